@@ -1,0 +1,8 @@
+name: full
+note: the papers' own limits
+
+# Palpant et al. gave each method an hour at 350 MHz, which is about two minutes today.
+link_work: 120.0
+link_seeds: 10
+benchmark_work: 60.0
+benchmark_seeds: 5

@@ -1,0 +1,90 @@
+"""The instances that a grid can name: generated sets, public benchmarks, and the user's own paths."""
+
+import glob
+from collections.abc import Callable
+from dataclasses import dataclass
+from fnmatch import fnmatchcase
+from functools import cache, partial
+from pathlib import Path
+
+from pipeline.best_known import BEST_KNOWN
+from solvers.api import read
+from solvers.errors import InputError, require, unknown
+from solvers.instance import Instance
+from solvers.links import generator as fappg
+
+
+@dataclass(frozen=True)
+class Entry:
+    """An instance that is not read or generated before it is needed."""
+
+    load: Callable[[], Instance]
+    group: str
+    public: bool = False
+
+    def best_known(self, objective: str | None) -> float | None:
+        return BEST_KNOWN.get(objective or "interference", {}).get(self.load().name) if self.public else None
+
+
+@dataclass(frozen=True)
+class Collection:
+    groups: dict[str, str]  # by name
+    generate: Callable[[str, int], Instance]
+
+
+GENERATED = {
+    "fappg": Collection(
+        {
+            name: "many components" if size.components >= 9 else "few components"
+            for name, size in sorted(fappg.SIZES.items())
+        },
+        fappg.fappg_look_alike,
+    ),
+}
+PUBLIC = ("calma",)
+
+
+@cache
+def find(pattern: str, data: str | None = None, seed: int = 0) -> tuple[Entry, ...]:
+    """`collection/name`, or else a path. Both may hold wildcards."""
+    collection, _, wanted = pattern.partition("/")
+    if collection in GENERATED and wanted:
+        groups = GENERATED[collection].groups
+        names = _matching(wanted, list(groups), collection)
+        return tuple(Entry(partial(_generate, collection, name, seed), groups[name]) for name in names)
+    if collection in PUBLIC and wanted and (data or not Path(pattern).exists()):
+        require(data, f"'{pattern}' is public benchmark data: add data=DIR, the folder that holds {collection}/")
+        files = _public_files(Path(str(data)).expanduser() / collection)
+        return tuple(
+            Entry(partial(_read, files[name]), collection, True) for name in _matching(wanted, list(files), collection)
+        )
+    path = Path(pattern).expanduser()
+    paths = [path] if path.exists() else sorted(map(Path, glob.glob(str(path))))
+    if not paths:
+        sets = ", ".join(f"{name}/*" for name in (*GENERATED, *PUBLIC))
+        raise InputError.at(pattern, None, f"no such file or folder. The built-in sets are {sets}.")
+    return tuple(Entry(partial(_read, path), "own") for path in paths)
+
+
+def _matching(pattern: str, names: list[str], collection: str) -> list[str]:
+    if found := [name for name in names if fnmatchcase(name, pattern)]:
+        return found
+    raise unknown(f"instance of {collection}", pattern, names)
+
+
+def _public_files(folder: Path) -> dict[str, Path]:
+    if not folder.is_dir():
+        raise InputError.at(folder, None, "no such folder")
+    return {
+        path.stem: path
+        for path in sorted(folder.iterdir())
+        if path.name[0] != "." and path.stem not in ("plans", "README")
+    }
+
+
+@cache
+def _generate(collection: str, name: str, seed: int) -> Instance:
+    return GENERATED[collection].generate(name, seed)
+
+
+_read = cache(read)

@@ -1,0 +1,57 @@
+"""The command line. A command's module imports what it needs only when it runs, so help is instant."""
+
+import argparse
+import errno
+import importlib
+import signal
+import sys
+from collections.abc import Sequence
+from difflib import get_close_matches
+
+COMMANDS = ("solve", "check")
+
+
+def main(arguments: Sequence[str] | None = None) -> int:
+    words = list(sys.argv[1:] if arguments is None else arguments)
+    name = words.pop(0) if words and words[0] in COMMANDS else "sweep"
+    command = importlib.import_module(f"pipeline.cli.{name}")
+    parser = argparse.ArgumentParser(
+        prog="freqlab" if name == "sweep" else f"freqlab {name}",
+        description=command.__doc__,
+        formatter_class=argparse.RawDescriptionHelpFormatter,
+    )
+    command.define(parser)
+    if name == "sweep" and not words:
+        parser.print_help(sys.stderr)
+        return 2
+    if name == "sweep" and words[0].isalpha():
+        near = "".join(f" Did you mean '{word}'?" for word in get_close_matches(words[0], COMMANDS, n=1))
+        return _stop(f"unknown command '{words[0]}'.{near} Choose from: {', '.join(COMMANDS)}, or +grid=NAME.", 2)
+    options = parser.parse_intermixed_args(words)
+
+    signal.signal(signal.SIGINT, signal.default_int_handler)
+    signal.signal(signal.SIGTERM, signal.default_int_handler)
+    try:
+        from pipeline.errors import SweepError
+        from solvers.errors import InputError, WrongResultError
+
+        try:
+            return int(command.run(options))
+        except InputError as error:
+            return _stop(str(error), 2)
+        except (SweepError, WrongResultError) as error:
+            return _stop(str(error), 1)
+        except OSError as error:
+            if error.errno not in (errno.ENOSPC, errno.EDQUOT, errno.EFBIG, errno.EROFS, errno.EACCES):
+                raise
+            cause = "the disk is full" if error.errno in (errno.ENOSPC, errno.EDQUOT) else f"cannot write: {error}"
+            return _stop(f"{cause}. Everything stored so far is intact; repeat the command to go on.", 1)
+    except KeyboardInterrupt:
+        resume = " Finished runs are stored: repeat the same command to resume." if name == "sweep" else ""
+        print(f"interrupted.{resume}", file=sys.stderr)
+        return 130
+
+
+def _stop(message: str, status: int) -> int:
+    print(f"error: {message}", file=sys.stderr)
+    return status

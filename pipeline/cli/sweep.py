@@ -1,0 +1,29 @@
+"""Radio frequency assignment: rerun published studies, or plan a network of your own.
+
+  freqlab +grid=smoke                       a little of every study
+  freqlab +grid=paper dry_run=true          what the four studies would cost
+  freqlab +grid=calma data=DIR              public benchmarks beside their best known values
+  freqlab solve NETWORK --plan plan.csv     find a plan
+  freqlab check NETWORK plan.csv            score a plan and list what it breaks
+
+Each command has its own --help. A sweep takes Hydra overrides, such as out=results,
+budget=quick|full, ray.num_cpus=N, ray.address=HOST:PORT and mlflow.uri=URI.
+"""
+
+from argparse import ArgumentParser, Namespace
+from pathlib import Path
+
+
+def define(parser: ArgumentParser) -> None:
+    parser.add_argument("overrides", nargs="*", metavar="KEY=VALUE")
+    parser.add_argument("--config-dir", type=Path, metavar="DIR", help="where your grid/NAME.yaml and methods are")
+
+
+def run(options: Namespace) -> int:
+    from pipeline.config import compose_request
+
+    request = compose_request(options.overrides, options.config_dir)
+
+    from pipeline.sweep import sweep
+
+    return sweep(request)

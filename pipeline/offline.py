@@ -1,0 +1,37 @@
+"""The switches that keep Ray and MLflow from contacting anything that the user did not name.
+
+Both read them when they are imported, so every module that imports either calls this first.
+"""
+
+import os
+
+SWITCHES = {
+    "RAY_USAGE_STATS_ENABLED": "0",
+    "RAY_USAGE_STATS_REPORT_URL": "file:///dev/null",
+    "RAY_ENABLE_UV_RUN_RUNTIME_ENV": "0",
+    "MLFLOW_DISABLE_TELEMETRY": "true",
+    "MLFLOW_MODEL_CATALOG_URI": "",
+}
+
+
+def stay_offline() -> None:
+    os.environ.update(SWITCHES)
+
+
+def keep_ray_on_loopback() -> None:
+    """Without this, Ray finds its address by a route to a public one, and listens on it."""
+    os.environ["RAY_ENABLE_WINDOWS_OR_OSX_CLUSTER"] = "0"
+
+
+def disable_ray_api_server() -> None:
+    """That process asks cloud metadata addresses where it runs, even with dashboard and statistics off.
+
+    No flag prevents it, so this replaces a private method. Hence the cap on Ray's version, and the
+    test that traces a sweep's connections.
+    """
+    stay_offline()
+    from ray._private.node import Node
+
+    if not hasattr(Node, "start_api_server"):
+        raise RuntimeError("this version of Ray cannot be kept from contacting cloud metadata addresses")
+    Node.start_api_server = lambda *args, **kwargs: None  # type: ignore[method-assign]

@@ -1,0 +1,112 @@
+"""One run: its identity, and load, solve, check -> a record."""
+
+import hashlib
+import json
+import math
+import time
+import traceback
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from pipeline.plugin import Plugin
+from pipeline.provenance import machine
+from solvers.api import run
+from solvers.family import Method
+from solvers.formats.plan_csv import plan_csv
+from solvers.instance import Instance
+from solvers.search import Improvement, Map, Search
+from solvers.source import package_hash
+
+Record = dict[str, Any]
+"""One row of the store; see `store.SCHEMA`."""
+
+TRACE_POINTS = 200
+
+
+@dataclass(frozen=True)
+class Recipe:
+    """All that decides a result, the seed aside."""
+
+    instance: str  # its fingerprint
+    method: Method | Plugin
+    parameters: Mapping[str, Any]
+    model: str | None
+    objective: str | None
+    work: float | None
+    seconds: float | None
+
+    @cached_property
+    def description(self) -> str:
+        method = self.method.digest if isinstance(self.method, Plugin) else self.method.target
+        content = {key: getattr(self, key) for key in self.__dataclass_fields__}
+        return json.dumps({**content, "method": method, "code": package_hash()}, sort_keys=True)
+
+
+@dataclass(frozen=True, slots=True)
+class Run:
+    run_id: str
+    recipe: Recipe
+    seed: int
+    expected_seconds: float
+
+    @classmethod
+    def of(cls, recipe: Recipe, seed: int, expected_seconds: float) -> "Run":
+        return cls(
+            hashlib.sha256(f"{recipe.description}{seed}".encode()).hexdigest()[:24],
+            recipe,
+            seed,
+            expected_seconds,
+        )
+
+
+def execute(job: Run, instance: Instance, map_seeds: Map = map) -> Record:
+    """Never raises for a method's fault: that is a record too."""
+    recipe, began = job.recipe, time.process_time()
+    try:
+        search = Search(job.seed, recipe.work, recipe.seconds, recipe.objective, map=map_seeds)
+        solution = run(instance, recipe.method.load(recipe.parameters), search, recipe.model)
+        score, trace = solution.score, thin(solution.trace, TRACE_POINTS)
+        return {
+            **_common(job, "ok"),
+            "feasible": score.feasible,
+            "objective": score.objective,
+            "cpu_seconds": solution.cpu_seconds,
+            "metrics": _to_json({**score.metrics, "interference": score.interference, "work_spent": solution.work}),
+            "plan": plan_csv(solution.plan),
+            "trace": [point._asdict() for point in trace],
+            "log": None if solution.log is None else _to_json(solution.log),
+        }
+    except (Exception, SystemExit):
+        return {**failure(job, traceback.format_exc()), "cpu_seconds": time.process_time() - began}
+
+
+def failure(job: Run, cause: str) -> Record:
+    return {**_common(job, "failed"), "feasible": False, "metrics": "{}", "error": cause}
+
+
+def _common(job: Run, status: str) -> Record:
+    return {
+        "run_id": job.run_id,
+        "status": status,
+        "finished_at": time.time(),
+        "recipe": job.recipe.description,
+        "seed": job.seed,
+        **machine(),
+    }
+
+
+def _to_json(value: Any) -> str:
+    return json.dumps(
+        value, default=lambda item: item.tolist() if isinstance(item, np.generic | np.ndarray) else str(item)
+    )
+
+
+def thin(trace: Sequence[Improvement] | Sequence[Any], most: int) -> list[Any]:
+    """At most `most` evenly spaced points, the first and the last among them."""
+    if len(trace) <= most:
+        return list(trace)
+    return [trace[math.floor(k * (len(trace) - 1) / (most - 1))] for k in range(most)]

@@ -1,0 +1,63 @@
+"""Every key that a sweep understands. The values and their meaning are in conf/ and docs/sweeps.md."""
+
+from dataclasses import dataclass, field
+from typing import Any
+
+from omegaconf import MISSING
+
+
+@dataclass
+class Study:
+    """Instances x axes x methods x seeds."""
+
+    instances: list[Any] = MISSING
+    methods: list[Any] = MISSING
+    axes: dict[str, Any] = field(default_factory=dict)
+    one_at_a_time: list[str] = field(default_factory=list)
+    seeds: Any = 1
+    work: float | None = None
+    seconds: float | None = None
+    objective: str | None = None
+    generator_seed: int = 0
+    part_of: str | None = None
+
+
+@dataclass
+class Budget:
+    name: str = MISSING
+    note: str = MISSING
+    link_work: float = MISSING
+    link_seeds: int = MISSING
+    benchmark_work: float = MISSING
+    benchmark_seeds: int = MISSING
+
+
+@dataclass
+class Ray:
+    address: str | None = MISSING
+    num_cpus: int | None = MISSING
+
+
+@dataclass
+class Mlflow:
+    uri: str | None = MISSING
+    enabled: bool = MISSING
+
+
+@dataclass
+class Limits:
+    seconds: float | None = MISSING
+    memory_gb: float | None = MISSING
+    runs: int = MISSING
+
+
+@dataclass
+class Config:
+    out: str = MISSING
+    data: str | None = MISSING
+    dry_run: bool = MISSING
+    budget: Budget = field(default_factory=Budget)
+    ray: Ray = field(default_factory=Ray)
+    mlflow: Mlflow = field(default_factory=Mlflow)
+    limits: Limits = field(default_factory=Limits)
+    studies: dict[str, Study] = field(default_factory=dict)

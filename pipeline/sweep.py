@@ -1,0 +1,108 @@
+"""A sweep from start to end: plan, compute what the store lacks, and refresh the views."""
+
+import os
+import time
+from dataclasses import asdict
+from pathlib import Path
+
+from rich.progress import BarColumn, Progress, TextColumn
+
+from pipeline import cluster, summary
+from pipeline.config import Request
+from pipeline.console import duration, err, out, warn
+from pipeline.grid import Grid, expand
+from pipeline.provenance import commit
+from pipeline.results import Manifest, join, write_runs
+from pipeline.run import Record, Run
+from pipeline.schema import Config
+from pipeline.store import Store
+
+WRITE_EVERY = 0.2
+COMPACT_EVERY = 500
+
+
+def sweep(request: Request) -> int:
+    """Returns the exit status."""
+    config = request.config
+    folder = Path(config.out).expanduser()
+    store = Store(folder)
+    grid = expand(request)
+    if config.dry_run:
+        _describe(grid, store, config)
+        return 0
+    with store.writing():
+        manifest = Manifest(grid.name, grid.rows, asdict(config))
+        manifest.save(store)
+        finished = store.finished()
+        due = [run for run in grid.runs.values() if run.run_id not in finished]
+        out.print(
+            f"grid {grid.name}: {len(grid.runs):,} runs, {len(grid.runs) - len(due):,} stored, {len(due):,} to compute"
+        )
+        out.print(f"budget {config.budget.name}: {config.budget.note}")
+        if due:
+            with cluster.connected(config.ray):
+                _compute(due, grid, store, config)
+        store.compact()
+        runs = write_runs(join(manifest, store), folder / grid.name).to_pandas()
+        summary.print_results(runs)
+        out.print(f"runs:    {folder / grid.name / 'runs.parquet'}\nstore:   {store.folder}")
+        _track(manifest, folder, config)
+    failed = runs[runs.status == "failed"].drop_duplicates("run_id")
+    for run in failed.head(5).itertuples():
+        err.print(f"failed: {run.instance} {run.variant} seed {run.seed}: {str(run.error).strip().splitlines()[-1]}")
+    if len(failed):
+        err.print(
+            f"{len(failed)} runs failed. The column 'error' has the tracebacks; the same command tries them again."
+        )
+    return int(len(failed) > 0)
+
+
+def _describe(grid: Grid, store: Store, config: Config) -> None:
+    finished = store.finished()
+    summary.print_plan(grid, finished)
+    cpus = config.ray.num_cpus or os.cpu_count() or 1
+    seconds = sum(run.expected_seconds for run in grid.runs.values() if run.run_id not in finished)
+    out.print(f"expected time at budget={config.budget.name}: {duration(seconds / cpus)} on {cpus} CPUs")
+
+
+def _compute(due: list[Run], grid: Grid, store: Store, config: Config) -> None:
+    from pipeline.executor import run_all
+
+    total = sum(run.expected_seconds for run in due)
+    pending: list[Record] = []
+    done = failed = writes = 0
+    began = written_at = printed_at = time.monotonic()
+    with Progress(BarColumn(), TextColumn("{task.description}"), console=err, disable=not err.is_terminal) as bar:
+        task = bar.add_task("starting", total=total)
+        try:
+            for records in run_all(due, grid.instances):
+                pending += [{**record, "commit": commit()} for record in records]
+                done, failed = done + len(records), failed + sum(r["status"] == "failed" for r in records)
+                bar.advance(task, sum(grid.runs[record["run_id"]].expected_seconds for record in records))
+                now, share = time.monotonic(), bar.tasks[0].completed / total
+                left = duration(max(0, (now - began) * (1 / share - 1))) + " left" if share else "compiling if needed"
+                bar.update(task, description=f"{done:,}/{len(due):,} done, {failed} failed, {left}")
+                if not err.is_terminal and (now - printed_at > 30 or done == len(due)):
+                    err.print(bar.tasks[0].description)
+                    printed_at = now
+                if pending and now - written_at >= WRITE_EVERY:
+                    store.append(pending)
+                    pending, written_at, writes = [], now, writes + 1
+                    if writes % COMPACT_EVERY == 0:
+                        store.compact()
+        finally:
+            store.append(pending)
+
+
+def _track(manifest: Manifest, folder: Path, config: Config) -> None:
+    if not config.mlflow.enabled:
+        return
+    try:
+        from pipeline.tracking import Tracker
+
+        with Tracker(folder, config.mlflow.uri) as tracker:
+            tracker.log_runs(manifest)
+        out.print(f"MLflow:  {config.mlflow.uri or folder / 'mlflow.db'}")
+    except Exception as error:
+        cause = (str(error).strip().splitlines() or [type(error).__name__])[0][:300]
+        warn(f"MLflow is not up to date ({cause}). Every result is stored, and the next launch catches up.")

@@ -1,0 +1,119 @@
+"""CALMA folders: `dom.txt`, `var.txt`, `ctr.txt` and, where there are weights, `cst.txt`."""
+
+import re
+from collections.abc import Iterator
+from pathlib import Path
+
+import numpy as np
+
+from solvers.arrays import ints
+from solvers.errors import InputError
+from solvers.formats.files import read_text, whole_number
+from solvers.links.network import HARD, LinkNetwork, Pairs, Preassigned, Rule
+
+REQUIRED = ("dom.txt", "var.txt", "ctr.txt")
+
+
+def calma_files(folder: Path) -> dict[str, Path]:
+    """The folder's CALMA files by their lower-case names."""
+    return {file.name.lower(): file for file in folder.iterdir() if file.name.lower() in (*REQUIRED, "cst.txt")}
+
+
+def read_calma(folder: Path) -> LinkNetwork:
+    files = calma_files(folder)
+    for name in REQUIRED:
+        if name not in files:
+            raise InputError.at(folder, None, f"this CALMA folder has no {name}")
+    prices = _read_prices(files["cst.txt"]) if "cst.txt" in files else {}
+    domains = _read_domains(files["dom.txt"])
+    links, domain_of, preassigned = _read_links(files["var.txt"], list(domains), prices)
+    return LinkNetwork(
+        name=folder.resolve().name,
+        ids=tuple(map(str, links)),
+        domains=tuple(domains.values()),
+        domain_of=domain_of,
+        pairs=_read_constraints(files["ctr.txt"], links, prices),
+        preassigned=preassigned,
+    )
+
+
+def _lines(path: Path) -> Iterator[tuple[int, list[str]]]:
+    for line, text in enumerate(read_text(path).split("\n"), 1):
+        if words := text.split():
+            yield line, words
+
+
+def _read_prices(path: Path) -> dict[str, int]:
+    prices = {}
+    for line, words in _lines(path):
+        if match := re.fullmatch(r"([ab][0-9]) ?= ?(.*)", " ".join(words)):
+            prices[match[1]] = whole_number(match[2], match[1], path, line)
+    return prices
+
+
+def _price(letter: str, word: str, prices: dict[str, int], path: Path, line: int) -> int:
+    level = whole_number(word, "the weight" if letter == "a" else "the mobility", path, line)
+    if level and f"{letter}{level}" not in prices:
+        raise InputError.at(path, line, f"cst.txt must give the price {letter}{level}, as '{letter}{level} = 100'")
+    return prices[f"{letter}{level}"] if level else HARD
+
+
+def _read_domains(path: Path) -> dict[int, np.ndarray]:
+    domains: dict[int, np.ndarray] = {}
+    for line, words in _lines(path):
+        name, *numbers = (whole_number(word, "each value", path, line) for word in words)
+        if name in domains:
+            raise InputError.at(path, line, f"domain {name} is defined twice")
+        if len(numbers) < 2:
+            raise InputError.at(path, line, f"domain {name} is empty")
+        if numbers[0] != len(numbers) - 1:
+            raise InputError.at(path, line, f"domain {name} announces {numbers[0]} values but has {len(numbers) - 1}")
+        domains[name] = ints(sorted(set(numbers[1:])))
+    if not domains:
+        raise InputError.at(path, 1, "there are no domains")
+    return domains
+
+
+def _read_links(
+    path: Path, domains: list[int], prices: dict[str, int]
+) -> tuple[dict[int, int], np.ndarray, Preassigned]:
+    links: dict[int, int] = {}
+    domain_of, preassigned = [], []
+    for line, words in _lines(path):
+        if len(words) not in (2, 4):
+            raise InputError.at(path, line, "expected 'link domain' or 'link domain frequency mobility'")
+        name, domain = (whole_number(word, "an id", path, line) for word in words[:2])
+        if name in links:
+            raise InputError.at(path, line, f"link {name} is defined twice")
+        if domain not in domains:
+            raise InputError.at(path, line, f"domain {domain} is not in dom.txt")
+        if len(words) == 4:
+            frequency = whole_number(words[2], "the frequency", path, line)
+            preassigned.append((len(links), frequency, _price("b", words[3], prices, path, line)))
+        links[name] = len(links)
+        domain_of.append(domains.index(domain))
+    if not links:
+        raise InputError.at(path, 1, "there are no links")
+    return links, ints(domain_of), Preassigned.from_rows(preassigned)
+
+
+def _read_constraints(path: Path, links: dict[int, int], prices: dict[str, int]) -> Pairs:
+    rows = []
+    for line, words in _lines(path):
+        if len(words) not in (5, 6):
+            raise InputError.at(path, line, "expected 'link link type operator distance [weight]'")
+        ends = [whole_number(word, "a link", path, line) for word in words[:2]]
+        for end in ends:
+            if end not in links:
+                raise InputError.at(path, line, f"link {end} is not in var.txt")
+        if ends[0] == ends[1]:
+            raise InputError.at(path, line, f"link {ends[0]} is constrained against itself")
+        if words[3] not in (">", "="):
+            raise InputError.at(path, line, f"the operator must be > or =, not '{words[3][:40]}'")
+        distance = whole_number(words[4], "the distance", path, line)
+        weight = _price("a", words[5], prices, path, line) if len(words) == 6 else HARD
+        rule, distance = (Rule.AT_LEAST, distance + 1) if words[3] == ">" else (Rule.EXACTLY, distance)
+        rows.append((links[ends[0]], links[ends[1]], rule, distance, weight))
+    if not rows:
+        raise InputError.at(path, 1, "there are no constraints")
+    return Pairs.from_rows(rows)

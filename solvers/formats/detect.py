@@ -1,0 +1,37 @@
+"""Recognising a file's format from its content."""
+
+from pathlib import Path
+
+from solvers.errors import InputError
+from solvers.formats.calma import calma_files, read_calma
+from solvers.formats.files import write_atomically
+from solvers.formats.plan_csv import plan_csv, read_plan_csv
+from solvers.instance import Instance
+from solvers.plan import Plan
+
+
+def read_instance(path: Path) -> Instance:
+    try:
+        if not path.exists():
+            raise InputError.at(path, None, "no such file or folder")
+        folder = path if path.is_dir() else path.parent
+        if (files := calma_files(folder)) and (path.is_dir() or path.name.lower() in files):
+            return read_calma(folder)
+    except OSError as error:
+        raise InputError.at(path, None, (error.strerror or "cannot be read").lower()) from None
+    raise InputError.at(path, None, "not an instance: expected a CALMA folder")
+
+
+def read_plan(path: Path, instance: Instance) -> Plan:
+    return read_plan_csv(path, instance)
+
+
+def write_plan(path: Path, instance: Instance, plan: Plan) -> None:
+    write_atomically(path, plan_csv(plan))
+
+
+def is_part_of(file: Path, given: Path) -> bool:
+    """Whether writing `file` would change the instance or plan at `given`."""
+    folder = given if given.is_dir() else given.parent
+    members = [given, *calma_files(folder).values()]
+    return file.exists() and any(member.exists() and file.samefile(member) for member in members)

@@ -1,0 +1,53 @@
+"""What the instances of all families have in common."""
+
+import hashlib
+from collections.abc import Iterator
+from dataclasses import dataclass, fields, is_dataclass
+from typing import Any, ClassVar
+
+import numpy as np
+
+LOOK_ALIKE = "look-alike"
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Instance:
+    family: ClassVar[str]
+    """The subpackage of `solvers` that knows this kind of instance."""
+
+    name: str = ""
+    origin: str = ""
+    """Says so if the instance is generated, wholly or in part."""
+
+    def __post_init__(self) -> None:
+        for value in _leaves(self):
+            if isinstance(value, np.ndarray):
+                value.flags.writeable = False
+
+    @property
+    def carriers(self) -> tuple[str, ...]:
+        """The id that each frequency of a plan belongs to. An id with several frequencies repeats."""
+        raise NotImplementedError
+
+    def fingerprint(self) -> str:
+        """A hash of the content. The name and the origin are not content."""
+        digest = hashlib.sha256(self.family.encode())
+        for value in _leaves(self):
+            if isinstance(value, np.ndarray):
+                digest.update(f"{value.dtype.str}{value.shape}".encode() + value.tobytes())
+            else:
+                digest.update(f"{value!r}\0".encode())
+        return digest.hexdigest()[:32]
+
+
+def _leaves(value: Any) -> Iterator[Any]:
+    if is_dataclass(value):
+        for field in fields(value):
+            if field.name not in ("name", "origin"):
+                yield from _leaves(getattr(value, field.name))
+    elif isinstance(value, tuple):
+        yield len(value)
+        for item in value:
+            yield from _leaves(item)
+    else:
+        yield value

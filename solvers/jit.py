@@ -1,0 +1,83 @@
+"""The `kernel` decorator: Numba with a cache that is never stale and is filled once a machine."""
+
+import fcntl
+import os
+import tempfile
+import time
+from collections.abc import Callable
+from functools import cache
+from pathlib import Path
+from typing import IO, Any, TypeVar, cast
+
+import numba
+from numba.core import event
+
+from solvers import stopwatch
+from solvers.source import module_hash
+
+F = TypeVar("F", bound=Callable[..., Any])
+
+
+@cache
+def cache_folder() -> Path:
+    """`FREQLAB_CACHE`, else the user's cache folder, else a temporary one."""
+    user_cache = Path(os.environ.get("XDG_CACHE_HOME") or os.path.expanduser("~/.cache"))
+    folder = Path(os.environ.get("FREQLAB_CACHE") or user_cache / "freqlab")
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+        (folder / "lock").touch()
+    except OSError:
+        folder = Path(tempfile.mkdtemp(prefix="freqlab-"))
+    return folder
+
+
+def kernel(function: F) -> F:
+    """Compile `function` on its first call. It may not allocate: its caller hands it every array.
+
+    In return it runs without reference counting, which would otherwise dominate the cost of passing
+    a NamedTuple of arrays to a helper. Numba does not notice a changed callee in another file, so
+    the cache's folder is named after everything that the function's module imports.
+    """
+    users_choice = numba.config.CACHE_DIR  # type: ignore[attr-defined]
+    numba.config.CACHE_DIR = str(cache_folder() / module_hash(function.__module__))  # type: ignore[attr-defined]
+    try:
+        options: dict[str, Any] = {"_nrt": False, "no_cfunc_wrapper": True, "error_model": "numpy"}
+        return cast(F, numba.njit(cache=True, nogil=True, **options)(function))
+    finally:
+        numba.config.CACHE_DIR = users_choice  # type: ignore[attr-defined]
+
+
+class _OneCompilerAtATime(event.Listener):
+    """Stops the clocks, and makes other processes wait for the cache instead of compiling too."""
+
+    depth = 0
+    lock: IO[str]
+
+    def on_start(self, event: event.Event) -> None:
+        self.depth += 1
+        if self.depth == 1:
+            stopwatch.paused = True
+            self.began = time.perf_counter(), time.process_time()
+            self.lock = (cache_folder() / "lock").open("a")
+            fcntl.flock(self.lock, fcntl.LOCK_EX)
+
+    def on_end(self, event: event.Event) -> None:
+        self.depth -= 1
+        if self.depth == 0:
+            self.lock.close()
+            stopwatch.paused_seconds += time.perf_counter() - self.began[0]
+            stopwatch.paused_cpu_seconds += time.process_time() - self.began[1]
+            stopwatch.paused = False
+
+
+class _AnnounceCompiling(event.Listener):
+    def on_start(self, event: event.Event) -> None:
+        for callback in stopwatch.on_compile:
+            callback()
+
+    def on_end(self, event: event.Event) -> None:
+        pass
+
+
+event.register("numba:compiler_lock", _OneCompilerAtATime())
+event.register("numba:compile", _AnnounceCompiling())

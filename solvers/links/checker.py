@@ -1,0 +1,68 @@
+"""The score of a plan for radio links, computed from nothing but the definitions."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from solvers.links.network import HARD, LinkNetwork, Rule
+from solvers.outcome import Score, Violation, spectrum_metrics
+from solvers.plan import UNASSIGNED
+
+_DEMAND = {Rule.AT_LEAST: "need at least", Rule.EXACTLY: "need exactly", Rule.NOT: "may not have"}
+
+
+def check_links(network: LinkNetwork, frequencies: np.ndarray) -> Score:
+    violations = [
+        *_domains(network, frequencies),
+        *_moves(network, frequencies),
+        *_pairs(network, frequencies),
+        *_cumulative(network, frequencies),
+    ]
+    interference = sum(violation.cost or 0 for violation in violations)
+    metrics = spectrum_metrics(frequencies[frequencies != UNASSIGNED])
+    return Score.of(interference, interference, violations, metrics)
+
+
+def _cost(weight: int) -> int | None:
+    return None if weight == HARD else int(weight)
+
+
+def _domains(network: LinkNetwork, frequencies: np.ndarray) -> Iterator[Violation]:
+    frozen = {(k, f) for k, f, price in zip(*network.preassigned, strict=True) if price == HARD}
+    for link, (name, frequency) in enumerate(zip(network.ids, frequencies, strict=True)):
+        if frequency == UNASSIGNED:
+            yield Violation((name,), f"link {name} has no frequency")
+        elif frequency not in network.domain(link) and (link, frequency) not in frozen:
+            yield Violation((name,), f"link {name} has {frequency}, which is not in its domain")
+
+
+def _moves(network: LinkNetwork, frequencies: np.ndarray) -> Iterator[Violation]:
+    for link, frequency, price in zip(*network.preassigned, strict=True):
+        if frequencies[link] not in (frequency, UNASSIGNED) and price != 0:
+            name = network.ids[link]
+            yield Violation((name,), f"link {name} moved from {frequency} to {frequencies[link]}", _cost(price))
+
+
+def _pairs(network: LinkNetwork, frequencies: np.ndarray) -> Iterator[Violation]:
+    pairs = network.pairs
+    one, other = frequencies[pairs.first], frequencies[pairs.second]
+    apart = np.abs(one - other)
+    broken = np.choose(pairs.rule, [apart < pairs.distance, apart != pairs.distance, apart == pairs.distance])
+    for k in np.flatnonzero(broken & (one != UNASSIGNED) & (other != UNASSIGNED)):
+        a, b = network.ids[pairs.first[k]], network.ids[pairs.second[k]]
+        message = f"links {a} and {b} are {apart[k]} apart and {_DEMAND[pairs.rule[k]]} {pairs.distance[k]}"
+        yield Violation((a, b), message, _cost(pairs.weight[k]))
+
+
+def _cumulative(network: LinkNetwork, frequencies: np.ndarray) -> Iterator[Violation]:
+    sums = network.cumulative
+    for k, victim in enumerate(sums.victim):
+        load = sum(
+            sums.disturbance(term, abs(frequencies[victim] - frequencies[sums.disturber[term]]))
+            for term in sums.terms(k)
+            if frequencies[sums.disturber[term]] != UNASSIGNED
+        )
+        if frequencies[victim] != UNASSIGNED and load > sums.threshold[k]:
+            name = network.ids[victim]
+            message = f"link {name} is disturbed by {load} in all and bears {sums.threshold[k]}"
+            yield Violation((name,), message, _cost(sums.weight[k]))

@@ -1,0 +1,21 @@
+import os
+
+import pytest
+from hypothesis import settings
+
+from pipeline import offline
+from tests.support import DATA
+
+offline.stay_offline()
+offline.keep_ray_on_loopback()
+os.environ["SE_OFFLINE"] = os.environ["SE_AVOID_STATS"] = "true"
+
+settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=40, database=None)
+settings.load_profile("seeded")
+
+
+@pytest.fixture(scope="session")
+def data():
+    if not DATA.is_dir():
+        pytest.skip(f"the public benchmarks are not in {DATA}; set FREQLAB_DATA")
+    return DATA

@@ -1,0 +1,69 @@
+"""Real sweeps through real Ray, Parquet and MLflow."""
+
+import re
+import shutil
+import subprocess
+
+import pandas as pd
+import pytest
+
+from pipeline.tracking import Tracker
+from tests.support import freqlab
+
+
+def can_trace():
+    return shutil.which("strace") and subprocess.run(["strace", "-o", "/dev/null", "true"]).returncode == 0
+
+
+@pytest.fixture(scope="module")
+def smoke(tmp_path_factory):
+    out = tmp_path_factory.mktemp("sweep") / "ré sults?, (%20)"
+    trace = ["strace", "-f", "--seccomp-bpf", "-e", "trace=connect,bind", "-o", out.parent / "trace"]
+    result = freqlab("+grid=smoke", f"out={out}", "ray.num_cpus=2", prefix=trace if can_trace() else ())
+    assert result.returncode == 0, result.stderr
+    return out
+
+
+def runs_of(out):
+    return pd.read_parquet(out / "smoke" / "runs.parquet")
+
+
+def tracked(out):
+    with Tracker(out, None) as tracker:
+        experiments = [e.experiment_id for e in tracker.client.search_experiments()]
+        return [run for run in tracker.client.search_runs(experiments) if "run_id" in run.data.tags]
+
+
+def test_every_run_is_in_parquet_and_in_mlflow(smoke):
+    runs = runs_of(smoke)
+    assert (runs.status == "ok").all()
+    assert {"study", "instance", "group", "method", "seed", "feasible", "cpu_seconds", "model", "span"} < set(runs)
+    logged = {run.data.tags["run_id"]: run.data.metrics.get("objective") for run in tracked(smoke)}
+    assert logged == {run.run_id: run.objective if run.feasible else None for run in runs.itertuples()}
+
+
+def test_a_sweep_touches_loopback_only(smoke):
+    if not can_trace():
+        pytest.skip("strace is not available")
+    addresses = set(re.findall(r'inet_(?:addr\(|pton\(AF_INET6, )"([^"]+)"', (smoke.parent / "trace").read_text()))
+    assert addresses
+    assert addresses <= {"127.0.0.1", "::1", "::ffff:127.0.0.1"}
+
+
+def test_a_second_launch_computes_nothing(smoke):
+    before, count = runs_of(smoke), len(tracked(smoke))
+    assert " 0 to compute" in freqlab("+grid=smoke", f"out={smoke}").stdout
+    assert before.equals(runs_of(smoke))
+    assert len(tracked(smoke)) == count
+
+
+def test_one_core_gives_the_same_numbers_as_two(smoke, tmp_path):
+    assert freqlab("+grid=smoke", f"out={tmp_path}", "ray.num_cpus=1", "mlflow.enabled=false").returncode == 0
+    columns = ["run_id", "objective", "span", "work_spent"]
+    assert runs_of(tmp_path)[columns].equals(runs_of(smoke)[columns])
+
+
+def test_a_dry_run_counts_and_writes_nothing(tmp_path):
+    result = freqlab("+grid=cumulative", "dry_run=true", cwd=tmp_path)
+    assert re.search(r"cumulative +30 +4 +240 +0 +240", result.stdout)
+    assert not list(tmp_path.iterdir())

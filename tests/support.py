@@ -1,0 +1,83 @@
+"""Running the program as a user does, and small random instances."""
+
+import os
+import subprocess
+import sys
+from itertools import combinations, product
+from pathlib import Path
+
+import numpy as np
+
+from solvers.arrays import ints
+from solvers.links.checker import check_links
+from solvers.links.network import HARD, Cumulative, LinkNetwork, Pairs, Preassigned, Rule
+
+ROOT = Path(__file__).parents[1]
+DATA = Path(os.environ.get("FREQLAB_DATA") or ROOT.parent / "shared" / "data")
+PROGRAM = [sys.executable, "-m", "pipeline"]
+ENVIRONMENT = {"PYTHONPATH": str(ROOT)}
+
+
+def freqlab(*arguments, cwd=None, prefix=(), **environment):
+    command = [*prefix, *PROGRAM, *map(str, arguments)]
+    env = os.environ | ENVIRONMENT | environment
+    return subprocess.run(command, capture_output=True, text=True, cwd=cwd, env=env, timeout=500)
+
+
+def write_grid(folder, name, body):
+    (folder / "grid").mkdir(exist_ok=True)
+    (folder / "grid" / f"{name}.yaml").write_text(f"# @package _global_\n{body}")
+
+
+def write_calma(folder, **files):
+    """Two duplex pairs. Link 4 is frozen, and the best plan costs 10."""
+    folder.mkdir(exist_ok=True)
+    default = {
+        "dom": "1 4 10 20 110 120\n",
+        "var": "1 1\n2 1\n4 1 10 0\n7 1\n",
+        "ctr": "1 2 D = 100 0\n4 7 D = 100\n1 4 C > 10 1\n2 7 F > 10 1\n1 7 F > 10 2\n",
+        "cst": "Some prose.\na1 = 1000\na2 = 10\n",
+    }
+    for name, text in (default | files).items():
+        (folder / f"{name}.txt").write_text(text)
+    return folder
+
+
+def random_links(seed, count=5, values=5):
+    """A network with every kind of constraint, small enough to enumerate."""
+    rng = np.random.default_rng(seed)
+
+    def weight():
+        return HARD if rng.random() < 0.15 else int(rng.integers(1, 20))
+
+    rows = [(0, 1, Rule.EXACTLY, int(rng.integers(1, 4)), HARD)]
+    if rng.random() < 0.3:
+        rows.append((1, 2, Rule.EXACTLY, int(rng.integers(0, 3)), HARD))
+    for a, b in combinations(range(count), 2):
+        if rng.random() < 0.5:
+            rows.append((a, b, rng.choice(3, p=(0.8, 0.1, 0.1)), int(rng.integers(0, 4)), weight()))
+    sums = []
+    for victim in rng.permutation(count)[: rng.integers(0, 4)]:
+        others = rng.permutation([k for k in range(count) if k != victim])[:3]
+        terms = [(k, rng.integers(1, 4), rng.integers(2)) for k in others]
+        sums.append((victim, rng.integers(3, 20), weight(), terms))
+    return LinkNetwork(
+        ids=tuple(f"L{k}" for k in range(count)),
+        domains=tuple(np.sort(rng.choice(values + 3, values, replace=False)) for _ in range(2)),
+        domain_of=rng.integers(0, 2, count),
+        pairs=Pairs.from_rows(rows),
+        preassigned=Preassigned.from_rows([(count - 1, rng.integers(0, values), weight())][: rng.integers(2)]),
+        cumulative=Cumulative.from_rows(sums, [(9, 4, 1), (5, 5, 2, 1, 1)]),
+    )
+
+
+def feasible_link_plans(network):
+    """Every feasible plan, with its score."""
+    domains = [network.domain(k).tolist() for k in range(len(network.ids))]
+    for link, frequency, price in zip(*network.preassigned, strict=True):
+        if price == HARD:
+            domains[link] = [frequency]
+    tie = network.pairs.distance[0]
+    for plan in product(*domains):
+        if abs(plan[0] - plan[1]) == tie and (score := check_links(network, ints(plan))).feasible:
+            yield plan, score
