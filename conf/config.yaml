@@ -9,6 +9,7 @@ dry_run: false
 ray:
   address: null  # HOST:PORT of a cluster; without it, a private Ray starts on this machine
   num_cpus: null  # of the private Ray; default: all
+  fan_out: auto  # whether a repair's seeds become tasks of their own: auto, always or never
 
 mlflow:
   uri: null  # a tracking server; default: mlflow.db in `out`

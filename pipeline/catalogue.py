@@ -9,6 +9,7 @@ from pathlib import Path
 
 from pipeline.best_known import BEST_KNOWN
 from solvers.api import read
+from solvers.deployment import generator as scenarios
 from solvers.errors import InputError, require, unknown
 from solvers.instance import Instance
 from solvers.links import generator as fappg
@@ -33,6 +34,7 @@ class Collection:
 
 
 GENERATED = {
+    "scenarios": Collection(scenarios.GROUPS, scenarios.scenario_look_alike),
     "fappg": Collection(
         {
             name: "many components" if size.components >= 9 else "few components"

@@ -22,6 +22,7 @@ CONF = _HERE / "conf" if (_HERE / "conf").is_dir() else _HERE.parent / "conf"
 VERBATIM = ("out", "data", "mlflow.uri", "ray.address")
 """Keys whose values bypass Hydra's grammar, which mangles ordinary paths and addresses."""
 
+FAN_OUT = ("auto", "always", "never")
 RESERVED = ("store", "mlflow.db", "artifacts")
 
 
@@ -62,6 +63,8 @@ def compose_request(overrides: Sequence[str], config_dir: Path | None = None) ->
     require(config.out, "out must name a folder")
     require(config.studies, f"{file}: the grid has no studies")
     require(config.ray.num_cpus is None or config.ray.num_cpus >= 1, "ray.num_cpus must be at least 1")
+    if config.ray.fan_out not in FAN_OUT:
+        raise unknown("value of ray.fan_out", config.ray.fan_out, FAN_OUT)
     for key, limit in vars(config.limits).items():
         require(limit is None or 0 < limit < 1e9, f"limits.{key} must be above 0 and below 1e9")
     return Request(grid, config, config_dir)

@@ -8,7 +8,9 @@ from dataclasses import dataclass
 import ray
 from ray.exceptions import RayError
 
+from pipeline.fan_out import FanOut
 from pipeline.run import Record, Run, execute, failure
+from pipeline.schema import Config
 from solvers.instance import Instance
 
 ATTEMPTS = 3
@@ -18,8 +20,13 @@ TICK = 0.2
 
 
 @ray.remote(num_cpus=1, max_retries=0)
-def _task(runs: list[Run], instance: Instance) -> list[Record]:
-    return [execute(run, instance) for run in runs]
+def _task(runs: list[Run], instance: Instance, fan_out: str) -> list[Record]:
+    records = []
+    for run in runs:
+        seeds = FanOut(fan_out)
+        records.append(execute(run, instance, seeds))
+        records[-1]["cpu_seconds"] += seeds.remote_cpu_seconds
+    return records
 
 
 @dataclass
@@ -29,7 +36,7 @@ class _Batch:
     sent_at: float = 0.0
 
 
-def run_all(runs: Sequence[Run], instances: Mapping[str, Instance]) -> Iterator[list[Record]]:
+def run_all(runs: Sequence[Run], instances: Mapping[str, Instance], config: Config) -> Iterator[list[Record]]:
     """Yield the records that have arrived, at least once a tick, until each run has one.
 
     One task a CPU is in flight, so the number follows the cluster as nodes join and leave.
@@ -47,7 +54,7 @@ def run_all(runs: Sequence[Run], instances: Mapping[str, Instance]) -> Iterator[
             if key not in sent:
                 sent[key] = ray.put(instances[key])
             batch.attempts, batch.sent_at = batch.attempts + 1, time.monotonic()
-            flying[_task.remote(batch.runs, sent[key])] = batch
+            flying[_task.remote(batch.runs, sent[key], config.ray.fan_out)] = batch
         records = []
         for task in ray.wait(list(flying), timeout=TICK)[0]:
             batch = flying.pop(task)

@@ -19,7 +19,7 @@ from solvers.instance import Instance
 from solvers.search import Search
 
 RESERVED_COLUMNS = {
-    "run_id", "study", "part", "instance", "group", "origin", "method", "variant", "seed", "status", "feasible",
+    "run_id", "study", "part", "instance", "case", "group", "origin", "method", "variant", "seed", "status", "feasible",
     "objective", "objective_name", "cpu_seconds", "work", "seconds", "repeatable", "best_known", "error",
 }  # fmt: skip
 
@@ -63,7 +63,7 @@ def expand(request: Request) -> Grid:
     for key, study in config.studies.items():
         try:
             for row in _rows(grid, key, study, request):
-                if (identity := (row["study"], row["run_id"], row["instance"], row["method"])) not in seen:
+                if (identity := (row["study"], row["run_id"], row["case"], row["method"])) not in seen:
                     seen.add(identity)
                     grid.rows.append(row)
         except InputError as error:
@@ -186,6 +186,7 @@ def _rows(grid: Grid, key: str, study: Study, request: Request) -> Iterator[dict
                 "study": study.part_of or key,
                 "part": key,
                 "instance": given.name,
+                "case": " ".join([given.name, *(str(value) for _, value in changes)]),
                 "group": entry.group,
                 "origin": given.origin or ("public" if entry.public else "own"),
                 "method": choice.label,

@@ -28,6 +28,11 @@ class Budget:
     note: str = MISSING
     link_work: float = MISSING
     link_seeds: int = MISSING
+    backtracks: int = MISSING
+    backtrack_cap: int = MISSING
+    tabu_iterations: int = MISSING
+    deployment_seeds: int = MISSING
+    arrival_orders: int = MISSING
     benchmark_work: float = MISSING
     benchmark_seeds: int = MISSING
 
@@ -36,6 +41,7 @@ class Budget:
 class Ray:
     address: str | None = MISSING
     num_cpus: int | None = MISSING
+    fan_out: str = MISSING
 
 
 @dataclass

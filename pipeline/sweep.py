@@ -75,7 +75,7 @@ def _compute(due: list[Run], grid: Grid, store: Store, config: Config) -> None:
     with Progress(BarColumn(), TextColumn("{task.description}"), console=err, disable=not err.is_terminal) as bar:
         task = bar.add_task("starting", total=total)
         try:
-            for records in run_all(due, grid.instances):
+            for records in run_all(due, grid.instances, config):
                 pending += [{**record, "commit": commit()} for record in records]
                 done, failed = done + len(records), failed + sum(r["status"] == "failed" for r in records)
                 bar.advance(task, sum(grid.runs[record["run_id"]].expected_seconds for record in records))

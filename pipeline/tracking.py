@@ -133,7 +133,7 @@ class Tracker:
             Param(_key(key), str(value)[:5000]) for key, value in row.items() if key != "run_id" and value is not None
         ]
         if info is None:
-            name = " ".join(filter(None, [row["instance"], row.get("domain"), row["variant"], f"seed {row['seed']}"]))
+            name = f"{row['case']} {row['variant']} seed {row['seed']}"
             began = ended - int(1000 * (record["cpu_seconds"] or 0))
             info = self.client.create_run(experiment, began, {"run_id": row["run_id"]}, name).info
         else:

@@ -9,6 +9,10 @@ from pathlib import Path
 import numpy as np
 
 from solvers.arrays import ints
+from solvers.deployment.arrivals import Arrivals
+from solvers.deployment.checker import gap_matrix
+from solvers.deployment.online import choose
+from solvers.deployment.scenario import Gaps, Scenario
 from solvers.links.checker import check_links
 from solvers.links.network import HARD, Cumulative, LinkNetwork, Pairs, Preassigned, Rule
 
@@ -81,3 +85,46 @@ def feasible_link_plans(network):
     for plan in product(*domains):
         if abs(plan[0] - plan[1]) == tie and (score := check_links(network, ints(plan))).feasible:
             yield plan, score
+
+
+def random_scenario(seed, links=6, sites=5, values=7):
+    """Crowded enough to block often."""
+    rng = np.random.default_rng(seed)
+    ends = rng.permutation(list(combinations(range(sites), 2)))[:links]
+    far = [(*rng.choice(2 * links, 2, replace=False), rng.integers(1, 3)) for _ in range(links)]
+    return Scenario(
+        sites=tuple(f"S{k}" for k in range(sites)),
+        positions=rng.random((sites, 2)),
+        links=tuple(f"L{k}" for k in range(links)),
+        ends=ends,
+        domain=np.arange(values),
+        gaps=Gaps(3, 2, 1, 1),
+        pair_gaps=np.array(far),
+    )
+
+
+def first_blocking(scenario):
+    """The network and the link at which Min-Freq is first blocked, or None."""
+    arrivals = Arrivals(scenario)
+    network = arrivals.empty_network()
+    for link in range(len(scenario.links)):
+        arrivals.connect(network, link)
+        if (pair := choose(network, link, "min-freq")) is None:
+            return network, link
+        network.assign(pair)
+    return None
+
+
+def fewest_changes(scenario, network, freed, price=lambda path: 1):
+    """By plain enumeration of the freed paths, or None if nothing is consistent."""
+    gaps, domain = gap_matrix(scenario), scenario.domain
+
+    def search(values, todo):
+        if not todo:
+            yield sum(price(path) for path, old in network.value.items() if values[path] != old)
+            return
+        for value in range(len(domain)):
+            if all(abs(domain[value] - domain[v]) >= gaps[todo[0], other] for other, v in values.items()):
+                yield from search(values | {todo[0]: value}, todo[1:])
+
+    return min(search({p: v for p, v in network.value.items() if p not in freed}, list(freed)), default=None)

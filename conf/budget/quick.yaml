@@ -1,7 +1,12 @@
 name: quick
-note: far less search than the papers allowed; budget=full has their limits
+note: far less search and lower repair limits than the papers allowed; budget=full has their own
 
 link_work: 1.0
 link_seeds: 2
+backtracks: 3000000
+backtrack_cap: 30000000
+tabu_iterations: 50000
+deployment_seeds: 1
+arrival_orders: 3
 benchmark_work: 2.0
 benchmark_seeds: 1

@@ -62,7 +62,7 @@ class Incumbent:
         low, high = band(model, self.choice)
         near = [low + failures % 2, low + 1 - failures % 2]
         far = [model.options[LOW, below(state.rng, model.options.shape[1])] for _ in range(30)]
-        for floor in far[:1] + near + far if failures % 5 == 4 else near + far:
+        for floor in far[:1] + near + far if failures % 3 == 2 else near + far:
             ceiling = floor + high - low - 1
             inside = (model.options[LOW] >= floor) & (model.options[HIGH] <= ceiling)
             state.totals[STEPS] += 2 * len(inside) + 40_000

@@ -58,7 +58,9 @@ def sa(network: LinkNetwork, search: Search, parameters: SaParameters) -> Found:
         if not best.narrow(failures):
             break
         place_greedily(model, state, units)
-        if not annealer.cool(1 + failures, min(2 * parameters.cold, parameters.hot) * annealer.lightest):
+        # The plan is nearly good, so most rounds start cool and keep its shape.
+        warmth = parameters.hot if failures % 7 == 6 else min(2 * parameters.cold, parameters.hot)
+        if not annealer.cool(1 + failures // 2, warmth * annealer.heaviest):
             failures += 1
     return best.found()
 
@@ -77,7 +79,7 @@ class _Annealer:
         best, model, state = self.best, self.best.model, self.best.state
         # The round's best plan, then its cost.
         record = np.append(state.choice, state.totals[COST])
-        hard_weight = self.heaviest * (1 if model.shift == 1 else 4)
+        hard_weight = self.heaviest * (1 if model.shift == 1 else 1.5)
         cold, began = self.parameters.cold * self.lightest, best.search.progress
         done, length = 0, LEVELS * sweeps * len(self.units)
         while done < length and record[-1] > model.unavoidable and best.search.running:

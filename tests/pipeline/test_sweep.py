@@ -67,3 +67,18 @@ def test_a_dry_run_counts_and_writes_nothing(tmp_path):
     result = freqlab("+grid=cumulative", "dry_run=true", cwd=tmp_path)
     assert re.search(r"cumulative +30 +4 +240 +0 +240", result.stdout)
     assert not list(tmp_path.iterdir())
+
+
+def test_seeds_fanned_out_on_one_core_give_the_same_repairs(smoke, tmp_path):
+    only = [
+        "studies.dynamic.instances=[scenarios/15]",
+        "studies.dynamic.axes.repair=[rep]",
+        "studies.dynamic.one_at_a_time=[online,kernel]",
+    ]
+    result = freqlab(
+        "+grid=dynamic", *only, "ray.fan_out=always", "ray.num_cpus=1", f"out={tmp_path}", "mlflow.enabled=false"
+    )
+    assert result.returncode == 0, result.stderr
+    both = pd.read_parquet(tmp_path / "dynamic" / "runs.parquet").merge(runs_of(smoke), on="run_id")
+    assert both.tabu_calls_x.sum() > 0
+    assert both.repairs_x.tolist() == both.repairs_y.tolist()

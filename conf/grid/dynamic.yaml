@@ -1,0 +1,18 @@
+# @package _global_
+# Dupont et al. (2009): Avail with Cnt and Rep-LBB, and each single change from it, on both domains.
+# For the full product, add: studies.dynamic.one_at_a_time=[]
+studies:
+  dynamic:
+    instances: [scenarios/*]
+    methods:
+      - method: deploy
+        backtracks: ${budget.backtracks}
+        backtrack_cap: ${budget.backtrack_cap}
+        tabu_iterations: ${budget.tabu_iterations}
+    axes:
+      domain: [D1, D2]
+      online: [avail, min-freq]
+      kernel: [cnt, sol]
+      repair: [rep-lbb, rep, rep-bb]
+    one_at_a_time: [online, kernel, repair]
+    seeds: ${budget.deployment_seeds}

@@ -1,0 +1,155 @@
+"""Rep-LBB and Rep-BB: enumerating the paths at a blocked link's two sites (Dupont et al., Algorithms 5 and 6).
+
+The new link's paths come first, then the others in their order of arrival, each from its lowest
+value up, with forward checking. A node is cut when it has changed more paths than the best repair.
+Among equally small repairs, the one that leaves the sites around most available wins.
+"""
+
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+
+from solvers.arrays import ints
+from solvers.bits import count_bits, pack
+from solvers.deployment.network import Network
+from solvers.deployment.rep import rep
+from solvers.deployment.repair import Limits, Repair
+from solvers.jit import kernel
+from solvers.search import CHUNK, Search
+
+BACKTRACKS_PER_WORK = 3e7
+
+# Entries of Tree.counters.
+DEPTH, BACKTRACKS, FEWEST, MOST_AVAILABLE = range(4)
+
+
+class Tree(NamedTuple):
+    """Sets of values are bits, in `words` words each."""
+
+    keeps: np.ndarray  # (paths, values, paths * words): what a choice leaves to each path
+    domains: np.ndarray  # (paths + 1, paths * words) at each depth
+    before: np.ndarray  # (paths,) -1 for the new link
+    value: np.ndarray  # (paths,)
+    changes: np.ndarray  # (paths + 1,) above each depth
+    best: np.ndarray  # (paths,)
+    room: np.ndarray  # (sites, 2, words): availability beside the paths that stay
+    room_now: np.ndarray  # like room
+    leaves: np.ndarray  # (2, values, words): what a path leaves to its own role, and to the other
+    sites: np.ndarray  # (paths, 2): where each is sent and received
+    counters: np.ndarray
+    words: int
+
+
+def rep_lbb(network: Network, link: int, limits: Limits, search: Search) -> Repair:
+    exact = enumerate_sites(network, link, limits.backtracks, search)
+    if exact.values is not None:
+        return exact
+    fallback = rep(network, link, limits, search)
+    return replace(fallback, backtracks=exact.backtracks, limit_hit=exact.limit_hit or fallback.limit_hit)
+
+
+def rep_bb(network: Network, link: int, limits: Limits, search: Search) -> Repair:
+    return rep_lbb(network, link, replace(limits, backtracks=limits.backtrack_cap), search)
+
+
+def freed_paths(network: Network, link: int) -> list[int]:
+    new = [2 * link, 2 * link + 1]
+    at_sites = {sent ^ role for path in new for sent in network.sent_from[network.sender[path]] for role in (0, 1)}
+    return new + [path for path in network.sender if path in at_sites and path not in new]
+
+
+def enumerate_sites(network: Network, link: int, limit: int, search: Search) -> Repair:
+    paths = freed_paths(network, link)
+    tree = _plant(network, paths)
+    counters = tree.counters
+    while counters[DEPTH] >= 0 and counters[BACKTRACKS] < limit and search.running:
+        began = counters[BACKTRACKS]
+        _explore(tree, min(limit, began + int(CHUNK * BACKTRACKS_PER_WORK)))
+        search.spend((counters[BACKTRACKS] - began) / BACKTRACKS_PER_WORK)
+    values = {path: int(v) for path, v, old in zip(paths, tree.best, tree.before, strict=True) if v != old}
+    found = counters[MOST_AVAILABLE] >= 0
+    return Repair(values if found else None, int(counters[BACKTRACKS]), limit_hit=bool(counters[DEPTH] >= 0))
+
+
+def _plant(network: Network, paths: list[int]) -> Tree:
+    freed, count = set(paths), len(paths)
+    gaps = [[network.gap[a].get(b, 0) for b in paths] for a in paths]
+    far = {gap: pack(network.far(gap)) for gap in {gap for row in gaps for gap in row}}
+    start = pack(np.array([network.allowed(path, freed) for path in paths]))
+    sites = list(dict.fromkeys(network.sender[path] for path in paths))
+    staying = {path: value for path, value in network.value.items() if path not in freed}
+    room = pack(np.array([network.available_beside(site, staying) for site in sites]))
+    return Tree(
+        keeps=np.array([np.hstack([far[gap] for gap in row]) for row in gaps]),
+        domains=np.tile(start.ravel(), (count + 1, 1)),
+        before=ints(network.value.get(path, -1) for path in paths),
+        value=np.zeros(count, np.int64),
+        changes=np.zeros(count + 1, np.int64),
+        best=np.zeros(count, np.int64),
+        room=room,
+        room_now=room.copy(),
+        leaves=pack(
+            np.array([network.far(network.gaps.transmit_transmit), network.far(network.gaps.transmit_receive)])
+        ),
+        sites=np.array([[sites.index(network.sender[path ^ role]) for role in (0, 1)] for path in paths], np.int64),
+        counters=ints([0, 0, count, -1]),
+        words=start.shape[1],
+    )
+
+
+@kernel
+def _explore(tree: Tree, pause: int) -> None:
+    """Go on from `counters[DEPTH]`, which is -1 when the tree is exhausted. Undoing a choice is a backtrack."""
+    keeps, domains, before, changes, words = tree.keeps, tree.domains, tree.before, tree.changes, tree.words
+    depth, backtracks, paths = tree.counters[DEPTH], tree.counters[BACKTRACKS], len(tree.before)
+    while depth >= 0 and backtracks < pause:
+        here, below = domains[depth], domains[depth + 1]
+        word = depth * words
+        while word < (depth + 1) * words and here[word] == 0:
+            word += 1
+        if word == (depth + 1) * words:
+            depth -= 1
+            backtracks += 1
+            continue
+        bit = here[word] & -here[word]
+        here[word] ^= bit
+        value = 64 * (word - depth * words) + count_bits(bit - 1)
+        changes[depth + 1] = changes[depth] + (before[depth] != value and before[depth] >= 0)
+        if changes[depth + 1] > tree.counters[FEWEST]:
+            continue
+        tree.value[depth] = value
+        keep, alive = keeps[depth, value], True
+        for path in range(depth + 1, paths):
+            left = 0
+            for k in range(np.uint64(path * words), np.uint64((path + 1) * words)):
+                below[k] = here[k] & keep[k]
+                left |= below[k]
+            if left == 0:
+                alive = False
+                break
+        if alive and depth + 1 < paths:
+            depth += 1
+        else:
+            backtracks += 1
+            if alive:
+                _consider(tree)
+    tree.counters[DEPTH], tree.counters[BACKTRACKS] = depth, backtracks
+
+
+@kernel
+def _consider(tree: Tree) -> None:
+    room, available = tree.room_now, 0
+    for word in range(tree.words):
+        for site in range(len(room)):
+            room[site, 0, word], room[site, 1, word] = tree.room[site, 0, word], tree.room[site, 1, word]
+        for path in range(len(tree.value)):
+            for role in range(2):
+                room[tree.sites[path, role], role, word] &= tree.leaves[0, tree.value[path], word]
+                room[tree.sites[path, role], 1 - role, word] &= tree.leaves[1, tree.value[path], word]
+        for site in range(len(room)):
+            available += count_bits(room[site, 0, word]) + count_bits(room[site, 1, word])
+    if tree.changes[-1] < tree.counters[FEWEST] or available > tree.counters[MOST_AVAILABLE]:
+        tree.counters[FEWEST], tree.counters[MOST_AVAILABLE] = tree.changes[-1], available
+        for path in range(len(tree.value)):
+            tree.best[path] = tree.value[path]

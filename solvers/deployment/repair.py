@@ -1,0 +1,29 @@
+"""What a repair returns, and the limits that it works under."""
+
+from dataclasses import dataclass
+
+from solvers.errors import require
+
+
+@dataclass(frozen=True)
+class Limits:
+    tabu_seeds: int = 20
+    tabu_iterations: int = 100_000
+    """For each seed. The paper gives no figure."""
+    backtracks: int = 20_000_000
+    """The limit of Rep-LBB: what the paper's 300 seconds came to."""
+    backtrack_cap: int = 20_000_000_000
+    """The safety cap of Rep-BB."""
+
+    def __post_init__(self) -> None:
+        for name in Limits.__dataclass_fields__:
+            require(getattr(self, name) >= 1, f"{name} must be at least 1")
+
+
+@dataclass
+class Repair:
+    values: dict[int, int] | None = None
+    """For the paths that had none and those that change. None if no repair was found."""
+    backtracks: int = 0
+    tabu_calls: int = 0
+    limit_hit: bool = False
