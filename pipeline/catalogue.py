@@ -9,6 +9,7 @@ from pathlib import Path
 
 from pipeline.best_known import BEST_KNOWN
 from solvers.api import read
+from solvers.cells import generator as traffic
 from solvers.deployment import generator as scenarios
 from solvers.errors import InputError, require, unknown
 from solvers.instance import Instance
@@ -34,6 +35,7 @@ class Collection:
 
 
 GENERATED = {
+    "traffic": Collection(traffic.GROUPS, traffic.traffic_look_alike),
     "scenarios": Collection(scenarios.GROUPS, scenarios.scenario_look_alike),
     "fappg": Collection(
         {
@@ -43,7 +45,7 @@ GENERATED = {
         fappg.fappg_look_alike,
     ),
 }
-PUBLIC = ("calma",)
+PUBLIC = ("calma", "cost259")
 
 
 @cache

@@ -59,13 +59,16 @@ def expand(request: Request) -> Grid:
         size <= config.limits.runs,
         f"the grid has up to {size:,} runs, and limits.runs is {config.limits.runs:,}",
     )
-    grid, seen = Grid(request.grid), set()
+    grid = Grid(request.grid)
+    seen: dict[tuple, dict[str, Any]] = {}
     for key, study in config.studies.items():
         try:
             for row in _rows(grid, key, study, request):
-                if (identity := (row["study"], row["run_id"], row["case"], row["method"])) not in seen:
-                    seen.add(identity)
+                first = seen.setdefault((row["study"], row["run_id"], row["case"], row["method"]), row)
+                if first is row:
                     grid.rows.append(row)
+                elif key not in first["part"].split("+"):
+                    first["part"] += f"+{key}"
         except InputError as error:
             raise InputError(f"studies.{key}: {error}") from None
     return grid
@@ -153,6 +156,7 @@ def _rows(grid: Grid, key: str, study: Study, request: Request) -> Iterator[dict
         family = family_of(given)
         family.require_objective(study.objective)
         variants: dict[tuple, str] = {}
+        derivable = set()
         for point in _points({"method": _choices(study, family, request), **axes}, study.one_at_a_time):
             choice = point.pop("method")
             changes = tuple((axis, point[axis]) for axis in family.axes if axis in point)
@@ -164,8 +168,9 @@ def _rows(grid: Grid, key: str, study: Study, request: Request) -> Iterator[dict
                 grid.instances.setdefault(variants[changes], instance)
             instance = grid.instances[variants[changes]]
             model = point.get("model", next(iter(family.models), None))
-            if model is not None and model not in family.models:
-                raise unknown(f"model for {family.name}", model, family.models)
+            if (variants[changes], model) not in derivable:
+                family.model(model, instance)  # refuses a model that the instance cannot have
+                derivable.add((variants[changes], model))
             own = {axis: value for axis, value in point.items() if choice.takes(axis)}
             parameters = choice.method.complete(choice.parameters | own)
             recipe = Recipe(
@@ -188,14 +193,14 @@ def _rows(grid: Grid, key: str, study: Study, request: Request) -> Iterator[dict
                 "instance": given.name,
                 "case": " ".join([given.name, *(str(value) for _, value in changes)]),
                 "group": entry.group,
-                "origin": given.origin or ("public" if entry.public else "own"),
+                "origin": instance.origin or ("public" if entry.public else "own"),
                 "method": choice.label,
                 "variant": " ".join([choice.label, *varied]),
                 "objective_name": study.objective,
                 "work": study.work,
                 "seconds": study.seconds,
                 "repeatable": study.seconds is None,
-                "best_known": entry.best_known(study.objective),
+                "best_known": None if instance.origin else entry.best_known(study.objective),
                 **dict(changes),
                 **({"model": model} if model else {}),
                 **{
@@ -216,5 +221,5 @@ def _expected_seconds(recipe: Recipe, instance: Instance, label: str) -> float:
     guesses = [limit for limit in (recipe.work, recipe.seconds) if limit]
     if isinstance(recipe.method, Method) and recipe.method.estimate:
         guesses.append(resolve_name(recipe.method.estimate)(instance, recipe.parameters))
-    require(guesses, f"the method {label} needs a budget: set work, or seconds")
+    require(min(guesses, default=math.inf) < math.inf, f"the method {label} needs a budget: set work, or seconds")
     return min(guesses)

@@ -33,6 +33,10 @@ class Budget:
     tabu_iterations: int = MISSING
     deployment_seeds: int = MISSING
     arrival_orders: int = MISSING
+    cell_work: float = MISSING
+    cell_seeds: int = MISSING
+    generations: int = MISSING
+    generation_work: float | None = MISSING
     benchmark_work: float = MISSING
     benchmark_seeds: int = MISSING
 

@@ -35,7 +35,7 @@ def to_frequencies(instance: Instance, plan: Mapping[Any, Any]) -> np.ndarray:
         if len(values) > demand[str(name)]:
             raise InputError(f"the plan gives '{name}' {len(values)} frequencies, but it needs {demand[str(name)]}")
         for value in values:
-            if not isinstance(value, int | float | np.number) or not 0 <= value < 2**53 or value != int(value):
+            if not isinstance(value, int | float | np.number) or not UNASSIGNED <= value < 2**53 or value != int(value):
                 raise InputError(f"the plan gives '{name}' {value!r}, which is not a whole number from 0")
         given[str(name)] = iter(values)
     return ints(int(next(given.get(name, iter(())), UNASSIGNED)) for name in instance.carriers)

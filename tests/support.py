@@ -3,12 +3,13 @@
 import os
 import subprocess
 import sys
-from itertools import combinations, product
+from itertools import combinations, permutations, product
 from pathlib import Path
 
 import numpy as np
 
 from solvers.arrays import ints
+from solvers.cells.network import CellNetwork, Relations
 from solvers.deployment.arrivals import Arrivals
 from solvers.deployment.checker import gap_matrix
 from solvers.deployment.online import choose
@@ -128,3 +129,48 @@ def fewest_changes(scenario, network, freed, price=lambda path: 1):
                 yield from search(values | {todo[0]: value}, todo[1:])
 
     return min(search({p: v for p, v in network.value.items() if p not in freed}, list(freed)), default=None)
+
+
+def random_cells(seed, cells=4, periods=0, channels=9, most_demand=2):
+    """With every kind of separation. No periods means no traffic."""
+    rng = np.random.default_rng(seed)
+    pairs = np.array([pair for pair in permutations(range(cells), 2) if rng.random() < 0.6] or [(0, 1)])
+    count = len(pairs)
+    return CellNetwork(
+        ids=tuple(f"C{k}" for k in range(cells)),
+        sites=tuple(f"S{k}" for k in rng.integers(0, cells + 2, cells)),
+        positions=rng.random((cells, 2)),
+        demand=rng.integers(1, most_demand + 1, cells),
+        domains=(np.arange(3, 3 + channels), np.sort(3 + rng.choice(channels, channels - 2, replace=False))),
+        domain_of=rng.integers(0, 2, cells),
+        co_cell=rng.integers(1, 4, cells),
+        co_site=2,
+        handover=(2, 1, 2, 0),
+        relations=Relations(
+            *pairs.T.copy(),
+            handover=rng.random(count) < 0.2,
+            separation=np.where(rng.random(count) < 0.15, rng.integers(0, 3, count), -1),
+            damage=rng.random((count, max(periods, 1), 2)).round(3) * (rng.random((count, 1, 2)) < 0.8),
+        ),
+        traffic=rng.uniform(1, 9, (cells, periods)).round(2) if periods else None,
+    )
+
+
+SCENARIO_TEXT = """FORMAT { TYPE SCENARIO; VERSION 1; }
+GENERAL_INFORMATION {
+  SCENARIO_ID three; ANNOTATION |Braces { and # are free text here.|;
+  SPECTRUM (1, 9); CO_SITE_SEPARATION 2; DEFAULT_CO_CELL_SEPARATION 3;
+  HANDOVER_SEPARATION 2 1 1 1;  # a comment; with { too
+  MINIMAL_SIGNIFICANT_INTERFERENCE 0.01;
+  DEMAND_MODEL ABSOLUTE;
+}
+CELLS {
+  a { X; 1; 2; LOC (0, 0); }
+  b { X; 2; 1; LOC (0, 0); }
+  c { Y; 1; 1; LOC (2, 1); LBC 2; }
+}
+CELL_RELATIONS {
+  a c { H 1; DA 0.5 0.25; }
+  b c { DA 0.001; }
+}
+"""

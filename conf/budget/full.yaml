@@ -9,5 +9,10 @@ backtrack_cap: 20000000000
 tabu_iterations: 1000000
 deployment_seeds: 5
 arrival_orders: 50
+# The methods are compared at equal work: about 100,000 generations on the largest network.
+cell_work: 100.0
+cell_seeds: 30
+generations: 100000
+generation_work: null
 benchmark_work: 60.0
 benchmark_seeds: 5

@@ -8,5 +8,9 @@ backtrack_cap: 30000000
 tabu_iterations: 50000
 deployment_seeds: 1
 arrival_orders: 3
+cell_work: 0.6
+cell_seeds: 2
+generations: 0  # no limit but the work
+generation_work: 0.6
 benchmark_work: 2.0
 benchmark_seeds: 1

@@ -3,3 +3,4 @@ defaults:
   - dynamic
   - availability
   - cumulative
+  - traffic

@@ -132,5 +132,5 @@ def expected_seconds(scenario: Scenario, given: Mapping[str, Any]) -> float:
     parameters.kernel_size(scenario)
     decision = 1.2e-3 if parameters.online in ("disp3", "disp6") else 4e-4
     limit = {"rep-lbb": parameters.backtracks, "rep-bb": parameters.backtrack_cap}.get(parameters.repair, 0)
-    repair = 0 if parameters.repair == "none" else 0.05 + 2e-5 * limit**0.5
+    repair = 0 if parameters.repair == "none" else 0.03 + 2.5e-5 * limit**0.5
     return len(scenario.links) * (decision + repair / 20)

@@ -3,8 +3,11 @@
 from pathlib import Path
 
 from solvers.errors import InputError
+from solvers.formats.assignment import assignment_text, read_assignment
+from solvers.formats.braces import is_braces
 from solvers.formats.calma import calma_files, read_calma
-from solvers.formats.files import write_atomically
+from solvers.formats.cost259 import read_cost259
+from solvers.formats.files import read_text, write_atomically
 from solvers.formats.plan_csv import plan_csv, read_plan_csv
 from solvers.instance import Instance
 from solvers.plan import Plan
@@ -19,15 +22,18 @@ def read_instance(path: Path) -> Instance:
             return read_calma(folder)
     except OSError as error:
         raise InputError.at(path, None, (error.strerror or "cannot be read").lower()) from None
-    raise InputError.at(path, None, "not an instance: expected a CALMA folder")
+    if path.is_file() and is_braces(read_text(path)):
+        return read_cost259(path)
+    raise InputError.at(path, None, "not an instance: expected a CALMA folder or a COST 259 scenario")
 
 
 def read_plan(path: Path, instance: Instance) -> Plan:
-    return read_plan_csv(path, instance)
+    return (read_assignment if path.is_file() and is_braces(read_text(path)) else read_plan_csv)(path, instance)
 
 
 def write_plan(path: Path, instance: Instance, plan: Plan) -> None:
-    write_atomically(path, plan_csv(plan))
+    """As CSV, unless the name ends in `.ass`."""
+    write_atomically(path, assignment_text(instance, plan) if path.suffix.lower() == ".ass" else plan_csv(plan))
 
 
 def is_part_of(file: Path, given: Path) -> bool:

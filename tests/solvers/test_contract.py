@@ -6,12 +6,13 @@ import pytest
 
 import solvers
 from solvers.api import run
+from solvers.cells.generator import traffic_look_alike
 from solvers.errors import WrongResultError
 from solvers.family import family_of
 from solvers.links.generator import fappg_look_alike
 from tests.support import feasible_link_plans, random_links
 
-INSTANCES = [fappg_look_alike("03_0066")]
+INSTANCES = [fappg_look_alike("03_0066"), traffic_look_alike("B_63_1")]
 CASES = [pytest.param(i, m, id=f"{i.family}-{m}") for i in INSTANCES for m in family_of(i).methods]
 
 

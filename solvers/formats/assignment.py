@@ -1,0 +1,45 @@
+"""COST 259 plans, in `.ass` files."""
+
+import re
+from collections import Counter
+from pathlib import Path
+
+from solvers.errors import InputError
+from solvers.formats.braces import Document
+from solvers.instance import Instance
+from solvers.plan import UNASSIGNED, Plan
+
+_CARRIER = re.compile(r"\(\s*+([0-9]{1,9}|-)\s*+,\s*+[+0-]\s*+\)")
+
+
+def read_assignment(path: Path, instance: Instance) -> Plan:
+    document = Document(path, "ASSIGNMENT", ("CELLS",))
+    demand = Counter(instance.carriers)
+    known = set(getattr(instance, "ids", demand))
+    plan: Plan = {}
+    for block in document.blocks["CELLS"]:
+        name, channels = block[1].strip(), _CARRIER.findall(block[2])
+        if _CARRIER.sub("", block[2]).strip(" \t\n;"):
+            raise document.error(block.start(), "expected 'id { (channel, +) ...; }'")
+        if name not in known:
+            raise document.error(block.start(), f"the instance has no cell {name[:40]}")
+        if name in plan:
+            raise document.error(block.start(), f"cell {name} is listed twice")
+        if len(channels) > demand[name]:
+            raise document.error(block.start(), f"cell {name} has {len(channels)} carriers, but needs {demand[name]}")
+        if channels:
+            plan[name] = [UNASSIGNED if channel == "-" else int(channel) for channel in channels]
+    return plan
+
+
+def assignment_text(instance: Instance, plan: Plan) -> str:
+    for name in plan:
+        if re.search(r"[\s{};#|]", name):
+            raise InputError(f"the id '{name}' cannot be written in an .ass file; write the plan as CSV")
+    cells = "".join(f"  {name} {{ {' '.join(f'({c}, +)' for c in channels)}; }}\n" for name, channels in plan.items())
+    scenario = re.sub(r"[^\w.-]", "_", instance.name) or "unnamed"
+    return (
+        "FORMAT {\n  TYPE ASSIGNMENT;\n  VERSION 1.0;\n}\n"
+        f"GENERAL_INFORMATION {{\n  SCENARIO_ID {scenario};\n  NAME |freqlab|;\n}}\n"
+        f"CELLS {{\n{cells}}}\n"
+    )

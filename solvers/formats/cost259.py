@@ -1,0 +1,128 @@
+"""COST 259 scenarios, in the format of A. Eisenblätter. What is not supported is refused by name."""
+
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from solvers.arrays import ints
+from solvers.cells.network import MOST_CARRIERS, MOST_CHANNELS, NO_SEPARATION, CellNetwork, Relations, capacity
+from solvers.formats.braces import Document
+
+SETTINGS = {
+    "TYPE", "VERSION", "SCENARIO_ID", "ANNOTATION", "NETWORK_TYPE", "SPECTRUM", "GLOBALLY_BLOCKED_CHANNELS",
+    "CO_SITE_SEPARATION", "DEFAULT_CO_CELL_SEPARATION", "HANDOVER_SEPARATION", "MINIMAL_SIGNIFICANT_INTERFERENCE",
+    "MAXIMAL_TOLERABLE_INTERFERENCE", "DEMAND_MODEL", "SITE_LOCATIONS",
+}  # fmt: skip
+
+
+def read_cost259(path: Path) -> CellNetwork:
+    document = Document(path, "SCENARIO", ("CELLS", "CELL_RELATIONS"))
+    for key, (at, words) in document.settings.items():
+        if key not in SETTINGS or (key == "DEMAND_MODEL" and words != ["ABSOLUTE"]):
+            raise document.error(at, f"{' '.join([key, *words])[:80]} is not supported")
+    low, high = _wholes(document, "SPECTRUM", 2)
+    if not 0 <= high - low < MOST_CHANNELS:
+        raise document.error(document.settings["SPECTRUM"][0], f"the spectrum must hold 1 to {MOST_CHANNELS} channels")
+    spectrum = np.setdiff1d(np.arange(low, high + 1), ints(_wholes(document, "GLOBALLY_BLOCKED_CHANNELS", None, [])))
+    cells = _read_cells(document, spectrum, *_wholes(document, "DEFAULT_CO_CELL_SEPARATION", 1))
+    return CellNetwork(
+        name=" ".join(document.settings.get("SCENARIO_ID", (0, []))[1]) or path.stem,
+        co_site=_wholes(document, "CO_SITE_SEPARATION", 1)[0],
+        handover=tuple(_wholes(document, "HANDOVER_SEPARATION", 4, [0, 0, 0, 0])),
+        relations=_read_relations(document, {name: k for k, name in enumerate(cells["ids"])}),
+        **cells,
+    )
+
+
+def _wholes(document: Document, key: str, count: int | None, default: list[int] | None = None) -> list[int]:
+    if key in document.settings:
+        return document.wholes(*document.settings[key], key, count)
+    if default is None:
+        raise document.error(0, f"GENERAL_INFORMATION lacks {key}")
+    return default
+
+
+def _level(document: Document, key: str, default: float) -> float:
+    at, words = document.settings.get(key, (0, None))
+    return default if words is None else document.real(at, " ".join(words), key, least=0)
+
+
+def _read_cells(document: Document, spectrum: np.ndarray, co_cell: int) -> dict[str, Any]:
+    cells: dict[str, tuple[str, list[float], int, int]] = {}
+    index: dict[tuple[int, ...], int] = {}
+    domains: list[np.ndarray] = []
+    capacities, total = [], 0
+    for block in document.blocks["CELLS"]:
+        name, fields = block[1].strip(), list(document.fields(block))
+        if len(name.split()) != 1 or len(fields) < 3:
+            raise document.error(block.start(), "expected 'id { site; sector; demand; }'")
+        if name in cells:
+            raise document.error(block.start(), f"cell {name} is defined twice")
+        (demand,) = document.wholes(*fields[2], "the demand", 1)
+        position, blocked = [np.nan, np.nan], set()
+        for at, (key, *words) in fields[3:]:
+            if key == "LOC" and len(words) == 2:
+                position = [document.real(at, word, "a coordinate") for word in words]
+            elif key == "LBC":
+                blocked.update(document.wholes(at, words, "LBC"))
+            else:
+                raise document.error(at, f"'{key[:40]}' in a cell is not supported; only LOC (x, y) and LBC are")
+        domain = index.setdefault(tuple(sorted(blocked)), len(index))
+        if domain == len(domains):
+            domains.append(np.setdiff1d(spectrum, ints(blocked)))
+            capacities.append(capacity(domains[-1], co_cell))
+        if demand > capacities[domain]:
+            cause = f"cell {name} needs {demand} carriers, but only {capacities[domain]} fit on its channels"
+            raise document.error(fields[2][0], cause)
+        if (total := total + demand) > MOST_CARRIERS:
+            raise document.error(fields[2][0], f"the network has more than {MOST_CARRIERS} carriers")
+        cells[name] = " ".join(fields[0][1]), position, demand, domain
+    if not total:
+        raise document.error(0, "no cell needs a carrier")
+    sites, positions, demands, domain_of = zip(*cells.values(), strict=True)
+    return {
+        "ids": tuple(cells),
+        "sites": sites,
+        "positions": np.array(positions),
+        "demand": ints(demands),
+        "domains": tuple(domains),
+        "domain_of": ints(domain_of),
+        "co_cell": np.full(len(cells), co_cell),
+    }
+
+
+def _read_relations(document: Document, cells: dict[str, int]) -> Relations:
+    tolerable = _level(document, "MAXIMAL_TOLERABLE_INTERFERENCE", np.inf)
+    rows: dict[tuple[int, int], tuple[int, int, float, float]] = {}
+    for block in document.blocks["CELL_RELATIONS"]:
+        names = block[1].split()
+        if len(names) != 2 or names[0] == names[1]:
+            raise document.error(block.start(), "a relation must name two different cells")
+        for name in names:
+            if name not in cells:
+                raise document.error(block.start(), f"the relation names cell {name[:40]}, which is not in CELLS")
+        if (pair := (cells[names[0]], cells[names[1]])) in rows:
+            raise document.error(block.start(), f"the relation {names[0]} {names[1]} is given twice")
+        handover, separation, damage = 0, NO_SEPARATION, [0.0, 0.0]
+        for at, (key, *words) in document.fields(block):
+            if key == "DA" and 1 <= len(words) <= 2:
+                damage[: len(words)] = [document.real(at, word, "the damage", least=0) for word in words]
+                if max(damage) > tolerable:
+                    raise document.error(at, "damage above MAXIMAL_TOLERABLE_INTERFERENCE is not supported; use S")
+            elif key == "H":
+                (handover,) = document.wholes(at, words, "H", 1)
+                if handover and "HANDOVER_SEPARATION" not in document.settings:
+                    raise document.error(at, "H needs a HANDOVER_SEPARATION in GENERAL_INFORMATION")
+            elif key == "S":
+                (separation,) = document.wholes(at, words, "S", 1)
+            else:
+                raise document.error(
+                    at, f"'{key[:40]}' in a relation is not supported; only H, S and DA co [adjacent] are"
+                )
+        rows[pair] = handover, separation, damage[0], damage[1]
+    pairs, values = np.array(list(rows), np.int64).reshape(-1, 2), np.array(list(rows.values())).reshape(-1, 4)
+    significant = values[:, 2:] * (values[:, 2:] >= _level(document, "MINIMAL_SIGNIFICANT_INTERFERENCE", 0))
+    return Relations(
+        ints(pairs[:, 0]), ints(pairs[:, 1]), values[:, 0] > 0, ints(values[:, 1]), significant[:, None, :]
+    )
