@@ -18,7 +18,7 @@ from solvers.outcome import Found
 from solvers.rng import below, new_rng, uniform
 from solvers.search import CHUNK, Search
 
-STEPS_PER_WORK = 5e8
+STEPS_PER_WORK = 4.2e8
 
 
 @dataclass(frozen=True)

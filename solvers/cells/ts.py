@@ -22,7 +22,7 @@ from solvers.jit import kernel
 from solvers.outcome import Found
 from solvers.search import CHUNK, Search
 
-STEPS_PER_WORK = 1e9
+STEPS_PER_WORK = 5e8
 
 # Entries of Walk.counters.
 ITERATION, STEPS, BEST_BROKEN, BEST_COST = range(4)
