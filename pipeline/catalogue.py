@@ -37,13 +37,7 @@ class Collection:
 GENERATED = {
     "traffic": Collection(traffic.GROUPS, traffic.traffic_look_alike),
     "scenarios": Collection(scenarios.GROUPS, scenarios.scenario_look_alike),
-    "fappg": Collection(
-        {
-            name: "many components" if size.components >= 9 else "few components"
-            for name, size in sorted(fappg.SIZES.items())
-        },
-        fappg.fappg_look_alike,
-    ),
+    "fappg": Collection(fappg.GROUPS, fappg.fappg_look_alike),
 }
 PUBLIC = ("calma", "cost259")
 

@@ -33,6 +33,7 @@ class Request:
     grid: str
     config: Config
     config_dir: Path | None
+    overrides: tuple[str, ...]
 
 
 def compose_request(overrides: Sequence[str], config_dir: Path | None = None) -> Request:
@@ -67,7 +68,7 @@ def compose_request(overrides: Sequence[str], config_dir: Path | None = None) ->
         raise unknown("value of ray.fan_out", config.ray.fan_out, FAN_OUT)
     for key, limit in vars(config.limits).items():
         require(limit is None or 0 < limit < 1e9, f"limits.{key} must be above 0 and below 1e9")
-    return Request(grid, config, config_dir)
+    return Request(grid, config, config_dir, tuple(overrides))
 
 
 def _choices(group: str, config_dir: Path | None) -> dict[str, Path]:

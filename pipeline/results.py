@@ -52,6 +52,13 @@ def grid_names(store: Store) -> list[str]:
     return sorted(file.stem for file in (store.folder / "grids").glob("*.parquet"))
 
 
+def all_manifests(out: Path) -> list[Manifest]:
+    store = Store(out)
+    if not (names := grid_names(store)):
+        raise InputError.at(out, None, "no sweep has been launched in this folder")
+    return [Manifest.load(store, name) for name in names]
+
+
 def join(manifest: Manifest, store: Store) -> list[dict[str, Any]]:
     """The manifest's rows that are stored, each with its outcome and metrics."""
     table = store.read([*OUTCOME, "metrics"], {row["run_id"] for row in manifest.rows})

@@ -1,22 +1,26 @@
 """A sweep from start to end: plan, compute what the store lacks, and refresh the views."""
 
 import os
+import shlex
 import time
 from dataclasses import asdict
 from pathlib import Path
 
 from rich.progress import BarColumn, Progress, TextColumn
 
-from pipeline import cluster, summary
-from pipeline.config import Request
-from pipeline.console import duration, err, out, warn
+from pipeline import cluster, summary, views
+from pipeline.config import Request, compose_request
+from pipeline.console import duration, err, out
 from pipeline.grid import Grid, expand
 from pipeline.provenance import commit
-from pipeline.results import Manifest, join, write_runs
+from pipeline.results import Manifest
 from pipeline.run import Record, Run
 from pipeline.schema import Config
 from pipeline.store import Store
+from solvers.errors import InputError
 
+START_SECONDS = 15
+TRACKING_SECONDS = 0.04
 WRITE_EVERY = 0.2
 COMPACT_EVERY = 500
 
@@ -28,7 +32,7 @@ def sweep(request: Request) -> int:
     store = Store(folder)
     grid = expand(request)
     if config.dry_run:
-        _describe(grid, store, config)
+        _describe(grid, store, request)
         return 0
     with store.writing():
         manifest = Manifest(grid.name, grid.rows, asdict(config))
@@ -43,10 +47,11 @@ def sweep(request: Request) -> int:
             with cluster.connected(config.ray):
                 _compute(due, grid, store, config)
         store.compact()
-        runs = write_runs(join(manifest, store), folder / grid.name).to_pandas()
+        runs = views.write_files(manifest, store)
         summary.print_results(runs)
-        out.print(f"runs:    {folder / grid.name / 'runs.parquet'}\nstore:   {store.folder}")
-        _track(manifest, folder, config)
+        out.print(f"report:  {folder / grid.name / 'report.html'}\nruns:    {folder / grid.name / 'runs.parquet'}")
+        if config.mlflow.enabled and views.track([manifest], folder, config.mlflow.uri) is not None:
+            out.print(f"MLflow:  {config.mlflow.uri or f'freqlab ui {shlex.quote(str(folder))}'}")
     failed = runs[runs.status == "failed"].drop_duplicates("run_id")
     for run in failed.head(5).itertuples():
         err.print(f"failed: {run.instance} {run.variant} seed {run.seed}: {str(run.error).strip().splitlines()[-1]}")
@@ -57,12 +62,26 @@ def sweep(request: Request) -> int:
     return int(len(failed) > 0)
 
 
-def _describe(grid: Grid, store: Store, config: Config) -> None:
+def _describe(grid: Grid, store: Store, request: Request) -> None:
     finished = store.finished()
     summary.print_plan(grid, finished)
+    out.print(_forecast(grid, finished, request.config))
+    if request.config.budget.name != "full":
+        overrides = [word for word in request.overrides if not word.startswith(("budget=", "budget."))]
+        try:
+            full = compose_request([*overrides, "budget=full"], request.config_dir)
+            out.print(_forecast(expand(full), finished, full.config))
+        except InputError as error:
+            out.print(f"budget=full: {error}")
+
+
+def _forecast(grid: Grid, finished: set[str], config: Config) -> str:
+    due = [run.expected_seconds for run in grid.runs.values() if run.run_id not in finished]
     cpus = config.ray.num_cpus or os.cpu_count() or 1
-    seconds = sum(run.expected_seconds for run in grid.runs.values() if run.run_id not in finished)
-    out.print(f"expected time at budget={config.budget.name}: {duration(seconds / cpus)} on {cpus} CPUs")
+    views_seconds = len(due) * TRACKING_SECONDS * config.mlflow.enabled + 5
+    seconds = views_seconds + (START_SECONDS + max(sum(due) / cpus, *due) if due else 0)
+    cost = f"{duration(sum(due))} of CPU time, about {duration(seconds)} on {cpus} CPUs"
+    return f"budget={config.budget.name}: {len(due):,} to compute, {cost}"
 
 
 def _compute(due: list[Run], grid: Grid, store: Store, config: Config) -> None:
@@ -92,17 +111,3 @@ def _compute(due: list[Run], grid: Grid, store: Store, config: Config) -> None:
                         store.compact()
         finally:
             store.append(pending)
-
-
-def _track(manifest: Manifest, folder: Path, config: Config) -> None:
-    if not config.mlflow.enabled:
-        return
-    try:
-        from pipeline.tracking import Tracker
-
-        with Tracker(folder, config.mlflow.uri) as tracker:
-            tracker.log_runs(manifest)
-        out.print(f"MLflow:  {config.mlflow.uri or folder / 'mlflow.db'}")
-    except Exception as error:
-        cause = (str(error).strip().splitlines() or [type(error).__name__])[0][:300]
-        warn(f"MLflow is not up to date ({cause}). Every result is stored, and the next launch catches up.")

@@ -31,6 +31,7 @@ logging.getLogger("mlflow").setLevel(logging.ERROR)
 
 TRACE_POINTS = 20
 CHUNK = 500
+SUMMARIES = "grid summaries"
 STATES = {"ok": "FINISHED", "failed": "FAILED"}
 
 
@@ -43,6 +44,7 @@ class Tracker:
 
     def __init__(self, out: Path, uri: str | None) -> None:
         self.out, self.uri, self.store = out.resolve(), uri, Store(out)
+        self.experiments: dict[str, str] = {}
 
     def __enter__(self) -> "Tracker":
         self._lock = (self.store.folder / "mlflow.lock").open("a")
@@ -87,10 +89,24 @@ class Tracker:
         found = self.client.get_experiment_by_name(name)
         if found is None:
             served = self.uri is not None and self.uri.startswith("http")
-            return self.client.create_experiment(name, None if served else self._artifacts)
-        if found.lifecycle_stage == "deleted":
-            self.client.restore_experiment(found.experiment_id)
-        return found.experiment_id
+            self.experiments[name] = self.client.create_experiment(name, None if served else self._artifacts)
+        else:
+            self.experiments[name] = found.experiment_id
+            if found.lifecycle_stage == "deleted":
+                self.client.restore_experiment(found.experiment_id)
+        return self.experiments[name]
+
+    def log_summary(self, manifest: Manifest, stamp: str | None) -> None:
+        """One run for the grid, with its report and its resolved config. `stamp` identifies the report."""
+        experiment = self.experiment(SUMMARIES)
+        run = next((run for run in self._existing(experiment) if run.data.tags.get("grid") == manifest.grid), None)
+        run = run or self.client.create_run(experiment, tags={"grid": manifest.grid}, run_name=f"grid {manifest.grid}")
+        if run.data.tags.get("report") != str(stamp):
+            self.client.log_dict(run.info.run_id, manifest.config, "config.yaml")
+            if stamp:
+                self.client.log_artifact(run.info.run_id, str(self.out / manifest.grid / "report.html"))
+            self.client.set_terminated(run.info.run_id)
+            self.client.set_tag(run.info.run_id, "report", str(stamp))
 
     def _existing(self, experiment: str) -> Iterator[Any]:
         token = None

@@ -3,11 +3,19 @@
 import hashlib
 from collections.abc import Iterator
 from dataclasses import dataclass, fields, is_dataclass
-from typing import Any, ClassVar
+from typing import Any, ClassVar, NamedTuple
 
 import numpy as np
 
 LOOK_ALIKE = "look-alike"
+
+
+class Layout(NamedTuple):
+    """What it takes to draw an instance."""
+
+    ids: tuple[str, ...]
+    ends: np.ndarray  # (ids, 1 or 2, 2): a point or a line for each id; NaN where unknown
+    neighbours: np.ndarray  # (pairs, 2): the ids that constrain each other
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -27,6 +35,9 @@ class Instance:
     @property
     def carriers(self) -> tuple[str, ...]:
         """The id that each frequency of a plan belongs to. An id with several frequencies repeats."""
+        raise NotImplementedError
+
+    def layout(self) -> Layout:
         raise NotImplementedError
 
     def fingerprint(self) -> str:

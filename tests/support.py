@@ -1,8 +1,10 @@
 """Running the program as a user does, and small random instances."""
 
 import os
+import socket
 import subprocess
 import sys
+from contextlib import contextmanager
 from itertools import combinations, permutations, product
 from pathlib import Path
 
@@ -27,6 +29,25 @@ def freqlab(*arguments, cwd=None, prefix=(), **environment):
     command = [*prefix, *PROGRAM, *map(str, arguments)]
     env = os.environ | ENVIRONMENT | environment
     return subprocess.run(command, capture_output=True, text=True, cwd=cwd, env=env, timeout=500)
+
+
+@contextmanager
+def started(*arguments, program=PROGRAM, **environment):
+    """The program in the background, in a session of its own. It is ended, by pid, if it still runs."""
+    command, env = [*program, *map(str, arguments)], os.environ | ENVIRONMENT | environment
+    pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE, "text": True}
+    with subprocess.Popen(command, env=env, start_new_session=True, **pipes) as process:
+        try:
+            yield process
+        finally:
+            process.terminate()
+            process.wait(30)
+
+
+def free_port():
+    with socket.socket() as probe:
+        probe.bind(("127.0.0.1", 0))
+        return probe.getsockname()[1]
 
 
 def write_grid(folder, name, body):

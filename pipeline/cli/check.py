@@ -10,14 +10,23 @@ from pathlib import Path
 def define(parser: ArgumentParser) -> None:
     parser.add_argument("instance", type=Path, metavar="INSTANCE")
     parser.add_argument("plan", type=Path, metavar="PLAN")
+    parser.add_argument("--picture", type=Path, metavar="FILE", help="draw the plan, as .png, .svg or .pdf")
     parser.add_argument("--json", action="store_true", help="print one JSON object")
 
 
 def run(options: Namespace) -> int:
     import solvers
     from pipeline.cli import verdict
+    from pipeline.cli.outputs import require_drawable
+    from solvers.formats.detect import read_plan
 
     instance = solvers.read(options.instance)
-    score = solvers.check(instance, options.plan)
+    require_drawable(options.picture, options.instance, options.plan)
+    plan = read_plan(options.plan, instance)
+    score = solvers.check(instance, plan)
+    if options.picture:
+        from pipeline.picture import draw_plan
+
+        draw_plan(options.picture, instance, plan, score)
     (verdict.print_json if options.json else verdict.print_text)(instance, score)
     return int(not score.feasible)

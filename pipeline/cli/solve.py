@@ -19,12 +19,13 @@ def define(parser: ArgumentParser) -> None:
     parser.add_argument("--seed", type=int, default=0, metavar="N")
     parser.add_argument("--workers", type=int, metavar="N", help="cores to use (default: all)")
     parser.add_argument("--plan", type=Path, metavar="FILE", help="write the plan here")
+    parser.add_argument("--picture", type=Path, metavar="FILE", help="draw the plan, as .png, .svg or .pdf")
     parser.add_argument("--json", action="store_true", help="print one JSON object")
 
 
 def run(options: Namespace) -> int:
     from pipeline.cli import verdict
-    from pipeline.cli.outputs import require_writable
+    from pipeline.cli.outputs import require_drawable, require_writable
     from pipeline.cli.ticker import Ticker
     from solvers import api
     from solvers.family import family_of
@@ -36,6 +37,7 @@ def run(options: Namespace) -> int:
     search = Search(options.seed, options.work, seconds, options.objective, workers)
     instance = api.read(options.instance)
     require_writable(options.plan, options.instance)
+    require_drawable(options.picture, options.instance)
     method = family_of(instance).method(options.method).load({})
 
     def stop(*_: object) -> None:
@@ -50,6 +52,10 @@ def run(options: Namespace) -> int:
     score = solution.score
     if options.plan and score.feasible:
         write_plan(options.plan, instance, solution.plan)
+    if options.picture:
+        from pipeline.picture import draw_plan
+
+        draw_plan(options.picture, instance, solution.plan, score)
     if options.json:
         facts = {
             "method": options.method,

@@ -5,6 +5,9 @@
   freqlab +grid=calma data=DIR              public benchmarks beside their best known values
   freqlab solve NETWORK --plan plan.csv     find a plan
   freqlab check NETWORK plan.csv            score a plan and list what it breaks
+  freqlab report results                    rebuild the reports from the store
+  freqlab ui results                        browse the runs in MLflow
+  freqlab track results                     bring MLflow up to date
 
 Each command has its own --help. A sweep takes Hydra overrides, such as out=results,
 budget=quick|full, ray.num_cpus=N, ray.address=HOST:PORT and mlflow.uri=URI.

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from solvers.instance import Instance
+from solvers.instance import Instance, Layout
 
 NO_SEPARATION = -1
 MOST_CHANNELS = 20_000
@@ -38,6 +38,9 @@ class CellNetwork(Instance):
     relations: Relations
     traffic: np.ndarray | None = None
     """(cells, periods) in Erlang. With it the objective is F1 + F2 + F3; without it, F1 alone."""
+
+    def layout(self) -> Layout:
+        return Layout(self.ids, self.positions[:, None], np.column_stack([self.relations.victim, self.relations.other]))
 
     @property
     def carriers(self) -> tuple[str, ...]:

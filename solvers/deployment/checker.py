@@ -89,4 +89,5 @@ def replay(scenario: Scenario, found: Found) -> Score:
         raise WrongResultError("the plan is not the one that the log ends with")
     if waiting:
         violations.append(Violation(tuple(waiting), f"{len(waiting)} links were never deployed"))
-    return Score.of(counts["blockings"], 0, violations, {**counts, "arrivals": len(found.log)})
+    size = {"paths": len(gaps), "sites": len(scenario.sites), "constraints": int(np.count_nonzero(gaps)) // 2}
+    return Score.of(counts["blockings"], 0, violations, {**counts, "arrivals": len(found.log), **size})

@@ -11,7 +11,7 @@ import numpy as np
 
 from solvers.arrays import ints
 from solvers.errors import require, unknown
-from solvers.instance import Instance
+from solvers.instance import Instance, Layout
 
 MOST_LINKS_A_SITE = 8
 MOST_FREQUENCIES = 512
@@ -55,6 +55,9 @@ class Scenario(Instance):
             require_room(name, (self.sites[a], self.sites[b]), (degree[a], degree[b]), joined.get(frozenset((a, b))))
             degree.update((a, b))
             joined[frozenset((a, b))] = name
+
+    def layout(self) -> Layout:
+        return Layout(self.links, self.positions[self.ends], self.pair_gaps[:, :2] // 2)
 
     @property
     def carriers(self) -> tuple[str, ...]:

@@ -42,6 +42,8 @@ SIZES = {
     "15_2454": Size(4, 1229, 5135, 2015, 399, True), "30_2166": Size(46, 1083, 4155, 1985, 912, True),
 }
 # fmt: on
+MANY_COMPONENTS = "many components"
+GROUPS = {name: MANY_COMPONENTS if SIZES[name].components >= 9 else "few components" for name in sorted(SIZES)}
 UNEQUAL_WEIGHTS = "19_0770"
 DISTURBED_BY_OWN_DUPLEX = ("25_0106", "27_0154")
 THRESHOLD = 10_000

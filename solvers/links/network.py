@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from solvers.arrays import ints, starts
-from solvers.instance import Instance
+from solvers.instance import Instance, Layout
 
 HARD = -1
 """The weight of a constraint that may not be broken, and the price of moving a frozen link."""
@@ -102,6 +102,12 @@ class LinkNetwork(Instance):
     pairs: Pairs
     preassigned: Preassigned = field(default_factory=Preassigned.from_rows)
     cumulative: Cumulative = field(default_factory=Cumulative.from_rows)
+
+    def layout(self) -> Layout:
+        sums = self.cumulative
+        first = np.append(self.pairs.first, np.repeat(sums.victim, np.diff(sums.term_start)))
+        neighbours = np.column_stack([first, np.append(self.pairs.second, sums.disturber)])
+        return Layout(self.ids, np.full((len(self.ids), 1, 2), np.nan), neighbours)
 
     @property
     def carriers(self) -> tuple[str, ...]:

@@ -3,7 +3,7 @@ import json
 import pytest
 
 from pipeline.cli import main
-from tests.support import freqlab, write_calma, write_grid
+from tests.support import SCENARIO_TEXT, freqlab, write_calma, write_grid
 
 
 def test_solve_writes_a_plan_that_check_passes(tmp_path):
@@ -68,3 +68,13 @@ def test_a_users_broken_grid_is_explained(name, body, message, tmp_path, capsys)
     write_grid(tmp_path, name, body)
     assert main([f"+grid={name}", "--config-dir", str(tmp_path), "dry_run=true"]) == 2
     assert message in capsys.readouterr().err
+
+
+def test_a_plan_can_be_drawn(tmp_path):
+    (tmp_path / "net").write_text(SCENARIO_TEXT)
+    (tmp_path / "plan.csv").write_text("id,frequency\na,5\na,1\nb,9\nc,4\n")
+    assert (
+        main(["check", *(str(tmp_path / name) for name in ("net", "plan.csv")), "--picture", str(tmp_path / "p.svg")])
+        == 1
+    )
+    assert "three: INFEASIBLE" in (tmp_path / "p.svg").read_text()

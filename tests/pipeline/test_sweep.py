@@ -1,14 +1,19 @@
 """Real sweeps through real Ray, Parquet and MLflow."""
 
+import json
+import os
 import re
 import shutil
+import socket
 import subprocess
 
 import pandas as pd
 import pytest
+from selenium import webdriver
+from selenium.webdriver.support.wait import WebDriverWait
 
 from pipeline.tracking import Tracker
-from tests.support import freqlab
+from tests.support import free_port, freqlab, started
 
 
 def can_trace():
@@ -82,3 +87,56 @@ def test_seeds_fanned_out_on_one_core_give_the_same_repairs(smoke, tmp_path):
     both = pd.read_parquet(tmp_path / "dynamic" / "runs.parquet").merge(runs_of(smoke), on="run_id")
     assert both.tabu_calls_x.sum() > 0
     assert both.repairs_x.tolist() == both.repairs_y.tolist()
+
+
+def test_mlflow_is_rebuilt_after_a_move_or_a_deletion(smoke, tmp_path):
+    moved = shutil.copytree(smoke, tmp_path / "moved")
+    for _ in range(2):
+        assert freqlab("track", moved).returncode == 0
+        runs = tracked(moved)
+        assert len(runs) == len(runs_of(smoke))
+        assert runs[0].info.artifact_uri.startswith(moved.as_uri())
+        assert (moved / "artifacts" / runs[0].info.run_id / "artifacts" / "plan.csv").exists()
+        (moved / "mlflow.db").unlink()
+
+
+@pytest.fixture(scope="module")
+def browser(tmp_path_factory):
+    chromium, driver = shutil.which("chromium"), shutil.which("chromedriver")
+    if not (chromium and driver):
+        pytest.skip("chromium and chromedriver are not installed")
+    options = webdriver.ChromeOptions()
+    options.binary_location = chromium
+    flags = "headless disable-gpu disable-quic no-first-run disable-background-networking disable-component-update"
+    for flag in [*flags.split(), "disable-sync", "disable-dev-shm-usage", *["no-sandbox"] * (os.geteuid() == 0)]:
+        options.add_argument(f"--{flag}")
+    options.add_argument(f"--user-data-dir={tmp_path_factory.mktemp('profile')}")
+    options.add_argument("--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1, EXCLUDE localhost")
+    options.add_argument("--window-size=1500,1000")
+    options.set_capability("goog:loggingPrefs", {"browser": "ALL", "performance": "ALL"})
+    with webdriver.Chrome(options, webdriver.ChromeService(driver)) as session:
+        yield session
+
+
+def test_the_report_opens_offline_without_errors(smoke, browser):
+    browser.get("about:blank")
+    browser.get_log("performance")
+    browser.get((smoke / "smoke" / "report.html").as_uri())
+    assert "Avail beats Min-Freq" in browser.find_element("id", "claims").text
+    widths = [image.get_property("naturalWidth") for image in browser.find_elements("tag name", "img")]
+    assert len(widths) >= 5 and all(widths)
+    assert browser.get_log("browser") == []
+    events = [json.loads(entry["message"])["message"] for entry in browser.get_log("performance")]
+    urls = [event["params"]["request"]["url"] for event in events if event["method"] == "Network.requestWillBeSent"]
+    assert {url.partition(":")[0] for url in urls} <= {"file", "data"}
+
+
+def test_the_mlflow_ui_opens_on_the_runs(smoke, browser):
+    port = free_port()
+    with started("ui", smoke, "--port", port) as ui:
+        address = next(line for line in ui.stdout if line.startswith("cumulative: ")).split()[1]
+        assert "is in use" in freqlab("ui", smoke, "--port", port).stderr
+        browser.get(address)
+        WebDriverWait(browser, 90).until(lambda page: "fappg-03_0066" in page.find_element("tag name", "body").text)
+    with socket.socket() as probe:
+        assert probe.connect_ex(("127.0.0.1", port)) != 0

@@ -1,0 +1,87 @@
+"""Plots as pictures. Nothing is computed here."""
+
+import io
+from typing import Any
+
+import matplotlib
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.ticker import MaxNLocator
+
+from pipeline.report.series import Panel, Plot
+from pipeline.report.table import shown
+
+COLOURS = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#222222", "#999999")
+"""Okabe and Ito's palette, which the colour-blind can tell apart."""
+DASHES = ("-", "--", "-.", ":")
+STYLE: Any = {"text.parse_math": False, "axes.spines.top": False, "axes.spines.right": False, "font.size": 9}
+
+
+def png(plot: Plot) -> bytes:
+    count = len(plot.panels)
+    across = count if count <= 4 else -(-count // 2)
+    down = -(-count // across)
+    labels = list(dict.fromkeys(line.label for panel in plot.panels for line in panel.lines))
+    with matplotlib.rc_context(STYLE):
+        figure = Figure(figsize=(min(12, 2.5 + 4 * across), 1.0 + 2.9 * down), layout="constrained")
+        handles: dict[str, Any] = {}
+        for k, panel in enumerate(plot.panels):
+            axes = figure.add_subplot(
+                down, across, k + 1, title=panel.title, xlabel=panel.x_label, ylabel=panel.y_label
+            )
+            handles |= _lines(axes, panel, labels) if panel.heat is None else _heat(axes, panel.heat)
+        figure.suptitle(plot.title, fontweight="bold")
+        if handles:
+            wide = figure.get_figwidth() * 11 // (6 + max(map(len, handles)))
+            figure.legend(
+                list(handles.values()),
+                list(handles),
+                loc="outside lower center",
+                ncols=max(1, int(wide)),
+                frameon=False,
+            )
+        buffer = io.BytesIO()
+        figure.savefig(buffer, format="png", dpi=110)
+    return buffer.getvalue()
+
+
+def _lines(axes: Axes, panel: Panel, labels: list[str]) -> dict[str, Any]:
+    handles = {}
+    for line in panel.lines:
+        k = labels.index(line.label)
+        colour, style = COLOURS[k % len(COLOURS)], "steps-post" if panel.steps else "default"
+        (handles[line.label],) = axes.plot(
+            line.x, line.y, color=colour, linestyle=DASHES[k % len(DASHES)], drawstyle=style
+        )
+        if line.band:
+            axes.fill_between(line.x, *line.band, color=colour, alpha=0.18, linewidth=0)
+    if panel.log_x:
+        axes.set_xscale("log")
+        axes.xaxis.set_major_formatter("{x:g}")
+        axes.tick_params(axis="x", which="minor", labelbottom=False)
+        values = np.concatenate([line.y for line in panel.lines])
+        values = values[np.isfinite(values)]
+        if len(values) and values.max() > 3 * values.min() > 0:
+            axes.set_ylim(
+                0.9 * values.min(),
+                max(
+                    3 * values.min(),
+                    1.1 * max(np.nanmin([*line.y, np.inf]) for line in panel.lines if np.isfinite(line.y).any()),
+                ),
+            )
+    elif not panel.steps:
+        axes.xaxis.set_major_locator(MaxNLocator(6, integer=True))
+    axes.grid(alpha=0.25)
+    return handles
+
+
+def _heat(axes: Axes, heat: Any) -> dict[str, Any]:
+    values = heat.to_numpy(float)
+    axes.imshow(values, cmap="Blues", aspect="auto", origin="lower")
+    axes.set_xticks(range(heat.shape[1]), [shown(value) for value in heat.columns])
+    axes.set_yticks(range(heat.shape[0]), [shown(value) for value in heat.index])
+    dark = np.nanmin(values) + 0.6 * (np.nanmax(values) - np.nanmin(values))
+    for (row, column), value in np.ndenumerate(values):
+        axes.text(column, row, shown(value), ha="center", va="center", color="white" if value > dark else "black")
+    return {}

@@ -1,0 +1,124 @@
+"""The tables that any study gets: what needs attention, a ranking, results by instance, and paired tests."""
+
+from collections.abc import Iterator
+from itertools import combinations
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from pipeline.report.claims import COMPARISON_COLUMNS, comparison_cells
+from pipeline.report.statistics import Scale, compare, holm, outcomes, ranks
+from pipeline.report.table import Table, columns, shown
+
+MOST_ROWS = 300
+MOST_VARIANTS = 12
+ALL_PAIRS_UP_TO = 4
+
+
+def attention(runs: pd.DataFrame) -> Table:
+    ok = runs.status == "ok"
+    problems = {
+        "failed": ~ok,
+        "no feasible plan": ok & ~runs.feasible.astype(bool),
+        "a work limit was hit": runs.limit_hit.eq(True) if "limit_hit" in runs else ok & False,
+        "limited by the clock, so not repeatable": runs.seconds.notna(),
+    }
+    rows = []
+    for problem, affected in problems.items():
+        for (study, variant), own in runs[affected].groupby(["study", "variant"], sort=False):
+            cases = list(own.case.unique())
+            detail = ", ".join(cases[:4]) + (f" and {len(cases) - 4} more" if len(cases) > 4 else "")
+            if problem == "failed":
+                detail += f". {own.error.iloc[0].strip().splitlines()[-1][:300]}"
+            rows.append([problem, study, variant, len(own), detail])
+    return Table(
+        "attention",
+        "Runs that need attention",
+        columns("what", "study", "variant", "runs", "where"),
+        rows[:MOST_ROWS],
+        _cut(len(rows)),
+    )
+
+
+def _cut(count: int) -> str:
+    return f"The first {MOST_ROWS} of {count:,} rows; runs.parquet has all runs." if count > MOST_ROWS else ""
+
+
+def tables(key: str, runs: pd.DataFrame) -> Iterator[Table]:
+    means = outcomes(runs, by=("case", "variant"))
+    yield _ranking(key, runs, means)
+    variants = list(runs.variant.unique())
+    if len(variants) <= MOST_VARIANTS:
+        yield _by_case(key, runs, means, variants)
+    if len(variants) > 1 and runs.instance.nunique() > 1:
+        yield _tests(key, runs, variants[:60], "objective")
+        if "repairs" in runs and runs.repairs.sum() > 0:
+            yield _tests(key, runs, variants[:60], "repairs")
+
+
+def _ranking(key: str, runs: pd.DataFrame, means: pd.DataFrame) -> Table:
+    rank = ranks(means, "case")
+    best = (rank == rank.groupby(level="case").transform("min")) & (means.unsolved < 1)
+    grouped = runs.groupby("variant")
+    table = pd.DataFrame(
+        {
+            "mean rank": rank.groupby(level="variant").mean(),
+            "best or equal best": best.groupby(level="variant").sum(),
+            "cases": grouped.case.nunique(),
+            "runs": grouped.size(),
+            "without a feasible plan": grouped.size() - grouped.feasible.sum(),
+            "mean CPU seconds": grouped.cpu_seconds.mean(),
+        }
+    ).sort_values("mean rank", kind="stable")
+    rows = [list(row) for row in table.head(MOST_ROWS).itertuples()]
+    remark = f"Ranked on each case by feasibility, then the objective, then span. {_cut(len(table))}"
+    return Table(f"{key}-ranking", f"{key}: ranking", columns("variant", *table.columns), rows, remark)
+
+
+def _by_case(key: str, runs: pd.DataFrame, means: pd.DataFrame, variants: list[str]) -> Table:
+    known = runs.groupby("case", sort=False).best_known.max()
+    public, spans, bounded = known.notna().any(), means.span.notna().any(), "bound" in runs and runs.bound.gt(0).any()
+    bounds = runs.groupby("case").bound.max() if bounded else None
+    head = columns("case", *["best known"] * int(public), *["lower bound"] * int(bounded))
+    parts = ["mean", *["span"] * int(spans), *["gap %"] * int(public or bounded)]
+    for variant in variants:
+        head += columns(*parts, group=variant) if len(parts) > 1 else columns(variant)
+    rows = []
+    for case, best in known.head(MOST_ROWS).items():
+        bound = np.nan if bounds is None else bounds[case]
+        row: list[Any] = [case, *[best] * int(public), *[bound] * int(bounded)]
+        reference = bound if np.isnan(best) else best
+        for variant in variants:
+            unsolved, value, span = (
+                means.loc[(case, variant)] if (case, variant) in means.index else (0, np.nan, np.nan)
+            )
+            cell = "none found" if unsolved == 1 else f"{shown(value)} ({unsolved:.0%} unsolved)" if unsolved else value
+            gap = round(100 * (value / reference - 1), 2) if reference > 0 else None
+            row += [cell, *[span] * int(spans), *[gap] * int(public or bounded)]
+        rows.append(row)
+    remark = "Means over seeds." + " The gap is to the best known value, or else to the bound." * int(public or bounded)
+    return Table(f"{key}-results", f"{key}: the objective by case", head, rows, f"{remark} {_cut(len(known))}")
+
+
+def _tests(key: str, runs: pd.DataFrame, variants: list[str], metric: str) -> Table:
+    sides = {variant: outcomes(runs[runs.variant == variant], metric) for variant in variants}
+    pairs = (
+        list(combinations(variants, 2))
+        if len(variants) <= ALL_PAIRS_UP_TO
+        else [(variants[0], other) for other in variants[1:]]
+    )
+    counted = "blockings" in runs and runs.blockings.notna().any()
+    results = holm([compare(sides[a], sides[b], Scale.TOTAL if counted else None) for a, b in pairs])
+    rows = [[a, b, c.scale.value, *comparison_cells(c)] for (a, b), c in zip(pairs, results, strict=True)]
+    remark = (
+        "Paired by instance. Wilcoxon's p has Holm's correction within this table. A positive effect favours the first."
+    )
+    head = columns("first", "second", "effect") + COMPARISON_COLUMNS
+    return Table(
+        f"{key}-tests-{metric}",
+        f"{key}: paired tests of {'the objective' if metric == 'objective' else metric}",
+        head,
+        rows,
+        remark,
+    )

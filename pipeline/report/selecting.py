@@ -1,0 +1,35 @@
+"""Picking runs by their columns."""
+
+from typing import Any
+
+import pandas as pd
+
+
+def where(runs: pd.DataFrame, **wanted: Any) -> pd.DataFrame:
+    """The runs with these values. A list means any of them; `part` is one of the parts that a run is in."""
+    keep = pd.Series(True, runs.index)
+    for name, value in wanted.items():
+        if name not in runs:
+            return runs.iloc[:0]
+        if name == "part":
+            keep &= runs.part.isin([parts for parts in runs.part.unique() if value in parts.split("+")])
+        else:
+            keep &= runs[name].isin(value if isinstance(value, list) else [value])
+    return runs[keep]
+
+
+def mean(runs: pd.DataFrame, metric: str) -> float:
+    """Over instances, of each one's mean over seeds."""
+    return float(runs.groupby("instance")[metric].mean().mean()) if len(runs) and metric in runs else float("nan")
+
+
+def labelled(runs: pd.DataFrame, axes: list[str]) -> pd.DataFrame:
+    """Name each run's `variant` by what distinguishes it among these runs."""
+    varying = [axis for axis in axes if axis in runs and (runs.groupby("case")[axis].nunique() > 1).any()]
+    names = runs.method if runs.method.nunique() > 1 or not varying else pd.Series("", runs.index)
+    for axis in varying:
+        text = {
+            value: value if isinstance(value, str) else f"{axis}={value:.12g}" for value in runs[axis].dropna().unique()
+        }
+        names = names + " " + runs[axis].map(text).fillna("")
+    return runs.assign(variant=names.str.strip())

@@ -1,0 +1,175 @@
+"""The numbers behind the plots."""
+
+import json
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+
+import numpy as np
+import pandas as pd
+
+from pipeline.report.mabed import MODELS, busiest_under_both_models
+from pipeline.report.selecting import where
+from pipeline.report.statistics import outcomes
+from pipeline.store import Store
+
+MOST_LINES = 8
+MOST_PANELS = 6
+
+
+@dataclass
+class Line:
+    label: str
+    x: np.ndarray
+    y: np.ndarray
+    band: tuple[np.ndarray, np.ndarray] | None = None
+
+
+@dataclass
+class Panel:
+    title: str
+    x_label: str
+    y_label: str
+    lines: list[Line] = field(default_factory=list)
+    heat: pd.DataFrame | None = None
+    log_x: bool = False
+    steps: bool = False
+
+
+@dataclass
+class Plot:
+    key: str
+    title: str
+    caption: str
+    panels: list[Panel]
+
+
+def plots(key: str, runs: pd.DataFrame, axes: list[str], store: Store) -> Iterator[Plot]:
+    variants = runs.variant.nunique()
+    numeric = [
+        axis for axis in axes if axis in runs and pd.api.types.is_numeric_dtype(runs[axis]) and runs[axis].nunique() > 1
+    ]
+    candidates = [_by_period(key, runs)]
+    if variants <= MOST_LINES:
+        deployed = "blockings" in runs and runs.blockings.notna().any()
+        candidates.append((_blockings if deployed else _convergence)(key, runs, store))
+        candidates.append(_profile(key, runs))
+    if len(numeric) == 2 and len(runs[numeric].drop_duplicates()) == runs[numeric].nunique().prod() <= 400:
+        candidates.append(_heat_map(key, runs, *numeric))
+    return (plot for plot in candidates if plot.panels)
+
+
+def _stored(store: Store, runs: pd.DataFrame, column: str) -> dict:
+    table = store.read([column], set(runs.run_id))
+    return dict(zip(table["run_id"].to_pylist(), table[column].to_pylist(), strict=True))
+
+
+def _convergence(key: str, runs: pd.DataFrame, store: Store) -> Plot:
+    # A simplified model's trace is in that model's terms, so it cannot share an axis with the others.
+    runs = runs[runs.feasible & ~runs.model.isin(["binary", "2bh"])] if "model" in runs else runs[runs.feasible]
+    cases = runs.case.unique()
+    cases = cases[np.unique(np.linspace(0, len(cases) - 1, min(len(cases), MOST_PANELS)).round().astype(int))]
+    runs = where(runs, case=list(cases)).groupby(["case", "variant"], sort=False).head(30)
+    traces, panels = _stored(store, runs, "trace"), []
+    for case, own in runs.groupby("case", sort=False):
+        points = [point for run_id in own.run_id for point in traces[run_id]]
+        by_span = (own.objective == 0).all() and any(point["span"] is not None for point in points)
+        name, end = "span" if by_span else "objective", own.work_spent.max()
+        if not points or not end > 0:
+            continue
+        x = np.geomspace(max(min(point["work"] for point in points), end / 1000), end, 120)
+        panel = Panel(str(case), "work", "span without interference" if by_span else "objective", log_x=True)
+        for variant, seeds in own.groupby("variant", sort=False):
+            curves = []
+            for run_id in seeds.run_id:
+                trace = [point for point in traces[run_id] if point[name] is not None]
+                values = np.array([np.nan, *(point[name] for point in trace)])
+                curves.append(values[np.searchsorted([point["work"] for point in trace], x, side="right")])
+            panel.lines.append(
+                Line(str(variant), x, np.median(curves, axis=0), (np.min(curves, axis=0), np.max(curves, axis=0)))
+            )
+        panels.append(panel)
+    caption = "The best so far: the seeds' median, in a band of their range. A unit of work is about a CPU second."
+    return Plot(f"{key}-convergence", f"{key}: convergence", caption, panels)
+
+
+def _profile(key: str, runs: pd.DataFrame) -> Plot:
+    means = outcomes(runs, by=("case", "variant"))
+    value, span = (means[name].where(means.unsolved == 0).unstack() for name in ("value", "span"))
+    counts = "blockings" in runs and runs.blockings.notna().any()
+    value = value + 1 if counts else value
+    ratio = value.div(value.min(axis=1), axis=0).where(value > 0, span.div(span.min(axis=1), axis=0).fillna(1))
+    ratio = ratio.where(value.notna(), np.inf)
+    finite = ratio.to_numpy()[np.isfinite(ratio.to_numpy())]
+    x = np.linspace(1, min(3.0, max(1.01, finite.max(initial=1) * 1.01)), 300)
+    lines = [
+        Line(name, x, (ratio[name].to_numpy()[:, None] <= x + 1e-9).mean(axis=0)) for name in runs.variant.unique()
+    ]
+    panel = Panel("", "factor over the best variant", "share of cases", lines, steps=True)
+    rule = (
+        "Ratios are of blockings plus one."
+        if counts
+        else "Where the best has no interference, span is compared, and any interference never arrives."
+    )
+    caption = f"Higher is better. A case without a feasible plan never arrives. {rule}"
+    return Plot(f"{key}-profile", f"{key}: performance profile", caption, [panel] if min(ratio.shape) > 1 else [])
+
+
+def _blockings(key: str, runs: pd.DataFrame, store: Store) -> Plot:
+    by = [name for name in ("domain", "group") if name in runs and runs[name].notna().all()]
+    finished = runs.groupby("case").filter(lambda own: own.feasible.all()).groupby(["case", "variant"]).head(3)
+    logs, panels = _stored(store, finished, "log"), []
+    for names, own in list(finished.groupby(by))[:8]:
+        panel = Panel(" ".join(map(str, names)), "links arrived", "blockings so far")
+        for variant, seeds in own.groupby("variant", sort=False):
+            blocked = [
+                [event["outcome"] in ("repaired", "dropped") for event in json.loads(logs[k])] for k in seeds.run_id
+            ]
+            length = min(map(len, blocked))
+            panel.lines.append(
+                Line(
+                    str(variant),
+                    np.arange(1, length + 1),
+                    np.cumsum([b[:length] for b in blocked], axis=1).mean(axis=0),
+                )
+            )
+        panels.append(panel)
+    return Plot(
+        f"{key}-blockings",
+        f"{key}: blockings along a deployment",
+        "Means over the scenarios that every variant finished.",
+        panels,
+    )
+
+
+def _heat_map(key: str, runs: pd.DataFrame, rows: str, across: str) -> Plot:
+    panels = []
+    for (case, method), own in list(runs.groupby(["case", "method"], sort=False))[:2]:
+        heat = own.groupby([rows, across]).objective.agg(lambda costs: costs.mean(skipna=False)).unstack()
+        if heat.notna().any(axis=None):
+            panels.append(Panel(f"{method} on {case}", across, rows, heat=heat))
+    return Plot(
+        f"{key}-heat-map",
+        f"{key}: parameters",
+        "The mean objective; lighter is better. Blank where a run found no feasible plan.",
+        panels,
+    )
+
+
+def _by_period(key: str, runs: pd.DataFrame) -> Plot:
+    both, panels = busiest_under_both_models(runs), []
+    for column, label in (
+        (("interference_by_period", "interference"), ("lost_by_period", "estimated lost Erlang")) if len(both) else ()
+    ):
+        panels.append(Panel(str(both.case.iloc[0]), "period", label))
+        for model in MODELS:
+            values = np.array(list(where(both, model=model)[column]))
+            x = np.arange(1, values.shape[1] + 1)
+            panels[-1].lines.append(
+                Line(f"planned by {model}", x, values.mean(axis=0), (values.min(axis=0), values.max(axis=0)))
+            )
+    return Plot(
+        f"{key}-by-period",
+        f"{key}: the two traffic models, period by period",
+        "Both plans are scored on the real periods. Bands span the seeds.",
+        panels,
+    )
