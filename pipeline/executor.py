@@ -6,11 +6,15 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 
 import ray
-from ray.exceptions import RayError
+from ray.exceptions import RayError, RayTaskError, RuntimeEnvSetupError, WorkerCrashedError
 
-from pipeline.fan_out import FanOut
-from pipeline.run import Record, Run, execute, failure
+from pipeline.console import warn
+from pipeline.errors import SweepError
+from pipeline.limits import seconds_allowed, too_long
+from pipeline.provenance import versions
+from pipeline.run import Record, Run, failure
 from pipeline.schema import Config
+from pipeline.worker import Terms, compute
 from solvers.instance import Instance
 
 ATTEMPTS = 3
@@ -18,15 +22,7 @@ BATCH_SECONDS = 0.05
 BATCH_RUNS = 50
 TICK = 0.2
 
-
-@ray.remote(num_cpus=1, max_retries=0)
-def _task(runs: list[Run], instance: Instance, fan_out: str) -> list[Record]:
-    records = []
-    for run in runs:
-        seeds = FanOut(fan_out)
-        records.append(execute(run, instance, seeds))
-        records[-1]["cpu_seconds"] += seeds.remote_cpu_seconds
-    return records
+_task = ray.remote(num_cpus=1, max_retries=0)(compute)
 
 
 @dataclass
@@ -37,32 +33,69 @@ class _Batch:
 
 
 def run_all(runs: Sequence[Run], instances: Mapping[str, Instance], config: Config) -> Iterator[list[Record]]:
-    """Yield the records that have arrived, at least once a tick, until each run has one.
+    """Yield the records that have arrived, at least once a tick, until each run has one."""
+    schedule = _Schedule(runs, instances, config)
+    schedule.fill()
+    while schedule.flying:
+        records = schedule.collect()
+        schedule.fill()  # first, so that no CPU waits while the caller writes
+        yield records
 
-    One task a CPU is in flight, so the number follows the cluster as nodes join and leave.
-    """
-    waiting = _batches(runs)
-    flying: dict[ray.ObjectRef, _Batch] = {}
-    sent: dict[str, ray.ObjectRef] = {}
-    cpus, counted_at = 0, -1.0
-    while waiting or flying:
-        if time.monotonic() - counted_at > 1:
-            cpus, counted_at = int(ray.cluster_resources().get("CPU", 0)), time.monotonic()
-        while waiting and len(flying) < max(cpus, 1):
-            batch = waiting.popleft()
+
+class _Schedule:
+    """One task a CPU is in flight, so the number follows the cluster as nodes join and leave."""
+
+    def __init__(self, runs: Sequence[Run], instances: Mapping[str, Instance], config: Config) -> None:
+        self.waiting, self.instances = _batches(runs), instances
+        self.terms = Terms(config.ray.fan_out, config.limits, versions())
+        self.flying: dict[ray.ObjectRef, _Batch] = {}
+        self.sent: dict[str, ray.ObjectRef] = {}
+        self.cpus, self.counted_at = 1, -1.0
+
+    def fill(self) -> None:
+        if time.monotonic() - self.counted_at > 1:
+            cpus = int(ray.cluster_resources().get("CPU", 0))
+            if self.cpus and not cpus:
+                warn("the cluster has no CPUs; waiting for a node to join")
+            self.cpus, self.counted_at = cpus, time.monotonic()
+        while self.waiting and len(self.flying) < max(self.cpus, 1):
+            batch = self.waiting.popleft()
             key = batch.runs[0].recipe.instance
-            if key not in sent:
-                sent[key] = ray.put(instances[key])
+            if key not in self.sent:
+                self.sent[key] = ray.put(self.instances[key])
             batch.attempts, batch.sent_at = batch.attempts + 1, time.monotonic()
-            flying[_task.remote(batch.runs, sent[key], config.ray.fan_out)] = batch
+            self.flying[_task.remote(batch.runs, self.sent[key], self.terms)] = batch
+
+    def collect(self) -> list[Record]:
+        ready, rest = ray.wait(list(self.flying), timeout=TICK)
+        if ready and len(rest) > 8:
+            ready += ray.wait(rest, num_returns=len(rest), timeout=0)[0]
         records = []
-        for task in ray.wait(list(flying), timeout=TICK)[0]:
-            batch = flying.pop(task)
+        for task in ready:
+            batch = self.flying.pop(task)
             try:
                 records += ray.get(task)
             except RayError as error:
-                records += _retry_or_fail(batch, error, waiting)
-        yield records
+                records += self._retry_or_fail(batch, error)
+        return records
+
+    def _retry_or_fail(self, batch: _Batch, error: RayError) -> list[Record]:
+        cause = error.cause if isinstance(error, RayTaskError) else error
+        if isinstance(cause, SweepError):
+            raise cause from None
+        if isinstance(error, RuntimeEnvSetupError) or "ModuleNotFoundError" in str(error):
+            raise SweepError(f"a node cannot run freqlab: {str(error).strip().splitlines()[-1]}") from None
+        run, crashed = batch.runs[0], isinstance(error, WorkerCrashedError)
+        limit = seconds_allowed(run, self.terms.limits)
+        if len(batch.runs) > 1:
+            self.waiting.extendleft(_Batch([run]) for run in batch.runs)
+        elif crashed and time.monotonic() - batch.sent_at > limit:
+            return [failure(run, too_long(limit))]
+        elif batch.attempts < ATTEMPTS:
+            self.waiting.appendleft(batch)
+        else:
+            return [failure(run, f"{error}\nthe run's process crashed or was killed, {ATTEMPTS} times in a row")]
+        return []
 
 
 def _batches(runs: Sequence[Run]) -> deque[_Batch]:
@@ -78,13 +111,3 @@ def _batches(runs: Sequence[Run]) -> deque[_Batch]:
             batches.append(_Batch([run]))
             seconds = run.expected_seconds
     return batches
-
-
-def _retry_or_fail(batch: _Batch, error: RayError, waiting: deque[_Batch]) -> list[Record]:
-    if len(batch.runs) > 1:
-        waiting.extendleft(_Batch([run]) for run in batch.runs)
-    elif batch.attempts < ATTEMPTS:
-        waiting.appendleft(batch)
-    else:
-        return [failure(batch.runs[0], f"{error}\nThe run's process crashed or was killed, {ATTEMPTS} times in a row.")]
-    return []

@@ -1,5 +1,6 @@
 """Where and with what a result was computed."""
 
+from solvers.source import package_hash
 import json
 import platform
 import re
@@ -13,7 +14,7 @@ NUMERICAL_PACKAGES = ("numba", "numpy", "ortools", "ray", "scipy")
 
 @cache
 def versions() -> dict[str, str]:
-    found = {"python": platform.python_version()}
+    found = {"python": platform.python_version(), "solvers": package_hash()}
     for package in NUMERICAL_PACKAGES:
         try:
             found[package] = metadata.version(package)

@@ -10,7 +10,7 @@ import pyarrow as pa
 import pyarrow.parquet as pq
 
 from pipeline.store import SCHEMA, Store, parquet_bytes
-from solvers.errors import InputError
+from solvers.errors import InputError, unknown
 from solvers.formats.files import write_atomically
 
 ALWAYS = {
@@ -52,11 +52,13 @@ def grid_names(store: Store) -> list[str]:
     return sorted(file.stem for file in (store.folder / "grids").glob("*.parquet"))
 
 
-def all_manifests(out: Path) -> list[Manifest]:
+def all_manifests(out: Path, only: str | None = None) -> list[Manifest]:
     store = Store(out)
     if not (names := grid_names(store)):
         raise InputError.at(out, None, "no sweep has been launched in this folder")
-    return [Manifest.load(store, name) for name in names]
+    if only and only not in names:
+        raise unknown(f"grid in {out}", only, names)
+    return [Manifest.load(store, name) for name in ([only] if only else names)]
 
 
 def join(manifest: Manifest, store: Store) -> list[dict[str, Any]]:

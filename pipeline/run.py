@@ -4,7 +4,6 @@ import hashlib
 import json
 import math
 import time
-import traceback
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
@@ -64,24 +63,20 @@ class Run:
 
 
 def execute(job: Run, instance: Instance, map_seeds: Map = map) -> Record:
-    """Never raises for a method's fault: that is a record too."""
-    recipe, began = job.recipe, time.process_time()
-    try:
-        search = Search(job.seed, recipe.work, recipe.seconds, recipe.objective, map=map_seeds)
-        solution = run(instance, recipe.method.load(recipe.parameters), search, recipe.model)
-        score, trace = solution.score, thin(solution.trace, TRACE_POINTS)
-        return {
-            **_common(job, "ok"),
-            "feasible": score.feasible,
-            "objective": score.objective,
-            "cpu_seconds": solution.cpu_seconds,
-            "metrics": _to_json({**score.metrics, "interference": score.interference, "work_spent": solution.work}),
-            "plan": plan_csv(solution.plan),
-            "trace": [point._asdict() for point in trace],
-            "log": None if solution.log is None else _to_json(solution.log),
-        }
-    except (Exception, SystemExit):
-        return {**failure(job, traceback.format_exc()), "cpu_seconds": time.process_time() - began}
+    recipe = job.recipe
+    search = Search(job.seed, recipe.work, recipe.seconds, recipe.objective, map=map_seeds)
+    solution = run(instance, recipe.method.load(recipe.parameters), search, recipe.model)
+    score, trace = solution.score, thin(solution.trace, TRACE_POINTS)
+    return {
+        **_common(job, "ok"),
+        "feasible": score.feasible,
+        "objective": score.objective,
+        "cpu_seconds": solution.cpu_seconds,
+        "metrics": _to_json({**score.metrics, "interference": score.interference, "work_spent": solution.work}),
+        "plan": plan_csv(solution.plan),
+        "trace": [point._asdict() for point in trace],
+        "log": None if solution.log is None else _to_json(solution.log),
+    }
 
 
 def failure(job: Run, cause: str) -> Record:

@@ -89,6 +89,7 @@ def _compute(due: list[Run], grid: Grid, store: Store, config: Config) -> None:
 
     total = sum(run.expected_seconds for run in due)
     pending: list[Record] = []
+    follower = views.Follower(store.folder.parent, grid.name, config.mlflow)
     done = failed = writes = 0
     began = written_at = printed_at = time.monotonic()
     with Progress(BarColumn(), TextColumn("{task.description}"), console=err, disable=not err.is_terminal) as bar:
@@ -109,5 +110,7 @@ def _compute(due: list[Run], grid: Grid, store: Store, config: Config) -> None:
                     pending, written_at, writes = [], now, writes + 1
                     if writes % COMPACT_EVERY == 0:
                         store.compact()
+                follower.poll()
         finally:
+            follower.close()
             store.append(pending)

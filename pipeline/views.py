@@ -2,6 +2,10 @@
 
 import hashlib
 import json
+import math
+import subprocess
+import sys
+import time
 from collections.abc import Sequence
 from pathlib import Path
 
@@ -9,7 +13,10 @@ import pandas as pd
 
 from pipeline.console import warn
 from pipeline.results import Manifest, join, write_runs
+from pipeline.schema import Mlflow
 from pipeline.store import Store
+
+FOLLOW_EVERY = 600
 
 
 def write_files(manifest: Manifest, store: Store, force: bool = False) -> pd.DataFrame:
@@ -51,3 +58,24 @@ def track(manifests: Sequence[Manifest], out: Path, uri: str | None) -> dict[str
         cause = (str(error).strip().splitlines() or [type(error).__name__])[0][:300]
         warn(f"MLflow is not up to date ({cause}). Every result is stored, and the next launch catches up.")
         return None
+
+
+class Follower:
+    """Keeps MLflow near a long sweep, from a process of its own, so that logging never holds up scheduling."""
+
+    def __init__(self, out: Path, grid: str, settings: Mlflow) -> None:
+        self.command = [sys.executable, "-m", "pipeline", "track", f"--out={out.resolve()}", f"--grid={grid}"]
+        self.command += [f"--uri={settings.uri}"] if settings.uri else []
+        self.due = time.monotonic() + FOLLOW_EVERY if settings.enabled else math.inf
+        self.process: subprocess.Popen | None = None
+
+    def poll(self) -> None:
+        if self.process is None and time.monotonic() > self.due:
+            self.process = subprocess.Popen(self.command, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL)
+        elif self.process and self.process.poll() is not None:
+            self.process, self.due = None, time.monotonic() + FOLLOW_EVERY
+
+    def close(self) -> None:
+        if self.process:
+            self.process.kill()
+            self.process.wait()

@@ -10,7 +10,7 @@ from pathlib import Path
 from typing import IO, Any, TypeVar, cast
 
 import numba
-from numba.core import event
+from numba.core import caching, event
 
 from solvers import stopwatch
 from solvers.source import module_hash
@@ -35,16 +35,37 @@ def kernel(function: F) -> F:
     """Compile `function` on its first call. It may not allocate: its caller hands it every array.
 
     In return it runs without reference counting, which would otherwise dominate the cost of passing
-    a NamedTuple of arrays to a helper. Numba does not notice a changed callee in another file, so
-    the cache's folder is named after everything that the function's module imports.
+    a NamedTuple of arrays to a helper.
     """
-    users_choice = numba.config.CACHE_DIR  # type: ignore[attr-defined]
-    numba.config.CACHE_DIR = str(cache_folder() / module_hash(function.__module__))  # type: ignore[attr-defined]
+    config: Any = numba.config
+    users_choice, config.CACHE_LOCATOR_CLASSES = config.CACHE_LOCATOR_CLASSES, f"{__name__}.{_ByContent.__name__}"
     try:
         options: dict[str, Any] = {"_nrt": False, "no_cfunc_wrapper": True, "error_model": "numpy"}
         return cast(F, numba.njit(cache=True, nogil=True, **options)(function))
     finally:
-        numba.config.CACHE_DIR = users_choice  # type: ignore[attr-defined]
+        config.CACHE_LOCATOR_CLASSES = users_choice
+
+
+class _ByContent(caching._CacheLocator):
+    """Numba goes by a file's path and date, and misses a changed callee in another file. This goes by the
+    text of the module and of all that it imports, so a copy that Ray ships to a node finds the same cache.
+    """
+
+    def __init__(self, function: Any, file: str) -> None:
+        self._function, self._py_file = function, file
+
+    def get_cache_path(self) -> str:
+        return str(cache_folder() / f"{module_hash(self._function.__module__)}-numba{numba.__version__}")
+
+    def get_source_stamp(self) -> int:
+        return 0
+
+    def get_disambiguator(self) -> str:
+        return str(self._function.__code__.co_firstlineno)
+
+    @classmethod
+    def from_function(cls, function: Any, file: str) -> "_ByContent":
+        return cls(function, file)
 
 
 class _OneCompilerAtATime(event.Listener):

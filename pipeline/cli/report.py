@@ -14,17 +14,13 @@ def define(parser: ArgumentParser) -> None:
 
 
 def run(options: Namespace) -> int:
-    from pipeline.results import Manifest, grid_names
+    from pipeline.results import Manifest, all_manifests, grid_names
     from pipeline.store import Store
     from pipeline.views import write_files
-    from solvers.errors import unknown
 
     folder = results_folder(options)
     store = Store(folder)
-    names = grid_names(store)
-    if options.grid and options.grid not in names:
-        raise unknown(f"grid in {folder}", options.grid, names)
-    manifests = [Manifest.load(store, name) for name in ([options.grid] if options.grid else names)]
+    manifests = all_manifests(folder, options.grid) if grid_names(store) else []
     for manifest in manifests or [
         Manifest("empty", [], {"budget": {"name": "none", "note": "nothing was run"}, "studies": {}})
     ]:

@@ -8,6 +8,7 @@
   freqlab report results                    rebuild the reports from the store
   freqlab ui results                        browse the runs in MLflow
   freqlab track results                     bring MLflow up to date
+  freqlab merge results other-results       add another machine's runs
 
 Each command has its own --help. A sweep takes Hydra overrides, such as out=results,
 budget=quick|full, ray.num_cpus=N, ray.address=HOST:PORT and mlflow.uri=URI.

@@ -10,6 +10,7 @@ from pipeline.cli.stored import define_folder, results_folder
 
 def define(parser: ArgumentParser) -> None:
     define_folder(parser)
+    parser.add_argument("--grid", metavar="NAME", help="default: every grid that was launched there")
     parser.add_argument("--uri", help="a tracking server (default: mlflow.db in the folder)")
 
 
@@ -18,7 +19,7 @@ def run(options: Namespace) -> int:
     from pipeline.views import track
 
     folder = results_folder(options)
-    experiments = track(all_manifests(folder), folder, options.uri)
+    experiments = track(all_manifests(folder, options.grid), folder, options.uri)
     if experiments is not None:
         print(f"MLflow is up to date: {', '.join(experiments)}")
     return int(experiments is None)

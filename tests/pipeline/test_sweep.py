@@ -5,38 +5,17 @@ import os
 import re
 import shutil
 import socket
-import subprocess
 
 import pandas as pd
 import pytest
 from selenium import webdriver
 from selenium.webdriver.support.wait import WebDriverWait
 
-from pipeline.tracking import Tracker
+from pipeline.cli import main
+from pipeline.results import Manifest
+from pipeline.store import SCHEMA, Store
+from tests.pipeline.sweeps import can_trace, runs_of, stored, survivors, tracked, wait_until
 from tests.support import free_port, freqlab, started
-
-
-def can_trace():
-    return shutil.which("strace") and subprocess.run(["strace", "-o", "/dev/null", "true"]).returncode == 0
-
-
-@pytest.fixture(scope="module")
-def smoke(tmp_path_factory):
-    out = tmp_path_factory.mktemp("sweep") / "ré sults?, (%20)"
-    trace = ["strace", "-f", "--seccomp-bpf", "-e", "trace=connect,bind", "-o", out.parent / "trace"]
-    result = freqlab("+grid=smoke", f"out={out}", "ray.num_cpus=2", prefix=trace if can_trace() else ())
-    assert result.returncode == 0, result.stderr
-    return out
-
-
-def runs_of(out):
-    return pd.read_parquet(out / "smoke" / "runs.parquet")
-
-
-def tracked(out):
-    with Tracker(out, None) as tracker:
-        experiments = [e.experiment_id for e in tracker.client.search_experiments()]
-        return [run for run in tracker.client.search_runs(experiments) if "run_id" in run.data.tags]
 
 
 def test_every_run_is_in_parquet_and_in_mlflow(smoke):
@@ -62,10 +41,35 @@ def test_a_second_launch_computes_nothing(smoke):
     assert len(tracked(smoke)) == count
 
 
-def test_one_core_gives_the_same_numbers_as_two(smoke, tmp_path):
-    assert freqlab("+grid=smoke", f"out={tmp_path}", "ray.num_cpus=1", "mlflow.enabled=false").returncode == 0
-    columns = ["run_id", "objective", "span", "work_spent"]
+def test_one_core_killed_five_times_gives_the_same_numbers_as_two(smoke, tmp_path):
+    command = ("+grid=smoke", f"out={tmp_path}", "ray.num_cpus=1")
+    moments = [
+        lambda: len(survivors(sweep)) > 2,  # Ray is starting
+        lambda: stored(tmp_path) > 0,
+        lambda: stored(tmp_path) > 20,
+        lambda: (tmp_path / "smoke" / "tables").exists(),
+        lambda: len(list(tmp_path.glob("artifacts/*"))) > 3,  # MLflow is being written
+    ]
+    for moment in moments:
+        with started(*command) as sweep:
+            wait_until(moment, sweep)
+            sweep.kill()
+    assert freqlab(*command).returncode == 0
+    columns = ["run_id", "status", "objective", "span", "work_spent"]
     assert runs_of(tmp_path)[columns].equals(runs_of(smoke)[columns])
+    assert [run.info.status for run in tracked(tmp_path)] == ["FINISHED"] * len(tracked(smoke))
+
+
+def test_two_folders_merge_into_the_whole(smoke, tmp_path, capsys):
+    whole, manifest = Store(smoke), Manifest.load(Store(smoke), "smoke")
+    for name, rows in (("a", manifest.rows[:25]), ("b", manifest.rows[15:])):
+        half = Store(tmp_path / name)
+        with half.writing():
+            half.append(whole.read(SCHEMA.names, {row["run_id"] for row in rows}).select(SCHEMA.names))
+            Manifest("smoke", rows, manifest.config).save(half)
+    assert main(["merge", *(str(tmp_path / name) for name in "abb")]) == 0
+    assert "b: 0 new runs" in capsys.readouterr().out
+    assert runs_of(tmp_path / "a").sort_index(axis=1).equals(runs_of(smoke).sort_index(axis=1))
 
 
 def test_a_dry_run_counts_and_writes_nothing(tmp_path):

@@ -1,0 +1,92 @@
+"""A grid of methods that misbehave on demand, and ways to watch a sweep from outside."""
+
+import os
+import shutil
+import subprocess
+import time
+from pathlib import Path
+
+import pandas as pd
+
+from pipeline.store import Store
+from pipeline.tracking import Tracker
+from tests.support import write_grid
+
+METHODS = """
+import ctypes, os, time
+import numpy as np
+import solvers
+
+def nap(network, search, seconds=0.2):
+    time.sleep(seconds)
+    plan = [int(network.domain(k)[0]) for k in range(len(network.ids))]
+    return solvers.Found(plan, None, {"code": solvers.__file__, "threads": os.environ["NUMBA_NUM_THREADS"]})
+
+def hang(network, search):
+    while True:
+        try:
+            time.sleep(1)
+        except Exception:
+            pass
+
+def spin(network, search):
+    sum(range(10**15))
+
+def crash(network, search):
+    ctypes.string_at(0)
+
+def hog(network, search):
+    np.ones(2**28)
+
+def die_once(network, search, mark=""):
+    if not os.path.exists(mark):
+        open(mark, "w").close()
+        os.kill(os.getpid(), 9)
+    return nap(network, search)
+"""
+
+
+def own_sweep(folder, methods="[{_target_: methods.nap}]", seeds=1, out="out", mlflow=False):
+    """The arguments of a sweep over METHODS."""
+    (folder / "methods.py").write_text(METHODS)
+    study = f"{{instances: [fappg/01_0016], methods: {methods}, work: 1, seeds: {seeds}}}"
+    write_grid(folder, "own", f"studies:\n  own: {study}")
+    return ["+grid=own", "--config-dir", str(folder), f"out={folder / out}", f"mlflow.enabled={mlflow}"]
+
+
+def runs_of(out, grid="smoke"):
+    return pd.read_parquet(out / grid / "runs.parquet")
+
+
+def tracked(out):
+    with Tracker(out, None) as tracker:
+        experiments = [e.experiment_id for e in tracker.client.search_experiments()]
+        return [run for run in tracker.client.search_runs(experiments) if "run_id" in run.data.tags]
+
+
+def stored(out):
+    return len(Store(out).finished())
+
+
+def wait_until(condition, process=None, seconds=300):
+    deadline = time.monotonic() + seconds
+    while not condition():
+        assert process is None or process.poll() is None, process.stderr.read()
+        assert time.monotonic() < deadline
+        time.sleep(0.03)
+
+
+def survivors(process):
+    """The living processes of the session that `started` gave to this one."""
+    found = []
+    for entry in Path("/proc").glob("[0-9]*"):
+        try:
+            if os.getsid(int(entry.name)) == process.pid and (entry / "stat").read_text().rpartition(") ")[2][0] != "Z":
+                found.append(int(entry.name))
+        except OSError:
+            continue
+    return found
+
+
+def can_trace():
+    return shutil.which("strace") and subprocess.run(["strace", "-o", "/dev/null", "true"]).returncode == 0
