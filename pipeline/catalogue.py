@@ -10,6 +10,7 @@ from pathlib import Path
 from pipeline.best_known import BEST_KNOWN
 from solvers.api import read
 from solvers.cells import generator as traffic
+from solvers.cells.philadelphia import VARIANTS, philadelphia
 from solvers.deployment import generator as scenarios
 from solvers.errors import InputError, require, unknown
 from solvers.instance import Instance
@@ -32,14 +33,16 @@ class Entry:
 class Collection:
     groups: dict[str, str]  # by name
     generate: Callable[[str, int], Instance]
+    public: bool = False
 
 
 GENERATED = {
     "traffic": Collection(traffic.GROUPS, traffic.traffic_look_alike),
     "scenarios": Collection(scenarios.GROUPS, scenarios.scenario_look_alike),
     "fappg": Collection(fappg.GROUPS, fappg.fappg_look_alike),
+    "philadelphia": Collection(dict.fromkeys(VARIANTS, "philadelphia"), philadelphia, public=True),
 }
-PUBLIC = ("calma", "cost259")
+PUBLIC = ("calma", "cost259", "geom", "rlfap-csp")
 
 
 @cache
@@ -47,9 +50,9 @@ def find(pattern: str, data: str | None = None, seed: int = 0) -> tuple[Entry, .
     """`collection/name`, or else a path. Both may hold wildcards."""
     collection, _, wanted = pattern.partition("/")
     if collection in GENERATED and wanted:
-        groups = GENERATED[collection].groups
+        groups, public = GENERATED[collection].groups, GENERATED[collection].public
         names = _matching(wanted, list(groups), collection)
-        return tuple(Entry(partial(_generate, collection, name, seed), groups[name]) for name in names)
+        return tuple(Entry(partial(_generate, collection, name, seed), groups[name], public) for name in names)
     if collection in PUBLIC and wanted and (data or not Path(pattern).exists()):
         require(data, f"'{pattern}' is public benchmark data: add data=DIR, the folder that holds {collection}/")
         files = _public_files(Path(str(data)).expanduser() / collection)
@@ -64,6 +67,17 @@ def find(pattern: str, data: str | None = None, seed: int = 0) -> tuple[Entry, .
     return tuple(Entry(partial(_read, path), "own") for path in paths)
 
 
+def built_in(name: str, seed: int = 0) -> Instance | None:
+    """One instance as `collection/name`, or by its name alone. None if the name is of no collection."""
+    collection, _, wanted = name.rpartition("/")
+    for key, known in GENERATED.items():
+        if collection in (key, "") and wanted in known.groups:
+            return _generate(key, wanted, seed)
+    if collection in GENERATED:
+        raise unknown(f"instance of {collection}", wanted, GENERATED[collection].groups)
+    return None
+
+
 def _matching(pattern: str, names: list[str], collection: str) -> list[str]:
     if found := [name for name in names if fnmatchcase(name, pattern)]:
         return found
@@ -74,9 +88,9 @@ def _public_files(folder: Path) -> dict[str, Path]:
     if not folder.is_dir():
         raise InputError.at(folder, None, "no such folder")
     return {
-        path.stem: path
+        path.stem.removeprefix("var"): path
         for path in sorted(folder.iterdir())
-        if path.name[0] != "." and path.stem not in ("plans", "README")
+        if path.name[0] != "." and path.stem not in ("plans", "README") and not path.name.startswith(("dom", "ctr"))
     }
 
 

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
+from functools import cache
 from itertools import product
 from pathlib import Path
 from pkgutil import resolve_name
@@ -10,6 +11,7 @@ from typing import Any
 
 from pipeline import catalogue
 from pipeline.config import Request
+from pipeline.console import warn
 from pipeline.plugin import Plugin, find_plugin
 from pipeline.run import Recipe, Run
 from pipeline.schema import Study
@@ -21,6 +23,7 @@ from solvers.search import Search
 RESERVED_COLUMNS = {
     "run_id", "study", "part", "instance", "case", "group", "origin", "method", "variant", "seed", "status", "feasible",
     "objective", "objective_name", "cpu_seconds", "work", "seconds", "repeatable", "best_known", "error",
+    "verdict", "bound", "gap",
 }  # fmt: skip
 
 
@@ -78,7 +81,25 @@ def _entries(study: Study, data: str | None) -> list[catalogue.Entry]:
     for pattern in study.instances:
         require(isinstance(pattern, str), f"instances must be text, but YAML read {pattern!r}: put it in quotes")
     require(study.generator_seed >= 0, "generator_seed cannot be negative")
-    return [entry for pattern in study.instances for entry in catalogue.find(pattern, data, study.generator_seed)]
+    entries: list[catalogue.Entry] = []
+    missing = []
+    for pattern in study.instances:
+        try:
+            entries += catalogue.find(pattern, data, study.generator_seed)
+        except InputError as error:
+            if not study.skip_missing or (data and not Path(data).expanduser().is_dir()):
+                raise
+            missing.append((pattern, error))
+    if missing and not entries and not (data and study.part_of):
+        raise missing[0][1]
+    for pattern, _ in missing:
+        _note_skipped(pattern, data)
+    return entries
+
+
+@cache
+def _note_skipped(pattern: str, data: str | None) -> None:
+    warn(f"skipping {pattern}: " + (f"it is not in {data}" if data else "it needs data=DIR"))
 
 
 def _seeds(study: Study) -> Sequence[int]:
@@ -154,7 +175,6 @@ def _rows(grid: Grid, key: str, study: Study, request: Request) -> Iterator[dict
                 f"two instances are called '{given.name}'",
             )
         family = family_of(given)
-        family.require_objective(study.objective)
         variants: dict[tuple, str] = {}
         derivable = set()
         for point in _points({"method": _choices(study, family, request), **axes}, study.one_at_a_time):
@@ -169,8 +189,11 @@ def _rows(grid: Grid, key: str, study: Study, request: Request) -> Iterator[dict
             instance = grid.instances[variants[changes]]
             model = point.get("model", next(iter(family.models), None))
             if (variants[changes], model) not in derivable:
+                family.require_objective(instance, study.objective)
                 family.model(model, instance)  # refuses a model that the instance cannot have
                 derivable.add((variants[changes], model))
+            if isinstance(choice.method, Method):
+                choice.method.require_objective(choice.label, study.objective)
             own = {axis: value for axis, value in point.items() if choice.takes(axis)}
             parameters = choice.method.complete(choice.parameters | own)
             recipe = Recipe(
@@ -199,7 +222,7 @@ def _rows(grid: Grid, key: str, study: Study, request: Request) -> Iterator[dict
                 "objective_name": study.objective,
                 "work": study.work,
                 "seconds": study.seconds,
-                "repeatable": study.seconds is None,
+                "repeatable": study.seconds is None and getattr(choice.method, "repeatable", True),
                 "best_known": None if instance.origin else entry.best_known(study.objective),
                 **dict(changes),
                 **({"model": model} if model else {}),

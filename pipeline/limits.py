@@ -44,7 +44,7 @@ def _time(seconds: float) -> Iterator[None]:
 
     def tick(*_: object) -> None:
         nonlocal raised
-        left = COMPILE_SECONDS if stopwatch.paused else deadline - stopwatch.seconds()
+        left = COMPILE_SECONDS if stopwatch.paused_at else deadline - stopwatch.seconds()
         if left > 0:
             faulthandler.dump_traceback_later(left + GRACE_SECONDS, exit=True, file=2)
         elif not raised:

@@ -1,6 +1,5 @@
 """Where and with what a result was computed."""
 
-from solvers.source import package_hash
 import json
 import platform
 import re
@@ -8,6 +7,8 @@ import subprocess
 from functools import cache
 from importlib import metadata
 from pathlib import Path
+
+from solvers.source import package_hash
 
 NUMERICAL_PACKAGES = ("numba", "numpy", "ortools", "ray", "scipy")
 

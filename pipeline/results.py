@@ -16,8 +16,8 @@ from solvers.formats.files import write_atomically
 ALWAYS = {
     **dict.fromkeys(("run_id", "study", "instance", "group", "method"), pa.string()),
     **{name: SCHEMA.field(name).type for name in ("seed", "status", "feasible", "objective", "cpu_seconds", "error")},
-    **dict.fromkeys(("part", "case", "origin", "variant", "objective_name"), pa.string()),
-    **dict.fromkeys(("work", "seconds", "best_known", "interference"), pa.float64()),
+    **dict.fromkeys(("part", "case", "origin", "variant", "objective_name", "verdict"), pa.string()),
+    **dict.fromkeys(("work", "seconds", "best_known", "bound", "gap", "interference"), pa.float64()),
 }
 OUTCOME = ("status", "feasible", "objective", "cpu_seconds", "error")
 

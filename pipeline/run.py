@@ -67,12 +67,17 @@ def execute(job: Run, instance: Instance, map_seeds: Map = map) -> Record:
     search = Search(job.seed, recipe.work, recipe.seconds, recipe.objective, map=map_seeds)
     solution = run(instance, recipe.method.load(recipe.parameters), search, recipe.model)
     score, trace = solution.score, thin(solution.trace, TRACE_POINTS)
+    proved = {"verdict": solution.verdict, "bound": solution.bound, "gap": solution.gap}
+    if solution.conflict:
+        proved["conflict"] = "; ".join(solution.conflict)
     return {
         **_common(job, "ok"),
         "feasible": score.feasible,
         "objective": score.objective,
         "cpu_seconds": solution.cpu_seconds,
-        "metrics": _to_json({**score.metrics, "interference": score.interference, "work_spent": solution.work}),
+        "metrics": _to_json(
+            {**score.metrics, **proved, "interference": score.interference, "work_spent": solution.work}
+        ),
         "plan": plan_csv(solution.plan),
         "trace": [point._asdict() for point in trace],
         "log": None if solution.log is None else _to_json(solution.log),

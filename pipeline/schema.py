@@ -20,6 +20,7 @@ class Study:
     objective: str | None = None
     generator_seed: int = 0
     part_of: str | None = None
+    skip_missing: bool = False
 
 
 @dataclass

@@ -9,6 +9,8 @@ from rich.table import Table
 from pipeline.console import out
 from pipeline.grid import Grid
 
+MOST_VARIANTS = 12
+
 
 def _table(title: str, names: list[str], numbers: list[str]) -> Table:
     table = Table(title=title, title_justify="left", box=box.SIMPLE_HEAD, min_width=len(title))
@@ -39,7 +41,7 @@ def print_results(runs: pd.DataFrame) -> None:
 
 def _by_instance(study: str, rows: pd.DataFrame) -> Table:
     variants = list(rows.variant.unique())
-    table = _table(f"{study}: best of the seeds", ["instance", "objective"], ["best known", *variants])
+    table = _table(f"{study}: best of the seeds", ["instance", "objective"], ["best known", "bound", *variants])
     for (instance, objective), own in rows.fillna({"objective_name": "interference"}).groupby(
         ["instance", "objective_name"], sort=False
     ):
@@ -47,8 +49,14 @@ def _by_instance(study: str, rows: pd.DataFrame) -> Table:
         for variant in variants:
             runs = own[own.variant == variant]
             verdict = "-" if runs.empty else "failed" if (runs.status == "failed").all() else "none found"
-            cells.append(_number(runs.objective.min()) if runs.feasible.any() else verdict)
-        table.add_row(str(instance), str(objective), _number(own.best_known.max()), *cells)
+            verdict = "infeasible" if (runs.verdict == "infeasible").any() else verdict
+            cells.append(
+                _number(runs.objective.max() if objective == "service" else runs.objective.min())
+                if runs.feasible.any()
+                else verdict
+            )
+        bound = own.bound.min() if objective == "service" else own.bound.max()
+        table.add_row(str(instance), str(objective), _number(own.best_known.max()), _number(bound), *cells)
     return table
 
 
@@ -59,7 +67,9 @@ def _by_variant(study: str, rows: pd.DataFrame) -> Table:
         ["variant"],
         ["instances", "runs", "feasible", "failed", "mean objective if feasible"],
     )
-    for variant, own in list(rows.groupby("variant", sort=False))[:60]:
+    for variant, own in list(rows.groupby("variant", sort=False))[:MOST_VARIANTS]:
         counts = (own.instance.nunique(), len(own), own.feasible.sum(), (own.status == "failed").sum())
         table.add_row(str(variant), *map(str, counts), _number(own.objective.mean()))
+    if rows.variant.nunique() > MOST_VARIANTS:
+        table.add_row(f"and {rows.variant.nunique() - MOST_VARIANTS} more in the report")
     return table

@@ -10,7 +10,8 @@ import numpy as np
 
 from solvers.errors import InputError, unknown
 from solvers.instance import Instance
-from solvers.outcome import Found, Score
+from solvers.objectives import OBJECTIVES, PARTIAL, SPECTRAL, is_strict, rescore
+from solvers.outcome import Found, Metrics, Score, Violation
 from solvers.search import Search
 
 
@@ -29,6 +30,13 @@ class Method:
     """The seed has no effect, so a sweep runs it once."""
     estimate: str | None = None
     """For a method that ends without a budget: `module:function` that guesses its CPU seconds."""
+    objectives: tuple[str, ...] = ("interference",)
+    repeatable: bool = True
+    """False if it can only be limited by the clock."""
+
+    def require_objective(self, name: str, objective: str | None) -> None:
+        if objective is not None and objective not in self.objectives:
+            raise InputError(f"the method {name} cannot pursue the objective {objective}; auto, exact and ilp can")
 
     @property
     def _parameter_class(self) -> Any:
@@ -68,7 +76,10 @@ class Family:
     """Grid axes that change the instance."""
     replay: Callable[[Any, Found], Score] | None = None
     """Scores a result that comes with a log."""
-    objectives: tuple[str, ...] = ("interference",)
+    service: Callable[[Any, np.ndarray], tuple[list[Violation], Metrics]] | None = None
+    """The rules and measures of a plan that may leave demand unserved."""
+    lacks: Callable[[Any, str], str | None] = lambda instance, objective: None
+    """What an instance would need, if anything, to have an objective."""
 
     def method(self, name: str) -> Method:
         if name not in self.methods:
@@ -81,9 +92,30 @@ class Family:
         derive = self.models[name] if name else None
         return derive(instance) if derive else instance
 
-    def require_objective(self, name: str | None) -> None:
-        if name is not None and name not in self.objectives:
-            raise unknown(f"objective for {self.name}", name, self.objectives)
+    def require_objective(self, instance: Instance, name: str | None) -> None:
+        if name is not None and name not in OBJECTIVES:
+            raise unknown("objective", name, OBJECTIVES)
+        if name is not None and (missing := self.lacks(instance, name)):
+            raise InputError(f"{instance.name or 'the instance'} cannot have the objective {name}: {missing}")
+
+    def score(self, instance: Instance, frequencies: np.ndarray, objective: str | None) -> Score:
+        score = self.check(instance, frequencies)
+        if not is_strict(objective):
+            return score
+        service = self.service(instance, frequencies) if self.service and objective in PARTIAL else None
+        return rescore(score, str(objective), service)
+
+
+def shared_methods(package: str) -> dict[str, Method]:
+    """What links and cells both have."""
+    constructive = ("interference", *SPECTRAL)
+    return {
+        "auto": Method(f"{package}.auto:auto", objectives=OBJECTIVES),
+        "exact": Method("solvers.exact.methods:exact", objectives=OBJECTIVES),
+        "ilp": Method("solvers.exact.methods:ilp", objectives=OBJECTIVES, repeatable=False),
+        "greedy": Method(f"{package}.baselines:greedy", objectives=constructive),
+        "dsatur": Method(f"{package}.baselines:dsatur", deterministic=True, objectives=constructive),
+    }
 
 
 def family_of(instance: Instance) -> Family:

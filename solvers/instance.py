@@ -2,10 +2,12 @@
 
 import hashlib
 from collections.abc import Iterator
-from dataclasses import dataclass, fields, is_dataclass
+from dataclasses import dataclass, field, fields, is_dataclass
 from typing import Any, ClassVar, NamedTuple
 
 import numpy as np
+
+from solvers.scale import Scale
 
 LOOK_ALIKE = "look-alike"
 
@@ -26,6 +28,8 @@ class Instance:
     name: str = ""
     origin: str = ""
     """Says so if the instance is generated, wholly or in part."""
+    scale: Scale = field(default_factory=Scale)
+    """Frequencies, distances and the weights of links are held as whole numbers on this scale."""
 
     def __post_init__(self) -> None:
         for value in _leaves(self):
@@ -53,9 +57,9 @@ class Instance:
 
 def _leaves(value: Any) -> Iterator[Any]:
     if is_dataclass(value):
-        for field in fields(value):
-            if field.name not in ("name", "origin"):
-                yield from _leaves(getattr(value, field.name))
+        for part in fields(value):
+            if part.name not in ("name", "origin"):
+                yield from _leaves(getattr(value, part.name))
     elif isinstance(value, tuple):
         yield len(value)
         for item in value:

@@ -3,7 +3,7 @@
 import fcntl
 import os
 import tempfile
-import time
+import threading
 from collections.abc import Callable
 from functools import cache
 from pathlib import Path
@@ -31,7 +31,7 @@ def cache_folder() -> Path:
     return folder
 
 
-def kernel(function: F) -> F:
+def kernel(function: F, **more: Any) -> F:
     """Compile `function` on its first call. It may not allocate: its caller hands it every array.
 
     In return it runs without reference counting, which would otherwise dominate the cost of passing
@@ -41,9 +41,14 @@ def kernel(function: F) -> F:
     users_choice, config.CACHE_LOCATOR_CLASSES = config.CACHE_LOCATOR_CLASSES, f"{__name__}.{_ByContent.__name__}"
     try:
         options: dict[str, Any] = {"_nrt": False, "no_cfunc_wrapper": True, "error_model": "numpy"}
-        return cast(F, numba.njit(cache=True, nogil=True, **options)(function))
+        return cast(F, numba.njit(cache=True, nogil=True, **options, **more)(function))
     finally:
         config.CACHE_LOCATOR_CLASSES = users_choice
+
+
+def inlined(function: F) -> F:
+    """A kernel that becomes part of its callers, where passing a NamedTuple would cost more than its work."""
+    return kernel(function, forceinline=True)
 
 
 class _ByContent(caching._CacheLocator):
@@ -72,23 +77,23 @@ class _OneCompilerAtATime(event.Listener):
     """Stops the clocks, and makes other processes wait for the cache instead of compiling too."""
 
     depth = 0
-    lock: IO[str]
+    threads = threading.Lock()
+    processes: IO[str]
 
     def on_start(self, event: event.Event) -> None:
-        self.depth += 1
-        if self.depth == 1:
-            stopwatch.paused = True
-            self.began = time.perf_counter(), time.process_time()
-            self.lock = (cache_folder() / "lock").open("a")
-            fcntl.flock(self.lock, fcntl.LOCK_EX)
+        with self.threads:
+            self.depth += 1
+            if self.depth == 1:
+                stopwatch.pause()
+                self.processes = (cache_folder() / "lock").open("a")
+                fcntl.flock(self.processes, fcntl.LOCK_EX)
 
     def on_end(self, event: event.Event) -> None:
-        self.depth -= 1
-        if self.depth == 0:
-            self.lock.close()
-            stopwatch.paused_seconds += time.perf_counter() - self.began[0]
-            stopwatch.paused_cpu_seconds += time.process_time() - self.began[1]
-            stopwatch.paused = False
+        with self.threads:
+            self.depth -= 1
+            if self.depth == 0:
+                self.processes.close()
+                stopwatch.resume()
 
 
 class _AnnounceCompiling(event.Listener):

@@ -21,6 +21,12 @@ class Found:
     """Facts about the search, such as its backtracks."""
     log: Sequence[Mapping[str, Any]] | None = None
     """A deployment's events."""
+    bound: float | None = None
+    """Proved: no plan has a better objective."""
+    span_bound: float | None = None
+    """Proved, under the default objective: no plan without interference has a smaller span."""
+    conflict: Sequence[str] | None = None
+    """Constraints that are proved not to hold together. Only then is the instance called infeasible."""
 
 
 @dataclass(frozen=True)
@@ -29,6 +35,8 @@ class Violation:
     message: str
     cost: float | None = None
     """None for a hard rule."""
+    missing: bool = False
+    """It only says that demand is not served."""
 
 
 @dataclass(frozen=True)

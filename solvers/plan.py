@@ -10,7 +10,7 @@ from solvers.arrays import ints
 from solvers.errors import InputError
 from solvers.instance import Instance
 
-Plan = dict[str, list[int]]
+Plan = dict[str, list[float]]
 
 UNASSIGNED = -1
 """Stands for a carrier without a frequency. Real frequencies are never negative."""
@@ -20,7 +20,7 @@ def to_plan(instance: Instance, frequencies: np.ndarray | Sequence[int]) -> Plan
     plan: Plan = {}
     for name, frequency in zip(instance.carriers, frequencies, strict=True):
         if frequency != UNASSIGNED:
-            plan.setdefault(name, []).append(int(frequency))
+            plan.setdefault(name, []).append(instance.scale.frequency(frequency))
     return plan
 
 
@@ -34,8 +34,14 @@ def to_frequencies(instance: Instance, plan: Mapping[Any, Any]) -> np.ndarray:
             raise InputError(f"the plan names '{name}', which the instance does not have")
         if len(values) > demand[str(name)]:
             raise InputError(f"the plan gives '{name}' {len(values)} frequencies, but it needs {demand[str(name)]}")
-        for value in values:
-            if not isinstance(value, int | float | np.number) or not UNASSIGNED <= value < 2**53 or value != int(value):
-                raise InputError(f"the plan gives '{name}' {value!r}, which is not a whole number from 0")
-        given[str(name)] = iter(values)
-    return ints(int(next(given.get(name, iter(())), UNASSIGNED)) for name in instance.carriers)
+        given[str(name)] = iter([whole_frequency(instance, name, value) for value in values])
+    return ints(next(given.get(name, iter(())), UNASSIGNED) for name in instance.carriers)
+
+
+def whole_frequency(instance: Instance, name: object, value: Any) -> int:
+    if not isinstance(value, int | float | np.number) or not (value == UNASSIGNED or 0 <= value < 2**53):
+        raise InputError(f"the plan gives '{name}' {value!r}, which is not a number from 0")
+    whole = UNASSIGNED if value == UNASSIGNED else instance.scale.whole(float(value))
+    if whole is None or whole >= 2**62:
+        raise InputError(f"the plan gives '{name}' {value}, which lies between the instance's frequencies")
+    return whole

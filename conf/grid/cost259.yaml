@@ -3,7 +3,7 @@
 studies:
   cost259:
     instances: [cost259/*]
-    methods: [gts, gts-ncl, gls, ts]
+    methods: [auto, gts, gts-ncl, gls, ts]
     work: ${budget.benchmark_work}
     seeds: ${budget.benchmark_seeds}
   cost259_traffic:

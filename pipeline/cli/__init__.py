@@ -8,7 +8,7 @@ import sys
 from collections.abc import Sequence
 from difflib import get_close_matches
 
-COMMANDS = ("solve", "check", "report", "ui", "track", "merge")
+COMMANDS = ("solve", "check", "export", "report", "ui", "track", "merge")
 
 
 def main(arguments: Sequence[str] | None = None) -> int:

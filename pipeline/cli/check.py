@@ -6,10 +6,13 @@ freqlab check my-network plan.csv
 from argparse import ArgumentParser, Namespace
 from pathlib import Path
 
+from pipeline.cli.naming import OBJECTIVE_HELP, define_instance, load_instance
+
 
 def define(parser: ArgumentParser) -> None:
-    parser.add_argument("instance", type=Path, metavar="INSTANCE")
+    define_instance(parser)
     parser.add_argument("plan", type=Path, metavar="PLAN")
+    parser.add_argument("--objective", metavar="O", help=OBJECTIVE_HELP)
     parser.add_argument("--picture", type=Path, metavar="FILE", help="draw the plan, as .png, .svg or .pdf")
     parser.add_argument("--json", action="store_true", help="print one JSON object")
 
@@ -20,13 +23,13 @@ def run(options: Namespace) -> int:
     from pipeline.cli.outputs import require_drawable
     from solvers.formats.detect import read_plan
 
-    instance = solvers.read(options.instance)
+    instance = load_instance(options.instance)
     require_drawable(options.picture, options.instance, options.plan)
     plan = read_plan(options.plan, instance)
-    score = solvers.check(instance, plan)
+    score = solvers.check(instance, plan, objective=options.objective)
     if options.picture:
         from pipeline.picture import draw_plan
 
         draw_plan(options.picture, instance, plan, score)
-    (verdict.print_json if options.json else verdict.print_text)(instance, score)
+    (verdict.print_json if options.json else verdict.print_text)(instance, score, options.objective)
     return int(not score.feasible)

@@ -9,15 +9,19 @@ import sys
 from argparse import ArgumentParser, Namespace
 from pathlib import Path
 
+from pipeline.cli.naming import OBJECTIVE_HELP, define_instance, load_instance
+
 
 def define(parser: ArgumentParser) -> None:
-    parser.add_argument("instance", type=Path, metavar="INSTANCE", help="its format is recognised from its content")
+    define_instance(parser)
     parser.add_argument("--method", default="auto", metavar="M", help="default: auto, the best for the instance")
-    parser.add_argument("--objective", metavar="O", help="default: least interference, then least span")
+    parser.add_argument("--objective", metavar="O", help=OBJECTIVE_HELP)
     parser.add_argument("--seconds", type=float, metavar="S", help="how long to search (default: 10)")
     parser.add_argument("--work", type=float, metavar="W", help="a repeatable budget, in about CPU seconds a worker")
     parser.add_argument("--seed", type=int, default=0, metavar="N")
     parser.add_argument("--workers", type=int, metavar="N", help="cores to use (default: all)")
+    parser.add_argument("--keep", type=Path, metavar="PLAN", help="change as little of this old plan as possible")
+    parser.add_argument("--max-changes", type=int, metavar="N", help="with --keep: least interference within N changes")
     parser.add_argument("--plan", type=Path, metavar="FILE", help="write the plan here")
     parser.add_argument("--picture", type=Path, metavar="FILE", help="draw the plan, as .png, .svg or .pdf")
     parser.add_argument("--json", action="store_true", help="print one JSON object")
@@ -35,10 +39,9 @@ def run(options: Namespace) -> int:
     seconds = api.DEFAULT_SECONDS if options.seconds is None and options.work is None else options.seconds
     workers = usable_cpus() if options.workers is None else options.workers
     search = Search(options.seed, options.work, seconds, options.objective, workers)
-    instance = api.read(options.instance)
-    require_writable(options.plan, options.instance)
-    require_drawable(options.picture, options.instance)
-    method = family_of(instance).method(options.method).load({})
+    instance = load_instance(options.instance)
+    require_writable(options.plan, options.instance, options.keep)
+    require_drawable(options.picture, options.instance, options.keep)
 
     def stop(*_: object) -> None:
         if search.stopped:
@@ -48,7 +51,7 @@ def run(options: Namespace) -> int:
     signal.signal(signal.SIGINT, stop)
     signal.signal(signal.SIGTERM, stop)
     with Ticker(search):
-        solution = api.run(instance, method, search)
+        solution = api.solve_within(search, instance, options.method, {}, options.keep, options.max_changes)
     score = solution.score
     if options.plan and score.feasible:
         write_plan(options.plan, instance, solution.plan)
@@ -57,20 +60,14 @@ def run(options: Namespace) -> int:
 
         draw_plan(options.picture, instance, solution.plan, score)
     if options.json:
-        facts = {
-            "method": options.method,
-            "seed": options.seed,
-            "seconds": solution.seconds,
-            "work": solution.work,
-        }
-        verdict.print_json(instance, score, **facts, repeatable=seconds is None, plan=solution.plan)
+        repeatable = seconds is None and family_of(instance).method(options.method).repeatable
+        facts = {"method": options.method, "seed": options.seed, "repeatable": repeatable}
+        verdict.print_json(instance, score, options.objective, **facts, **verdict.facts(solution))
     else:
-        verdict.print_text(instance, score)
+        verdict.print_solution(instance, solution, options.objective)
     if not score.feasible:
-        print(
-            "no feasible plan was found" + (f", so {options.plan} was not written" if options.plan else ""),
-            file=sys.stderr,
-        )
+        outcome = "no feasible plan exists" if solution.verdict == "infeasible" else "no feasible plan was found"
+        print(outcome + (f", so {options.plan} was not written" if options.plan else ""), file=sys.stderr)
     elif not options.json:
         print(f"plan written to {options.plan}" if options.plan else "add --plan FILE to keep the plan")
     return 130 if search.stopped else int(not score.feasible)

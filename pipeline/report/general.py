@@ -20,9 +20,10 @@ def attention(runs: pd.DataFrame) -> Table:
     ok = runs.status == "ok"
     problems = {
         "failed": ~ok,
-        "no feasible plan": ok & ~runs.feasible.astype(bool),
+        "no feasible plan found": ok & ~runs.feasible.astype(bool) & (runs.verdict != "infeasible"),
+        "proved infeasible": runs.verdict == "infeasible",
         "a work limit was hit": runs.limit_hit.eq(True) if "limit_hit" in runs else ok & False,
-        "limited by the clock, so not repeatable": runs.seconds.notna(),
+        "limited by the clock, so not repeatable": runs.repeatable.eq(False),
     }
     rows = []
     for problem, affected in problems.items():
@@ -98,7 +99,8 @@ def _by_case(key: str, runs: pd.DataFrame, means: pd.DataFrame, variants: list[s
             row += [cell, *[span] * int(spans), *[gap] * int(public or bounded)]
         rows.append(row)
     remark = "Means over seeds." + " The gap is to the best known value, or else to the bound." * int(public or bounded)
-    return Table(f"{key}-results", f"{key}: the objective by case", head, rows, f"{remark} {_cut(len(known))}")
+    name = runs.objective_name.fillna("the objective").replace("service", "unserved demand").iloc[0]
+    return Table(f"{key}-results", f"{key}: {name} by case", head, rows, f"{remark} {_cut(len(known))}")
 
 
 def _tests(key: str, runs: pd.DataFrame, variants: list[str], metric: str) -> Table:

@@ -36,6 +36,10 @@ class Section:
 def write_report(manifest: Manifest, runs: pd.DataFrame, store: Store, folder: Path, stamp: str) -> None:
     if "repairs" in runs and "blockings" in runs:
         runs = runs.assign(repairs_per_blocking=runs.repairs / runs.blockings.where(runs.blockings > 0))
+    if (served := runs.objective_name == "service").any() and "unserved" in runs:
+        # All that follows minimises, so it is shown the demand that is not served.
+        demand = runs.service + runs.unserved
+        runs = runs.assign(**{name: runs[name].mask(served, demand - runs[name]) for name in ("objective", "bound")})
     budget = manifest.config["budget"]
     sections: list[Section] = []
     judged: list[Judged] = []

@@ -74,10 +74,11 @@ def _convergence(key: str, runs: pd.DataFrame, store: Store) -> Plot:
         points = [point for run_id in own.run_id for point in traces[run_id]]
         by_span = (own.objective == 0).all() and any(point["span"] is not None for point in points)
         name, end = "span" if by_span else "objective", own.work_spent.max()
+        label = "span without interference" if by_span else own.objective_name.fillna("objective").iloc[0]
         if not points or not end > 0:
             continue
         x = np.geomspace(max(min(point["work"] for point in points), end / 1000), end, 120)
-        panel = Panel(str(case), "work", "span without interference" if by_span else "objective", log_x=True)
+        panel = Panel(str(case), "work", label, log_x=True)
         for variant, seeds in own.groupby("variant", sort=False):
             curves = []
             for run_id in seeds.run_id:

@@ -5,9 +5,9 @@ from collections.abc import Iterator
 import numpy as np
 
 from solvers.arrays import starts
-from solvers.cells.network import NO_SEPARATION, CellNetwork, co_site_pairs
-from solvers.cells.traffic import lost_traffic
-from solvers.outcome import Score, Violation, spectrum_metrics
+from solvers.cells.network import NO_SEPARATION, CellNetwork, co_site_pairs, least_service
+from solvers.cells.traffic import blocked_share, lost_traffic
+from solvers.outcome import Metrics, Score, Violation, spectrum_metrics
 from solvers.plan import UNASSIGNED
 
 
@@ -36,6 +36,22 @@ def check_cells(network: CellNetwork, channels: np.ndarray) -> Score:
     return Score.of(f1 + f2 + f3, f1, violations, metrics)
 
 
+def check_service(network: CellNetwork, channels: np.ndarray) -> tuple[list[Violation], Metrics]:
+    cell_of, violations = np.repeat(np.arange(len(network.ids)), network.demand), []
+    served = np.bincount(cell_of[channels != UNASSIGNED], minlength=len(network.ids))
+    for name, own, count, least in zip(
+        network.ids, np.split(channels, starts(network.demand)[1:-1]), served, least_service(network), strict=True
+    ):
+        if count < least:
+            violations.append(Violation((name,), f"cell {name} has {count} carriers, and needs at least {least}"))
+        if count and own[0] == UNASSIGNED:
+            violations.append(Violation((name,), f"cell {name} has carriers, but no BCCH"))
+    metrics: dict = {"service": int(served.sum()), "unserved": int(len(channels) - served.sum())}
+    if network.traffic is not None:
+        metrics["blocking"] = float(blocked_share(network)[np.arange(len(served)), served].sum())
+    return violations, metrics
+
+
 def damage_suffered(network: CellNetwork, channels: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """The damage of each relation, and (cells, periods) what each cell suffers."""
     relations = network.relations
@@ -61,10 +77,11 @@ def _domains(network: CellNetwork, channels: np.ndarray) -> Iterator[Violation]:
     for cell, own in enumerate(np.split(channels, starts(network.demand)[1:-1])):
         name, given = network.ids[cell], own[own != UNASSIGNED]
         if len(given) < len(own):
-            yield Violation((name,), f"cell {name} has {len(given)} of its {len(own)} carriers")
+            yield Violation((name,), f"cell {name} has {len(given)} of its {len(own)} carriers", missing=True)
         for channel in given[~np.isin(given, network.domain(cell))]:
+            shown = network.scale.frequency(channel)
             yield Violation(
-                (name,), f"cell {name} uses channel {channel}, which is blocked there or outside the spectrum"
+                (name,), f"cell {name} uses channel {shown}, which is blocked there or outside the spectrum"
             )
 
 
@@ -87,4 +104,5 @@ def _separations(network: CellNetwork, channels: np.ndarray) -> Iterator[Violati
             if (carriers := frozenset(((x, a[k]), (y, b[k])))) not in seen:
                 seen.add(carriers)
                 where = f"carrier {a[k]} of cell {x} and carrier {b[k]} of cell {y}"
-                yield Violation((x, y), f"{where} are {apart[k]} apart; the {rule} separation is {needed[k]}")
+                actual, wanted = map(network.scale.distance, (apart[k], needed[k]))
+                yield Violation((x, y), f"{where} are {actual} apart; the {rule} separation is {wanted}")

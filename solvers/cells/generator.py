@@ -4,8 +4,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from solvers.cells.network import NO_SEPARATION, CellNetwork, Relations
-from solvers.cells.traffic import SLOTS, pattern_traffic, with_traffic
+from solvers.cells.network import NO_SEPARATION, SLOTS, CellNetwork, Relations
+from solvers.cells.traffic import pattern_traffic, with_traffic
 from solvers.instance import LOOK_ALIKE
 
 CHANNELS = 62

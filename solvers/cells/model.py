@@ -9,6 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from solvers.arrays import ints, starts
+from solvers.bounds import Separations
 from solvers.cells.network import NO_SEPARATION, CellNetwork, co_site_pairs
 from solvers.errors import require
 
@@ -25,6 +26,7 @@ class Model(NamedTuple):
     arc_start: np.ndarray  # (cells + 1,) into arcs; each cell also has an arc to itself
     arcs: np.ndarray  # (arcs, 9): the other cell, separations, damage both ways, damage to this cell
     period_damage: np.ndarray  # (arcs, 2, periods) both ways, by distance
+    least_gap: np.ndarray  # (arcs,) the distance that any feasible plan keeps, whatever the roles
     robust: bool  # whether F2 and F3 count
     base: int
     scale: float  # integers a unit of damage
@@ -74,6 +76,7 @@ def build_model(network: CellNetwork) -> Model:
         arc_start=starts(np.bincount(keys[useful] // count, minlength=count)),
         arcs=arcs[useful],
         period_damage=period_damage[useful],
+        least_gap=arcs[useful, SEPARATION:BOTH].min(axis=1),
         robust=network.traffic is not None,
         base=low - margin,
         scale=scale,
@@ -87,3 +90,26 @@ def building_work(model: Model) -> float:
 def random_channels(model: Model, rng: np.random.Generator) -> np.ndarray:
     allowed = model.allowed[model.cell_of]
     return (rng.random(allowed.shape) + allowed).argmax(axis=1)
+
+
+def strict(model: Model) -> Model:
+    """Damage becomes separation.
+
+    Where only adjacent channels do damage, equal ones are ruled out too. That asks too much, so bounds
+    and proofs go by `least_gap`, which does not.
+    """
+    arcs = model.arcs.copy()
+    same, adjacent = arcs[:, BOTH] > 0, arcs[:, BOTH + 1] > 0
+    gap = np.maximum(model.least_gap, same)
+    arcs[:, SEPARATION:BOTH], arcs[:, BOTH:] = (
+        np.maximum(arcs[:, SEPARATION:BOTH], np.where(adjacent, 2, same)[:, None]),
+        0,
+    )
+    no_damage = np.zeros_like(model.period_damage[:, :, :1])
+    return model._replace(arcs=arcs, period_damage=no_damage, least_gap=gap + (adjacent & (gap == 1)), robust=False)
+
+
+def separations(model: Model) -> Separations:
+    mine, other = np.repeat(np.arange(len(model.allowed)), np.diff(model.arc_start)), model.arcs[:, OTHER]
+    gap = model.least_gap
+    return Separations.of(np.diff(model.carrier_start), gap[mine == other], mine, other, gap * (mine < other))

@@ -8,6 +8,7 @@ import numpy as np
 from solvers.instance import Instance, Layout
 
 NO_SEPARATION = -1
+SLOTS = 8
 MOST_CHANNELS = 20_000
 MOST_CARRIERS = 200_000
 
@@ -38,6 +39,10 @@ class CellNetwork(Instance):
     relations: Relations
     traffic: np.ndarray | None = None
     """(cells, periods) in Erlang. With it the objective is F1 + F2 + F3; without it, F1 alone."""
+    slots: int = SLOTS
+    """The calls that one carrier holds, for the objective `blocking`."""
+    least_service: np.ndarray | None = None
+    """(cells,) the carriers that each must get when not all demand is served."""
 
     def layout(self) -> Layout:
         return Layout(self.ids, self.positions[:, None], np.column_stack([self.relations.victim, self.relations.other]))
@@ -70,3 +75,7 @@ def co_site_pairs(network: CellNetwork) -> np.ndarray:
         pairs += [(other, cell) for other in on_site.setdefault(site, []) if frozenset((other, cell)) not in exempt]
         on_site[site].append(cell)
     return np.array(pairs, np.int64).reshape(-1, 2)
+
+
+def least_service(network: CellNetwork) -> np.ndarray:
+    return np.zeros_like(network.demand) if network.least_service is None else network.least_service

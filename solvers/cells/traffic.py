@@ -5,11 +5,8 @@ from typing import Any
 
 import numpy as np
 
-from solvers.cells.network import CellNetwork
+from solvers.cells.network import SLOTS, CellNetwork
 from solvers.errors import require, unknown
-
-SLOTS = 8
-"""The calls that one carrier holds."""
 
 PATTERNS = ("none", "together", "moving")
 _RISE_AND_FALL = np.array([0.35, 0.7, 1.0, 0.85, 0.95, 0.5])
@@ -70,3 +67,18 @@ def lost_traffic(traffic: np.ndarray, suffered: np.ndarray) -> np.ndarray:
     It reads damage as disturbed Erlang, and disturbances as independent, so that no call is lost twice.
     """
     return -traffic * np.expm1(-suffered / np.where(traffic > 0, traffic, 1))
+
+
+def blocked_share(network: CellNetwork) -> np.ndarray:
+    """(cells, most demand + 1): a cell's part in the network's blocking, by its number of carriers.
+
+    That is Erlang B, weighted by the cell's share of all traffic, period by period.
+    """
+    traffic = np.asarray(network.traffic)
+    blocking, shares = np.ones(traffic.shape), []
+    for servers in range(network.demand.max() * network.slots + 1):
+        if servers:
+            blocking = traffic * blocking / (servers + traffic * blocking)
+        if servers % network.slots == 0:
+            shares.append((traffic * blocking).sum(axis=1) / (traffic.sum() or 1))
+    return np.column_stack(shares)

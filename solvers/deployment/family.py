@@ -12,5 +12,5 @@ FAMILY = Family(
     replay=replay,
     methods={"auto": _DEPLOY, "deploy": _DEPLOY},
     axes={"domain": with_domain},
-    objectives=(),
+    lacks=lambda scenario, objective: "a deployment is judged by its blockings and repairs",
 )

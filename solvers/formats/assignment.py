@@ -12,7 +12,7 @@ from solvers.plan import UNASSIGNED, Plan
 _CARRIER = re.compile(r"\(\s*+([0-9]{1,9}|-)\s*+,\s*+[+0-]\s*+\)")
 
 
-def read_assignment(path: Path, instance: Instance) -> Plan:
+def read_assignment(path: Path, instance: Instance, exact: bool = True) -> Plan:
     document = Document(path, "ASSIGNMENT", ("CELLS",))
     demand = Counter(instance.carriers)
     known = set(getattr(instance, "ids", demand))
@@ -21,11 +21,11 @@ def read_assignment(path: Path, instance: Instance) -> Plan:
         name, channels = block[1].strip(), _CARRIER.findall(block[2])
         if _CARRIER.sub("", block[2]).strip(" \t\n;"):
             raise document.error(block.start(), "expected 'id { (channel, +) ...; }'")
-        if name not in known:
+        if exact and name not in known:
             raise document.error(block.start(), f"the instance has no cell {name[:40]}")
         if name in plan:
             raise document.error(block.start(), f"cell {name} is listed twice")
-        if len(channels) > demand[name]:
+        if exact and len(channels) > demand[name]:
             raise document.error(block.start(), f"cell {name} has {len(channels)} carriers, but needs {demand[name]}")
         if channels:
             plan[name] = [UNASSIGNED if channel == "-" else int(channel) for channel in channels]
@@ -33,6 +33,8 @@ def read_assignment(path: Path, instance: Instance) -> Plan:
 
 
 def assignment_text(instance: Instance, plan: Plan) -> str:
+    if any(value != int(value) for values in plan.values() for value in values):
+        raise InputError("an .ass file holds whole channel numbers only; write the plan as CSV")
     for name in plan:
         if re.search(r"[\s{};#|]", name):
             raise InputError(f"the id '{name}' cannot be written in an .ass file; write the plan as CSV")

@@ -1,17 +1,19 @@
 """CALMA folders: `dom.txt`, `var.txt`, `ctr.txt` and, where there are weights, `cst.txt`."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from pathlib import Path
 
 import numpy as np
 
 from solvers.arrays import ints
 from solvers.errors import InputError
-from solvers.formats.files import read_text, whole_number
+from solvers.formats.files import lines_of, whole_number
 from solvers.links.network import HARD, LinkNetwork, Pairs, Preassigned, Rule
 
 REQUIRED = ("dom.txt", "var.txt", "ctr.txt")
+
+Lines = Iterator[tuple[int, list[str]]]
 
 
 def calma_files(folder: Path) -> dict[str, Path]:
@@ -25,27 +27,26 @@ def read_calma(folder: Path) -> LinkNetwork:
         if name not in files:
             raise InputError.at(folder, None, f"this CALMA folder has no {name}")
     prices = _read_prices(files["cst.txt"]) if "cst.txt" in files else {}
-    domains = _read_domains(files["dom.txt"])
-    links, domain_of, preassigned = _read_links(files["var.txt"], list(domains), prices)
+    return network_of(folder.resolve().name, [files[name] for name in REQUIRED], lines_of, prices)
+
+
+def network_of(name: str, files: list[Path], records: Callable[[Path], Lines], prices: dict[str, int]) -> LinkNetwork:
+    """From the files of domains, links and constraints, whose `records` are in CALMA's layout."""
+    domains = _read_domains(files[0], records(files[0]))
+    links, domain_of, preassigned = _read_links(files[1], records(files[1]), list(domains), prices)
     return LinkNetwork(
-        name=folder.resolve().name,
+        name=name,
         ids=tuple(map(str, links)),
         domains=tuple(domains.values()),
         domain_of=domain_of,
-        pairs=_read_constraints(files["ctr.txt"], links, prices),
+        pairs=_read_constraints(files[2], records(files[2]), links, prices),
         preassigned=preassigned,
     )
 
 
-def _lines(path: Path) -> Iterator[tuple[int, list[str]]]:
-    for line, text in enumerate(read_text(path).split("\n"), 1):
-        if words := text.split():
-            yield line, words
-
-
 def _read_prices(path: Path) -> dict[str, int]:
     prices = {}
-    for line, words in _lines(path):
+    for line, words in lines_of(path):
         if match := re.fullmatch(r"([ab][0-9]) ?= ?(.*)", " ".join(words)):
             prices[match[1]] = whole_number(match[2], match[1], path, line)
     return prices
@@ -58,9 +59,9 @@ def _price(letter: str, word: str, prices: dict[str, int], path: Path, line: int
     return prices[f"{letter}{level}"] if level else HARD
 
 
-def _read_domains(path: Path) -> dict[int, np.ndarray]:
+def _read_domains(path: Path, lines: Lines) -> dict[int, np.ndarray]:
     domains: dict[int, np.ndarray] = {}
-    for line, words in _lines(path):
+    for line, words in lines:
         name, *numbers = (whole_number(word, "each value", path, line) for word in words)
         if name in domains:
             raise InputError.at(path, line, f"domain {name} is defined twice")
@@ -75,18 +76,18 @@ def _read_domains(path: Path) -> dict[int, np.ndarray]:
 
 
 def _read_links(
-    path: Path, domains: list[int], prices: dict[str, int]
+    path: Path, lines: Lines, domains: list[int], prices: dict[str, int]
 ) -> tuple[dict[int, int], np.ndarray, Preassigned]:
     links: dict[int, int] = {}
     domain_of, preassigned = [], []
-    for line, words in _lines(path):
+    for line, words in lines:
         if len(words) not in (2, 4):
             raise InputError.at(path, line, "expected 'link domain' or 'link domain frequency mobility'")
         name, domain = (whole_number(word, "an id", path, line) for word in words[:2])
         if name in links:
             raise InputError.at(path, line, f"link {name} is defined twice")
         if domain not in domains:
-            raise InputError.at(path, line, f"domain {domain} is not in dom.txt")
+            raise InputError.at(path, line, f"domain {domain} is not among the domains")
         if len(words) == 4:
             frequency = whole_number(words[2], "the frequency", path, line)
             preassigned.append((len(links), frequency, _price("b", words[3], prices, path, line)))
@@ -97,15 +98,15 @@ def _read_links(
     return links, ints(domain_of), Preassigned.from_rows(preassigned)
 
 
-def _read_constraints(path: Path, links: dict[int, int], prices: dict[str, int]) -> Pairs:
+def _read_constraints(path: Path, lines: Lines, links: dict[int, int], prices: dict[str, int]) -> Pairs:
     rows = []
-    for line, words in _lines(path):
+    for line, words in lines:
         if len(words) not in (5, 6):
             raise InputError.at(path, line, "expected 'link link type operator distance [weight]'")
         ends = [whole_number(word, "a link", path, line) for word in words[:2]]
         for end in ends:
             if end not in links:
-                raise InputError.at(path, line, f"link {end} is not in var.txt")
+                raise InputError.at(path, line, f"link {end} is not among the links")
         if ends[0] == ends[1]:
             raise InputError.at(path, line, f"link {ends[0]} is constrained against itself")
         if words[3] not in (">", "="):

@@ -7,8 +7,10 @@ from solvers.formats.assignment import assignment_text, read_assignment
 from solvers.formats.braces import is_braces
 from solvers.formats.calma import calma_files, read_calma
 from solvers.formats.cost259 import read_cost259
+from solvers.formats.dimacs import is_dimacs, read_dimacs
 from solvers.formats.files import read_text, write_atomically
 from solvers.formats.plan_csv import plan_csv, read_plan_csv
+from solvers.formats.rlfap import is_rlfap, read_rlfap
 from solvers.instance import Instance
 from solvers.plan import Plan
 
@@ -17,6 +19,8 @@ def read_instance(path: Path) -> Instance:
     try:
         if not path.exists():
             raise InputError.at(path, None, "no such file or folder")
+        if is_rlfap(path):
+            return read_rlfap(path)
         folder = path if path.is_dir() else path.parent
         if (files := calma_files(folder)) and (path.is_dir() or path.name.lower() in files):
             return read_calma(folder)
@@ -24,11 +28,13 @@ def read_instance(path: Path) -> Instance:
         raise InputError.at(path, None, (error.strerror or "cannot be read").lower()) from None
     if path.is_file() and is_braces(read_text(path)):
         return read_cost259(path)
+    if path.is_file() and is_dimacs(read_text(path)):
+        return read_dimacs(path)
     raise InputError.at(path, None, "not an instance: expected a CALMA folder or a COST 259 scenario")
 
 
-def read_plan(path: Path, instance: Instance) -> Plan:
-    return (read_assignment if path.is_file() and is_braces(read_text(path)) else read_plan_csv)(path, instance)
+def read_plan(path: Path, instance: Instance, exact: bool = True) -> Plan:
+    return (read_assignment if path.is_file() and is_braces(read_text(path)) else read_plan_csv)(path, instance, exact)
 
 
 def write_plan(path: Path, instance: Instance, plan: Plan) -> None:

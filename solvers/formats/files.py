@@ -1,9 +1,11 @@
 """Reading text as people save it, and writing files that are never seen half-written."""
 
 import codecs
+import io
 import os
 import re
 import secrets
+from collections.abc import Iterator
 from pathlib import Path
 
 from solvers.errors import InputError
@@ -49,11 +51,18 @@ def _encoding(data: bytes) -> str:
     return "utf-8"
 
 
-def whole_number(word: str, what: str, path: Path, line: int, least: int = 0) -> int:
+def lines_of(path: Path) -> Iterator[tuple[int, list[str]]]:
+    """The number and the words of each line that has any."""
+    for line, text in enumerate(io.StringIO(read_text(path)), 1):
+        if words := text.split():
+            yield line, words
+
+
+def whole_number(word: str, what: str, path: Path, line: int, least: int = 0, most: int = MAX_NUMBER) -> int:
     if not re.fullmatch(r"[+-]?[0-9]{1,30}", word):
         raise InputError.at(path, line, f"{what} must be a whole number, not '{word[:40]}'")
-    if not least <= int(word) <= MAX_NUMBER:
-        raise InputError.at(path, line, f"{what} must be between {least} and {MAX_NUMBER}, not {word}")
+    if not least <= int(word) <= most:
+        raise InputError.at(path, line, f"{what} must be between {least} and {most}, not {word}")
     return int(word)
 
 

@@ -8,20 +8,23 @@ from solvers.instance import Instance
 from solvers.plan import Plan
 
 
-def read_plan_csv(path: Path, instance: Instance) -> Plan:
+def read_plan_csv(path: Path, instance: Instance, exact: bool = True) -> Plan:
+    """Unless `exact`, it may have ids and carriers that the instance lacks, as an old plan does."""
     table = Table(path, ("id", "frequency"))
     demand = Counter(instance.carriers)
     plan: Plan = {}
     for row in table:
-        name, frequency = row.id("id"), row.whole("frequency")
+        name, frequency = row.id("id"), row.number("frequency")
         if name is None or frequency is None:
             continue
-        if name not in demand:
+        if (whole := instance.scale.whole(frequency)) is None:
+            row.complain("frequency", f"{frequency} lies between the instance's frequencies")
+        elif exact and name not in demand:
             row.complain("id", f"the instance has no '{name}'")
-        elif len(plan.setdefault(name, [])) == demand[name]:
+        elif len(plan.setdefault(name, [])) == demand[name] and exact:
             row.complain("id", f"one frequency too many for '{name}', which needs {demand[name]}")
         else:
-            plan[name].append(frequency)
+            plan[name].append(instance.scale.frequency(whole))
     table.finish()
     return plan
 

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from solvers.links.network import HARD, LinkNetwork, Rule
-from solvers.outcome import Score, Violation, spectrum_metrics
+from solvers.outcome import Metrics, Score, Violation, spectrum_metrics
 from solvers.plan import UNASSIGNED
 
 _DEMAND = {Rule.AT_LEAST: "need at least", Rule.EXACTLY: "need exactly", Rule.NOT: "may not have"}
@@ -23,6 +23,22 @@ def check_links(network: LinkNetwork, frequencies: np.ndarray) -> Score:
     return Score.of(interference, interference, violations, metrics)
 
 
+def check_service(network: LinkNetwork, frequencies: np.ndarray) -> tuple[list[Violation], Metrics]:
+    """Links at a fixed distance are served together or not at all, and one that has a frequency stays served."""
+    served, pairs, violations = frequencies != UNASSIGNED, network.pairs, []
+    for k in np.flatnonzero(
+        (pairs.rule == Rule.EXACTLY) & (pairs.weight != 0) & (served[pairs.first] != served[pairs.second])
+    ):
+        a, b = network.ids[pairs.first[k]], network.ids[pairs.second[k]]
+        violations.append(Violation((a, b), f"links {a} and {b} belong together, but only one is served"))
+    for link, _, price in zip(*network.preassigned, strict=True):
+        if price != 0 and not served[link]:
+            violations.append(
+                Violation((network.ids[link],), f"link {network.ids[link]} is in place, and must be served")
+            )
+    return violations, {"service": int(served.sum()), "unserved": int((~served).sum())}
+
+
 def _cost(weight: int) -> int | None:
     return None if weight == HARD else int(weight)
 
@@ -31,16 +47,18 @@ def _domains(network: LinkNetwork, frequencies: np.ndarray) -> Iterator[Violatio
     frozen = {(k, f) for k, f, price in zip(*network.preassigned, strict=True) if price == HARD}
     for link, (name, frequency) in enumerate(zip(network.ids, frequencies, strict=True)):
         if frequency == UNASSIGNED:
-            yield Violation((name,), f"link {name} has no frequency")
+            yield Violation((name,), f"link {name} has no frequency", missing=True)
         elif frequency not in network.domain(link) and (link, frequency) not in frozen:
-            yield Violation((name,), f"link {name} has {frequency}, which is not in its domain")
+            yield Violation(
+                (name,), f"link {name} has {network.scale.frequency(frequency)}, which is not in its domain"
+            )
 
 
 def _moves(network: LinkNetwork, frequencies: np.ndarray) -> Iterator[Violation]:
     for link, frequency, price in zip(*network.preassigned, strict=True):
         if frequencies[link] not in (frequency, UNASSIGNED) and price != 0:
-            name = network.ids[link]
-            yield Violation((name,), f"link {name} moved from {frequency} to {frequencies[link]}", _cost(price))
+            name, old, new = network.ids[link], *map(network.scale.frequency, (frequency, frequencies[link]))
+            yield Violation((name,), f"link {name} moved from {old} to {new}", _cost(price))
 
 
 def _pairs(network: LinkNetwork, frequencies: np.ndarray) -> Iterator[Violation]:
@@ -50,7 +68,8 @@ def _pairs(network: LinkNetwork, frequencies: np.ndarray) -> Iterator[Violation]
     broken = np.choose(pairs.rule, [apart < pairs.distance, apart != pairs.distance, apart == pairs.distance])
     for k in np.flatnonzero(broken & (one != UNASSIGNED) & (other != UNASSIGNED)):
         a, b = network.ids[pairs.first[k]], network.ids[pairs.second[k]]
-        message = f"links {a} and {b} are {apart[k]} apart and {_DEMAND[pairs.rule[k]]} {pairs.distance[k]}"
+        actual, wanted = map(network.scale.distance, (apart[k], pairs.distance[k]))
+        message = f"links {a} and {b} are {actual} apart and {_DEMAND[pairs.rule[k]]} {wanted}"
         yield Violation((a, b), message, _cost(pairs.weight[k]))
 
 

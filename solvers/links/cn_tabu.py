@@ -28,7 +28,7 @@ from solvers.links.model import (
     soft_weights,
 )
 from solvers.links.network import Rule
-from solvers.links.state import COST, FREE, NEVER, STEPS, State, conflicting_unit, lift, place, price, rank
+from solvers.links.state import COST, FREE, NEVER, STEPS, State, conflicting_unit, is_broken, lift, place, price, rank
 from solvers.rng import below
 
 # Entries of Memory.counters.
@@ -133,15 +133,11 @@ def _evict_neighbours(model: Model, state: State, memory: Memory, unit: int, bou
             state.totals[STEPS] += 4 * (links[link + 1, ARC] - links[link, ARC])
             for arc in range(links[link, ARC], links[link + 1, ARC]):
                 there = state.frequency[arcs[arc, OTHER]]
-                apart, distance, rule = (
-                    abs(state.frequency[link] - there),
-                    arcs[arc, DISTANCE],
-                    arcs[arc, RULE],
-                )
-                broken = (
-                    apart < distance if rule == Rule.AT_LEAST.value else (apart == distance) == (rule == Rule.NOT.value)
-                )
-                if there != FREE and broken and arcs[arc, WEIGHT] > heaviest:
+                if (
+                    there != FREE
+                    and arcs[arc, WEIGHT] > heaviest
+                    and is_broken(arcs, arc, state.frequency[link], there)
+                ):
                     heaviest, victim = arcs[arc, WEIGHT], links[arcs[arc, OTHER], UNIT]
         nearest = NEVER
         for term in range(model.term_start[unit], model.term_start[unit + 1] if heaviest == 0 else 0):

@@ -10,12 +10,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from solvers.arrays import components, group_by
+from solvers.arrays import group_by
 from solvers.errors import require
 from solvers.jit import kernel
+from solvers.links.derived import posed
 from solvers.links.greedy import most_constrained_first, place_greedily
 from solvers.links.incumbent import Incumbent
-from solvers.links.model import HIGH, LOW, Model, build_model
+from solvers.links.model import HIGH, LOW, Model, build_model, component_of_units
 from solvers.links.network import LinkNetwork
 from solvers.links.state import COST, FREE, NEVER, STEPS, State, band, conflicting_unit, lift, new_state
 from solvers.links.subproblem import Subproblem, close, free_around, new_subproblem, solve_exactly
@@ -55,14 +56,14 @@ class _Parts(NamedTuple):
 
 
 def lns(network: LinkNetwork, search: Search, parameters: LnsParameters) -> Found:
-    model = build_model(network)
+    model = build_model(posed(network, search.objective))
     state = new_state(model, search.seed)
     best = Incumbent(model, state, search, STEPS_PER_WORK)
     order = most_constrained_first(model)
     place_greedily(model, state, order)
     best.offer(state.choice, state.totals[COST])
 
-    part_of = components(len(order), np.repeat(np.arange(len(order)), np.diff(model.neighbour_start)), model.neighbours)
+    part_of = component_of_units(model)
     start, units = group_by(part_of, part_of.max() + 1)
     parts = _Parts(start, units, np.argsort(order), parameters.size, parameters.nodes, parameters.short_nodes)
     sub = new_subproblem(state, parameters.size)

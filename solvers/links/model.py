@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from solvers.arrays import group_by, ints, starts
+from solvers.arrays import components, group_by, ints, starts
 from solvers.errors import InputError
 from solvers.links.network import HARD, LinkNetwork, Rule
 from solvers.links.units import find_units
@@ -15,7 +15,7 @@ MAX_SLOTS = 100_000_000
 UNIT, SLOT, ARC = range(3)
 FREQUENCY, RANKED_FREQUENCY, RANKED_OPTION = range(3)
 LOW, HIGH, OWN = range(3)
-OTHER, RULE, DISTANCE, WEIGHT = range(4)
+OTHER, RULE, DISTANCE, WEIGHT, PAIR = range(5)
 THRESHOLD, PENALTY = range(2)
 SUM, MINE, THEIRS, MULTIPLIER, CURVE, REACH = range(6)
 
@@ -33,7 +33,7 @@ class Model(NamedTuple):
     links: np.ndarray  # (links + 1, 3): its unit, its first slot, its first arc
     slots: np.ndarray  # (3, slots): frequency by option; then frequency and option by rising frequency
     options: np.ndarray  # (3, options): lowest and highest frequency; cost within the unit
-    arcs: np.ndarray  # (arcs, 4): constraints between units, once from each end
+    arcs: np.ndarray  # (arcs, 5): constraints between units, once from each end, numbered from 0
     sums: np.ndarray  # (cumulative constraints, 2)
     term_start: np.ndarray  # (units + 1,) into terms
     terms: np.ndarray  # (terms, 6): once from each unit involved, ordered by constraint
@@ -63,8 +63,9 @@ def build_model(network: LinkNetwork) -> Model:
     pair_weight, sum_weight, price = (np.where(column == HARD, 1 << shift, column) for column in weights)
 
     options = np.zeros((3, option_start[-1]), np.int64)
-    options[LOW] = np.concatenate([rows.min(axis=1) for _, rows in units])
-    options[HIGH] = np.concatenate([rows.max(axis=1) for _, rows in units])
+    shared = {id(rows): rows for _, rows in units}
+    ends = {key: np.array([rows.min(axis=1), rows.max(axis=1)]) for key, rows in shared.items()}
+    options[[LOW, HIGH]] = np.hstack([ends[id(rows)] for _, rows in units])
     own = np.split(options[OWN], option_start[1:-1])
     for link, frequency, cost in zip(network.preassigned.link, network.preassigned.frequency, price, strict=True):
         own[unit_of[link]] += cost * (values[link] != frequency)
@@ -74,7 +75,8 @@ def build_model(network: LinkNetwork) -> Model:
         own[unit_of[first[k]]] += pair_weight[k] * breaks(rule[k], distance[k], values[first[k]] - values[second[k]])
 
     between = np.column_stack([first, second, rule, distance, pair_weight])[~inside & (pair_weight > 0)]
-    between = np.vstack([between, between[:, [1, 0, 2, 3, 4]]])
+    between = np.column_stack([between, np.arange(len(between))])
+    between = np.vstack([between, between[:, [1, 0, 2, 3, 4, 5]]])
     arc_start, order = group_by(between[:, 0], count)
     sums, terms, unavoidable = _fold_cumulative(network, unit_of, values, sum_weight)
     term_start, term_order = group_by(unit_of[terms[:, MINE]], len(units))
@@ -83,13 +85,12 @@ def build_model(network: LinkNetwork) -> Model:
     edges = np.unique((edges[:, 0] * len(units) + edges[:, 1])[edges[:, 0] != edges[:, 1]])
     slot_start = starts(map(len, values))
     slots = np.empty((3, slot_start[-1]), np.int64)
+    ranked: dict[bytes, np.ndarray] = {}
     for link, row in enumerate(values):
-        ranking = np.argsort(row, kind="stable")
-        slots[:, slot_start[link] : slot_start[link + 1]] = (
-            row,
-            row[ranking],
-            ranking + option_start[unit_of[link]],
-        )
+        if (key := row.tobytes()) not in ranked:
+            ranked[key] = np.array([row, np.sort(row), np.argsort(row, kind="stable")])
+        slots[:, slot_start[link] : slot_start[link + 1]] = ranked[key]
+    slots[RANKED_OPTION] += np.repeat(option_start[unit_of], np.diff(slot_start))
     return Model(
         option_start=option_start,
         member_start=starts(len(links) for links, _ in units),
@@ -135,7 +136,7 @@ def _fold_cumulative(
             variable.append((k, victim, other, *shape))
             if not inside:
                 variable.append((k, other, victim, *shape))
-        sums.append((max(threshold, 0), weight[k]))
+        sums.append((threshold, weight[k]) if weight[k] else (0, 0))
         if threshold < 0:
             unavoidable += int(weight[k])
         elif weight[k]:
@@ -155,3 +156,13 @@ def soft_weights(model: Model) -> np.ndarray:
     weights = np.concatenate([model.arcs[:, WEIGHT], model.sums[:, PENALTY], np.unique(model.options[OWN])])
     weights = weights[(weights > 0) & (weights < hard)]
     return weights if len(weights) else ints([1])
+
+
+def component_of_units(model: Model) -> np.ndarray:
+    units = len(model.option_start) - 1
+    return components(units, np.repeat(np.arange(units), np.diff(model.neighbour_start)), model.neighbours)
+
+
+def least_cost(model: Model) -> int:
+    """What every plan costs, because no unit can avoid it on its own."""
+    return model.unavoidable + int(np.minimum.reduceat(model.options[OWN], model.option_start[:-1]).sum())

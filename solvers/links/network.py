@@ -113,5 +113,13 @@ class LinkNetwork(Instance):
     def carriers(self) -> tuple[str, ...]:
         return self.ids
 
+    def candidates(self) -> list[np.ndarray]:
+        """The frequencies that each link may have: its domain, or the one that it is frozen on."""
+        values = [self.domain(link) for link in range(len(self.ids))]
+        for link, frequency, price in zip(*self.preassigned, strict=True):
+            if price == HARD:
+                values[link] = ints([frequency])
+        return values
+
     def domain(self, link: int) -> np.ndarray:
         return self.domains[self.domain_of[link]]

@@ -13,6 +13,7 @@ import numpy as np
 
 from solvers.errors import require
 from solvers.jit import kernel
+from solvers.links.derived import posed
 from solvers.links.greedy import most_constrained_first, place_greedily
 from solvers.links.incumbent import Incumbent
 from solvers.links.model import Model, build_model, soft_weights
@@ -40,7 +41,7 @@ class SaParameters:
 
 
 def sa(network: LinkNetwork, search: Search, parameters: SaParameters) -> Found:
-    model = build_model(network)
+    model = build_model(posed(network, search.objective))
     state = new_state(model, search.seed)
     best = Incumbent(model, state, search, STEPS_PER_WORK)
     units = most_constrained_first(model)

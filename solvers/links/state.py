@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from solvers.jit import kernel
+from solvers.jit import inlined, kernel
 from solvers.links.model import (
     ARC,
     CURVE,
@@ -87,6 +87,26 @@ def _add(slots: np.ndarray, table: np.ndarray, begin: int, end: int, low: int, h
     return 30 + slot - first
 
 
+@inlined
+def stamp(model: Model, table: np.ndarray, arc: int, here: int, weight: int) -> int:
+    """Add `weight` to the options of the other end that break an arc. Returns the steps."""
+    slots, other, distance = model.slots, model.arcs[arc, OTHER], model.arcs[arc, DISTANCE]
+    begin, end, steps = model.links[other, SLOT], model.links[other + 1, SLOT], 0
+    if model.arcs[arc, RULE] == Rule.AT_LEAST.value:
+        return _add(slots, table, begin, end, here - distance + 1, here + distance - 1, weight)
+    if model.arcs[arc, RULE] == Rule.EXACTLY.value:
+        steps += _add(slots, table, begin, end, -NEVER + here, NEVER + here, weight)
+        weight = -weight
+    steps += _add(slots, table, begin, end, here + distance, here + distance, weight)
+    return steps + (_add(slots, table, begin, end, here - distance, here - distance, weight) if distance else 0)
+
+
+@inlined
+def is_broken(arcs: np.ndarray, arc: int, here: int, there: int) -> bool:
+    apart, distance, rule = abs(here - there), arcs[arc, DISTANCE], arcs[arc, RULE]
+    return apart < distance if rule == Rule.AT_LEAST.value else (apart == distance) == (rule == Rule.NOT.value)
+
+
 @kernel
 def _disturbance(terms: np.ndarray, curves: np.ndarray, term: int, difference: int) -> int:
     if abs(difference) >= terms[term, REACH]:
@@ -97,23 +117,13 @@ def _disturbance(terms: np.ndarray, curves: np.ndarray, term: int, difference: i
 @kernel
 def _apply(model: Model, state: State, unit: int, sign: int) -> None:
     """Add or take away all that a placed unit does to the others."""
-    links, arcs, slots, terms, table = model.links, model.arcs, model.slots, model.terms, state.table
+    links, arcs, terms, table = model.links, model.arcs, model.terms, state.table
     steps = 20
     for member in range(model.member_start[unit], model.member_start[unit + 1]):
         link = model.members[member]
         here = state.frequency[link]
         for arc in range(links[link, ARC], links[link + 1, ARC]):
-            begin, end = links[arcs[arc, OTHER], SLOT], links[arcs[arc, OTHER] + 1, SLOT]
-            distance, weight = arcs[arc, DISTANCE], sign * arcs[arc, WEIGHT]
-            if arcs[arc, RULE] == Rule.AT_LEAST.value:
-                steps += _add(slots, table, begin, end, here - distance + 1, here + distance - 1, weight)
-                continue
-            if arcs[arc, RULE] == Rule.EXACTLY.value:
-                steps += _add(slots, table, begin, end, -NEVER + here, NEVER + here, weight)
-                weight = -weight
-            steps += _add(slots, table, begin, end, here + distance, here + distance, weight)
-            if distance:
-                steps += _add(slots, table, begin, end, here - distance, here - distance, weight)
+            steps += stamp(model, table, arc, here, sign * arcs[arc, WEIGHT])
     change = sign * table[state.choice[unit]]
     for term in range(model.term_start[unit], model.term_start[unit + 1]):
         there = state.frequency[terms[term, THEIRS]]

@@ -9,6 +9,7 @@ from dataclasses import dataclass
 
 from solvers.errors import require
 from solvers.links.cn_tabu import FEWEST, ITERATION, Memory, cn_tabu, new_memory
+from solvers.links.derived import posed
 from solvers.links.greedy import most_constrained_first, place_greedily
 from solvers.links.incumbent import Incumbent
 from solvers.links.model import build_model
@@ -33,7 +34,7 @@ class TsParameters:
 
 
 def ts(network: LinkNetwork, search: Search, parameters: TsParameters) -> Found:
-    model = build_model(network)
+    model = build_model(posed(network, search.objective))
     state, memory = new_state(model, search.seed), new_memory(model, parameters.tenure)
     best = Incumbent(model, state, search, STEPS_PER_WORK)
     place_greedily(model, state, most_constrained_first(model))

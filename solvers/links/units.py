@@ -6,7 +6,7 @@ distance is in no option.
 
 import numpy as np
 
-from solvers.arrays import components, group_by, ints
+from solvers.arrays import components, group_by
 from solvers.errors import InputError
 from solvers.links.network import HARD, LinkNetwork, Rule
 
@@ -21,11 +21,7 @@ def find_units(network: LinkNetwork) -> list[tuple[list[int], np.ndarray]]:
     for a, b, distance in zip(*(c[tied].tolist() for c in (pairs.first, pairs.second, pairs.distance)), strict=True):
         partners.setdefault(a, []).append((b, distance))
         partners.setdefault(b, []).append((a, distance))
-    domains = [network.domain(link) for link in range(count)]
-    for link, frequency, price in zip(*network.preassigned, strict=True):
-        if price == HARD:
-            domains[link] = ints([frequency])
-
+    domains = network.candidates()
     unit_of = components(count, pairs.first[tied], pairs.second[tied])
     start, order = group_by(unit_of, unit_of.max() + 1)
     known: dict[tuple, np.ndarray] = {}

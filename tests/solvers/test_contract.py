@@ -13,7 +13,8 @@ from solvers.links.generator import fappg_look_alike
 from tests.support import feasible_link_plans, random_links
 
 INSTANCES = [fappg_look_alike("03_0066"), traffic_look_alike("B_63_1")]
-CASES = [pytest.param(i, m, id=f"{i.family}-{m}") for i in INSTANCES for m in family_of(i).methods]
+EXACT = ("exact", "ilp")  # these need small instances; see test_objectives.py
+CASES = [pytest.param(i, m, id=f"{i.family}-{m}") for i in INSTANCES for m in family_of(i).methods if m not in EXACT]
 
 
 @pytest.mark.parametrize(("instance", "method"), CASES)

@@ -13,7 +13,7 @@ def test_greater_than_is_strict_and_weights_come_from_cst(tmp_path):
 @pytest.mark.parametrize(
     ("files", "message"),
     [
-        ({"ctr": "1 2 D = 100\n1 9 C > 3\n"}, r"ctr.txt, line 2: link 9 is not in var.txt"),
+        ({"ctr": "1 2 D = 100\n1 9 C > 3\n"}, r"ctr.txt, line 2: link 9 is not among the links"),
         ({"ctr": "1 2 D < 100\n"}, r"ctr.txt, line 1: the operator"),
         ({"ctr": "1 2 D > 1x\n"}, r"ctr.txt, line 1: the distance must be a whole number"),
         ({"cst": "no prices"}, r"ctr.txt, line 3: cst.txt must give the price a1"),

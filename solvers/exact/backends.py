@@ -1,0 +1,131 @@
+"""CP-SAT and SCIP behind the few calls that the models need, with the search's budget and its Ctrl-C."""
+
+import math
+import threading
+from collections.abc import Callable, Sequence
+from typing import Any, NamedTuple
+
+from solvers import stopwatch
+from solvers.errors import InputError
+from solvers.search import Search
+
+with stopwatch.loading():
+    from ortools.linear_solver import pywraplp
+    from ortools.sat.python import cp_model
+
+WORK_PER_DETERMINISTIC_SECOND = 1.0
+
+
+class Answer(NamedTuple):
+    infeasible: bool
+    bound: float
+    value: Callable[[Any], int] | None
+    """Reads a variable in the best solution, if there is one."""
+
+
+def _watched(search: Search, solve: Callable[[], Any], stop: Callable[[], Any]) -> Any:
+    """Solve on another thread, so that this one can still take signals."""
+    results: list[Any] = []
+    thread = threading.Thread(target=lambda: results.append(solve()))
+    thread.start()
+    try:
+        while thread.is_alive() and not search.interrupted:
+            thread.join(0.05)
+    finally:
+        while thread.is_alive():
+            stop()
+            thread.join(0.05)
+    return results[0]
+
+
+class CpSat:
+    """It takes whole coefficients only. Real ones are scaled and rounded down, which keeps its bounds valid."""
+
+    def __init__(self) -> None:
+        self.model: Any = cp_model.CpModel()
+        self.add, self.hint, self.total = self.model.add, self.model.add_hint, cp_model.LinearExpr.weighted_sum
+        self.scale = 1.0
+
+    def boolean(self, name: str = "") -> Any:
+        return self.model.new_bool_var(name)
+
+    def number(self, low: float, high: float, name: str = "") -> Any:
+        return self.model.new_int_var(int(low), int(high), name)
+
+    def scale_to(self, total: float) -> None:
+        self.scale = 2.0 ** (44 - math.ceil(math.log2(total)))
+
+    def weight(self, value: float) -> Any:
+        return math.floor(value * self.scale)
+
+    def at_most_one(self, literals: list[Any]) -> None:
+        self.model.add_at_most_one(literals)
+
+    def solve(self, cost: Any, search: Search) -> Answer:
+        if not isinstance(cost, int | float):
+            self.model.minimize(cost)
+        solver, part = cp_model.CpSolver(), search.part(1)
+        parameters = solver.parameters
+        parameters.num_workers, parameters.random_seed = search.workers, search.seed % 2**31
+        parameters.interleave_search = search.workers > 1 and part.work is not None
+        parameters.catch_sigint_signal, parameters.absolute_gap_limit = False, 0
+        parameters.max_time_in_seconds = part.seconds or math.inf
+        parameters.max_deterministic_time = (part.work or math.inf) / WORK_PER_DETERMINISTIC_SECOND
+        status = _watched(search, lambda: solver.solve(self.model), solver.stop_search)
+        search.spend(0.002 + WORK_PER_DETERMINISTIC_SECOND * solver.deterministic_time)
+        if status == cp_model.MODEL_INVALID:
+            raise InputError(f"CP-SAT cannot take this model: {self.model.validate()[:200]}")
+        solved = status in (cp_model.OPTIMAL, cp_model.FEASIBLE)
+        bound = solver.best_objective_bound / self.scale if solved and self.model.has_objective() else 0
+        return Answer(status == cp_model.INFEASIBLE, bound, solver.value if solved else None)
+
+
+class Scip:
+    """It has no deterministic clock, so it reads a budget of work as seconds."""
+
+    def __init__(self) -> None:
+        self.model: Any = pywraplp.Solver.CreateSolver("SCIP")
+        self.hints: list[tuple[Any, int]] = []
+        self.scale = 1.0
+
+    def add(self, constraint: Any) -> None:
+        self.model.Add(constraint)
+
+    def hint(self, variable: Any, value: int) -> None:
+        self.hints.append((variable, value))
+
+    def total(self, variables: Sequence[Any], weights: Sequence[float]) -> Any:
+        return self.model.Sum([weight * variable for variable, weight in zip(variables, weights, strict=True)])
+
+    def boolean(self, name: str = "") -> Any:
+        return self.model.BoolVar(name)
+
+    def number(self, low: float, high: float, name: str = "") -> Any:
+        return self.model.NumVar(float(low), float(high), name)
+
+    def scale_to(self, total: float) -> None:
+        self.scale = 2.0 ** (20 - math.ceil(math.log2(total)))
+
+    def weight(self, value: float) -> Any:
+        return float(value * self.scale)
+
+    def at_most_one(self, literals: list[Any]) -> None:
+        row = self.model.RowConstraint(-math.inf, 1, "")
+        for literal in literals:
+            row.SetCoefficient(literal, 1)
+
+    def solve(self, cost: Any, search: Search) -> Answer:
+        model, parameters, began = self.model, pywraplp.MPSolverParameters(), stopwatch.seconds()
+        model.Minimize(cost)
+        model.SetHint([variable for variable, _ in self.hints], [float(value) for _, value in self.hints])
+        model.SetTimeLimit(int(1 + 1000 * min(search.left, 1e8)))
+        model.SetSolverSpecificParametersAsString("misc/catchctrlc = FALSE")
+        parameters.SetDoubleParam(parameters.RELATIVE_MIP_GAP, 0)
+        status = _watched(search, lambda: model.Solve(parameters), model.InterruptSolve)
+        search.spend(stopwatch.seconds() - began)
+        if status not in (model.OPTIMAL, model.FEASIBLE):
+            return Answer(status == model.INFEASIBLE, 0, None)
+        return Answer(False, max(0, model.Objective().BestBound()) / self.scale, lambda x: round(x.solution_value()))
+
+
+Backend = CpSat | Scip

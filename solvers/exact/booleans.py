@@ -1,0 +1,99 @@
+"""The integer programme of Palpant et al. (2006), Section 3: one boolean for each link and frequency."""
+
+from typing import Any
+
+import numpy as np
+
+from solvers.errors import require
+from solvers.exact.backends import Backend
+from solvers.exact.problem import Problem
+from solvers.links.network import Rule
+from solvers.plan import UNASSIGNED
+
+MOST_COEFFICIENTS = 10_000_000
+
+
+def coefficients(problem: Problem) -> int:
+    """About how many the programme has."""
+    network = problem.network
+    sizes = np.array([len(domain) for domain in network.domains], float)[network.domain_of]
+    steps = np.array([max(1, np.ptp(domain) / len(domain)) for domain in network.domains])[network.domain_of]
+    pairs, sums = network.pairs, network.cumulative
+    window = np.where(
+        pairs.rule == Rule.AT_LEAST, np.minimum(2 * pairs.distance / steps[pairs.second], sizes[pairs.second]), 4
+    )
+    reach = np.array([2 * len(curve) for curve in sums.curves], float)[sums.curve] / steps[sums.disturber]
+    victims = np.repeat(sums.victim, np.diff(sums.term_start))
+    return int(
+        sizes.sum() + sizes[pairs.first] @ (2 + window) + sizes[victims] @ np.minimum(reach, sizes[sums.disturber])
+    )
+
+
+def require_programme(problem: Problem) -> int:
+    size, limit = coefficients(problem), f"the limit is {MOST_COEFFICIENTS:,}. Try the method exact or auto."
+    require(size <= MOST_COEFFICIENTS, f"the integer programme would have about {size:,} coefficients; {limit}")
+    return size
+
+
+class Booleans:
+    def __init__(self, problem: Problem, backend: Backend) -> None:
+        self.size = require_programme(problem)
+        self.network, self.backend = problem.network, backend
+        self.values = problem.network.candidates()
+        self.x = [[backend.boolean(f"x_{k}_{value}") for value in values] for k, values in enumerate(self.values)]
+        self.served = [backend.boolean(f"served_{k}") if k in problem.losses else 1 for k in range(len(self.x))]
+        for row, served in zip(self.x, self.served, strict=True):
+            backend.add(self._any(row) == served)  # equation 6
+
+    def _any(self, literals: list[Any]) -> Any:
+        return self.backend.total(literals, [1] * len(literals))
+
+    def frequency(self, link: int) -> Any:
+        return self.backend.total(self.x[link], self.values[link].tolist())
+
+    def takes(self, link: int, value: int) -> Any:
+        k = int(np.searchsorted(self.values[link], value))
+        return self.x[link][k] if k < len(self.x[link]) and self.values[link][k] == value else 0
+
+    def pair(self, k: int, broken: Any) -> None:
+        """Equations 7 to 9. `broken` is None for a hard constraint."""
+        a, b, rule, distance, _ = (int(column[k]) for column in self.network.pairs)
+        mine, theirs, slack = self.values[a], self.values[b], 0 if broken is None else broken
+        if rule == Rule.AT_LEAST:
+            lows, highs = (np.searchsorted(theirs, mine + edge).tolist() for edge in (1 - distance, distance))
+            near = [self.x[b][low:high] for low, high in zip(lows, highs, strict=True)]
+        else:
+            literal = dict(zip(theirs.tolist(), self.x[b], strict=True))
+            near = [[literal[v] for v in sorted({f - distance, f + distance}) if v in literal] for f in mine.tolist()]
+        for x, others in zip(self.x[a], near, strict=True):
+            if rule == Rule.EXACTLY:
+                self.backend.add(x <= self._any(others) + slack + 1 - self.served[b])
+            elif others and broken is None:
+                self.backend.at_most_one([x, *others])
+            elif others:
+                self.backend.add(self._any([x, *others]) <= 1 + slack)
+
+    def cumulative(self, k: int, broken: Any) -> None:
+        """Equation 10, with the least M that will do."""
+        sums, slack = self.network.cumulative, 0 if broken is None else broken
+        for x, value in zip(self.x[sums.victim[k]], self.values[sums.victim[k]], strict=True):
+            literals, most = [], 0
+            loads: list[int] = []
+            for term in sums.terms(k):
+                other, curve = sums.disturber[term], np.append(sums.curves[sums.curve[term]], 0)
+                load = sums.multiplier[term] * curve[np.minimum(np.abs(self.values[other] - value), len(curve) - 1)]
+                literals += [self.x[other][j] for j in np.flatnonzero(load)]
+                loads, most = loads + load[load > 0].tolist(), most + int(load.max())
+            if (excess := most - int(sums.threshold[k])) > 0:
+                self.backend.add(self.backend.total(literals, loads) <= most - excess + excess * (1 - x + slack))
+
+    def hint(self, frequencies: np.ndarray) -> None:
+        for row, values, frequency in zip(self.x, self.values, frequencies, strict=True):
+            for x, value in zip(row, values, strict=True):
+                self.backend.hint(x, int(value == frequency))
+
+    def read(self, value: Any) -> list[int]:
+        return [
+            next((int(f) for x, f in zip(row, values, strict=True) if value(x)), UNASSIGNED)
+            for row, values in zip(self.x, self.values, strict=True)
+        ]

@@ -1,0 +1,74 @@
+"""The cheapest change to a plan that makes it feasible, with proof.
+
+Only a region is modelled in full. A link on its border keeps its frequency, or pays its price and
+drops out. That relaxes the problem, so the optimum is a lower bound; and if nothing drops out, it is
+a plan. Otherwise the region takes in what dropped out.
+"""
+
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+
+from solvers.arrays import ints
+from solvers.exact.problem import Problem
+from solvers.exact.program import on_cp_sat
+from solvers.links.checker import check_links
+from solvers.links.derived import select
+from solvers.links.network import HARD, LinkNetwork, Preassigned
+from solvers.plan import UNASSIGNED
+from solvers.search import Search
+
+
+class Cheapest(NamedTuple):
+    frequencies: np.ndarray | None
+    """A plan that meets the bound, unless the known one does or the budget ended."""
+    bound: int
+    infeasible: np.ndarray | None = None
+    """Links that are proved to have no feasible plan."""
+
+
+def cheapest_change(network: LinkNetwork, search: Search, known: float = np.inf, least: int = 0) -> Cheapest:
+    """`network` has hard constraints only, and the old plan as its preassignment. `known` is the cost of some plan."""
+    given, count = network.preassigned, len(network.ids)
+    old, price, ends = np.full(count, UNASSIGNED), np.zeros(count, np.int64), network.layout().neighbours
+    old[given.link], price[given.link] = given.frequency, given.price
+    place = {name: link for link, name in enumerate(network.ids)}
+    region = np.bincount(given.link, minlength=count) != 1
+    for violation in check_links(network, np.where(region, UNASSIGNED, old)).violations:
+        region[[place[name] for name in violation.ids]] = True
+    sums = network.cumulative
+    victims = np.repeat(sums.victim, np.diff(sums.term_start))
+
+    def around(marked: np.ndarray) -> np.ndarray:
+        reached = marked.copy()
+        reached[ends[marked[ends].any(axis=1)]] = True
+        reached[sums.disturber[reached[victims]]] = True
+        return reached
+
+    while region.any() and least < known and search.running:
+        links = np.flatnonzero(around(region))
+        result = on_cp_sat(_relaxation(select(network, links), ~region[links])).solve(search, least=least)
+        if result.infeasible:
+            return Cheapest(None, least, links[np.argsort(~region[links], kind="stable")])
+        least = int(result.bound)
+        if result.frequencies is None:
+            break
+        dropped = links[result.frequencies == UNASSIGNED]
+        if not len(dropped):
+            old[links] = result.frequencies
+            return Cheapest(old, least)
+        region[dropped] = True
+        # Those tied most closely to the region would only drop out one after another.
+        ties = np.bincount(ends[region[ends[:, ::-1]]], minlength=count) * ~region
+        region[np.argsort(-ties, kind="stable")[: min(np.count_nonzero(ties), 2 + region.sum() // 2)]] = True
+    return Cheapest(None if region.any() else old, least)
+
+
+def _relaxation(network: LinkNetwork, border: np.ndarray) -> Problem:
+    link, frequency, price = network.preassigned
+    leaving = border[link] & (price != HARD)
+    losses = dict(zip(link[leaving].tolist(), price[leaving].tolist(), strict=True))
+    return Problem(
+        replace(network, preassigned=Preassigned(link, frequency, ints(np.where(leaving, HARD, price)))), losses=losses
+    )

@@ -1,0 +1,150 @@
+"""Replanning a network that has changed, while keeping as much as possible of its old plan.
+
+Without a cap: the fewest changes that make the plan feasible, and with so many the least interference.
+With a cap: the least interference within it. Giving a new link its first frequency is no change.
+"""
+
+from collections import Counter
+from collections.abc import Mapping
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from solvers.arrays import starts
+from solvers.cells.as_links import as_links
+from solvers.cells.network import CellNetwork
+from solvers.errors import InputError, require
+from solvers.family import family_of
+from solvers.instance import Instance
+from solvers.links.auto import STEPS_PER_WORK
+from solvers.links.capped import anneal_within
+from solvers.links.derived import hard_part
+from solvers.links.greedy import most_constrained_first, place_greedily
+from solvers.links.incumbent import Incumbent
+from solvers.links.model import FREQUENCY, SLOT, UNIT, Model, build_model, frequencies_of, least_cost
+from solvers.links.network import LinkNetwork, Preassigned
+from solvers.links.state import COST, FREE, adopt, new_state
+from solvers.links.walker import Walker
+from solvers.outcome import Found
+from solvers.plan import UNASSIGNED, whole_frequency
+from solvers.search import Search
+from solvers.solution import Change, Kept, Solution
+
+
+class Keeper:
+    def __init__(self, instance: Instance, plan: Mapping[Any, Any], cap: int | None) -> None:
+        if not isinstance(instance, LinkNetwork | CellNetwork):
+            raise InputError("an old plan can be kept for links and cells; for a deployment, see `freqlab deployment`")
+        require(cap is None or (isinstance(cap, int) and cap >= 0), f"the cap on changes must be from 0, not {cap}")
+        self.instance, self.cap, self.demand, self.least = instance, cap, Counter(instance.carriers), 0
+        self.plan = {str(name): list(values) if np.ndim(values) else [values] for name, values in plan.items()}
+        shared = len(self.plan.keys() & self.demand.keys())
+        if 2 * shared < min(len(self.plan), len(self.demand)) or not shared:
+            raise InputError(f"the old plan is for another network: this one has {shared} of its {len(self.plan)} ids")
+        self.links = as_links(instance).network if isinstance(instance, CellNetwork) else instance
+        rows = []
+        for name, first in zip(self.demand, starts(self.demand.values()).tolist(), strict=False):
+            old = [whole_frequency(instance, name, value) for value in self.plan.get(name, ())]
+            for rank in range(min(len(old), self.demand[name])):
+                # A cell that has shrunk may keep any of its old traffic channels.
+                values = set(old[1:]) if rank and len(old) > self.demand[name] else {old[rank]}
+                rows += [(first + rank, value, 1) for value in values - {UNASSIGNED}]
+        self.old = Preassigned.from_rows(rows)
+
+    def search(self, instance: Instance, search: Search) -> Found:
+        require(
+            search.objective in (None, "interference"), "keeping an old plan goes with the objective interference only"
+        )
+        plan, conflict = self._fewest_changes(search.part(0.7, silent=True))
+        made = self._count(plan) if plan is not None else 0
+        if self.cap is not None and self.cap < self.least:
+            conflict = [f"a feasible plan needs at least {self.least} changes, and the cap is {self.cap}"]
+        if plan is None or (self.cap is not None and made > self.cap):
+            unchanged = np.full(len(self.links.ids), UNASSIGNED)
+            unchanged[self.old.link] = self.old.frequency
+            return Found(unchanged, None, conflict=conflict)
+        model = build_model(self.links)
+        best = self._incumbent(model, search.part(1, silent=self.links is not instance), plan)
+        best.objective, best.least_cost = "interference", least_cost(model)
+        changes = self._changes_by_option(model)
+        anneal_within(best, changes, made if self.cap is None else self.cap)
+        frequencies = frequencies_of(model, best.choice)
+        cost = best.cost if self.links is instance else family_of(instance).check(instance, frequencies).objective
+        search.record(cost or 0)
+        return Found(frequencies, cost)
+
+    def _count(self, frequencies: np.ndarray) -> int:
+        return len(set(self.old.link.tolist())) - int(np.sum(frequencies[self.old.link] == self.old.frequency))
+
+    def _fewest_changes(self, search: Search) -> tuple[np.ndarray | None, list[str] | None]:
+        rigid = hard_part(self.links)
+        frozen = np.isin(self.old.link, rigid.preassigned.link)
+        priced = Preassigned(*(np.append(a, b[~frozen]) for a, b in zip(rigid.preassigned, self.old, strict=True)))
+        network = replace(rigid, preassigned=priced)
+        # The model's cost differs from the count by the frozen links, and by the alternatives in shrunken cells.
+        anywhere = np.full(len(network.ids), UNASSIGNED)
+        anywhere[rigid.preassigned.link] = rigid.preassigned.frequency
+        offset = self._count(anywhere) - int(np.sum(~frozen))
+        start = np.full(len(network.ids), UNASSIGNED)
+        start[self.old.link] = self.old.frequency
+        best = self._incumbent(build_model(network), search, start)
+        best.objective, best.least_cost = "interference", least_cost(best.model)
+        if best.improvable:
+            Walker(best).lower_interference(search.part(0.2, most=0.1 + 1e-3 * len(network.ids)))
+        plan, bound = (
+            frequencies_of(best.model, best.choice) if best.feasible else None,
+            best.least_cost % (1 << best.model.shift),
+        )
+        if not best.feasible or best.cost > bound:
+            from solvers.exact.changes import cheapest_change
+            from solvers.exact.conflict import explain
+            from solvers.exact.problem import Problem
+
+            better, bound, infeasible = cheapest_change(network, search, best.cost if best.feasible else np.inf, bound)
+            if infeasible is not None:
+                return None, explain(Problem(network), infeasible, search)
+            if better is not None and (plan is None or self._count(better) < self._count(plan)):
+                plan = better
+        self.least = bound + offset
+        return plan, None
+
+    def _incumbent(self, model: Model, search: Search, frequencies: np.ndarray) -> Incumbent:
+        """Units that the frequencies do not fit are placed greedily."""
+        fits = np.ones(model.options.shape[1], np.bool_)
+        for link, (options, values) in enumerate(_slots(model)):
+            fits[options] &= values == frequencies[link]
+        choice = np.maximum.reduceat(np.where(fits, np.arange(len(fits)), FREE), model.option_start[:-1])
+        state = new_state(model, search.seed)
+        adopt(model, state, choice)
+        place_greedily(model, state, most_constrained_first(model))
+        best = Incumbent(model, state, search, STEPS_PER_WORK)
+        best.offer(state.choice, state.totals[COST])
+        return best
+
+    def _changes_by_option(self, model: Model) -> np.ndarray:
+        changes, slots = np.zeros(model.options.shape[1], np.int64), _slots(model)
+        for link in set(self.old.link.tolist()):
+            changes[slots[link][0]] += 1
+        for link, frequency, _ in zip(*self.old, strict=True):
+            changes[slots[link][0]] -= slots[link][1] == frequency
+        return changes
+
+    def report(self, solution: Solution) -> Kept:
+        """A cell's first carrier is compared by position, and the others as a set."""
+        changes = []
+        for name, new in solution.plan.items():
+            if old := self.plan.get(name):
+                gone, come = (list((Counter(a[1:]) - Counter(b[1:])).elements()) for a, b in ((old, new), (new, old)))
+                moves = [(old[0], new[0]), *zip(gone, come, strict=False)]
+                changes += [Change(name, a, b) for a, b in moves if a not in (b, UNASSIGNED)]
+        added = [name for name in self.demand if not self.plan.get(name)]
+        return Kept(changes, added, [name for name in self.plan if name not in self.demand], self.least)
+
+
+def _slots(model: Model) -> list[tuple[slice, np.ndarray]]:
+    """For each link: the options of its unit, and its frequency in each."""
+    return [
+        (slice(*model.option_start[unit : unit + 2]), model.slots[FREQUENCY, begin:end])
+        for unit, begin, end in zip(model.links[:-1, UNIT], model.links[:-1, SLOT], model.links[1:, SLOT], strict=True)
+    ]
