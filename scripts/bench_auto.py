@@ -39,9 +39,8 @@ def calma(names: list[str]) -> None:
         mine = statistics.median(reached(solution, rival["cost"]) for solution in ours)
         ratios.append(theirs / mine)
         costs = sorted(solution.score.objective or 0 for solution in ours)
-        print(
-            f"{name}: best known {BEST_KNOWN['interference'][name]}, auto {costs[2]} of {costs}, CP-SAT {cp_sat['cost']}"
-        )
+        known = BEST_KNOWN["interference"][name]
+        print(f"{name}: best known {known}, auto {costs[2]} of {costs}, CP-SAT {cp_sat['cost']}")
         print(f"  toulbar2 {rival['cost']} after {theirs:.2f} s, auto as good after {mine:.3f} s", flush=True)
     print(f"sooner by a geometric mean of {np.exp(np.mean(np.log(ratios))):.1f}")
 
@@ -58,10 +57,8 @@ def cost259(names: list[str]) -> None:
 
 def show(name: str, known: object, solution: solvers.Solution) -> None:
     when = f"after {solution.trace[-1].seconds:.2f} s" if solution.trace else f"{len(solution.conflict)} in conflict"
-    print(
-        f"{name}: known {known}, auto {solution.score.objective} {when}; {solution.verdict}, bound {solution.bound}, {solution.seconds:.1f} s",
-        flush=True,
-    )
+    proof = f"{solution.verdict}, bound {solution.bound}, {solution.seconds:.1f} s"
+    print(f"{name}: known {known}, auto {solution.score.objective} {when}; {proof}", flush=True)
 
 
 def spectrum(names: list[str]) -> None:
@@ -102,10 +99,10 @@ def tiled(network: Instance, copies: int) -> Instance:
         ids=ids,
         sites=tuple(f"{site}-{copy}" for copy in range(copies) for site in network.sites),
         relations=Relations(*joined(network.relations, ~network.relations.handover)),
-        **{
-            name: np.concatenate([getattr(network, name)] * copies)
-            for name in ("positions", "demand", "domain_of", "co_cell")
-        },
+        positions=np.tile(network.positions, (copies, 1)),
+        demand=np.tile(network.demand, copies),
+        domain_of=np.tile(network.domain_of, copies),
+        co_cell=np.tile(network.co_cell, copies),
     )
 
 
@@ -124,9 +121,7 @@ def scale(names: list[str]) -> None:
 
 def record(names: list[str]) -> None:
     solution = solvers.solve(solvers.read(DATA / "cost259" / "siemens1.scen"), seconds=1200, workers=2)
-    print(
-        f"siemens1, 20 minutes on two cores: {solution.score.objective}; published {BEST_KNOWN['interference']['siemens1']}"
-    )
+    print(f"20 minutes on two cores: {solution.score.objective}; published {BEST_KNOWN['interference']['siemens1']}")
 
 
 if __name__ == "__main__":

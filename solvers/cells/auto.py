@@ -93,7 +93,7 @@ def _make_feasible(network: CellNetwork, packer: Packer) -> list[str] | None:
     while not packer.fit(min(effort, search.left / 3 + 1e-3)) and search.running:
         if links is None:
             for cells, span in clique_spans(separations(model), search.part(0.3, most=effort)):
-                if span > (band := np.ptp(np.flatnonzero(model.allowed[cells].any(axis=0)))):
+                if span > (band := int(np.ptp(np.flatnonzero(model.allowed[cells].any(axis=0))))):
                     need, have = network.scale.distance(span), network.scale.distance(band)
                     names = ", ".join(network.ids[cell] for cell in sorted(cells))
                     return [

@@ -10,7 +10,7 @@ from solvers.formats.cost259 import read_cost259
 from solvers.formats.dimacs import is_dimacs, read_dimacs
 from solvers.formats.files import read_text, write_atomically
 from solvers.formats.plan_csv import plan_csv, read_plan_csv
-from solvers.formats.rlfap import is_rlfap, read_rlfap
+from solvers.formats.rlfap import is_rlfap, read_rlfap, rlfap_files
 from solvers.instance import Instance
 from solvers.plan import Plan
 
@@ -44,6 +44,7 @@ def write_plan(path: Path, instance: Instance, plan: Plan) -> None:
 
 def is_part_of(file: Path, given: Path) -> bool:
     """Whether writing `file` would change the instance or plan at `given`."""
-    folder = given if given.is_dir() else given.parent
-    members = [given, *calma_files(folder).values()]
+    if not given.exists():
+        return False
+    members = [given, *calma_files(given if given.is_dir() else given.parent).values(), *rlfap_files(given)]
     return file.exists() and any(member.exists() and file.samefile(member) for member in members)

@@ -14,7 +14,7 @@ from solvers.rng import below
 from solvers.search import Search
 
 LARGEST_WHOLE = 600
-"""Units. A larger component is only ever solved region by region."""
+"""Units. A larger network is solved in parts of a quarter of this, whose tables stay in the processor's cache."""
 
 MOST_GENES = 2**24
 
@@ -49,7 +49,7 @@ def improve_regions(best: Incumbent, dense: Dense, search: Search) -> None:
         began, covered = search.spent, np.zeros(len(choice), np.bool_)
         for unit in troubled():
             if not covered[unit] and going():
-                covered[reoptimise(unit, LARGEST_WHOLE, size)] = True
+                covered[reoptimise(unit, len(choice) if len(choice) <= LARGEST_WHOLE else LARGEST_WHOLE // 4, size)] = True
         until = 2 * search.spent - began
         while search.spent < until and going():
             for unit in troubled()[: 20 + len(choice) // 50]:

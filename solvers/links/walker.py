@@ -43,21 +43,19 @@ class Walker:
         self.order = np.random.default_rng(int(self.state.rng[0])).permutation(self.order)
 
     def lower_interference(self, search: Search) -> None:
-        """Where violations must remain, a short memory does best."""
+        """Where violations must remain, a short memory does best. A long one now and then breaks out of a trap."""
         self.return_to_best()
         self.begin()
         self.offer()
+        stale = 0
         while search.running and self.best.improvable:
-            violated = self.guide.counters[VIOLATED]
-            memory = (
-                LONG_MEMORY
-                if self.model.shift == 1
-                else 200
-                if self.best.cost < 4 * self.lightest
-                else 20 + violated // 3
-            )
+            memory = 200 if self.best.cost < 4 * self.lightest else 20 + self.guide.counters[VIOLATED] // 3
+            if self.model.shift == 1 or stale % 6 == 5:
+                memory = LONG_MEMORY
             mend(self.model, self.state, self.guide, int(memory), self.best.next_pause())
+            before = self.best.cost
             self.offer()
+            stale = 0 if self.best.cost < before else stale + 1
 
     def satisfy(self, steps: float, memory: int) -> bool:
         """Whether nothing is violated after at most so many steps. If so, the plan is offered."""
