@@ -29,7 +29,7 @@ def draw_plan(path: Path, instance: Instance, plan: Plan, score: Score) -> None:
         figure = Figure(figsize=(8, 8.5), layout="constrained")
         network, spectrum = figure.subplots(2, height_ratios=(3.2, 1))
         state = f"feasible, objective {score.objective:.7g}" if score.feasible else "INFEASIBLE"
-        figure.suptitle(f"{instance.name}{f' ({instance.origin})' * bool(instance.origin)}: {state}", fontweight="bold")
+        figure.suptitle(f"{instance.title}: {state}", fontweight="bold")
         _network(network, instance.layout(), plan, score)
         _spectrum(spectrum, plan)
         buffer = io.BytesIO()

@@ -1,4 +1,4 @@
-"""toulbar2 and CP-SAT on a CALMA network, with duplex pairs merged as for `auto`. Each prints one JSON object.
+"""toulbar2 and CP-SAT on a CALMA network. Each prints one JSON object.
 
 python scripts/peers.py toulbar2|cp-sat FOLDER SECONDS SEED
 
@@ -22,7 +22,7 @@ Trace = list[tuple[float, float]]
 
 
 def toulbar2(model: Model, seconds: int, seed: int) -> tuple[list[int] | None, Trace]:
-    """Its variable neighbourhood search, the setting that its authors recommend for these networks."""
+    """Its variable neighbourhood search, on the same tables between duplex pairs that `auto` uses."""
     import pytoulbar2
 
     dense, counts = build_dense(model), np.diff(model.option_start)
@@ -47,7 +47,7 @@ def toulbar2(model: Model, seconds: int, seed: int) -> tuple[list[int] | None, T
 
 
 def cp_sat(network: LinkNetwork, seconds: int, seed: int) -> np.ndarray | None:
-    """A boolean for each link and frequency; its presolve merges the duplex pairs."""
+    """One boolean for each link and frequency, with duplex partners tied by implications both ways."""
     from solvers.exact.problem import Problem
     from solvers.exact.program import on_cp_sat
 

@@ -37,6 +37,10 @@ class Instance:
                 value.flags.writeable = False
 
     @property
+    def title(self) -> str:
+        return f"{self.name} ({self.origin})" if self.origin else self.name
+
+    @property
     def carriers(self) -> tuple[str, ...]:
         """The id that each frequency of a plan belongs to. An id with several frequencies repeats."""
         raise NotImplementedError

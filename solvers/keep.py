@@ -17,15 +17,11 @@ from solvers.cells.network import CellNetwork
 from solvers.errors import InputError, require
 from solvers.family import family_of
 from solvers.instance import Instance
-from solvers.links.auto import STEPS_PER_WORK
 from solvers.links.capped import anneal_within
 from solvers.links.derived import hard_part
-from solvers.links.greedy import most_constrained_first, place_greedily
-from solvers.links.incumbent import Incumbent
-from solvers.links.model import FREQUENCY, SLOT, UNIT, Model, build_model, frequencies_of, least_cost
+from solvers.links.fewest_changes import fewest_changes, resume, slots_by_link
+from solvers.links.model import Model, build_model, frequencies_of
 from solvers.links.network import LinkNetwork, Preassigned
-from solvers.links.state import COST, FREE, adopt, new_state
-from solvers.links.walker import Walker
 from solvers.outcome import Found
 from solvers.plan import UNASSIGNED, whole_frequency
 from solvers.search import Search
@@ -65,8 +61,7 @@ class Keeper:
             unchanged[self.old.link] = self.old.frequency
             return Found(unchanged, None, conflict=conflict)
         model = build_model(self.links)
-        best = self._incumbent(model, search.part(1, silent=self.links is not instance), plan)
-        best.objective, best.least_cost = "interference", least_cost(model)
+        best = resume(model, search.part(1, silent=self.links is not instance), plan)
         changes = self._changes_by_option(model)
         anneal_within(best, changes, made if self.cap is None else self.cap)
         frequencies = frequencies_of(model, best.choice)
@@ -86,44 +81,17 @@ class Keeper:
         anywhere = np.full(len(network.ids), UNASSIGNED)
         anywhere[rigid.preassigned.link] = rigid.preassigned.frequency
         offset = self._count(anywhere) - int(np.sum(~frozen))
-        start = np.full(len(network.ids), UNASSIGNED)
-        start[self.old.link] = self.old.frequency
-        best = self._incumbent(build_model(network), search, start)
-        best.objective, best.least_cost = "interference", least_cost(best.model)
-        if best.improvable:
-            Walker(best).lower_interference(search.part(0.2, most=0.1 + 1e-3 * len(network.ids)))
-        plan, bound = (
-            frequencies_of(best.model, best.choice) if best.feasible else None,
-            best.least_cost % (1 << best.model.shift),
-        )
-        if not best.feasible or best.cost > bound:
-            from solvers.exact.changes import cheapest_change
+        plan, bound, infeasible = fewest_changes(network, search)
+        if infeasible is not None:
             from solvers.exact.conflict import explain
             from solvers.exact.problem import Problem
 
-            better, bound, infeasible = cheapest_change(network, search, best.cost if best.feasible else np.inf, bound)
-            if infeasible is not None:
-                return None, explain(Problem(network), infeasible, search)
-            if better is not None and (plan is None or self._count(better) < self._count(plan)):
-                plan = better
+            return None, explain(Problem(network), infeasible, search)
         self.least = bound + offset
         return plan, None
 
-    def _incumbent(self, model: Model, search: Search, frequencies: np.ndarray) -> Incumbent:
-        """Units that the frequencies do not fit are placed greedily."""
-        fits = np.ones(model.options.shape[1], np.bool_)
-        for link, (options, values) in enumerate(_slots(model)):
-            fits[options] &= values == frequencies[link]
-        choice = np.maximum.reduceat(np.where(fits, np.arange(len(fits)), FREE), model.option_start[:-1])
-        state = new_state(model, search.seed)
-        adopt(model, state, choice)
-        place_greedily(model, state, most_constrained_first(model))
-        best = Incumbent(model, state, search, STEPS_PER_WORK)
-        best.offer(state.choice, state.totals[COST])
-        return best
-
     def _changes_by_option(self, model: Model) -> np.ndarray:
-        changes, slots = np.zeros(model.options.shape[1], np.int64), _slots(model)
+        changes, slots = np.zeros(model.options.shape[1], np.int64), slots_by_link(model)
         for link in set(self.old.link.tolist()):
             changes[slots[link][0]] += 1
         for link, frequency, _ in zip(*self.old, strict=True):
@@ -140,11 +108,3 @@ class Keeper:
                 changes += [Change(name, a, b) for a, b in moves if a not in (b, UNASSIGNED)]
         added = [name for name in self.demand if not self.plan.get(name)]
         return Kept(changes, added, [name for name in self.plan if name not in self.demand], self.least)
-
-
-def _slots(model: Model) -> list[tuple[slice, np.ndarray]]:
-    """For each link: the options of its unit, and its frequency in each."""
-    return [
-        (slice(*model.option_start[unit : unit + 2]), model.slots[FREQUENCY, begin:end])
-        for unit, begin, end in zip(model.links[:-1, UNIT], model.links[:-1, SLOT], model.links[1:, SLOT], strict=True)
-    ]

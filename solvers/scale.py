@@ -1,8 +1,14 @@
 """The user's decimal values, and the whole numbers that solvers and checkers work with."""
 
+import math
+from collections.abc import Iterable
 from decimal import Decimal
 from fractions import Fraction
 from typing import NamedTuple
+
+from solvers.errors import require
+
+MOST_DECIMALS = 6
 
 
 def _divided(number: float, decimals: int) -> float:
@@ -18,6 +24,8 @@ class Scale(NamedTuple):
     step: int = 1
     origin: int = 0
     weight_decimals: int = 0
+    load_decimals: int = 0
+    """Of the sums in cumulative constraints."""
 
     def frequency(self, whole: float) -> float:
         return _divided(self.origin + int(whole) * self.step, self.decimals)
@@ -27,6 +35,13 @@ class Scale(NamedTuple):
 
     def weight(self, whole: float) -> float:
         return _divided(whole, self.weight_decimals)
+
+    def load(self, whole: int) -> float:
+        return _divided(int(whole), self.load_decimals)
+
+    def gap(self, distance: Decimal) -> int:
+        """The least whole distance that is no shorter."""
+        return math.ceil(distance.scaleb(self.decimals) / self.step)
 
     def whole(self, frequency: float | Decimal) -> int | None:
         """None for a value between two of the scale's."""
@@ -41,3 +56,15 @@ class Scale(NamedTuple):
 
 
 _PLAIN = Scale()
+
+
+def decimals_of(values: Iterable[Decimal]) -> int:
+    return max((max(0, -int(value.normalize().as_tuple().exponent)) for value in set(values)), default=0)
+
+
+def scale_for(values: list[Decimal]) -> Scale:
+    """On which all these are whole."""
+    decimals = decimals_of(values)
+    require(decimals <= MOST_DECIMALS, f"frequencies and gaps may have at most {MOST_DECIMALS} decimals")
+    require(max(values, default=Decimal()).scaleb(decimals) < 10**15, "frequencies and gaps may have at most 15 digits")
+    return Scale(decimals)

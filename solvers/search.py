@@ -118,6 +118,12 @@ class Search:
         part._whole, part._offset, part._silent = self, self.spent, silent
         return part
 
+    def limited(self, work: float) -> "Search":
+        """A silent part on one worker with so much work, even if this search has no budget; at most half of one."""
+        part = self.part(0.5, silent=True)
+        part.work, part.workers = min(work, part.work or math.inf), 1
+        return part
+
     def member(self, number: int) -> "Search":
         """One of several searches that run side by side, each with all that remains and a seed of its own."""
         member = self.part(1)

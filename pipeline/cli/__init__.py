@@ -8,7 +8,7 @@ import sys
 from collections.abc import Sequence
 from difflib import get_close_matches
 
-COMMANDS = ("solve", "check", "export", "report", "ui", "track", "merge")
+COMMANDS = ("solve", "check", "generate", "deployment", "export", "report", "ui", "track", "merge")
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
@@ -27,7 +27,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
     if name == "sweep" and words[0].isalpha():
         near = "".join(f" Did you mean '{word}'?" for word in get_close_matches(words[0], COMMANDS, n=1))
         return _stop(f"unknown command '{words[0]}'.{near} Choose from: {', '.join(COMMANDS)}, or +grid=NAME.", 2)
-    options = parser.parse_intermixed_args(words)
+    options = parser.parse_args(words) if name == "deployment" else parser.parse_intermixed_args(words)
 
     signal.signal(signal.SIGINT, signal.default_int_handler)
     signal.signal(signal.SIGTERM, signal.default_int_handler)

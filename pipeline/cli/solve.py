@@ -30,7 +30,7 @@ def define(parser: ArgumentParser) -> None:
 def run(options: Namespace) -> int:
     from pipeline.cli import verdict
     from pipeline.cli.outputs import require_drawable, require_writable
-    from pipeline.cli.ticker import Ticker
+    from pipeline.cli.ticker import ticking
     from solvers import api
     from solvers.family import family_of
     from solvers.formats.detect import write_plan
@@ -50,7 +50,7 @@ def run(options: Namespace) -> int:
 
     signal.signal(signal.SIGINT, stop)
     signal.signal(signal.SIGTERM, stop)
-    with Ticker(search):
+    with ticking(search):
         solution = api.solve_within(search, instance, options.method, {}, options.keep, options.max_changes)
     score = solution.score
     if options.plan and score.feasible:

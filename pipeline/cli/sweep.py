@@ -5,6 +5,9 @@
   freqlab +grid=calma data=DIR              public benchmarks beside their best known values
   freqlab solve NETWORK --plan plan.csv     find a plan
   freqlab check NETWORK plan.csv            score a plan and list what it breaks
+  freqlab generate fappg/01_0016 my-tables  write an instance as CSV tables, to use as a template
+  freqlab deployment add net.json L7 A B    add a link to a live network
+  freqlab export NETWORK model.lp           write its integer programme
   freqlab report results                    rebuild the reports from the store
   freqlab ui results                        browse the runs in MLflow
   freqlab track results                     bring MLflow up to date

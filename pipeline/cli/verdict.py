@@ -34,10 +34,6 @@ def print_json(instance: Instance, score: Score, objective: str | None, **more: 
     print(json.dumps({**head, **costs, **score.metrics, **more, "violations": violations}))
 
 
-def _title(instance: Instance) -> str:
-    return f"{instance.name} ({instance.origin})" if instance.origin else instance.name
-
-
 def _listing(lines: Sequence[str], most: int = LISTED) -> None:
     for line in lines[:most]:
         print(f"  {line}")
@@ -47,14 +43,14 @@ def _listing(lines: Sequence[str], most: int = LISTED) -> None:
 
 def print_text(instance: Instance, score: Score, objective: str | None, remark: str = "") -> None:
     if score.objective is None:
-        print(f"{_title(instance)}: INFEASIBLE, hard rules broken: {score.metrics['broken']}")
+        print(f"{instance.title}: INFEASIBLE, hard rules broken: {score.metrics['broken']}")
     else:
         measured = {"interference": score.interference, **score.metrics}
         name = objective or (
             "blockings" if "blockings" in measured else "F1+F2+F3" if "f1" in measured else "interference"
         )
         numbers = {key: v for key, v in measured.items() if isinstance(v, int | float) and not isinstance(v, bool)}
-        print(f"{_title(instance)}: feasible, {name} {number(score.objective)}{remark}")
+        print(f"{instance.title}: feasible, {name} {number(score.objective)}{remark}")
         print(
             "  " + ", ".join(f"{key} {number(value)}" for key, value in numbers.items() if key not in (name, *UNSHOWN))
         )
@@ -63,7 +59,7 @@ def print_text(instance: Instance, score: Score, objective: str | None, remark: 
 
 def print_solution(instance: Instance, solution: Solution, objective: str | None) -> None:
     if solution.verdict == "infeasible":
-        print(f"{_title(instance)}: proved infeasible. These cannot all hold:")
+        print(f"{instance.title}: proved infeasible. These cannot all hold:")
         return _listing(solution.conflict, 50)
     remark, span_bound = solution.verdict, solution.score.metrics.get("span_bound")
     if solution.bound and solution.gap:

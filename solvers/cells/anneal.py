@@ -94,7 +94,10 @@ class Annealer:
     def _cool(self, search: Search, schedule: Schedule) -> None:
         """One descent, which takes all of `search`."""
         bath, hot = self.bath, schedule.hot * self.unit
-        chunk, floor = min(CHUNK, search.left / LEVELS) * STEPS_PER_WORK, schedule.least_price * hot
+        chunk, floor = (
+            min(CHUNK * (1 + len(self.demand) // 1000), search.left / LEVELS) * STEPS_PER_WORK,
+            schedule.least_price * hot,
+        )
         bath.prices[:] = self.learned / 2
         reprice(bath, floor, 1.0, 1.0, self.ceiling)
         sweeps, progress, weighed, temperature, often_broken, urgency = 1, 0.0, 0.0, hot, 1.0, 1.0

@@ -159,10 +159,19 @@ def _move(bath: Bath, carrier: int, new: int) -> None:
 
 @kernel
 def sweep(bath: Bath, sweeps: int, whole_cells: int) -> None:
+    """A large network goes block by block, so that the rows in use stay in the processor's cache."""
+    cells = len(bath.co_cell)
+    size = cells if cells <= 1000 else 250
+    for low in range(0, cells, size):
+        _sweep_block(bath, low, min(low + size, cells), sweeps, whole_cells)
+
+
+@kernel
+def _sweep_block(bath: Bath, low: int, high: int, sweeps: int, whole_cells: int) -> None:
     """Each cell in turn. One time in `whole_cells` it chooses all its channels at once, else carrier by carrier."""
     harm, fines, row, width = bath.harm, bath.fines, bath.row, bath.width
     for _ in range(sweeps):
-        for cell in range(len(bath.co_cell)):
+        for cell in range(low, high):
             bath.due[cell] += bath.pace[cell]
             if bath.due[cell] < 1:
                 continue
@@ -190,7 +199,7 @@ def sweep(bath: Bath, sweeps: int, whole_cells: int) -> None:
                     bath.moved[cell] += 1
                     _move(bath, np.int64(carrier), new)  # type: ignore[arg-type]
             bath.counters[STEPS] += (end - first) * (8 + width // 16)
-        bath.counters[STEPS] += len(bath.co_cell)
+        bath.counters[STEPS] += high - low
 
 
 @kernel

@@ -33,11 +33,13 @@ def check_scenario(scenario: Scenario, frequencies: np.ndarray) -> Score:
     names, gaps, violations = scenario.carriers, gap_matrix(scenario), []
     for name, frequency in zip(names, frequencies, strict=True):
         if frequency not in scenario.domain:
-            cause = "lacks a frequency" if frequency == UNASSIGNED else f"has {frequency}, which is not in the domain"
+            shown = scenario.scale.frequency(frequency)
+            cause = "lacks a frequency" if frequency == UNASSIGNED else f"has {shown}, which is not in the domain"
             violations.append(Violation((name,), f"link {name} {cause}"))
     apart, present = np.abs(frequencies[:, None] - frequencies), frequencies != UNASSIGNED
     for a, b in np.argwhere(np.triu((apart < gaps) & present[:, None] & present)):
-        message = f"paths of links {names[a]} and {names[b]} are {apart[a, b]} apart and need {gaps[a, b]}"
+        actual, wanted = map(scenario.scale.distance, (apart[a, b], gaps[a, b]))
+        message = f"paths of links {names[a]} and {names[b]} are {actual} apart and need {wanted}"
         violations.append(Violation((names[a], names[b]), message))
     return Score.of(0, 0, violations, {})
 

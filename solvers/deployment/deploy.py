@@ -8,7 +8,8 @@ import numpy as np
 
 from solvers.deployment.arrivals import Arrivals
 from solvers.deployment.branch_and_bound import rep_bb, rep_lbb
-from solvers.deployment.kernels import solve_together
+from solvers.deployment.kernels import look_ahead, solve_together
+from solvers.deployment.minimal import minimal
 from solvers.deployment.network import Network
 from solvers.deployment.online import RULES, choose
 from solvers.deployment.rep import rep
@@ -23,6 +24,7 @@ REPAIRS: dict[str, Callable[[Network, int, Limits, Search], Repair]] = {
     "rep": rep,
     "rep-lbb": rep_lbb,
     "rep-bb": rep_bb,
+    "minimal": minimal,
 }
 WORK_PER_ARRIVAL = 4e-4
 
@@ -58,6 +60,19 @@ class DeployParameters(Limits):
         return size
 
 
+@dataclass(frozen=True)
+class AutoParameters(DeployParameters):
+    online: str = "lookahead"
+    repair: str = "minimal"
+
+    def kernel_size(self, scenario: Scenario) -> int:
+        return 0 if self.kernel == "none" else min(self.kernel_links, len(scenario.links))
+
+
+def auto(scenario: Scenario, search: Search, parameters: AutoParameters) -> Found:
+    return deploy(scenario, search, parameters)
+
+
 def deploy(scenario: Scenario, search: Search, parameters: DeployParameters) -> Found:
     order, size = list(range(len(scenario.links))), parameters.kernel_size(scenario)
     if parameters.arrival == "random":
@@ -72,8 +87,11 @@ def deploy(scenario: Scenario, search: Search, parameters: DeployParameters) -> 
         return history.found()
     for link in order[:size]:
         arrivals.connect(network, link)
-        history.note(link, "kernel", {path: start[path] for path in (2 * link, 2 * link + 1)})
-
+        network.assign({path: start[path] for path in (2 * link, 2 * link + 1)})
+    if parameters.online == "lookahead" and parameters.kernel == "cnt":
+        look_ahead(network, order[:size])
+    for link in order[:size]:
+        history.note(link, "kernel", {path: network.value.pop(path) for path in (2 * link, 2 * link + 1)})
     for link in order[size:]:
         if not search.running:
             break
@@ -109,7 +127,9 @@ class _History:
             self.network.assign(values)
         if repair:
             self.repairs.append(repair)
-            event |= {key: value for key, value in vars(repair).items() if key != "values"}
+            event |= {key: value for key, value in vars(repair).items() if key != "values" and value is not None}
+            if repair.conflict:
+                event["conflict"] = [names[other] for other in repair.conflict]
         self.log.append(event)
 
     def found(self) -> Found:
@@ -121,6 +141,7 @@ class _History:
             "backtracks": sum(repair.backtracks for repair in self.repairs),
             "tabu_calls": sum(repair.tabu_calls for repair in self.repairs),
             "limit_hit": any(repair.limit_hit for repair in self.repairs),
+            "proved_repairs": sum(bool(r.values) and r.bound is not None and not r.limit_hit for r in self.repairs),
         }
         blockings = outcomes.count("repaired") + outcomes.count("dropped")
         return Found(frequencies, blockings if complete else None, metrics, self.log)
@@ -130,7 +151,12 @@ def expected_seconds(scenario: Scenario, given: Mapping[str, Any]) -> float:
     """A rough fit to the look-alikes: about one link in twenty is blocked."""
     parameters = DeployParameters(**given)
     parameters.kernel_size(scenario)
-    decision = 1.2e-3 if parameters.online in ("disp3", "disp6") else 4e-4
+    decision = 1.2e-3 if parameters.online in ("disp3", "disp6", "lookahead") else 4e-4
     limit = {"rep-lbb": parameters.backtracks, "rep-bb": parameters.backtrack_cap}.get(parameters.repair, 0)
     repair = 0 if parameters.repair == "none" else 0.03 + 2.5e-5 * limit**0.5
+    repair = 0.1 if parameters.repair == "minimal" else repair
     return len(scenario.links) * (decision + repair / 20)
+
+
+def expected_seconds_of_auto(scenario: Scenario, given: Mapping[str, Any]) -> float:
+    return expected_seconds(scenario, {**given, "kernel_links": AutoParameters(**given).kernel_size(scenario)})

@@ -40,7 +40,8 @@ SIZES = {name: Size(*size) for name, size in {
 GROUPS = {name: "01-06" if name < "10" else f"{name[0]}0-{name[0]}9" for name in SIZES}
 OTHER_DEGREE = {50: 5, 100: 5, 150: 6, 300: 5}
 """The most links on a site that is not Cart8, by the links of the scenario."""
-FAR_FIELD_SHARE = 0.15
+FAR_FIELD_SHARE = {50: 0.15, 100: 0.15, 150: 0.6, 300: 0.15}
+"""Of the published count of constraints between paths that share no site."""
 STEP = 70
 
 _CART8_VALUES = {
@@ -169,7 +170,7 @@ def _pair_gaps(
         | (receiver[a] == sender[b])
         | (receiver[a] == receiver[b])
     )
-    count = round(FAR_FIELD_SHARE * (size.constraints - meet.sum()))
+    count = round(FAR_FIELD_SHARE[size.links] * (size.constraints - meet.sum()))
     free = ~meet & (plans[:, a] != plans[:, b]).all(axis=0)
     a, b = a[free], b[free]
     # Nearer pairs are likelier, but the far field reaches across the whole map.

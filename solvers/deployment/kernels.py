@@ -3,10 +3,13 @@
 from collections.abc import Sequence
 
 from solvers.deployment.arrivals import Arrivals
+from solvers.deployment.network import Network
 from solvers.deployment.online import choose
 from solvers.deployment.rep import completions
 from solvers.deployment.repair import Limits
 from solvers.search import Search
+
+PASSES = 3
 
 
 def solve_together(arrivals: Arrivals, links: Sequence[int], limits: Limits, search: Search) -> dict[int, int] | None:
@@ -21,3 +24,11 @@ def solve_together(arrivals: Arrivals, links: Sequence[int], limits: Limits, sea
     patient = Limits(limits.tabu_seeds, 20 * limits.tabu_iterations)
     changes = next(completions(network, patient, search, map), None)
     return None if changes is None else network.value | changes
+
+
+def look_ahead(network: Network, links: Sequence[int]) -> None:
+    """Move from one kernel to a less risky one, link by link. All its links are known, so this costs no repair."""
+    for _ in range(PASSES):
+        for link in links:
+            old = {path: network.value.pop(path) for path in (2 * link, 2 * link + 1)}
+            network.assign(choose(network, link, "lookahead") or old)

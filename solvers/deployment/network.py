@@ -20,6 +20,8 @@ class Network:
         self.sent_from: dict[int, list[int]] = {}
         self.gap: dict[int, dict[int, int]] = {}
         self.value: dict[int, int] = {}
+        self.price: dict[int, int] = {}
+        """Of changing a path, where it is not 1. HARD freezes it."""
         self._apart = np.abs(self.domain[:, None] - self.domain)
         self._far: dict[int, np.ndarray] = {}
         self._available: dict[int, np.ndarray] = {}

@@ -9,6 +9,7 @@ from functools import partial
 import numpy as np
 
 from solvers.deployment.availability import ASYNCHRONOUS, HEURISTIC, SYNCHRONOUS, site_scores
+from solvers.deployment.lookahead import lookahead
 from solvers.deployment.network import Network
 
 Rule = Callable[[Network, int, np.ndarray, bool], np.ndarray]
@@ -30,6 +31,7 @@ def _avail(network: Network, link: int, pairs: np.ndarray, add: bool) -> np.ndar
 RULES: dict[str, Rule] = {
     "min-freq": _min_freq,
     "avail": _avail,
+    "lookahead": lookahead,
     "disp1": partial(_disp, HEURISTIC, False),
     "disp2": partial(_disp, ASYNCHRONOUS, False),
     "disp3": partial(_disp, SYNCHRONOUS, False),

@@ -10,7 +10,8 @@ from solvers.arrays import ints
 from solvers.deployment.network import Network
 from solvers.deployment.repair import Limits, Repair
 from solvers.links.cn_tabu import ITERATION, cn_tabu, new_memory
-from solvers.links.model import Model, build_model
+from solvers.links.model import OWN, Model, build_model
+from solvers.links.network import HARD
 from solvers.links.state import FREE, STEPS, adopt, new_state
 from solvers.search import CHUNK, Map, Search
 
@@ -27,6 +28,10 @@ def completions(network: Network, limits: Limits, search: Search, map_seeds: Map
     model = build_model(network.as_links())
     paths, first = list(network.sender), model.option_start[:-1]
     before = ints(network.value.get(path, FREE) for path in paths)
+    for k in (k for k, path in enumerate(paths) if network.price.get(path) == HARD):
+        model.options[OWN, first[k] : first[k] + len(network.domain)] = (
+            network.domain != network.domain[before[k]]
+        ) << model.shift
     task = partial(_one_seed, model, np.where(before == FREE, FREE, first + before), limits.tabu_iterations)
     for choice, steps in map_seeds(task, [(search.seed, len(paths), k) for k in range(limits.tabu_seeds)]):
         search.spend(steps / STEPS_PER_WORK)

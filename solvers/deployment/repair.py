@@ -14,10 +14,12 @@ class Limits:
     """The limit of Rep-LBB: what the paper's 300 seconds came to."""
     backtrack_cap: int = 20_000_000_000
     """The safety cap of Rep-BB."""
+    repair_work: float = 15.0
+    """The budget of `minimal`, for each repair."""
 
     def __post_init__(self) -> None:
         for name in Limits.__dataclass_fields__:
-            require(getattr(self, name) >= 1, f"{name} must be at least 1")
+            require(getattr(self, name) > 0, f"{name} must be above 0")
 
 
 @dataclass
@@ -27,3 +29,7 @@ class Repair:
     backtracks: int = 0
     tabu_calls: int = 0
     limit_hit: bool = False
+    bound: int | None = None
+    """Proved: no repair is cheaper."""
+    conflict: list[int] | None = None
+    """Links that are proved not to fit together, if there is no repair."""

@@ -12,9 +12,11 @@ import numpy as np
 from solvers.arrays import ints
 from solvers.errors import require, unknown
 from solvers.instance import Instance, Layout
+from solvers.scale import Scale
 
 MOST_LINKS_A_SITE = 8
 MOST_FREQUENCIES = 512
+MOST_LINKS = 3000
 
 DOMAINS = {
     "D1": ints(40_000 + 1000 * band + 70 * k for band in range(6) for k in range(3 if band < 4 else 4)),
@@ -47,6 +49,7 @@ class Scenario(Instance):
     def __post_init__(self) -> None:
         super().__post_init__()
         require_domain(self.domain)
+        require(len(self.links) <= MOST_LINKS, f"a deployment may have at most {MOST_LINKS:,} links")
         degree: Counter[int] = Counter()
         joined: dict[frozenset[int], str] = {}
         for name, count in Counter(self.links).items():
@@ -78,6 +81,7 @@ def require_room(link: str, sites: tuple[str, str], degrees: tuple[int, int], tw
 
 def with_domain(scenario: Scenario, domain: Any) -> Scenario:
     """The scenario on D1, on D2, or on frequencies given as one text, such as '100 170 240'."""
+    require(scenario.scale == Scale(), f"{scenario.name} has decimal values, so its domain cannot be an axis")
     if domain in DOMAINS:
         return replace(scenario, domain=DOMAINS[domain])
     words = str(domain).split()

@@ -22,14 +22,14 @@ from solvers.search import Search
 
 class Cheapest(NamedTuple):
     frequencies: np.ndarray | None
-    """A plan that meets the bound, unless the known one does or the budget ended."""
+    """A better plan than the known one, if any was found."""
     bound: int
     infeasible: np.ndarray | None = None
     """Links that are proved to have no feasible plan."""
 
 
-def cheapest_change(network: LinkNetwork, search: Search, known: float = np.inf, least: int = 0) -> Cheapest:
-    """`network` has hard constraints only, and the old plan as its preassignment. `known` is the cost of some plan."""
+def cheapest_change(network: LinkNetwork, search: Search, known: np.ndarray | None, least: int) -> Cheapest:
+    """`network` has hard constraints only, and the old plan as its preassignment. `known` is some feasible plan."""
     given, count = network.preassigned, len(network.ids)
     old, price, ends = np.full(count, UNASSIGNED), np.zeros(count, np.int64), network.layout().neighbours
     old[given.link], price[given.link] = given.frequency, given.price
@@ -37,6 +37,10 @@ def cheapest_change(network: LinkNetwork, search: Search, known: float = np.inf,
     region = np.bincount(given.link, minlength=count) != 1
     for violation in check_links(network, np.where(region, UNASSIGNED, old)).violations:
         region[[place[name] for name in violation.ids]] = True
+
+    def cost(plan: np.ndarray | None) -> float:
+        return np.inf if plan is None else int(given.price @ (plan[given.link] != given.frequency))
+
     sums = network.cumulative
     victims = np.repeat(sums.victim, np.diff(sums.term_start))
 
@@ -46,9 +50,11 @@ def cheapest_change(network: LinkNetwork, search: Search, known: float = np.inf,
         reached[sums.disturber[reached[victims]]] = True
         return reached
 
-    while region.any() and least < known and search.running:
+    while region.any() and least < cost(known) and search.running:
         links = np.flatnonzero(around(region))
-        result = on_cp_sat(_relaxation(select(network, links), ~region[links])).solve(search, least=least)
+        result = on_cp_sat(_relaxation(select(network, links), ~region[links])).solve(
+            search, None if known is None else _hint(known, old, region)[links], least
+        )
         if result.infeasible:
             return Cheapest(None, least, links[np.argsort(~region[links], kind="stable")])
         least = int(result.bound)
@@ -57,12 +63,16 @@ def cheapest_change(network: LinkNetwork, search: Search, known: float = np.inf,
         dropped = links[result.frequencies == UNASSIGNED]
         if not len(dropped):
             old[links] = result.frequencies
-            return Cheapest(old, least)
+            return Cheapest(old if cost(old) < cost(known) else None, least)
         region[dropped] = True
         # Those tied most closely to the region would only drop out one after another.
         ties = np.bincount(ends[region[ends[:, ::-1]]], minlength=count) * ~region
         region[np.argsort(-ties, kind="stable")[: min(np.count_nonzero(ties), 2 + region.sum() // 2)]] = True
     return Cheapest(None if region.any() else old, least)
+
+
+def _hint(known: np.ndarray, old: np.ndarray, region: np.ndarray) -> np.ndarray:
+    return np.where(region | (known == old), known, UNASSIGNED)
 
 
 def _relaxation(network: LinkNetwork, border: np.ndarray) -> Problem:

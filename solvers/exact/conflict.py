@@ -81,9 +81,8 @@ def _describe(network: LinkNetwork, constraints: list[int]) -> list[str]:
         else:
             k -= len(pairs.first)
             others = sums.disturber[sums.terms(k)].tolist()
-            lines.append(
-                f"{ids[sums.victim[k]]} bears at most {sums.threshold[k]} from {', '.join(ids[o] for o in others)}"
-            )
+            bearable = network.scale.load(sums.threshold[k])
+            lines.append(f"{ids[sums.victim[k]]} bears at most {bearable} from {', '.join(ids[o] for o in others)}")
             named |= {sums.victim[k], *others}
     for link, frequency, price in zip(*network.preassigned, strict=True):
         if price == HARD and link in named:

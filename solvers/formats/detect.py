@@ -11,8 +11,11 @@ from solvers.formats.dimacs import is_dimacs, read_dimacs
 from solvers.formats.files import read_text, write_atomically
 from solvers.formats.plan_csv import plan_csv, read_plan_csv
 from solvers.formats.rlfap import is_rlfap, read_rlfap, rlfap_files
+from solvers.formats.tables.folder import NAMES, read_folder, table_files
 from solvers.instance import Instance
 from solvers.plan import Plan
+
+KNOWN = "a folder with links.csv or cells.csv, or CALMA, RLFAP, COST 259 or DIMACS files"
 
 
 def read_instance(path: Path) -> Instance:
@@ -24,13 +27,15 @@ def read_instance(path: Path) -> Instance:
         folder = path if path.is_dir() else path.parent
         if (files := calma_files(folder)) and (path.is_dir() or path.name.lower() in files):
             return read_calma(folder)
+        if (tables := table_files(folder)) and (path.is_dir() or path in tables):
+            return read_folder(folder)
     except OSError as error:
         raise InputError.at(path, None, (error.strerror or "cannot be read").lower()) from None
     if path.is_file() and is_braces(read_text(path)):
         return read_cost259(path)
     if path.is_file() and is_dimacs(read_text(path)):
         return read_dimacs(path)
-    raise InputError.at(path, None, "not an instance: expected a CALMA folder or a COST 259 scenario")
+    raise InputError.at(path, None, f"not an instance: expected {KNOWN}")
 
 
 def read_plan(path: Path, instance: Instance, exact: bool = True) -> Plan:
@@ -46,5 +51,9 @@ def is_part_of(file: Path, given: Path) -> bool:
     """Whether writing `file` would change the instance or plan at `given`."""
     if not given.exists():
         return False
-    members = [given, *calma_files(given if given.is_dir() else given.parent).values(), *rlfap_files(given)]
+    folder = given if given.is_dir() else given.parent
+    tables = table_files(folder) if given.is_dir() or given in table_files(folder) else []
+    if tables and file.parent.samefile(folder) and file.stem.lower() in NAMES:
+        return True
+    members = [given, *calma_files(folder).values(), *rlfap_files(given), *tables]
     return file.exists() and any(member.exists() and file.samefile(member) for member in members)

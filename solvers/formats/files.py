@@ -7,24 +7,32 @@ import re
 import secrets
 from collections.abc import Iterator
 from pathlib import Path
+from typing import Any
 
 from solvers.errors import InputError
 
 MAX_BYTES = 256 * 2**20
 MAX_NUMBER = 10**12
 
+_WINDOWS: Any = "".join(bytes([byte]).decode("cp1252", "ignore") or chr(byte) for byte in range(256))
+"""Windows-1252 without its five holes, so that text in another code page still opens."""
+
 
 def read_text(path: Path) -> str:
     """The file's text with plain line ends, from UTF-8, UTF-16, UTF-32 or Windows-1252."""
     try:
-        if path.stat().st_size > MAX_BYTES:
+        if path.is_char_device() or path.stat().st_size > MAX_BYTES:
             raise InputError.at(path, None, f"the file is larger than the limit of {MAX_BYTES >> 20} MiB")
         with path.open("rb") as file:
             data = file.read(MAX_BYTES)
     except OSError as error:
         raise InputError.at(path, None, (error.strerror or "cannot be read").lower()) from None
     try:
-        text = data.decode(_encoding(data))
+        text = (
+            codecs.charmap_decode(data, "strict", _WINDOWS)[0]
+            if (name := _encoding(data)) == "cp1252"
+            else data.decode(name)
+        )
     except UnicodeDecodeError:
         raise InputError.at(path, None, "this is not a text file, or it was cut off") from None
     text = text.lstrip("\ufeff").rstrip("\0\x1a")

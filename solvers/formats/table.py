@@ -4,18 +4,24 @@ import csv
 import io
 import re
 import unicodedata
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
-from decimal import Decimal
+from decimal import Context, Decimal
+from difflib import get_close_matches
+from functools import cached_property
 from itertools import islice
 from pathlib import Path
 
 from solvers.errors import InputError
 from solvers.formats.files import MAX_NUMBER, read_text
+from solvers.scale import MOST_DECIMALS, decimals_of
 
 HEADER_WITHIN = 20
 MAX_PROBLEMS = 10
+MAX_ROWS = 5_000_000
 _ESCAPED = re.compile(r"'*[=+@-]")
+_GROUPED = re.compile(r"[+-]?[1-9][0-9]{0,2}[.,][0-9]{3}")
+_WITHOUT_NOISE = Context(prec=14)
 _NUMBER = re.compile(r"[+-]?([0-9]{1,30}[.,]?[0-9]{0,30}|[.,][0-9]{1,30})([eE][+-]?[0-9]{1,3})?")
 
 
@@ -26,19 +32,25 @@ class Table:
         self.path = path
         self.problems: list[str] = []
         self._text = read_text(path)
+        if self._text.count("\n") > MAX_ROWS:
+            raise InputError.at(path, MAX_ROWS, f"the table has more than the limit of {MAX_ROWS:,} rows")
         self.delimiter, self._header_line, names = self._find_header(required)
         self._width = len(names)
         self.columns = {name: names.index(name) for name in (*required, *optional) if name in names}
         for name in self.columns:
             if names.count(name) > 1:
                 raise InputError.at(path, self._header_line, f"the column '{name}' appears twice")
+        # Extra columns are ignored, but a mistyped one would silently change the instance.
+        for name in set(names) - set(self.columns):
+            for meant in get_close_matches(name, [own for own in optional if own not in names], 1, 0.8):
+                raise InputError.at(path, self._header_line, f"unknown column '{name}'. Did you mean '{meant}'?")
 
     def _records(self, delimiter: str, strict: bool) -> Iterator[tuple[int, list[str]]]:
         reader = csv.reader(io.StringIO(self._text), delimiter=delimiter, skipinitialspace=True, strict=strict)
         try:
             for cells in reader:
-                if any(cell.strip() for cell in cells):
-                    yield reader.line_num, [cell.strip() for cell in cells]
+                if any(stripped := [cell.strip() for cell in cells]):
+                    yield reader.line_num, stripped
         except csv.Error as error:
             raise InputError.at(self.path, reader.line_num, f"broken quotes, or cut off ({error})") from None
 
@@ -64,6 +76,14 @@ class Table:
             else:
                 yield Row(self, line, cells)
 
+    @cached_property
+    def decimal_commas(self) -> bool:
+        """Whether some number has a comma that can only be a decimal mark."""
+        words = (
+            word for _, cells in self._records(self.delimiter, strict=False) for cell in cells for word in cell.split()
+        )
+        return any("," in word and _NUMBER.fullmatch(word) and not _GROUPED.fullmatch(word) for word in words)
+
     def complain(self, line: int, column: str | None, cause: str) -> None:
         self.problems.append(f"{self.path}, line {line}{f', column {column}' if column else ''}: {cause}")
         if len(self.problems) == MAX_PROBLEMS:
@@ -75,7 +95,7 @@ class Table:
             raise InputError("\n".join(self.problems))
 
 
-@dataclass(frozen=True)
+@dataclass(slots=True)
 class Row:
     """A value that is wrong is noted with the table, and read as None."""
 
@@ -97,25 +117,48 @@ class Row:
             return None
         if text.startswith("'") and _ESCAPED.match(text):
             return text[1:]
-        return re.sub(r"^([0-9]+)[.,]0$", r"\1", text)
+        return text[:-2] if text.endswith((".0", ",0")) and text[:-2].isdecimal() else text
 
-    def number(self, column: str) -> Decimal | None:
-        """A number from 0, exactly as written."""
-        text = self.text(column)
+    def member(self, column: str, known: Mapping[str, int], what: str) -> int | None:
+        name = self.id(column)
+        if name is not None and name not in known:
+            self.complain(column, f"unknown {what} '{name[:40]}'")
+        return None if name is None else known.get(name)
+
+    def real(self, column: str, signed: bool = False, text: str | None = None) -> Decimal | None:
+        """Exactly as written. `text` is a part of the cell."""
+        text = self.text(column) if text is None else text
         if not _NUMBER.fullmatch(text):
             self.complain(column, f"'{text[:40]}' is not a number" if text else "the number is missing")
-        elif self.table.delimiter != ";" and re.fullmatch(r"[1-9][0-9]{0,2},[0-9]{3}", text):
-            self.complain(column, f"'{text}' is ambiguous: is the comma a decimal or a thousands mark?")
-        elif not 0 <= (value := Decimal(text.replace(",", "."))) <= MAX_NUMBER:
-            self.complain(column, f"{text} is negative" if value < 0 else f"{text} is above {MAX_NUMBER}")
+        elif _GROUPED.fullmatch(text) and self._is_ambiguous(text):
+            self.complain(column, f"'{text}' is ambiguous: is that a decimal or a thousands mark?")
+        elif (value := Decimal(text.replace(",", "."))) < 0 and not signed:
+            self.complain(column, f"{text} is negative")
+        elif abs(value) > MAX_NUMBER:
+            self.complain(column, f"{text} is beyond the limit of {MAX_NUMBER}")
         else:
             return value
         return None
 
-    def whole(self, column: str) -> int | None:
-        value = self.number(column)
-        if value is not None and value != int(value):
-            self.complain(column, f"{self.text(column)} is not a whole number")
+    def _is_ambiguous(self, text: str) -> bool:
+        if "," in text:
+            return self.table.delimiter != ";" and not self.table.decimal_commas
+        return self.table.decimal_commas
+
+    def number(self, column: str, text: str | None = None) -> Decimal | None:
+        """A number from 0 that will be compared exactly, without the noise in a binary float's last digits."""
+        value = self.real(column, text=text)
+        if value is not None and value != value.to_integral_value():
+            value = _WITHOUT_NOISE.plus(value) if len(value.as_tuple().digits) > 15 else value
+            if decimals_of([value]) > MOST_DECIMALS:
+                self.complain(column, f"{value} has more than {MOST_DECIMALS} decimals")
+                return None
+        return value
+
+    def whole(self, column: str, most: int = MAX_NUMBER) -> int | None:
+        value = self.real(column)
+        if value is not None and (value != int(value) or value > most):
+            self.complain(column, f"{self.text(column)} is not a whole number up to {most:,}")
             return None
         return None if value is None else int(value)
 

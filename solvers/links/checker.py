@@ -82,6 +82,6 @@ def _cumulative(network: LinkNetwork, frequencies: np.ndarray) -> Iterator[Viola
             if frequencies[sums.disturber[term]] != UNASSIGNED
         )
         if frequencies[victim] != UNASSIGNED and load > sums.threshold[k]:
-            name = network.ids[victim]
-            message = f"link {name} is disturbed by {load} in all and bears {sums.threshold[k]}"
+            name, bearable = network.ids[victim], network.scale.load(sums.threshold[k])
+            message = f"link {name} is disturbed by {network.scale.load(load)} in all and bears {bearable}"
             yield Violation((name,), message, _cost(sums.weight[k]))

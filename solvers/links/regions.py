@@ -49,7 +49,9 @@ def improve_regions(best: Incumbent, dense: Dense, search: Search) -> None:
         began, covered = search.spent, np.zeros(len(choice), np.bool_)
         for unit in troubled():
             if not covered[unit] and going():
-                covered[reoptimise(unit, len(choice) if len(choice) <= LARGEST_WHOLE else LARGEST_WHOLE // 4, size)] = True
+                covered[reoptimise(unit, len(choice) if len(choice) <= LARGEST_WHOLE else LARGEST_WHOLE // 4, size)] = (
+                    True
+                )
         until = 2 * search.spent - began
         while search.spent < until and going():
             for unit in troubled()[: 20 + len(choice) // 50]:

@@ -1,0 +1,27 @@
+"""Write an instance as a folder of CSV tables, which is also a template for a network of your own.
+
+freqlab generate fappg/01_0016 my-links       radio links; also scenarios/15, traffic/B_63_1, philadelphia/P1
+freqlab generate data/calma/scen06 scen06     any file that solve reads
+"""
+
+from argparse import ArgumentParser, Namespace
+from pathlib import Path
+
+from pipeline.cli.naming import define_instance, load_instance
+
+
+def define(parser: ArgumentParser) -> None:
+    define_instance(parser)
+    parser.add_argument("folder", type=Path, metavar="FOLDER", help="a new or empty folder")
+    parser.add_argument("--seed", type=int, default=0, metavar="N", help="of a look-alike's generator")
+
+
+def run(options: Namespace) -> int:
+    from solvers.errors import require
+    from solvers.formats.tables.folder import write_folder
+
+    require(options.seed >= 0, "the seed cannot be negative")
+    instance = load_instance(options.instance, options.seed)
+    names = write_folder(options.folder, instance)
+    print(f"{instance.title} written to {options.folder}: {', '.join(names)}")
+    return 0

@@ -1,0 +1,59 @@
+"""`lookahead` and `minimal`: python scripts/bench_frontier.py [RESULTS of +grid=frontier]
+
+Without a folder it times them on the 300-link scenarios. With one it gives the grid's totals.
+"""
+
+import sys
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+import solvers
+from pipeline.report.statistics import outcomes, signed_differences
+from solvers import stopwatch
+from solvers.deployment.arrivals import Arrivals
+from solvers.deployment.generator import scenario_look_alike
+from solvers.deployment.minimal import minimal
+from solvers.deployment.online import choose
+from solvers.deployment.repair import Limits
+from solvers.deployment.scenario import DOMAINS, with_domain
+
+
+def timings() -> None:
+    decisions, repairs = [], []
+    for scenario in (with_domain(scenario_look_alike(f"3{k}"), domain) for k in range(10) for domain in DOMAINS):
+        arrivals = Arrivals(scenario)
+        network = arrivals.empty_network()
+        for link in range(len(scenario.links)):
+            arrivals.connect(network, link)
+            began = stopwatch.seconds()
+            if values := choose(network, link, "lookahead"):
+                decisions.append(stopwatch.seconds() - began)
+            else:
+                values = minimal(network, link, Limits(), solvers.Search()).values
+                repairs.append(stopwatch.seconds() - began)
+            assert values
+            network.assign(values)
+    print(f"{len(decisions)} decisions: {1000 * np.quantile(decisions, 0.99):.1f} ms at the 99th percentile")
+    print(f"{len(repairs)} repairs: {np.median(repairs):.3f} s at the median, {max(repairs):.1f} s at worst")
+
+
+def totals(out: Path) -> None:
+    studies = dict(list(pd.read_parquet(out / "frontier" / "runs.parquet").groupby("study")))
+    if (runs := studies.pop("frontier_deployment", None)) is not None:
+        print(runs.groupby(["online", "repair"]).feasible.agg(["sum", "size"]))
+        common = runs.groupby("case").filter(lambda own: own.feasible.all())
+        sums = common.groupby(["online", "repair"])[["blockings", "repairs", "proved_repairs"]].sum()
+        print(sums.join((sums / sums.loc["avail", "rep-lbb"])[["blockings", "repairs"]].round(3), rsuffix=" ratio"))
+    if (runs := studies.pop("frontier_availability", None)) is not None:
+        print(runs.groupby("online").blockings.sum().sort_values())
+    for study, runs in studies.items():
+        ours = outcomes(runs[runs.method == "auto"])
+        rivals = [outcomes(own).loc[ours.index] for method, own in runs.groupby("method") if method != "auto"]
+        worse = np.any([signed_differences(ours, rival) < 0 for rival in rivals], axis=0)
+        print(f"{study}: auto is at least as good as the best paper method on {np.sum(~worse)} of {len(worse)}")
+
+
+if __name__ == "__main__":
+    totals(Path(sys.argv[1])) if sys.argv[1:] else timings()

@@ -1,0 +1,51 @@
+import numpy as np
+import pytest
+
+import solvers
+from solvers.deployment import minimal as module
+from solvers.deployment.generator import scenario_look_alike
+from solvers.deployment.minimal import minimal, price_of
+from solvers.deployment.repair import Limits
+from solvers.deployment.scenario import with_domain
+from solvers.links.network import HARD
+from tests.support import fewest_changes, first_blocking, random_scenario
+
+BLOCKED = [seed for seed in range(60) if first_blocking(random_scenario(seed, links=5, sites=4, values=8))][:16]
+
+
+@pytest.mark.parametrize("by_chains", [True, False])
+@pytest.mark.parametrize("seed", BLOCKED)
+def test_minimal_equals_brute_force_with_prices_and_frozen_paths(seed, by_chains, monkeypatch):
+    if not by_chains:
+        monkeypatch.setattr(module, "CHAIN_WORK", 1e-9)
+    scenario = random_scenario(seed, links=5, sites=4, values=8)
+    network, link = first_blocking(scenario)
+    rng = np.random.default_rng(seed)
+    network.price = {path: int(rng.choice([HARD, 1, 1, 2, 5])) for path in network.value if seed % 2}
+    free = [path for path in network.sender if network.price.get(path) != HARD]
+    least = fewest_changes(scenario, network, free, lambda path: network.price.get(path, 1))
+    repair = minimal(network, link, Limits(), solvers.Search())
+    if least is None:
+        assert repair.values is None and link in repair.conflict
+    else:
+        assert price_of(network, repair.values) == repair.bound == least
+        assert set(repair.values) <= set(free) and not repair.limit_hit
+
+
+def test_a_repair_that_runs_out_of_budget_keeps_its_bound_below_its_price():
+    parameters = {"online": "min-freq", "repair_work": 0.3}
+    solution = solvers.solve(scenario_look_alike("17", seed=1), parameters=parameters, work=1e6)
+    repaired = [event for event in solution.log if event["outcome"] == "repaired"]
+    assert repaired
+    for event in repaired:
+        assert 1 <= event["bound"] <= len(event["changed"])
+        assert event["limit_hit"] == (event["bound"] < len(event["changed"]))
+
+
+def test_lookahead_drops_fewer_links_than_avail():
+    def dropped(rule):
+        scenarios = [with_domain(scenario_look_alike(name, seed=1), "D2") for name in ("20", "21", "22")]
+        parameters = {"online": rule, "kernel": "none", "repair": "none"}
+        return sum(solvers.solve(scenario, "deploy", parameters=parameters).score.objective for scenario in scenarios)
+
+    assert dropped("lookahead") < dropped("avail")
