@@ -88,7 +88,7 @@ def evolve(sequence: Sequence, children: int, kept: int, slack: float, size: flo
             for cell in range(cells):
                 for k in range(3):
                     rules[0, k, cell] = rules[1, k, cell]
-            for turn in range(kept, sequence.cells.shape[1]):
+            for turn in range(sequence.cells.shape[1]):
                 sequence.cells[0, turn], sequence.channels[0, turn] = (
                     sequence.cells[1, turn],
                     sequence.channels[1, turn],

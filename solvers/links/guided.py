@@ -240,7 +240,7 @@ def mend(model: Model, state: State, guide: Guide, memory: int, pause: int) -> b
             counters[RAISES] += 1
             if counters[RAISES] >= memory:
                 forget(model, state, guide, 0.7)
-        if counters[ITERATION] % 1000 == 0 and its_change < NEVER:
+        if below(rng, 500) == 0 and its_change < NEVER:
             _move(model, state, guide, candidate, its_option)  # two weights can rise in step for ever
         elif change < 0 or (change == 0 and uniform(rng) < OFTEN):
             _move(model, state, guide, unit, option)

@@ -9,13 +9,13 @@ from solvers.links.model import HIGH, LOW
 from solvers.links.state import STEPS, band
 from solvers.links.walker import Walker
 
-MEMORY = 200
+MEMORY = 50
 
 
 def narrow_band(walker: Walker) -> None:
     """Long strides while they come easily. Then one frequency at a time, with growing patience, in varying windows."""
     best, windows = walker.best, _Windows(walker)
-    stride, failures, patience = max(1, best.span // 16), 0, 5e5 + 8e3 * len(walker.order)
+    stride, failures, patience = max(1, best.span // 16), 0, 1.5e6 + 8e3 * len(walker.order)
     while best.narrowable:
         if not any(confine(walker.model, walker.state, *window) for window in windows.narrower(stride, failures)):
             best.charge()
@@ -28,7 +28,7 @@ def narrow_band(walker: Walker) -> None:
             failures //= 2
             continue
         failures, stride = failures + (stride == 1), max(1, stride // 2)
-        if failures % 3 == 2:
+        if failures % 7 == 6:
             walker.start_troubled_parts_afresh()
         else:
             walker.return_to_best()
