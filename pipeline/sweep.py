@@ -1,5 +1,6 @@
 """A sweep from start to end: plan, compute what the store lacks, and refresh the views."""
 
+from solvers.jit import is_cold
 import os
 import shlex
 import time
@@ -44,6 +45,8 @@ def sweep(request: Request) -> int:
         )
         out.print(f"budget {config.budget.name}: {config.budget.note}")
         if due:
+            if config.ray.address is None and is_cold():
+                err.print("compiling the solvers as they are first needed; later launches start at once")
             with cluster.connected(config.ray):
                 _compute(due, grid, store, config)
         store.compact()

@@ -45,7 +45,8 @@ def totals(out: Path) -> None:
         print(runs.groupby(["online", "repair"]).feasible.agg(["sum", "size"]))
         common = runs.groupby("case").filter(lambda own: own.feasible.all())
         sums = common.groupby(["online", "repair"])[["blockings", "repairs", "proved_repairs"]].sum()
-        print(sums.join((sums / sums.loc["avail", "rep-lbb"])[["blockings", "repairs"]].round(3), rsuffix=" ratio"))
+        ratios = (sums / sums.loc["avail", "rep-lbb"])[["blockings", "repairs"]].round(3).add_suffix(" ratio")
+        print(pd.concat([sums, ratios], axis=1).to_string())
     if (runs := studies.pop("frontier_availability", None)) is not None:
         print(runs.groupby("online").blockings.sum().sort_values())
     for study, runs in studies.items():

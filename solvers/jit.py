@@ -31,6 +31,10 @@ def cache_folder() -> Path:
     return folder
 
 
+def is_cold() -> bool:
+    return not any(cache_folder().glob(f"*-numba{numba.__version__}/*"))
+
+
 def kernel(function: F, **more: Any) -> F:
     """Compile `function` on its first call. It may not allocate: its caller hands it every array.
 

@@ -7,7 +7,7 @@ import matplotlib
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
-from matplotlib.ticker import MaxNLocator
+from matplotlib.ticker import LogLocator, MaxNLocator
 
 from pipeline.report.series import Panel, Plot
 from pipeline.report.table import shown
@@ -60,6 +60,8 @@ def _lines(axes: Axes, panel: Panel, labels: list[str]) -> dict[str, Any]:
         axes.set_xscale("log")
         axes.xaxis.set_major_formatter("{x:g}")
         axes.tick_params(axis="x", which="minor", labelbottom=False)
+        if panel.lines[0].x[-1] < 30 * panel.lines[0].x[0]:
+            axes.xaxis.set_major_locator(LogLocator(subs=(1, 2, 3, 5)))
         values = np.concatenate([line.y for line in panel.lines])
         values = values[np.isfinite(values)]
         if len(values) and values.max() > 3 * values.min() > 0:

@@ -3,7 +3,7 @@
 import base64
 import re
 import shutil
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
@@ -88,7 +88,9 @@ def _section(study: str, runs: pd.DataFrame, parts: dict[str, Any], store: Store
         if len(own := where(runs, part=key)):
             own = labelled(own, list(part["axes"]))
             section.general_tables += general.tables(key, own)
-            section.plots += plots(key, own, list(part["axes"]), store)
+            generated = " and ".join(origin for origin in own.origin.unique() if origin not in ("public", "own"))
+            for plot in plots(key, own, list(part["axes"]), store):
+                section.plots.append(replace(plot, title=f"{plot.title} ({generated} instances)") if generated else plot)
     return section
 
 

@@ -16,12 +16,14 @@ from solvers.lanes import WIDE, aligned_zeros, find, least, load, load4, load8, 
 from solvers.rng import below
 
 BLOCKED = 2**28
-"""Above any damage with its prices. A row holds it once for a blocked channel, and twice for own carriers."""
+"""Above any damage with its prices. A row holds it for a blocked channel, and for each own carrier too near."""
 
 NOISE = 4096
 MARGIN = 2
+"""Channels added below the model's own margin, for the eight lanes around the lowest channel."""
 
 STEPS = 0
+"""The one entry of Bath.counters."""
 
 
 class Bath(NamedTuple):

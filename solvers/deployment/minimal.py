@@ -32,7 +32,7 @@ def minimal(network: Network, link: int, limits: Limits, search: Search) -> Repa
         return Repair(bound=bound, limit_hit=True)
     values = np.searchsorted(network.domain, plan).tolist()
     repair = {path: value for path, value in zip(paths, values, strict=True) if network.value.get(path) != value}
-    repair = _least_risky(network, cheapest_repairs(network, search.part(1, most=0.1), set(repair)).repairs or [repair])
+    repair = _least_risky(network, cheapest_repairs(network, search.limited(0.1), set(repair)).repairs or [repair])
     return Repair(repair, bound=bound, limit_hit=price_of(network, repair) > bound)
 
 

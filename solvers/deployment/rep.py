@@ -1,5 +1,6 @@
 """Rep: completing an assignment with the best of several CN-Tabu seeds (Dupont et al., Algorithm 4)."""
 
+from solvers.links.incumbent import STEPS_PER_WORK
 from collections.abc import Iterator
 from copy import deepcopy
 from functools import partial
@@ -15,7 +16,6 @@ from solvers.links.network import HARD
 from solvers.links.state import FREE, STEPS, adopt, new_state
 from solvers.search import CHUNK, Map, Search
 
-STEPS_PER_WORK = 6e8
 
 
 def rep(network: Network, link: int, limits: Limits, search: Search) -> Repair:

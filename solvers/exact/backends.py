@@ -125,7 +125,8 @@ class Scip:
         search.spend(stopwatch.seconds() - began)
         if status not in (model.OPTIMAL, model.FEASIBLE):
             return Answer(status == model.INFEASIBLE, 0, None)
-        return Answer(False, max(0, model.Objective().BestBound()) / self.scale, lambda x: round(x.solution_value()))
+        bound = max(0, model.Objective().BestBound()) * (1 - 1e-9) / self.scale
+        return Answer(False, bound, lambda x: round(x.solution_value()))
 
 
 Backend = CpSat | Scip

@@ -31,8 +31,8 @@ class Cheapest(NamedTuple):
 def cheapest_change(network: LinkNetwork, search: Search, known: np.ndarray | None, least: int) -> Cheapest:
     """`network` has hard constraints only, and the old plan as its preassignment. `known` is some feasible plan."""
     given, count = network.preassigned, len(network.ids)
-    old, price, ends = np.full(count, UNASSIGNED), np.zeros(count, np.int64), network.layout().neighbours
-    old[given.link], price[given.link] = given.frequency, given.price
+    old, ends = np.full(count, UNASSIGNED), network.layout().neighbours
+    old[given.link] = given.frequency
     place = {name: link for link, name in enumerate(network.ids)}
     region = np.bincount(given.link, minlength=count) != 1
     for violation in check_links(network, np.where(region, UNASSIGNED, old)).violations:

@@ -108,9 +108,11 @@ class Program:
         search.spend(self.form.size * WORK_PER_COEFFICIENT)
         if start is not None:
             self.form.hint(start)
-        if least and self.whole:
-            self.backend.add(self.cost >= int(least))
-        answer = self.backend.solve(self.cost, search)
+        cost = self.cost
+        if least and self.whole:  # a floor, not a constraint, because a relaxation may cost less than the bound
+            cost = self.backend.number(least, 2**53, "cost")
+            self.backend.add(cost >= self.cost)
+        answer = self.backend.solve(cost, search)
         bound = max(least, math.ceil(answer.bound - 1e-5) if self.whole else answer.bound) + self.problem.base
         return Result(answer.value and ints(self.form.read(answer.value)), bound, answer.infeasible)
 

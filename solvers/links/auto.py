@@ -25,7 +25,6 @@ from solvers.outcome import Found
 from solvers.search import Search
 from solvers.team import together
 
-STEPS_PER_WORK = 6e8
 WORTH_BOUNDING = 2.0
 """With less budget than this, a span that is only the second criterion gets no bound."""
 
@@ -45,7 +44,7 @@ def heuristic(network: LinkNetwork, search: Search) -> Found:
 
 def start(model: Model, search: Search) -> Incumbent:
     state = new_state(model, search.seed)
-    best = Incumbent(model, state, search, STEPS_PER_WORK)
+    best = Incumbent(model, state, search)
     best.least_cost = least_cost(model)
     place_greedily(model, state, most_constrained_first(model))
     best.offer(state.choice, state.totals[COST])

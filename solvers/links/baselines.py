@@ -14,7 +14,6 @@ from solvers.orders import GreedyParameters, vertex_order
 from solvers.outcome import Found
 from solvers.search import Search
 
-STEPS_PER_WORK = 6e8
 
 
 def greedy(network: LinkNetwork, search: Search, parameters: GreedyParameters) -> Found:
@@ -41,7 +40,7 @@ def dsatur(network: LinkNetwork, search: Search, parameters: NoParameters) -> Fo
 
 
 def _found(model: Model, state: State, search: Search) -> Found:
-    best = Incumbent(model, state, search, STEPS_PER_WORK)
+    best = Incumbent(model, state, search)
     best.offer(state.choice, state.totals[COST])
     return best.found()
 

@@ -11,7 +11,6 @@ from solvers.links.walker import Walker
 from solvers.plan import UNASSIGNED
 from solvers.search import Search
 
-STEPS_PER_WORK = 6e8
 
 
 def fewest_changes(
@@ -45,7 +44,7 @@ def resume(model: Model, search: Search, frequencies: np.ndarray) -> Incumbent:
     state = new_state(model, search.seed)
     adopt(model, state, np.maximum.reduceat(np.where(fits, np.arange(len(fits)), FREE), model.option_start[:-1]))
     place_greedily(model, state, most_constrained_first(model))
-    best = Incumbent(model, state, search, STEPS_PER_WORK)
+    best = Incumbent(model, state, search)
     best.objective, best.least_cost = "interference", least_cost(model)
     best.offer(state.choice, state.totals[COST])
     return best

@@ -9,13 +9,14 @@ from solvers.outcome import Found
 from solvers.rng import below
 from solvers.search import CHUNK, Search
 
+STEPS_PER_WORK = 6e8
+
 
 class Incumbent:
     """Keeps the least interference, and among plans without any, the least spectrum: its `measure`."""
 
-    def __init__(self, model: Model, state: State, search: Search, steps_per_work: float) -> None:
+    def __init__(self, model: Model, state: State, search: Search) -> None:
         self.model, self.state, self.search = model, state, search
-        self.steps_per_work = steps_per_work
         self.choice = state.choice.copy()
         self.objective = search.objective
         self.cost = self.span = self.measure = NEVER
@@ -27,11 +28,11 @@ class Incumbent:
 
     def next_pause(self) -> int:
         """The count of steps at which a kernel should next return."""
-        return int(self.state.totals[STEPS] + CHUNK * self.steps_per_work)
+        return int(self.state.totals[STEPS] + CHUNK * STEPS_PER_WORK)
 
     def charge(self) -> None:
         steps = int(self.state.totals[STEPS])
-        self.search.spend((steps - self._charged + 2000) / self.steps_per_work)
+        self.search.spend((steps - self._charged + 2000) / STEPS_PER_WORK)
         self._charged = steps
 
     def offer(self, choice: np.ndarray, cost: int) -> None:

@@ -24,7 +24,6 @@ from solvers.outcome import Found
 from solvers.rng import below
 from solvers.search import Search
 
-STEPS_PER_WORK = 6e8
 
 NO_MIN_MAX, ALL_MAX, ALL_MIN, ALL_MIN_MAX = range(4)
 
@@ -58,7 +57,7 @@ class _Parts(NamedTuple):
 def lns(network: LinkNetwork, search: Search, parameters: LnsParameters) -> Found:
     model = build_model(posed(network, search.objective))
     state = new_state(model, search.seed)
-    best = Incumbent(model, state, search, STEPS_PER_WORK)
+    best = Incumbent(model, state, search)
     order = most_constrained_first(model)
     place_greedily(model, state, order)
     best.offer(state.choice, state.totals[COST])

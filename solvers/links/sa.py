@@ -23,7 +23,6 @@ from solvers.outcome import Found
 from solvers.rng import below, uniform
 from solvers.search import Search
 
-STEPS_PER_WORK = 6e8
 LEVELS = 20
 
 
@@ -43,7 +42,7 @@ class SaParameters:
 def sa(network: LinkNetwork, search: Search, parameters: SaParameters) -> Found:
     model = build_model(posed(network, search.objective))
     state = new_state(model, search.seed)
-    best = Incumbent(model, state, search, STEPS_PER_WORK)
+    best = Incumbent(model, state, search)
     units = most_constrained_first(model)
     place_greedily(model, state, units)
     best.offer(state.choice, state.totals[COST])

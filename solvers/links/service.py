@@ -1,5 +1,6 @@
 """Most links served (Max-FAP). CN-Tabu moves among consistent partial plans, so it only has to keep its best."""
 
+from solvers.links.incumbent import STEPS_PER_WORK
 import numpy as np
 
 from solvers.jit import kernel
@@ -11,7 +12,6 @@ from solvers.outcome import Found
 from solvers.plan import UNASSIGNED
 from solvers.search import CHUNK, Search
 
-STEPS_PER_WORK = 6e8
 
 
 def serve(network: LinkNetwork, model: Model, search: Search) -> Found:

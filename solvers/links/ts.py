@@ -18,7 +18,6 @@ from solvers.links.state import COST, STEPS, adopt, new_state
 from solvers.outcome import Found
 from solvers.search import Search
 
-STEPS_PER_WORK = 6e8
 
 
 @dataclass(frozen=True)
@@ -36,7 +35,7 @@ class TsParameters:
 def ts(network: LinkNetwork, search: Search, parameters: TsParameters) -> Found:
     model = build_model(posed(network, search.objective))
     state, memory = new_state(model, search.seed), new_memory(model, parameters.tenure)
-    best = Incumbent(model, state, search, STEPS_PER_WORK)
+    best = Incumbent(model, state, search)
     place_greedily(model, state, most_constrained_first(model))
     best.offer(state.choice, state.totals[COST])
 

@@ -1,0 +1,46 @@
+"""The manual's examples. A block with a file's name is saved, `console` and `python` blocks run, and `...` stands for any text."""
+
+import re
+import shlex
+from pathlib import Path
+
+import pytest
+
+from pipeline.cli import main
+from tests.support import ROOT
+
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+
+
+def blocks(page):
+    return re.findall(r"^```(\w+) ?(\S*)\n(.*?)^```", page.read_text(), re.M | re.S)
+
+
+def run_session(text, capsys):
+    for command, shown in re.findall(r"^\$ (.*)\n((?:(?!\$ ).*\n)*)", text, re.M):
+        assert main(shlex.split(command, comments=True)[1:]) == int(command.endswith("# exit status 1")), command
+        printed = capsys.readouterr().out
+        pattern = ".*".join(map(re.escape, re.split(r"^\.\.\.\n|\.\.\.", shown, flags=re.M)))
+        assert not shown or re.fullmatch(pattern, printed, re.S), printed
+
+
+@pytest.mark.parametrize("page", [p for p in PAGES if any(b[0] in ("console", "python") for b in blocks(p))], ids=lambda p: p.name)
+def test_the_examples_run_and_print_what_they_show(page, tmp_path, monkeypatch, capsys):
+    monkeypatch.chdir(tmp_path)
+    for language, name, text in blocks(page):
+        if name:
+            Path(name).parent.mkdir(parents=True, exist_ok=True)
+            Path(name).write_text(text)
+        elif language == "console":
+            run_session(text, capsys)
+        elif language == "python":
+            exec(text, {})
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_links_lead_somewhere(page):
+    for target, anchor in re.findall(r"\]\(([^)#]+)#?([^)]*)\)", page.read_text()):
+        assert (page.parent / target).exists(), target
+        if anchor:
+            headings = re.findall(r"^#+ (.*)", (page.parent / target).read_text(), re.M)
+            assert anchor in [heading.lower().replace(" ", "-") for heading in headings], anchor
