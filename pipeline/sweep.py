@@ -1,6 +1,5 @@
 """A sweep from start to end: plan, compute what the store lacks, and refresh the views."""
 
-from solvers.jit import is_cold
 import os
 import shlex
 import time
@@ -19,6 +18,7 @@ from pipeline.run import Record, Run
 from pipeline.schema import Config
 from pipeline.store import Store
 from solvers.errors import InputError
+from solvers.jit import is_cold
 
 START_SECONDS = 15
 TRACKING_SECONDS = 0.04

@@ -24,7 +24,9 @@ def run_session(text, capsys):
         assert not shown or re.fullmatch(pattern, printed, re.S), printed
 
 
-@pytest.mark.parametrize("page", [p for p in PAGES if any(b[0] in ("console", "python") for b in blocks(p))], ids=lambda p: p.name)
+@pytest.mark.parametrize(
+    "page", [p for p in PAGES if any(b[0] in ("console", "python") for b in blocks(p))], ids=lambda p: p.name
+)
 def test_the_examples_run_and_print_what_they_show(page, tmp_path, monkeypatch, capsys):
     monkeypatch.chdir(tmp_path)
     for language, name, text in blocks(page):

@@ -42,13 +42,16 @@ def test_a_store_of_version_1_opens_whole(tmp_path):
     out = shutil.copytree(FIXTURES / "results", tmp_path / "results")
     assert main(["report", str(out)]) == 0
     runs = pd.read_parquet(out / "fixture" / "runs.parquet").set_index("study")
-    assert runs.objective.to_dict() == {"links": OBJ_LINKS, "deployment": OBJ_DEPLOYMENT}
+    assert runs.objective.to_dict() == {"links": 1.25, "deployment": 6.0}
     stored = Store(out).read(["plan", "trace", "log"], {runs.run_id["links"]}).to_pylist()[0]
     (tmp_path / "plan.csv").write_text(stored["plan"])
-    assert solvers.check(solvers.read(FIXTURES / "links"), tmp_path / "plan.csv").objective == stored["trace"][-1]["objective"]
+    assert (
+        solvers.check(solvers.read(FIXTURES / "links"), tmp_path / "plan.csv").objective
+        == stored["trace"][-1]["objective"]
+    )
 
 
-@pytest.mark.parametrize(("family", "objective"), OBJ_ALL)
+@pytest.mark.parametrize(("family", "objective"), [("links", 1.25), ("cells", 1.25), ("deployment", 0)])
 def test_instances_and_plans_of_version_1_open(family, objective):
     score = solvers.check(solvers.read(FIXTURES / family), FIXTURES / f"{family}-plan.csv")
     assert score.objective == pytest.approx(objective)

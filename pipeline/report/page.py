@@ -90,7 +90,9 @@ def _section(study: str, runs: pd.DataFrame, parts: dict[str, Any], store: Store
             section.general_tables += general.tables(key, own)
             generated = " and ".join(origin for origin in own.origin.unique() if origin not in ("public", "own"))
             for plot in plots(key, own, list(part["axes"]), store):
-                section.plots.append(replace(plot, title=f"{plot.title} ({generated} instances)") if generated else plot)
+                section.plots.append(
+                    replace(plot, title=f"{plot.title} ({generated} instances)") if generated else plot
+                )
     return section
 
 

@@ -1,6 +1,5 @@
 """Rep: completing an assignment with the best of several CN-Tabu seeds (Dupont et al., Algorithm 4)."""
 
-from solvers.links.incumbent import STEPS_PER_WORK
 from collections.abc import Iterator
 from copy import deepcopy
 from functools import partial
@@ -11,11 +10,11 @@ from solvers.arrays import ints
 from solvers.deployment.network import Network
 from solvers.deployment.repair import Limits, Repair
 from solvers.links.cn_tabu import ITERATION, cn_tabu, new_memory
+from solvers.links.incumbent import STEPS_PER_WORK
 from solvers.links.model import OWN, Model, build_model
 from solvers.links.network import HARD
 from solvers.links.state import FREE, STEPS, adopt, new_state
 from solvers.search import CHUNK, Map, Search
-
 
 
 def rep(network: Network, link: int, limits: Limits, search: Search) -> Repair:

@@ -15,7 +15,6 @@ from solvers.outcome import Found
 from solvers.search import Search
 
 
-
 def greedy(network: LinkNetwork, search: Search, parameters: GreedyParameters) -> Found:
     """Links in place come first. The links of a duplex pair are placed together."""
     model = build_model(posed(network, search.objective))

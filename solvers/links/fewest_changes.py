@@ -12,7 +12,6 @@ from solvers.plan import UNASSIGNED
 from solvers.search import Search
 
 
-
 def fewest_changes(
     network: LinkNetwork, search: Search, least: int = 0, known: np.ndarray | None = None
 ) -> tuple[np.ndarray | None, int, np.ndarray | None]:

@@ -24,7 +24,6 @@ from solvers.outcome import Found
 from solvers.rng import below
 from solvers.search import Search
 
-
 NO_MIN_MAX, ALL_MAX, ALL_MIN, ALL_MIN_MAX = range(4)
 
 

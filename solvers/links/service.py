@@ -1,17 +1,16 @@
 """Most links served (Max-FAP). CN-Tabu moves among consistent partial plans, so it only has to keep its best."""
 
-from solvers.links.incumbent import STEPS_PER_WORK
 import numpy as np
 
 from solvers.jit import kernel
 from solvers.links.cn_tabu import ITERATION, Memory, cn_tabu, new_memory
+from solvers.links.incumbent import STEPS_PER_WORK
 from solvers.links.model import OWN, THRESHOLD, UNIT, Model, frequencies_of
 from solvers.links.network import HARD, LinkNetwork
 from solvers.links.state import FREE, STEPS, State, new_state, place, price
 from solvers.outcome import Found
 from solvers.plan import UNASSIGNED
 from solvers.search import CHUNK, Search
-
 
 
 def serve(network: LinkNetwork, model: Model, search: Search) -> Found:

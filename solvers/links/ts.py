@@ -19,7 +19,6 @@ from solvers.outcome import Found
 from solvers.search import Search
 
 
-
 @dataclass(frozen=True)
 class TsParameters:
     tenure: int = 10
