@@ -1,4 +1,7 @@
-"""The manual's examples. A block with a file's name is saved, `console` and `python` blocks run, and `...` stands for any text."""
+"""The manual's examples. A block with a file's name is saved; `console` and `python` blocks run.
+
+In shown output, `...` stands for any text.
+"""
 
 import re
 import shlex
