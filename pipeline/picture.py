@@ -79,7 +79,9 @@ def _fan_out(points: np.ndarray) -> np.ndarray:
     for k, key in enumerate(keys):
         seen[key] += 1
         turns[k] = 1j * np.exp(2j * np.pi * seen[key] / total[key]) if total[key] > 1 else 0
-    return points + 0.12 * (np.ptp(points) or 1) / np.sqrt(len(total)) * np.column_stack([turns.real, turns.imag])
+    return points + 0.12 * (np.ptp(points, axis=0).max() or 1) / np.sqrt(len(total)) * np.column_stack(
+        [turns.real, turns.imag]
+    )
 
 
 def _by_constraints(count: int, neighbours: np.ndarray) -> np.ndarray:

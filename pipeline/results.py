@@ -66,10 +66,15 @@ def join(manifest: Manifest, store: Store) -> list[dict[str, Any]]:
     table = store.read([*OUTCOME, "metrics"], {row["run_id"] for row in manifest.rows})
     records = {record["run_id"]: record for record in table.to_pylist()}
     return [
-        {**json.loads(record["metrics"]), **row, **{name: record[name] for name in OUTCOME}}
+        {**_metrics(record, row), **row, **{name: record[name] for name in OUTCOME}}
         for row in manifest.rows
         if (record := records.get(row["run_id"]))
     ]
+
+
+def _metrics(record: dict[str, Any], row: dict[str, Any]) -> dict[str, Any]:
+    """A metric that shares its name with a parameter would be hidden by it, so it gets a prefix."""
+    return {f"measured_{name}" if name in row else name: value for name, value in json.loads(record["metrics"]).items()}
 
 
 def write_runs(rows: Sequence[dict[str, Any]], folder: Path) -> pa.Table:

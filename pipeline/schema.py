@@ -29,7 +29,7 @@ class Budget:
     note: str = MISSING
     link_work: float = MISSING
     link_seeds: int = MISSING
-    backtracks: int = MISSING
+    backtrack_limit: int = MISSING
     backtrack_cap: int = MISSING
     tabu_iterations: int = MISSING
     deployment_seeds: int = MISSING

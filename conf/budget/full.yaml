@@ -4,7 +4,7 @@ note: the papers' own limits
 # Palpant et al. gave each method an hour at 350 MHz, which is about two minutes today.
 link_work: 120.0
 link_seeds: 10
-backtracks: 20000000
+backtrack_limit: 20000000
 backtrack_cap: 20000000000
 tabu_iterations: 1000000
 deployment_seeds: 5

@@ -3,7 +3,7 @@ note: far less search and lower repair limits than the papers allowed; budget=fu
 
 link_work: 1.0
 link_seeds: 2
-backtracks: 3000000
+backtrack_limit: 3000000
 backtrack_cap: 30000000
 tabu_iterations: 50000
 deployment_seeds: 1

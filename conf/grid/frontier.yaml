@@ -5,7 +5,7 @@ studies:
     instances: [scenarios/*]
     methods:
       - method: deploy
-        backtracks: ${budget.backtracks}
+        backtrack_limit: ${budget.backtrack_limit}
         backtrack_cap: ${budget.backtrack_cap}
         tabu_iterations: ${budget.tabu_iterations}
     axes:

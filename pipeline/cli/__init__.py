@@ -3,6 +3,7 @@
 import argparse
 import errno
 import importlib
+import os
 import signal
 import sys
 from collections.abc import Sequence
@@ -36,11 +37,16 @@ def main(arguments: Sequence[str] | None = None) -> int:
         from solvers.errors import InputError, WrongResultError
 
         try:
-            return int(command.run(options))
+            status = int(command.run(options))
+            sys.stdout.flush()
+            return status
         except InputError as error:
             return _stop(str(error), 2)
         except (SweepError, WrongResultError) as error:
             return _stop(str(error), 1)
+        except BrokenPipeError:  # the reader has seen enough, as `head` does
+            os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+            return 141
         except OSError as error:
             if error.errno not in (errno.ENOSPC, errno.EDQUOT, errno.EFBIG, errno.EROFS, errno.EACCES):
                 raise

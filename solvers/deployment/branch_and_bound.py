@@ -42,7 +42,7 @@ class Tree(NamedTuple):
 
 
 def rep_lbb(network: Network, link: int, limits: Limits, search: Search) -> Repair:
-    exact = enumerate_sites(network, link, limits.backtracks, search)
+    exact = enumerate_sites(network, link, limits.backtrack_limit, search)
     if exact.values is not None:
         return exact
     fallback = rep(network, link, limits, search)
@@ -50,7 +50,7 @@ def rep_lbb(network: Network, link: int, limits: Limits, search: Search) -> Repa
 
 
 def rep_bb(network: Network, link: int, limits: Limits, search: Search) -> Repair:
-    return rep_lbb(network, link, replace(limits, backtracks=limits.backtrack_cap), search)
+    return rep_lbb(network, link, replace(limits, backtrack_limit=limits.backtrack_cap), search)
 
 
 def freed_paths(network: Network, link: int) -> list[int]:

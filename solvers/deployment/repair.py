@@ -10,7 +10,7 @@ class Limits:
     tabu_seeds: int = 20
     tabu_iterations: int = 100_000
     """For each seed. The paper gives no figure."""
-    backtracks: int = 20_000_000
+    backtrack_limit: int = 20_000_000
     """The limit of Rep-LBB: what the paper's 300 seconds came to."""
     backtrack_cap: int = 20_000_000_000
     """The safety cap of Rep-BB."""

@@ -22,6 +22,7 @@ def test_every_run_is_in_parquet_and_in_mlflow(smoke):
     runs = runs_of(smoke)
     assert (runs.status == "ok").all()
     assert {"study", "instance", "group", "method", "seed", "feasible", "cpu_seconds", "model", "span"} < set(runs)
+    assert not runs.filter(like="measured_").shape[1], "a metric has the name of a parameter"
     logged = {run.data.tags["run_id"]: run.data.metrics.get("objective") for run in tracked(smoke)}
     assert logged == {run.run_id: run.objective if run.feasible else None for run in runs.itertuples()}
 

@@ -117,6 +117,9 @@ class Domains:
 
     def parse(self, row: Row, column: str) -> list[Decimal]:
         values: list[Decimal] = []
+        two = re.fullmatch(r"([0-9]{1,15}),([0-9]{1,15})", row.text(column))
+        if two and row.table.delimiter == "," and int(two[2]) > int(two[1]):
+            row.complain(column, f"'{two[0]}' is ambiguous: separate two values by a space, or use a decimal point")
         for first, last, step in _ITEM.findall(re.sub(r",\s", " ", row.text(column))):
             if re.fullmatch(r"[^\W\d].*", first):
                 row.complain(column, f"'{first[:40]}' is neither a number nor a domain in domains.csv")

@@ -18,7 +18,7 @@ SCENARIO = scenario_look_alike("17")
 
 
 def run(scenario, **parameters):
-    return solvers.solve(scenario, "deploy", work=99, parameters={"backtracks": 10**5, **parameters})
+    return solvers.solve(scenario, "deploy", work=99, parameters={"backtrack_limit": 10**5, **parameters})
 
 
 @pytest.mark.parametrize("name", SIZES)

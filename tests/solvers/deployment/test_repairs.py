@@ -35,7 +35,7 @@ def test_a_domain_of_several_words_gives_the_same_repairs():
 
 
 def test_a_hit_limit_is_recorded_and_falls_back_to_cn_tabu():
-    repair = rep_lbb(*first_blocking(scenario_look_alike("17")), Limits(backtracks=1), solvers.Search())
+    repair = rep_lbb(*first_blocking(scenario_look_alike("17")), Limits(backtrack_limit=1), solvers.Search())
     assert (repair.limit_hit, repair.backtracks, repair.tabu_calls) == (True, 1, 1)
     assert len(repair.values) > 2
 

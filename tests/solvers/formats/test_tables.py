@@ -91,6 +91,7 @@ def test_public_instances_survive_as_tables(data, name, tmp_path):
     [
         ("links", "links", "142,", "=b,", "links.csv, line 4, column id: '=b' is there twice"),
         ("links", "links", "7442.5 7456", "1..999999999999", "links.csv, line 3: more than the limit"),
+        ("links", "links", "7442.5 7456", '"10,20"', "line 3, column frequencies: '10,20' is ambiguous"),
         ("links", "links", "7442.5 7456", "high", "line 3, column frequencies: 'high' is neither"),
         (
             "links",
