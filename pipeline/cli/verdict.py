@@ -31,7 +31,7 @@ def print_json(instance: Instance, score: Score, objective: str | None, **more: 
     ]
     head = {"instance": instance.name, "origin": instance.origin or None, "feasible": score.feasible}
     costs = {"objective": score.objective, "objective_name": objective, "interference": score.interference}
-    print(json.dumps({**head, **costs, **score.metrics, **more, "violations": violations}))
+    print(json.dumps({**head, **costs, **score.metrics, **more, "violations": violations}, default=lambda x: x.item()))
 
 
 def _listing(lines: Sequence[str], most: int = LISTED) -> None:
@@ -61,6 +61,9 @@ def print_solution(instance: Instance, solution: Solution, objective: str | None
     if solution.verdict == "infeasible":
         print(f"{instance.title}: proved infeasible. These cannot all hold:")
         return _listing(solution.conflict, 50)
+    if not solution.score.feasible:
+        print(f"{instance.title}: none found. The best attempt breaks these hard rules:")
+        return _listing([violation.message for violation in solution.score.violations if violation.cost is None])
     remark, span_bound = solution.verdict, solution.score.metrics.get("span_bound")
     if solution.bound and solution.gap:
         remark += f"; bound {number(solution.bound)}, gap {solution.gap:.1%}"
@@ -68,7 +71,7 @@ def print_solution(instance: Instance, solution: Solution, objective: str | None
         remark = f"its span is {'optimal' if remark == 'optimal' else 'the best found'}"
         remark += f"; bound {span_bound}" if span_bound and solution.verdict != "optimal" else ""
     print_text(instance, solution.score, objective, f" ({remark})")
-    if (kept := solution.kept) and solution.score.feasible:
+    if kept := solution.kept:
         proved = len(kept.changes) == kept.least_changes
         print(
             f"changes: {len(kept.changes)}, "

@@ -81,8 +81,11 @@ def deploy(scenario: Scenario, search: Search, parameters: DeployParameters) -> 
     history = _History(scenario, arrivals.empty_network())
     network = history.network
 
-    start = solve_together(arrivals, order if parameters.kernel == "sol" else order[:size], parameters, search)
-    if start is None:
+    together, proves = order if parameters.kernel == "sol" else order[:size], parameters.repair == "minimal"
+    start = solve_together(arrivals, together, parameters, search.part(0.3) if proves else search)
+    if start is None and proves:
+        start, size = {}, 0  # link by link, so that a repair names the conflict
+    elif start is None:
         history.repairs.append(Repair(limit_hit=True))
         return history.found()
     for link in order[:size]:
@@ -144,7 +147,9 @@ class _History:
             "proved_repairs": sum(bool(r.values) and r.bound is not None and not r.limit_hit for r in self.repairs),
         }
         blockings = outcomes.count("repaired") + outcomes.count("dropped")
-        return Found(frequencies, blockings if complete else None, metrics, self.log)
+        names = self.log[-1].get("conflict") if self.log else None
+        conflict = names and [f"links {', '.join(names)} must all have frequencies"]
+        return Found(frequencies, blockings if complete else None, metrics, self.log, conflict=conflict)
 
 
 def expected_seconds(scenario: Scenario, given: Mapping[str, Any]) -> float:

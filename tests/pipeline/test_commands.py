@@ -78,3 +78,11 @@ def test_a_plan_can_be_drawn(tmp_path):
         == 1
     )
     assert "three: INFEASIBLE" in (tmp_path / "p.svg").read_text()
+
+
+def test_solve_says_infeasible_only_with_a_proof(tmp_path, capsys):
+    network = str(write_calma(tmp_path, ctr="1 2 C > 500\n"))
+    assert main(["solve", network, "--method", "greedy"]) == 1
+    assert "none found" in capsys.readouterr().out
+    assert main(["solve", network]) == 1
+    assert "proved infeasible" in capsys.readouterr().out

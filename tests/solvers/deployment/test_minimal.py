@@ -49,3 +49,8 @@ def test_lookahead_drops_fewer_links_than_avail():
         return sum(solvers.solve(scenario, "deploy", parameters=parameters).score.objective for scenario in scenarios)
 
     assert dropped("lookahead") < dropped("avail")
+
+
+def test_an_impossible_deployment_is_proved_so():
+    solution = solvers.solve(random_scenario(0, values=4), work=1, parameters={"tabu_iterations": 100})
+    assert solution.verdict == "infeasible" and solution.conflict[0].startswith("links L")
