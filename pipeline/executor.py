@@ -10,7 +10,7 @@ from ray.exceptions import RayError, RayTaskError, RuntimeEnvSetupError, WorkerC
 
 from pipeline.console import warn
 from pipeline.errors import SweepError
-from pipeline.limits import GRACE_SECONDS, seconds_allowed, too_long
+from pipeline.limits import GRACE_SECONDS, seconds_allowed
 from pipeline.provenance import versions
 from pipeline.run import Record, Run, failure
 from pipeline.schema import Config
@@ -21,7 +21,6 @@ ATTEMPTS = 3
 BATCH_SECONDS = 0.05
 BATCH_RUNS = 50
 TICK = 0.2
-START_SECONDS = 30
 
 _task = ray.remote(num_cpus=1, max_retries=0)(compute)
 
@@ -88,14 +87,12 @@ class _Schedule:
             raise SweepError(f"a node cannot run freqlab: {str(error).strip().splitlines()[-1]}") from None
         run, crashed = batch.runs[0], isinstance(error, WorkerCrashedError)
         limit = seconds_allowed(run, self.terms.limits)
-        # A worker that is slow to start can look overdue too, so a near miss gets a second attempt.
-        overdue = time.monotonic() - batch.sent_at > limit + GRACE_SECONDS + (
-            START_SECONDS if batch.attempts == 1 else 0
-        )
         if len(batch.runs) > 1:
             self.waiting.extendleft(_Batch([run]) for run in batch.runs)
-        elif crashed and overdue:
-            return [failure(run, too_long(limit))]
+        elif crashed and time.monotonic() - batch.sent_at > limit + GRACE_SECONDS:
+            # Ray does not say why a process ended, so the watchdog looks like any other late crash.
+            why = "it hung in compiled code and was stopped, or it crashed that late"
+            return [failure(run, f"the run's process ended after its limit of {limit:g} s (limits.seconds): {why}")]
         elif batch.attempts < ATTEMPTS:
             self.waiting.appendleft(batch)
         else:

@@ -27,10 +27,6 @@ def seconds_allowed(run: Run, limits: Limits) -> float:
     return limits.seconds or 600 + 50 * run.expected_seconds
 
 
-def too_long(seconds: float) -> str:
-    return f"the run took longer than its limit of {seconds:g} s (limits.seconds) and was stopped"
-
-
 @contextmanager
 def limited(run: Run, limits: Limits) -> Iterator[None]:
     with _memory(limits.memory_gb), _time(seconds_allowed(run, limits)):
@@ -49,7 +45,7 @@ def _time(seconds: float) -> Iterator[None]:
             faulthandler.dump_traceback_later(left + GRACE_SECONDS, exit=True, file=2)
         elif not raised:
             raised = True
-            raise TimeLimit(too_long(seconds))
+            raise TimeLimit(f"the run took longer than its limit of {seconds:g} s (limits.seconds) and was stopped")
 
     handler = signal.signal(signal.SIGALRM, tick)
     try:

@@ -73,7 +73,7 @@ def test_a_failed_repair_is_infeasible_but_no_error():
     ],
 )
 def test_the_checker_sees_through_a_forged_log(outcome, forge, message):
-    found = deploy(SCENARIO, solvers.Search(), DeployParameters(backtracks=1000))
+    found = deploy(SCENARIO, solvers.Search(), DeployParameters(backtrack_limit=1000))
     log = deepcopy(found.log)
     forge(next(event for event in log if event["outcome"] == outcome))
     with pytest.raises(WrongResultError, match=message):
