@@ -1,5 +1,6 @@
-"""Start-up, memory and speed of the papers' methods for radio links."""
+"""Start-up, memory and speed of the papers' methods for radio links. With the argument `quality`, their costs."""
 
+import sys
 import tempfile
 import timeit
 
@@ -42,10 +43,12 @@ def main() -> None:
         print(f"solve --seconds 3: {solve.seconds:.2f} s; check: {freqlab('check', scen08, file.name).seconds:.2f} s")
     print(f"the 2,454-link look-alike: {python('-c', LARGEST).megabytes:.0f} MB")
 
+
+def quality() -> None:
     for folder in sorted(folder for pattern in WEIGHTED for folder in (DATA / "calma").glob(pattern)):
         costs = {m: solvers.solve(solvers.read(folder), m, seconds=3).score.objective for m in METHODS}
         print(f"{folder.name}, 3 s: {costs}", flush=True)
 
 
 if __name__ == "__main__":
-    main()
+    quality() if sys.argv[1:] == ["quality"] else main()

@@ -28,7 +28,7 @@ studies:
   trivial: {instances: [fappg/01_0016], methods: [{_target_: trivial.trivial}], work: 0.001, seeds: 1}
 """
 SECOND_LONG = ["+grid=cumulative", "studies.cumulative.instances=[fappg/13_0306]", "studies.cumulative.methods=[sa]"]
-SECOND_LONG += ["studies.cumulative.axes.model=cumulative", "budget.link_seeds=18", "budget.link_work=1.3"]
+SECOND_LONG += ["studies.cumulative.axes.model=cumulative", "budget.link_seeds=30", "budget.link_work=1.3"]
 
 
 def seconds_a_run(finished_at: list[float]) -> float:
