@@ -7,18 +7,17 @@ import time
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any
+from typing import Any, Protocol
 
 import numpy as np
 
-from pipeline.plugin import Plugin
-from pipeline.provenance import machine
-from solvers.api import run
-from solvers.family import Method
+from pipeline.records.provenance import machine
+from solvers.core.instance import Instance
+from solvers.core.search import Map, Search
+from solvers.core.trace import Improvement
 from solvers.formats.plan_csv import plan_csv
-from solvers.instance import Instance
-from solvers.search import Improvement, Map, Search
-from solvers.source import package_hash
+from solvers.methods import model_named
+from solvers.running import Solver, run
 
 Record = dict[str, Any]
 """One row of the store; see `store.SCHEMA`."""
@@ -26,23 +25,32 @@ Record = dict[str, Any]
 TRACE_POINTS = 200
 
 
+class Runnable(Protocol):
+    """A built-in method, or a user's own."""
+
+    @property
+    def name(self) -> str: ...
+
+    def load(self, parameters: Mapping[str, Any]) -> Solver: ...
+
+
 @dataclass(frozen=True)
 class Recipe:
     """All that decides a result, the seed aside."""
 
     instance: str  # its fingerprint
-    method: Method | Plugin
+    method: Runnable
     parameters: Mapping[str, Any]
     model: str | None
     objective: str | None
     work: float | None
     seconds: float | None
+    code: str  # a hash of all that can run
 
     @cached_property
     def description(self) -> str:
-        method = self.method.digest if isinstance(self.method, Plugin) else self.method.target
         content = {key: getattr(self, key) for key in self.__dataclass_fields__}
-        return json.dumps({**content, "method": method, "code": package_hash()}, sort_keys=True)
+        return json.dumps({**content, "method": self.method.name}, sort_keys=True)
 
 
 @dataclass(frozen=True, slots=True)
@@ -65,7 +73,7 @@ class Run:
 def execute(job: Run, instance: Instance, map_seeds: Map = map) -> Record:
     recipe = job.recipe
     search = Search(job.seed, recipe.work, recipe.seconds, recipe.objective, map=map_seeds)
-    solution = run(instance, recipe.method.load(recipe.parameters), search, recipe.model)
+    solution = run(instance, recipe.method.load(recipe.parameters), search, model_named(instance, recipe.model))
     score, trace = solution.score, thin(solution.trace, TRACE_POINTS)
     proved = {"verdict": solution.verdict, "bound": solution.bound, "gap": solution.gap}
     if solution.conflict:

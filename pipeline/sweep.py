@@ -8,17 +8,20 @@ from pathlib import Path
 
 from rich.progress import BarColumn, Progress, TextColumn
 
-from pipeline import cluster, summary, views
-from pipeline.config import Request, compose_request
+from pipeline import views
 from pipeline.console import duration, err, out
-from pipeline.grid import Grid, expand
-from pipeline.provenance import commit
-from pipeline.results import Manifest
+from pipeline.execution import cluster
+from pipeline.grids.config import Request, compose_request
+from pipeline.grids.grid import Grid, expand
+from pipeline.grids.outdated import count_outdated
+from pipeline.grids.schema import Config
+from pipeline.records.provenance import commit
+from pipeline.records.results import Manifest
+from pipeline.records.store import Store
+from pipeline.report import summary
 from pipeline.run import Record, Run
-from pipeline.schema import Config
-from pipeline.store import Store
-from solvers.errors import InputError
-from solvers.jit import is_cold
+from solvers.compiled.jit import is_cold
+from solvers.core.errors import InputError
 
 START_SECONDS = 15
 TRACKING_SECONDS = 0.04
@@ -45,6 +48,7 @@ def sweep(request: Request) -> int:
         )
         out.print(f"budget {config.budget.name}: {config.budget.note}")
         if due:
+            _note_outdated(due, store)
             if config.ray.address is None and is_cold():
                 err.print("compiling the solvers as they are first needed; later launches start at once")
             with cluster.connected(config.ray):
@@ -67,8 +71,9 @@ def sweep(request: Request) -> int:
 
 def _describe(grid: Grid, store: Store, request: Request) -> None:
     finished = store.finished()
-    summary.print_plan(grid, finished)
+    summary.print_plan(grid.name, grid.rows, finished)
     out.print(_forecast(grid, finished, request.config))
+    _note_outdated([run for run in grid.runs.values() if run.run_id not in finished], store)
     if request.config.budget.name != "full":
         overrides = [word for word in request.overrides if not word.startswith(("budget=", "budget."))]
         try:
@@ -76,6 +81,11 @@ def _describe(grid: Grid, store: Store, request: Request) -> None:
             out.print(_forecast(expand(full), finished, full.config))
         except InputError as error:
             out.print(f"budget=full: {error}")
+
+
+def _note_outdated(due: list[Run], store: Store) -> None:
+    if due and (count := count_outdated(due, store)):
+        out.print(f"{count:,} computed again because code changed; the earlier results stay in the store")
 
 
 def _forecast(grid: Grid, finished: set[str], config: Config) -> str:
@@ -88,7 +98,7 @@ def _forecast(grid: Grid, finished: set[str], config: Config) -> str:
 
 
 def _compute(due: list[Run], grid: Grid, store: Store, config: Config) -> None:
-    from pipeline.executor import run_all
+    from pipeline.execution.executor import run_all
 
     total = sum(run.expected_seconds for run in due)
     pending: list[Record] = []

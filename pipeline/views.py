@@ -12,9 +12,9 @@ from pathlib import Path
 import pandas as pd
 
 from pipeline.console import warn
-from pipeline.results import Manifest, join, write_runs
-from pipeline.schema import Mlflow
-from pipeline.store import Store
+from pipeline.grids.schema import Mlflow
+from pipeline.records.results import Manifest, join, write_runs
+from pipeline.records.store import Store
 
 FOLLOW_EVERY = 600
 
@@ -25,7 +25,8 @@ def write_files(manifest: Manifest, store: Store, force: bool = False) -> pd.Dat
     runs = write_runs(join(manifest, store), folder).to_pandas()
     digest = hashlib.sha256((folder / "runs.parquet").read_bytes())
     digest.update(json.dumps([len(manifest.rows), manifest.config["budget"], manifest.config["studies"]]).encode())
-    for source in sorted(Path(__file__).with_name("report").glob("*.*")):
+    report = Path(__file__).with_name("report")
+    for source in sorted([*report.rglob("*.py"), *report.glob("*.html")]):
         digest.update(source.read_bytes())
     whole = (folder / "tables").is_dir() and (folder / "plots").is_dir()
     if force or not whole or report_stamp(folder) != digest.hexdigest():
@@ -47,7 +48,7 @@ def report_stamp(folder: Path) -> str | None:
 def track(manifests: Sequence[Manifest], out: Path, uri: str | None) -> dict[str, str] | None:
     """Bring MLflow up to date, and return its experiments' ids by name. Its trouble is only a warning."""
     try:
-        from pipeline.tracking import Tracker
+        from pipeline.tracking.tracker import Tracker
 
         with Tracker(out, uri) as tracker:
             for manifest in manifests:

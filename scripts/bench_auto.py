@@ -12,11 +12,11 @@ import numpy as np
 from measuring import DATA, ROOT, python
 
 import solvers
-from pipeline.best_known import BEST_KNOWN
-from solvers.cells.network import CellNetwork, Relations
-from solvers.cells.philadelphia import VARIANTS, philadelphia
-from solvers.instance import Instance
-from solvers.links.network import LinkNetwork, Pairs
+from pipeline.grids.best_known import BEST_KNOWN
+from solvers.core.instance import Instance
+from solvers.problems.cells.network import CellNetwork, Relations
+from solvers.problems.cells.philadelphia import VARIANTS, philadelphia
+from solvers.problems.links.network import LinkNetwork, Pairs
 
 WEIGHTED = ("scen06", "scen07", "scen08", "scen09", "graph05", "graph06", "graph07", "graph11")
 TEACHING = ("2-f24", "3-f10", "7-w1-f4", "11", "2-f25", "3-f11", "7-w1-f5")

@@ -3,32 +3,33 @@
 import time
 
 import solvers
-from pipeline import cluster
-from pipeline.schema import Ray
-from solvers.deployment.arrivals import Arrivals
-from solvers.deployment.branch_and_bound import enumerate_sites
-from solvers.deployment.generator import scenario_look_alike
-from solvers.deployment.network import Network
-from solvers.deployment.online import choose
-from solvers.deployment.rep import rep
-from solvers.deployment.repair import Limits
-from solvers.deployment.scenario import with_domain
-from solvers.search import Map
+from pipeline.execution import cluster
+from pipeline.grids.schema import Ray
+from solvers.core.search import Map
+from solvers.engines.deployment.arrivals import Arrivals
+from solvers.engines.deployment.arrived import Arrived
+from solvers.engines.deployment.online import choose
+from solvers.engines.deployment.repair import RepairLimits
+from solvers.papers.dupont.avail import avail
+from solvers.papers.dupont.branch_and_bound import enumerate_sites
+from solvers.papers.dupont.tabu_repair import tabu_repair
+from solvers.problems.deployment.generator import scenario_look_alike
+from solvers.problems.deployment.scenario import with_domain
 
 
 def branch_and_bound() -> None:
     arrivals = Arrivals(with_domain(scenario_look_alike("39"), "D2"))
-    network, backtracks, seconds = arrivals.empty_network(), 0, 0.0
+    arrived, backtracks, seconds = arrivals.nothing_yet(), 0, 0.0
     for link in range(300):
-        arrivals.connect(network, link)
-        if not (values := choose(network, link, "avail")):
+        arrivals.connect(arrived, link)
+        if not (values := choose(arrived, link, avail)):
             search = solvers.Search()
-            repair = enumerate_sites(network, link, 20_000_000, search)
+            repair = enumerate_sites(arrived, link, 20_000_000, search)
             backtracks, seconds, values = backtracks + repair.backtracks, seconds + search.elapsed, repair.values
         if values:
-            network.assign(values)
+            arrived.assign(values)
         else:
-            network.disconnect(link)
+            arrived.disconnect(link)
     print(f"branch and bound: {backtracks / seconds:,.0f} backtracks a second, set-up included")
 
 
@@ -38,29 +39,29 @@ def disp6() -> None:
     print(f"DISP(6): {1000 * sum(run.seconds for run in runs) / 1500:.2f} ms a decision")
 
 
-def hard_repair() -> Network:
+def hard_repair() -> Arrived:
     """Scenario 39 as Min-Freq leaves it, with all its blocked links still to be placed."""
     arrivals = Arrivals(scenario_look_alike("39"))
-    network = arrivals.empty_network()
+    arrived = arrivals.nothing_yet()
     for link in range(300):
-        arrivals.connect(network, link)
-        network.assign(choose(network, link, "min-freq") or {})
-    return network
+        arrivals.connect(arrived, link)
+        arrived.assign(choose(arrived, link) or {})
+    return arrived
 
 
 def fan_out() -> None:
-    network = hard_repair()
+    arrived = hard_repair()
 
     def timed(map_seeds: Map) -> tuple[float, object]:
         began = time.perf_counter()
-        repair = rep(network, 299, Limits(tabu_iterations=300_000), solvers.Search(map=map_seeds))
+        repair = tabu_repair(arrived, 299, RepairLimits(tabu_iterations=300_000), solvers.Search(map=map_seeds))
         return time.perf_counter() - began, repair
 
     with cluster.connected(Ray(None, 2, "always")):
-        from pipeline.fan_out import FanOut
+        from pipeline.execution.fan_out import FanOut
 
-        timed(FanOut("always"))  # the workers load their kernels
-        rep(network, 299, Limits(1, 1), solvers.Search())
+        timed(FanOut("always"))  # the workers load their compiled code
+        tabu_repair(arrived, 299, RepairLimits(1, 1), solvers.Search())
         (one, expected), (two, result) = timed(map), timed(FanOut("always"))
     print(f"20 seeds: {one:.2f} s on one core, {two:.2f} s on two, {one / two:.2f} times; same: {result == expected}")
 

@@ -10,31 +10,32 @@ import numpy as np
 import pandas as pd
 
 import solvers
-from pipeline.report.statistics import outcomes, signed_differences
-from solvers import stopwatch
-from solvers.deployment.arrivals import Arrivals
-from solvers.deployment.generator import scenario_look_alike
-from solvers.deployment.minimal import minimal
-from solvers.deployment.online import choose
-from solvers.deployment.repair import Limits
-from solvers.deployment.scenario import DOMAINS, with_domain
+from pipeline.report.statistics import mean_criteria, signed_differences
+from solvers.auto.deployment.lookahead import lookahead
+from solvers.auto.deployment.minimal import minimal
+from solvers.core import stopwatch
+from solvers.engines.deployment.arrivals import Arrivals
+from solvers.engines.deployment.online import choose
+from solvers.engines.deployment.repair import RepairLimits
+from solvers.problems.deployment.generator import scenario_look_alike
+from solvers.problems.deployment.scenario import DOMAINS, with_domain
 
 
 def timings() -> None:
     decisions, repairs = [], []
     for scenario in (with_domain(scenario_look_alike(f"3{k}"), domain) for k in range(10) for domain in DOMAINS):
         arrivals = Arrivals(scenario)
-        network = arrivals.empty_network()
+        arrived = arrivals.nothing_yet()
         for link in range(len(scenario.links)):
-            arrivals.connect(network, link)
+            arrivals.connect(arrived, link)
             began = stopwatch.seconds()
-            if values := choose(network, link, "lookahead"):
+            if values := choose(arrived, link, lookahead):
                 decisions.append(stopwatch.seconds() - began)
             else:
-                values = minimal(network, link, Limits(), solvers.Search()).values
+                values = minimal(arrived, link, RepairLimits(), solvers.Search()).values
                 repairs.append(stopwatch.seconds() - began)
             assert values
-            network.assign(values)
+            arrived.assign(values)
     print(f"{len(decisions)} decisions: {1000 * np.quantile(decisions, 0.99):.1f} ms at the 99th percentile")
     print(f"{len(repairs)} repairs: {np.median(repairs):.3f} s at the median, {max(repairs):.1f} s at worst")
 
@@ -50,8 +51,8 @@ def totals(out: Path) -> None:
     if (runs := studies.pop("frontier_availability", None)) is not None:
         print(runs.groupby("online").blockings.sum().sort_values())
     for study, runs in studies.items():
-        ours = outcomes(runs[runs.method == "auto"])
-        rivals = [outcomes(own).loc[ours.index] for method, own in runs.groupby("method") if method != "auto"]
+        ours = mean_criteria(runs[runs.method == "auto"])
+        rivals = [mean_criteria(own).loc[ours.index] for method, own in runs.groupby("method") if method != "auto"]
         worse = np.any([signed_differences(ours, rival) < 0 for rival in rivals], axis=0)
         print(f"{study}: auto is at least as good as the best paper method on {np.sum(~worse)} of {len(worse)}")
 

@@ -8,13 +8,13 @@ import numpy as np
 from measuring import DATA, freqlab, python
 
 import solvers
-from solvers.links.network import LinkNetwork
-from solvers.plan import to_frequencies
+from solvers.core.plan import to_frequencies
+from solvers.problems.links.network import LinkNetwork
 
 METHODS = ("lns", "sa", "ts")
 WEIGHTED = ("CELAR6-SUB*", "scen0[6-9]", "graph0[5-7]", "graph11")
 LARGEST = """
-import solvers, solvers.links.generator as g
+import solvers, solvers.problems.links.generator as g
 for method in ("lns", "sa", "ts"):
     solvers.solve(g.fappg_look_alike("15_2454"), method, work=1)
 """

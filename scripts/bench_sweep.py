@@ -9,11 +9,11 @@ from pathlib import Path
 import pyarrow.parquet as pq
 from measuring import freqlab
 
-from pipeline import cluster
-from pipeline.config import compose_request
-from pipeline.grid import expand
+from pipeline.execution import cluster
+from pipeline.grids.config import compose_request
+from pipeline.grids.grid import expand
+from pipeline.records.store import Store
 from pipeline.run import execute
-from pipeline.store import Store
 
 TRIVIAL = """
 import solvers

@@ -11,8 +11,8 @@ import time
 from contextlib import ExitStack, suppress
 from pathlib import Path
 
-from pipeline import offline
-from pipeline.cluster import short_temporary_folder
+from pipeline.execution import offline
+from pipeline.execution.cluster import short_temporary_folder
 
 HOST = "127.0.0.1"
 WORKERS = 2

@@ -14,18 +14,19 @@ import tempfile
 import numpy as np
 
 import solvers
-from solvers.links.dense import build_dense
-from solvers.links.model import Model, build_model, frequencies_of
-from solvers.links.network import LinkNetwork
+from solvers.auto.links.dense import build_dense
+from solvers.engines.links.flat import FlatLinks, frequencies_of
+from solvers.engines.links.flatten import flatten_links
+from solvers.problems.links.network import LinkNetwork
 
 Trace = list[tuple[float, float]]
 
 
-def toulbar2(model: Model, seconds: int, seed: int) -> tuple[list[int] | None, Trace]:
+def toulbar2(flat: FlatLinks, seconds: int, seed: int) -> tuple[list[int] | None, Trace]:
     """Its variable neighbourhood search, on the same tables between duplex pairs that `auto` uses."""
     import pytoulbar2
 
-    dense, counts = build_dense(model), np.diff(model.option_start)
+    dense, counts = build_dense(flat), np.diff(flat.option_start)
     assert dense
     with tempfile.TemporaryFile("w+") as log:
         kept = os.dup(1)
@@ -48,19 +49,19 @@ def toulbar2(model: Model, seconds: int, seed: int) -> tuple[list[int] | None, T
 
 def cp_sat(network: LinkNetwork, seconds: int, seed: int) -> np.ndarray | None:
     """One boolean for each link and frequency, with duplex partners tied by implications both ways."""
-    from solvers.exact.problem import Problem
-    from solvers.exact.program import on_cp_sat
+    from solvers.exact.programme import on_cp_sat
+    from solvers.exact.question import Question
 
-    return on_cp_sat(Problem(network)).solve(solvers.Search(seed, seconds=seconds)).frequencies
+    return on_cp_sat(Question(network)).solve(solvers.Search(seed, seconds=seconds)).frequencies
 
 
 def main(peer: str, folder: str, seconds: int, seed: int) -> None:
     network, trace = solvers.read(folder), Trace()
     assert isinstance(network, LinkNetwork)
     if peer == "toulbar2":
-        model = build_model(network)
-        choice, trace = toulbar2(model, seconds, seed)
-        plan = None if choice is None else frequencies_of(model, np.array(choice) + model.option_start[:-1])
+        flat = flatten_links(network)
+        choice, trace = toulbar2(flat, seconds, seed)
+        plan = None if choice is None else frequencies_of(flat, np.array(choice) + flat.option_start[:-1])
     else:
         plan = cp_sat(network, seconds, seed)
     cost = None if plan is None else solvers.check(network, dict(zip(network.ids, plan, strict=True))).objective

@@ -3,8 +3,8 @@ import os
 import pytest
 from hypothesis import settings
 
-from pipeline import offline
-from tests.support import DATA
+from pipeline.execution import offline
+from tests.support.program import DATA
 
 offline.stay_offline()
 offline.keep_ray_on_loopback()

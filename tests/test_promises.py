@@ -10,8 +10,8 @@ import pytest
 
 import solvers
 from pipeline.cli import COMMANDS, main
-from pipeline.store import Store
-from tests.support import ROOT
+from pipeline.records.store import Store
+from solvers.compiled.source import ROOT
 
 FIXTURES = ROOT / "tests" / "fixtures" / "v1"
 

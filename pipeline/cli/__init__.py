@@ -34,7 +34,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
     signal.signal(signal.SIGTERM, signal.default_int_handler)
     try:
         from pipeline.errors import SweepError
-        from solvers.errors import InputError, WrongResultError
+        from solvers.core.errors import InputError, WrongResultError
 
         try:
             status = int(command.run(options))

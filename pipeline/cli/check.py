@@ -6,7 +6,7 @@ freqlab check my-network plan.csv
 from argparse import ArgumentParser, Namespace
 from pathlib import Path
 
-from pipeline.cli.naming import OBJECTIVE_HELP, define_instance, load_instance
+from pipeline.cli.common.naming import OBJECTIVE_HELP, define_instance, load_instance
 
 
 def define(parser: ArgumentParser) -> None:
@@ -19,8 +19,8 @@ def define(parser: ArgumentParser) -> None:
 
 def run(options: Namespace) -> int:
     import solvers
-    from pipeline.cli import verdict
-    from pipeline.cli.outputs import require_drawable
+    from pipeline.cli.common import verdict
+    from pipeline.cli.common.outputs import require_drawable
     from solvers.formats.detect import read_plan
 
     instance = load_instance(options.instance)
@@ -28,7 +28,7 @@ def run(options: Namespace) -> int:
     plan = read_plan(options.plan, instance)
     score = solvers.check(instance, plan, objective=options.objective)
     if options.picture:
-        from pipeline.picture import draw_plan
+        from pipeline.report.picture import draw_plan
 
         draw_plan(options.picture, instance, plan, score)
     (verdict.print_json if options.json else verdict.print_text)(instance, score, options.objective)

@@ -17,10 +17,10 @@ from argparse import ArgumentParser, Namespace
 from pathlib import Path
 from typing import TYPE_CHECKING, cast
 
-from pipeline.cli.naming import load_instance
+from pipeline.cli.common.naming import load_instance
 
 if TYPE_CHECKING:
-    from solvers.deployment.live import Deployment, Step
+    from solvers.deploying.live import Deployment, Step
 
 GAPS = ("duplex", "transmit_receive", "transmit_transmit", "receive_receive")
 
@@ -62,7 +62,7 @@ def define(parser: ArgumentParser) -> None:
 
 
 def run(options: Namespace) -> int:
-    from pipeline.cli.outputs import require_writable
+    from pipeline.cli.common.outputs import require_writable
     from solvers import Deployment
 
     if options.action == "show":
@@ -96,7 +96,7 @@ def _number(text: str) -> float:
 
 def _init(options: Namespace) -> "Deployment":
     from solvers import Deployment
-    from solvers.errors import require
+    from solvers.core.errors import require
     from solvers.formats.detect import read_plan
 
     require(not options.state.exists(), f"{options.state} exists already, and a state is never overwritten")
@@ -109,7 +109,7 @@ def _init(options: Namespace) -> "Deployment":
 
 
 def _change(deployment: "Deployment", options: Namespace) -> "Step | None":
-    from pipeline.cli.ticker import announcing_compilation
+    from pipeline.cli.common.ticker import announcing_compilation
 
     if options.action == "add-site":
         deployment.add_site(options.site, options.x, options.y)
@@ -148,7 +148,7 @@ def _report(step: "Step", done: bool, options: Namespace) -> None:
 
 
 def _show(deployment: "Deployment", options: Namespace) -> int:
-    from pipeline.cli.outputs import require_writable
+    from pipeline.cli.common.outputs import require_writable
     from solvers.formats.detect import write_plan
 
     scenario = deployment.instance

@@ -6,7 +6,7 @@ freqlab export my-network model.lp --objective order
 from argparse import ArgumentParser, Namespace
 from pathlib import Path
 
-from pipeline.cli.naming import define_instance, load_instance
+from pipeline.cli.common.naming import define_instance, load_instance
 
 
 def define(parser: ArgumentParser) -> None:
@@ -16,8 +16,8 @@ def define(parser: ArgumentParser) -> None:
 
 
 def run(options: Namespace) -> int:
-    from pipeline.cli.outputs import require_writable
-    from solvers.errors import require
+    from pipeline.cli.common.outputs import require_writable
+    from solvers.core.errors import require
     from solvers.exact.export import programme_text
     from solvers.formats.files import write_atomically
 

@@ -7,7 +7,7 @@ freqlab generate data/calma/scen06 scen06     any file that solve reads
 from argparse import ArgumentParser, Namespace
 from pathlib import Path
 
-from pipeline.cli.naming import define_instance, load_instance
+from pipeline.cli.common.naming import define_instance, load_instance
 
 
 def define(parser: ArgumentParser) -> None:
@@ -17,7 +17,7 @@ def define(parser: ArgumentParser) -> None:
 
 
 def run(options: Namespace) -> int:
-    from solvers.errors import require
+    from solvers.core.errors import require
     from solvers.formats.tables.folder import write_folder
 
     require(options.seed >= 0, "the seed cannot be negative")

@@ -13,11 +13,11 @@ def define(parser: ArgumentParser) -> None:
 
 
 def run(options: Namespace) -> int:
-    from pipeline.merge import merge
-    from pipeline.results import all_manifests
-    from pipeline.store import Store
+    from pipeline.records.merge import merge
+    from pipeline.records.results import all_manifests
+    from pipeline.records.store import Store
     from pipeline.views import write_files
-    from solvers.errors import require
+    from solvers.core.errors import require
 
     target, sources = Store(options.target), [Store(folder) for folder in options.sources]
     for source in sources:

@@ -5,7 +5,7 @@ freqlab report results --grid paper
 
 from argparse import ArgumentParser, Namespace
 
-from pipeline.cli.stored import define_folder, results_folder
+from pipeline.cli.common.stored import define_folder, results_folder
 
 
 def define(parser: ArgumentParser) -> None:
@@ -14,8 +14,8 @@ def define(parser: ArgumentParser) -> None:
 
 
 def run(options: Namespace) -> int:
-    from pipeline.results import Manifest, all_manifests, grid_names
-    from pipeline.store import Store
+    from pipeline.records.results import Manifest, all_manifests, grid_names
+    from pipeline.records.store import Store
     from pipeline.views import write_files
 
     folder = results_folder(options)

@@ -9,7 +9,7 @@ import sys
 from argparse import ArgumentParser, Namespace
 from pathlib import Path
 
-from pipeline.cli.naming import OBJECTIVE_HELP, define_instance, load_instance
+from pipeline.cli.common.naming import OBJECTIVE_HELP, define_instance, load_instance
 
 
 def define(parser: ArgumentParser) -> None:
@@ -28,13 +28,13 @@ def define(parser: ArgumentParser) -> None:
 
 
 def run(options: Namespace) -> int:
-    from pipeline.cli import verdict
-    from pipeline.cli.outputs import require_drawable, require_writable
-    from pipeline.cli.ticker import ticking
+    from pipeline.cli.common import verdict
+    from pipeline.cli.common.outputs import require_drawable, require_writable
+    from pipeline.cli.common.ticker import ticking
     from solvers import api
-    from solvers.family import family_of
+    from solvers.core.search import Search
     from solvers.formats.detect import write_plan
-    from solvers.search import Search
+    from solvers.methods import method_named
 
     seconds = api.DEFAULT_SECONDS if options.seconds is None and options.work is None else options.seconds
     workers = usable_cpus() if options.workers is None else options.workers
@@ -56,11 +56,11 @@ def run(options: Namespace) -> int:
     if options.plan and score.feasible:
         write_plan(options.plan, instance, solution.plan)
     if options.picture:
-        from pipeline.picture import draw_plan
+        from pipeline.report.picture import draw_plan
 
         draw_plan(options.picture, instance, solution.plan, score)
     if options.json:
-        repeatable = seconds is None and family_of(instance).method(options.method).repeatable
+        repeatable = seconds is None and method_named(instance, options.method).repeatable
         facts = {"method": options.method, "seed": options.seed, "repeatable": repeatable}
         verdict.print_json(instance, score, options.objective, **facts, **verdict.facts(solution))
     else:

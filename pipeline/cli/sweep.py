@@ -27,7 +27,7 @@ def define(parser: ArgumentParser) -> None:
 
 
 def run(options: Namespace) -> int:
-    from pipeline.config import compose_request
+    from pipeline.grids.config import compose_request
 
     request = compose_request(options.overrides, options.config_dir)
 

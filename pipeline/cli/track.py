@@ -5,7 +5,7 @@ freqlab track results --uri http://tracking-host:5000
 
 from argparse import ArgumentParser, Namespace
 
-from pipeline.cli.stored import define_folder, results_folder
+from pipeline.cli.common.stored import define_folder, results_folder
 
 
 def define(parser: ArgumentParser) -> None:
@@ -15,7 +15,7 @@ def define(parser: ArgumentParser) -> None:
 
 
 def run(options: Namespace) -> int:
-    from pipeline.results import all_manifests
+    from pipeline.records.results import all_manifests
     from pipeline.views import track
 
     folder = results_folder(options)

@@ -5,7 +5,7 @@ freqlab ui results --port 5000
 
 from argparse import ArgumentParser, Namespace
 
-from pipeline.cli.stored import define_folder, results_folder
+from pipeline.cli.common.stored import define_folder, results_folder
 
 
 def define(parser: ArgumentParser) -> None:
@@ -14,13 +14,13 @@ def define(parser: ArgumentParser) -> None:
 
 
 def run(options: Namespace) -> int:
-    from pipeline import ui
+    from pipeline.tracking import ui
 
     folder = results_folder(options)
     ui.require_free(options.port)
 
-    from pipeline.results import all_manifests
-    from pipeline.tracking import database_uri
+    from pipeline.records.results import all_manifests
+    from pipeline.tracking.tracker import database_uri
     from pipeline.views import track
 
     experiments = track(all_manifests(folder), folder, None)

@@ -1,1 +1,1 @@
-"""Records -> tables and statistics; separately, drawing."""
+"""What people read: tables, statistics and plots of a grid, the terminal's summary, and a plan's picture."""

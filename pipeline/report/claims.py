@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from pipeline.report.selecting import where
-from pipeline.report.statistics import Comparison, Scale, compare, describe, holm, outcomes, verdict
+from pipeline.report.statistics import Comparison, Effect, compare, describe, holm, mean_criteria, verdict
 from pipeline.report.table import Table, columns
 
 MARGIN = 0.2
@@ -33,10 +33,10 @@ class Claim:
 
 
 def versus(
-    name: str, published: float, better: dict[str, Any], worse: dict[str, Any], metric: str, scale: Scale
+    name: str, published: float, better: dict[str, Any], worse: dict[str, Any], metric: str, scale: Effect
 ) -> Test:
     def run(runs: pd.DataFrame) -> Comparison:
-        return compare(outcomes(where(runs, **better), metric), outcomes(where(runs, **worse), metric), scale)
+        return compare(mean_criteria(where(runs, **better), metric), mean_criteria(where(runs, **worse), metric), scale)
 
     return Test(name, published, run)
 

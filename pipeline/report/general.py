@@ -8,8 +8,9 @@ import numpy as np
 import pandas as pd
 
 from pipeline.report.claims import COMPARISON_COLUMNS, comparison_cells
-from pipeline.report.statistics import Scale, compare, holm, outcomes, ranks
+from pipeline.report.statistics import Effect, compare, holm, mean_criteria, ranks
 from pipeline.report.table import Table, columns, shown
+from solvers.core.objectives import OBJECTIVES
 
 MOST_ROWS = 300
 MOST_VARIANTS = 12
@@ -47,7 +48,7 @@ def _cut(count: int) -> str:
 
 
 def tables(key: str, runs: pd.DataFrame) -> Iterator[Table]:
-    means = outcomes(runs, by=("case", "variant"))
+    means = mean_criteria(runs, by=("case", "variant"))
     yield _ranking(key, runs, means)
     variants = list(runs.variant.unique())
     if len(variants) <= MOST_VARIANTS:
@@ -99,19 +100,20 @@ def _by_case(key: str, runs: pd.DataFrame, means: pd.DataFrame, variants: list[s
             row += [cell, *[span] * int(spans), *[gap] * int(public or bounded)]
         rows.append(row)
     remark = "Means over seeds." + " The gap is to the best known value, or else to the bound." * int(public or bounded)
-    name = runs.objective_name.fillna("the objective").replace("service", "unserved demand").iloc[0]
+    shortfalls = {name: f"{own.shortfall} demand" for name, own in OBJECTIVES.items() if own.shortfall}
+    name = runs.objective_name.fillna("the objective").replace(shortfalls).iloc[0]
     return Table(f"{key}-results", f"{key}: {name} by case", head, rows, f"{remark} {_cut(len(known))}")
 
 
 def _tests(key: str, runs: pd.DataFrame, variants: list[str], metric: str) -> Table:
-    sides = {variant: outcomes(runs[runs.variant == variant], metric) for variant in variants}
+    sides = {variant: mean_criteria(runs[runs.variant == variant], metric) for variant in variants}
     pairs = (
         list(combinations(variants, 2))
         if len(variants) <= ALL_PAIRS_UP_TO
         else [(variants[0], other) for other in variants[1:]]
     )
     counted = "blockings" in runs and runs.blockings.notna().any()
-    results = holm([compare(sides[a], sides[b], Scale.TOTAL if counted else None) for a, b in pairs])
+    results = holm([compare(sides[a], sides[b], Effect.TOTAL if counted else None) for a, b in pairs])
     rows = [[a, b, c.scale.value, *comparison_cells(c)] for (a, b), c in zip(pairs, results, strict=True)]
     remark = (
         "Paired by instance. Wilcoxon's p has Holm's correction within this table. A positive effect favours the first."

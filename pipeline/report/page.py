@@ -10,14 +10,16 @@ from typing import Any
 import jinja2
 import pandas as pd
 
-from pipeline.report import dupont, general, linhares, mabed, palpant
+from pipeline.records.results import Manifest
+from pipeline.records.store import Store
+from pipeline.report import general
 from pipeline.report.claims import Judged, claims_table, evidence_table, judge
 from pipeline.report.drawing import png
+from pipeline.report.papers import dupont, linhares, mabed, palpant
 from pipeline.report.selecting import labelled, where
 from pipeline.report.series import Plot, plots
 from pipeline.report.table import Table
-from pipeline.results import Manifest
-from pipeline.store import Store
+from solvers.core.objectives import OBJECTIVES
 from solvers.formats.files import write_atomically
 
 PAPERS = {"dynamic": dupont, "availability": linhares, "cumulative": palpant, "traffic": mabed}
@@ -36,10 +38,11 @@ class Section:
 def write_report(manifest: Manifest, runs: pd.DataFrame, store: Store, folder: Path, stamp: str) -> None:
     if "repairs" in runs and "blockings" in runs:
         runs = runs.assign(repairs_per_blocking=runs.repairs / runs.blockings.where(runs.blockings > 0))
-    if (served := runs.objective_name == "service").any() and "unserved" in runs:
-        # All that follows minimises, so it is shown the demand that is not served.
-        demand = runs.service + runs.unserved
-        runs = runs.assign(**{name: runs[name].mask(served, demand - runs[name]) for name in ("objective", "bound")})
+    for objective in OBJECTIVES.values():
+        if (maximised := runs.objective_name == objective.name).any() and objective.shortfall in runs:
+            # All that follows minimises, so it is shown the shortfall.
+            most = runs[objective.name] + runs[objective.shortfall]
+            runs = runs.assign(**{key: runs[key].mask(maximised, most - runs[key]) for key in ("objective", "bound")})
     budget = manifest.config["budget"]
     sections: list[Section] = []
     judged: list[Judged] = []

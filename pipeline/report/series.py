@@ -7,10 +7,10 @@ from dataclasses import dataclass, field
 import numpy as np
 import pandas as pd
 
-from pipeline.report.mabed import MODELS, busiest_under_both_models
+from pipeline.records.store import Store
+from pipeline.report.papers.mabed import MODELS, busiest_under_both_models
 from pipeline.report.selecting import where
-from pipeline.report.statistics import outcomes
-from pipeline.store import Store
+from pipeline.report.statistics import mean_criteria
 
 MOST_LINES = 8
 MOST_PANELS = 6
@@ -94,7 +94,7 @@ def _convergence(key: str, runs: pd.DataFrame, store: Store) -> Plot:
 
 
 def _profile(key: str, runs: pd.DataFrame) -> Plot:
-    means = outcomes(runs, by=("case", "variant"))
+    means = mean_criteria(runs, by=("case", "variant"))
     value, span = (means[name].where(means.unsolved == 0).unstack() for name in ("value", "span"))
     counts = "blockings" in runs and runs.blockings.notna().any()
     value = value + 1 if counts else value

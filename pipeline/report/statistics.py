@@ -16,7 +16,7 @@ FEWEST_INSTANCES = 6
 CRITERIA = ["unsolved", "value", "span"]
 
 
-class Scale(Enum):
+class Effect(Enum):
     """How an effect is measured. Above zero, the first side is better."""
 
     TOTAL = "lower in total"
@@ -26,7 +26,7 @@ class Scale(Enum):
 
 @dataclass(frozen=True)
 class Comparison:
-    scale: Scale
+    scale: Effect
     instances: int
     wins: int
     ties: int
@@ -41,7 +41,7 @@ class Comparison:
     """Which way the ranks lean."""
 
 
-def outcomes(runs: pd.DataFrame, metric: str = "objective", by: Sequence[str] = ("instance",)) -> pd.DataFrame:
+def mean_criteria(runs: pd.DataFrame, metric: str = "objective", by: Sequence[str] = ("instance",)) -> pd.DataFrame:
     """The criteria in order: the share of runs without a feasible plan, the mean of the others, and their mean span.
 
     Span counts only under the default objective, and only where no seed left any interference.
@@ -62,8 +62,8 @@ def ranks(means: pd.DataFrame, within: str) -> pd.Series:
     return rounded.groupby(CRITERIA).ngroup().groupby(level=within).rank()
 
 
-def compare(first: pd.DataFrame, second: pd.DataFrame, scale: Scale | None = None) -> Comparison:
-    """Two results of `outcomes`, on the instances that they share.
+def compare(first: pd.DataFrame, second: pd.DataFrame, scale: Effect | None = None) -> Comparison:
+    """Two results of `mean_criteria`, on the instances that they share.
 
     The test ranks a difference in feasibility above any in value, and that above any in span. An effect
     in percent uses the instances that both always solved. Where span decides, the effect is net wins,
@@ -72,15 +72,15 @@ def compare(first: pd.DataFrame, second: pd.DataFrame, scale: Scale | None = Non
     a, b = first.align(second, join="inner", axis=0)
     measured = (a.value.notna() | (a.unsolved > 0)) & (b.value.notna() | (b.unsolved > 0))
     a, b = a[measured], b[measured]
-    scale = scale or (Scale.WINS if a.span.notna().any() or b.span.notna().any() else Scale.RELATIVE)
-    signed = signed_differences(a, b, absolute=scale is Scale.TOTAL)
+    scale = scale or (Effect.WINS if a.span.notna().any() or b.span.notna().any() else Effect.RELATIVE)
+    signed = signed_differences(a, b, absolute=scale is Effect.TOTAL)
     signed_ranks = np.sign(signed) * stats.rankdata(np.abs(signed))
 
     both = ((a.unsolved == 0) & (b.unsolved == 0)).to_numpy()
     x, y = a.value.to_numpy()[both], b.value.to_numpy()[both]
-    if scale is Scale.WINS:
+    if scale is Effect.WINS:
         estimate = _estimate([np.sign(signed)], np.mean)
-    elif scale is Scale.RELATIVE:
+    elif scale is Effect.RELATIVE:
         estimate = _estimate([_relative(x, y)], np.mean)
     else:
         estimate = _estimate([x, y], lambda x, y, axis: _relative(x.sum(axis), y.sum(axis)))
@@ -108,7 +108,7 @@ def compare_groups(first: np.ndarray, second: np.ndarray) -> Comparison:
     p = float(stats.mannwhitneyu(first, second).pvalue) if varied else 1.0
     counts = (int(np.sum(first > 0)), int(np.sum(first == 0)), int(np.sum(first < 0)))
     return Comparison(
-        Scale.WINS, len(first) + len(second), *counts, (0, 0), *estimate, p, int(np.sign(np.nan_to_num(estimate[0])))
+        Effect.WINS, len(first) + len(second), *counts, (0, 0), *estimate, p, int(np.sign(np.nan_to_num(estimate[0])))
     )
 
 

@@ -1,1 +1,1 @@
-"""Exact models on OR-Tools, for links and for cells whose carriers stand as links. OR-Tools loads only when used."""
+"""Programmes for CP-SAT and SCIP, and the proofs and conflicts that they give. OR-Tools loads only when used."""

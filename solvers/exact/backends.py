@@ -1,13 +1,13 @@
-"""CP-SAT and SCIP behind the few calls that the models need, with the search's budget and its Ctrl-C."""
+"""CP-SAT and SCIP behind the few calls that the programmes need, with the search's budget and its Ctrl-C."""
 
 import math
 import threading
 from collections.abc import Callable, Sequence
 from typing import Any, NamedTuple
 
-from solvers import stopwatch
-from solvers.errors import InputError
-from solvers.search import Search
+from solvers.core import stopwatch
+from solvers.core.errors import InputError
+from solvers.core.search import Search
 
 with stopwatch.loading():
     from ortools.linear_solver import pywraplp
@@ -42,15 +42,15 @@ class CpSat:
     """It takes whole coefficients only. Real ones are scaled and rounded down, which keeps its bounds valid."""
 
     def __init__(self) -> None:
-        self.model: Any = cp_model.CpModel()
-        self.add, self.hint, self.total = self.model.add, self.model.add_hint, cp_model.LinearExpr.weighted_sum
+        self.native: Any = cp_model.CpModel()
+        self.add, self.hint, self.total = self.native.add, self.native.add_hint, cp_model.LinearExpr.weighted_sum
         self.scale = 1.0
 
     def boolean(self, name: str = "") -> Any:
-        return self.model.new_bool_var(name)
+        return self.native.new_bool_var(name)
 
     def number(self, low: float, high: float, name: str = "") -> Any:
-        return self.model.new_int_var(int(low), int(high), name)
+        return self.native.new_int_var(int(low), int(high), name)
 
     def scale_to(self, total: float) -> None:
         self.scale = 2.0 ** (44 - math.ceil(math.log2(total)))
@@ -59,11 +59,11 @@ class CpSat:
         return math.floor(value * self.scale)
 
     def at_most_one(self, literals: list[Any]) -> None:
-        self.model.add_at_most_one(literals)
+        self.native.add_at_most_one(literals)
 
     def solve(self, cost: Any, search: Search) -> Answer:
         if not isinstance(cost, int | float):
-            self.model.minimize(cost)
+            self.native.minimize(cost)
         solver, part = cp_model.CpSolver(), search.part(1)
         parameters = solver.parameters
         parameters.num_workers, parameters.random_seed = search.workers, search.seed % 2**31
@@ -71,12 +71,12 @@ class CpSat:
         parameters.catch_sigint_signal, parameters.absolute_gap_limit = False, 0
         parameters.max_time_in_seconds = part.seconds or math.inf
         parameters.max_deterministic_time = (part.work or math.inf) / WORK_PER_DETERMINISTIC_SECOND
-        status = _watched(search, lambda: solver.solve(self.model), solver.stop_search)
+        status = _watched(search, lambda: solver.solve(self.native), solver.stop_search)
         search.spend(0.002 + WORK_PER_DETERMINISTIC_SECOND * solver.deterministic_time)
         if status == cp_model.MODEL_INVALID:
-            raise InputError(f"CP-SAT cannot take this model: {self.model.validate()[:200]}")
+            raise InputError(f"CP-SAT cannot take this model: {self.native.validate()[:200]}")
         solved = status in (cp_model.OPTIMAL, cp_model.FEASIBLE)
-        bound = solver.best_objective_bound / self.scale if solved and self.model.has_objective() else 0
+        bound = solver.best_objective_bound / self.scale if solved and self.native.has_objective() else 0
         return Answer(status == cp_model.INFEASIBLE, bound, solver.value if solved else None)
 
 
@@ -84,24 +84,24 @@ class Scip:
     """It has no deterministic clock, so it reads a budget of work as seconds."""
 
     def __init__(self) -> None:
-        self.model: Any = pywraplp.Solver.CreateSolver("SCIP")
+        self.native: Any = pywraplp.Solver.CreateSolver("SCIP")
         self.hints: list[tuple[Any, int]] = []
         self.scale = 1.0
 
     def add(self, constraint: Any) -> None:
-        self.model.Add(constraint)
+        self.native.Add(constraint)
 
     def hint(self, variable: Any, value: int) -> None:
         self.hints.append((variable, value))
 
     def total(self, variables: Sequence[Any], weights: Sequence[float]) -> Any:
-        return self.model.Sum([weight * variable for variable, weight in zip(variables, weights, strict=True)])
+        return self.native.Sum([weight * variable for variable, weight in zip(variables, weights, strict=True)])
 
     def boolean(self, name: str = "") -> Any:
-        return self.model.BoolVar(name)
+        return self.native.BoolVar(name)
 
     def number(self, low: float, high: float, name: str = "") -> Any:
-        return self.model.NumVar(float(low), float(high), name)
+        return self.native.NumVar(float(low), float(high), name)
 
     def scale_to(self, total: float) -> None:
         self.scale = 2.0 ** (20 - math.ceil(math.log2(total)))
@@ -110,22 +110,22 @@ class Scip:
         return float(value * self.scale)
 
     def at_most_one(self, literals: list[Any]) -> None:
-        row = self.model.RowConstraint(-math.inf, 1, "")
+        row = self.native.RowConstraint(-math.inf, 1, "")
         for literal in literals:
             row.SetCoefficient(literal, 1)
 
     def solve(self, cost: Any, search: Search) -> Answer:
-        model, parameters, began = self.model, pywraplp.MPSolverParameters(), stopwatch.seconds()
-        model.Minimize(cost)
-        model.SetHint([variable for variable, _ in self.hints], [float(value) for _, value in self.hints])
-        model.SetTimeLimit(int(1 + 1000 * min(search.left, 1e8)))
-        model.SetSolverSpecificParametersAsString("misc/catchctrlc = FALSE")
+        native, parameters, began = self.native, pywraplp.MPSolverParameters(), stopwatch.seconds()
+        native.Minimize(cost)
+        native.SetHint([variable for variable, _ in self.hints], [float(value) for _, value in self.hints])
+        native.SetTimeLimit(int(1 + 1000 * min(search.left, 1e8)))
+        native.SetSolverSpecificParametersAsString("misc/catchctrlc = FALSE")
         parameters.SetDoubleParam(parameters.RELATIVE_MIP_GAP, 0)
-        status = _watched(search, lambda: model.Solve(parameters), model.InterruptSolve)
+        status = _watched(search, lambda: native.Solve(parameters), native.InterruptSolve)
         search.spend(stopwatch.seconds() - began)
-        if status not in (model.OPTIMAL, model.FEASIBLE):
-            return Answer(status == model.INFEASIBLE, 0, None)
-        bound = max(0, model.Objective().BestBound()) * (1 - 1e-9) / self.scale
+        if status not in (native.OPTIMAL, native.FEASIBLE):
+            return Answer(status == native.INFEASIBLE, 0, None)
+        bound = max(0, native.Objective().BestBound()) * (1 - 1e-9) / self.scale
         return Answer(False, bound, lambda x: round(x.solution_value()))
 
 

@@ -4,18 +4,18 @@ from typing import Any
 
 import numpy as np
 
-from solvers.errors import require
+from solvers.core.errors import require
+from solvers.core.plan import UNASSIGNED
 from solvers.exact.backends import Backend
-from solvers.exact.problem import Problem
-from solvers.links.network import Rule
-from solvers.plan import UNASSIGNED
+from solvers.exact.question import Question
+from solvers.problems.links.network import Rule
 
 MOST_COEFFICIENTS = 10_000_000
 
 
-def coefficients(problem: Problem) -> int:
+def coefficients(question: Question) -> int:
     """About how many the programme has."""
-    network = problem.network
+    network = question.network
     sizes = np.array([len(domain) for domain in network.domains], float)[network.domain_of]
     steps = np.array([max(1, np.ptp(domain) / len(domain)) for domain in network.domains])[network.domain_of]
     pairs, sums = network.pairs, network.cumulative
@@ -29,19 +29,19 @@ def coefficients(problem: Problem) -> int:
     )
 
 
-def require_programme(problem: Problem) -> int:
-    size, limit = coefficients(problem), f"the limit is {MOST_COEFFICIENTS:,}. Try the method exact or auto."
+def require_programme(question: Question) -> int:
+    size, limit = coefficients(question), f"the limit is {MOST_COEFFICIENTS:,}. Try the method exact or auto."
     require(size <= MOST_COEFFICIENTS, f"the integer programme would have about {size:,} coefficients; {limit}")
     return size
 
 
 class Booleans:
-    def __init__(self, problem: Problem, backend: Backend) -> None:
-        self.size = require_programme(problem)
-        self.network, self.backend = problem.network, backend
-        self.values = problem.network.candidates()
+    def __init__(self, question: Question, backend: Backend) -> None:
+        self.size = require_programme(question)
+        self.network, self.backend = question.network, backend
+        self.values = question.network.candidates()
         self.x = [[backend.boolean(f"x_{k}_{value}") for value in values] for k, values in enumerate(self.values)]
-        self.served = [backend.boolean(f"served_{k}") if k in problem.losses else 1 for k in range(len(self.x))]
+        self.served = [backend.boolean(f"served_{k}") if k in question.losses else 1 for k in range(len(self.x))]
         for row, served in zip(self.x, self.served, strict=True):
             backend.add(self._any(row) == served)  # equation 6
 

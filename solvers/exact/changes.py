@@ -10,14 +10,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from solvers.arrays import ints
-from solvers.exact.problem import Problem
-from solvers.exact.program import on_cp_sat
-from solvers.links.checker import check_links
-from solvers.links.derived import select
-from solvers.links.network import HARD, LinkNetwork, Preassigned
-from solvers.plan import UNASSIGNED
-from solvers.search import Search
+from solvers.core.arrays import ints
+from solvers.core.plan import UNASSIGNED
+from solvers.core.search import Search
+from solvers.exact.programme import on_cp_sat
+from solvers.exact.question import Question
+from solvers.problems.links.checker import check_links
+from solvers.problems.links.derived import select
+from solvers.problems.links.network import HARD, LinkNetwork, Preassigned
 
 
 class Cheapest(NamedTuple):
@@ -75,10 +75,10 @@ def _hint(known: np.ndarray, old: np.ndarray, region: np.ndarray) -> np.ndarray:
     return np.where(region | (known == old), known, UNASSIGNED)
 
 
-def _relaxation(network: LinkNetwork, border: np.ndarray) -> Problem:
+def _relaxation(network: LinkNetwork, border: np.ndarray) -> Question:
     link, frequency, price = network.preassigned
     leaving = border[link] & (price != HARD)
     losses = dict(zip(link[leaving].tolist(), price[leaving].tolist(), strict=True))
-    return Problem(
+    return Question(
         replace(network, preassigned=Preassigned(link, frequency, ints(np.where(leaving, HARD, price)))), losses=losses
     )

@@ -6,12 +6,12 @@ from typing import TypeVar
 
 import numpy as np
 
-from solvers.arrays import components, ints
-from solvers.exact.problem import Problem
-from solvers.exact.program import on_cp_sat
-from solvers.links.derived import hard_part, select
-from solvers.links.network import HARD, LinkNetwork, Rule
-from solvers.search import Search
+from solvers.core.arrays import components, ints
+from solvers.core.search import Search
+from solvers.exact.programme import on_cp_sat
+from solvers.exact.question import Question
+from solvers.problems.links.derived import hard_part, select
+from solvers.problems.links.network import HARD, LinkNetwork, Rule
 
 T = TypeVar("T")
 _DEMAND = {Rule.AT_LEAST: "must be at least", Rule.EXACTLY: "must be exactly", Rule.NOT: "may not be"}
@@ -19,7 +19,7 @@ _DEMAND = {Rule.AT_LEAST: "must be at least", Rule.EXACTLY: "must be exactly", R
 
 def is_feasible(network: LinkNetwork, search: Search) -> bool | None:
     """None if the budget ends first."""
-    result = on_cp_sat(Problem(network)).solve(search)
+    result = on_cp_sat(Question(network)).solve(search)
     return False if result.infeasible else None if result.frequencies is None else True
 
 
@@ -42,11 +42,11 @@ def conflicting_links(network: LinkNetwork, groups: list[list[int]], search: Sea
     return shrink(groups, lambda some, part: is_feasible(select(network, ints(chain(*some))), part) is False, search)
 
 
-def explain(problem: Problem, links: np.ndarray, search: Search) -> list[str]:
+def explain(question: Question, links: np.ndarray, search: Search) -> list[str]:
     """`links`, with those that they need, are known to be infeasible. The likeliest culprits come first."""
-    network, wanted = hard_part(problem.network), links.tolist()
+    network, wanted = hard_part(question.network), links.tolist()
     for link in wanted:
-        wanted += [a for a, b in problem.follows if b == link and a not in wanted]
+        wanted += [a for a, b in question.follows if b == link and a not in wanted]
     pairs = network.pairs
     unit_of = components(
         len(network.ids), pairs.first[pairs.rule == Rule.EXACTLY], pairs.second[pairs.rule == Rule.EXACTLY]

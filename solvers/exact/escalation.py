@@ -5,13 +5,12 @@ from typing import Any
 
 import numpy as np
 
-from solvers.instance import Instance
-from solvers.links.derived import select
-from solvers.links.network import LinkNetwork
-from solvers.outcome import Found
-from solvers.search import Search
-from solvers.solution import is_settled
-from solvers.team import best_of
+from solvers.core.found import Found, is_settled
+from solvers.core.instance import Instance
+from solvers.core.search import Search
+from solvers.engines.team import best_of
+from solvers.problems.links.derived import select
+from solvers.problems.links.network import LinkNetwork
 
 SMALL = 24
 """Carriers."""
@@ -20,30 +19,49 @@ WORTH_PROVING = 2.0
 """The least budget."""
 
 
+FIRST_EFFORT = 0.5
+"""Work. Most networks that have a feasible plan show one by then, and never pay for loading OR-Tools."""
+
+
+def search_or_refute(
+    search: Search, attempt: Callable[[float], bool], refutation: Callable[[float], list[str] | None]
+) -> list[str] | None:
+    """Look for a feasible plan and for a proof that there is none, in turn, with doubling effort.
+
+    Each is given the work that it may use. Returns the conflict, if one is proved.
+    """
+    effort = FIRST_EFFORT
+    while not attempt(effort) and search.running:
+        if conflict := refutation(effort):
+            return conflict
+        effort *= 2
+    return None
+
+
 def prove_small(instance: Instance, search: Search, heuristic: Callable[[Any, Search], Found]) -> Found:
     """A proof ends the search early, so a small network gets a short attempt at one."""
     if len(instance.carriers) > SMALL or search.left < WORTH_PROVING:
         return heuristic(instance, search)
     found = heuristic(instance, search.part(1, most=0.1))
-    if not is_settled(found, search.objective) and search.running:
+    if not is_settled(found, search.pursued) and search.running:
         from solvers.exact.methods import improve
-        from solvers.exact.problem import problem_of
-        from solvers.exact.program import on_cp_sat
+        from solvers.exact.programme import on_cp_sat
+        from solvers.exact.question import question_of
 
-        found = improve(instance, problem_of(instance, search.objective), found, search.part(0.3), on_cp_sat)
-    if is_settled(found, search.objective) or not search.running:
+        found = improve(instance, question_of(instance, search.pursued), found, search.part(0.3), on_cp_sat)
+    if is_settled(found, search.pursued) or not search.running:
         return found
-    return best_of([found, heuristic(instance, search)], search.objective)
+    return best_of([found, heuristic(instance, search)], search.pursued)
 
 
 def refute(network: LinkNetwork, suspects: np.ndarray, search: Search, effort: float) -> list[str] | None:
     """Look for an infeasible part among ever more of the suspects. `network` has hard constraints only."""
     from solvers.exact.conflict import explain, is_feasible
-    from solvers.exact.problem import Problem
+    from solvers.exact.question import Question
 
     part, size = search.part(0.5, most=effort), 16
     while part.running and size < 2 * max(len(suspects), 16):
         if is_feasible(select(network, suspects[:size]), part) is False:
-            return explain(Problem(network), suspects[:size], search)
+            return explain(Question(network), suspects[:size], search)
         size *= 2
     return None

@@ -1,19 +1,24 @@
 """The integer programme as a file, for a user's own solver."""
 
-from solvers.errors import require
+from solvers.core.errors import require
+from solvers.core.instance import Instance
+from solvers.core.objectives import objective_named
 from solvers.exact.backends import Scip
 from solvers.exact.booleans import Booleans
-from solvers.exact.problem import problem_of
-from solvers.exact.program import Program
-from solvers.family import family_of
-from solvers.instance import Instance
+from solvers.exact.programme import Programme
+from solvers.exact.question import question_of
+from solvers.problems.cells.network import CellNetwork
+from solvers.problems.families import family_of
+from solvers.problems.links.network import LinkNetwork
 
 
 def programme_text(instance: Instance, objective: str, mps: bool) -> str:
     """`x_k_f` says that carrier k, counted from 0, has frequency f. For `service` it counts what is unserved."""
     family = family_of(instance)
-    require("ilp" in family.methods, f"{family.name} have no integer programme")
+    require(isinstance(instance, LinkNetwork | CellNetwork), f"{family.name} have no integer programme")
     family.require_objective(instance, objective)
-    problem, backend = problem_of(instance, objective), Scip()
-    backend.model.Minimize(Program(problem, Booleans, backend, scaled=False).cost + problem.base)
-    return backend.model.ExportModelAsMpsFormat(False, False) if mps else backend.model.ExportModelAsLpFormat(False)
+    pursued = objective_named(objective)
+    question, backend = question_of(instance, pursued), Scip()
+    base = 0 if pursued.shortfall else question.base
+    backend.native.Minimize(Programme(question, Booleans, backend, scaled=False).cost + base)
+    return backend.native.ExportModelAsMpsFormat(False, False) if mps else backend.native.ExportModelAsLpFormat(False)

@@ -4,21 +4,21 @@ from typing import Any
 
 import numpy as np
 
+from solvers.core.plan import UNASSIGNED
 from solvers.exact.backends import Backend, cp_model
-from solvers.exact.problem import Problem
-from solvers.links.network import Rule
-from solvers.plan import UNASSIGNED
+from solvers.exact.question import Question
+from solvers.problems.links.network import Rule
 
 FAR = 2**50
 
 
 class Integers:
-    def __init__(self, problem: Problem, backend: Backend) -> None:
-        self.network, self.model, self.values = problem.network, backend.model, problem.network.candidates()
+    def __init__(self, question: Question, backend: Backend) -> None:
+        self.network, self.native, self.values = question.network, backend.native, question.network.candidates()
         shared = {id(values): values for values in self.values}
         domains = {key: cp_model.Domain.from_values(values.tolist()) for key, values in shared.items()}
-        self.f = [self.model.new_int_var_from_domain(domains[id(values)], "") for values in self.values]
-        self.served = [backend.boolean() if link in problem.losses else 1 for link in range(len(self.f))]
+        self.f = [self.native.new_int_var_from_domain(domains[id(values)], "") for values in self.values]
+        self.served = [backend.boolean() if link in question.losses else 1 for link in range(len(self.f))]
         self.widest = int(max(v[-1] for v in shared.values()) - min(v[0] for v in shared.values()))
         self.size = 30 * (len(self.network.pairs.first) + 5 * len(self.network.cumulative.disturber))
 
@@ -32,10 +32,10 @@ class Integers:
         ]
 
     def takes(self, link: int, value: int) -> Any:
-        literal = self.model.new_bool_var("")
-        self.model.add(self.f[link] == value).only_enforce_if(literal)
-        self.model.add(self.f[link] != value).only_enforce_if([~literal, *self._when(None, link)])
-        self.model.add(literal <= self.served[link])
+        literal = self.native.new_bool_var("")
+        self.native.add(self.f[link] == value).only_enforce_if(literal)
+        self.native.add(self.f[link] != value).only_enforce_if([~literal, *self._when(None, link)])
+        self.native.add(literal <= self.served[link])
         return literal
 
     def pair(self, k: int, broken: Any) -> None:
@@ -48,36 +48,36 @@ class Integers:
         if rule == Rule.AT_LEAST:
             allowed = cp_model.Domain.from_intervals([[-FAR, -distance], [distance, FAR]])
         allowed = allowed.complement() if rule == Rule.NOT else allowed
-        self.model.add_linear_expression_in_domain(self.f[a] - self.f[b], allowed).only_enforce_if(when)
+        self.native.add_linear_expression_in_domain(self.f[a] - self.f[b], allowed).only_enforce_if(when)
 
     def cumulative(self, k: int, broken: Any) -> None:
         """Equations 23 to 25, and the least gaps that equation 32 derives from them."""
-        sums, model, loads = self.network.cumulative, self.model, []
+        sums, native, loads = self.network.cumulative, self.native, []
         victim = int(sums.victim[k])
         for term in sums.terms(k):
             other, table = (
                 int(sums.disturber[term]),
                 [*(sums.multiplier[term] * sums.curves[sums.curve[term]]).tolist(), 0],
             )
-            apart, index = model.new_int_var(0, self.widest, ""), model.new_int_var(0, len(table) - 1, "")
-            disturbance, counted = (model.new_int_var(0, table[0], "") for _ in range(2))
-            model.add_abs_equality(apart, self.f[victim] - self.f[other])
-            model.add_min_equality(index, [apart, len(table) - 1])
-            model.add_element(index, table, disturbance)
-            model.add(counted == disturbance).only_enforce_if(self._when(None, other))
+            apart, index = native.new_int_var(0, self.widest, ""), native.new_int_var(0, len(table) - 1, "")
+            disturbance, counted = (native.new_int_var(0, table[0], "") for _ in range(2))
+            native.add_abs_equality(apart, self.f[victim] - self.f[other])
+            native.add_min_equality(index, [apart, len(table) - 1])
+            native.add_element(index, table, disturbance)
+            native.add(counted == disturbance).only_enforce_if(self._when(None, other))
             self._apart(
                 victim, other, Rule.AT_LEAST, sums.least_gap(term, sums.threshold[k]), self._when(broken, victim, other)
             )
             loads.append(counted)
         if loads:
-            model.add(sum(loads) <= int(sums.threshold[k])).only_enforce_if(self._when(broken, victim))
+            native.add(sum(loads) <= int(sums.threshold[k])).only_enforce_if(self._when(broken, victim))
 
     def hint(self, frequencies: np.ndarray) -> None:
         for f, served, frequency in zip(self.f, self.served, frequencies.tolist(), strict=True):
             if frequency != UNASSIGNED:
-                self.model.add_hint(f, frequency)
+                self.native.add_hint(f, frequency)
             if not isinstance(served, int):
-                self.model.add_hint(served, frequency != UNASSIGNED)
+                self.native.add_hint(served, frequency != UNASSIGNED)
 
     def read(self, value: Any) -> list[int]:
         return [value(f) if value(served) else UNASSIGNED for f, served in zip(self.f, self.served, strict=True)]

@@ -1,27 +1,28 @@
-"""The methods `exact` and `ilp`: a heuristic plan, then a model that improves on it or proves it optimal."""
+"""A heuristic plan, then a programme that improves on it or proves it optimal."""
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
-from pkgutil import resolve_name
+from typing import Any
 
 import numpy as np
 
-from solvers.arrays import ints
+from solvers.core.arrays import ints
+from solvers.core.found import Found, is_settled
+from solvers.core.instance import Instance
+from solvers.core.objectives import SPAN, Aim, Objective
+from solvers.core.plan import UNASSIGNED
+from solvers.core.search import Search
+from solvers.engines.team import best_of
 from solvers.exact.backends import CpSat, Scip
 from solvers.exact.booleans import Booleans, require_programme
 from solvers.exact.conflict import explain
 from solvers.exact.integers import Integers
-from solvers.exact.problem import Problem, problem_of
-from solvers.exact.program import Program
-from solvers.family import family_of
-from solvers.instance import Instance
-from solvers.outcome import Found
-from solvers.plan import UNASSIGNED
-from solvers.search import Search
-from solvers.solution import is_settled
-from solvers.team import best_of
+from solvers.exact.programme import Programme
+from solvers.exact.question import Question, question_of
+from solvers.problems.families import family_of
 
-Build = Callable[[Problem], Program]
+Heuristic = Callable[[Any, Search], Found]
+Build = Callable[[Question], Programme]
 
 
 @dataclass(frozen=True)
@@ -30,58 +31,58 @@ class ExactParameters:
     """Whether `auto` first gets a tenth of the budget."""
 
 
-def exact(instance: Instance, search: Search, parameters: ExactParameters) -> Found:
-    problem = problem_of(instance, search.objective)
-    start = _start(instance, search, parameters)
-    return improve(instance, problem, start, search, lambda problem: Program(problem, Integers, CpSat()))
+def by_cp_sat(instance: Instance, search: Search, heuristic: Heuristic | None) -> Found:
+    question = question_of(instance, search.pursued)
+    start = _start(instance, search, heuristic)
+    return improve(instance, question, start, search, lambda question: Programme(question, Integers, CpSat()))
 
 
-def ilp(instance: Instance, search: Search, parameters: ExactParameters) -> Found:
-    problem = problem_of(instance, search.objective)
-    if not _slides(problem):  # else the heuristic's band may still bring it within the limit
-        require_programme(problem)
-    start = _start(instance, search, parameters)
-    return improve(instance, problem, start, search, lambda problem: Program(problem, Booleans, Scip()))
+def by_scip(instance: Instance, search: Search, heuristic: Heuristic | None) -> Found:
+    question = question_of(instance, search.pursued)
+    if not _slides(question):  # else the heuristic's band may still bring it within the limit
+        require_programme(question)
+    start = _start(instance, search, heuristic)
+    return improve(instance, question, start, search, lambda question: Programme(question, Booleans, Scip()))
 
 
-def _start(instance: Instance, search: Search, parameters: ExactParameters) -> Found:
-    if not parameters.warm_start:
+def _start(instance: Instance, search: Search, heuristic: Heuristic | None) -> Found:
+    if heuristic is None:
         return Found(np.full(len(instance.carriers), UNASSIGNED), None)
-    return resolve_name(f"solvers.{instance.family}.auto:heuristic")(instance, search.part(0.1, most=60))
+    return heuristic(instance, search.part(0.1, most=60))
 
 
-def improve(instance: Instance, problem: Problem, found: Found, search: Search, build: Build) -> Found:
+def improve(instance: Instance, question: Question, found: Found, search: Search, build: Build) -> Found:
     """Under the default objective, span is a second phase once no interference is left (Palpant et al., Section 5)."""
-    objective = search.objective
-    if not is_settled(found, objective) and not (objective is None and found.cost == 0) and search.running:
-        found = best_of([found, _solve(instance, problem, objective, found, search, build)], objective)
-    if not is_settled(found, objective) and objective is None and found.cost == 0 and search.running:
+    objective = search.pursued
+    if not is_settled(found, objective) and not (objective.then_span and found.cost == 0) and search.running:
+        found = best_of([found, _solve(instance, question, objective, found, search, build)], objective)
+    if not is_settled(found, objective) and objective.then_span and found.cost == 0 and search.running:
         wide = Found(found.frequencies, float(np.ptp(found.frequencies)), bound=found.span_bound)
-        narrow = _solve(instance, problem_of(instance, "span"), "span", wide, search, build)
+        narrow = _solve(instance, question_of(instance, SPAN), SPAN, wide, search, build)
         cost = None if narrow.cost is None else 0
-        found = best_of([found, Found(narrow.frequencies, cost, bound=0, span_bound=narrow.bound)], None)
+        found = best_of([found, Found(narrow.frequencies, cost, bound=0, span_bound=narrow.bound)], objective)
     if found.cost is not None:
-        search.record(found.cost, np.ptp(found.frequencies) if objective is None and found.cost == 0 else None)
+        search.record(found.cost, np.ptp(found.frequencies) if objective.then_span and found.cost == 0 else None)
     return found
 
 
 def _solve(
-    instance: Instance, problem: Problem, objective: str | None, start: Found, search: Search, build: Build
+    instance: Instance, question: Question, objective: Objective, start: Found, search: Search, build: Build
 ) -> Found:
-    """The cost comes from the checker. The model's own count enters as its bound, which may not exceed that."""
+    """The cost comes from the checker. The programme's own count enters as its bound, which may not exceed that."""
     hint = None if start.cost is None else ints(np.asarray(start.frequencies))
     if hint is not None:
-        run = np.cumsum(~np.isin(np.arange(len(hint)), [b for _, b in problem.rising]))
+        run = np.cumsum(~np.isin(np.arange(len(hint)), [b for _, b in question.rising]))
         hint = hint[np.lexsort((hint, run))]
-        if _slides(problem):
-            (domain,) = problem.network.domains
+        if _slides(question):
+            (domain,) = question.network.domains
             hint -= hint.min() - domain[0]
-            problem = replace(problem, network=replace(problem.network, domains=(domain[domain <= hint.max()],)))
-    result = build(problem).solve(search, hint, (start.bound or 0) if problem.measure else 0)
+            question = replace(question, network=replace(question.network, domains=(domain[domain <= hint.max()],)))
+    result = build(question).solve(search, hint, (start.bound or 0) if question.measure else 0)
     if result.infeasible:
-        needed = np.array([link for link in range(len(problem.network.ids)) if link not in problem.losses])
-        return Found(start.frequencies, None, conflict=explain(problem, needed, search))
-    bound = len(instance.carriers) - result.bound if objective == "service" else result.bound
+        needed = np.array([link for link in range(len(question.network.ids)) if link not in question.losses])
+        return Found(start.frequencies, None, conflict=explain(question, needed, search))
+    bound = objective.sign * result.bound + 0  # never -0.0
     if result.frequencies is None:
         return Found(start.frequencies, None, bound=bound)
     return Found(
@@ -89,8 +90,9 @@ def _solve(
     )
 
 
-def _slides(problem: Problem) -> bool:
+def _slides(question: Question) -> bool:
     """Whether any plan can be moved down to the bottom of one unbroken band."""
-    network = problem.network
+    network = question.network
     unbroken = len(network.domains) == 1 and np.ptp(network.domains[0]) == len(network.domains[0]) - 1
-    return problem.measure in ("span", "largest") and unbroken and not len(network.preassigned.link)
+    banded = question.measure is not None and question.measure.aim in (Aim.WIDTH, Aim.TOP)
+    return banded and unbroken and not len(network.preassigned.link)

@@ -1,1 +1,1 @@
-"""Readers and writers, one module a format."""
+"""Readers and writers, one module a format. A live deployment's state file is one of them."""

@@ -4,10 +4,10 @@ import re
 from collections import Counter
 from pathlib import Path
 
-from solvers.errors import InputError
+from solvers.core.errors import InputError
+from solvers.core.instance import Instance
+from solvers.core.plan import UNASSIGNED, Plan
 from solvers.formats.braces import Document
-from solvers.instance import Instance
-from solvers.plan import UNASSIGNED, Plan
 
 _CARRIER = re.compile(r"\(\s*+([0-9]{1,9}|-)\s*+,\s*+[+0-]\s*+\)")
 

@@ -5,7 +5,7 @@ import re
 from collections.abc import Iterator
 from pathlib import Path
 
-from solvers.errors import InputError
+from solvers.core.errors import InputError
 from solvers.formats.files import MAX_NUMBER, read_text
 
 _IGNORED = re.compile(r"#[^\n]*|\|[^|]*\|")

@@ -6,10 +6,10 @@ from pathlib import Path
 
 import numpy as np
 
-from solvers.arrays import ints
-from solvers.errors import InputError
+from solvers.core.arrays import ints
+from solvers.core.errors import InputError
 from solvers.formats.files import lines_of, whole_number
-from solvers.links.network import HARD, LinkNetwork, Pairs, Preassigned, Rule
+from solvers.problems.links.network import HARD, LinkNetwork, Pairs, Preassigned, Rule
 
 REQUIRED = ("dom.txt", "var.txt", "ctr.txt")
 

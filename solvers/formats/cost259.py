@@ -5,9 +5,9 @@ from typing import Any
 
 import numpy as np
 
-from solvers.arrays import ints
-from solvers.cells.network import MOST_CARRIERS, MOST_CHANNELS, NO_SEPARATION, CellNetwork, Relations, capacity
+from solvers.core.arrays import ints
 from solvers.formats.braces import Document
+from solvers.problems.cells.network import MOST_CARRIERS, MOST_CHANNELS, NO_SEPARATION, CellNetwork, Relations, capacity
 
 SETTINGS = {
     "TYPE", "VERSION", "SCENARIO_ID", "ANNOTATION", "NETWORK_TYPE", "SPECTRUM", "GLOBALLY_BLOCKED_CHANNELS",

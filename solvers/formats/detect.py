@@ -2,7 +2,9 @@
 
 from pathlib import Path
 
-from solvers.errors import InputError
+from solvers.core.errors import InputError
+from solvers.core.instance import Instance
+from solvers.core.plan import Plan
 from solvers.formats.assignment import assignment_text, read_assignment
 from solvers.formats.braces import is_braces
 from solvers.formats.calma import calma_files, read_calma
@@ -12,8 +14,6 @@ from solvers.formats.files import read_text, write_atomically
 from solvers.formats.plan_csv import plan_csv, read_plan_csv
 from solvers.formats.rlfap import is_rlfap, read_rlfap, rlfap_files
 from solvers.formats.tables.folder import NAMES, read_folder, table_files
-from solvers.instance import Instance
-from solvers.plan import Plan
 
 KNOWN = "a folder with links.csv or cells.csv, or CALMA, RLFAP, COST 259 or DIMACS files"
 

@@ -5,10 +5,10 @@ from pathlib import Path
 
 import numpy as np
 
-from solvers.cells.multicolouring import multicolouring
-from solvers.cells.network import MOST_CARRIERS, MOST_CHANNELS, CellNetwork
-from solvers.errors import InputError
+from solvers.core.errors import InputError
 from solvers.formats.files import lines_of, whole_number
+from solvers.problems.cells.multicolouring import multicolouring
+from solvers.problems.cells.network import MOST_CARRIERS, MOST_CHANNELS, CellNetwork
 
 
 def is_dimacs(text: str) -> bool:

@@ -9,7 +9,7 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
-from solvers.errors import InputError
+from solvers.core.errors import InputError
 
 MAX_BYTES = 256 * 2**20
 MAX_NUMBER = 10**12

@@ -3,9 +3,9 @@
 from collections import Counter
 from pathlib import Path
 
+from solvers.core.instance import Instance
+from solvers.core.plan import Plan
 from solvers.formats.table import Table, table_text
-from solvers.instance import Instance
-from solvers.plan import Plan
 
 
 def read_plan_csv(path: Path, instance: Instance, exact: bool = True) -> Plan:

@@ -12,9 +12,9 @@ from functools import cached_property
 from itertools import islice
 from pathlib import Path
 
-from solvers.errors import InputError
+from solvers.core.errors import InputError
+from solvers.core.scale import MOST_DECIMALS, decimals_of
 from solvers.formats.files import MAX_NUMBER, read_text
-from solvers.scale import MOST_DECIMALS, decimals_of
 
 HEADER_WITHIN = 20
 MAX_PROBLEMS = 10

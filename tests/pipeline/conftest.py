@@ -3,7 +3,7 @@ import fcntl
 import pytest
 
 from tests.pipeline.sweeps import can_trace
-from tests.support import freqlab
+from tests.support.program import freqlab
 
 
 @pytest.fixture(scope="session")

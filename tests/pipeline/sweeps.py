@@ -8,9 +8,9 @@ from pathlib import Path
 
 import pandas as pd
 
-from pipeline.store import Store
-from pipeline.tracking import Tracker
-from tests.support import write_grid
+from pipeline.records.store import Store
+from pipeline.tracking.tracker import Tracker
+from tests.support.files import write_grid
 
 METHODS = """
 import ctypes, os, time

@@ -12,10 +12,10 @@ from selenium import webdriver
 from selenium.webdriver.support.wait import WebDriverWait
 
 from pipeline.cli import main
-from pipeline.results import Manifest
-from pipeline.store import SCHEMA, Store
+from pipeline.records.results import Manifest
+from pipeline.records.store import SCHEMA, Store
 from tests.pipeline.sweeps import can_trace, runs_of, stored, survivors, tracked, wait_until
-from tests.support import free_port, freqlab, started
+from tests.support.program import free_port, freqlab, started
 
 
 def test_every_run_is_in_parquet_and_in_mlflow(smoke):

@@ -5,12 +5,13 @@ from dataclasses import replace
 import pytest
 
 import solvers
-from solvers.api import run
-from solvers.cells.generator import traffic_look_alike
-from solvers.errors import WrongResultError
-from solvers.family import family_of
-from solvers.links.generator import fappg_look_alike
-from tests.support import feasible_link_plans, random_links
+from solvers.core.errors import WrongResultError
+from solvers.problems.cells.generator import traffic_look_alike
+from solvers.problems.families import family_of
+from solvers.problems.links.generator import fappg_look_alike
+from solvers.running import run
+from tests.support.brute_force import feasible_link_plans
+from tests.support.instances import random_links
 
 INSTANCES = [fappg_look_alike("03_0066"), traffic_look_alike("B_63_1")]
 EXACT = ("exact", "ilp")  # these need small instances; see test_objectives.py

@@ -5,12 +5,20 @@ from typing import Any
 
 import numpy as np
 
-from solvers.arrays import ints
-from solvers.cells.network import MOST_CARRIERS, MOST_CHANNELS, NO_SEPARATION, SLOTS, CellNetwork, Relations, capacity
-from solvers.errors import InputError
+from solvers.core.arrays import ints
+from solvers.core.errors import InputError
+from solvers.core.scale import Scale
 from solvers.formats.table import Row
 from solvers.formats.tables.common import Domains, Folder, Sheets, certain, domain_sheet, position, settings_sheet
-from solvers.scale import Scale
+from solvers.problems.cells.network import (
+    MOST_CARRIERS,
+    MOST_CHANNELS,
+    NO_SEPARATION,
+    SLOTS,
+    CellNetwork,
+    Relations,
+    capacity,
+)
 
 TABLES = ("cells", "relations", "traffic", "domains", "settings")
 HANDOVER = ("handover_bcch_bcch", "handover_bcch_tch", "handover_tch_bcch", "handover_tch_tch")

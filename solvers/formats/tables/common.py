@@ -9,11 +9,11 @@ from typing import Any, TypeVar
 
 import numpy as np
 
-from solvers.arrays import ints
-from solvers.errors import InputError, unknown
+from solvers.core.arrays import ints
+from solvers.core.errors import InputError, unknown
+from solvers.core.instance import Instance
+from solvers.core.scale import Scale, scale_for
 from solvers.formats.table import Row, Table
-from solvers.instance import Instance
-from solvers.scale import Scale, scale_for
 
 MOST_IDS = 200_000
 MOST_FREQUENCIES = 2_000_000

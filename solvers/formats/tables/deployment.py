@@ -7,11 +7,11 @@ from typing import Any
 
 import numpy as np
 
-from solvers.arrays import ints
-from solvers.deployment.scenario import DOMAINS, MOST_FREQUENCIES, MOST_LINKS, Gaps, Scenario, require_room
-from solvers.errors import InputError
+from solvers.core.arrays import ints
+from solvers.core.errors import InputError
 from solvers.formats.table import Row
 from solvers.formats.tables.common import Domains, Folder, Sheets, certain, frequencies_text, settings_sheet
+from solvers.problems.deployment.scenario import DOMAINS, MOST_FREQUENCIES, MOST_LINKS, Gaps, Scenario, require_room
 
 TABLES = ("sites", "links", "gaps", "settings")
 

@@ -7,12 +7,12 @@ from difflib import get_close_matches
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from solvers.errors import InputError
+from solvers.core.errors import InputError
+from solvers.core.instance import Instance
 from solvers.formats.files import write_atomically
 from solvers.formats.table import table_text
 from solvers.formats.tables import cells, deployment, links
 from solvers.formats.tables.common import Folder, Sheets
-from solvers.instance import Instance
 
 
 class _Kind(NamedTuple):

@@ -5,12 +5,12 @@ from typing import Any
 
 import numpy as np
 
-from solvers.arrays import ints
-from solvers.errors import InputError
+from solvers.core.arrays import ints
+from solvers.core.errors import InputError
+from solvers.core.scale import Scale, decimals_of
 from solvers.formats.table import Row
 from solvers.formats.tables.common import Domains, Folder, Sheets, domain_sheet, settings_sheet
-from solvers.links.network import HARD, Cumulative, LinkNetwork, Pairs, Preassigned, Rule
-from solvers.scale import Scale, decimals_of
+from solvers.problems.links.network import HARD, Cumulative, LinkNetwork, Pairs, Preassigned, Rule
 
 TABLES = ("links", "constraints", "cumulative", "curves", "domains", "settings")
 RULES = {"at least": Rule.AT_LEAST, "exactly": Rule.EXACTLY, "not": Rule.NOT}

@@ -8,7 +8,7 @@ import solvers
 from solvers.formats.assignment import assignment_text
 from solvers.formats.plan_csv import plan_csv
 from tests.solvers.formats.saving import NETWORKS, write_tables
-from tests.support import SCENARIO_TEXT, write_calma
+from tests.support.files import SCENARIO_TEXT, write_calma
 
 TOKENS = [
     *(b"", b"0", b"-1", b"1e999", b"1e-999", b"nan", b"9" * 12, b"9" * 40, b"0.0000001", b"1,5", b"1..9", b"..", b"3"),

@@ -1,7 +1,7 @@
 import pytest
 
 import solvers
-from tests.support import write_calma
+from tests.support.files import write_calma
 
 
 def test_greater_than_is_strict_and_weights_come_from_cst(tmp_path):

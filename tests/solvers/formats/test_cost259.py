@@ -2,7 +2,7 @@ import pytest
 
 import solvers
 from solvers.formats.detect import write_plan
-from tests.support import SCENARIO_TEXT
+from tests.support.files import SCENARIO_TEXT
 
 PUBLISHED = {
     ("siemens1", "MaOrRi02"): 2.200118,

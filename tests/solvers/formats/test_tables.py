@@ -5,13 +5,13 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import solvers
-from pipeline.catalogue import built_in
 from pipeline.cli import main
+from pipeline.grids.catalogue import built_in
+from solvers.core.scale import Scale
 from solvers.formats.plan_csv import plan_csv
 from solvers.formats.tables.folder import write_folder
-from solvers.scale import Scale
 from tests.solvers.formats.saving import FORMS, NETWORKS, save, write_tables
-from tests.support import random_cells, random_links, random_scenario
+from tests.support.instances import random_cells, random_links, random_scenario
 
 
 @pytest.fixture(scope="module", params=NETWORKS)

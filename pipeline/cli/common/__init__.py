@@ -1,0 +1,1 @@
+"""What several commands share: naming instances and folders, checking outputs, and printing."""

@@ -1,0 +1,27 @@
+"""Naming an instance on the command line."""
+
+from argparse import ArgumentParser
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from solvers.core.instance import Instance
+
+OBJECTIVE_HELP = "interference, span, largest, order, service or blocking (default: interference, then span)"
+
+
+def define_instance(parser: ArgumentParser) -> None:
+    described = "a folder of tables, a benchmark file, or a built-in name such as philadelphia/P1"
+    parser.add_argument("instance", type=Path, metavar="INSTANCE", help=described)
+
+
+def load_instance(name: Path, seed: int = 0) -> "Instance":
+    """A path that exists wins over a built-in name."""
+    import solvers
+
+    if not name.exists():
+        from pipeline.grids.catalogue import built_in
+
+        if instance := built_in(str(name), seed):
+            return instance
+    return solvers.read(name)

@@ -1,0 +1,45 @@
+"""The best cost so far, on standard error, while a search runs."""
+
+import sys
+from collections.abc import Iterator
+from contextlib import contextmanager
+from functools import cache
+
+from pipeline.cli.common.verdict import number
+from solvers.core import stopwatch
+from solvers.core.search import Search
+from solvers.core.trace import Improvement
+
+
+@contextmanager
+def announcing_compilation() -> Iterator[None]:
+    announce = cache(lambda: print("compiling the search; later runs start at once", file=sys.stderr, flush=True))
+    stopwatch.on_compile.append(announce)
+    try:
+        yield
+    finally:
+        stopwatch.on_compile.remove(announce)
+
+
+@contextmanager
+def ticking(search: Search) -> Iterator[None]:
+    """Rewrites one line on a terminal. Elsewhere it prints a line, ever more rarely."""
+    live, next_line = sys.stderr.isatty(), 0.0
+
+    def show(point: Improvement) -> None:
+        nonlocal next_line
+        span = "" if point.span is None else f", span {number(point.span)}"
+        line = f"{point.seconds:7.2f} s  best {number(point.objective)}{span}"
+        if live:
+            print(f"\r\033[K{line}", end="", file=sys.stderr, flush=True)
+        elif point.seconds >= next_line:
+            next_line = 1.5 * point.seconds + 0.5
+            print(line, file=sys.stderr, flush=True)
+
+    search.on_improve = show
+    try:
+        with announcing_compilation():
+            yield
+    finally:
+        if live:
+            print("\r\033[K", end="", file=sys.stderr, flush=True)

@@ -1,0 +1,83 @@
+"""How `solve` and `check` print a score."""
+
+import json
+from collections.abc import Sequence
+from typing import Any
+
+from solvers.core.instance import Instance
+from solvers.core.score import Score
+from solvers.core.solution import Solution
+
+LISTED = 10
+UNSHOWN = ("broken", "moves", "span_bound", "iterations", "generations_run")
+
+
+def number(value: float) -> str:
+    return f"{value:.3g}" if 0 < abs(value) < 1e-4 else f"{value:.6f}".rstrip("0").rstrip(".")
+
+
+def facts(solution: Solution) -> dict[str, Any]:
+    names = ("verdict", "bound", "gap", "conflict", "seconds", "work")
+    found = {name: getattr(solution, name) for name in names}
+    if kept := solution.kept:
+        found |= {**vars(kept), "changes": [change._asdict() for change in kept.changes]}
+        found["changes_proved_least"] = solution.score.feasible and len(kept.changes) == kept.least_changes
+    return found | {"plan": solution.plan}
+
+
+def print_json(instance: Instance, score: Score, objective: str | None, **more: Any) -> None:
+    violations = [
+        {"ids": v.ids, "message": v.message, "hard": v.cost is None, "cost": v.cost} for v in score.violations
+    ]
+    head = {"instance": instance.name, "origin": instance.origin or None, "feasible": score.feasible}
+    costs = {"objective": score.objective, "objective_name": objective, "interference": score.interference}
+    print(json.dumps({**head, **costs, **score.metrics, **more, "violations": violations}, default=lambda x: x.item()))
+
+
+def _listing(lines: Sequence[str], most: int = LISTED) -> None:
+    for line in lines[:most]:
+        print(f"  {line}")
+    if len(lines) > most:
+        print(f"  and {len(lines) - most} more; --json lists them all")
+
+
+def print_text(instance: Instance, score: Score, objective: str | None, remark: str = "") -> None:
+    if score.objective is None:
+        print(f"{instance.title}: INFEASIBLE, hard rules broken: {score.metrics['broken']}")
+    else:
+        measured = {"interference": score.interference, **score.metrics}
+        name = objective or (
+            "blockings" if "blockings" in measured else "F1+F2+F3" if "f1" in measured else "interference"
+        )
+        numbers = {key: v for key, v in measured.items() if isinstance(v, int | float) and not isinstance(v, bool)}
+        print(f"{instance.title}: feasible, {name} {number(score.objective)}{remark}")
+        print(
+            "  " + ", ".join(f"{key} {number(value)}" for key, value in numbers.items() if key not in (name, *UNSHOWN))
+        )
+    _listing([f"{'hard' if v.cost is None else 'costs ' + number(v.cost)}: {v.message}" for v in score.violations])
+
+
+def print_solution(instance: Instance, solution: Solution, objective: str | None) -> None:
+    if solution.verdict == "infeasible":
+        print(f"{instance.title}: proved infeasible. These cannot all hold:")
+        return _listing(solution.conflict, 50)
+    if not solution.score.feasible:
+        print(f"{instance.title}: none found. The best attempt breaks these hard rules:")
+        return _listing([violation.message for violation in solution.score.violations if violation.cost is None])
+    remark, span_bound = solution.verdict, solution.score.metrics.get("span_bound")
+    if solution.bound and solution.gap:
+        remark += f"; bound {number(solution.bound)}, gap {solution.gap:.1%}"
+    elif objective is None and solution.score.objective == 0 and "span" in solution.score.metrics and not solution.kept:
+        remark = f"its span is {'optimal' if remark == 'optimal' else 'the best found'}"
+        remark += f"; bound {span_bound}" if span_bound and solution.verdict != "optimal" else ""
+    print_text(instance, solution.score, objective, f" ({remark})")
+    if kept := solution.kept:
+        proved = len(kept.changes) == kept.least_changes
+        print(
+            f"changes: {len(kept.changes)}, "
+            + ("proved least" if proved else f"not proved least; at least {kept.least_changes} are needed")
+        )
+        _listing([f"{change.id}: {change.old} -> {change.new}" for change in kept.changes], len(kept.changes))
+        for word, names in (("added", kept.added), ("removed", kept.removed)):
+            if names:
+                print(f"{word}: {', '.join(names)}")

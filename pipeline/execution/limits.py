@@ -1,0 +1,77 @@
+"""The time and memory that one run may take, enforced inside its worker."""
+
+import faulthandler
+import os
+import resource
+import signal
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+from pipeline.grids.schema import Limits
+from pipeline.run import Run
+from solvers.core import stopwatch
+
+GRACE_SECONDS = 3.0
+"""A run that cannot be interrupted, because it is in compiled code, loses its process this much later."""
+
+COMPILE_SECONDS = 900.0
+TICK = 0.5
+
+
+class TimeLimit(BaseException):
+    """Not an Exception, so that a method's own handlers do not swallow it."""
+
+
+def seconds_allowed(run: Run, limits: Limits) -> float:
+    return limits.seconds or 600 + 50 * run.expected_seconds
+
+
+@contextmanager
+def limited(run: Run, limits: Limits) -> Iterator[None]:
+    with _memory(limits.memory_gb), _time(seconds_allowed(run, limits)):
+        yield
+
+
+@contextmanager
+def _time(seconds: float) -> Iterator[None]:
+    """Compiling does not count. The watchdog is a native thread, so it needs no turn in the interpreter."""
+    deadline, raised = stopwatch.seconds() + seconds, False
+
+    def tick(*_: object) -> None:
+        nonlocal raised
+        left = COMPILE_SECONDS if stopwatch.paused_at else deadline - stopwatch.seconds()
+        if left > 0:
+            faulthandler.dump_traceback_later(left + GRACE_SECONDS, exit=True, file=2)
+        elif not raised:
+            raised = True
+            raise TimeLimit(f"the run took longer than its limit of {seconds:g} s (limits.seconds) and was stopped")
+
+    handler = signal.signal(signal.SIGALRM, tick)
+    try:
+        tick()
+        signal.setitimer(signal.ITIMER_REAL, TICK, TICK)
+        yield
+    finally:
+        signal.setitimer(signal.ITIMER_REAL, 0)
+        signal.signal(signal.SIGALRM, handler)
+        faulthandler.cancel_dump_traceback_later()
+
+
+@contextmanager
+def _memory(gigabytes: float | None) -> Iterator[None]:
+    """Beyond what the worker holds already. Only Linux enforces it."""
+    usage = Path("/proc/self/statm")
+    if gigabytes is None or not usage.exists():
+        yield
+        return
+    before = resource.getrlimit(resource.RLIMIT_DATA)
+    wanted = int(usage.read_text().split()[5]) * os.sysconf("SC_PAGE_SIZE") + int(gigabytes * 2**30)
+    resource.setrlimit(resource.RLIMIT_DATA, (min(limit for limit in (wanted, *before) if limit >= 0), before[1]))
+    try:
+        yield
+    except MemoryError as error:
+        error.add_note(f"the run needed more memory than its limit of {gigabytes:g} GB (limits.memory_gb)")
+        raise
+    finally:
+        resource.setrlimit(resource.RLIMIT_DATA, before)

@@ -1,0 +1,41 @@
+"""What a Ray task does: a few runs on one instance, each within its limits."""
+
+import time
+import traceback
+from typing import NamedTuple
+
+from pipeline.errors import SweepError
+from pipeline.execution.fan_out import FanOut
+from pipeline.execution.limits import limited
+from pipeline.grids.schema import Limits
+from pipeline.records.provenance import machine, versions
+from pipeline.run import Record, Run, execute, failure
+from solvers.core.instance import Instance
+
+
+class Terms(NamedTuple):
+    fan_out: str
+    limits: Limits
+    versions: dict[str, str]
+    """The driver's. Other versions could give other numbers under the same run id."""
+
+
+def compute(runs: list[Run], instance: Instance, terms: Terms) -> list[Record]:
+    ours = versions()
+    if other := [
+        f"{name} {ours[name]}, not {wanted}" for name, wanted in terms.versions.items() if ours[name] != wanted
+    ]:
+        raise SweepError(f"node {machine()['host']} has {'; '.join(other)}. Install the driver's versions there.")
+    return [_attempt(run, instance, terms) for run in runs]
+
+
+def _attempt(run: Run, instance: Instance, terms: Terms) -> Record:
+    """A method's fault is a record too."""
+    began, seeds = time.process_time(), FanOut(terms.fan_out)
+    try:
+        with limited(run, terms.limits):
+            record = execute(run, instance, seeds)
+    except BaseException:
+        record = {**failure(run, traceback.format_exc()), "cpu_seconds": time.process_time() - began}
+    record["cpu_seconds"] += seeds.remote_cpu_seconds
+    return record

@@ -1,0 +1,1 @@
+"""Config -> runs: Hydra, the schema, the instances and methods that a grid can name, and its expansion."""

@@ -1,0 +1,102 @@
+"""The instances that a grid can name: generated sets, public benchmarks, and the user's own paths."""
+
+import glob
+from collections.abc import Callable
+from dataclasses import dataclass
+from fnmatch import fnmatchcase
+from functools import cache, partial
+from pathlib import Path
+
+from pipeline.grids.best_known import BEST_KNOWN
+from solvers.api import read
+from solvers.core.errors import InputError, require, unknown
+from solvers.core.instance import Instance
+from solvers.problems.cells import generator as traffic
+from solvers.problems.cells.philadelphia import VARIANTS, philadelphia
+from solvers.problems.deployment import generator as scenarios
+from solvers.problems.links import generator as fappg
+
+
+@dataclass(frozen=True)
+class Entry:
+    """An instance that is not read or generated before it is needed."""
+
+    load: Callable[[], Instance]
+    group: str
+    public: bool = False
+
+    def best_known(self, objective: str | None) -> float | None:
+        return BEST_KNOWN.get(objective or "interference", {}).get(self.load().name) if self.public else None
+
+
+@dataclass(frozen=True)
+class Collection:
+    groups: dict[str, str]  # by name
+    generate: Callable[[str, int], Instance]
+    public: bool = False
+
+
+GENERATED = {
+    "traffic": Collection(traffic.GROUPS, traffic.traffic_look_alike),
+    "scenarios": Collection(scenarios.GROUPS, scenarios.scenario_look_alike),
+    "fappg": Collection(fappg.GROUPS, fappg.fappg_look_alike),
+    "philadelphia": Collection(dict.fromkeys(VARIANTS, "philadelphia"), philadelphia, public=True),
+}
+PUBLIC = ("calma", "cost259", "geom", "rlfap-csp")
+
+
+@cache
+def find(pattern: str, data: str | None = None, seed: int = 0) -> tuple[Entry, ...]:
+    """`collection/name`, or else a path. Both may hold wildcards."""
+    collection, _, wanted = pattern.partition("/")
+    if collection in GENERATED and wanted:
+        groups, public = GENERATED[collection].groups, GENERATED[collection].public
+        names = _matching(wanted, list(groups), collection)
+        return tuple(Entry(partial(_generate, collection, name, seed), groups[name], public) for name in names)
+    if collection in PUBLIC and wanted and (data or not Path(pattern).exists()):
+        require(data, f"'{pattern}' is public benchmark data: add data=DIR, the folder that holds {collection}/")
+        files = _public_files(Path(str(data)).expanduser() / collection)
+        return tuple(
+            Entry(partial(_read, files[name]), collection, True) for name in _matching(wanted, list(files), collection)
+        )
+    path = Path(pattern).expanduser()
+    paths = [path] if path.exists() else sorted(map(Path, glob.glob(str(path))))
+    if not paths:
+        sets = ", ".join(f"{name}/*" for name in (*GENERATED, *PUBLIC))
+        raise InputError.at(pattern, None, f"no such file or folder. The built-in sets are {sets}.")
+    return tuple(Entry(partial(_read, path), "own") for path in paths)
+
+
+def built_in(name: str, seed: int = 0) -> Instance | None:
+    """One instance as `collection/name`, or by its name alone. None if the name is of no collection."""
+    collection, _, wanted = name.rpartition("/")
+    for key, known in GENERATED.items():
+        if collection in (key, "") and wanted in known.groups:
+            return _generate(key, wanted, seed)
+    if collection in GENERATED:
+        raise unknown(f"instance of {collection}", wanted, GENERATED[collection].groups)
+    return None
+
+
+def _matching(pattern: str, names: list[str], collection: str) -> list[str]:
+    if found := [name for name in names if fnmatchcase(name, pattern)]:
+        return found
+    raise unknown(f"instance of {collection}", pattern, names)
+
+
+def _public_files(folder: Path) -> dict[str, Path]:
+    if not folder.is_dir():
+        raise InputError.at(folder, None, "no such folder")
+    return {
+        path.stem.removeprefix("var"): path
+        for path in sorted(folder.iterdir())
+        if path.name[0] != "." and path.stem not in ("plans", "README") and not path.name.startswith(("dom", "ctr"))
+    }
+
+
+@cache
+def _generate(collection: str, name: str, seed: int) -> Instance:
+    return GENERATED[collection].generate(name, seed)
+
+
+_read = cache(read)

@@ -1,0 +1,256 @@
+"""Config -> runs: instances x axes x methods x seeds."""
+
+import math
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field
+from functools import cache
+from itertools import product
+from pathlib import Path
+from pkgutil import resolve_name
+from typing import Any
+
+from pipeline.console import warn
+from pipeline.grids import catalogue
+from pipeline.grids.config import Request
+from pipeline.grids.plugin import Plugin, find_plugin
+from pipeline.grids.schema import Study
+from pipeline.run import Recipe, Run
+from solvers.core.errors import InputError, require, unknown
+from solvers.core.instance import Instance
+from solvers.core.search import Search
+from solvers.identity import code_hash
+from solvers.methods import MODELS, Method, method_named, model_named
+from solvers.problems.families import family_of
+
+RESERVED_COLUMNS = {
+    "run_id", "study", "part", "instance", "case", "group", "origin", "method", "variant", "seed", "status", "feasible",
+    "objective", "objective_name", "cpu_seconds", "work", "seconds", "repeatable", "best_known", "error",
+    "verdict", "bound", "gap",
+}  # fmt: skip
+
+
+@dataclass
+class Grid:
+    name: str
+    rows: list[dict[str, Any]] = field(default_factory=list)
+    """One for each run of each study: its `run_id` and the labels that it has there."""
+    runs: dict[str, Run] = field(default_factory=dict)
+    """By id. A run that two studies share is here once."""
+    instances: dict[str, Instance] = field(default_factory=dict)
+    """By fingerprint."""
+
+
+@dataclass(frozen=True)
+class _Choice:
+    """An item of a study's `methods`."""
+
+    label: str
+    method: Method | Plugin
+    parameters: dict[str, Any]
+
+    def takes(self, axis: str) -> bool:
+        return axis in self.method.complete(self.parameters)
+
+    def code(self, instance: Instance, model: str | None, parameters: dict[str, Any]) -> str:
+        ours = code_hash(instance.family, model, tuple(self.method.targets(parameters)))
+        return f"{ours}-{self.method.own_code}" if isinstance(self.method, Plugin) else ours
+
+
+def expand(request: Request) -> Grid:
+    config = request.config
+    size = 0
+    for key, study in config.studies.items():
+        try:
+            size += _size(study, config.data)
+        except InputError as error:
+            raise InputError(f"studies.{key}: {error}") from None
+    require(
+        size <= config.limits.runs,
+        f"the grid has up to {size:,} runs, and limits.runs is {config.limits.runs:,}",
+    )
+    grid = Grid(request.grid)
+    seen: dict[tuple, dict[str, Any]] = {}
+    for key, study in config.studies.items():
+        try:
+            for row in _rows(grid, key, study, request):
+                first = seen.setdefault((row["study"], row["run_id"], row["case"], row["method"]), row)
+                if first is row:
+                    grid.rows.append(row)
+                elif key not in first["part"].split("+"):
+                    first["part"] += f"+{key}"
+        except InputError as error:
+            raise InputError(f"studies.{key}: {error}") from None
+    return grid
+
+
+def _entries(study: Study, data: str | None) -> list[catalogue.Entry]:
+    for pattern in study.instances:
+        require(isinstance(pattern, str), f"instances must be text, but YAML read {pattern!r}: put it in quotes")
+    require(study.generator_seed >= 0, "generator_seed cannot be negative")
+    entries: list[catalogue.Entry] = []
+    missing = []
+    for pattern in study.instances:
+        try:
+            entries += catalogue.find(pattern, data, study.generator_seed)
+        except InputError as error:
+            if not study.skip_missing or (data and not Path(data).expanduser().is_dir()):
+                raise
+            missing.append((pattern, error))
+    if missing and not entries and not (data and study.part_of):
+        raise missing[0][1]
+    for pattern, _ in missing:
+        _note_skipped(pattern, data)
+    return entries
+
+
+@cache
+def _note_skipped(pattern: str, data: str | None) -> None:
+    warn(f"skipping {pattern}: " + (f"it is not in {data}" if data else "it needs data=DIR"))
+
+
+def _seeds(study: Study) -> Sequence[int]:
+    seeds = study.seeds
+    if type(seeds) is int and 1 <= seeds < 2**62:
+        return range(seeds)
+    valid = isinstance(seeds, list) and seeds and all(type(seed) is int and 0 <= seed < 2**63 for seed in seeds)
+    require(valid, f"seeds must be a count from 1, or a list of whole numbers from 0, not {seeds!r}")
+    return seeds
+
+
+def _axes(study: Study) -> dict[str, list[Any]]:
+    axes = {name: values if isinstance(values, list) else [values] for name, values in study.axes.items()}
+    for name, values in axes.items():
+        require(name not in RESERVED_COLUMNS, f"'{name}' cannot be an axis")
+        require(
+            values and all(isinstance(v, str | int | float) for v in values),
+            f"the axis {name} needs plain values",
+        )
+    for name in study.one_at_a_time:
+        if name != "method" and name not in axes:
+            raise unknown("axis in one_at_a_time", name, [*axes, "method"])
+    return axes
+
+
+def _size(study: Study, data: str | None) -> int:
+    require(study.instances and study.methods, "a study needs at least one instance and one method")
+    lengths = {"method": len(study.methods)} | {name: len(values) for name, values in _axes(study).items()}
+    changes = 1 + sum(lengths.pop(name) - 1 for name in set(study.one_at_a_time))
+    return len(_entries(study, data)) * changes * math.prod(lengths.values()) * len(_seeds(study))
+
+
+def _points(axes: dict[str, list[Any]], one_at_a_time: list[str]) -> Iterator[dict[str, Any]]:
+    """The product of the axes, of which at most one in `one_at_a_time` leaves its first value."""
+    base = {name: values[:1] if name in one_at_a_time else values for name, values in axes.items()}
+    for lists in [base, *({**base, name: axes[name][1:]} for name in one_at_a_time)]:
+        for values in product(*lists.values()):
+            yield dict(zip(lists, values, strict=True))
+
+
+def _choices(study: Study, instance: Instance, request: Request) -> list[_Choice]:
+    choices = []
+    for item in study.methods:
+        spec = dict(item) if isinstance(item, dict) else {"method": item}
+        name, target, built_in = spec.pop("name", None), spec.pop("_target_", None), spec.pop("method", None)
+        require(target or built_in or name, f"a method needs 'method' or '_target_': {item!r}")
+        if target:
+            folders = tuple(folder.resolve() for folder in (request.config_dir, Path()) if folder)
+            choices.append(
+                _Choice(str(name or str(target).rpartition(".")[2]), find_plugin(str(target), folders), spec)
+            )
+        else:
+            choices.append(_Choice(str(name or built_in), method_named(instance, str(built_in or name)), spec))
+    labels = [choice.label for choice in choices]
+    require(len(set(labels)) == len(labels), f"two methods have one name, so give each a 'name': {labels}")
+    known = {*family_of(instance).axes, *(["model"] if MODELS[instance.family] else [])}
+    known.update(name for choice in choices for name in choice.method.complete(choice.parameters))
+    for axis in study.axes:
+        if axis not in known:
+            raise unknown("axis or parameter", axis, known)
+    return choices
+
+
+def _rows(grid: Grid, key: str, study: Study, request: Request) -> Iterator[dict[str, Any]]:
+    Search(work=study.work, seconds=study.seconds)  # refuses a bad budget
+    axes = _axes(study)
+    names: dict[str, Instance] = {}
+    for entry in _entries(study, request.config.data):
+        given = entry.load()
+        if names.setdefault(given.name, given) is not given:
+            require(
+                names[given.name].fingerprint() == given.fingerprint(),
+                f"two instances are called '{given.name}'",
+            )
+        family = family_of(given)
+        variants: dict[tuple, str] = {}
+        derivable = set()
+        for point in _points({"method": _choices(study, given, request), **axes}, study.one_at_a_time):
+            choice = point.pop("method")
+            changes = tuple((axis, point[axis]) for axis in family.axes if axis in point)
+            if changes not in variants:
+                instance = given
+                for axis, value in changes:
+                    instance = family.axes[axis](instance, value)
+                variants[changes] = instance.fingerprint()
+                grid.instances.setdefault(variants[changes], instance)
+            instance = grid.instances[variants[changes]]
+            model = point.get("model", next(iter(MODELS[instance.family]), None))
+            if (variants[changes], model) not in derivable:
+                family.require_objective(instance, study.objective)
+                if simplify := model_named(instance, model):
+                    simplify(instance)  # refuses a model that the instance cannot have
+                derivable.add((variants[changes], model))
+            if isinstance(choice.method, Method):
+                choice.method.require_objective(choice.label, study.objective)
+            own = {axis: value for axis, value in point.items() if choice.takes(axis)}
+            parameters = choice.method.complete(choice.parameters | own)
+            recipe = Recipe(
+                variants[changes],
+                choice.method,
+                parameters,
+                model,
+                study.objective,
+                study.work,
+                study.seconds,
+                choice.code(instance, model, parameters),
+            )
+            varied = [
+                f"{axis}={value}"
+                for axis, value in point.items()
+                if len(axes[axis]) > 1 and (axis in own or axis == "model")
+            ]
+            labels = {
+                "study": study.part_of or key,
+                "part": key,
+                "instance": given.name,
+                "case": " ".join([given.name, *(str(value) for _, value in changes)]),
+                "group": entry.group,
+                "origin": instance.origin or ("public" if entry.public else "own"),
+                "method": choice.label,
+                "variant": " ".join([choice.label, *varied]),
+                "objective_name": study.objective,
+                "work": study.work,
+                "seconds": study.seconds,
+                "repeatable": study.seconds is None and getattr(choice.method, "repeatable", True),
+                "best_known": None if instance.origin else entry.best_known(study.objective),
+                **dict(changes),
+                **({"model": model} if model else {}),
+                **{
+                    k: v
+                    for k, v in parameters.items()
+                    if k not in RESERVED_COLUMNS and isinstance(v, str | int | float)
+                },
+            }
+            expected = _expected_seconds(recipe, instance, choice.label)
+            once = isinstance(choice.method, Method) and choice.method.deterministic
+            for seed in [0] if once else _seeds(study):
+                run = Run.of(recipe, seed, expected)
+                grid.runs.setdefault(run.run_id, run)
+                yield {"run_id": run.run_id, "seed": seed, **labels}
+
+
+def _expected_seconds(recipe: Recipe, instance: Instance, label: str) -> float:
+    guesses = [limit for limit in (recipe.work, recipe.seconds) if limit]
+    if isinstance(recipe.method, Method) and recipe.method.estimate:
+        guesses.append(resolve_name(recipe.method.estimate)(instance, recipe.parameters))
+    require(min(guesses, default=math.inf) < math.inf, f"the method {label} needs a budget: set work, or seconds")
+    return min(guesses)

@@ -1,0 +1,184 @@
+"""The record of every finished run: immutable Parquet parts, written atomically by one process.
+
+A part's name ends in the CRC-32 of its bytes, so damage is found before anything is read from it.
+A run may be in several parts, after a retry or an interrupted compaction. Readers get it once.
+"""
+
+import fcntl
+import json
+import time
+import zlib
+from collections.abc import Collection, Iterator, Sequence
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+import pyarrow as pa
+import pyarrow.compute as pc
+import pyarrow.parquet as pq
+
+from pipeline.console import warn
+from solvers.core.errors import InputError
+from solvers.formats.files import write_atomically
+
+FORMAT_VERSION = 1
+SMALL_PART = 4 * 2**20
+FULL_PART = 16 * 2**20
+
+_POINT = pa.struct([(name, pa.float64()) for name in ("work", "seconds", "objective", "span")])
+SCHEMA = pa.schema(
+    [
+        ("run_id", pa.string()),
+        ("status", pa.string()),
+        ("finished_at", pa.float64()),
+        ("recipe", pa.string()),  # JSON
+        ("seed", pa.int64()),
+        ("feasible", pa.bool_()),
+        ("objective", pa.float64()),
+        ("cpu_seconds", pa.float64()),
+        ("metrics", pa.string()),  # JSON
+        ("plan", pa.large_string()),  # CSV
+        ("trace", pa.list_(_POINT)),
+        ("log", pa.large_string()),  # JSON
+        ("error", pa.string()),
+        ("commit", pa.string()),
+        ("versions", pa.string()),  # JSON
+        ("host", pa.string()),
+        ("cpu", pa.string()),
+    ]
+)
+
+
+def parquet_bytes(table: pa.Table) -> bytes:
+    sink = pa.BufferOutputStream()
+    pq.write_table(table, sink, compression="zstd", write_page_checksum=True)
+    return sink.getvalue().to_pybytes()
+
+
+class Store:
+    def __init__(self, out: Path) -> None:
+        self.folder = out / "store"
+        self._parts = self.folder / "parts"
+        self._writing = False
+        self._verdicts: dict[Path, bool] = {}
+        if out.exists() and not out.is_dir():
+            raise InputError.at(out, None, "this is a file, not a results folder")
+        self._require_known_format()
+
+    @property
+    def exists(self) -> bool:
+        return (self.folder / "format.json").exists()
+
+    def _require_known_format(self) -> None:
+        file = self.folder / "format.json"
+        if not self.exists:
+            return
+        try:
+            version = json.loads(file.read_bytes())["format_version"]
+            newer = version > FORMAT_VERSION
+        except (ValueError, KeyError, TypeError):
+            raise InputError.at(file, 1, 'damaged: expected something like {"format_version": 1}') from None
+        if newer:
+            cause = f"the store has format version {version}, and this freqlab knows {FORMAT_VERSION}"
+            raise InputError.at(file, None, f"{cause}. Upgrade freqlab; nothing was changed.")
+
+    @contextmanager
+    def writing(self) -> Iterator[None]:
+        """Be the only writer. The system drops the lock when its holder dies, so it is never stale."""
+        try:
+            self._parts.mkdir(parents=True, exist_ok=True)
+            lock = (self.folder / "lock").open("a")
+        except (PermissionError, NotADirectoryError, FileExistsError) as error:
+            raise InputError.at(self.folder.parent, None, f"cannot write here: {error.strerror}") from None
+        with lock:
+            try:
+                fcntl.flock(lock, fcntl.LOCK_EX | fcntl.LOCK_NB)
+            except BlockingIOError:
+                cause = "another sweep is writing to this folder. Wait for it, or choose another out=."
+                raise InputError.at(self.folder.parent, None, cause) from None
+            for draft in self.folder.rglob(".*.draft"):
+                draft.unlink()
+            if not self.exists:
+                write_atomically(self.folder / "format.json", json.dumps({"format_version": FORMAT_VERSION}) + "\n")
+            self._writing = True
+            try:
+                yield
+            finally:
+                self._writing = False
+
+    def append(self, records: Sequence[dict[str, Any]] | pa.Table) -> None:
+        table = records if isinstance(records, pa.Table) else pa.Table.from_pylist(records, SCHEMA)
+        if not self._writing:
+            raise RuntimeError("append needs the store's lock")
+        if len(table):
+            data = parquet_bytes(table)
+            part = self._parts / f"{time.time_ns():x}-{zlib.crc32(data):08x}.parquet"
+            write_atomically(part, data)
+            self._verdicts[part] = True
+
+    def parts(self) -> list[Path]:
+        """The sound parts. A writer sets the others aside, so that their runs are computed again."""
+        return [part for part in sorted(self._parts.glob("*.parquet")) if self._is_sound(part)]
+
+    def _is_sound(self, part: Path) -> bool:
+        if part not in self._verdicts:
+            self._verdicts[part] = part.stem.endswith(f"-{zlib.crc32(part.read_bytes()):08x}")
+            if not self._verdicts[part] and not self._writing:
+                warn(f"{part} is damaged and was skipped; the next sweep computes its runs again")
+        if not self._verdicts[part] and self._writing:
+            aside = self.folder / "damaged" / f"{part.name}.{time.time_ns():x}"
+            aside.parent.mkdir(exist_ok=True)
+            part.rename(aside)
+            warn(f"{part} is damaged. It is kept as {aside}, and its runs will be computed again.")
+        return self._verdicts[part]
+
+    def read(self, columns: Sequence[str], run_ids: Collection[str] | None = None) -> pa.Table:
+        """One row a run: its first success, or else its last failure."""
+        needed = list(dict.fromkeys(["run_id", "status", "finished_at", *columns]))
+        wanted = None if run_ids is None else pa.array(list(run_ids), pa.string())
+        while True:
+            try:
+                tables = [SCHEMA.empty_table().select(needed)]
+                for part in self.parts():
+                    with pq.ParquetFile(part) as file:
+                        keep = None if wanted is None else pc.is_in(file.read(["run_id"])["run_id"], wanted)
+                        if keep is None or pc.any(keep).as_py():
+                            table = file.read(needed).cast(tables[0].schema)
+                            tables.append(table if keep is None else table.filter(keep))
+                return _once_each(pa.concat_tables(tables))
+            except FileNotFoundError:
+                continue  # a running sweep has just compacted that part
+
+    def finished(self) -> set[str]:
+        table = self.read([])
+        return set(table.filter(pc.equal(table["status"], "ok"))["run_id"].to_pylist())
+
+    def compact(self, at_least: int = 8) -> None:
+        """Merge small parts, if there are that many. The merged part exists before any is removed."""
+        small = [part for part in self.parts() if part.stat().st_size < SMALL_PART]
+        if len(small) < at_least:
+            return
+        while len(small) > 1:
+            batch, size = [], 0
+            while small and size < FULL_PART:
+                batch.append(small.pop(0))
+                size += batch[-1].stat().st_size
+            self.append(pa.concat_tables(read_part(part) for part in batch))
+            for part in batch:
+                part.unlink()
+
+
+def read_part(part: Path) -> pa.Table:
+    with pq.ParquetFile(part) as file:
+        return file.read().cast(SCHEMA)
+
+
+def _once_each(table: pa.Table) -> pa.Table:
+    if len(pc.unique(table["run_id"])) == len(table):
+        return table
+    keys = table.select(["run_id", "status", "finished_at"]).to_pydict().values()
+    ranked = sorted(
+        (run_id, status != "ok", when if status == "ok" else -when, row)
+        for row, (run_id, status, when) in enumerate(zip(*keys, strict=True))
+    )
+    return table.take(sorted({run_id: row for run_id, _, _, row in reversed(ranked)}.values()))

@@ -1,0 +1,1 @@
+"""One module a paper, with its claims and tables; `published` holds their figures."""

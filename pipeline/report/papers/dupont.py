@@ -1,0 +1,144 @@
+"""The claims and Tables 1 to 6 of Dupont et al. (2009)."""
+
+from collections.abc import Iterator
+from itertools import product
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from pipeline.report.claims import MARGIN, Claim, lower_by, versus
+from pipeline.report.papers.published import DUPONT_1, DUPONT_2, DUPONT_MEANS, DUPONT_SOLVED, GROUPS
+from pipeline.report.selecting import mean, where
+from pipeline.report.statistics import Effect
+from pipeline.report.table import Table, columns
+from solvers.problems.deployment.generator import SIZES
+
+BASE = {"online": "avail", "kernel": "cnt", "repair": "rep-lbb"}
+AXIS = {"min-freq": "online", "sol": "kernel", "rep": "repair", "rep-bb": "repair"}
+DOMAINS = ("D1", "D2")
+
+
+def _totals(variant: str, metric: str) -> np.ndarray:
+    return np.multiply(DUPONT_MEANS[variant][metric], DUPONT_SOLVED).reshape(2, 4).sum(axis=1)
+
+
+def _claim(text: str, change: str, metric: str, margin: float | None = None) -> Claim:
+    published = lower_by(_totals("base", metric).sum(), _totals(change, metric).sum())
+    test = versus(
+        f"{BASE[AXIS[change]]} against {change}", published, BASE, BASE | {AXIS[change]: change}, metric, Effect.TOTAL
+    )
+    return Claim(text, metric, [test], margin)
+
+
+_D1, _D2 = _totals("base", "repairs") / _totals("base", "blockings")
+CLAIMS = [
+    _claim("Avail beats Min-Freq", "min-freq", "blockings"),
+    _claim("The kernel matters little", "sol", "blockings", MARGIN),
+    _claim("Rep-LBB changes fewer paths than Rep", "rep", "repairs"),
+    _claim("The limit on branch and bound costs little", "rep-bb", "repairs", MARGIN),
+    Claim(
+        "D1 is harder to repair than D2",
+        "repairs a blocking",
+        [
+            versus(
+                "D2 against D1",
+                lower_by(_D2, _D1),
+                BASE | {"domain": "D2"},
+                BASE | {"domain": "D1"},
+                "repairs_per_blocking",
+                Effect.TOTAL,
+            )
+        ],
+    ),
+]
+
+
+def tables(runs: pd.DataFrame) -> Iterator[Table]:
+    yield _by_scenario(where(runs, **BASE))
+    yield _per_blocking(where(runs, **BASE))
+    yield _variants(3, "Avail against Min-Freq", runs, "min-freq")
+    yield _variants(4, "Cnt against Sol kernels", runs, "sol")
+    yield _variants(5, "Rep-LBB against Rep", runs, "rep")
+    yield _variants(6, "Rep-LBB against Rep-BB", runs, "rep-bb")
+
+
+def _by_scenario(runs: pd.DataFrame) -> Table:
+    head = columns("scenario", "paths", "sites", "constraints") + columns("constraints", published=True)
+    for domain in DOMAINS:
+        head += columns("blockings", "repairs", "seconds", group=domain) + columns(
+            "blockings", "repairs", group=domain, published=True
+        )
+    rows = []
+    for instance, own in runs.groupby("instance", sort=False):
+        number = str(instance).removeprefix("scn-")
+        row = [instance, *(mean(own, size) for size in ("paths", "sites", "constraints"))]
+        row.append(SIZES[number].constraints if number in SIZES else None)
+        for k, domain in enumerate(DOMAINS):
+            here = where(own, domain=domain)
+            row += [
+                mean(here, metric) if here.feasible.all() else "x" for metric in ("blockings", "repairs", "cpu_seconds")
+            ]
+            row += DUPONT_1.get(number, (None,) * 4)[2 * k : 2 * k + 2]
+        rows.append(row)
+    return Table(
+        "dupont-1",
+        "Dupont et al., Table 1: Avail with Cnt and Rep-LBB",
+        head,
+        rows,
+        "An x marks a deployment that was not finished.",
+    )
+
+
+def _finished(*sides: pd.DataFrame) -> list[pd.DataFrame]:
+    """Each side's runs on the scenarios that every side finished."""
+    common = set.intersection(*(set(side.instance) - set(side.instance[~side.feasible]) for side in sides))
+    return [side[side.instance.isin(common)] for side in sides]
+
+
+def _groups(runs: pd.DataFrame) -> Iterator[tuple[str, str, int | None]]:
+    """Each domain and group, with its place in the published tables."""
+    for (d, domain), group in product(enumerate(DOMAINS), runs.group.unique()):
+        yield domain, group, 4 * d + GROUPS.index(group) if group in GROUPS else None
+
+
+def _per_blocking(runs: pd.DataFrame) -> Table:
+    cells: dict[str, list[Any]] = {}
+    for domain, group, place in _groups(runs):
+        (done,) = _finished(where(runs, domain=domain, group=group))
+        ratio = mean(done, "repairs") / (mean(done, "blockings") or np.nan)
+        cells.setdefault(group, [group]).extend([ratio, None if place is None else DUPONT_2[place]])
+    head = columns("scenarios")
+    for domain in DOMAINS:
+        head += columns("ours", group=domain) + columns("paper", group=domain, published=True)
+    return Table(
+        "dupont-2", "Dupont et al., Table 2: repairs a blocking", head, list(cells.values()), "Finished scenarios only."
+    )
+
+
+def _variants(number: int, title: str, runs: pd.DataFrame, change: str) -> Table:
+    metrics = list(DUPONT_MEANS[change])
+    head, rows = columns("domain", "scenarios"), []
+    for name in (BASE[AXIS[change]], change):
+        head += columns(*metrics, "seconds", "unfinished", group=name) + columns(*metrics, group=name, published=True)
+    for domain, group, place in _groups(runs):
+        sides = [
+            where(runs, domain=domain, group=group, **variant) for variant in (BASE, BASE | {AXIS[change]: change})
+        ]
+        if any(side.empty for side in sides):
+            continue
+        row: list[Any] = [domain, group]
+        for name, side, done in zip(("base", change), sides, _finished(*sides), strict=True):
+            row += [
+                *(mean(done, metric) for metric in (*metrics, "cpu_seconds")),
+                side.instance[~side.feasible].nunique(),
+            ]
+            row += [None if place is None else DUPONT_MEANS[name][metric][place] for metric in metrics]
+        rows.append(row)
+    return Table(
+        f"dupont-{number}",
+        f"Dupont et al., Table {number}: {title}",
+        head,
+        rows,
+        "Means over the scenarios that both finished.",
+    )

@@ -1,0 +1,144 @@
+"""The claims and Tables 1 to 4 of Mabed et al. (2011)."""
+
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from pipeline.report.claims import Claim, Test, lower_by, versus
+from pipeline.report.papers.published import MABED_1, MABED_2, MABED_3, MABED_4, MABED_4_TOTAL, MABED_4_WORST_CELL
+from pipeline.report.selecting import mean, where
+from pipeline.report.statistics import Effect
+from pipeline.report.table import Table, columns
+
+METHODS = ("gts", "gts-ncl", "gls", "ts")
+SIZES = {"part": "traffic_parameters", "mutation_length": 30}
+LENGTHS = {"part": "traffic_parameters", "tabu_size": 200}
+MODELS = ("2bh", "dynamic")
+
+
+def _against(rival: int) -> Test:
+    published = float(np.mean([lower_by(row[0][1], row[rival][1]) for row in MABED_3.values()]))
+    sides = [{"part": "traffic", "method": METHODS[k]} for k in (0, rival)]
+    return versus(f"gts against {METHODS[rival]}", published, sides[0], sides[1], "objective", Effect.RELATIVE)
+
+
+def _middle(
+    axis: str, fixed: dict[str, Any], figures: dict[int, tuple[int, int, int, int]], middle: list[int]
+) -> list[Test]:
+    tests = []
+    for end in (min(figures), max(figures)):
+        published = np.mean(
+            [lower_by(float(np.mean([figures[m][k] for m in middle])), figures[end][k]) for k in (0, 2)]
+        )
+        name = f"{middle[0]} to {middle[-1]} against {end}"
+        tests.append(
+            versus(name, float(published), fixed | {axis: middle}, fixed | {axis: end}, "objective", Effect.RELATIVE)
+        )
+    return tests
+
+
+CLAIMS = [
+    Claim("GTS beats GTS_NCL, GLS and TS", "cost", [_against(rival) for rival in (1, 2, 3)]),
+    Claim("A middle tabu list size is best", "cost", _middle("tabu_size", SIZES, MABED_1, [100, 200, 500])),
+    Claim("A middle mutation length is best", "cost", _middle("mutation_length", LENGTHS, MABED_2, [30, 100])),
+    Claim(
+        "The dynamic model beats 2BH",
+        "estimated lost traffic",
+        [
+            versus(
+                "dynamic against 2bh",
+                lower_by(MABED_4_TOTAL[3], MABED_4_TOTAL[2]),
+                {"part": "traffic_models", "model": "dynamic"},
+                {"part": "traffic_models", "model": "2bh"},
+                "lost_erlang_estimate",
+                Effect.RELATIVE,
+            )
+        ],
+    ),
+]
+
+
+def tables(runs: pd.DataFrame) -> Iterator[Table]:
+    yield _sweep(1, "tabu_size", where(runs, **SIZES), MABED_1)
+    yield _sweep(2, "mutation_length", where(runs, **LENGTHS), MABED_2)
+    yield _methods(where(runs, part="traffic"))
+    if len(both := busiest_under_both_models(runs)):
+        yield _lost(both)
+
+
+def _sweep(number: int, axis: str, runs: pd.DataFrame, figures: dict[int, tuple[int, int, int, int]]) -> Table:
+    head, rows = columns(axis), []
+    for name in ("B_63_1", "B_63_2"):
+        head += columns("mean", "SD", "SD %", "infeasible", group=name) + columns(
+            "mean", "SD", group=name, published=True
+        )
+    for value in sorted(runs[axis].unique()) if len(runs) else ():
+        row = [value]
+        for k, name in enumerate(("B_63_1", "B_63_2")):
+            costs = where(runs, instance=name, **{axis: value}).objective
+            row += [
+                costs.mean(),
+                costs.std(),
+                100 * costs.std() / costs.mean() if costs.mean() else None,
+                costs.isna().sum(),
+            ]
+            row += figures.get(value, (None,) * 4)[2 * k : 2 * k + 2]
+        rows.append(row)
+    return Table(f"mabed-{number}", f"Mabed et al., Table {number}: F1 + F2 + F3 of GTS by {axis}", head, rows)
+
+
+def _methods(runs: pd.DataFrame) -> Table:
+    head, rows = columns("instance"), []
+    for method in METHODS:
+        head += columns("VC", "mean", *["min", "SD"] * (method != "ts"), group=method) + columns(
+            "VC", "mean", group=method, published=True
+        )
+    for instance, own in runs.groupby("instance", sort=False):
+        row: list[Any] = [instance]
+        for k, method in enumerate(METHODS):
+            here = where(own, method=method)
+            row += [
+                mean(here, "broken"),
+                here.objective.mean(),
+                *[here.objective.min(), here.objective.std()] * (method != "ts"),
+            ]
+            row += MABED_3[str(instance)][k] if instance in MABED_3 else (None, None)
+        rows.append(row)
+    remark = "VC is the mean number of broken separations. Our costs are those of the feasible runs."
+    return Table("mabed-3", "Mabed et al., Table 3: F1 + F2 + F3 of the four methods", head, rows, remark)
+
+
+def busiest_under_both_models(runs: pd.DataFrame) -> pd.DataFrame:
+    """The feasible runs on the case with the most periods, among those solved under both models."""
+    solved = where(runs, model=list(MODELS), method="gts", feasible=True)
+    if "traffic_models" in "+".join(runs.part.unique()):
+        solved = where(solved, part="traffic_models")
+    solved = solved.groupby("case").filter(lambda own: own.model.nunique() == 2) if len(solved) else solved
+    if solved.empty or "lost_by_period" not in solved:
+        return runs.iloc[:0]
+    return where(solved, case=solved.case[solved.lost_by_period.map(len).idxmax()])
+
+
+def _lost(runs: pd.DataFrame) -> Table:
+    lost, by_cell = (
+        np.array([np.mean(list(where(runs, model=m)[name]), axis=0) for m in MODELS])
+        for name in ("lost_by_period", "lost_by_cell")
+    )
+    traffic, is_d = runs.traffic_by_period.iloc[0], runs.instance.iloc[0] == "D" and lost.shape[1] == len(MABED_4)
+    rows = [[f"{7 + h}:00" if is_d else str(h + 1), traffic[h], *lost[:, h]] for h in range(len(traffic))]
+    rows += [
+        ["total", traffic.sum(), *lost.sum(axis=1)],
+        ["worst period", None, *lost.max(axis=1)],
+        ["worst cell", None, *by_cell.max(axis=1)],
+    ]
+    head = columns("period", "traffic") + columns(*MODELS, group="our estimate")
+    if is_d:
+        figures = [*MABED_4, MABED_4_TOTAL, np.max(MABED_4, axis=0), MABED_4_WORST_CELL]
+        rows = [[*row, *published] for row, published in zip(rows, figures, strict=True)]
+        head += [column for rate in (2, 4, 7) for column in columns(*MODELS, group=f"{rate}% FER", published=True)]
+    remark = (
+        "Ours is an estimate: traffic x (1 - exp(-damage / traffic)), by cell and period. The paper's is simulated."
+    )
+    return Table("mabed-4", f"Mabed et al., Table 4: lost Erlang on {runs.case.iloc[0]}", head, rows, remark)

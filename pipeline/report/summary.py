@@ -1,0 +1,72 @@
+"""The short tables that a sweep prints."""
+
+from collections.abc import Collection
+from typing import Any
+
+import pandas as pd
+from rich import box
+from rich.table import Table
+
+from pipeline.console import out
+from solvers.core.objectives import objective_named
+
+MOST_VARIANTS = 12
+
+
+def _table(title: str, names: list[str], numbers: list[str]) -> Table:
+    table = Table(title=title, title_justify="left", box=box.SIMPLE_HEAD, min_width=len(title))
+    for name in names:
+        table.add_column(name)
+    for name in numbers:
+        table.add_column(name, justify="right")
+    return table
+
+
+def _number(value: float) -> str:
+    return "-" if pd.isna(value) else f"{value:.0f}" if abs(value) >= 1e5 else f"{value:.6g}"
+
+
+def print_plan(grid: str, planned: list[dict[str, Any]], finished: Collection[str]) -> None:
+    table = _table(f"grid {grid}", ["study"], ["instances", "variants", "runs", "stored", "to run"])
+    for study, rows in pd.DataFrame(planned).groupby("study", sort=False):
+        stored = rows.run_id.isin(finished).sum()
+        counts = (rows.instance.nunique(), rows.variant.nunique(), len(rows), stored, len(rows) - stored)
+        table.add_row(str(study), *(f"{count:,}" for count in counts))
+    out.print(table)
+
+
+def print_results(runs: pd.DataFrame) -> None:
+    for study, rows in runs.groupby("study", sort=False):
+        out.print(_by_instance(str(study), rows) if rows.best_known.notna().any() else _by_variant(str(study), rows))
+
+
+def _by_instance(study: str, rows: pd.DataFrame) -> Table:
+    variants = list(rows.variant.unique())
+    table = _table(f"{study}: best of the seeds", ["instance", "objective"], ["best known", "bound", *variants])
+    for (instance, objective), own in rows.fillna({"objective_name": "interference"}).groupby(
+        ["instance", "objective_name"], sort=False
+    ):
+        cells, sign = [], objective_named(str(objective)).sign
+        for variant in variants:
+            runs = own[own.variant == variant]
+            verdict = "-" if runs.empty else "failed" if (runs.status == "failed").all() else "none found"
+            verdict = "infeasible" if (runs.verdict == "infeasible").any() else verdict
+            cells.append(_number(sign * (sign * runs.objective).min()) if runs.feasible.any() else verdict)
+        bound = sign * (sign * own.bound).max()
+        table.add_row(str(instance), str(objective), _number(own.best_known.max()), _number(bound), *cells)
+    return table
+
+
+def _by_variant(study: str, rows: pd.DataFrame) -> Table:
+    generated = " (generated look-alikes)" if rows.origin.str.contains("look-alike|generated").any() else ""
+    table = _table(
+        f"{study}{generated}",
+        ["variant"],
+        ["instances", "runs", "feasible", "failed", "mean objective if feasible"],
+    )
+    for variant, own in list(rows.groupby("variant", sort=False))[:MOST_VARIANTS]:
+        counts = (own.instance.nunique(), len(own), own.feasible.sum(), (own.status == "failed").sum())
+        table.add_row(str(variant), *map(str, counts), _number(own.objective.mean()))
+    if rows.variant.nunique() > MOST_VARIANTS:
+        table.add_row(f"and {rows.variant.nunique() - MOST_VARIANTS} more in the report")
+    return table

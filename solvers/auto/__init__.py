@@ -1,0 +1,1 @@
+"""freqlab's own methods, which are bound by no paper."""

@@ -1,0 +1,1 @@
+"""`auto` for cells: heat-bath annealing, and packing without interference."""

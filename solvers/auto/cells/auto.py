@@ -1,0 +1,118 @@
+"""freqlab's own method for cells. It picks among the searches by the network's structure and the objective."""
+
+from dataclasses import replace
+from functools import cache, partial
+
+import numpy as np
+
+from solvers.auto.cells.anneal import Annealer
+from solvers.auto.cells.least_spectrum import SpectrumSearch
+from solvers.auto.cells.service import serve
+from solvers.core.found import Found
+from solvers.core.objectives import Aim
+from solvers.core.parameters import NoParameters
+from solvers.core.search import Search
+from solvers.engines.cells.as_links import as_links, pair_count
+from solvers.engines.cells.dsatur import place_by_saturation
+from solvers.engines.cells.flat import FlatCells, building_work, flatten_cells, separations, strict
+from solvers.engines.cells.incumbent import CellIncumbent
+from solvers.engines.cells.matrix import new_matrix
+from solvers.engines.team import together
+from solvers.exact.escalation import FIRST_EFFORT, prove_small, refute, search_or_refute
+from solvers.graphs.bounds import clique_spans, order_bound, span_bound
+from solvers.problems.cells.network import CellNetwork
+from solvers.problems.families import family_of
+from solvers.problems.links.derived import hard_part, posed
+
+PACKING_SHARE = 0.2
+"""If short descents leave separations broken, this share goes to any feasible plan. Annealing keeps the rest."""
+BOUND_SHARE, MOST_BOUND_WORK = 0.05, 1
+"""For the cliques. The busiest cells come first, so more work rarely gives a better bound."""
+MOST_PAIRS_TO_REFUTE = 300_000
+
+
+def auto(network: CellNetwork, search: Search, parameters: NoParameters) -> Found:
+    return prove_small(network, search, heuristic)
+
+
+def heuristic(network: CellNetwork, search: Search) -> Found:
+    flat = flatten_cells(network)
+    if search.pursued.aim is Aim.DEMAND:
+        return together(search, partial(serve, network, strict(flat)))
+    if search.pursued.strict or not flat.period_damage.any():
+        return together(search, partial(_least_spectrum, network, strict(flat), None))
+    return together(search, partial(_least_interference, network, flat))
+
+
+def _least_interference(network: CellNetwork, flat: FlatCells, search: Search) -> Found:
+    best = CellIncumbent(flat, search)
+    annealer = Annealer(best)
+    annealer.explore()
+    if best.rank[0] and search.running:
+        spectrum = SpectrumSearch(flat, search.part(PACKING_SHARE, silent=True))
+        spectrum.adopt(best.channels)
+        if conflict := _make_feasible(network, spectrum):
+            return replace(best.found({}), conflict=conflict)
+        if spectrum.measure < np.inf:
+            annealer.offer(spectrum.best)
+    annealer.finish()
+    if best.rank == (0, 0) and search.pursued.then_span and search.running:
+        return _least_spectrum(network, strict(flat), best.channels, search)
+    return replace(best.found({}), bound=0)
+
+
+def _least_spectrum(network: CellNetwork, flat: FlatCells, start: np.ndarray | None, search: Search) -> Found:
+    objective = search.pursued
+    any_plan = not objective.of_spectrum and not objective.then_span
+    spectrum = SpectrumSearch(flat, search.part(1, silent=any_plan))
+    if start is None:
+        start, steps = place_by_saturation(flat, new_matrix(flat))
+        search.spend(building_work(flat) + steps / 1e9)
+    spectrum.adopt(start)
+    conflict = _make_feasible(network, spectrum)
+    if spectrum.measure == np.inf:
+        # The strict form can ask too much, so a plan that it refuses may still pass.
+        return Found(
+            start + flat.base,
+            family_of(network).score(network, start + flat.base, objective).objective,
+            conflict=conflict,
+        )
+    if any_plan:
+        search.record(0)
+        return Found(spectrum.best + flat.base, 0, bound=0)
+    graph, part = separations(flat), search.part(BOUND_SHARE, most=MOST_BOUND_WORK)
+    if objective.aim is Aim.COUNT:
+        spectrum.least_measure = order_bound(graph, part)
+        spectrum.use_fewer_channels()
+    else:
+        lowest = int(np.flatnonzero(flat.allowed.any(axis=0))[0]) + flat.base
+        spectrum.least_measure = span_bound(graph, part) + (lowest if objective.aim is Aim.TOP else 0)
+        spectrum.narrow()
+    if objective.then_span:
+        return Found(spectrum.best + flat.base, 0, bound=0, span_bound=spectrum.least_measure)
+    return Found(spectrum.best + flat.base, spectrum.measure, bound=spectrum.least_measure)
+
+
+def _make_feasible(network: CellNetwork, spectrum: SpectrumSearch) -> list[str] | None:
+    """Returns a conflict if there is proved to be one. Cliques are asked once, and CP-SAT at each turn."""
+    search = spectrum.search
+    rigid = cache(lambda: hard_part(posed(as_links(network).network, search.pursued)))
+
+    def refutation(effort: float) -> list[str] | None:
+        if effort == FIRST_EFFORT and (conflict := _crowded(network, spectrum.flat, search.part(0.3, most=effort))):
+            return conflict
+        if pair_count(network) > MOST_PAIRS_TO_REFUTE:
+            return None
+        return refute(rigid(), np.argsort(-spectrum.packing.weight, kind="stable"), search, effort)
+
+    return search_or_refute(search, lambda effort: spectrum.fit(min(effort, search.left / 3 + 1e-3)), refutation)
+
+
+def _crowded(network: CellNetwork, flat: FlatCells, search: Search) -> list[str] | None:
+    """A clique of cells that needs a wider band than it has."""
+    for cells, span in clique_spans(separations(flat), search):
+        if span > (band := int(np.ptp(np.flatnonzero(flat.allowed[cells].any(axis=0))))):
+            need, have = network.scale.distance(span), network.scale.distance(band)
+            names = ", ".join(network.ids[cell] for cell in sorted(cells))
+            return [f"the separations among cells {names} need a span of {need}, and their channels span {have}"]
+    return None

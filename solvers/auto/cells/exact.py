@@ -1,0 +1,15 @@
+"""The methods `exact` and `ilp` for cells. They are here because they start from the plan of `auto`."""
+
+from solvers.auto.cells.auto import heuristic
+from solvers.core.found import Found
+from solvers.core.search import Search
+from solvers.exact.methods import ExactParameters, by_cp_sat, by_scip
+from solvers.problems.cells.network import CellNetwork
+
+
+def exact(network: CellNetwork, search: Search, parameters: ExactParameters) -> Found:
+    return by_cp_sat(network, search, heuristic if parameters.warm_start else None)
+
+
+def ilp(network: CellNetwork, search: Search, parameters: ExactParameters) -> Found:
+    return by_scip(network, search, heuristic if parameters.warm_start else None)

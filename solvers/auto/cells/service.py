@@ -1,0 +1,69 @@
+"""Most demand served, or least blocking (Max-FAP and MB-FAP), by annealing over partial plans."""
+
+import numpy as np
+
+from solvers.auto.cells.filling import Filled, fill
+from solvers.auto.cells.least_spectrum import STEPS_PER_WORK, SpectrumSearch
+from solvers.auto.cells.packing import NONE, new_packing
+from solvers.compiled.rng import new_rng
+from solvers.core.budget import CHUNK
+from solvers.core.found import Found
+from solvers.core.plan import UNASSIGNED
+from solvers.core.search import Search
+from solvers.engines.cells.flat import FlatCells, separations
+from solvers.graphs.cliques import cliques
+from solvers.problems.cells.network import CellNetwork, least_service
+
+
+def serve(network: CellNetwork, flat: FlatCells, search: Search) -> Found:
+    """`flat` is strict."""
+    cells, counts, least = np.arange(len(network.ids)), np.arange(network.demand.max() + 1), least_service(network)
+    objective = search.pursued
+    assert objective.by_served
+    table = objective.by_served(network)
+    worth, counted = -objective.sign * table.astype(float), table.dtype.kind == "i"
+    gains = np.diff(worth, axis=1)[counts[1:] <= network.demand[:, None]]
+    value = worth - worth[:, :1] + (1 + gains.sum()) * np.minimum(counts, least[:, None])
+    bound = table[cells, network.demand].sum()
+    if (gains == gains[0]).all() and counted:  # each carrier that cannot be served loses the same
+        bound += objective.sign * gains[0] * (len(flat.cell_of) - most_served(flat, search.part(0.03, most=0.5)))
+
+    def found(channels: np.ndarray) -> Found:
+        if packing.in_the_way.shape[0] > 1:
+            channels = channels * (channels[flat.carrier_start[flat.cell_of]] != NONE)
+        channels = channels[np.lexsort((channels == NONE, flat.cell_of))]
+        served = np.bincount(flat.cell_of[channels != NONE], minlength=len(cells))
+        cost = float(table[cells, served].sum()) if (served >= least).all() else None
+        if cost is not None:
+            search.record(cost)
+        return Found(np.where(channels == NONE, UNASSIGNED, channels + flat.base), cost, bound=float(bound))
+
+    packing, whole = new_packing(flat, new_rng(search.seed)), SpectrumSearch(flat, search.part(0.1, silent=True))
+    if whole.fit(np.inf):
+        return found(whole.best)
+    kept, filled, work = packing.channel.copy(), Filled.new(), 0.02
+    hot, cold = (0.2, 0.08) if counted else (np.quantile(gains, 0.7) / 3, max(np.quantile(gains, 0.1) / 10, 1e-12))
+    while True:
+        part = search.part(1, most=work)
+        while True:
+            packing.counters.steps = 0
+            temperature = max(hot, cold) * min(1, cold / max(hot, cold)) ** part.progress
+            fill(flat, packing, value, kept, filled, temperature, int(min(CHUNK, work / 20) * STEPS_PER_WORK))
+            search.spend((packing.counters.steps + 50_000) / STEPS_PER_WORK)
+            best = found(kept)
+            if best.cost == bound or not packing.counters.waiting or not search.running:
+                return best
+            if not part.running:
+                break
+        work *= 2
+
+
+def most_served(flat: FlatCells, search: Search) -> int:
+    """An upper bound: each of some disjoint cliques gets at most one carrier on each channel."""
+    graph, taken = separations(flat), np.zeros(len(flat.allowed), np.bool_)
+    bound = len(flat.cell_of)
+    for members, _ in cliques(graph, search, 1):
+        members = members[~taken[members] & (graph.own[members] > 0)]
+        if (excess := graph.demand[members].sum() - flat.allowed[members].any(axis=0).sum()) > 0:
+            taken[members], bound = True, bound - int(excess)
+    return bound

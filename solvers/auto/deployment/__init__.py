@@ -1,0 +1,1 @@
+"""freqlab's online rule `lookahead`, and its repair `minimal`."""

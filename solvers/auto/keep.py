@@ -1,0 +1,110 @@
+"""Replanning a network that has changed, while keeping as much as possible of its old plan.
+
+Without a cap: the fewest changes that make the plan feasible, and with so many the least interference.
+With a cap: the least interference within it. Giving a new link its first frequency is no change.
+"""
+
+from collections import Counter
+from collections.abc import Mapping
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from solvers.auto.links.capped import anneal_within
+from solvers.auto.links.fewest_changes import fewest_changes, resume, slots_by_link
+from solvers.core.arrays import starts
+from solvers.core.errors import InputError, require
+from solvers.core.found import Found
+from solvers.core.instance import Instance
+from solvers.core.objectives import Aim
+from solvers.core.plan import UNASSIGNED, whole_frequency
+from solvers.core.search import Search
+from solvers.core.solution import Change, Kept, Solution
+from solvers.engines.cells.as_links import as_links
+from solvers.engines.links.flat import FlatLinks, frequencies_of
+from solvers.engines.links.flatten import flatten_links
+from solvers.problems.cells.network import CellNetwork
+from solvers.problems.families import family_of
+from solvers.problems.links.derived import hard_part
+from solvers.problems.links.network import LinkNetwork, Preassigned
+
+
+class Keeper:
+    def __init__(self, instance: Instance, plan: Mapping[Any, Any], cap: int | None) -> None:
+        if not isinstance(instance, LinkNetwork | CellNetwork):
+            raise InputError("an old plan can be kept for links and cells; for a deployment, see `freqlab deployment`")
+        require(cap is None or (isinstance(cap, int) and cap >= 0), f"the cap on changes must be from 0, not {cap}")
+        self.instance, self.cap, self.demand, self.least = instance, cap, Counter(instance.carriers), 0
+        self.plan = {str(name): list(values) if np.ndim(values) else [values] for name, values in plan.items()}
+        shared = len(self.plan.keys() & self.demand.keys())
+        if 2 * shared < min(len(self.plan), len(self.demand)) or not shared:
+            raise InputError(f"the old plan is for another network: this one has {shared} of its {len(self.plan)} ids")
+        self.links = as_links(instance).network if isinstance(instance, CellNetwork) else instance
+        rows = []
+        for name, first in zip(self.demand, starts(self.demand.values()).tolist(), strict=False):
+            old = [whole_frequency(instance, name, value) for value in self.plan.get(name, ())]
+            for rank in range(min(len(old), self.demand[name])):
+                # A cell that has shrunk may keep any of its old traffic channels.
+                values = set(old[1:]) if rank and len(old) > self.demand[name] else {old[rank]}
+                rows += [(first + rank, value, 1) for value in values - {UNASSIGNED}]
+        self.old = Preassigned.from_rows(rows)
+
+    def search(self, instance: Instance, search: Search) -> Found:
+        require(search.pursued.aim is Aim.INTERFERENCE, "keeping an old plan goes with the objective interference only")
+        plan, conflict = self._fewest_changes(search.part(0.7, silent=True))
+        made = self._count(plan) if plan is not None else 0
+        if self.cap is not None and self.cap < self.least:
+            conflict = [f"a feasible plan needs at least {self.least} changes, and the cap is {self.cap}"]
+        if plan is None or (self.cap is not None and made > self.cap):
+            unchanged = np.full(len(self.links.ids), UNASSIGNED)
+            unchanged[self.old.link] = self.old.frequency
+            return Found(unchanged, None, conflict=conflict)
+        flat = flatten_links(self.links)
+        best = resume(flat, search.part(1, silent=self.links is not instance), plan)
+        changes = self._changes_by_option(flat)
+        anneal_within(best, changes, made if self.cap is None else self.cap)
+        frequencies = frequencies_of(flat, best.choice)
+        cost = best.cost if self.links is instance else family_of(instance).check(instance, frequencies).objective
+        search.record(cost or 0)
+        return Found(frequencies, cost)
+
+    def _count(self, frequencies: np.ndarray) -> int:
+        return len(set(self.old.link.tolist())) - int(np.sum(frequencies[self.old.link] == self.old.frequency))
+
+    def _fewest_changes(self, search: Search) -> tuple[np.ndarray | None, list[str] | None]:
+        rigid = hard_part(self.links)
+        frozen = np.isin(self.old.link, rigid.preassigned.link)
+        priced = Preassigned(*(np.append(a, b[~frozen]) for a, b in zip(rigid.preassigned, self.old, strict=True)))
+        network = replace(rigid, preassigned=priced)
+        # The network's cost differs from the count by the frozen links, and by the alternatives in shrunken cells.
+        anywhere = np.full(len(network.ids), UNASSIGNED)
+        anywhere[rigid.preassigned.link] = rigid.preassigned.frequency
+        offset = self._count(anywhere) - int(np.sum(~frozen))
+        plan, bound, infeasible = fewest_changes(network, search)
+        if infeasible is not None:
+            from solvers.exact.conflict import explain
+            from solvers.exact.question import Question
+
+            return None, explain(Question(network), infeasible, search)
+        self.least = bound + offset
+        return plan, None
+
+    def _changes_by_option(self, flat: FlatLinks) -> np.ndarray:
+        changes, slots = np.zeros(len(flat.options.own), np.int64), slots_by_link(flat)
+        for link in set(self.old.link.tolist()):
+            changes[slots[link][0]] += 1
+        for link, frequency, _ in zip(*self.old, strict=True):
+            changes[slots[link][0]] -= slots[link][1] == frequency
+        return changes
+
+    def report(self, solution: Solution) -> Kept:
+        """A cell's first carrier is compared by position, and the others as a set."""
+        changes = []
+        for name, new in solution.plan.items():
+            if old := self.plan.get(name):
+                gone, come = (list((Counter(a[1:]) - Counter(b[1:])).elements()) for a, b in ((old, new), (new, old)))
+                moves = [(old[0], new[0]), *zip(gone, come, strict=False)]
+                changes += [Change(name, a, b) for a, b in moves if a not in (b, UNASSIGNED)]
+        added = [name for name in self.demand if not self.plan.get(name)]
+        return Kept(changes, added, [name for name in self.plan if name not in self.demand], self.least)

@@ -1,0 +1,15 @@
+"""The methods `exact` and `ilp` for links. They are here because they start from the plan of `auto`."""
+
+from solvers.auto.links.auto import heuristic
+from solvers.core.found import Found
+from solvers.core.search import Search
+from solvers.exact.methods import ExactParameters, by_cp_sat, by_scip
+from solvers.problems.links.network import LinkNetwork
+
+
+def exact(network: LinkNetwork, search: Search, parameters: ExactParameters) -> Found:
+    return by_cp_sat(network, search, heuristic if parameters.warm_start else None)
+
+
+def ilp(network: LinkNetwork, search: Search, parameters: ExactParameters) -> Found:
+    return by_scip(network, search, heuristic if parameters.warm_start else None)

@@ -1,0 +1,61 @@
+"""The cheapest change that makes an old plan feasible: guided search for a plan, then CP-SAT for the proof."""
+
+import numpy as np
+
+from solvers.auto.links.walker import Walker
+from solvers.core.objectives import INTERFERENCE
+from solvers.core.plan import UNASSIGNED
+from solvers.core.search import Search
+from solvers.engines.links.flat import FlatLinks, frequencies_of, least_cost
+from solvers.engines.links.flatten import flatten_links
+from solvers.engines.links.greedy import most_constrained_first, place_greedily
+from solvers.engines.links.incumbent import LinkIncumbent
+from solvers.engines.links.tally import FREE, adopt, new_link_tally
+from solvers.problems.links.network import LinkNetwork
+
+
+def fewest_changes(
+    network: LinkNetwork, search: Search, least: int = 0, known: np.ndarray | None = None
+) -> tuple[np.ndarray | None, int, np.ndarray | None]:
+    """The best plan found, a bound on its cost, and links that are proved infeasible if there are such.
+
+    `network` has hard constraints only, and the old plan as its preassignment. `least` and `known` are a bound
+    and a feasible plan to start from.
+    """
+    old, given = np.full(len(network.ids), UNASSIGNED), network.preassigned
+    old[given.link] = given.frequency
+    best = resume(flatten_links(network), search, old if known is None else known)
+    best.least_cost = bound = max(least, best.least_cost % (1 << best.flat.shift))
+    if best.improvable:
+        Walker(best).lower_interference(search.part(0.2, most=0.1 + 5e-4 * len(network.ids)))
+    plan = frequencies_of(best.flat, best.choice) if best.feasible else None
+    if best.feasible and best.cost == bound:
+        return plan, bound, None
+    from solvers.exact.changes import cheapest_change
+
+    better, bound, infeasible = cheapest_change(network, search, plan, bound)
+    return plan if better is None else better, bound, infeasible
+
+
+def resume(flat: FlatLinks, search: Search, frequencies: np.ndarray) -> LinkIncumbent:
+    """A search for least interference that starts from a plan. Units that it does not fit are placed greedily."""
+    fits = np.ones(len(flat.options.own), np.bool_)
+    for link, (options, values) in enumerate(slots_by_link(flat)):
+        fits[options] &= values == frequencies[link]
+    tally = new_link_tally(flat, search.seed)
+    adopt(flat, tally, np.maximum.reduceat(np.where(fits, np.arange(len(fits)), FREE), flat.option_start[:-1]))
+    place_greedily(flat, tally, most_constrained_first(flat))
+    best = LinkIncumbent(flat, tally, search)
+    best.objective, best.least_cost = INTERFERENCE, least_cost(flat)
+    best.offer(tally.choice, tally.totals.cost)
+    return best
+
+
+def slots_by_link(flat: FlatLinks) -> list[tuple[slice, np.ndarray]]:
+    """For each link: the options of its unit, and its frequency in each."""
+    return [
+        (slice(*flat.option_start[unit : unit + 2]), flat.slots.frequency[begin:end])
+        for unit, begin, end in zip(
+            flat.links.unit[:-1], flat.links.first_slot[:-1], flat.links.first_slot[1:], strict=True
+        )
+    ]

@@ -1,0 +1,96 @@
+"""Most links served (Max-FAP). CN-Tabu moves among consistent partial plans, so it only has to keep its best."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from solvers.compiled.jit import compiled
+from solvers.compiled.structs import Struct
+from solvers.core.arrays import ints
+from solvers.core.budget import CHUNK
+from solvers.core.found import Found
+from solvers.core.plan import UNASSIGNED
+from solvers.core.search import Search
+from solvers.engines.links.cn_tabu import Memory, cn_tabu, new_memory
+from solvers.engines.links.flat import FlatLinks, frequencies_of
+from solvers.engines.links.incumbent import STEPS_PER_WORK
+from solvers.engines.links.tally import FREE, LinkTally, new_link_tally, place, price
+from solvers.problems.links.network import HARD, LinkNetwork
+
+
+class _Worth(Struct):
+    value: float
+
+
+class _Served(NamedTuple):
+    """The best partial plan so far."""
+
+    choice: np.ndarray  # (units,)
+    worth: _Worth
+
+
+def serve(network: LinkNetwork, flat: FlatLinks, search: Search) -> Found:
+    """`network` is strict."""
+    objective, unit_of, links = search.pursued, flat.links.unit[:-1], np.arange(len(network.ids))
+    assert objective.by_served
+    table = objective.by_served(network)
+    gains = np.bincount(unit_of, objective.sign * (table[:, 0] - table[:, 1]))
+    required = np.zeros(len(gains), np.bool_)
+    required[unit_of[network.preassigned.link[network.preassigned.price == HARD]]] = True
+    flat = _without_the_hopeless(network, flat)
+    hopeful = np.minimum.reduceat(flat.options.own, flat.option_start[:-1]) == 0
+
+    def value_of(served: np.ndarray) -> float:
+        return table[links, ints(served[unit_of])].sum().item()
+
+    bound, worth = value_of(hopeful), np.where(required, gains.sum() + gains, gains)
+    tally, memory = new_link_tally(flat, search.seed), new_memory(flat)._replace(units=np.flatnonzero(hopeful))
+    best, ranked = _Served(tally.choice.copy(), _Worth.new()), memory.units[np.argsort(-worth[hopeful], kind="stable")]
+    while True:
+        before = tally.effort.steps
+        _walk(flat, tally, memory, ranked, worth, best, int(before + CHUNK * STEPS_PER_WORK))
+        search.spend((tally.effort.steps - before + 20_000) / STEPS_PER_WORK)
+        served = best.choice != FREE
+        value = value_of(served) if served[required].all() else None
+        if value is not None:
+            search.record(value)
+        if value == bound or not search.running:
+            break
+    frequencies = frequencies_of(flat, np.where(served, best.choice, flat.option_start[:-1]))
+    return Found(np.where(served[unit_of], frequencies, UNASSIGNED), value, bound=bound)
+
+
+def _without_the_hopeless(network: LinkNetwork, flat: FlatLinks) -> FlatLinks:
+    """A victim that its own unit disturbs too much is simply not served."""
+    if not flat.unavoidable:
+        return flat
+    options = flat.options._replace(own=flat.options.own.copy())
+    for unit in flat.links.unit[network.cumulative.victim[flat.sums.threshold < 0]]:
+        options.own[flat.option_start[unit] : flat.option_start[unit + 1]] += 1 << flat.shift
+    return flat._replace(options=options, unavoidable=0)
+
+
+@compiled
+def _walk(
+    flat: FlatLinks, tally: LinkTally, memory: Memory, ranked: np.ndarray, worth: np.ndarray, best: _Served, pause: int
+) -> None:
+    while True:
+        total = 0.0
+        for unit in ranked:
+            if tally.choice[unit] == FREE:
+                for k in range(price(flat, tally, unit)):
+                    if tally.row[k] == 0 and (
+                        memory.tabu_until[flat.option_start[unit] + k] <= memory.counters.iteration
+                    ):
+                        place(flat, tally, unit, flat.option_start[unit] + k)
+                        break
+            total += worth[unit] * (tally.choice[unit] != FREE)
+        if total > best.worth.value:
+            best.worth.value = total
+            for unit in range(len(worth)):
+                best.choice[unit] = tally.choice[unit]
+        tally.effort.steps += 100 + 4 * len(ranked)
+        last = memory.counters.iteration + 1
+        if tally.effort.steps >= pause:
+            return
+        cn_tabu(flat, tally, memory, np.int64(0), last, tally.effort.steps + 10**9)  # type: ignore[arg-type]

@@ -1,0 +1,89 @@
+"""Guided local search with its budget and its best plan."""
+
+import numpy as np
+
+from solvers.auto.links.guide import new_guide
+from solvers.auto.links.guided import begin, forget, mend
+from solvers.core.search import Search
+from solvers.engines.links.flat import least_cost, soft_weights
+from solvers.engines.links.greedy import most_constrained_first, place_greedily
+from solvers.engines.links.incumbent import LinkIncumbent
+from solvers.engines.links.tally import adopt, lift, new_link_tally
+
+# A memory is the number of raises between two fadings of the extra weights.
+LONG_MEMORY = 1000
+"""Where nothing may stay violated, weights must build up until even the most stubborn constraint gives way."""
+SHORT_MEMORY = 20
+"""Where violations must remain, their weights would soon drown the true costs."""
+VIOLATIONS_A_RAISE = 3
+"""The short memory grows by a raise for so many violations, since the raises are spread over them all."""
+MIDDLE_MEMORY, FEW_VIOLATIONS = 200, 4
+"""With a cost below that of so few of the lightest violations, a plan without any may still exist."""
+STALE_CHUNKS = 6
+"""Without a gain, one chunk of work in so many has the long memory, to break out of a trap."""
+STEPS_AN_OPTION, STEPS_AN_ARC = 10, 200
+"""What setting up the guide counts as work."""
+
+
+class Walker:
+    """Its tally is in the search's own weights. With the incumbent's it shares the count of work and chance."""
+
+    def __init__(self, best: LinkIncumbent) -> None:
+        self.best, self.floor_cost = best, least_cost(best.flat)
+        self.lightest = soft_weights(best.flat).min()
+        self.flat, self.guide = new_guide(best.flat)
+        self.tally = new_link_tally(self.flat)._replace(effort=best.tally.effort, rng=best.tally.rng)
+        self.ranked = most_constrained_first(self.flat)
+        self.tally.effort.steps += STEPS_AN_OPTION * len(self.flat.options.own) + STEPS_AN_ARC * len(self.flat.arcs)
+
+    def begin(self) -> None:
+        """After a change from outside: place the free units, and take stock."""
+        place_greedily(self.flat, self.tally, self.ranked)
+        begin(self.flat, self.tally, self.guide)
+
+    def offer(self) -> None:
+        self.best.offer(self.guide.best_choice, self.floor_cost + int(self.guide.best_cost.sum()))
+
+    def return_to_best(self) -> None:
+        adopt(self.flat, self.tally, self.best.choice)
+
+    def start_troubled_parts_afresh(self) -> None:
+        guide = self.guide
+        forget(self.flat, self.tally, guide, 0.0)
+        for unit in guide.part_units[np.repeat(guide.cost > 0, np.diff(guide.part_start))].tolist():
+            lift(self.flat, self.tally, unit)
+        self.ranked = np.random.default_rng(int(self.tally.rng[0])).permutation(self.ranked)
+
+    def lower_interference(self, search: Search) -> None:
+        """Where violations must remain, a short memory does best. A long one now and then breaks out of a trap."""
+        self.return_to_best()
+        self.begin()
+        self.offer()
+        stale = 0
+        while search.running and self.best.improvable:
+            memory = SHORT_MEMORY + self.guide.counters.violated // VIOLATIONS_A_RAISE
+            if self.best.cost < FEW_VIOLATIONS * self.lightest:
+                memory = MIDDLE_MEMORY
+            if self.flat.shift == 1 or stale % STALE_CHUNKS == STALE_CHUNKS - 1:
+                memory = LONG_MEMORY
+            mend(self.flat, self.tally, self.guide, int(memory), self.best.next_pause())
+            before = self.best.cost
+            self.offer()
+            stale = 0 if self.best.cost < before else stale + 1
+
+    def satisfy(self, steps: float, memory: int) -> bool:
+        """Whether nothing is violated after at most so many steps. If so, the plan is offered."""
+        last, solved = self.tally.effort.steps + steps, False
+        while not solved and self.tally.effort.steps < last and self.best.search.running:
+            solved = mend(self.flat, self.tally, self.guide, memory, int(min(last, self.best.next_pause())))
+            self.best.charge()
+        if solved:
+            self.offer()
+        return solved
+
+    def suspects(self) -> np.ndarray:
+        """The links, those of the units that have had the most trouble first."""
+        table, unit_of = self.guide.constraints, self.flat.links.unit[:-1]
+        ends = unit_of[self.flat.arcs.other[table.ends[: self.guide.pairs]]]
+        trouble = np.bincount(ends.ravel(), np.repeat(table.extra[: len(ends)], 2), len(self.ranked))
+        return np.lexsort((unit_of, -trouble[unit_of]))

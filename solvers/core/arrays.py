@@ -1,0 +1,39 @@
+"""Small array routines that every family needs."""
+
+from collections.abc import Iterable
+
+import numpy as np
+
+
+def ints(values: Iterable[int] | np.ndarray = ()) -> np.ndarray:
+    """A fresh, writable, contiguous int64 array: the one type that functions are compiled for."""
+    return np.array(values if isinstance(values, np.ndarray) else list(values), np.int64, order="C")
+
+
+def starts(sizes: Iterable[int] | np.ndarray) -> np.ndarray:
+    """Offsets of consecutive slices of these sizes, with the total last."""
+    return np.concatenate(([0], np.cumsum(ints(sizes))))
+
+
+def group_by(keys: np.ndarray, count: int) -> tuple[np.ndarray, np.ndarray]:
+    """`start, by_key` such that `by_key[start[k]:start[k + 1]]` are the positions of key k."""
+    return starts(np.bincount(keys, minlength=count)), np.argsort(keys, kind="stable")
+
+
+def components(count: int, first: np.ndarray, second: np.ndarray) -> np.ndarray:
+    """The connected component of each vertex, numbered in order of appearance.
+
+    SciPy has this too, but importing it costs a short `solve` more time than all its preparation.
+    """
+    parent = list(range(count))
+
+    def root(vertex: int) -> int:
+        while parent[vertex] != vertex:
+            parent[vertex] = parent[parent[vertex]]
+            vertex = parent[vertex]
+        return vertex
+
+    for a, b in zip(first.tolist(), second.tolist(), strict=True):
+        a, b = root(a), root(b)
+        parent[max(a, b)] = min(a, b)
+    return ints(np.unique(ints(root(vertex) for vertex in range(count)), return_inverse=True)[1])

@@ -1,0 +1,72 @@
+"""What the instances of all families have in common."""
+
+import hashlib
+from collections.abc import Iterator
+from dataclasses import dataclass, field, fields, is_dataclass
+from typing import Any, ClassVar, NamedTuple
+
+import numpy as np
+
+from solvers.core.scale import Scale
+
+LOOK_ALIKE = "look-alike"
+
+
+class Layout(NamedTuple):
+    """What it takes to draw an instance."""
+
+    ids: tuple[str, ...]
+    ends: np.ndarray  # (ids, 1 or 2, 2): a point or a line for each id; NaN where unknown
+    neighbours: np.ndarray  # (pairs, 2): the ids that constrain each other
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Instance:
+    family: ClassVar[str]
+    """The subpackage of `solvers.problems` that knows this kind of instance."""
+
+    name: str = ""
+    origin: str = ""
+    """Says so if the instance is generated, wholly or in part."""
+    scale: Scale = field(default_factory=Scale)
+    """Frequencies, distances and the weights of links are held as whole numbers on this scale."""
+
+    def __post_init__(self) -> None:
+        for value in _leaves(self):
+            if isinstance(value, np.ndarray):
+                value.flags.writeable = False
+
+    @property
+    def title(self) -> str:
+        return f"{self.name} ({self.origin})" if self.origin else self.name
+
+    @property
+    def carriers(self) -> tuple[str, ...]:
+        """The id that each frequency of a plan belongs to. An id with several frequencies repeats."""
+        raise NotImplementedError
+
+    def layout(self) -> Layout:
+        raise NotImplementedError
+
+    def fingerprint(self) -> str:
+        """A hash of the content. The name and the origin are not content."""
+        digest = hashlib.sha256(self.family.encode())
+        for value in _leaves(self):
+            if isinstance(value, np.ndarray):
+                digest.update(f"{value.dtype.str}{value.shape}".encode() + value.tobytes())
+            else:
+                digest.update(f"{value!r}\0".encode())
+        return digest.hexdigest()[:32]
+
+
+def _leaves(value: Any) -> Iterator[Any]:
+    if is_dataclass(value):
+        for part in fields(value):
+            if part.name not in ("name", "origin"):
+                yield from _leaves(getattr(value, part.name))
+    elif isinstance(value, tuple):
+        yield len(value)
+        for item in value:
+            yield from _leaves(item)
+    else:
+        yield value

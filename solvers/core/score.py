@@ -1,0 +1,35 @@
+"""What the checker says about a plan."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+Metrics = Mapping[str, float | int | bool | str | list[float] | None]
+
+
+@dataclass(frozen=True)
+class Violation:
+    ids: tuple[str, ...]
+    message: str
+    cost: float | None = None
+    """None for a hard rule."""
+    missing: bool = False
+    """It only says that demand is not served."""
+
+
+@dataclass(frozen=True)
+class Score:
+    """The checker's verdict. An infeasible plan has no objective, so it never looks good."""
+
+    feasible: bool
+    objective: float | None
+    interference: float
+    violations: tuple[Violation, ...]
+    metrics: Metrics
+
+    @classmethod
+    def of(cls, objective: float, interference: float, violations: Sequence[Violation], metrics: Metrics) -> "Score":
+        broken = sum(violation.cost is None for violation in violations)
+        ordered = tuple(sorted(violations, key=lambda v: -np.inf if v.cost is None else -v.cost))
+        return cls(not broken, None if broken else objective, interference, ordered, {"broken": broken, **metrics})

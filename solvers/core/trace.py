@@ -1,0 +1,41 @@
+"""The improvements of a search, in the order in which they came."""
+
+import threading
+from collections.abc import Callable
+from typing import NamedTuple
+
+from solvers.core.budget import Budget
+from solvers.core.objectives import Objective
+from solvers.core.scale import Scale
+
+
+class Improvement(NamedTuple):
+    work: float
+    seconds: float
+    objective: float
+    span: float | None
+
+
+class Trace:
+    """Its points are in the user's units, and timed by the whole run's budget. Several threads may add to it."""
+
+    _lock = threading.RLock()
+
+    def __init__(self, budget: Budget, on_improve: Callable[[Improvement], None] | None = None) -> None:
+        self.points: list[Improvement] = []
+        self.on_improve, self.scale, self._budget = on_improve, Scale(), budget
+
+    def add(self, objective: Objective, value: float, span: float | None) -> None:
+        """The point is kept only if it is the best so far."""
+        value, span = objective.shown(self.scale, value), span and self.scale.distance(span)
+        with self._lock:
+            if self.points:
+                last = self.points[-1]
+                gain = objective.sign * (last.objective - value)
+                tighter = span is not None and (last.span is None or span < last.span)
+                if gain < 0 or (gain == 0 and not tighter):
+                    return
+            span = None if span is None else float(span)
+            self.points.append(Improvement(self._budget.spent, self._budget.elapsed, float(value), span))
+            if self.on_improve:
+                self.on_improve(self.points[-1])

@@ -1,0 +1,22 @@
+"""How long a deployment will take."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from solvers.deploying.parameters import AutoParameters, DeployParameters
+from solvers.problems.deployment.scenario import Scenario
+
+
+def expected_seconds(scenario: Scenario, given: Mapping[str, Any]) -> float:
+    """A rough fit to the look-alikes: about one link in twenty is blocked."""
+    parameters = DeployParameters(**given)
+    parameters.kernel_size(scenario)
+    decision = 1.2e-3 if parameters.online in ("disp3", "disp6", "lookahead") else 4e-4
+    limit = {"rep-lbb": parameters.backtrack_limit, "rep-bb": parameters.backtrack_cap}.get(parameters.repair, 0)
+    repair = 0 if parameters.repair == "none" else 0.03 + 2.5e-5 * limit**0.5
+    repair = 0.1 if parameters.repair == "minimal" else repair
+    return len(scenario.links) * (decision + repair / 20)
+
+
+def expected_seconds_of_auto(scenario: Scenario, given: Mapping[str, Any]) -> float:
+    return expected_seconds(scenario, {**given, "kernel_links": AutoParameters(**given).kernel_size(scenario)})

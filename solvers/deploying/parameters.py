@@ -1,0 +1,48 @@
+"""The parameters of `deploy`, and those of `auto` for deployments."""
+
+from dataclasses import dataclass
+
+from solvers.core.errors import require, unknown
+from solvers.deploying.choices import KERNELS, REPAIRS, RULES
+from solvers.engines.deployment.repair import RepairLimits
+from solvers.problems.deployment.scenario import Scenario
+
+
+@dataclass(frozen=True)
+class DeployParameters(RepairLimits):
+    online: str = "avail"
+    kernel: str = "cnt"
+    kernel_links: int = 17
+    repair: str = "rep-lbb"
+    arrival: str = "given"
+    """`random` lets the seed draw the order."""
+    combine: str = "max"
+    """How DISP(1), (2), (4) and (5) join a site's room for sending with that for receiving."""
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        require(self.kernel_links >= 0, "kernel_links cannot be negative")
+        choices = {
+            "online": tuple(RULES),
+            "kernel": tuple(KERNELS),
+            "repair": tuple(REPAIRS),
+            "arrival": ("given", "random"),
+            "combine": ("max", "sum"),
+        }
+        for name, known in choices.items():
+            if getattr(self, name) not in known:
+                raise unknown(f"value of {name}", getattr(self, name), known)
+
+    def kernel_size(self, scenario: Scenario) -> int:
+        size, links = 0 if self.kernel == "none" else self.kernel_links, len(scenario.links)
+        require(size <= links, f"a kernel of {size} links is larger than {scenario.name}, which has {links}")
+        return size
+
+
+@dataclass(frozen=True)
+class AutoParameters(DeployParameters):
+    online: str = "lookahead"
+    repair: str = "minimal"
+
+    def kernel_size(self, scenario: Scenario) -> int:
+        return 0 if self.kernel == "none" else min(self.kernel_links, len(scenario.links))

@@ -1,1 +1,0 @@
-"""Links that arrive one by one (Dupont et al. 2009; Linhares et al.): kernel, online choice, repair."""

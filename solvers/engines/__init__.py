@@ -1,0 +1,1 @@
+"""What several methods share. Nothing here is a method, and nothing here belongs to one paper alone."""

@@ -1,0 +1,115 @@
+"""The part of a network that has arrived. It is all that online rules and repairs are given."""
+
+from collections.abc import Iterable, Mapping
+
+import numpy as np
+
+from solvers.core.arrays import ints
+from solvers.problems.deployment.scenario import Gaps
+from solvers.problems.links.network import HARD, LinkNetwork, Pairs, Rule
+
+
+class Arrived:
+    """Sites and links go by number, and frequencies by their index in the domain."""
+
+    def __init__(self, domain: np.ndarray, gaps: Gaps) -> None:
+        self.domain, self.gaps = ints(domain), gaps
+        self.position: dict[int, complex] = {}
+        self.sender: dict[int, int] = {}
+        """By path. A path is received where its twin, `path ^ 1`, is sent."""
+        self.sent_from: dict[int, list[int]] = {}
+        self.gap: dict[int, dict[int, int]] = {}
+        self.value: dict[int, int] = {}
+        self.price: dict[int, int] = {}
+        """Of changing a path, where it is not 1. HARD freezes it."""
+        self._apart = np.abs(self.domain[:, None] - self.domain)
+        self._far: dict[int, np.ndarray] = {}
+        self._available: dict[int, np.ndarray] = {}
+
+    def connect(self, link: int, sites: Mapping[int, complex], pair_gaps: Iterable[tuple[int, int, int]]) -> None:
+        """Add a link, as yet without frequencies, between two sites given with their positions."""
+        for path, site in enumerate(sites, 2 * link):
+            self.position[site], self.sender[path], self.gap[path] = sites[site], site, {}
+            for other in self.sent_from.setdefault(site, []):
+                self._separate(path, other, self.gaps.transmit_transmit)
+            self.sent_from[site].append(path)
+        for path in (2 * link, 2 * link + 1):
+            for other in self.sent_from[self.sender[path]]:
+                self._separate(path, other ^ 1, self.gaps.transmit_receive)
+                self._separate(path ^ 1, other, self.gaps.transmit_receive)
+                self._separate(path ^ 1, other ^ 1, self.gaps.receive_receive)
+        self._separate(2 * link, 2 * link + 1, self.gaps.duplex)
+        for a, b, gap in pair_gaps:
+            self._separate(a, b, gap)
+
+    def _separate(self, a: int, b: int, gap: int) -> None:
+        if a != b and gap > self.gap[a].get(b, 0):
+            self.gap[a][b] = self.gap[b][a] = gap
+
+    def disconnect(self, link: int) -> None:
+        for path in (2 * link, 2 * link + 1):
+            site = self.sender.pop(path)
+            self.sent_from[site].remove(path)
+            self._available.pop(site, None)
+            self.value.pop(path, None)
+            for other in self.gap.pop(path):
+                del self.gap[other][path]
+
+    def assign(self, values: Mapping[int, int]) -> None:
+        self.value.update(values)
+        for path in values:
+            self._available.pop(self.sender[path], None)
+            self._available.pop(self.sender[path ^ 1], None)
+
+    def far(self, gap: int) -> np.ndarray:
+        """(values, values): which two are at least `gap` apart."""
+        if gap not in self._far:
+            self._far[gap] = self._apart >= gap
+        return self._far[gap]
+
+    def allowed(self, path: int, ignoring: Iterable[int] = ()) -> np.ndarray:
+        """The values that keep every gap to the assigned paths."""
+        others = [other for other in self.gap[path] if other in self.value and other not in ignoring]
+        gaps = ints(self.gap[path][other] for other in others)
+        return (self._apart[[self.value[other] for other in others]] >= gaps[:, None]).all(axis=0)
+
+    def consistent_pairs(self, link: int) -> np.ndarray:
+        """(values, values): the pairs that the link's two paths may take."""
+        out, back = 2 * link, 2 * link + 1
+        return self.allowed(out)[:, None] & self.allowed(back) & self.far(self.gap[out].get(back, 0))
+
+    def available(self, site: int) -> np.ndarray:
+        """(2, values): what a further link could send, and receive, at a site (Dupont et al., 4.3.2)."""
+        if site not in self._available:
+            self._available[site] = self.available_beside(site, self.value)
+        return self._available[site]
+
+    def available_beside(self, site: int, value: Mapping[int, int]) -> np.ndarray:
+        """The same, counting only the paths in `value`.
+
+        The gaps of a link that has not arrived are unknown. As in the paper, the far field is left out,
+        and receivers are assumed to need as much room as transmitters.
+        """
+        alike, opposite = self.far(self.gaps.transmit_transmit), self.far(self.gaps.transmit_receive)
+        room = np.ones((2, len(self.domain)), np.bool_)
+        for sent in self.sent_from[site]:
+            for role in (0, 1):
+                if sent ^ role in value:
+                    room[role] &= alike[value[sent ^ role]]
+                    room[1 - role] &= opposite[value[sent ^ role]]
+        return room
+
+    def partners(self, site: int) -> list[int]:
+        return [self.sender[path ^ 1] for path in self.sent_from[site]]
+
+    def as_links(self) -> LinkNetwork:
+        """The same constraints as a static network, whose links are the paths in the order of `sender`."""
+        index = {path: k for k, path in enumerate(self.sender)}
+        rule = int(Rule.AT_LEAST)
+        rows = [(index[a], index[b], rule, gap, HARD) for a in index for b, gap in self.gap[a].items() if a < b]
+        return LinkNetwork(
+            ids=tuple(map(str, index)),
+            domains=(self.domain.copy(),),
+            domain_of=np.zeros(len(index), np.int64),
+            pairs=Pairs.from_rows(rows),
+        )

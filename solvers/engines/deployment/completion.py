@@ -1,0 +1,50 @@
+"""Giving every path a value by CN-Tabu, from several seeds."""
+
+from collections.abc import Iterator
+from copy import deepcopy
+from functools import partial
+
+import numpy as np
+
+from solvers.core.arrays import ints
+from solvers.core.budget import CHUNK
+from solvers.core.search import Map, Search
+from solvers.engines.deployment.arrived import Arrived
+from solvers.engines.deployment.repair import RepairLimits
+from solvers.engines.links.cn_tabu import cn_tabu, new_memory
+from solvers.engines.links.flat import FlatLinks
+from solvers.engines.links.flatten import flatten_links
+from solvers.engines.links.incumbent import STEPS_PER_WORK
+from solvers.engines.links.tally import FREE, adopt, new_link_tally
+from solvers.problems.links.network import HARD
+
+
+def completions(arrived: Arrived, limits: RepairLimits, search: Search, map_seeds: Map) -> Iterator[dict[int, int]]:
+    """The new and changed values of each seed that assigns every path."""
+    flat = flatten_links(arrived.as_links())
+    paths, first = list(arrived.sender), flat.option_start[:-1]
+    before = ints(arrived.value.get(path, FREE) for path in paths)
+    for k in (k for k, path in enumerate(paths) if arrived.price.get(path) == HARD):
+        flat.options.own[first[k] : first[k] + len(arrived.domain)] = (
+            arrived.domain != arrived.domain[before[k]]
+        ) << flat.shift
+    task = partial(_one_seed, flat, np.where(before == FREE, FREE, first + before), limits.tabu_iterations)
+    for choice, steps in map_seeds(task, [(search.seed, len(paths), k) for k in range(limits.tabu_seeds)]):
+        search.spend(steps / STEPS_PER_WORK)
+        if choice is not None:
+            yield {paths[k]: int(choice[k] - first[k]) for k in np.flatnonzero(choice - first != before)}
+        if not search.running:
+            return
+
+
+def _one_seed(
+    flat: FlatLinks, start: np.ndarray, iterations: int, seeds: tuple[int, ...]
+) -> tuple[np.ndarray | None, int]:
+    if not flat.slots.frequency.flags.writeable:
+        flat = deepcopy(flat)  # arrays from another process are read-only, a type that Numba would compile anew
+    tally, memory = new_link_tally(flat, *seeds), new_memory(flat)
+    adopt(flat, tally, start.copy())
+    while memory.counters.iteration < iterations:
+        if cn_tabu(flat, tally, memory, 0, iterations, int(tally.effort.steps + CHUNK * STEPS_PER_WORK)):
+            return tally.choice, int(tally.effort.steps)
+    return None, int(tally.effort.steps)

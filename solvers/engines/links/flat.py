@@ -1,0 +1,104 @@
+"""A network of links as flat arrays for compiled code."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from solvers.compiled.structs import Rows, Struct
+from solvers.core.arrays import components, ints
+
+
+class Link(Struct):
+    """Its slots and its arcs end where those of the next link begin."""
+
+    unit: int
+    first_slot: int
+    first_arc: int
+
+
+class Arc(Struct):
+    """A constraint between links of two units, as one of its ends sees it."""
+
+    other: int
+    rule: int
+    distance: int
+    weight: int
+    pair: int  # the same for both ends, numbered from 0
+
+
+class Sum(Struct):
+    """A cumulative constraint."""
+
+    threshold: int
+    penalty: int
+
+
+class Term(Struct):
+    """One disturbance in a sum, as one of its two links sees it."""
+
+    constraint: int
+    mine: int
+    theirs: int
+    multiplier: int
+    curve: int  # where it begins in `FlatLinks.curves`
+    reach: int  # the least distance at which it is zero
+
+
+class Slots(NamedTuple):
+    frequency: np.ndarray  # in the order of the unit's options
+    ranked_frequency: np.ndarray  # the same, rising
+    ranked_option: np.ndarray  # the option of each of those
+
+
+class Options(NamedTuple):
+    low: np.ndarray  # the lowest of its frequencies
+    high: np.ndarray
+    own: np.ndarray  # its cost within the unit
+
+
+class FlatLinks(NamedTuple):
+    """Units choose among options. Each link has one slot for each option of its unit.
+
+    A cost is `broken hard constraints << shift | weight of the broken soft ones`, so that plain
+    comparison puts feasibility first.
+    """
+
+    option_start: np.ndarray  # (units + 1,)
+    member_start: np.ndarray  # (units + 1,) into members
+    members: np.ndarray  # (links,)
+    links: Rows  # (links + 1,) of Link
+    slots: Slots
+    options: Options
+    arcs: Rows  # of Arc, by link
+    sums: Rows  # of Sum
+    term_start: np.ndarray  # (units + 1,) into terms
+    terms: Rows  # of Term: once from each unit involved, ordered by constraint
+    curves: np.ndarray  # all curves, end to end
+    neighbour_start: np.ndarray  # (units + 1,) into neighbours
+    neighbours: np.ndarray  # the units that share a constraint with each unit
+    shift: int
+    unavoidable: int  # the cost of cumulative constraints that fixed distances alone violate
+
+
+def frequencies_of(flat: FlatLinks, choice: np.ndarray) -> np.ndarray:
+    """Each link's frequency, when every unit has chosen an option."""
+    unit = flat.links.unit[:-1]
+    return flat.slots.frequency[flat.links.first_slot[:-1] + choice[unit] - flat.option_start[unit]]
+
+
+def soft_weights(flat: FlatLinks) -> np.ndarray:
+    """The weights of all soft constraints, or just 1 if there are none."""
+    hard = 1 << flat.shift
+    weights = np.concatenate([flat.arcs.weight, flat.sums.penalty, np.unique(flat.options.own)])
+    weights = weights[(weights > 0) & (weights < hard)]
+    return weights if len(weights) else ints([1])
+
+
+def component_of_units(flat: FlatLinks) -> np.ndarray:
+    units = len(flat.option_start) - 1
+    return components(units, np.repeat(np.arange(units), np.diff(flat.neighbour_start)), flat.neighbours)
+
+
+def least_cost(flat: FlatLinks) -> int:
+    """What every plan costs, because no unit can avoid it on its own."""
+    return flat.unavoidable + int(np.minimum.reduceat(flat.options.own, flat.option_start[:-1]).sum())

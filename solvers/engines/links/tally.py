@@ -1,0 +1,281 @@
+"""Incremental evaluation of a partial assignment: the three steps that every search is made of."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from solvers.compiled.jit import compiled, inlined
+from solvers.compiled.rng import below, new_rng
+from solvers.compiled.structs import Rows, Struct
+from solvers.engines.links.flat import FlatLinks, Slots
+from solvers.problems.links.network import Rule
+
+FREE = -1
+NEVER = 1 << 62
+"""The price of an option outside the window."""
+
+
+class Totals(Struct):
+    cost: int
+
+
+class Effort(Struct):
+    steps: int  # of work
+    moves: int  # that were evaluated
+
+
+class Window(Struct):
+    """The frequencies that are allowed, both ends included."""
+
+    floor: int
+    ceiling: int
+
+
+class Best(NamedTuple):
+    """A plan that compiled code keeps while it moves on."""
+
+    choice: np.ndarray  # (units,)
+    totals: Totals
+
+
+class LinkTally(NamedTuple):
+    """A plan in the making, and what it and each change to it would cost."""
+
+    choice: np.ndarray  # (units,) an option, or FREE
+    frequency: np.ndarray  # (links,) or FREE
+    table: np.ndarray  # (options,) the cost of each option against the placed units, sums aside
+    load: np.ndarray  # (cumulative constraints,)
+    row: np.ndarray  # (most options of a unit,) the result of `price`
+    extra: np.ndarray  # like row; all zero between calls
+    totals: Totals
+    window: Window
+    effort: Effort
+    rng: np.ndarray
+
+
+def new_link_tally(flat: FlatLinks, *seeds: int) -> LinkTally:
+    """A tally in which no unit is placed."""
+    widest = np.diff(flat.option_start).max()
+    return LinkTally(
+        choice=np.full(len(flat.option_start) - 1, FREE),
+        frequency=np.full(len(flat.members), FREE),
+        table=flat.options.own.copy(),
+        load=np.zeros(len(flat.sums), np.int64),
+        row=np.zeros(widest, np.int64),
+        extra=np.zeros(widest, np.int64),
+        totals=Totals.new(cost=flat.unavoidable),
+        window=Window.new(ceiling=NEVER),
+        effort=Effort.new(),
+        rng=new_rng(*seeds),
+    )
+
+
+@compiled
+def rank(ranked: np.ndarray, begin: int, end: int, frequency: int) -> int:
+    """The first of a link's slots, by rising frequency, that is not below `frequency`."""
+    size = end - begin
+    while size > 1:
+        half = size >> 1
+        begin += half * (ranked[np.uint64(begin + half - 1)] < frequency)
+        size -= half
+    return begin + (ranked[begin] < frequency)
+
+
+@compiled
+def _add(slots: Slots, table: np.ndarray, begin: int, end: int, low: int, high: int, weight: int) -> int:
+    """Add `weight` to the options that give a link a frequency in [low, high]. Returns the steps."""
+    first = slot = rank(slots.ranked_frequency, begin, end, low)
+    while slot < end and slots.ranked_frequency[np.uint64(slot)] <= high:
+        table[np.uint64(slots.ranked_option[np.uint64(slot)])] += weight
+        slot += 1
+    return 30 + slot - first
+
+
+@inlined
+def stamp(flat: FlatLinks, table: np.ndarray, arc: int, here: int, weight: int) -> int:
+    """Add `weight` to the options of the other end that break an arc. Returns the steps."""
+    slots, other, distance = flat.slots, flat.arcs[arc].other, flat.arcs[arc].distance
+    begin, end, steps = flat.links[other].first_slot, flat.links[other + 1].first_slot, 0
+    if flat.arcs[arc].rule == Rule.AT_LEAST.value:
+        return _add(slots, table, begin, end, here - distance + 1, here + distance - 1, weight)
+    if flat.arcs[arc].rule == Rule.EXACTLY.value:
+        steps += _add(slots, table, begin, end, -NEVER + here, NEVER + here, weight)
+        weight = -weight
+    steps += _add(slots, table, begin, end, here + distance, here + distance, weight)
+    return steps + (_add(slots, table, begin, end, here - distance, here - distance, weight) if distance else 0)
+
+
+@inlined
+def is_broken(arcs: Rows, arc: int, here: int, there: int) -> bool:
+    apart, distance, rule = abs(here - there), arcs[arc].distance, arcs[arc].rule
+    return apart < distance if rule == Rule.AT_LEAST.value else (apart == distance) == (rule == Rule.NOT.value)
+
+
+@compiled
+def _disturbance(terms: Rows, curves: np.ndarray, term: int, difference: int) -> int:
+    if abs(difference) >= terms[term].reach:
+        return 0
+    return terms[term].multiplier * curves[terms[term].curve + abs(difference)]
+
+
+@compiled
+def _apply(flat: FlatLinks, tally: LinkTally, unit: int, sign: int) -> None:
+    """Add or take away all that a placed unit does to the others."""
+    links, arcs, terms, table = flat.links, flat.arcs, flat.terms, tally.table
+    steps = 20
+    for member in range(flat.member_start[unit], flat.member_start[unit + 1]):
+        link = flat.members[member]
+        here = tally.frequency[link]
+        for arc in range(links[link].first_arc, links[link + 1].first_arc):
+            steps += stamp(flat, table, arc, here, sign * arcs[arc].weight)
+    change = sign * table[tally.choice[unit]]
+    for term in range(flat.term_start[unit], flat.term_start[unit + 1]):
+        there = tally.frequency[terms[term].theirs]
+        if there != FREE:
+            k = terms[term].constraint
+            change -= flat.sums[k].penalty * (tally.load[k] > flat.sums[k].threshold)
+            tally.load[k] += sign * _disturbance(terms, flat.curves, term, tally.frequency[terms[term].mine] - there)
+            change += flat.sums[k].penalty * (tally.load[k] > flat.sums[k].threshold)
+        steps += 8
+    tally.totals.cost += change
+    tally.effort.steps += steps
+
+
+@compiled
+def lift(flat: FlatLinks, tally: LinkTally, unit: int) -> None:
+    """Free a unit, if it is placed."""
+    if tally.choice[unit] != FREE:
+        _apply(flat, tally, unit, np.int64(-1))  # type: ignore[arg-type]
+        tally.choice[unit] = FREE
+        for member in range(flat.member_start[unit], flat.member_start[unit + 1]):
+            tally.frequency[flat.members[member]] = FREE
+
+
+@compiled
+def place(flat: FlatLinks, tally: LinkTally, unit: int, option: int) -> None:
+    """Give a unit an option, in place of any that it has."""
+    if tally.choice[unit] != option:
+        lift(flat, tally, unit)
+        tally.choice[unit] = option
+        for member in range(flat.member_start[unit], flat.member_start[unit + 1]):
+            link = flat.members[member]
+            tally.frequency[link] = flat.slots.frequency[flat.links[link].first_slot + option - flat.option_start[unit]]
+        _apply(flat, tally, unit, np.int64(1))  # type: ignore[arg-type]
+
+
+@compiled
+def price(flat: FlatLinks, tally: LinkTally, unit: int) -> int:
+    """Fill `tally.row` with what each option adds to the cost without this unit. Returns their number."""
+    first = flat.option_start[unit]
+    count = flat.option_start[unit + 1] - first
+    floor, ceiling, row = tally.window.floor, tally.window.ceiling, tally.row
+    table, low, high = tally.table[first:], flat.options.low[first:], flat.options.high[first:]
+    for k in range(count):
+        row[k] = table[k] if (low[k] >= floor) & (high[k] <= ceiling) else NEVER
+    term, last = flat.term_start[unit], flat.term_start[unit + 1]
+    while term < last:
+        end = term + 1
+        while end < last and flat.terms[end].constraint == flat.terms[term].constraint:
+            end += 1
+        _price_sum(flat, tally, unit, term, end)
+        term = end
+    tally.effort.steps += 30 + count
+    tally.effort.moves += count
+    return count
+
+
+@compiled
+def _price_sum(flat: FlatLinks, tally: LinkTally, unit: int, begin: int, end: int) -> None:
+    """Charge one cumulative constraint to the options that would tip it over its threshold."""
+    terms, slots, links, extra = flat.terms, flat.slots, flat.links, tally.extra
+    k, first = terms[begin].constraint, flat.option_start[unit]
+    room = flat.sums[k].threshold - tally.load[k]
+    for term in range(begin, end):
+        here, there = tally.frequency[terms[term].mine], tally.frequency[terms[term].theirs]
+        if here != FREE and there != FREE:
+            room += _disturbance(terms, flat.curves, term, here - there)
+    if room < 0:
+        return
+    # The first pass adds up each option's disturbances; the second judges and clears them.
+    for judging in range(2):
+        for term in range(begin, end):
+            mine, theirs = terms[term].mine, terms[term].theirs
+            inside, there = links[theirs].unit == unit, tally.frequency[theirs]
+            low, high = links[mine].first_slot, links[mine + 1].first_slot
+            if not inside:
+                if there == FREE:
+                    continue
+                reach = terms[term].reach
+                low, high = (
+                    rank(slots.ranked_frequency, low, high, there - reach + 1),
+                    rank(slots.ranked_frequency, low, high, there + reach),
+                )
+            for slot in range(low, high):
+                option = slots.ranked_option[slot] - first
+                if judging:
+                    if extra[option] > room and tally.row[option] != NEVER:
+                        tally.row[option] += flat.sums[k].penalty
+                    extra[option] = 0
+                else:
+                    if inside:
+                        there = slots.frequency[links[theirs].first_slot + option]
+                    extra[option] += _disturbance(terms, flat.curves, term, slots.ranked_frequency[slot] - there)
+            tally.effort.steps += 50 + 3 * max(high - low, 0)
+
+
+@compiled
+def in_conflict(flat: FlatLinks, tally: LinkTally, unit: int) -> bool:
+    """Whether a unit is placed, and takes part in a violated constraint."""
+    if tally.choice[unit] == FREE:
+        return False
+    if tally.table[tally.choice[unit]] > 0:
+        return True
+    for term in range(flat.term_start[unit], flat.term_start[unit + 1]):
+        k = flat.terms[term].constraint
+        if tally.load[k] > flat.sums[k].threshold:
+            return True
+    return False
+
+
+@compiled
+def conflicting_unit(flat: FlatLinks, tally: LinkTally, units: np.ndarray) -> int:
+    """One of `units` that is in conflict, at random, or FREE."""
+    found, seen = FREE, 0
+    for tried in range(2 * len(units)):
+        # Blind draws are quick while conflicts are common; a full pass settles the rest.
+        unit = units[below(tally.rng, len(units)) if tried < len(units) else tried - len(units)]
+        tally.effort.steps += 6 + flat.term_start[unit + 1] - flat.term_start[unit]
+        if in_conflict(flat, tally, unit):
+            if tried < len(units):
+                return unit
+            seen += 1
+            if below(tally.rng, seen) == 0:
+                found = unit
+    return found
+
+
+@compiled
+def band(flat: FlatLinks, choice: np.ndarray) -> tuple[int, int]:
+    """The lowest and the highest frequency of the placed units."""
+    low, high = NEVER, -NEVER
+    for option in choice:
+        if option != FREE:
+            low, high = min(low, flat.options.low[option]), max(high, flat.options.high[option])
+    return low, high
+
+
+@compiled
+def adopt(flat: FlatLinks, tally: LinkTally, choice: np.ndarray) -> None:
+    for unit in range(len(choice)):
+        if choice[unit] == FREE:
+            lift(flat, tally, unit)
+        else:
+            place(flat, tally, unit, choice[unit])
+
+
+@inlined
+def keep_if_better(tally: LinkTally, best: Best) -> None:
+    if tally.totals.cost < best.totals.cost:
+        best.totals.cost = tally.totals.cost
+        for unit in range(len(best.choice)):
+            best.choice[unit] = tally.choice[unit]

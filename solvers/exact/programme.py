@@ -1,0 +1,124 @@
+"""A problem's constraints and objective, in either formulation and on either solver."""
+
+import math
+from collections import defaultdict
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from solvers.core.arrays import ints
+from solvers.core.errors import require
+from solvers.core.objectives import Aim
+from solvers.core.search import Search
+from solvers.exact.backends import Backend, CpSat
+from solvers.exact.booleans import Booleans, coefficients
+from solvers.exact.integers import Integers
+from solvers.exact.question import Question
+from solvers.problems.links.network import HARD
+
+WORK_PER_COEFFICIENT = 5e-7
+MOST_CHOICES = 2_000_000
+
+
+class Result(NamedTuple):
+    frequencies: np.ndarray | None
+    bound: float
+    infeasible: bool
+
+
+class Programme:
+    def __init__(
+        self, question: Question, formulation: type[Booleans | Integers], backend: Backend, scaled: bool = True
+    ) -> None:
+        self.question, self.backend, network = question, backend, question.network
+        if question.measure and question.measure.aim is Aim.COUNT:
+            choices = sum(map(len, network.candidates()))
+            require(
+                choices <= MOST_CHOICES,
+                f"an exact model of order would have {choices:,} choices; the limit is {MOST_CHOICES:,}",
+            )
+        self.form = form = formulation(question, backend)
+        self.whole = question.damage is None and all(loss == int(loss) for loss in question.losses.values())
+        total = sum(question.losses.values()) + (0 if question.damage is None else question.damage.sum())
+        if scaled and total and not self.whole:
+            backend.scale_to(total)
+        terms: list[tuple[Any, Any]] = [
+            (1 - form.served[link], backend.weight(loss)) for link, loss in question.losses.items()
+        ]
+        broken = self._post(form.pair, network.pairs.weight, "c")
+        for k, literal in self._post(form.cumulative, network.cumulative.weight, "d").items():
+            terms.append((literal, int(network.cumulative.weight[k])))
+        for link, frequency, price in np.column_stack(network.preassigned).tolist():
+            terms += [(1 - form.takes(link, frequency), price)] if price > 0 else []
+        for a, b in question.follows:
+            if not isinstance(form.served[a], int):
+                backend.add(form.served[a] >= form.served[b])
+        for a, b in question.rising:
+            backend.add(form.frequency(a) <= form.frequency(b))
+        if question.damage is None:
+            terms += [(literal, int(network.pairs.weight[k])) for k, literal in broken.items()]
+        else:
+            terms += self._damage(broken, question.damage, question.victim)
+        self.cost = self._measure(question.measure.aim) if question.measure else self._sum(terms)
+
+    def _sum(self, terms: list[tuple[Any, Any]]) -> Any:
+        return self.backend.total([x for x, _ in terms], [weight for _, weight in terms]) if terms else 0
+
+    def _post(self, post: Any, weights: np.ndarray, letter: str) -> dict[int, Any]:
+        """Returns the literals that say which soft constraints are broken."""
+        broken = {k: self.backend.boolean(f"{letter}_{k}") for k in np.flatnonzero(weights > 0).tolist()}
+        for k in np.flatnonzero((weights > 0) | (weights == HARD)).tolist():
+            post(k, broken.get(k))
+        return broken
+
+    def _damage(self, broken: dict[int, Any], damage: np.ndarray, victim: np.ndarray | None) -> list[tuple[Any, Any]]:
+        """F1, and with traffic F2 and F3."""
+        backend = self.backend
+        terms = [(literal, backend.weight(damage[k].sum())) for k, literal in broken.items()]
+        if victim is None:
+            return terms
+        by_period = [[(x, backend.weight(column[k])) for k, x in broken.items()] for column in damage.T]
+        by_cell = defaultdict(list)
+        for k, term in zip(broken, terms, strict=True):
+            by_cell[victim[k]].append(term)
+        for name, sums in (("F2", by_period), ("F3", list(by_cell.values()))):
+            worst = backend.number(0, backend.weight(damage.sum()) + 1, name)
+            for own in sums:
+                backend.add(worst >= self._sum(own))
+            terms = [*terms, (worst, 1)]
+        return terms
+
+    def _measure(self, aim: Aim) -> Any:
+        """Palpant et al., equations 14 to 16; Aardal et al., equations 10 to 13."""
+        backend, form = self.backend, self.form
+        values = np.unique(np.concatenate(form.values)).tolist()
+        if aim is Aim.COUNT:
+            used = {value: backend.boolean(f"y_{value}") for value in values}
+            for link, own in enumerate(form.values):
+                for value in own.tolist():
+                    backend.add(form.takes(link, value) <= used[value])
+            return self._sum([(y, 1) for y in used.values()])
+        low, high = (backend.number(values[0], values[-1], name) for name in ("f_min", "f_max"))
+        for link in range(len(form.values)):
+            backend.add(form.frequency(link) <= high)
+            backend.add(form.frequency(link) >= low)
+        return high - low if aim is Aim.WIDTH else high
+
+    def solve(self, search: Search, start: np.ndarray | None = None, least: float = 0) -> Result:
+        """`least` is a bound that is already known."""
+        search.spend(self.form.size * WORK_PER_COEFFICIENT)
+        if start is not None:
+            self.form.hint(start)
+        cost = self.cost
+        if least and self.whole:  # a floor, not a constraint, because a relaxation may cost less than the bound
+            cost = self.backend.number(least, 2**53, "cost")
+            self.backend.add(cost >= self.cost)
+        answer = self.backend.solve(cost, search)
+        bound = max(least, math.ceil(answer.bound - 1e-5) if self.whole else answer.bound) + self.question.base
+        return Result(answer.value and ints(self.form.read(answer.value)), bound, answer.infeasible)
+
+
+def on_cp_sat(question: Question) -> Programme:
+    """In whichever formulation proves things sooner: booleans, while domains are short."""
+    short = max(map(len, question.network.candidates())) <= 64 and coefficients(question) < 3_000_000
+    return Programme(question, Booleans if short else Integers, CpSat())

@@ -1,0 +1,88 @@
+"""An instance and an objective, in the one form that the programmes are built from."""
+
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+
+from solvers.core.arrays import starts
+from solvers.core.errors import require
+from solvers.core.instance import Instance
+from solvers.core.objectives import Objective
+from solvers.engines.cells.as_links import as_links, pair_count
+from solvers.problems.cells.network import CellNetwork, least_service
+from solvers.problems.links.derived import posed
+from solvers.problems.links.network import HARD, LinkNetwork, Rule
+
+MOST_CONSTRAINTS = 500_000
+
+
+@dataclass(frozen=True)
+class Question:
+    """To be minimised: a `measure` of the spectrum, or else `base` plus all weights and losses.
+
+    For an objective that is maximised, this is its negative.
+    """
+
+    network: LinkNetwork
+    measure: Objective | None = None
+    losses: dict[int, float] = field(default_factory=dict)
+    """The links that may go unserved, and what that costs."""
+    base: float = 0
+    follows: list[tuple[int, int]] = field(default_factory=list)
+    """The second link is served only if the first is."""
+    rising: list[tuple[int, int]] = field(default_factory=list)
+    """Links that could swap frequencies, so the first may be taken to be no higher."""
+    damage: np.ndarray | None = None
+    """For cells, in place of the weights: (pairs, periods)."""
+    victim: np.ndarray | None = None
+    """(pairs,) the cell that suffers each damage, if the worst period and the worst cell count too."""
+
+
+def question_of(instance: Instance, objective: Objective) -> Question:
+    question = _cells(instance, objective) if isinstance(instance, CellNetwork) else _links(instance, objective)
+    return replace(question, measure=objective if objective.of_spectrum else None)
+
+
+def _require_small(constraints: int) -> None:
+    limit = f"the limit for an exact model is {MOST_CONSTRAINTS:,}. The method auto has none."
+    require(
+        constraints <= MOST_CONSTRAINTS,
+        f"the instance has about {constraints:,} pairs of frequencies to relate; {limit}",
+    )
+
+
+def _links(network: Instance, objective: Objective) -> Question:
+    assert isinstance(network, LinkNetwork)
+    _require_small(len(network.pairs.first) + len(network.cumulative.disturber))
+    network = posed(network, objective)
+    if not objective.by_served:
+        return Question(network)
+    required = set(network.preassigned.link[network.preassigned.price == HARD].tolist())
+    pairs = network.pairs
+    tied = np.column_stack([pairs.first, pairs.second])[(pairs.rule == Rule.EXACTLY) & (pairs.weight == HARD)].tolist()
+    cost = objective.sign * objective.by_served(network)
+    losses = {link: float(cost[link, 0] - cost[link, 1]) for link in range(len(network.ids)) if link not in required}
+    follows = [pair for a, b in tied for pair in ((a, b), (b, a))]
+    return Question(network, losses=losses, base=cost[:, 1].sum().item(), follows=follows)
+
+
+def _cells(cells: CellNetwork, objective: Objective) -> Question:
+    _require_small(pair_count(cells))
+    (network, relation), first = as_links(cells), starts(cells.demand)
+    cell_of = np.repeat(np.arange(len(cells.ids)), cells.demand)
+    rank = np.arange(len(cell_of)) - first[cell_of]
+    if objective.by_served:
+        cost = objective.sign * objective.by_served(cells)
+        gain = cost[cell_of, rank] - cost[cell_of, rank + 1]
+        return Question(
+            posed(network, objective),
+            losses={link: float(gain[link]) for link in np.flatnonzero(rank >= least_service(cells)[cell_of]).tolist()},
+            base=float(cost[np.arange(len(cost)), cells.demand].sum()),
+            follows=[(link - 1, link) for link in np.flatnonzero(rank).tolist()],
+        )
+    rising = [(link - 1, link) for link in np.flatnonzero(rank > 1).tolist()]
+    if objective.strict or (relation < 0).all():
+        return Question(posed(network, objective), rising=rising)
+    damage = cells.relations.damage[relation, :, network.pairs.distance * (relation >= 0)] * (relation >= 0)[:, None]
+    victim = None if cells.traffic is None else cells.relations.victim[relation]
+    return Question(network, rising=rising, damage=damage, victim=victim)

@@ -1,0 +1,130 @@
+"""A live deployment as plain data in the user's own names and values, and its JSON file."""
+
+import json
+import math
+from dataclasses import asdict, dataclass, field
+from decimal import Decimal
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from solvers.core.arrays import ints
+from solvers.core.errors import InputError, require, unknown
+from solvers.core.plan import to_frequencies
+from solvers.core.scale import scale_for
+from solvers.formats.files import MAX_NUMBER, read_text, write_atomically
+from solvers.problems.deployment.checker import check_scenario
+from solvers.problems.deployment.scenario import Gaps, Scenario
+
+FORMAT_VERSION = 1
+MOST_PRICE = 10**6
+
+
+@dataclass
+class Link:
+    sites: list[str]
+    frequencies: list[float]
+    """Sent from each of the sites."""
+    prices: list[int | None] = field(default_factory=lambda: [1, 1])
+    """Of retuning each path. None freezes it."""
+
+
+@dataclass
+class Inventory:
+    frequencies: list[float]
+    gaps: dict[str, float]
+    sites: dict[str, list[float]] = field(default_factory=dict)
+    links: dict[str, Link] = field(default_factory=dict)
+    pair_gaps: list[list[Any]] = field(default_factory=list)
+    """Each: a link and the site that sends its path, the same for another, and their gap."""
+
+    def scenario(self) -> Scenario:
+        """Refuses whatever is wrong, but for the links' own frequencies."""
+        require(set(self.gaps) == set(Gaps._fields), f"the gaps must be {', '.join(Gaps._fields)}")
+        values = [
+            _exact(value) for value in (*self.frequencies, *self.gaps.values(), *(row[4] for row in self.pair_gaps))
+        ]
+        scale, sites, paths = scale_for(values), {name: k for k, name in enumerate(self.sites)}, {}
+        for name, position in self.sites.items():
+            require(len(position) == 2 and all(_is_number(x) for x in position), f"site {name} needs two coordinates")
+        for k, (name, link) in enumerate(self.links.items()):
+            require(len(link.sites) == len(link.prices) == 2, f"link {name} needs two sites and two prices")
+            for direction, (site, price) in enumerate(zip(link.sites, link.prices, strict=True)):
+                if site not in sites:
+                    raise unknown("site", site, sites)
+                require(
+                    price is None or (type(price) is int and 1 <= price <= MOST_PRICE),
+                    f"a price must be a whole number from 1 to {MOST_PRICE:,}, not {price!r}",
+                )
+                paths[name, site] = 2 * k + direction
+
+        def path(link: str, site: str) -> int:
+            require((link, site) in paths, f"there is no link {link} at site {site}")
+            return paths[link, site]
+
+        rows = [(path(*row[:2]), path(*row[2:4]), scale.gap(_exact(row[4]))) for row in self.pair_gaps]
+        return Scenario(
+            name="the deployment",
+            scale=scale,
+            sites=tuple(sites),
+            positions=np.array(list(self.sites.values()), float).reshape(-1, 2),
+            links=tuple(self.links),
+            ends=ints(sites[site] for link in self.links.values() for site in link.sites).reshape(-1, 2),
+            domain=np.unique(ints(scale.gap(_exact(value)) for value in self.frequencies)),
+            gaps=Gaps(**{name: scale.gap(_exact(gap)) for name, gap in self.gaps.items()}),
+            pair_gaps=np.array(rows, np.int64).reshape(-1, 3),
+        )
+
+    def require_consistent(self) -> None:
+        scenario = self.scenario()
+        plan = {name: link.frequencies for name, link in self.links.items()}
+        for violation in check_scenario(scenario, to_frequencies(scenario, plan)).violations:
+            raise InputError(violation.message)
+
+
+def _is_number(value: Any) -> bool:
+    return (
+        isinstance(value, int | float)
+        and not isinstance(value, bool)
+        and abs(value) <= MAX_NUMBER
+        and math.isfinite(value)
+    )
+
+
+def _exact(value: Any) -> Decimal:
+    require(_is_number(value) and value >= 0, f"frequencies and gaps must be numbers from 0, not {value!r}")
+    return Decimal(str(value))
+
+
+def write_state(path: Path, inventory: Inventory) -> None:
+    write_atomically(
+        path, json.dumps({"format_version": FORMAT_VERSION, **asdict(inventory)}, indent=1, ensure_ascii=False) + "\n"
+    )
+
+
+def read_state(path: Path) -> Inventory:
+    text = read_text(path)
+    try:
+        data = json.loads(text, object_pairs_hook=_once_each)
+        if (version := data.pop("format_version")) > FORMAT_VERSION:
+            raise InputError(f"it has format version {version}, and this freqlab knows {FORMAT_VERSION}")
+        inventory = Inventory(**{**data, "links": {name: Link(**link) for name, link in data["links"].items()}})
+        inventory.require_consistent()
+    except json.JSONDecodeError as error:
+        raise InputError.at(path, error.lineno, f"damaged or cut off: {error.msg}") from None
+    except InputError as error:
+        raise InputError.at(path, None, f"not a usable deployment: {error}") from None
+    except (AttributeError, LookupError, TypeError, ValueError, RecursionError) as error:
+        raise InputError.at(
+            path, None, f"not a deployment's state, or damaged ({type(error).__name__}: {error})"
+        ) from None
+    return inventory
+
+
+def _once_each(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+    found: dict[str, Any] = {}
+    for name, value in pairs:
+        require(name not in found, f"'{name}' is there twice")
+        found[name] = value
+    return found

@@ -1,0 +1,1 @@
+"""Separation graphs: their vertex orders, their cliques, and the bounds that come from those."""

@@ -1,0 +1,38 @@
+"""A network as a graph of least distances, the same for links and for cells."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from solvers.core.arrays import group_by
+
+
+class Separations(NamedTuple):
+    """The least distances in any plan without interference. A pair is listed from both ends."""
+
+    demand: np.ndarray  # (vertices,)
+    own: np.ndarray  # (vertices,) between the frequencies of one vertex
+    start: np.ndarray  # (vertices + 1,) into other and gap
+    other: np.ndarray
+    gap: np.ndarray
+
+    @classmethod
+    def of(cls, demand: np.ndarray, own: np.ndarray, a: np.ndarray, b: np.ndarray, gap: np.ndarray) -> "Separations":
+        keep = (gap > 0) & (a != b) & (demand[a] > 0) & (demand[b] > 0)
+        start, by_vertex = group_by(np.append(a[keep], b[keep]), len(demand))
+        return cls(demand, own, start, np.append(b[keep], a[keep])[by_vertex], np.tile(gap[keep], 2)[by_vertex])
+
+    def matrix(self, vertices: np.ndarray) -> np.ndarray:
+        place = np.full(len(self.demand), len(vertices))
+        place[vertices] = np.arange(len(vertices))
+        matrix = np.zeros((len(vertices), len(vertices) + 1), np.int64)
+        for row, vertex in zip(matrix, vertices.tolist(), strict=True):
+            edges = slice(self.start[vertex], self.start[vertex + 1])
+            np.maximum.at(row, place[self.other[edges]], self.gap[edges])
+        np.fill_diagonal(matrix, self.own[vertices])
+        return matrix[:, :-1]
+
+    def degrees(self) -> np.ndarray:
+        """That of Sivarajan et al.: the neighbours' demands times their distances."""
+        mine = np.repeat(np.arange(len(self.demand)), np.diff(self.start))
+        return np.bincount(mine, self.gap * self.demand[self.other], len(self.demand)) + self.own * (self.demand - 1)

@@ -1,0 +1,1 @@
+"""The heuristics of the survey by Aardal et al. (2003)."""

@@ -1,0 +1,1 @@
+"""The survey's constructive methods, for radio links."""

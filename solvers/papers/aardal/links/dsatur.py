@@ -1,0 +1,38 @@
+"""DSATUR for radio links (Aardal et al. 2003, Section 5.1)."""
+
+import numpy as np
+
+from solvers.compiled.jit import compiled
+from solvers.core.found import Found
+from solvers.core.parameters import NoParameters
+from solvers.core.search import Search
+from solvers.engines.links.flat import FlatLinks
+from solvers.engines.links.flatten import flatten_links
+from solvers.engines.links.greedy import place_greedily
+from solvers.engines.links.tally import FREE, NEVER, LinkTally, new_link_tally, price
+from solvers.papers.aardal.links.one_pass import found_in_one_pass
+from solvers.problems.links.derived import posed
+from solvers.problems.links.network import LinkNetwork
+
+
+def dsatur(network: LinkNetwork, search: Search, parameters: NoParameters) -> Found:
+    flat = flatten_links(posed(network, search.pursued))
+    tally = new_link_tally(flat)
+    _dsatur(flat, tally, np.diff(flat.option_start), np.zeros(1, np.int64))
+    return found_in_one_pass(flat, tally, search)
+
+
+@compiled
+def _dsatur(flat: FlatLinks, tally: LinkTally, clean: np.ndarray, chosen: np.ndarray) -> None:
+    """Next comes the unit with the fewest options that cost nothing; among those, the one with most neighbours."""
+    for _ in range(len(clean)):
+        least = (NEVER, 0)
+        for unit in range(len(clean)):
+            key = (clean[unit], flat.neighbour_start[unit] - flat.neighbour_start[unit + 1])
+            if tally.choice[unit] == FREE and key < least:
+                chosen[0], least = unit, key
+        place_greedily(flat, tally, chosen)
+        for other in flat.neighbours[flat.neighbour_start[chosen[0]] : flat.neighbour_start[chosen[0] + 1]]:
+            clean[other] = 0
+            for k in range(price(flat, tally, other) if tally.choice[other] == FREE else 0):
+                clean[other] += tally.row[k] == 0

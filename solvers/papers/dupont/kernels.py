@@ -1,0 +1,39 @@
+"""The frequencies of the first links, which are planned together (Dupont et al., Section 4.2)."""
+
+from collections.abc import Sequence
+
+from solvers.core.search import Search
+from solvers.engines.deployment.arrivals import Arrivals
+from solvers.engines.deployment.completion import completions
+from solvers.engines.deployment.online import choose
+from solvers.engines.deployment.repair import RepairLimits
+
+
+def cnt(
+    arrivals: Arrivals, links: Sequence[int], size: int, limits: RepairLimits, search: Search
+) -> dict[int, int] | None:
+    """The kernel, which is the first `size` links, is solved alone."""
+    return _solve_together(arrivals, links[:size], limits, search)
+
+
+def sol(
+    arrivals: Arrivals, links: Sequence[int], size: int, limits: RepairLimits, search: Search
+) -> dict[int, int] | None:
+    """The kernel takes its values from a solution of the whole network, so this alone sees the future."""
+    return _solve_together(arrivals, links, limits, search)
+
+
+def _solve_together(
+    arrivals: Arrivals, links: Sequence[int], limits: RepairLimits, search: Search
+) -> dict[int, int] | None:
+    """Min-Freq as far as it goes, then CN-Tabu."""
+    arrived = arrivals.nothing_yet()
+    for link in links:
+        arrivals.connect(arrived, link)
+        arrived.assign(choose(arrived, link) or {})
+    if len(arrived.value) == len(arrived.sender):
+        return arrived.value
+    # A whole network has many more holes to fill than a repair has.
+    patient = RepairLimits(limits.tabu_seeds, 20 * limits.tabu_iterations)
+    changes = next(completions(arrived, patient, search, map), None)
+    return None if changes is None else arrived.value | changes

@@ -1,0 +1,150 @@
+"""Genetic tabu search, and its two variants (Mabed et al. 2011, Sections 4, 6 and 7)."""
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from solvers.compiled.jit import compiled
+from solvers.compiled.rng import below, new_rng, uniform
+from solvers.core.budget import CHUNK
+from solvers.core.errors import require
+from solvers.core.found import Found
+from solvers.core.search import Search
+from solvers.engines.cells.flat import FlatCells, flatten_cells, random_channels
+from solvers.engines.cells.incumbent import CellIncumbent
+from solvers.engines.cells.tally import CellTally, assign, copy, cost, move, new_cell_tally
+from solvers.papers.mabed.mutation import Mutation, fitness, mutate, new_mutation
+from solvers.problems.cells.network import CellNetwork
+
+STEPS_PER_WORK = 4.2e8
+
+
+@dataclass(frozen=True)
+class GlsParameters:
+    population: int = 10
+    crossover_rate: float = 0.3
+    mutation_length: int = 30
+    generations: int = 0
+    """0 runs until the budget ends."""
+
+    def __post_init__(self) -> None:
+        require(3 <= self.population <= 1000, "population must be between 3 and 1000")
+        require(0 <= self.crossover_rate <= 1, "crossover_rate must be between 0 and 1")
+        require(1 <= self.mutation_length <= 100_000, "mutation_length must be between 1 and 100000")
+        require(self.generations >= 0, "generations cannot be negative")
+
+
+@dataclass(frozen=True)
+class GtsParameters(GlsParameters):
+    tabu_size: int = 500
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        require(0 <= self.tabu_size < 2**31, "tabu_size must be from 0 and below 2**31")
+
+
+class Population(NamedTuple):
+    plans: np.ndarray  # (size + 2, a tally's length): the members, then two children
+    fitness: np.ndarray  # (size + 2,)
+    ranking: np.ndarray  # (size,) the members, best first
+    crossover_rate: float
+
+
+def gts(network: CellNetwork, search: Search, parameters: GtsParameters) -> Found:
+    """One tabu list for the whole population."""
+    return _evolve(network, search, parameters, parameters.tabu_size, shared_list=True)
+
+
+def gts_ncl(network: CellNetwork, search: Search, parameters: GtsParameters) -> Found:
+    """Each mutation starts with an empty list."""
+    return _evolve(network, search, parameters, parameters.tabu_size, shared_list=False)
+
+
+def gls(network: CellNetwork, search: Search, parameters: GlsParameters) -> Found:
+    """No list, so a mutation is a descent."""
+    return _evolve(network, search, parameters, 0, shared_list=False)
+
+
+def _evolve(
+    network: CellNetwork, search: Search, parameters: GlsParameters, tabu_size: int, shared_list: bool
+) -> Found:
+    flat, size = flatten_cells(network), parameters.population
+    tally, best, rng = new_cell_tally(flat), CellIncumbent(flat, search), np.random.default_rng(search.seed)
+    population = Population(
+        np.tile(tally.whole, (size + 2, 1)), np.zeros(size + 2), np.arange(size), parameters.crossover_rate
+    )
+    costs = []
+    for plan in population.plans[:size]:
+        assign(flat, tally, random_channels(flat, rng))
+        plan[:] = tally.whole
+        costs.append(cost(flat, tally))
+    omega = float(max(*costs, 1))
+    for member in range(size):
+        tally.whole[:] = population.plans[member]
+        population.fitness[member] = fitness(flat, tally, omega)
+        best.offer(tally.channel, tally.totals.broken, costs[member])
+    population.ranking[:] = np.argsort(population.fitness[:size], kind="stable")
+    mutation = new_mutation(flat, new_rng(search.seed), omega, parameters.mutation_length, tabu_size, shared_list)
+    search.spend(2 * size * mutation.visits[flat.cell_of].sum() / STEPS_PER_WORK)
+
+    done, limit = 0, parameters.generations or 1 << 62
+    while done < limit and best.improvable:
+        mutation.counters.steps = 0
+        done += _breed(flat, tally, mutation, population, limit - done, int(CHUNK * STEPS_PER_WORK))
+        search.spend(mutation.counters.steps / STEPS_PER_WORK)
+        tally.whole[:] = population.plans[population.ranking[0]]
+        best.offer(tally.channel, tally.totals.broken, cost(flat, tally))
+    return best.found({"generations_run": done})
+
+
+@compiled
+def _breed(
+    flat: FlatCells, tally: CellTally, mutation: Mutation, population: Population, generations: int, pause: int
+) -> int:
+    """Returns the number of generations made."""
+    plans, ranking, rng, size = population.plans, population.ranking, mutation.rng, len(population.ranking)
+    for generation in range(generations):
+        if mutation.counters.steps >= pause:
+            return generation
+        # Equation 8: rank r is chosen with weight size - r.
+        first, second = _two_by_weight(rng, size)
+        parents = ranking[size - first], ranking[size - second]
+        centre = below(rng, len(flat.allowed)) if uniform(rng) < population.crossover_rate else -1
+        for child in range(2):
+            copy(plans[parents[child]], tally.whole)
+            if centre >= 0:
+                _take_region(flat, tally, mutation, plans[parents[1 - child]], centre)
+            population.fitness[size + child] = mutate(flat, tally, mutation, plans[size + child])
+        # Equation 9: rank r is replaced with weight r, so the best never is.
+        for child, rank in enumerate(_two_by_weight(rng, size - 1)):
+            copy(plans[size + child], plans[ranking[rank]])
+            population.fitness[ranking[rank]] = population.fitness[size + child]
+        for end in range(1, size):
+            while end and population.fitness[ranking[end]] < population.fitness[ranking[end - 1]]:
+                ranking[end], ranking[end - 1] = ranking[end - 1], ranking[end]
+                end -= 1
+    return generations
+
+
+@compiled
+def _two_by_weight(rng: np.ndarray, most: int) -> tuple[int, int]:
+    """Two different numbers from 1 to `most`, each drawn with a weight equal to itself."""
+    first = second = 0
+    while first == second or first == 0:
+        draw, number = below(rng, most * (most + 1) // 2), 1
+        while draw >= number:
+            draw, number = draw - number, number + 1
+        first, second = second, number
+    return first, second
+
+
+@compiled
+def _take_region(flat: FlatCells, tally: CellTally, mutation: Mutation, channels: np.ndarray, centre: int) -> None:
+    """Geographic crossover: a cell and all that it has to do with take the other parent's channels."""
+    for arc in range(flat.arc_start[centre], flat.arc_start[centre + 1]):
+        cell = flat.arcs[arc].other
+        for carrier in range(flat.carrier_start[cell], flat.carrier_start[cell + 1]):
+            if tally.channel[carrier] != channels[carrier]:
+                move(flat, tally, carrier, channels[carrier])
+                mutation.counters.steps += 3 * mutation.visits[cell]

@@ -1,0 +1,165 @@
+"""Tabu search over the whole neighbourhood, from a DSATUR start (Mabed et al. 2011, Section 5).
+
+The move matrix gives each move's change in broken separations and in F1 exactly, and a bound on its
+change in F2 and F3. Only moves whose bound could win are evaluated in full, so the move that is made
+is the true best.
+"""
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from solvers.compiled.jit import compiled
+from solvers.compiled.structs import Struct
+from solvers.core.arrays import ints
+from solvers.core.budget import CHUNK
+from solvers.core.errors import require
+from solvers.core.found import Found
+from solvers.core.search import Search
+from solvers.engines.cells.dsatur import place_by_saturation
+from solvers.engines.cells.flat import FlatCells, flatten_cells, random_channels
+from solvers.engines.cells.incumbent import CellIncumbent
+from solvers.engines.cells.matrix import Matrix, co_cell, new_matrix, stamp
+from solvers.engines.cells.tally import FREE, CellTally, assign, copy, cost, cost_on, largest, move, new_cell_tally
+from solvers.problems.cells.network import CellNetwork
+
+STEPS_PER_WORK = 5e8
+
+
+class WalkCounters(Struct):
+    iteration: int
+    steps: int
+    best_broken: int
+    best_cost: int
+
+
+@dataclass(frozen=True)
+class TsParameters:
+    tabu_size: int = 500
+
+    def __post_init__(self) -> None:
+        require(0 <= self.tabu_size < 2**31, "tabu_size must be from 0 and below 2**31")
+
+
+class Walk(NamedTuple):
+    tabu_until: np.ndarray  # (carriers, channels)
+    best: np.ndarray  # (carriers,)
+    counters: WalkCounters
+    co_cell: np.ndarray  # (cells,)
+    relief: np.ndarray  # (carriers,) the most that moving each can lower F3
+    bounds: np.ndarray  # (channels,) scratch
+    periods: np.ndarray  # (periods,) scratch
+    omega: float
+    tabu_size: int
+
+
+def start(flat: FlatCells, tabu_size: int) -> tuple[CellTally, Matrix, Walk]:
+    tally, matrix = new_cell_tally(flat), new_matrix(flat)
+    # TS has no first population to take omega from, so one fixed random plan stands in.
+    assign(flat, tally, random_channels(flat, np.random.default_rng(0)))
+    omega = float(max(1, cost(flat, tally)))
+    channels, steps = place_by_saturation(flat, matrix)
+    assign(flat, tally, channels)
+    walk = Walk(
+        tabu_until=np.zeros((len(channels), flat.allowed.shape[1]), np.int64),
+        best=channels,
+        counters=WalkCounters.new(steps=2 * steps, best_broken=tally.totals.broken, best_cost=cost(flat, tally)),
+        co_cell=ints(co_cell(flat, cell) for cell in range(len(flat.allowed))),
+        relief=np.zeros(len(channels), np.int64),
+        bounds=np.zeros(flat.allowed.shape[1]),
+        periods=np.zeros_like(tally.by_period),
+        omega=omega,
+        tabu_size=tabu_size,
+    )
+    return tally, matrix, walk
+
+
+def ts(network: CellNetwork, search: Search, parameters: TsParameters) -> Found:
+    flat = flatten_cells(network)
+    best = CellIncumbent(flat, search)
+    tally, matrix, walk = start(flat, parameters.tabu_size)
+    while True:
+        search.spend(walk.counters.steps / STEPS_PER_WORK)
+        walk.counters.steps = 0
+        best.offer(walk.best, walk.counters.best_broken, walk.counters.best_cost)
+        if not best.improvable:
+            return best.found({"iterations": int(walk.counters.iteration)})
+        advance(flat, tally, matrix, walk, int(CHUNK * STEPS_PER_WORK))
+
+
+@compiled
+def advance(flat: FlatCells, tally: CellTally, matrix: Matrix, walk: Walk, pause: int) -> None:
+    counters = walk.counters
+    while counters.steps < pause:
+        counters.iteration += 1
+        carrier, channel = _best_move(flat, tally, matrix, walk)
+        if carrier < 0:
+            continue
+        walk.tabu_until[carrier, tally.channel[carrier]] = counters.iteration + walk.tabu_size
+        for sign, here in ((-1, tally.channel[carrier]), (1, channel)):
+            counters.steps += stamp(flat, matrix, carrier, here, sign)
+        move(flat, tally, carrier, channel)
+        if (tally.totals.broken, cost(flat, tally)) < (counters.best_broken, counters.best_cost):
+            counters.best_broken, counters.best_cost = tally.totals.broken, cost(flat, tally)
+            copy(tally.channel, walk.best)
+
+
+@compiled
+def _best_move(flat: FlatCells, tally: CellTally, matrix: Matrix, walk: Walk) -> tuple[int, int]:
+    now, counters, bounds = cost(flat, tally), walk.counters, walk.bounds
+    to_beat = walk.omega * (counters.best_broken - tally.totals.broken) + (counters.best_cost - now)
+    worst_period = _weigh_maxima(flat, tally, walk) if flat.robust else 0
+    least, best_carrier, best_channel = np.inf, -1, -1
+    for carrier in range(len(tally.channel)):
+        cell, old = flat.cell_of[carrier], tally.channel[carrier]
+        clashes, harm = matrix.clashes[int(carrier > flat.carrier_start[cell]), cell], matrix.harm[cell]
+        peak = matrix.period_harm[worst_period, cell] if flat.robust else harm
+        allowed, tabu_until, own = flat.allowed[cell], walk.tabu_until[carrier], walk.co_cell[cell]
+        gain, hopeful = harm[old] + flat.robust * peak[old] + walk.relief[carrier], 0
+        broken, iteration = tally.clashes[carrier], counters.iteration
+        for k in range(len(bounds)):
+            bound = walk.omega * (clashes[k] - (abs(k - old) < own) - broken) + (harm[k] + flat.robust * peak[k] - gain)
+            open_ = allowed[k] & (k != old) & ((tabu_until[k] < iteration) | (bound < to_beat))
+            bounds[k] = bound if open_ else np.inf
+            hopeful += open_ & (bound < least)
+        counters.steps += 20 + len(bounds)
+        if not hopeful:
+            continue
+        if flat.robust:
+            move(flat, tally, carrier, np.int64(FREE))  # type: ignore[arg-type]
+        worst_cell, passes = largest(tally.by_cell) if flat.robust else 0, 2 * flat.robust
+        for k in range(len(bounds)):
+            if bounds[k] < least:
+                change = bounds[k]
+                if flat.robust:
+                    change = walk.omega * (clashes[k] - (abs(k - old) < own) - broken)
+                    change += cost_on(flat, tally, carrier, k, walk.periods, worst_cell) - now
+                    passes += 1
+                if change < least and (tabu_until[k] < iteration or change < to_beat):
+                    least, best_carrier, best_channel = change, carrier, k
+        if flat.robust:
+            move(flat, tally, carrier, old)
+        counters.steps += 2 * len(bounds) + 15 * passes * (flat.arc_start[cell + 1] - flat.arc_start[cell])
+    return best_carrier, best_channel
+
+
+@compiled
+def _weigh_maxima(flat: FlatCells, tally: CellTally, walk: Walk) -> int:
+    """Note each carrier's part in the damage of the worst-hit cell. Returns the worst period."""
+    for carrier in range(len(walk.relief)):
+        walk.relief[carrier] = 0
+    cell = period = 0
+    for other in range(len(tally.by_cell)):
+        cell = other if tally.by_cell[other] > tally.by_cell[cell] else cell
+    for other in range(len(tally.by_period)):
+        period = other if tally.by_period[other] > tally.by_period[period] else period
+    first = flat.carrier_start
+    for arc in range(flat.arc_start[cell], flat.arc_start[cell + 1]):
+        for theirs in range(first[flat.arcs[arc].other], first[flat.arcs[arc].other + 1]):
+            for mine in range(first[cell], first[cell + 1]):
+                apart = abs(tally.channel[mine] - tally.channel[theirs])
+                if apart < 2:
+                    walk.relief[mine] += flat.arcs[arc].mine[apart]
+                    walk.relief[theirs] += flat.arcs[arc].mine[apart]
+    return period

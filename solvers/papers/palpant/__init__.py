@@ -1,0 +1,1 @@
+"""Palpant et al. (2006): LNS, SA and TS under cumulative interference, and the binary model."""

@@ -1,0 +1,62 @@
+"""CN-Tabu under a bound that is lowered step by step (Palpant et al. 2006, Section 2).
+
+CN-Tabu only decides. Each plan that it completes sets the next question: one with less interference
+or, once none is left, one in a narrower band. A question that stays open is asked again from the best
+plan, with more patience.
+"""
+
+from dataclasses import dataclass
+
+from solvers.core.errors import require
+from solvers.core.found import Found
+from solvers.core.search import Search
+from solvers.engines.links.cn_tabu import Memory, cn_tabu, new_memory
+from solvers.engines.links.flatten import flatten_links
+from solvers.engines.links.greedy import most_constrained_first, place_greedily
+from solvers.engines.links.incumbent import LinkIncumbent
+from solvers.engines.links.tally import adopt, new_link_tally
+from solvers.problems.links.derived import posed
+from solvers.problems.links.network import LinkNetwork
+
+
+@dataclass(frozen=True)
+class TsParameters:
+    tenure: int = 10
+    """The most iterations that chance adds to a tabu."""
+    patience: int = 200
+    """The iterations of the first attempt at a bound. Each failure adds as many again."""
+
+    def __post_init__(self) -> None:
+        require(1 <= self.tenure < 2**31, "tenure must be at least 1 and below 2**31")
+        require(1 <= self.patience < 2**31, "patience must be at least 1 and below 2**31")
+
+
+def ts(network: LinkNetwork, search: Search, parameters: TsParameters) -> Found:
+    flat = flatten_links(posed(network, search.pursued))
+    tally, memory = new_link_tally(flat, search.seed), new_memory(flat, parameters.tenure)
+    best = LinkIncumbent(flat, tally, search)
+    place_greedily(flat, tally, most_constrained_first(flat))
+    best.offer(tally.choice, tally.totals.cost)
+
+    failures = 0
+    while best.improvable or best.narrowable:
+        adopt(flat, tally, best.choice)
+        if best.cost == 0 and not best.narrow(failures):
+            break
+        bound = max(0, min(best.cost, 1 << flat.shift) - 1)
+        if not _decide(best, memory, bound, parameters.patience * (1 + failures)):
+            failures += 1
+    return best.found()
+
+
+def _decide(best: LinkIncumbent, memory: Memory, bound: int, iterations: int) -> bool:
+    memory.times_placed[:] = 0
+    memory.counters.fewest = len(memory.units)
+    best.tally.effort.steps += len(memory.times_placed) // 2
+    last = memory.counters.iteration + iterations
+    while memory.counters.iteration < last and best.search.running:
+        if cn_tabu(best.flat, best.tally, memory, bound, last, best.next_pause()):
+            best.offer(best.tally.choice, best.tally.totals.cost)
+            return True
+        best.charge()
+    return False

@@ -1,0 +1,32 @@
+"""Bandwidth multicolouring as a cell network: demands and separations, with no damage and no given spectrum."""
+
+import numpy as np
+
+from solvers.core.arrays import ints
+from solvers.core.errors import require
+from solvers.problems.cells.network import MOST_CHANNELS, CellNetwork, Relations
+
+
+def multicolouring(
+    name: str, demand: np.ndarray, own: np.ndarray, edges: np.ndarray, positions: np.ndarray
+) -> CellNetwork:
+    """`edges` holds each pair once, with its distance. Channels count from 1, and suffice for any greedy plan."""
+    a, b, gap = map(ints, edges.T)
+    ruled_out = np.maximum(2 * own - 1, 0) * np.maximum(demand - 1, 0)
+    for mine, other in ((a, b), (b, a)):
+        np.add.at(ruled_out, mine, np.maximum(2 * gap - 1, 0) * demand[other])
+    channels = int(ruled_out.max()) + 1
+    require(channels <= MOST_CHANNELS, f"a plan might need {channels:,} channels; the limit is {MOST_CHANNELS:,}")
+    ids = tuple(str(k + 1) for k in range(len(demand)))
+    return CellNetwork(
+        name=name,
+        ids=ids,
+        sites=ids,
+        positions=positions,
+        demand=demand,
+        domains=(np.arange(1, channels + 1),),
+        domain_of=np.zeros(len(demand), np.int64),
+        co_cell=own,
+        co_site=0,
+        relations=Relations(a, b, np.zeros(len(a), np.bool_), gap, np.zeros((len(a), 1, 2))),
+    )

@@ -1,0 +1,18 @@
+"""Radio links, as the library and the pipeline see them."""
+
+from solvers.core.family import Family
+from solvers.core.objectives import Objective
+from solvers.problems.links.checker import check_links, check_service
+from solvers.problems.links.network import LinkNetwork
+
+
+def _lacks(network: LinkNetwork, objective: Objective) -> str | None:
+    if objective.needs_traffic:
+        return "it needs traffic by cell, and radio links have none; service is the nearest"
+    for link, frequency, price in zip(*network.preassigned, strict=True):
+        if objective.strict and price > 0 and frequency not in network.domain(link):
+            return f"it allows no interference, but link {network.ids[link]} is outside its domain and must pay to move"
+    return None
+
+
+FAMILY = Family(name="radio links", check=check_links, service=check_service, lacks=_lacks)

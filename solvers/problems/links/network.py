@@ -1,0 +1,129 @@
+"""The instance: links, their domains, and the constraints between them."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from enum import IntEnum
+from typing import NamedTuple
+
+import numpy as np
+
+from solvers.core.arrays import ints, starts
+from solvers.core.instance import Instance, Layout
+
+HARD = -1
+"""The weight of a constraint that may not be broken, and the price of moving a frozen link."""
+
+
+class Rule(IntEnum):
+    """What a constraint asks of the distance between two frequencies."""
+
+    AT_LEAST = 0
+    EXACTLY = 1
+    NOT = 2
+
+
+def _columns(rows: Sequence[Sequence[int]] | np.ndarray, width: int) -> list[np.ndarray]:
+    return [ints(column) for column in np.array(rows, np.int64).reshape(-1, width).T]
+
+
+class Pairs(NamedTuple):
+    """Constraints between two links, one an entry."""
+
+    first: np.ndarray
+    second: np.ndarray
+    rule: np.ndarray
+    distance: np.ndarray
+    weight: np.ndarray
+
+    @classmethod
+    def from_rows(cls, rows: Sequence[Sequence[int]] | np.ndarray = ()) -> "Pairs":
+        return cls(*_columns(rows, 5))
+
+
+class Preassigned(NamedTuple):
+    """Links that have a frequency already, and the price of giving them another."""
+
+    link: np.ndarray
+    frequency: np.ndarray
+    price: np.ndarray
+
+    @classmethod
+    def from_rows(cls, rows: Sequence[Sequence[int]] = ()) -> "Preassigned":
+        return cls(*_columns(rows, 3))
+
+
+class Cumulative(NamedTuple):
+    """Equation 2 of Palpant et al.: the disturbances of a victim may add up to its threshold.
+
+    A term disturbs by `multiplier * curves[curve][distance]`, and not at all beyond its curve's end.
+    Everything is an integer, so the comparison with the threshold is exact.
+    """
+
+    victim: np.ndarray  # (constraints,)
+    threshold: np.ndarray
+    weight: np.ndarray
+    term_start: np.ndarray  # (constraints + 1,)
+    disturber: np.ndarray  # (terms,)
+    multiplier: np.ndarray
+    curve: np.ndarray
+    curves: tuple[np.ndarray, ...]  # the perturbation functions, none of which ever rises
+
+    @classmethod
+    def from_rows(
+        cls,
+        rows: Sequence[tuple[int, int, int, Sequence[tuple[int, int, int]]]] = (),
+        curves: Sequence[Sequence[int] | np.ndarray] = (),
+    ) -> "Cumulative":
+        """Rows are `(victim, threshold, weight, [(disturber, multiplier, curve), ...])`."""
+        victim, threshold, weight = _columns([row[:3] for row in rows], 3)
+        disturber, multiplier, curve = _columns([term for row in rows for term in row[3]], 3)
+        term_start = starts(len(row[3]) for row in rows)
+        return cls(victim, threshold, weight, term_start, disturber, multiplier, curve, tuple(map(ints, curves)))
+
+    def terms(self, constraint: int) -> range:
+        return range(self.term_start[constraint], self.term_start[constraint + 1])
+
+    def disturbance(self, term: int, distance: int) -> int:
+        curve = self.curves[self.curve[term]]
+        return int(self.multiplier[term] * curve[distance]) if distance < len(curve) else 0
+
+    def least_gap(self, term: int, allowance: int) -> int:
+        """The least distance at which this term alone stays within `allowance` (equation 32)."""
+        return int(np.count_nonzero(self.multiplier[term] * self.curves[self.curve[term]] > allowance))
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class LinkNetwork(Instance):
+    family = "links"
+
+    ids: tuple[str, ...]
+    domains: tuple[np.ndarray, ...]  # each sorted
+    domain_of: np.ndarray  # (links,)
+    pairs: Pairs
+    preassigned: Preassigned = field(default_factory=Preassigned.from_rows)
+    cumulative: Cumulative = field(default_factory=Cumulative.from_rows)
+
+    def layout(self) -> Layout:
+        sums = self.cumulative
+        first = np.append(self.pairs.first, np.repeat(sums.victim, np.diff(sums.term_start)))
+        neighbours = np.column_stack([first, np.append(self.pairs.second, sums.disturber)])
+        return Layout(self.ids, np.full((len(self.ids), 1, 2), np.nan), neighbours)
+
+    @property
+    def carriers(self) -> tuple[str, ...]:
+        return self.ids
+
+    @property
+    def demand(self) -> np.ndarray:
+        return np.ones(len(self.ids), np.int64)
+
+    def candidates(self) -> list[np.ndarray]:
+        """The frequencies that each link may have: its domain, or the one that it is frozen on."""
+        values = [self.domain(link) for link in range(len(self.ids))]
+        for link, frequency, price in zip(*self.preassigned, strict=True):
+            if price == HARD:
+                values[link] = ints([frequency])
+        return values
+
+    def domain(self, link: int) -> np.ndarray:
+        return self.domains[self.domain_of[link]]

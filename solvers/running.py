@@ -1,0 +1,83 @@
+"""One run of a method, and the checker's verdict on what it claims. Every result of freqlab passes through here."""
+
+import math
+from collections.abc import Callable
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from solvers.core import stopwatch
+from solvers.core.arrays import ints
+from solvers.core.errors import WrongResultError
+from solvers.core.found import Found, is_settled
+from solvers.core.instance import Instance
+from solvers.core.objectives import Objective
+from solvers.core.plan import to_plan
+from solvers.core.score import Score
+from solvers.core.search import Search
+from solvers.core.solution import Solution, shown_event, shown_score
+from solvers.problems.families import family_of
+
+Solver = Callable[[Any, Search], Found]
+"""A method with its parameters filled in."""
+
+
+def run(instance: Instance, solver: Solver, search: Search, model: Callable[[Any], Instance] | None = None) -> Solution:
+    """Run a method and verify its answer. A plan made for a model of the instance is then scored on the instance."""
+    family, scale, objective = family_of(instance), instance.scale, search.pursued
+    family.require_objective(instance, search.objective)
+    solved = model(instance) if model else instance
+    search.start(scale)
+    began = stopwatch.cpu_seconds()
+    found = solver(solved, search)
+    seconds, cpu_seconds = search.elapsed, stopwatch.cpu_seconds() - began
+
+    score = _verify(solved, found, objective)
+    frequencies = ints(np.asarray(found.frequencies))
+    metrics = dict(found.metrics)
+    if model is not None:
+        metrics["model_objective"] = None if score.objective is None else objective.shown(scale, score.objective)
+    if solved is not instance:
+        score, found = family.score(instance, frequencies, objective), Found(frequencies, None)
+    if found.span_bound is not None:
+        metrics["span_bound"] = scale.distance(found.span_bound)
+
+    shown = shown_score(replace(score, metrics={**metrics, **score.metrics}), scale, objective)
+    log = found.log and [shown_event(event, scale) for event in found.log]
+    solution = Solution(to_plan(instance, frequencies), shown, search.trace, search.spent, seconds, cpu_seconds, log)
+    solution = replace(solution, verdict=_verdict(found, score, objective), conflict=tuple(found.conflict or ()))
+    if found.bound is None or score.objective is None or shown.objective is None:
+        return solution
+    bound = shown.objective if objective.meets(score.objective, found.bound) else objective.shown(scale, found.bound)
+    return replace(solution, bound=bound, gap=abs(shown.objective - bound) / (max(shown.objective, bound) or 1))
+
+
+def _verdict(found: Found, score: Score, objective: Objective) -> str:
+    unproved, proved = ("best found", "optimal") if score.feasible else ("none found", "infeasible")
+    return proved if is_settled(found, objective) else unproved
+
+
+def _verify(instance: Instance, found: Found, objective: Objective) -> Score:
+    if not isinstance(found, Found):
+        raise WrongResultError(f"a method must return solvers.Found, not {type(found).__name__}")
+    given = np.asarray(found.frequencies)
+    if given.shape != (len(instance.carriers),) or not np.array_equal(given, ints(given)):
+        raise WrongResultError(f"the method must give {len(instance.carriers)} whole frequencies")
+    family = family_of(instance)
+    score = family.replay(instance, found) if family.replay else family.score(instance, ints(given), objective)
+    if found.cost is None or score.objective is None:
+        agrees = found.cost is score.objective
+    else:
+        tolerance = 0 if isinstance(score.objective, int) else 1e-7
+        agrees = math.isclose(found.cost, score.objective, rel_tol=tolerance, abs_tol=1e-7)
+    if not agrees:
+        claimed = "no feasible plan" if found.cost is None else f"a cost of {found.cost}"
+        true = score.objective if score.feasible else f"it infeasible: {score.violations[0].message}"
+        raise WrongResultError(f"the method reports {claimed}, but the checker finds {true}")
+    if score.objective is not None:
+        too_high = found.bound is not None and not objective.meets(found.bound, score.objective)
+        too_wide = found.span_bound and not score.objective and found.span_bound > np.ptp(given)
+        if too_high or too_wide or found.conflict is not None:
+            raise WrongResultError("the method's own plan is better than what it claims to have proved")
+    return score

@@ -1,0 +1,78 @@
+from dataclasses import replace
+from itertools import product
+
+import numpy as np
+import pytest
+
+import solvers
+from pipeline.cli import main
+from solvers.core.arrays import ints
+from solvers.problems.cells.checker import check_cells
+from solvers.problems.links.derived import select
+from tests.support.brute_force import feasible_link_plans
+from tests.support.files import write_calma
+from tests.support.instances import random_cells, random_links
+
+
+@pytest.mark.parametrize("seed", range(20))
+def test_changes_and_interference_equal_brute_force(seed):
+    network, rng = random_links(seed), np.random.default_rng(seed)
+    old = {name: int(rng.choice(network.domain(k))) for k, name in enumerate(network.ids) if k != 2}
+    plans = [
+        (sum(old.get(n, f) != f for n, f in zip(network.ids, plan, strict=True)), score.objective)
+        for plan, score in feasible_link_plans(network)
+    ]
+    solution = solvers.solve(network, keep=old | {"gone": 3}, work=0.3)
+    if not plans:
+        assert solution.verdict == "infeasible"
+        return
+    kept, (fewest, least) = solution.kept, min(plans)
+    assert (len(kept.changes), kept.least_changes, kept.added, kept.removed) == (fewest, fewest, ["L2"], ["gone"])
+    assert all(old[name] == before and solution.plan[name] == [after] for name, before, after in kept.changes)
+    assert solution.score.objective >= least
+    capped = solvers.solve(network, keep=old, max_changes=fewest + 1, work=0.3)
+    assert len(capped.kept.changes) <= fewest + 1 and capped.score.objective <= solution.score.objective
+    if fewest:
+        assert solvers.solve(network, keep=old, max_changes=fewest - 1, work=0.3).verdict == "infeasible"
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_a_cell_that_shrinks_keeps_its_most_useful_channels(seed):
+    network = replace(random_cells(seed, cells=3, channels=7), demand=ints([2, 1, 1]))
+    old = {"C0": [3, 6, 9], "C1": [5], "C2": [4 + seed]}
+    fewest = min(
+        (
+            (a != 3) + (b not in (6, 9)) + (c != 5) + (d != 4 + seed)
+            for a, b, c, d in product(range(3, 10), repeat=4)
+            if check_cells(network, ints([a, b, c, d])).feasible
+        ),
+        default=None,
+    )
+    solution = solvers.solve(network, keep=old, work=0.3)
+    assert (len(solution.kept.changes) if solution.score.feasible else None) == fewest
+    assert fewest is None or solution.kept.least_changes == fewest
+
+
+def test_a_cap_buys_less_interference(data):
+    network = solvers.read(data / "calma" / "scen06")
+    old = solvers.solve(network, "greedy")
+    costs = [solvers.solve(network, keep=old, max_changes=cap, work=0.2).score.objective for cap in (0, 10, 60)]
+    assert old.score.objective == costs[0] > costs[1] > costs[2]
+
+
+def test_scen02_gets_its_last_links_back(data):
+    network = solvers.read(data / "calma" / "scen02")
+    old = solvers.solve(select(network, np.arange(len(network.ids) - 20)), work=0.5)
+    solution = solvers.solve(network, keep=old, work=20)
+    assert solution.score.feasible and len(solution.kept.added) == 20
+    assert len(solution.kept.changes) == solution.kept.least_changes
+
+
+def test_the_command_lists_changes_and_refuses_a_foreign_plan(tmp_path, capsys):
+    network, old = str(write_calma(tmp_path)), tmp_path / "old.csv"
+    old.write_text("id,frequency\n1,20\n2,120\n4,10\n7,120\n9,10\n")
+    assert main(["solve", network, "--keep", str(old), "--seconds", "0.5"]) == 0
+    assert "changes: 1, proved least\n  7: 120 -> 110\nremoved: 9" in capsys.readouterr().out
+    old.write_text("id,frequency\nx,20\ny,120\n")
+    assert main(["solve", network, "--keep", str(old)]) == 2
+    assert "for another network" in capsys.readouterr().err

@@ -1,0 +1,54 @@
+import numpy as np
+import pytest
+
+import solvers
+from solvers.compiled.rng import new_rng
+from solvers.engines.cells.flat import flatten_cells, random_channels
+from solvers.engines.cells.tally import FREE, assign, move, new_cell_tally
+from solvers.papers.mabed import ts
+from solvers.papers.mabed.mutation import choose_channel, new_mutation
+from solvers.problems.cells.checker import check_cells
+from solvers.problems.cells.generator import NAMES, traffic_look_alike
+from tests.support.instances import random_cells
+
+
+def checked_fitness(network, flat, channels, omega):
+    score = check_cells(network, channels + flat.base)
+    total = sum(score.metrics[f] for f in ("f1", "f2", "f3")) if flat.robust else score.interference
+    return omega / flat.per_damage * score.metrics["broken"] + total
+
+
+def neighbours(flat, channels, carrier):
+    for channel in np.flatnonzero(flat.allowed[flat.cell_of[carrier]]):
+        yield np.where(np.arange(len(channels)) == carrier, channel, channels)
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_the_mutation_picks_the_true_best_channel(seed):
+    network = random_cells(seed, cells=6, periods=3 * (seed % 2))
+    flat = flatten_cells(network)
+    tally, omega = new_cell_tally(flat), 50 * flat.per_damage
+    assign(flat, tally, channels := random_channels(flat, np.random.default_rng(seed)))
+    least = min(checked_fitness(network, flat, plan, omega) for plan in neighbours(flat, channels, 0))
+    move(flat, tally, 0, FREE)
+    channels[0] = choose_channel(flat, tally, new_mutation(flat, new_rng(0), omega, 1, 0, False), 0, channels[0])
+    assert checked_fitness(network, flat, channels, omega) == pytest.approx(least)
+
+
+@pytest.mark.parametrize("seed", range(8))
+def test_tabu_search_makes_the_true_best_move(seed):
+    network = random_cells(seed, cells=5, periods=3 * (seed % 2))
+    flat = flatten_cells(network)
+    tally, matrix, walk = ts.start(flat, tabu_size=0)
+    for _ in range(3):
+        now = tally.channel.copy()
+        plans = [plan for k in range(len(now)) for plan in neighbours(flat, now, k) if plan[k] != now[k]]
+        ts.advance(flat, tally, matrix, walk, walk.counters[ts.STEPS] + 1)
+        least = min(checked_fitness(network, flat, plan, walk.omega) for plan in plans)
+        assert checked_fitness(network, flat, tally.channel, walk.omega) == pytest.approx(least)
+
+
+@pytest.mark.parametrize("name", NAMES)
+def test_gts_and_ts_find_feasible_plans_on_a_look_alike(name):
+    network = traffic_look_alike(name)
+    assert [solvers.solve(network, method, work=0.3).score.feasible for method in ("gts", "ts")] == [True, True]
