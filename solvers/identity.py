@@ -8,7 +8,7 @@ import sys
 from collections.abc import Iterable, Iterator
 from functools import cache
 
-from solvers import methods, running
+from solvers import api, methods, running
 from solvers.compiled.source import PACKAGE, all_modules, digest, file_of, hash_of, reach
 from solvers.deploying import choices
 from solvers.problems.families import family_module
@@ -43,7 +43,7 @@ def _home(name: str) -> str | None:
         return getattr(public, parts[1]).__module__
     for end in range(len(parts), 0, -1):
         if file := file_of(module := ".".join(parts[:end])):
-            return None if file.stem == "__init__" else module
+            return None if file.stem == "__init__" or name == api.__name__ else module
     return None
 
 

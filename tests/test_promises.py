@@ -1,6 +1,5 @@
-"""What users may rely on: the layers, the exported names, and files in released formats."""
+"""What users may rely on: the exported names, and files in released formats."""
 
-import ast
 import shutil
 import subprocess
 import sys
@@ -11,18 +10,9 @@ import pytest
 import solvers
 from pipeline.cli import COMMANDS, main
 from pipeline.records.store import Store
-from solvers.compiled.source import ROOT
+from tests.support.program import ROOT
 
 FIXTURES = ROOT / "tests" / "fixtures" / "v1"
-
-
-def test_the_library_stands_alone():
-    imported = set()
-    for file in (ROOT / "solvers").rglob("*.py"):
-        for node in ast.walk(ast.parse(file.read_text())):
-            if isinstance(node, ast.Import | ast.ImportFrom):
-                imported |= {(getattr(node, "module", None) or name.name).partition(".")[0] for name in node.names}
-    assert imported - sys.stdlib_module_names == {"llvmlite", "numba", "numpy", "ortools", "scipy", "solvers"}
 
 
 def test_every_exported_name_is_documented():

@@ -8,14 +8,14 @@ from functools import cache
 from importlib import metadata
 from pathlib import Path
 
-from solvers.compiled.source import all_modules, hash_of
+from solvers.compiled.source import package_hash
 
 NUMERICAL_PACKAGES = ("numba", "numpy", "ortools", "ray", "scipy")
 
 
 @cache
 def versions() -> dict[str, str]:
-    found = {"python": platform.python_version(), "solvers": hash_of(all_modules())}
+    found = {"python": platform.python_version(), "solvers": package_hash()}
     for package in NUMERICAL_PACKAGES:
         try:
             found[package] = metadata.version(package)

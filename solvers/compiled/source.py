@@ -73,11 +73,16 @@ def _read(module: str) -> tuple[str, frozenset[str]]:
     file = file_of(module)
     if file is None:
         raise LookupError(f"{module} is no module of {PACKAGE}")
-    tree, parent = ast.parse(file.read_bytes(), file), module.rpartition(".")[0]
-    names = {*imports_in(tree, module if file.stem == "__init__" else parent)}
+    parent = module.rpartition(".")[0]
+    code, names = _parse(file.read_bytes(), module if file.stem == "__init__" else parent)
     # The top package only gathers the public names, so it counts only for code that imports it itself.
-    names |= {parent} - {PACKAGE}
-    return digest([module, essence(tree)]), frozenset(filter(file_of, names))
+    return digest([module, code]), frozenset(filter(file_of, names | ({parent} - {PACKAGE})))
+
+
+@cache
+def _parse(source: bytes, package: str) -> tuple[str, frozenset[str]]:
+    tree = ast.parse(source)
+    return digest([essence(tree)]), frozenset(imports_in(tree, package))
 
 
 def reach(modules: Iterable[str], without: Collection[str] = ()) -> set[str]:
@@ -94,3 +99,8 @@ def reach(modules: Iterable[str], without: Collection[str] = ()) -> set[str]:
 def hash_of(modules: Iterable[str]) -> str:
     """Of just these modules."""
     return digest(_read(module)[0] for module in sorted(modules))
+
+
+def package_hash() -> str:
+    """Of the text of all modules, comments included. It only tells two copies apart, and is quick."""
+    return digest(f"{module}\0{file.read_text('utf-8')}" for module in all_modules() if (file := file_of(module)))

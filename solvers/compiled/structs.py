@@ -46,7 +46,7 @@ class Struct(_Void):
         return cast(Self, cls.rows(1, **values)[0])
 
     @classmethod
-    def rows(cls, count: int, **columns: Any) -> Rows:
+    def rows(cls, count: int, /, **columns: Any) -> Rows:
         rows = np.zeros(count, cls._layout)
         for name, values in columns.items():
             rows[name] = values

@@ -14,6 +14,9 @@ with stopwatch.loading():
     from ortools.sat.python import cp_model
 
 WORK_PER_DETERMINISTIC_SECOND = 1.0
+EXACT_IN_A_FLOAT = 2**53
+SCIP_SHARE, SCIP_SLACK = 1e-9, 1e-4
+"""What is taken off SCIP's bound for its tolerances: a share of it, and an amount in the units that SCIP sees."""
 
 
 class Answer(NamedTuple):
@@ -77,6 +80,8 @@ class CpSat:
             raise InputError(f"CP-SAT cannot take this model: {self.native.validate()[:200]}")
         solved = status in (cp_model.OPTIMAL, cp_model.FEASIBLE)
         bound = solver.best_objective_bound / self.scale if solved and self.native.has_objective() else 0
+        if bound > EXACT_IN_A_FLOAT:  # it is reported as a float, which may have been rounded up
+            bound -= 2 * math.ulp(bound)
         return Answer(status == cp_model.INFEASIBLE, bound, solver.value if solved else None)
 
 
@@ -125,8 +130,8 @@ class Scip:
         search.spend(stopwatch.seconds() - began)
         if status not in (native.OPTIMAL, native.FEASIBLE):
             return Answer(status == native.INFEASIBLE, 0, None)
-        bound = max(0, native.Objective().BestBound()) * (1 - 1e-9) / self.scale
-        return Answer(False, bound, lambda x: round(x.solution_value()))
+        bound = max(0, native.Objective().BestBound() * (1 - SCIP_SHARE) - SCIP_SLACK) / self.scale
+        return Answer(False, bound, lambda x: round(x if isinstance(x, int) else x.solution_value()))
 
 
 Backend = CpSat | Scip

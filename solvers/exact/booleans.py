@@ -77,15 +77,28 @@ class Booleans:
         """Equation 10, with the least M that will do."""
         sums, slack = self.network.cumulative, 0 if broken is None else broken
         for x, value in zip(self.x[sums.victim[k]], self.values[sums.victim[k]], strict=True):
-            literals, most = [], 0
-            loads: list[int] = []
-            for term in sums.terms(k):
-                other, curve = sums.disturber[term], np.append(sums.curves[sums.curve[term]], 0)
-                load = sums.multiplier[term] * curve[np.minimum(np.abs(self.values[other] - value), len(curve) - 1)]
-                literals += [self.x[other][j] for j in np.flatnonzero(load)]
-                loads, most = loads + load[load > 0].tolist(), most + int(load.max())
-            if (excess := most - int(sums.threshold[k])) > 0:
-                self.backend.add(self.backend.total(literals, loads) <= most - excess + excess * (1 - x + slack))
+            literals = []
+            by_term, threshold = self._coefficients(self._loads(k, value), int(sums.threshold[k]))
+            for term, load in zip(sums.terms(k), by_term, strict=True):
+                literals += [self.x[sums.disturber[term]][j] for j in np.flatnonzero(load)]
+            if (excess := sum(int(load.max()) for load in by_term) - threshold) > 0:
+                loads = [coefficient for load in by_term for coefficient in load[load > 0].tolist()]
+                self.backend.add(self.backend.total(literals, loads) <= threshold + excess * (1 - x + slack))
+
+    def _loads(self, k: int, value: int) -> list[np.ndarray]:
+        """For each term of a sum: the disturbance from each of its link's frequencies, if the victim has `value`."""
+        sums, loads = self.network.cumulative, []
+        for term in sums.terms(k):
+            curve, apart = (
+                np.append(sums.curves[sums.curve[term]], 0),
+                np.abs(self.values[sums.disturber[term]] - value),
+            )
+            loads.append(sums.multiplier[term] * curve[np.minimum(apart, len(curve) - 1)])
+        return loads
+
+    def _coefficients(self, loads: list[np.ndarray], threshold: int) -> tuple[list[np.ndarray], int]:
+        """What stands for these in the row."""
+        return loads, threshold
 
     def hint(self, frequencies: np.ndarray) -> None:
         for row, values, frequency in zip(self.x, self.values, frequencies, strict=True):

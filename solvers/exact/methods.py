@@ -13,9 +13,10 @@ from solvers.core.objectives import SPAN, Aim, Objective
 from solvers.core.plan import UNASSIGNED
 from solvers.core.search import Search
 from solvers.engines.team import best_of
-from solvers.exact.backends import CpSat, Scip
-from solvers.exact.booleans import Booleans, require_programme
+from solvers.exact.backends import CpSat
+from solvers.exact.booleans import require_programme
 from solvers.exact.conflict import explain
+from solvers.exact.guarded import GuardedProgramme
 from solvers.exact.integers import Integers
 from solvers.exact.programme import Programme
 from solvers.exact.question import Question, question_of
@@ -42,7 +43,7 @@ def by_scip(instance: Instance, search: Search, heuristic: Heuristic | None) -> 
     if not _slides(question):  # else the heuristic's band may still bring it within the limit
         require_programme(question)
     start = _start(instance, search, heuristic)
-    return improve(instance, question, start, search, lambda question: Programme(question, Booleans, Scip()))
+    return improve(instance, question, start, search, GuardedProgramme)
 
 
 def _start(instance: Instance, search: Search, heuristic: Heuristic | None) -> Found:

@@ -1,4 +1,4 @@
-"""A problem's constraints and objective, in either formulation and on either solver."""
+"""A question's constraints and objective, in either formulation and on either solver."""
 
 import math
 from collections import defaultdict
@@ -10,7 +10,7 @@ from solvers.core.arrays import ints
 from solvers.core.errors import require
 from solvers.core.objectives import Aim
 from solvers.core.search import Search
-from solvers.exact.backends import Backend, CpSat
+from solvers.exact.backends import EXACT_IN_A_FLOAT, Answer, Backend, CpSat
 from solvers.exact.booleans import Booleans, coefficients
 from solvers.exact.integers import Integers
 from solvers.exact.question import Question
@@ -59,6 +59,8 @@ class Programme:
             terms += [(literal, int(network.pairs.weight[k])) for k, literal in broken.items()]
         else:
             terms += self._damage(broken, question.damage, question.victim)
+        self.terms = terms
+        """What can be paid, each with its weight."""
         self.cost = self._measure(question.measure.aim) if question.measure else self._sum(terms)
 
     def _sum(self, terms: list[tuple[Any, Any]]) -> Any:
@@ -98,24 +100,35 @@ class Programme:
                 for value in own.tolist():
                     backend.add(form.takes(link, value) <= used[value])
             return self._sum([(y, 1) for y in used.values()])
-        low, high = (backend.number(values[0], values[-1], name) for name in ("f_min", "f_max"))
+        low, high = (backend.number(*self._range(values), name) for name in ("f_min", "f_max"))
         for link in range(len(form.values)):
             backend.add(form.frequency(link) <= high)
             backend.add(form.frequency(link) >= low)
         return high - low if aim is Aim.WIDTH else high
+
+    def _range(self, values: list[int]) -> tuple[int, int]:
+        """Of `form.frequency`, given all frequencies in rising order."""
+        return values[0], values[-1]
 
     def solve(self, search: Search, start: np.ndarray | None = None, least: float = 0) -> Result:
         """`least` is a bound that is already known."""
         search.spend(self.form.size * WORK_PER_COEFFICIENT)
         if start is not None:
             self.form.hint(start)
-        cost = self.cost
-        if least and self.whole:  # a floor, not a constraint, because a relaxation may cost less than the bound
-            cost = self.backend.number(least, 2**53, "cost")
-            self.backend.add(cost >= self.cost)
-        answer = self.backend.solve(cost, search)
-        bound = max(least, math.ceil(answer.bound - 1e-5) if self.whole else answer.bound) + self.question.base
+        answer = self.backend.solve(self._no_less_than(self.cost, least), search)
+        bound = max(least, self._proved(answer)) + self.question.base
         return Result(answer.value and ints(self.form.read(answer.value)), bound, answer.infeasible)
+
+    def _no_less_than(self, cost: Any, least: float) -> Any:
+        """A floor, not a constraint, because a relaxation may cost less than the bound."""
+        if not (least and self.whole):
+            return cost
+        floored = self.backend.number(least, EXACT_IN_A_FLOAT, "cost")
+        self.backend.add(floored >= cost)
+        return floored
+
+    def _proved(self, answer: Answer) -> float:
+        return math.ceil(answer.bound - 1e-5) if self.whole else answer.bound
 
 
 def on_cp_sat(question: Question) -> Programme:

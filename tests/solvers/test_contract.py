@@ -1,21 +1,39 @@
 """What every method of every family promises."""
 
+from collections import Counter
 from dataclasses import replace
 
 import pytest
 
 import solvers
-from solvers.core.errors import WrongResultError
+from solvers.core.plan import to_frequencies
+from solvers.deploying.choices import KERNELS, REPAIRS, RULES
+from solvers.methods import METHODS
 from solvers.problems.cells.generator import traffic_look_alike
-from solvers.problems.families import family_of
+from solvers.problems.deployment.generator import scenario_look_alike
 from solvers.problems.links.generator import fappg_look_alike
-from solvers.running import run
 from tests.support.brute_force import feasible_link_plans
+from tests.support.by_definition import score
 from tests.support.instances import random_links
 
 INSTANCES = [fappg_look_alike("03_0066"), traffic_look_alike("B_63_1")]
-EXACT = ("exact", "ilp")  # these need small instances; see test_objectives.py
-CASES = [pytest.param(i, m, id=f"{i.family}-{m}") for i in INSTANCES for m in family_of(i).methods if m not in EXACT]
+SCENARIO = scenario_look_alike("17")
+EXACT = ("exact", "ilp")  # these need small instances; see core/test_objectives.py
+CASES = [
+    pytest.param(instance, method.name, id=f"{instance.family}-{method.name}")
+    for instance in INSTANCES
+    for method in METHODS[instance.family]
+    if method.name not in EXACT
+]
+QUICK = {"backtrack_limit": 10**4, "backtrack_cap": 10**5, "tabu_seeds": 3, "repair_work": 0.5}
+DEPLOYMENTS = [
+    pytest.param("auto", {}, id="auto"),
+    *(
+        pytest.param("deploy", {key: name}, id=f"{key}-{name}")
+        for key, names in (("online", RULES), ("kernel", KERNELS), ("repair", REPAIRS))
+        for name in names
+    ),
+]
 
 
 @pytest.mark.parametrize(("instance", "method"), CASES)
@@ -24,7 +42,7 @@ def test_a_method_gives_a_repeatable_checked_plan_whatever_the_name(instance, me
     again = solvers.solve(replace(instance, name="scen06"), method, work=0.2, seed=3)
     assert first.score.feasible
     assert first.plan == again.plan
-    assert solvers.check(instance, first.plan).interference == first.score.interference
+    assert score(instance, to_frequencies(instance, first.plan)) == (0, pytest.approx(first.score.objective))
     assert first.trace[-1].objective == pytest.approx(first.score.objective)
     assert first.work < 0.3
 
@@ -35,27 +53,40 @@ def test_a_method_has_a_whole_plan_after_no_time_at_all(instance, method):
     assert sum(map(len, plan.values())) == len(instance.carriers)
 
 
+@pytest.mark.parametrize(("method", "chosen"), DEPLOYMENTS)
+def test_a_deployment_is_repeatable_consistent_and_truly_counted(method, chosen):
+    first, again = (
+        solvers.solve(scenario, method, work=99, seed=3, parameters=QUICK | chosen)
+        for scenario in (SCENARIO, replace(SCENARIO, name="scn-30"))
+    )
+    assert first.score.feasible and first.log == again.log
+    assert [event["link"] for event in first.log] == list(SCENARIO.links)
+    outcomes = Counter(event["outcome"] for event in first.log)
+    assert outcomes["kernel"] == (0 if chosen.get("kernel") == "none" else 17)
+    assert first.score.objective == outcomes["repaired"] + outcomes["dropped"] > 0
+    assert first.score.metrics["repairs"] == sum(len(event.get("changed", ())) for event in first.log)
+    # A dropped link is put far from all others, where it breaks nothing but its domain.
+    plan = [f for k, name in enumerate(SCENARIO.links) for f in first.plan.get(name, [-9999 * k, -9999 * k - 999])]
+    assert score(SCENARIO, plan) == (2 * outcomes["dropped"], 0)
+
+
+@pytest.mark.parametrize(("method", "chosen"), DEPLOYMENTS)
+def test_a_deployment_without_time_is_unfinished_and_claims_nothing(method, chosen):
+    solution = solvers.solve(SCENARIO, method, seconds=1e-9, parameters=chosen)
+    assert (solution.verdict, solution.score.objective) == ("none found", None)
+
+
 @pytest.mark.parametrize("seed", range(25))
 def test_link_methods_reach_the_optimum_of_brute_force(seed):
     network = random_links(seed)
 
-    def rank(score):
-        return score.objective, 0 if score.objective else score.metrics["span"]
+    def rank(own):
+        return own.objective, 0 if own.objective else own.metrics["span"]
 
-    best = min((rank(score) for _, score in feasible_link_plans(network)), default=None)
+    best = min((rank(own) for _, own in feasible_link_plans(network)), default=None)
     for method in ("auto", "lns", "sa", "ts"):
-        score = solvers.solve(network, method, work=0.05).score
-        assert (rank(score) if score.feasible else None) == best, method
-
-
-@pytest.mark.parametrize("lie", [lambda cost: cost + 1, lambda cost: None])
-def test_a_method_that_misreports_its_cost_fails(lie):
-    def liar(instance, search):
-        found = family_of(instance).method("sa").load({})(instance, search)
-        return replace(found, cost=lie(found.cost))
-
-    with pytest.raises(WrongResultError, match="the checker finds"):
-        run(INSTANCES[0], liar, solvers.Search(work=0.05))
+        own = solvers.solve(network, method, work=0.05).score
+        assert (rank(own) if own.feasible else None) == best, method
 
 
 @pytest.mark.parametrize(

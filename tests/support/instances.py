@@ -4,10 +4,12 @@ from itertools import combinations, permutations
 
 import numpy as np
 
+from solvers.core.arrays import ints
 from solvers.engines.deployment.arrivals import Arrivals
 from solvers.engines.deployment.online import choose
 from solvers.problems.cells.network import CellNetwork, Relations
 from solvers.problems.deployment.scenario import Gaps, Scenario
+from solvers.problems.links.derived import select
 from solvers.problems.links.network import HARD, Cumulative, LinkNetwork, Pairs, Preassigned, Rule
 
 
@@ -90,3 +92,63 @@ def random_cells(seed, cells=4, periods=0, channels=9, most_demand=2):
         ),
         traffic=rng.uniform(1, 9, (cells, periods)).round(2) if periods else None,
     )
+
+
+def links_with_large_values(seed):
+    """Four links with values from 1 to 10**12. Each threshold is within a few units of a sum that can occur."""
+    rng, count = np.random.default_rng(seed), 4
+
+    def near(size):
+        return int(np.clip(size + rng.integers(-2, 3), 1, 10**12))
+
+    def weight():
+        return HARD if rng.random() < 0.25 else near(10 ** int(rng.choice([0, 0, weights, weights, weights // 2])))
+
+    loudness, weights = 10 ** int(rng.choice([*range(12), 9, 9, 10, 11])), int(rng.integers(0, 13))
+    curves = [sorted((near(loudness * share) for share in rng.integers(1, 3, 4)), reverse=True) for _ in range(3)]
+    sums = []
+    for victim in rng.permutation(count)[: rng.integers(2, 5)]:
+        terms = [(k, 1, rng.integers(3)) for k in range(count) if k != victim]
+        heard = sum(rng.choice([*curves[curve], 0]) for _, _, curve in terms)
+        sums.append((victim, near(heard), weight(), terms))
+    rows = [(a, b, Rule.AT_LEAST, rng.integers(1, 3), weight()) for a, b in combinations(range(count), 2)]
+    low, far = (int(rng.choice([0, 0, 10**9, 4 * 10**11])) for _ in range(2))
+    return LinkNetwork(
+        ids=tuple("abcd"),
+        domains=tuple(low + np.sort(rng.choice(5, 4, replace=False)) + [0, 0, 0, far] for _ in range(2)),
+        domain_of=rng.integers(0, 2, count),
+        pairs=Pairs.from_rows([row for row in rows if rng.random() < 0.5]),
+        cumulative=Cumulative.from_rows(sums, curves),
+    )
+
+
+def plain_links(count, values, pairs=(), preassigned=()):
+    """Links a, b, c, ... on one domain. A pair is `(first, second, rule, distance, weight)`."""
+    return LinkNetwork(
+        ids=tuple("abcdefghijklmnop"[:count]),
+        domains=(ints(values),),
+        domain_of=np.zeros(count, np.int64),
+        pairs=Pairs.from_rows(pairs),
+        preassigned=Preassigned.from_rows(preassigned),
+    )
+
+
+def plain_cells(demand, relations=(), **more):
+    """Cells a, b, c, ... on sites of their own and channels 1 to 20. A relation is `(victim, other, handover, gap)`."""
+    victim, other, handover, gap = np.array(relations, np.int64).reshape(-1, 4).T.copy()
+    ids = tuple("abcdefghijklmnop"[: len(demand)])
+    fields = {
+        "sites": ids,
+        "positions": np.zeros((len(ids), 2)),
+        "domains": (np.arange(1, 21),),
+        "domain_of": np.zeros(len(ids), np.int64),
+        "co_cell": np.ones(len(ids), np.int64),
+        "co_site": 0,
+        "relations": Relations(victim, other, handover > 0, gap, np.zeros((len(gap), 1, 2))),
+    }
+    return CellNetwork(ids=ids, demand=ints(demand), **fields | more)
+
+
+def paired_links(seed, count=6, values=5):
+    """Without cumulative constraints, so that dense tables suit it."""
+    return select(random_links(seed, count, values), np.arange(count), sums=False)

@@ -26,7 +26,10 @@ def minimal(arrived: Arrived, link: int, limits: RepairLimits, search: Search) -
     tabu = completions(arrived, limits, budget.part(0.3), map) if bound < NEVER else ()
     first = min(tabu, key=lambda repair: price_of(arrived, repair), default=None)
     known = None if first is None else arrived.domain[[first.get(path, arrived.value.get(path, 0)) for path in paths]]
-    plan, bound, infeasible = fewest_changes(links, budget, 0 if bound == NEVER else bound, known)
+    hopeless = bound == NEVER
+    plan, bound, infeasible = fewest_changes(links, budget, 0 if hopeless else bound, known)
+    if hopeless and infeasible is None:  # the chains have proved it, though CP-SAT had no time to say where
+        infeasible = np.arange(len(paths))
     if infeasible is not None:
         return Repair(conflict=_conflict(links, [paths[k] for k in infeasible], paths, link, budget))
     if plan is None:

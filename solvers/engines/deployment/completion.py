@@ -7,7 +7,7 @@ from functools import partial
 import numpy as np
 
 from solvers.core.arrays import ints
-from solvers.core.budget import CHUNK
+from solvers.core.budget import CHUNK, Deadline
 from solvers.core.search import Map, Search
 from solvers.engines.deployment.arrived import Arrived
 from solvers.engines.deployment.repair import RepairLimits
@@ -20,7 +20,11 @@ from solvers.problems.links.network import HARD
 
 
 def completions(arrived: Arrived, limits: RepairLimits, search: Search, map_seeds: Map) -> Iterator[dict[int, int]]:
-    """The new and changed values of each seed that assigns every path."""
+    """The new and changed values of each seed that assigns every path.
+
+    Work is counted seed by seed, so that it ends at the same seed however they are run. The clock and Ctrl-C stop
+    the seeds themselves, and what any of them had found by then still counts.
+    """
     flat = flatten_links(arrived.as_links())
     paths, first = list(arrived.sender), flat.option_start[:-1]
     before = ints(arrived.value.get(path, FREE) for path in paths)
@@ -28,23 +32,26 @@ def completions(arrived: Arrived, limits: RepairLimits, search: Search, map_seed
         flat.options.own[first[k] : first[k] + len(arrived.domain)] = (
             arrived.domain != arrived.domain[before[k]]
         ) << flat.shift
-    task = partial(_one_seed, flat, np.where(before == FREE, FREE, first + before), limits.tabu_iterations)
+    start, deadline = np.where(before == FREE, FREE, first + before), Deadline(search.budget)
+    task = partial(_one_seed, flat, start, limits.tabu_iterations, deadline)
     for choice, steps in map_seeds(task, [(search.seed, len(paths), k) for k in range(limits.tabu_seeds)]):
         search.spend(steps / STEPS_PER_WORK)
         if choice is not None:
             yield {paths[k]: int(choice[k] - first[k]) for k in np.flatnonzero(choice - first != before)}
-        if not search.running:
+        if search.work and search.spent >= search.work:
             return
 
 
 def _one_seed(
-    flat: FlatLinks, start: np.ndarray, iterations: int, seeds: tuple[int, ...]
+    flat: FlatLinks, start: np.ndarray, iterations: int, deadline: Deadline, seeds: tuple[int, ...]
 ) -> tuple[np.ndarray | None, int]:
+    if deadline.passed:
+        return None, 0
     if not flat.slots.frequency.flags.writeable:
         flat = deepcopy(flat)  # arrays from another process are read-only, a type that Numba would compile anew
     tally, memory = new_link_tally(flat, *seeds), new_memory(flat)
     adopt(flat, tally, start.copy())
-    while memory.counters.iteration < iterations:
+    while memory.counters.iteration < iterations and not deadline.passed:
         if cn_tabu(flat, tally, memory, 0, iterations, int(tally.effort.steps + CHUNK * STEPS_PER_WORK)):
             return tally.choice, int(tally.effort.steps)
     return None, int(tally.effort.steps)

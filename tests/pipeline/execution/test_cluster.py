@@ -8,9 +8,8 @@ from types import SimpleNamespace
 
 import pytest
 
-from solvers.compiled.source import ROOT
 from tests.pipeline.sweeps import own_sweep, runs_of, stored, wait_until
-from tests.support.program import free_port, freqlab, started
+from tests.support.program import ROOT, free_port, freqlab, started
 
 
 @pytest.fixture(scope="module")

@@ -1,12 +1,18 @@
+import runpy
 import shutil
+from dataclasses import replace
 
 import pandas as pd
 import pytest
 
+import solvers
 from pipeline.cli import main
-from solvers.compiled.source import ROOT
+from solvers.core.arrays import ints
+from solvers.problems.links.network import HARD, Rule
+from solvers.running import run
 from tests.support.files import write_grid
-from tests.support.program import freqlab
+from tests.support.instances import plain_links
+from tests.support.program import ROOT, freqlab
 
 NASTY = "=a<b>_c%|d"
 GRID = f"""
@@ -42,8 +48,9 @@ def test_a_users_methods_are_checked_reported_and_rerun_when_edited(tmp_path):
 
     assert "2 to compute" in freqlab(*command, "dry_run=true").stdout  # the failed ones
     with (tmp_path / "restarts.py").open("a") as file:
-        file.write("# edited\n")
-    assert "4 to compute" in freqlab(*command, "dry_run=true").stdout
+        file.write("EDITED = True\n")
+    edited = freqlab(*command, "dry_run=true").stdout
+    assert "4 to compute" in edited and "2 computed again because code changed" in edited
 
     sorted((tmp_path / "out" / "store" / "parts").iterdir())[0].unlink()
     assert main(["report", str(tmp_path / "out")]) == 0
@@ -64,3 +71,19 @@ def test_a_broken_method_file_is_explained(tmp_path, source, message):
     write_grid(tmp_path, "own", "studies: {a: {instances: [fappg/01_0016], methods: [{_target_: broken.f}], work: 1}}")
     result = freqlab("+grid=own", "--config-dir", tmp_path, "dry_run=true")
     assert (result.returncode, message in result.stderr) == (2, True)
+
+
+@pytest.mark.parametrize("seed", range(5))
+def test_the_example_keeps_a_hard_gap_even_at_a_price(seed):
+    """Two duplex pairs, 10 apart. Keeping a and c apart costs 5 for b and d, which would like to be equal."""
+    pairs = [
+        (0, 1, Rule.EXACTLY, 10, HARD),
+        (2, 3, Rule.EXACTLY, 10, HARD),
+        (0, 2, Rule.AT_LEAST, 1, HARD),
+        (1, 3, Rule.EXACTLY, 0, 5),
+    ]
+    network = replace(
+        plain_links(5, [], pairs), domains=(ints([0, 1]), ints([10, 11])), domain_of=ints([0, 1, 0, 1, 0])
+    )
+    restarts = runpy.run_path(ROOT / "examples" / "restarts.py")["restarts"]
+    assert run(network, restarts, solvers.Search(seed, work=0.01)).score.objective == 5

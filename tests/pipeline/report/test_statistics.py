@@ -4,9 +4,10 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from pipeline.report.claims import judge
+from pipeline.report import general
+from pipeline.report.claims import Claim, judge, versus
 from pipeline.report.papers import dupont
-from pipeline.report.statistics import compare, holm, mean_criteria, verdict
+from pipeline.report.statistics import Effect, compare, holm, mean_criteria, verdict
 
 
 def runs(objectives, spans=None, seeds=1):
@@ -54,6 +55,54 @@ def test_interference_comes_before_span():
     assert (comparison.wins, comparison.ties, comparison.losses, comparison.scale.value) == (2, 1, 0, "net wins")
 
 
-def test_holm_on_a_case_that_can_be_checked_on_paper():
+@pytest.mark.parametrize(
+    ("given", "expected"),
+    [
+        ([0.04, 0.01, 0.03], [0.06, 0.03, 0.06]),  # 0.04 x 1 may not fall below 0.03 x 2
+        ([0.04, 0.001, 0.01, 0.3], [0.08, 0.004, 0.03, 0.3]),  # Bonferroni would multiply all by 4
+        ([0.7, 0.6], [1, 1]),
+        ([0.02], [0.02]),
+    ],
+)
+def test_holm_on_paper(given, expected):
     one = compare(mean_criteria(runs([1])), mean_criteria(runs([2])))
-    assert [c.p for c in holm([replace(one, p=p) for p in (0.04, 0.01, 0.03)])] == pytest.approx([0.06, 0.03, 0.06])
+    assert [c.p for c in holm([replace(one, p=p) for p in given])] == pytest.approx(expected)
+
+
+def two_rivals():
+    """`a` beats both on all of six instances, so each p is 2 / 2**6: below 0.05 alone, and above it together."""
+    sides = [runs(np.arange(1, 7) + extra).assign(variant=name) for name, extra in (("a", 0), ("b", 1), ("c", 2))]
+    return pd.concat(sides, ignore_index=True).assign(
+        origin="own", case=lambda own: own.instance, cpu_seconds=1.0, best_known=np.nan, span=np.nan
+    )
+
+
+def test_a_claim_of_several_comparisons_is_corrected():
+    tests = [versus(name, 0, {"variant": "a"}, {"variant": name}, "objective", Effect.RELATIVE) for name in "bc"]
+    alone, together = (judge(Claim("", "", some), "", two_rivals(), "quick") for some in (tests[:1], tests))
+    assert (alone.verdict, [c.p for c in alone.comparisons]) == ("supported", [2 / 64])
+    assert (together.verdict, [c.p for c in together.comparisons]) == ("inconclusive", [4 / 64] * 2)
+
+
+def test_a_table_of_paired_tests_is_corrected():
+    table = next(table for table in general.tables("s", two_rivals()) if table.key == "s-tests-objective")
+    assert [row[-1] for row in table.rows] == [6 / 64] * 3
+
+
+def test_the_interval_of_net_wins_is_that_of_the_binomial():
+    """280 wins in 400: the mean is 0.4, and 1.96 deviations are 1.96 x 2 x sqrt(0.7 x 0.3 / 400) = 0.09."""
+    comparison = compare(mean_criteria(runs([1] * 280 + [3] * 120)), mean_criteria(runs([2] * 400)), Effect.WINS)
+    assert (comparison.effect, comparison.low, comparison.high) == pytest.approx((0.4, 0.31, 0.49), abs=0.0075)
+
+
+def test_the_bootstrap_draws_whole_pairs():
+    """The second side is always twice the first, so every resample of pairs gives just one half."""
+    sizes = np.array([1, 10, 100, 1000, 5, 50])
+    comparison = compare(mean_criteria(runs(sizes)), mean_criteria(runs(2 * sizes)), Effect.TOTAL)
+    assert (comparison.effect, comparison.low, comparison.high) == (0.5, 0.5, 0.5)
+
+
+def test_the_interval_is_of_percentiles():
+    """One loss in ten. A resample has none 35% of the time, more than 2 in 7%, and more than 3 in 1.3%."""
+    comparison = compare(mean_criteria(runs([1] * 9 + [3])), mean_criteria(runs([2] * 10)), Effect.WINS)
+    assert (comparison.effect, comparison.low, comparison.high) == pytest.approx((0.8, 0.4, 1))

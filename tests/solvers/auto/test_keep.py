@@ -29,9 +29,10 @@ def test_changes_and_interference_equal_brute_force(seed):
     kept, (fewest, least) = solution.kept, min(plans)
     assert (len(kept.changes), kept.least_changes, kept.added, kept.removed) == (fewest, fewest, ["L2"], ["gone"])
     assert all(old[name] == before and solution.plan[name] == [after] for name, before, after in kept.changes)
-    assert solution.score.objective >= least
+    assert solution.score.objective == least
     capped = solvers.solve(network, keep=old, max_changes=fewest + 1, work=0.3)
-    assert len(capped.kept.changes) <= fewest + 1 and capped.score.objective <= solution.score.objective
+    assert len(capped.kept.changes) <= fewest + 1
+    assert capped.score.objective == min(cost for changes, cost in plans if changes <= fewest + 1)
     if fewest:
         assert solvers.solve(network, keep=old, max_changes=fewest - 1, work=0.3).verdict == "infeasible"
 

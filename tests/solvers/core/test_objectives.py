@@ -1,4 +1,4 @@
-"""For every objective: bound <= brute force <= heuristic, and the exact models equal brute force."""
+"""For every objective: `auto` and the exact methods find what brute force finds, and no bound passes it."""
 
 from dataclasses import replace
 from functools import cache
@@ -8,12 +8,14 @@ import numpy as np
 import pytest
 
 import solvers
+from pipeline.cli.common.naming import OBJECTIVE_HELP
 from solvers.core.arrays import ints
-from solvers.core.objectives import OBJECTIVES
-from solvers.core.plan import UNASSIGNED
+from solvers.core.objectives import OBJECTIVES, Aim, Objective
 from solvers.problems.cells.philadelphia import philadelphia
 from solvers.problems.families import family_of
-from tests.support.instances import random_cells, random_links
+from tests.support.brute_force import optimum
+from tests.support.instances import plain_cells, random_cells, random_links
+from tests.support.program import ROOT
 
 
 @cache
@@ -27,13 +29,7 @@ def tiny(family, seed):
 
 @cache
 def brute_force(family, seed, objective):
-    instance = tiny(family, seed)
-    values = (
-        instance.candidates() if family == "links" else [instance.domain(int(name[1:])) for name in instance.carriers]
-    )
-    plans = product(*([*own, UNASSIGNED] if OBJECTIVES[objective].by_served else own for own in values))
-    scores = (family_of(instance).score(instance, ints(plan), OBJECTIVES[objective]) for plan in plans)
-    return (max if objective == "service" else min)((s.objective for s in scores if s.feasible), default=None)
+    return optimum(tiny(family, seed), objective)
 
 
 CASES = [
@@ -44,6 +40,15 @@ CASES = [
 ]
 
 
+MISSED = {
+    *product(["links"], [10], ["span", "order"]),  # two units would have to move at once
+    *product(["cells"], [2], ["service", "blocking"]),  # in these, only adjacent channels do some of the damage
+    *product(["cells"], [3], ["span", "largest", "order"]),
+    ("cells", 5, "span"),
+}
+"""Where the searches of `auto` miss the optimum, and only its exact attempt finds it."""
+
+
 @pytest.mark.parametrize(("family", "seed", "objective"), CASES)
 def test_methods_and_bounds_agree_with_brute_force(family, seed, objective):
     instance, best = tiny(family, seed), brute_force(family, seed, objective)
@@ -52,15 +57,52 @@ def test_methods_and_bounds_agree_with_brute_force(family, seed, objective):
         assert solution.verdict == ("infeasible" if best is None else "optimal"), method
         assert solution.score.objective == pytest.approx(best), method
         assert bool(solution.conflict) == (best is None)
-    sign = -1 if objective == "service" else 1
-    for method in ("auto", *["greedy", "dsatur"] * (not OBJECTIVES[objective].by_served)):
-        solution = solvers.solve(instance, method, objective=objective, work=0.03)
-        if best is None or not solution.score.feasible:
-            assert not solution.score.feasible and (best is None or method != "auto")
-            continue
-        assert sign * solution.score.objective >= sign * best - 1e-9
-        assert solution.bound is None or sign * solution.bound <= sign * best + 1e-9
-        assert solvers.check(instance, solution.plan, objective=objective).objective == solution.score.objective
+    solution = solvers.solve(instance, objective=objective, work=0.03)  # too little for an exact attempt
+    assert (solution.score.objective == pytest.approx(best)) == ((family, seed, objective) not in MISSED)
+    sign = OBJECTIVES[objective].sign
+    assert solution.bound is None or sign * solution.bound <= sign * best + 1e-9
+    assert solvers.check(instance, solution.plan, objective=objective).objective == solution.score.objective
+    if (family, seed, objective) in MISSED:
+        solution = solvers.solve(instance, objective=objective, work=3)
+        assert (solution.verdict, solution.score.objective) == ("optimal", pytest.approx(best))
+
+
+def test_each_objective_on_paper():
+    network = plain_cells([2, 2], traffic=np.array([[2.0], [0.0]]), slots=1)
+    whole, partial = {"a": [3, 9], "b": [9, 5]}, {"a": [3], "b": [9, 5]}
+    values = {name: solvers.check(network, whole, objective=name).objective for name in OBJECTIVES}
+    assert values == pytest.approx(
+        {"interference": 0, "span": 6, "largest": 9, "order": 3, "service": 4, "blocking": 2 / 5}
+    )
+    assert solvers.check(network, partial, objective="span").objective is None
+    metrics = solvers.check(network, partial, objective="service").metrics
+    assert (metrics["service"], metrics["unserved"], metrics["blocking"]) == pytest.approx((3, 1, 2 / 3))
+
+
+@pytest.mark.parametrize("family", ["links", "cells"])
+def test_a_new_objective_needs_only_its_definition(family, monkeypatch):
+    def ranked(instance):
+        """Later ids are worth more, and each further frequency half as much."""
+        return np.outer(1.0 + np.arange(len(instance.demand)), 1 - 0.5 ** np.arange(instance.demand.max() + 1))
+
+    monkeypatch.setitem(OBJECTIVES, "ranked", Objective("ranked", Aim.DEMAND, by_served=ranked, shortfall="lost"))
+    instance = (
+        tiny("links", 1)
+        if family == "links"
+        else plain_cells([2, 2, 2], sites=("X",) * 3, co_site=1, domains=(np.arange(3),))
+    )
+    best = optimum(instance, "ranked")
+    assert 0 < best < ranked(instance)[np.arange(len(instance.ids)), instance.demand].sum()
+    for method in ("auto", "exact", "ilp"):
+        cold = {} if method == "auto" else {"warm_start": False}
+        solution = solvers.solve(instance, method, objective="ranked", work=0.5, parameters=cold)
+        assert solution.score.objective == best <= solution.bound, method
+
+
+def test_the_help_and_the_manual_name_every_objective():
+    """Help may not import NumPy, so it cannot read the definitions."""
+    manual = (ROOT / "docs" / "objectives.md").read_text()
+    assert [name for name in OBJECTIVES if name not in OBJECTIVE_HELP or f"| `{name}`" not in manual] == []
 
 
 @pytest.mark.parametrize("seed", range(6))

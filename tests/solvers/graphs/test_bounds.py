@@ -1,3 +1,5 @@
+from itertools import combinations
+
 import numpy as np
 import pytest
 
@@ -5,8 +7,11 @@ import solvers
 from pipeline.grids.best_known import BEST_KNOWN
 from solvers.core.arrays import ints
 from solvers.engines.cells.flat import flatten_cells, separations, strict
-from solvers.graphs.bounds import clique_bound, matching_bound, span_bound, tree_bound
+from solvers.graphs.bounds import clique_bound, matching_bound, order_bound, span_bound, tree_bound
+from solvers.graphs.separations import Separations
 from solvers.problems.cells.philadelphia import VARIANTS, philadelphia
+from solvers.problems.links.network import HARD, Rule
+from tests.support.instances import plain_links
 
 
 def test_span_bounds_on_paper():
@@ -28,3 +33,39 @@ def test_no_bound_exceeds_a_known_optimum_of_calma(data, objective):
         if (data / "calma" / name).exists():
             solution = solvers.solve(solvers.read(data / "calma" / name), objective=objective, work=0.5)
             assert solution.bound <= known <= solution.score.objective, name
+
+
+def graph_of(demand, own, edges):
+    return Separations.of(ints(demand), ints(own), *np.array(edges, np.int64).reshape(-1, 3).T)
+
+
+TRIANGLE_WITH_A_TAIL = [(0, 1, 1), (1, 2, 3), (0, 2, 1), (2, 3, 1)]
+
+
+@pytest.mark.parametrize(
+    ("demand", "own", "expected"),
+    [
+        ([1, 1, 1, 1], [0, 0, 0, 0], 3),
+        ([2, 3, 1, 4], [1, 1, 1, 1], 6),  # the triangle
+        ([2, 3, 1, 6], [1, 1, 1, 1], 7),  # the tail
+        ([2, 3, 1, 4], [1, 0, 1, 0], 4),  # carriers that need no separation may share one frequency
+        ([2, 0, 1, 1], [1, 1, 1, 1], 3),
+    ],
+)
+def test_the_order_bound_on_paper(demand, own, expected):
+    assert order_bound(graph_of(demand, own, TRIANGLE_WITH_A_TAIL), solvers.Search()) == expected
+
+
+@pytest.mark.parametrize("seed", range(15))
+def test_the_order_bound_is_the_largest_clique_of_a_small_graph(seed):
+    rng = np.random.default_rng(seed)
+    edges = {pair for pair in combinations(range(7), 2) if rng.random() < 0.55}
+    sets = (some for size in range(1, 8) for some in combinations(range(7), size))
+    largest = max(len(some) for some in sets if set(combinations(some, 2)) <= edges)
+    assert order_bound(graph_of([1] * 7, [0] * 7, [(*pair, 1) for pair in edges]), solvers.Search()) == largest
+
+
+def test_auto_stops_at_the_order_bound_with_a_proof():
+    network = plain_links(4, range(9), [(a, b, Rule.AT_LEAST, gap, HARD) for a, b, gap in TRIANGLE_WITH_A_TAIL])
+    solution = solvers.solve(network, objective="order", work=1)  # too little for an exact attempt
+    assert (solution.verdict, solution.score.objective, solution.bound) == ("optimal", 3, 3)

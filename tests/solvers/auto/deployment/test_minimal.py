@@ -4,11 +4,11 @@ import pytest
 import solvers
 from solvers.auto.deployment import minimal as module
 from solvers.auto.deployment.minimal import minimal, price_of
-from solvers.auto.links.fewest_changes import fewest_changes
 from solvers.engines.deployment.repair import RepairLimits
 from solvers.problems.deployment.generator import scenario_look_alike
 from solvers.problems.deployment.scenario import with_domain
 from solvers.problems.links.network import HARD
+from tests.support.brute_force import fewest_changes
 from tests.support.instances import first_blocking, random_scenario
 
 BLOCKED = [seed for seed in range(60) if first_blocking(random_scenario(seed, links=5, sites=4, values=8))][:16]
@@ -55,3 +55,10 @@ def test_lookahead_drops_fewer_links_than_avail():
 def test_an_impossible_deployment_is_proved_so():
     solution = solvers.solve(random_scenario(0, values=4), work=1, parameters={"tabu_iterations": 100})
     assert solution.verdict == "infeasible" and solution.conflict[0].startswith("links L")
+
+
+def test_a_proof_by_the_chains_is_kept_when_cp_sat_has_no_time(monkeypatch):
+    monkeypatch.setattr(module, "fewest_changes", lambda links, search, least, known: (None, least, None))
+    arrived, link = first_blocking(random_scenario(0, values=4))
+    arrived.price = dict.fromkeys(arrived.value, HARD)
+    assert link in minimal(arrived, link, RepairLimits(), solvers.Search()).conflict

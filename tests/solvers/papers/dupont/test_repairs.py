@@ -1,12 +1,20 @@
+import pickle
+import time
 from dataclasses import replace
 
 import numpy as np
+import pytest
 
 import solvers
-from solvers.auto.links.fewest_changes import fewest_changes
+from solvers.core import stopwatch
+from solvers.core.arrays import ints
+from solvers.engines.deployment import completion
 from solvers.engines.deployment.repair import RepairLimits
+from solvers.engines.links.cn_tabu import cn_tabu
 from solvers.papers.dupont.branch_and_bound import enumerate_sites, freed_paths, limited_branch_and_bound
+from solvers.papers.dupont.tabu_repair import tabu_repair
 from solvers.problems.deployment.generator import scenario_look_alike
+from tests.support.brute_force import fewest_changes
 from tests.support.instances import first_blocking, random_scenario
 
 
@@ -51,3 +59,53 @@ def test_the_order_in_which_seeds_are_computed_does_not_matter():
     plain, other = (solvers.solve(scenario, "deploy", work=99, parameters=parameters, map=m) for m in (map, backwards))
     assert plain.score.metrics["tabu_calls"] > 0
     assert plain.log == other.log
+
+
+def seeds_that_found(arrived, *changes):
+    """A `map` whose seeds have changed so many paths each. None stands for one that found nothing."""
+    first = len(arrived.domain) * np.arange(len(arrived.sender))
+    before = ints(arrived.value.get(path, 0) for path in arrived.sender)
+
+    def result(count):
+        moved = (before + (np.arange(len(before)) < (count or 0))) % len(arrived.domain)
+        return None if count is None else first + moved, 1
+
+    return lambda task, seeds: map(result, changes)
+
+
+def test_rep_takes_the_seed_that_changes_the_fewest_paths():
+    arrived, link = first_blocking(scenario_look_alike("17"))
+    repair = tabu_repair(arrived, link, RepairLimits(), solvers.Search(map=seeds_that_found(arrived, 5, None, 2, 7, 3)))
+    assert list(repair.values) == [0, 1, 2 * link, 2 * link + 1]
+    assert not repair.limit_hit
+
+
+def test_what_seeds_found_before_the_deadline_still_counts_after_it():
+    arrived, link = first_blocking(scenario_look_alike("17"))
+    search = solvers.Search(seconds=1e-9, map=seeds_that_found(arrived, None, 5, 2))
+    assert len(tabu_repair(arrived, link, RepairLimits(), search).values) == 2 + 2
+
+
+def sent_away(task, seeds):
+    return map(pickle.loads(pickle.dumps(task)), seeds)
+
+
+@pytest.mark.parametrize("end", ["deadline", "deadline in another process", "ctrl-c"])
+def test_seeds_stop_in_the_middle(end, monkeypatch):
+    """No repair exists, so a seed would run for all of its million iterations, which are hundreds of chunks."""
+    arrived, link = first_blocking(random_scenario(0, values=4))
+    search, chunks = solvers.Search(seconds=3600, map=sent_away if "process" in end else map), []
+    now, clock = time.time(), stopwatch.seconds()
+
+    def chunk(*arguments):
+        chunks.append(None)
+        if len(chunks) == 3 and end == "ctrl-c":
+            search.stop()
+        elif len(chunks) == 3:
+            monkeypatch.setattr(time, "time", lambda: now + 7200)
+            monkeypatch.setattr(stopwatch, "seconds", lambda: clock + 7200)
+        return cn_tabu(*arguments)
+
+    monkeypatch.setattr(completion, "cn_tabu", chunk)
+    repair = tabu_repair(arrived, link, RepairLimits(tabu_seeds=4, tabu_iterations=10**6), search)
+    assert (repair.values, repair.limit_hit, len(chunks)) == (None, True, 3)

@@ -43,7 +43,7 @@ def test_tabu_search_makes_the_true_best_move(seed):
     for _ in range(3):
         now = tally.channel.copy()
         plans = [plan for k in range(len(now)) for plan in neighbours(flat, now, k) if plan[k] != now[k]]
-        ts.advance(flat, tally, matrix, walk, walk.counters[ts.STEPS] + 1)
+        ts.advance(flat, tally, matrix, walk, walk.counters.steps + 1)
         least = min(checked_fitness(network, flat, plan, walk.omega) for plan in plans)
         assert checked_fitness(network, flat, tally.channel, walk.omega) == pytest.approx(least)
 

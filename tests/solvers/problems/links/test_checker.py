@@ -1,9 +1,13 @@
+import numpy as np
 import pytest
 
 import solvers
 from solvers.core.arrays import ints
 from solvers.papers.palpant.binary import binary_model
+from solvers.problems.links.checker import check_links
 from solvers.problems.links.network import HARD, Cumulative, LinkNetwork, Pairs, Preassigned, Rule
+from tests.support.by_definition import score_links
+from tests.support.instances import random_links
 
 
 def network(pairs=(), preassigned=(), sums=()):
@@ -51,3 +55,11 @@ def test_disturbances_add_up_and_may_reach_the_threshold():
 def test_the_binary_model_gives_each_disturber_an_equal_share():
     pairs = binary_model(network(sums=[(0, 10, 3, [(1, 2, 0), (2, 1, 0)])])).pairs
     assert (pairs.distance.tolist(), pairs.weight.tolist()) == ([2, 1], [3, 3])
+
+
+@pytest.mark.parametrize("seed", range(20))
+def test_any_plan_scores_as_the_manual_defines(seed):
+    instance = random_links(seed)
+    for plan in np.random.default_rng(seed).integers(0, 8, (30, 5)):
+        got = check_links(instance, plan)
+        assert (got.metrics["broken"], got.interference) == score_links(instance, plan)

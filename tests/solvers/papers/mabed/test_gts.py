@@ -1,0 +1,88 @@
+"""The tabu list, selection and replacement, against Sections 4.3 and 4.5 of the paper."""
+
+from collections import deque
+from itertools import permutations
+
+import numpy as np
+import pytest
+
+import solvers
+from solvers.compiled.rng import new_rng
+from solvers.core.arrays import ints
+from solvers.engines.cells.flat import flatten_cells, random_channels
+from solvers.engines.cells.tally import assign, new_cell_tally
+from solvers.papers.mabed import gts
+from solvers.papers.mabed.mutation import _choose_carrier, mutate, new_mutation
+from tests.support.by_definition import score_cells
+from tests.support.instances import random_cells
+
+OMEGA = 100
+
+
+def crowded(seed):
+    """Eight cells on five channels, so that some damage always remains."""
+    network = random_cells(seed, cells=8, channels=5, most_demand=1)
+    flat = flatten_cells(network)
+    tally = new_cell_tally(flat)
+    assign(flat, tally, random_channels(flat, np.random.default_rng(seed)))
+    return network, flat, tally
+
+
+def fitness_with(network, plan, carrier, channel):
+    broken, cost = score_cells(network, np.where(np.arange(len(plan)) == carrier, channel, plan))
+    return OMEGA * broken + cost
+
+
+@pytest.mark.parametrize(("size", "shared"), [(0, True), (1, True), (2, True), (7, True), (30, True), (30, False)])
+def test_a_move_takes_the_best_channel_that_is_not_among_the_last_entries(size, shared):
+    """Each move enters the channel that it left, then the one that it took. Here a mutation is one move."""
+    network, flat, tally = crowded(size)
+    mutation, tabu = new_mutation(flat, new_rng(0), OMEGA * flat.per_damage, 1, size, shared), deque(maxlen=size)
+    held_back = 0
+    for _ in range(80):
+        carrier = _choose_carrier(tally, mutation._replace(rng=mutation.rng.copy()))
+        plan = tally.channel + flat.base
+        costs = {f: fitness_with(network, plan, carrier, f) for f in network.domain(carrier).tolist()}
+        free = [cost for f, cost in costs.items() if (carrier, f) not in tabu] or [costs[plan[carrier]]]
+        mutate(flat, tally, mutation, tally.whole.copy())
+        taken = tally.channel[carrier] + flat.base
+        assert costs[taken] == pytest.approx(min(free))
+        held_back += costs[taken] > min(costs.values()) + 1e-9
+        tabu.extend([(carrier, plan[carrier]), (carrier, taken)] * shared)
+    assert bool(held_back) == bool(size and shared)
+
+
+@pytest.mark.parametrize(("method", "expected"), [("gts", (500, True)), ("gts-ncl", (500, False)), ("gls", (0, False))])
+def test_the_three_methods_differ_in_their_list(method, expected, monkeypatch):
+    made = []
+    monkeypatch.setattr(gts, "new_mutation", lambda *given: made.append(new_mutation(*given)) or made[0])
+    solvers.solve(random_cells(0), method, parameters={"generations": 1})
+    assert (made[0].tabu_size, made[0].shared_list) == expected
+
+
+def share_among_two(weights):
+    """The chance of each to be one of two that are drawn by weight, without replacement."""
+    chance, shares = np.array(weights) / sum(weights), np.zeros(len(weights))
+    for first, second in permutations(range(len(weights)), 2):
+        shares[[first, second]] += chance[first] * chance[second] / (1 - chance[first])
+    return shares
+
+
+def test_parents_and_victims_are_drawn_by_rank():
+    """Equations 8 and 9 for four members: parents weigh 4, 3, 2 and 1 from the best down, and victims 0, 1, 2 and 3."""
+    _, flat, tally = crowded(0)
+    rng, plans, ranking = np.random.default_rng(0), [], [2, 0, 3, 1]
+    for _ in range(6):
+        assign(flat, tally, random_channels(flat, rng))
+        plans.append(tally.whole.copy())
+    unchanged, rounds = new_mutation(flat, new_rng(0), 1.0, 0, 0, False), 6000
+    parents, victims = np.zeros(4), np.zeros(4)
+    for _ in range(rounds):
+        population = gts.Population(np.array(plans), np.argsort([*ranking, 4, 5]) - 9.0, ints(ranking), 0.0)
+        gts._breed(flat, tally, unchanged, population, 1, 2**60)
+        parents += [(population.plans[4:] == plans[member]).all(axis=1).sum() for member in ranking]
+        victims += population.fitness[ranking] >= 0  # no real fitness is negative
+        assert (np.diff(population.fitness[population.ranking]) >= 0).all()
+    assert parents / rounds == pytest.approx(share_among_two([4, 3, 2, 1]), abs=0.025)
+    assert victims / rounds == pytest.approx(share_among_two([0, 1, 2, 3]), abs=0.025)
+    assert victims[0] == 0
