@@ -61,7 +61,7 @@ class _Windows:
 
     def narrower(self, by: int, failures: int) -> Iterator[tuple[int, int]]:
         """The most promising first. Once it ends, every window of that width was offered."""
-        low, high = band(self.best.flat, self.best.choice)
+        low, high = band(self.best.flat.options, self.best.choice)
         width, self.exhausted = high - low - by, False
         if self.best.objective.aim is Aim.TOP:
             yield 0, high - by

@@ -39,7 +39,7 @@ class LinkIncumbent:
         self.charge()
         if cost > self.cost:
             return
-        low, high = band(self.flat, choice)
+        low, high = band(self.flat.options, choice)
         measure, of_spectrum = high - low, self.objective.of_spectrum
         if of_spectrum:
             measure = of_spectrum(frequencies_of(self.flat, choice))
@@ -72,7 +72,7 @@ class LinkIncumbent:
         elsewhere. False if no window was found that leaves every unit an option.
         """
         flat, tally = self.flat, self.tally
-        low, high = band(flat, self.choice)
+        low, high = band(flat.options, self.choice)
         near = [low + failures % 2, low + 1 - failures % 2]
         far = [flat.options.low[below(tally.rng, len(flat.options.own))] for _ in range(30)]
         floors = far[:1] + near + far if failures % 3 == 2 else near + far

@@ -7,7 +7,7 @@ import numpy as np
 from solvers.compiled.jit import compiled, inlined
 from solvers.compiled.rng import below, new_rng
 from solvers.compiled.structs import Rows, Struct
-from solvers.engines.links.flat import FlatLinks, Slots
+from solvers.engines.links.flat import FlatLinks, Options, Slots
 from solvers.problems.links.network import Rule
 
 FREE = -1
@@ -70,7 +70,7 @@ def new_link_tally(flat: FlatLinks, *seeds: int) -> LinkTally:
     )
 
 
-@compiled
+@inlined
 def rank(ranked: np.ndarray, begin: int, end: int, frequency: int) -> int:
     """The first of a link's slots, by rising frequency, that is not below `frequency`."""
     size = end - begin
@@ -81,7 +81,7 @@ def rank(ranked: np.ndarray, begin: int, end: int, frequency: int) -> int:
     return begin + (ranked[begin] < frequency)
 
 
-@compiled
+@inlined
 def _add(slots: Slots, table: np.ndarray, begin: int, end: int, low: int, high: int, weight: int) -> int:
     """Add `weight` to the options that give a link a frequency in [low, high]. Returns the steps."""
     first = slot = rank(slots.ranked_frequency, begin, end, low)
@@ -111,7 +111,7 @@ def is_broken(arcs: Rows, arc: int, here: int, there: int) -> bool:
     return apart < distance if rule == Rule.AT_LEAST.value else (apart == distance) == (rule == Rule.NOT.value)
 
 
-@compiled
+@inlined
 def _disturbance(terms: Rows, curves: np.ndarray, term: int, difference: int) -> int:
     if abs(difference) >= terms[term].reach:
         return 0
@@ -141,7 +141,7 @@ def _apply(flat: FlatLinks, tally: LinkTally, unit: int, sign: int) -> None:
     tally.effort.steps += steps
 
 
-@compiled
+@inlined
 def lift(flat: FlatLinks, tally: LinkTally, unit: int) -> None:
     """Free a unit, if it is placed."""
     if tally.choice[unit] != FREE:
@@ -151,7 +151,7 @@ def lift(flat: FlatLinks, tally: LinkTally, unit: int) -> None:
             tally.frequency[flat.members[member]] = FREE
 
 
-@compiled
+@inlined
 def place(flat: FlatLinks, tally: LinkTally, unit: int, option: int) -> None:
     """Give a unit an option, in place of any that it has."""
     if tally.choice[unit] != option:
@@ -184,7 +184,7 @@ def price(flat: FlatLinks, tally: LinkTally, unit: int) -> int:
     return count
 
 
-@compiled
+@inlined
 def _price_sum(flat: FlatLinks, tally: LinkTally, unit: int, begin: int, end: int) -> None:
     """Charge one cumulative constraint to the options that would tip it over its threshold."""
     terms, slots, links, extra = flat.terms, flat.slots, flat.links, tally.extra
@@ -223,7 +223,7 @@ def _price_sum(flat: FlatLinks, tally: LinkTally, unit: int, begin: int, end: in
             tally.effort.steps += 50 + 3 * max(high - low, 0)
 
 
-@compiled
+@inlined
 def in_conflict(flat: FlatLinks, tally: LinkTally, unit: int) -> bool:
     """Whether a unit is placed, and takes part in a violated constraint."""
     if tally.choice[unit] == FREE:
@@ -255,12 +255,12 @@ def conflicting_unit(flat: FlatLinks, tally: LinkTally, units: np.ndarray) -> in
 
 
 @compiled
-def band(flat: FlatLinks, choice: np.ndarray) -> tuple[int, int]:
+def band(options: Options, choice: np.ndarray) -> tuple[int, int]:
     """The lowest and the highest frequency of the placed units."""
     low, high = NEVER, -NEVER
     for option in choice:
         if option != FREE:
-            low, high = min(low, flat.options.low[option]), max(high, flat.options.high[option])
+            low, high = min(low, options.low[option]), max(high, options.high[option])
     return low, high
 
 

@@ -114,7 +114,7 @@ def _sort(units: np.ndarray, precedence: np.ndarray) -> None:
 @compiled
 def _lower_span(flat: FlatLinks, tally: LinkTally, sub: Subproblem, parts: _Parts, pause: int) -> None:
     while tally.effort.steps < pause:
-        low, high = band(flat, tally.choice)
+        low, high = band(flat.options, tally.choice)
         tally.effort.steps += 6 * len(tally.choice)
         for part in range(len(parts.start) - 1):
             units = parts.units[parts.start[part] : parts.start[part + 1]]
@@ -123,7 +123,7 @@ def _lower_span(flat: FlatLinks, tally: LinkTally, sub: Subproblem, parts: _Part
             strategy = choose_strategy(flat, tally, sub, units, low, high)
             if strategy == ALL_MIN_MAX:
                 _least_span(flat, tally, sub, count, high - low, parts.nodes)
-                low, high = band(flat, tally.choice)
+                low, high = band(flat.options, tally.choice)
             else:
                 sub.windows[0].floor, sub.windows[0].ceiling = (
                     low + (strategy == ALL_MIN),
@@ -146,7 +146,7 @@ def choose_strategy(flat: FlatLinks, tally: LinkTally, sub: Subproblem, units: n
             fixed_high |= flat.options.high[tally.choice[unit]] == high
     all_max, all_min = freed_high and not fixed_high, freed_low and not fixed_low
     if all_max and all_min:
-        rest_low, rest_high = band(flat, tally.choice)
+        rest_low, rest_high = band(flat.options, tally.choice)
         # Where other components hold an end too, the band cannot slide; this one still leaves its ends.
         return ALL_MIN_MAX if rest_low > low and rest_high < high else ALL_MAX if rest_low == low else ALL_MIN
     return ALL_MAX if all_max else ALL_MIN if all_min else NO_MIN_MAX
@@ -155,7 +155,7 @@ def choose_strategy(flat: FlatLinks, tally: LinkTally, sub: Subproblem, units: n
 @compiled
 def _least_span(flat: FlatLinks, tally: LinkTally, sub: Subproblem, count: int, span: int, nodes: int) -> None:
     """AllMinMax: ask for a smaller span, anywhere around the fixed units, until none is found."""
-    rest_low, rest_high = band(flat, tally.choice)
+    rest_low, rest_high = band(flat.options, tally.choice)
     while span > max(0, rest_high - rest_low):
         sub.windows[0].floor, sub.windows[0].ceiling = (
             max(0, rest_high - span + 1),
@@ -163,7 +163,7 @@ def _least_span(flat: FlatLinks, tally: LinkTally, sub: Subproblem, count: int, 
         )
         if not solve_exactly(flat, tally, sub, count, flat.unavoidable, span - 1, nodes):
             break
-        low, high = band(flat, tally.choice)
+        low, high = band(flat.options, tally.choice)
         span = high - low
         for unit in sub.units[:count]:
             sub.before[unit] = tally.choice[unit]

@@ -24,7 +24,7 @@ def test_the_strategy_follows_which_ends_of_the_band_are_freed(freed, strategy):
     flat = flatten_links(network)
     tally = new_link_tally(flat, 0)
     adopt(flat, tally, flat.option_start[:-1] + ints([1, 4, 8, 8]))
-    low, high = band(flat, tally.choice)
+    low, high = band(flat.options, tally.choice)
     sub = new_subproblem(tally, 4)
     for unit in freed:
         sub.before[unit] = tally.choice[unit]
