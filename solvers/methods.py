@@ -55,7 +55,8 @@ class Method:
 
 def _general(family: str) -> list[Method]:
     """What links and cells both have."""
-    every, whole = tuple(Aim), tuple(aim for aim in Aim if aim is not Aim.DEMAND)
+    every = (Aim.INTERFERENCE, Aim.WIDTH, Aim.TOP, Aim.COUNT, Aim.DEMAND)
+    whole = tuple(aim for aim in Aim if aim is not Aim.DEMAND)  # one pass pursues nothing, so it suits any whole plan
     return [
         Method("auto", f"solvers.auto.{family}.auto:auto", every),
         Method("exact", f"solvers.auto.{family}.exact:exact", every),

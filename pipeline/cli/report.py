@@ -25,6 +25,6 @@ def run(options: Namespace) -> int:
         Manifest("empty", [], {"budget": {"name": "none", "note": "nothing was run"}, "studies": {}})
     ]:
         runs = write_files(manifest, store, force=True)
-        state = f"{len(runs):,} of {len(manifest.rows):,} runs" if len(runs) else "the store is empty"
-        print(f"{folder / manifest.grid / 'report.html'}: {state}")
+        summary = f"{len(runs):,} of {len(manifest.rows):,} runs" if len(runs) else "the store is empty"
+        print(f"{folder / manifest.grid / 'report.html'}: {summary}")
     return 0

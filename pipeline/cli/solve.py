@@ -66,8 +66,8 @@ def run(options: Namespace) -> int:
     else:
         verdict.print_solution(instance, solution, options.objective)
     if not score.feasible:
-        outcome = "no feasible plan exists" if solution.verdict == "infeasible" else "no feasible plan was found"
-        print(outcome + (f", so {options.plan} was not written" if options.plan else ""), file=sys.stderr)
+        cause = "no feasible plan exists" if solution.verdict == "infeasible" else "no feasible plan was found"
+        print(cause + (f", so {options.plan} was not written" if options.plan else ""), file=sys.stderr)
     elif not options.json:
         print(f"plan written to {options.plan}" if options.plan else "add --plan FILE to keep the plan")
     return 130 if search.stopped else int(not score.feasible)

@@ -28,8 +28,8 @@ def draw_plan(path: Path, instance: Instance, plan: Plan, score: Score) -> None:
     with matplotlib.rc_context({"text.parse_math": False, "font.size": 9}):
         figure = Figure(figsize=(8, 8.5), layout="constrained")
         network, spectrum = figure.subplots(2, height_ratios=(3.2, 1))
-        state = f"feasible, objective {score.objective:.7g}" if score.feasible else "INFEASIBLE"
-        figure.suptitle(f"{instance.title}: {state}", fontweight="bold")
+        summary = f"feasible, objective {score.objective:.7g}" if score.feasible else "INFEASIBLE"
+        figure.suptitle(f"{instance.title}: {summary}", fontweight="bold")
         _network(network, instance.layout(), plan, score)
         _spectrum(spectrum, plan)
         buffer = io.BytesIO()

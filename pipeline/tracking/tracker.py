@@ -32,7 +32,7 @@ logging.getLogger("mlflow").setLevel(logging.ERROR)
 TRACE_POINTS = 20
 CHUNK = 500
 SUMMARIES = "grid summaries"
-STATES = {"ok": "FINISHED", "failed": "FAILED"}
+MLFLOW_STATUS = {"ok": "FINISHED", "failed": "FAILED"}
 
 
 def database_uri(file: Path) -> str:
@@ -119,13 +119,13 @@ class Tracker:
     def log_runs(self, manifest: Manifest) -> int:
         """Returns how many runs were added or renewed."""
         stored = self.store.read([], {row["run_id"] for row in manifest.rows})
-        states = dict(zip(stored["run_id"].to_pylist(), stored["status"].to_pylist(), strict=True))
+        statuses = dict(zip(stored["run_id"].to_pylist(), stored["status"].to_pylist(), strict=True))
         count = 0
         for study in dict.fromkeys(row["study"] for row in manifest.rows):
             experiment = self.experiment(study)
             existing = {run.data.tags.get("run_id"): run.info for run in self._existing(experiment)}
-            rows = {row["run_id"]: row for row in manifest.rows if row["study"] == study and row["run_id"] in states}
-            due = [key for key in rows if key not in existing or existing[key].status != STATES[states[key]]]
+            rows = {row["run_id"]: row for row in manifest.rows if row["study"] == study and row["run_id"] in statuses}
+            due = [key for key in rows if key not in existing or existing[key].status != MLFLOW_STATUS[statuses[key]]]
             for first in range(0, len(due), CHUNK):
                 columns = [
                     "feasible",
@@ -169,7 +169,7 @@ class Tracker:
         self.client.log_batch(info.run_id, metrics, params, [RunTag(k, v) for k, v in tags.items() if v])
         name, text = ("plan.csv", record["plan"]) if record["status"] == "ok" else ("error.txt", record["error"])
         self.client.log_text(info.run_id, text, name)
-        self.client.set_terminated(info.run_id, STATES[record["status"]], ended)
+        self.client.set_terminated(info.run_id, MLFLOW_STATUS[record["status"]], ended)
 
 
 def _key(name: str) -> str:

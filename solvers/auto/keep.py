@@ -95,7 +95,8 @@ class Keeper:
         for link in set(self.old.link.tolist()):
             changes[slots[link][0]] += 1
         for link, frequency, _ in zip(*self.old, strict=True):
-            changes[slots[link][0]] -= slots[link][1] == frequency
+            options, values = slots[link]
+            changes[options] -= values == frequency
         return changes
 
     def report(self, solution: Solution) -> Kept:

@@ -23,7 +23,7 @@ class Answer(NamedTuple):
     infeasible: bool
     bound: float
     value: Callable[[Any], int] | None
-    """Reads a variable in the best solution, if there is one."""
+    """Reads a variable in the best plan, if there is one."""
 
 
 def _watched(search: Search, solve: Callable[[], Any], stop: Callable[[], Any]) -> Any:
@@ -77,7 +77,7 @@ class CpSat:
         status = _watched(search, lambda: solver.solve(self.native), solver.stop_search)
         search.spend(0.002 + WORK_PER_DETERMINISTIC_SECOND * solver.deterministic_time)
         if status == cp_model.MODEL_INVALID:
-            raise InputError(f"CP-SAT cannot take this model: {self.native.validate()[:200]}")
+            raise InputError(f"CP-SAT cannot take this programme: {self.native.validate()[:200]}")
         solved = status in (cp_model.OPTIMAL, cp_model.FEASIBLE)
         bound = solver.best_objective_bound / self.scale if solved and self.native.has_objective() else 0
         if bound > EXACT_IN_A_FLOAT:  # it is reported as a float, which may have been rounded up

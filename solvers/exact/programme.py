@@ -35,7 +35,7 @@ class Programme:
             choices = sum(map(len, network.candidates()))
             require(
                 choices <= MOST_CHOICES,
-                f"an exact model of order would have {choices:,} choices; the limit is {MOST_CHOICES:,}",
+                f"an exact programme of order would have {choices:,} choices; the limit is {MOST_CHOICES:,}",
             )
         self.form = form = formulation(question, backend)
         self.whole = question.damage is None and all(loss == int(loss) for loss in question.losses.values())

@@ -44,7 +44,7 @@ def question_of(instance: Instance, objective: Objective) -> Question:
 
 
 def _require_small(constraints: int) -> None:
-    limit = f"the limit for an exact model is {MOST_CONSTRAINTS:,}. The method auto has none."
+    limit = f"the limit for an exact programme is {MOST_CONSTRAINTS:,}. The method auto has none."
     require(
         constraints <= MOST_CONSTRAINTS,
         f"the instance has about {constraints:,} pairs of frequencies to relate; {limit}",

@@ -23,19 +23,27 @@ def feasible_link_plans(network):
             yield plan, score
 
 
-def fewest_changes(scenario, network, freed, price=lambda path: 1):
-    """By plain enumeration of the freed paths, or None if nothing is consistent."""
-    gaps, domain = gap_matrix(scenario), scenario.domain
+def all_completions(scenario, arrived, freed):
+    """Every consistent way of giving the freed paths values, beside the others."""
+    gaps, domain = gap_matrix(scenario).tolist(), scenario.domain.tolist()
 
     def search(values, todo):
         if not todo:
-            yield sum(price(path) for path, old in network.value.items() if values[path] != old)
+            yield values
             return
         for value in range(len(domain)):
-            if all(abs(domain[value] - domain[v]) >= gaps[todo[0], other] for other, v in values.items()):
+            if all(abs(domain[value] - domain[v]) >= gaps[todo[0]][other] for other, v in values.items()):
                 yield from search(values | {todo[0]: value}, todo[1:])
 
-    return min(search({p: v for p, v in network.value.items() if p not in freed}, list(freed)), default=None)
+    return search({path: value for path, value in arrived.value.items() if path not in freed}, list(freed))
+
+
+def fewest_changes(scenario, arrived, freed, price=lambda path: 1):
+    """None if nothing is consistent."""
+    plans = all_completions(scenario, arrived, freed)
+    return min(
+        (sum(price(path) for path, old in arrived.value.items() if plan[path] != old) for plan in plans), default=None
+    )
 
 
 def all_plans(instance, partial=False):

@@ -14,6 +14,18 @@ from solvers.engines.cells.flat import FlatCells, separations
 from solvers.graphs.cliques import cliques
 from solvers.problems.cells.network import CellNetwork, least_service
 
+WHOLE_SHARE, BOUND_SHARE, MOST_BOUND_WORK = 0.1, 0.03, 0.5
+"""First a tenth of the budget tries to serve everything, which would end the search. The cliques need little."""
+FIRST_ROUND, LEVELS = 0.02, 20
+"""The work of the first descent, and its least number of temperatures. Descents double, to suit any budget."""
+HOT, COLD = 0.2, 0.08
+"""Where each carrier is worth 1, losing one is accepted once in 150 times at first, and at the end all but never."""
+
+
+def _temperatures(gains: np.ndarray) -> tuple[float, float]:
+    """For real-valued gains: from a third of a large one to a tenth of a small one."""
+    return np.quantile(gains, 0.7) / 3, max(np.quantile(gains, 0.1) / 10, 1e-12)
+
 
 def serve(network: CellNetwork, flat: FlatCells, search: Search) -> Found:
     """`flat` is strict."""
@@ -26,7 +38,11 @@ def serve(network: CellNetwork, flat: FlatCells, search: Search) -> Found:
     value = worth - worth[:, :1] + (1 + gains.sum()) * np.minimum(counts, least[:, None])
     bound = table[cells, network.demand].sum()
     if (gains == gains[0]).all() and counted:  # each carrier that cannot be served loses the same
-        bound += objective.sign * gains[0] * (len(flat.cell_of) - most_served(flat, search.part(0.03, most=0.5)))
+        bound += (
+            objective.sign
+            * gains[0]
+            * (len(flat.cell_of) - most_served(flat, search.part(BOUND_SHARE, most=MOST_BOUND_WORK)))
+        )
 
     def found(channels: np.ndarray) -> Found:
         if packing.in_the_way.shape[0] > 1:
@@ -38,17 +54,20 @@ def serve(network: CellNetwork, flat: FlatCells, search: Search) -> Found:
             search.record(cost)
         return Found(np.where(channels == NONE, UNASSIGNED, channels + flat.base), cost, bound=float(bound))
 
-    packing, whole = new_packing(flat, new_rng(search.seed)), SpectrumSearch(flat, search.part(0.1, silent=True))
+    packing, whole = (
+        new_packing(flat, new_rng(search.seed)),
+        SpectrumSearch(flat, search.part(WHOLE_SHARE, silent=True)),
+    )
     if whole.fit(np.inf):
         return found(whole.best)
-    kept, filled, work = packing.channel.copy(), Filled.new(), 0.02
-    hot, cold = (0.2, 0.08) if counted else (np.quantile(gains, 0.7) / 3, max(np.quantile(gains, 0.1) / 10, 1e-12))
+    kept, filled, work = packing.channel.copy(), Filled.new(), FIRST_ROUND
+    hot, cold = (HOT, COLD) if counted else _temperatures(gains)
     while True:
         part = search.part(1, most=work)
         while True:
             packing.counters.steps = 0
             temperature = max(hot, cold) * min(1, cold / max(hot, cold)) ** part.progress
-            fill(flat, packing, value, kept, filled, temperature, int(min(CHUNK, work / 20) * STEPS_PER_WORK))
+            fill(flat, packing, value, kept, filled, temperature, int(min(CHUNK, work / LEVELS) * STEPS_PER_WORK))
             search.spend((packing.counters.steps + 50_000) / STEPS_PER_WORK)
             best = found(kept)
             if best.cost == bound or not packing.counters.waiting or not search.running:

@@ -16,11 +16,20 @@ LARGEST_WHOLE = 600
 """Units. A larger network is solved in parts of a quarter of this, whose tables stay in the processor's cache."""
 
 MOST_GENES = 2**24
+"""Members x units of one population, which bounds its memory."""
+FIRST_MEMBERS = 6
+"""Small, for a good plan early. Each round doubles it, so that any budget ends on a population that suits it."""
+SMALLEST_REGION, REGION_RANGE = 20, 60
+"""Units. After the whole, regions of sizes in this range get as much work again; no one size fits all trouble."""
+REGION_MEMBERS = 8
+"""Times the root of the whole's members. A region converges with few, so more regions are the better use of work."""
+LEAST_CENTRES, UNITS_A_CENTRE = 20, 50
+"""How many regions are tried before the troubled units are listed anew, which takes a pass over all units."""
 
 
 def improve_regions(best: LinkIncumbent, dense: Dense, search: Search) -> None:
     flat, tally = best.flat, best.tally
-    counts, size = np.diff(flat.option_start), 6
+    counts, size = np.diff(flat.option_start), FIRST_MEMBERS
     choice = best.choice - flat.option_start[:-1]
     whole = len(choice) if len(choice) <= LARGEST_WHOLE else LARGEST_WHOLE // 4
 
@@ -51,9 +60,9 @@ def improve_regions(best: LinkIncumbent, dense: Dense, search: Search) -> None:
                 covered[reoptimise(unit, whole, size)] = True
         until = 2 * search.spent - began
         while search.spent < until and going():
-            for unit in troubled()[: 20 + len(choice) // 50]:
+            for unit in troubled()[: LEAST_CENTRES + len(choice) // UNITS_A_CENTRE]:
                 if search.spent < until and going():
-                    reoptimise(unit, 20 + below(tally.rng, 60), int(8 * size**0.5))
+                    reoptimise(unit, SMALLEST_REGION + below(tally.rng, REGION_RANGE), int(REGION_MEMBERS * size**0.5))
         size = min(2 * size, MOST_GENES)
 
 

@@ -8,7 +8,7 @@ from solvers.compiled.structs import Rows, Struct
 from solvers.core.arrays import components, ints
 
 
-class Link(Struct):
+class FlatLink(Struct):
     """Its slots and its arcs end where those of the next link begin."""
 
     unit: int
@@ -66,7 +66,7 @@ class FlatLinks(NamedTuple):
     option_start: np.ndarray  # (units + 1,)
     member_start: np.ndarray  # (units + 1,) into members
     members: np.ndarray  # (links,)
-    links: Rows  # (links + 1,) of Link
+    links: Rows  # (links + 1,) of FlatLink
     slots: Slots
     options: Options
     arcs: Rows  # of Arc, by link

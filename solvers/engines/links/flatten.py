@@ -5,7 +5,7 @@ import numpy as np
 from solvers.compiled.structs import Rows
 from solvers.core.arrays import group_by, ints, starts
 from solvers.core.errors import InputError
-from solvers.engines.links.flat import Arc, FlatLinks, Link, Options, Slots, Sum, Term
+from solvers.engines.links.flat import Arc, FlatLink, FlatLinks, Options, Slots, Sum, Term
 from solvers.engines.links.units import find_units
 from solvers.problems.links.network import HARD, LinkNetwork, Rule
 
@@ -59,7 +59,7 @@ def flatten_links(network: LinkNetwork) -> FlatLinks:
         option_start=option_start,
         member_start=starts(len(links) for links, _ in units),
         members=ints(link for links, _ in units for link in links),
-        links=Link.rows(count + 1, unit=np.append(unit_of, -1), first_slot=slot_start, first_arc=arc_start),
+        links=FlatLink.rows(count + 1, unit=np.append(unit_of, -1), first_slot=slot_start, first_arc=arc_start),
         slots=_slots(values, slot_start, option_start[unit_of]),
         options=options,
         arcs=arcs,

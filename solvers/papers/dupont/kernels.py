@@ -19,7 +19,7 @@ def cnt(
 def sol(
     arrivals: Arrivals, links: Sequence[int], size: int, limits: RepairLimits, search: Search
 ) -> dict[int, int] | None:
-    """The kernel takes its values from a solution of the whole network, so this alone sees the future."""
+    """The kernel takes its values from a plan for the whole network, so this alone sees the future."""
     return _solve_together(arrivals, links, limits, search)
 
 

@@ -36,6 +36,13 @@ from solvers.problems.links.derived import posed
 from solvers.problems.links.network import LinkNetwork
 
 LEVELS = 20
+"""Temperatures in a round, so that it cools smoothly however short it is."""
+HOT_ROUND, COOL_START = 7, 2
+"""For span, the plan is nearly good. So rounds start at twice the last temperature, and only one in seven is hot."""
+HARD_WEIGHT = 1.5
+"""A hard constraint counts as so many of the heaviest soft one: avoided first, but not a wall."""
+LIKING_GAIN = 4
+"""An option that is in every round's best plan ends up liked so much more than the rest, which stay at 1."""
 
 
 @dataclass(frozen=True)
@@ -70,8 +77,8 @@ def sa(network: LinkNetwork, search: Search, parameters: SaParameters) -> Found:
         if not best.narrow(failures):
             break
         place_greedily(flat, tally, units)
-        # The plan is nearly good, so most rounds start cool and keep its shape.
-        warmth = parameters.hot if failures % 7 == 6 else min(2 * parameters.cold, parameters.hot)
+        cool = min(COOL_START * parameters.cold, parameters.hot)
+        warmth = parameters.hot if failures % HOT_ROUND == HOT_ROUND - 1 else cool
         if not annealer.cool(1 + failures // 2, warmth * annealer.heaviest):
             failures += 1
     return best.found()
@@ -90,7 +97,7 @@ class _Annealer:
         """One round of `sweeps` passes at each level. True if it ends with nothing left to remove."""
         best, flat, tally = self.best, self.best.flat, self.best.tally
         kept = Best(tally.choice.copy(), Totals.new(cost=tally.totals.cost))
-        hard_weight = self.heaviest * (1 if flat.shift == 1 else 1.5)
+        hard_weight = self.heaviest * (1 if flat.shift == 1 else HARD_WEIGHT)
         cold, began = self.parameters.cold * self.lightest, best.search.progress
         done, length = 0, LEVELS * sweeps * len(self.units)
         while done < length and kept.totals.cost > flat.unavoidable and best.search.running:
@@ -116,7 +123,7 @@ class _Annealer:
             rate = self.parameters.learning_rate
             self.liking *= 1 - rate
             self.liking += rate
-            self.liking[kept.choice] += 4 * rate
+            self.liking[kept.choice] += LIKING_GAIN * rate
             tally.effort.steps += 2 * len(self.liking)
         return bool(kept.totals.cost <= flat.unavoidable)
 

@@ -15,6 +15,7 @@ class Subproblem(NamedTuple):
     units: np.ndarray  # (most freed units,)
     before: np.ndarray  # (units,) the option that a freed unit had, FREE for all others
     rows: np.ndarray  # (most freed units, most options) the prices of the options not yet tried
+    cheapest: np.ndarray  # (most freed units,) scratch: the least price of each
     windows: Rows  # (most freed units + 1,) of Window: the frequencies allowed at each depth
 
 
@@ -24,6 +25,7 @@ def new_subproblem(tally: LinkTally, size: int) -> Subproblem:
         units=np.zeros(size, np.int64),
         before=np.full(len(tally.choice), FREE),
         rows=np.zeros((size, len(tally.row)), np.int64),
+        cheapest=np.zeros(size, np.int64),
         windows=Window.rows(size + 1),
     )
 
@@ -111,7 +113,7 @@ def _branch(flat: FlatLinks, tally: LinkTally, sub: Subproblem, depth: int, coun
         least = NEVER
         for k in range(end - first):
             least = min(least, table[k] if (low[k] >= floor) & (high[k] <= ceiling) else NEVER)
-        sub.rows[position, 0] = least
+        sub.cheapest[position] = least
         slack = slack - least if slack >= 0 else slack
         tally.effort.steps += 20 + (end - first) // 2
     fewest, chosen = NEVER, depth
@@ -122,13 +124,13 @@ def _branch(flat: FlatLinks, tally: LinkTally, sub: Subproblem, depth: int, coun
             flat.options.low[first:end],
             flat.options.high[first:end],
         )
-        affordable, limit = 0, sub.rows[position, 0] + slack
+        affordable, limit = 0, sub.cheapest[position] + slack
         for k in range(end - first):
             affordable += (low[k] >= floor) & (high[k] <= ceiling) & (table[k] <= limit)
         if affordable < fewest:
             fewest, chosen = affordable, position
         tally.effort.steps += 20 + (end - first) // 2
-    limit = sub.rows[chosen, 0] + slack if slack >= 0 else -1
+    limit = sub.cheapest[chosen] + slack if slack >= 0 else -1
     sub.units[depth], sub.units[chosen] = sub.units[chosen], sub.units[depth]
     tally.window.floor, tally.window.ceiling = floor, ceiling
     unit = sub.units[depth]

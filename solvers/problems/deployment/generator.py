@@ -1,7 +1,7 @@
 """Look-alikes of the 36 CELAR deployment scenarios, which are not public.
 
 Links, sites and Cart8 sites are those of Linhares et al., Table 1. A plan for each domain grows along
-with the network, and no link or gap is added that would break either, so every scenario has a solution.
+with the network, and no link or gap is added that would break either, so every scenario is feasible.
 The plans are thrown away. `OTHER_DEGREE` and `FAR_FIELD_SHARE` were set by the failures of Min-Freq alone.
 """
 
@@ -57,7 +57,7 @@ def scenario_look_alike(name: str, seed: int = 0) -> Scenario:
 
 
 def planted(name: str, seed: int) -> tuple[Scenario, dict[str, np.ndarray]]:
-    """The scenario, and a solution on each domain."""
+    """The scenario, and a feasible plan on each domain."""
     size, rng = SIZES[name], np.random.default_rng([seed, int(name)])
     while True:
         positions = np.round(10 * np.sqrt(size.sites) * rng.random((size.sites, 2)), 2)
@@ -80,7 +80,7 @@ def planted(name: str, seed: int) -> tuple[Scenario, dict[str, np.ndarray]]:
 
 
 class _Plan:
-    """A solution under construction. Only at Cart8 sites may receivers be one step apart."""
+    """A plan under construction. Only at Cart8 sites may receivers be one step apart."""
 
     def __init__(self, domain: str, size: Size) -> None:
         self.domain, self.cart8, gaps = DOMAINS[domain], size.cart8, Gaps()

@@ -1,6 +1,7 @@
 import pytest
 
-from pipeline.records.store import Store
+from pipeline.records.merge import merge
+from pipeline.records.store import Store, read_part
 from solvers import InputError
 
 
@@ -45,3 +46,32 @@ def test_a_newer_format_is_refused_untouched(tmp_path):
     with pytest.raises(InputError, match="format version 99"):
         Store(tmp_path)
     assert [file.name for file in tmp_path.rglob("*")] == ["store", "format.json"]
+
+
+def test_a_compaction_that_cannot_write_loses_nothing(tmp_path, monkeypatch):
+    def full(*_):
+        raise OSError("the disk is full")
+
+    store = Store(tmp_path)
+    with store.writing():
+        for name in "abc":
+            store.append([record(name)])
+        monkeypatch.setattr("pipeline.records.store.write_atomically", full)
+        with pytest.raises(OSError, match="full"):
+            store.compact(at_least=2)
+    assert Store(tmp_path).finished() == set("abc")
+
+
+def test_merging_brings_a_success_for_a_failure_and_nothing_twice(tmp_path):
+    source, target = Store(tmp_path / "from"), Store(tmp_path / "into")
+    with source.writing(), target.writing():
+        source.append([record("a"), record("b", "failed"), record("c", when=2), record("d")])
+        target.append([record("a", "failed"), record("b"), record("c", when=5)])
+        assert (merge(source, target), merge(source, target)) == (1, 0)
+    assert {row["run_id"]: row["objective"] for row in target.read(["objective"]).to_pylist()} == {
+        "a": 0,
+        "b": 0,
+        "c": 5,
+        "d": 0,
+    }
+    assert (target.finished(), sum(len(read_part(part)) for part in target.parts())) == (set("abcd"), 5)

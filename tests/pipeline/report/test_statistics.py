@@ -5,9 +5,9 @@ import pandas as pd
 import pytest
 
 from pipeline.report import general
-from pipeline.report.claims import Claim, judge, versus
+from pipeline.report.claims import Claim, Judged, judge, versus
 from pipeline.report.papers import dupont
-from pipeline.report.statistics import Effect, compare, holm, mean_criteria, verdict
+from pipeline.report.statistics import Comparison, Effect, compare, compare_groups, holm, mean_criteria, verdict
 
 
 def runs(objectives, spans=None, seeds=1):
@@ -106,3 +106,37 @@ def test_the_interval_is_of_percentiles():
     """One loss in ten. A resample has none 35% of the time, more than 2 in 7%, and more than 3 in 1.3%."""
     comparison = compare(mean_criteria(runs([1] * 9 + [3])), mean_criteria(runs([2] * 10)), Effect.WINS)
     assert (comparison.effect, comparison.low, comparison.high) == pytest.approx((0.8, 0.4, 1))
+
+
+def comparison(p=0.01, direction=1, low=0.1, high=0.3):
+    return Comparison(Effect.RELATIVE, 30, 20, 0, 10, (0, 0), (low + high) / 2, low, high, p, direction)
+
+
+@pytest.mark.parametrize(
+    ("given", "expected"),
+    [
+        (comparison(), "supported"),
+        (comparison(p=0.05), "inconclusive"),
+        (comparison(low=-0.01), "inconclusive"),
+        (comparison(direction=-1), "inconclusive"),
+        (comparison(direction=-1, low=-0.3, high=-0.1), "contradicted"),
+        (comparison(direction=-1, low=-0.3, high=0.01), "inconclusive"),
+    ],
+)
+def test_a_verdict_needs_the_test_and_the_interval_to_agree(given, expected):
+    assert verdict(given) == expected
+
+
+def test_a_claim_needs_all_its_comparisons_and_falls_with_any():
+    good, unclear, bad = comparison(), comparison(p=0.5), comparison(direction=-1, low=-0.3, high=-0.1)
+    verdicts = [
+        Judged(Claim("", "", []), "", "", some).verdict
+        for some in ([good, good], [good, unclear], [good, unclear, bad])
+    ]
+    assert verdicts == ["supported", "inconclusive", "contradicted"]
+
+
+def test_two_groups_on_paper():
+    """Net wins of 7/8 against -1/4. Only two of the 70 ways to split eight values are so far apart."""
+    result = compare_groups(np.array([1, 0.9, 0.85, 0.75]), np.array([0, -0.1, -0.4, -0.5]))
+    assert (result.effect, result.p, result.direction) == pytest.approx((1.125, 2 / 70, 1))

@@ -128,7 +128,7 @@ def test_erlang_b_on_paper():
         ({"objective": "blocking"}, "needs the traffic of each cell"),
         ({"objective": "spam"}, "Did you mean 'span'"),
         ({"method": "gts", "objective": "order"}, "cannot pursue"),
-        ({"method": "exact"}, "limit for an exact model"),
+        ({"method": "exact"}, "limit for an exact programme"),
     ],
 )
 def test_what_cannot_be_done_is_refused(arguments, message):

@@ -14,7 +14,7 @@ from solvers.engines.links.cn_tabu import cn_tabu
 from solvers.papers.dupont.branch_and_bound import enumerate_sites, freed_paths, limited_branch_and_bound
 from solvers.papers.dupont.tabu_repair import tabu_repair
 from solvers.problems.deployment.generator import scenario_look_alike
-from tests.support.brute_force import fewest_changes
+from tests.support.brute_force import all_completions, fewest_changes
 from tests.support.instances import first_blocking, random_scenario
 
 
@@ -109,3 +109,21 @@ def test_seeds_stop_in_the_middle(end, monkeypatch):
     monkeypatch.setattr(completion, "cn_tabu", chunk)
     repair = tabu_repair(arrived, link, RepairLimits(tabu_seeds=4, tabu_iterations=10**6), search)
     assert (repair.values, repair.limit_hit, len(chunks)) == (None, True, 3)
+
+
+def test_among_the_least_repairs_the_one_that_leaves_most_room_wins():
+    choices = 0
+    for scenario in (random_scenario(seed, values=8) for seed in range(60)):
+        arrived, link = first_blocking(scenario) or (None, None)
+        if arrived and (repair := enumerate_sites(arrived, link, 10**9, solvers.Search()).values):
+            freed = freed_paths(arrived, link)
+            sites = {arrived.sender[path] for path in freed}
+
+            def rank(values, arrived=arrived, sites=sites):
+                changes = sum(values[path] != old for path, old in arrived.value.items())
+                return changes, -sum(arrived.available_beside(site, values).sum() for site in sites)
+
+            ranks = set(map(rank, all_completions(scenario, arrived, freed)))
+            assert rank(arrived.value | repair) == min(ranks)
+            choices += sum(changes == min(ranks)[0] for changes, _ in ranks) > 1
+    assert choices >= 3

@@ -14,7 +14,7 @@ from solvers.engines.cells.tally import assign, new_cell_tally
 from solvers.papers.mabed import gts
 from solvers.papers.mabed.mutation import _choose_carrier, mutate, new_mutation
 from tests.support.by_definition import score_cells
-from tests.support.instances import random_cells
+from tests.support.instances import plain_cells, random_cells
 
 OMEGA = 100
 
@@ -86,3 +86,20 @@ def test_parents_and_victims_are_drawn_by_rank():
     assert parents / rounds == pytest.approx(share_among_two([4, 3, 2, 1]), abs=0.025)
     assert victims / rounds == pytest.approx(share_among_two([0, 1, 2, 3]), abs=0.025)
     assert victims[0] == 0
+
+
+def test_the_crossover_swaps_a_cell_and_its_neighbours():
+    """Five cells in a row. Member m has all its cells on channels 5m + 1 to 5m + 5, so a channel tells its parent."""
+    flat = flatten_cells(plain_cells([1] * 5, [(k, k + 1, False, 1) for k in range(4)]))
+    tally, plans, swapped = new_cell_tally(flat), [], set()
+    for member in (0, 1, 2, 0, 0):
+        assign(flat, tally, 5 * member + np.arange(1, 6) - flat.base)
+        plans.append(tally.whole.copy())
+    unchanged = new_mutation(flat, new_rng(0), 1.0, 0, 0, False)
+    for _ in range(60):
+        population = gts.Population(np.array(plans), np.zeros(5), np.arange(3), 1.0)
+        gts._breed(flat, tally, unchanged, population, 1, 2**60)
+        first, second = (population.plans[3:, :5] + flat.base - 1) // 5
+        assert (first != second).all() and set(first) == set(second)
+        swapped.add(tuple(np.flatnonzero(np.diff(first)).tolist()))
+    assert swapped == {(1,), (2,), (0, 3)}  # the borders of ab, abc, bcd, cde and de

@@ -52,3 +52,22 @@ def test_tabu_search_makes_the_true_best_move(seed):
 def test_gts_and_ts_find_feasible_plans_on_a_look_alike(name):
     network = traffic_look_alike(name)
     assert [solvers.solve(network, method, work=0.3).score.feasible for method in ("gts", "ts")] == [True, True]
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_tabu_search_returns_to_a_channel_only_for_a_new_best(seed):
+    network, tenure = random_cells(seed, cells=6, channels=6, most_demand=1), 5
+    flat = flatten_cells(network)
+    tally, matrix, walk = ts.start(flat, tenure)
+    left, best = [], checked_fitness(network, flat, tally.channel, walk.omega)
+    for _ in range(25):
+        now, options = tally.channel.copy(), []
+        for k in range(len(now)):
+            for plan in (plan for plan in neighbours(flat, now, k) if plan[k] != now[k]):
+                value = checked_fitness(network, flat, plan, walk.omega)
+                options += [value] * int((k, plan[k]) not in left[-tenure:] or value < best - 1e-9)
+        ts.advance(flat, tally, matrix, walk, walk.counters.steps + 1)
+        assert checked_fitness(network, flat, tally.channel, walk.omega) == pytest.approx(min(options))
+        (moved,) = np.flatnonzero(tally.channel != now)
+        left.append((moved, now[moved]))
+        best = min(best, *options)

@@ -1,3 +1,5 @@
+from itertools import combinations
+
 import numpy as np
 import pytest
 
@@ -6,7 +8,8 @@ from solvers.engines.links.flatten import flatten_links
 from solvers.engines.links.tally import adopt, band, lift, new_link_tally
 from solvers.papers.palpant import lns
 from solvers.papers.palpant.subproblem import new_subproblem
-from solvers.problems.links.network import LinkNetwork, Pairs
+from solvers.problems.links.network import LinkNetwork, Pairs, Rule
+from tests.support.instances import plain_links
 
 
 @pytest.mark.parametrize(
@@ -30,3 +33,15 @@ def test_the_strategy_follows_which_ends_of_the_band_are_freed(freed, strategy):
         sub.before[unit] = tally.choice[unit]
         lift(flat, tally, unit)
     assert lns.choose_strategy(flat, tally, sub, np.arange(4), low, high) == strategy
+
+
+@pytest.mark.parametrize("greedy", [True, False])
+def test_only_a_strict_gain_is_kept(greedy):
+    """Equation 33. Three links that must differ share two frequencies, so this plan is one of several that cost 1."""
+    flat = flatten_links(plain_links(3, [0, 1], [(a, b, Rule.AT_LEAST, 1, 1) for a, b in combinations(range(3), 2)]))
+    tally, start = new_link_tally(flat, 0), flat.option_start[:-1] + ints([1, 1, 0])
+    adopt(flat, tally, start)
+    parts = lns._Parts(ints([0, 3]), np.arange(3), np.arange(3), size=3, nodes=100, short_nodes=100)
+    for _ in range(20):
+        lns._lower_interference(flat, tally, new_subproblem(tally, 3), parts, greedy, 0)
+        assert tally.choice.tolist() == start.tolist()

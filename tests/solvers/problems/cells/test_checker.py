@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 
 import solvers
+from solvers.core.arrays import ints
 from solvers.problems.cells.checker import check_cells, lost_traffic
 from tests.support.by_definition import score_cells
 from tests.support.instances import plain_cells, random_cells
@@ -59,3 +60,17 @@ def test_any_plan_scores_as_the_manual_defines(seed):
         got = check_cells(network, plan)
         total = got.interference + got.metrics.get("f2", 0) + got.metrics.get("f3", 0)
         assert (got.metrics["broken"], total) == pytest.approx(score_cells(network, plan))
+
+
+@pytest.mark.parametrize(
+    ("plan", "served"),
+    [
+        ({"a": [1, 2]}, 2),
+        ({"a": [1, 2, 3], "b": [5]}, 4),
+        ({"a": [1], "b": [5, 6]}, None),
+        ({"a": [1, 2], "b": [-1, 5]}, None),
+    ],
+)
+def test_a_cell_gets_its_least_service_and_no_tch_without_a_bcch(plan, served):
+    network = plain_cells([3, 2], least_service=ints([2, 0]))
+    assert solvers.check(network, plan, objective="service").objective == served

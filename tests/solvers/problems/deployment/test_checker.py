@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 
 from solvers.core.arrays import ints
+from solvers.core.errors import WrongResultError
 from solvers.core.found import Found
 from solvers.problems.deployment.checker import check_scenario, replay
 from solvers.problems.deployment.scenario import Gaps, Scenario
@@ -67,3 +68,12 @@ def test_any_finished_plan_scores_as_the_manual_defines(seed):
     scenario = replace(random_scenario(seed), gaps=Gaps(4, 3, 2, 1))
     for plan in np.random.default_rng(seed).integers(0, 8, (20, 12)):
         assert check_scenario(scenario, plan).metrics["broken"] == score_deployment(scenario, plan)[0]
+
+
+def test_links_that_never_arrived_make_it_infeasible():
+    assert counts([], [10, 20, 20, 10, 10, 20, -1, -1, -1, -1]) == (None, 0, 0, 0)
+
+
+def test_the_plan_must_be_the_one_that_the_log_ends_with():
+    with pytest.raises(WrongResultError, match="the log ends with"):
+        counts([], [20, 10, 20, 10, 10, 20, -1, -1, -1, -1])

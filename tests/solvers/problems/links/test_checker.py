@@ -63,3 +63,18 @@ def test_any_plan_scores_as_the_manual_defines(seed):
     for plan in np.random.default_rng(seed).integers(0, 8, (30, 5)):
         got = check_links(instance, plan)
         assert (got.metrics["broken"], got.interference) == score_links(instance, plan)
+
+
+@pytest.mark.parametrize(
+    ("plan", "served"),
+    [
+        ({"a": 4}, 1),
+        ({"a": 4, "b": 0, "c": 2}, 3),
+        ({"a": 4, "b": 0}, None),
+        ({"b": 0, "c": 2}, None),
+        ({"a": 5}, None),
+    ],
+)
+def test_a_link_in_place_stays_served_and_duplex_partners_go_together(plan, served):
+    instance = network([(1, 2, Rule.EXACTLY, 2, HARD)], preassigned=[(0, 4, 25)])
+    assert solvers.check(instance, plan, objective="service").objective == served

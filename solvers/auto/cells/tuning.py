@@ -1,6 +1,6 @@
 """The numbers that steer the annealing of cells, each with what it is for.
 
-They were set by trial on the four COST 259 networks and the traffic look-alikes.
+The schedules were set by trial on four COST 259 networks.
 """
 
 from typing import NamedTuple
@@ -39,6 +39,11 @@ PACE_MEMORY = 0.8
 """The share of the counts of visits and moves that each level keeps, so that the pace follows the temperature."""
 NOISE_RANGE = (-3, 14)
 """Gumbel noise is cut to this range, beyond which lies a chance of a millionth, so that rows cannot overflow."""
+NOISE_POOL = 8
+"""Each level takes its noise from a pool so many times as long, because drawing anew would cost more than a sweep."""
+LIGHT, BELOW_LIGHT, BELOW_PRICE = 0.1, 10, 100
+"""Even if the greedy plan costs nothing, temperatures must not be zero. Their unit is at least this quantile of the
+damages over the second number, or without any damage the highest price over the third."""
 QUENCH_SWEEPS, LEAST_QUENCH_SWEEPS, QUENCH_WHOLE_CELLS = 20, 4, 3
 """Cold sweeps that end a descent, with one visit in so many for a whole cell. They stop once nothing is broken."""
 
