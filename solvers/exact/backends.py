@@ -15,6 +15,9 @@ with stopwatch.loading():
 
 WORK_PER_DETERMINISTIC_SECOND = 1.0
 EXACT_IN_A_FLOAT = 2**53
+SAFE_IN_PRESOLVE = 2**28
+"""Where CP-SAT 9.15 presolves rows that include one another, coefficients beyond 2**31 make it lose the best plans,
+and it then proves falsehoods. That step is left out for large numbers, with a margin since presolve combines rows."""
 SCIP_SHARE, SCIP_SLACK = 1e-9, 1e-4
 """What is taken off SCIP's bound for its tolerances: a share of it, and an amount in the units that SCIP sees."""
 
@@ -48,6 +51,8 @@ class CpSat:
         self.native: Any = cp_model.CpModel()
         self.add, self.hint, self.total = self.native.add, self.native.add_hint, cp_model.LinearExpr.weighted_sum
         self.scale = 1.0
+        self.largest = math.inf
+        """The largest number or sum in the programme."""
 
     def boolean(self, name: str = "") -> Any:
         return self.native.new_bool_var(name)
@@ -72,6 +77,8 @@ class CpSat:
         parameters.num_workers, parameters.random_seed = search.workers, search.seed % 2**31
         parameters.interleave_search = search.workers > 1 and part.work is not None
         parameters.catch_sigint_signal, parameters.absolute_gap_limit = False, 0
+        if self.largest > SAFE_IN_PRESOLVE:
+            parameters.presolve_inclusion_work_limit = 0
         parameters.max_time_in_seconds = part.seconds or math.inf
         parameters.max_deterministic_time = (part.work or math.inf) / WORK_PER_DETERMINISTIC_SECOND
         status = _watched(search, lambda: solver.solve(self.native), solver.stop_search)

@@ -62,6 +62,16 @@ class Programme:
         self.terms = terms
         """What can be paid, each with its weight."""
         self.cost = self._measure(question.measure.aim) if question.measure else self._sum(terms)
+        if isinstance(backend, CpSat):
+            backend.largest = self._largest()
+
+    def _largest(self) -> float:
+        """Of the cost, the frequencies and the sums of disturbances."""
+        sums = self.question.network.cumulative
+        loudest = sums.multiplier * np.array([curve.max(initial=0) for curve in sums.curves], float)[sums.curve]
+        heard = np.bincount(np.repeat(sums.victim, np.diff(sums.term_start)), loudest).max(initial=0)
+        highest = max((int(values.max(initial=0)) for values in self.form.values), default=0)
+        return max(sum(weight for _, weight in self.terms), highest, heard)
 
     def _sum(self, terms: list[tuple[Any, Any]]) -> Any:
         return self.backend.total([x for x, _ in terms], [weight for _, weight in terms]) if terms else 0

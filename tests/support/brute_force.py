@@ -2,6 +2,7 @@
 
 from itertools import product
 
+import solvers
 from solvers.core.arrays import ints
 from solvers.core.objectives import objective_named
 from solvers.core.plan import UNASSIGNED
@@ -62,3 +63,13 @@ def optimum(instance, name):
     objective = objective_named(name)
     scores = (family_of(instance).score(instance, plan, objective) for plan in all_plans(instance, objective.by_served))
     return (max if objective.shortfall else min)((score.objective for score in scores if score.feasible), default=None)
+
+
+def assert_claims_are_true(instance, method, objective, best, **arguments):
+    solution = solvers.solve(instance, method, objective=objective, **arguments)
+    sign, value = -1 if objective == "service" else 1, solution.score.objective
+    slack = 0 if isinstance(best, int) else 1e-6 * min(1, abs(best or 0)) + 1e-12 * abs(best or 0)
+    assert solution.verdict != "infeasible" or best is None, method
+    assert solution.verdict != "optimal" or abs(value - best) <= slack, method
+    assert solution.bound is None or sign * solution.bound <= sign * best + slack, method
+    return solution

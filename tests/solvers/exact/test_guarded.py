@@ -8,22 +8,14 @@ import pytest
 import solvers
 from solvers.core.arrays import ints
 from solvers.core.objectives import objective_named
+from solvers.exact.programme import on_cp_sat
+from solvers.exact.question import question_of
 from solvers.methods import METHODS
 from solvers.problems.links.network import HARD, Cumulative, LinkNetwork, Pairs
-from tests.support.brute_force import optimum
+from tests.support.brute_force import assert_claims_are_true, optimum
 from tests.support.instances import links_with_large_values, random_cells
 
 OBJECTIVES = (None, "interference", "span", "largest", "order", "service")
-
-
-def assert_claims_are_true(instance, method, objective, best, **arguments):
-    solution = solvers.solve(instance, method, objective=objective, **arguments)
-    sign, value = -1 if objective == "service" else 1, solution.score.objective
-    slack = 0 if isinstance(best, int) else 1e-6 * min(1, abs(best or 0)) + 1e-12 * abs(best or 0)
-    assert solution.verdict != "infeasible" or best is None, method
-    assert solution.verdict != "optimal" or abs(value - best) <= slack, method
-    assert solution.bound is None or sign * solution.bound <= sign * best + slack, method
-    return solution
 
 
 @pytest.mark.parametrize("seed", range(100))
@@ -55,6 +47,25 @@ def test_one_unit_over_a_threshold_of_two_billion_decides(threshold, verdict):
         cumulative=Cumulative.from_rows([(0, threshold, HARD, [(1, 1, 0), (2, 1, 1)])], [[10**9], [10**9 + 1]]),
     )
     assert solvers.solve(network, "ilp", parameters={"warm_start": False}).verdict == verdict
+
+
+@pytest.mark.parametrize(
+    ("seed", "objective"), [(70, "order"), (130, "span"), (998, "interference"), (200045, "order")]
+)
+def test_cp_sat_loses_no_plan_to_large_disturbances(seed, objective):
+    """With its whole presolve, CP-SAT 9.15 calls each of these infeasible, or proves a false optimum."""
+    network = links_with_large_values(seed)
+    result = on_cp_sat(question_of(network, objective_named(objective))).solve(solvers.Search())
+    assert (result.infeasible, result.bound) == (False, optimum(network, objective))
+
+
+@pytest.mark.parametrize("seed", [2232, 3870, 4050, 6294])
+def test_cp_sat_loses_no_plan_to_scaled_damage(seed):
+    """The same, for cells with ordinary traffic."""
+    network = random_cells(seed, cells=4, periods=2, channels=4 + seed % 3, most_demand=1)
+    best = optimum(network, "interference")
+    solution = assert_claims_are_true(network, "exact", "interference", best, parameters={"warm_start": False})
+    assert solution.verdict == "optimal"
 
 
 @pytest.mark.parametrize("seed", range(12))
