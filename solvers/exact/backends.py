@@ -53,6 +53,8 @@ class CpSat:
         self.scale = 1.0
         self.largest = math.inf
         """The largest number or sum in the programme."""
+        self.keep_every_plan = False
+        """Forbids presolve to drop plans that it takes to be no better than others."""
 
     def boolean(self, name: str = "") -> Any:
         return self.native.new_bool_var(name)
@@ -77,6 +79,7 @@ class CpSat:
         parameters.num_workers, parameters.random_seed = search.workers, search.seed % 2**31
         parameters.interleave_search = search.workers > 1 and part.work is not None
         parameters.catch_sigint_signal, parameters.absolute_gap_limit = False, 0
+        parameters.keep_all_feasible_solutions_in_presolve = self.keep_every_plan
         if self.largest > SAFE_IN_PRESOLVE:
             parameters.presolve_inclusion_work_limit = 0
         parameters.max_time_in_seconds = part.seconds or math.inf

@@ -64,6 +64,8 @@ class Programme:
         self.cost = self._measure(question.measure.aim) if question.measure else self._sum(terms)
         if isinstance(backend, CpSat):
             backend.largest = self._largest()
+            # Among integers whose domains have holes, CP-SAT 9.15 sometimes drops the best plan too.
+            backend.keep_every_plan = formulation is Integers
 
     def _largest(self) -> float:
         """Of the cost, the frequencies and the sums of disturbances."""

@@ -1,4 +1,4 @@
-"""Large numbers that differ in their last digit, which floating point cannot tell apart."""
+"""What misleads the solvers: large numbers that differ in their last digit, and the faults of CP-SAT's presolve."""
 
 from dataclasses import replace
 
@@ -13,7 +13,7 @@ from solvers.exact.question import question_of
 from solvers.methods import METHODS
 from solvers.problems.links.network import HARD, Cumulative, LinkNetwork, Pairs
 from tests.support.brute_force import assert_claims_are_true, optimum
-from tests.support.instances import links_with_large_values, random_cells
+from tests.support.instances import links_with_large_values, random_cells, random_links
 
 OBJECTIVES = (None, "interference", "span", "largest", "order", "service")
 
@@ -66,6 +66,13 @@ def test_cp_sat_loses_no_plan_to_scaled_damage(seed):
     best = optimum(network, "interference")
     solution = assert_claims_are_true(network, "exact", "interference", best, parameters={"warm_start": False})
     assert solution.verdict == "optimal"
+
+
+@pytest.mark.parametrize(("seed", "objective"), [(200192, "span"), (200216, "span"), (304142, "largest")])
+def test_cp_sat_loses_no_plan_among_small_integers(seed, objective):
+    network = random_links(seed, count=4)
+    best = optimum(network, objective)
+    assert assert_claims_are_true(network, "exact", objective, best, parameters={"warm_start": False}).bound == best
 
 
 @pytest.mark.parametrize("seed", range(12))
