@@ -31,9 +31,10 @@ class Memory(NamedTuple):
     counters: Counters
     typical_weight: float
     tenure: int
+    random_eviction: bool
 
 
-def new_memory(flat: FlatLinks, tenure: int = 10) -> Memory:
+def new_memory(flat: FlatLinks, tenure: int = 10, random_eviction: bool = True) -> Memory:
     options, units = flat.option_start[-1], len(flat.option_start) - 1
     return Memory(
         tabu_until=np.zeros(options, np.int64),
@@ -43,6 +44,7 @@ def new_memory(flat: FlatLinks, tenure: int = 10) -> Memory:
         counters=Counters.new(fewest=units),
         typical_weight=float(soft_weights(flat).mean()),
         tenure=tenure,
+        random_eviction=random_eviction,
     )
 
 
@@ -68,7 +70,7 @@ def cn_tabu(flat: FlatLinks, tally: LinkTally, memory: Memory, bound: int, last_
         memory.times_placed[option] += 1
         until = counters.iteration + 1 + memory.times_placed[option] + below(tally.rng, memory.tenure)
         # Now and then the bound is met elsewhere, or old violations would keep their share for ever.
-        if bound > flat.unavoidable and tally.totals.cost > bound and below(tally.rng, 8) == 0:
+        if memory.random_eviction and tally.totals.cost > bound > flat.unavoidable and below(tally.rng, 8) == 0:
             _evict(flat, tally, memory, conflicting_unit(flat, tally, memory.units), until)
         _evict_neighbours(flat, tally, memory, unit, bound, until)
         _evict_anywhere(flat, tally, memory, bound)

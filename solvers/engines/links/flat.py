@@ -29,6 +29,7 @@ class Arc(Struct):
 class Sum(Struct):
     """A cumulative constraint."""
 
+    victim: int
     threshold: int
     penalty: int
 

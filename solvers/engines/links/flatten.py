@@ -113,7 +113,7 @@ def _fold_cumulative(
             variable.append((k, victim, other, *shape))
             if not inside:
                 variable.append((k, other, victim, *shape))
-        sums.append((threshold, weight[k]) if weight[k] else (0, 0))
+        sums.append((victim, threshold, weight[k]) if weight[k] else (victim, 0, 0))
         if threshold < 0:
             unavoidable += int(weight[k])
         elif weight[k]:

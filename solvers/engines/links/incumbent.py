@@ -65,17 +65,17 @@ class LinkIncumbent:
         wanted = self.objective.then_span or self.objective.of_spectrum is not None
         return self.cost == 0 and wanted and self.measure > self.least_measure and self.search.running
 
-    def narrow(self, failures: int) -> bool:
+    def narrow(self, failures: int, sliding: bool = True) -> bool:
         """Set a window just narrower than the best plan's band.
 
-        The window drops the top of the band, after a failure the bottom, and after several it slides
-        elsewhere. False if no window was found that leaves every unit an option.
+        The window drops the top of the band, after a failure the bottom, and if `sliding`, after several it
+        slides elsewhere. False if no window was found that leaves every unit an option.
         """
         flat, tally = self.flat, self.tally
         low, high = band(flat.options, self.choice)
         near = [low + failures % 2, low + 1 - failures % 2]
         far = [flat.options.low[below(tally.rng, len(flat.options.own))] for _ in range(30)]
-        floors = far[:1] + near + far if failures % 3 == 2 else near + far
+        floors = far[:1] + near + far if sliding and failures % 3 == 2 else near + far
         return any(confine(flat, tally, floor, floor + high - low - 1) for floor in floors)
 
     def found(self) -> Found:

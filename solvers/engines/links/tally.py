@@ -112,32 +112,37 @@ def is_broken(arcs: Rows, arc: int, here: int, there: int) -> bool:
 
 
 @inlined
-def _disturbance(terms: Rows, curves: np.ndarray, term: int, difference: int) -> int:
+def disturbance(terms: Rows, curves: np.ndarray, term: int, difference: int) -> int:
     if abs(difference) >= terms[term].reach:
         return 0
     return terms[term].multiplier * curves[terms[term].curve + abs(difference)]
 
 
+@inlined
+def load_sums(flat: FlatLinks, frequency: np.ndarray, load: np.ndarray, unit: int, sign: int) -> int:
+    """Add or take away a placed unit's part in the cumulative constraints. Returns the change in cost."""
+    terms, change = flat.terms, 0
+    for term in range(flat.term_start[unit], flat.term_start[unit + 1]):
+        there = frequency[terms[term].theirs]
+        if there != FREE:
+            k = terms[term].constraint
+            change -= flat.sums[k].penalty * (load[k] > flat.sums[k].threshold)
+            load[k] += sign * disturbance(terms, flat.curves, term, frequency[terms[term].mine] - there)
+            change += flat.sums[k].penalty * (load[k] > flat.sums[k].threshold)
+    return change
+
+
 @compiled
 def _apply(flat: FlatLinks, tally: LinkTally, unit: int, sign: int) -> None:
     """Add or take away all that a placed unit does to the others."""
-    links, arcs, terms, table = flat.links, flat.arcs, flat.terms, tally.table
-    steps = 20
+    links, arcs, table = flat.links, flat.arcs, tally.table
+    steps = 20 + 8 * (flat.term_start[unit + 1] - flat.term_start[unit])
     for member in range(flat.member_start[unit], flat.member_start[unit + 1]):
         link = flat.members[member]
         here = tally.frequency[link]
         for arc in range(links[link].first_arc, links[link + 1].first_arc):
             steps += stamp(flat, table, arc, here, sign * arcs[arc].weight)
-    change = sign * table[tally.choice[unit]]
-    for term in range(flat.term_start[unit], flat.term_start[unit + 1]):
-        there = tally.frequency[terms[term].theirs]
-        if there != FREE:
-            k = terms[term].constraint
-            change -= flat.sums[k].penalty * (tally.load[k] > flat.sums[k].threshold)
-            tally.load[k] += sign * _disturbance(terms, flat.curves, term, tally.frequency[terms[term].mine] - there)
-            change += flat.sums[k].penalty * (tally.load[k] > flat.sums[k].threshold)
-        steps += 8
-    tally.totals.cost += change
+    tally.totals.cost += sign * table[tally.choice[unit]] + load_sums(flat, tally.frequency, tally.load, unit, sign)
     tally.effort.steps += steps
 
 
@@ -174,14 +179,21 @@ def price(flat: FlatLinks, tally: LinkTally, unit: int) -> int:
         row[k] = table[k] if (low[k] >= floor) & (high[k] <= ceiling) else NEVER
     term, last = flat.term_start[unit], flat.term_start[unit + 1]
     while term < last:
-        end = term + 1
-        while end < last and flat.terms[end].constraint == flat.terms[term].constraint:
-            end += 1
+        end = end_of_sum(flat.terms, term, last)
         _price_sum(flat, tally, unit, term, end)
         term = end
     tally.effort.steps += 30 + count
     tally.effort.moves += count
     return count
+
+
+@inlined
+def end_of_sum(terms: Rows, term: int, last: int) -> int:
+    """Where the terms of one cumulative constraint end, among those of a unit."""
+    end = term + 1
+    while end < last and terms[end].constraint == terms[term].constraint:
+        end += 1
+    return end
 
 
 @inlined
@@ -193,7 +205,7 @@ def _price_sum(flat: FlatLinks, tally: LinkTally, unit: int, begin: int, end: in
     for term in range(begin, end):
         here, there = tally.frequency[terms[term].mine], tally.frequency[terms[term].theirs]
         if here != FREE and there != FREE:
-            room += _disturbance(terms, flat.curves, term, here - there)
+            room += disturbance(terms, flat.curves, term, here - there)
     if room < 0:
         return
     # The first pass adds up each option's disturbances; the second judges and clears them.
@@ -219,7 +231,7 @@ def _price_sum(flat: FlatLinks, tally: LinkTally, unit: int, begin: int, end: in
                 else:
                     if inside:
                         there = slots.frequency[links[theirs].first_slot + option]
-                    extra[option] += _disturbance(terms, flat.curves, term, slots.ranked_frequency[slot] - there)
+                    extra[option] += disturbance(terms, flat.curves, term, slots.ranked_frequency[slot] - there)
             tally.effort.steps += 50 + 3 * max(high - low, 0)
 
 

@@ -5,7 +5,7 @@ again: greedily while that pays, then by truncated exact search. The paper does 
 the sets, so each is drawn between 2 and `size`; its time limits H are counts of nodes.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
@@ -20,12 +20,15 @@ from solvers.engines.links.flat import FlatLinks, component_of_units
 from solvers.engines.links.flatten import flatten_links
 from solvers.engines.links.greedy import most_constrained_first, place_greedily
 from solvers.engines.links.incumbent import LinkIncumbent
-from solvers.engines.links.tally import FREE, NEVER, LinkTally, band, conflicting_unit, lift, new_link_tally
-from solvers.papers.palpant.subproblem import Subproblem, close, free_around, new_subproblem, solve_exactly
+from solvers.engines.links.tally import FREE, NEVER, LinkTally, band, lift, new_link_tally, place
+from solvers.papers.palpant.bare import BarePlan, take_over, violates
+from solvers.papers.palpant.subproblem import Subproblem, close, free, gather, new_subproblem, solve_exactly
 from solvers.problems.links.derived import posed
 from solvers.problems.links.network import LinkNetwork
 
 NO_MIN_MAX, ALL_MAX, ALL_MIN, ALL_MIN_MAX = range(4)
+GREEDY_SHARE = 0.1
+"""The greedy sub-solver is for the first rounds, so it gets at most this share of what the first plan leaves."""
 
 
 @dataclass(frozen=True)
@@ -37,7 +40,7 @@ class LnsParameters:
     short_nodes: int = 40
     """H for the other strategies."""
     greedy_patience: int = 50
-    """The greedy sub-solver is dropped after this many rounds without a gain."""
+    """A component is done with the greedy sub-solver after this many rounds without a gain."""
 
     def __post_init__(self) -> None:
         require(self.size >= 2, "size must be at least 2")
@@ -48,10 +51,12 @@ class LnsParameters:
 class _Parts(NamedTuple):
     start: np.ndarray  # (components + 1,) into units
     units: np.ndarray  # (units,) by component
+    patience: np.ndarray  # (components,) the greedy rounds that each has left; -1 once it has no violation
     precedence: np.ndarray  # (units,) the place of each in the greedy order
     size: int
     nodes: int
     short_nodes: int
+    greedy_patience: int
 
 
 def lns(network: LinkNetwork, search: Search, parameters: LnsParameters) -> Found:
@@ -62,45 +67,72 @@ def lns(network: LinkNetwork, search: Search, parameters: LnsParameters) -> Foun
     place_greedily(flat, tally, ranked)
     best.offer(tally.choice, tally.totals.cost)
 
+    parts, sub, plan = _parts(flat, ranked, parameters), new_subproblem(flat, parameters.size), take_over(tally)
+    opening = search.part(GREEDY_SHARE)
+    while best.improvable and opening.running and (parts.patience > 0).any():
+        _greedy_rounds(flat, tally, plan, sub, parts, best.next_pause())
+        best.offer(plan.choice, plan.totals.cost)
+    while best.improvable:
+        _exact_rounds(flat, plan, sub, parts, best.next_pause())
+        best.offer(plan.choice, plan.totals.cost)
+    while best.narrowable:
+        _span_rounds(flat, plan, sub, parts, best.next_pause())
+        best.offer(plan.choice, plan.totals.cost)
+    found = best.found()
+    counts = {"subproblems_solved": int(sub.counts.solved), "subproblems_cut": int(sub.counts.cut)}
+    return replace(found, metrics={**found.metrics, **counts})
+
+
+def _parts(flat: FlatLinks, ranked: np.ndarray, given: LnsParameters) -> _Parts:
     part_of = component_of_units(flat)
     start, units = group_by(part_of, part_of.max() + 1)
-    parts = _Parts(start, units, np.argsort(ranked), parameters.size, parameters.nodes, parameters.short_nodes)
-    sub = new_subproblem(tally, parameters.size)
-    fruitless = 0
-    while best.improvable:
-        before = best.cost
-        greedy = fruitless < parameters.greedy_patience
-        _lower_interference(flat, tally, sub, parts, greedy, 0 if greedy else best.next_pause())
-        best.offer(tally.choice, tally.totals.cost)
-        fruitless = 0 if greedy and best.cost < before else fruitless + 1
-    while best.narrowable:
-        _lower_span(flat, tally, sub, parts, best.next_pause())
-        best.offer(tally.choice, tally.totals.cost)
-    return best.found()
+    patience = np.full(len(start) - 1, given.greedy_patience)
+    limits = given.size, given.nodes, given.short_nodes, given.greedy_patience
+    return _Parts(start, units, patience, np.argsort(ranked), *limits)
 
 
 @compiled
-def _lower_interference(
-    flat: FlatLinks, tally: LinkTally, sub: Subproblem, parts: _Parts, greedy: bool, pause: int
+def _around_a_violation(flat: FlatLinks, plan: BarePlan, sub: Subproblem, parts: _Parts, part: int) -> int:
+    """Choose the units of a component's next sub-problem. Returns their number, which is 0 if nothing is violated."""
+    units = parts.units[parts.start[part] : parts.start[part + 1]]
+    for k in range(len(units) if parts.patience[part] >= 0 else 0):
+        other = k + below(plan.rng, len(units) - k)
+        units[k], units[other] = units[other], units[k]
+        if violates(flat, plan, units[k]):
+            return gather(flat, plan, sub, units[k], 2 + below(plan.rng, parts.size - 1))
+    parts.patience[part] = -1
+    return 0
+
+
+@compiled
+def _greedy_rounds(
+    flat: FlatLinks, tally: LinkTally, plan: BarePlan, sub: Subproblem, parts: _Parts, pause: int
 ) -> None:
     """Whole rounds, at least one, until the pause. Only strict gains are kept (equation 33)."""
-    while True:
-        for part in range(len(parts.start) - 1):
-            seed = conflicting_unit(flat, tally, parts.units[parts.start[part] : parts.start[part + 1]])
-            if seed == FREE:
-                continue
-            bound = tally.totals.cost - 1
-            count = free_around(flat, tally, sub, seed, 2 + below(tally.rng, parts.size - 1))
-            if greedy:
+    going = True
+    while going:
+        going = False
+        for part in range(len(parts.patience)):
+            count = _around_a_violation(flat, plan, sub, parts, part) if parts.patience[part] > 0 else 0
+            if count:
                 _sort(sub.units[:count], parts.precedence)
-                place_greedily(flat, tally, sub.units[:count])
-                gained = tally.totals.cost <= bound
-            else:
-                sub.windows[0].floor, sub.windows[0].ceiling = 0, NEVER - 1
-                gained = solve_exactly(flat, tally, sub, count, bound, sub.windows[0].ceiling, parts.nodes)
-            close(flat, tally, sub, count, gained)
-        if tally.effort.steps >= pause or tally.totals.cost <= flat.unavoidable:
-            return
+                gained = _solve_greedily(flat, tally, sub, count)
+                close(flat, plan, sub, count)
+                parts.patience[part] = parts.greedy_patience if gained else parts.patience[part] - 1
+                going = tally.effort.steps < pause
+
+
+@compiled
+def _solve_greedily(flat: FlatLinks, tally: LinkTally, sub: Subproblem, count: int) -> bool:
+    units, before = sub.units[:count], tally.totals.cost
+    for unit in units:
+        lift(flat, tally, unit)
+    place_greedily(flat, tally, units)
+    if tally.totals.cost < before:
+        return True
+    for unit in units:
+        place(flat, tally, unit, sub.before[unit])
+    return False
 
 
 @compiled
@@ -112,60 +144,76 @@ def _sort(units: np.ndarray, precedence: np.ndarray) -> None:
 
 
 @compiled
-def _lower_span(flat: FlatLinks, tally: LinkTally, sub: Subproblem, parts: _Parts, pause: int) -> None:
-    while tally.effort.steps < pause:
-        low, high = band(flat.options, tally.choice)
-        tally.effort.steps += 6 * len(tally.choice)
-        for part in range(len(parts.start) - 1):
-            units = parts.units[parts.start[part] : parts.start[part + 1]]
-            seed = units[below(tally.rng, len(units))]
-            count = free_around(flat, tally, sub, seed, 2 + below(tally.rng, parts.size - 1))
-            strategy = choose_strategy(flat, tally, sub, units, low, high)
-            if strategy == ALL_MIN_MAX:
-                _least_span(flat, tally, sub, count, high - low, parts.nodes)
-                low, high = band(flat.options, tally.choice)
-            else:
-                sub.windows[0].floor, sub.windows[0].ceiling = (
-                    low + (strategy == ALL_MIN),
-                    high - (strategy == ALL_MAX),
-                )
-                solved = solve_exactly(flat, tally, sub, count, flat.unavoidable, high - low, parts.short_nodes)
-                close(flat, tally, sub, count, solved)
+def _exact_rounds(flat: FlatLinks, plan: BarePlan, sub: Subproblem, parts: _Parts, pause: int) -> None:
+    """Likewise, by the exact solver."""
+    while True:
+        for part in range(len(parts.patience)):
+            count = _around_a_violation(flat, plan, sub, parts, part)
+            if count:
+                bound = plan.totals.cost - 1
+                free(flat, plan, sub, count)
+                sub.windows[0].floor, sub.windows[0].ceiling = 0, NEVER - 1
+                solve_exactly(flat, plan, sub, count, bound, sub.windows[0].ceiling, parts.nodes)
+                close(flat, plan, sub, count)
+        plan.effort.steps += 4 * len(parts.patience)
+        if plan.effort.steps >= pause or plan.totals.cost <= flat.unavoidable:
+            return
 
 
 @compiled
-def choose_strategy(flat: FlatLinks, tally: LinkTally, sub: Subproblem, units: np.ndarray, low: int, high: int) -> int:
+def _span_rounds(flat: FlatLinks, plan: BarePlan, sub: Subproblem, parts: _Parts, pause: int) -> None:
+    while plan.effort.steps < pause:
+        low, high = band(flat.options, plan.choice)
+        plan.effort.steps += 4 * len(plan.choice)
+        for part in range(len(parts.start) - 1):
+            units = parts.units[parts.start[part] : parts.start[part + 1]]
+            count = gather(flat, plan, sub, units[below(plan.rng, len(units))], 2 + below(plan.rng, parts.size - 1))
+            free(flat, plan, sub, count)
+            strategy = choose_strategy(flat, plan, sub, units, count, low, high)
+            if strategy == ALL_MIN_MAX:
+                _least_span(flat, plan, sub, count, high - low, parts.nodes)
+            else:
+                window = sub.windows[0]
+                window.floor, window.ceiling = low + (strategy == ALL_MIN), high - (strategy == ALL_MAX)
+                solve_exactly(flat, plan, sub, count, flat.unavoidable, high - low, parts.short_nodes)
+            close(flat, plan, sub, count)
+            if strategy == ALL_MIN_MAX:
+                low, high = band(flat.options, plan.choice)
+
+
+@compiled
+def choose_strategy(
+    flat: FlatLinks, plan: BarePlan, sub: Subproblem, units: np.ndarray, count: int, low: int, high: int
+) -> int:
     """Which ends of the band the freed units of one component hold alone (Section 5.4.2)."""
-    freed_low = freed_high = fixed_low = fixed_high = False
-    for unit in units:
-        if tally.choice[unit] == FREE:
-            freed_low |= flat.options.low[sub.before[unit]] == low
-            freed_high |= flat.options.high[sub.before[unit]] == high
-        else:
-            fixed_low |= flat.options.low[tally.choice[unit]] == low
-            fixed_high |= flat.options.high[tally.choice[unit]] == high
-    all_max, all_min = freed_high and not fixed_high, freed_low and not fixed_low
+    all_min = all_max = False
+    for unit in sub.units[:count]:
+        all_min |= flat.options.low[sub.before[unit]] == low
+        all_max |= flat.options.high[sub.before[unit]] == high
+    for unit in units[: len(units) if all_min or all_max else 0]:
+        plan.effort.steps += 3
+        if plan.choice[unit] != FREE:
+            all_min &= flat.options.low[plan.choice[unit]] != low
+            all_max &= flat.options.high[plan.choice[unit]] != high
     if all_max and all_min:
-        rest_low, rest_high = band(flat.options, tally.choice)
+        rest_low, rest_high = band(flat.options, plan.choice)
+        plan.effort.steps += 4 * len(plan.choice)
         # Where other components hold an end too, the band cannot slide; this one still leaves its ends.
         return ALL_MIN_MAX if rest_low > low and rest_high < high else ALL_MAX if rest_low == low else ALL_MIN
     return ALL_MAX if all_max else ALL_MIN if all_min else NO_MIN_MAX
 
 
 @compiled
-def _least_span(flat: FlatLinks, tally: LinkTally, sub: Subproblem, count: int, span: int, nodes: int) -> None:
+def _least_span(flat: FlatLinks, plan: BarePlan, sub: Subproblem, count: int, span: int, nodes: int) -> None:
     """AllMinMax: ask for a smaller span, anywhere around the fixed units, until none is found."""
-    rest_low, rest_high = band(flat.options, tally.choice)
+    rest_low, rest_high = band(flat.options, plan.choice)
     while span > max(0, rest_high - rest_low):
-        sub.windows[0].floor, sub.windows[0].ceiling = (
-            max(0, rest_high - span + 1),
-            min(NEVER - span, rest_low) + span - 1,
-        )
-        if not solve_exactly(flat, tally, sub, count, flat.unavoidable, span - 1, nodes):
+        window = sub.windows[0]
+        window.floor, window.ceiling = max(0, rest_high - span + 1), min(NEVER - span, rest_low) + span - 1
+        if not solve_exactly(flat, plan, sub, count, flat.unavoidable, span - 1, nodes):
             break
-        low, high = band(flat.options, tally.choice)
+        low, high = band(flat.options, plan.choice)
         span = high - low
         for unit in sub.units[:count]:
-            sub.before[unit] = tally.choice[unit]
-            lift(flat, tally, unit)
-    close(flat, tally, sub, count, np.bool_(False))  # type: ignore[arg-type]
+            sub.before[unit] = plan.choice[unit]
+        free(flat, plan, sub, count)

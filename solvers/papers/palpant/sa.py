@@ -1,17 +1,19 @@
 """Annealing by Gibbs sampling with learned value probabilities (Palpant et al. 2006, Section 2).
 
-The paper gives this method of Sarzeaud and Berny one paragraph. Here a step prices every option of
-one unit. It takes the cheapest if that beats the best plan, and otherwise draws one with probability
+The paper gives this method of Sarzeaud and Berny one paragraph. A step takes the best change of one
+unit if that beats the best plan. Otherwise it draws a unit, and for it an option with probability
 proportional to `liking * exp(-cost / temperature)`. An option's liking follows how often it was in
 the best plan of earlier rounds. Each round cools from hot to cold, and is longer than the last.
+The four switches among the parameters go beyond that paragraph; the study turns them off.
 """
 
 import math
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
-from solvers.compiled.jit import compiled
+from solvers.compiled.jit import compiled, inlined
 from solvers.compiled.rng import below, uniform
 from solvers.core.errors import require
 from solvers.core.found import Found
@@ -21,6 +23,7 @@ from solvers.engines.links.flatten import flatten_links
 from solvers.engines.links.greedy import most_constrained_first, place_greedily
 from solvers.engines.links.incumbent import LinkIncumbent
 from solvers.engines.links.tally import (
+    FREE,
     NEVER,
     Best,
     LinkTally,
@@ -32,6 +35,7 @@ from solvers.engines.links.tally import (
     place,
     price,
 )
+from solvers.papers.palpant.gains import Gains, bound_all_gains, bound_gains_around, new_gains, unit_of_best_gain
 from solvers.problems.links.derived import posed
 from solvers.problems.links.network import LinkNetwork
 
@@ -52,10 +56,28 @@ class SaParameters:
     cold: float = 0.08
     """The last temperature, as a share of the smallest weight."""
     learning_rate: float = 0.2
+    cool_restarts: bool = True
+    """Most rounds for a narrower band start cool, and so keep most of the best plan."""
+    conflict_focus: bool = True
+    """Every other step draws its unit among those in conflict."""
+    one_unit: bool = True
+    """A step looks for a new best plan only among the options of the unit that it drew, not among all."""
+    sliding_window: bool = True
+    """A narrower band is also looked for far from the best plan's."""
 
     def __post_init__(self) -> None:
         require(0 < self.cold <= self.hot, "the temperatures must satisfy 0 < cold <= hot")
         require(0 <= self.learning_rate <= 1, "learning_rate must be between 0 and 1")
+
+
+class _Sampler(NamedTuple):
+    units: np.ndarray  # (units,) all of them
+    liking: np.ndarray  # (options,)
+    odds: np.ndarray  # (most options of a unit,) scratch
+    gains: Gains
+    hard_weight: float
+    conflict_focus: bool
+    one_unit: bool
 
 
 def sa(network: LinkNetwork, search: Search, parameters: SaParameters) -> Found:
@@ -74,10 +96,10 @@ def sa(network: LinkNetwork, search: Search, parameters: SaParameters) -> Found:
     failures = 0
     while best.narrowable:
         adopt(flat, tally, best.choice)
-        if not best.narrow(failures):
+        if not best.narrow(failures, parameters.sliding_window):
             break
         place_greedily(flat, tally, units)
-        cool = min(COOL_START * parameters.cold, parameters.hot)
+        cool = min(COOL_START * parameters.cold, parameters.hot) if parameters.cool_restarts else parameters.hot
         warmth = parameters.hot if failures % HOT_ROUND == HOT_ROUND - 1 else cool
         if not annealer.cool(1 + failures // 2, warmth * annealer.heaviest):
             failures += 1
@@ -90,14 +112,18 @@ class _Annealer:
         weights = soft_weights(best.flat)
         self.lightest, self.heaviest = float(weights.min()), float(weights.max())
         self.liking = np.ones(len(best.tally.table))
-        self.odds = np.zeros(len(best.tally.row))
         self.units = np.arange(len(best.tally.choice))
+        hard_weight = self.heaviest * (1 if best.flat.shift == 1 else HARD_WEIGHT)
+        switches = parameters.conflict_focus, parameters.one_unit
+        odds, gains = np.zeros(len(best.tally.row)), new_gains(best.flat)
+        self.sampler = _Sampler(self.units, self.liking, odds, gains, hard_weight, *switches)
 
     def cool(self, sweeps: int, hot: float) -> bool:
         """One round of `sweeps` passes at each level. True if it ends with nothing left to remove."""
         best, flat, tally = self.best, self.best.flat, self.best.tally
         kept = Best(tally.choice.copy(), Totals.new(cost=tally.totals.cost))
-        hard_weight = self.heaviest * (1 if flat.shift == 1 else HARD_WEIGHT)
+        if not self.parameters.one_unit:
+            bound_all_gains(flat, tally, self.sampler.gains)
         cold, began = self.parameters.cold * self.lightest, best.search.progress
         done, length = 0, LEVELS * sweeps * len(self.units)
         while done < length and kept.totals.cost > flat.unavoidable and best.search.running:
@@ -105,18 +131,7 @@ class _Annealer:
             share = max(done / length, (best.search.progress - began) / (1 - began))
             steps = min(length // LEVELS, length - done)
             temperature = hot * (cold / hot) ** share
-            done += _sample(
-                flat,
-                tally,
-                self.units,
-                self.liking,
-                self.odds,
-                kept,
-                temperature,
-                hard_weight,
-                steps,
-                best.next_pause(),
-            )
+            done += _sample(flat, tally, self.sampler, kept, temperature, steps, best.next_pause())
             best.offer(kept.choice, kept.totals.cost)
         best.offer(kept.choice, kept.totals.cost)
         if kept.totals.cost > flat.unavoidable:
@@ -130,43 +145,52 @@ class _Annealer:
 
 @compiled
 def _sample(
-    flat: FlatLinks,
-    tally: LinkTally,
-    units: np.ndarray,
-    liking: np.ndarray,
-    odds: np.ndarray,
-    kept: Best,
-    temperature: float,
-    hard_weight: float,
-    steps: int,
-    pause: int,
+    flat: FlatLinks, tally: LinkTally, sampler: _Sampler, kept: Best, temperature: float, steps: int, pause: int
 ) -> int:
-    """Up to `steps` Gibbs steps. Returns how many were made."""
-    soft_bits = (1 << flat.shift) - 1
+    """Up to `steps` steps. Returns how many were made."""
+    units = sampler.units
     for step in range(steps):
         if tally.effort.steps >= pause or kept.totals.cost <= flat.unavoidable:
             return step
-        unit = conflicting_unit(flat, tally, units) if step & 1 else below(tally.rng, len(units))
+        excess = tally.totals.cost - kept.totals.cost
+        unit = FREE if sampler.one_unit else unit_of_best_gain(flat, tally, sampler.gains, excess)
+        if unit == FREE and sampler.conflict_focus and step & 1:
+            unit = conflicting_unit(flat, tally, units)
+        elif unit == FREE:
+            unit = below(tally.rng, len(units))
         first, row = flat.option_start[unit], tally.row
         count = price(flat, tally, unit)
         pick = 0
         for k in range(count):
             if row[k] < row[pick]:
                 pick = k
-        if tally.totals.cost + row[pick] - row[tally.choice[unit] - first] >= kept.totals.cost:
-            least = (row[pick] >> flat.shift) * hard_weight + (row[pick] & soft_bits)
-            total, last, factor = 0.0, NEVER, 0.0
-            for k in range(count):
-                if row[k] != last:
-                    last = row[k]
-                    excess = ((last >> flat.shift) * hard_weight + (last & soft_bits) - least) / temperature
-                    factor = 0.0 if last == NEVER or excess > 20 else math.exp(min(-excess, 200.0))
-                total += factor * liking[first + k]
-                odds[k] = total
-            draw, pick = uniform(tally.rng) * total, 0
-            while pick < count - 1 and odds[pick] <= draw:
-                pick += 1
-            tally.effort.steps += 5 * count + 200
-        place(flat, tally, unit, first + pick)
+        if row[tally.choice[unit] - first] - row[pick] <= excess:
+            pick = _draw(tally, sampler, first, count, row[pick], flat.shift, temperature)
+        if first + pick != tally.choice[unit]:
+            place(flat, tally, unit, first + pick)
+            if not sampler.one_unit:
+                bound_gains_around(flat, tally, sampler.gains, unit)
         keep_if_better(tally, kept)
     return steps
+
+
+@inlined
+def _draw(
+    tally: LinkTally, sampler: _Sampler, first: int, count: int, cheapest: int, shift: int, temperature: float
+) -> int:
+    """One of the options that were just priced."""
+    row, odds, hard_weight, soft_bits = tally.row, sampler.odds, sampler.hard_weight, (1 << shift) - 1
+    least = (cheapest >> shift) * hard_weight + (cheapest & soft_bits)
+    total, last, factor = 0.0, NEVER, 0.0
+    for k in range(count):
+        if row[k] != last:
+            last = row[k]
+            excess = ((last >> shift) * hard_weight + (last & soft_bits) - least) / temperature
+            factor = 0.0 if last == NEVER or excess > 20 else math.exp(min(-excess, 200.0))
+        total += factor * sampler.liking[first + k]
+        odds[k] = total
+    draw, pick = uniform(tally.rng) * total, 0
+    while pick < count - 1 and odds[pick] <= draw:
+        pick += 1
+    tally.effort.steps += 5 * count + 200
+    return pick

@@ -6,135 +6,217 @@ import numpy as np
 
 from solvers.compiled.jit import compiled
 from solvers.compiled.rng import below
-from solvers.compiled.structs import Rows
+from solvers.compiled.structs import Rows, Struct
 from solvers.engines.links.flat import FlatLinks
-from solvers.engines.links.tally import FREE, NEVER, LinkTally, Window, lift, place, price
+from solvers.engines.links.tally import FREE, NEVER, Window
+from solvers.papers.palpant.bare import BarePlan, put
+from solvers.papers.palpant.domains import Domain, Pool, confine, move_to, new_pool, open_domain, react, sift
+
+
+class Node(Struct):
+    """One depth of the search."""
+
+    position: int  # of the unit that is chosen here
+    entry: int  # in the pool: the option that was tried last
+    level: int  # its cost
+    most: int  # that an option may cost
+    top: int  # where the lists of this depth and those above end
+
+
+class Tallies(Struct):
+    solved: int  # sub-problems that the exact search ended with a plan, or with the proof that there is none
+    cut: int  # at the limit of nodes
 
 
 class Subproblem(NamedTuple):
-    units: np.ndarray  # (most freed units,)
+    units: np.ndarray  # (most freed units,) by position
     before: np.ndarray  # (units,) the option that a freed unit had, FREE for all others
-    rows: np.ndarray  # (most freed units, most options) the prices of the options not yet tried
-    cheapest: np.ndarray  # (most freed units,) scratch: the least price of each
-    windows: Rows  # (most freed units + 1,) of Window: the frequencies allowed at each depth
+    related: np.ndarray  # (most freed units,) bit p % 64 is set if position p shares a constraint with it
+    unit_bits: np.ndarray  # (units,) all zero between calls: the bit of each freed unit
+    sum_bits: np.ndarray  # (cumulative constraints,) likewise: the bits of the freed units in each
+    nodes: Rows  # (most freed units + 1,) of Node
+    windows: Rows  # likewise, of Window: the frequencies allowed at each depth
+    domains: Rows  # (depths x most freed units,) of Domain
+    pool: Pool
+    counts: Tallies
 
 
-def new_subproblem(tally: LinkTally, size: int) -> Subproblem:
-    size = min(size, len(tally.choice))
+def new_subproblem(flat: FlatLinks, size: int) -> Subproblem:
+    units = len(flat.option_start) - 1
+    size = min(size, units)
     return Subproblem(
         units=np.zeros(size, np.int64),
-        before=np.full(len(tally.choice), FREE),
-        rows=np.zeros((size, len(tally.row)), np.int64),
-        cheapest=np.zeros(size, np.int64),
+        before=np.full(units, FREE),
+        related=np.zeros(size, np.int64),
+        unit_bits=np.zeros(units, np.int64),
+        sum_bits=np.zeros(len(flat.sums), np.int64),
+        nodes=Node.rows(size + 1),
         windows=Window.rows(size + 1),
+        domains=Domain.rows((size + 1) * size),
+        pool=new_pool(flat, size),
+        counts=Tallies.new(),
     )
 
 
 @compiled
-def free_around(flat: FlatLinks, tally: LinkTally, sub: Subproblem, seed: int, size: int) -> int:
-    """Free up to `size` units, breadth first from `seed` (Section 5.4.2). Returns their number."""
-    sub.units[0], sub.before[seed] = seed, tally.choice[seed]
+def gather(flat: FlatLinks, plan: BarePlan, sub: Subproblem, seed: int, size: int) -> int:
+    """Choose up to `size` units, breadth first from `seed` (Section 5.4.2). Returns their number."""
+    sub.units[0], sub.before[seed] = seed, plan.choice[seed]
     count, head = 1, 0
     while head < count < size:
         first = flat.neighbour_start[sub.units[head]]
         degree = flat.neighbour_start[sub.units[head] + 1] - first
-        offset = below(tally.rng, degree)
-        for k in range(degree):
-            other = flat.neighbours[first + (k + offset) % degree]
+        offset = below(plan.rng, degree)
+        for k in range(offset, offset + degree):
+            other = flat.neighbours[first + (k if k < degree else k - degree)]
             if sub.before[other] == FREE and count < size:
-                sub.units[count], sub.before[other] = other, tally.choice[other]
+                sub.units[count], sub.before[other] = other, plan.choice[other]
                 count += 1
         head += 1
-    for unit in sub.units[:count]:
-        lift(flat, tally, unit)
+        plan.effort.steps += 30 + 4 * degree
     return count
 
 
 @compiled
-def close(flat: FlatLinks, tally: LinkTally, sub: Subproblem, count: int, keep: bool) -> None:
-    """End a sub-problem, with its new options or its old ones."""
+def free(flat: FlatLinks, plan: BarePlan, sub: Subproblem, count: int) -> None:
     for unit in sub.units[:count]:
-        if not keep:
-            place(flat, tally, unit, sub.before[unit])
+        put(flat, plan, unit, np.int64(FREE))  # type: ignore[arg-type]
+
+
+@compiled
+def close(flat: FlatLinks, plan: BarePlan, sub: Subproblem, count: int) -> None:
+    """End a sub-problem. Units that are still free get their old options back."""
+    for unit in sub.units[:count]:
+        if plan.choice[unit] == FREE:
+            put(flat, plan, unit, sub.before[unit])
         sub.before[unit] = FREE
 
 
 @compiled
 def solve_exactly(
-    flat: FlatLinks, tally: LinkTally, sub: Subproblem, count: int, bound: int, span: int, nodes: int
+    flat: FlatLinks, plan: BarePlan, sub: Subproblem, count: int, bound: int, span: int, nodes: int
 ) -> bool:
     """Place the freed units at a cost of at most `bound`, inside `sub.windows[0]` and within `span`.
 
     Depth-first search with forward checking: smallest domain first, and its cheapest, then lowest,
-    option first. After `nodes` nodes it gives up, and leaves the units free.
+    option first. After `nodes` nodes it gives up. Without a plan it leaves the units free.
     """
-    depth, arrived = 0, True
+    depth = 0 if _open_root(flat, plan, sub, count, bound) else -1
     while 0 <= depth < count and nodes > 0:
-        if arrived:
-            _branch(flat, tally, sub, depth, count, bound)
-        unit, row = sub.units[depth], sub.rows[depth]
-        lift(flat, tally, unit)
-        first, pick = flat.option_start[unit], 0
-        for k in range(flat.option_start[unit + 1] - first):
-            if row[k] < row[pick]:
-                pick = k
-        tally.effort.steps += flat.option_start[unit + 1] - first
-        arrived = row[pick] != NEVER
-        if arrived:
-            row[pick] = NEVER
-            place(flat, tally, unit, first + pick)
-            sub.windows[depth + 1].floor = max(sub.windows[depth].floor, flat.options.high[first + pick] - span)
-            sub.windows[depth + 1].ceiling = min(sub.windows[depth].ceiling, flat.options.low[first + pick] + span)
-            arrived = flat.options.high[first + pick] - flat.options.low[first + pick] <= span
-            depth += arrived
-            nodes -= 1
-        else:
+        node, here, deeper = sub.nodes[depth], sub.windows[depth], sub.windows[depth + 1]
+        unit = sub.units[node.position]
+        if not _next_option(plan, sub.pool, node, sub.domains[depth * count + node.position]):
+            put(flat, plan, unit, np.int64(FREE))  # type: ignore[arg-type]
             depth -= 1
-    tally.window.floor, tally.window.ceiling = 0, NEVER
+            continue
+        option = flat.option_start[unit] + sub.pool.option[node.entry]
+        low, high = flat.options.low[option], flat.options.high[option]
+        put(flat, plan, unit, option)
+        deeper.floor, deeper.ceiling = max(here.floor, high - span), min(here.ceiling, low + span)
+        nodes -= 1
+        if node.top + (count - depth - 1) * len(sub.pool.heard) > len(sub.pool.option):
+            nodes = 0
+        elif high - low <= span:
+            depth += _propagate(flat, plan, sub, count, depth, bound)
     if depth < count:
-        for unit in sub.units[:count]:
-            lift(flat, tally, unit)
+        free(flat, plan, sub, count)
+    sub.counts.cut += 0 <= depth < count
+    sub.counts.solved += not 0 <= depth < count
     return depth == count
 
 
 @compiled
-def _branch(flat: FlatLinks, tally: LinkTally, sub: Subproblem, depth: int, count: int, bound: int) -> None:
-    """Bring the unit with the fewest affordable options to `depth`, and list those options."""
-    floor, ceiling = sub.windows[depth].floor, sub.windows[depth].ceiling
-    slack = bound - tally.totals.cost
-    # Two free units may tip the same cumulative constraint, so the bound leaves those out.
-    for position in range(depth, count):
-        first, end = flat.option_start[sub.units[position]], flat.option_start[sub.units[position] + 1]
-        table, low, high = (
-            tally.table[first:end],
-            flat.options.low[first:end],
-            flat.options.high[first:end],
-        )
-        least = NEVER
-        for k in range(end - first):
-            least = min(least, table[k] if (low[k] >= floor) & (high[k] <= ceiling) else NEVER)
-        sub.cheapest[position] = least
-        slack = slack - least if slack >= 0 else slack
-        tally.effort.steps += 20 + (end - first) // 2
-    fewest, chosen = NEVER, depth
-    for position in range(depth, count if slack >= 0 else depth):
-        first, end = flat.option_start[sub.units[position]], flat.option_start[sub.units[position] + 1]
-        table, low, high = (
-            tally.table[first:end],
-            flat.options.low[first:end],
-            flat.options.high[first:end],
-        )
-        affordable, limit = 0, sub.cheapest[position] + slack
-        for k in range(end - first):
-            affordable += (low[k] >= floor) & (high[k] <= ceiling) & (table[k] <= limit)
-        if affordable < fewest:
-            fewest, chosen = affordable, position
-        tally.effort.steps += 20 + (end - first) // 2
-    limit = sub.cheapest[chosen] + slack if slack >= 0 else -1
-    sub.units[depth], sub.units[chosen] = sub.units[chosen], sub.units[depth]
-    tally.window.floor, tally.window.ceiling = floor, ceiling
-    unit = sub.units[depth]
-    if slack >= 0:
-        price(flat, tally, unit)
-    for k in range(flat.option_start[unit + 1] - flat.option_start[unit]):
-        sub.rows[depth, k] = tally.row[k] if tally.row[k] <= limit else NEVER
+def _open_root(flat: FlatLinks, plan: BarePlan, sub: Subproblem, count: int, bound: int) -> bool:
+    slack, top = bound - plan.totals.cost, 0
+    for position in range(count if slack >= 0 else 0):
+        domain = sub.domains[position]
+        domain.begin = top
+        open_domain(flat, plan, sub.pool, sub.units[position], domain, sub.windows[0], slack)
+        if domain.end == top:
+            return False
+        slack, top = slack - domain.least, domain.end
+    _relate(flat, plan, sub, count)
+    sub.nodes[0].top = top
+    return slack >= 0 and _branch(plan, sub, count, np.int64(0), slack)  # type: ignore[arg-type]
+
+
+@compiled
+def _relate(flat: FlatLinks, plan: BarePlan, sub: Subproblem, count: int) -> None:
+    for stage in range(3):  # set the bits, read them, and clear them
+        for position in range(count):
+            unit, bit, related = sub.units[position], 1 << (position & 63), 0
+            for term in range(flat.term_start[unit], flat.term_start[unit + 1]):
+                k = flat.terms[term].constraint
+                related |= sub.sum_bits[k]
+                sub.sum_bits[k] = sub.sum_bits[k] | bit if stage < 2 else 0
+            sub.unit_bits[unit] = bit if stage < 2 else 0
+            if stage == 1:
+                for other in flat.neighbours[flat.neighbour_start[unit] : flat.neighbour_start[unit + 1]]:
+                    related |= sub.unit_bits[other]
+                sub.related[position] = related
+            plan.effort.steps += 15 + flat.term_start[unit + 1] - flat.term_start[unit]
+
+
+@compiled
+def _propagate(flat: FlatLinks, plan: BarePlan, sub: Subproblem, count: int, depth: int, bound: int) -> bool:
+    """Make the lists of the next depth, after this depth's choice. False if that choice leads nowhere."""
+    node, here, deeper = sub.nodes[depth], sub.windows[depth], sub.windows[depth + 1]
+    slack, top, placed = bound - plan.totals.cost, node.top, sub.units[node.position]
+    narrower = deeper.floor > here.floor or deeper.ceiling < here.ceiling
+    lists = sub.domains[(depth + 1) * count :]
+    for position in range(count):
+        if plan.choice[sub.units[position]] == FREE:
+            lists[position] = sub.domains[depth * count + position]
+            slack -= lists[position].least
+    plan.effort.steps += 30 + 8 * count
+    for position in range(count):
+        unit, domain = sub.units[position], lists[position]
+        if plan.choice[unit] != FREE or slack < 0:
+            continue
+        related = sub.related[node.position] >> (position & 63) & 1
+        changed = related != 0 and react(flat, plan, sub.pool, unit, domain, placed, top)
+        if narrower:
+            move_to(plan, sub.pool, domain, top)
+            confine(flat, plan, sub.pool, unit, domain, deeper)
+        if changed or narrower:
+            slack += domain.least
+            sift(plan, sub.pool, domain, slack)
+            slack, top = slack - domain.least, domain.end
+    sub.nodes[depth + 1].top = top
+    return slack >= 0 and (depth + 1 == count or _branch(plan, sub, count, depth + 1, slack))
+
+
+@compiled
+def _branch(plan: BarePlan, sub: Subproblem, count: int, depth: int, slack: int) -> bool:
+    """Choose the free unit with the fewest affordable options. False if it has none."""
+    node, fewest = sub.nodes[depth], NEVER
+    for position in range(count):
+        if plan.choice[sub.units[position]] == FREE:
+            domain = sub.domains[depth * count + position]
+            affordable, most = domain.end - domain.begin, domain.least + slack
+            if domain.dearest > most:
+                plan.effort.steps += 10 + affordable // 6
+                cost, affordable = sub.pool.cost[domain.begin : domain.end], 0
+                for k in range(len(cost)):
+                    affordable += cost[k] <= most
+            if affordable < fewest:
+                fewest, node.position, node.most = affordable, position, most
+                node.entry, node.level = domain.begin - 1, domain.least
+    return fewest > 0
+
+
+@compiled
+def _next_option(plan: BarePlan, pool: Pool, node: Node, domain: Domain) -> bool:
+    """Go on to the next option of the same cost, or else to the first of the next cost."""
+    while node.level <= node.most:
+        for entry in range(node.entry + 1, domain.end):
+            if pool.cost[entry] == node.level:
+                plan.effort.steps += 10 + (entry - node.entry) // 2
+                node.entry = entry
+                return True
+        level, cost = NEVER, pool.cost[domain.begin : domain.end]
+        for k in range(len(cost) if domain.dearest > node.level else 0):
+            level = min(level, cost[k] if cost[k] > node.level else NEVER)
+        node.entry, node.level = domain.begin - 1, level
+        plan.effort.steps += 10 + len(cost)
+    return False

@@ -2,7 +2,7 @@
 
 CN-Tabu only decides. Each plan that it completes sets the next question: one with less interference
 or, once none is left, one in a narrower band. A question that stays open is asked again from the best
-plan, with more patience.
+plan, with more patience. The two switches among the parameters go beyond the paper; the study turns them off.
 """
 
 from dataclasses import dataclass
@@ -25,6 +25,10 @@ class TsParameters:
     """The most iterations that chance adds to a tabu."""
     patience: int = 200
     """The iterations of the first attempt at a bound. Each failure adds as many again."""
+    random_eviction: bool = True
+    """One move in eight that exceeds a bound on interference frees a unit in conflict anywhere, not a neighbour."""
+    sliding_window: bool = True
+    """A narrower band is also looked for far from the best plan's."""
 
     def __post_init__(self) -> None:
         require(1 <= self.tenure < 2**31, "tenure must be at least 1 and below 2**31")
@@ -33,7 +37,7 @@ class TsParameters:
 
 def ts(network: LinkNetwork, search: Search, parameters: TsParameters) -> Found:
     flat = flatten_links(posed(network, search.pursued))
-    tally, memory = new_link_tally(flat, search.seed), new_memory(flat, parameters.tenure)
+    tally, memory = new_link_tally(flat, search.seed), new_memory(flat, parameters.tenure, parameters.random_eviction)
     best = LinkIncumbent(flat, tally, search)
     place_greedily(flat, tally, most_constrained_first(flat))
     best.offer(tally.choice, tally.totals.cost)
@@ -41,7 +45,7 @@ def ts(network: LinkNetwork, search: Search, parameters: TsParameters) -> Found:
     failures = 0
     while best.improvable or best.narrowable:
         adopt(flat, tally, best.choice)
-        if best.cost == 0 and not best.narrow(failures):
+        if best.cost == 0 and not best.narrow(failures, parameters.sliding_window):
             break
         bound = max(0, min(best.cost, 1 << flat.shift) - 1)
         if not _decide(best, memory, bound, parameters.patience * (1 + failures)):
