@@ -14,7 +14,7 @@ from solvers.core.search import Search
 from solvers.engines.cells.flat import FlatCells, flatten_cells, random_channels
 from solvers.engines.cells.incumbent import CellIncumbent
 from solvers.engines.cells.tally import CellTally, assign, copy, cost, move, new_cell_tally
-from solvers.papers.mabed.mutation import Mutation, fitness, mutate, new_mutation
+from solvers.papers.mabed.mutation import Mutation, Rules, fitness, mutate, new_mutation
 from solvers.problems.cells.network import CellNetwork
 
 STEPS_PER_WORK = 4.2e8
@@ -27,6 +27,8 @@ class GlsParameters:
     mutation_length: int = 30
     generations: int = 0
     """0 runs until the budget ends."""
+    may_stay: bool = False
+    """A move may leave its carrier on its channel, where Section 4.5 asks for another value."""
 
     def __post_init__(self) -> None:
         require(3 <= self.population <= 1000, "population must be between 3 and 1000")
@@ -53,22 +55,20 @@ class Population(NamedTuple):
 
 def gts(network: CellNetwork, search: Search, parameters: GtsParameters) -> Found:
     """One tabu list for the whole population."""
-    return _evolve(network, search, parameters, parameters.tabu_size, shared_list=True)
+    return _evolve(network, search, parameters, Rules(parameters.mutation_length, parameters.tabu_size, True))
 
 
 def gts_ncl(network: CellNetwork, search: Search, parameters: GtsParameters) -> Found:
     """Each mutation starts with an empty list."""
-    return _evolve(network, search, parameters, parameters.tabu_size, shared_list=False)
+    return _evolve(network, search, parameters, Rules(parameters.mutation_length, parameters.tabu_size, False))
 
 
 def gls(network: CellNetwork, search: Search, parameters: GlsParameters) -> Found:
-    """No list, so a mutation is a descent."""
-    return _evolve(network, search, parameters, 0, shared_list=False)
+    """No list, and as printed in Section 6, a mutation yields its last plan if that beats its first."""
+    return _evolve(network, search, parameters, Rules(parameters.mutation_length, 0, False, last_only=True))
 
 
-def _evolve(
-    network: CellNetwork, search: Search, parameters: GlsParameters, tabu_size: int, shared_list: bool
-) -> Found:
+def _evolve(network: CellNetwork, search: Search, parameters: GlsParameters, rules: Rules) -> Found:
     flat, size = flatten_cells(network), parameters.population
     tally, best, rng = new_cell_tally(flat), CellIncumbent(flat, search), np.random.default_rng(search.seed)
     population = Population(
@@ -85,7 +85,7 @@ def _evolve(
         population.fitness[member] = fitness(flat, tally, omega)
         best.offer(tally.channel, tally.totals.broken, costs[member])
     population.ranking[:] = np.argsort(population.fitness[:size], kind="stable")
-    mutation = new_mutation(flat, new_rng(search.seed), omega, parameters.mutation_length, tabu_size, shared_list)
+    mutation = new_mutation(flat, new_rng(search.seed), omega, rules._replace(may_stay=parameters.may_stay))
     search.spend(2 * size * mutation.visits[flat.cell_of].sum() / STEPS_PER_WORK)
 
     done, limit = 0, parameters.generations or 1 << 62
@@ -95,7 +95,8 @@ def _evolve(
         search.spend(mutation.counters.steps / STEPS_PER_WORK)
         tally.whole[:] = population.plans[population.ranking[0]]
         best.offer(tally.channel, tally.totals.broken, cost(flat, tally))
-    return best.found({"generations_run": done})
+    distinct = len({plan[: len(flat.cell_of)].tobytes() for plan in population.plans[:size]})
+    return best.found({"generations_run": done, "distinct_plans": distinct})
 
 
 @compiled
@@ -147,4 +148,4 @@ def _take_region(flat: FlatCells, tally: CellTally, mutation: Mutation, channels
         for carrier in range(flat.carrier_start[cell], flat.carrier_start[cell + 1]):
             if tally.channel[carrier] != channels[carrier]:
                 move(flat, tally, carrier, channels[carrier])
-                mutation.counters.steps += 3 * mutation.visits[cell]
+                mutation.counters.steps += 2 * mutation.visits[cell]

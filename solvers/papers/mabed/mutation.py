@@ -4,11 +4,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from solvers.compiled.jit import compiled
+from solvers.compiled.jit import compiled, inlined
 from solvers.compiled.rng import uniform
 from solvers.compiled.structs import Struct
-from solvers.engines.cells.flat import BCCH, TCH, FlatCells
-from solvers.engines.cells.tally import FREE, CellTally, copy, cost, cost_on, largest, move
+from solvers.engines.cells.flat import FlatCells
+from solvers.engines.cells.tally import CellTally, copy, cost, largest
+from solvers.papers.mabed.surroundings import Surroundings, count_in, maxima_on, new_surroundings, survey
 
 
 class MutationCounters(Struct):
@@ -16,69 +17,68 @@ class MutationCounters(Struct):
     steps: int
 
 
-class Mutation(NamedTuple):
-    tabu_since: np.ndarray  # (carriers, channels): the count of insertions when each last entered the list
-    counters: MutationCounters
-    harm: np.ndarray  # (channels,) scratch
-    penalty: np.ndarray  # (channels,) scratch
-    periods: np.ndarray  # (periods,) scratch
-    visits: np.ndarray  # (cells,) the steps of one pass over the neighbours' carriers
-    rng: np.ndarray
-    omega: float
+class Rules(NamedTuple):
     length: int
     tabu_size: int
     shared_list: bool
+    may_stay: bool = False  # whether a move may leave its carrier where it is
+    last_only: bool = False  # whether only the end of the walk is compared with its start
 
 
-def new_mutation(
-    flat: FlatCells, rng: np.ndarray, omega: float, length: int, tabu_size: int, shared_list: bool
-) -> Mutation:
+class Mutation(NamedTuple):
+    tabu_since: np.ndarray  # (carriers, channels): the count of insertions when each last entered the list
+    counters: MutationCounters
+    around: Surroundings
+    bounds: np.ndarray  # (channels,) scratch
+    visits: np.ndarray  # (cells,) the steps of one pass of the tally over the neighbours' carriers
+    rng: np.ndarray
+    omega: float
+    rules: Rules
+
+
+def new_mutation(flat: FlatCells, rng: np.ndarray, omega: float, rules: Rules) -> Mutation:
     channels = flat.allowed.shape[1]
-    visits = np.add.reduceat(3 + np.diff(flat.carrier_start)[flat.arcs.other], flat.arc_start[:-1])
     return Mutation(
         tabu_since=np.zeros((len(flat.cell_of), channels), np.int64),
-        counters=MutationCounters.new(inserted=tabu_size),
-        harm=np.zeros(channels, np.int64),
-        penalty=np.zeros(channels),
-        periods=np.zeros(flat.period_damage.shape[2], np.int64),
-        visits=visits,
+        counters=MutationCounters.new(inserted=rules.tabu_size),
+        around=new_surroundings(flat),
+        bounds=np.zeros(channels),
+        visits=np.add.reduceat(3 + np.diff(flat.carrier_start)[flat.arcs.other], flat.arc_start[:-1]),
         rng=rng,
         omega=omega,
-        length=length,
-        tabu_size=tabu_size,
-        shared_list=shared_list,
+        rules=rules,
     )
 
 
 @compiled
 def mutate(flat: FlatCells, tally: CellTally, mutation: Mutation, best: np.ndarray) -> float:
     """Walk from `tally`, copy the best plan on the way to `best`, and return its fitness."""
-    counters = mutation.counters
-    if not mutation.shared_list:
-        counters.inserted += mutation.tabu_size
+    counters, rules, around = mutation.counters, mutation.rules, mutation.around
+    if not rules.shared_list:
+        counters.inserted += rules.tabu_size
     copy(tally.whole, best)
     least = fitness(flat, tally, mutation.omega)
-    for _ in range(mutation.length if least > 0 else 0):
+    for left in range(rules.length if least > 0 else 0, 0, -1):
         carrier = _choose_carrier(tally, mutation)
         old = tally.channel[carrier]
-        move(flat, tally, carrier, np.int64(FREE))  # type: ignore[arg-type]
+        steps = survey(flat, tally, around, carrier) + count_in(flat, tally, around, carrier, old, np.int64(-1))  # type: ignore[arg-type]
         new = choose_channel(flat, tally, mutation, carrier, old)
-        move(flat, tally, carrier, new)
-        mutation.tabu_since[carrier, old], mutation.tabu_since[carrier, new] = (
-            counters.inserted + 1,
-            counters.inserted + 2,
-        )
+        steps += count_in(flat, tally, around, carrier, new, np.int64(1))  # type: ignore[arg-type]
+        tally.channel[carrier] = new
+        mutation.tabu_since[carrier, old] = counters.inserted + 1
+        mutation.tabu_since[carrier, new] = counters.inserted + 2
         counters.inserted += 2
-        counters.steps += 100 + 4 * mutation.visits[flat.cell_of[carrier]] + len(tally.channel) // 6
+        counters.steps += steps + 100 + len(tally.channel) // 20 + len(tally.by_cell) // 5
         now = fitness(flat, tally, mutation.omega)
-        if now < least:
+        if now < least and (left == 1 or not rules.last_only):
             least = now
             copy(tally.whole, best)
-    counters.steps += 100 + len(best)
+            counters.steps += len(best) // 10
+    counters.steps += 100 + len(best) // 3
     return least
 
 
-@compiled
+@inlined
 def _choose_carrier(tally: CellTally, mutation: Mutation) -> int:
     """Equations 10 and 11: with a probability proportional to its violation score."""
     penalties = mutation.omega * tally.totals.broken
@@ -97,52 +97,40 @@ def _choose_carrier(tally: CellTally, mutation: Mutation) -> int:
     return carrier
 
 
-@compiled
+@inlined
 def choose_channel(flat: FlatCells, tally: CellTally, mutation: Mutation, carrier: int, old: int) -> int:
-    """The channel of the best fitness for a lifted carrier that is not tabu, or `old` if all are.
+    """For a carrier that is surveyed and counted out: the other channel of the best fitness that is not tabu.
 
-    The maxima cannot fall when a carrier is put down, so its own damage bounds the rise in cost, and
-    few channels need the exact figure.
+    It stays on `old` if there is none. The maxima cannot fall when a carrier is put down, so its own damage bounds
+    the rise in cost, and few channels need the exact figure.
     """
-    harm, penalty, cell = mutation.harm, mutation.penalty, flat.cell_of[carrier]
-    oldest = mutation.counters.inserted - mutation.tabu_size
-    for k in range(len(harm)):
-        harm[k] = 0
-        penalty[k] = 0.0 if flat.allowed[cell, k] & (mutation.tabu_since[carrier, k] <= oldest) else np.inf
-    arcs, first = flat.arcs, flat.carrier_start
-    role = np.int64(carrier > first[cell])
-    for arc in range(np.uint64(flat.arc_start[cell]), np.uint64(flat.arc_start[cell + 1])):
-        other, same, adjacent = arcs[arc].other, arcs[arc].both[0], arcs[arc].both[1]
-        separation = arcs[arc].separation[role, BCCH]
-        for theirs in range(np.uint64(first[other]), np.uint64(first[other + 1])):
-            there = tally.channel[theirs]
-            if there != FREE:
-                harm[np.uint64(there - 1)] += adjacent
-                harm[np.uint64(there)] += same
-                harm[np.uint64(there + 1)] += adjacent
-                for near in range(there - separation + 1, there + separation):
-                    penalty[near] += mutation.omega
-            separation = arcs[arc].separation[role, TCH]
-
-    without, worst_cell = cost(flat, tally), largest(tally.by_cell)
+    around, bounds, cell = mutation.around, mutation.bounds, flat.cell_of[carrier]
+    same, adjacent, clashes, omega = around.same, around.adjacent, around.clashes, mutation.omega
+    allowed, since = flat.allowed[cell], mutation.tabu_since[carrier]
+    oldest, barred = mutation.counters.inserted - mutation.rules.tabu_size, -1 if mutation.rules.may_stay else old
     choice, least = old, np.inf
-    while True:
-        candidate, bound = 0, np.inf
-        for k in range(len(harm)):
-            if penalty[k] + harm[k] < bound:
-                candidate, bound = k, penalty[k] + harm[k]
-        if bound >= least:
-            return choice
-        if not flat.robust:
-            return candidate
-        rise = penalty[candidate] + (cost_on(flat, tally, carrier, candidate, mutation.periods, worst_cell) - without)
-        mutation.counters.steps += mutation.visits[cell] + len(harm)
-        if rise < least:
-            choice, least = candidate, rise
-        penalty[candidate] = np.inf
+    for k in range(1, len(bounds) - 1):
+        bound = omega * clashes[k] + (same[k] + adjacent[np.uint64(k - 1)] + adjacent[k + 1])
+        bounds[k] = bound = bound if allowed[k] & (since[k] <= oldest) & (k != barred) else np.inf
+        choice, least = k if bound < least else choice, min(bound, least)
+    mutation.counters.steps += len(bounds)
+    if not flat.robust or least == np.inf:
+        return choice
+    worst_cell, likeliest = largest(tally.by_cell), choice
+    without = largest(tally.by_period) + worst_cell
+    maxima, steps = maxima_on(flat, tally, around, cell, likeliest, worst_cell)
+    least += maxima - without
+    for k in range(1, len(bounds) - 1):
+        if bounds[k] < least and k != likeliest:
+            maxima, more = maxima_on(flat, tally, around, cell, k, worst_cell)
+            steps += more
+            if bounds[k] + (maxima - without) < least:
+                choice, least = k, bounds[k] + (maxima - without)
+    mutation.counters.steps += steps
+    return choice
 
 
-@compiled
+@inlined
 def fitness(flat: FlatCells, tally: CellTally, omega: float) -> float:
     """Equation 7."""
     return omega * tally.totals.broken + cost(flat, tally)

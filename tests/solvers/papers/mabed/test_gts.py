@@ -12,7 +12,7 @@ from solvers.core.arrays import ints
 from solvers.engines.cells.flat import flatten_cells, random_channels
 from solvers.engines.cells.tally import assign, new_cell_tally
 from solvers.papers.mabed import gts
-from solvers.papers.mabed.mutation import _choose_carrier, mutate, new_mutation
+from solvers.papers.mabed.mutation import Rules, _choose_carrier, fitness, mutate, new_mutation
 from tests.support.by_definition import score_cells
 from tests.support.instances import plain_cells, random_cells
 
@@ -34,30 +34,65 @@ def fitness_with(network, plan, carrier, channel):
 
 
 @pytest.mark.parametrize(("size", "shared"), [(0, True), (1, True), (2, True), (7, True), (30, True), (30, False)])
-def test_a_move_takes_the_best_channel_that_is_not_among_the_last_entries(size, shared):
+@pytest.mark.parametrize("may_stay", [False, True])
+def test_a_move_takes_the_best_other_channel_that_is_not_among_the_last_entries(size, shared, may_stay):
     """Each move enters the channel that it left, then the one that it took. Here a mutation is one move."""
     network, flat, tally = crowded(size)
-    mutation, tabu = new_mutation(flat, new_rng(0), OMEGA * flat.per_damage, 1, size, shared), deque(maxlen=size)
+    mutation, tabu = (
+        new_mutation(flat, new_rng(0), OMEGA * flat.per_damage, Rules(1, size, shared, may_stay)),
+        deque(maxlen=size),
+    )
     held_back = 0
     for _ in range(80):
         carrier = _choose_carrier(tally, mutation._replace(rng=mutation.rng.copy()))
         plan = tally.channel + flat.base
         costs = {f: fitness_with(network, plan, carrier, f) for f in network.domain(carrier).tolist()}
-        free = [cost for f, cost in costs.items() if (carrier, f) not in tabu] or [costs[plan[carrier]]]
+        others = {f: cost for f, cost in costs.items() if may_stay or f != plan[carrier]}
+        free = [cost for f, cost in others.items() if (carrier, f) not in tabu] or [costs[plan[carrier]]]
         mutate(flat, tally, mutation, tally.whole.copy())
         taken = tally.channel[carrier] + flat.base
         assert costs[taken] == pytest.approx(min(free))
-        held_back += costs[taken] > min(costs.values()) + 1e-9
+        held_back += costs[taken] > min(others.values()) + 1e-9
         tabu.extend([(carrier, plan[carrier]), (carrier, taken)] * shared)
-    assert bool(held_back) == bool(size and shared)
+    assert bool(held_back) == (shared and size > (0 if may_stay else 1))
 
 
-@pytest.mark.parametrize(("method", "expected"), [("gts", (500, True)), ("gts-ncl", (500, False)), ("gls", (0, False))])
+@pytest.mark.parametrize("last_only", [False, True])
+def test_a_mutation_yields_the_best_plan_of_its_walk_or_for_gls_the_last(last_only):
+    _, flat, tally = crowded(3)
+    omega, differed = OMEGA * flat.per_damage, False
+    for seed in range(30):
+        start, walk = tally.whole.copy(), [fitness(flat, tally, omega)]
+        one_move = new_mutation(flat, new_rng(seed), omega, Rules(1, 0, False))
+        for _ in range(6):
+            mutate(flat, tally, one_move, start.copy())
+            walk.append(fitness(flat, tally, omega))
+        tally.whole[:] = start
+        whole = new_mutation(flat, new_rng(seed), omega, Rules(6, 0, False, last_only=last_only))
+        assert mutate(flat, tally, whole, start) == (min(walk[0], walk[-1]) if last_only else min(walk))
+        differed |= min(walk) < min(walk[0], walk[-1])
+    assert differed
+
+
+@pytest.mark.parametrize("seed", range(10))
+def test_the_sums_after_many_moves_are_those_of_a_fresh_count(seed):
+    flat = flatten_cells(random_cells(seed, cells=7, periods=3, most_demand=3))
+    tally, fresh = new_cell_tally(flat), new_cell_tally(flat)
+    assign(flat, tally, random_channels(flat, np.random.default_rng(seed)))
+    mutate(flat, tally, new_mutation(flat, new_rng(0), flat.per_damage, Rules(200, 9, True)), tally.whole.copy())
+    assign(flat, fresh, tally.channel)
+    assert tally.whole.tolist() == fresh.whole.tolist()
+
+
+@pytest.mark.parametrize(
+    ("method", "expected"),
+    [("gts", Rules(30, 500, True)), ("gts-ncl", Rules(30, 500, False)), ("gls", Rules(30, 0, False, last_only=True))],
+)
 def test_the_three_methods_differ_in_their_list(method, expected, monkeypatch):
     made = []
     monkeypatch.setattr(gts, "new_mutation", lambda *given: made.append(new_mutation(*given)) or made[0])
     solvers.solve(random_cells(0), method, parameters={"generations": 1})
-    assert (made[0].tabu_size, made[0].shared_list) == expected
+    assert made[0].rules == expected
 
 
 def share_among_two(weights):
@@ -75,7 +110,7 @@ def test_parents_and_victims_are_drawn_by_rank():
     for _ in range(6):
         assign(flat, tally, random_channels(flat, rng))
         plans.append(tally.whole.copy())
-    unchanged, rounds = new_mutation(flat, new_rng(0), 1.0, 0, 0, False), 6000
+    unchanged, rounds = new_mutation(flat, new_rng(0), 1.0, Rules(0, 0, False)), 6000
     parents, victims = np.zeros(4), np.zeros(4)
     for _ in range(rounds):
         population = gts.Population(np.array(plans), np.argsort([*ranking, 4, 5]) - 9.0, ints(ranking), 0.0)
@@ -95,7 +130,7 @@ def test_the_crossover_swaps_a_cell_and_its_neighbours():
     for member in (0, 1, 2, 0, 0):
         assign(flat, tally, 5 * member + np.arange(1, 6) - flat.base)
         plans.append(tally.whole.copy())
-    unchanged = new_mutation(flat, new_rng(0), 1.0, 0, 0, False)
+    unchanged = new_mutation(flat, new_rng(0), 1.0, Rules(0, 0, False))
     for _ in range(60):
         population = gts.Population(np.array(plans), np.zeros(5), np.arange(3), 1.0)
         gts._breed(flat, tally, unchanged, population, 1, 2**60)

@@ -4,9 +4,10 @@ import pytest
 import solvers
 from solvers.compiled.rng import new_rng
 from solvers.engines.cells.flat import flatten_cells, random_channels
-from solvers.engines.cells.tally import FREE, assign, move, new_cell_tally
+from solvers.engines.cells.tally import assign, new_cell_tally
 from solvers.papers.mabed import ts
-from solvers.papers.mabed.mutation import choose_channel, new_mutation
+from solvers.papers.mabed.mutation import Rules, choose_channel, new_mutation
+from solvers.papers.mabed.surroundings import count_in, survey
 from solvers.problems.cells.checker import check_cells
 from solvers.problems.cells.generator import NAMES, traffic_look_alike
 from tests.support.instances import random_cells
@@ -30,8 +31,10 @@ def test_the_mutation_picks_the_true_best_channel(seed):
     tally, omega = new_cell_tally(flat), 50 * flat.per_damage
     assign(flat, tally, channels := random_channels(flat, np.random.default_rng(seed)))
     least = min(checked_fitness(network, flat, plan, omega) for plan in neighbours(flat, channels, 0))
-    move(flat, tally, 0, FREE)
-    channels[0] = choose_channel(flat, tally, new_mutation(flat, new_rng(0), omega, 1, 0, False), 0, channels[0])
+    mutation = new_mutation(flat, new_rng(0), omega, Rules(1, 0, False, may_stay=True))
+    survey(flat, tally, mutation.around, 0)
+    count_in(flat, tally, mutation.around, 0, channels[0], -1)
+    channels[0] = choose_channel(flat, tally, mutation, 0, channels[0])
     assert checked_fitness(network, flat, channels, omega) == pytest.approx(least)
 
 

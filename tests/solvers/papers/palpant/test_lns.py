@@ -3,11 +3,14 @@ from itertools import combinations
 import numpy as np
 import pytest
 
+import solvers
 from solvers.core.arrays import ints
 from solvers.engines.links.flatten import flatten_links
 from solvers.engines.links.tally import adopt, band, lift, new_link_tally
 from solvers.papers.palpant import lns
+from solvers.papers.palpant.bare import take_over
 from solvers.papers.palpant.subproblem import new_subproblem
+from solvers.problems.links.generator import fappg_look_alike
 from solvers.problems.links.network import LinkNetwork, Pairs, Rule
 from tests.support.instances import plain_links
 
@@ -28,11 +31,12 @@ def test_the_strategy_follows_which_ends_of_the_band_are_freed(freed, strategy):
     tally = new_link_tally(flat, 0)
     adopt(flat, tally, flat.option_start[:-1] + ints([1, 4, 8, 8]))
     low, high = band(flat.options, tally.choice)
-    sub = new_subproblem(tally, 4)
+    sub = new_subproblem(flat, 4)
+    sub.units[: len(freed)] = freed
     for unit in freed:
         sub.before[unit] = tally.choice[unit]
         lift(flat, tally, unit)
-    assert lns.choose_strategy(flat, tally, sub, np.arange(4), low, high) == strategy
+    assert lns.choose_strategy(flat, take_over(tally), sub, np.arange(4), len(freed), low, high) == strategy
 
 
 @pytest.mark.parametrize("greedy", [True, False])
@@ -41,7 +45,17 @@ def test_only_a_strict_gain_is_kept(greedy):
     flat = flatten_links(plain_links(3, [0, 1], [(a, b, Rule.AT_LEAST, 1, 1) for a, b in combinations(range(3), 2)]))
     tally, start = new_link_tally(flat, 0), flat.option_start[:-1] + ints([1, 1, 0])
     adopt(flat, tally, start)
-    parts = lns._Parts(ints([0, 3]), np.arange(3), np.arange(3), size=3, nodes=100, short_nodes=100)
+    parts = lns._parts(flat, np.arange(3), lns.LnsParameters(size=3))
     for _ in range(20):
-        lns._lower_interference(flat, tally, new_subproblem(tally, 3), parts, greedy, 0)
+        arguments = take_over(tally), new_subproblem(flat, 3), parts, 0
+        lns._greedy_rounds(flat, tally, *arguments) if greedy else lns._exact_rounds(flat, *arguments)
         assert tally.choice.tolist() == start.tolist()
+
+
+def test_it_reaches_the_proved_optimum_of_the_smallest_look_alike():
+    scores = [solvers.solve(fappg_look_alike("01_0016"), "lns", work=1, seed=seed).score for seed in range(2)]
+    assert [(score.objective, score.metrics["span"]) for score in scores] == [(0, 409)] * 2
+
+
+def test_even_a_short_run_on_a_large_network_reaches_the_exact_search():
+    assert solvers.solve(fappg_look_alike("20_1930"), "lns", work=0.5).score.metrics["subproblems_solved"] > 0

@@ -7,6 +7,8 @@ from solvers.engines.links.flatten import flatten_links
 from solvers.engines.links.incumbent import LinkIncumbent
 from solvers.engines.links.tally import Best, Totals, adopt, new_link_tally
 from solvers.papers.palpant import sa
+from solvers.papers.palpant.gains import bound_all_gains, new_gains
+from solvers.problems.links.generator import fappg_look_alike
 from solvers.problems.links.network import Rule
 from tests.support.instances import plain_links
 
@@ -17,8 +19,9 @@ def test_a_step_draws_by_liking_times_the_boltzmann_factor():
     tally, liking, drawn = new_link_tally(flat, 0), np.array([1.0, 1, 3, 1, 1, 1]), []
     adopt(flat, tally, ints([0, 3]))
     kept = Best(tally.choice.copy(), Totals.new(cost=1))
+    sampler = sa._Sampler(ints([0]), liking, np.zeros(3), new_gains(flat), 1.0, True, True)
     for _ in range(5000):
-        sa._sample(flat, tally, ints([0]), liking, np.zeros(3), kept, 2.0, 1.0, 1, 2**60)
+        sa._sample(flat, tally, sampler, kept, 2.0, 1, 2**60)
         drawn.append(tally.choice[0])
     odds = np.array([1, np.exp(-1), 3 * np.exp(-1)])
     assert np.bincount(drawn) / len(drawn) == pytest.approx(odds / odds.sum(), abs=0.02)
@@ -33,3 +36,31 @@ def test_likings_move_towards_each_rounds_best_plan():
         adopt(flat, tally, ints([1, 3]))
         annealer.cool(1, 1.0)
         assert annealer.liking.tolist() == expected
+
+
+@pytest.mark.parametrize(("one_unit", "expected"), [(False, {5}), (True, {0, 1, 2, 3, 4, 5})])
+def test_as_published_a_step_takes_the_best_change_of_any_unit(one_unit, expected):
+    """Each link would gain by returning to frequency 0, and the last one most."""
+    flat, moved = flatten_links(plain_links(6, range(2), preassigned=[(k, 0, k + 1) for k in range(6)])), set()
+    for seed in range(60):
+        tally, gains = new_link_tally(flat, seed), new_gains(flat)
+        adopt(flat, tally, flat.option_start[:-1] + 1)
+        bound_all_gains(flat, tally, gains)
+        kept = Best(tally.choice.copy(), Totals.new(cost=tally.totals.cost))
+        sampler = sa._Sampler(np.arange(6), np.ones(12), np.zeros(2), gains, 1.0, False, one_unit)
+        sa._sample(flat, tally, sampler, kept, 1.0, 1, 2**60)
+        moved |= set(np.flatnonzero(tally.frequency == 0).tolist())
+    assert moved == expected
+
+
+@pytest.mark.parametrize(
+    ("method", "name", "switch"),
+    [
+        *(("sa", "23_0034", name) for name in ("cool_restarts", "conflict_focus", "one_unit", "sliding_window")),
+        ("ts", "23_0034", "sliding_window"),
+        ("ts", "03_0066", "random_eviction"),
+    ],
+)
+def test_each_addition_to_sa_and_ts_can_be_switched_off(method, name, switch):
+    runs = [solvers.solve(fappg_look_alike(name), method, work=0.3, parameters={switch: on}) for on in (True, False)]
+    assert runs[0].score.metrics["moves"] != runs[1].score.metrics["moves"]

@@ -1,0 +1,147 @@
+"""The carriers around the one that a mutation moves, sorted by channel.
+
+One pass over them prices every channel. Lifting the carrier, trying a channel and putting it down then touch only
+those on three channels each, where the tally's own `move` would pass over them all again.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from solvers.compiled.jit import inlined
+from solvers.core.arrays import starts
+from solvers.engines.cells.flat import FlatCells
+from solvers.engines.cells.tally import CellTally, largest
+
+END = -1
+ASIDE = 0
+"""The channel of the carrier in hand. It is in the margin, so it meets no other."""
+
+
+class Neighbours(NamedTuple):
+    start: np.ndarray  # (cells + 1,) into the other two
+    carrier: np.ndarray  # (entries,)
+    arc: np.ndarray  # (entries,) to that carrier's cell
+
+
+class Surroundings(NamedTuple):
+    harmful: Neighbours  # those that a cell damages or is damaged by
+    separated: Neighbours  # those that it must keep a distance from
+    first: np.ndarray  # (channels,) one of the cell's harmful neighbours that is on each, or END
+    following: np.ndarray  # (most such neighbours,) the next on the same channel, or END
+    same: np.ndarray  # (channels,) the damage with those on a channel, if the carrier joined them
+    adjacent: np.ndarray  # (channels,) and if it stood beside them
+    clashes: np.ndarray  # (channels,) the separations that it would break on each
+    periods: np.ndarray  # (periods,) scratch
+
+
+def new_surroundings(flat: FlatCells) -> Surroundings:
+    harmful = _neighbours(flat, flat.arcs.both.any(axis=1))
+    return Surroundings(
+        harmful,
+        _neighbours(flat, flat.arcs.separation.any(axis=(1, 2))),
+        np.zeros(flat.allowed.shape[1], np.int64),
+        np.zeros(np.diff(harmful.start).max(), np.int64),
+        *(np.zeros(flat.allowed.shape[1], np.int64) for _ in range(3)),
+        np.zeros(flat.period_damage.shape[2], np.int64),
+    )
+
+
+def _neighbours(flat: FlatCells, wanted: np.ndarray) -> Neighbours:
+    counts = np.diff(flat.carrier_start)[flat.arcs.other] * wanted
+    begin, arc = starts(counts), np.repeat(np.arange(len(counts)), counts)
+    carrier = flat.carrier_start[flat.arcs.other[arc]] + np.arange(len(arc)) - begin[arc]
+    return Neighbours(begin[flat.arc_start], carrier.astype(np.uint32), arc.astype(np.uint32))
+
+
+@inlined
+def survey(flat: FlatCells, tally: CellTally, around: Surroundings, carrier: int) -> int:
+    """Set a carrier aside, with the tally's sums as they were, and look around it. Returns the steps."""
+    first, same, adjacent, clashes, cell = (
+        around.first,
+        around.same,
+        around.adjacent,
+        around.clashes,
+        flat.cell_of[carrier],
+    )
+    tally.channel[carrier] = ASIDE
+    for k in range(len(first)):
+        first[k], same[k], adjacent[k], clashes[k] = END, 0, 0, 0
+    begin, end = around.harmful.start[cell], around.harmful.start[cell + 1]
+    theirs, arcs, following = around.harmful.carrier[begin:end], around.harmful.arc[begin:end], around.following
+    for k in range(len(theirs)):
+        there, both = np.uint64(tally.channel[theirs[k]]), flat.arcs[arcs[k]].both
+        following[k], first[there] = first[there], k
+        same[there] += both[0]
+        adjacent[there] += both[1]
+    # Each separation opens and closes a run of channels, and a running sum counts those that cover each.
+    low, high = around.separated.start[cell], around.separated.start[cell + 1]
+    for entry in range(np.uint64(low), np.uint64(high)):
+        there, gap = tally.channel[around.separated.carrier[entry]], _gap(flat, around, carrier, entry)
+        if gap and there != ASIDE:
+            clashes[np.uint64(there - gap + 1)] += 1
+            clashes[np.uint64(there + gap)] -= 1
+    running = 0
+    for k in range(len(clashes)):
+        running += clashes[k]
+        clashes[k] = running
+    return len(first) + len(theirs) + 2 * (high - low)
+
+
+@inlined
+def _gap(flat: FlatCells, around: Surroundings, carrier: int, entry: int) -> int:
+    arc, first = flat.arcs[around.separated.arc[entry]], flat.carrier_start
+    roles = carrier > first[flat.cell_of[carrier]], around.separated.carrier[entry] > first[np.uint64(arc.other)]
+    return arc.separation[np.uint64(roles[0]), np.uint64(roles[1])]
+
+
+@inlined
+def count_in(flat: FlatCells, tally: CellTally, around: Surroundings, carrier: int, channel: int, sign: int) -> int:
+    """Add to the tally's sums, or take from them, what the surveyed carrier does on a channel. Returns the steps."""
+    cell, harm, steps = flat.cell_of[carrier], 0, 10
+    begin, by_period = around.harmful.start[cell], tally.by_period
+    for there in range(channel - 1, channel + 2):
+        k, apart = around.first[there], np.uint64(there != channel)
+        while k != END:
+            arc = around.harmful.arc[np.uint64(begin + k)]
+            both, mine = sign * flat.arcs[arc].both[apart], sign * flat.arcs[arc].mine[apart]
+            harm += both
+            tally.harm[around.harmful.carrier[np.uint64(begin + k)]] += both
+            tally.by_cell[cell] += mine
+            tally.by_cell[np.uint64(flat.arcs[arc].other)] += both - mine
+            for period in range(len(by_period)):
+                by_period[period] += sign * flat.period_damage[arc, apart, period]
+            k, steps = around.following[np.uint64(k)], steps + 8 + len(by_period) // 2
+    tally.harm[carrier] += harm
+    tally.totals.f1 += harm
+    if around.clashes[channel]:
+        tally.clashes[carrier] += sign * around.clashes[channel]
+        tally.totals.broken += sign * around.clashes[channel]
+        for entry in range(np.uint64(around.separated.start[cell]), np.uint64(around.separated.start[cell + 1])):
+            theirs = around.separated.carrier[entry]
+            tally.clashes[theirs] += sign * (abs(tally.channel[theirs] - channel) < _gap(flat, around, carrier, entry))
+            steps += 2
+    return steps
+
+
+@inlined
+def maxima_on(
+    flat: FlatCells, tally: CellTally, around: Surroundings, cell: int, channel: int, worst_cell: int
+) -> tuple[int, int]:
+    """F2 + F3 if the surveyed carrier, counted out, took `channel`; and the steps. `worst_cell` is F3 without it."""
+    begin, periods, by_cell, own, steps = around.harmful.start[cell], around.periods, tally.by_cell, 0, 15
+    for period in range(len(periods)):
+        periods[period] = tally.by_period[period]
+    for sign in (1, -1):  # one cell may be hit twice, so its damage is added up in place, and then taken back
+        for there in range(channel - 1, channel + 2):
+            k, apart = around.first[there], np.uint64(there != channel)
+            while k != END:
+                arc = around.harmful.arc[np.uint64(begin + k)]
+                other, mine = np.uint64(flat.arcs[arc].other), flat.arcs[arc].mine[apart]
+                by_cell[other] += sign * (flat.arcs[arc].both[apart] - mine)
+                if sign > 0:
+                    own, worst_cell = own + mine, max(worst_cell, by_cell[other])
+                    for period in range(len(periods)):
+                        periods[period] += flat.period_damage[arc, apart, period]
+                k, steps = around.following[np.uint64(k)], steps + 4 + len(periods) // 4
+    return largest(periods) + max(worst_cell, by_cell[cell] + own), steps

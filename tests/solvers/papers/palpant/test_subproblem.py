@@ -1,0 +1,69 @@
+"""The exact search of LNS, against trying every plan."""
+
+from itertools import product
+
+import numpy as np
+import pytest
+
+from solvers.core.arrays import ints
+from solvers.engines.links.flatten import flatten_links
+from solvers.engines.links.tally import FREE, NEVER, adopt, band, new_link_tally
+from solvers.papers.palpant.bare import take_over
+from solvers.papers.palpant.subproblem import close, free, new_subproblem, solve_exactly
+from solvers.problems.links.network import Cumulative, LinkNetwork, Pairs
+from tests.support.instances import random_links
+
+
+def freed(flat, start, units):
+    tally = new_link_tally(flat, 0)
+    adopt(flat, tally, start)
+    plan, sub = take_over(tally), new_subproblem(flat, len(units))
+    sub.units[:], sub.before[units] = units, start[units]
+    free(flat, plan, sub, len(units))
+    sub.windows[0].floor, sub.windows[0].ceiling = 0, NEVER - 1
+    return plan, sub
+
+
+@pytest.mark.parametrize("seed", range(60))
+def test_it_finds_a_plan_exactly_when_there_is_one_within_the_bound_and_the_span(seed):
+    flat = flatten_links(random_links(seed, count=6))
+    rng, full = np.random.default_rng(seed), new_link_tally(flat, 0)
+    start = rng.integers(flat.option_start[:-1], flat.option_start[1:])
+    units = rng.permutation(len(start))[: rng.integers(2, 5)]
+    outcomes = set()
+    for options in product(*(range(*flat.option_start[unit : unit + 2]) for unit in units)):
+        choice = start.copy()
+        choice[units] = options
+        adopt(flat, full, choice)
+        outcomes.add((int(full.totals.cost), int(np.ptp(band(flat.options, ints(options))))))
+    for span in (2, 4, 99):
+        least = min((cost for cost, width in outcomes if width <= span), default=None)
+        for bound in [1 << 60] if least is None else [least - 1, least, least + 7]:
+            plan, sub = freed(flat, start, units)
+            found = solve_exactly(flat, plan, sub, len(units), bound, span, 10**6)
+            assert found == (least is not None and bound >= least)
+            close(flat, plan, sub, len(units))
+            adopt(flat, full, plan.choice.copy())
+            assert plan.totals.cost == full.totals.cost and (plan.load == full.load).all()
+            assert plan.totals.cost <= bound if found else (plan.choice == start).all()
+            assert (sub.counts.solved, sub.counts.cut) == (1, 0)
+
+
+def deaf_to_nothing(count):
+    """Each link is disturbed by all others within 9, and bears none of it. The band just holds them."""
+    sums = [(k, 0, 1, [(other, 1, 0) for other in range(count) if other != k]) for k in range(count)]
+    cumulative = Cumulative.from_rows(sums, [(1,) * 10])
+    domains, ids = (np.arange(10 * count - 9),), tuple(map(str, range(count)))
+    network = LinkNetwork(
+        ids=ids, domains=domains, domain_of=ints([0] * count), pairs=Pairs.from_rows(), cumulative=cumulative
+    )
+    return flatten_links(network)
+
+
+@pytest.mark.parametrize(("nodes", "solved"), [(6, True), (5, False)])
+def test_cumulative_constraints_are_propagated_so_that_no_node_is_wasted(nodes, solved):
+    flat = deaf_to_nothing(6)
+    plan, sub = freed(flat, flat.option_start[:-1].copy(), np.arange(6))
+    assert solve_exactly(flat, plan, sub, 6, 0, 99, nodes) == solved
+    assert (sub.counts.solved, sub.counts.cut) == (solved, not solved)
+    assert sorted(plan.frequency) == (list(range(0, 60, 10)) if solved else [FREE] * 6)
