@@ -11,6 +11,7 @@ from pipeline.grids.best_known import BEST_KNOWN
 from solvers.api import read
 from solvers.core.errors import InputError, require, unknown
 from solvers.core.instance import Instance
+from solvers.problems import fitted
 from solvers.problems.cells import generator as traffic
 from solvers.problems.cells.philadelphia import VARIANTS, philadelphia
 from solvers.problems.deployment import generator as scenarios
@@ -40,6 +41,7 @@ GENERATED = {
     "traffic": Collection(traffic.GROUPS, traffic.traffic_look_alike),
     "scenarios": Collection(scenarios.GROUPS, scenarios.scenario_look_alike),
     "fappg": Collection(fappg.GROUPS, fappg.fappg_look_alike),
+    "fitted": Collection(fitted.GROUPS, fitted.fitted_look_alike),
     "philadelphia": Collection(dict.fromkeys(VARIANTS, "philadelphia"), philadelphia, public=True),
 }
 PUBLIC = ("calma", "cost259", "geom", "rlfap-csp")
@@ -70,6 +72,8 @@ def find(pattern: str, data: str | None = None, seed: int = 0) -> tuple[Entry, .
 def built_in(name: str, seed: int = 0) -> Instance | None:
     """One instance as `collection/name`, or by its name alone. None if the name is of no collection."""
     collection, _, wanted = name.rpartition("/")
+    if collection.startswith("fitted/"):
+        collection, _, wanted = name.partition("/")
     for key, known in GENERATED.items():
         if collection in (key, "") and wanted in known.groups:
             return _generate(key, wanted, seed)

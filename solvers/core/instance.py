@@ -10,6 +10,7 @@ import numpy as np
 from solvers.core.scale import Scale
 
 LOOK_ALIKE = "look-alike"
+FITTED = "fitted look-alike"
 
 
 class Layout(NamedTuple):

@@ -1,6 +1,7 @@
 """Look-alikes of the nine instances of Mabed et al. (2011), Section 8, at the published sizes."""
 
 from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 
@@ -20,9 +21,19 @@ HOURLY_ERLANG = (
 """The traffic of network D from 7:00 to 20:00, from Table 4."""
 
 
-def traffic_look_alike(name: str, seed: int = 0) -> CellNetwork:
+class Shape(NamedTuple):
+    """What the paper leaves open, and the ratios between its costs depend on."""
+
+    units_an_erlang: float = 1.0  # of damage, where its logarithm is taken
+    least_demand: int = 8  # in a random graph; the most is six more
+    growth: float = 0.0  # of a random graph's mean damage with its heterogeneity
+    adjacent_share: float = ADJACENT_SHARE  # in a random graph
+
+
+def traffic_look_alike(name: str, seed: int = 0, shape: Shape | None = None) -> CellNetwork:
+    shape = shape or Shape()
     if name in RANDOM_GRAPHS:
-        network = _random_graph(*RANDOM_GRAPHS[name], np.random.default_rng([seed, int(name[-1])]))
+        network = _random_graph(*RANDOM_GRAPHS[name], shape, np.random.default_rng([seed, int(name[-1])]))
     elif name == "D":
         rng = np.random.default_rng([seed, 639])
         network = _sectored(639, 1411, 30_000, rng)
@@ -32,18 +43,23 @@ def traffic_look_alike(name: str, seed: int = 0) -> CellNetwork:
         network = _sectored(63, 225, 1100, rng)
         network = with_traffic(network, pattern_traffic(network, "moving" if "63_2" in name else "together", rng))
     if name.endswith("_log"):
-        network = replace(
-            network, relations=network.relations._replace(damage=np.log10(100 * network.relations.damage + 1).round(9))
-        )
+        damage = np.log10(100 * shape.units_an_erlang * network.relations.damage + 1) / shape.units_an_erlang
+        network = replace(network, relations=network.relations._replace(damage=damage.round(9)))
     return replace(network, name=name, origin=LOOK_ALIKE)
 
 
 def _network(
-    site: np.ndarray, place: np.ndarray, demand: np.ndarray, a: np.ndarray, b: np.ndarray, share: np.ndarray
+    site: np.ndarray,
+    place: np.ndarray,
+    demand: np.ndarray,
+    a: np.ndarray,
+    b: np.ndarray,
+    share: np.ndarray,
+    adjacent_share: float = ADJACENT_SHARE,
 ) -> CellNetwork:
     """Cells a[k] and b[k] interfere both ways; `share` holds one direction of all pairs, then the other."""
     count = len(site)
-    damage = share.round(6)[:, None, None] * np.array([1, ADJACENT_SHARE])
+    damage = share.round(6)[:, None, None] * np.array([1, adjacent_share])
     return CellNetwork(
         ids=tuple(f"C{k}" for k in range(count)),
         sites=tuple(f"S{k}" for k in site),
@@ -85,8 +101,9 @@ def _working_day(network: CellNetwork, rng: np.random.Generator) -> np.ndarray:
     return traffic * np.array(HOURLY_ERLANG) / traffic.sum(axis=0)
 
 
-def _random_graph(density: float, heterogeneity: float, rng: np.random.Generator) -> CellNetwork:
+def _random_graph(density: float, heterogeneity: float, shape: Shape, rng: np.random.Generator) -> CellNetwork:
     a, b = np.nonzero(np.triu(rng.random((50, 50)) < density, 1))
-    share = 0.3 * (1 + heterogeneity * rng.uniform(-1, 1, 2 * len(a)))
-    network = _network(np.arange(50), rng.random((50, 2)) @ [10, 10j], rng.integers(8, 15, 50), a, b, share)
+    share = 0.3 * (1 + heterogeneity * rng.uniform(-1, 1, 2 * len(a))) * (1 + shape.growth * heterogeneity)
+    place, demand = rng.random((50, 2)) @ [10, 10j], rng.integers(shape.least_demand, shape.least_demand + 7, 50)
+    network = _network(np.arange(50), place, demand, a, b, share, shape.adjacent_share)
     return with_traffic(network, network.demand[:, None] * SLOTS * rng.uniform(0.2, 0.7, (50, 5)))

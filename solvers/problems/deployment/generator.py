@@ -51,19 +51,29 @@ _CART8_VALUES = {
 }
 
 
-def scenario_look_alike(name: str, seed: int = 0) -> Scenario:
+class Shape(NamedTuple):
+    """What the published sizes leave open, and decides the difficulty."""
+
+    degree: int  # as in OTHER_DEGREE
+    far_field: float  # as in FAR_FIELD_SHARE
+    hubs_first: int = 0  # the Cart8 sites whose links arrive before all others
+    busy: float = 0.0  # the share of sites that are planned like Cart8 sites, for up to six links
+
+
+def scenario_look_alike(name: str, seed: int = 0, shape: Shape | None = None) -> Scenario:
     """On D1; `with_domain` moves it."""
-    return planted(name, seed)[0]
+    return planted(name, seed, shape)[0]
 
 
-def planted(name: str, seed: int) -> tuple[Scenario, dict[str, np.ndarray]]:
+def planted(name: str, seed: int, shape: Shape | None = None) -> tuple[Scenario, dict[str, np.ndarray]]:
     """The scenario, and a feasible plan on each domain."""
     size, rng = SIZES[name], np.random.default_rng([seed, int(name)])
+    shape = shape or Shape(OTHER_DEGREE[size.links], FAR_FIELD_SHARE[size.links])
     while True:
         positions = np.round(10 * np.sqrt(size.sites) * rng.random((size.sites, 2)), 2)
-        if (grown := _grow(size, positions, rng)) is not None:
+        if (grown := _grow(size, shape, positions, rng)) is not None:
             break
-    sequence = _arrival_order(grown[0], rng)
+    sequence = _arrival_order(grown[0], min(shape.hubs_first, size.cart8), rng)
     ends = grown[0][sequence]
     plans = {domain: frequencies[sequence].ravel() for domain, frequencies in grown[1].items()}
     scenario = Scenario(
@@ -74,22 +84,22 @@ def planted(name: str, seed: int) -> tuple[Scenario, dict[str, np.ndarray]]:
         links=tuple(f"L{k}" for k in range(size.links)),
         ends=ends,
         domain=DOMAINS["D1"],
-        pair_gaps=_pair_gaps(size, ends, positions, np.array(list(plans.values())), rng),
+        pair_gaps=_pair_gaps(size, shape.far_field, ends, positions, np.array(list(plans.values())), rng),
     )
     return scenario, plans
 
 
 class _Plan:
-    """A plan under construction. Only at Cart8 sites may receivers be one step apart."""
+    """A plan under construction. Only at the first `hubs` sites may receivers be one step apart."""
 
-    def __init__(self, domain: str, size: Size) -> None:
-        self.domain, self.cart8, gaps = DOMAINS[domain], size.cart8, Gaps()
+    def __init__(self, domain: str, sites: int, hubs: int) -> None:
+        self.domain, self.hubs, gaps = DOMAINS[domain], hubs, Gaps()
         self.apart = np.abs(self.domain[:, None] - self.domain)
         self.duplex, self.opposite = self.apart >= gaps.duplex, self.apart >= gaps.transmit_receive
         self.alike = self.apart >= gaps.transmit_transmit
-        self.room = np.ones((size.sites, 2, len(self.domain)), np.bool_)
+        self.room = np.ones((sites, 2, len(self.domain)), np.bool_)
         for role, values in enumerate(_CART8_VALUES[domain]):
-            self.room[: size.cart8, role] = np.isin(np.arange(len(self.domain)), values)
+            self.room[:hubs, role] = np.isin(np.arange(len(self.domain)), values)
         self.frequencies: list[np.ndarray] = []
 
     def pairs(self, a: int, b: int) -> np.ndarray:
@@ -109,23 +119,29 @@ class _Plan:
         self.frequencies.append(self.domain[pick])
 
     def _leaves(self, site: int, sent: np.ndarray, received: np.ndarray) -> np.ndarray:
-        receivers = self.apart[received] > 0 if site < self.cart8 else self.alike[received]
+        receivers = self.apart[received] > 0 if site < self.hubs else self.alike[received]
         return np.stack([self.alike[sent] & self.opposite[received], receivers & self.opposite[sent]], axis=-2)
 
 
 def _grow(
-    size: Size, positions: np.ndarray, rng: np.random.Generator
+    size: Size, shape: Shape, positions: np.ndarray, rng: np.random.Generator
 ) -> tuple[np.ndarray, dict[str, np.ndarray]] | None:
-    """Short links: first those of the Cart8 sites, then those that connect the network, then the rest."""
+    """Short links: first those of the Cart8 sites, those that connect the network, the busy sites', the rest."""
     first, second = np.triu_indices(size.sites, 1)
     length = np.hypot(*(positions[first] - positions[second]).T) * rng.uniform(0.7, 1.3, len(first))
     shortest = np.argsort(length, kind="stable")[: 30 * size.sites]
     candidates = list(zip(first[shortest].tolist(), second[shortest].tolist(), strict=True))
-    plans = {domain: _Plan(domain, size) for domain in DOMAINS}
-    spare = [MOST_LINKS_A_SITE if site < size.cart8 else OTHER_DEGREE[size.links] for site in range(size.sites)]
+    busy = round(shape.busy * (size.sites - size.cart8))
+    plans = {domain: _Plan(domain, size.sites, size.cart8 + busy) for domain in DOMAINS}
+    spare = [MOST_LINKS_A_SITE] * size.cart8 + [6] * busy + [shape.degree] * (size.sites - size.cart8 - busy)
     part = np.arange(size.sites)
     links: dict[tuple[int, int], None] = {}
-    for wanted in (lambda a, b: a < size.cart8, lambda a, b: part[a] != part[b], lambda a, b: (a, b) not in links):
+    for wanted in (
+        lambda a, b: a < size.cart8,
+        lambda a, b: part[a] != part[b],
+        *(lambda a, b, hub=hub: hub in (a, b) and (a, b) not in links for hub in range(size.cart8, size.cart8 + busy)),
+        lambda a, b: (a, b) not in links,
+    ):
         for a, b in candidates:
             if len(links) < size.links and spare[a] and spare[b] and wanted(a, b):
                 pairs = [plan.pairs(a, b) for plan in plans.values()]
@@ -140,19 +156,19 @@ def _grow(
     return np.array(list(links)), {domain: np.array(plan.frequencies) for domain, plan in plans.items()}
 
 
-def _arrival_order(ends: np.ndarray, rng: np.random.Generator) -> np.ndarray:
-    """The network spreads: each link touches a site that is there already."""
-    waiting, there = np.ones(len(ends), np.bool_), np.zeros(ends.max() + 1, np.bool_)
-    there[rng.integers(len(there))] = True
-    sequence = []
-    for _ in ends:
+def _arrival_order(ends: np.ndarray, hubs: int, rng: np.random.Generator) -> np.ndarray:
+    """The network spreads from its first `hubs` sites, or from any: each link touches a site that is there already."""
+    waiting, there = (ends >= hubs).all(axis=1), np.zeros(ends.max() + 1, np.bool_)
+    sequence = rng.permutation(np.flatnonzero(~waiting)).tolist() if hubs else []
+    there[ends[sequence] if hubs else rng.integers(len(there))] = True
+    while waiting.any():
         sequence.append(rng.choice(np.flatnonzero(waiting & there[ends].any(axis=1))))
         waiting[sequence[-1]], there[ends[sequence[-1]]] = False, True
     return ints(sequence)
 
 
 def _pair_gaps(
-    size: Size, ends: np.ndarray, positions: np.ndarray, plans: np.ndarray, rng: np.random.Generator
+    size: Size, far_field: float, ends: np.ndarray, positions: np.ndarray, plans: np.ndarray, rng: np.random.Generator
 ) -> np.ndarray:
     sender, receiver = ends.ravel(), ends[:, ::-1].ravel()
     a, b = np.array(
@@ -170,7 +186,7 @@ def _pair_gaps(
         | (receiver[a] == sender[b])
         | (receiver[a] == receiver[b])
     )
-    count = round(FAR_FIELD_SHARE[size.links] * (size.constraints - meet.sum()))
+    count = round(far_field * (size.constraints - meet.sum()))
     free = ~meet & (plans[:, a] != plans[:, b]).all(axis=0)
     a, b = a[free], b[free]
     # Nearer pairs are likelier, but the far field reaches across the whole map.

@@ -49,15 +49,23 @@ DISTURBED_BY_OWN_DUPLEX = ("25_0106", "27_0154")
 THRESHOLD = 10_000
 
 
-def fappg_look_alike(name: str, seed: int = 0) -> LinkNetwork:
+class Shape(NamedTuple):
+    """What the published sizes leave open, and decides the difficulty."""
+
+    crowding: float  # the gaps, as a share of what the band could give each neighbour
+    duplex_span: int  # duplex distances are 25% to 45% of this
+
+
+def fappg_look_alike(name: str, seed: int = 0, shape: Shape | None = None) -> LinkNetwork:
     size, count = SIZES[name], int(name[3:])
+    shape = shape or Shape(1.5 if size.crowded else 0.62, size.band)
     rng = np.random.default_rng([seed, int(name[:2])])
     part, apart, tree = _lay_out(count // 2, size.components, rng)
     # Gaps shrink as constraints get denser, so that every size can fill most of its band.
-    gap = size.band * (1.5 if size.crowded else 0.62) / (2 + 2 * size.binary / count)
+    gap = size.band * shape.crowding / (2 + 2 * size.binary / count)
     weight = (lambda: int(rng.integers(1, 101))) if name == UNEQUAL_WEIGHTS else (lambda: 1)
 
-    duplex = (size.band * rng.uniform(0.25, 0.45, size.components)).astype(int)
+    duplex = (shape.duplex_span * rng.uniform(0.25, 0.45, size.components)).astype(int)
     rows = [(k, k + 1, Rule.EXACTLY, duplex[part[k // 2]], HARD) for k in range(0, count, 2)]
     joined = tree[: int(0.7 * size.binary)]
     forbidden = size.imperative - count // 2
