@@ -78,18 +78,30 @@ def execute(job: Run, instance: Instance, map_seeds: Map = map) -> Record:
     proved = {"verdict": solution.verdict, "bound": solution.bound, "gap": solution.gap}
     if solution.conflict:
         proved["conflict"] = "; ".join(solution.conflict)
+    effort = {"work_spent": solution.work, "late_gain": late_gain(solution.trace, solution.work)}
     return {
         **_common(job, "ok"),
         "feasible": score.feasible,
         "objective": score.objective,
         "cpu_seconds": solution.cpu_seconds,
-        "metrics": _to_json(
-            {**score.metrics, **proved, "interference": score.interference, "work_spent": solution.work}
-        ),
+        "metrics": _to_json({**score.metrics, **proved, "interference": score.interference, **effort}),
         "plan": plan_csv(solution.plan),
         "trace": [point._asdict() for point in trace],
         "log": None if solution.log is None else _to_json(solution.log),
     }
+
+
+def late_gain(trace: Sequence[Improvement], work: float) -> float | None:
+    """The share by which the last fifth of the work improved the objective, or if that stayed, the span."""
+    if not trace:
+        return None
+    early, last = [point for point in trace if point.work <= 0.8 * work], trace[-1]
+    if not early:
+        return 1.0
+    for before, after in ((early[-1].objective, last.objective), (early[-1].span, last.span)):
+        if before is not None and after is not None and before != after:
+            return abs(before - after) / max(abs(before), abs(after))
+    return 0.0
 
 
 def failure(job: Run, cause: str) -> Record:

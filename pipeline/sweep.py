@@ -35,6 +35,7 @@ def sweep(request: Request) -> int:
     folder = Path(config.out).expanduser()
     store = Store(folder)
     grid = expand(request)
+    out.print(f"budget {config.budget.name}: {config.budget.note}")
     if config.dry_run:
         _describe(grid, store, request)
         return 0
@@ -46,7 +47,6 @@ def sweep(request: Request) -> int:
         out.print(
             f"grid {grid.name}: {len(grid.runs):,} runs, {len(grid.runs) - len(due):,} stored, {len(due):,} to compute"
         )
-        out.print(f"budget {config.budget.name}: {config.budget.note}")
         if due:
             _note_outdated(due, store)
             if config.ray.address is None and is_cold():
@@ -55,10 +55,13 @@ def sweep(request: Request) -> int:
                 _compute(due, grid, store, config)
         store.compact()
         runs = views.write_files(manifest, store)
-        summary.print_results(runs)
+        verdicts = folder / grid.name / "tables" / "verdicts.csv"
+        summary.print_results(runs, verdicts.exists())
         out.print(f"report:  {folder / grid.name / 'report.html'}\nruns:    {folder / grid.name / 'runs.parquet'}")
         if config.mlflow.enabled and views.track([manifest], folder, config.mlflow.uri) is not None:
             out.print(f"MLflow:  {config.mlflow.uri or f'freqlab ui {shlex.quote(str(folder))}'}")
+        if verdicts.exists():
+            summary.print_verdicts(verdicts, config.budget.name)
     failed = runs[runs.status == "failed"].drop_duplicates("run_id")
     for run in failed.head(5).itertuples():
         err.print(f"failed: {run.instance} {run.variant} seed {run.seed}: {str(run.error).strip().splitlines()[-1]}")
@@ -74,13 +77,14 @@ def _describe(grid: Grid, store: Store, request: Request) -> None:
     summary.print_plan(grid.name, grid.rows, finished)
     out.print(_forecast(grid, finished, request.config))
     _note_outdated([run for run in grid.runs.values() if run.run_id not in finished], store)
-    if request.config.budget.name != "full":
-        overrides = [word for word in request.overrides if not word.startswith(("budget=", "budget."))]
+    overrides = [word for word in request.overrides if not word.startswith(("budget=", "budget."))]
+    for name in ("standard", "full"):
         try:
-            full = compose_request([*overrides, "budget=full"], request.config_dir)
-            out.print(_forecast(expand(full), finished, full.config))
+            if name != request.config.budget.name:
+                other = compose_request([*overrides, f"budget={name}"], request.config_dir)
+                out.print(_forecast(expand(other), finished, other.config))
         except InputError as error:
-            out.print(f"budget=full: {error}")
+            out.print(f"budget={name}: {error}")
 
 
 def _note_outdated(due: list[Run], store: Store) -> None:

@@ -1,8 +1,11 @@
 name: quick
-note: far less search and lower repair limits than the papers allowed; budget=full has their own
+note: a preview, with far less search than the papers allowed. Cite verdicts from budget=standard
 
+scenario_instances: [fitted/scenarios/*]
+link_instances: [fitted/fappg/*]
+cell_instances: [fitted/traffic/*]
 link_work: 1.0
-link_seeds: 2
+link_seeds: 1
 backtrack_limit: 3000000
 backtrack_cap: 30000000
 tabu_iterations: 50000
@@ -11,6 +14,6 @@ arrival_orders: 3
 cell_work: 0.6
 cell_seeds: 2
 generations: 0  # no limit but the work
-generation_work: 0.6
+generation_work: 0.4
 benchmark_work: 2.0
 benchmark_seeds: 1

@@ -2,7 +2,7 @@
 # Linhares et al.: online rules alone. A blocked link is dropped, and the seed draws the order of arrival.
 studies:
   availability:
-    instances: [scenarios/*]
+    instances: ${budget.scenario_instances}
     methods: [deploy]
     axes:
       domain: D1
@@ -11,3 +11,14 @@ studies:
       repair: none
       arrival: random
     seeds: ${budget.arrival_orders}
+  availability_sum:  # the four rules that can be read in two ways, in the second
+    part_of: availability
+    instances: ${studies.availability.instances}
+    methods: [{method: deploy, name: deploy-sum, combine: sum}]
+    axes:
+      domain: ${studies.availability.axes.domain}
+      online: [disp1, disp2, disp4, disp5]
+      kernel: ${studies.availability.axes.kernel}
+      repair: ${studies.availability.axes.repair}
+      arrival: ${studies.availability.axes.arrival}
+    seeds: ${studies.availability.seeds}

@@ -3,7 +3,7 @@
 # For the full product, add: studies.dynamic.one_at_a_time=[]
 studies:
   dynamic:
-    instances: [scenarios/*]
+    instances: ${budget.scenario_instances}
     methods:
       - method: deploy
         backtrack_limit: ${budget.backtrack_limit}

@@ -2,13 +2,13 @@
 # Mabed et al. (2011). The parts are one study, and a run that two of them share is computed once.
 studies:
   traffic:  # Table 3
-    instances: [traffic/*]
+    instances: ${budget.cell_instances}
     methods: [gts, gts-ncl, gls, ts]
     work: ${budget.cell_work}
     seeds: ${budget.cell_seeds}
   traffic_parameters:  # Tables 1 and 2
     part_of: traffic
-    instances: [traffic/*]
+    instances: ${budget.cell_instances}
     methods: [gts]
     axes:
       tabu_size: [200, 20, 50, 100, 500, 1000, 2000]
@@ -19,7 +19,7 @@ studies:
     seeds: ${budget.cell_seeds}
   traffic_heat_map:  # Figure 8
     part_of: traffic
-    instances: [traffic/B_63_1]
+    instances: [fitted/traffic/B_63_1]
     methods: [gts]
     axes:
       tabu_size: [20, 50, 100, 200, 500, 1000, 2000]
@@ -29,10 +29,40 @@ studies:
     seeds: ${budget.cell_seeds}
   traffic_models:  # Table 4
     part_of: traffic
-    instances: [traffic/*]
+    instances: ${budget.cell_instances}
     methods: [gts]
     axes:
       model: [dynamic, 2bh]
+      population: 8
       generations: ${budget.generations}
     work: ${budget.generation_work}
     seeds: ${budget.cell_seeds}
+  traffic_public: &public  # real interference under generated traffic
+    part_of: traffic
+    needs_data: true
+    instances: ["cost259/[!T]*"]  # all but Tiny, which is an example
+    skip_missing: true
+    methods: [gts, gts-ncl, gls, ts]
+    axes:
+      traffic_pattern: moving
+    work: ${studies.traffic.work}
+    seeds: ${studies.traffic.seeds}
+  traffic_parameters_public:  # only the values that the claims compare
+    <<: *public
+    methods: [gts]
+    axes:
+      traffic_pattern: moving
+      tabu_size: [200, 20, 100, 500, 2000]
+      mutation_length: [30, 5, 100, 500]
+      generations: ${budget.generations}
+    one_at_a_time: [tabu_size, mutation_length]
+    work: ${studies.traffic_parameters.work}
+  traffic_models_public:
+    <<: *public
+    methods: [gts]
+    axes:
+      traffic_pattern: moving
+      model: [dynamic, 2bh]
+      population: 8
+      generations: ${budget.generations}
+    work: ${studies.traffic_models.work}

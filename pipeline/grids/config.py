@@ -63,6 +63,8 @@ def compose_request(overrides: Sequence[str], config_dir: Path | None = None) ->
         setattr(getattr(config, section) if section else config, last, text)
     require(config.out, "out must name a folder")
     require(config.studies, f"{file}: the grid has no studies")
+    config.studies = {key: study for key, study in config.studies.items() if config.data or not study.needs_data}
+    require(config.studies, f"{file}: every study of the grid needs data=DIR")
     require(config.ray.num_cpus is None or config.ray.num_cpus >= 1, "ray.num_cpus must be at least 1")
     if config.ray.fan_out not in FAN_OUT:
         raise unknown("value of ray.fan_out", config.ray.fan_out, FAN_OUT)

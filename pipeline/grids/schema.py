@@ -21,6 +21,7 @@ class Study:
     generator_seed: int = 0
     part_of: str | None = None
     skip_missing: bool = False
+    needs_data: bool = False
 
 
 @dataclass
@@ -40,6 +41,10 @@ class Budget:
     generation_work: float | None = MISSING
     benchmark_work: float = MISSING
     benchmark_seeds: int = MISSING
+    # A user's own budget need not name these.
+    scenario_instances: list[Any] = field(default_factory=lambda: ["scenarios/*"])
+    link_instances: list[Any] = field(default_factory=lambda: ["fappg/*"])
+    cell_instances: list[Any] = field(default_factory=lambda: ["traffic/*"])
 
 
 @dataclass

@@ -1,18 +1,30 @@
-"""Judging a paper's claim by our runs. The claims themselves are with each paper's tables."""
+"""Judging a paper's claim by the runs on one set of instances. The claims themselves are with each paper's tables."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from pipeline.report.selecting import where
-from pipeline.report.statistics import Comparison, Effect, compare, describe, holm, mean_criteria, verdict
-from pipeline.report.table import Table, columns
+from pipeline.report.statistics import (
+    Comparison,
+    Effect,
+    compare,
+    doubt,
+    holm,
+    mean_criteria,
+    signed_differences,
+    verdict,
+)
 
 MARGIN = 0.2
 """'Little' means an interval within this share either way. The papers' own little effects are up to 15%."""
+MOST_HELD_BACK = 0.1
+"""The share of a claim's runs that a limit of ours may decide."""
+LATE_GAIN = 0.01
+"""A run was still improving if the last fifth of its work gained more than this."""
 
 
 @dataclass(frozen=True)
@@ -22,14 +34,30 @@ class Test:
     name: str
     published: float
     run: Callable[[pd.DataFrame], Comparison]
+    pairs: Sequence[tuple[dict[str, Any], dict[str, Any]]]
+    """The kinds of run that it sets against each other."""
+    metric: str = "objective"
 
 
 @dataclass(frozen=True)
 class Claim:
     text: str
     measure: str
+    """What an effect in percent is of, in words that can follow it."""
     tests: Sequence[Test]
     margin: float | None = None
+    reading: str = ""
+    """If this is the claim before it again, with a method read in another way: how."""
+    own_table: pd.DataFrame | None = field(default=None, compare=False)
+    """The paper's figures by instance, in the form of runs."""
+    our_limits: Callable[[pd.DataFrame, pd.Series], dict[str, pd.Series]] = lambda runs, catching_up: {}
+    """From a study's runs, and those that were catching up: each limit's name, and the runs that it decided."""
+    unstarted: Callable[[pd.DataFrame], dict[str, pd.Series]] = lambda runs: {}
+    """Each main phase, and the runs that never reached it."""
+
+    @property
+    def title(self) -> str:
+        return f"{self.text}, {self.reading}" if self.reading else self.text
 
 
 def versus(
@@ -38,11 +66,31 @@ def versus(
     def run(runs: pd.DataFrame) -> Comparison:
         return compare(mean_criteria(where(runs, **better), metric), mean_criteria(where(runs, **worse), metric), scale)
 
-    return Test(name, published, run)
+    return Test(name, published, run, [(better, worse)], metric)
 
 
 def lower_by(ours: float, theirs: float) -> float:
     return (theirs - ours) / max(ours, theirs)
+
+
+def catching_up(claim: Claim, runs: pd.DataFrame) -> pd.Series:
+    """The runs whose end may have decided a comparison: not ahead on their instance, and still improving.
+
+    A run without a feasible plan counts as still improving.
+    """
+    trailing = pd.Series(False, runs.index)
+    for metric, pair in ((test.metric, pair) for test in claim.tests for pair in test.pairs):
+        sides = [where(runs, **side) for side in pair]
+        a, b = mean_criteria(sides[0], metric).align(mean_criteria(sides[1], metric), join="inner", axis=0)
+        lead = pd.Series(signed_differences(a, b), a.index)
+        for side, sign in zip(sides, (1, -1), strict=True):
+            trailing[side.index[sign * side.instance.map(lead) <= 0]] = True
+    return trailing & ((column(runs, "late_gain") > LATE_GAIN) | ~runs.feasible.astype(bool))
+
+
+def column(runs: pd.DataFrame, name: str) -> pd.Series:
+    """As numbers. Where runs are too old to have it, it is NaN, and so passes no comparison."""
+    return runs[name].astype(float) if name in runs else pd.Series(np.nan, runs.index)
 
 
 @dataclass(frozen=True)
@@ -51,61 +99,58 @@ class Judged:
     study: str
     basis: str
     comparisons: list[Comparison]
+    runs: int = 0
+    held_back: dict[str, int] = field(default_factory=dict)
+    """The runs that each of our limits decided."""
+    unstarted: dict[str, int] = field(default_factory=dict)
+
+    @property
+    def untested(self) -> str:
+        """Why the runs cannot speak for the claim, or nothing if they can."""
+        if self.unstarted:
+            return " and ".join(f"{count} runs never reached {phase}" for phase, count in self.unstarted.items())
+        if sum(self.held_back.values()) > MOST_HELD_BACK * self.runs:
+            decided = " and ".join(f"{limit} decided {count}" for limit, count in self.held_back.items())
+            return f"{decided} of {self.runs} runs"
+        return ""
 
     @property
     def verdicts(self) -> list[str]:
-        return [verdict(comparison, self.claim.margin) for comparison in self.comparisons]
+        return ["untested" if self.untested else verdict(one, self.claim.margin) for one in self.comparisons]
+
+    @property
+    def reasons(self) -> list[str]:
+        """Why each comparison is untested or inconclusive, if it is."""
+        return [self.untested or doubt(one, self.claim.margin, len(self.comparisons)) for one in self.comparisons]
 
     @property
     def verdict(self) -> str:
         """A claim needs all of its comparisons, and falls with any one."""
-        verdicts = set(self.verdicts)
-        return next(word for word in ("contradicted", "inconclusive", "supported") if word in verdicts)
+        return next(word for word in ("untested", "contradicted", "inconclusive", "supported") if word in self.verdicts)
+
+    @property
+    def weakest(self) -> int:
+        """The comparison with the least effect, among those that give the claim its verdict."""
+        deciding = [k for k, word in enumerate(self.verdicts) if word == self.verdict]
+        return min(deciding, key=lambda k: np.nan_to_num(self.comparisons[k].effect, nan=np.inf))
 
 
 def judge(claim: Claim, study: str, runs: pd.DataFrame, budget: str) -> Judged:
-    origins = ", ".join(origin if origin != "look-alike" else "look-alikes" for origin in runs.origin.unique())
-    return Judged(claim, study, f"{origins}, budget {budget}", holm([test.run(runs) for test in claim.tests]))
+    origins = ", ".join(origin + "s" * origin.endswith("look-alike") for origin in runs.origin.unique())
+    used = pd.Series(False, runs.index)
+    for side in (side for test in claim.tests for pair in test.pairs for side in pair):
+        used[where(runs, **side).index] = True
+
+    def counts(causes: dict[str, pd.Series]) -> dict[str, int]:
+        return {name: count for name, decided in causes.items() if (count := int((decided & used).sum()))}
+
+    comparisons = holm([test.run(runs) for test in claim.tests])
+    held_back, unstarted = counts(claim.our_limits(runs, catching_up(claim, runs))), counts(claim.unstarted(runs))
+    return Judged(claim, study, f"{origins}, budget {budget}", comparisons, int(used.sum()), held_back, unstarted)
 
 
-def claims_table(judged: Sequence[Judged]) -> Table:
-    rows = []
-    for item in judged:
-        deciding = [k for k, word in enumerate(item.verdicts) if word == item.verdict]
-        k = min(deciding, key=lambda k: np.nan_to_num(item.comparisons[k].effect, nan=np.inf))
-        test, comparison = item.claim.tests[k], item.comparisons[k]
-        margin = f", margin ±{item.claim.margin:.0%}" if item.claim.margin else ""
-        measure = f"{test.name}: {item.claim.measure} {comparison.scale.value}{margin}".replace(":  ", ": ")
-        ours = describe(comparison) if comparison.instances else "not run"
-        rows.append([item.claim.text, item.verdict, f"{test.published:+.1%}", ours, measure, item.basis])
-    head = [
-        *columns("claim", "verdict"),
-        *columns("effect", published=True),
-        *columns("ours [95% interval]", "measure", "reached on"),
-    ]
-    remark = "A claim that needs several comparisons shows its weakest. A positive effect is in the claim's favour."
-    return Table("claims", "The papers' claims", head, rows, remark)
-
-
-def evidence_table(judged: Sequence[Judged]) -> Table:
-    rows = [
-        [item.claim.text, test.name, f"{test.published:+.1%}", *comparison_cells(comparison), word]
-        for item in judged
-        for test, comparison, word in zip(item.claim.tests, item.comparisons, item.verdicts, strict=True)
-    ]
-    head = [
-        *columns("claim", "comparison"),
-        *columns("effect", published=True),
-        *COMPARISON_COLUMNS,
-        *columns("verdict"),
-    ]
-    return Table(
-        "claims-evidence", "Every comparison behind the claims", head, rows, "Holm's correction is within each claim."
-    )
-
-
-COMPARISON_COLUMNS = columns("ours [95% interval]", "instances", "wins/ties/losses", "unsolved", "p")
-
-
-def comparison_cells(c: Comparison) -> list[Any]:
-    return [describe(c), c.instances, f"{c.wins}/{c.ties}/{c.losses}", f"{c.unsolved[0]} and {c.unsolved[1]}", c.p]
+def judge_own_table(claim: Claim, study: str) -> Judged | None:
+    """The same tests on the paper's figures."""
+    if claim.own_table is None:
+        return None
+    return Judged(claim, study, "the paper's own table", holm([test.run(claim.own_table) for test in claim.tests]))

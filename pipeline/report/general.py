@@ -7,9 +7,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from pipeline.report.claims import COMPARISON_COLUMNS, comparison_cells
 from pipeline.report.statistics import Effect, compare, holm, mean_criteria, ranks
 from pipeline.report.table import Table, columns, shown
+from pipeline.report.verdicts import COMPARISON_COLUMNS, comparison_cells
 from solvers.core.objectives import OBJECTIVES
 
 MOST_ROWS = 300
@@ -114,7 +114,9 @@ def _tests(key: str, runs: pd.DataFrame, variants: list[str], metric: str) -> Ta
     )
     counted = "blockings" in runs and runs.blockings.notna().any()
     results = holm([compare(sides[a], sides[b], Effect.TOTAL if counted else None) for a, b in pairs])
-    rows = [[a, b, c.scale.value, *comparison_cells(c)] for (a, b), c in zip(pairs, results, strict=True)]
+    rows = [
+        [a, b, c.scale.value, *comparison_cells(c, c.scale.value)] for (a, b), c in zip(pairs, results, strict=True)
+    ]
     remark = (
         "Paired by instance. Wilcoxon's p has Holm's correction within this table. A positive effect favours the first."
     )

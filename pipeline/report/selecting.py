@@ -4,6 +4,18 @@ from typing import Any
 
 import pandas as pd
 
+from pipeline.grids.catalogue import PUBLIC
+from solvers.core.instance import FITTED, LOOK_ALIKE
+from solvers.problems.fitted import PREFIX
+
+SETS = {
+    "fitted": "the fitted look-alikes",
+    "released": "the released look-alikes",
+    "public": "public networks",
+    "own": "your own networks",
+}
+"""A claim is judged on each separately. The first that a grid has leads."""
+
 
 def where(runs: pd.DataFrame, **wanted: Any) -> pd.DataFrame:
     """The runs with these values. A list means any of them; `part` is one of the parts that a run is in."""
@@ -11,11 +23,22 @@ def where(runs: pd.DataFrame, **wanted: Any) -> pd.DataFrame:
     for name, value in wanted.items():
         if name not in runs:
             return runs.iloc[:0]
+        values = value if isinstance(value, list) else [value]
         if name == "part":
-            keep &= runs.part.isin([parts for parts in runs.part.unique() if value in parts.split("+")])
-        else:
-            keep &= runs[name].isin(value if isinstance(value, list) else [value])
+            values = [parts for parts in runs.part.unique() if set(values) & set(parts.split("+"))]
+        keep &= runs[name].isin(values)
     return runs[keep]
+
+
+def by_set(runs: pd.DataFrame) -> dict[str, pd.DataFrame]:
+    names = runs.origin.map({FITTED: "fitted", LOOK_ALIKE: "released", "public": "public"})
+    names = names.fillna(runs.group.isin(PUBLIC).map({True: "public", False: "own"}))
+    return {name: runs[names == name] for name in SETS if (names == name).any()}
+
+
+def twin(instance: object) -> str:
+    """An instance's name, or for a fitted look-alike that of the released one. Published figures go by it."""
+    return str(instance).removeprefix(PREFIX)
 
 
 def mean(runs: pd.DataFrame, metric: str) -> float:

@@ -107,8 +107,31 @@ def compare_groups(first: np.ndarray, second: np.ndarray) -> Comparison:
     varied = len(first) and len(second) and np.ptp(np.append(first, second))
     p = float(stats.mannwhitneyu(first, second).pvalue) if varied else 1.0
     counts = (int(np.sum(first > 0)), int(np.sum(first == 0)), int(np.sum(first < 0)))
+    instances = len(first) + len(second) if len(first) and len(second) else 0
+    return Comparison(Effect.WINS, instances, *counts, (0, 0), *estimate, p, int(np.sign(np.nan_to_num(estimate[0]))))
+
+
+def compare_ratios(first: np.ndarray, second: np.ndarray) -> Comparison:
+    """Whether a ratio of totals is lower on one side. Each has a numerator and a denominator for each instance.
+
+    An instance may have no ratio of its own to rank, so p comes from swapping the sides of random instances.
+    """
+
+    def effect(a: np.ndarray, b: np.ndarray, c: np.ndarray, d: np.ndarray, axis: int) -> np.ndarray:
+        return _relative(a.sum(axis) * d.sum(axis), c.sum(axis) * b.sum(axis))
+
+    estimate = _estimate([*first.T, *second.T], effect)
+    swapped = np.random.default_rng(0).random((RESAMPLES, len(first))) < 0.5
+    sides = [
+        np.where(swapped, theirs, ours)
+        for a, b in ((first, second), (second, first))
+        for ours, theirs in zip(a.T, b.T, strict=True)
+    ]
+    p = (1 + np.sum(np.abs(effect(*sides, axis=-1)) >= abs(estimate[0]) - 1e-12)) / (1 + RESAMPLES) if len(first) else 1  # type: ignore[misc]
+    signs = np.sign(second[:, 0] * first[:, 1] - first[:, 0] * second[:, 1])
+    counts = (int(np.sum(signs > 0)), int(np.sum(signs == 0)), int(np.sum(signs < 0)))
     return Comparison(
-        Effect.WINS, len(first) + len(second), *counts, (0, 0), *estimate, p, int(np.sign(np.nan_to_num(estimate[0])))
+        Effect.TOTAL, len(first), *counts, (0, 0), *estimate, float(p), int(np.sign(np.nan_to_num(estimate[0])))
     )
 
 
@@ -157,8 +180,29 @@ def verdict(comparison: Comparison, margin: float | None = None) -> str:
     return "inconclusive"
 
 
-def describe(comparison: Comparison) -> str:
+def doubt(comparison: Comparison, margin: float | None = None, together: int = 1) -> str:
+    """Why a comparison is inconclusive, if it is. Its p was corrected for so many `together`."""
+    c = comparison
+    if verdict(c, margin) != "inconclusive":
+        return ""
+    if not c.instances:
+        return "it was not run"
+    if (usable := c.instances - max(c.unsolved) * (margin is not None)) < FEWEST_INSTANCES:
+        return f"a verdict needs {FEWEST_INSTANCES} instances, and it has {usable}"
+    if margin is not None and -margin < c.low and c.high < margin:
+        return f"the two sides left {c.unsolved[0]} and {c.unsolved[1]} instances unsolved"
+    if margin is not None:
+        return f"the interval reaches past the margin of {margin:.0%}"
+    p = f"p = {c.p:.2g}" + f", corrected for {together} comparisons" * (together > 1)
+    if c.low <= 0 <= c.high:
+        return f"the interval includes zero ({p})"
+    if c.p >= LEVEL:
+        return f"the test finds no difference ({p}), though the uncorrected interval excludes zero"
+    return f"the test ({p}) leans one way, and the interval the other"
+
+
+def describe(comparison: Comparison, measure: str) -> str:
     c = comparison
     if np.isnan(c.effect):
-        return "no instance solved by both"
-    return f"{c.effect:+.1%}" + ("" if np.isnan(c.low) else f" [{c.low:+.1%}, {c.high:+.1%}]")
+        return "no instance solved by both" if c.instances else "not run"
+    return f"{c.effect:+.1%} {measure}" + ("" if np.isnan(c.low) else f" [{c.low:+.1%}, {c.high:+.1%}]")

@@ -1,6 +1,8 @@
 """The short tables that a sweep prints."""
 
+import csv
 from collections.abc import Collection
+from pathlib import Path
 from typing import Any
 
 import pandas as pd
@@ -11,6 +13,13 @@ from pipeline.console import out
 from solvers.core.objectives import objective_named
 
 MOST_VARIANTS = 12
+STUDIED = {
+    "dynamic": {"deploy"},
+    "availability": {"deploy", "deploy-sum"},
+    "cumulative": {"lns", "sa", "ts", "sa-plus"},
+    "traffic": {"gts", "gts-ncl", "gls", "ts"},
+}
+"""The methods that the verdicts speak of, by study."""
 
 
 def _table(title: str, names: list[str], numbers: list[str]) -> Table:
@@ -35,9 +44,25 @@ def print_plan(grid: str, planned: list[dict[str, Any]], finished: Collection[st
     out.print(table)
 
 
-def print_results(runs: pd.DataFrame) -> None:
+def print_results(runs: pd.DataFrame, judged: bool) -> None:
+    """If the report has verdicts, they stand for the papers' studies, unless those have a method of the user's."""
     for study, rows in runs.groupby("study", sort=False):
-        out.print(_by_instance(str(study), rows) if rows.best_known.notna().any() else _by_variant(str(study), rows))
+        if judged and set(rows.method) <= STUDIED.get(str(study), set()):
+            continue
+        if rows.best_known.notna().any():
+            out.print(_by_instance(str(study), rows))
+            continue
+        for part, own in rows.groupby(rows.part.str.partition("+")[0], sort=False):
+            out.print(_by_variant(str(part), own))
+
+
+def print_verdicts(file: Path, budget: str) -> None:
+    """From the report's own table, so that the two cannot differ."""
+    head, *rows = csv.reader(file.read_text(encoding="utf-8-sig").splitlines())
+    table = _table(f"verdicts at budget {budget}, by set of instances; the report gives effects and reasons", head, [])
+    for row in rows:
+        table.add_row(*row)
+    out.print(table)
 
 
 def _by_instance(study: str, rows: pd.DataFrame) -> Table:
@@ -62,7 +87,7 @@ def _by_variant(study: str, rows: pd.DataFrame) -> Table:
     table = _table(
         f"{study}{generated}",
         ["variant"],
-        ["instances", "runs", "feasible", "failed", "mean objective if feasible"],
+        ["instances", "runs", "feasible", "failed", f"mean {_measure(rows)} if feasible"],
     )
     for variant, own in list(rows.groupby("variant", sort=False))[:MOST_VARIANTS]:
         counts = (own.instance.nunique(), len(own), own.feasible.sum(), (own.status == "failed").sum())
@@ -70,3 +95,9 @@ def _by_variant(study: str, rows: pd.DataFrame) -> Table:
     if rows.variant.nunique() > MOST_VARIANTS:
         table.add_row(f"and {rows.variant.nunique() - MOST_VARIANTS} more in the report")
     return table
+
+
+def _measure(rows: pd.DataFrame) -> str:
+    """What the column `objective` holds."""
+    deployed = "blockings" in rows and rows.blockings.notna().any()
+    return " or ".join(rows.objective_name.fillna("blockings" if deployed else "interference").unique())

@@ -7,13 +7,15 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from pipeline.report.claims import MARGIN, Claim, lower_by, versus
+from pipeline.report.claims import MARGIN, Claim, Test, column, lower_by, versus
 from pipeline.report.papers.published import DUPONT_1, DUPONT_2, DUPONT_MEANS, DUPONT_SOLVED, GROUPS
-from pipeline.report.selecting import mean, where
-from pipeline.report.statistics import Effect
+from pipeline.report.selecting import mean, twin, where
+from pipeline.report.statistics import Comparison, Effect, compare_ratios, mean_criteria
 from pipeline.report.table import Table, columns
 from solvers.problems.deployment.generator import SIZES
 
+PAPER = "Dupont et al. (2009): deployments with repair"
+PAPERS_BACKTRACKS = 20_000_000
 BASE = {"online": "avail", "kernel": "cnt", "repair": "rep-lbb"}
 AXIS = {"min-freq": "online", "sol": "kernel", "rep": "repair", "rep-bb": "repair"}
 DOMAINS = ("D1", "D2")
@@ -28,10 +30,42 @@ def _claim(text: str, change: str, metric: str, margin: float | None = None) -> 
     test = versus(
         f"{BASE[AXIS[change]]} against {change}", published, BASE, BASE | {AXIS[change]: change}, metric, Effect.TOTAL
     )
-    return Claim(text, metric, [test], margin)
+    return Claim(text, f"fewer {metric} in total", [test], margin, our_limits=_our_limits)
 
 
-_D1, _D2 = _totals("base", "repairs") / _totals("base", "blockings")
+def _our_limits(runs: pd.DataFrame, _: pd.Series) -> dict[str, pd.Series]:
+    """Rep-LBB's limit is the method itself once it is as high as the paper's. The paper gives none for CN-Tabu."""
+    if "repair" not in runs:
+        return {}
+    hit = column(runs, "limit_hit") > 0
+    lowered = hit & (runs.repair == "rep-lbb") & (column(runs, "backtrack_limit") < PAPERS_BACKTRACKS)
+    capped = hit & (runs.repair == "rep-bb") & runs.feasible
+    return {
+        "our lower limit on backtracks": lowered & runs.feasible,
+        "our cap on Rep-BB": capped,
+        "our limit on CN-Tabu": hit & ~runs.feasible.astype(bool),
+    }
+
+
+def _finished(*sides: pd.DataFrame) -> list[pd.DataFrame]:
+    """Each side's runs on the scenarios that every side finished."""
+    common = set.intersection(*(set(side.instance) - set(side.instance[~side.feasible]) for side in sides))
+    return [side[side.instance.isin(common)] for side in sides]
+
+
+def _d2_against_d1(runs: pd.DataFrame) -> Comparison:
+    """All repairs over all blockings, as in Table 2, on the scenarios that were finished on both domains."""
+    sides = _finished(*(where(runs, **BASE, domain=domain) for domain in ("D2", "D1")))
+    totals = [[mean_criteria(side, name).value.sort_index() for name in ("repairs", "blockings")] for side in sides]
+    return compare_ratios(*(np.column_stack(side) for side in totals))
+
+
+_TABLE_1 = pd.DataFrame(
+    {"instance": name, "domain": domain, "feasible": (done := row[2 * k] != "x"), **BASE}
+    | ({"blockings": row[2 * k], "repairs": row[2 * k + 1]} if done else {})
+    for name, row in DUPONT_1.items()
+    for k, domain in enumerate(DOMAINS)
+)
 CLAIMS = [
     _claim("Avail beats Min-Freq", "min-freq", "blockings"),
     _claim("The kernel matters little", "sol", "blockings", MARGIN),
@@ -39,17 +73,17 @@ CLAIMS = [
     _claim("The limit on branch and bound costs little", "rep-bb", "repairs", MARGIN),
     Claim(
         "D1 is harder to repair than D2",
-        "repairs a blocking",
+        "fewer repairs a blocking",
         [
-            versus(
+            Test(
                 "D2 against D1",
-                lower_by(_D2, _D1),
-                BASE | {"domain": "D2"},
-                BASE | {"domain": "D1"},
-                "repairs_per_blocking",
-                Effect.TOTAL,
+                _d2_against_d1(_TABLE_1).effect,
+                _d2_against_d1,
+                [(BASE | {"domain": "D2"}, BASE | {"domain": "D1"})],
             )
         ],
+        own_table=_TABLE_1,
+        our_limits=_our_limits,
     ),
 ]
 
@@ -71,7 +105,7 @@ def _by_scenario(runs: pd.DataFrame) -> Table:
         )
     rows = []
     for instance, own in runs.groupby("instance", sort=False):
-        number = str(instance).removeprefix("scn-")
+        number = twin(instance).removeprefix("scn-")
         row = [instance, *(mean(own, size) for size in ("paths", "sites", "constraints"))]
         row.append(SIZES[number].constraints if number in SIZES else None)
         for k, domain in enumerate(DOMAINS):
@@ -88,12 +122,6 @@ def _by_scenario(runs: pd.DataFrame) -> Table:
         rows,
         "An x marks a deployment that was not finished.",
     )
-
-
-def _finished(*sides: pd.DataFrame) -> list[pd.DataFrame]:
-    """Each side's runs on the scenarios that every side finished."""
-    common = set.intersection(*(set(side.instance) - set(side.instance[~side.feasible]) for side in sides))
-    return [side[side.instance.isin(common)] for side in sides]
 
 
 def _groups(runs: pd.DataFrame) -> Iterator[tuple[str, str, int | None]]:

@@ -11,28 +11,35 @@ from pipeline.report.selecting import mean, where
 from pipeline.report.statistics import Effect
 from pipeline.report.table import Table, columns
 
+PAPER = "Linhares et al.: online rules without repair"
 DISP = [f"disp{k}" for k in range(1, 7)]
+COMBINING = ("disp1", "disp2", "disp4", "disp5")
+"""The rules that join a site's two availabilities: by the larger in Table 2, and by the sum in Section 3."""
 
 
-def _test(better: str, worse: str) -> Test:
+def _test(better: str, worse: str, combine: str) -> Test:
     published = lower_by(*(float(np.dot(LINHARES_3[rule][:4], (6, 10, 10, 10))) for rule in (better, worse)))
-    return versus(
-        f"{better} against {worse}", published, {"online": better}, {"online": worse}, "blockings", Effect.TOTAL
-    )
+    first, second = ({"online": rule} | ({"combine": combine} if rule in COMBINING else {}) for rule in (better, worse))
+    return versus(f"{better} against {worse}", published, first, second, "blockings", Effect.TOTAL)
+
+
+def _both_readings(text: str, pairs: list[tuple[str, str]]) -> Iterator[Claim]:
+    for combine, reading in (("max", ""), ("sum", "with availabilities added")):
+        yield Claim(text, "fewer failures in total", [_test(*pair, combine) for pair in pairs], reading=reading)
 
 
 CLAIMS = [
-    Claim("Availability beats Min-Freq without repair", "failures", [_test(rule, "min-freq") for rule in DISP]),
-    Claim("DISP(6) is the best measure", "failures", [_test("disp6", rule) for rule in DISP[:5]]),
+    *_both_readings("Availability beats Min-Freq without repair", [(rule, "min-freq") for rule in DISP]),
+    *_both_readings("DISP(6) is the best measure", [("disp6", rule) for rule in DISP[:5]]),
 ]
 
 
 def tables(runs: pd.DataFrame) -> Iterator[Table]:
     groups, rows = list(runs.group.unique()), []
-    for rule in runs.online.unique() if "online" in runs else ():
-        means = [mean(where(runs, online=rule, group=group, feasible=True), "blockings") for group in groups]
-        unfinished = len(where(runs, online=rule, feasible=False))
-        rows.append([rule, *means, np.mean(means), unfinished, *LINHARES_3.get(rule, (None,) * 5)])
+    for (rule, combine), own in runs.groupby(["online", "combine"], sort=False) if "online" in runs else ():
+        means = [mean(where(own, group=group, feasible=True), "blockings") for group in groups]
+        name, unfinished = f"{rule} added" if combine == "sum" else rule, len(where(own, feasible=False))
+        rows.append([name, *means, np.mean(means), unfinished, *LINHARES_3.get(rule, (None,) * 5)])
     head = (
         columns("rule")
         + columns(*groups, "mean", "unfinished", group="ours")

@@ -1,27 +1,52 @@
 """The claims and Tables 1 to 4 of Mabed et al. (2011)."""
 
 from collections.abc import Iterator
+from functools import partial
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from pipeline.report.claims import Claim, Test, lower_by, versus
+from pipeline.report.claims import Claim, Test, column, lower_by, versus
 from pipeline.report.papers.published import MABED_1, MABED_2, MABED_3, MABED_4, MABED_4_TOTAL, MABED_4_WORST_CELL
-from pipeline.report.selecting import mean, where
+from pipeline.report.selecting import mean, twin, where
 from pipeline.report.statistics import Effect
 from pipeline.report.table import Table, columns
 
+PAPER = "Mabed et al. (2011): GSM under changing traffic"
+PAPERS_GENERATIONS = 100_000
 METHODS = ("gts", "gts-ncl", "gls", "ts")
-SIZES = {"part": "traffic_parameters", "mutation_length": 30}
-LENGTHS = {"part": "traffic_parameters", "tabu_size": 200}
+OF_METHODS, OF_PARAMETERS, OF_MODELS = (
+    [part, f"{part}_public"] for part in ("traffic", "traffic_parameters", "traffic_models")
+)
+SIZES = {"part": OF_PARAMETERS, "mutation_length": 30}
+LENGTHS = {"part": OF_PARAMETERS, "tabu_size": 200}
 MODELS = ("2bh", "dynamic")
+_TABLE_3 = pd.DataFrame(
+    {"instance": name, "method": method, "objective": cost, "part": "traffic", "feasible": True}
+    for name, row in MABED_3.items()
+    for method, (_, cost) in zip(METHODS, row, strict=True)
+)
+"""By cost alone, as the paper argues: its means include runs with broken separations, which cannot be told apart."""
 
 
 def _against(rival: int) -> Test:
     published = float(np.mean([lower_by(row[0][1], row[rival][1]) for row in MABED_3.values()]))
-    sides = [{"part": "traffic", "method": METHODS[k]} for k in (0, rival)]
-    return versus(f"gts against {METHODS[rival]}", published, sides[0], sides[1], "objective", Effect.RELATIVE)
+    first, second = ({"part": OF_METHODS, "method": METHODS[k]} for k in (0, rival))
+    return versus(f"gts against {METHODS[rival]}", published, first, second, "objective", Effect.RELATIVE)
+
+
+def _our_limits(runs: pd.DataFrame, catching_up: pd.Series) -> dict[str, pd.Series]:
+    """TS makes no generations. It had the paper's time if GTS, with the same work on the same case, made them all."""
+    made = column(runs, "generations_run")
+    of_gts = made.where(runs.index.isin(where(runs, part=OF_METHODS, method="gts").index))
+    made = made.fillna(of_gts.groupby(runs.case).transform("min"))
+    return {"our shorter search": ~(made >= PAPERS_GENERATIONS) & catching_up}
+
+
+def _unstarted(runs: pd.DataFrame) -> dict[str, pd.Series]:
+    unmoved = (column(runs, "generations_run") == 0) | (column(runs, "iterations") == 0)
+    return {"a first generation or move": unmoved & ~(runs.objective == 0)}
 
 
 def _middle(
@@ -39,19 +64,21 @@ def _middle(
     return tests
 
 
+_claim = partial(Claim, our_limits=_our_limits, unstarted=_unstarted)
+_COST = "lower cost on average"
 CLAIMS = [
-    Claim("GTS beats GTS_NCL, GLS and TS", "cost", [_against(rival) for rival in (1, 2, 3)]),
-    Claim("A middle tabu list size is best", "cost", _middle("tabu_size", SIZES, MABED_1, [100, 200, 500])),
-    Claim("A middle mutation length is best", "cost", _middle("mutation_length", LENGTHS, MABED_2, [30, 100])),
-    Claim(
+    _claim("GTS beats GTS_NCL, GLS and TS", _COST, [_against(rival) for rival in (1, 2, 3)], own_table=_TABLE_3),
+    _claim("A middle tabu list size is best", _COST, _middle("tabu_size", SIZES, MABED_1, [100, 200, 500])),
+    _claim("A middle mutation length is best", _COST, _middle("mutation_length", LENGTHS, MABED_2, [30, 100])),
+    _claim(
         "The dynamic model beats 2BH",
-        "estimated lost traffic",
+        "less lost traffic on average",
         [
             versus(
                 "dynamic against 2bh",
                 lower_by(MABED_4_TOTAL[3], MABED_4_TOTAL[2]),
-                {"part": "traffic_models", "model": "dynamic"},
-                {"part": "traffic_models", "model": "2bh"},
+                {"part": OF_MODELS, "model": "dynamic"},
+                {"part": OF_MODELS, "model": "2bh"},
                 "lost_erlang_estimate",
                 Effect.RELATIVE,
             )
@@ -63,7 +90,7 @@ CLAIMS = [
 def tables(runs: pd.DataFrame) -> Iterator[Table]:
     yield _sweep(1, "tabu_size", where(runs, **SIZES), MABED_1)
     yield _sweep(2, "mutation_length", where(runs, **LENGTHS), MABED_2)
-    yield _methods(where(runs, part="traffic"))
+    yield _methods(where(runs, part=OF_METHODS))
     if len(both := busiest_under_both_models(runs)):
         yield _lost(both)
 
@@ -74,7 +101,8 @@ def _sweep(number: int, axis: str, runs: pd.DataFrame, figures: dict[int, tuple[
         head += columns("mean", "SD", "SD %", "infeasible", group=name) + columns(
             "mean", "SD", group=name, published=True
         )
-    for value in sorted(runs[axis].unique()) if len(runs) else ():
+    runs = runs.assign(instance=runs.instance.map(twin))
+    for value in sorted(runs[axis].unique()) if len(where(runs, instance=["B_63_1", "B_63_2"])) else ():
         row = [value]
         for k, name in enumerate(("B_63_1", "B_63_2")):
             costs = where(runs, instance=name, **{axis: value}).objective
@@ -104,7 +132,7 @@ def _methods(runs: pd.DataFrame) -> Table:
                 here.objective.mean(),
                 *[here.objective.min(), here.objective.std()] * (method != "ts"),
             ]
-            row += MABED_3[str(instance)][k] if instance in MABED_3 else (None, None)
+            row += MABED_3[twin(instance)][k] if twin(instance) in MABED_3 else (None, None)
         rows.append(row)
     remark = "VC is the mean number of broken separations. Our costs are those of the feasible runs."
     return Table("mabed-3", "Mabed et al., Table 3: F1 + F2 + F3 of the four methods", head, rows, remark)
@@ -114,7 +142,7 @@ def busiest_under_both_models(runs: pd.DataFrame) -> pd.DataFrame:
     """The feasible runs on the case with the most periods, among those solved under both models."""
     solved = where(runs, model=list(MODELS), method="gts", feasible=True)
     if "traffic_models" in "+".join(runs.part.unique()):
-        solved = where(solved, part="traffic_models")
+        solved = where(solved, part=OF_MODELS)
     solved = solved.groupby("case").filter(lambda own: own.model.nunique() == 2) if len(solved) else solved
     if solved.empty or "lost_by_period" not in solved:
         return runs.iloc[:0]
@@ -126,7 +154,7 @@ def _lost(runs: pd.DataFrame) -> Table:
         np.array([np.mean(list(where(runs, model=m)[name]), axis=0) for m in MODELS])
         for name in ("lost_by_period", "lost_by_cell")
     )
-    traffic, is_d = runs.traffic_by_period.iloc[0], runs.instance.iloc[0] == "D" and lost.shape[1] == len(MABED_4)
+    traffic, is_d = runs.traffic_by_period.iloc[0], twin(runs.instance.iloc[0]) == "D" and lost.shape[1] == len(MABED_4)
     rows = [[f"{7 + h}:00" if is_d else str(h + 1), traffic[h], *lost[:, h]] for h in range(len(traffic))]
     rows += [
         ["total", traffic.sum(), *lost.sum(axis=1)],

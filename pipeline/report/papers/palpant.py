@@ -1,32 +1,36 @@
 """The claims and Tables 4 and 5 of Palpant et al. (2006)."""
 
 from collections.abc import Iterator
+from functools import partial
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from pipeline.report.claims import Claim, Test, versus
+from pipeline.report.claims import Claim, Test, column, versus
 from pipeline.report.papers.published import PALPANT
-from pipeline.report.selecting import mean, where
+from pipeline.report.selecting import mean, twin, where
 from pipeline.report.statistics import Comparison, Effect, compare_groups, mean_criteria, signed_differences
 from pipeline.report.table import Table, columns
 from solvers.problems.links.generator import GROUPS, MANY_COMPONENTS
 
+PAPER = "Palpant et al. (2006): cumulative interference"
+PAPERS_WORK = 120
+"""An hour at 350 MHz."""
 SIDES = [
     *({"method": method, "model": "cumulative"} for method in ("lns", "sa", "ts")),
     {"method": "lns", "model": "binary"},
 ]
+_TABLES_4_AND_5 = pd.DataFrame(
+    {"instance": name, "group": group, "objective": max(-figure, 0), "span": max(figure, 0), **side}
+    for name, group in GROUPS.items()
+    for side, figure in zip(SIDES, PALPANT[name[:2]], strict=True)
+).assign(feasible=True, objective_name=None)
 
 
-def _published_wins(rival: int) -> np.ndarray:
-    """By instance: 1 where LNS was better, -1 where it was worse."""
-    keys = [[(max(-value, 0), max(value, 0)) for value in (row[0], row[rival])] for row in PALPANT.values()]
-    return np.array([(ours < theirs) - (ours > theirs) for ours, theirs in keys])
-
-
-def _test(name: str, rival: int) -> Test:
-    return versus(name, _published_wins(rival).mean(), SIDES[0], SIDES[rival], "objective", Effect.WINS)
+def _test(name: str, rival: int, **changed: str) -> Test:
+    as_published = versus(name, 0, SIDES[0], SIDES[rival], "objective", Effect.WINS).run(_TABLES_4_AND_5).effect
+    return versus(name, as_published, SIDES[0], SIDES[rival] | changed, "objective", Effect.WINS)
 
 
 def _by_components(runs: pd.DataFrame) -> Comparison:
@@ -39,16 +43,43 @@ def _by_components(runs: pd.DataFrame) -> Comparison:
     return compare_groups(net[many].to_numpy(float), net[~many].to_numpy(float))
 
 
-_NET = (_published_wins(1) + _published_wins(2)) / 2
-_MANY = np.array([group == MANY_COMPONENTS for group in GROUPS.values()])
+def _stopped(runs: pd.DataFrame) -> pd.Series:
+    """By the budget, and not by a bound that was met."""
+    return (column(runs, "work_spent") >= column(runs, "work")) | runs.seconds.notna()
+
+
+def _our_limits(runs: pd.DataFrame, catching_up: pd.Series) -> dict[str, pd.Series]:
+    shorter = runs[["work", "seconds"]].min(axis=1) < PAPERS_WORK
+    return {"our shorter time": shorter & _stopped(runs) & catching_up}
+
+
+def _unstarted(runs: pd.DataFrame) -> dict[str, pd.Series]:
+    return {"the exact search of LNS": _stopped(runs) & (column(runs, "subproblems_solved") == 0)}
+
+
+_claim = partial(Claim, own_table=_TABLES_4_AND_5, our_limits=_our_limits, unstarted=_unstarted)
 CLAIMS = [
-    Claim("LNS beats SA and TS", "", [_test("lns against sa", 1), _test("lns against ts", 2)]),
-    Claim(
-        "LNS gains most on instances with many components",
-        "more",
-        [Test("nine or more components against fewer", _NET[_MANY].mean() - _NET[~_MANY].mean(), _by_components)],
+    _claim("LNS beats SA and TS", "net wins", [_test("lns against sa", 1), _test("lns against ts", 2)]),
+    _claim(
+        "LNS beats SA and TS",
+        "net wins",
+        [_test("lns against sa-plus", 1, method="sa-plus")],
+        reading="with our additions to SA",
+        own_table=None,
     ),
-    Claim("The cumulative model beats the binary one", "", [_test("cumulative against binary", 3)]),
+    _claim(
+        "LNS gains most on instances with many components",
+        "more net wins",
+        [
+            Test(
+                "nine or more against fewer",
+                _by_components(_TABLES_4_AND_5).effect,
+                _by_components,
+                [(SIDES[0], rival) for rival in SIDES[1:3]],
+            )
+        ],
+    ),
+    _claim("The cumulative model beats the binary one", "net wins", [_test("cumulative against binary", 3)]),
 ]
 
 
@@ -56,7 +87,8 @@ def tables(runs: pd.DataFrame) -> Iterator[Table]:
     remark = "Means over seeds. Span is shown where no seed left interference; x marks a run without a feasible plan."
     yield _table("palpant-4", "Table 4: the three methods", runs, {"LNS": 0, "SA": 1, "TS": 2}, remark)
     remark += " The cumulative constraints score both plans; 'in own model' counts the binary ones, like the paper."
-    yield _table("palpant-5", "Table 5: the two models, by LNS", runs, {"cumulative": 0, "binary": 3}, remark)
+    if len(where(runs, model="binary")):
+        yield _table("palpant-5", "Table 5: the two models, by LNS", runs, {"cumulative": 0, "binary": 3}, remark)
 
 
 def _table(key: str, title: str, runs: pd.DataFrame, sides: dict[str, int], remark: str) -> Table:
@@ -66,7 +98,8 @@ def _table(key: str, title: str, runs: pd.DataFrame, sides: dict[str, int], rema
         head += columns("interference", "span", group=name, published=True)
     for instance, own in runs.groupby("instance", sort=False):
         row: list[Any] = [instance]
-        figures = PALPANT.get(str(instance).removeprefix("fappg-")[:2]) if str(instance).startswith("fappg-") else None
+        kind, _, number = twin(instance).partition("-")
+        figures = PALPANT.get(number[:2]) if kind == "fappg" else None
         for name, side in sides.items():
             here = where(own, **SIDES[side])
             row.append(interference := mean(here, "objective") if here.feasible.all() else "x")

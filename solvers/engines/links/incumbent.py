@@ -10,13 +10,16 @@ from solvers.engines.links.flat import FlatLinks, frequencies_of
 from solvers.engines.links.tally import FREE, NEVER, LinkTally, band, lift
 
 STEPS_PER_WORK = 6e8
+"""Methods that are compared at equal work have rates of their own, which `scripts/bench_work.py` checks."""
 
 
 class LinkIncumbent:
     """Keeps the least interference, and among plans without any, the least spectrum: its `measure`."""
 
-    def __init__(self, flat: FlatLinks, tally: LinkTally, search: Search) -> None:
-        self.flat, self.tally, self.search = flat, tally, search
+    def __init__(
+        self, flat: FlatLinks, tally: LinkTally, search: Search, steps_per_work: float = STEPS_PER_WORK
+    ) -> None:
+        self.flat, self.tally, self.search, self.steps_per_work = flat, tally, search, steps_per_work
         self.choice = tally.choice.copy()
         self.objective = search.pursued
         self.cost = self.span = self.measure = NEVER
@@ -28,11 +31,11 @@ class LinkIncumbent:
 
     def next_pause(self) -> int:
         """The count of steps at which compiled code should next return."""
-        return int(self.tally.effort.steps + CHUNK * STEPS_PER_WORK)
+        return int(self.tally.effort.steps + CHUNK * self.steps_per_work)
 
     def charge(self) -> None:
         steps = int(self.tally.effort.steps)
-        self.search.spend((steps - self._charged + 2000) / STEPS_PER_WORK)
+        self.search.spend((steps - self._charged + 2000) / self.steps_per_work)
         self._charged = steps
 
     def offer(self, choice: np.ndarray, cost: int) -> None:

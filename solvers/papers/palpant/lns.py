@@ -26,6 +26,7 @@ from solvers.papers.palpant.subproblem import Subproblem, close, free, gather, n
 from solvers.problems.links.derived import posed
 from solvers.problems.links.network import LinkNetwork
 
+STEPS_PER_WORK = 4.9e8
 NO_MIN_MAX, ALL_MAX, ALL_MIN, ALL_MIN_MAX = range(4)
 GREEDY_SHARE = 0.1
 """The greedy sub-solver is for the first rounds, so it gets at most this share of what the first plan leaves."""
@@ -33,11 +34,11 @@ GREEDY_SHARE = 0.1
 
 @dataclass(frozen=True)
 class LnsParameters:
-    size: int = 16
+    size: int = 30
     """The most units that a sub-problem frees. A duplex pair is one unit."""
-    nodes: int = 400
+    nodes: int = 200
     """H for interference and for AllMinMax."""
-    short_nodes: int = 40
+    short_nodes: int = 60
     """H for the other strategies."""
     greedy_patience: int = 50
     """A component is done with the greedy sub-solver after this many rounds without a gain."""
@@ -62,7 +63,7 @@ class _Parts(NamedTuple):
 def lns(network: LinkNetwork, search: Search, parameters: LnsParameters) -> Found:
     flat = flatten_links(posed(network, search.pursued))
     tally = new_link_tally(flat, search.seed)
-    best = LinkIncumbent(flat, tally, search)
+    best = LinkIncumbent(flat, tally, search, STEPS_PER_WORK)
     ranked = most_constrained_first(flat)
     place_greedily(flat, tally, ranked)
     best.offer(tally.choice, tally.totals.cost)

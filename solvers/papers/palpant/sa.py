@@ -39,6 +39,7 @@ from solvers.papers.palpant.gains import Gains, bound_all_gains, bound_gains_aro
 from solvers.problems.links.derived import posed
 from solvers.problems.links.network import LinkNetwork
 
+STEPS_PER_WORK = 7.2e8
 LEVELS = 20
 """Temperatures in a round, so that it cools smoothly however short it is."""
 HOT_ROUND, COOL_START = 7, 2
@@ -83,7 +84,7 @@ class _Sampler(NamedTuple):
 def sa(network: LinkNetwork, search: Search, parameters: SaParameters) -> Found:
     flat = flatten_links(posed(network, search.pursued))
     tally = new_link_tally(flat, search.seed)
-    best = LinkIncumbent(flat, tally, search)
+    best = LinkIncumbent(flat, tally, search, STEPS_PER_WORK)
     units = most_constrained_first(flat)
     place_greedily(flat, tally, units)
     best.offer(tally.choice, tally.totals.cost)

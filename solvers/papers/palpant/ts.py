@@ -18,6 +18,8 @@ from solvers.engines.links.tally import adopt, new_link_tally
 from solvers.problems.links.derived import posed
 from solvers.problems.links.network import LinkNetwork
 
+STEPS_PER_WORK = 9e8
+
 
 @dataclass(frozen=True)
 class TsParameters:
@@ -38,7 +40,7 @@ class TsParameters:
 def ts(network: LinkNetwork, search: Search, parameters: TsParameters) -> Found:
     flat = flatten_links(posed(network, search.pursued))
     tally, memory = new_link_tally(flat, search.seed), new_memory(flat, parameters.tenure, parameters.random_eviction)
-    best = LinkIncumbent(flat, tally, search)
+    best = LinkIncumbent(flat, tally, search, STEPS_PER_WORK)
     place_greedily(flat, tally, most_constrained_first(flat))
     best.offer(tally.choice, tally.totals.cost)
 
