@@ -35,7 +35,7 @@ def published_best(name: str) -> int:
 
 def best_of_auto(name: str, shape: fappg.Shape, work: float, seed: int) -> float:
     score = solvers.solve(fappg.fappg_look_alike(name, 0, shape), work=work, seed=seed).score
-    return -score.objective if score.objective else score.metrics["span"]
+    return -score.objective if score.objective else int(str(score.metrics["span"]))
 
 
 def too_hard_by(ours: float, published: int) -> float:
@@ -73,9 +73,8 @@ def published_ratios() -> np.ndarray:
 
 def ratios(shape: traffic.Shape, pairs: list[tuple[str, str]], seed: int, work: float = 1) -> np.ndarray:
     names = {name for pair in pairs for name in pair}
-    cost = {
-        n: solvers.solve(traffic.traffic_look_alike(n, 0, shape), work=work, seed=seed).score.objective for n in names
-    }
+    found = {name: solvers.solve(traffic.traffic_look_alike(name, 0, shape), work=work, seed=seed) for name in names}
+    cost = {name: one.score.objective or math.nan for name, one in found.items()}
     return np.array([cost[a] / cost[b] for a, b in pairs])
 
 
@@ -98,7 +97,7 @@ def min_freq(group: str, shape: scenarios.Shape, seeds: range, domain: str = "D1
     names = [name for name in scenarios.GROUPS if scenarios.GROUPS[name] == group]
     made = [with_domain(scenarios.scenario_look_alike(name, 0, shape), domain) for name in names]
     found = [solvers.solve(one, "deploy", work=1e3, seed=seed, parameters=given) for one, seed in product(made, seeds)]
-    return float(np.mean([one.score.objective for one in found if one.score.feasible]))
+    return float(np.mean([one.score.objective for one in found if one.score.objective is not None]))
 
 
 def fit_scenarios(group: str) -> dict:
@@ -128,30 +127,34 @@ def fit(collection: str, pool: ProcessPoolExecutor) -> None:
     SHAPES.write_text(json.dumps(shapes | {collection: found}, indent=1) + "\n")
 
 
-def measure(collection: str, pool: ProcessPoolExecutor) -> None:
-    shapes = json.loads(SHAPES.read_text())[collection]
-    if collection == "fappg":
-        near = 0
-        for name, ours in zip(shapes, pool.map(measure_fappg, shapes, shapes.values()), strict=True):
-            near += (within := abs(too_hard_by(ours, best := published_best(name))) <= 1)
-            ours, best = (f"span {x}" if x > 0 else f"interference {-x}" for x in (ours, best))
-            print(f"{name}: {ours}, published {best}{'' if within else '  (not near)'}", flush=True)
-        print(f"{near} of {len(shapes)} are within 15% of the span or a factor of 2 of the interference")
-    elif collection == "traffic":
-        ours = ratios(traffic.Shape(**shapes), RATIOS, MEASURING_SEED, work=10)
-        for (a, b), mine, theirs in zip(RATIOS, ours, published_ratios(), strict=True):
-            print(f"{a} / {b}: {mine:.2f}, published {theirs:.2f}")
-    else:
-        blockings = DUPONT_MEANS["min-freq"]["blockings"]
-        for k, ours in enumerate(pool.map(measure_scenarios, shapes, shapes.values())):
-            theirs = LINHARES_3["min-freq"][k], blockings[k], blockings[4 + k]
-            figures = zip(("failures", "blockings on D1", "on D2"), ours, theirs, strict=True)
-            print(f"{GROUPS[k]}: " + "; ".join(f"{what} {a:.2f}, published {b:.2f}" for what, a, b in figures))
+def show_fappg(shapes: dict, pool: ProcessPoolExecutor) -> None:
+    near = 0
+    for name, ours in zip(shapes, pool.map(measure_fappg, shapes, shapes.values()), strict=True):
+        near += (within := abs(too_hard_by(ours, best := published_best(name))) <= 1)
+        figures = (f"span {x}" if x > 0 else f"interference {-x}" for x in (ours, best))
+        print(f"{name}: {', published '.join(figures)}{'' if within else '  (not near)'}", flush=True)
+    print(f"{near} of {len(shapes)} are within 15% of the span or a factor of 2 of the interference")
 
+
+def show_traffic(shape: dict, pool: ProcessPoolExecutor) -> None:
+    measured = ratios(traffic.Shape(**shape), RATIOS, MEASURING_SEED, work=10)
+    for (a, b), ours, theirs in zip(RATIOS, measured, published_ratios(), strict=True):
+        print(f"{a} / {b}: {ours:.2f}, published {theirs:.2f}")
+
+
+def show_scenarios(shapes: dict, pool: ProcessPoolExecutor) -> None:
+    blockings = DUPONT_MEANS["min-freq"]["blockings"]
+    for k, ours in enumerate(pool.map(measure_scenarios, shapes, shapes.values())):
+        theirs = LINHARES_3["min-freq"][k], blockings[k], blockings[4 + k]
+        figures = zip(("failures", "blockings on D1", "on D2"), ours, theirs, strict=True)
+        print(f"{GROUPS[k]}: " + "; ".join(f"{what} {a:.2f}, published {b:.2f}" for what, a, b in figures))
+
+
+SHOW = {"fappg": show_fappg, "traffic": show_traffic, "scenarios": show_scenarios}
 
 if __name__ == "__main__":
     with ProcessPoolExecutor() as workers:
-        for chosen in [word for word in sys.argv[1:] if word != "--fit"] or ["fappg", "traffic", "scenarios"]:
+        for chosen in [word for word in sys.argv[1:] if word != "--fit"] or SHOW:
             if "--fit" in sys.argv:
                 fit(chosen, workers)
-            measure(chosen, workers)
+            SHOW[chosen](json.loads(SHAPES.read_text())[chosen], workers)

@@ -6,14 +6,14 @@ link_instances: [fitted/fappg/*]
 cell_instances: [fitted/traffic/*]
 link_work: 1.0
 link_seeds: 1
-backtrack_limit: 3000000
-backtrack_cap: 30000000
+backtrack_limit: 20000000
+backtrack_cap: 100000000
 tabu_iterations: 50000
 deployment_seeds: 1
-arrival_orders: 3
+arrival_orders: 2
 cell_work: 0.6
 cell_seeds: 2
 generations: 0  # no limit but the work
-generation_work: 0.4
+generation_work: 0.3
 benchmark_work: 2.0
 benchmark_seeds: 1

@@ -11,9 +11,9 @@ backtrack_cap: 1000000000
 tabu_iterations: 100000
 deployment_seeds: 1
 arrival_orders: 5
-cell_work: 12.0
+cell_work: 15.0
 cell_seeds: 1
 generations: 100000
-generation_work: 8.0
+generation_work: 12.0
 benchmark_work: 10.0
 benchmark_seeds: 3

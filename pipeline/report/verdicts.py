@@ -66,9 +66,7 @@ def _effect(judged: Judged, k: int) -> str:
 
 def verdicts_table(found: Sequence[Verdicts]) -> Table:
     places = [place for place in PLACES if any(place in one.on for one in found)]
-    rows = [
-        [one.claim.title, *(one.on[place].verdict if place in one.on else "" for place in places)] for one in found
-    ]
+    rows = [[one.claim.title, *(one.on[place].verdict if place in one.on else "" for place in places)] for one in found]
     remark = "An empty cell means that the claim cannot be judged there, or that those runs are not in this grid."
     return Table("verdicts", "The verdicts by set of instances", columns("claim", *places), rows, remark)
 

@@ -18,7 +18,6 @@ from solvers.engines.deployment.online import OnlineRule, choose
 from solvers.engines.deployment.repair import Repair
 from solvers.problems.deployment.scenario import Scenario
 
-WORK_PER_ARRIVAL = 4e-4
 KERNEL_SHARE = 0.3
 """Where the repair can prove that there is no plan, a hopeless kernel must leave it most of the budget."""
 
@@ -54,7 +53,7 @@ def deploy(scenario: Scenario, search: Search, parameters: DeployParameters) -> 
     for link in links[size:]:
         if not search.running:
             break
-        search.spend(WORK_PER_ARRIVAL)
+        search.spend(parameters.work_per_arrival)
         arrivals.connect(arrived, link)
         if pair := choose(arrived, link, rule):
             history.note(link, "placed", pair)

@@ -7,6 +7,18 @@ from solvers.deploying.choices import KERNELS, REPAIRS, RULES
 from solvers.engines.deployment.repair import RepairLimits
 from solvers.problems.deployment.scenario import Scenario
 
+_MILLISECONDS = {
+    "min-freq": 0.12,
+    "avail": 0.3,
+    "disp1": 0.26,
+    "disp2": 0.7,
+    "disp3": 1.07,
+    "disp4": 0.35,
+    "disp5": 0.78,
+    "disp6": 1.15,
+}
+"""What a decision takes. Other rules count 0.4."""
+
 
 @dataclass(frozen=True)
 class DeployParameters(RepairLimits):
@@ -32,6 +44,10 @@ class DeployParameters(RepairLimits):
         for name, known in choices.items():
             if getattr(self, name) not in known:
                 raise unknown(f"value of {name}", getattr(self, name), known)
+
+    @property
+    def work_per_arrival(self) -> float:
+        return _MILLISECONDS.get(self.online, 0.4) / 1000
 
     def kernel_size(self, scenario: Scenario) -> int:
         size, links = 0 if self.kernel == "none" else self.kernel_links, len(scenario.links)

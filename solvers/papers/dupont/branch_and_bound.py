@@ -21,6 +21,7 @@ from solvers.engines.deployment.repair import Repair, RepairLimits
 from solvers.papers.dupont.tabu_repair import tabu_repair
 
 BACKTRACKS_PER_WORK = 3e7
+SET_UP_WORK = 2e-3
 
 
 class TreeCounters(Struct):
@@ -73,6 +74,7 @@ def enumerate_sites(arrived: Arrived, link: int, limit: int, search: Search) -> 
         began = counters.backtracks
         _explore(tree, min(limit, began + int(CHUNK * BACKTRACKS_PER_WORK)))
         search.spend((counters.backtracks - began) / BACKTRACKS_PER_WORK)
+    search.spend(SET_UP_WORK)
     values = {path: int(v) for path, v, old in zip(paths, tree.best, tree.before, strict=True) if v != old}
     found = counters.most_available >= 0
     return Repair(values if found else None, int(counters.backtracks), limit_hit=bool(counters.depth >= 0))

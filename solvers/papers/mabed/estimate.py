@@ -11,6 +11,6 @@ from solvers.problems.cells.network import CellNetwork
 def expected_seconds(network: CellNetwork, parameters: Mapping[str, Any]) -> float:
     neighbours = len(network.relations.victim) / len(network.ids) * (3 + network.demand.mean())
     return (
-        parameters["generations"] * 2 * parameters["mutation_length"] * (300 + 6 * neighbours) / STEPS_PER_WORK
+        parameters["generations"] * 2 * parameters["mutation_length"] * (200 + 3 * neighbours) / STEPS_PER_WORK
         or math.inf
     )

@@ -36,15 +36,13 @@ class Surroundings(NamedTuple):
 
 
 def new_surroundings(flat: FlatCells) -> Surroundings:
-    harmful = _neighbours(flat, flat.arcs.both.any(axis=1))
-    return Surroundings(
-        harmful,
-        _neighbours(flat, flat.arcs.separation.any(axis=(1, 2))),
-        np.zeros(flat.allowed.shape[1], np.int64),
-        np.zeros(np.diff(harmful.start).max(), np.int64),
-        *(np.zeros(flat.allowed.shape[1], np.int64) for _ in range(3)),
-        np.zeros(flat.period_damage.shape[2], np.int64),
+    harmful = _neighbours(flat, flat.arcs.both.max(axis=1) > 0)
+    separated = _neighbours(flat, flat.arcs.separation.max(axis=(1, 2)) > 0)
+    first, same, adjacent, clashes = np.zeros((4, flat.allowed.shape[1]), np.int64)
+    following, periods = (
+        np.zeros(size, np.int64) for size in (np.diff(harmful.start).max(), flat.period_damage.shape[2])
     )
+    return Surroundings(harmful, separated, first, following, same, adjacent, clashes, periods)
 
 
 def _neighbours(flat: FlatCells, wanted: np.ndarray) -> Neighbours:

@@ -85,7 +85,7 @@ def open_domain(
         alone = stop == term + 1 and flat.links[flat.terms[term].theirs].unit != unit
         banned = alone and slack < min(BANNING_SLACK, flat.sums[k].penalty)
         if not banned and _may_tip(flat, plan, unit, term, stop, room):
-            _weigh_sum(flat, plan, pool, unit, domain, term, stop, np.int64(EVERY_UNIT), room)
+            _weigh_sum(flat, plan, pool, unit, domain, term, stop, np.int64(EVERY_UNIT), room)  # type: ignore[arg-type]
         term = stop
     sift(plan, pool, domain, slack)
 

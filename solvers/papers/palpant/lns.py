@@ -2,7 +2,8 @@
 
 Each round frees a connected set of units in every component of the constraint graph and solves it
 again: greedily while that pays, then by truncated exact search. The paper does not give the size of
-the sets, so each is drawn between 2 and `size`; its time limits H are counts of nodes.
+the sets, so each is drawn between 2 and `size`, or the component's if that is less. Its time
+limits H are counts of nodes.
 """
 
 from dataclasses import dataclass, replace
@@ -36,9 +37,9 @@ GREEDY_SHARE = 0.1
 class LnsParameters:
     size: int = 30
     """The most units that a sub-problem frees. A duplex pair is one unit."""
-    nodes: int = 200
+    nodes: int = 400
     """H for interference and for AllMinMax."""
-    short_nodes: int = 60
+    short_nodes: int = 100
     """H for the other strategies."""
     greedy_patience: int = 50
     """A component is done with the greedy sub-solver after this many rounds without a gain."""
@@ -93,6 +94,11 @@ def _parts(flat: FlatLinks, ranked: np.ndarray, given: LnsParameters) -> _Parts:
 
 
 @compiled
+def _size(plan: BarePlan, parts: _Parts, units: int) -> int:
+    return min(units, 2 + below(plan.rng, max(1, min(parts.size, units) - 1)))
+
+
+@compiled
 def _around_a_violation(flat: FlatLinks, plan: BarePlan, sub: Subproblem, parts: _Parts, part: int) -> int:
     """Choose the units of a component's next sub-problem. Returns their number, which is 0 if nothing is violated."""
     units = parts.units[parts.start[part] : parts.start[part + 1]]
@@ -100,7 +106,7 @@ def _around_a_violation(flat: FlatLinks, plan: BarePlan, sub: Subproblem, parts:
         other = k + below(plan.rng, len(units) - k)
         units[k], units[other] = units[other], units[k]
         if violates(flat, plan, units[k]):
-            return gather(flat, plan, sub, units[k], 2 + below(plan.rng, parts.size - 1))
+            return gather(flat, plan, sub, units[k], _size(plan, parts, len(units)))
     parts.patience[part] = -1
     return 0
 
@@ -168,7 +174,7 @@ def _span_rounds(flat: FlatLinks, plan: BarePlan, sub: Subproblem, parts: _Parts
         plan.effort.steps += 4 * len(plan.choice)
         for part in range(len(parts.start) - 1):
             units = parts.units[parts.start[part] : parts.start[part + 1]]
-            count = gather(flat, plan, sub, units[below(plan.rng, len(units))], 2 + below(plan.rng, parts.size - 1))
+            count = gather(flat, plan, sub, units[below(plan.rng, len(units))], _size(plan, parts, len(units)))
             free(flat, plan, sub, count)
             strategy = choose_strategy(flat, plan, sub, units, count, low, high)
             if strategy == ALL_MIN_MAX:

@@ -158,7 +158,7 @@ def _grow(
 
 def _arrival_order(ends: np.ndarray, hubs: int, rng: np.random.Generator) -> np.ndarray:
     """The network spreads from its first `hubs` sites, or from any: each link touches a site that is there already."""
-    waiting, there = (ends >= hubs).all(axis=1), np.zeros(ends.max() + 1, np.bool_)
+    waiting, there = ends.min(axis=1) >= hubs, np.zeros(ends.max() + 1, np.bool_)
     sequence = rng.permutation(np.flatnonzero(~waiting)).tolist() if hubs else []
     there[ends[sequence] if hubs else rng.integers(len(there))] = True
     while waiting.any():
