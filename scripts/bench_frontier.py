@@ -45,11 +45,12 @@ def totals(out: Path) -> None:
     if (runs := studies.pop("frontier_deployment", None)) is not None:
         print(runs.groupby(["online", "repair"]).feasible.agg(["sum", "size"]))
         common = runs.groupby("case").filter(lambda own: own.feasible.all())
-        sums = common.groupby(["online", "repair"])[["blockings", "repairs", "proved_repairs"]].sum()
-        ratios = (sums / sums.loc["avail", "rep-lbb"])[["blockings", "repairs"]].round(3).add_suffix(" ratio")
-        print(pd.concat([sums, ratios], axis=1).to_string())
+        for (origin, domain), own in common.groupby(["origin", "domain"]):
+            sums = own.groupby(["online", "repair"])[["blockings", "repairs", "proved_repairs"]].sum()
+            ratios = (sums / sums.loc["avail", "rep-lbb"])[["blockings", "repairs"]].round(3).add_suffix(" ratio")
+            print(f"{origin}s on {domain}", pd.concat([sums, ratios], axis=1).to_string(), sep="\n")
     if (runs := studies.pop("frontier_availability", None)) is not None:
-        print(runs.groupby("online").blockings.sum().sort_values())
+        print(runs.groupby(["origin", "online"]).blockings.sum().sort_values())
     for study, runs in studies.items():
         ours = mean_criteria(runs[runs.method == "auto"])
         rivals = [mean_criteria(own).loc[ours.index] for method, own in runs.groupby("method") if method != "auto"]

@@ -12,13 +12,9 @@ studies:
       arrival: random
     seeds: ${budget.arrival_orders}
   availability_sum:  # the four rules that can be read in two ways, in the second
+    like: availability
     part_of: availability
-    instances: ${studies.availability.instances}
-    methods: [{method: deploy, name: deploy-sum, combine: sum}]
+    methods: [{method: deploy, name: deploy-sum}]
     axes:
-      domain: ${studies.availability.axes.domain}
       online: [disp1, disp2, disp4, disp5]
-      kernel: ${studies.availability.axes.kernel}
-      repair: ${studies.availability.axes.repair}
-      arrival: ${studies.availability.axes.arrival}
-    seeds: ${studies.availability.seeds}
+      combine: sum

@@ -38,31 +38,20 @@ studies:
     work: ${budget.generation_work}
     seeds: ${budget.cell_seeds}
   traffic_public: &public  # real interference under generated traffic
+    like: traffic
     part_of: traffic
     needs_data: true
     instances: ["cost259/[!T]*"]  # all but Tiny, which is an example
     skip_missing: true
-    methods: [gts, gts-ncl, gls, ts]
     axes:
       traffic_pattern: moving
-    work: ${studies.traffic.work}
-    seeds: ${studies.traffic.seeds}
-  traffic_parameters_public:  # only the values that the claims compare
+  traffic_models_public:
     <<: *public
-    methods: [gts]
-    axes:
+    like: traffic_models
+  traffic_parameters_public:
+    <<: *public
+    like: traffic_parameters
+    axes:  # only the values that the claims compare
       traffic_pattern: moving
       tabu_size: [200, 20, 100, 500, 2000]
       mutation_length: [30, 5, 100, 500]
-      generations: ${budget.generations}
-    one_at_a_time: [tabu_size, mutation_length]
-    work: ${studies.traffic_parameters.work}
-  traffic_models_public:
-    <<: *public
-    methods: [gts]
-    axes:
-      traffic_pattern: moving
-      model: [dynamic, 2bh]
-      population: 8
-      generations: ${budget.generations}
-    work: ${studies.traffic_models.work}

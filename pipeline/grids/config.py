@@ -10,9 +10,10 @@ from typing import Any, cast, get_args, get_type_hints
 import yaml
 from hydra import compose, initialize_config_dir
 from hydra.errors import HydraException
-from omegaconf import OmegaConf
+from omegaconf import DictConfig, OmegaConf
 from omegaconf.errors import OmegaConfBaseException
 
+from pipeline.console import warn
 from pipeline.grids.schema import Config
 from solvers.core.errors import InputError, require, unknown
 
@@ -113,6 +114,20 @@ def _require_all_known(values: Any, path: list[str]) -> None:
             _require_all_known(value, [*path, str(key)])
 
 
+def _inherit(composed: DictConfig) -> None:
+    """A study that is `like` an earlier one takes from it whatever it does not set, and goes if that was removed."""
+    OmegaConf.set_struct(composed, False)
+    studies = composed.get("studies")
+    for key, study in list(studies.items()) if isinstance(studies, DictConfig) else []:
+        if isinstance(study, DictConfig) and (like := study.get("like")):
+            require(isinstance(like, str), f"studies.{key}.like must be the name of a study")
+            if isinstance(studies.get(like), DictConfig):
+                studies[key] = OmegaConf.merge(studies[like], study)
+            else:
+                warn(f"skipping studies.{key}: it is like '{like}', and the grid has no such study")
+                del studies[key]
+
+
 def _compose(file: Path, overrides: list[str], config_dir: Path | None) -> Config:
     if config_dir:
         folder = str(config_dir.resolve()).replace("'", "\\'")
@@ -124,6 +139,7 @@ def _compose(file: Path, overrides: list[str], config_dir: Path | None) -> Confi
             _require_all_known(OmegaConf.to_container(composed), [])
         except InputError as error:
             raise InputError.at(file, None, str(error)) from None
+        _inherit(composed)
         return cast(Config, OmegaConf.to_object(OmegaConf.merge(OmegaConf.structured(Config), composed)))
     except yaml.MarkedYAMLError as error:
         mark = error.problem_mark

@@ -22,6 +22,7 @@ class Study:
     part_of: str | None = None
     skip_missing: bool = False
     needs_data: bool = False
+    like: str | None = None
 
 
 @dataclass

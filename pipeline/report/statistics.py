@@ -201,8 +201,8 @@ def doubt(comparison: Comparison, margin: float | None = None, together: int = 1
     return f"the test ({p}) leans one way, and the interval the other"
 
 
-def describe(comparison: Comparison, measure: str) -> str:
+def describe(comparison: Comparison, measure: str, interval: bool = True) -> str:
     c = comparison
     if np.isnan(c.effect):
         return "no instance solved by both" if c.instances else "not run"
-    return f"{c.effect:+.1%} {measure}" + ("" if np.isnan(c.low) else f" [{c.low:+.1%}, {c.high:+.1%}]")
+    return f"{c.effect:+.1%} {measure}" + ("" if np.isnan(c.low) or not interval else f" [{c.low:+.1%}, {c.high:+.1%}]")

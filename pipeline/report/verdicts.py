@@ -66,9 +66,17 @@ def _effect(judged: Judged, k: int) -> str:
 
 def verdicts_table(found: Sequence[Verdicts]) -> Table:
     places = [place for place in PLACES if any(place in one.on for one in found)]
-    rows = [[one.claim.title, *(one.on[place].verdict if place in one.on else "" for place in places)] for one in found]
-    remark = "An empty cell means that the claim cannot be judged there, or that those runs are not in this grid."
-    return Table("verdicts", "The verdicts by set of instances", columns("claim", *places), rows, remark)
+    rows = []
+    for one in found:
+        k = one.lead.weakest
+        shown = describe(one.lead.comparisons[k], one.claim.measure, interval=False)
+        words = (one.on[place].verdict if place in one.on else "" for place in places)
+        rows.append([one.claim.title, *words, f"{one.claim.tests[k].name}: {shown}"])
+    head = columns("claim", *places, "weakest effect on the first set")
+    remark = "A cell is empty where the claim cannot be judged." + " Public networks need data=DIR." * (
+        "public" not in places
+    )
+    return Table("verdicts", "The verdicts by set of instances", head, rows, remark)
 
 
 def claims_table(found: Sequence[Verdicts]) -> Table:

@@ -42,6 +42,17 @@ def test_a_second_launch_computes_nothing(smoke):
     assert len(tracked(smoke)) == count
 
 
+def test_the_terminal_ends_with_the_reports_verdicts_and_the_report_opens_with_them(smoke):
+    printed = freqlab("+grid=smoke", f"out={smoke}", COLUMNS="250").stdout.strip().splitlines()
+    verdicts = pd.read_csv(smoke / "smoke" / "tables" / "verdicts.csv")
+    assert "preview" in printed[0] and "mean" not in "".join(printed)
+    assert verdicts.claim.is_unique and len(verdicts) > 12
+    for line, row in zip(printed[-len(verdicts) :], verdicts.itertuples(), strict=True):
+        assert re.split(" {2,}", line.strip())[:2] == [row.claim, row.released]
+    page = (smoke / "smoke" / "report.html").read_text()
+    assert page.index("<img") < page.index('id="sentences"') < page.index("<table") < page.index(">Attention<")
+
+
 def test_one_core_killed_five_times_gives_the_same_numbers_as_two(smoke, tmp_path):
     command = ("+grid=smoke", f"out={tmp_path}", "ray.num_cpus=1")
     moments = [
@@ -75,7 +86,8 @@ def test_two_folders_merge_into_the_whole(smoke, tmp_path, capsys):
 
 def test_a_dry_run_counts_and_writes_nothing(tmp_path):
     result = freqlab("+grid=cumulative", "dry_run=true", cwd=tmp_path)
-    assert re.search(r"cumulative +30 +4 +240 +0 +240", result.stdout)
+    assert re.search(r"cumulative +30 +5 +150 +0 +150", result.stdout)
+    assert "preview" in result.stdout.splitlines()[0] and "budget=standard: 300 to compute" in result.stdout
     assert not list(tmp_path.iterdir())
 
 

@@ -7,7 +7,17 @@ import pytest
 from pipeline.report import general
 from pipeline.report.claims import Claim, Judged, judge, versus
 from pipeline.report.papers import dupont
-from pipeline.report.statistics import Comparison, Effect, compare, compare_groups, holm, mean_criteria, verdict
+from pipeline.report.statistics import (
+    Comparison,
+    Effect,
+    compare,
+    compare_groups,
+    compare_ratios,
+    doubt,
+    holm,
+    mean_criteria,
+    verdict,
+)
 
 
 def runs(objectives, spans=None, seeds=1):
@@ -140,3 +150,34 @@ def test_two_groups_on_paper():
     """Net wins of 7/8 against -1/4. Only two of the 70 ways to split eight values are so far apart."""
     result = compare_groups(np.array([1, 0.9, 0.85, 0.75]), np.array([0, -0.1, -0.4, -0.5]))
     assert (result.effect, result.p, result.direction) == pytest.approx((1.125, 2 / 70, 1))
+
+
+def test_a_ratio_is_one_of_totals_and_not_a_mean_of_ratios():
+    """Six scenarios. Run by run the first side is worse on five, but in total it has 20 / 15 against 45 / 15."""
+    first, second = np.array([[2, 1]] * 5 + [[10, 10]], float), np.array([[1, 1]] * 5 + [[40, 10]], float)
+    result = compare_ratios(first, second)
+    assert (result.effect, result.wins, result.losses) == (pytest.approx(25 / 45), 1, 5)
+    assert result.p > 0.5 and result.low < 0
+
+
+def test_the_p_of_a_ratio_is_that_of_swapping_sides():
+    """Of the 64 ways to swap six equal scenarios, only none and all leave so large a difference."""
+    result = compare_ratios(np.tile([1.0, 1], (6, 1)), np.tile([3.0, 1], (6, 1)))
+    assert (result.p, result.direction) == (pytest.approx(2 / 64, abs=0.008), 1)
+
+
+@pytest.mark.parametrize(
+    ("given", "margin", "reason"),
+    [
+        (comparison(), None, ""),
+        (comparison(p=0.08), None, "(p = 0.08, corrected for 3 comparisons), though the uncorrected interval excludes"),
+        (comparison(low=-0.01), None, "the interval includes zero"),
+        (comparison(direction=-1), None, "leans one way, and the interval the other"),
+        (replace(comparison(p=0.25), instances=4), None, "needs 6 instances, and it has 4"),
+        (comparison(), 0.2, "reaches past the margin of 20%"),
+        (replace(comparison(), unsolved=(1, 0)), 0.4, "left 1 and 0 instances unsolved"),
+    ],
+)
+def test_an_inconclusive_comparison_explains_itself(given, margin, reason):
+    said = doubt(given, margin, together=3)
+    assert reason in said and bool(said) == bool(reason)
