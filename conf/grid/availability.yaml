@@ -10,6 +10,7 @@ studies:
       kernel: none
       repair: none
       arrival: random
+      degree_cap: false
     seeds: ${budget.arrival_orders}
   availability_sum:  # the four rules that can be read in two ways, in the second
     like: availability

@@ -22,6 +22,7 @@ studies:
       kernel: none
       repair: none
       arrival: random
+      degree_cap: false
     seeds: ${budget.arrival_orders}
   frontier_cumulative:
     instances: [fappg/*]

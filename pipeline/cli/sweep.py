@@ -14,7 +14,7 @@
   freqlab merge results other-results       add another machine's runs
 
 Each command has its own --help. A sweep takes Hydra overrides, such as out=results,
-budget=quick|full, ray.num_cpus=N, ray.address=HOST:PORT and mlflow.uri=URI.
+budget=quick|standard|full, ray.num_cpus=N, ray.address=HOST:PORT and mlflow.uri=URI.
 """
 
 from argparse import ArgumentParser, Namespace

@@ -72,7 +72,7 @@ def _load(parameters: DeployParameters) -> tuple[OnlineRule, Any, Any, Any]:
     """The rule, the kernel, the repair and the kernel's improver. All but the first may be None."""
     rule = resolve_name(RULES[parameters.online])
     if "combine" in signature(rule).parameters:
-        rule = partial(rule, combine=parameters.combine)
+        rule = partial(rule, combine=parameters.combine, degree_cap=parameters.degree_cap)
     improver = KERNEL_IMPROVERS.get((parameters.online, parameters.kernel))
     kernel, repair, improve = (
         target and resolve_name(target) for target in (KERNELS[parameters.kernel], REPAIRS[parameters.repair], improver)

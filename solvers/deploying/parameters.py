@@ -11,11 +11,11 @@ _MILLISECONDS = {
     "min-freq": 0.12,
     "avail": 0.3,
     "disp1": 0.26,
-    "disp2": 0.7,
-    "disp3": 1.07,
+    "disp2": 0.75,
+    "disp3": 1.45,
     "disp4": 0.35,
-    "disp5": 0.78,
-    "disp6": 1.15,
+    "disp5": 0.88,
+    "disp6": 1.55,
 }
 """What a decision takes. Other rules count 0.4."""
 
@@ -30,6 +30,8 @@ class DeployParameters(RepairLimits):
     """`random` lets the seed draw the order."""
     combine: str = "max"
     """How DISP(1), (2), (4) and (5) join a site's room for sending with that for receiving."""
+    degree_cap: bool = True
+    """The exact measures count at most the links that a site may still take. This is ours, and off in the study."""
 
     def __post_init__(self) -> None:
         super().__post_init__()

@@ -10,21 +10,29 @@ from solvers.engines.deployment.room import at_both_ends, values_left
 from solvers.papers.linhares.stable_sets import NONE, stable_set_scores
 from solvers.problems.deployment.scenario import MOST_LINKS_A_SITE
 
-Measure = Callable[[Arrived, int, np.ndarray, np.ndarray, bool], np.ndarray]
+Measure = Callable[[Arrived, int, np.ndarray, np.ndarray, bool, bool], np.ndarray]
 
 
-def _heuristic(arrived: Arrived, site: int, weight: np.ndarray, pairs: np.ndarray, add: bool) -> np.ndarray:
+def _heuristic(
+    arrived: Arrived, site: int, weight: np.ndarray, pairs: np.ndarray, add: bool, capped: bool
+) -> np.ndarray:
     """All values that are left count, whether or not they could be used together."""
     by_role = values_left(arrived, weight.clip(0))
     return by_role.sum(axis=0) if add else by_role.max(axis=0)
 
 
 def _disp(
-    measure: Measure, weighted: bool, arrived: Arrived, link: int, pairs: np.ndarray, combine: str = "max"
+    measure: Measure,
+    weighted: bool,
+    arrived: Arrived,
+    link: int,
+    pairs: np.ndarray,
+    combine: str = "max",
+    degree_cap: bool = True,
 ) -> np.ndarray:
     def score(site: int, own: np.ndarray) -> np.ndarray:
         weight = np.where(arrived.available(site), neighbourhood_weights(arrived, site) if weighted else 1, NONE)
-        return measure(arrived, site, weight, own, combine == "sum")
+        return measure(arrived, site, weight, own, combine == "sum", degree_cap)
 
     return at_both_ends(arrived, link, pairs, score)
 

@@ -55,14 +55,26 @@ def new_site(arrived: Arrived, room: int) -> Site:
 
 
 def stable_set_scores(
-    synchronous: bool, arrived: Arrived, site: int, weight: np.ndarray, pairs: np.ndarray, add: bool
+    synchronous: bool, arrived: Arrived, site: int, weight: np.ndarray, pairs: np.ndarray, add: bool, capped: bool
 ) -> np.ndarray:
     """(values, values): the site's availability after sending one value and receiving another."""
-    work = new_site(arrived, MOST_LINKS_A_SITE - len(arrived.sent_from[site]))
+    room = MOST_LINKS_A_SITE - len(arrived.sent_from[site]) if capped else _most_of_a_role(arrived, weight)
+    work = new_site(arrived, room)
     alike, opposite = arrived.far(arrived.gaps.transmit_transmit), arrived.far(arrived.gaps.transmit_receive)
     scores = np.zeros(pairs.shape, np.int64)
     _score_pairs(work, weight, alike, opposite, np.ascontiguousarray(pairs), synchronous, add, scores)
     return scores
+
+
+def _most_of_a_role(arrived: Arrived, weight: np.ndarray) -> int:
+    """How many of the available values fit together, for sending or for receiving."""
+    most, gap = 0, max(1, arrived.gaps.transmit_transmit)
+    for role in (SEND, RECEIVE):
+        taken: list[int] = []
+        for value in arrived.domain[weight[role] >= 0].tolist():
+            taken += [value] if not taken or value >= taken[-1] + gap else []
+        most = max(most, len(taken))
+    return most
 
 
 @compiled

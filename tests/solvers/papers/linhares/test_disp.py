@@ -62,8 +62,8 @@ def test_a_neighbourhood_reaches_a_tenth_beyond_the_longest_link(distance, near)
     assert neighbourhood_weights(arrived, 0)[0].tolist() == ([6, 6, 7] if near else [7, 7, 7])
 
 
-@pytest.mark.parametrize(("number", "combine"), list(product(range(1, 7), ("max", "sum"))))
-def test_the_six_rules_are_three_measures_without_and_with_weights(number, combine):
+@pytest.mark.parametrize(("number", "combine", "cap"), list(product(range(1, 7), ("max", "sum"), (True, False))))
+def test_the_six_rules_are_three_measures_without_and_with_weights(number, combine, cap):
     """Table 2. The exact measures themselves are held against brute force above."""
     arrivals, weighted, link = Arrivals(random_scenario(3, values=14)), number > 3, 3
     arrived = arrivals.nothing_yet()
@@ -77,11 +77,11 @@ def test_the_six_rules_are_three_measures_without_and_with_weights(number, combi
         free, weights = arrived.available_beside(site, values), neighbourhood_weights(arrived, site) if weighted else 1
         if number % 3 == 1:
             return {"max": max, "sum": sum}[combine]((free * weights).sum(axis=1))
-        work = new_site(arrived, 8 - len(arrived.sent_from[site]))
+        work = new_site(arrived, 8 - len(arrived.sent_from[site]) if cap else 14)
         work.weight[:] = np.where(free, weights, NONE)
         return availability(work, number % 3 == 0, combine == "sum")
 
-    scores = getattr(disp, f"disp{number}")(arrived, link, pairs, combine=combine)
+    scores = getattr(disp, f"disp{number}")(arrived, link, pairs, combine=combine, degree_cap=cap)
     for pair in np.argwhere(pairs).tolist():
         values = arrived.value | dict(zip(paths, pair, strict=True))
         assert scores[*pair] == sum(room(arrived.sender[path], values) for path in paths)
