@@ -1,14 +1,21 @@
-"""Start-up, memory and speed of the papers' methods for radio links. With the argument `quality`, their costs."""
+"""Start-up, memory and speed of the papers' methods for radio links.
 
+With the argument `quality` it gives their costs, and with `optimum` how often LNS finds a known optimum.
+"""
+
+import importlib
 import sys
 import tempfile
 import timeit
+from itertools import count, islice
 
 import numpy as np
-from measuring import DATA, freqlab, python
+from measuring import DATA, ROOT, freqlab, python
 
 import solvers
 from solvers.core.plan import to_frequencies
+from solvers.core.score import Score
+from solvers.problems.links.generator import fappg_look_alike
 from solvers.problems.links.network import LinkNetwork
 
 METHODS = ("lns", "sa", "ts")
@@ -50,5 +57,21 @@ def quality() -> None:
         print(f"{folder.name}, 3 s: {costs}", flush=True)
 
 
+def optimum() -> None:
+    def rank(score: Score) -> tuple:
+        return score.objective, 0 if score.objective else score.metrics["span"]
+
+    smallest = [solvers.solve(fappg_look_alike("01_0016"), "lns", work=1, seed=seed).score for seed in range(10)]
+    print(f"fappg/01_0016: span 409 with {sum(rank(score) == (0, 409) for score in smallest)} of 10 seeds")
+
+    sys.path.insert(0, str(ROOT))
+    instances, brute_force = (importlib.import_module(f"tests.support.{name}") for name in ("instances", "brute_force"))
+    cumulative = (one for seed in count() if len((one := instances.random_links(seed, 6, 6)).cumulative.victim))
+    best = ((one, min((rank(s) for _, s in brute_force.feasible_link_plans(one)), default=None)) for one in cumulative)
+    solvable = islice(((network, least) for network, least in best if least), 100)
+    reached = sum(rank(solvers.solve(network, "lns", work=0.05).score) == least for network, least in solvable)
+    print(f"cumulative networks of six links: the optimum of brute force on {reached} of 100")
+
+
 if __name__ == "__main__":
-    quality() if sys.argv[1:] == ["quality"] else main()
+    {"": main, "quality": quality, "optimum": optimum}["".join(sys.argv[1:])]()

@@ -3,6 +3,7 @@
 Each changes one thing about a comparison on the fitted look-alikes. None of these changes is part of a paper's method.
 """
 
+import json
 import sys
 from collections.abc import Callable, Mapping
 from concurrent.futures import ProcessPoolExecutor
@@ -11,17 +12,30 @@ from functools import partial
 from typing import Any, NamedTuple
 from unittest import mock
 
+import numba
 import numpy as np
 import pandas as pd
 
 from pipeline.grids.catalogue import find
+from pipeline.report.papers import dupont
 from pipeline.report.statistics import Effect, compare, describe, mean_criteria
+from solvers.compiled.rng import below
 from solvers.core.instance import Instance
 from solvers.core.search import Search
+from solvers.engines.cells.flat import FlatCells, random_channels
+from solvers.engines.cells.matrix import Matrix, stamp
 from solvers.engines.deployment.arrived import Arrived
+from solvers.engines.links.flat import FlatLinks
+from solvers.engines.links.tally import NEVER
 from solvers.methods import method_named, model_named
 from solvers.papers.linhares import disp
-from solvers.problems.deployment.scenario import MOST_LINKS_A_SITE
+from solvers.papers.mabed import ts as cell_ts
+from solvers.papers.palpant import lns
+from solvers.papers.palpant.bare import BarePlan
+from solvers.papers.palpant.subproblem import Subproblem, close, free, solve_exactly
+from solvers.problems.deployment import generator as scenarios
+from solvers.problems.deployment.scenario import MOST_LINKS_A_SITE, Scenario, with_domain
+from solvers.problems.fitted import SHAPES
 from solvers.running import run
 
 
@@ -88,7 +102,89 @@ def availability() -> None:
         )
 
 
-EXPERIMENTS = {experiment.__name__: experiment for experiment in (availability,)}
+def _on_domain(domain: str, shape: Mapping[str, Any], scenario: Scenario) -> Scenario:
+    name = scenario.name[-2:]
+    fitted = json.loads(SHAPES.read_text())["scenarios"][scenarios.GROUPS[name]]
+    return with_domain(scenarios.scenario_look_alike(name, 0, scenarios.Shape(**fitted | shape)), domain)
+
+
+def _deployed(shape: Mapping[str, Any], **given: Any) -> pd.DataFrame:
+    sides = {domain: Side("deploy", given, change=partial(_on_domain, domain, shape)) for domain in ("D1", "D2")}
+    return pd.concat([runs(side, "fitted/scenarios/*").assign(domain=domain) for domain, side in sides.items()])
+
+
+def repairs() -> None:
+    show(
+        "rep-lbb against rep with one seed",
+        _deployed({}),
+        _deployed({}, repair="rep", tabu_seeds=1),
+        Effect.TOTAL,
+        "repairs",
+    )
+
+
+def domains() -> None:
+    (test,) = dupont.CLAIMS[-1].tests
+    for shape in ({"far_field": 0.15}, {"hubs_first": 0}, {"busy": 0.0}):
+        c = test.run(_deployed(shape).assign(**dupont.BASE))
+        print(f"D2 against D1 with {shape}: {describe(c, 'fewer repairs a blocking')}, p = {c.p:.2g}", flush=True)
+
+
+@numba.njit(_nrt=False)
+def _rounds_with_equals(flat: FlatLinks, plan: BarePlan, sub: Subproblem, parts: Any, pause: int) -> None:
+    """Like those of LNS, but a plan of equal interference is kept too, against equation 33."""
+    while plan.effort.steps < pause and plan.totals.cost > flat.unavoidable:
+        for part in range(len(parts.patience)):
+            count, bound = lns._around_a_violation(flat, plan, sub, parts, part), plan.totals.cost
+            if count:
+                free(flat, plan, sub, count)
+                sub.windows[0].floor, sub.windows[0].ceiling = 0, NEVER - 1
+                solve_exactly(flat, plan, sub, count, bound - below(plan.rng, 2), NEVER - 1, parts.nodes)
+                close(flat, plan, sub, count)
+        plan.effort.steps += 4 * len(parts.patience)
+
+
+def _keeping_equals() -> AbstractContextManager:
+    return mock.patch.object(lns, "_exact_rounds", _rounds_with_equals)
+
+
+def lns_against_ts() -> None:
+    ts = runs(Side("ts", {"random_eviction": False, "sliding_window": False}, 4), "fitted/fappg/*")
+    for text, patch in (("as published", nullcontext), ("keeping equal plans", _keeping_equals)):
+        show(f"lns {text}, against ts", runs(Side("lns", {}, 4, patch), "fitted/fappg/*"), ts, Effect.WINS)
+
+
+def _as_gts_starts(flat: FlatCells, matrix: Matrix) -> tuple[np.ndarray, int]:
+    channels = random_channels(flat, np.random.default_rng(1))
+    return channels, sum(stamp(flat, matrix, carrier, channel, 1) for carrier, channel in enumerate(channels))
+
+
+def _ts_from_random() -> AbstractContextManager:
+    return mock.patch.object(cell_ts, "place_by_saturation", _as_gts_starts)
+
+
+def gts_against_ts() -> None:
+    def costs(method: str, patch: Callable[[], AbstractContextManager] = nullcontext, **given: Any) -> pd.DataFrame:
+        return runs(Side(method, given, 4, patch), "fitted/traffic/*")
+
+    gts, ts = costs("gts"), costs("ts")
+    show("gts against ts", gts, ts, Effect.RELATIVE)
+    show("gts against ts from a random start", gts, costs("ts", _ts_from_random), Effect.RELATIVE)
+    for given in ({"may_stay": True}, {"population": 50}, {"crossover_rate": 1.0}):
+        show(f"gts with {given}, against ts", costs("gts", nullcontext, **given), ts, Effect.RELATIVE)
+
+
+def traffic_models() -> None:
+    for method in ("auto",):
+        sides = [runs(Side(method, {}, 2, model=model), "fitted/traffic/*", 3) for model in ("dynamic", "2bh")]
+        for metric in ("objective", "lost_erlang_estimate"):
+            show(f"dynamic against 2bh by {method}, in {metric}", sides[0], sides[1], Effect.RELATIVE, metric)
+
+
+EXPERIMENTS = {
+    experiment.__name__: experiment
+    for experiment in (repairs, domains, availability, lns_against_ts, gts_against_ts, traffic_models)
+}
 
 if __name__ == "__main__":
     with ProcessPoolExecutor() as POOL:
