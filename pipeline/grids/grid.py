@@ -182,6 +182,7 @@ def _rows(grid: Grid, key: str, study: Study, request: Request) -> Iterator[dict
             )
         family = family_of(given)
         variants: dict[tuple, str] = {}
+        origins: dict[tuple, str] = {}  # an instance of equal content but another origin may stand for this one
         derivable = set()
         for point in _points({"method": _choices(study, given, request), **axes}, study.one_at_a_time):
             choice = point.pop("method")
@@ -190,7 +191,7 @@ def _rows(grid: Grid, key: str, study: Study, request: Request) -> Iterator[dict
                 instance = given
                 for axis, value in changes:
                     instance = family.axes[axis](instance, value)
-                variants[changes] = instance.fingerprint()
+                variants[changes], origins[changes] = instance.fingerprint(), instance.origin
                 grid.instances.setdefault(variants[changes], instance)
             instance = grid.instances[variants[changes]]
             model = point.get("model", next(iter(MODELS[instance.family]), None))
@@ -224,14 +225,14 @@ def _rows(grid: Grid, key: str, study: Study, request: Request) -> Iterator[dict
                 "instance": given.name,
                 "case": " ".join([given.name, *(str(value) for _, value in changes)]),
                 "group": entry.group,
-                "origin": instance.origin or ("public" if entry.public else "own"),
+                "origin": origins[changes] or ("public" if entry.public else "own"),
                 "method": choice.label,
                 "variant": " ".join([choice.label, *varied]),
                 "objective_name": study.objective,
                 "work": study.work,
                 "seconds": study.seconds,
                 "repeatable": study.seconds is None and getattr(choice.method, "repeatable", True),
-                "best_known": None if instance.origin else entry.best_known(study.objective),
+                "best_known": None if origins[changes] else entry.best_known(study.objective),
                 **dict(changes),
                 **({"model": model} if model else {}),
                 **{

@@ -1,6 +1,7 @@
 """Which studies and instances the papers' grids have."""
 
 from pipeline.grids.config import CONF, compose_request
+from pipeline.grids.grid import expand
 from tests.support.files import write_grid
 
 
@@ -46,3 +47,10 @@ def test_like_merges_axes_and_replaces_lists(tmp_path):
     write_grid(tmp_path, "own", f"studies:\n  {first}\n  b: {{like: a, methods: [o], axes: {{p: 5}}}}\n")
     second = studies("+grid=own", folder=tmp_path)["b"]
     assert (second.instances, second.methods, second.axes, second.seeds) == (["x"], ["o"], {"p": 5, "q": 3}, 4)
+
+
+def test_twins_of_equal_content_share_their_runs_and_keep_their_own_sets(tmp_path):
+    study = "{instances: [fitted/traffic/B_63_1, traffic/B_63_1], methods: [ts], work: 1}"
+    write_grid(tmp_path, "own", f"studies:\n  twins: {study}\n")
+    grid = expand(compose_request(["+grid=own"], tmp_path))
+    assert (len(grid.runs), [row["origin"] for row in grid.rows]) == (1, ["fitted look-alike", "look-alike"])
