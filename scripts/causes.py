@@ -17,13 +17,14 @@ import numpy as np
 import pandas as pd
 
 from pipeline.grids.catalogue import find
-from pipeline.report.papers import dupont
+from pipeline.report.papers import dupont, palpant
 from pipeline.report.statistics import Effect, compare, describe, mean_criteria
 from solvers.compiled.rng import below
 from solvers.core.instance import Instance
 from solvers.core.search import Search
 from solvers.engines.cells.flat import FlatCells, random_channels
 from solvers.engines.cells.matrix import Matrix, stamp
+from solvers.engines.cells.tally import CellTally, move
 from solvers.engines.deployment.arrived import Arrived
 from solvers.engines.links.flat import FlatLinks
 from solvers.engines.links.tally import NEVER
@@ -37,6 +38,12 @@ from solvers.problems.deployment import generator as scenarios
 from solvers.problems.deployment.scenario import MOST_LINKS_A_SITE, Scenario, with_domain
 from solvers.problems.fitted import SHAPES
 from solvers.running import run
+
+AS_PUBLISHED: dict[str, dict[str, bool]] = {
+    "lns": {},
+    "sa": dict.fromkeys(("cool_restarts", "conflict_focus", "one_unit", "sliding_window"), False),
+    "ts": dict.fromkeys(("random_eviction", "sliding_window"), False),
+}
 
 
 class Side(NamedTuple):
@@ -113,16 +120,6 @@ def _deployed(shape: Mapping[str, Any], **given: Any) -> pd.DataFrame:
     return pd.concat([runs(side, "fitted/scenarios/*").assign(domain=domain) for domain, side in sides.items()])
 
 
-def repairs() -> None:
-    show(
-        "rep-lbb against rep with one seed",
-        _deployed({}),
-        _deployed({}, repair="rep", tabu_seeds=1),
-        Effect.TOTAL,
-        "repairs",
-    )
-
-
 def domains() -> None:
     (test,) = dupont.CLAIMS[-1].tests
     for shape in ({"far_field": 0.15}, {"hubs_first": 0}, {"busy": 0.0}):
@@ -149,14 +146,45 @@ def _keeping_equals() -> AbstractContextManager:
 
 
 def lns_against_ts() -> None:
-    ts = runs(Side("ts", {"random_eviction": False, "sliding_window": False}, 4), "fitted/fappg/*")
+    ts = runs(Side("ts", AS_PUBLISHED["ts"], 4), "fitted/fappg/*")
     for text, patch in (("as published", nullcontext), ("keeping equal plans", _keeping_equals)):
         show(f"lns {text}, against ts", runs(Side("lns", {}, 4, patch), "fitted/fappg/*"), ts, Effect.WINS)
+
+
+def components() -> None:
+    (test,) = palpant.CLAIMS[2].tests
+    for work in (0.1, 0.4):
+        sides = [
+            runs(Side(method, given, work), "fitted/fappg/*").assign(method=method, model="cumulative")
+            for method, given in AS_PUBLISHED.items()
+        ]
+        c = test.run(pd.concat(sides))
+        print(f"many components against few, at {work} work: {describe(c, 'more net wins')}, p = {c.p:.2g}", flush=True)
 
 
 def _as_gts_starts(flat: FlatCells, matrix: Matrix) -> tuple[np.ndarray, int]:
     channels = random_channels(flat, np.random.default_rng(1))
     return channels, sum(stamp(flat, matrix, carrier, channel, 1) for carrier, channel in enumerate(channels))
+
+
+_ADVANCE = cell_ts.advance
+
+
+@numba.njit(_nrt=False)
+def _advance_and_return(flat: FlatCells, tally: CellTally, matrix: Matrix, walk: Any, pause: int) -> None:
+    """Like a mutation, TS goes back to its best plan after 30 moves. It keeps its list."""
+    while walk.counters.steps < pause:
+        for _ in range(30):
+            _ADVANCE(flat, tally, matrix, walk, walk.counters.steps + 1)
+        for carrier, channel in enumerate(walk.best):
+            if tally.channel[carrier] != channel:
+                stamp(flat, matrix, carrier, tally.channel[carrier], -1)
+                stamp(flat, matrix, carrier, channel, 1)
+                move(flat, tally, carrier, channel)
+
+
+def _ts_returning() -> AbstractContextManager:
+    return mock.patch.object(cell_ts, "advance", _advance_and_return)
 
 
 def _ts_from_random() -> AbstractContextManager:
@@ -170,20 +198,37 @@ def gts_against_ts() -> None:
     gts, ts = costs("gts"), costs("ts")
     show("gts against ts", gts, ts, Effect.RELATIVE)
     show("gts against ts from a random start", gts, costs("ts", _ts_from_random), Effect.RELATIVE)
+    show("gts against ts that returns to its best plan", gts, costs("ts", _ts_returning), Effect.RELATIVE)
     for given in ({"may_stay": True}, {"population": 50}, {"crossover_rate": 1.0}):
         show(f"gts with {given}, against ts", costs("gts", nullcontext, **given), ts, Effect.RELATIVE)
 
 
+def gts_parameters() -> None:
+    """On the two instances of Tables 1 and 2, with several seeds."""
+    for tabu_size, length in ((200, 30), (20, 30), (2000, 30), (200, 5), (200, 500)):
+        given = {"tabu_size": tabu_size, "mutation_length": length, "generations": 100_000}
+        costs = runs(Side("gts", given, 12), "fitted/traffic/B_63_?", 5).groupby("instance").objective
+        figures = (f"{mean:.1f} ± {deviation:.1f}" for mean, deviation in zip(costs.mean(), costs.std(), strict=True))
+        print(f"list {tabu_size}, length {length}: {' and '.join(figures)}", flush=True)
+
+
 def traffic_models() -> None:
-    for method in ("auto",):
-        sides = [runs(Side(method, {}, 2, model=model), "fitted/traffic/*", 3) for model in ("dynamic", "2bh")]
-        for metric in ("objective", "lost_erlang_estimate"):
-            show(f"dynamic against 2bh by {method}, in {metric}", sides[0], sides[1], Effect.RELATIVE, metric)
+    dynamic, static = (runs(Side("auto", {}, 2, model=model), "fitted/traffic/*", 3) for model in ("dynamic", "2bh"))
+    for metric in ("objective", "lost_erlang_estimate"):
+        show(f"dynamic against 2bh by auto, in {metric}", dynamic, static, Effect.RELATIVE, metric)
 
 
 EXPERIMENTS = {
     experiment.__name__: experiment
-    for experiment in (repairs, domains, availability, lns_against_ts, gts_against_ts, traffic_models)
+    for experiment in (
+        domains,
+        availability,
+        lns_against_ts,
+        components,
+        gts_against_ts,
+        gts_parameters,
+        traffic_models,
+    )
 }
 
 if __name__ == "__main__":

@@ -20,7 +20,7 @@ from solvers.engines.deployment.arrived import Arrived
 from solvers.engines.deployment.repair import Repair, RepairLimits
 from solvers.papers.dupont.tabu_repair import tabu_repair
 
-BACKTRACKS_PER_WORK = 3e7
+BACKTRACKS_PER_WORK = 3.5e7
 SET_UP_WORK = 2e-3
 
 
