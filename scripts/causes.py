@@ -218,18 +218,8 @@ def traffic_models() -> None:
         show(f"dynamic against 2bh by auto, in {metric}", dynamic, static, Effect.RELATIVE, metric)
 
 
-EXPERIMENTS = {
-    experiment.__name__: experiment
-    for experiment in (
-        domains,
-        availability,
-        lns_against_ts,
-        components,
-        gts_against_ts,
-        gts_parameters,
-        traffic_models,
-    )
-}
+_ALL = domains, availability, lns_against_ts, components, gts_against_ts, gts_parameters, traffic_models
+EXPERIMENTS = {experiment.__name__: experiment for experiment in _ALL}
 
 if __name__ == "__main__":
     with ProcessPoolExecutor() as POOL:
