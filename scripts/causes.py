@@ -39,6 +39,7 @@ from solvers.problems.deployment.scenario import MOST_LINKS_A_SITE, Scenario, wi
 from solvers.problems.fitted import SHAPES
 from solvers.running import run
 
+_AS_COMPILED: dict[str, Any] = {"_nrt": False}
 AS_PUBLISHED: dict[str, dict[str, bool]] = {
     "lns": {},
     "sa": dict.fromkeys(("cool_restarts", "conflict_focus", "one_unit", "sliding_window"), False),
@@ -127,7 +128,7 @@ def domains() -> None:
         print(f"D2 against D1 with {shape}: {describe(c, 'fewer repairs a blocking')}, p = {c.p:.2g}", flush=True)
 
 
-@numba.njit(_nrt=False)
+@numba.njit(**_AS_COMPILED)
 def _rounds_with_equals(flat: FlatLinks, plan: BarePlan, sub: Subproblem, parts: Any, pause: int) -> None:
     """Like those of LNS, but a plan of equal interference is kept too, against equation 33."""
     while plan.effort.steps < pause and plan.totals.cost > flat.unavoidable:
@@ -170,7 +171,7 @@ def _as_gts_starts(flat: FlatCells, matrix: Matrix) -> tuple[np.ndarray, int]:
 _ADVANCE = cell_ts.advance
 
 
-@numba.njit(_nrt=False)
+@numba.njit(**_AS_COMPILED)
 def _advance_and_return(flat: FlatCells, tally: CellTally, matrix: Matrix, walk: Any, pause: int) -> None:
     """Like a mutation, TS goes back to its best plan after 30 moves. It keeps its list."""
     while walk.counters.steps < pause:

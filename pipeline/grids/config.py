@@ -120,11 +120,11 @@ def _inherit(composed: DictConfig) -> None:
     studies = composed.get("studies")
     for key, study in list(studies.items()) if isinstance(studies, DictConfig) else []:
         if isinstance(study, DictConfig) and (like := study.get("like")):
-            require(isinstance(like, str), f"studies.{key}.like must be the name of a study")
+            require(isinstance(like, str), f"studies.{key!s}.like must be the name of a study")
             if isinstance(studies.get(like), DictConfig):
                 studies[key] = OmegaConf.merge(studies[like], study)
             else:
-                warn(f"skipping studies.{key}: it is like '{like}', and the grid has no such study")
+                warn(f"skipping studies.{key!s}: it is like '{like}', and the grid has no such study")
                 del studies[key]
 
 

@@ -4,7 +4,6 @@ from typing import Any
 
 import pandas as pd
 
-from pipeline.grids.catalogue import PUBLIC
 from solvers.core.instance import FITTED, LOOK_ALIKE
 from solvers.problems.fitted import PREFIX
 
@@ -32,7 +31,7 @@ def where(runs: pd.DataFrame, **wanted: Any) -> pd.DataFrame:
 
 def by_set(runs: pd.DataFrame) -> dict[str, pd.DataFrame]:
     names = runs.origin.map({FITTED: "fitted", LOOK_ALIKE: "released", "public": "public"})
-    names = names.fillna(runs.group.isin(PUBLIC).map({True: "public", False: "own"}))
+    names = names.fillna((runs.group == "own").map({True: "own", False: "public"}))  # such as under generated traffic
     return {name: runs[names == name] for name in SETS if (names == name).any()}
 
 
