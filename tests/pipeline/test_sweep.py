@@ -43,12 +43,14 @@ def test_a_second_launch_computes_nothing(smoke):
 
 
 def test_the_terminal_ends_with_the_reports_verdicts_and_the_report_opens_with_them(smoke):
-    printed = freqlab("+grid=smoke", f"out={smoke}", COLUMNS="250").stdout.strip().splitlines()
+    printed = freqlab("+grid=smoke", f"out={smoke}").stdout.strip().splitlines()
     verdicts = pd.read_csv(smoke / "smoke" / "tables" / "verdicts.csv")
     assert "preview" in printed[0] and "mean" not in "".join(printed)
     assert verdicts.claim.is_unique and len(verdicts) > 12
-    for line, row in zip(printed[-len(verdicts) :], verdicts.itertuples(), strict=True):
-        assert re.split(" {2,}", line.strip())[:2] == [row.claim, row.released]
+    rows = [re.split(" {2,}", line.strip()) for line in printed if re.match(r"  \S.*  \S", line)]
+    assert printed[-1].strip().startswith(verdicts.claim.iloc[-1])
+    for (claim, verdict, *_), row in zip(rows[-len(verdicts) :], verdicts.itertuples(), strict=True):
+        assert row.claim.startswith(claim) and verdict == row.released  # a long claim wraps
     page = (smoke / "smoke" / "report.html").read_text()
     assert page.index("<img") < page.index('id="sentences"') < page.index("<table") < page.index(">Attention<")
 
