@@ -19,6 +19,7 @@ from solvers.problems.links.network import Rule
 
 class Counters(Struct):
     iteration: int
+    placed: int  # the iterations that made a move
     freed: int  # the units that are free now
     fewest: int  # that have been free at once
 
@@ -60,13 +61,15 @@ def cn_tabu(flat: FlatLinks, tally: LinkTally, memory: Memory, bound: int, last_
     _evict_anywhere(flat, tally, memory, bound)
     while counters.freed and counters.iteration < last_iteration and tally.effort.steps < pause:
         counters.iteration += 1
-        position, option = _best_move(flat, tally, memory, bound)
+        position, option, expiry = _best_move(flat, tally, memory, bound)
         if option == FREE:
+            counters.iteration = min(expiry - 1, last_iteration)  # nothing can happen before
             continue
         unit = memory.free[position]
         counters.freed -= 1
         memory.free[position] = memory.free[counters.freed]
         place(flat, tally, unit, option)
+        counters.placed += 1
         memory.times_placed[option] += 1
         until = counters.iteration + 1 + memory.times_placed[option] + below(tally.rng, memory.tenure)
         # Now and then the bound is met elsewhere, or old violations would keep their share for ever.
@@ -81,12 +84,15 @@ def cn_tabu(flat: FlatLinks, tally: LinkTally, memory: Memory, bound: int, last_
 
 
 @compiled
-def _best_move(flat: FlatLinks, tally: LinkTally, memory: Memory, bound: int) -> tuple[int, int]:
-    """The move that frees the fewest units, by estimate; ties are drawn. Soft cost breaks near ties."""
+def _best_move(flat: FlatLinks, tally: LinkTally, memory: Memory, bound: int) -> tuple[int, int, int]:
+    """The move that frees the fewest units, by estimate; ties are drawn. Soft cost breaks near ties.
+
+    If there is no move, the last value is the iteration at which the first tabu ends.
+    """
     slack, soft_bits = bound - tally.totals.cost, (1 << flat.shift) - 1
     aspires = memory.counters.freed <= memory.counters.fewest
     per_weight = 1.0 / memory.typical_weight
-    best, best_position, best_option, ties = np.inf, 0, FREE, 0
+    best, best_position, best_option, ties, expiry = np.inf, 0, FREE, 0, NEVER
     for position in range(memory.counters.freed):
         unit = memory.free[position]
         first, count = flat.option_start[unit], price(flat, tally, unit)
@@ -97,11 +103,12 @@ def _best_move(flat: FlatLinks, tally: LinkTally, memory: Memory, bound: int) ->
             if score > best or cost == NEVER or flat.options.own[first + k] > bound:
                 continue
             if memory.tabu_until[first + k] > memory.counters.iteration and not (aspires and cost <= slack):
+                expiry = min(expiry, memory.tabu_until[first + k])
                 continue
             ties = ties + 1 if score == best else 1
             if below(tally.rng, ties) == 0:
                 best, best_position, best_option = score, position, first + k
-    return best_position, best_option
+    return best_position, best_option, expiry
 
 
 @compiled

@@ -242,9 +242,14 @@ def in_conflict(flat: FlatLinks, tally: LinkTally, unit: int) -> bool:
         return False
     if tally.table[tally.choice[unit]] > 0:
         return True
+    return in_violated_sum(flat, tally.load, unit)
+
+
+@inlined
+def in_violated_sum(flat: FlatLinks, load: np.ndarray, unit: int) -> bool:
     for term in range(flat.term_start[unit], flat.term_start[unit + 1]):
         k = flat.terms[term].constraint
-        if tally.load[k] > flat.sums[k].threshold:
+        if load[k] > flat.sums[k].threshold:
             return True
     return False
 

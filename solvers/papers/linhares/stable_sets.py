@@ -41,10 +41,9 @@ class Site(NamedTuple):
 
 def new_site(arrived: Arrived, room: int) -> Site:
     domain, gaps = arrived.domain, arrived.gaps
-    steps = np.maximum(1, [gaps.transmit_transmit, gaps.transmit_receive])
     return Site(
         domain=domain,
-        beyond=ints(np.searchsorted(domain, domain + steps[:, None])),
+        beyond=_beyond(arrived),
         weight=np.zeros((2, len(domain)), np.int64),
         best=np.full((len(domain) + 1, 2, room + 1, room + 1), NONE),
         trail=Level.rows(2 * room + 1),
@@ -52,6 +51,11 @@ def new_site(arrived: Arrived, room: int) -> Site:
         room=room,
         duplex=int(gaps.duplex),
     )
+
+
+def _beyond(arrived: Arrived) -> np.ndarray:
+    steps = np.maximum(1, [arrived.gaps.transmit_transmit, arrived.gaps.transmit_receive])
+    return ints(np.searchsorted(arrived.domain, arrived.domain + steps[:, None]))
 
 
 def stable_set_scores(
@@ -68,13 +72,17 @@ def stable_set_scores(
 
 def _most_of_a_role(arrived: Arrived, weight: np.ndarray) -> int:
     """How many of the available values fit together, for sending or for receiving."""
-    most, gap = 0, max(1, arrived.gaps.transmit_transmit)
-    for role in (SEND, RECEIVE):
-        taken: list[int] = []
-        for value in arrived.domain[weight[role] >= 0].tolist():
-            taken += [value] if not taken or value >= taken[-1] + gap else []
-        most = max(most, len(taken))
-    return most
+    beyond = _beyond(arrived)
+    return max(_fitting(weight, beyond, role, len(arrived.domain)) for role in (SEND, RECEIVE))
+
+
+@compiled
+def _fitting(weight: np.ndarray, beyond: np.ndarray, role: int, most: int) -> int:
+    """How many of a role's available values fit together, up to `most`."""
+    count = k = 0
+    while k < weight.shape[1] and count < most:
+        count, k = (count + 1, beyond[0, k]) if weight[role, k] >= 0 else (count, k + 1)
+    return count
 
 
 @compiled
@@ -117,9 +125,7 @@ def _tabulate(site: Site, mixed: bool) -> int:
     best, values = site.best, len(site.domain)
     fits = 0
     for role in range(2):
-        count = k = 0
-        while k < values and count < site.room:
-            count, k = (count + 1, site.beyond[0, k]) if site.weight[role, k] >= 0 else (count, k + 1)
+        count = _fitting(site.weight, site.beyond, role, site.room)
         fits = min(fits, count) if mixed and role else max(fits, count)
     for k in range(values - 1, -1, -1):
         for role in range(2):

@@ -10,7 +10,7 @@ import numpy as np
 
 from solvers.compiled.jit import compiled, inlined
 from solvers.engines.links.flat import FlatLinks
-from solvers.engines.links.tally import FREE, Effort, LinkTally, Totals, is_broken, load_sums
+from solvers.engines.links.tally import FREE, Effort, LinkTally, Totals, in_violated_sum, is_broken, load_sums
 
 
 class BarePlan(NamedTuple):
@@ -61,8 +61,6 @@ def put(flat: FlatLinks, plan: BarePlan, unit: int, option: int) -> None:
 @compiled
 def violates(flat: FlatLinks, plan: BarePlan, unit: int) -> bool:
     """Whether a placed unit takes part in a violated constraint."""
-    for term in range(flat.term_start[unit], flat.term_start[unit + 1]):
-        k = flat.terms[term].constraint
-        if plan.load[k] > flat.sums[k].threshold:
-            return True
+    if in_violated_sum(flat, plan.load, unit):
+        return True
     return _own_cost(flat, plan, unit) > 0

@@ -193,5 +193,5 @@ def _draw(
     draw, pick = uniform(tally.rng) * total, 0
     while pick < count - 1 and odds[pick] <= draw:
         pick += 1
-    tally.effort.steps += 5 * count + 200
+    tally.effort.steps += 5 * count + 50
     return pick

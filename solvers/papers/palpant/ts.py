@@ -19,6 +19,8 @@ from solvers.problems.links.derived import posed
 from solvers.problems.links.network import LinkNetwork
 
 STEPS_PER_WORK = 9e8
+STEPS_PER_ARC = 60
+"""What a move takes for each arc of its unit, beyond the steps that CN-Tabu counts. It matters on dense networks."""
 
 
 @dataclass(frozen=True)
@@ -60,8 +62,12 @@ def _decide(best: LinkIncumbent, memory: Memory, bound: int, iterations: int) ->
     memory.counters.fewest = len(memory.units)
     best.tally.effort.steps += len(memory.times_placed) // 2
     last = memory.counters.iteration + iterations
+    per_move = STEPS_PER_ARC * len(best.flat.arcs) // len(memory.units)
     while memory.counters.iteration < last and best.search.running:
-        if cn_tabu(best.flat, best.tally, memory, bound, last, best.next_pause()):
+        before = memory.counters.placed
+        decided = cn_tabu(best.flat, best.tally, memory, bound, last, best.next_pause())
+        best.tally.effort.steps += (memory.counters.placed - before) * per_move
+        if decided:
             best.offer(best.tally.choice, best.tally.totals.cost)
             return True
         best.charge()

@@ -55,3 +55,13 @@ def test_a_move_evicts_the_fewest_and_forbids_their_return():
     assert (a, b, c) == (0, 0, FREE) and d in (2, 3)
     # Until the iteration after next, and one more for the one time that `d` has had this frequency.
     assert memory.tabu_until[8:12].tolist() == [3 * (abs(value - d) < 2) for value in range(4)]
+
+
+@pytest.mark.parametrize(("last", "placed"), [(10**9 - 1, FREE), (10**9, 2)])
+def test_while_every_move_is_tabu_it_skips_to_the_first_expiry_and_no_further(last, placed):
+    flat, tally, memory = searching(plain_links(2, range(3), [(0, 1, Rule.AT_LEAST, 1, HARD)]))
+    adopt(flat, tally, ints([0, FREE]))
+    memory.counters.fewest = 0  # so that no move is let through as a record
+    memory.tabu_until[3:6] = [10**9 + 5, 10**9 + 1, 10**9]
+    cn_tabu(flat, tally, memory, 0, last, 10**5)
+    assert (memory.counters.iteration, tally.frequency[1]) == (last, placed)
