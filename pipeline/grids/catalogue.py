@@ -71,9 +71,7 @@ def find(pattern: str, data: str | None = None, seed: int = 0) -> tuple[Entry, .
 
 def built_in(name: str, seed: int = 0) -> Instance | None:
     """One instance as `collection/name`, or by its name alone. None if the name is of no collection."""
-    collection, _, wanted = name.rpartition("/")
-    if collection.startswith("fitted/"):
-        collection, _, wanted = name.partition("/")
+    collection, wanted = name.split("/", 1) if "/" in name else ("", name)
     for key, known in GENERATED.items():
         if collection in (key, "") and wanted in known.groups:
             return _generate(key, wanted, seed)

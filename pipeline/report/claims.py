@@ -50,8 +50,8 @@ class Claim:
     """If this is the claim before it again, with a method read in another way: how."""
     own_table: pd.DataFrame | None = field(default=None, compare=False)
     """The paper's figures by instance, in the form of runs."""
-    our_limits: Callable[[pd.DataFrame, pd.Series], dict[str, pd.Series]] = lambda runs, catching_up: {}
-    """From a study's runs, and those that were catching up: each limit's name, and the runs that it decided."""
+    our_limits: Callable[["Claim", pd.DataFrame], dict[str, pd.Series]] = lambda claim, runs: {}
+    """Each limit's name, and the runs that it decided."""
     unstarted: Callable[[pd.DataFrame], dict[str, pd.Series]] = lambda runs: {}
     """Each main phase, and the runs that never reached it."""
 
@@ -145,7 +145,7 @@ def judge(claim: Claim, study: str, runs: pd.DataFrame, budget: str) -> Judged:
         return {name: count for name, decided in causes.items() if (count := int((decided & used).sum()))}
 
     comparisons = holm([test.run(runs) for test in claim.tests])
-    held_back, unstarted = counts(claim.our_limits(runs, catching_up(claim, runs))), counts(claim.unstarted(runs))
+    held_back, unstarted = counts(claim.our_limits(claim, runs)), counts(claim.unstarted(runs))
     return Judged(claim, study, f"{origins}, budget {budget}", comparisons, int(used.sum()), held_back, unstarted)
 
 

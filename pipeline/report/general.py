@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from pipeline.report.selecting import are_deployments
 from pipeline.report.statistics import Effect, compare, holm, mean_criteria, ranks
 from pipeline.report.table import Table, columns, shown
 from pipeline.report.verdicts import COMPARISON_COLUMNS, comparison_cells
@@ -112,8 +113,7 @@ def _tests(key: str, runs: pd.DataFrame, variants: list[str], metric: str) -> Ta
         if len(variants) <= ALL_PAIRS_UP_TO
         else [(variants[0], other) for other in variants[1:]]
     )
-    counted = "blockings" in runs and runs.blockings.notna().any()
-    results = holm([compare(sides[a], sides[b], Effect.TOTAL if counted else None) for a, b in pairs])
+    results = holm([compare(sides[a], sides[b], Effect.TOTAL if are_deployments(runs) else None) for a, b in pairs])
     rows = [
         [a, b, c.scale.value, *comparison_cells(c, c.scale.value)] for (a, b), c in zip(pairs, results, strict=True)
     ]

@@ -45,6 +45,10 @@ def mean(runs: pd.DataFrame, metric: str) -> float:
     return float(runs.groupby("instance")[metric].mean().mean()) if len(runs) and metric in runs else float("nan")
 
 
+def are_deployments(runs: pd.DataFrame) -> bool:
+    return "blockings" in runs and bool(runs.blockings.notna().any())
+
+
 def labelled(runs: pd.DataFrame, axes: list[str]) -> pd.DataFrame:
     """Name each run's `variant` by what distinguishes it among these runs."""
     varying = [axis for axis in axes if axis in runs and (runs.groupby("case")[axis].nunique() > 1).any()]

@@ -9,7 +9,7 @@ import pandas as pd
 
 from pipeline.records.store import Store
 from pipeline.report.papers.mabed import MODELS, busiest_under_both_models
-from pipeline.report.selecting import where
+from pipeline.report.selecting import are_deployments, where
 from pipeline.report.statistics import mean_criteria
 
 MOST_LINES = 8
@@ -50,8 +50,7 @@ def plots(key: str, runs: pd.DataFrame, axes: list[str], store: Store) -> Iterat
     ]
     candidates = [_by_period(key, runs)]
     if variants <= MOST_LINES:
-        deployed = "blockings" in runs and runs.blockings.notna().any()
-        candidates.append((_blockings if deployed else _convergence)(key, runs, store))
+        candidates.append((_blockings if are_deployments(runs) else _convergence)(key, runs, store))
         candidates.append(_profile(key, runs))
     if len(numeric) == 2 and len(runs[numeric].drop_duplicates()) == runs[numeric].nunique().prod() <= 400:
         candidates.append(_heat_map(key, runs, *numeric))
@@ -96,7 +95,7 @@ def _convergence(key: str, runs: pd.DataFrame, store: Store) -> Plot:
 def _profile(key: str, runs: pd.DataFrame) -> Plot:
     means = mean_criteria(runs, by=("case", "variant"))
     value, span = (means[name].where(means.unsolved == 0).unstack() for name in ("value", "span"))
-    counts = "blockings" in runs and runs.blockings.notna().any()
+    counts = are_deployments(runs)
     value = value + 1 if counts else value
     ratio = value.div(value.min(axis=1), axis=0).where(value > 0, span.div(span.min(axis=1), axis=0).fillna(1))
     ratio = ratio.where(value.notna(), np.inf)

@@ -10,6 +10,7 @@ from rich import box
 from rich.table import Table
 
 from pipeline.console import out
+from pipeline.report.selecting import are_deployments
 from solvers.core.objectives import objective_named
 
 MOST_VARIANTS = 12
@@ -99,5 +100,4 @@ def _by_variant(study: str, rows: pd.DataFrame) -> Table:
 
 def _measure(rows: pd.DataFrame) -> str:
     """What the column `objective` holds."""
-    deployed = "blockings" in rows and rows.blockings.notna().any()
-    return " or ".join(rows.objective_name.fillna("blockings" if deployed else "interference").unique())
+    return " or ".join(rows.objective_name.fillna("blockings" if are_deployments(rows) else "interference").unique())

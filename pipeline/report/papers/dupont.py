@@ -33,7 +33,7 @@ def _claim(text: str, change: str, metric: str, margin: float | None = None) -> 
     return Claim(text, f"fewer {metric} in total", [test], margin, our_limits=_our_limits)
 
 
-def _our_limits(runs: pd.DataFrame, _: pd.Series) -> dict[str, pd.Series]:
+def _our_limits(_: Claim, runs: pd.DataFrame) -> dict[str, pd.Series]:
     """Rep-LBB's limit is the method itself once it is as high as the paper's. The paper gives none for CN-Tabu."""
     if "repair" not in runs:
         return {}

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from pipeline.report.claims import Claim, Test, column, lower_by, versus
+from pipeline.report.claims import Claim, Test, catching_up, column, lower_by, versus
 from pipeline.report.papers.published import MABED_1, MABED_2, MABED_3, MABED_4, MABED_4_TOTAL, MABED_4_WORST_CELL
 from pipeline.report.selecting import mean, twin, where
 from pipeline.report.statistics import Effect
@@ -27,7 +27,7 @@ _TABLE_3 = pd.DataFrame(
     for name, row in MABED_3.items()
     for method, (_, cost) in zip(METHODS, row, strict=True)
 )
-"""By cost alone, as the paper argues: its means include runs with broken separations, which cannot be told apart."""
+"""The paper also counts broken separations. We judge by cost alone, since its means mix runs with and without any."""
 
 
 def _against(rival: int) -> Test:
@@ -36,12 +36,12 @@ def _against(rival: int) -> Test:
     return versus(f"gts against {METHODS[rival]}", published, first, second, "objective", Effect.RELATIVE)
 
 
-def _our_limits(runs: pd.DataFrame, catching_up: pd.Series) -> dict[str, pd.Series]:
+def _our_limits(claim: Claim, runs: pd.DataFrame) -> dict[str, pd.Series]:
     """TS makes no generations. It had the paper's time if GTS, with the same work on the same case, made them all."""
     made = column(runs, "generations_run")
     of_gts = made.where(runs.index.isin(where(runs, part=OF_METHODS, method="gts").index))
     made = made.fillna(of_gts.groupby(runs.case).transform("min"))
-    return {"our shorter search": ~(made >= PAPERS_GENERATIONS) & catching_up}
+    return {"our shorter search": ~(made >= PAPERS_GENERATIONS) & catching_up(claim, runs)}
 
 
 def _unstarted(runs: pd.DataFrame) -> dict[str, pd.Series]:

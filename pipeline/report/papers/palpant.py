@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from pipeline.report.claims import Claim, Test, column, versus
+from pipeline.report.claims import Claim, Test, catching_up, column, versus
 from pipeline.report.papers.published import PALPANT
 from pipeline.report.selecting import mean, twin, where
 from pipeline.report.statistics import Comparison, Effect, compare_groups, mean_criteria, signed_differences
@@ -48,9 +48,9 @@ def _stopped(runs: pd.DataFrame) -> pd.Series:
     return (column(runs, "work_spent") >= column(runs, "work")) | runs.seconds.notna()
 
 
-def _our_limits(runs: pd.DataFrame, catching_up: pd.Series) -> dict[str, pd.Series]:
+def _our_limits(claim: Claim, runs: pd.DataFrame) -> dict[str, pd.Series]:
     shorter = runs[["work", "seconds"]].min(axis=1) < PAPERS_WORK
-    return {"our shorter time": shorter & _stopped(runs) & catching_up}
+    return {"our shorter time": shorter & _stopped(runs) & catching_up(claim, runs)}
 
 
 def _unstarted(runs: pd.DataFrame) -> dict[str, pd.Series]:
