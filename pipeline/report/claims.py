@@ -108,7 +108,7 @@ class Judged:
     def untested(self) -> str:
         """Why the runs cannot speak for the claim, or nothing if they can."""
         if self.unstarted:
-            return " and ".join(f"{count} runs never reached {phase}" for phase, count in self.unstarted.items())
+            return " and ".join(f"{n} of {self.runs} runs never reached {phase}" for phase, n in self.unstarted.items())
         if sum(self.held_back.values()) > MOST_HELD_BACK * self.runs:
             decided = " and ".join(f"{limit} decided {count}" for limit, count in self.held_back.items())
             return f"{decided} of {self.runs} runs"

@@ -54,10 +54,16 @@ def tables(key: str, runs: pd.DataFrame) -> Iterator[Table]:
     variants = list(runs.variant.unique())
     if len(variants) <= MOST_VARIANTS:
         yield _by_case(key, runs, means, variants)
-    if len(variants) > 1 and runs.instance.nunique() > 1:
-        yield _tests(key, runs, variants[:60], "objective")
-        if "repairs" in runs and runs.repairs.sum() > 0:
-            yield _tests(key, runs, variants[:60], "repairs")
+    parts = {key: runs}
+    if "domain" in runs and runs.domain.nunique() > 1:
+        # A rule can gain much on one domain and nothing on another, which the pooled effect hides.
+        parts |= {f"{key}-{domain}": own for domain, own in runs.groupby("domain", sort=False)}
+    for name, own in parts.items():
+        variants = list(own.variant.unique())[:60]
+        if len(variants) > 1 and own.instance.nunique() > 1:
+            yield _tests(name, own, variants, "objective")
+            if "repairs" in own and own.repairs.sum() > 0:
+                yield _tests(name, own, variants, "repairs")
 
 
 def _ranking(key: str, runs: pd.DataFrame, means: pd.DataFrame) -> Table:

@@ -57,7 +57,10 @@ def test_each_set_gets_its_own_verdict_and_the_sentence_says_where_they_differ()
         (changed(links(), 20, "method == 'lns'", late_gain=0.5), ""),  # it is ahead already
         (changed(links(work=120.0), 20, "method == 'sa'", late_gain=0.5), ""),  # the paper's own limit
         (changed(links(), 20, "method == 'sa'", late_gain=0.5, work_spent=1.0), ""),  # it met a bound
-        (changed(links(), 1, "method == 'lns'", subproblems_solved=0), "1 runs never reached the exact search of LNS"),
+        (
+            changed(links(), 1, "method == 'lns'", subproblems_solved=0),
+            "1 of 60 runs never reached the exact search of LNS",
+        ),
         (links().drop(columns=["late_gain", "subproblems_solved"]), ""),  # as the first release stored them
     ],
 )

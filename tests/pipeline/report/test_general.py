@@ -1,0 +1,27 @@
+import pandas as pd
+
+from pipeline.report import general
+
+
+def deployments(savings):
+    return pd.DataFrame(
+        {"instance": f"s{k}", "case": f"s{k} {domain}", "domain": domain, "variant": variant, "feasible": True}
+        | {"objective_name": None, "best_known": None, "cpu_seconds": 1.0}
+        | dict.fromkeys(("objective", "blockings"), (10 + k) * (1 - saving * (variant == "new")))
+        for domain, saving in savings.items()
+        for variant in ("new", "old")
+        for k in range(8)
+    ).astype({"best_known": float})
+
+
+def effects(runs):
+    return {table.key: table.rows[0][3].split()[0] for table in general.tables("s", runs) if "-tests-" in table.key}
+
+
+def test_deployments_are_also_compared_on_each_domain():
+    assert effects(deployments({"D1": 0.1, "D2": 0.5})) == {
+        "s-tests-objective": "+30.0%",
+        "s-D1-tests-objective": "+10.0%",
+        "s-D2-tests-objective": "+50.0%",
+    }
+    assert effects(deployments({"D1": 0.1})) == {"s-tests-objective": "+10.0%"}
