@@ -1,6 +1,7 @@
 """Plots as pictures. Nothing is computed here."""
 
 import io
+import textwrap
 from typing import Any
 
 import matplotlib
@@ -31,7 +32,7 @@ def png(plot: Plot) -> bytes:
                 down, across, k + 1, title=panel.title, xlabel=panel.x_label, ylabel=panel.y_label
             )
             handles |= _lines(axes, panel, labels) if panel.heat is None else _heat(axes, panel.heat)
-        figure.suptitle(plot.title, fontweight="bold")
+        figure.suptitle(textwrap.fill(plot.title, int(figure.get_figwidth() * 9.5)), fontweight="bold")
         if handles:
             wide = figure.get_figwidth() * 11 // (6 + max(map(len, handles)))
             figure.legend(

@@ -48,7 +48,7 @@ def write_report(manifest: Manifest, runs: pd.DataFrame, store: Store, folder: P
         paper = PAPERS.get(str(study))
         for k, (name, some) in enumerate(by_set(own).items() if paper else [("", own)]):
             suffix, title = f"-{name}" * (k > 0), f"{study} on {SETS[name]}" if paper else str(study)
-            sections.append(section := _section(title, suffix, some, manifest.config["studies"], store))
+            sections.append(section := _section(title, suffix, some, own, manifest.config["studies"], store))
             tables = paper.tables(some) if paper else ()
             section.paper_tables = [replace(table, key=table.key + suffix) for table in tables if table.rows]
     attention = general.attention(runs) if len(runs) else None
@@ -87,14 +87,17 @@ def write_report(manifest: Manifest, runs: pd.DataFrame, store: Store, folder: P
     write_atomically(folder / "report.html", page)
 
 
-def _section(title: str, suffix: str, runs: pd.DataFrame, parts: dict[str, Any], store: Store) -> Section:
+def _section(
+    title: str, suffix: str, runs: pd.DataFrame, all_sets: pd.DataFrame, parts: dict[str, Any], store: Store
+) -> Section:
     section = Section(str(runs.study.iloc[0]), title, list(runs.origin.unique()), len(runs), leads=not suffix)
     for key, part in parts.items():
         if len(own := where(runs, part=key)):
             own = labelled(own, list(part["axes"]))
-            section.general_tables += general.tables(key + suffix, own)
+            name = key + suffix * (len(own) < len(where(all_sets, part=key)))
+            section.general_tables += general.tables(name, own)
             generated = " and ".join(origin for origin in own.origin.unique() if origin not in ("public", "own"))
-            for plot in plots(key + suffix, own, list(part["axes"]), store):
+            for plot in plots(name, own, list(part["axes"]), store):
                 section.plots.append(
                     replace(plot, title=f"{plot.title} ({generated} instances)") if generated else plot
                 )
