@@ -15,5 +15,8 @@ cell_work: 15.0
 cell_seeds: 1
 generations: 100000
 generation_work: 12.0
+# The largest network of COST 259 needs about 30 for its 100,000 generations.
+public_cell_work: 32.0
+public_generation_work: 32.0
 benchmark_work: 10.0
 benchmark_seeds: 3

@@ -45,12 +45,15 @@ studies:
     skip_missing: true
     axes:
       traffic_pattern: moving
+    work: ${budget.public_cell_work}
   traffic_models_public:
     <<: *public
     like: traffic_models
+    work: ${budget.public_generation_work}
   traffic_parameters_public:
     <<: *public
     like: traffic_parameters
+    work: ${budget.public_generation_work}
     axes:  # only the values that the claims compare
       traffic_pattern: moving
       tabu_size: [200, 20, 100, 500, 2000]

@@ -3,7 +3,7 @@
 from dataclasses import dataclass, field
 from typing import Any
 
-from omegaconf import MISSING
+from omegaconf import II, MISSING
 
 
 @dataclass
@@ -46,6 +46,8 @@ class Budget:
     scenario_instances: list[Any] = field(default_factory=lambda: ["scenarios/*"])
     link_instances: list[Any] = field(default_factory=lambda: ["fappg/*"])
     cell_instances: list[Any] = field(default_factory=lambda: ["traffic/*"])
+    public_cell_work: float = II(".cell_work")
+    public_generation_work: float | None = II(".generation_work")
 
 
 @dataclass

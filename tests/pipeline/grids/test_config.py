@@ -1,3 +1,5 @@
+import pytest
+
 """Which studies and instances the papers' grids have."""
 
 from pipeline.grids.config import CONF, compose_request
@@ -35,6 +37,15 @@ def test_public_networks_join_only_with_data_and_follow_their_study():
     public = both["cumulative_public"]
     assert (public.methods, public.work, public.axes) == (["ts"], 7, {"model": "cumulative"})
     assert both["cumulative"].axes == {"model": ["cumulative", "binary"]}
+
+
+@pytest.mark.parametrize(
+    ("override", "works"),
+    [("budget.cell_work=7", [7, 0.3, 0.3]), ("budget=standard", [32, 32, 32]), ("budget=full", [100, None, None])],
+)
+def test_public_cells_get_the_look_alikes_work_unless_the_budget_has_more(override, works):
+    found = studies("+grid=traffic", "data=somewhere", override)
+    assert [found[f"traffic{part}_public"].work for part in ("", "_models", "_parameters")] == works
 
 
 def test_a_study_goes_with_the_one_that_it_is_like_and_says_so(capsys):
