@@ -1,10 +1,20 @@
-"""The CPU seconds that a unit of work took, for each method of each study: python scripts/bench_work.py RUNS.parquet"""
+"""The CPU seconds that a unit of work takes, for each method of each study.
 
+python scripts/bench_work.py RUNS.parquet     reads a launch
+python scripts/bench_work.py +grid=NAME ...   runs a grid here, with the methods in turn on each instance
+
+A launch runs similar methods together, so a shared host that slows down for a while distorts the first figure more.
+"""
+
+import json
 import sys
 
 import pandas as pd
 
+from pipeline.grids.config import compose_request
+from pipeline.grids.grid import expand
 from pipeline.report.selecting import by_set, where
+from pipeline.run import execute
 
 COMPARED = {
     "dynamic": ["online", "kernel", "repair"],
@@ -14,8 +24,22 @@ COMPARED = {
 }
 
 
-def main(file: str) -> None:
-    runs = pd.read_parquet(file)
+def in_turn(overrides: list[str]) -> pd.DataFrame:
+    grid = expand(compose_request(overrides))
+    warm, rows = set(), []
+    for row in grid.rows:
+        job = grid.runs[row["run_id"]]
+        instance = grid.instances[job.recipe.instance]
+        if (row["study"], row["variant"]) not in warm:
+            warm.add((row["study"], row["variant"]))
+            execute(job, instance)
+        record = execute(job, instance)
+        work = json.loads(record["metrics"])["work_spent"]
+        rows.append(row | {"status": record["status"], "cpu_seconds": record["cpu_seconds"], "work_spent": work})
+    return pd.DataFrame(rows)
+
+
+def main(runs: pd.DataFrame) -> None:
     for study, keys in COMPARED.items():
         own = where(runs, study=study, status="ok")
         own = where(own, part=["traffic", "traffic_public"]) if study == "traffic" else own
@@ -29,4 +53,4 @@ def main(file: str) -> None:
 
 
 if __name__ == "__main__":
-    main(sys.argv[1])
+    main(pd.read_parquet(sys.argv[1]) if sys.argv[1].endswith(".parquet") else in_turn(sys.argv[1:]))

@@ -8,14 +8,14 @@ from solvers.engines.deployment.repair import RepairLimits
 from solvers.problems.deployment.scenario import Scenario
 
 _MILLISECONDS = {
-    "min-freq": 0.12,
+    "min-freq": 0.127,
     "avail": 0.3,
-    "disp1": 0.26,
-    "disp2": 0.75,
-    "disp3": 1.45,
-    "disp4": 0.35,
-    "disp5": 0.88,
-    "disp6": 1.55,
+    "disp1": 0.28,
+    "disp2": 0.77,
+    "disp3": 1.35,
+    "disp4": 0.36,
+    "disp5": 0.85,
+    "disp6": 1.47,
 }
 """What a decision takes. Other rules count 0.4."""
 

@@ -21,12 +21,16 @@ from solvers.engines.deployment.repair import Repair, RepairLimits
 from solvers.papers.dupont.tabu_repair import tabu_repair
 
 BACKTRACKS_PER_WORK = 3.5e7
-SET_UP_WORK = 2e-3
+"""Only roughly, to set the pauses. Backtracks differ in cost, so work is counted in steps."""
+STEPS_PER_WORK = 5e8
+NODE_STEPS, CHECK_STEPS = 3, 2
+SET_UP_WORK = 1.5e-3
 
 
 class TreeCounters(Struct):
     depth: int  # -1 when the tree is exhausted
     backtracks: int
+    steps: int  # since the last pause
     fewest: int  # the changes of the best repair
     most_available: int  # what it leaves free; -1 while there is none
 
@@ -71,9 +75,8 @@ def enumerate_sites(arrived: Arrived, link: int, limit: int, search: Search) -> 
     tree = _plant(arrived, paths)
     counters = tree.counters
     while counters.depth >= 0 and counters.backtracks < limit and search.running:
-        began = counters.backtracks
-        _explore(tree, min(limit, began + int(CHUNK * BACKTRACKS_PER_WORK)))
-        search.spend((counters.backtracks - began) / BACKTRACKS_PER_WORK)
+        _explore(tree, min(limit, counters.backtracks + int(CHUNK * BACKTRACKS_PER_WORK)))
+        search.spend(counters.steps / STEPS_PER_WORK)
     search.spend(SET_UP_WORK)
     values = {path: int(v) for path, v, old in zip(paths, tree.best, tree.before, strict=True) if v != old}
     found = counters.most_available >= 0
@@ -111,7 +114,9 @@ def _explore(tree: Tree, pause: int) -> None:
     """Go on from the depth at which the last call paused. Undoing a choice is a backtrack."""
     keeps, domains, before, changes, words = tree.keeps, tree.domains, tree.before, tree.changes, tree.words
     depth, backtracks, paths = tree.counters.depth, tree.counters.backtracks, len(tree.before)
+    steps = 0
     while depth >= 0 and backtracks < pause:
+        steps += NODE_STEPS
         here, below = domains[depth], domains[depth + 1]
         word = depth * words
         while word < (depth + 1) * words and here[word] == 0:
@@ -129,6 +134,7 @@ def _explore(tree: Tree, pause: int) -> None:
         tree.value[depth] = value
         keep, alive = keeps[depth, value], True
         for path in range(depth + 1, paths):
+            steps += CHECK_STEPS
             left = 0
             for k in range(np.uint64(path * words), np.uint64((path + 1) * words)):
                 below[k] = here[k] & keep[k]
@@ -142,7 +148,7 @@ def _explore(tree: Tree, pause: int) -> None:
             backtracks += 1
             if alive:
                 _consider(tree)
-    tree.counters.depth, tree.counters.backtracks = depth, backtracks
+    tree.counters.depth, tree.counters.backtracks, tree.counters.steps = depth, backtracks, steps
 
 
 @compiled
