@@ -49,20 +49,27 @@ def test_it_finds_a_plan_exactly_when_there_is_one_within_the_bound_and_the_span
             assert (sub.counts.solved, sub.counts.cut) == (1, 0)
 
 
-def deaf_to_nothing(count):
-    """Each link is disturbed by all others within 9, and bears none of it. The band just holds them."""
-    sums = [(k, 0, 1, [(other, 1, 0) for other in range(count) if other != k]) for k in range(count)]
+def deaf_to_nothing(count, victims, band):
+    """Each victim is disturbed by all other links within 9, and bears none of it."""
+    sums = [(k, 0, 1, [(other, 1, 0) for other in range(count) if other != k]) for k in range(victims)]
     cumulative = Cumulative.from_rows(sums, [(1,) * 10])
-    domains, ids = (np.arange(10 * count - 9),), tuple(map(str, range(count)))
+    domains, ids = (np.arange(band),), tuple(map(str, range(count)))
     network = LinkNetwork(
         ids=ids, domains=domains, domain_of=ints([0] * count), pairs=Pairs.from_rows(), cumulative=cumulative
     )
     return flatten_links(network)
 
 
+@pytest.mark.parametrize("bound", [0, 1])
+def test_a_sum_that_each_free_disturber_must_tip_is_paid_for_once(bound):
+    flat = deaf_to_nothing(3, victims=1, band=5)
+    plan, sub = freed(flat, flat.option_start[:-1].copy(), ints([1, 2]))
+    assert solve_exactly(flat, plan, sub, 2, bound, 99, 100) == (bound == 1)
+
+
 @pytest.mark.parametrize(("nodes", "solved"), [(6, True), (5, False)])
 def test_cumulative_constraints_are_propagated_so_that_no_node_is_wasted(nodes, solved):
-    flat = deaf_to_nothing(6)
+    flat = deaf_to_nothing(6, victims=6, band=51)  # which just holds them
     plan, sub = freed(flat, flat.option_start[:-1].copy(), np.arange(6))
     assert solve_exactly(flat, plan, sub, 6, 0, 99, nodes) == solved
     assert (sub.counts.solved, sub.counts.cut) == (solved, not solved)
