@@ -1,6 +1,6 @@
-import pytest
-
 """Which studies and instances the papers' grids have."""
+
+import pytest
 
 from pipeline.grids.config import CONF, compose_request
 from pipeline.grids.grid import expand
