@@ -1,0 +1,147 @@
+"""Radio links as a cost network."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from solvers.compiled.jit import compiled
+from solvers.compiled.structs import Rows, Struct
+from solvers.core.arrays import ints, starts
+from solvers.engines.costs.network import TABLE, CostNetwork, Edges
+from solvers.engines.costs.twins import with_twins
+from solvers.engines.links.flat import FlatLinks
+from solvers.problems.links.network import Rule
+
+MOST_TABLED = 128
+"""Options. With more, a table is slower than finding the frequencies within a gap."""
+MOST_COSTS = 2**27
+"""In all edges, and in all variables' own."""
+MOST_EMPTY, MOST_EMPTY_WITHOUT_TABLES = 3, 12
+"""How many times as many channels as the longest domain has frequencies a band may have."""
+
+
+class LinkCosts(NamedTuple):
+    network: CostNetwork
+    unit: np.ndarray  # (variables,)
+    option: np.ndarray  # (variables, width) that of the flat arrays, or -1
+    banded: bool  # whether every option is a channel of one band
+
+    def options_of(self, choice: np.ndarray) -> np.ndarray:
+        """By unit, as the flat arrays count them."""
+        options = np.zeros(len(choice), np.int64)
+        options[self.unit] = self.option[np.arange(len(choice)), choice]
+        return options
+
+    def choice_of(self, options: np.ndarray) -> np.ndarray:
+        return ints((self.option == options[self.unit, None]).argmax(axis=1))
+
+
+class _Term(Struct):
+    """One constraint of an edge."""
+
+    edge: int
+    mine: int  # a link of the edge's `one`
+    theirs: int
+    rule: int
+    distance: int
+    weight: float
+
+
+def lower_links(flat: FlatLinks) -> LinkCosts | None:
+    """None for cumulative constraints, for domains too long for tables that are no band, and for a hopeless unit.
+
+    The option of a single link is its channel in the band that holds all of them, unless that band is mostly empty.
+    """
+    counts, hard = np.diff(flat.option_start), 1 << flat.shift
+    if len(flat.terms) or flat.unavoidable or np.minimum.reduceat(flat.options.own, flat.option_start[:-1]).max() >= hard:
+        return None
+    single = np.diff(flat.member_start) == 1
+    for emptiness in (MOST_EMPTY, 0, MOST_EMPTY_WITHOUT_TABLES):
+        if lowered := _lower(flat, single & (emptiness > 0), emptiness * int(counts.max())):
+            return lowered
+    return None
+
+
+def _lower(flat: FlatLinks, banded: np.ndarray, most_channels: int) -> LinkCosts | None:
+    counts, hard = np.diff(flat.option_start), 1 << flat.shift
+    unit_of = np.repeat(np.arange(len(counts)), counts)
+    number, step, channels = np.arange(len(unit_of)) - flat.option_start[unit_of], 1, 0
+    if banded.any():
+        above = flat.options.low[banded[unit_of]] - flat.options.low[banded[unit_of]].min()
+        step = int(np.gcd.reduce(above)) or 1
+        number[banded[unit_of]], channels = above // step, int(above.max()) // step + 1
+    width = int(number.max()) + 1
+    if channels > most_channels or len(counts) * width > MOST_COSTS // 4 or (width > MOST_TABLED and not banded.all()):
+        return None
+    usable = flat.options.own < hard
+    own, option = np.full((len(counts), width), np.inf), np.full((len(counts), width), -1)
+    own[unit_of[usable], number[usable]], option[unit_of, number] = flat.options.own[usable], np.arange(len(number))
+
+    link = np.repeat(np.arange(len(flat.members)), np.diff(flat.links.first_arc))
+    forward = flat.links.unit[link] < flat.links.unit[flat.arcs.other]
+    rows = width - np.isfinite(own)[:, ::-1].argmax(axis=1)
+    kinds = []
+    for chosen in (forward & (flat.arcs.weight < hard), forward & (flat.arcs.weight >= hard)):
+        arcs = flat.arcs[chosen]
+        weight = np.where(arcs.weight < hard, arcs.weight, np.inf)
+        terms = _Term.rows(
+            len(arcs), mine=link[chosen], theirs=arcs.other, rule=arcs.rule, distance=arcs.distance, weight=weight
+        )
+        if (edges := _edges(flat, terms, banded, option, rows, step)) is None:
+            return None
+        kinds.append(edges)
+    network, unit = with_twins(own, *kinds)
+    return LinkCosts(network, unit, option[unit], bool(banded.all()))
+
+
+def _edges(
+    flat: FlatLinks, terms: Rows, banded: np.ndarray, option: np.ndarray, rows: np.ndarray, step: int
+) -> Edges | None:
+    units, width = option.shape
+    keys, terms.edge[:] = np.unique(
+        flat.links.unit[terms.mine] * units + flat.links.unit[terms.theirs], return_inverse=True
+    )
+    one, other = np.divmod(keys, units)
+    needed = np.choose(terms.rule, [-(-terms.distance // step), width, terms.distance // step + 1])
+    reach = np.ones(len(keys), np.int64)
+    np.maximum.at(reach, terms.edge, np.minimum(needed, width))
+    reach[~(banded[one] & banded[other])] = TABLE
+    at = starts(np.where(reach == TABLE, rows[one] * width, reach))
+    if at[-1] > MOST_COSTS:
+        return None
+    edges = Edges(one, other, at, reach, np.zeros(at[-1]))
+    _fill(flat, terms, edges, option, step, np.zeros(width, np.int64))
+    return edges._replace(at=at[:-1])
+
+
+@compiled
+def _fill(flat: FlatLinks, terms: Rows, edges: Edges, option: np.ndarray, step: int, theirs: np.ndarray) -> None:
+    width = option.shape[1]
+    for term in terms:
+        costs = edges.costs[edges.at[term.edge] : edges.at[term.edge + 1]]
+        if edges.reach[term.edge] != TABLE:
+            for apart in range(len(costs)):
+                theirs[apart] = apart * step
+            _charge(costs, 0, theirs, term.rule, term.distance, term.weight)
+            continue
+        for k in range(width):
+            theirs[k] = _frequency(flat, term.theirs, option[edges.other[term.edge], k])
+        for k in range(len(costs) // width):
+            here = _frequency(flat, term.mine, option[edges.one[term.edge], k])
+            _charge(costs[k * width : (k + 1) * width], here, theirs, term.rule, term.distance, term.weight)
+
+
+@compiled
+def _frequency(flat: FlatLinks, link: int, option: int) -> int:
+    """Any of the link's, where there is no such option."""
+    return flat.slots.frequency[flat.links[link].first_slot + max(0, option - flat.option_start[flat.links[link].unit])]
+
+
+@compiled
+def _charge(costs: np.ndarray, here: int, theirs: np.ndarray, rule: int, distance: int, weight: float) -> None:
+    if rule == Rule.AT_LEAST.value:
+        for k in range(len(costs)):
+            costs[k] += weight if abs(theirs[k] - here) < distance else 0.0
+    else:
+        for k in range(len(costs)):
+            costs[k] += weight if (abs(theirs[k] - here) == distance) == (rule == Rule.NOT.value) else 0.0

@@ -1,0 +1,128 @@
+"""The cost network: variables with options, a cost for each option, and costs for pairs of options.
+
+A variable is a link, links at fixed distances, or a carrier. What is forbidden costs infinity.
+
+Variables that are alike are written down once. Each belongs to two *sets*: its *group*, such as the carriers of
+a cell, and within that its *role*, such as the cell's traffic carriers. An edge joins two sets, or a set with itself,
+and holds for each pair of different variables from them. Edges between groups have finite costs, and edges between
+roles only forbid. The groups are numbered first, and the variables of a set are consecutive.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from solvers.compiled.jit import compiled, inlined
+from solvers.compiled.structs import Rows, Struct
+from solvers.core.arrays import ints, starts
+
+TABLE = 0
+"""The reach of an edge whose costs are a table, with a row of `width` for each option of `one`."""
+
+
+class Edge(Struct):
+    one: int
+    other: int
+    at: int  # where its costs begin in `CostNetwork.costs`
+    reach: int  # it has a cost for each distance between two options' numbers below this; or TABLE
+
+
+class Edges(NamedTuple):
+    """Edges of one kind, while a network is being built."""
+
+    one: np.ndarray
+    other: np.ndarray
+    at: np.ndarray
+    reach: np.ndarray
+    costs: np.ndarray
+
+    def only(self, kept: np.ndarray) -> "Edges":
+        return Edges(self.one[kept], self.other[kept], self.at[kept], self.reach[kept], self.costs)
+
+
+class CostNetwork(NamedTuple):
+    own: np.ndarray  # (roles, width) the cost of each option; infinite where there is none
+    first: np.ndarray  # (sets,) its first variable
+    end: np.ndarray  # (sets,)
+    sets_of: np.ndarray  # (variables, 2) its group and its role
+    edges: Rows  # of Edge: those between groups, then those between roles
+    costs: np.ndarray
+    groups: int
+    width: int
+
+
+class Rank(NamedTuple):
+    """Of two plans, the lesser is the better."""
+
+    broken: int
+    cost: float
+
+
+def cost_network(own: np.ndarray, count: np.ndarray, group_of: np.ndarray, soft: Edges, hard: Edges) -> CostNetwork:
+    """The first three are by role, with rising groups. `soft` joins groups and `hard` roles, each counted from 0."""
+    groups, role_start = int(group_of[-1]) + 1, starts(count)
+    group_start = role_start[np.searchsorted(group_of, np.arange(groups + 1))]
+    edges = Edge.rows(
+        len(soft.one) + len(hard.one),
+        one=np.append(soft.one, hard.one + groups),
+        other=np.append(soft.other, hard.other + groups),
+        at=np.append(soft.at, hard.at + len(soft.costs)),
+        reach=np.append(soft.reach, hard.reach),
+    )
+    return CostNetwork(
+        own=np.ascontiguousarray(own, float),
+        first=np.append(group_start[:-1], role_start[:-1]),
+        end=np.append(group_start[1:], role_start[1:]),
+        sets_of=ints(np.repeat(np.column_stack([group_of, groups + np.arange(len(count))]), count, axis=0)),
+        edges=edges,
+        costs=np.append(soft.costs, hard.costs) if len(hard.costs) else soft.costs,
+        groups=groups,
+        width=own.shape[1],
+    )
+
+
+def option_counts(network: CostNetwork) -> np.ndarray:
+    """(sets,) one more than the highest option that any of its variables has."""
+    by_role = network.width - np.isfinite(network.own)[:, ::-1].argmax(axis=1)
+    by_variable = by_role[network.sets_of[:, 1] - network.groups]
+    return np.append(np.maximum.reduceat(by_variable, network.first[: network.groups]), by_role)
+
+
+def sizes_of(network: CostNetwork) -> np.ndarray:
+    """(edges,) the number of its costs."""
+    edges = network.edges
+    return np.where(edges.reach == TABLE, option_counts(network)[edges.one] * network.width, edges.reach)
+
+
+def least_cost(network: CostNetwork) -> float:
+    """What every plan costs, because no variable can avoid it on its own."""
+    return float(network.own.min(axis=1) @ (network.end - network.first)[network.groups :])
+
+
+@inlined
+def pair_cost(network: CostNetwork, edge: int, mine: int, theirs: int) -> float:
+    """`mine` is an option of the edge's `one`."""
+    at, reach = network.edges[edge].at, network.edges[edge].reach
+    if reach == TABLE:
+        return network.costs[at + mine * network.width + theirs]
+    return network.costs[at + abs(mine - theirs)] if abs(mine - theirs) < reach else 0.0
+
+
+def rank_of(network: CostNetwork, choice: np.ndarray) -> Rank:
+    """From scratch, so that no rounding builds up and a huge cost that is avoided does not blur the others."""
+    return Rank(*_rank(network, choice))
+
+
+@compiled
+def _rank(network: CostNetwork, choice: np.ndarray) -> tuple[int, float]:
+    broken, total = 0, 0.0
+    for variable in range(len(choice)):
+        cost = network.own[network.sets_of[variable, 1] - network.groups, choice[variable]]
+        broken, total = (broken + 1, total) if cost == np.inf else (broken, total + cost)
+    for edge in range(len(network.edges)):
+        one, other = network.edges[edge].one, network.edges[edge].other
+        for a in range(network.first[one], network.end[one]):
+            for b in range(a + 1 if one == other else network.first[other], network.end[other]):
+                cost = pair_cost(network, edge, choice[a], choice[b])
+                broken, total = (broken + 1, total) if cost == np.inf else (broken, total + cost)
+    return broken, total
