@@ -15,6 +15,7 @@ from solvers.core.score import Score
 from solvers.core.search import Map, Search
 from solvers.core.solution import Solution, shown_score
 from solvers.formats.detect import read_instance, read_plan
+from solvers.formats.frequencies import Band
 from solvers.methods import KEEPER, method_named
 from solvers.problems.families import family_of
 from solvers.running import run
@@ -24,9 +25,12 @@ DEFAULT_SECONDS = 10.0
 AnyPlan = Mapping[Any, Any] | Solution | str | PathLike[str]
 
 
-def read(path: str | PathLike[str]) -> Instance:
-    """Read an instance. Its format is recognised from its content."""
-    return read_instance(Path(path))
+def read(path: str | PathLike[str], *, frequencies: Band | None = None) -> Instance:
+    """Read an instance. Its format is recognised from its content.
+
+    `frequencies` is the band of a file that names none: a number of channels, a text such as "0..39", or the channels.
+    """
+    return read_instance(Path(path), frequencies)
 
 
 def check(instance: Instance, plan: AnyPlan, *, objective: str | None = None) -> Score:

@@ -7,7 +7,9 @@ import os
 import signal
 import sys
 from argparse import ArgumentParser, Namespace
+from contextlib import suppress
 from pathlib import Path
+from typing import Any
 
 from pipeline.cli.common.naming import OBJECTIVE_HELP, define_instance, load_instance
 
@@ -15,6 +17,8 @@ from pipeline.cli.common.naming import OBJECTIVE_HELP, define_instance, load_ins
 def define(parser: ArgumentParser) -> None:
     define_instance(parser)
     parser.add_argument("--method", default="auto", metavar="M", help="default: auto, the best for the instance")
+    described = "a parameter of the method; may be repeated"
+    parser.add_argument("--param", action="append", default=[], metavar="NAME=VALUE", help=described)
     parser.add_argument("--objective", metavar="O", help=OBJECTIVE_HELP)
     parser.add_argument("--seconds", type=float, metavar="S", help="how long to search (default: 10)")
     parser.add_argument("--work", type=float, metavar="W", help="a repeatable budget, in about CPU seconds a worker")
@@ -39,7 +43,8 @@ def run(options: Namespace) -> int:
     seconds = api.DEFAULT_SECONDS if options.seconds is None and options.work is None else options.seconds
     workers = usable_cpus() if options.workers is None else options.workers
     search = Search(options.seed, options.work, seconds, options.objective, workers)
-    instance = load_instance(options.instance)
+    parameters = parameters_of(options.param)
+    instance = load_instance(options.instance, frequencies=options.frequencies)
     require_writable(options.plan, options.instance, options.keep)
     require_drawable(options.picture, options.instance, options.keep)
 
@@ -51,7 +56,7 @@ def run(options: Namespace) -> int:
     signal.signal(signal.SIGINT, stop)
     signal.signal(signal.SIGTERM, stop)
     with ticking(search):
-        solution = api.solve_within(search, instance, options.method, {}, options.keep, options.max_changes)
+        solution = api.solve_within(search, instance, options.method, parameters, options.keep, options.max_changes)
     score = solution.score
     if options.plan and score.feasible:
         write_plan(options.plan, instance, solution.plan)
@@ -61,7 +66,7 @@ def run(options: Namespace) -> int:
         draw_plan(options.picture, instance, solution.plan, score)
     if options.json:
         repeatable = seconds is None and method_named(instance, options.method).repeatable
-        facts = {"method": options.method, "seed": options.seed, "repeatable": repeatable}
+        facts = {"method": options.method, "seed": options.seed, "repeatable": repeatable, "parameters": parameters}
         verdict.print_json(instance, score, options.objective, **facts, **verdict.facts(solution))
     else:
         verdict.print_solution(instance, solution, options.objective)
@@ -71,6 +76,22 @@ def run(options: Namespace) -> int:
     elif not options.json:
         print(f"plan written to {options.plan}" if options.plan else "add --plan FILE to keep the plan")
     return 130 if search.stopped else int(not score.feasible)
+
+
+def parameters_of(words: list[str]) -> dict[str, Any]:
+    """A value is a number, true or false if it reads as one, and otherwise a name."""
+    from solvers.core.errors import require
+
+    given: dict[str, Any] = {}
+    for word in words:
+        name, equals, value = (part.strip() for part in word.partition("="))
+        require(name and equals and value, f"--param takes NAME=VALUE, not '{word}'")
+        require(name not in given, f"--param {name} is given twice")
+        given[name] = {"true": True, "false": False}.get(value.lower(), value)
+        for kind in (float, int):
+            with suppress(ValueError):
+                given[name] = kind(value)
+    return given
 
 
 def usable_cpus() -> int:

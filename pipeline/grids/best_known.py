@@ -1,6 +1,20 @@
 """Best known values of the public benchmarks, for reports only. Sources: docs/benchmarks.md."""
 
 # fmt: off
+FIXED_SPECTRUM: dict[str, dict[int, int]] = {
+    "45-17": {7: 32, 9: 15}, "95-17": {15: 33, 21: 10}, "GSM-93": {9: 32, 13: 7}, "Test95": {36: 8},
+    "Test282": {61: 51, 71: 27, 81: 10}, "P06-5": {11: 133}, "P06b-3": {31: 112, 71: 26},
+    "GSM2-184": {39: 5447, 49: 874, 52: 162}, "GSM2-272": {34: 56128, 39: 27416, 49: 7785},
+    "1-1-50-75-30-2-50": {5: 1242, 10: 97, 11: 59, 12: 36}, "1-6-50-75-30-0-10000": {10: 6840, 13: 1207},
+}
+"""By file and number of channels."""
+
+_COLOURS = {  # of GEOM20 to GEOM120, with one colour a vertex
+    "": (21, 28, 28, 28, 33, 38, 41, 46, 50, 50, 59),
+    "a": (20, 27, 37, 50, 50, 61, 63, 63, 66, 69, 82),
+    "b": (13, 26, 33, 35, 41, 47, 60, 69, 71, 77, 83),
+}
+
 BEST_KNOWN: dict[str, dict[str, float]] = {
     "interference": {
         "scen06": 3389, "scen07": 343592, "scen08": 262, "scen09": 15571, "scen10": 31516,
@@ -8,12 +22,16 @@ BEST_KNOWN: dict[str, dict[str, float]] = {
         "CELAR6-SUB0": 159, "CELAR6-SUB1": 2669, "CELAR6-SUB2": 2746, "CELAR6-SUB3": 3079, "CELAR6-SUB4": 3230,
         "Tiny": 0.02, "siemens1": 2.200118, "siemens2": 14.273674, "siemens3": 5.185813,
         "siemens4": 77.246468, "Swisscom": 27.211, "K": 0.447,
+        **{f"{file}_{count}": cost for file, costs in FIXED_SPECTRUM.items() for count, cost in costs.items()},
     },
     "order": {
         "scen01": 16, "scen02": 14, "scen03": 14, "scen04": 46, "scen11": 22,
         "graph01": 18, "graph02": 14, "graph08": 18, "graph09": 18, "graph14": 8,
     },
-    "largest": {"scen05": 792, "graph03": 380, "graph04": 394, "graph10": 394},
+    "largest": {
+        "scen05": 792, "graph03": 380, "graph04": 394, "graph10": 394,
+        **{f"GEOM{20 + 10 * k}{kind}_1": top for kind, tops in _COLOURS.items() for k, top in enumerate(tops)},
+    },
     "span": {"P1": 426, "P2": 426, "P3": 257, "P4": 252, "P5": 239, "P6": 179, "P7": 855, "P8": 524, "P9": 1713},
 }
 # fmt: on

@@ -7,12 +7,14 @@ from fnmatch import fnmatchcase
 from functools import cache, partial
 from pathlib import Path
 
-from pipeline.grids.best_known import BEST_KNOWN
+from pipeline.grids.best_known import BEST_KNOWN, FIXED_SPECTRUM
 from solvers.api import read
 from solvers.core.errors import InputError, require, unknown
 from solvers.core.instance import Instance
 from solvers.problems import fitted
 from solvers.problems.cells import generator as traffic
+from solvers.problems.cells.multicolouring import colouring
+from solvers.problems.cells.network import CellNetwork
 from solvers.problems.cells.philadelphia import VARIANTS, philadelphia
 from solvers.problems.deployment import generator as scenarios
 from solvers.problems.links import generator as fappg
@@ -44,7 +46,7 @@ GENERATED = {
     "fitted": Collection(fitted.GROUPS, fitted.fitted_look_alike),
     "philadelphia": Collection(dict.fromkeys(VARIANTS, "philadelphia"), philadelphia, public=True),
 }
-PUBLIC = ("calma", "cost259", "geom", "rlfap-csp")
+PUBLIC = ("calma", "cost259", "geom", "rlfap-csp", "fixed-spectrum", "bandwidth")
 
 
 @cache
@@ -56,11 +58,10 @@ def find(pattern: str, data: str | None = None, seed: int = 0) -> tuple[Entry, .
         names = _matching(wanted, list(groups), collection)
         return tuple(Entry(partial(_generate, collection, name, seed), groups[name], public) for name in names)
     if collection in PUBLIC and wanted and (data or not Path(pattern).exists()):
-        require(data, f"'{pattern}' is public benchmark data: add data=DIR, the folder that holds {collection}/")
-        files = _public_files(Path(str(data)).expanduser() / collection)
-        return tuple(
-            Entry(partial(_read, files[name]), collection, True) for name in _matching(wanted, list(files), collection)
-        )
+        folder = "geom" if collection == "bandwidth" else collection
+        require(data, f"'{pattern}' is public benchmark data: add data=DIR, the folder that holds {folder}/")
+        loads = _public_loads(collection, _public_files(Path(str(data)).expanduser() / folder), wanted)
+        return tuple(Entry(loads[name], collection, True) for name in _matching(wanted, list(loads), collection))
     path = Path(pattern).expanduser()
     paths = [path] if path.exists() else sorted(map(Path, glob.glob(str(path))))
     if not paths:
@@ -94,6 +95,26 @@ def _public_files(folder: Path) -> dict[str, Path]:
         for path in sorted(folder.iterdir())
         if path.name[0] != "." and path.stem not in ("plans", "README") and not path.name.startswith(("dom", "ctr"))
     }
+
+
+def _public_loads(collection: str, files: dict[str, Path], wanted: str) -> dict[str, Callable[[], Instance]]:
+    """A fixed-spectrum instance is `FILE_CHANNELS`. Wildcards find those with a published value."""
+    if collection == "bandwidth":
+        return {name: partial(_colouring, path) for name, path in files.items()}
+    if collection != "fixed-spectrum":
+        return {name: partial(_read, path) for name, path in files.items()}
+    bands = [(file, str(count)) for file in files for count in FIXED_SPECTRUM.get(file, ())]
+    file, _, count = wanted.rpartition("_")
+    bands += [(file, count)] if file in files and count.isdecimal() else []
+    return {f"{file}_{count}": partial(_read, files[file], frequencies=count) for file, count in bands}
+
+
+@cache
+def _colouring(path: Path) -> Instance:
+    network = _read(path)
+    if not isinstance(network, CellNetwork):
+        raise InputError.at(path, None, "expected a DIMACS file")
+    return colouring(network)
 
 
 @cache

@@ -1,5 +1,7 @@
 """Recognising a file's format from its content."""
 
+from collections.abc import Callable
+from functools import partial
 from pathlib import Path
 
 from solvers.core.errors import InputError
@@ -11,31 +13,52 @@ from solvers.formats.calma import calma_files, read_calma
 from solvers.formats.cost259 import read_cost259
 from solvers.formats.dimacs import is_dimacs, read_dimacs
 from solvers.formats.files import read_text, write_atomically
+from solvers.formats.fixed_spectrum import is_fixed_spectrum, read_fixed_spectrum
+from solvers.formats.frequencies import Band, channels_of
 from solvers.formats.plan_csv import plan_csv, read_plan_csv
 from solvers.formats.rlfap import is_rlfap, read_rlfap, rlfap_files
 from solvers.formats.tables.folder import NAMES, read_folder, table_files
 
-KNOWN = "a folder with links.csv or cells.csv, or CALMA, RLFAP, COST 259 or DIMACS files"
+KNOWN = "a folder with links.csv or cells.csv, or CALMA, RLFAP, COST 259, DIMACS or fixed-spectrum files"
+NAMES_ITS_BAND = "this names its own frequencies; only fixed-spectrum and DIMACS files take others"
 
 
-def read_instance(path: Path) -> Instance:
+def read_instance(path: Path, frequencies: Band | None = None) -> Instance:
+    channels = None if frequencies is None else channels_of(frequencies)
+    read = _reader_with_a_band(path)
+    if read is None and path.is_file():
+        if is_dimacs(text := read_text(path)):
+            return read_dimacs(path, channels)
+        if is_fixed_spectrum(text):
+            return read_fixed_spectrum(path, channels)
+    if read is None:
+        raise InputError.at(path, None, f"not an instance: expected {KNOWN}")
+    if channels is not None:
+        raise InputError.at(path, None, NAMES_ITS_BAND)
+    try:
+        return read()
+    except OSError as error:
+        raise _unreadable(path, error) from None
+
+
+def _reader_with_a_band(path: Path) -> Callable[[], Instance] | None:
     try:
         if not path.exists():
             raise InputError.at(path, None, "no such file or folder")
         if is_rlfap(path):
-            return read_rlfap(path)
+            return partial(read_rlfap, path)
         folder = path if path.is_dir() else path.parent
         if (files := calma_files(folder)) and (path.is_dir() or path.name.lower() in files):
-            return read_calma(folder)
+            return partial(read_calma, folder)
         if (tables := table_files(folder)) and (path.is_dir() or path in tables):
-            return read_folder(folder)
+            return partial(read_folder, folder)
     except OSError as error:
-        raise InputError.at(path, None, (error.strerror or "cannot be read").lower()) from None
-    if path.is_file() and is_braces(read_text(path)):
-        return read_cost259(path)
-    if path.is_file() and is_dimacs(read_text(path)):
-        return read_dimacs(path)
-    raise InputError.at(path, None, f"not an instance: expected {KNOWN}")
+        raise _unreadable(path, error) from None
+    return partial(read_cost259, path) if path.is_file() and is_braces(read_text(path)) else None
+
+
+def _unreadable(path: Path, error: OSError) -> InputError:
+    return InputError.at(path, None, (error.strerror or "cannot be read").lower())
 
 
 def read_plan(path: Path, instance: Instance, exact: bool = True) -> Plan:

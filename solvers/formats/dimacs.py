@@ -15,7 +15,7 @@ def is_dimacs(text: str) -> bool:
     return bool(re.search(r"^[ \t]*p[ \t]+(band|edge|col)\b", text[:100_000], re.M))
 
 
-def read_dimacs(path: Path) -> CellNetwork:
+def read_dimacs(path: Path, channels: np.ndarray | None = None) -> CellNetwork:
     """Without any `n` line it is plain bandwidth colouring. Otherwise every vertex needs one."""
     count = announced = listed = line = 0
     gaps: dict[tuple[int, int], int] = {}
@@ -49,6 +49,6 @@ def read_dimacs(path: Path) -> CellNetwork:
     own = np.array([gaps.pop((vertex, vertex), 1) for vertex in range(count)], np.int64)
     edges = np.array([(*pair, gap) for pair, gap in gaps.items()], np.int64).reshape(-1, 3)
     try:
-        return multicolouring(path.stem, demand, own, edges, np.full((count, 2), np.nan))
+        return multicolouring(path.stem, demand, own, edges, np.full((count, 2), np.nan), channels)
     except InputError as error:
         raise InputError.at(path, line, str(error)) from None

@@ -13,6 +13,7 @@ from solvers.core.arrays import ints
 from solvers.core.errors import InputError, unknown
 from solvers.core.instance import Instance
 from solvers.core.scale import Scale, scale_for
+from solvers.formats.frequencies import items_of
 from solvers.formats.table import Row, Table
 
 MOST_IDS = 200_000
@@ -22,8 +23,6 @@ MOST_FREQUENCIES = 2_000_000
 T = TypeVar("T")
 Sheets = dict[str, tuple[Sequence[str], list[Sequence[Any]]]]
 """Tables to write, by name: the header and the rows."""
-
-_ITEM = re.compile(r"([^\s;]+?)(?:\s*\.\.\s*([^\s;]+)(?:\s+step\s+([^\s;]+))?)?(?=[\s;]|$)", re.I)
 
 
 class Folder:
@@ -120,7 +119,7 @@ class Domains:
         two = re.fullmatch(r"([0-9]{1,15}),([0-9]{1,15})", row.text(column))
         if two and row.table.delimiter == "," and int(two[2]) > int(two[1]):
             row.complain(column, f"'{two[0]}' is ambiguous: separate two values by a space, or use a decimal point")
-        for first, last, step in _ITEM.findall(re.sub(r",\s", " ", row.text(column))):
+        for first, last, step in items_of(row.text(column)):
             if re.fullmatch(r"[^\W\d].*", first):
                 row.complain(column, f"'{first[:40]}' is neither a number nor a domain in domains.csv")
                 continue

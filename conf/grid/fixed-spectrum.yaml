@@ -1,0 +1,9 @@
+# @package _global_
+# Least interference in a fixed band, on the instances of Montemanni and Smith. Needs data=DIR.
+studies:
+  fixed_spectrum:
+    instances: [fixed-spectrum/*]
+    objective: interference
+    methods: [auto, lns, sa, ts]
+    work: ${budget.benchmark_work}
+    seeds: ${budget.benchmark_seeds}
