@@ -34,10 +34,7 @@ class Pace(Struct):
 class Climbs(Struct):
     """What the moves have met."""
 
-    visits: int
-    count: int  # of the moves that went up
-    rise: int  # of those together
-    change: int  # of all moves together
+    rise: float  # of all that went up, together, as if each group were visited in every sweep
 
 
 class Bath(NamedTuple):
@@ -122,11 +119,11 @@ def place_rest(tally: CostTally, bath: Bath, order: np.ndarray) -> None:
 
 
 @compiled
-def energy(tally: CostTally, bath: Bath, own: np.ndarray) -> int:
-    """The cost of the plan in hand, as the rows have it. `own` is that of the patterns."""
-    twice, groups = 0, len(bath.pace)
-    for variable, option in enumerate(tally.choice):
-        twice += held(tally, bath, variable) + own[tally.sets_of[variable, 1] - groups, option]
+def energy(tally: CostTally, bath: Bath, most: int) -> int:
+    """The cost of the plan in hand as the rows have it, if no variable counts for more than `most`."""
+    twice = 0
+    for variable in range(len(tally.choice)):
+        twice += min(held(tally, bath, variable), most)
     tally.effort.steps += 4 * len(tally.choice)
     return twice // 2
 
@@ -168,13 +165,10 @@ def _sweep_block(tally: CostTally, bath: Bath, groups: np.ndarray, sweeps: int, 
                 if cheapest < row[np.uint64(old)]:
                     new = _first(row, cheapest)
                     change = cheapest - bath.noise[noise + new] - row[old] + bath.noise[noise + old]
-                    climbs.count += change > 0
-                    climbs.rise += max(change, 0)
-                    climbs.change += change
+                    climbs.rise += max(change, 0) / pace.share
                     pace.moved += 1
                     move(tally, np.int64(variable), new)
             visits += tally.end[group] - tally.first[group]
-    climbs.visits += visits
     tally.effort.steps += sweeps * len(groups) + visits * (8 + tally.width // WIDE)
 
 

@@ -8,7 +8,7 @@ from solvers.compiled.jit import compiled
 from solvers.compiled.structs import Rows, Struct
 from solvers.core.arrays import ints, starts
 from solvers.engines.costs.network import TABLE, CostNetwork, Edges
-from solvers.engines.costs.twins import with_twins
+from solvers.engines.costs.twins import hashed, with_twins
 from solvers.engines.links.flat import FlatLinks
 from solvers.problems.links.network import Rule
 
@@ -79,7 +79,6 @@ def _lower(flat: FlatLinks, banded: np.ndarray, most_channels: int) -> LinkCosts
 
     link = np.repeat(np.arange(len(flat.members)), np.diff(flat.links.first_arc))
     forward = flat.links.unit[link] < flat.links.unit[flat.arcs.other]
-    rows = width - np.isfinite(own)[:, ::-1].argmax(axis=1)
     kinds = []
     for chosen in (forward & (flat.arcs.weight < hard), forward & (flat.arcs.weight >= hard)):
         arcs = flat.arcs[chosen]
@@ -87,7 +86,7 @@ def _lower(flat: FlatLinks, banded: np.ndarray, most_channels: int) -> LinkCosts
         terms = _Term.rows(
             len(arcs), mine=link[chosen], theirs=arcs.other, rule=arcs.rule, distance=arcs.distance, weight=weight
         )
-        if (edges := _edges(flat, terms, banded, option, rows, step)) is None:
+        if (edges := _edges(flat, terms, banded, option, step)) is None:
             return None
         kinds.append(edges)
     network, unit = with_twins(own, *kinds)
@@ -95,7 +94,7 @@ def _lower(flat: FlatLinks, banded: np.ndarray, most_channels: int) -> LinkCosts
 
 
 def _edges(
-    flat: FlatLinks, terms: Rows, banded: np.ndarray, option: np.ndarray, rows: np.ndarray, step: int
+    flat: FlatLinks, terms: Rows, banded: np.ndarray, option: np.ndarray, step: int
 ) -> Edges | None:
     units, width = option.shape
     keys, terms.edge[:] = np.unique(
@@ -106,27 +105,40 @@ def _edges(
     reach = np.ones(len(keys), np.int64)
     np.maximum.at(reach, terms.edge, np.minimum(needed, width))
     reach[~(banded[one] & banded[other])] = TABLE
-    at = starts(np.where(reach == TABLE, rows[one] * width, reach))
+    firsts, kind = _kinds(flat, terms, option, reach == TABLE)
+    at = starts(np.where(reach == TABLE, width * width, reach)[firsts])
     if at[-1] > MOST_COSTS:
         return None
-    edges = Edges(one, other, at, reach, np.zeros(at[-1]))
-    _fill(flat, terms, edges, option, step, np.zeros(width, np.int64))
-    return edges._replace(at=at[:-1])
+    edges = Edges(one, other, at[kind], reach, np.zeros(at[-1]))
+    _fill(flat, terms[firsts[kind[terms.edge]] == terms.edge], edges, option, step, np.zeros(width, np.int64))
+    return edges
+
+
+def _kinds(flat: FlatLinks, terms: Rows, option: np.ndarray, tabled: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """Edges with equal tables share one. Returns the first edge of each kind, and each edge's kind."""
+    marks = np.where(tabled, 0, np.arange(1, len(tabled) + 1)).astype(np.uint64)
+    if tabled.any():
+        unit, terms = flat.links.unit[:-1], terms[tabled[terms.edge]]
+        slot = flat.links.first_slot[:-1, None] + option[unit] - flat.option_start[unit, None]
+        link = hashed(np.where(option[unit] < 0, -1, flat.slots.frequency[slot.clip(0)]))
+        columns = (link[terms.mine], link[terms.theirs], terms.rule, terms.distance, terms.weight)
+        np.add.at(marks, terms.edge, hashed(np.column_stack([column.view(np.uint64) for column in columns])))
+    return np.unique(marks, return_index=True, return_inverse=True)[1:]
 
 
 @compiled
 def _fill(flat: FlatLinks, terms: Rows, edges: Edges, option: np.ndarray, step: int, theirs: np.ndarray) -> None:
     width = option.shape[1]
     for term in terms:
-        costs = edges.costs[edges.at[term.edge] : edges.at[term.edge + 1]]
-        if edges.reach[term.edge] != TABLE:
-            for apart in range(len(costs)):
+        costs, reach = edges.costs[edges.at[term.edge] :], edges.reach[term.edge]
+        if reach != TABLE:
+            for apart in range(reach):
                 theirs[apart] = apart * step
-            _charge(costs, 0, theirs, term.rule, term.distance, term.weight)
+            _charge(costs[:reach], 0, theirs, term.rule, term.distance, term.weight)
             continue
         for k in range(width):
             theirs[k] = _frequency(flat, term.theirs, option[edges.other[term.edge], k])
-        for k in range(len(costs) // width):
+        for k in range(width):
             here = _frequency(flat, term.mine, option[edges.one[term.edge], k])
             _charge(costs[k * width : (k + 1) * width], here, theirs, term.rule, term.distance, term.weight)
 

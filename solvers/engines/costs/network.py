@@ -17,7 +17,7 @@ from solvers.compiled.structs import Rows, Struct
 from solvers.core.arrays import ints, starts
 
 TABLE = 0
-"""The reach of an edge whose costs are a table, with a row of `width` for each option of `one`."""
+"""The reach of an edge whose costs are a square table, with a row for each option of `one`. Edges may share one."""
 
 
 class Edge(Struct):
@@ -81,19 +81,6 @@ def cost_network(own: np.ndarray, count: np.ndarray, group_of: np.ndarray, soft:
     )
 
 
-def option_counts(network: CostNetwork) -> np.ndarray:
-    """(sets,) one more than the highest option that any of its variables has."""
-    by_role = network.width - np.isfinite(network.own)[:, ::-1].argmax(axis=1)
-    by_variable = by_role[network.sets_of[:, 1] - network.groups]
-    return np.append(np.maximum.reduceat(by_variable, network.first[: network.groups]), by_role)
-
-
-def sizes_of(network: CostNetwork) -> np.ndarray:
-    """(edges,) the number of its costs."""
-    edges = network.edges
-    return np.where(edges.reach == TABLE, option_counts(network)[edges.one] * network.width, edges.reach)
-
-
 def least_cost(network: CostNetwork) -> float:
     """What every plan costs, because no variable can avoid it on its own."""
     return float(network.own.min(axis=1) @ (network.end - network.first)[network.groups :])
@@ -110,19 +97,34 @@ def pair_cost(network: CostNetwork, edge: int, mine: int, theirs: int) -> float:
 
 def rank_of(network: CostNetwork, choice: np.ndarray) -> Rank:
     """From scratch, so that no rounding builds up and a huge cost that is avoided does not blur the others."""
-    return Rank(*_rank(network, choice))
+    return Rank(*_rank(network, choice, np.zeros(len(choice))))
+
+
+def burdens(network: CostNetwork, choice: np.ndarray) -> np.ndarray:
+    """(variables,) the sum of the costs in which each has a part."""
+    burden = np.zeros(len(choice))
+    _rank(network, choice, burden)
+    return burden
+
+
+def pair_count(network: CostNetwork) -> int:
+    members = network.end - network.first
+    return int(members[network.edges.one] @ members[network.edges.other])
 
 
 @compiled
-def _rank(network: CostNetwork, choice: np.ndarray) -> tuple[int, float]:
+def _rank(network: CostNetwork, choice: np.ndarray, burden: np.ndarray) -> tuple[int, float]:
     broken, total = 0, 0.0
     for variable in range(len(choice)):
-        cost = network.own[network.sets_of[variable, 1] - network.groups, choice[variable]]
+        cost = burden[variable] = network.own[network.sets_of[variable, 1] - network.groups, choice[variable]]
         broken, total = (broken + 1, total) if cost == np.inf else (broken, total + cost)
     for edge in range(len(network.edges)):
         one, other = network.edges[edge].one, network.edges[edge].other
         for a in range(network.first[one], network.end[one]):
             for b in range(a + 1 if one == other else network.first[other], network.end[other]):
                 cost = pair_cost(network, edge, choice[a], choice[b])
-                broken, total = (broken + 1, total) if cost == np.inf else (broken, total + cost)
+                if cost > 0:
+                    broken, total = (broken + 1, total) if cost == np.inf else (broken, total + cost)
+                    burden[a] += cost
+                    burden[b] += cost
     return broken, total

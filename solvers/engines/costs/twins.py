@@ -20,7 +20,7 @@ def with_twins(own: np.ndarray, soft: Edges, hard: Edges) -> tuple[CostNetwork, 
     for edges in (soft, hard):
         in_table[edges.one[edges.reach == TABLE]] = in_table[edges.other[edges.reach == TABLE]] = True
     same_costs &= ~in_table[one] & ~in_table[other]
-    options = _scrambled(own) @ rng.integers(2**64, size=own.shape[1], dtype=np.uint64)
+    options = hashed(own)
     alike = same_costs & same_rules & (options[one] == options[other])
     # Those without any finite cost would all be twins in that, and nothing would be gained.
     akin = alike | (same_costs & (np.bincount(np.append(soft.one, soft.other), minlength=count) > 0)[one])
@@ -33,6 +33,12 @@ def with_twins(own: np.ndarray, soft: Edges, hard: Edges) -> tuple[CostNetwork, 
         own[leaders], np.bincount(role), group[leaders], _merged(soft, group), _merged(hard, role)
     )
     return network, order
+
+
+def hashed(rows: np.ndarray) -> np.ndarray:
+    """64 bits for each row of 8-byte numbers."""
+    factors = np.random.default_rng(1).integers(2**64, size=rows.shape[1], dtype=np.uint64) | np.uint64(1)
+    return _scrambled(_scrambled(rows) @ factors)
 
 
 def _scrambled(costs: np.ndarray) -> np.ndarray:

@@ -13,7 +13,7 @@ from solvers.compiled.jit import compiled, inlined
 from solvers.compiled.lanes import aligned_zeros, padded
 from solvers.compiled.structs import Rows, Struct
 from solvers.core.arrays import ints, starts
-from solvers.engines.costs.network import TABLE, CostNetwork, option_counts
+from solvers.engines.costs.network import TABLE, CostNetwork
 
 BLOCKED = 2**30
 """The cost of an option that does not exist."""
@@ -84,8 +84,10 @@ def wire(network: CostNetwork) -> Wiring:
 
     # Narrow windows lie at four times their arc's number, which saves the hottest loop a load.
     window_at = LANES * -(-len(edge) // 2) + starts(size * (kind == 1))
-    table_at = starts(option_counts(network)[mine] * size * (kind == 2))
-    at = np.choose(kind, [NARROW * np.arange(len(edge)), window_at[:-1], table_at[:-1]])
+    table = (kind == 2) * (1 + 2 * edges.at[edge] + (mine != edges.one[edge]))
+    firsts, table = np.unique(table, return_index=True, return_inverse=True)[1:]
+    table_at = starts((size * (kind == 2))[firsts] * network.width)
+    at = np.choose(kind, [NARROW * np.arange(len(edge)), window_at[:-1], table_at[table]])
     back = at[arcs_of[edge].sum(axis=1) - np.arange(len(edge))]
     overhang = int((size * (kind < 2)).max(initial=0)) // 2
     stride, margin = padded(network.width + overhang), padded(overhang + 1)
@@ -109,7 +111,7 @@ def patterns_of(network: CostNetwork, wiring: Wiring, scale: float) -> Patterns:
     own = aligned_zeros(len(network.own) * wiring.width).reshape(-1, wiring.width)
     own[:] = BLOCKED
     patterns = Patterns(own, aligned_zeros(wiring.windows), aligned_zeros(wiring.tables), float(scale))
-    _fill(network, wiring, patterns, network.own.min(axis=1))
+    _fill(network, wiring, patterns, network.own.min(axis=1), np.zeros(wiring.tables // wiring.width + 1, np.bool_))
     return patterns
 
 
@@ -123,7 +125,7 @@ def whole(cost: float, ceiling: int) -> int:
 
 
 @compiled
-def _fill(network: CostNetwork, wiring: Wiring, patterns: Patterns, least: np.ndarray) -> None:
+def _fill(network: CostNetwork, wiring: Wiring, patterns: Patterns, least: np.ndarray, done: np.ndarray) -> None:
     scale, ceiling, width = patterns.scale, wiring.ceiling, network.width
     for role in range(len(least)):
         for option in range(width):
@@ -131,26 +133,18 @@ def _fill(network: CostNetwork, wiring: Wiring, patterns: Patterns, least: np.nd
                 patterns.own[role, option] = whole(scale * (network.own[role, option] - least[role]), ceiling)
     for number in range(len(network.edges)):
         edge = network.edges[number]
-        costs, there, back = network.costs[edge.at :], wiring.arcs[wiring.arcs_of[number, 0]], wiring.arcs_of[number, 1]
+        costs, there = network.costs[edge.at :], wiring.arcs[wiring.arcs_of[number, 0]]
         if edge.reach != TABLE:
             for apart in range(edge.reach):
                 value = whole(scale * costs[apart], ceiling)
                 for at in (there.at + there.lanes // 2 - 1, there.back + there.lanes // 2 - 1):
                     patterns.windows[at - apart] = patterns.windows[at + apart] = value
-            continue
-        columns = _options(network, edge.other)
-        for mine in range(_options(network, edge.one)):
-            for theirs in range(columns):
-                if costs[mine * width + theirs] > 0:
-                    value = whole(scale * costs[mine * width + theirs], ceiling)
+        elif not done[there.at // wiring.width]:
+            done[there.at // wiring.width], last, value = True, 0.0, 0
+            for mine in range(width):
+                for theirs in range(width):
+                    if costs[mine * width + theirs] != last:
+                        last = costs[mine * width + theirs]
+                        value = whole(scale * last, ceiling)
                     patterns.tables[there.at + mine * wiring.width + theirs] = value
-                    patterns.tables[wiring.arcs[back].at + theirs * wiring.width + mine] = value
-
-
-@inlined
-def _options(network: CostNetwork, member: int) -> int:
-    """Of a set with a table, which is one variable."""
-    own, count = network.own[network.sets_of[network.first[member], 1] - network.groups], network.width
-    while own[count - 1] == np.inf:
-        count -= 1
-    return count
+                    patterns.tables[there.back + theirs * wiring.width + mine] = value
