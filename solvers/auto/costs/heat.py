@@ -31,12 +31,6 @@ class Pace(Struct):
     moved: float  # moves
 
 
-class Climbs(Struct):
-    """What the moves have met."""
-
-    rise: float  # of all that went up, together, as if each group were visited in every sweep
-
-
 class Bath(NamedTuple):
     pace: Rows  # (groups,) of Pace
     mask_at: np.ndarray  # (variables,) the middle of its mask
@@ -46,7 +40,6 @@ class Bath(NamedTuple):
     row: np.ndarray  # (2, width) scratch
     best: np.ndarray  # scratch for redoing a group
     chosen: np.ndarray  # likewise
-    climbs: Climbs
     rng: np.ndarray
 
 
@@ -76,7 +69,6 @@ def new_bath(network: CostNetwork, wiring: Wiring, patterns: Patterns, rng: np.n
         row=aligned_zeros(2 * width),
         best=np.zeros((2, most + 1, width + 1), np.int64),
         chosen=np.zeros(most, np.int64),
-        climbs=Climbs.new(),
         rng=rng,
     )
 
@@ -137,17 +129,21 @@ def held(tally: CostTally, bath: Bath, variable: int) -> int:
 
 
 @compiled
-def sweep(tally: CostTally, bath: Bath, groups: np.ndarray, sweeps: int, whole_groups: int) -> None:
-    size = len(groups) if len(groups) <= MOST_AT_ONCE else BLOCK
-    for low in range(0, len(groups), size):
-        _sweep_block(tally, bath, groups[low : low + size], sweeps, whole_groups)
+def sweep(tally: CostTally, bath: Bath, groups: np.ndarray, steps: int, whole_groups: int) -> float:
+    """Sweeps for about so many steps, and at least one. Returns how much cost the moves of a sweep put on."""
+    size, rise = len(groups) if len(groups) <= MOST_AT_ONCE else BLOCK, 0.0
+    for low in range(0, len(groups), max(1, size)):
+        block = groups[low : low + size]
+        rise += _sweep_block(tally, bath, block, tally.effort.steps + steps * len(block) // len(groups), whole_groups)
+    return rise
 
 
 @compiled
-def _sweep_block(tally: CostTally, bath: Bath, groups: np.ndarray, sweeps: int, whole_groups: int) -> None:
+def _sweep_block(tally: CostTally, bath: Bath, groups: np.ndarray, pause: int, whole_groups: int) -> float:
     """Each group in turn. One time in `whole_groups` it chooses all its options at once, else one by one."""
-    row, climbs, visits = bath.row, bath.climbs, 0
-    for _ in range(sweeps):
+    row, rise, sweeps = bath.row, 0.0, 0
+    while sweeps == 0 or tally.effort.steps < pause:
+        visits = 0
         for k in range(len(groups)):
             group = np.uint64(groups[k])
             pace = bath.pace[group]
@@ -165,11 +161,21 @@ def _sweep_block(tally: CostTally, bath: Bath, groups: np.ndarray, sweeps: int, 
                 if cheapest < row[np.uint64(old)]:
                     new = _first(row, cheapest)
                     change = cheapest - bath.noise[noise + new] - row[old] + bath.noise[noise + old]
-                    climbs.rise += max(change, 0) / pace.share
+                    rise += max(change, 0) / pace.share
                     pace.moved += 1
                     move(tally, np.int64(variable), new)
             visits += tally.end[group] - tally.first[group]
-    tally.effort.steps += sweeps * len(groups) + visits * (8 + tally.width // WIDE)
+        tally.effort.steps += len(groups) + visits * (8 + tally.width // WIDE)
+        sweeps += 1
+    return rise / sweeps
+
+
+@compiled
+def set_pace(tally: CostTally, bath: Bath, groups: np.ndarray, restless: float, memory: float) -> None:
+    for group in groups:
+        pace = bath.pace[group]
+        pace.share = 1 / (1 + restless * pace.moved / (1 + pace.tried) / (tally.end[group] - tally.first[group]))
+        pace.moved, pace.tried = memory * pace.moved, memory * pace.tried
 
 
 @compiled

@@ -6,7 +6,8 @@ from functools import cached_property
 
 import numpy as np
 
-from solvers.engines.costs.network import CostNetwork, pair_count
+from solvers.compiled.jit import compiled
+from solvers.engines.costs.network import TABLE, CostNetwork, pair_count
 from solvers.engines.costs.wiring import Patterns, patterns_of, wire
 
 STEPS_PER_WORK = 4.5e8
@@ -45,6 +46,24 @@ class Model:
             if len(costs := costs[(costs > 0) & (costs < np.inf)]):
                 return np.sort(costs)
         return np.ones(1)
+
+    @cached_property
+    def ties(self) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+        """The two groups of each edge between groups, and its highest cost."""
+        network = self.network
+        group_of, edges = network.sets_of[network.first, 0], network.edges
+        edges = edges[group_of[edges.one] != group_of[edges.other]]
+        ends = edges.at + np.where(edges.reach == TABLE, network.width**2, edges.reach)
+        strength = np.zeros(len(edges))
+        _highest(network.costs, edges.at.copy(), ends, strength)
+        return group_of[edges.one], group_of[edges.other], strength
+
+
+@compiled
+def _highest(costs: np.ndarray, begins: np.ndarray, ends: np.ndarray, highest: np.ndarray) -> None:
+    for edge in range(len(highest)):
+        for cost in costs[begins[edge] : ends[edge]]:
+            highest[edge] = max(highest[edge], cost)
 
 
 def power_below(number: float) -> float:
