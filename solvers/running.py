@@ -70,7 +70,7 @@ def _verify(instance: Instance, found: Found, objective: Objective) -> Score:
         agrees = found.cost is score.objective
     else:
         tolerance = 0 if isinstance(score.objective, int) else 1e-7
-        agrees = math.isclose(found.cost, score.objective, rel_tol=tolerance, abs_tol=1e-7)
+        agrees = math.isclose(found.cost, score.objective, rel_tol=tolerance, abs_tol=1e-7 + found.rounding)
     if not agrees:
         claimed = "no feasible plan" if found.cost is None else f"a cost of {found.cost}"
         true = score.objective if score.feasible else f"it infeasible: {score.violations[0].message}"

@@ -11,9 +11,10 @@ from typing import Any
 
 import numpy as np
 
-from solvers.auto.links.capped import anneal_within
+from solvers.auto.cells.steering import Weights
+from solvers.auto.links.capped import Cells, anneal_within
 from solvers.auto.links.fewest_changes import fewest_changes, resume, slots_by_link
-from solvers.core.arrays import starts
+from solvers.core.arrays import ints, starts
 from solvers.core.errors import InputError, require
 from solvers.core.found import Found
 from solvers.core.instance import Instance
@@ -21,13 +22,19 @@ from solvers.core.objectives import Aim
 from solvers.core.plan import UNASSIGNED, whole_frequency
 from solvers.core.search import Search
 from solvers.core.solution import Change, Kept, Solution
-from solvers.engines.cells.as_links import as_links
+from solvers.engines.cells.as_links import TOTAL_WEIGHT, as_links
+from solvers.engines.cells.flat import flatten_cells, rounding_of
+from solvers.engines.cells.tally import new_cell_tally
 from solvers.engines.links.flat import FlatLinks, frequencies_of
 from solvers.engines.links.flatten import flatten_links
+from solvers.engines.links.tally import FREE, LinkTally, adopt
 from solvers.problems.cells.network import CellNetwork
-from solvers.problems.families import family_of
 from solvers.problems.links.derived import hard_part
 from solvers.problems.links.network import LinkNetwork, Preassigned
+
+HEAVIEST = 1e5
+"""Times the median damage. The search takes a larger one as this, so that its whole numbers keep the others apart."""
+WORK_AN_ARC = 1e-7
 
 
 class Keeper:
@@ -40,7 +47,7 @@ class Keeper:
         shared = len(self.plan.keys() & self.demand.keys())
         if 2 * shared < min(len(self.plan), len(self.demand)) or not shared:
             raise InputError(f"the old plan is for another network: this one has {shared} of its {len(self.plan)} ids")
-        self.links = as_links(instance).network if isinstance(instance, CellNetwork) else instance
+        self.links, self.relation = as_links(instance) if isinstance(instance, CellNetwork) else (instance, ints())
         rows = []
         for name, first in zip(self.demand, starts(self.demand.values()).tolist(), strict=False):
             old = [whole_frequency(instance, name, value) for value in self.plan.get(name, ())]
@@ -61,13 +68,36 @@ class Keeper:
             unchanged[self.old.link] = self.old.frequency
             return Found(unchanged, None, conflict=conflict)
         flat = flatten_links(self.links)
-        best = resume(flat, search.part(1, silent=self.links is not instance), plan)
-        changes = self._changes_by_option(flat)
-        anneal_within(best, changes, made if self.cap is None else self.cap)
-        frequencies = frequencies_of(flat, best.choice)
-        cost = best.cost if self.links is instance else family_of(instance).check(instance, frequencies).objective
-        search.record(cost or 0)
-        return Found(frequencies, cost)
+        tally, changes = resume(flat, search.part(1, silent=True), plan).tally, self._changes_by_option(flat)
+        cap = made if self.cap is None else self.cap
+        if isinstance(instance, CellNetwork):
+            return self._for_cells(instance, flat, tally, changes, cap, search)
+        choice, cost = anneal_within(flat, tally, changes, cap, search)
+        return Found(frequencies_of(flat, choice), cost)
+
+    def _for_cells(
+        self, network: CellNetwork, flat: FlatLinks, tally: LinkTally, changes: np.ndarray, cap: int, search: Search
+    ) -> Found:
+        """The links' weights follow the objective, and the cells' own tally judges each plan."""
+        own, weights = flatten_cells(network), Weights.even(network)
+        cells, soft = Cells(own, new_cell_tally(own)), np.flatnonzero(self.relation[flat.arcs.pair] >= 0)
+        pair = flat.arcs.pair[soft]
+
+        def reweigh() -> None:
+            nonlocal weights
+            weights, choice = weights.towards(cells.tally.by_period, cells.tally.by_cell), tally.choice.copy()
+            damage = weights.damage(network) if own.robust else network.relations.damage.sum(axis=1)
+            damage = damage[self.relation[pair], self.links.pairs.distance[pair]]
+            damage = np.minimum(damage, HEAVIEST * np.quantile(damage, 0.5, method="lower"))
+            adopt(flat, tally, np.full(len(choice), FREE))
+            flat.arcs.weight[soft] = np.ceil(damage * (TOTAL_WEIGHT / damage.sum()))
+            adopt(flat, tally, choice)
+            search.spend(WORK_AN_ARC * len(flat.arcs))
+
+        if len(soft) and not own.robust:
+            reweigh()
+        choice, cost = anneal_within(flat, tally, changes, cap, search, cells, reweigh if own.robust else None)
+        return Found(frequencies_of(flat, choice), cost / own.per_damage, rounding=rounding_of(own))
 
     def _count(self, frequencies: np.ndarray) -> int:
         return len(set(self.old.link.tolist())) - int(np.sum(frequencies[self.old.link] == self.old.frequency))

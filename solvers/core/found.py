@@ -28,6 +28,8 @@ class Found:
     """Proved, under the default objective: no plan without interference has a smaller span."""
     conflict: Sequence[str] | None = None
     """Constraints that are proved not to hold together. Only then is the instance called infeasible."""
+    rounding: float = 0.0
+    """How far `cost` may be off, if the method has counted real damages in whole numbers."""
 
 
 def is_settled(found: Found, objective: Objective) -> bool:

@@ -50,7 +50,7 @@ class Packing(NamedTuple):
 def new_packing(flat: FlatCells, rng: np.ndarray) -> Packing:
     """`flat` is strict. Every carrier waits."""
     carriers, shape = len(flat.cell_of), flat.allowed.shape
-    roles = 2 if np.ptp(flat.arcs.separation, axis=(1, 2)).any() else 1
+    roles = 2 if np.ptp(flat.arcs.separation, axis=(1, 2)).any() or np.diff(flat.may_share.reshape(-1, 4)).any() else 1
     return Packing(
         channel=np.zeros(carriers, np.int64),
         weight=np.ones(carriers, np.int64),
@@ -84,7 +84,7 @@ def put(flat: FlatCells, packing: Packing, carrier: int, channel: int) -> None:
                 packing.in_the_way[theirs, np.uint64(flat.arcs[arc].other)],
                 flat.arcs[arc].separation[role, theirs],
             )
-            row[np.uint64(here)] += weight * (apart > 0)
+            row[np.uint64(here)] += weight * ((apart > 0) & ~flat.may_share[arc, role, theirs])
             for near in range(1, apart):
                 row[np.uint64(here - near)] += weight
                 row[np.uint64(here + near)] += weight
@@ -131,7 +131,8 @@ def list_victims(flat: FlatCells, packing: Packing, carrier: int, channel: int) 
         for near in range(channel - reach + 1, channel + reach):
             other = packing.holder[np.uint64(flat.arcs[arc].other), np.uint64(near)]
             while other >= 0:
-                if abs(near - channel) < flat.arcs[arc].separation[role, _role(flat, packing, other)]:
+                theirs = _role(flat, packing, other)
+                if flat.may_share[arc, role, theirs] <= abs(near - channel) < flat.arcs[arc].separation[role, theirs]:
                     packing.victims[count] = other
                     count += 1
                 other = packing.next_holder[other]

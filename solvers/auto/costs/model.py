@@ -8,11 +8,15 @@ import numpy as np
 
 from solvers.compiled.jit import compiled
 from solvers.engines.costs.network import TABLE, CostNetwork, pair_count
-from solvers.engines.costs.wiring import Patterns, patterns_of, wire
+from solvers.engines.costs.wiring import KNEE, Patterns, Wiring, patterns_of, wire
 
 STEPS_PER_WORK = 4.5e8
 SAMPLE = 20_000
 """Costs, from which their typical sizes are taken."""
+LIGHT, LIGHT_UNITS = 0.1, 256
+"""This quantile of the costs needs no more than so many whole units."""
+HEADROOM = 16
+"""Up to so many times a usual burden, costs are kept in proportion."""
 MOST_KEPT, MOST_KEPT_ENTRIES = 4, 2**24
 """Patterns at other scales are kept for a while, unless they are large."""
 
@@ -20,8 +24,8 @@ MOST_KEPT, MOST_KEPT_ENTRIES = 4, 2**24
 class Model:
     """A cost network with its wiring, and its patterns at whatever scale a search asks for. Threads may share it."""
 
-    def __init__(self, network: CostNetwork) -> None:
-        self.network, self.wiring = network, wire(network)
+    def __init__(self, network: CostNetwork, wiring: Wiring | None = None) -> None:
+        self.network, self.wiring = network, wiring or wire(network)
         self.size, self.pairs = len(network.sets_of), pair_count(network)
         self.steps_a_scale = 50_000 + 2 * (self.wiring.tables + self.wiring.windows) + 8 * network.own.size
         self._patterns: dict[float, Patterns] = {}
@@ -46,6 +50,20 @@ class Model:
             if len(costs := costs[(costs > 0) & (costs < np.inf)]):
                 return np.sort(costs)
         return np.ones(1)
+
+    @cached_property
+    def _finest_scale(self) -> float:
+        if (self.sample % 1 == 0).all() and self.sample[-1] < 2**62:
+            unit = int(np.gcd.reduce(self.sample.astype(np.int64)))
+            if np.quantile(self.sample, LIGHT) < LIGHT_UNITS * unit:
+                return 1 / (unit & -unit)
+        return power_below(2 * LIGHT_UNITS / np.quantile(self.sample, LIGHT))
+
+    def exact_scale(self, burden: np.ndarray) -> float:
+        """A scale at which light costs are told apart, and what a plan with these burdens pays is not compressed."""
+        paid = burden[(burden > 0) & (burden < np.inf)]
+        usual = np.median(paid) if len(paid) else self.sample[0]
+        return min(self._finest_scale, power_below(KNEE * self.wiring.ceiling / (HEADROOM * usual)))
 
     @cached_property
     def ties(self) -> tuple[np.ndarray, np.ndarray, np.ndarray]:

@@ -15,6 +15,8 @@ from solvers.graphs.separations import Separations
 from solvers.problems.cells.network import NO_SEPARATION, CellNetwork, co_site_pairs
 
 MOST_TABLE_ENTRIES = 400_000_000
+COARSE = 2.0**36
+"""With fewer integers a unit of damage, rounding could show in a cost."""
 
 BCCH, TCH = range(2)
 """A carrier's role: the first of its cell, or another."""
@@ -37,6 +39,7 @@ class FlatCells(NamedTuple):
     arcs: Rows  # of CellArc
     period_damage: np.ndarray  # (arcs, 2, periods) both ways, by distance
     least_gap: np.ndarray  # (arcs,) the distance that any feasible plan keeps, whatever the roles
+    may_share: np.ndarray  # (arcs, 2, 2) by roles: the separation is 2, but equal channels are allowed too
     robust: bool  # whether F2 and F3 count
     base: int
     per_damage: float  # integers a unit of damage
@@ -58,7 +61,10 @@ def flatten_cells(network: CellNetwork) -> FlatCells:
     )
     scale = 2.0 ** min(900, 58 - int(np.ceil(np.log2(worst)))) if worst else 1.0
     served = (network.demand[relations.victim] * network.demand[relations.other] > 0)[:, None, None]
-    damage = ints(np.round(relations.damage * served * scale).transpose(0, 2, 1))
+    scaled = relations.damage * served * scale
+    if scale < COARSE:  # beside a huge damage, a light one must still count
+        scaled = np.maximum(scaled, scaled > 0)
+    damage = ints(np.round(scaled).transpose(0, 2, 1))
     keys, arc = np.unique(np.concatenate([u * count + v, v * count + u]), return_inverse=True)
     forward, backward = arc[: len(u)], arc[len(u) :]
     arcs = CellArc.rows(len(keys), other=keys % count)
@@ -86,10 +92,20 @@ def flatten_cells(network: CellNetwork) -> FlatCells:
         arcs=arcs[useful],
         period_damage=period_damage[useful],
         least_gap=arcs.separation[useful].min(axis=(1, 2)),
+        may_share=np.zeros((int(useful.sum()), 2, 2), np.bool_),
         robust=network.traffic is not None,
         base=low - margin,
         per_damage=scale,
     )
+
+
+def rounding_of(flat: FlatCells) -> float:
+    """How far a plan's cost in these integers may be from the true one, if that is at all noticeable."""
+    if flat.per_damage >= COARSE:
+        return 0.0
+    demand = np.diff(flat.carrier_start)
+    pairs = np.repeat(demand, np.diff(flat.arc_start)) @ (demand[flat.arcs.other] * flat.arcs.both.any(axis=1))
+    return float(pairs * flat.period_damage.shape[2] * (3 if flat.robust else 1) / flat.per_damage)
 
 
 def building_work(flat: FlatCells) -> float:
@@ -104,16 +120,18 @@ def random_channels(flat: FlatCells, rng: np.random.Generator) -> np.ndarray:
 def strict(flat: FlatCells) -> FlatCells:
     """Damage becomes separation.
 
-    Where only adjacent channels do damage, equal ones are ruled out too. That asks too much, so bounds
-    and proofs go by `least_gap`, which does not.
+    Where only adjacent channels do damage, that would rule out equal ones too. So packing heeds `may_share`, and
+    bounds and proofs go by `least_gap`.
     """
     arcs = flat.arcs.copy()
     same, adjacent = arcs.both.T > 0
     gap = np.maximum(flat.least_gap, same)
+    may_share = (adjacent & ~same)[:, None, None] & (arcs.separation == 0)
     arcs.separation[:] = np.maximum(arcs.separation, np.where(adjacent, 2, same)[:, None, None])
     arcs.both[:] = arcs.mine[:] = 0
     no_damage = np.zeros_like(flat.period_damage[:, :, :1])
-    return flat._replace(arcs=arcs, period_damage=no_damage, least_gap=gap + (adjacent & (gap == 1)), robust=False)
+    least_gap = gap + (adjacent & (gap == 1))
+    return flat._replace(arcs=arcs, period_damage=no_damage, least_gap=least_gap, may_share=may_share, robust=False)
 
 
 def separations(flat: FlatCells) -> Separations:

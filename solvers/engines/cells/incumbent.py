@@ -5,7 +5,7 @@ import numpy as np
 from solvers.core.found import Found
 from solvers.core.score import Metrics
 from solvers.core.search import Search
-from solvers.engines.cells.flat import FlatCells, building_work
+from solvers.engines.cells.flat import FlatCells, building_work, rounding_of
 
 
 class CellIncumbent:
@@ -29,4 +29,5 @@ class CellIncumbent:
 
     def found(self, metrics: Metrics) -> Found:
         broken, cost = self.rank
-        return Found(self.channels + self.flat.base, None if broken else cost / self.flat.per_damage, metrics)
+        value = None if broken else cost / self.flat.per_damage
+        return Found(self.channels + self.flat.base, value, metrics, rounding=rounding_of(self.flat))

@@ -1,0 +1,134 @@
+"""Guided search with its budget: for a plan that breaks no rule, or for one without any cost, or in a narrower band."""
+
+from collections.abc import Callable, Iterator
+
+import numpy as np
+
+from solvers.auto.costs.guided import FIRST_WEIGHT, RAISE, Guide, GuideCounters, forget, mend, settle
+from solvers.auto.costs.model import STEPS_PER_WORK
+from solvers.compiled.lanes import WIDE, aligned_zeros
+from solvers.compiled.rng import new_rng
+from solvers.core.budget import CHUNK
+from solvers.core.search import Search
+from solvers.engines.costs.network import CostNetwork
+from solvers.engines.costs.tally import FREE, adopt, new_cost_tally
+from solvers.engines.costs.wiring import BLOCKED, patterns_of, wire
+
+MEMORY = 2000
+"""Raises between two fadings. Weights must build up until even the most stubborn edge gives way."""
+STEPS_A_CALL = 10_000
+"""What the work in Python counts."""
+
+FIRST_STRIDES = 16
+"""The first stride is this part of the span. A first plan is loose, so single channels would waste time."""
+PATIENCE, PATIENCE_A_VARIABLE = 0.01, 1e-4
+"""The work for one window, before any failure. It grows as the root of the failures, to try many windows too."""
+FRESH_START = 12
+"""One failure in so many starts anew, in case the shape of the plan in hand is the obstacle."""
+WINDOWS = 6
+"""Where domains have holes, a window is the one with the most room among so many."""
+
+
+class Mender:
+    def __init__(self, network: CostNetwork, strict: bool, seed: int) -> None:
+        """If `strict`, whatever costs anything counts as broken, and otherwise only what is forbidden."""
+        own, costs, edges = network.own, network.costs, network.edges
+        self.allowed = own == own.min(axis=1, keepdims=True) if strict else own < np.inf
+        """(roles, width)"""
+        edges = edges if strict else edges[edges.one >= network.groups]
+        costs = 1.0 * (costs > 0 if strict else costs == np.inf)
+        self.network = network = network._replace(own=np.where(self.allowed, 0, np.inf), costs=costs, edges=edges)
+        wiring = wire(network)
+        self._unit = new_cost_tally(network, wiring, patterns_of(network, wiring, 1))
+        self.tally = self._unit._replace(windows=self._unit.windows * FIRST_WEIGHT, weight=self._unit.weight * FIRST_WEIGHT)
+        self.choice, self.rng, self._open = self.tally.choice, np.random.default_rng(seed), self.allowed.copy()
+        loop, size = np.full(len(network.first), -1), len(self.choice)
+        loop[edges.one[edges.one == edges.other]] = wiring.arcs_of[edges.one == edges.other, 0]
+        self.guide = Guide(
+            suspects=np.zeros(size, np.int64),
+            listed=np.zeros(size, np.bool_),
+            moved_at=np.zeros(size, np.int64),
+            extra=np.zeros(len(edges), np.int64),
+            raised=np.zeros(len(edges), np.int64),
+            one=edges.one.copy(),
+            arcs_of=wiring.arcs_of,
+            loop=loop,
+            row=aligned_zeros(2 * wiring.margin + wiring.width),
+            counters=GuideCounters.new(high=network.width),
+            heaviest=wiring.ceiling - FIRST_WEIGHT - RAISE,
+            rng=new_rng(seed),
+        )
+        self.tally.effort.steps += 300_000 + 200 * len(edges) + 3 * len(costs) + 2 * wiring.tables + 8 * own.size
+
+    def start_from(self, choice: np.ndarray) -> None:
+        """Variables whose option is not open are placed greedily."""
+        role = self.network.sets_of[:, 1] - self.network.groups
+        adopt(self.tally, np.where(self._open[role, choice] & (choice != FREE), choice, FREE))
+        settle(self.tally, self.guide, self.rng.permutation(len(choice)))
+
+    def start_afresh(self) -> None:
+        forget(self.tally, self._unit, self.guide, 0.0)
+        self.start_from(np.full(len(self.choice), FREE))
+
+    def confine(self, low: int, high: int, choice: np.ndarray) -> None:
+        """To the options from `low` to `high`, of which each variable has one."""
+        tally, network, options = self.tally, self.network, np.arange(self.network.width)
+        rows = tally.rows[tally.margin : -tally.margin].reshape(-1, tally.stride)[network.groups :, : network.width]
+        wanted = self.allowed & (low <= options) & (options <= high)
+        rows += BLOCKED * (self._open.astype(np.int32) - wanted)
+        self._open, self.guide.counters.low, self.guide.counters.high = wanted, low // WIDE * WIDE, high + 1
+        tally.effort.steps += 30_000 + 2 * wanted.size
+        self.start_from(choice)
+
+    def mend(self, search: Search) -> bool:
+        """Whether nothing is broken any more."""
+        effort, solved = self.tally.effort, False
+        while not solved and search.running:
+            steps = min(CHUNK, search.work or CHUNK) * STEPS_PER_WORK
+            solved = mend(self.tally, self._unit, self.guide, MEMORY, int(effort.steps + steps))
+            search.spend((effort.steps + STEPS_A_CALL) / STEPS_PER_WORK)
+            effort.steps = 0
+        return solved
+
+    def suspects(self) -> np.ndarray:
+        """The variables, those that have had the most trouble first."""
+        edges, sets = self.network.edges, len(self.network.first)
+        trouble = sum(np.bincount(ends, self.guide.extra, sets) for ends in (edges.one, edges.other))
+        return np.argsort(-np.asarray(trouble)[self.network.sets_of].sum(axis=1), kind="stable")
+
+
+def narrowing(
+    mender: Mender, best: Callable[[], np.ndarray], offer: Callable[[np.ndarray], None], top: bool, search: Search
+) -> Iterator[None]:
+    """Attempts at a narrower band than the best plan's, or if `top` at a lower top. Options must be channels.
+
+    It ends when no narrower window leaves each variable an option.
+    """
+    rng, below = mender.rng, np.pad(np.unique(mender.allowed, axis=0).cumsum(axis=1), ((0, 0), (1, 0)))
+    known, stride, failures = best(), 0, 0
+    while True:
+        plan = best()
+        low, high = 0 if top else int(plan.min()), int(plan.max())
+        stride = min(stride or high, max(1, (high - low) // FIRST_STRIDES))
+        count = high - low + 1 - stride
+        room = (below[:, count:] - below[:, : below.shape[1] - count])[:, : 1 if top else None]
+        floors = np.flatnonzero(room.all(axis=0))
+        if not len(floors) and stride == 1:
+            return
+        solved = False
+        if len(floors):
+            near = floors[np.argsort(np.abs(floors - low - stride * rng.random()), kind="stable")[:2]]
+            floors = np.append(near[: 1 + failures % 2][-1:], rng.choice(floors, WINDOWS * (failures % 4 == 3)))
+            floor = int(floors[np.log(room[:, floors]).sum(axis=0).argmax()])
+            mender.confine(floor, floor + count - 1, mender.choice.copy() if failures and (plan == known).all() else plan)
+            if failures % FRESH_START == FRESH_START - 1:
+                mender.start_afresh()
+            patience = (PATIENCE + PATIENCE_A_VARIABLE * len(plan)) * (1 + failures) ** 0.5
+            solved = mender.mend(search.part(1, most=patience))
+        if solved:
+            offer(mender.choice)
+            failures = 0
+        else:
+            failures, stride = failures + (stride == 1), max(1, stride // 2)
+        known = plan
+        yield

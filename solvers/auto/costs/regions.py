@@ -1,0 +1,122 @@
+"""Least cost by breeding: ever larger populations, for whole components and for regions in turn."""
+
+import numpy as np
+
+from solvers.auto.costs.breeding import breed, descend, new_population
+from solvers.auto.costs.fusion import fuse, new_fusion
+from solvers.auto.costs.incumbent import Incumbent
+from solvers.auto.costs.model import Model
+from solvers.auto.costs.region import Region, restrict, total
+from solvers.compiled.jit import compiled
+from solvers.compiled.rng import below, new_rng
+from solvers.core.arrays import group_by
+from solvers.core.budget import CHUNK
+from solvers.core.search import Search
+from solvers.engines.costs.network import burdens
+
+STEPS_PER_WORK = 4e8
+LARGEST_WHOLE = 600
+"""Groups. A larger network is solved in parts of a quarter of this, whose tables stay in the processor's cache."""
+MOST_GENES = 2**24
+"""Members x variables of one population, which bounds its memory."""
+FIRST_MEMBERS, GROWTH = 6, 2
+"""Small, for a good plan early. Each round has more, so that any budget ends on a population that suits it."""
+SMALLEST_REGION, REGION_RANGE = 20, 60
+"""Groups. After the whole, regions of sizes in this range get their turn; no one size fits all trouble."""
+REGION_WORK = 1.0
+"""Times that of the whole."""
+REGION_MEMBERS = 8
+"""Times the root of the whole's members. A region converges with few, so more regions are the better use of work."""
+LEAST_CENTRES, GROUPS_A_CENTRE = 20, 50
+"""How many regions are tried before the troubled groups are listed anew, which takes a pass over all."""
+
+
+class Breeder:
+    """One thread's. Its populations go on growing from one call to the next."""
+
+    def __init__(self, model: Model, seed: int) -> None:
+        self.model, self.state, self.members = model, new_rng(seed, 1), float(FIRST_MEMBERS)
+        self.rng = np.random.default_rng(seed)
+        network, (one, other, _) = model.network, model.ties
+        pairs = np.unique(np.append(one * network.groups + other, other * network.groups + one))
+        self._start, self._neighbours = group_by(pairs // network.groups, network.groups)[0], pairs % network.groups
+        counts = network.width - np.isfinite(network.own)[:, ::-1].argmax(axis=1)
+        self._counts = counts[network.sets_of[:, 1] - network.groups]
+
+    def round(self, best: Incumbent, search: Search) -> None:
+        """Each troubled component as a whole, and then regions."""
+        network, choice, began = self.model.network, best.choice.copy(), search.spent
+        whole = network.groups if network.groups <= LARGEST_WHOLE else LARGEST_WHOLE // 4
+
+        def going() -> bool:
+            return best.improvable and search.running
+
+        def troubled() -> list[int]:
+            """In a random order."""
+            burden = burdens(network, choice)
+            self._patterns = self.model.patterns(self.model.exact_scale(burden))
+            search.spend(best.goal.steps_a_rank / STEPS_PER_WORK)
+            return self.rng.permutation(np.unique(network.sets_of[burden > 0, 0])).tolist()
+
+        covered = np.zeros(network.groups, np.bool_)
+        for group in troubled():
+            if not covered[group] and going():
+                covered[self._improve(best, search, choice, group, whole, self.members)] = True
+        until = search.spent + REGION_WORK * (search.spent - began)
+        while search.spent < until and going():
+            for group in troubled()[: LEAST_CENTRES + network.groups // GROUPS_A_CENTRE]:
+                if search.spent < until and going():
+                    reach = SMALLEST_REGION + below(self.state, REGION_RANGE)
+                    self._improve(best, search, choice, group, reach, REGION_MEMBERS * self.members**0.5)
+        self.members = min(GROWTH * self.members, MOST_GENES)
+
+    def _improve(
+        self, best: Incumbent, search: Search, choice: np.ndarray, centre: int, reach: int, members: float
+    ) -> np.ndarray:
+        """Change `choice` in the groups around a centre. Returns them."""
+        network = self.model.network
+        groups, seen = np.zeros(min(reach, network.groups), np.int64), np.zeros(network.groups, np.bool_)
+        groups = groups[: _grow(self._start, self._neighbours, centre, groups, seen, self.state)]
+        region = restrict(network, self.model.wiring, self._patterns, groups, choice)
+        old = choice[region.variables]
+        choice[region.variables] = new = self._evolve(search, region, old, min(int(members), MOST_GENES // len(old)))
+        if total(region, new) < total(region, old) and best.offer(choice) > best.rank:
+            choice[:] = best.choice  # rounding has misled it
+        return groups
+
+    def _evolve(self, search: Search, region: Region, old: np.ndarray, size: int) -> np.ndarray:
+        """A plan for the region that is no worse than `old`."""
+        population, fusion = new_population(self._counts[region.variables], size, self.state), new_fusion(region)
+        search.spend((40_000 + self.model.size + 4 * (len(region.other) + len(region.near))) / STEPS_PER_WORK)
+        converged = False
+        while not converged:
+            population.counters.steps = 0
+            converged = breed(region, fusion, population, int(CHUNK * STEPS_PER_WORK))
+            search.spend(population.counters.steps / STEPS_PER_WORK)
+            converged |= not search.running
+        parents = sorted((population.plans[population.counters.best], old), key=lambda plan: total(region, plan))
+        child = old.copy()
+        fuse(region, fusion, parents[0], parents[1], child)
+        descend(region, population, child)
+        return child
+
+
+@compiled
+def _grow(
+    start: np.ndarray, neighbours: np.ndarray, centre: int, groups: np.ndarray, seen: np.ndarray, rng: np.ndarray
+) -> int:
+    """Fill `groups` breadth first from the centre. Returns how many were reached."""
+    groups[0], seen[centre] = centre, True
+    count, head = 1, 0
+    while head < count < len(groups):
+        pick = head + below(rng, 1 + (count - head) // 2)
+        groups[head], groups[pick] = groups[pick], groups[head]
+        first, degree = start[groups[head]], start[groups[head] + 1] - start[groups[head]]
+        offset = below(rng, degree)
+        for k in range(degree):
+            other = neighbours[first + (k + offset) % degree]
+            if not seen[other] and count < len(groups):
+                groups[count], seen[other] = other, True
+                count += 1
+        head += 1
+    return count
