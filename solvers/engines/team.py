@@ -1,15 +1,67 @@
-"""Several seeds of one search on threads. Compiled code releases the interpreter, so they get separate cores."""
+"""Searches side by side on threads. Compiled code releases the interpreter, so they get separate cores."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
+from typing import Any, TypeVar
 
 import numpy as np
 
 from solvers.core.found import Found
 from solvers.core.objectives import Objective
 from solvers.core.search import Search
+
+T = TypeVar("T")
+LEAD = 4
+"""Times the work of each other search, for the one that has gained last."""
+
+
+class Team:
+    """Threads that work in rounds. Results come in the order of the jobs, so a budget of work stays repeatable."""
+
+    def __init__(self, size: int) -> None:
+        self.size, self._pool = size, ThreadPoolExecutor(max(1, size - 1))
+
+    def __enter__(self) -> "Team":
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self._pool.shutdown()
+
+    def map(self, job: Callable[[Any], T], items: Iterable[Any]) -> list[T]:
+        """The calling thread does the first itself."""
+        first, *others = items
+        futures = [self._pool.submit(job, item) for item in others]
+        return [job(first), *(future.result() for future in futures)]
+
+    def round(self, search: Search, job: Callable[[int, Search], T]) -> list[T]:
+        """Each member has its number and all of `search`, which is charged the work of the busiest."""
+        members = [search.member(number) for number in range(self.size)]
+
+        def run(number: int) -> T:
+            try:
+                return job(number, members[number])
+            except BaseException:
+                search.stop()
+                raise
+
+        return self.map(run, range(self.size))
+
+
+def take_turns(arms: Sequence[Iterator[None]], search: Search, measure: Callable[[], float], going: Callable[[], bool]) -> bool:
+    """Let several searches for a lower `measure` make attempts in turn. The last to have gained gets the most work.
+
+    True if one of them has ended.
+    """
+    spent, leader = np.zeros(len(arms)), 0
+    while going():
+        arm, began, before = int(spent.argmin()), search.spent, measure()
+        if next(arms[arm], True):
+            return True
+        spent[arm] += (search.spent - began) / (LEAD if arm == leader else 1)
+        leader = arm if measure() < before else leader
+    return False
 
 
 def together(search: Search, job: Callable[[Search], Found]) -> Found:

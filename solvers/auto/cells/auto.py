@@ -1,13 +1,16 @@
 """freqlab's own method for cells. It picks among the searches by the network's structure and the objective."""
 
-from dataclasses import replace
+from collections.abc import Callable
 from functools import cache, partial
 
 import numpy as np
 
-from solvers.auto.cells.anneal import Annealer
 from solvers.auto.cells.least_spectrum import SpectrumSearch
 from solvers.auto.cells.service import serve
+from solvers.auto.cells.steering import UnderTraffic
+from solvers.auto.costs.incumbent import Goal
+from solvers.auto.costs.model import Model
+from solvers.auto.costs.portfolio import lower_cost
 from solvers.core.found import Found
 from solvers.core.objectives import Aim
 from solvers.core.parameters import NoParameters
@@ -15,8 +18,8 @@ from solvers.core.search import Search
 from solvers.engines.cells.as_links import as_links, pair_count
 from solvers.engines.cells.dsatur import place_by_saturation
 from solvers.engines.cells.flat import FlatCells, building_work, flatten_cells, separations, strict
-from solvers.engines.cells.incumbent import CellIncumbent
 from solvers.engines.cells.matrix import new_matrix
+from solvers.engines.costs.from_cells import lower_cells
 from solvers.engines.team import together
 from solvers.exact.escalation import FIRST_EFFORT, prove_small, refute, search_or_refute
 from solvers.graphs.bounds import clique_spans, order_bound, span_bound
@@ -24,8 +27,6 @@ from solvers.problems.cells.network import CellNetwork
 from solvers.problems.families import family_of
 from solvers.problems.links.derived import hard_part, posed
 
-PACKING_SHARE = 0.2
-"""If short descents leave separations broken, this share goes to any feasible plan. Annealing keeps the rest."""
 BOUND_SHARE, MOST_BOUND_WORK = 0.05, 1
 """For the cliques. The busiest cells come first, so more work rarely gives a better bound."""
 MOST_PAIRS_TO_REFUTE = 300_000
@@ -41,24 +42,18 @@ def heuristic(network: CellNetwork, search: Search) -> Found:
         return together(search, partial(serve, network, strict(flat)))
     if search.pursued.strict or not flat.period_damage.any():
         return together(search, partial(_least_spectrum, network, strict(flat), None))
-    return together(search, partial(_least_interference, network, flat))
+    return _least_interference(network, flat, search)
 
 
 def _least_interference(network: CellNetwork, flat: FlatCells, search: Search) -> Found:
-    best = CellIncumbent(flat, search)
-    annealer = Annealer(best)
-    annealer.explore()
-    if best.rank[0] and search.running:
-        spectrum = SpectrumSearch(flat, search.part(PACKING_SHARE, silent=True))
-        spectrum.adopt(best.channels)
-        if conflict := _make_feasible(network, spectrum):
-            return replace(best.found({}), conflict=conflict)
-        if spectrum.measure < np.inf:
-            annealer.offer(spectrum.best)
-    annealer.finish()
+    lowered, refutation = lower_cells(network, flat), _refutation(network, flat, search)
+    goal = UnderTraffic(network, lowered.network) if flat.robust else Goal(Model(lowered.network))
+    search.spend(2 * building_work(flat))
+    best, conflict = lower_cost(goal, search, lambda suspects, effort: refutation(lowered.carrier[suspects], effort))
+    channels = lowered.channels_of(best.choice)
     if best.rank == (0, 0) and search.pursued.then_span and search.running:
-        return _least_spectrum(network, strict(flat), best.channels, search)
-    return replace(best.found({}), bound=0)
+        return together(search, partial(_least_spectrum, network, strict(flat), channels))
+    return Found(channels + flat.base, None if best.rank.broken else best.rank.cost, bound=0, conflict=conflict)
 
 
 def _least_spectrum(network: CellNetwork, flat: FlatCells, start: np.ndarray | None, search: Search) -> Found:
@@ -69,9 +64,13 @@ def _least_spectrum(network: CellNetwork, flat: FlatCells, start: np.ndarray | N
         start, steps = place_by_saturation(flat, new_matrix(flat))
         search.spend(building_work(flat) + steps / 1e9)
     spectrum.adopt(start)
-    conflict = _make_feasible(network, spectrum)
+    refutation = _refutation(network, flat, spectrum.search)
+    conflict = search_or_refute(
+        spectrum.search,
+        lambda effort: spectrum.fit(min(effort, search.left / 3 + 1e-3)),
+        lambda effort: refutation(np.argsort(-spectrum.packing.weight, kind="stable"), effort),
+    )
     if spectrum.measure == np.inf:
-        # The strict form can ask too much, so a plan that it refuses may still pass.
         return Found(
             start + flat.base,
             family_of(network).score(network, start + flat.base, objective).objective,
@@ -87,25 +86,22 @@ def _least_spectrum(network: CellNetwork, flat: FlatCells, start: np.ndarray | N
     else:
         lowest = int(np.flatnonzero(flat.allowed.any(axis=0))[0]) + flat.base
         spectrum.least_measure = span_bound(graph, part) + (lowest if objective.aim is Aim.TOP else 0)
-        spectrum.narrow()
+        spectrum.narrow(lambda: lower_cells(network, flatten_cells(network)))
     if objective.then_span:
         return Found(spectrum.best + flat.base, 0, bound=0, span_bound=spectrum.least_measure)
     return Found(spectrum.best + flat.base, spectrum.measure, bound=spectrum.least_measure)
 
 
-def _make_feasible(network: CellNetwork, spectrum: SpectrumSearch) -> list[str] | None:
-    """Returns a conflict if there is proved to be one. Cliques are asked once, and CP-SAT at each turn."""
-    search = spectrum.search
+def _refutation(network: CellNetwork, flat: FlatCells, search: Search) -> Callable[[np.ndarray, float], list[str] | None]:
+    """From suspect carriers and an effort to a conflict. Cliques are asked once, and CP-SAT at each turn."""
     rigid = cache(lambda: hard_part(posed(as_links(network).network, search.pursued)))
 
-    def refutation(effort: float) -> list[str] | None:
-        if effort == FIRST_EFFORT and (conflict := _crowded(network, spectrum.flat, search.part(0.3, most=effort))):
+    def refutation(suspects: np.ndarray, effort: float) -> list[str] | None:
+        if effort == FIRST_EFFORT and (conflict := _crowded(network, flat, search.part(0.3, most=effort))):
             return conflict
-        if pair_count(network) > MOST_PAIRS_TO_REFUTE:
-            return None
-        return refute(rigid(), np.argsort(-spectrum.packing.weight, kind="stable"), search, effort)
+        return None if pair_count(network) > MOST_PAIRS_TO_REFUTE else refute(rigid(), suspects, search, effort)
 
-    return search_or_refute(search, lambda effort: spectrum.fit(min(effort, search.left / 3 + 1e-3)), refutation)
+    return refutation
 
 
 def _crowded(network: CellNetwork, flat: FlatCells, search: Search) -> list[str] | None:

@@ -1,14 +1,19 @@
 """Plans without interference for cells, with their budget: any such plan, then less spectrum."""
 
+from collections.abc import Callable, Iterator
+
 import numpy as np
 
 from solvers.auto.cells.packing import NONE, fit, new_packing, put
 from solvers.auto.cells.sequence import PARENT, evolve, new_sequence, steps_a_turn
+from solvers.auto.costs.mender import MOST_CHANNELS, Mender, narrowing
 from solvers.compiled.rng import new_rng
 from solvers.core.budget import CHUNK
 from solvers.core.objectives import SPAN, Aim
 from solvers.core.search import Search
 from solvers.engines.cells.flat import FlatCells
+from solvers.engines.costs.from_cells import CellCosts
+from solvers.engines.team import take_turns
 
 STEPS_PER_WORK = 1e9
 STEPS_AN_ADOPTION, STEPS_A_CALL = 2000, 10_000
@@ -19,6 +24,8 @@ FIRST_ROUND, ROUND_GROWTH = 0.05, 1.3
 """The work that one channel less may take. It grows slowly, because many short tries beat a few long ones."""
 LONGEST_ROUND, LONGEST_SEQUENCED_ROUND = 20.0, 1.0
 """Where sequences help, rounds stay short, since each brings a new sequence."""
+MOST_GUIDED_DEMAND = 8
+"""The mean demand up to which guided search is worth its turns."""
 
 # Sequences.
 MOST_SEQUENCED, LEAST_DEMAND = 150, 4
@@ -90,13 +97,27 @@ class SpectrumSearch:
         assert self.objective.of_spectrum
         return self.objective.of_spectrum(channels + self.flat.base)
 
-    def narrow(self) -> None:
+    def narrow(self, lower: Callable[[], CellCosts]) -> None:
+        """With small demands, packing takes turns with guided search on the cost network, which `lower` builds."""
+        arms, (cells, width) = [self._rounds()], self.flat.allowed.shape
+        if self.improvable and len(self.best) <= MOST_GUIDED_DEMAND * cells and width <= MOST_CHANNELS:
+            lowered, top = lower(), self.objective.aim is Aim.TOP
+
+            def offer(choice: np.ndarray) -> None:
+                self.offer(lowered.channels_of(choice))
+
+            mender = Mender(lowered.network, True, self.search.seed)
+            arms.insert(0, narrowing(mender, lambda: lowered.choice_of(self.best), offer, top, self.search))
+        if take_turns(arms, self.search, lambda: self.measure, lambda: self.improvable):
+            self.least_measure = int(self.measure)
+
+    def _rounds(self) -> Iterator[None]:
         """Rounds of growing length. Where it suits, each begins with a plan built from the bottom of the band."""
         allowed, work = self.flat.allowed, FIRST_ROUND
         first, last = np.flatnonzero(allowed.any(axis=0))[[0, -1]]
         uniform = bool(allowed[:, first : last + 1].all())
         sequenced = uniform and len(allowed) <= MOST_SEQUENCED and len(self.best) >= LEAST_DEMAND * len(allowed)
-        while self.improvable:
+        while True:
             self.adopt(self.best)
             self._squeeze(work, first, last, slide=not uniform)
             if sequenced and self.improvable:
@@ -108,6 +129,7 @@ class SpectrumSearch:
                 elif work > FAIR_TRIAL:
                     sequenced = self._measure_of(channels) < HOPELESS * self.measure
             work = min(ROUND_GROWTH * work, LONGEST_SEQUENCED_ROUND if sequenced else LONGEST_ROUND)
+            yield
 
     def _squeeze(self, work: float, first: int, last: int, slide: bool) -> None:
         """Take channels off an end of the plan in hand, for as long as the rest can absorb them."""

@@ -8,9 +8,10 @@ from typing import NamedTuple
 import numpy as np
 
 from solvers.auto.costs.incumbent import Goal
-from solvers.auto.costs.model import Model
+from solvers.auto.costs.model import STEPS_PER_WORK, Model
 from solvers.compiled.jit import compiled
 from solvers.core.arrays import starts
+from solvers.core.search import Search
 from solvers.engines.costs.from_cells import harmful_pairs
 from solvers.engines.costs.network import CostNetwork, Rank
 from solvers.problems.cells.network import CellNetwork
@@ -88,7 +89,8 @@ class UnderTraffic(Goal):
         cost = suffered.sum() + suffered.sum(axis=0).max() + suffered.sum(axis=1).max()
         return Rank(super().rank(choice).broken, float(cost))
 
-    def steer(self, choice: np.ndarray, model: Model) -> Model:
+    def steer(self, choice: np.ndarray, model: Model, search: Search) -> Model:
+        search.spend((self.steps_a_rank + 2 * self._cells.relations.damage.size) / STEPS_PER_WORK)
         assert isinstance(model, _Weighted)
         suffered = self._suffered(choice)
         return self._weighted(model, model.weights.towards(suffered.sum(axis=0), suffered.sum(axis=1)))

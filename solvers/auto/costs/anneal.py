@@ -1,91 +1,86 @@
-"""One descent from a high temperature to a low one, by one thread or by several that share out the network."""
-
-from collections.abc import Callable, Iterable, Sequence
-from itertools import cycle
-from typing import NamedTuple
+"""One descent from a high temperature to a low one."""
 
 import numpy as np
 
 from solvers.auto.costs.heat import MOST_AT_ONCE
 from solvers.auto.costs.heater import STEPS_A_CALL, Heater, Schedule
-from solvers.auto.costs.model import STEPS_PER_WORK, Model
+from solvers.auto.costs.incumbent import Goal, Incumbent
+from solvers.auto.costs.model import STEPS_PER_WORK
 from solvers.core.budget import CHUNK
-from solvers.core.search import Map, Search
+from solvers.core.search import Search
 
 LEVELS = 300
-"""A descent has so many temperatures if it can, so that even a short one cools smoothly."""
+"""A descent has at least so many temperatures if it can, so that even a short one cools smoothly."""
 LAST_FALL, LAST_SHARE = 12, 0.1
 """In about the last twelfth of a descent the temperature falls to this share, so that it ends in a local optimum."""
-SHARED_CHUNKS = 2
-"""Threads hear of each other's moves after so many chunks of work. Each time, all wait for the slowest."""
+LOOK_FROM, LOOK_SHARE, LATE_LOOK_SHARE = 0.96, 0.02, 0.3
+"""The shares of the work that go to scoring plans, before this progress and after. A warm plan is rarely the best."""
+STEER_EVERY = 0.04
+"""The progress between two changes of a steered goal's costs, each of which rebuilds all rows."""
 
-MOST_RISE, MOST_FALL = 2.0, 0.5
-"""The factors by which a price may change at one level, however long that level took."""
+RISE, MOST_RISE = 60, 2.0
+"""The logarithm of a price that is paid rises by the first over a whole descent, but at one level by at most a
+factor of the second."""
 LOW_MEMORY, STUCK = 0.1, 0.9
 """The weight of the last level in the share of levels with a price too low, and the share that means stuck."""
 URGENT_FROM, URGENCY_RATE = 0.4, 15
 """A descent that is stuck after this progress makes its prices rise ever faster, to be feasible before it is cold."""
-LEARNED = 0.5
+LEARNED = 0.4
 """A descent starts with this share of the last one's prices: it knows the hard pairs, but may still pass them."""
 
-Look = Callable[[np.ndarray, float, bool], Model | None]
-"""Hears of the plan at each level, the progress, and whether the plan pays its true costs. It returns the model
-with which to go on, or None to stop."""
 
+class Descent:
+    """It starts from the heater's plan, unless it is given one, and may be run in stages."""
 
-class Crew(NamedTuple):
-    """`ways` are gone through in turn, one a level. Each gives every heater its groups."""
+    def __init__(self, heater: Heater, goal: Goal, schedule: Schedule, start: np.ndarray | None, search: Search) -> None:
+        self.heater, self.schedule, self.found = heater, schedule, Incumbent(goal, search)
+        self.readings: list[tuple[float, float]] = []
+        """For each level: its temperature and its turnover."""
+        heater.prepare(heater.model, schedule)
+        heater.lower_prices(LEARNED, schedule.floor)
+        if start is not None:
+            heater.adopt(start)
+        most = CHUNK * (1 + len(heater.groups) // MOST_AT_ONCE)
+        self._steps = max(min(most, search.left / LEVELS) * STEPS_PER_WORK, 5 * STEPS_A_CALL)
+        self._progress = self._steered = self._credit = 0.0
+        self._often_low = self._urgency = 1.0
 
-    heaters: Sequence[Heater]
-    ways: Iterable[Sequence[np.ndarray]]
-    map: Map
+    def advance(self, search: Search, until: float) -> float:
+        """To that progress, with all of `search`. Returns the mean cost in the second half of the stage."""
+        heater, (hot, cold, floor), began, costs = self.heater, self.schedule, self._progress, []
+        self.found.search = search
+        while True:
+            progress = began + (until - began) * search.progress
+            temperature = hot * (cold / hot) ** progress * min(1, LAST_SHARE + LAST_FALL * (1 - progress))
+            rise = heater.sweep(temperature, self._steps)
+            costs.append(heater.energy(temperature))
+            self.readings.append((temperature, rise / (costs[-1] + temperature)))
+            self._look(search, true=not self._reprice(progress))
+            search.spend(heater.work_done())
+            if not self.found.improvable:
+                break
+        if until == 1 or search.interrupted:
+            heater.quench(temperature, floor)
+            search.spend(heater.work_done())
+            self.found.offer(heater.choice)
+        return float(np.mean(costs[len(costs) // 2 :]))
 
-    @classmethod
-    def of(cls, heater: Heater) -> "Crew":
-        return cls([heater], [[heater.groups]], map)
+    def _reprice(self, progress: float) -> int:
+        step, self._progress = progress - self._progress, progress
+        low = self.heater.reprice(self.schedule.floor, min(MOST_RISE, 1 + RISE * step * self._urgency))
+        self._often_low += LOW_MEMORY * ((low > 0) - self._often_low)
+        stuck = self._often_low > STUCK and progress > URGENT_FROM
+        self._urgency = max(1, self._urgency * (1 + URGENCY_RATE * step * (1 if stuck else -1)))
+        return low
 
-
-def cool(crew: Crew, model: Model, schedule: Schedule, start: np.ndarray | None, search: Search, look: Look) -> np.ndarray:
-    """It takes all of `search`, and leaves its plan with the first heater.
-
-    Returns a row for each level: its temperature and its turnover.
-    """
-    heaters, (hot, cold, floor) = crew.heaters, schedule[:3]
-    for heater in heaters:
-        heater.prepare(model, schedule)
-        heater.lower_prices(LEARNED)
-    plan = (heaters[0].choice if start is None else start).copy()
-    most = CHUNK * (1 + model.network.groups // MOST_AT_ONCE) * (SHARED_CHUNKS if len(heaters) > 1 else 1)
-    steps = max(min(most, search.left / LEVELS) * STEPS_PER_WORK, 5 * STEPS_A_CALL)
-    progress, temperature, rise, fall, often_low, urgency = 0.0, hot, 1.0, 1.0, 1.0, 1.0
-
-    def level(job: tuple[Heater, np.ndarray]) -> tuple[int, float]:
-        heater, groups = job
-        heater.prepare(model, schedule)
-        heater.adopt(plan)
-        return heater.reprice(floor, rise, fall), heater.sweep(groups, temperature, steps, schedule.whole_groups)
-
-    readings = []
-    for way in cycle(crew.ways):
-        temperature = hot * (cold / hot) ** progress * min(1, LAST_SHARE + LAST_FALL * (1 - progress))
-        lows, rises = zip(*crew.map(level, zip(heaters, way, strict=True)), strict=True)
-        readings.append((temperature, sum(rises) / (heaters[0].energy(temperature) + temperature)))
-        going = look(plan, progress, not lows[0])
-        plan = _merged(plan, heaters)
-        search.spend(max(heater.work_done() for heater in heaters))
-        if going is None or not search.running:
-            break
-        model, progress, step = going, search.progress, search.progress - progress
-        often_low += LOW_MEMORY * ((lows[0] > 0) - often_low)
-        stuck = often_low > STUCK and progress > URGENT_FROM
-        urgency = max(1, urgency * (1 + URGENCY_RATE * step * (1 if stuck else -1)))
-        rise, fall = min(MOST_RISE, 1 + schedule.rise * step * urgency), max(MOST_FALL, 1 - schedule.fall * step)
-    heaters[0].adopt(plan)
-    heaters[0].quench(temperature, floor)
-    search.spend(heaters[0].work_done())
-    return np.array(readings)
-
-
-def _merged(plan: np.ndarray, heaters: Sequence[Heater]) -> np.ndarray:
-    """No two have moved the same variable."""
-    return plan + sum(heater.choice - plan for heater in heaters)
+    def _look(self, search: Search, true: bool) -> None:
+        """`true` tells whether the plan in hand pays its true costs."""
+        heater, goal = self.heater, self.found.goal
+        share = LATE_LOOK_SHARE if self._progress > LOOK_FROM else LOOK_SHARE
+        self._credit = min(self._credit + share * self._steps, goal.steps_a_rank)
+        if true and self._credit == goal.steps_a_rank:
+            self._credit = 0
+            self.found.offer(heater.choice)
+        if goal.steered and self._progress > self._steered + STEER_EVERY:
+            self._steered = self._progress
+            heater.prepare(goal.steer(heater.choice, heater.model, search), self.schedule)

@@ -15,13 +15,15 @@ COLD_UNITS, HOT_SHARE = 512, 1 / 128
 of the ceiling."""
 NOISE_RANGE, NOISE_POOL = (-3, 14), 2**17
 """Gumbel noise is cut to this range, so that rows cannot overflow, and drawn only once, which saves much time."""
-RESTLESS, PACE_MEMORY = 40.0, 0.8
+RESTLESS, PACE_MEMORY = 10.0, 0.8
 """A group that moves at every visit gets so many times fewer visits, since its moves cost much and gain little.
 Each level keeps this share of the counts, so that the pace follows the temperature."""
 FROZEN = 100
 """Temperatures. What a variable costs beyond that is frozen in, and no part of the energy that turns over."""
 PRICED = 30
 """Times the least price. A lighter edge has its true cost at once."""
+WHOLE_GROUPS = 100
+"""One visit in so many redoes the whole group."""
 QUENCH_SWEEPS, LEAST_QUENCH_SWEEPS, QUENCH_WHOLE_GROUPS = 30, 4, 3
 """Cold sweeps that end a descent, with one visit in so many for a whole group. They stop once all prices are true."""
 STEPS_A_CALL = 20_000
@@ -32,9 +34,6 @@ class Schedule(NamedTuple):
     hot: float
     cold: float
     floor: float  # the least price
-    rise: float  # of the logarithm of a price that is paid, over a whole descent
-    fall: float  # of one that is not
-    whole_groups: int  # one visit in so many redoes the whole group
 
 
 class Heater:
@@ -67,40 +66,38 @@ class Heater:
         adopt(self.tally, self.choice)
         place_rest(self.tally, self.bath, self.rng.permutation(self.model.size))
         self.choice = self.tally.choice
+        self.reprice(self._floor, 1)
         self._steps += self.model.steps_a_scale + 100_000 + 30 * len(network.edges)
 
     def adopt(self, choice: np.ndarray) -> None:
         adopt(self.tally, choice)
 
-    def sweep(self, groups: np.ndarray, temperature: float, steps: float, whole_groups: int) -> float:
+    def sweep(self, temperature: float, steps: float, whole_groups: int = WHOLE_GROUPS) -> float:
         """Returns how much cost the moves of one sweep put on."""
         bath, at = self.bath, self.rng.integers(len(self._noise) - len(self.bath.noise))
         bath.noise[:] = np.float32(temperature * self.scale) * self._noise[at : at + len(bath.noise)]
-        rise = sweep(self.tally, bath, groups, int(steps), whole_groups)
-        set_pace(self.tally, bath, groups, RESTLESS, PACE_MEMORY)
+        rise = sweep(self.tally, bath, self.groups, int(steps), whole_groups)
+        set_pace(self.tally, bath, self.groups, RESTLESS, PACE_MEMORY)
         return rise / self.scale
 
     def energy(self, temperature: float) -> float:
         return energy(self.tally, self.bath, int(FROZEN * temperature * self.scale)) / self.scale
 
-    def reprice(self, floor: float, rise: float, fall: float) -> int:
+    def reprice(self, floor: float, rise: float) -> int:
         """Returns the number of edges that get off more cheaply than they should."""
-        return reprice(self.tally, self.bath, self._prices, max(1.0, floor * self.scale), float(rise), float(fall))
+        return reprice(self.tally, self.bath, self._prices, max(1.0, floor * self.scale), float(rise))
 
-    def lower_prices(self, share: float) -> None:
+    def lower_prices(self, share: float, floor: float) -> None:
         self._prices.edges.price[:] *= share
-
-    def strain(self, floor: float) -> float:
-        """The mean price over the least."""
-        return float(self._prices.edges.price.sum() / max(1, floor * self.scale * len(self._prices.edges)))
+        self.reprice(floor, 1)
 
     def quench(self, temperature: float, floor: float) -> None:
         """A few cold sweeps, so that even an interrupted descent leaves a good plan."""
         learned = self._prices.edges.price.copy()
         for step in range(QUENCH_SWEEPS):
             self.bath.pace.share[:] = 1
-            self.sweep(self.groups, temperature * 0.5 ** (step + 1), 0, QUENCH_WHOLE_GROUPS)
-            if not self.reprice(floor, 2, 1) and step + 1 >= LEAST_QUENCH_SWEEPS:
+            self.sweep(temperature * 0.5 ** (step + 1), 0, QUENCH_WHOLE_GROUPS)
+            if not self.reprice(floor, 2) and step + 1 >= LEAST_QUENCH_SWEEPS:
                 break
         self._prices.edges.price[:] = learned
 

@@ -23,7 +23,7 @@ class Goal:
     def rank(self, choice: np.ndarray) -> Rank:
         return rank_of(self.model.network, choice)
 
-    def steer(self, choice: np.ndarray, model: Model) -> Model:
+    def steer(self, choice: np.ndarray, model: Model, search: Search) -> Model:
         """If `steered`: from one model of the objective, a better one for plans near this."""
         return model
 

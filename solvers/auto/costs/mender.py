@@ -19,6 +19,7 @@ MEMORY = 2000
 STEPS_A_CALL = 10_000
 """What the work in Python counts."""
 
+MOST_CHANNELS = 4096
 FIRST_STRIDES = 16
 """The first stride is this part of the span. A first plan is loose, so single channels would waste time."""
 PATIENCE, PATIENCE_A_VARIABLE = 0.01, 1e-4
@@ -105,11 +106,11 @@ def narrowing(
     It ends when no narrower window leaves each variable an option.
     """
     rng, below = mender.rng, np.pad(np.unique(mender.allowed, axis=0).cumsum(axis=1), ((0, 0), (1, 0)))
-    known, stride, failures = best(), 0, 0
+    known, stride, failures = best(), below.shape[1], 0
     while True:
         plan = best()
         low, high = 0 if top else int(plan.min()), int(plan.max())
-        stride = min(stride or high, max(1, (high - low) // FIRST_STRIDES))
+        stride = min(stride, max(1, (high - low) // FIRST_STRIDES))
         count = high - low + 1 - stride
         room = (below[:, count:] - below[:, : below.shape[1] - count])[:, : 1 if top else None]
         floors = np.flatnonzero(room.all(axis=0))

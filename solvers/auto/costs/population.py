@@ -5,7 +5,7 @@ import numpy as np
 from solvers.auto.costs.crossover import aligned
 from solvers.engines.costs.network import TABLE, CostNetwork, Rank
 
-APART = 0.5
+APART = 0.4
 """The share of the first members' mean distance that members keep at first."""
 
 
@@ -27,18 +27,27 @@ class Population:
         distances = [float(np.abs(form - plan).sum() if self._banded else np.sum(form != plan)) for form in forms]
         return min(distances), forms[int(np.argmin(distances))]
 
-    def parents(self, rng: np.random.Generator) -> tuple[np.ndarray, np.ndarray]:
+    def mate(self, rng: np.random.Generator) -> tuple[list[np.ndarray], np.ndarray]:
+        """Two members and a mix of them: group by group, or with a part of the band from the first."""
         first, second = (self.members[k][1] for k in rng.permutation(len(self.members))[:2])
-        return first, self._facing(first, second)[1]
+        network, second = self.network, self._facing(first, second)[1]
+        if self._banded and rng.random() < 0.5:
+            taken = np.abs(first - rng.integers(network.width)) < network.width / 4
+        else:
+            taken = (rng.random(network.groups) < 0.5)[network.sets_of[:, 0]]
+        return [first, second], np.where(taken, first, second)
 
-    def add(self, rank: Rank, plan: np.ndarray, progress: float) -> None:
-        """A plan that is near some members must beat them all, and takes the place of the nearest."""
+    def add(self, rank: Rank, plan: np.ndarray, progress: float) -> bool:
+        """Whether it beats a member. If it is near some, it must match them all, and replaces the nearest."""
         distances = np.array([self._facing(plan, other)[0] for _, other in self.members])
         if not self.full:
             self._apart = APART * distances.mean() if len(distances) else 0.0
             self.members.append((rank, plan))
-            return
+            return True
         near = np.flatnonzero(distances <= self._apart * (1 - progress)).tolist()
         rivals = near or [max(range(len(self.members)), key=lambda k: self.members[k][0])]
-        if all(rank <= self.members[k][0] for k in rivals):
-            self.members[min(rivals, key=lambda k: distances[k])] = rank, plan
+        if any(rank > self.members[k][0] for k in rivals):
+            return False
+        nearest = min(rivals, key=lambda k: distances[k])
+        beaten, self.members[nearest] = self.members[nearest][0], (rank, plan)
+        return rank < beaten

@@ -58,14 +58,14 @@ def _highest(arcs: Rows, arcs_of: np.ndarray, reach: np.ndarray, windows: np.nda
 
 
 @compiled
-def reprice(tally: CostTally, bath: Bath, prices: Prices, floor: float, rise: float, fall: float) -> int:
+def reprice(tally: CostTally, bath: Bath, prices: Prices, floor: float, rise: float) -> int:
     """Returns the number of edges that get off more cheaply than they should."""
     for variable in range(len(tally.choice) if len(prices.edges) else 0):
         if held(tally, bath, variable) >= int(floor * (1 - WORTH_STAMPING)):
             _mark_paid(tally, prices, variable)
     count = 0
     for edge in prices.edges:
-        edge.price = min(edge.most, max(floor, edge.price * (rise if edge.paid else fall)))
+        edge.price = min(edge.most, max(floor, edge.price * (rise if edge.paid else 1)))
         count += edge.paid and edge.applied < edge.most
         edge.paid, price = 0, int(edge.price)
         if abs(price - edge.applied) > WORTH_STAMPING * edge.applied or edge.applied < price == edge.most:

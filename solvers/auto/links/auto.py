@@ -5,9 +5,10 @@ from functools import partial
 
 import numpy as np
 
-from solvers.auto.links.dense import Dense, build_dense
+from solvers.auto.costs.incumbent import Goal
+from solvers.auto.costs.model import Model
+from solvers.auto.costs.portfolio import lower_cost
 from solvers.auto.links.fewest_frequencies import use_fewer_frequencies
-from solvers.auto.links.regions import improve_regions
 from solvers.auto.links.service import serve
 from solvers.auto.links.span import narrow_band
 from solvers.auto.links.walker import Walker
@@ -15,6 +16,7 @@ from solvers.core.found import Found
 from solvers.core.objectives import Aim
 from solvers.core.parameters import NoParameters
 from solvers.core.search import Search
+from solvers.engines.costs.from_links import LinkCosts, lower_links
 from solvers.engines.links.flat import FlatLinks, least_cost
 from solvers.engines.links.flatten import flatten_links
 from solvers.engines.links.greedy import most_constrained_first, place_greedily
@@ -26,10 +28,6 @@ from solvers.graphs.bounds import order_bound, span_bound
 from solvers.problems.links.derived import hard_part, posed, separations
 from solvers.problems.links.network import LinkNetwork
 
-FIRST_POPULATIONS, POPULATION_WORK_A_UNIT = 0.2, 5e-3
-"""On dense tables, populations get this share first, and at most this work, which gives a good plan early."""
-GUIDED_SHARE, GUIDED_WORK_A_UNIT = 0.02, 1e-3
-"""Then guided search gets a little: where a plan without interference exists, it finds that sooner."""
 BOUND_SHARE, MOST_BOUND_WORK = 0.03, 0.5
 """For the cliques. The busiest vertices come first, so more work rarely gives a better bound."""
 WORTH_BOUNDING = 2.0
@@ -45,8 +43,28 @@ def heuristic(network: LinkNetwork, search: Search) -> Found:
     flat = flatten_links(network)
     if search.pursued.aim is Aim.DEMAND:
         return together(search, partial(serve, network, flat))
-    dense = build_dense(flat) if flat.shift > 1 else None
-    return together(search, partial(_search, network, flat, dense))
+    weighted = flat.shift > 1
+    lowered = lower_links(flat) if weighted or search.pursued.aim is not Aim.COUNT else None
+    if not (lowered and weighted):
+        return together(search, partial(_search, network, flat, lowered, None))
+    best = start(flat, search)
+    conflict = _least_interference(network, best, lowered) if best.improvable else None
+    if best.narrowable:
+        return together(search, partial(_search, network, flat, lowered, best.choice))
+    return replace(best.found(), bound=best.least_cost, conflict=conflict)
+
+
+def _least_interference(network: LinkNetwork, best: LinkIncumbent, lowered: LinkCosts) -> list[str] | None:
+    search, flat, goal = best.search, best.flat, Goal(Model(lowered.network))
+
+    def refutation(suspects: np.ndarray, effort: float) -> list[str] | None:
+        place = np.argsort(lowered.unit[suspects])
+        return refute(hard_part(network), np.argsort(place[flat.links.unit[:-1]], kind="stable"), search, effort)
+
+    found, conflict = lower_cost(goal, search, refutation, lowered.choice_of(best.choice))
+    adopt(flat, best.tally, lowered.options_of(found.choice))
+    best.offer(best.tally.choice, best.tally.totals.cost)
+    return conflict
 
 
 def start(flat: FlatLinks, search: Search) -> LinkIncumbent:
@@ -58,22 +76,26 @@ def start(flat: FlatLinks, search: Search) -> LinkIncumbent:
     return best
 
 
-def _search(network: LinkNetwork, flat: FlatLinks, dense: Dense | None, search: Search) -> Found:
+def _search(
+    network: LinkNetwork, flat: FlatLinks, lowered: LinkCosts | None, known: np.ndarray | None, search: Search
+) -> Found:
+    """By guided search alone: where nothing has a weight, or the network has no cost network, or `known` costs nothing."""
     best, objective = start(flat, search), search.pursued
+    if known is not None:
+        adopt(flat, best.tally, known)
+        best.offer(known, best.tally.totals.cost)
     if not best.feasible and (conflict := make_feasible(network, best)):
         return replace(best.found(), conflict=conflict)
-    if dense and best.improvable:
-        improve_regions(best, dense, search.part(FIRST_POPULATIONS, most=POPULATION_WORK_A_UNIT * len(best.choice)))
     if best.improvable or best.narrowable:
         walker = Walker(best)
-        brief = search.part(GUIDED_SHARE, most=GUIDED_WORK_A_UNIT * len(best.choice))
-        walker.lower_interference(brief if dense else search)
-        if dense:
-            improve_regions(best, dense, search)
+        walker.lower_interference(search)
         if best.narrowable:
             _bound_spectrum(network, best)
             walker.return_to_best()
-            (use_fewer_frequencies if objective.aim is Aim.COUNT else narrow_band)(walker)
+            if objective.aim is Aim.COUNT:
+                use_fewer_frequencies(walker)
+            else:
+                narrow_band(walker, lowered)
     if objective.of_spectrum:
         return replace(best.found(), bound=best.least_measure)
     narrowed = objective.then_span and best.cost == 0

@@ -4,10 +4,13 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from solvers.auto.costs.mender import MOST_CHANNELS, Mender, narrowing
 from solvers.auto.links.walker import Walker
 from solvers.core.objectives import Aim
+from solvers.engines.costs.from_links import LinkCosts
 from solvers.engines.links.incumbent import confine
 from solvers.engines.links.tally import band
+from solvers.engines.team import take_turns
 
 MEMORY = 50
 """Raises between two fadings. It is short, because what was hard in the last window may be easy in the next."""
@@ -29,26 +32,46 @@ STEPS_A_RANKING = 100_000
 """What ranking the windows counts as work."""
 
 
-def narrow_band(walker: Walker) -> None:
-    """Long strides while they come easily. Then one frequency at a time, with growing patience, in varying windows."""
+def narrow_band(walker: Walker, lowered: LinkCosts | None) -> None:
+    """In a band of channels, it takes turns with guided search on the cost network."""
+    best, arms = walker.best, [_attempts(walker)]
+    if lowered and lowered.banded and lowered.network.width <= MOST_CHANNELS:
+
+        def offer(choice: np.ndarray) -> None:
+            best.offer(lowered.options_of(choice), 0)
+
+        mender, top = Mender(lowered.network, True, best.search.seed), best.objective.aim is Aim.TOP
+        arms.insert(0, narrowing(mender, lambda: lowered.choice_of(best.choice), offer, top, best.search))
+    if take_turns(arms, best.search, lambda: best.measure, lambda: best.narrowable):
+        best.least_measure = best.measure
+
+
+def _attempts(walker: Walker) -> Iterator[None]:
+    """Long strides while they come easily. Then one frequency at a time, with growing patience, in varying windows.
+
+    It ends when no narrower window leaves each unit an option.
+    """
     best, windows = walker.best, _Windows(walker)
     stride, failures, patience = max(1, best.span // FIRST_STRIDES), 0, PATIENCE + PATIENCE_A_UNIT * len(walker.ranked)
-    while best.narrowable:
+    while True:
         if not any(confine(walker.flat, walker.tally, *window) for window in windows.narrower(stride, failures)):
             best.charge()
             if stride == 1 and windows.exhausted:
-                best.least_measure = best.measure
+                return
             stride = max(1, stride // 2)
+            yield
             continue
         walker.begin()
         if walker.satisfy(patience * (1 + failures) ** 0.5, MEMORY):
             failures //= 2
+            yield
             continue
         failures, stride = failures + (stride == 1), max(1, stride // 2)
         if failures % FRESH_START == FRESH_START - 1:
             walker.start_troubled_parts_afresh()
         else:
             walker.return_to_best()
+        yield
 
 
 class _Windows:

@@ -1,0 +1,246 @@
+"""Least cost on a cost network: which search gets how much of the budget, and what the threads share."""
+
+from collections.abc import Callable
+from functools import cached_property
+
+import numpy as np
+
+from solvers.auto.costs.anneal import Descent
+from solvers.auto.costs.crossover import cross
+from solvers.auto.costs.heater import Heater, Schedule
+from solvers.auto.costs.incumbent import Goal, Incumbent
+from solvers.auto.costs.mender import Mender
+from solvers.auto.costs.population import Population
+from solvers.auto.costs.regions import Breeder
+from solvers.auto.costs.thermometer import Thermometer
+from solvers.core.search import Search
+from solvers.engines.costs.network import TABLE, burdens
+from solvers.engines.team import Team
+from solvers.exact.escalation import search_or_refute
+
+HOT, COLD = 0.2, 0.01
+"""The turnovers at which a descent begins and ends."""
+FLOOR = 6
+"""The least price, in units of the temperature at the first of those."""
+PILOTS = ((0.02, 3e-5), (0.03, 6e-5), (0.05, 2e-4))
+"""Short descents that find the temperatures, each with a share of the budget and a most of work a variable."""
+PILOT_RANGE = (0.4, 0.004)
+LEAST_WORK = 0.004
+"""Of a descent, so that on a tiny network the calls do not cost more than the search."""
+STAGES, LEAST_STAGE, RIVALS_UNTIL = 30, 0.05, 0.7
+"""Threads share a long descent in so many stages of at least this work, up to this progress. After each, all go on
+from the plan that has been cheapest on average. Then they part, and their plans are crossed in the end."""
+
+FIRST_BREEDING, BREEDING_A_VARIABLE = 0.3, 3e-3
+"""With tables, breeding gets this share first, and at most this work."""
+TRIAL = 0.05
+"""The share of a descent that tells whether annealing can keep up with it, and at most a third of that work."""
+
+FEW_TROUBLED, TROUBLED_SHARE = 12, 0.03
+"""With no more variables in trouble than this number and this share, a plan without any cost may exist."""
+MENDING_SHARE = 0.2
+"""Then guided search gets this share."""
+
+FOUNDING_SHARE, FOUNDING_WORK = 0.35, 1e-5
+"""A population's first members get this share, and each at least this work for each squared variable."""
+FEWEST_MEMBERS, MOST_MEMBERS = 4, 16
+"""If the budget allows fewer, one long descent does better."""
+CHILDREN_A_MEMBER = 20
+REHEATS = (0.006, 0.02, 0.1)
+"""The turnovers from which a child may be cooled. Those whose children have lately got in are drawn more often."""
+SUCCESS_MEMORY, LEAST_CHANCE = 0.9, 0.05
+
+Refutation = Callable[[np.ndarray, float], list[str] | None]
+"""From the variables in the order of their trouble, and the work that it may use, to a proved conflict."""
+
+
+class _Worker:
+    """What one thread keeps."""
+
+    def __init__(self, goal: Goal, seed: int) -> None:
+        self.goal, self.seed = goal, seed
+
+    @cached_property
+    def heater(self) -> Heater:
+        return Heater(self.goal.model, self.seed)
+
+    @cached_property
+    def breeder(self) -> Breeder:
+        return Breeder(self.goal.model, self.seed)
+
+    @cached_property
+    def mender(self) -> Mender:
+        return Mender(self.goal.model.network, True, self.seed)
+
+    def descend(self, schedule: Schedule, start: np.ndarray | None, search: Search) -> Descent:
+        descent = Descent(self.heater, self.goal, schedule, start, search)
+        descent.advance(search, 1)
+        return descent
+
+    def cross(self, found: Incumbent, other: np.ndarray) -> None:
+        model = self.heater.model
+        scale = model.exact_scale(burdens(model.network, found.choice))
+        found.offer(cross(model, scale, found.choice, other, self.heater.state, found.search))
+
+
+def lower_cost(
+    goal: Goal, search: Search, refutation: Refutation, start: np.ndarray | None = None
+) -> tuple[Incumbent, list[str] | None]:
+    """The best plan, and a conflict if there is proved to be one. A network with tables needs a `start`."""
+    with Team(search.workers) as team:
+        portfolio = _Portfolio(goal, search, team)
+        return portfolio.best, portfolio.run(refutation, start)
+
+
+class _Portfolio:
+    def __init__(self, goal: Goal, search: Search, team: Team) -> None:
+        self.goal, self.search, self.team, self.size = goal, search, team, goal.model.size
+        self.best, self.rng = Incumbent(goal, search), np.random.default_rng(search.seed)
+        self.workers = [_Worker(goal, search.member(number).seed) for number in range(team.size)]
+        self.thermometer = Thermometer(float(np.median(goal.model.sample)))
+
+    def run(self, refutation: Refutation, start: np.ndarray | None) -> list[str] | None:
+        best, search, network = self.best, self.search, self.goal.model.network
+        tabled = bool((network.edges.reach == TABLE).any())
+        if start is not None:
+            best.offer(start)
+        if tabled:
+            self._breed(search.part(FIRST_BREEDING, BREEDING_A_VARIABLE * self.size))
+        else:
+            self._find_temperatures()
+        if best.rank.broken and search.running and (conflict := self._make_feasible(refutation)):
+            return conflict
+        self._mend()
+        if tabled and not self._annealing_keeps_up():
+            self._breed(search)
+        while best.improvable:
+            self._anneal()
+        return None
+
+    def _schedule(self, hot: float, cold: float) -> Schedule:
+        return Schedule(*self.thermometer.between(hot, cold), FLOOR * self.thermometer.temperature(HOT))
+
+    def _descents(self, search: Search, hot: float = HOT, cold: float = COLD) -> list[Incumbent]:
+        """One for each thread."""
+        schedule = self._schedule(hot, cold)
+        results = self.team.round(search, lambda k, own: self.workers[k].descend(schedule, None, own))
+        self.thermometer.learn(np.array(results[0].readings))
+        return self._gather([descent.found for descent in results])
+
+    def _gather(self, results: list[Incumbent]) -> list[Incumbent]:
+        for found in results:
+            self.best.offer(found.choice, found.rank)
+        return results
+
+    def _find_temperatures(self) -> Incumbent:
+        for share, most in PILOTS:
+            found = self._descents(self.search.part(share, max(LEAST_WORK, most * self.size)), *PILOT_RANGE)[0]
+            if not self.best.improvable:
+                break
+        return found
+
+    def _make_feasible(self, refutation: Refutation) -> list[str] | None:
+        mender = Mender(self.goal.model.network, False, self.search.seed)
+        mender.start_from(self.best.choice)
+
+        def attempt(effort: float) -> bool:
+            if mender.mend(self.search.part(1, most=effort)):
+                self.best.offer(mender.choice)
+            return not self.best.rank.broken
+
+        return search_or_refute(self.search, attempt, lambda effort: refutation(mender.suspects(), effort))
+
+    def _mend(self) -> None:
+        if not self.best.improvable:
+            return
+        troubled = np.count_nonzero(burdens(self.goal.model.network, self.best.choice))
+        if troubled > FEW_TROUBLED + TROUBLED_SHARE * self.size:
+            return
+
+        def job(number: int, search: Search) -> Incumbent:
+            found, mender = Incumbent(self.goal, search), self.workers[number].mender
+            mender.start_from(self.best.choice)
+            mender.mend(search)
+            found.offer(mender.choice)
+            return found
+
+        work, part = 0.02, self.search.part(MENDING_SHARE)
+        while part.running and self.best.improvable:
+            self._gather(self.team.round(part.part(1, most=work), job))
+            work *= 1.5
+
+    def _breed(self, search: Search) -> None:
+        def job(number: int, own: Search) -> Incumbent:
+            found = Incumbent(self.goal, own)
+            found.offer(self.best.choice, self.best.rank)
+            self.workers[number].breeder.round(found, own)
+            return found
+
+        while self.best.improvable and search.running:
+            self._unite(self.team.round(search, job))
+
+    def _unite(self, results: list[Incumbent]) -> None:
+        for found in self._gather(results):
+            if found.rank > self.best.rank:
+                self.workers[0].cross(self.best, found.choice)
+
+    def _annealing_keeps_up(self) -> bool:
+        """Whether a descent with a third of the work so far comes near what breeding has reached."""
+        bred, work = self.best.rank, self.search.spent / 3
+        if not self.best.improvable or work > TRIAL * self.search.left:
+            return False
+        self._find_temperatures()
+        return self._descents(self.search.part(1, most=work))[0].rank < bred
+
+    def _anneal(self) -> None:
+        """With all that is left."""
+        search, team = self.search, self.team
+        founding = FOUNDING_SHARE * search.left * team.size
+        members = min(MOST_MEMBERS, int(founding / max(FOUNDING_WORK * self.size**2, LEAST_WORK)))
+        if members >= FEWEST_MEMBERS:
+            rounds = -(-members // team.size)
+            self._evolve(rounds * team.size, founding / rounds / team.size)
+        else:
+            self._share_a_descent()
+
+    def _share_a_descent(self) -> None:
+        search, schedule = self.search, self._schedule(HOT, COLD)
+        descents = [Descent(worker.heater, self.goal, schedule, None, search) for worker in self.workers]
+        stages = min(STAGES, int(search.left / LEAST_STAGE)) if self.team.size > 1 else 0
+        done = 0.0
+
+        def stage(number: int, own: Search) -> float:
+            return descents[number].advance(own, until)
+
+        for until in [*np.linspace(0, RIVALS_UNTIL, stages + 1)[1:].tolist(), 1]:
+            costs, done = self.team.round(search.part((until - done) / (1 - done)), stage), until
+            if any(descent.found.rank == self.goal.least for descent in descents) or not search.running:
+                break
+            for descent in descents:
+                descent.heater.adopt(descents[int(np.argmin(costs))].heater.choice)
+        self._unite([descent.found for descent in descents if len(descent.found.choice)])
+
+    def _evolve(self, members: int, founding: float) -> None:
+        search, population = self.search, Population(self.goal.model.network, members)
+        while not population.full and self.best.improvable:
+            for found in self._descents(search.part(1, most=founding)):
+                population.add(found.rank, found.choice, 0)
+        self._mend()
+        rest, success = search.part(1), np.ones(len(REHEATS))
+        work = max(LEAST_WORK, search.left * self.team.size / CHILDREN_A_MEMBER / members)
+
+        def child(number: int, own: Search) -> Incumbent:
+            worker, (reheat, parents, mixed) = self.workers[number], orders[number]
+            schedule = self._schedule(REHEATS[reheat], min(COLD, 0.6 * REHEATS[reheat]))
+            found = worker.descend(schedule, mixed, own).found
+            for parent in parents:
+                worker.cross(found, parent)
+            return found
+
+        while self.best.improvable:
+            chance = success + LEAST_CHANCE
+            reheats = self.rng.choice(len(REHEATS), self.team.size, p=chance / chance.sum())
+            orders = [(reheat, *population.mate(self.rng)) for reheat in reheats]
+            for reheat, found in zip(reheats, self._gather(self.team.round(search.part(1, most=work), child)), strict=True):
+                gained = population.add(found.rank, found.choice, rest.progress)
+                success[reheat] += (1 - SUCCESS_MEMORY) * (gained - success[reheat])
