@@ -73,11 +73,14 @@ def _spread(builder: Any, value: Any, like: Any) -> Any:
     return builder.shuffle_vector(first, first, ir.Constant(like.type, None))
 
 
-def _times(typing_context: Any, lanes: Any, factor: Any) -> Any:
-    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        return builder.mul(arguments[0], _spread(builder, arguments[1], arguments[0]))
+def _with_a_number(operation: Callable[[Any, Any, Any], Any]) -> Any:
+    def function(typing_context: Any, lanes: Any, number: Any) -> Any:
+        def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+            return operation(builder, arguments[0], _spread(builder, arguments[1], arguments[0]))
 
-    return lanes(lanes, types.int64), generate
+        return lanes(lanes, types.int64), generate
+
+    return intrinsic(function)
 
 
 def _least(typing_context: Any, lanes: Any) -> Any:
@@ -103,7 +106,8 @@ store: Any = intrinsic(_store)
 plus = _binary(lambda builder, a, b: builder.add(a, b))
 minus = _binary(lambda builder, a, b: builder.sub(a, b))
 lower = _binary(lambda builder, a, b: builder.select(builder.icmp_signed("<", a, b), a, b))
-times: Any = intrinsic(_times)
+times = _with_a_number(lambda builder, a, b: builder.mul(a, b))
+raised = _with_a_number(lambda builder, a, b: builder.add(a, b))
 least: Any = intrinsic(_least)
 find: Any = intrinsic(_find)
 """The first lane that holds a value, or the number of lanes."""

@@ -4,6 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from solvers.auto.costs.beliefs import Beliefs, propagate
 from solvers.auto.costs.fusion import Fusion, fuse
 from solvers.auto.costs.region import Region, draw_cheapest, price, total
 from solvers.compiled.jit import compiled
@@ -34,12 +35,17 @@ def new_population(counts: np.ndarray, size: int, rng: np.ndarray) -> Population
 
 
 @compiled
-def breed(region: Region, fusion: Fusion, population: Population, pause: int) -> bool:
-    """True once a whole generation has passed without a gain. The first generation is random."""
+def breed(region: Region, fusion: Fusion, population: Population, beliefs: Beliefs, guided: int, pause: int) -> bool:
+    """True once a whole generation has passed without a gain. 
+
+    The first `guided` members come from belief propagation, and the others are random.
+    """
     plans, costs, counters, size = population.plans, population.costs, population.counters, len(population.costs)
     while counters.steps < pause:
         member, child = counters.turn % size, plans[size]
-        if counters.turn < size:
+        if counters.turn < guided:
+            counters.steps += propagate(region, beliefs, counters.turn, child, population.rng)
+        elif counters.turn < size:
             for variable in range(len(child)):
                 child[variable] = below(population.rng, population.counts[variable])
         else:

@@ -25,9 +25,10 @@ class Region(NamedTuple):
 
     variables: np.ndarray  # of the network
     own: np.ndarray  # (variables * width,) int32, with all that comes from outside
-    start: np.ndarray  # (variables + 1,) into other and table_at
+    start: np.ndarray  # (variables + 1,) into the next three
     other: np.ndarray
     table_at: np.ndarray  # the table has a row of this variable's costs for each option of the other
+    edge: np.ndarray
     near_start: np.ndarray  # (variables + 1,) into near
     near: Rows  # of Near
     tables: np.ndarray
@@ -44,8 +45,7 @@ def restrict(network: CostNetwork, wiring: Wiring, patterns: Patterns, groups: n
         np.empty(count, np.int64),
         aligned_zeros(count * wiring.width),
         np.zeros(count + 1, np.int64),
-        np.empty(tabled, np.int64),
-        np.empty(tabled, np.int64),
+        *np.empty((3, tabled), np.int64),
         np.zeros(count + 1, np.int64),
         Near.rows(windowed),
         patterns.tables,
@@ -100,7 +100,8 @@ def _restrict(
                 for arc in wiring.arcs[section.table : section.end]:
                     other = network.first[arc.other]
                     if place[other] >= 0:
-                        region.other[tabled], region.table_at[tabled], tabled = place[other], arc.back, tabled + 1
+                        region.other[tabled], region.table_at[tabled] = place[other], arc.back
+                        region.edge[tabled], tabled = arc.edge, tabled + 1
                         continue
                     for block in range(0, width, WIDE):
                         pattern = load(region.tables, arc.back + choice[other] * width + block)

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from solvers.auto.costs.beliefs import new_beliefs
 from solvers.auto.costs.breeding import breed, descend, new_population
 from solvers.auto.costs.fusion import fuse, new_fusion
 from solvers.auto.costs.incumbent import Incumbent
@@ -19,14 +20,16 @@ LARGEST_WHOLE = 600
 """Groups. A larger network is solved in parts of a quarter of this, whose tables stay in the processor's cache."""
 MOST_GENES = 2**24
 """Members x variables of one population, which bounds its memory."""
-FIRST_MEMBERS, GROWTH = 6, 2
+FIRST_MEMBERS, GROWTH = 12, 2
 """Small, for a good plan early. Each round has more, so that any budget ends on a population that suits it."""
 SMALLEST_REGION, REGION_RANGE = 20, 60
 """Groups. After the whole, regions of sizes in this range get their turn; no one size fits all trouble."""
-REGION_WORK = 1.0
+REGION_WORK = 2
 """Times that of the whole."""
-REGION_MEMBERS = 8
+REGION_MEMBERS = 4
 """Times the root of the whole's members. A region converges with few, so more regions are the better use of work."""
+BELIEVED, MOST_PASSES = (1, 1, 0.4), 60
+"""One of these shares of a population comes from belief propagation, and at most so many members."""
 LEAST_CENTRES, GROUPS_A_CENTRE = 20, 50
 """How many regions are tried before the troubled groups are listed anew, which takes a pass over all."""
 
@@ -88,10 +91,11 @@ class Breeder:
         """A plan for the region that is no worse than `old`."""
         population, fusion = new_population(self._counts[region.variables], size, self.state), new_fusion(region)
         search.spend((40_000 + self.model.size + 4 * (len(region.other) + len(region.near))) / STEPS_PER_WORK)
-        converged = False
+        beliefs, converged = new_beliefs(region, self.model.wiring.ceiling), False
+        guided = 0 if region.near_start[-1] else min(MOST_PASSES, int(size * BELIEVED[below(self.state, len(BELIEVED))]))
         while not converged:
             population.counters.steps = 0
-            converged = breed(region, fusion, population, int(CHUNK * STEPS_PER_WORK))
+            converged = breed(region, fusion, population, beliefs, guided, int(CHUNK * STEPS_PER_WORK))
             search.spend(population.counters.steps / STEPS_PER_WORK)
             converged |= not search.running
         parents = sorted((population.plans[population.counters.best], old), key=lambda plan: total(region, plan))
