@@ -27,6 +27,7 @@ class Model:
     def __init__(self, network: CostNetwork, wiring: Wiring | None = None) -> None:
         self.network, self.wiring = network, wiring or wire(network)
         self.size, self.pairs = len(network.sets_of), pair_count(network)
+        self.tabled = bool((network.edges.reach == TABLE).any())
         self.steps_a_scale = 50_000 + 2 * (self.wiring.tables + self.wiring.windows) + 8 * network.own.size
         self._patterns: dict[float, Patterns] = {}
         self._lock = threading.Lock()

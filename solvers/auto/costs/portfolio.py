@@ -8,13 +8,13 @@ import numpy as np
 from solvers.auto.costs.anneal import Descent
 from solvers.auto.costs.crossover import cross
 from solvers.auto.costs.heater import Heater, Schedule
-from solvers.auto.costs.incumbent import Goal, Incumbent
+from solvers.auto.costs.incumbent import WORST, Goal, Incumbent
 from solvers.auto.costs.mender import Mender
 from solvers.auto.costs.population import Population
-from solvers.auto.costs.regions import Breeder
+from solvers.auto.costs.regions import Breeder, model_for_breeding
 from solvers.auto.costs.thermometer import Thermometer
 from solvers.core.search import Search
-from solvers.engines.costs.network import TABLE, burdens
+from solvers.engines.costs.network import burdens
 from solvers.engines.team import Team
 from solvers.exact.escalation import search_or_refute
 
@@ -31,10 +31,10 @@ STAGES, LEAST_STAGE, RIVALS_UNTIL = 30, 0.05, 0.7
 """Threads share a long descent in so many stages of at least this work, up to this progress. After each, all go on
 from the plan that has been cheapest on average. Then they part, and their plans are crossed in the end."""
 
-FIRST_BREEDING, BREEDING_A_VARIABLE = 0.3, 3e-3
-"""With tables, breeding gets this share first, and at most this work."""
-TRIAL = 0.05
-"""The share of a descent that tells whether annealing can keep up with it, and at most a third of that work."""
+FIRST_BREEDING, BREEDING_A_VARIABLE = 0.3, 2e-3
+"""Where the network has tables, breeding gets this share first, and at most this work."""
+TRIALS, CLEAR_LEAD = ((0.02, 5e-4), (0.08, 1e-2)), 1.06
+"""Breeding and annealing each get such a share, and at most such work a variable, until one leads by this factor."""
 
 FEW_TROUBLED, TROUBLED_SHARE = 12, 0.03
 """With no more variables in trouble than this number and this share, a plan without any cost may exist."""
@@ -63,10 +63,6 @@ class _Worker:
     @cached_property
     def heater(self) -> Heater:
         return Heater(self.goal.model, self.seed)
-
-    @cached_property
-    def breeder(self) -> Breeder:
-        return Breeder(self.goal.model, self.seed)
 
     @cached_property
     def mender(self) -> Mender:
@@ -100,22 +96,27 @@ class _Portfolio:
         self.thermometer = Thermometer(float(np.median(goal.model.sample)))
 
     def run(self, refutation: Refutation, start: np.ndarray | None) -> list[str] | None:
-        best, search, network = self.best, self.search, self.goal.model.network
-        tabled = bool((network.edges.reach == TABLE).any())
+        best, search, bred = self.best, self.search, Incumbent(self.goal, self.search)
         if start is not None:
-            best.offer(start)
-        if tabled:
-            self._breed(search.part(FIRST_BREEDING, BREEDING_A_VARIABLE * self.size))
+            bred.offer(start, best.offer(start))
+        if self.goal.model.tabled:
+            self._breed(bred, search.part(FIRST_BREEDING, BREEDING_A_VARIABLE * self.size))
         else:
             self._find_temperatures()
         if best.rank.broken and search.running and (conflict := self._make_feasible(refutation)):
             return conflict
         self._mend()
-        if tabled and not self._annealing_keeps_up():
-            self._breed(search)
+        if best.improvable and self._breeders and self._breeding_leads(bred):
+            bred.offer(best.choice, best.rank)
+            self._breed(bred, search)
         while best.improvable:
             self._anneal()
         return None
+
+    @cached_property
+    def _breeders(self) -> list[Breeder]:
+        model = None if self.goal.steered else model_for_breeding(self.goal.model)
+        return [Breeder(model, worker.seed) for worker in self.workers] if model else []
 
     def _schedule(self, hot: float, cold: float) -> Schedule:
         return Schedule(*self.thermometer.between(hot, cold), FLOOR * self.thermometer.temperature(HOT))
@@ -132,12 +133,10 @@ class _Portfolio:
             self.best.offer(found.choice, found.rank)
         return results
 
-    def _find_temperatures(self) -> Incumbent:
+    def _find_temperatures(self) -> None:
         for share, most in PILOTS:
-            found = self._descents(self.search.part(share, max(LEAST_WORK, most * self.size)), *PILOT_RANGE)[0]
-            if not self.best.improvable:
-                break
-        return found
+            if self.best.improvable or not len(self.best.choice):
+                self._descents(self.search.part(share, max(LEAST_WORK, most * self.size)), *PILOT_RANGE)
 
     def _make_feasible(self, refutation: Refutation) -> list[str] | None:
         mender = Mender(self.goal.model.network, False, self.search.seed)
@@ -169,28 +168,42 @@ class _Portfolio:
             self._gather(self.team.round(part.part(1, most=work), job))
             work *= 1.5
 
-    def _breed(self, search: Search) -> None:
+    def _breed(self, bred: Incumbent, search: Search) -> None:
         def job(number: int, own: Search) -> Incumbent:
             found = Incumbent(self.goal, own)
-            found.offer(self.best.choice, self.best.rank)
-            self.workers[number].breeder.round(found, own)
+            found.offer(bred.choice, bred.rank)
+            self._breeders[number].round(found, own)
             return found
 
-        while self.best.improvable and search.running:
-            self._unite(self.team.round(search, job))
+        while self._breeders and self.best.improvable and search.running:
+            self._unite(bred, self.team.round(search, job))
 
-    def _unite(self, results: list[Incumbent]) -> None:
-        for found in self._gather(results):
-            if found.rank > self.best.rank:
-                self.workers[0].cross(self.best, found.choice)
+    def _unite(self, best: Incumbent, results: list[Incumbent]) -> None:
+        for found in results:
+            best.offer(found.choice, found.rank)
+        for found in results:
+            if len(results) > 1 and found.rank > best.rank:
+                self.workers[0].cross(best, found.choice)
+        self._gather([best])
 
-    def _annealing_keeps_up(self) -> bool:
-        """Whether a descent with a third of the work so far comes near what breeding has reached."""
-        bred, work = self.best.rank, self.search.spent / 3
-        if not self.best.improvable or work > TRIAL * self.search.left:
-            return False
-        self._find_temperatures()
-        return self._descents(self.search.part(1, most=work))[0].rank < bred
+    def _breeding_leads(self, bred: Incumbent) -> bool:
+        """`bred` is kept apart from annealing's plans, so that each is measured by its own."""
+        if self.goal.model.tabled:
+            self._find_temperatures()
+        elif not len(bred.choice):
+            network = self.goal.model.network
+            bred.offer(network.own.argmin(axis=1)[network.sets_of[:, 1] - network.groups])
+        ours, theirs, left = WORST, WORST, self.search.left
+        for share, most in TRIALS:
+            work = max(LEAST_WORK, min(share * left, most * self.size))
+            self._breed(bred, self.search.part(1, most=work))
+            if not self.best.improvable:
+                break
+            ours, theirs = bred.rank, min(found.rank for found in self._descents(self.search.part(1, most=work)))
+            low, high = sorted(rank.cost - self.goal.least.cost for rank in (ours, theirs))
+            if ours.broken != theirs.broken or high > CLEAR_LEAD * low:
+                break
+        return ours <= theirs
 
     def _anneal(self) -> None:
         """With all that is left."""
@@ -218,7 +231,7 @@ class _Portfolio:
                 break
             for descent in descents:
                 descent.heater.adopt(descents[int(np.argmin(costs))].heater.choice)
-        self._unite([descent.found for descent in descents if len(descent.found.choice)])
+        self._unite(self.best, [descent.found for descent in descents if len(descent.found.choice)])
 
     def _evolve(self, members: int, founding: float) -> None:
         search, population = self.search, Population(self.goal.model.network, members)

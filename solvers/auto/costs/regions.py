@@ -14,8 +14,13 @@ from solvers.core.arrays import group_by
 from solvers.core.budget import CHUNK
 from solvers.core.search import Search
 from solvers.engines.costs.network import burdens
+from solvers.engines.costs.tables import as_tables
 
-STEPS_PER_WORK = 4e8
+STEPS_PER_WORK = 5e8
+MOST_PARTNERS = 60
+"""Of a variable, on average. In a denser network a variable fits too few others' options for mixes to gain."""
+MOST_TABLED, MOST_ENTRIES = 128, 2**23
+"""Options, and entries of all tables, up to which costs by distance become tables, for belief propagation."""
 LARGEST_WHOLE = 600
 """Groups. A larger network is solved in parts of a quarter of this, whose tables stay in the processor's cache."""
 MOST_GENES = 2**24
@@ -32,6 +37,15 @@ BELIEVED, MOST_PASSES = (1, 1, 0.4), 60
 """One of these shares of a population comes from belief propagation, and at most so many members."""
 LEAST_CENTRES, GROUPS_A_CENTRE = 20, 50
 """How many regions are tried before the troubled groups are listed anew, which takes a pass over all."""
+
+
+def model_for_breeding(model: Model) -> Model | None:
+    """None if the network does not suit breeding."""
+    network = model.network
+    if not model.tabled and 2 * model.pairs > MOST_PARTNERS * model.size:
+        return None
+    tabled = as_tables(network, MOST_ENTRIES) if network.width <= MOST_TABLED else None
+    return model if tabled is None or tabled is network else Model(tabled)
 
 
 class Breeder:

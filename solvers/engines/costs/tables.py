@@ -1,0 +1,44 @@
+"""The same cost network with each variable on its own and a table on each edge, for searches that need that."""
+
+import numpy as np
+
+from solvers.core.arrays import starts
+from solvers.engines.costs.network import TABLE, CostNetwork, Edge
+from solvers.engines.costs.twins import hashed
+
+
+def as_tables(network: CostNetwork, most: int) -> CostNetwork | None:
+    """None if the new tables would have more than `most` entries. Edges with equal costs share one."""
+    edges, width, count = network.edges, network.width, len(network.sets_of)
+    near, distance = np.flatnonzero(edges.reach != TABLE), np.arange(width)
+    if not len(near):
+        return network
+    if len(near) * width > most:
+        return None
+    within = distance < edges.reach[near, None]
+    curves = np.where(within, network.costs[(edges.at[near, None] + distance) * within], 0)
+    firsts, kind = np.unique(hashed(curves), return_index=True, return_inverse=True)[1:]
+    if len(firsts) * width**2 > most:
+        return None
+    at = edges.at.copy()
+    at[near] = len(network.costs) + kind * width**2
+    costs = np.append(network.costs, curves[firsts][:, np.abs(distance[:, None] - distance)])
+
+    members = network.end - network.first
+    sizes = members[edges.one] * members[edges.other]
+    edge = np.repeat(np.arange(len(edges)), sizes)
+    one, other = np.divmod(np.arange(len(edge)) - starts(sizes)[edge], members[edges.other[edge]])
+    kept = (edges.one[edge] != edges.other[edge]) | (one < other)
+    edge, one, other = edge[kept], one[kept], other[kept]
+    roles, variables = count * (edges.one[edge] >= network.groups), np.arange(count)
+    one, other = one + network.first[edges.one[edge]] + roles, other + network.first[edges.other[edge]] + roles
+    return CostNetwork(
+        own=network.own[network.sets_of[:, 1] - network.groups],
+        first=np.tile(variables, 2),
+        end=np.tile(variables + 1, 2),
+        sets_of=np.column_stack([variables, count + variables]),
+        edges=Edge.rows(len(edge), one=one, other=other, at=at[edge], reach=TABLE),
+        costs=costs,
+        groups=count,
+        width=width,
+    )
