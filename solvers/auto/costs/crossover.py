@@ -13,9 +13,10 @@ from solvers.engines.costs.network import CostNetwork
 
 def aligned(network: CostNetwork, first: np.ndarray, second: np.ndarray) -> np.ndarray:
     """`second`, with the options of each role handed round so that it agrees with `first` wherever it can."""
-    second = second[np.lexsort((second, network.sets_of[:, 1]))]
+    if len(network.own) == len(first):
+        return second
     result = np.empty_like(second)
-    result[np.lexsort((first, network.sets_of[:, 1]))] = second
+    result[np.lexsort((first, network.sets_of[:, 1]))] = second[np.lexsort((second, network.sets_of[:, 1]))]
     _match(network, first, result)
     return result
 

@@ -7,6 +7,7 @@ from solvers.engines.costs.network import TABLE, CostNetwork, Rank
 
 APART = 0.4
 """The share of the first members' mean distance that members keep at first."""
+BY_BAND = 0.5
 
 
 class Population:
@@ -20,18 +21,24 @@ class Population:
     def full(self) -> bool:
         return len(self.members) >= self.size
 
-    def _facing(self, plan: np.ndarray, other: np.ndarray) -> tuple[float, np.ndarray]:
-        """The distance between two plans, and the form of the second that comes nearest to the first."""
-        forms = [other, self.network.width - 1 - other] if self._mirrored else [other]
-        forms = [aligned(self.network, plan, form) for form in forms]
-        distances = [float(np.abs(form - plan).sum() if self._banded else np.sum(form != plan)) for form in forms]
-        return min(distances), forms[int(np.argmin(distances))]
+    def _forms(self, plan: np.ndarray) -> np.ndarray:
+        """The plan, and its mirror image if that costs the same. Each has the options of a role in rising order."""
+        forms = [plan, self.network.width - 1 - plan] if self._mirrored else [plan]
+        return np.array([form[np.lexsort((form, self.network.sets_of[:, 1]))] for form in forms])
+
+    def _between(self, plans: np.ndarray, others: np.ndarray) -> np.ndarray:
+        return (np.abs(plans - others) if self._banded else plans != others).sum(axis=-1)
+
+    def _distances(self, plan: np.ndarray) -> np.ndarray:
+        members = np.reshape([member for _, member in self.members], (-1, 1, len(plan)))
+        return self._between(members, self._forms(plan)).min(axis=1)
 
     def mate(self, rng: np.random.Generator) -> tuple[list[np.ndarray], np.ndarray]:
         """Two members and a mix of them: group by group, or with a part of the band from the first."""
         first, second = (self.members[k][1] for k in rng.permutation(len(self.members))[:2])
-        network, second = self.network, self._facing(first, second)[1]
-        if self._banded and rng.random() < 0.5:
+        network, forms = self.network, self._forms(second)
+        second = aligned(network, first, forms[self._between(first, forms).argmin()])
+        if self._banded and rng.random() < BY_BAND:
             taken = np.abs(first - rng.integers(network.width)) < network.width / 4
         else:
             taken = (rng.random(network.groups) < 0.5)[network.sets_of[:, 0]]
@@ -39,7 +46,7 @@ class Population:
 
     def add(self, rank: Rank, plan: np.ndarray, progress: float) -> bool:
         """Whether it beats a member. If it is near some, it must match them all, and replaces the nearest."""
-        distances = np.array([self._facing(plan, other)[0] for _, other in self.members])
+        distances, plan = self._distances(plan), self._forms(plan)[0]
         if not self.full:
             self._apart = APART * distances.mean() if len(distances) else 0.0
             self.members.append((rank, plan))
