@@ -1,11 +1,15 @@
 """The quality of `auto` on one core, beside peers and published records. Every cost is the checker's.
 
-python scripts/bench_auto.py calma|cost259|spectrum|philadelphia|teaching|scale|record [NAME ...]
+python scripts/bench_auto.py PART [NAME ...]
+
+The parts: calma, one-second, cost259, fixed-spectrum, bandwidth, spectrum, philadelphia, teaching, scale, workers,
+longer and record. A name with * after it was set aside while the methods were tuned.
 """
 
 import json
 import statistics
 import sys
+from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -13,12 +17,20 @@ from measuring import DATA, ROOT, python
 
 import solvers
 from pipeline.grids.best_known import BEST_KNOWN
+from pipeline.grids.catalogue import find
 from solvers.core.instance import Instance
+from solvers.formats.detect import write_plan
 from solvers.problems.cells.network import CellNetwork, Relations
 from solvers.problems.cells.philadelphia import VARIANTS, philadelphia
 from solvers.problems.links.network import LinkNetwork, Pairs
 
 WEIGHTED = ("scen06", "scen07", "scen08", "scen09", "graph05", "graph06", "graph07", "graph11")
+COST259 = ("siemens1", "siemens3", "siemens4", "Swisscom")
+HELD_OUT = (
+    *("45-17", "GSM2-184", "P06b-3", "GEOM30", "GEOM60", "GEOM80", "GEOM100b", "GEOM120b"),
+    *("scen08", "graph06", "siemens4"),
+)
+"""Every third file of each collection."""
 TEACHING = ("2-f24", "3-f10", "7-w1-f4", "11", "2-f25", "3-f11", "7-w1-f5")
 
 
@@ -45,14 +57,53 @@ def calma(names: list[str]) -> None:
     print(f"sooner by a geometric mean of {np.exp(np.mean(np.log(ratios))):.1f}")
 
 
+def public(collection: str, names: Sequence[str]) -> list[Instance]:
+    return [entry.load() for name in names or ["*"] for entry in find(f"{collection}/{name}", str(DATA))]
+
+
+def median_of_three(network: Instance, objective: str, seconds: float, workers: int = 1) -> tuple[float, float]:
+    """It prints and returns the median cost, and the published one."""
+    runs = (solvers.solve(network, objective=objective, seconds=seconds, seed=seed, workers=workers) for seed in range(3))
+    low, median, high = sorted(np.inf if run.score.objective is None else run.score.objective for run in runs)
+    known, name = BEST_KNOWN[objective][network.name], network.name + "*" * (network.name.split("_")[0] in HELD_OUT)
+    budget = f"{seconds:g} s" + f" x {workers}" * (workers > 1)
+    print(f"{name}, {budget}: published {known}, auto {median:.6g} ({low:.6g} to {high:.6g})", flush=True)
+    return median, known
+
+
+def one_second(names: list[str]) -> None:
+    for network in public("calma", names or WEIGHTED):
+        median_of_three(network, "interference", 1)
+
+
 def cost259(names: list[str]) -> None:
-    for name in names or ("siemens1", "siemens3", "siemens4", "Swisscom"):
-        network = solvers.read(DATA / "cost259" / f"{name}.scen")
-        costs = sorted(solvers.solve(network, seconds=60, seed=seed).score.objective or np.inf for seed in range(3))
-        print(
-            f"{name}: published {BEST_KNOWN['interference'][name]}, auto {costs[1]:.3f} of {np.round(costs, 3)}",
-            flush=True,
-        )
+    for network in public("cost259", names or COST259):
+        median_of_three(network, "interference", 60)
+
+
+def fixed_spectrum(names: list[str]) -> None:
+    results = [median_of_three(network, "interference", 30) for network in public("fixed-spectrum", names)]
+    reached, far = sum(ours <= known for ours, known in results), sum(a > b + max(2, b / 20) for a, b in results)
+    print(f"{reached} of {len(results)} at the published value or below; {far} above it by more than 5% and 2")
+
+
+def bandwidth(names: list[str]) -> None:
+    above = [np.subtract(*median_of_three(network, "largest", 30)) for network in public("bandwidth", names)]
+    print(f"{above.count(0)} of {len(above)} at the optimum; at most {max(above)} above it")
+
+
+def workers(names: list[str]) -> None:
+    for name in names or ("cost259/siemens3", "fixed-spectrum/GSM2-272_39"):
+        for network in public(name.split("/")[0], name.split("/")[1:]):
+            for seconds, count in ((30, 1), (55, 1), (30, 2)):
+                median_of_three(network, "interference", seconds, count)
+
+
+def longer(names: list[str]) -> None:
+    for name in names or ("cost259/Swisscom", "fixed-spectrum/GSM2-272_39"):
+        for network in public(name.split("/")[0], name.split("/")[1:]):
+            for seconds in (60, 600):
+                median_of_three(network, "interference", seconds)
 
 
 def show(name: str, known: object, solution: solvers.Solution) -> None:
@@ -120,12 +171,16 @@ def scale(names: list[str]) -> None:
 
 
 def record(names: list[str]) -> None:
-    solution = solvers.solve(solvers.read(DATA / "cost259" / "siemens1.scen"), seconds=1200, workers=2)
-    print(f"20 minutes on two cores: {solution.score.objective}; published {BEST_KNOWN['interference']['siemens1']}")
+    """A plan replaces the one in plans/ only if it is better."""
+    for network in public("cost259", names or COST259):
+        solution, file = solvers.solve(network, seconds=900, workers=2), ROOT / "plans" / f"{network.name}.csv"
+        cost, kept = solution.score.objective, solvers.check(network, file).objective if file.exists() else None
+        print(f"{network.name}, 15 minutes on two cores: {cost}; {file.name} had {kept}", flush=True)
+        if cost is not None and (kept is None or cost < kept):
+            write_plan(file, network, solution.plan)
 
 
 if __name__ == "__main__":
-    parts = {part.__name__: part for part in (calma, cost259, spectrum, teaching, scale, record)} | {
-        "philadelphia": span
-    }
+    named = (calma, one_second, cost259, fixed_spectrum, bandwidth, spectrum, teaching, scale, workers, longer, record)
+    parts = {part.__name__.replace("_", "-"): part for part in named} | {"philadelphia": span}
     parts[sys.argv[1]](sys.argv[2:])

@@ -14,37 +14,42 @@ import tempfile
 import numpy as np
 
 import solvers
-from solvers.auto.links.dense import build_dense
-from solvers.engines.links.flat import FlatLinks, frequencies_of
+from solvers.core.arrays import ints
+from solvers.engines.costs.from_links import LinkCosts, lower_links
+from solvers.engines.costs.tables import as_tables
+from solvers.engines.links.flat import frequencies_of
 from solvers.engines.links.flatten import flatten_links
 from solvers.problems.links.network import LinkNetwork
 
 Trace = list[tuple[float, float]]
+FORBIDDEN = 10**9
+"""More than any plan of CALMA costs."""
 
 
-def toulbar2(flat: FlatLinks, seconds: int, seed: int) -> tuple[list[int] | None, Trace]:
+def toulbar2(lowered: LinkCosts, seconds: int, seed: int) -> tuple[list[int] | None, Trace]:
     """Its variable neighbourhood search, on the same tables between duplex pairs that `auto` uses."""
     import pytoulbar2
 
-    dense, counts = build_dense(flat), np.diff(flat.option_start)
-    assert dense
+    network = as_tables(lowered.network, 2**27)
+    assert network
+    options, width = [np.flatnonzero(own < np.inf) for own in network.own], network.width
     with tempfile.TemporaryFile("w+") as log:
         kept = os.dup(1)
         os.dup2(log.fileno(), 1)
         problem = pytoulbar2.CFN(vns=-3, seed=seed + 1, verbose=0)
-        for unit, count in enumerate(counts):
-            problem.AddVariable(f"u{unit}", range(count))
-        for unit, count in enumerate(counts):
-            problem.AddFunction([unit], dense.own[unit * dense.width :][:count].tolist())
-            for edge in range(dense.start[unit], dense.start[unit + 1]):
-                if (other := int(dense.other[edge])) > unit:
-                    rows = dense.tables[dense.table_at[edge] :][: counts[other] * dense.width]
-                    problem.AddFunction([other, unit], rows.reshape(-1, dense.width)[:, :count].ravel().tolist())
+        for variable, own in enumerate(options):
+            problem.AddVariable(f"u{variable}", range(len(own)))
+        for variable, own in enumerate(options):
+            problem.AddFunction([variable], ints(network.own[variable, own]).tolist())
+        for edge in network.edges:
+            one, other = network.first[[edge.one, edge.other]].tolist()
+            table = network.costs[edge.at :][: width**2].reshape(width, width)[np.ix_(options[one], options[other])]
+            problem.AddFunction([one, other], ints(table.clip(max=FORBIDDEN)).ravel().tolist())
         result = problem.Solve(timeLimit=seconds)
         os.dup2(kept, 1)
         log.seek(0)
         found = re.findall(r"New solution: (\d+).*?([\d.]+) seconds", log.read())
-    return result and result[0], [(float(when), float(cost)) for cost, when in found]
+    return result and [own[k] for own, k in zip(options, result[0], strict=True)], [(float(when), float(cost)) for cost, when in found]
 
 
 def cp_sat(network: LinkNetwork, seconds: int, seed: int) -> np.ndarray | None:
@@ -60,8 +65,10 @@ def main(peer: str, folder: str, seconds: int, seed: int) -> None:
     assert isinstance(network, LinkNetwork)
     if peer == "toulbar2":
         flat = flatten_links(network)
-        choice, trace = toulbar2(flat, seconds, seed)
-        plan = None if choice is None else frequencies_of(flat, np.array(choice) + flat.option_start[:-1])
+        lowered = lower_links(flat)
+        assert lowered
+        choice, trace = toulbar2(lowered, seconds, seed)
+        plan = None if choice is None else frequencies_of(flat, lowered.options_of(ints(choice)))
     else:
         plan = cp_sat(network, seconds, seed)
     cost = None if plan is None else solvers.check(network, dict(zip(network.ids, plan, strict=True))).objective

@@ -150,5 +150,5 @@ def plain_cells(demand, relations=(), **more):
 
 
 def paired_links(seed, count=6, values=5):
-    """Without cumulative constraints, so that dense tables suit it."""
+    """Without cumulative constraints, so that it has a cost network."""
     return select(random_links(seed, count, values), np.arange(count), sums=False)

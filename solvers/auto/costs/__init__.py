@@ -1,1 +1,1 @@
-"""`auto` on the cost network, for links and cells alike: the heat bath, guided search, the crossover, and their use."""
+"""`auto` on the cost network, for links and cells alike: guided search, and the division of the budget."""

@@ -5,14 +5,14 @@ from functools import cached_property
 
 import numpy as np
 
-from solvers.auto.costs.anneal import Descent
-from solvers.auto.costs.crossover import cross
-from solvers.auto.costs.heater import Heater, Schedule
+from solvers.auto.costs.annealing.descent import Descent
+from solvers.auto.costs.breeding.crossover import cross
+from solvers.auto.costs.annealing.heater import Heater, Schedule
 from solvers.auto.costs.incumbent import WORST, Goal, Incumbent
 from solvers.auto.costs.mender import Mender
-from solvers.auto.costs.population import Population
-from solvers.auto.costs.regions import Breeder, model_for_breeding
-from solvers.auto.costs.thermometer import Thermometer
+from solvers.auto.costs.annealing.population import Population
+from solvers.auto.costs.breeding.breeder import Breeder, model_for_breeding
+from solvers.auto.costs.annealing.thermometer import Thermometer
 from solvers.core.search import Search
 from solvers.engines.costs.network import burdens
 from solvers.engines.team import Team

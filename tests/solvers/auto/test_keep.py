@@ -9,9 +9,11 @@ from pipeline.cli import main
 from solvers.core.arrays import ints
 from solvers.problems.cells.checker import check_cells
 from solvers.problems.links.derived import select
-from tests.support.brute_force import feasible_link_plans
+from solvers.problems.links.network import HARD, Rule
+from tests.support.brute_force import all_plans, feasible_link_plans
+from tests.support.by_definition import score_cells
 from tests.support.files import write_calma
-from tests.support.instances import random_cells, random_links
+from tests.support.instances import plain_links, random_cells, random_links
 
 
 @pytest.mark.parametrize("seed", range(20))
@@ -77,3 +79,23 @@ def test_the_command_lists_changes_and_refuses_a_foreign_plan(tmp_path, capsys):
     old.write_text("id,frequency\nx,20\ny,120\n")
     assert main(["solve", network, "--keep", str(old)]) == 2
     assert "for another network" in capsys.readouterr().err
+
+
+def test_another_link_changes_if_that_costs_less():
+    """Moving b or c mends the hard rule, but only c can also come next to a."""
+    pairs = [(1, 2, Rule.AT_LEAST, 2, HARD), (0, 2, Rule.AT_LEAST, 1, HARD), (0, 2, Rule.EXACTLY, 1, 2)]
+    solution = solvers.solve(plain_links(3, range(6), pairs), keep={"a": 0, "b": 4, "c": 3}, work=0.3)
+    assert (solution.kept.changes, solution.score.objective) == ([("c", 3, 1)], 0)
+
+
+@pytest.mark.parametrize("seed", range(24))
+def test_cells_are_kept_on_their_whole_objective(seed):
+    network = random_cells(seed, cells=5, periods=3 * (seed % 4 > 0), channels=5, most_demand=1)
+    if seed % 3 == 0:
+        network.relations.damage[0, 0, 0] = 1e12
+    old = np.array([np.random.default_rng([seed, k]).choice(network.domain(k)) for k in range(5)])
+    scores = [(np.sum(plan != old), *score_cells(network, plan)) for plan in all_plans(network)]
+    cap = min((changes for changes, broken, _ in scores if not broken), default=0) + seed % 2
+    least = min((cost for changes, broken, cost in scores if changes <= cap and not broken), default=None)
+    solution = solvers.solve(network, keep=dict(zip(network.ids, old.tolist(), strict=True)), max_changes=int(cap), work=0.3)
+    assert solution.score.objective == pytest.approx(least, rel=1e-12, abs=1e-3)

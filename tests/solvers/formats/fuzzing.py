@@ -36,6 +36,8 @@ def samples(folder: Path):
         (folder / name).write_text(text)
     for name, files in (("cost259", ["cost259.scen"]), ("dimacs", ["dimacs.col"]), ("rlfap", list(texts)[2:])):
         found[name] = [folder / file for file in files], lambda first=files[0]: solvers.read(folder / first)
+    (folder / "a.ctr").write_text("0 1 R > 2 100000000\n0 2 R > 0 7\n1 2 R > 1 3\n")
+    found["fixed-spectrum"] = [folder / "a.ctr"], lambda: solvers.read(folder / "a.ctr", frequencies=5)
     cells, plan = solvers.read(folder / "cost259.scen"), {"a": [1, 4], "b": [6], "c": [9]}
     for name, text in (("plan.csv", plan_csv(plan)), ("plan.ass", assignment_text(cells, plan))):
         (folder / name).write_text(text)

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from solvers.auto.costs.crossover import aligned
+from solvers.auto.costs.breeding.crossover import aligned
 from solvers.engines.costs.network import TABLE, CostNetwork, Rank
 
 APART = 0.4

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from solvers.auto.costs.heat import MOST_AT_ONCE
-from solvers.auto.costs.heater import STEPS_A_CALL, Heater, Schedule
+from solvers.auto.costs.annealing.heat import MOST_AT_ONCE
+from solvers.auto.costs.annealing.heater import STEPS_A_CALL, Heater, Schedule
 from solvers.auto.costs.incumbent import Goal, Incumbent
 from solvers.auto.costs.model import STEPS_PER_WORK
 from solvers.core.budget import CHUNK

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from solvers.auto.costs.region import Region, by_distance, partner_count
+from solvers.auto.costs.breeding.region import Region, by_distance, partner_count
 from solvers.compiled.jit import compiled
 
 LONGEST_DETOUR = 12

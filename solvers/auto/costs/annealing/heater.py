@@ -4,9 +4,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from solvers.auto.costs.heat import energy, new_bath, place_rest, set_pace, sweep
+from solvers.auto.costs.annealing.heat import energy, new_bath, place_rest, set_pace, sweep
 from solvers.auto.costs.model import STEPS_PER_WORK, Model, power_below
-from solvers.auto.costs.prices import new_prices, reprice
+from solvers.auto.costs.annealing.prices import new_prices, reprice
 from solvers.compiled.rng import new_rng
 from solvers.engines.costs.tally import FREE, adopt, new_cost_tally
 

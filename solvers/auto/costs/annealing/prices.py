@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from solvers.auto.costs.heat import Bath, held
+from solvers.auto.costs.annealing.heat import Bath, held
 from solvers.compiled.jit import compiled, inlined
 from solvers.compiled.structs import Rows, Struct
 from solvers.engines.costs.network import TABLE, CostNetwork

@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from solvers.auto.costs.breeding import descend, new_population
-from solvers.auto.costs.fusion import fuse, new_fusion
+from solvers.auto.costs.breeding.generations import descend, new_population
+from solvers.auto.costs.breeding.fusion import fuse, new_fusion
 from solvers.auto.costs.model import STEPS_PER_WORK, Model
-from solvers.auto.costs.region import restrict
+from solvers.auto.costs.breeding.region import restrict
 from solvers.compiled.jit import compiled
 from solvers.core.search import Search
 from solvers.engines.costs.network import CostNetwork

@@ -4,9 +4,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from solvers.auto.costs.beliefs import Beliefs, propagate
-from solvers.auto.costs.fusion import Fusion, fuse
-from solvers.auto.costs.region import Region, draw_cheapest, price, total
+from solvers.auto.costs.breeding.beliefs import Beliefs, propagate
+from solvers.auto.costs.breeding.fusion import Fusion, fuse
+from solvers.auto.costs.breeding.region import Region, draw_cheapest, price, total
 from solvers.compiled.jit import compiled
 from solvers.compiled.lanes import WIDE
 from solvers.compiled.rng import below

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from solvers.auto.costs.region import Region
+from solvers.auto.costs.breeding.region import Region
 from solvers.compiled.jit import compiled, inlined
 from solvers.compiled.lanes import WIDE, aligned_zeros, least, load, lower, minus, plus, raised, store
 from solvers.compiled.rng import below

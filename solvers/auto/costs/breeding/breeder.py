@@ -2,12 +2,12 @@
 
 import numpy as np
 
-from solvers.auto.costs.beliefs import new_beliefs
-from solvers.auto.costs.breeding import breed, descend, new_population
-from solvers.auto.costs.fusion import fuse, new_fusion
+from solvers.auto.costs.breeding.beliefs import new_beliefs
+from solvers.auto.costs.breeding.generations import breed, descend, new_population
+from solvers.auto.costs.breeding.fusion import fuse, new_fusion
 from solvers.auto.costs.incumbent import Incumbent
 from solvers.auto.costs.model import Model
-from solvers.auto.costs.region import Region, restrict, total
+from solvers.auto.costs.breeding.region import Region, restrict, total
 from solvers.compiled.jit import compiled
 from solvers.compiled.rng import below, new_rng
 from solvers.core.arrays import group_by

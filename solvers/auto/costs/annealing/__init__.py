@@ -1,0 +1,1 @@
+"""The heat bath: its moves, its prices and its temperatures, one descent, and a population of descents."""

@@ -1,0 +1,1 @@
+"""The crossover, and populations that breed by it on regions of a cost network."""

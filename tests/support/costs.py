@@ -1,0 +1,71 @@
+"""Small cost networks of every shape, each with the instance that it was lowered from."""
+
+from dataclasses import replace
+from itertools import combinations
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from solvers.core.arrays import ints
+from solvers.engines.cells.as_links import as_links
+from solvers.engines.cells.flat import flatten_cells
+from solvers.engines.costs.from_cells import lower_cells
+from solvers.engines.costs.from_links import lower_links
+from solvers.engines.links.flat import frequencies_of
+from solvers.engines.links.flatten import flatten_links
+from solvers.problems.links.network import HARD, Rule
+from tests.support.by_definition import score
+from tests.support.instances import paired_links, plain_links, random_cells
+
+SHAPES = ("cells", "far cells", "twins", "band", "pairs", "long pairs")
+
+
+class Case(NamedTuple):
+    instance: Any
+    network: Any
+    frequencies: Any  # from a choice
+
+    def true(self, choice):
+        """Whether a rule is broken, and the cost if none is."""
+        broken, cost = score(self.instance, self.frequencies(choice))
+        return (True, 0) if broken else (False, cost)
+
+    def options(self, variable):
+        return np.flatnonzero(self.network.own[self.network.sets_of[variable, 1] - self.network.groups] < np.inf)
+
+    def any_choice(self, rng):
+        return ints(rng.choice(self.options(variable)) for variable in range(len(self.network.sets_of)))
+
+
+def lowered(instance):
+    if instance.family == "cells":
+        flat = flatten_cells(instance)
+        costs = lower_cells(instance, flat)
+        return Case(instance, costs.network, lambda choice: costs.channels_of(choice) + flat.base)
+    flat = flatten_links(instance)
+    costs = lower_links(flat)
+    return costs and Case(instance, costs.network, lambda choice: frequencies_of(flat, costs.options_of(choice)))
+
+
+def instance_of(shape, seed):
+    """All costs are whole."""
+    rng = np.random.default_rng(seed)
+    if shape == "band":
+        rules = ((a, b, rng.choice(3, p=(0.8, 0.05, 0.15))) for a, b in combinations(range(6), 2))
+        weights = (HARD, *range(1, 12))
+        pairs = [(a, b, r, rng.integers(25), rng.choice(weights[r == Rule.EXACTLY :])) for a, b, r in rules]
+        return plain_links(6, range(10, 80, 2), pairs, [(2, 14, 5)])
+    if shape.endswith("pairs"):
+        return paired_links(seed, count=7, values=24 if shape == "long pairs" else 5)
+    cells = random_cells(seed, cells=4, channels=40 if shape == "far cells" else 18, most_demand=3)
+    cells = replace(cells, relations=cells.relations._replace(damage=np.round(100 * cells.relations.damage)))
+    if shape != "twins":
+        return replace(cells, co_site=7) if shape == "far cells" else cells
+    links, relation = as_links(cells)
+    damage = ints(cells.relations.damage[relation, 0, links.pairs.distance.clip(max=1)])
+    return replace(links, pairs=links.pairs._replace(weight=np.where(relation < 0, HARD, damage)))
+
+
+def case_of(shape, seed):
+    """A few random networks have a unit without any option, and so no cost network."""
+    return lowered(instance_of(shape, seed)) or case_of(shape, seed + 1000)
