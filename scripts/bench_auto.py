@@ -63,7 +63,9 @@ def public(collection: str, names: Sequence[str]) -> list[Instance]:
 
 def median_of_three(network: Instance, objective: str, seconds: float, workers: int = 1) -> tuple[float, float]:
     """It prints and returns the median cost, and the published one."""
-    runs = (solvers.solve(network, objective=objective, seconds=seconds, seed=seed, workers=workers) for seed in range(3))
+    runs = (
+        solvers.solve(network, objective=objective, seconds=seconds, seed=seed, workers=workers) for seed in range(3)
+    )
     low, median, high = sorted(np.inf if run.score.objective is None else run.score.objective for run in runs)
     known, name = BEST_KNOWN[objective][network.name], network.name + "*" * (network.name.split("_")[0] in HELD_OUT)
     budget = f"{seconds:g} s" + f" x {workers}" * (workers > 1)

@@ -15,6 +15,7 @@ from spellings import Network, Spelling, spellings
 import solvers
 from pipeline.grids.catalogue import find
 from solvers.core.plan import to_frequencies, to_plan
+from solvers.problems.links.network import LinkNetwork
 
 NETWORKS = ("cost259/siemens1", "cost259/Swisscom", "fixed-spectrum/GSM2-184_49", "calma/scen08")
 SECONDS, SEEDS = 20, 3
@@ -32,12 +33,13 @@ def cost_of(network: Network, spelling: Spelling, seed: int) -> float:
 
 
 def largest_cost(network: Network) -> float:
-    return network.pairs.weight.max() if network.family == "links" else network.relations.damage.max()
+    return network.pairs.weight.max() if isinstance(network, LinkNetwork) else network.relations.damage.max()
 
 
 def main(names: list[str]) -> None:
     for entry in (entry for name in names for entry in find(name, str(DATA))):
         network, given = entry.load(), None
+        assert isinstance(network, Network)
         print(network.name)
         for spelling in spellings(network):
             costs = sorted(cost_of(network, spelling, seed) for seed in range(SEEDS))

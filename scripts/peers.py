@@ -49,7 +49,9 @@ def toulbar2(lowered: LinkCosts, seconds: int, seed: int) -> tuple[list[int] | N
         os.dup2(kept, 1)
         log.seek(0)
         found = re.findall(r"New solution: (\d+).*?([\d.]+) seconds", log.read())
-    return result and [own[k] for own, k in zip(options, result[0], strict=True)], [(float(when), float(cost)) for cost, when in found]
+    return result and [own[k] for own, k in zip(options, result[0], strict=True)], [
+        (float(when), float(cost)) for cost, when in found
+    ]
 
 
 def cp_sat(network: LinkNetwork, seconds: int, seed: int) -> np.ndarray | None:

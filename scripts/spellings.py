@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import replace
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -44,7 +44,9 @@ def links_of(cells: CellNetwork) -> LinkNetwork:
     """Each carrier is a link. A damage is the weight of a rule that its distance must not occur."""
     links, relation = as_links(cells)
     damage = cells.relations.damage.sum(axis=1)[relation, links.pairs.distance.clip(max=1)]
-    return replace(links, pairs=links.pairs._replace(weight=np.where(relation < 0, HARD, ints(np.round(damage * PER_DAMAGE)))))
+    return replace(
+        links, pairs=links.pairs._replace(weight=np.where(relation < 0, HARD, ints(np.round(damage * PER_DAMAGE))))
+    )
 
 
 def cells_of(links: LinkNetwork) -> CellNetwork | None:
@@ -79,7 +81,7 @@ def shuffled(network: Network) -> tuple[Network, np.ndarray]:
     rng = np.random.default_rng(0)
     order, first = rng.permutation(len(network.ids)), starts(network.demand)
     place, carriers = np.argsort(order), np.concatenate([np.arange(first[k], first[k + 1]) for k in order])
-    common = {"ids": tuple(network.ids[k] for k in order), "domain_of": network.domain_of[order]}
+    common: dict[str, Any] = {"ids": tuple(network.ids[k] for k in order), "domain_of": network.domain_of[order]}
     table = network.pairs if isinstance(network, LinkNetwork) else network.relations
     rows = rng.permutation(len(table[0]))
     columns = [column[rows] for column in (place[table[0]], place[table[1]], *table[2:])]

@@ -49,7 +49,9 @@ class Team:
         return self.map(run, range(self.size))
 
 
-def take_turns(arms: Sequence[Iterator[None]], search: Search, measure: Callable[[], float], going: Callable[[], bool]) -> bool:
+def take_turns(
+    arms: Sequence[Iterator[None]], search: Search, measure: Callable[[], float], going: Callable[[], bool]
+) -> bool:
     """Let several searches for a lower `measure` make attempts in turn. The last to have gained gets the most work.
 
     True if one of them has ended.

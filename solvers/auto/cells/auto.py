@@ -92,7 +92,9 @@ def _least_spectrum(network: CellNetwork, flat: FlatCells, start: np.ndarray | N
     return Found(spectrum.best + flat.base, spectrum.measure, bound=spectrum.least_measure)
 
 
-def _refutation(network: CellNetwork, flat: FlatCells, search: Search) -> Callable[[np.ndarray, float], list[str] | None]:
+def _refutation(
+    network: CellNetwork, flat: FlatCells, search: Search
+) -> Callable[[np.ndarray, float], list[str] | None]:
     """From suspect carriers and an effort to a conflict. Cliques are asked once, and CP-SAT at each turn."""
     rigid = cache(lambda: hard_part(posed(as_links(network).network, search.pursued)))
 

@@ -53,7 +53,10 @@ def _weigh(damage: np.ndarray, by_period: np.ndarray, by_victim: np.ndarray, wei
         same = adjacent = 0.0
         for period in range(len(by_period)):
             weight = 1 + by_victim[relation] + by_period[period]
-            same, adjacent = same + weight * damage[relation, period, 0], adjacent + weight * damage[relation, period, 1]
+            same, adjacent = (
+                same + weight * damage[relation, period, 0],
+                adjacent + weight * damage[relation, period, 1],
+            )
         weighted[relation, 0], weighted[relation, 1] = same, adjacent
 
 
@@ -98,7 +101,12 @@ class UnderTraffic(Goal):
 
 @compiled
 def _suffer(
-    victims: np.ndarray, others: np.ndarray, damage: np.ndarray, first: np.ndarray, channels: np.ndarray, suffered: np.ndarray
+    victims: np.ndarray,
+    others: np.ndarray,
+    damage: np.ndarray,
+    first: np.ndarray,
+    channels: np.ndarray,
+    suffered: np.ndarray,
 ) -> None:
     for relation, victim in enumerate(victims):
         same = adjacent = 0

@@ -69,7 +69,12 @@ def _best_option(tally: CostTally, guide: Guide, variable: int) -> tuple[int, in
     which packs the band more tightly than a draw would.
     """
     row, margin, old, now = guide.row, tally.margin, tally.choice[variable], 0
-    shared, own, low, high = row_of(tally, variable, 0), row_of(tally, variable, 1), guide.counters.low, guide.counters.high
+    shared, own, low, high = (
+        row_of(tally, variable, 0),
+        row_of(tally, variable, 1),
+        guide.counters.low,
+        guide.counters.high,
+    )
     for block in range(low, high, WIDE):
         store(row, margin + block, plus(load(tally.rows, shared + block), load(tally.rows, own + block)))
     if old != FREE:
@@ -94,7 +99,10 @@ def _best_option(tally: CostTally, guide: Guide, variable: int) -> tuple[int, in
 @inlined
 def _pays(tally: CostTally, guide: Guide, variable: int, which: int) -> bool:
     """Whether it breaks an edge of its group (0) or of its role (1)."""
-    cost, loop = tally.rows[row_of(tally, variable, which) + tally.choice[variable]], guide.loop[tally.sets_of[variable, which]]
+    cost, loop = (
+        tally.rows[row_of(tally, variable, which) + tally.choice[variable]],
+        guide.loop[tally.sets_of[variable, which]],
+    )
     return cost > (tally.windows[tally.arcs[loop].at + tally.arcs[loop].lanes // 2 - 1] if loop >= 0 else 0)
 
 

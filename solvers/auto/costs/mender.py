@@ -41,7 +41,9 @@ class Mender:
         self.network = network = network._replace(own=np.where(self.allowed, 0, np.inf), costs=costs, edges=edges)
         wiring = wire(network)
         self._unit = new_cost_tally(network, wiring, patterns_of(network, wiring, 1))
-        self.tally = self._unit._replace(windows=self._unit.windows * FIRST_WEIGHT, weight=self._unit.weight * FIRST_WEIGHT)
+        self.tally = self._unit._replace(
+            windows=self._unit.windows * FIRST_WEIGHT, weight=self._unit.weight * FIRST_WEIGHT
+        )
         self.choice, self.rng, self._open = self.tally.choice, np.random.default_rng(seed), self.allowed.copy()
         loop, size = np.full(len(network.first), -1), len(self.choice)
         loop[edges.one[edges.one == edges.other]] = wiring.arcs_of[edges.one == edges.other, 0]
@@ -121,7 +123,9 @@ def narrowing(
             near = floors[np.argsort(np.abs(floors - low - stride * rng.random()), kind="stable")[:2]]
             floors = np.append(near[: 1 + failures % 2][-1:], rng.choice(floors, WINDOWS * (failures % 4 == 3)))
             floor = int(floors[np.log(room[:, floors]).sum(axis=0).argmax()])
-            mender.confine(floor, floor + count - 1, mender.choice.copy() if failures and (plan == known).all() else plan)
+            mender.confine(
+                floor, floor + count - 1, mender.choice.copy() if failures and (plan == known).all() else plan
+            )
             if failures % FRESH_START == FRESH_START - 1:
                 mender.start_afresh()
             patience = (PATIENCE + PATIENCE_A_VARIABLE * len(plan)) * (1 + failures) ** 0.5

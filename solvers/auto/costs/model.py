@@ -47,7 +47,9 @@ class Model:
         own, rng = self.network.own, np.random.default_rng(0)
         kinds = [self.network.costs, (own - own.min(axis=1, keepdims=True)).ravel()]
         for thinned in (True, False):
-            costs = np.concatenate([rng.choice(all_, SAMPLE) if thinned and len(all_) > SAMPLE else all_ for all_ in kinds])
+            costs = np.concatenate(
+                [rng.choice(all_, SAMPLE) if thinned and len(all_) > SAMPLE else all_ for all_ in kinds]
+            )
             if len(costs := costs[(costs > 0) & (costs < np.inf)]):
                 return np.sort(costs)
         return np.ones(1)

@@ -6,13 +6,13 @@ from functools import cached_property
 import numpy as np
 
 from solvers.auto.costs.annealing.descent import Descent
-from solvers.auto.costs.breeding.crossover import cross
 from solvers.auto.costs.annealing.heater import Heater, Schedule
+from solvers.auto.costs.annealing.population import Population
+from solvers.auto.costs.annealing.thermometer import Thermometer
+from solvers.auto.costs.breeding.breeder import Breeder, model_for_breeding
+from solvers.auto.costs.breeding.crossover import cross
 from solvers.auto.costs.incumbent import WORST, Goal, Incumbent
 from solvers.auto.costs.mender import Mender
-from solvers.auto.costs.annealing.population import Population
-from solvers.auto.costs.breeding.breeder import Breeder, model_for_breeding
-from solvers.auto.costs.annealing.thermometer import Thermometer
 from solvers.core.search import Search
 from solvers.engines.costs.network import burdens
 from solvers.engines.team import Team
@@ -254,6 +254,8 @@ class _Portfolio:
             chance = success + LEAST_CHANCE
             reheats = self.rng.choice(len(REHEATS), self.team.size, p=chance / chance.sum())
             orders = [(reheat, *population.mate(self.rng)) for reheat in reheats]
-            for reheat, found in zip(reheats, self._gather(self.team.round(search.part(1, most=work), child)), strict=True):
+            for reheat, found in zip(
+                reheats, self._gather(self.team.round(search.part(1, most=work), child)), strict=True
+            ):
                 gained = population.add(found.rank, found.choice, rest.progress)
                 success[reheat] += (1 - SUCCESS_MEMORY) * (gained - success[reheat])

@@ -120,7 +120,9 @@ def _sample(
             kept.totals.cost = cost
             for member in range(len(units)):
                 kept.choice[member] = tally.choice[member]
-        prices.change = min(max(lowest, prices.change * (1 + step if made >= cap else 1 - step)), temperature / LOWEST_PRICE)
+        prices.change = min(
+            max(lowest, prices.change * (1 + step if made >= cap else 1 - step)), temperature / LOWEST_PRICE
+        )
         if prices.broken < np.inf:
             prices.excess = min(max(lowest, prices.excess * (1 + step if made > cap else 1 - step)), 1e30)
             prices.broken = min(max(lowest, prices.broken * (1 + step if broken else 1 - step)), 1e30)

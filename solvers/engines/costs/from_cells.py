@@ -68,7 +68,9 @@ class HarmfulPairs(NamedTuple):
 
 def harmful_pairs(cells: CellNetwork) -> HarmfulPairs:
     victim, other, count = cells.relations.victim, cells.relations.other, len(cells.ids)
-    relation = np.flatnonzero(cells.relations.damage.any(axis=(1, 2)) & (cells.demand[victim] * cells.demand[other] > 0))
+    relation = np.flatnonzero(
+        cells.relations.damage.any(axis=(1, 2)) & (cells.demand[victim] * cells.demand[other] > 0)
+    )
     keys = (np.minimum(victim, other) * count + np.maximum(victim, other))[relation]
     keys, pair = np.unique(keys, return_inverse=True)
     return HarmfulPairs(keys // count, keys % count, relation, pair)

@@ -53,7 +53,11 @@ def lower_links(flat: FlatLinks) -> LinkCosts | None:
     The option of a single link is its channel in the band that holds all of them, unless that band is mostly empty.
     """
     counts, hard = np.diff(flat.option_start), 1 << flat.shift
-    if len(flat.terms) or flat.unavoidable or np.minimum.reduceat(flat.options.own, flat.option_start[:-1]).max() >= hard:
+    if (
+        len(flat.terms)
+        or flat.unavoidable
+        or np.minimum.reduceat(flat.options.own, flat.option_start[:-1]).max() >= hard
+    ):
         return None
     single = np.diff(flat.member_start) == 1
     for emptiness in (MOST_EMPTY, 0, MOST_EMPTY_WITHOUT_TABLES):
@@ -93,9 +97,7 @@ def _lower(flat: FlatLinks, banded: np.ndarray, most_channels: int) -> LinkCosts
     return LinkCosts(network, unit, option[unit], bool(banded.all()))
 
 
-def _edges(
-    flat: FlatLinks, terms: Rows, banded: np.ndarray, option: np.ndarray, step: int
-) -> Edges | None:
+def _edges(flat: FlatLinks, terms: Rows, banded: np.ndarray, option: np.ndarray, step: int) -> Edges | None:
     units, width = option.shape
     keys, terms.edge[:] = np.unique(
         flat.links.unit[terms.mine] * units + flat.links.unit[terms.theirs], return_inverse=True

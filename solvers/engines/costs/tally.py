@@ -78,7 +78,9 @@ def stamp(tally: CostTally, member: int, arc: int, option: int, factor: int) -> 
         store(rows, to + option, plus(load4(rows, to + option), times(load4(tally.windows, at), factor)))
     elif arc < tally.sections[member].table:
         for k in range(0, size, LANES):
-            store(rows, to + option + k, plus(load8(rows, to + option + k), times(load8(tally.windows, at + k), factor)))
+            store(
+                rows, to + option + k, plus(load8(rows, to + option + k), times(load8(tally.windows, at + k), factor))
+            )
     else:
         for k in range(0, size, LANES):
             pattern = times(load8(tally.tables, at + option * size + k), factor * tally.weight[arc])
@@ -136,7 +138,7 @@ def adopt(tally: CostTally, choice: np.ndarray) -> None:
 @inlined
 def stamp_edge(tally: CostTally, one: int, arc: int, back: int, sign: int) -> None:
     """Add or take away all that an edge does, so that its patterns can be changed in between."""
-    for member, own in ((one, arc), (np.int64(tally.arcs[arc].other), back)):
+    for member, own in ((one, arc), (tally.arcs[arc].other + 0, back)):
         for variable in range(tally.first[member], tally.end[member]):
             if tally.choice[variable] != FREE:
                 stamp(tally, member, own, tally.choice[variable], sign)

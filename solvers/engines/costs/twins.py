@@ -29,9 +29,7 @@ def with_twins(own: np.ndarray, soft: Edges, hard: Edges) -> tuple[CostNetwork, 
     order = np.lexsort((role, group))
     leads = np.append(True, np.diff(role[order]) != 0)
     role[order], leaders = np.cumsum(leads) - 1, order[leads]
-    network = cost_network(
-        own[leaders], np.bincount(role), group[leaders], _merged(soft, group), _merged(hard, role)
-    )
+    network = cost_network(own[leaders], np.bincount(role), group[leaders], _merged(soft, group), _merged(hard, role))
     return network, order
 
 

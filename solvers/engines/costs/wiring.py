@@ -94,7 +94,9 @@ def wire(network: CostNetwork) -> Wiring:
     bounds = starts(np.bincount(3 * mine + kind, minlength=3 * len(members)))
     degree = np.bincount(mine, members[other], len(members))[network.sets_of].sum(axis=1).max()
     return Wiring(
-        sections=Sections.rows(len(members), narrow=bounds[:-1:3], wide=bounds[1::3], table=bounds[2::3], end=bounds[3::3]),
+        sections=Sections.rows(
+            len(members), narrow=bounds[:-1:3], wide=bounds[1::3], table=bounds[2::3], end=bounds[3::3]
+        ),
         arcs=Arc.rows(len(edge), other=other, edge=edge, lanes=size, at=at, back=back),
         target=(margin + other * stride - (kind < 2) * (size // 2 - 1)).astype(np.int32),
         arcs_of=ints(arcs_of),

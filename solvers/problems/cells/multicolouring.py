@@ -8,7 +8,12 @@ from solvers.problems.cells.network import MOST_CHANNELS, CellNetwork, Relations
 
 
 def multicolouring(
-    name: str, demand: np.ndarray, own: np.ndarray, edges: np.ndarray, positions: np.ndarray, channels: np.ndarray | None = None
+    name: str,
+    demand: np.ndarray,
+    own: np.ndarray,
+    edges: np.ndarray,
+    positions: np.ndarray,
+    channels: np.ndarray | None = None,
 ) -> CellNetwork:
     """`edges` holds each pair once, with its distance. By default, channels from 1 that suffice for any greedy plan."""
     a, b, gap = map(ints, edges.T)

@@ -92,10 +92,14 @@ def test_another_link_changes_if_that_costs_less():
 def test_cells_are_kept_on_their_whole_objective(seed):
     network = random_cells(seed, cells=5, periods=3 * (seed % 4 > 0), channels=5, most_demand=1)
     if seed % 3 == 0:
-        network.relations.damage[0, 0, 0] = 1e12
+        damage = network.relations.damage.copy()
+        damage[0, 0, 0] = 1e12
+        network = replace(network, relations=network.relations._replace(damage=damage))
     old = np.array([np.random.default_rng([seed, k]).choice(network.domain(k)) for k in range(5)])
     scores = [(np.sum(plan != old), *score_cells(network, plan)) for plan in all_plans(network)]
     cap = min((changes for changes, broken, _ in scores if not broken), default=0) + seed % 2
     least = min((cost for changes, broken, cost in scores if changes <= cap and not broken), default=None)
-    solution = solvers.solve(network, keep=dict(zip(network.ids, old.tolist(), strict=True)), max_changes=int(cap), work=0.3)
-    assert solution.score.objective == pytest.approx(least, rel=1e-12, abs=1e-3)
+    solution = solvers.solve(
+        network, keep=dict(zip(network.ids, old.tolist(), strict=True)), max_changes=int(cap), work=0.3
+    )
+    assert solution.score.objective == (least and pytest.approx(least, abs=1e-3))

@@ -26,13 +26,22 @@ def test_a_separation_is_strict_and_a_price_is_one_unless_given(file):
 
 @pytest.mark.parametrize(
     ("band", "channels"),
-    [(3, [1, 2, 3]), (" 3", [1, 2, 3]), ("3..3", [3]), ("9, 0..4 step 2;2", [0, 2, 4, 9]), ([7], [7]), (range(2), [0, 1])],
+    [
+        (3, [1, 2, 3]),
+        (" 3", [1, 2, 3]),
+        ("3..3", [3]),
+        ("9, 0..4 step 2;2", [0, 2, 4, 9]),
+        ([7], [7]),
+        (range(2), [0, 1]),
+    ],
 )
 def test_a_band_is_a_count_or_a_list(band, channels):
     assert channels_of(band).tolist() == channels
 
 
-@pytest.mark.parametrize("band", ["", 0, -3, "1-9", "1.5 2", "5..1", "0..9 step 2", "1..9 step 0", "0 999999", "1..", "٣"])
+@pytest.mark.parametrize(
+    "band", ["", 0, -3, "1-9", "1.5 2", "5..1", "0..9 step 2", "1..9 step 0", "0 999999", "1..", "٣"]
+)
 def test_a_bad_band_is_refused(band):
     with pytest.raises(solvers.InputError, match="frequencies: "):
         channels_of(band)
@@ -76,7 +85,7 @@ def test_a_dimacs_graph_takes_a_band_too(tmp_path):
 
 def test_the_catalogue_has_each_published_band_and_any_other(data):
     entries = find("fixed-spectrum/*", str(data))
-    assert len(entries) == 23 and all(entry.best_known("interference") for entry in entries)
+    assert len(entries) == 25 and all(entry.best_known("interference") for entry in entries)
     known, other = (find(f"fixed-spectrum/Test95_{count}", str(data))[0] for count in (36, 40))
     assert (known.best_known(None), other.best_known(None), len(other.load().domain(0))) == (8, None, 40)
 
@@ -84,4 +93,6 @@ def test_the_catalogue_has_each_published_band_and_any_other(data):
 def test_bandwidth_colouring_has_one_colour_a_vertex(data):
     (entry,) = find("bandwidth/GEOM40b", str(data))
     assert len(entry.load().carriers) == 40
-    assert solvers.solve(entry.load(), objective="largest", work=0.5).score.objective == entry.best_known("largest") == 33
+    assert (
+        solvers.solve(entry.load(), objective="largest", work=0.5).score.objective == entry.best_known("largest") == 33
+    )

@@ -32,7 +32,9 @@ LEARNED = 0.4
 class Descent:
     """It starts from the heater's plan, unless it is given one, and may be run in stages."""
 
-    def __init__(self, heater: Heater, goal: Goal, schedule: Schedule, start: np.ndarray | None, search: Search) -> None:
+    def __init__(
+        self, heater: Heater, goal: Goal, schedule: Schedule, start: np.ndarray | None, search: Search
+    ) -> None:
         self.heater, self.schedule, self.found = heater, schedule, Incumbent(goal, search)
         self.readings: list[tuple[float, float]] = []
         """For each level: its temperature and its turnover."""

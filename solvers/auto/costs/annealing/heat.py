@@ -35,7 +35,9 @@ class Bath(NamedTuple):
     pace: Rows  # (groups,) of Pace
     mask_at: np.ndarray  # (variables,) the middle of its mask
     masks: np.ndarray  # by distance, both ways: what a variable adds to its own two rows
-    apart: np.ndarray  # (groups,) the distance from which its variables cost each other nothing; 0 if it never moves whole
+    apart: (
+        np.ndarray
+    )  # (groups,) the distance from which its variables cost each other nothing; 0 if it never moves whole
     noise: np.ndarray  # (NOISE + width,)
     row: np.ndarray  # (2, width) scratch
     best: np.ndarray  # scratch for redoing a group
@@ -153,7 +155,7 @@ def _sweep_block(tally: CostTally, bath: Bath, groups: np.ndarray, pause: int, w
             pace.due -= 1
             pace.tried += 1
             if bath.apart[group] and below(bath.rng, whole_groups) == 0:
-                _redo_group(tally, bath, np.int64(group))
+                _redo_group(tally, bath, groups[k])
                 continue
             for variable in range(np.uint64(tally.first[group]), np.uint64(tally.end[group])):
                 old, noise = tally.choice[variable], below(bath.rng, NOISE)
@@ -163,7 +165,7 @@ def _sweep_block(tally: CostTally, bath: Bath, groups: np.ndarray, pause: int, w
                     change = cheapest - bath.noise[noise + new] - row[old] + bath.noise[noise + old]
                     rise += max(change, 0) / pace.share
                     pace.moved += 1
-                    move(tally, np.int64(variable), new)
+                    move(tally, np.int64(variable), new)  # type: ignore[arg-type]
             visits += tally.end[group] - tally.first[group]
         tally.effort.steps += len(groups) + visits * (8 + tally.width // WIDE)
         sweeps += 1
@@ -203,7 +205,9 @@ def _redo_group(tally: CostTally, bath: Bath, group: int) -> None:
             rest = min(k + apart, width)
             as_plain, as_leader = _bar(plain_row[k]), _bar(leaders_row[k])
             plain = min(plain, as_plain + best[0, count - 1, rest])
-            led = min(led, as_leader + best[0, count - 1, rest], as_plain + best[1, count - 1, rest] if count > 1 else led)
+            led = min(
+                led, as_leader + best[0, count - 1, rest], as_plain + best[1, count - 1, rest] if count > 1 else led
+            )
             best[0, count, k], best[1, count, k] = plain, led
     tally.effort.steps += 60 + 3 * (end - first) * width
     if 2 * best[1, end - first, 0] < present:

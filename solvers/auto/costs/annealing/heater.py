@@ -4,11 +4,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from solvers.auto.costs.annealing.heat import energy, new_bath, place_rest, set_pace, sweep
+from solvers.auto.costs.annealing.heat import Bath, energy, new_bath, place_rest, set_pace, sweep
+from solvers.auto.costs.annealing.prices import Prices, new_prices, reprice
 from solvers.auto.costs.model import STEPS_PER_WORK, Model, power_below
-from solvers.auto.costs.annealing.prices import new_prices, reprice
 from solvers.compiled.rng import new_rng
-from solvers.engines.costs.tally import FREE, adopt, new_cost_tally
+from solvers.engines.costs.tally import FREE, CostTally, adopt, new_cost_tally
 
 COLD_UNITS, HOT_SHARE = 512, 1 / 128
 """Costs are scaled so that the last temperature is so many whole units, unless the first then passes this share
@@ -37,6 +37,12 @@ class Schedule(NamedTuple):
 
 
 class Heater:
+    """It has no tally before `prepare`."""
+
+    tally: CostTally
+    bath: Bath
+    _prices: Prices
+
     def __init__(self, model: Model, seed: int) -> None:
         self.model, self.rng, self.state = model, np.random.default_rng(seed), new_rng(seed)
         self._noise = -self.rng.gumbel(size=NOISE_POOL + model.wiring.width).clip(*NOISE_RANGE).astype(np.float32)

@@ -45,7 +45,9 @@ def new_prices(network: CostNetwork, wiring: Wiring, patterns: Patterns, least: 
     price_of = np.full(len(wiring.arcs), -1, np.int32)
     price_of[wiring.arcs_of[chosen]] = np.arange(len(chosen))[:, None]
     arc, back = wiring.arcs_of[chosen].T
-    rows = Price.rows(len(chosen), edge=chosen, one=edges.one[chosen], arc=arc, back=back, most=most[chosen], applied=most[chosen])
+    rows = Price.rows(
+        len(chosen), edge=chosen, one=edges.one[chosen], arc=arc, back=back, most=most[chosen], applied=most[chosen]
+    )
     return Prices(rows, price_of, patterns.windows)
 
 

@@ -3,11 +3,11 @@
 import numpy as np
 
 from solvers.auto.costs.breeding.beliefs import new_beliefs
-from solvers.auto.costs.breeding.generations import breed, descend, new_population
 from solvers.auto.costs.breeding.fusion import fuse, new_fusion
+from solvers.auto.costs.breeding.generations import breed, descend, new_population
+from solvers.auto.costs.breeding.region import Region, restrict, total
 from solvers.auto.costs.incumbent import Incumbent
 from solvers.auto.costs.model import Model
-from solvers.auto.costs.breeding.region import Region, restrict, total
 from solvers.compiled.jit import compiled
 from solvers.compiled.rng import below, new_rng
 from solvers.core.arrays import group_by
@@ -106,7 +106,9 @@ class Breeder:
         population, fusion = new_population(self._counts[region.variables], size, self.state), new_fusion(region)
         search.spend((40_000 + self.model.size + 4 * (len(region.other) + len(region.near))) / STEPS_PER_WORK)
         beliefs, converged = new_beliefs(region, self.model.wiring.ceiling), False
-        guided = 0 if region.near_start[-1] else min(MOST_PASSES, int(size * BELIEVED[below(self.state, len(BELIEVED))]))
+        guided = (
+            0 if region.near_start[-1] else min(MOST_PASSES, int(size * BELIEVED[below(self.state, len(BELIEVED))]))
+        )
         while not converged:
             population.counters.steps = 0
             converged = breed(region, fusion, population, beliefs, guided, int(CHUNK * STEPS_PER_WORK))

@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from solvers.auto.costs.breeding.generations import descend, new_population
 from solvers.auto.costs.breeding.fusion import fuse, new_fusion
-from solvers.auto.costs.model import STEPS_PER_WORK, Model
+from solvers.auto.costs.breeding.generations import descend, new_population
 from solvers.auto.costs.breeding.region import restrict
+from solvers.auto.costs.model import STEPS_PER_WORK, Model
 from solvers.compiled.jit import compiled
 from solvers.core.search import Search
 from solvers.engines.costs.network import CostNetwork
@@ -30,7 +30,9 @@ def _match(network: CostNetwork, first: np.ndarray, second: np.ndarray) -> None:
                     second[mine], second[other] = second[other], second[mine]
 
 
-def cross(model: Model, scale: float, first: np.ndarray, second: np.ndarray, rng: np.ndarray, search: Search) -> np.ndarray:
+def cross(
+    model: Model, scale: float, first: np.ndarray, second: np.ndarray, rng: np.ndarray, search: Search
+) -> np.ndarray:
     """At that scale, the child is never worse than `first`."""
     network, child = model.network, first.copy()
     second = aligned(network, first, second)

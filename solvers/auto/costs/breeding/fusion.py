@@ -32,8 +32,9 @@ class Fusion(NamedTuple):
 
 
 def new_fusion(region: Region) -> Fusion:
-    pairs = partner_count(region) + 1
-    return Fusion(*np.zeros((8, len(region.variables)), np.int64), np.empty(pairs, np.int64), np.empty(pairs, np.int64))
+    """Few pairs are coupled, and memory that is never written costs nothing."""
+    sizes = (len(region.variables),) * 8 + (partner_count(region) + 1,) * 2
+    return Fusion(*(np.empty(size, np.int64) for size in sizes))
 
 
 @compiled

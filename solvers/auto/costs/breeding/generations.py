@@ -36,7 +36,7 @@ def new_population(counts: np.ndarray, size: int, rng: np.ndarray) -> Population
 
 @compiled
 def breed(region: Region, fusion: Fusion, population: Population, beliefs: Beliefs, guided: int, pause: int) -> bool:
-    """True once a whole generation has passed without a gain. 
+    """True once a whole generation has passed without a gain.
 
     The first `guided` members come from belief propagation, and the others are random.
     """

@@ -38,14 +38,18 @@ class Region(NamedTuple):
     width: int
 
 
-def restrict(network: CostNetwork, wiring: Wiring, patterns: Patterns, groups: np.ndarray, choice: np.ndarray) -> Region:
+def restrict(
+    network: CostNetwork, wiring: Wiring, patterns: Patterns, groups: np.ndarray, choice: np.ndarray
+) -> Region:
     place = np.full(len(choice), -1)
     count, tabled, windowed = _number(network, wiring, groups, place)
     region = Region(
         np.empty(count, np.int64),
         aligned_zeros(count * wiring.width),
         np.zeros(count + 1, np.int64),
-        *np.empty((3, tabled), np.int64),
+        np.empty(tabled, np.int64),
+        np.empty(tabled, np.int64),
+        np.empty(tabled, np.int64),
         np.zeros(count + 1, np.int64),
         Near.rows(windowed),
         patterns.tables,

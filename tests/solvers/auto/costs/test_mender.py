@@ -22,7 +22,9 @@ def test_it_succeeds_just_where_a_plan_exists(shape, strict):
         mender = Mender(case.network, strict, seed)
         mender.start_from(case.any_choice(np.random.default_rng(seed)))
         solved = mender.mend(solvers.Search(work=0.02))
-        best = solvers.solve(case.instance, "exact", objective="interference", work=20, parameters={"warm_start": False})
+        best = solvers.solve(
+            case.instance, "exact", objective="interference", work=20, parameters={"warm_start": False}
+        )
         rank, least = rank_of(case.network, mender.choice), least_cost(case.network)
         assert solved == (best.score.objective == least if strict else best.score.feasible)
         assert solved == (not rank.broken and (rank.cost == least or not strict))
@@ -59,5 +61,7 @@ def test_narrowing_gets_past_holes(top, narrowest):
 def test_narrowing_ends_where_no_narrower_window_has_room():
     network = lowered(plain_links(3, range(9), [(0, 1, Rule.AT_LEAST, 1, HARD)], [(0, 2, HARD), (1, 6, HARD)])).network
     plans, mender = [ints([2, 6, 0])], Mender(network, True, 0)
-    attempts = narrowing(mender, lambda: plans[-1], lambda plan: plans.append(plan.copy()), False, solvers.Search(work=9))
+    attempts = narrowing(
+        mender, lambda: plans[-1], lambda plan: plans.append(plan.copy()), False, solvers.Search(work=9)
+    )
     assert len(list(islice(attempts, 50))) < 50 and np.ptp(plans[-1]) == 4

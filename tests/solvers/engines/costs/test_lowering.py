@@ -31,7 +31,9 @@ def test_a_rank_is_the_true_score(shape):
 @pytest.mark.parametrize("seed", range(8))
 def test_the_carriers_of_a_cell_are_found_again_among_links(seed):
     cells, links = (lowered(instance_of(shape, seed)).network for shape in ("cells", "twins"))
-    harmed = np.union1d(*(ends[: np.sum(cells.edges.one < cells.groups)] for ends in (cells.edges.one, cells.edges.other)))
+    harmed = np.union1d(
+        *(ends[: np.sum(cells.edges.one < cells.groups)] for ends in (cells.edges.one, cells.edges.other))
+    )
     assert links.groups <= len(harmed) + np.sum(~np.isin(cells.sets_of[:, 0], harmed))
 
 

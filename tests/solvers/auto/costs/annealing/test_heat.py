@@ -80,6 +80,7 @@ def test_a_warm_carrier_draws_from_the_boltzmann_distribution():
 
 def test_a_price_rises_while_it_is_paid_and_at_most_to_the_true_cost():
     pairs = [(0, 1, Rule.AT_LEAST, 2, HARD), (2, 3, Rule.AT_LEAST, 7, 3000), (4, 5, Rule.AT_LEAST, 1, HARD)]
+    pairs.append((2, 4, Rule.NOT, 8, 1))  # or else 2 and 3 were one group, whose own edges have no price
     warm = Warm(lowered(plain_links(6, range(9), pairs, [(0, 0, 1), (2, 0, 1), (4, 0, 1)])))
     prices = new_prices(*warm.parts, 1000)
     adopt(warm.tally, ints([0, 1, 0, 6, 0, 1]))

@@ -21,7 +21,9 @@ from tests.support.instances import plain_cells, plain_links
 def region_of(network, groups=None, choice=None):
     model = Model(network)
     groups, choice = np.arange(network.groups) if groups is None else ints(groups), choice
-    return restrict(network, model.wiring, model.patterns(1), groups, np.zeros(model.size, int) if choice is None else choice)
+    return restrict(
+        network, model.wiring, model.patterns(1), groups, np.zeros(model.size, int) if choice is None else choice
+    )
 
 
 def energy(network, choice):
@@ -83,7 +85,9 @@ def test_a_child_is_a_mix_and_nearly_always_the_best_one(shape):
         region, first, second = region_of(case.network), case.any_choice(rng), case.any_choice(rng)
         child = child_of(region, first, second)
         assert ((child == first) | (child == second)).all() and total(region, child) <= total(region, first)
-        best += total(region, child) == min(total(region, ints(mix)) for mix in product(*zip(first, second, strict=True)))
+        best += total(region, child) == min(
+            total(region, ints(mix)) for mix in product(*zip(first, second, strict=True))
+        )
     assert best >= 26
 
 
