@@ -79,7 +79,7 @@ def start(flat: FlatLinks, search: Search) -> LinkIncumbent:
 def _search(
     network: LinkNetwork, flat: FlatLinks, lowered: LinkCosts | None, known: np.ndarray | None, search: Search
 ) -> Found:
-    """By guided search alone: where nothing has a weight, or the network has no cost network, or `known` costs nothing."""
+    """By guided search alone: where nothing has a weight, there is no cost network, or `known` costs nothing."""
     best, objective = start(flat, search), search.pursued
     if known is not None:
         adopt(flat, best.tally, known)
