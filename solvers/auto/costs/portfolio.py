@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
@@ -18,14 +19,25 @@ from solvers.engines.costs.network import burdens
 from solvers.engines.team import Team
 from solvers.exact.escalation import search_or_refute
 
-HOT, COLD = 0.2, 0.01
-"""The turnovers at which a descent begins and ends."""
-FLOOR = 6
-"""The least price, in units of the temperature at the first of those."""
-PILOTS = ((0.02, 3e-5), (0.03, 6e-5), (0.05, 2e-4))
+MELTING = 0.2
+"""The turnover whose temperature is the unit of the least price."""
+
+
+class Style(NamedTuple):
+    hot: float  # the turnover at which a descent begins
+    cold: float
+    floor: float  # the least price
+    discount: float = 1  # on the temperatures and that price
+
+
+PILOT, PLAIN = Style(0.4, 0.004, 8), Style(0.14, 0.008, 2)
+"""The first measures turnover at nearly true costs."""
+DISCOUNTED, LIGHT, STYLE_TRIAL = Style(0.18, 0.005, 3, 0.42), 0.1, 0.015
+"""Here the rising prices do much of the cooling. That can pay where even this quantile of the costs is above the
+melting temperature, so there both styles get two descents, each with this share."""
+PILOTS = ((0.02, 3e-5), (0.03, 6e-5), (0.04, 2e-4), (0.01, 1e-3))
 """Short descents that find the temperatures, each with a share of the budget and a most of work a variable."""
-PILOT_RANGE = (0.4, 0.004)
-LEAST_WORK = 0.004
+LEAST_WORK = 0.003
 """Of a descent, so that on a tiny network the calls do not cost more than the search."""
 STAGES, LEAST_STAGE, RIVALS_UNTIL = 30, 0.05, 0.7
 """Threads share a long descent in so many stages of at least this work, up to this progress. After each, all go on
@@ -41,12 +53,12 @@ FEW_TROUBLED, TROUBLED_SHARE = 12, 0.03
 MENDING_SHARE = 0.2
 """Then guided search gets this share."""
 
-FOUNDING_SHARE, FOUNDING_WORK = 0.35, 1e-5
+FOUNDING_SHARE, FOUNDING_WORK = 0.65, 2e-5
 """A population's first members get this share, and each at least this work for each squared variable."""
-FEWEST_MEMBERS, MOST_MEMBERS = 4, 16
+FEWEST_MEMBERS, MOST_MEMBERS = 4, 12
 """If the budget allows fewer, one long descent does better."""
-CHILDREN_A_MEMBER = 20
-REHEATS = (0.006, 0.02, 0.1)
+CHILDREN_A_MEMBER = 60
+REHEATS = (0.003, 0.02, 0.1)
 """The turnovers from which a child may be cooled. Those whose children have lately got in are drawn more often."""
 SUCCESS_MEMORY, LEAST_CHANCE = 0.9, 0.05
 
@@ -118,15 +130,25 @@ class _Portfolio:
         model = None if self.goal.steered else model_for_breeding(self.goal.model)
         return [Breeder(model, worker.seed) for worker in self.workers] if model else []
 
-    def _schedule(self, hot: float, cold: float) -> Schedule:
-        return Schedule(*self.thermometer.between(hot, cold), FLOOR * self.thermometer.temperature(HOT))
+    def _schedule(self, style: Style) -> Schedule:
+        heats = *self.thermometer.between(style.hot, style.cold), style.floor * self.thermometer.temperature(MELTING)
+        return Schedule(*(style.discount * heat for heat in heats))
 
-    def _descents(self, search: Search, hot: float = HOT, cold: float = COLD) -> list[Incumbent]:
+    def _descents(self, search: Search, style: Style = PLAIN) -> list[Incumbent]:
         """One for each thread."""
-        schedule = self._schedule(hot, cold)
-        results = self.team.round(search, lambda k, own: self.workers[k].descend(schedule, None, own))
-        self.thermometer.learn(np.array(results[0].readings))
-        return self._gather([descent.found for descent in results])
+        schedule = self._schedule(style)
+        return self._gather(self.team.round(search, lambda k, own: self.workers[k].descend(schedule, None, own).found))
+
+    def _better_style(self) -> Style:
+        if np.quantile(self.goal.model.sample, LIGHT) < self.thermometer.temperature(MELTING):
+            return PLAIN
+        work, sums = max(LEAST_WORK, STYLE_TRIAL * self.search.left), {PLAIN: np.zeros(2), DISCOUNTED: np.zeros(2)}
+        for style in [*sums] * 2:
+            if self.best.improvable:
+                sums[style] += np.sum(
+                    [found.rank for found in self._descents(self.search.part(1, work), style)], axis=0
+                )
+        return min(sums, key=lambda style: tuple(sums[style]))
 
     def _gather(self, results: list[Incumbent]) -> list[Incumbent]:
         for found in results:
@@ -134,9 +156,14 @@ class _Portfolio:
         return results
 
     def _find_temperatures(self) -> None:
+        def pilot(number: int, search: Search) -> Descent:
+            return self.workers[number].descend(self._schedule(PILOT), None, search)
+
         for share, most in PILOTS:
             if self.best.improvable or not len(self.best.choice):
-                self._descents(self.search.part(share, max(LEAST_WORK, most * self.size)), *PILOT_RANGE)
+                descents = self.team.round(self.search.part(share, max(LEAST_WORK, most * self.size)), pilot)
+                self.thermometer.learn(np.array(descents[0].readings))
+                self._gather([descent.found for descent in descents])
 
     def _make_feasible(self, refutation: Refutation) -> list[str] | None:
         mender = Mender(self.goal.model.network, False, self.search.seed)
@@ -207,17 +234,17 @@ class _Portfolio:
 
     def _anneal(self) -> None:
         """With all that is left."""
-        search, team = self.search, self.team
+        search, team, style = self.search, self.team, self._better_style()
         founding = FOUNDING_SHARE * search.left * team.size
         members = min(MOST_MEMBERS, int(founding / max(FOUNDING_WORK * self.size**2, LEAST_WORK)))
         if members >= FEWEST_MEMBERS:
             rounds = -(-members // team.size)
-            self._evolve(rounds * team.size, founding / rounds / team.size)
+            self._evolve(rounds * team.size, founding / rounds / team.size, style)
         else:
-            self._share_a_descent()
+            self._share_a_descent(style)
 
-    def _share_a_descent(self) -> None:
-        search, schedule = self.search, self._schedule(HOT, COLD)
+    def _share_a_descent(self, style: Style) -> None:
+        search, schedule = self.search, self._schedule(style)
         descents = [Descent(worker.heater, self.goal, schedule, None, search) for worker in self.workers]
         stages = min(STAGES, int(search.left / LEAST_STAGE)) if self.team.size > 1 else 0
         done = 0.0
@@ -233,10 +260,10 @@ class _Portfolio:
                 descent.heater.adopt(descents[int(np.argmin(costs))].heater.choice)
         self._unite(self.best, [descent.found for descent in descents if len(descent.found.choice)])
 
-    def _evolve(self, members: int, founding: float) -> None:
+    def _evolve(self, members: int, founding: float, style: Style) -> None:
         search, population = self.search, Population(self.goal.model.network, members)
         while not population.full and self.best.improvable:
-            for found in self._descents(search.part(1, most=founding)):
+            for found in self._descents(search.part(1, most=founding), style):
                 population.add(found.rank, found.choice, 0)
         self._mend()
         rest, success = search.part(1), np.ones(len(REHEATS))
@@ -244,7 +271,7 @@ class _Portfolio:
 
         def child(number: int, own: Search) -> Incumbent:
             worker, (reheat, parents, mixed) = self.workers[number], orders[number]
-            schedule = self._schedule(REHEATS[reheat], min(COLD, 0.6 * REHEATS[reheat]))
+            schedule = self._schedule(style._replace(hot=REHEATS[reheat], cold=min(style.cold, 0.6 * REHEATS[reheat])))
             found = worker.descend(schedule, mixed, own).found
             for parent in parents:
                 worker.cross(found, parent)

@@ -18,15 +18,17 @@ LOOK_FROM, LOOK_SHARE, LATE_LOOK_SHARE = 0.96, 0.02, 0.3
 STEER_EVERY = 0.04
 """The progress between two changes of a steered goal's costs, each of which rebuilds all rows."""
 
-RISE, MOST_RISE = 60, 2.0
+RISE, MOST_RISE = 90, 2.0
 """The logarithm of a price that is paid rises by the first over a whole descent, but at one level by at most a
 factor of the second."""
+FLOOR_GROWTH = 2
+"""Over a descent. Among very many edges, the search would otherwise always find another that is still cheap."""
 LOW_MEMORY, STUCK = 0.1, 0.9
 """The weight of the last level in the share of levels with a price too low, and the share that means stuck."""
 URGENT_FROM, URGENCY_RATE = 0.4, 15
 """A descent that is stuck after this progress makes its prices rise ever faster, to be feasible before it is cold."""
 LEARNED = 0.4
-"""A descent starts with this share of the last one's prices: it knows the hard pairs, but may still pass them."""
+"""A descent from a given plan keeps this share of the last one's prices, since it has no time to learn them."""
 
 
 class Descent:
@@ -39,7 +41,7 @@ class Descent:
         self.readings: list[tuple[float, float]] = []
         """For each level: its temperature and its turnover."""
         heater.prepare(heater.model, schedule)
-        heater.lower_prices(LEARNED, schedule.floor)
+        heater.lower_prices(0 if start is None else LEARNED, schedule.floor)
         if start is not None:
             heater.adopt(start)
         most = CHUNK * (1 + len(heater.groups) // MOST_AT_ONCE)
@@ -49,7 +51,7 @@ class Descent:
 
     def advance(self, search: Search, until: float) -> float:
         """To that progress, with all of `search`. Returns the mean cost in the second half of the stage."""
-        heater, (hot, cold, floor), began, costs = self.heater, self.schedule, self._progress, []
+        heater, (hot, cold, _), began, costs = self.heater, self.schedule, self._progress, []
         self.found.search = search
         while True:
             progress = began + (until - began) * search.progress
@@ -62,14 +64,17 @@ class Descent:
             if not self.found.improvable:
                 break
         if until == 1 or search.interrupted:
-            heater.quench(temperature, floor)
+            heater.quench(temperature, self._floor(1))
             search.spend(heater.work_done())
             self.found.offer(heater.choice)
         return float(np.mean(costs[len(costs) // 2 :]))
 
+    def _floor(self, progress: float) -> float:
+        return self.schedule.floor * FLOOR_GROWTH**progress
+
     def _reprice(self, progress: float) -> int:
         step, self._progress = progress - self._progress, progress
-        low = self.heater.reprice(self.schedule.floor, min(MOST_RISE, 1 + RISE * step * self._urgency))
+        low = self.heater.reprice(self._floor(progress), min(MOST_RISE, 1 + RISE * step * self._urgency))
         self._often_low += LOW_MEMORY * ((low > 0) - self._often_low)
         stuck = self._often_low > STUCK and progress > URGENT_FROM
         self._urgency = max(1, self._urgency * (1 + URGENCY_RATE * step * (1 if stuck else -1)))

@@ -20,8 +20,8 @@ RESTLESS, PACE_MEMORY = 10.0, 0.8
 Each level keeps this share of the counts, so that the pace follows the temperature."""
 FROZEN = 100
 """Temperatures. What a variable costs beyond that is frozen in, and no part of the energy that turns over."""
-PRICED = 30
-"""Times the least price. A lighter edge has its true cost at once."""
+PRICED = 1.3
+"""Times the least price. A lighter edge always has its true cost."""
 WHOLE_GROUPS = 100
 """One visit in so many redoes the whole group."""
 QUENCH_SWEEPS, LEAST_QUENCH_SWEEPS, QUENCH_WHOLE_GROUPS = 30, 4, 3
@@ -54,7 +54,7 @@ class Heater:
     def prepare(self, model: Model, schedule: Schedule) -> None:
         """Scale the costs so that the temperatures are in range. `model` may have other costs than the last."""
         scale = min(COLD_UNITS / schedule.cold, HOT_SHARE * model.wiring.ceiling / schedule.hot)
-        fits = scale / 8 < self.scale < 2 * scale and self._floor / 4 < schedule.floor < 4 * self._floor
+        fits = scale / 8 < self.scale < 2 * scale and self._floor / 1.5 < schedule.floor < 1.5 * self._floor
         if model is not self.model or not fits:
             self.model, self._floor = model, schedule.floor
             self._build(power_below(scale))

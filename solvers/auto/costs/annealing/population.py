@@ -7,7 +7,8 @@ from solvers.engines.costs.network import TABLE, CostNetwork, Rank
 
 APART = 0.4
 """The share of the first members' mean distance that members keep at first."""
-BY_BAND = 0.5
+BY_BAND = 0.3
+"""The share of mixes that go by the band."""
 
 
 class Population:

@@ -1,4 +1,4 @@
-"""Prices in place of costs that are far above the temperature, whether they forbid or are just large.
+"""Prices in place of costs that are well above the temperature, whether they forbid or are just large.
 
 A low price lets variables pass one another. So it starts low, and rises only while it is being paid, at most to
 the true cost. Edges with a table, and those within a group, always have their true cost.
