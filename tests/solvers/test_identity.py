@@ -86,7 +86,7 @@ def test_comments_and_docstrings_change_no_id(changed_by):
         ("papers/dupont/branch_and_bound.py", "deploy/rep-lbb"),
         ("papers/linhares/stable_sets.py", "deploy/disp6"),
         ("auto/deployment/chains.py", "deploy/auto"),
-        ("auto/links/fusion.py", "links/auto links/exact links/ilp"),
+        ("auto/links/span.py", "links/auto links/exact links/ilp"),
         ("problems/cells/checker.py", "cells/auto cells/greedy cells/gts cells/gls cells/ts"),
         ("problems/*/generator.py", ""),
         ("methods.py", ""),
