@@ -5,7 +5,6 @@ from collections.abc import Callable, Iterator
 import numpy as np
 
 from solvers.auto.costs.guided import FIRST_WEIGHT, RAISE, Guide, GuideCounters, forget, mend, settle
-from solvers.auto.costs.model import STEPS_PER_WORK
 from solvers.compiled.lanes import WIDE, aligned_zeros
 from solvers.compiled.rng import new_rng
 from solvers.core.budget import CHUNK
@@ -14,15 +13,17 @@ from solvers.engines.costs.network import CostNetwork
 from solvers.engines.costs.tally import FREE, adopt, new_cost_tally
 from solvers.engines.costs.wiring import BLOCKED, patterns_of, wire
 
+STEPS_PER_WORK = 2.8e8
 MEMORY = 2000
 """Raises between two fadings. Weights must build up until even the most stubborn edge gives way."""
 STEPS_A_CALL = 10_000
 """What the work in Python counts."""
 
 MOST_CHANNELS = 4096
+"""In a wider band, rows over all channels cost more than narrowing by them gains."""
 FIRST_STRIDES = 16
 """The first stride is this part of the span. A first plan is loose, so single channels would waste time."""
-PATIENCE, PATIENCE_A_VARIABLE = 0.01, 1e-4
+PATIENCE, PATIENCE_A_VARIABLE = 0.015, 1.5e-4
 """The work for one window, before any failure. It grows as the root of the failures, to try many windows too."""
 FRESH_START = 12
 """One failure in so many starts anew, in case the shape of the plan in hand is the obstacle."""
