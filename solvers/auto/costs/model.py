@@ -17,7 +17,7 @@ LIGHT, LIGHT_UNITS = 0.1, 256
 """This quantile of the costs needs no more than so many whole units."""
 HEADROOM = 16
 """Up to so many times a usual burden, costs are kept in proportion."""
-MOST_KEPT, MOST_KEPT_ENTRIES = 4, 2**24
+MOST_KEPT, MOST_KEPT_ENTRIES = 4, 2**22
 """Patterns at other scales are kept for a while, unless they are large."""
 
 
