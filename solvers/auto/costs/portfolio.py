@@ -39,7 +39,7 @@ PILOTS = ((0.02, 3e-5), (0.03, 6e-5), (0.04, 2e-4), (0.01, 1e-3))
 """Short descents that find the temperatures, each with a share of the budget and a most of work a variable."""
 LEAST_WORK = 0.003
 """Of a descent, so that on a tiny network the calls do not cost more than the search."""
-STAGES, LEAST_STAGE, RIVALS_UNTIL = 30, 0.05, 0.7
+STAGES, LEAST_STAGE, RIVALS_UNTIL = 60, 0.05, 0.9
 """Threads share a long descent in so many stages of at least this work, up to this progress. After each, all go on
 from the plan that has been cheapest on average. Then they part, and their plans are crossed in the end."""
 
@@ -253,11 +253,13 @@ class _Portfolio:
             return descents[number].advance(own, until)
 
         for until in [*np.linspace(0, RIVALS_UNTIL, stages + 1)[1:].tolist(), 1]:
+            if until < 1 and not search.running:
+                continue  # the last stage must still quench
             costs, done = self.team.round(search.part((until - done) / (1 - done)), stage), until
-            if any(descent.found.rank == self.goal.least for descent in descents) or not search.running:
+            if any(descent.found.rank == self.goal.least for descent in descents) or search.interrupted:
                 break
             for descent in descents:
-                descent.heater.adopt(descents[int(np.argmin(costs))].heater.choice)
+                descent.heater.follow(descents[int(np.argmin(costs))].heater)
         self._unite(self.best, [descent.found for descent in descents if len(descent.found.choice)])
 
     def _evolve(self, members: int, founding: float, style: Style) -> None:

@@ -78,6 +78,13 @@ class Heater:
     def adopt(self, choice: np.ndarray) -> None:
         adopt(self.tally, choice)
 
+    def follow(self, other: "Heater") -> None:
+        """Take over its plan, and its prices if they are for the same edges."""
+        self.adopt(other.choice)
+        if np.array_equal(self._prices.edges.edge, other._prices.edges.edge):
+            self._prices.edges.price[:] = other._prices.edges.price * (self.scale / other.scale)
+            self.reprice(0, 1)
+
     def sweep(self, temperature: float, steps: float, whole_groups: int = WHOLE_GROUPS) -> float:
         """Returns how much cost the moves of one sweep put on."""
         bath, at = self.bath, self.rng.integers(len(self._noise) - len(self.bath.noise))
