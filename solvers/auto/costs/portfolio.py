@@ -27,12 +27,13 @@ class Style(NamedTuple):
     hot: float  # the turnover at which a descent begins
     cold: float
     floor: float  # the least price
+    founding: float = 3e-8  # the least work for a first member of a population, for each cubed variable
     discount: float = 1  # on the temperatures and that price
 
 
 PILOT, PLAIN = Style(0.4, 0.004, 8), Style(0.14, 0.008, 2)
 """The first measures turnover at nearly true costs."""
-DISCOUNTED, LIGHT, STYLE_TRIAL = Style(0.18, 0.005, 3, 0.42), 0.1, 0.015
+DISCOUNTED, LIGHT, STYLE_TRIAL = Style(0.18, 0.005, 3, 6e-7, 0.42), 0.1, 0.015
 """Here the rising prices do much of the cooling. That can pay where even this quantile of the costs is above the
 melting temperature, so there both styles get two descents, each with this share."""
 PILOTS = ((0.02, 3e-5), (0.03, 6e-5), (0.04, 2e-4), (0.01, 1e-3))
@@ -53,8 +54,8 @@ FEW_TROUBLED, TROUBLED_SHARE = 12, 0.03
 MENDING_SHARE = 0.2
 """Then guided search gets this share."""
 
-FOUNDING_SHARE, FOUNDING_WORK = 0.65, 2e-5
-"""A population's first members get this share, and each at least this work for each squared variable."""
+FOUNDING_SHARE = 0.65
+"""A population's first members get this share."""
 FEWEST_MEMBERS, MOST_MEMBERS = 4, 12
 """If the budget allows fewer, one long descent does better."""
 CHILDREN_A_MEMBER = 60
@@ -236,7 +237,7 @@ class _Portfolio:
         """With all that is left."""
         search, team, style = self.search, self.team, self._better_style()
         founding = FOUNDING_SHARE * search.left * team.size
-        members = min(MOST_MEMBERS, int(founding / max(FOUNDING_WORK * self.size**2, LEAST_WORK)))
+        members = min(MOST_MEMBERS, int(founding / max(style.founding * self.size**3, LEAST_WORK)))
         if members >= FEWEST_MEMBERS:
             rounds = -(-members // team.size)
             self._evolve(rounds * team.size, founding / rounds / team.size, style)
