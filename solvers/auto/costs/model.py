@@ -6,7 +6,6 @@ from functools import cached_property
 
 import numpy as np
 
-from solvers.compiled.jit import compiled
 from solvers.engines.costs.network import TABLE, CostNetwork, pair_count
 from solvers.engines.costs.wiring import KNEE, Patterns, Wiring, patterns_of, wire
 
@@ -67,24 +66,6 @@ class Model:
         paid = burden[(burden > 0) & (burden < np.inf)]
         usual = np.median(paid) if len(paid) else self.sample[0]
         return min(self._finest_scale, power_below(KNEE * self.wiring.ceiling / (HEADROOM * usual)))
-
-    @cached_property
-    def ties(self) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-        """The two groups of each edge between groups, and its highest cost."""
-        network = self.network
-        group_of, edges = network.sets_of[network.first, 0], network.edges
-        edges = edges[group_of[edges.one] != group_of[edges.other]]
-        ends = edges.at + np.where(edges.reach == TABLE, network.width**2, edges.reach)
-        strength = np.zeros(len(edges))
-        _highest(network.costs, edges.at.copy(), ends, strength)
-        return group_of[edges.one], group_of[edges.other], strength
-
-
-@compiled
-def _highest(costs: np.ndarray, begins: np.ndarray, ends: np.ndarray, highest: np.ndarray) -> None:
-    for edge in range(len(highest)):
-        for cost in costs[begins[edge] : ends[edge]]:
-            highest[edge] = max(highest[edge], cost)
 
 
 def power_below(number: float) -> float:

@@ -54,7 +54,9 @@ class Breeder:
     def __init__(self, model: Model, seed: int) -> None:
         self.model, self.state, self.members = model, new_rng(seed, 1), float(FIRST_MEMBERS)
         self.rng = np.random.default_rng(seed)
-        network, (one, other, _) = model.network, model.ties
+        network = model.network
+        ends = network.sets_of[network.first, 0][np.array([network.edges.one, network.edges.other])]
+        one, other = ends[:, ends[0] != ends[1]]
         pairs = np.unique(np.append(one * network.groups + other, other * network.groups + one))
         self._start, self._neighbours = group_by(pairs // network.groups, network.groups)[0], pairs % network.groups
         counts = network.width - np.isfinite(network.own)[:, ::-1].argmax(axis=1)
