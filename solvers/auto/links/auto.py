@@ -51,7 +51,7 @@ def heuristic(network: LinkNetwork, search: Search) -> Found:
     conflict = _least_interference(network, best, lowered) if best.improvable else None
     if best.narrowable:
         return together(search, partial(_search, network, flat, lowered, best.choice))
-    return replace(best.found(), bound=best.least_cost, conflict=conflict)
+    return replace(_with_bounds(best), conflict=conflict)
 
 
 def _least_interference(network: LinkNetwork, best: LinkIncumbent, lowered: LinkCosts) -> list[str] | None:
@@ -96,9 +96,13 @@ def _search(
                 use_fewer_frequencies(walker)
             else:
                 narrow_band(walker, lowered)
-    if objective.of_spectrum:
+    return _with_bounds(best)
+
+
+def _with_bounds(best: LinkIncumbent) -> Found:
+    if best.objective.of_spectrum:
         return replace(best.found(), bound=best.least_measure)
-    narrowed = objective.then_span and best.cost == 0
+    narrowed = best.objective.then_span and best.cost == 0
     return replace(best.found(), bound=best.least_cost, span_bound=best.least_measure if narrowed else None)
 
 

@@ -121,3 +121,8 @@ def test_a_parameter_reaches_the_method(capsys):
     assert "NAME=VALUE" in solve("--param", "vertex_order") and "unknown parameter" in solve("--param", "x=1")
     assert "twice" in solve("--param", "x=1", "--param", "x=2")
     assert parameters_of(["a=1", "b = 1e-3", "c=True", "d=x=y"]) == {"a": 1, "b": 0.001, "c": True, "d": "x=y"}
+
+
+def test_weighted_links_that_can_share_one_frequency_are_proved_optimal():
+    solution = solvers.solve(plain_links(2, [5], [(0, 1, Rule.NOT, 1, 7)]), work=0.1)
+    assert (solution.score.objective, solution.verdict) == (0, "optimal")
