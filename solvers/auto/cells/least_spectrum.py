@@ -6,7 +6,7 @@ import numpy as np
 
 from solvers.auto.cells.packing import NONE, fit, new_packing, put
 from solvers.auto.cells.sequence import PARENT, evolve, new_sequence, steps_a_turn
-from solvers.auto.costs.mender import MOST_CHANNELS, Mender, narrowing
+from solvers.auto.costs.mender import MOST_CHANNELS, narrowing
 from solvers.compiled.rng import new_rng
 from solvers.core.budget import CHUNK
 from solvers.core.objectives import SPAN, Aim
@@ -101,13 +101,12 @@ class SpectrumSearch:
         """With small demands, packing takes turns with guided search on the cost network, which `lower` builds."""
         arms, (cells, width) = [self._rounds()], self.flat.allowed.shape
         if self.improvable and len(self.best) <= MOST_GUIDED_DEMAND * cells and width <= MOST_CHANNELS:
-            lowered, top = lower(), self.objective.aim is Aim.TOP
+            lowered = lower()
 
             def offer(choice: np.ndarray) -> None:
                 self.offer(lowered.channels_of(choice))
 
-            mender = Mender(lowered.network, True, self.search.seed)
-            arms.insert(0, narrowing(mender, lambda: lowered.choice_of(self.best), offer, top, self.search))
+            arms.insert(0, narrowing(lowered.network, lambda: lowered.choice_of(self.best), offer, self.search))
         if take_turns(arms, self.search, lambda: self.measure, lambda: self.improvable):
             self.least_measure = int(self.measure)
 

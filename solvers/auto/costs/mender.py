@@ -8,6 +8,7 @@ from solvers.auto.costs.guided import FIRST_WEIGHT, RAISE, Guide, GuideCounters,
 from solvers.compiled.lanes import WIDE, aligned_zeros
 from solvers.compiled.rng import new_rng
 from solvers.core.budget import CHUNK
+from solvers.core.objectives import Aim
 from solvers.core.search import Search
 from solvers.engines.costs.network import CostNetwork
 from solvers.engines.costs.tally import FREE, adopt, new_cost_tally
@@ -102,12 +103,13 @@ class Mender:
 
 
 def narrowing(
-    mender: Mender, best: Callable[[], np.ndarray], offer: Callable[[np.ndarray], None], top: bool, search: Search
+    network: CostNetwork, best: Callable[[], np.ndarray], offer: Callable[[np.ndarray], None], search: Search
 ) -> Iterator[None]:
-    """Attempts at a narrower band than the best plan's, or if `top` at a lower top. Options must be channels.
+    """Attempts at a narrower band than the best plan's, or at a lower top if that is the aim. Options must be channels.
 
     It ends when no narrower window leaves each variable an option.
     """
+    mender, top = Mender(network, True, search.seed), search.pursued.aim is Aim.TOP
     rng, below = mender.rng, np.pad(np.unique(mender.allowed, axis=0).cumsum(axis=1), ((0, 0), (1, 0)))
     known, stride, failures = best(), below.shape[1], 0
     while True:

@@ -43,14 +43,13 @@ def heuristic(network: LinkNetwork, search: Search) -> Found:
     flat = flatten_links(network)
     if search.pursued.aim is Aim.DEMAND:
         return together(search, partial(serve, network, flat))
-    weighted = flat.shift > 1
-    lowered = lower_links(flat) if weighted or search.pursued.aim is not Aim.COUNT else None
-    if not (lowered and weighted):
-        return together(search, partial(_search, network, flat, lowered, None))
+    lowered = lower_links(flat) if flat.shift > 1 else None  # otherwise nothing has a weight
+    if lowered is None:
+        return together(search, partial(_search, network, flat, None))
     best = start(flat, search)
     conflict = _least_interference(network, best, lowered) if best.improvable else None
     if best.narrowable:
-        return together(search, partial(_search, network, flat, lowered, best.choice))
+        return together(search, partial(_search, network, flat, best.choice))
     return replace(_with_bounds(best), conflict=conflict)
 
 
@@ -76,9 +75,7 @@ def start(flat: FlatLinks, search: Search) -> LinkIncumbent:
     return best
 
 
-def _search(
-    network: LinkNetwork, flat: FlatLinks, lowered: LinkCosts | None, known: np.ndarray | None, search: Search
-) -> Found:
+def _search(network: LinkNetwork, flat: FlatLinks, known: np.ndarray | None, search: Search) -> Found:
     """By guided search alone: where nothing has a weight, there is no cost network, or `known` costs nothing."""
     best, objective = start(flat, search), search.pursued
     if known is not None:
@@ -95,7 +92,7 @@ def _search(
             if objective.aim is Aim.COUNT:
                 use_fewer_frequencies(walker)
             else:
-                narrow_band(walker, lowered)
+                narrow_band(walker)
     return _with_bounds(best)
 
 

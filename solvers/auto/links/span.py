@@ -4,10 +4,10 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from solvers.auto.costs.mender import MOST_CHANNELS, Mender, narrowing
+from solvers.auto.costs.mender import MOST_CHANNELS, narrowing
 from solvers.auto.links.walker import Walker
 from solvers.core.objectives import Aim
-from solvers.engines.costs.from_links import LinkCosts
+from solvers.engines.costs.from_links import lower_links
 from solvers.engines.links.incumbent import confine
 from solvers.engines.links.tally import band
 from solvers.engines.team import take_turns
@@ -32,16 +32,16 @@ STEPS_A_RANKING = 100_000
 """What ranking the windows counts as work."""
 
 
-def narrow_band(walker: Walker, lowered: LinkCosts | None) -> None:
+def narrow_band(walker: Walker) -> None:
     """In a band of channels, it takes turns with guided search on the cost network."""
     best, arms = walker.best, [_attempts(walker)]
+    lowered = lower_links(walker.flat) if (np.diff(walker.flat.member_start) == 1).all() else None
     if lowered and lowered.banded and lowered.network.width <= MOST_CHANNELS:
 
         def offer(choice: np.ndarray) -> None:
             best.offer(lowered.options_of(choice), 0)
 
-        mender, top = Mender(lowered.network, True, best.search.seed), best.objective.aim is Aim.TOP
-        arms.insert(0, narrowing(mender, lambda: lowered.choice_of(best.choice), offer, top, best.search))
+        arms.insert(0, narrowing(lowered.network, lambda: lowered.choice_of(best.choice), offer, best.search))
     if take_turns(arms, best.search, lambda: best.measure, lambda: best.narrowable):
         best.least_measure = best.measure
 

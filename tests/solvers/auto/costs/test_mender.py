@@ -48,20 +48,18 @@ def test_weights_that_have_faded_leave_no_trace(shape):
     assert raised
 
 
-@pytest.mark.parametrize(("top", "narrowest"), [(False, [20, 22, 24]), (True, [0, 5, 9])])
-def test_narrowing_gets_past_holes(top, narrowest):
+@pytest.mark.parametrize(("objective", "narrowest"), [("span", [20, 22, 24]), ("largest", [0, 5, 9])])
+def test_narrowing_gets_past_holes(objective, narrowest):
     pairs = [(0, 1, Rule.AT_LEAST, 2, HARD), (1, 2, Rule.AT_LEAST, 2, HARD), (0, 2, Rule.AT_LEAST, 2, HARD)]
     network = lowered(plain_links(3, [0, 5, 9, 10, 14, 17, 20, 22, 24], pairs)).network
-    plans, mender = [ints([0, 9, 24])], Mender(network, True, 0)
-    attempts = narrowing(mender, lambda: plans[-1], lambda plan: plans.append(plan.copy()), top, solvers.Search(work=9))
+    plans, search = [ints([0, 9, 24])], solvers.Search(work=9, objective=objective)
+    attempts = narrowing(network, lambda: plans[-1], lambda plan: plans.append(plan.copy()), search)
     list(islice(attempts, 60))
     assert sorted(plans[-1]) == narrowest
 
 
 def test_narrowing_ends_where_no_narrower_window_has_room():
     network = lowered(plain_links(3, range(9), [(0, 1, Rule.AT_LEAST, 1, HARD)], [(0, 2, HARD), (1, 6, HARD)])).network
-    plans, mender = [ints([2, 6, 0])], Mender(network, True, 0)
-    attempts = narrowing(
-        mender, lambda: plans[-1], lambda plan: plans.append(plan.copy()), False, solvers.Search(work=9)
-    )
+    plans, search = [ints([2, 6, 0])], solvers.Search(work=9, objective="span")
+    attempts = narrowing(network, lambda: plans[-1], lambda plan: plans.append(plan.copy()), search)
     assert len(list(islice(attempts, 50))) < 50 and np.ptp(plans[-1]) == 4
