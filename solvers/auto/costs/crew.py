@@ -23,7 +23,7 @@ class Style(NamedTuple):
     hot: float  # the turnover at which a descent begins
     cold: float
     floor: float  # the least price
-    founding: float = 3e-8  # the least work for a first member of a population, for each cubed variable
+    founding: float = 1e-10  # the least work for a first member of a population, over the size to the fourth power
     discount: float = 1  # on the temperatures and that price
 
 

@@ -8,7 +8,7 @@ from solvers.auto.costs.crew import LEAST_WORK, MELTING, PLAIN, Crew, Style
 from solvers.auto.costs.incumbent import Incumbent
 from solvers.core.search import Search
 
-DISCOUNTED, LIGHT, STYLE_TRIAL = Style(0.18, 0.005, 3, 6e-7, 0.42), 0.1, 0.015
+DISCOUNTED, LIGHT, STYLE_TRIAL = Style(0.18, 0.005, 3, 2.2e-9, 0.42), 0.1, 0.015
 """Here the rising prices do much of the cooling. That can pay where even this quantile of the costs is above the
 melting temperature, so there both styles get two descents, each with this share."""
 STAGES, LEAST_STAGE, RIVALS_UNTIL = 60, 0.05, 0.9
@@ -28,7 +28,7 @@ SUCCESS_MEMORY, LEAST_CHANCE = 0.9, 0.05
 def anneal(crew: Crew, rng: np.random.Generator) -> None:
     search, team, style = crew.search, crew.team, _better_style(crew)
     founding = FOUNDING_SHARE * search.left * team.size
-    members = min(MOST_MEMBERS, int(founding / max(style.founding * crew.size**3, LEAST_WORK)))
+    members = min(MOST_MEMBERS, int(founding / max(style.founding * crew.size**4, LEAST_WORK)))
     if members >= FEWEST_MEMBERS:
         rounds = -(-members // team.size)
         _evolve(crew, rng, rounds * team.size, founding / rounds / team.size, style)
