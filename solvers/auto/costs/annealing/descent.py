@@ -18,9 +18,8 @@ LOOK_FROM, LOOK_SHARE, LATE_LOOK_SHARE = 0.96, 0.02, 0.3
 STEER_EVERY = 0.04
 """The progress between two changes of a steered goal's costs, each of which rebuilds all rows."""
 
-RISE, MOST_RISE = 90, 2.0
-"""The logarithm of a price that is paid rises by the first over a whole descent, but at one level by at most a
-factor of the second."""
+RISE = 90
+"""The logarithm of a price that is always paid rises by this over a whole descent."""
 FLOOR_GROWTH = 2
 """Over a descent. Among very many edges, the search would otherwise always find another that is still cheap."""
 LOW_MEMORY, STUCK = 0.1, 0.9
@@ -74,7 +73,7 @@ class Descent:
 
     def _reprice(self, progress: float) -> int:
         step, self._progress = progress - self._progress, progress
-        low = self.heater.reprice(self._floor(progress), min(MOST_RISE, 1 + RISE * step * self._urgency))
+        low = self.heater.reprice(self._floor(progress), RISE * step * self._urgency)
         self._often_low += LOW_MEMORY * ((low > 0) - self._often_low)
         stuck = self._often_low > STUCK and progress > URGENT_FROM
         self._urgency = max(1, self._urgency * (1 + URGENCY_RATE * step * (1 if stuck else -1)))

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from solvers.auto.costs.annealing.heat import Bath, energy, new_bath, place_rest, set_pace, sweep
-from solvers.auto.costs.annealing.prices import Prices, new_prices, reprice
+from solvers.auto.costs.annealing.prices import MOST_PAIRS, Prices, new_prices, reprice
 from solvers.auto.costs.model import STEPS_PER_WORK, Model, power_below
 from solvers.compiled.rng import new_rng
 from solvers.engines.costs.tally import FREE, CostTally, adopt, new_cost_tally
@@ -72,7 +72,7 @@ class Heater:
         adopt(self.tally, self.choice)
         place_rest(self.tally, self.bath, self.rng.permutation(self.model.size))
         self.choice = self.tally.choice
-        self.reprice(self._floor, 1)
+        self.reprice(self._floor)
         self._steps += self.model.steps_a_scale + 100_000 + 30 * len(network.edges)
 
     def adopt(self, choice: np.ndarray) -> None:
@@ -83,7 +83,7 @@ class Heater:
         self.adopt(other.choice)
         if np.array_equal(self._prices.edges.edge, other._prices.edges.edge):
             self._prices.edges.price[:] = other._prices.edges.price * (self.scale / other.scale)
-            self.reprice(0, 1)
+            self.reprice(0)
 
     def sweep(self, temperature: float, steps: float, whole_groups: int = WHOLE_GROUPS) -> float:
         """Returns how much cost the moves of one sweep put on."""
@@ -96,13 +96,13 @@ class Heater:
     def energy(self, temperature: float) -> float:
         return energy(self.tally, self.bath, int(FROZEN * temperature * self.scale)) / self.scale
 
-    def reprice(self, floor: float, rise: float) -> int:
+    def reprice(self, floor: float, rise: float = 0) -> int:
         """Returns the number of edges that get off more cheaply than they should."""
         return reprice(self.tally, self.bath, self._prices, max(1.0, floor * self.scale), float(rise))
 
     def lower_prices(self, share: float, floor: float) -> None:
         self._prices.edges.price[:] *= share
-        self.reprice(floor, 1)
+        self.reprice(floor)
 
     def quench(self, temperature: float, floor: float) -> None:
         """A few cold sweeps, so that even an interrupted descent leaves a good plan."""
@@ -110,7 +110,7 @@ class Heater:
         for step in range(QUENCH_SWEEPS):
             self.bath.pace.share[:] = 1
             self.sweep(temperature * 0.5 ** (step + 1), 0, QUENCH_WHOLE_GROUPS)
-            if not self.reprice(floor, 2) and step + 1 >= LEAST_QUENCH_SWEEPS:
+            if not self.reprice(floor, MOST_PAIRS) and step + 1 >= LEAST_QUENCH_SWEEPS:
                 break
         self._prices.edges.price[:] = learned
 

@@ -15,6 +15,11 @@ from solvers.engines.costs.network import TABLE, CostNetwork
 from solvers.engines.costs.tally import CostTally, stamp_edge
 from solvers.engines.costs.wiring import Patterns, Wiring
 
+MOST_RISE = 2.0
+"""The largest factor on a price at one time."""
+MOST_PAIRS = 16
+"""Noise alone makes an edge pay more often the more pairs of variables it joins. So its rise is divided by their
+number, up to this."""
 WORTH_STAMPING = 0.05
 """A price reaches the rows once it has changed by this share."""
 
@@ -25,6 +30,7 @@ class Price(Struct):
     arc: int
     back: int
     most: int  # the edge's highest true cost
+    share: float  # of a rise
     price: float
     applied: int
     paid: int
@@ -48,6 +54,8 @@ def new_prices(network: CostNetwork, wiring: Wiring, patterns: Patterns, least: 
     rows = Price.rows(
         len(chosen), edge=chosen, one=edges.one[chosen], arc=arc, back=back, most=most[chosen], applied=most[chosen]
     )
+    members = network.end - network.first
+    rows.share[:] = 1 / np.minimum(MOST_PAIRS, members[edges.one[chosen]] * members[edges.other[chosen]])
     return Prices(rows, price_of, patterns.windows)
 
 
@@ -61,13 +69,13 @@ def _highest(arcs: Rows, arcs_of: np.ndarray, reach: np.ndarray, windows: np.nda
 
 @compiled
 def reprice(tally: CostTally, bath: Bath, prices: Prices, floor: float, rise: float) -> int:
-    """Returns the number of edges that get off more cheaply than they should."""
+    """Paid prices rise by the share `rise`. Returns the number of edges that get off more cheaply than they should."""
     for variable in range(len(tally.choice) if len(prices.edges) else 0):
         if held(tally, bath, variable) >= int(floor * (1 - WORTH_STAMPING)):
             _mark_paid(tally, prices, variable)
     count = 0
     for edge in prices.edges:
-        edge.price = min(edge.most, max(floor, edge.price * (rise if edge.paid else 1)))
+        edge.price = min(edge.most, max(floor, edge.price * min(MOST_RISE, 1 + rise * edge.share * edge.paid)))
         count += edge.paid and edge.applied < edge.most
         edge.paid, price = 0, int(edge.price)
         if abs(price - edge.applied) > WORTH_STAMPING * edge.applied or edge.applied < price == edge.most:

@@ -84,11 +84,20 @@ def test_a_price_rises_while_it_is_paid_and_at_most_to_the_true_cost():
     warm = Warm(lowered(plain_links(6, range(9), pairs, [(0, 0, 1), (2, 0, 1), (4, 0, 1)])))
     prices = new_prices(*warm.parts, 1000)
     adopt(warm.tally, ints([0, 1, 0, 6, 0, 1]))
-    assert reprice(warm.tally, warm.bath, prices, 500.0, 1.0) == 0  # until now, all had their true cost
+    assert reprice(warm.tally, warm.bath, prices, 500.0, 0.0) == 0  # until now, all had their true cost
     paid = []
     for _ in range(3):
-        low = reprice(warm.tally, warm.bath, prices, 500.0, 2.0)
+        low = reprice(warm.tally, warm.bath, prices, 500.0, 1.0)
         paid.append((low, *(held(warm.tally, warm.bath, variable) for variable in (1, 3, 5))))
     assert paid == [(2, 1000, 1000, 0), (2, 2000, 2000, 0), (2, 4000, 3000, 0)]
     move(warm.tally, 5, 0)
     assert held(warm.tally, warm.bath, 5) == 500
+
+
+def test_a_price_rises_more_slowly_the_more_pairs_its_edge_joins():
+    warm = Warm(lowered(plain_cells([2, 2], [(0, 1, False, 1)], domains=(np.arange(9),))))
+    prices = new_prices(*warm.parts, 1000)
+    adopt(warm.tally, ints([0, 4, 0, 8]))
+    reprice(warm.tally, warm.bath, prices, 800.0, 0.0)
+    reprice(warm.tally, warm.bath, prices, 800.0, 1.0)
+    assert held(warm.tally, warm.bath, 0) == 800 * (1 + 1 / 4)
