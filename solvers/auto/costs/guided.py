@@ -1,6 +1,6 @@
 """Guided local search: mend one broken edge at a time, and make it heavier whenever that fails.
 
-It looks for a plan that breaks nothing, so every edge has a pattern of ones, times the search's own weight.
+It looks for a plan that breaks nothing, so every edge has a pattern of small whole numbers, times the search's own weight.
 """
 
 from typing import NamedTuple
@@ -132,7 +132,7 @@ def _trouble(tally: CostTally, guide: Guide, variable: int) -> tuple[int, int]:
 
 @compiled
 def _reweigh(tally: CostTally, unit: CostTally, guide: Guide, edge: int, change: int) -> None:
-    """`unit` shares the rows, and has the patterns of ones."""
+    """`unit` shares the rows, and has the patterns without weights."""
     there, back = guide.arcs_of[edge]
     guide.extra[edge] += change
     stamp_edge(unit, guide.one[edge], there, back, change)

@@ -17,6 +17,8 @@ from solvers.engines.costs.wiring import BLOCKED, patterns_of, wire
 STEPS_PER_WORK = 2.8e8
 MEMORY = 2000
 """Raises between two fadings. Weights must build up until even the most stubborn edge gives way."""
+NEAR_MISS, GRADES = 3, 2
+"""What a miss by one channel counts. Each channel more adds one, up to so many."""
 STEPS_A_CALL = 10_000
 """What the work in Python counts."""
 
@@ -33,8 +35,11 @@ WINDOWS = 6
 
 
 class Mender:
-    def __init__(self, network: CostNetwork, strict: bool, seed: int) -> None:
-        """If `strict`, whatever costs anything counts as broken, and otherwise only what is forbidden."""
+    def __init__(self, network: CostNetwork, strict: bool, seed: int, graded: bool = False) -> None:
+        """If `strict`, whatever costs anything counts as broken, and otherwise only what is forbidden.
+
+        If `graded`, a near miss counts for less than a wide one, so that variables can push one another along.
+        """
         own, costs, edges = network.own, network.costs, network.edges
         self.allowed = own == own.min(axis=1, keepdims=True) if strict else own < np.inf
         """(roles, width)"""
@@ -42,7 +47,11 @@ class Mender:
         costs = 1.0 * (costs > 0 if strict else costs == np.inf)
         self.network = network = network._replace(own=np.where(self.allowed, 0, np.inf), costs=costs, edges=edges)
         wiring = wire(network)
-        self._unit = new_cost_tally(network, wiring, patterns_of(network, wiring, 1))
+        self._unit = new_cost_tally(network, wiring, patterns_of(network, wiring, NEAR_MISS if graded else 1))
+        deep = self._unit.windows > 0
+        for _ in range(GRADES * graded):
+            deep &= np.roll(deep, 1) & np.roll(deep, -1)  # each window ends with a zero, which parts it from the next
+            self._unit.windows[:] += deep
         self.tally = self._unit._replace(
             windows=self._unit.windows * FIRST_WEIGHT, weight=self._unit.weight * FIRST_WEIGHT
         )
@@ -60,7 +69,7 @@ class Mender:
             loop=loop,
             row=aligned_zeros(2 * wiring.margin + wiring.width),
             counters=GuideCounters.new(high=network.width),
-            heaviest=wiring.ceiling - FIRST_WEIGHT - RAISE,
+            heaviest=wiring.ceiling // (NEAR_MISS + GRADES if graded else 1) - FIRST_WEIGHT - RAISE,
             rng=new_rng(seed),
         )
         self.tally.effort.steps += 300_000 + 200 * len(edges) + 3 * len(costs) + 2 * wiring.tables + 8 * own.size
@@ -109,7 +118,7 @@ def narrowing(
 
     It ends when no narrower window leaves each variable an option.
     """
-    mender, top = Mender(network, True, search.seed), search.pursued.aim is Aim.TOP
+    mender, top = Mender(network, True, search.seed, graded=True), search.pursued.aim is Aim.TOP
     rng, below = mender.rng, np.pad(np.unique(mender.allowed, axis=0).cumsum(axis=1), ((0, 0), (1, 0)))
     known, stride, failures = best(), below.shape[1], 0
     while True:
