@@ -4,11 +4,11 @@ import numpy as np
 import pytest
 
 import solvers
-from solvers.auto.costs.guided import forget
+from solvers.auto.costs.guided import FIRST_WEIGHT, forget
 from solvers.auto.costs.mender import Mender, narrowing
 from solvers.core.arrays import ints
 from solvers.engines.costs.network import least_cost, rank_of
-from solvers.engines.costs.tally import adopt
+from solvers.engines.costs.tally import adopt, row_of
 from solvers.problems.links.network import HARD, Rule
 from tests.support.costs import SHAPES, case_of, lowered
 from tests.support.instances import plain_links
@@ -30,12 +30,13 @@ def test_it_succeeds_just_where_a_plan_exists(shape, strict):
         assert solved == (not rank.broken and (rank.cost == least or not strict))
 
 
+@pytest.mark.parametrize("graded", [False, True])
 @pytest.mark.parametrize("shape", SHAPES)
-def test_weights_that_have_faded_leave_no_trace(shape):
+def test_weights_that_have_faded_leave_no_trace(shape, graded):
     raised = 0
     for seed in range(10):
         network = case_of(shape, seed).network
-        used, fresh = Mender(network, True, 0), Mender(network, True, 0)
+        used, fresh = Mender(network, True, 0, graded), Mender(network, True, 0, graded)
         if shape in SHAPES[:3]:
             for mender in (used, fresh):
                 mender.confine(0, 4, np.full(len(used.choice), -1))
@@ -46,6 +47,14 @@ def test_weights_that_have_faded_leave_no_trace(shape):
         adopt(fresh.tally, used.choice)
         assert (used.tally.rows == fresh.tally.rows).all() and (used.tally.windows == fresh.tally.windows).all()
     assert raised
+
+
+def test_a_near_miss_counts_for_less():
+    pairs = [(0, 1, Rule.AT_LEAST, 4, HARD), (1, 2, Rule.AT_LEAST, 2, HARD)]
+    mender = Mender(lowered(plain_links(3, range(9), pairs)).network, True, 0, graded=True)
+    adopt(mender.tally, ints([-1, 4, -1]))
+    for variable, counts in ((0, [0, 3, 4, 5, 5, 5, 4, 3, 0]), (2, [0, 0, 0, 3, 4, 3, 0, 0, 0])):
+        assert (mender.tally.rows[row_of(mender.tally, variable, 1) :][:9] / FIRST_WEIGHT).tolist() == counts
 
 
 @pytest.mark.parametrize(("objective", "narrowest"), [("span", [20, 22, 24]), ("largest", [0, 5, 9])])
