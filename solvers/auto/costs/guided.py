@@ -1,6 +1,6 @@
 """Guided local search: mend one broken edge at a time, and make it heavier whenever that fails.
 
-It looks for a plan that breaks nothing, so every edge has a pattern of small whole numbers, times the search's own weight.
+It looks for a plan that breaks nothing, so every edge has a pattern of small numbers, times the search's own weight.
 """
 
 from typing import NamedTuple
