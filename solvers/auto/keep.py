@@ -41,7 +41,9 @@ class Keeper:
     def __init__(self, instance: Instance, plan: Mapping[Any, Any], cap: int | None) -> None:
         if not isinstance(instance, LinkNetwork | CellNetwork):
             raise InputError("an old plan can be kept for links and cells; for a deployment, see `freqlab deployment`")
-        require(cap is None or (isinstance(cap, int) and cap >= 0), f"the cap on changes must be from 0, not {cap}")
+        whole = cap is None or (isinstance(cap, int | np.integer) and cap >= 0)
+        require(whole, f"the cap on changes must be from 0, not {cap}")
+        cap = None if cap is None else int(cap)
         self.instance, self.cap, self.demand, self.least = instance, cap, Counter(instance.carriers), 0
         self.plan = {str(name): list(values) if np.ndim(values) else [values] for name, values in plan.items()}
         shared = len(self.plan.keys() & self.demand.keys())

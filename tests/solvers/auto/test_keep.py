@@ -100,6 +100,6 @@ def test_cells_are_kept_on_their_whole_objective(seed):
     cap = min((changes for changes, broken, _ in scores if not broken), default=0) + seed % 2
     least = min((cost for changes, broken, cost in scores if changes <= cap and not broken), default=None)
     solution = solvers.solve(
-        network, keep=dict(zip(network.ids, old.tolist(), strict=True)), max_changes=int(cap), work=0.3
+        network, keep=dict(zip(network.ids, old.tolist(), strict=True)), max_changes=np.int64(cap), work=0.3
     )
     assert solution.score.objective == (least and pytest.approx(least, abs=1e-3))
