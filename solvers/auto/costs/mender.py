@@ -46,10 +46,10 @@ class Mender:
         edges = edges if strict else edges[edges.one >= network.groups]
         costs = 1.0 * (costs > 0 if strict else costs == np.inf)
         self.network = network = network._replace(own=np.where(self.allowed, 0, np.inf), costs=costs, edges=edges)
-        wiring = wire(network)
-        self._unit = new_cost_tally(network, wiring, patterns_of(network, wiring, NEAR_MISS if graded else 1))
+        wiring, (least, grades) = wire(network), (NEAR_MISS, GRADES) if graded else (1, 0)
+        self._unit = new_cost_tally(network, wiring, patterns_of(network, wiring, least))
         deep = self._unit.windows > 0
-        for _ in range(GRADES * graded):
+        for _ in range(grades):
             deep &= np.roll(deep, 1) & np.roll(deep, -1)  # each window ends with a zero, which parts it from the next
             self._unit.windows[:] += deep
         self.tally = self._unit._replace(
@@ -69,7 +69,7 @@ class Mender:
             loop=loop,
             row=aligned_zeros(2 * wiring.margin + wiring.width),
             counters=GuideCounters.new(high=network.width),
-            heaviest=wiring.ceiling // (NEAR_MISS + GRADES if graded else 1) - FIRST_WEIGHT - RAISE,
+            heaviest=wiring.ceiling // (least + grades) - FIRST_WEIGHT - RAISE,
             rng=new_rng(seed),
         )
         self.tally.effort.steps += 300_000 + 200 * len(edges) + 3 * len(costs) + 2 * wiring.tables + 8 * own.size

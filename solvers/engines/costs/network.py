@@ -81,9 +81,19 @@ def cost_network(own: np.ndarray, count: np.ndarray, group_of: np.ndarray, soft:
     )
 
 
+def set_sizes(network: CostNetwork) -> np.ndarray:
+    """(sets,) how many variables each has."""
+    return network.end - network.first
+
+
+def set_groups(network: CostNetwork) -> np.ndarray:
+    """(sets,) the group that each is, or is a role of."""
+    return network.sets_of[network.first, 0]
+
+
 def least_cost(network: CostNetwork) -> float:
     """What every plan costs, because no variable can avoid it on its own."""
-    return float(network.own.min(axis=1) @ (network.end - network.first)[network.groups :])
+    return float(network.own.min(axis=1) @ set_sizes(network)[network.groups :])
 
 
 @inlined
@@ -108,7 +118,7 @@ def burdens(network: CostNetwork, choice: np.ndarray) -> np.ndarray:
 
 
 def pair_count(network: CostNetwork) -> int:
-    members = network.end - network.first
+    members = set_sizes(network)
     return int(members[network.edges.one] @ members[network.edges.other])
 
 

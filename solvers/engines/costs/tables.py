@@ -3,7 +3,7 @@
 import numpy as np
 
 from solvers.core.arrays import starts
-from solvers.engines.costs.network import TABLE, CostNetwork, Edge
+from solvers.engines.costs.network import TABLE, CostNetwork, Edge, set_sizes
 from solvers.engines.costs.twins import hashed
 
 
@@ -24,7 +24,7 @@ def as_tables(network: CostNetwork, most: int) -> CostNetwork | None:
     at[near] = len(network.costs) + kind * width**2
     costs = np.append(network.costs, curves[firsts][:, np.abs(distance[:, None] - distance)])
 
-    members = network.end - network.first
+    members = set_sizes(network)
     sizes = members[edges.one] * members[edges.other]
     edge = np.repeat(np.arange(len(edges)), sizes)
     one, other = np.divmod(np.arange(len(edge)) - starts(sizes)[edge], members[edges.other[edge]])

@@ -13,7 +13,7 @@ from solvers.compiled.jit import compiled, inlined
 from solvers.compiled.lanes import aligned_zeros, padded
 from solvers.compiled.structs import Rows, Struct
 from solvers.core.arrays import ints, starts
-from solvers.engines.costs.network import TABLE, CostNetwork
+from solvers.engines.costs.network import TABLE, CostNetwork, set_sizes
 
 BLOCKED = 2**30
 """The cost of an option that does not exist."""
@@ -68,7 +68,7 @@ class Patterns(NamedTuple):
 
 
 def wire(network: CostNetwork) -> Wiring:
-    edges, width, members = network.edges, padded(network.width), network.end - network.first
+    edges, width, members = network.edges, padded(network.width), set_sizes(network)
     between = np.flatnonzero(edges.one != edges.other)
     edge = np.append(np.arange(len(edges)), between)
     mine, other = np.append(edges.one, edges.other[between]), np.append(edges.other, edges.one[between])

@@ -42,8 +42,6 @@ CASES = [
 
 MISSED = {
     *product(["links"], [10], ["span", "order"]),  # two units would have to move at once
-    *product(["cells"], [2], ["service", "blocking"]),  # in these, only adjacent channels do some of the damage
-    *product(["cells"], [3], ["span", "largest", "order"]),
     ("cells", 5, "span"),
 }
 """Where the searches of `auto` miss the optimum, and only its exact attempt finds it."""

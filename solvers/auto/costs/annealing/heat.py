@@ -12,7 +12,7 @@ from solvers.compiled.lanes import WIDE, aligned_zeros, find, least, load, lower
 from solvers.compiled.rng import below
 from solvers.compiled.structs import Rows, Struct
 from solvers.core.arrays import ints
-from solvers.engines.costs.network import CostNetwork
+from solvers.engines.costs.network import CostNetwork, set_groups, set_sizes
 from solvers.engines.costs.tally import FREE, CostTally, move, row_of
 from solvers.engines.costs.wiring import BLOCKED, Patterns, Wiring
 
@@ -47,11 +47,11 @@ class Bath(NamedTuple):
 
 def new_bath(network: CostNetwork, wiring: Wiring, patterns: Patterns, rng: np.ndarray) -> Bath:
     width, groups, edges = wiring.width, network.groups, network.edges
-    group_of = network.sets_of[network.first, 0]
+    group_of = set_groups(network)
     inner = np.flatnonzero(group_of[edges.one] == group_of[edges.other])
     apart = np.zeros(groups, np.int64)
     np.maximum.at(apart, group_of[edges.one[inner]], edges.reach[inner])
-    members, roles = network.end - network.first, np.bincount(group_of[groups:])
+    members, roles = set_sizes(network), np.bincount(group_of[groups:])
     smallest = np.minimum.reduceat(members[groups:], np.cumsum(roles) - roles)
     apart *= (roles == 1) | ((roles == 2) & (smallest == 1))
 

@@ -11,7 +11,7 @@ import numpy as np
 from solvers.auto.costs.annealing.heat import Bath, held
 from solvers.compiled.jit import compiled, inlined
 from solvers.compiled.structs import Rows, Struct
-from solvers.engines.costs.network import TABLE, CostNetwork
+from solvers.engines.costs.network import TABLE, CostNetwork, set_groups, set_sizes
 from solvers.engines.costs.tally import CostTally, stamp_edge
 from solvers.engines.costs.wiring import Patterns, Wiring
 
@@ -44,7 +44,7 @@ class Prices(NamedTuple):
 
 def new_prices(network: CostNetwork, wiring: Wiring, patterns: Patterns, least: float) -> Prices:
     """For the edges that can cost more than `least`."""
-    edges, group_of = network.edges, network.sets_of[network.first, 0]
+    edges, group_of = network.edges, set_groups(network)
     most = np.zeros(len(edges), np.int64)
     _highest(wiring.arcs, wiring.arcs_of, edges.reach.copy(), patterns.windows, most)
     chosen = np.flatnonzero((most > least) & (group_of[edges.one] != group_of[edges.other]))
@@ -54,7 +54,7 @@ def new_prices(network: CostNetwork, wiring: Wiring, patterns: Patterns, least: 
     rows = Price.rows(
         len(chosen), edge=chosen, one=edges.one[chosen], arc=arc, back=back, most=most[chosen], applied=most[chosen]
     )
-    members = network.end - network.first
+    members = set_sizes(network)
     rows.share[:] = 1 / np.minimum(MOST_PAIRS, members[edges.one[chosen]] * members[edges.other[chosen]])
     return Prices(rows, price_of, patterns.windows)
 

@@ -13,7 +13,7 @@ from solvers.compiled.rng import below, new_rng
 from solvers.core.arrays import group_by
 from solvers.core.budget import CHUNK
 from solvers.core.search import Search
-from solvers.engines.costs.network import burdens
+from solvers.engines.costs.network import burdens, set_groups
 from solvers.engines.costs.tables import as_tables
 
 STEPS_PER_WORK = 5e8
@@ -55,7 +55,7 @@ class Breeder:
         self.model, self.state, self.members = model, new_rng(seed, 1), float(FIRST_MEMBERS)
         self.rng = np.random.default_rng(seed)
         network = model.network
-        ends = network.sets_of[network.first, 0][np.array([network.edges.one, network.edges.other])]
+        ends = set_groups(network)[np.array([network.edges.one, network.edges.other])]
         one, other = ends[:, ends[0] != ends[1]]
         pairs = np.unique(np.append(one * network.groups + other, other * network.groups + one))
         self._start, self._neighbours = group_by(pairs // network.groups, network.groups)[0], pairs % network.groups
