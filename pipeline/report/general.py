@@ -107,6 +107,8 @@ def _by_case(key: str, runs: pd.DataFrame, means: pd.DataFrame, variants: list[s
             row += [cell, *[span] * int(spans), *[gap] * int(public or bounded)]
         rows.append(row)
     remark = "Means over seeds." + " The gap is to the best known value, or else to the bound." * int(public or bounded)
+    if (runs.objective < runs.best_known).any():
+        remark += " A lower value is no record: those of the fixed spectrum date from 2010, and others may be old too."
     shortfalls = {name: f"{own.shortfall} demand" for name, own in OBJECTIVES.items() if own.shortfall}
     name = runs.objective_name.fillna("the objective").replace(shortfalls).iloc[0]
     return Table(f"{key}-results", f"{key}: {name} by case", head, rows, f"{remark} {_cut(len(known))}")

@@ -1,4 +1,5 @@
 import pandas as pd
+import pytest
 
 from pipeline.report import general
 
@@ -25,3 +26,10 @@ def test_deployments_are_also_compared_on_each_domain():
         "s-D2-tests-objective": "+50.0%",
     }
     assert effects(deployments({"D1": 0.1})) == {"s-tests-objective": "+10.0%"}
+
+
+@pytest.mark.parametrize(("known", "gap", "warned"), [(4, 25, False), (5, 0, False), (10, -50, True)])
+def test_a_value_below_the_best_known_is_not_offered_as_a_record(known, gap, warned):
+    runs = deployments({"D1": 0.5}).query("instance == 's0' and variant == 'new'").assign(best_known=known)
+    [table] = [table for table in general.tables("s", runs) if table.key == "s-results"]
+    assert (table.rows, "no record" in table.remark) == ([["s0 D1", known, 5, gap]], warned)
