@@ -88,6 +88,7 @@ class Breeder:
                     reach = SMALLEST_REGION + below(self.state, REGION_RANGE)
                     self._improve(best, search, choice, group, reach, REGION_MEMBERS * self.members**0.5)
         self.members = min(GROWTH * self.members, MOST_GENES)
+        del self._patterns  # they can be large, and annealing may come next with its own
 
     def _improve(
         self, best: Incumbent, search: Search, choice: np.ndarray, centre: int, reach: int, members: float
