@@ -95,10 +95,15 @@ def bandwidth(names: list[str]) -> None:
 
 
 def workers(names: list[str]) -> None:
+    """The differences are small, so there are more seeds, and the budgets take turns while the host's speed drifts."""
+    budgets = ((30, 1), (55, 1), (30, 2))
     for name in names or ("cost259/siemens3", "fixed-spectrum/GSM2-272_39"):
         for network in public(name.split("/")[0], name.split("/")[1:]):
-            for seconds, count in ((30, 1), (55, 1), (30, 2)):
-                median_of_three(network, "interference", seconds, count)
+            runs = [[solvers.solve(network, seconds=s, workers=n, seed=seed) for s, n in budgets] for seed in range(9)]
+            for (seconds, count), own in zip(budgets, zip(*runs, strict=True), strict=True):
+                costs = [np.inf if run.score.objective is None else run.score.objective for run in own]
+                print(f"{network.name}, {seconds} s x {count}: median {np.median(costs):.6g}, of", end=" ")
+                print(*(f"{cost:.6g}" for cost in costs), flush=True)
 
 
 def longer(names: list[str]) -> None:
