@@ -61,15 +61,12 @@ def public(collection: str, names: Sequence[str]) -> list[Instance]:
     return [entry.load() for name in names or ["*"] for entry in find(f"{collection}/{name}", str(DATA))]
 
 
-def median_of_three(network: Instance, objective: str, seconds: float, workers: int = 1) -> tuple[float, float]:
+def median_of_three(network: Instance, objective: str, seconds: float) -> tuple[float, float]:
     """It prints and returns the median cost, and the published one."""
-    runs = (
-        solvers.solve(network, objective=objective, seconds=seconds, seed=seed, workers=workers) for seed in range(3)
-    )
+    runs = (solvers.solve(network, objective=objective, seconds=seconds, seed=seed) for seed in range(3))
     low, median, high = sorted(np.inf if run.score.objective is None else run.score.objective for run in runs)
     known, name = BEST_KNOWN[objective][network.name], network.name + "*" * (network.name.split("_")[0] in HELD_OUT)
-    budget = f"{seconds:g} s" + f" x {workers}" * (workers > 1)
-    print(f"{name}, {budget}: published {known}, auto {median:.6g} ({low:.6g} to {high:.6g})", flush=True)
+    print(f"{name}, {seconds:g} s: published {known}, auto {median:.6g} ({low:.6g} to {high:.6g})", flush=True)
     return median, known
 
 
