@@ -11,6 +11,8 @@ from solvers.core.scale import Scale
 
 LOOK_ALIKE = "look-alike"
 FITTED = "fitted look-alike"
+OPTIONAL = {"optional": True}
+"""Marks a field that is no content while it has its default, so that instances without it keep their fingerprints."""
 
 
 class Layout(NamedTuple):
@@ -19,6 +21,7 @@ class Layout(NamedTuple):
     ids: tuple[str, ...]
     ends: np.ndarray  # (ids, 1 or 2, 2): a point or a line for each id; NaN where unknown
     neighbours: np.ndarray  # (pairs, 2): the ids that constrain each other
+    azimuths: np.ndarray | None = None  # (ids,) degrees clockwise from the y axis; NaN where unknown or all round
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -63,8 +66,10 @@ class Instance:
 def _leaves(value: Any) -> Iterator[Any]:
     if is_dataclass(value):
         for part in fields(value):
-            if part.name not in ("name", "origin"):
-                yield from _leaves(getattr(value, part.name))
+            own = getattr(value, part.name)
+            unused = part.metadata == OPTIONAL and type(own) is type(part.default) and own == part.default
+            if part.name not in ("name", "origin") and not unused:
+                yield from _leaves(own)
     elif isinstance(value, tuple):
         yield len(value)
         for item in value:

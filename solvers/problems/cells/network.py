@@ -1,11 +1,11 @@
 """The instance: cells, their demands and channels, and the relations between them."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import NamedTuple
 
 import numpy as np
 
-from solvers.core.instance import Instance, Layout
+from solvers.core.instance import OPTIONAL, Instance, Layout
 
 NO_SEPARATION = -1
 SLOTS = 8
@@ -43,9 +43,12 @@ class CellNetwork(Instance):
     """The calls that one carrier holds, for the objective `blocking`."""
     least_service: np.ndarray | None = None
     """(cells,) the carriers that each must get when not all demand is served."""
+    azimuths: np.ndarray | None = field(default=None, metadata=OPTIONAL)
+    """(cells,) where each antenna points, in degrees clockwise from north; NaN for none. Only pictures use it."""
 
     def layout(self) -> Layout:
-        return Layout(self.ids, self.positions[:, None], np.column_stack([self.relations.victim, self.relations.other]))
+        related = np.column_stack([self.relations.victim, self.relations.other])
+        return Layout(self.ids, self.positions[:, None], related, self.azimuths)
 
     @property
     def carriers(self) -> tuple[str, ...]:

@@ -11,12 +11,14 @@ import numpy as np
 
 from solvers.core.arrays import ints
 from solvers.core.errors import require, unknown
-from solvers.core.instance import Instance, Layout
+from solvers.core.instance import OPTIONAL, Instance, Layout
 from solvers.core.scale import Scale
 
 MOST_LINKS_A_SITE = 8
 MOST_FREQUENCIES = 512
 MOST_LINKS = 3000
+DUPLEX_RULES = ("at least", "exactly")
+"""How far apart the two paths of a link must be, given the duplex gap."""
 
 DOMAINS = {
     "D1": ints(40_000 + 1000 * band + 70 * k for band in range(6) for k in range(3 if band < 4 else 4)),
@@ -45,6 +47,7 @@ class Scenario(Instance):
     domain: np.ndarray  # sorted
     gaps: Gaps = field(default_factory=Gaps)
     pair_gaps: np.ndarray  # (pairs, 3): two paths and their gap, in the far field or between receivers
+    duplex_rule: str = field(default=DUPLEX_RULES[0], metadata=OPTIONAL)
 
     def __post_init__(self) -> None:
         super().__post_init__()
