@@ -16,6 +16,7 @@ from solvers.core.search import Map, Search
 from solvers.core.solution import Solution, shown_score
 from solvers.formats.detect import read_instance, read_plan
 from solvers.formats.frequencies import Band
+from solvers.formats.plan_table import respelt
 from solvers.methods import KEEPER, method_named
 from solvers.problems.families import family_of
 from solvers.running import run
@@ -44,7 +45,7 @@ def check(instance: Instance, plan: AnyPlan, *, objective: str | None = None) ->
 def _as_mapping(instance: Instance, plan: AnyPlan, exact: bool) -> Mapping[Any, Any]:
     if isinstance(plan, Solution):
         return plan.plan
-    return plan if isinstance(plan, Mapping) else read_plan(Path(plan), instance, exact)
+    return respelt(plan, instance) if isinstance(plan, Mapping) else read_plan(Path(plan), instance, exact)
 
 
 def solve(

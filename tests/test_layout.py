@@ -10,7 +10,7 @@ from tests.support.program import ROOT
 
 LAYERS = """
     pipeline.__main__ pipeline.cli pipeline.sweep pipeline.views pipeline.tracking pipeline.execution pipeline.grids
-    pipeline.report pipeline.run pipeline.records pipeline.console pipeline.errors pipeline
+    pipeline.deriving pipeline.report pipeline.run pipeline.records pipeline.console pipeline.errors pipeline
     solvers solvers.identity solvers.api solvers.methods solvers.running solvers.deploying solvers.auto solvers.papers
     solvers.exact solvers.engines solvers.formats solvers.problems solvers.graphs solvers.compiled solvers.core
 """.split()  # noqa: SIM905
@@ -65,7 +65,7 @@ def test_a_checker_reaches_no_search_and_no_compiled_code():
 
 def test_the_library_stands_alone():
     used = {name.partition(".")[0] for module in FILES if module.startswith("solvers") for name in imported(module)}
-    assert used - sys.stdlib_module_names == {"llvmlite", "numba", "numpy", "ortools", "scipy", "solvers"}
+    assert used - sys.stdlib_module_names == {"llvmlite", "numba", "numpy", "openpyxl", "ortools", "scipy", "solvers"}
 
 
 def test_every_folder_is_small_and_says_what_belongs_there():

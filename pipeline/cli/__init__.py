@@ -9,7 +9,7 @@ import sys
 from collections.abc import Sequence
 from difflib import get_close_matches
 
-COMMANDS = ("solve", "check", "generate", "deployment", "export", "report", "ui", "track", "merge")
+COMMANDS = ("solve", "check", "derive", "generate", "deployment", "export", "report", "ui", "track", "merge")
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
@@ -33,11 +33,13 @@ def main(arguments: Sequence[str] | None = None) -> int:
     signal.signal(signal.SIGINT, signal.default_int_handler)
     signal.signal(signal.SIGTERM, signal.default_int_handler)
     try:
+        from pipeline.cli.common.heeding import heeding
         from pipeline.errors import SweepError
         from solvers.core.errors import InputError, WrongResultError
 
         try:
-            status = int(command.run(options))
+            with heeding(options):
+                status = int(command.run(options))
             sys.stdout.flush()
             return status
         except InputError as error:

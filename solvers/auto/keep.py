@@ -50,14 +50,22 @@ class Keeper:
         if 2 * shared < min(len(self.plan), len(self.demand)) or not shared:
             raise InputError(f"the old plan is for another network: this one has {shared} of its {len(self.plan)} ids")
         self.links, self.relation = as_links(instance) if isinstance(instance, CellNetwork) else (instance, ints())
+        self.gone = 1 + max(int(own.max(initial=0)) for own in (*self.links.domains, self.links.preassigned.frequency))
+        """Stands for an old frequency that is not on the instance's scale, so that no plan can keep it."""
         rows = []
         for name, first in zip(self.demand, starts(self.demand.values()).tolist(), strict=False):
-            old = [whole_frequency(instance, name, value) for value in self.plan.get(name, ())]
+            old = [self._whole(name, value) for value in self.plan.get(name, ())]
             for rank in range(min(len(old), self.demand[name])):
                 # A cell that has shrunk may keep any of its old traffic channels.
                 values = set(old[1:]) if rank and len(old) > self.demand[name] else {old[rank]}
                 rows += [(first + rank, value, 1) for value in values - {UNASSIGNED}]
         self.old = Preassigned.from_rows(rows)
+
+    def _whole(self, name: str, value: Any) -> int:
+        is_number = isinstance(value, int | float | np.number) and 0 <= value < 2**53
+        if is_number and self.instance.scale.whole(float(value)) is None:
+            return self.gone
+        return whole_frequency(self.instance, name, value)
 
     def search(self, instance: Instance, search: Search) -> Found:
         require(search.pursued.aim is Aim.INTERFERENCE, "keeping an old plan goes with the objective interference only")
@@ -67,7 +75,7 @@ class Keeper:
             conflict = [f"a feasible plan needs at least {self.least} changes, and the cap is {self.cap}"]
         if plan is None or (self.cap is not None and made > self.cap):
             unchanged = np.full(len(self.links.ids), UNASSIGNED)
-            unchanged[self.old.link] = self.old.frequency
+            unchanged[self.old.link] = np.where(self.old.frequency == self.gone, UNASSIGNED, self.old.frequency)
             return Found(unchanged, None, conflict=conflict)
         flat = flatten_links(self.links)
         tally, changes = resume(flat, search.part(1, silent=True), plan).tally, self._changes_by_option(flat)

@@ -1,16 +1,65 @@
-"""The errors that freqlab raises on purpose."""
+"""The errors and warnings that freqlab raises on purpose."""
 
+import warnings
 from collections.abc import Iterable
 from difflib import get_close_matches
 from os import PathLike
+from typing import Self
+
+MOST_ALIKE = 5
+MOST_LINES = 20
 
 
 class InputError(ValueError):
     """A file, setting or argument is wrong. The message is complete without a traceback."""
 
     @classmethod
-    def at(cls, path: str | PathLike[str], line: int | None, cause: str) -> "InputError":
-        return cls(f"{path}: {cause}" if line is None else f"{path}, line {line}: {cause}")
+    def at(cls, path: str | PathLike[str], line: int | None, cause: str) -> Self:
+        return cls(_located(path, line, cause))
+
+
+class InputWarning(UserWarning):
+    """Some input was left unread, or could be read in more than one way. The message is one line."""
+
+
+class UnreadFileWarning(InputWarning):
+    """A file beside an instance's own is no part of it."""
+
+    path: PathLike[str]
+
+
+def _located(path: str | PathLike[str], line: int | None, cause: str) -> str:
+    return f"{path}: {cause}" if line is None else f"{path}, line {line}: {cause}"
+
+
+def warn_at(path: str | PathLike[str], line: int | None, cause: str) -> None:
+    warnings.warn(InputWarning(" ".join(_located(path, line, cause).splitlines())), stacklevel=2)
+
+
+def warn_of_file(path: PathLike[str], cause: str) -> None:
+    warning = UnreadFileWarning(" ".join(_located(path, None, cause).splitlines()))
+    warning.path = path
+    warnings.warn(warning, stacklevel=2)
+
+
+class Remarks:
+    """Warnings about the lines of one file. Those of one kind are summed up after the first few."""
+
+    def __init__(self, path: str | PathLike[str]) -> None:
+        self.path = path
+        self._kinds: dict[str, dict[tuple[int, str], None]] = {}
+
+    def add(self, kind: str, line: int, cause: str) -> None:
+        self._kinds.setdefault(kind, {})[line, cause] = None
+
+    def flush(self) -> None:
+        kinds, self._kinds = self._kinds, {}
+        for remarks in map(list, kinds.values()):
+            rest = sorted({line for line, _ in remarks[MOST_ALIKE:]})
+            lines = ", ".join(map(str, rest[:MOST_LINES])) + ", ..." * (len(rest) > MOST_LINES)
+            for k, (line, cause) in enumerate(remarks[:MOST_ALIKE], 1):
+                more = f". There are {len(remarks) - k:,} more like this, in lines {lines}"
+                warn_at(self.path, line, cause + more * (k == MOST_ALIKE and bool(rest)))
 
 
 class WrongResultError(RuntimeError):

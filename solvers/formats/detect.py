@@ -12,48 +12,59 @@ from solvers.formats.braces import is_braces
 from solvers.formats.calma import calma_files, read_calma
 from solvers.formats.cost259 import read_cost259
 from solvers.formats.dimacs import is_dimacs, read_dimacs
-from solvers.formats.files import read_text, write_atomically
+from solvers.formats.files import is_workbook, read_text, write_atomically
 from solvers.formats.fixed_spectrum import is_fixed_spectrum, read_fixed_spectrum
-from solvers.formats.frequencies import Band, channels_of
-from solvers.formats.plan_csv import plan_csv, read_plan_csv
+from solvers.formats.frequencies import NAMES_ITS_BAND, Band, band_text, channels_in
+from solvers.formats.plan_csv import plan_csv, plan_sheet
+from solvers.formats.plan_table import read_plan_table
 from solvers.formats.rlfap import is_rlfap, read_rlfap, rlfap_files
-from solvers.formats.tables.folder import NAMES, read_folder, table_files
+from solvers.formats.sheets.book import TEXT, entries_of, files_in, leave_unread, stem_of
+from solvers.formats.tables.folder import NAMES, derive_hint, has_tables, read_folder, table_files, table_named
 
-KNOWN = "a folder with links.csv or cells.csv, or CALMA, RLFAP, COST 259, DIMACS or fixed-spectrum files"
-NAMES_ITS_BAND = "this names its own frequencies; only fixed-spectrum and DIMACS files take others"
+KNOWN = "a workbook, a folder with links.csv or cells.csv, or CALMA, RLFAP, COST 259, DIMACS or fixed-spectrum files"
 
 
 def read_instance(path: Path, frequencies: Band | None = None) -> Instance:
-    channels = None if frequencies is None else channels_of(frequencies)
-    read = _reader_with_a_band(path)
-    if read is None and path.is_file():
-        if is_dimacs(text := read_text(path)):
-            return read_dimacs(path, channels)
-        if is_fixed_spectrum(text):
-            return read_fixed_spectrum(path, channels)
-    if read is None:
-        raise InputError.at(path, None, f"not an instance: expected {KNOWN}")
-    if channels is not None:
-        raise InputError.at(path, None, NAMES_ITS_BAND)
     try:
+        return _read_instance(path, frequencies)
+    except OSError as error:
+        raise _unreadable(path, error) from None
+
+
+def _read_instance(path: Path, frequencies: Band | None) -> Instance:
+    if not path.exists():
+        raise InputError.at(path, None, "no such file or folder")
+    band, folder = None if frequencies is None else band_text(frequencies), path if path.is_dir() else path.parent
+    if is_workbook(path):
+        return read_folder(path, band)
+    if read := _reader_with_a_band(path, folder):
+        if band is not None:
+            raise InputError.at(path, None, NAMES_ITS_BAND)
         return read()
-    except OSError as error:
-        raise _unreadable(path, error) from None
+    text = read_text(path) if path.is_file() else ""
+    if (
+        has_tables(path)
+        if path.is_dir()
+        else path in table_files(folder)
+        and (stem_of(path).lower() in NAMES or not (is_dimacs(text) or is_fixed_spectrum(text)))
+    ):
+        return read_folder(folder, band)
+    for is_format, reader in ((is_dimacs, read_dimacs), (is_fixed_spectrum, read_fixed_spectrum)):
+        if is_format(text):
+            return reader(path, None if band is None else channels_in(band))
+    files = [
+        file for file in (files_in(path) if path.is_dir() else [path]) if file.suffix.lower() in TEXT and file.is_file()
+    ]
+    hint = derive_hint(path, [entry for file in files[:20] for entry in entries_of(file, table_named)])
+    raise InputError.at(path, None, f"not an instance: expected {KNOWN}{hint}")
 
 
-def _reader_with_a_band(path: Path) -> Callable[[], Instance] | None:
-    try:
-        if not path.exists():
-            raise InputError.at(path, None, "no such file or folder")
-        if is_rlfap(path):
-            return partial(read_rlfap, path)
-        folder = path if path.is_dir() else path.parent
-        if (files := calma_files(folder)) and (path.is_dir() or path.name.lower() in files):
-            return partial(read_calma, folder)
-        if (tables := table_files(folder)) and (path.is_dir() or path in tables):
-            return partial(read_folder, folder)
-    except OSError as error:
-        raise _unreadable(path, error) from None
+def _reader_with_a_band(path: Path, folder: Path) -> Callable[[], Instance] | None:
+    if is_rlfap(path):
+        return partial(read_rlfap, path)
+    if (files := calma_files(folder)) and (path.is_dir() or path.name.lower() in files):
+        leave_unread((file for file in files_in(folder) if file not in files.values()), "it is no CALMA file")
+        return partial(read_calma, folder)
     return partial(read_cost259, path) if path.is_file() and is_braces(read_text(path)) else None
 
 
@@ -62,11 +73,16 @@ def _unreadable(path: Path, error: OSError) -> InputError:
 
 
 def read_plan(path: Path, instance: Instance, exact: bool = True) -> Plan:
-    return (read_assignment if path.is_file() and is_braces(read_text(path)) else read_plan_csv)(path, instance, exact)
+    in_braces = path.is_file() and not is_workbook(path) and is_braces(read_text(path))
+    return (read_assignment if in_braces else read_plan_table)(path, instance, exact)
 
 
 def write_plan(path: Path, instance: Instance, plan: Plan) -> None:
-    """As CSV, unless the name ends in `.ass`."""
+    """As CSV, unless the name ends in `.xlsx` or `.ass`."""
+    if path.suffix.lower() == ".xlsx":
+        from solvers.formats.sheets.writing import workbook_bytes
+
+        return write_atomically(path, workbook_bytes({"plan": plan_sheet(plan)}))
     write_atomically(path, assignment_text(instance, plan) if path.suffix.lower() == ".ass" else plan_csv(plan))
 
 
@@ -75,8 +91,17 @@ def is_part_of(file: Path, given: Path) -> bool:
     if not given.exists():
         return False
     folder = given if given.is_dir() else given.parent
-    tables = table_files(folder) if given.is_dir() or given in table_files(folder) else []
-    if tables and file.parent.samefile(folder) and file.stem.lower() in NAMES:
+    whole = given.is_dir() or given in table_files(folder)
+    if whole and has_tables(folder) and file.parent.samefile(folder) and file.stem.lower() in NAMES:
         return True
-    members = [given, *calma_files(folder).values(), *rlfap_files(given), *tables]
+    if whole and is_workbook(file) and file.parent.samefile(folder) and _holds_tables(file):
+        return True
+    members = [given, *calma_files(folder).values(), *rlfap_files(given), *table_files(folder) * whole]
     return file.exists() and any(member.exists() and file.samefile(member) for member in members)
+
+
+def _holds_tables(workbook: Path) -> bool:
+    try:
+        return any(table_named(entry.name) for entry in entries_of(workbook, table_named))
+    except InputError:
+        return True

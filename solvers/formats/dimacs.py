@@ -1,54 +1,116 @@
 """DIMACS bandwidth colouring and multicolouring: `p band n m`, `e u v distance` and `n v demand`."""
 
 import re
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 import numpy as np
 
-from solvers.core.errors import InputError
+from solvers.core.errors import InputError, Remarks
 from solvers.formats.files import lines_of, whole_number
+from solvers.formats.sheets.numbers import NUMBER
 from solvers.problems.cells.multicolouring import multicolouring
 from solvers.problems.cells.network import MOST_CARRIERS, MOST_CHANNELS, CellNetwork
 
 
 def is_dimacs(text: str) -> bool:
-    return bool(re.search(r"^[ \t]*p[ \t]+(band|edge|col)\b", text[:100_000], re.M))
+    return bool(re.search(r"^[ \t]*p[ \t]+(band|edges?|col)\b", text[:100_000], re.M))
+
+
+@dataclass
+class _Graph:
+    """As the file has it, before it is known whether its vertices count from 0 or from 1."""
+
+    count: int = 0
+    announced: int = 0
+    listed: int = 0
+    last_line: int = 0
+    arcs: dict[tuple[int, int], tuple[int, int]] = field(default_factory=dict)
+    """The distance and the line of each."""
+    demands: dict[int, int] = field(default_factory=dict)
+    lines: dict[int, int] = field(default_factory=dict)
+    """Where each vertex is first named."""
+
+
+def _parse(path: Path, remarks: Remarks) -> _Graph:
+    graph, weighted = _Graph(), False
+
+    def vertex(word: str) -> int:
+        number = whole_number(word, "a vertex", path, line, 0, graph.count)
+        graph.lines.setdefault(number, line)
+        return number
+
+    for line, (kind, *words) in lines_of(path):
+        graph.last_line = line
+        if kind.startswith(("c", "#", "%")):
+            continue
+        if kind == "p" and len(words) in (3, 4) and not graph.count:
+            graph.count = whole_number(words[1], "the number of vertices", path, line, 1, MOST_CARRIERS)
+            graph.announced = whole_number(words[2], "the number of edges", path, line)
+            if words[3:]:
+                remarks.add("p", line, f"'{words[3][:40]}', after the number of edges, is not read")
+        elif kind == "e" and len(words) in (2, 3, 4) and graph.count:
+            u, v = vertex(words[0]), vertex(words[1])
+            gap = whole_number(words[2], "the distance", path, line, 0, MOST_CHANNELS) if words[2:] else 1
+            if words[3:] and not NUMBER.fullmatch(words[3]):
+                raise InputError.at(path, line, f"a weight must be a number, not '{words[3][:40]}'")
+            if words[3:] and not weighted:
+                remarks.add("weight", line, "the weights after the distances are not read; every distance must be kept")
+            weighted = weighted or bool(words[3:])
+            for before, at in {graph.arcs[arc] for arc in ((u, v), (v, u)) if arc in graph.arcs}:
+                if before != gap:
+                    remarks.add("twice", line, f"this edge has the distance {before} in line {at}; the larger holds")
+            graph.arcs[u, v] = max((gap, line), graph.arcs.get((u, v), (0, 0)))
+            graph.listed += 1
+        elif kind == "n" and len(words) == 2 and graph.count:
+            if (own := vertex(words[0])) in graph.demands:
+                raise InputError.at(path, line, f"vertex {own} has two demands")
+            graph.demands[own] = whole_number(words[1], "the demand", path, line, 0, MOST_CARRIERS)
+        else:
+            raise InputError.at(path, line, "expected one line 'p band n m', then 'e u v distance' or 'n v demand'")
+    return graph
+
+
+def _require_whole(path: Path, graph: _Graph, remarks: Remarks) -> None:
+    """The `p` line may count an edge that is listed both ways once or twice, and may leave out the loops."""
+    loops = sum(u == v for u, v in graph.arcs)
+    edges = len({frozenset(arc) for arc in graph.arcs})
+    both_ways = len(graph.arcs) - loops == 2 * (edges - loops)
+    counts = (graph.listed, graph.listed - loops, *(edges, edges - loops) * both_ways)
+    found = f"the file has {graph.listed} of {graph.announced} edges"
+    if graph.announced not in counts:
+        if graph.listed != edges or graph.announced not in (2 * edges, 2 * edges - loops):
+            raise InputError.at(path, graph.last_line, f"{found}; is it cut off?")
+        remarks.add(
+            "half", graph.last_line, f"{found}. Either each is counted both ways, as is assumed, or it is cut off"
+        )
+    if 0 < len(graph.demands) < graph.count:
+        found = f"the file has demands for {len(graph.demands)} of {graph.count} vertices"
+        raise InputError.at(path, graph.last_line, f"{found}; is it cut off?")
+    if 0 in graph.lines and graph.count in graph.lines:
+        both = f"{graph.count} vertices count from 0 or from 1, but there is a 0 in line {graph.lines[0]}"
+        raise InputError.at(path, graph.lines[graph.count], f"{both} and a {graph.count} here")
 
 
 def read_dimacs(path: Path, channels: np.ndarray | None = None) -> CellNetwork:
     """Without any `n` line it is plain bandwidth colouring. Otherwise every vertex needs one."""
-    count = announced = listed = line = 0
+    remarks = Remarks(path)
+    graph = _parse(path, remarks)
+    _require_whole(path, graph, remarks)
+    remarks.flush()
+    count, line, first = graph.count, graph.last_line, int(0 not in graph.lines)
     gaps: dict[tuple[int, int], int] = {}
-    demands: dict[int, int] = {}
-    for line, (kind, *words) in lines_of(path):
-        if kind.startswith("c"):
-            continue
-        if kind == "p" and len(words) == 3 and not count:
-            count = whole_number(words[1], "the number of vertices", path, line, 1, MOST_CARRIERS)
-            announced = whole_number(words[2], "the number of edges", path, line)
-        elif kind == "e" and len(words) in (2, 3) and count:
-            u, v = sorted(whole_number(word, "a vertex", path, line, 1, count) - 1 for word in words[:2])
-            gap = whole_number(words[2], "the distance", path, line, 0, MOST_CHANNELS) if words[2:] else 1
-            gaps[u, v], listed = max(gap, gaps.get((u, v), 0)), listed + 1
-        elif kind == "n" and len(words) == 2 and count:
-            if (vertex := whole_number(words[0], "a vertex", path, line, 1, count) - 1) in demands:
-                raise InputError.at(path, line, f"vertex {vertex + 1} has two demands")
-            demands[vertex] = whole_number(words[1], "the demand", path, line, 0, MOST_CARRIERS)
-        else:
-            raise InputError.at(path, line, "expected one line 'p band n m', then 'e u v distance' or 'n v demand'")
-    if listed != announced or 0 < len(demands) < count:
-        found = (
-            f"{listed} of {announced} edges"
-            if listed != announced
-            else f"demands for {len(demands)} of {count} vertices"
-        )
-        raise InputError.at(path, line, f"the file has {found}; is it cut off?")
-    demand = np.array([demands.get(vertex, 1) for vertex in range(count)], np.int64)
+    for arc, (gap, _) in graph.arcs.items():
+        u, v = sorted(end - first for end in arc)
+        gaps[u, v] = max(gap, gaps.get((u, v), 0))
+    demand = np.array([graph.demands.get(vertex + first, 1) for vertex in range(count)], np.int64)
     if not 0 < demand.sum() <= MOST_CARRIERS:
         raise InputError.at(path, line, f"the demands must add up to between 1 and {MOST_CARRIERS:,}")
     own = np.array([gaps.pop((vertex, vertex), 1) for vertex in range(count)], np.int64)
     edges = np.array([(*pair, gap) for pair, gap in gaps.items()], np.int64).reshape(-1, 3)
     try:
-        return multicolouring(path.stem, demand, own, edges, np.full((count, 2), np.nan), channels)
+        network = multicolouring(path.stem, demand, own, edges, np.full((count, 2), np.nan), channels)
     except InputError as error:
         raise InputError.at(path, line, str(error)) from None
+    ids = tuple(str(vertex + first) for vertex in range(count))
+    return replace(network, ids=ids, sites=ids)

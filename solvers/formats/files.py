@@ -18,15 +18,32 @@ _WINDOWS: Any = "".join(bytes([byte]).decode("cp1252", "ignore") or chr(byte) fo
 """Windows-1252 without its five holes, so that text in another code page still opens."""
 
 
-def read_text(path: Path) -> str:
-    """The file's text with plain line ends, from UTF-8, UTF-16, UTF-32 or Windows-1252."""
+def read_bytes(path: Path) -> bytes:
     try:
         if path.is_char_device() or path.stat().st_size > MAX_BYTES:
             raise InputError.at(path, None, f"the file is larger than the limit of {MAX_BYTES >> 20} MiB")
         with path.open("rb") as file:
-            data = file.read(MAX_BYTES)
+            return file.read(MAX_BYTES)
     except OSError as error:
         raise InputError.at(path, None, (error.strerror or "cannot be read").lower()) from None
+
+
+def is_workbook(path: Path) -> bool:
+    """By its content. A pipe is not looked into, because that would use it up."""
+    try:
+        if not path.is_file():
+            return False
+        with path.open("rb") as file:
+            return file.read(4) == b"PK\3\4"
+    except OSError:
+        return False
+
+
+def read_text(path: Path) -> str:
+    """The file's text with plain line ends, from UTF-8, UTF-16, UTF-32 or Windows-1252."""
+    data = read_bytes(path)
+    if data.startswith(b"\xd0\xcf\x11\xe0"):
+        raise InputError.at(path, None, "this is an old .xls workbook, or has a password; save it as a plain .xlsx")
     try:
         text = (
             codecs.charmap_decode(data, "strict", _WINDOWS)[0]
@@ -39,7 +56,7 @@ def read_text(path: Path) -> str:
     text = re.sub(r"\r+\n|\r", "\n", text) if "\r" in text else text
     if "\0" in text.rstrip("\0\n "):
         line = text.count("\n", 0, text.index("\0")) + 1
-        raise InputError.at(path, line, "a NUL byte: this is not a text file (save a workbook as CSV)")
+        raise InputError.at(path, line, "a NUL byte: this is not a text file")
     return text.replace("\0", "")
 
 

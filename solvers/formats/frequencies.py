@@ -1,7 +1,8 @@
-"""A set of frequencies as people write it: `3 5 10..20 30..60 step 5`."""
+"""A set of frequencies as people write it: `3 5 10..20 22-26 30..60 step 5`."""
 
 import re
 from collections.abc import Iterable
+from typing import NamedTuple
 
 import numpy as np
 
@@ -11,24 +12,44 @@ from solvers.problems.cells.network import MOST_CHANNELS
 
 Band = str | int | Iterable[int]
 
-_ITEM = re.compile(r"([^\s;]+?)(?:\s*\.\.\s*([^\s;]+)(?:\s+step\s+([^\s;]+))?)?(?=[\s;]|$)", re.I)
+NAMES_ITS_BAND = "this names its own frequencies; a band is only for input that names none"
+
+_ITEM = re.compile(r"([^ ]+?)(?:\.\.([^ ]+)(?: step ([^ ]+))?)?(?= |$)", re.I)
+_RANGE = re.compile(r"(?<=[0-9])(?:-| - | ?(?:[\u2010-\u2015\u2026]|\.\.\.) ?| to )(?=[0-9])| ?\.\. ?", re.I)
 _HINT = "write a count such as 40, or channels and ranges such as '1..30 35 40..60 step 2'"
 
 
-def items_of(text: str) -> list[tuple[str, str, str]]:
-    """The first value, the last and the step of each. The last two may be empty."""
-    return _ITEM.findall(re.sub(r",\s", " ", text))
+class Item(NamedTuple):
+    """A value or a range, as written. All but `first` may be empty."""
+
+    first: str
+    last: str
+    step: str
+
+
+def items_of(text: str) -> list[Item]:
+    """A comma between two digits stays where it is."""
+    text = text[1:-1] if text[:1] + text[-1:] in ("[]", "{}", "()") else text
+    text = " ".join(re.sub(r",(?=\s|$)|[;|]", " ", text).split())
+    return [Item(*found) for found in _ITEM.findall(_RANGE.sub("..", text))]
+
+
+def band_text(band: Band) -> str:
+    """In the notation of the tables. One number alone counts the channels, from 1."""
+    if not isinstance(band, str | int | np.integer):
+        return " ".join(map(str, band))
+    text = str(band).strip()
+    return f"1..{text}" if text.isdecimal() else text
 
 
 def channels_of(band: Band) -> np.ndarray:
-    """The sorted channels for a file that names none. One number alone counts them, from 1."""
-    if isinstance(band, str | int | np.integer):
-        text = str(band).strip().replace(",", " ")
-        text = f"1..{text}" if text.isdecimal() else text
-    else:
-        text = " ".join(map(str, band))
+    """The sorted channels for a file that names none."""
+    return channels_in(band_text(band))
+
+
+def channels_in(text: str) -> np.ndarray:
     channels: set[int] = set()
-    for first, last, step in items_of(text):
+    for first, last, step in items_of(text.replace(",", " ")):
         for word in filter(None, (first, last, step)):
             require(re.fullmatch(r"[0-9]{1,9}", word), f"frequencies: '{word[:40]}' is no whole number from 0; {_HINT}")
         low, high, stride = int(first), int(last or first), int(step or 1)

@@ -11,16 +11,16 @@ OBJECTIVE_HELP = "interference, span, largest, order, service or blocking (defau
 
 
 def define_instance(parser: ArgumentParser) -> None:
-    described = "a folder of tables, a benchmark file, or a built-in name such as philadelphia/P1"
+    described = "a workbook, a folder of tables, a benchmark file, or a built-in name such as philadelphia/P1"
     parser.add_argument("instance", type=Path, metavar="INSTANCE", help=described)
-    band = "for a fixed-spectrum or DIMACS file: a number of channels, or channels such as '0..39 45'"
+    band = "the band, for input that names none: a number of channels, or channels such as '0..39 45'"
     parser.add_argument("--frequencies", metavar="SPEC", help=band)
 
 
 def load_instance(name: Path, seed: int = 0, frequencies: str | None = None) -> "Instance":
     """A path that exists wins over a built-in name."""
     import solvers
-    from solvers.formats.detect import NAMES_ITS_BAND
+    from solvers.formats.frequencies import NAMES_ITS_BAND
 
     if not name.exists():
         from pipeline.grids.catalogue import built_in

@@ -4,6 +4,7 @@ import json
 from collections.abc import Sequence
 from typing import Any
 
+from pipeline.cli.common.heeding import heard
 from solvers.core.instance import Instance
 from solvers.core.score import Score
 from solvers.core.solution import Solution
@@ -31,7 +32,12 @@ def print_json(instance: Instance, score: Score, objective: str | None, **more: 
     ]
     head = {"instance": instance.name, "origin": instance.origin or None, "feasible": score.feasible}
     costs = {"objective": score.objective, "objective_name": objective, "interference": score.interference}
-    print(json.dumps({**head, **costs, **score.metrics, **more, "violations": violations}, default=lambda x: x.item()))
+    print(
+        json.dumps(
+            {**head, **costs, **score.metrics, **more, "violations": violations, "warnings": heard},
+            default=lambda x: x.item(),
+        )
+    )
 
 
 def _listing(lines: Sequence[str], most: int = LISTED) -> None:

@@ -1,182 +1,204 @@
 """Cells: cells.csv and relations.csv; traffic.csv if there is traffic."""
 
+from collections.abc import Sequence
 from decimal import Decimal
 from typing import Any
 
 import numpy as np
 
 from solvers.core.arrays import ints
-from solvers.core.errors import InputError
+from solvers.core.errors import InputError, warn_at
 from solvers.core.scale import Scale
-from solvers.formats.table import Row
-from solvers.formats.tables.common import Domains, Folder, Sheets, certain, domain_sheet, position, settings_sheet
-from solvers.problems.cells.network import (
-    MOST_CARRIERS,
-    MOST_CHANNELS,
-    NO_SEPARATION,
-    SLOTS,
-    CellNetwork,
-    Relations,
-    capacity,
-)
+from solvers.formats.sheets.ids import Ids
+from solvers.formats.sheets.numbers import plain
+from solvers.formats.sheets.places import azimuth_of, positions_of
+from solvers.formats.sheets.table import Form, Row
+from solvers.formats.tables.common import Folder, Sheets, certain, settings_sheet
+from solvers.formats.tables.relations import HANDOVER, Gatherer
+from solvers.formats.tables.sites import sites_of
+from solvers.formats.tables.spectrum import SETTINGS, Spectrum, domain_sheet
+from solvers.problems.cells.network import MOST_CARRIERS, MOST_CHANNELS, NO_SEPARATION, SLOTS, CellNetwork, capacity
 
 TABLES = ("cells", "relations", "traffic", "domains", "settings")
-HANDOVER = ("handover_bcch_bcch", "handover_bcch_tch", "handover_tch_bcch", "handover_tch_tch")
+CELLS = Form(
+    "cells",
+    ("id", "demand", "frequencies"),
+    ("site", "x", "y", "co_cell", "least_service", "latitude", "longitude", "azimuth"),
+)
+TRAFFIC = Form("traffic", ("cell", "erlang"), ("period",))
 MOST_PERIODS = 200
-MOST_DAMAGES = 50_000_000
-FLAGS = {
-    **dict.fromkeys(("", "0", "0.0", "0,0", "no", "false"), False),
-    **dict.fromkeys(("1", "1.0", "1,0", "yes", "true"), True),
-}
 
 
 def read_cells(folder: Folder) -> CellNetwork:
-    settings, domains = folder.settings(("channel_spacing", "co_cell", "co_site", "slots", *HANDOVER)), Domains(folder)
-    ids: dict[str, int] = {}
-    rows, cells = [], []
-    for row in folder.named_rows(
-        "cells", ids, ("demand", "frequencies"), ("site", "x", "y", "co_cell", "least_service")
-    ):
-        demand, least = (
-            row.whole("demand", MOST_CARRIERS),
-            row.whole("least_service") if row.text("least_service") else None,
-        )
+    settings = folder.settings((*SETTINGS, "co_cell", "co_site", "slots", *HANDOVER))
+    spectrum, ids = Spectrum(folder, settings), Ids()
+    rows, domain_of, demand_of, least_of = [], [], [], []
+    for row in folder.named_rows(spectrum.fitted(CELLS), ids):
+        demand = row.whole("demand", MOST_CARRIERS)
+        least = row.whole("least_service") if row.has("least_service") else None
         if (least or 0) > (demand or 0) and demand is not None:
             row.complain("least_service", f"{least} is more than the demand of {demand}")
-        site = row.id("site") if row.text("site") else f"site of {row.id('id')}"
-        cells.append(
-            (
-                site,
-                position(row),
-                demand,
-                domains.of(row),
-                row.number("co_cell") if row.text("co_cell") else None,
-                least,
-            )
-        )
         rows.append(row)
-    scale = _scale(folder, domains.values(), settings.get("channel_spacing"))
-
-    def gap(key: str, default: int) -> int:
-        return scale.gap(certain(settings[key], settings[key].number("value"))) if key in settings else default
-
-    sites, positions, demand_of, domain_of, own_gaps, least_of = zip(*cells, strict=True)
-    co_cell, channels = [gap("co_cell", 1) if own is None else scale.gap(own) for own in own_gaps], domains.on(scale)
-    fitting = {key: capacity(channels[key[0]], key[1]) for key in set(zip(domain_of, co_cell, strict=True))}
-    for row, demand, *key in zip(rows, demand_of, domain_of, co_cell, strict=True):
-        if demand > (most := fitting[key[0], key[1]]):
-            row.complain("demand", f"{demand} carriers are needed, but only {most} fit on the cell's frequencies")
-    if not 0 < sum(demand_of) <= MOST_CARRIERS:
-        rows[-1].complain("demand", f"the demands must add up to between 1 and {MOST_CARRIERS:,}")
+        domain_of.append(spectrum.of(row))
+        demand_of.append(demand or 0)
+        least_of.append(least)
+    spectrum.close()
+    positions, azimuths = positions_of(rows, needed=False), _azimuths(rows)
+    sites = _sites(rows, ids, positions)
+    scale = _scale(folder, spectrum)
     rows[0].table.finish()
     periods, traffic = _read_traffic(folder, ids)
+    gathered = Gatherer(ids, periods, spectrum, scale)
+
+    def gap(key: str) -> int | None:
+        return certain(settings[key], gathered.gap(settings[key], "value")) if key in settings else None
+
+    usual, co_site = (1 if own is None else own for own in (gap("co_cell"), gap("co_site")))
+    given = [gathered.gap(row, "co_cell") if row.has("co_cell") else None for row in rows]
+    rows[0].table.finish()
+    gathered.read(folder)
+    co_cell = [
+        _co_cell(row, own, gathered.diagonal.get(k), usual, "co_cell" in settings)
+        for k, (row, own) in enumerate(zip(rows, given, strict=True))
+    ]
+    channels = spectrum.on(scale)
+    _require_room(rows, demand_of, [(domain, own) for domain, own in zip(domain_of, co_cell, strict=True)], channels)
     slots = certain(settings["slots"], settings["slots"].whole("value", 100)) if "slots" in settings else SLOTS
     if not slots:
-        raise InputError.at(folder.files["settings"], settings["slots"].line, "slots must be at least 1")
-    return CellNetwork(
+        raise InputError.at(folder.place("settings"), settings["slots"].line, "slots must be at least 1")
+    handover = gathered.handover([gap(key) for key in HANDOVER])
+    network = CellNetwork(
         **folder.labels(settings),
         scale=scale,
         ids=tuple(ids),
         sites=sites,
-        positions=np.array(positions),
+        positions=positions,
         demand=ints(demand_of),
         domains=channels,
         domain_of=ints(domain_of),
         co_cell=ints(co_cell),
-        co_site=gap("co_site", 1),
-        handover=tuple(gap(key, 0) for key in HANDOVER),
-        relations=_read_relations(folder, ids, periods, scale, any(key in settings for key in HANDOVER)),
+        co_site=co_site,
+        handover=handover,
+        relations=gathered.relations(sites, co_site, handover),
         traffic=traffic,
         slots=slots,
         least_service=ints(least or 0 for least in least_of) if any(least is not None for least in least_of) else None,
+        azimuths=azimuths,
     )
+    _warn_of_idle_rules(folder, spectrum, network, has_sites="site" in rows[0].table.columns)
+    return network
 
 
-def _scale(folder: Folder, values: list[Decimal], given: Row | None) -> Scale:
+def _azimuths(rows: Sequence[Row]) -> np.ndarray | None:
+    found = [azimuth_of(row) for row in rows]
+    for row in (row for row, own in zip(rows, found, strict=True) if own is None):
+        row.warn("azimuth", f"the azimuth '{row.text('azimuth')[:40]}' is no direction in degrees, and is not read")
+    azimuths = np.array(found, float)
+    return None if np.isnan(azimuths).all() else azimuths
+
+
+def _sites(rows: Sequence[Row], ids: Ids, positions: np.ndarray) -> tuple[str, ...]:
+    """A cell without a position takes that of its site."""
+    places = [None if np.isnan(x) else (x, y) for x, y in positions.tolist()]
+    named = sites_of(rows, places)
+    for k, row in enumerate(rows):
+        if named[k] and not row.text("site") and places[k] is None:
+            positions[k] = positions[k - 1]
+    return tuple(site or f"site of {name}" for site, name in zip(named, ids, strict=True))
+
+
+def _co_cell(row: Row, own: int | None, diagonal: int | None, usual: int, is_set: bool) -> int:
+    given = usual if own is None else own
+    if diagonal is not None and diagonal != given and (own is not None or is_set):
+        row.warn("diagonal", "the diagonal of a matrix gives this cell another co_cell; the larger holds")
+    return max(given, diagonal or 0)
+
+
+def _require_room(
+    rows: Sequence[Row], demands: list[int], keys: list[tuple[int, int]], channels: Sequence[np.ndarray]
+) -> None:
+    """`keys` are each cell's domain and its co-cell separation."""
+    fitting = {key: capacity(channels[key[0]], key[1]) for key in set(keys)}
+    for row, demand, key in zip(rows, demands, keys, strict=True):
+        if demand > fitting[key]:
+            row.complain(
+                "demand", f"{demand} carriers are needed, but only {fitting[key]} fit on the cell's frequencies"
+            )
+    if not 0 < sum(demands) <= MOST_CARRIERS:
+        rows[-1].complain("demand", f"the demands must add up to between 1 and {MOST_CARRIERS:,}")
+    rows[0].table.finish()
+
+
+def _scale(folder: Folder, spectrum: Spectrum) -> Scale:
     """Channels are evenly spaced, because adjacent ones disturb each other."""
-    spacing = certain(given, given.number("value")) if given else Decimal(1)
+    values, given = spectrum.values(), spectrum.settings.get("channel_spacing")
+    spacing = Decimal(1) if spectrum.spacing is None else spectrum.spacing
     low, high = min(values, default=Decimal()), max(values, default=Decimal())
-    path, line = (given.table.path, given.line) if given else (folder.files["cells"], None)
+    place, line = (given.table.place, given.line) if given else (folder.place("cells"), None)
+    if spacing and (high - low) / spacing >= MOST_CHANNELS:
+        cause = f"the frequencies span more than the limit of {MOST_CHANNELS:,} channels"
+        raise InputError.at(place, line, cause + "; is their channel_spacing missing from settings.csv?" * (not given))
     if not spacing or any((value - low) % spacing for value in set(values)):
         cause = f"the frequencies are not whole steps of {spacing} apart; give their channel_spacing in settings.csv"
-        raise InputError.at(path, line, cause)
-    if (high - low) / spacing >= MOST_CHANNELS:
-        raise InputError.at(path, line, f"the frequencies span more than the limit of {MOST_CHANNELS:,} channels")
+        raise InputError.at(place, line, cause)
     decimals = folder.scale([*values, spacing]).decimals
     return Scale(decimals, int(spacing.scaleb(decimals)), int((low % spacing).scaleb(decimals)))
 
 
-def _read_traffic(folder: Folder, ids: dict[str, int]) -> tuple[dict[str, int], np.ndarray | None]:
-    periods: dict[str, int] = {}
+def _warn_of_idle_rules(folder: Folder, spectrum: Spectrum, network: CellNetwork, has_sites: bool) -> None:
+    """Of those that were written down, and that no plan can ever meet with."""
+    relations, settings, width = network.relations, spectrum.settings, spectrum.spacing or Decimal(1)
+    gaps = np.concatenate([relations.separation, network.co_cell, [network.co_site, *network.handover]])
+    advice = f"If a channel is {plain(spectrum.step)} wide, give that as the setting channel_spacing"
+    apart = f"no two frequencies are closer than {plain(spectrum.step)}, and channel_spacing is {plain(width)}"
+    if spectrum.step > width and relations.damage[..., 1].any():
+        warn_at(folder.place("cells"), None, f"adjacent_channel damage never applies: {apart}. {advice}")
+    elif spectrum.spacing is None and ((gaps > 1) & (gaps < float(spectrum.step))).any():
+        warn_at(
+            folder.place("cells"),
+            None,
+            f"some gaps ask only that frequencies differ: {apart}. {advice}, and title the gaps '(channels)'",
+        )
+    if "co_site" in settings and network.co_site and not has_sites:
+        warn_at(
+            folder.place("settings"), settings["co_site"].line, "co_site has no effect: the cells have no column site"
+        )
+    if (
+        any(network.handover)
+        and not relations.handover.any()
+        and (key := next((key for key in HANDOVER if key in settings), None))
+    ):
+        warn_at(
+            folder.place("settings"), settings[key].line, f"{key} has no effect: no relation is marked as a handover"
+        )
+
+
+def _read_traffic(folder: Folder, ids: Ids) -> tuple[Ids, np.ndarray | None]:
+    periods, line = Ids(), 1
     erlang: dict[tuple[Any, int], float] = {}
-    line = 1
-    for row in folder.rows("traffic", ("cell", "erlang"), ("period",)):
-        period = periods.setdefault(row.id("period") or "" if "period" in row.table.columns else "1", len(periods))
+    for row in folder.rows(TRAFFIC):
+        name = row.id("period") or "" if "period" in row.table.columns else "1"
+        period = periods.group(name)
         if (key := (row.member("cell", ids, "cell"), period)) in erlang and key[0] is not None:
             row.complain("cell", "this cell and period are there twice")
         if len(periods) > MOST_PERIODS:
-            raise InputError.at(row.table.path, row.line, f"more than the limit of {MOST_PERIODS} periods")
-        erlang[key], line = float(row.real("erlang") or 0), row.line
-    if "traffic" not in folder.files:
+            raise InputError.at(row.table.place, row.line, f"more than the limit of {MOST_PERIODS} periods")
+        if not row.has("erlang"):
+            row.complain("erlang", "the number is missing")
+        erlang[key], line = row.amount("erlang"), row.line
+    if "traffic" not in folder.tables:
         return periods, None
-    for name, cell in ids.items():
-        for label, period in (periods or {"1": 0}).items():
+    for cell, name in enumerate(ids):
+        for period, label in enumerate(periods or ["1"]):
             if (cell, period) not in erlang:
-                raise InputError.at(folder.files["traffic"], line, f"cell {name} has no traffic in period {label}")
-    return periods, np.array([[erlang[cell, period] for period in periods.values()] for cell in ids.values()])
-
-
-def _read_relations(
-    folder: Folder, ids: dict[str, int], periods: dict[str, int], scale: Scale, hands_over: bool
-) -> Relations:
-    found: dict[tuple[Any, Any], tuple[tuple[bool, int], list[Any], int]] = {}
-    count, optional = max(1, len(periods)), ("gap", "handover", "co_channel", "adjacent_channel", "period")
-    for row in folder.rows("relations", ("cell", "other"), optional, needed=True):
-        if len(row.table.columns) == 2:
-            raise InputError.at(row.table.path, 1, f"the header needs at least one of: {', '.join(optional[:4])}")
-        pair, flag = (
-            (row.member("cell", ids, "cell"), row.member("other", ids, "cell")),
-            FLAGS.get(row.text("handover").lower()),
-        )
-        if pair[0] == pair[1] and pair[0] is not None:
-            row.complain("other", "a relation needs two different cells; co_cell separates a cell's own carriers")
-        if flag is None or (flag and not hands_over):
-            row.complain(
-                "handover", f"this needs {HANDOVER[0]} and its like in settings.csv" if flag else "write yes or no"
-            )
-        rules = bool(flag), scale.gap(row.number("gap") or Decimal()) if row.text("gap") else NO_SEPARATION
-        damage = tuple(float(row.real(column) or 0) if row.text(column) else 0.0 for column in optional[2:4])
-        period = row.member("period", periods, "period of traffic.csv") if row.text("period") else -1
-        if None in pair or period is None:
-            continue
-        first, by_period, _ = found.setdefault(pair, (rules, [None] * count, row.line))
-        if len(found) * count > MOST_DAMAGES:
-            raise InputError.at(
-                row.table.path, row.line, f"relations times periods is past the limit of {MOST_DAMAGES:,}"
-            )
-        own = range(count) if period < 0 else [period]
-        if any(by_period[k] for k in own):
-            row.complain("other", "this relation is there twice")
-        elif rules != first:
-            row.complain("gap", "the rows of one relation must agree in gap and handover")
-        for k in own:
-            by_period[k] = damage
-    for _, by_period, line in found.values():
-        if None in by_period:
-            cause = f"this relation has no row for period {list(periods)[by_period.index(None)]}"
-            raise InputError.at(folder.files["relations"], line, cause)
-    return Relations(
-        ints(pair[0] for pair in found),
-        ints(pair[1] for pair in found),
-        np.array([rules[0] for rules, _, _ in found.values()], np.bool_),
-        ints(rules[1] for rules, _, _ in found.values()),
-        np.array([by_period for _, by_period, _ in found.values()], float).reshape(-1, count, 2),
-    )
+                raise InputError.at(folder.place("traffic"), line, f"cell {name} has no traffic in period {label}")
+    return periods, np.array([[erlang[cell, period] for period in range(len(periods))] for cell in range(len(ids))])
 
 
 def cell_sheets(network: CellNetwork) -> Sheets:
     scale, ids, relations, least = network.scale, network.ids, network.relations, network.least_service
     places = [["" if np.isnan(x) else x for x in place] for place in network.positions.tolist()]
+    pointing = None if network.azimuths is None else network.azimuths.tolist()
     cells: list[Any] = [
         (
             name,
@@ -186,6 +208,7 @@ def cell_sheets(network: CellNetwork) -> Sheets:
             f"D{network.domain_of[k] + 1}",
             scale.distance(network.co_cell[k]),
             "" if least is None else least[k],
+            *([] if pointing is None else ["" if np.isnan(pointing[k]) else pointing[k]]),
         )
         for k, name in enumerate(ids)
     ]
@@ -210,7 +233,20 @@ def cell_sheets(network: CellNetwork) -> Sheets:
         )
     )
     sheets = {
-        "cells": (("id", "site", "x", "y", "demand", "frequencies", "co_cell", "least_service"), cells),
+        "cells": (
+            (
+                "id",
+                "site",
+                "x",
+                "y",
+                "demand",
+                "frequencies",
+                "co_cell",
+                "least_service",
+                *["azimuth"] * bool(pointing),
+            ),
+            cells,
+        ),
         "relations": (
             ("cell", "other", "gap", "handover", "co_channel", "adjacent_channel", *["period"] * timed),
             rows,

@@ -1,6 +1,7 @@
 """A deployment: sites.csv, links.csv in the order of arrival, and settings.csv; gaps.csv for particular pairs."""
 
 from collections import Counter
+from dataclasses import replace
 from decimal import Decimal
 from itertools import product
 from typing import Any
@@ -9,88 +10,113 @@ import numpy as np
 
 from solvers.core.arrays import ints
 from solvers.core.errors import InputError
-from solvers.formats.table import Row
-from solvers.formats.tables.common import Domains, Folder, Sheets, certain, frequencies_text, settings_sheet
-from solvers.problems.deployment.scenario import DOMAINS, MOST_FREQUENCIES, MOST_LINKS, Gaps, Scenario, require_room
+from solvers.formats.sheets import headers
+from solvers.formats.sheets.ids import Ids
+from solvers.formats.sheets.places import positions_of
+from solvers.formats.sheets.table import Form, Row, fits
+from solvers.formats.tables.common import Folder, Sheets, settings_sheet
+from solvers.formats.tables.pairs import pair_tables
+from solvers.formats.tables.spectrum import SETTINGS, Spectrum, frequencies_text
+from solvers.problems.deployment.scenario import (
+    DOMAINS,
+    DUPLEX_RULES,
+    MOST_FREQUENCIES,
+    MOST_LINKS,
+    Gaps,
+    Scenario,
+    require_room,
+)
 
 TABLES = ("sites", "links", "gaps", "settings")
+SITES = Form("sites", ("id", "x", "y"))
+LINKS = Form("links", ("id", "first", "second"))
+GAPS = Form("gaps", ("link", "other", "gap"), ("from", "other_from"))
 
 
 def read_deployment(folder: Folder) -> Scenario:
-    settings = folder.settings(("frequencies", *Gaps._fields))
-    values, gaps = _spectrum(folder, settings)
-    sites: dict[str, int] = {}
-    links: dict[str, int] = {}
-    positions = [
-        [float(row.real(axis, signed=True) or 0) for axis in "xy"]
-        for row in folder.named_rows("sites", sites, ("x", "y"))
-    ]
+    settings = folder.settings((*SETTINGS, *Gaps._fields, "duplex_rule"))
+    spectrum, sites, links = Spectrum(folder, settings), Ids(), Ids()
+    gaps = _read_spectrum(folder, spectrum)
+    on_globe = replace(SITES, required=("id", "latitude", "longitude"))
+    sheet = folder.tables["sites"].sheet
+    site_rows = list(folder.named_rows(on_globe if fits(sheet, on_globe) and not fits(sheet, SITES) else SITES, sites))
+    positions = positions_of(site_rows, needed=True)
+    site_rows[0].table.finish()
     ends = _read_ends(folder, sites, links)
     rows = []
-    for row in folder.rows("gaps", ("link", "other", "gap"), ("from", "other_from")):
-        mine, theirs = (
-            _paths(row, *columns, links, sites, ends) for columns in (("link", "from"), ("other", "other_from"))
+    for _, table in pair_tables(folder, GAPS, links, "link", needed=False):
+        for row in table:
+            mine, theirs = (
+                _paths(row, *columns, links, sites, ends) for columns in (("link", "from"), ("other", "other_from"))
+            )
+            gap = spectrum.distance(row, "gap") or Decimal()
+            rows += [(a, b, gap) for a, b in product(mine, theirs)]
+    values, rule = spectrum.values(), _duplex_rule(settings.get("duplex_rule"))
+    scale, labels = folder.scale([*values, *gaps, *(row[2] for row in rows)]), folder.labels(settings)
+    try:
+        return Scenario(
+            **labels,
+            scale=scale,
+            sites=tuple(sites),
+            positions=positions,
+            links=tuple(links),
+            ends=np.array(ends, np.int64),
+            domain=np.unique(ints(map(scale.gap, values))),
+            gaps=Gaps(*map(scale.gap, gaps)),
+            pair_gaps=np.array([(a, b, scale.gap(gap)) for a, b, gap in rows], np.int64).reshape(-1, 3),
+            duplex_rule=rule,
         )
-        gap = row.number("gap") or Decimal()
-        rows += [(a, b, gap) for a, b in product(mine, theirs)]
-    scale = folder.scale([*values, *gaps, *(row[2] for row in rows)])
-    return Scenario(
-        **folder.labels(settings),
-        scale=scale,
-        sites=tuple(sites),
-        positions=np.array(positions),
-        links=tuple(links),
-        ends=np.array(ends, np.int64),
-        domain=np.unique(ints(map(scale.gap, values))),
-        gaps=Gaps(*map(scale.gap, gaps)),
-        pair_gaps=np.array([(a, b, scale.gap(gap)) for a, b, gap in rows], np.int64).reshape(-1, 3),
-    )
+    except InputError as error:  # all else has been checked row by row
+        line = settings["duplex_rule"].line if "duplex_rule" in settings else None
+        raise InputError.at(folder.place("settings"), line, str(error)) from None
 
 
-def _spectrum(folder: Folder, settings: dict[str, Row]) -> tuple[list[Decimal], list[Decimal]]:
-    """The papers' gaps are the default only with the papers' domains."""
+def _duplex_rule(row: Row | None) -> str:
+    if row is None:
+        return DUPLEX_RULES[0]
+    for rule in DUPLEX_RULES:
+        if headers.key_of(row.text("value")) in (headers.key_of(rule), rule.removesuffix("ly")):
+            return rule
+    cause = f"duplex_rule must be {' or '.join(DUPLEX_RULES)}, not '{row.text('value')[:40]}'"
+    raise InputError.at(row.table.place, row.line, cause)
+
+
+def _read_spectrum(folder: Folder, spectrum: Spectrum) -> list[Decimal]:
+    """Returns the four gaps. The papers' gaps are the default only with the papers' domains."""
+    settings = spectrum.settings
     row = settings.get("frequencies")
-    built_in = DOMAINS.get(row.text("value").upper()) if row else None
-    missing = [key for key in ("frequencies", *Gaps._fields) if key not in settings]
-    if row is None or (missing and built_in is None):
-        raise InputError.at(
-            folder.files.get("settings", folder.path / "settings.csv"), None, f"it must give {', '.join(missing)}"
-        )
-    values = (
-        Domains(folder).parse(row, "value") if built_in is None else [Decimal(value) for value in built_in.tolist()]
-    )
-    if not row.table.problems and not 0 < len(set(values)) <= MOST_FREQUENCIES:
-        row.complain("value", f"a deployment needs 1 to {MOST_FREQUENCIES} frequencies, not {len(set(values))}")
-    row.table.finish()
-    defaults = Gaps()._asdict().items()
-    return values, [
-        certain(row, settings[key].number("value")) if key in settings else Decimal(gap) for key, gap in defaults
+    built_in = DOMAINS.get((row.text("value") if row else folder.band or "").upper())
+    missing = ["frequencies"] * (row is None and folder.band is None) + [
+        key for key in Gaps._fields if key not in settings
     ]
+    if missing and built_in is None:
+        raise InputError.at(folder.place("settings"), None, f"it must give {', '.join(missing)}")
+    count = len(set(spectrum.sets[spectrum.band(values=None if built_in is None else built_in.tolist())]))
+    spectrum.close()
+    if count > MOST_FREQUENCIES:
+        cause = f"a deployment needs 1 to {MOST_FREQUENCIES} frequencies, not {count}"
+        raise InputError.at(folder.place("settings"), row.line if row else None, cause)
+    given = [spectrum.setting(key) for key in Gaps._fields]
+    return [Decimal(usual) if own is None else own for own, usual in zip(given, Gaps(), strict=True)]
 
 
-def _read_ends(folder: Folder, sites: dict[str, int], links: dict[str, int]) -> list[list[Any]]:
-    ends, names, degree = [], list(sites), Counter[int]()
-    joined: dict[frozenset[int], str] = {}
-    for row in folder.named_rows("links", links, ("first", "second")):
+def _read_ends(folder: Folder, sites: Ids, links: Ids) -> list[list[Any]]:
+    ends, names, degree = [], sites.names, Counter[int]()
+    for row in folder.named_rows(LINKS, links):
         if len(links) > MOST_LINKS:
-            raise InputError.at(row.table.path, row.line, f"a deployment may have at most {MOST_LINKS:,} links")
+            raise InputError.at(row.table.place, row.line, f"a deployment may have at most {MOST_LINKS:,} links")
         a, b = (row.member(column, sites, "site") for column in ("first", "second"))
         ends.append([a, b])
         if a is not None and b is not None:
             try:
-                require_room(
-                    row.text("id"), (names[a], names[b]), (degree[a], degree[b]), joined.get(frozenset((a, b)))
-                )
+                require_room(row.text("id"), (names[a], names[b]), (degree[a], degree[b]), None)
             except InputError as error:
                 row.complain("second", str(error))
             degree.update((a, b))
-            joined[frozenset((a, b))] = row.text("id")
     return ends
 
 
-def _paths(
-    row: Row, column: str, sender: str, links: dict[str, int], sites: dict[str, int], ends: list[list[int]]
-) -> list[int]:
+def _paths(row: Row, column: str, sender: str, links: Ids, sites: Ids, ends: list[list[int]]) -> list[int]:
     """Both of a link's paths, unless the row names the site that sends one."""
     link = row.member(column, links, "link")
     if link is None or not row.text(sender):
@@ -104,6 +130,7 @@ def deployment_sheets(scenario: Scenario) -> Sheets:
     scale, sites, ends = scenario.scale, scenario.sites, scenario.ends.tolist()
     paths = [(name, sites[site]) for name, pair in zip(scenario.links, ends, strict=True) for site in pair]
     gaps = {name: scale.distance(gap) for name, gap in scenario.gaps._asdict().items()}
+    rule = {} if scenario.duplex_rule == DUPLEX_RULES[0] else {"duplex_rule": scenario.duplex_rule}
     return {
         "sites": (
             ("id", "x", "y"),
@@ -117,5 +144,5 @@ def deployment_sheets(scenario: Scenario) -> Sheets:
             ("link", "from", "other", "other_from", "gap"),
             [(*paths[a], *paths[b], scale.distance(gap)) for a, b, gap in scenario.pair_gaps.tolist()],
         ),
-        **settings_sheet(scenario, frequencies=frequencies_text(scenario.domain, scale), **gaps),
+        **settings_sheet(scenario, frequencies=frequencies_text(scenario.domain, scale), **gaps, **rule),
     }

@@ -1,18 +1,23 @@
-"""Reading and writing a whole folder of tables. Its family shows in which tables it has."""
+"""Reading and writing all the tables of an instance, in a folder or a workbook. Its family shows in which it has."""
 
 import secrets
 import shutil
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from difflib import get_close_matches
 from pathlib import Path
 from typing import Any, NamedTuple
 
 from solvers.core.errors import InputError
 from solvers.core.instance import Instance
-from solvers.formats.files import write_atomically
+from solvers.formats.files import is_workbook, write_atomically
+from solvers.formats.plan_table import PLAN
+from solvers.formats.sheets import headers
+from solvers.formats.sheets.book import TEXT, WORKBOOKS, Entry, entries_of, files_in, leave_unread, stem_of
+from solvers.formats.sheets.table import Form, NoHeaderError, fits
+from solvers.formats.sheets.vocabulary import TABLES
 from solvers.formats.table import table_text
 from solvers.formats.tables import cells, deployment, links
-from solvers.formats.tables.common import Folder, Sheets
+from solvers.formats.tables.common import SETTINGS, Folder, Sheets
 
 
 class _Kind(NamedTuple):
@@ -27,40 +32,145 @@ KINDS = {
     "links": _Kind(links.TABLES, links.read_links, links.link_sheets),
 }
 NAMES = sorted({name for kind in KINDS.values() for name in kind.tables})
+OF_PAIRS = ("relations", "constraints", "gaps", "neighbours", "gap", "co_channel", "adjacent_channel", "matrix")
+TODAY = "current"
+"""The plan that `derive` puts beside the tables."""
+_PLANNERS = Form("cells", ("id",), ("latitude", "longitude", "azimuth"), one_of=("latitude", "longitude", "azimuth"))
+_BY_KEY = {word: table for table, words in TABLES.items() for word in (headers.key_of(table), *words.split())} | {
+    name: name for name in NAMES
+}
 
 
-def _candidates(folder: Path) -> list[tuple[str, Path]]:
-    files = [file for file in sorted(folder.iterdir()) if file.suffix.lower() in (".csv", ".tsv", ".txt")]
-    return [(file.name.lower().partition(".")[0].strip(), file) for file in files]
+def table_named(name: str) -> str | None:
+    """The table that a file or a sheet of this name is."""
+    return next(
+        (_BY_KEY[title.key] for title in headers.readings(name) if title.key in _BY_KEY and not title.remark), None
+    )
+
+
+def _is_tabular(file: Path) -> bool:
+    return file.suffix.lower() in (*TEXT, *WORKBOOKS) and not file.is_dir()
 
 
 def table_files(folder: Path) -> list[Path]:
-    return [file for name, file in _candidates(folder) if name in NAMES]
+    """The files that are named as tables."""
+    return [file for file in files_in(folder) if _is_tabular(file) and table_named(stem_of(file))]
 
 
-def read_folder(folder: Path) -> Instance:
-    candidates = _candidates(folder)
-    files = {name: file for name, file in candidates if name in NAMES}
-    kind = next((kind for kind in KINDS.values() if kind.tables[0] in files), None)
-    for name, file in candidates:
-        if name in NAMES and files[name] != file:
-            raise InputError.at(folder, None, f"both {file.name} and {files[name].name} are there; keep one")
-        if name in NAMES and kind and name not in kind.tables:
-            raise InputError.at(file, None, f"a folder with {kind.tables[0]}.csv cannot also have this table")
-        for meant in [] if name in NAMES else get_close_matches(name, [n for n in NAMES if n not in files], 1, 0.85):
-            raise InputError.at(file, None, f"unknown table. Did you mean {meant}.csv? If not, move it elsewhere.")
-    if kind is None:
-        raise InputError.at(folder, None, "this folder needs links.csv or cells.csv")
-    return kind.read(Folder(folder, files))
+def has_tables(folder: Path) -> bool:
+    return bool(table_files(folder)) or any(file.suffix.lower() in WORKBOOKS for file in files_in(folder))
 
 
-def write_folder(folder: Path, instance: Instance) -> list[str]:
-    """All of it appears at once. Returns the names of the files."""
-    sheets, folder = KINDS[instance.family].sheets(instance), folder.resolve()
-    if folder.exists() and (not folder.is_dir() or any(folder.iterdir())):
-        raise InputError.at(folder, None, "this exists and is not an empty folder; nothing is ever overwritten")
+def _kind_of(names: Sequence[str]) -> _Kind | None:
+    """Our own names decide before the other usual ones."""
+    for known in ({name.lower() for name in names}, set(map(table_named, names))):
+        if kind := next((kind for kind in KINDS.values() if kind.tables[0] in known), None):
+            return kind
+    return None
+
+
+def sources_of(folder: Path) -> list[Path]:
+    """The files that may hold its tables. Beside a main table in CSV, a workbook counts only if it is named as another."""
+    files = list(filter(_is_tabular, files_in(folder)))
+    texts = [file for file in files if file.suffix.lower() in TEXT]
+    if not _kind_of([stem_of(file) for file in texts]):
+        return files
+    taken = {None, *(table_named(stem_of(file)) for file in texts)}
+    return [file for file in files if file in texts or table_named(stem_of(file)) not in taken]
+
+
+def _entries(path: Path) -> tuple[Path, list[Entry]]:
+    """With the folder or workbook that they are in. A workbook that is one table stands for its folder."""
+    if not path.is_dir():
+        entries = entries_of(path, table_named)
+        if sum(bool(table_named(entry.name)) for entry in entries) != 1 or path not in table_files(path.parent):
+            return path, entries
+        path = path.parent
+    sources = sources_of(path)
+    others = [file for file in files_in(path) if file not in sources]
+    leave_unread((file for file in others if _is_tabular(file)), "the CSV files beside it are read instead")
+    leave_unread((file for file in others if not _is_tabular(file)), "tables are .csv, .tsv, .txt or .xlsx files")
+    return path, [entry for file in sources for entry in entries_of(file, table_named)]
+
+
+def read_folder(path: Path, band: str | None = None) -> Instance:
+    path, entries = _entries(path)
+    kind = _kind_of([entry.name for entry in entries])
+    _refuse_slips(entries, kind)
+    try:
+        if kind is None:
+            needed = (
+                "this folder needs links.csv or cells.csv"
+                if path.is_dir()
+                else "this workbook needs a sheet named links or cells"
+            )
+            raise NoHeaderError.at(
+                path, None, f"{needed}. Found: {', '.join(entry.name for entry in entries[:40]) or 'nothing'}"
+            )
+        return kind.read(_sorted(path, entries, kind, band))
+    except NoHeaderError as error:
+        cells_only = [entry for entry in entries if kind is None or table_named(entry.name) == "cells"]
+        whole = any(fits(entry.sheet, cells.CELLS) for entry in cells_only)
+        raise InputError(f"{error}{derive_hint(path, cells_only) * (not whole)}") from None
+
+
+def derive_hint(path: Path, entries: Sequence[Entry]) -> str:
+    planners = any(fits(entry.sheet, _PLANNERS) for entry in entries)
+    return f". This looks like a planner's sheet of cells: `freqlab derive {path} FOLDER` makes tables of it" * planners
+
+
+def _refuse_slips(entries: Sequence[Entry], kind: _Kind | None) -> None:
+    exact: dict[str, Entry] = {}
+    for entry in entries:
+        if (name := entry.name.lower()) in NAMES and exact.setdefault(name, entry) is not entry:
+            raise InputError.at(entry.sheet.place, None, f"both this and {exact[name].sheet.place} are there; keep one")
+        if name in NAMES and kind and name not in (*kind.tables, *OF_PAIRS):
+            raise InputError.at(
+                entry.sheet.place, None, f"an instance with a table of {kind.tables[0]} cannot also have this table"
+            )
+    absent = sorted(set(NAMES) - {table_named(entry.name) for entry in entries})
+    for entry in entries:
+        for meant in [] if table_named(entry.name) else get_close_matches(entry.name.lower(), absent, 1, 0.85):
+            meant += ".csv" * (not is_workbook(entry.file))
+            raise InputError.at(
+                entry.sheet.place, None, f"unknown table. Did you mean {meant}? If not, move it elsewhere."
+            )
+
+
+def _sorted(path: Path, entries: Sequence[Entry], kind: _Kind, band: str | None) -> Folder:
+    tables: dict[str, Entry] = {}
+    pairs = []
+    for entry in sorted(entries, key=lambda entry: entry.name.lower() not in NAMES):
+        name = table_named(entry.name)
+        if name in OF_PAIRS:
+            pairs.append((name, entry))
+        elif name in tables:
+            entry.leave_unread(f"the table of {name} is {tables[name].sheet.place}")
+        elif name in kind.tables and (entry.name.lower() in NAMES or name != "settings" or fits(entry.sheet, SETTINGS)):
+            tables[name] = entry
+        elif entry.name.lower() != TODAY or not fits(entry.sheet, PLAN):
+            entry.leave_unread(f"its name is none of {', '.join(kind.tables)}")
+    return Folder(path, tables, pairs, band)
+
+
+def require_new(path: Path) -> None:
+    if path.exists() and (not path.is_dir() or any(path.iterdir())):
+        raise InputError.at(path, None, "this exists and is not an empty folder; nothing is ever overwritten")
+
+
+def write_folder(folder: Path, instance: Instance, more: Sheets | None = None) -> list[str]:
+    """All of it appears at once, as a workbook if the name ends in `.xlsx`. Returns the names of the files or sheets."""
+    sheets, folder = KINDS[instance.family].sheets(instance) | (more or {}), folder.resolve()
+    require_new(folder)
     draft = folder.with_name(f".{secrets.token_hex(6)}.draft")
     try:
+        if folder.suffix.lower() == ".xlsx" and not folder.is_dir():
+            from solvers.formats.sheets.writing import workbook_bytes
+
+            content = workbook_bytes(sheets)
+            folder.parent.mkdir(parents=True, exist_ok=True)
+            write_atomically(folder, content)
+            return list(sheets)
         draft.mkdir(parents=True)
         for name, (header, rows) in sheets.items():
             write_atomically(draft / f"{name}.csv", table_text(header, rows))

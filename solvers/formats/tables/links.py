@@ -6,14 +6,27 @@ from typing import Any
 import numpy as np
 
 from solvers.core.arrays import ints
-from solvers.core.errors import InputError
+from solvers.core.errors import InputError, warn_at
 from solvers.core.scale import Scale, decimals_of
-from solvers.formats.table import Row
-from solvers.formats.tables.common import Domains, Folder, Sheets, domain_sheet, settings_sheet
+from solvers.formats.sheets.ids import Ids
+from solvers.formats.sheets.matrix import Matrix
+from solvers.formats.sheets.table import Form, Row
+from solvers.formats.tables.common import Folder, Sheets, settings_sheet
+from solvers.formats.tables.pairs import pair_tables
+from solvers.formats.tables.spectrum import SETTINGS, Spectrum, domain_sheet
 from solvers.problems.links.network import HARD, Cumulative, LinkNetwork, Pairs, Preassigned, Rule
 
 TABLES = ("links", "constraints", "cumulative", "curves", "domains", "settings")
 RULES = {"at least": Rule.AT_LEAST, "exactly": Rule.EXACTLY, "not": Rule.NOT}
+OTHER_WORDS = {
+    **dict.fromkeys((">=", "≥", "min", "minimum"), Rule.AT_LEAST),
+    **dict.fromkeys(("=", "==", "exact", "equal"), Rule.EXACTLY),
+    **dict.fromkeys(("!=", "<>", "≠"), Rule.NOT),
+}
+LINKS = Form("links", ("id", "frequencies"), ("current", "price"))
+CONSTRAINTS = Form("constraints", ("first", "second", "gap"), ("rule", "weight"))
+CUMULATIVE = Form("cumulative", ("victim", "threshold", "disturber", "curve"), ("constraint", "multiplier", "weight"))
+CURVES = Form("curves", ("curve", "distance", "disturbance"))
 MOST_CURVE_STEPS = 2_000_000
 MOST_LOAD = 2**55
 
@@ -28,18 +41,26 @@ def _weight(row: Row, column: str, word: str) -> Decimal:
 
 
 def read_links(folder: Folder) -> LinkNetwork:
-    labels, domains = folder.labels(folder.settings(())), Domains(folder)
-    ids: dict[str, int] = {}
-    domain_of, given = [], []
-    for row in folder.named_rows("links", ids, ("frequencies",), ("current", "price")):
+    settings = folder.settings(SETTINGS)
+    labels, domains, ids = folder.labels(settings), Spectrum(folder, settings), Ids()
+    domain_of, rows = [], []
+    for row in folder.named_rows(domains.fitted(LINKS), ids):
         domain_of.append(domains.of(row))
+        rows.append(row)
         if not domains.sets[domain_of[-1]] and row.text("frequencies") and not row.table.problems:
             row.complain("frequencies", "this domain is empty")
-        if row.text("current") or row.text("price"):
-            given.append((len(ids) - 1, row.number("current") or Decimal(0), _weight(row, "price", "frozen")))
-    pairs = _read_constraints(folder, ids)
-    curves = _read_curves(folder)
-    sums = _read_sums(folder, ids, {name: k for k, name in enumerate(curves)})
+    domains.close()
+    given = [
+        (link, domains.frequency(row, "current") or Decimal(0), _weight(row, "price", "frozen"))
+        for link, row in enumerate(rows)
+        if row.has("current") or row.has("price")
+    ]
+    rows[0].table.finish()
+    pairs = _read_constraints(folder, ids, domains)
+    curves = _read_curves(folder, domains)
+    sums = _read_sums(folder, ids, Ids(curves))
+    if curves and not sums:
+        warn_at(folder.place("curves"), None, "these curves have no effect: no cumulative constraint uses them")
 
     distances = [distance for steps in curves.values() for distance, _ in steps]
     scale = folder.scale([*domains.values(), *(row[1] for row in given), *(row[3] for row in pairs), *distances])
@@ -62,27 +83,47 @@ def read_links(folder: Folder) -> LinkNetwork:
     )
 
 
-def _read_constraints(folder: Folder, ids: dict[str, int]) -> list[tuple[Any, ...]]:
+def _read_constraints(folder: Folder, ids: Ids, spectrum: Spectrum) -> list[tuple[Any, ...]]:
     pairs = []
-    for row in folder.rows("constraints", ("first", "second", "gap"), ("rule", "weight"), needed=True):
-        a, b = (row.member(column, ids, "link") for column in ("first", "second"))
-        word = " ".join(row.text("rule").lower().replace("-", " ").replace("_", " ").split()) or "at least"
-        if a == b and a is not None:
-            row.complain("second", "a link cannot be constrained against itself")
-        if word not in RULES:
-            row.complain("rule", f"'{row.text('rule')[:40]}' is none of: {', '.join(RULES)}")
-        pairs.append((a, b, RULES.get(word), row.number("gap"), _weight(row, "weight", "hard")))
+    seen: dict[tuple[Any, ...], Row] = {}
+    for _, table in pair_tables(folder, CONSTRAINTS, ids, "link", needed=True):
+        for row in table:
+            a, b = (row.member(column, ids, "link") for column in ("first", "second"))
+            word = " ".join(row.text("rule").lower().replace("-", " ").replace("_", " ").split()) or "at least"
+            rule, gap, weight = (
+                RULES.get(word, OTHER_WORDS.get(word.lstrip("'"))),
+                spectrum.distance(row, "gap"),
+                _weight(row, "weight", "hard"),
+            )
+            if rule is None:
+                row.complain("rule", f"'{row.text('rule')[:40]}' is none of: {', '.join(RULES)}")
+            if a is None or b is None:
+                continue
+            if a == b and isinstance(table, Matrix):
+                row.warn("diagonal", "the diagonal of this matrix is not read: a link has one frequency")
+                continue
+            if a == b:
+                row.complain("second", "a link cannot be constrained against itself")
+            first = seen.setdefault((min(a, b), max(a, b), rule, gap), row)
+            if first is not row and isinstance(table, Matrix) and first.table is table:
+                continue
+            if first is not row and weight > 0:
+                where = f"line {first.line}" + f" of {first.table.place}" * (first.table is not table)
+                row.warn("twice", f"the same constraint is in {where}; it is there twice, and counts twice")
+            pairs.append((a, b, rule, gap, weight))
     return pairs
 
 
-def _read_curves(folder: Folder) -> Curves:
+def _read_curves(folder: Folder, spectrum: Spectrum) -> Curves:
     """A disturbance holds from its distance up to the next row's."""
+    names = Ids()
     curves: Curves = {}
     last: dict[str, Row] = {}
-    for row in folder.rows("curves", ("curve", "distance", "disturbance")):
-        name, distance, disturbance = row.id("curve"), row.number("distance"), row.number("disturbance")
+    for row in folder.rows(CURVES):
+        name, distance, disturbance = row.id("curve"), spectrum.distance(row, "distance"), row.number("disturbance")
         if name is None or distance is None or disturbance is None:
             continue
+        name = names.names[names.group(name)]
         steps, last[name] = curves.setdefault(name, []), row
         if distance <= steps[-1][0] if steps else distance != 0:
             row.complain("distance", "a curve's distances must start at 0 and rise")
@@ -92,24 +133,27 @@ def _read_curves(folder: Folder) -> Curves:
     for name, row in last.items():
         if curves[name][-1][1]:
             raise InputError.at(
-                row.table.path, row.line, f"curve {name} must end with a disturbance of 0; is it cut off?"
+                row.table.place, row.line, f"curve {name} must end with a disturbance of 0; is it cut off?"
             )
     return curves
 
 
-def _read_sums(folder: Folder, ids: dict[str, int], curves: dict[str, int]) -> Sums:
+def _read_sums(folder: Folder, ids: Ids, curves: Ids) -> Sums:
     sums: dict[Any, Any] = {}
-    for row in folder.rows(
-        "cumulative", ("victim", "threshold", "disturber", "curve"), ("constraint", "multiplier", "weight")
-    ):
+    names, seen = Ids(), dict[tuple[Any, ...], int]()
+    for row in folder.rows(CUMULATIVE):
         head = row.member("victim", ids, "link"), row.number("threshold"), _weight(row, "weight", "hard")
-        first, terms = sums.setdefault(row.id("constraint") if row.text("constraint") else (head[0],), (head, []))
+        name = row.id("constraint") or "" if row.text("constraint") else None
+        key = (head[0],) if name is None else names.group(name)
+        first, terms = sums.setdefault(key, (head, []))
         if head != first:
             row.complain("threshold", "the rows of one constraint must agree in victim, threshold and weight")
         multiplier = row.number("multiplier") if row.text("multiplier") else Decimal(1)
         terms.append((row.member("disturber", ids, "link"), multiplier, row.member("curve", curves, "curve")))
         if terms[-1][0] == head[0] and head[0] is not None:
             row.complain("disturber", "a link cannot disturb itself")
+        if (line := seen.setdefault((key, terms[-1]), row.line)) != row.line and None not in terms[-1]:
+            row.warn("twice", f"the same disturber is in line {line}; it is there twice, and counts twice")
     return sums
 
 
@@ -122,10 +166,10 @@ def _cumulative(folder: Folder, sums: Sums, curves: Curves, scale: Scale, weight
     loads = [*peaks, *(head[1] + sum(m * (1 + peaks[c]) for _, m, c in terms) for head, terms in sums.values())]
     if sum(scale.gap(steps[-1][0]) for steps in curves.values()) > MOST_CURVE_STEPS:
         raise InputError.at(
-            folder.files["curves"], None, f"the curves span more than {MOST_CURVE_STEPS:,} steps of frequency"
+            folder.place("curves"), None, f"the curves span more than {MOST_CURVE_STEPS:,} steps of frequency"
         )
     if max(loads, default=Decimal()).scaleb(total) > MOST_LOAD:
-        raise InputError.at(folder.files["curves"], None, "disturbances have too many digits to be added up exactly")
+        raise InputError.at(folder.place("curves"), None, "disturbances have too many digits to be added up exactly")
     tables = [
         np.repeat(
             ints(int(value.scaleb(total - by_multiplier)) for _, value in steps[:-1]),

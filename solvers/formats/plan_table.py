@@ -1,0 +1,175 @@
+"""Reading a plan from a table: a row for each carrier, or a row for each cell with its BCCH and TCHs."""
+
+from collections import Counter
+from collections.abc import Mapping
+from decimal import Decimal
+from pathlib import Path
+from typing import Any
+
+from solvers.core.errors import InputError
+from solvers.core.instance import Instance
+from solvers.core.plan import Plan
+from solvers.formats.sheets import headers
+from solvers.formats.sheets.book import Entry, sheets_in
+from solvers.formats.sheets.ids import Ids, is_same_number
+from solvers.formats.sheets.lists import Lists
+from solvers.formats.sheets.numbers import NUMBER
+from solvers.formats.sheets.source import Sheet
+from solvers.formats.sheets.table import Form, Row, Table, find_header, fits
+from solvers.formats.sheets.vocabulary import NO, YES
+from solvers.problems.cells.network import MOST_CARRIERS
+
+PLAN = Form("plan", ("id",), ("frequency", "bcch", "type"), ("tch", "carrier"), one_of=("frequency", "bcch", "carrier"))
+_BY_CARRIER = Form("plan", ("id", "frequency"), ("bcch", "type"))
+_BY_CELL = Form("plan", ("id",), ("bcch",), ("tch", "carrier"), one_of=("bcch", "carrier"))
+MOST_IN_A_ROW = 1000
+
+
+class Channels:
+    """Reads the channels in a row with one column for each, or with lists of them. The BCCH comes first."""
+
+    def __init__(self, table: Table, whole: bool) -> None:
+        names = ["bcch"] * ("bcch" in table.columns) + table.series("carrier") + table.series("tch")
+        self.lists = [Lists(table, name, whole) for name in names]
+
+    def of(self, row: Row) -> list[Decimal]:
+        found = [listed(row, own) if row.has(own.column) else [] for own in self.lists]
+        if found and self.lists[0].column == "bcch" and not row.table.problems:
+            if len(found[0]) > 1 or (not found[0] and any(found)):
+                row.complain("bcch", f"a cell with channels needs one BCCH, and this has {len(found[0])}")
+            elif repeated := [values for values in found[1:] if found[0] and found[0][0] in values]:
+                row.warn("repeated", f"the BCCH {found[0][0]} is among the other channels too, and is counted once")
+                repeated[0].remove(found[0][0])
+        return [value for values in found for value in values]
+
+
+def listed(row: Row, lists: Lists) -> list[Decimal]:
+    runs, _ = lists.read(row)
+    if sum(run.size for run in runs) > MOST_IN_A_ROW:
+        row.complain(lists.column, f"this lists more than the limit of {MOST_IN_A_ROW:,} frequencies")
+        return []
+    return [value for run in runs for value in run.values()]
+
+
+def _plan_sheet(path: Path) -> Sheet:
+    sheets = sheets_in(path)
+    fitting = [sheet for sheet in sheets if len(sheets) > 1 and fits(sheet, PLAN)]
+    chosen = [sheet for sheet in fitting if headers.key_of(sheet.name) in ("plan", "current")] or fitting or sheets[:1]
+    if len(chosen) > 1:
+        raise InputError.at(
+            path,
+            None,
+            f"the sheets {chosen[0].name} and {chosen[1].name} both hold a plan; name one, and only one, 'plan'",
+        )
+    for sheet in sheets:
+        if sheet is not chosen[0] and sheet.name.lower() not in _OF_INSTANCES:
+            Entry(sheet.name, sheet, path).leave_unread(f"the plan is read from the sheet {chosen[0].name}")
+    return chosen[0]
+
+
+_OF_INSTANCES = ("cells", "relations", "links", "constraints", "domains", "settings", "traffic", "sites", "gaps")
+"""Sheets beside a plan that are read with the instance."""
+
+
+def _table(sheet: Sheet) -> Table:
+    """A column `frequency` makes it a table of carriers. One that is only like it, such as `Channels`, yields to a BCCH."""
+    header = find_header(sheet, PLAN if fits(sheet, PLAN) else _BY_CARRIER)
+    table, columns = Table(sheet, header), header.columns
+    by_cell = "frequency" not in columns
+    if not by_cell and headers.exact_name(table.title("frequency")) != "frequency" and "bcch" in columns:
+        by_cell = bool(table.series("tch") or table.series("carrier"))
+    return Table.of(sheet, _BY_CELL if by_cell else _BY_CARRIER)
+
+
+def read_plan_table(path: Path, instance: Instance, exact: bool = True) -> Plan:
+    """Unless `exact`, it may have ids, carriers and frequencies that the instance lacks, as an old plan does."""
+    table, scale, demand = _table(_plan_sheet(path)), instance.scale, Counter(instance.carriers)
+    known, whole = Ids(getattr(instance, "ids", demand)), not scale.decimals
+    rows = [(row, name) for row in table if (name := row.id("id")) is not None]
+    written = Counter(name for _, name in rows)
+    by_cell = None if "frequency" in table.columns else Channels(table, whole)
+    lists = None if by_cell else Lists(table, "frequency", whole)
+    plan: Plan = {}
+    roles: dict[str, list[tuple[Row, bool | None]]] = {}
+    total, flags = 0, "bcch" in table.columns and {text.lower() for text in table.cells_of("bcch")} <= {*YES, *NO}
+    for row, given in rows:
+        name = given if given in known else _known_as(row, given, known, written, exact)
+        if by_cell:
+            values = by_cell.of(row)
+            if name in plan:
+                row.complain("id", f"'{name}' is there twice")
+        elif lists and written[given] == 1 and demand[name] > 1 and row.has("frequency"):
+            values = listed(row, lists)
+        else:
+            values = [
+                value
+                for value in [row.number("frequency") if exact or row.has("frequency") else None]
+                if value is not None
+            ]
+        if (total := total + len(values)) > 10 * MOST_CARRIERS:
+            raise InputError.at(table.place, row.line, f"more than the limit of {10 * MOST_CARRIERS:,} frequencies")
+        for value in values:
+            if (own := scale.whole(value)) is None and exact:
+                row.complain("frequency" if lists else None, f"{value} lies between the instance's frequencies")
+            elif exact and name not in known:
+                row.complain("id", f"the instance has no '{name}'")
+                break
+            elif len(plan.setdefault(name, [])) == demand[name] and exact:
+                row.complain("id", f"one frequency too many for '{name}', which needs {demand[name]}")
+                break
+            else:
+                plan[name].append(float(value) if own is None else scale.frequency(own))
+                roles.setdefault(name, []).append((row, None if by_cell else _is_bcch(row, value, flags)))
+    if not by_cell:
+        _put_bcch_first(table, plan, roles if instance.family == "cells" else {})
+    table.finish()
+    return plan
+
+
+def respelt(plan: Mapping[Any, Any], instance: Instance) -> Mapping[Any, Any]:
+    """A plan in which `7` stands for the instance's `7.0`, or the reverse, with the instance's ids."""
+    known, written = Ids(instance.carriers), set(map(str, plan))
+    found = {name: known.find(name) for name in written}
+    same = {name: own for name, own in found.items() if own and own not in written and is_same_number(own, name)}
+    return {same.get(str(name), name): values for name, values in plan.items()}
+
+
+def _known_as(row: Row, name: str, known: Ids, written: Counter[str], exact: bool) -> str:
+    """In an old plan that has both `a` and `A`, the one that the instance lacks has been removed."""
+    if not exact and (found := known.find(name)) in written and not is_same_number(found or "", name):
+        return name
+    return row.spelt(name, known, "id") or name
+
+
+def _is_bcch(row: Row, frequency: Decimal, flags: bool) -> bool | None:
+    """None if the row does not say. The column `bcch` holds `flags`, or else the channel."""
+    kind, mark = headers.key_of(row.text("type")), row.text("bcch").lower()
+    if kind.startswith(("bcch", "control", "tch", "traffic")):
+        return kind.startswith(("bcch", "control"))
+    if "bcch" not in row.table.columns:
+        return None
+    if mark in ("bcch", "tch"):
+        return mark == "bcch"
+    if flags:
+        return mark in YES
+    return row.number("bcch") == frequency if NUMBER.fullmatch(mark) else None
+
+
+def _put_bcch_first(table: Table, plan: Plan, roles: dict[str, list[tuple[Row, bool | None]]]) -> None:
+    columns = [name for name in ("type", "bcch") if name in table.columns]
+    if not any(role for own in roles.values() for _, role in own):
+        for name in columns:
+            table.remarks.add(
+                name,
+                table.header.line,
+                f"the column '{table.title(name)}' is not read: it marks no row as a cell's BCCH",
+            )
+        return
+    for name, own in roles.items():
+        marked = [k for k, (_, role) in enumerate(own) if role]
+        if len(marked) > 1 and own[marked[0]][0] is not own[marked[-1]][0]:
+            own[marked[-1]][0].complain(columns[0], f"cell {name} has another BCCH in line {own[marked[0]][0].line}")
+        elif marked:
+            plan[name].insert(0, plan[name].pop(marked[0]))
+        else:
+            own[0][0].warn("no bcch", f"no row of cell {name} is marked as its BCCH, so this first one is taken for it")

@@ -1,0 +1,46 @@
+"""One number, as spreadsheets in any country show it."""
+
+import re
+from decimal import Context, Decimal
+
+NUMBER = re.compile(r"[+-]?([0-9]{1,30}[.,]?[0-9]{0,30}|[.,][0-9]{1,30})([eE][+-]?[0-9]{1,3})?")
+MAYBE_THOUSANDS = re.compile(r"[+-]?[1-9][0-9]{0,2}[.,][0-9]{3}")
+"""Its one mark may be a decimal mark too."""
+THOUSANDS_SPACES = "\u00a0\u202f\u2009\u2007'\u2019"
+
+_GROUPED = re.compile(
+    rf"([+-]?[1-9][0-9]{{0,2}})([., {THOUSANDS_SPACES}])([0-9]{{3}}(?:\2[0-9]{{3}}){{0,8}})(?:(?!\2)[.,]([0-9]{{1,30}}))?"
+)
+_DATE = re.compile(
+    r"[0-9]{1,4}([./-])[0-9]{1,2}\1[0-9]{1,4}( [0-9:]+)?|[0-9]{1,2}[-. ]+[^\W\d]{3,4}\.?([- ][0-9]+)?|[^\W\d]{3}-[0-9]{2}"
+)
+_WITHOUT_NOISE = Context(prec=14)
+
+
+def ungrouped(text: str) -> str | None:
+    """`7 128,5` and `7,128.5` as `7128.5`. None if it has no such groups."""
+    if not (found := _GROUPED.fullmatch(text)):
+        return None
+    return found[1] + found[3].replace(found[2], "") + (f".{found[4]}" if found[4] else "")
+
+
+def without_noise(value: Decimal) -> Decimal:
+    """Without the last digits that a binary float adds."""
+    return _WITHOUT_NOISE.plus(value) if len(value.as_tuple().digits) > 15 else value
+
+
+def no_number(text: str) -> str:
+    """Why this text was refused."""
+    if not text:
+        return "the number is missing"
+    dated = "; if a spreadsheet made a date of it, format the cell as text and type it again"
+    return f"'{text[:40]}' is not a number" + dated * looks_like_date(text)
+
+
+def looks_like_date(text: str) -> bool:
+    return bool(_DATE.fullmatch(text))
+
+
+def plain(number: float | Decimal) -> str:
+    text = format(Decimal(str(number)), "f")
+    return text.rstrip("0").rstrip(".") if "." in text else text

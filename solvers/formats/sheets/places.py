@@ -1,0 +1,137 @@
+"""Latitudes and longitudes, as people write them, and their places on a flat map."""
+
+import re
+from collections.abc import Sequence
+
+import numpy as np
+
+from solvers.formats.sheets.numbers import NUMBER
+from solvers.formats.sheets.table import Row
+
+EARTH_KM = 6371.0088
+FAR_KM = 50
+"""A site that is this far from the middle, and far outside the rest, is suspect."""
+MOST_KM = 3000
+
+_PART = r"([0-9]{1,3}(?:[.,][0-9]{1,20})?)"
+_DEGREES = re.compile(
+    rf"([NSEW+-]?) ?{_PART}(?: ?[°ºD: ] ?(?:{_PART}(?: ?['\u2032\u2019: ] ?(?:{_PART} ?(?:\"|\u2033|\u201d|'')?)?)?)?)? ?([NSEW]?)"
+)
+_LIMITS = {"latitude": (90, "NS"), "longitude": (180, "EW")}
+
+
+def degrees_in(text: str, letters: str) -> float | None:
+    """From `51,2`, `51.2 N` or `51°12'00"N`. The second of `letters` is the negative side."""
+    text = " ".join(text.replace("\u2212", "-").upper().split())
+    if NUMBER.fullmatch(text):
+        return float(text.replace(",", "."))
+    if not (found := _DEGREES.fullmatch(text)):
+        return None
+    before, *parts, after = found.groups()
+    whole, minutes, seconds = (float(part.replace(",", ".")) if part else 0.0 for part in parts)
+    if (before and after) or before + after not in ("", "+", "-", *letters) or max(minutes, seconds) >= 60:
+        return None
+    return (whole + minutes / 60 + seconds / 3600) * (-1 if before + after in ("-", letters[1]) else 1)
+
+
+def coordinates(row: Row) -> tuple[float, float] | str:
+    """A row's latitude and longitude, or what is wrong with them."""
+    values = []
+    for column, (limit, letters) in _LIMITS.items():
+        text, others = row.text(column), "EW" if letters == "NS" else "NS"
+        value = degrees_in(text, letters)
+        if value is None or abs(value) > limit:
+            crossed = degrees_in(text, others)
+            swapped = crossed is not None and abs(crossed) <= 180
+            wrong = (
+                f"'{text[:40]}' is no {column} between -{limit} and {limit} degrees"
+                if text
+                else f"the {column} is missing"
+            )
+            return wrong + "; are latitude and longitude swapped?" * swapped
+        values.append(value)
+    return values[0], values[1]
+
+
+def _unit_vectors(degrees: np.ndarray) -> np.ndarray:
+    latitude, longitude = np.radians(degrees).T
+    return np.column_stack(
+        [np.cos(latitude) * np.cos(longitude), np.cos(latitude) * np.sin(longitude), np.sin(latitude)]
+    )
+
+
+def _km_from(place: np.ndarray, degrees: np.ndarray) -> np.ndarray:
+    chords = np.linalg.norm(_unit_vectors(degrees) - _unit_vectors(place[None]), axis=1)
+    return 2 * EARTH_KM * np.arcsin(np.minimum(1, chords / 2))
+
+
+def middle_of(degrees: np.ndarray) -> np.ndarray:
+    x, y, z = _unit_vectors(degrees).sum(axis=0)
+    return np.degrees([np.arctan2(z, np.hypot(x, y)), np.arctan2(y, x)])
+
+
+def suspects(degrees: np.ndarray) -> list[tuple[int, bool, str]]:
+    """The places that lie far outside the others: each one's index, whether it is surely wrong, and why."""
+    places = np.unique(degrees, axis=0)
+    median = np.median(_unit_vectors(places), axis=0)
+    nearest = np.argsort(np.linalg.norm(_unit_vectors(places) - median, axis=1).round(9), kind="stable")
+    middle = next((places[k] for k in nearest if places[k].any()), places[0])
+    reach = max(FAR_KM, 10 * float(np.quantile(_km_from(middle, places), 0.5, method="lower")))
+    distances, found = _km_from(middle, degrees), []
+    for k in np.flatnonzero(distances > min(reach, MOST_KM)).tolist():
+        a, b = degrees[k]
+        slips = {"are latitude and longitude swapped?": (b, a), "is a sign wrong?": (-a, b), "is a sign lost?": (a, -b)}
+        after = _km_from(middle, np.array(list(slips.values())))
+        slip = list(slips)[after.argmin()] if after.min() < min(reach, distances[k] / 10) else ""
+        slip = slip if a or b else "does 0, 0 stand for an unknown place?"
+        where = (
+            f"{a:.7g}, {b:.7g} is {distances[k]:,.0f} km from the other sites, such as {middle[0]:.7g}, {middle[1]:.7g}"
+        )
+        found.append((k, bool(slip) or distances[k] > MOST_KM, f"{where}; {slip or 'is that right?'}"))
+    return found
+
+
+def projected(degrees: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """Kilometres east and north of the middle, and by how many degrees true north turns clockwise at each place.
+
+    The projection is stereographic. It keeps angles, and distances to 0.2% within 500 km of the middle.
+    """
+    middle = np.radians(middle_of(degrees))
+    latitude, across = np.radians(degrees[:, 0]), np.radians(degrees[:, 1]) - middle[1]
+    sin0, cos0, sin, cos = np.sin(middle[0]), np.cos(middle[0]), np.sin(latitude), np.cos(latitude)
+    scale = 2 * EARTH_KM / np.maximum(1e-9, 1 + sin0 * sin + cos0 * cos * np.cos(across))
+    places = scale[:, None] * np.column_stack([cos * np.sin(across), cos0 * sin - sin0 * cos * np.cos(across)])
+    turn = np.arctan2(-np.sin(across) * (sin0 + sin), cos0 * cos + np.cos(across) * (1 + sin0 * sin))
+    return places, np.degrees(turn)
+
+
+def positions_of(rows: Sequence[Row], needed: bool) -> np.ndarray:
+    """(rows, 2), from `x` and `y`, or else from `latitude` and `longitude`. NaN where a row has none."""
+    positions, table = np.full((len(rows), 2), np.nan), rows[0].table
+    flat = "x" in table.columns or "y" in table.columns
+    if flat and ("latitude" in table.columns or "longitude" in table.columns):
+        table.remarks.add("places", table.header.line, "latitude and longitude are not read, because x and y are given")
+    for k, row in enumerate(rows):
+        if flat and (needed or row.text("x") or row.text("y")):
+            positions[k] = [float(row.real(axis, signed=True) or 0) for axis in "xy"]
+        elif not flat and (needed or row.text("latitude") or row.text("longitude")):
+            if not isinstance(place := coordinates(row), str):
+                positions[k] = place
+            elif needed:
+                row.complain(None, place)
+            else:
+                row.warn("place", f"{place.rstrip('?')}. Pictures will not show this one in its place")
+    if not flat and len(known := np.flatnonzero(~np.isnan(positions[:, 0]))):
+        for k, _, cause in suspects(positions[known]):
+            rows[known[k]].warn("far", cause)
+        positions[known] = projected(positions[known])[0].round(6) + 0.0
+    return positions
+
+
+def azimuth_of(row: Row) -> float | None:
+    """From 0 up to 360. NaN if the antenna sends all round, and None if the text is no direction."""
+    if not row.has("azimuth") or row.text("azimuth").lower().startswith("omni"):
+        return np.nan
+    text = re.sub(r" ?(°|º|deg|degrees)$", "", row.text("azimuth").lower().replace("\u2212", "-"))
+    value = float(text.replace(",", ".")) if NUMBER.fullmatch(text) else np.inf
+    return value % 360 if -180 <= value <= 360 else None

@@ -1,0 +1,86 @@
+"""Where rows of text come from: a CSV file, or a grid of cells that is already split."""
+
+import csv
+import io
+import re
+from collections.abc import Callable, Iterator
+from functools import cached_property
+from pathlib import Path
+
+from solvers.core.errors import InputError
+from solvers.formats.files import read_text
+
+MAX_ROWS = 5_000_000
+DELIMITERS = ",;\t|"
+SPLIT = ""
+"""The delimiter of cells that need no splitting."""
+
+Record = tuple[int, list[str]]
+"""A line's number, and its cells without the spaces around them."""
+
+
+class Numeric(str):
+    """A number that a workbook holds as a number, so that its point is a decimal point."""
+
+
+class Fault(str):
+    """A cell of a workbook that holds no value. The text says why."""
+
+
+class Sheet:
+    """Nothing is read until its rows are asked for."""
+
+    def __init__(self, name: str, place: str, load: Callable[[], list[Record]] = list) -> None:
+        self.name, self.place, self._load = name, place, load
+
+    @cached_property
+    def _rows(self) -> list[Record]:
+        return self._load()
+
+    @property
+    def delimiters(self) -> list[str]:
+        """Those that it may have."""
+        return [SPLIT]
+
+    @property
+    def unfinished_line(self) -> int | None:
+        """The last line, if no line end follows it."""
+        return None
+
+    def records(self, delimiter: str, strict: bool = False) -> Iterator[Record]:
+        """The rows that are not empty."""
+        return iter(self._rows)
+
+    def is_empty(self) -> bool:
+        return next(self.records(self.delimiters[0]), None) is None
+
+
+class TextSheet(Sheet):
+    def __init__(self, path: Path) -> None:
+        super().__init__(path.name.partition(".")[0], str(path))
+        self.path = path
+
+    @cached_property
+    def _text(self) -> str:
+        text = read_text(self.path)
+        if text.count("\n") > MAX_ROWS:
+            raise InputError.at(self.path, MAX_ROWS, f"the table has more than the limit of {MAX_ROWS:,} rows")
+        return text
+
+    @property
+    def delimiters(self) -> list[str]:
+        declared = re.match(r'\s*"?sep=(.)', self._text, re.I)
+        return list(declared[1] if declared and declared[1] in DELIMITERS else DELIMITERS)
+
+    @cached_property
+    def unfinished_line(self) -> int | None:
+        return None if self._text.endswith("\n") else self._text.count("\n") + 1
+
+    def records(self, delimiter: str, strict: bool = False) -> Iterator[Record]:
+        reader = csv.reader(io.StringIO(self._text), delimiter=delimiter, skipinitialspace=True, strict=strict)
+        try:
+            for cells in reader:
+                if any(stripped := [cell.strip() for cell in cells]):
+                    yield reader.line_num, stripped
+        except csv.Error as error:
+            raise InputError.at(self.place, reader.line_num, f"broken quotes, or cut off ({error})") from None

@@ -1,0 +1,303 @@
+"""The rows under a header. Every column and row is either handed out or named in a warning."""
+
+from collections import Counter
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from decimal import Decimal
+from difflib import get_close_matches
+from functools import cached_property
+from itertools import islice
+
+from solvers.core.errors import InputError, Remarks
+from solvers.core.scale import MOST_DECIMALS, decimals_of
+from solvers.formats.files import MAX_NUMBER
+from solvers.formats.sheets import headers
+from solvers.formats.sheets.headers import Column
+from solvers.formats.sheets.ids import Ids, id_in, is_same_number
+from solvers.formats.sheets.numbers import MAYBE_THOUSANDS, NUMBER, no_number, plain, ungrouped, without_noise
+from solvers.formats.sheets.source import SPLIT, Fault, Numeric, Sheet
+from solvers.formats.sheets.units import without_unit
+from solvers.formats.sheets.vocabulary import NO, NOTHING, UNITS_OF, YES
+
+HEADER_WITHIN = 20
+MOST_COLUMNS = 16_384
+MAX_PROBLEMS = 10
+
+
+@dataclass(frozen=True)
+class Form:
+    """The columns that a table may have."""
+
+    name: str
+    required: Sequence[str]
+    optional: Sequence[str] = ()
+    series: Sequence[str] = ()
+    one_of: Sequence[str] = ()
+    """Optional columns or series, of which at least one is needed."""
+
+    def columns_in(self, titles: Sequence[str]) -> dict[str, Column]:
+        """The columns of a series are named as in `tch 1`."""
+        found = headers.recognise(titles, self.name, (*self.required, *self.optional))
+        for kind in self.series:
+            numbered = headers.series(titles, kind, {column.at for column in found.values()})
+            found |= {f"{kind} {k}": column for k, column in enumerate(numbered, 1)}
+        return found
+
+    def lacks(self, columns: Mapping[str, Column]) -> list[str]:
+        has_one = not self.one_of or any(name.partition(" ")[0] in self.one_of for name in columns)
+        return [name for name in self.required if name not in columns] + [" or ".join(self.one_of)] * (not has_one)
+
+
+@dataclass(frozen=True)
+class Header:
+    delimiter: str
+    line: int
+    titles: list[str]
+    columns: dict[str, Column]
+
+
+class NoHeaderError(InputError):
+    """The sheet is not of this form at all."""
+
+
+def find_header(sheet: Sheet, form: Form) -> Header:
+    nearest = Header(SPLIT, 1, [], {})
+    for delimiter in sheet.delimiters:
+        for line, cells in islice(sheet.records(delimiter), HEADER_WITHIN):
+            header = Header(delimiter, line, cells, form.columns_in(cells) if len(cells) <= MOST_COLUMNS else {})
+            if not form.lacks(header.columns):
+                return header
+            nearest = max(nearest, header, key=lambda own: (len(own.columns), min(2, sum(map(bool, own.titles)))))
+    if not nearest.titles:
+        raise NoHeaderError.at(sheet.place, 1, "the file is empty" if sheet.delimiters != [SPLIT] else "it is empty")
+    found = ", ".join(title[:40] for title in nearest.titles[:40] if title) + ", ..." * (len(nearest.titles) > 40)
+    needed, lacking = ", ".join(form.lacks({})), ", ".join(form.lacks(nearest.columns))
+    raise NoHeaderError.at(
+        sheet.place, nearest.line, f"no header with the columns {needed}. Found: {found}. Missing: {lacking}"
+    )
+
+
+def fits(sheet: Sheet, form: Form) -> bool:
+    try:
+        return bool(find_header(sheet, form))
+    except InputError:
+        return False
+
+
+class Table:
+    """Problems and warnings are collected, so that `finish` can report several."""
+
+    def __init__(self, sheet: Sheet, header: Header) -> None:
+        self.sheet, self.place, self.header, self.columns = sheet, sheet.place, header, header.columns
+        self.problems: list[str] = []
+        self.remarks = Remarks(sheet.place)
+
+    @classmethod
+    def of(cls, sheet: Sheet, form: Form) -> "Table":
+        table = cls(sheet, header := find_header(sheet, form))
+        for name, column in header.columns.items():
+            if column.rivals:
+                both = " and ".join(f"'{header.titles[k][:40]}'" for k in (column.at, column.rivals[0]))
+                raise InputError.at(sheet.place, header.line, f"the column '{name}' appears twice, as {both}")
+            if column.remark and name.partition(" ")[0] in UNITS_OF:
+                cause = (
+                    f"the column '{table.title(name)}' is read as {name}; '{column.remark}' is no unit that is known"
+                )
+                table.remarks.add(name, header.line, cause)
+        used = {column.at for column in header.columns.values()}
+        unread = [title for k, title in enumerate(header.titles) if title and k not in used]
+        absent = [name for name in form.optional if name not in header.columns]
+        for title in unread:
+            for meant in get_close_matches(
+                headers.exact_name(title), [name for name in absent if name in _NEVER_MISTYPED], 1, 0.8
+            ):
+                raise InputError.at(sheet.place, header.line, f"unknown column '{title}'. Did you mean '{meant}'?")
+        if unread:
+            named = ", ".join(f"'{title[:60]}'" for title in unread)
+            cause = f"the columns {named} are not read" if unread[1:] else f"the column {named} is not read"
+            table.remarks.add(
+                "unread", header.line, cause + f" (this table may also have: {', '.join(absent)})" * bool(absent)
+            )
+        table.remarks.flush()
+        return table
+
+    def title(self, column: str) -> str:
+        return self.header.titles[self.columns[column].at][:60]
+
+    def series(self, kind: str) -> list[str]:
+        return [name for name in self.columns if name.startswith(f"{kind} ")]
+
+    def __iter__(self) -> Iterator["Row"]:
+        header, used = self.header, {column.at for column in self.columns.values()}
+        width, split = len(header.titles), header.delimiter == SPLIT
+        # A series, such as the TCHs, ends where its values do.
+        last = max(column.at for name, column in self.columns.items() if " " not in name)
+        untitled = [k for k, title in enumerate(header.titles) if not title and k not in used]
+        for line, cells in self.sheet.records(header.delimiter, strict=True):
+            if line < header.line:
+                if sum(map(bool, cells)) > 1 and any(NUMBER.fullmatch(cell) for cell in cells):
+                    self.remarks.add("above", line, "this row is above the header, and is not read")
+            elif cells == header.titles:  # also where it is repeated on each page
+                continue
+            elif cells[0].startswith("# ") and not any(cells[1:]):
+                self.remarks.add("comment", line, "this row is a comment, and is not read")
+            elif any(cells[width:]) and not split:
+                self.complain(line, None, f"{len(cells)} values under a header of {width}")
+            elif len(cells) <= last and line == self.sheet.unfinished_line:
+                self.complain(line, None, "the last row is short: the file seems to be cut off")
+            else:
+                for k in (*untitled, *range(width, len(cells))):
+                    if k < len(cells) and cells[k] and k not in used:
+                        self.remarks.add("untitled", line, f"column {k + 1} has no title, and is not read")
+                        used.add(k)
+                yield Row(self, line, cells)
+
+    def cells_of(self, column: str) -> Iterator[str]:
+        at = self.columns[column].at
+        records = self.sheet.records(self.header.delimiter)
+        return (cells[at] for line, cells in records if line > self.header.line and at < len(cells))
+
+    @cached_property
+    def decimal_marks(self) -> Counter[str]:
+        """The points and commas in the table's text that can only be decimal marks."""
+        records = self.sheet.records(self.header.delimiter)
+        words = (
+            word for _, cells in records for cell in cells if not isinstance(cell, Numeric) for word in cell.split()
+        )
+        sure = (word for word in words if NUMBER.fullmatch(word) and not MAYBE_THOUSANDS.fullmatch(word))
+        return Counter(mark for word in sure for mark in ".," if mark in word)
+
+    def complain(self, line: int, column: str | None, cause: str) -> None:
+        self.problems.append(f"{self.place}, line {line}{f', column {column}' if column else ''}: {cause}")
+        if len(self.problems) == MAX_PROBLEMS:
+            self.problems.append("(stopped looking here)")
+            self.finish()
+
+    def finish(self) -> None:
+        self.remarks.flush()
+        if self.problems:
+            raise InputError("\n".join(self.problems))
+
+
+_NEVER_MISTYPED = (
+    *("current", "price", "rule", "weight", "constraint", "multiplier", "site", "co_cell", "least_service", "gap"),
+    *("handover", "co_channel", "adjacent_channel", "period", "from", "other_from", "frequencies"),
+)
+"""Columns that hold rules. A title that is nearly one of them is refused, and not only warned of."""
+
+
+@dataclass(slots=True)
+class Row:
+    """A value that is wrong is noted with the table, and read as None."""
+
+    table: Table
+    line: int
+    cells: list[str]
+
+    def complain(self, column: str | None, cause: str) -> None:
+        if column and column in self.table.columns:
+            if isinstance(fault := self.text(column), Fault):
+                cause = str(fault)
+            title = self.table.title(column)
+            column = column if headers.exact_name(title) == column else title or column
+        self.table.complain(self.line, column, cause)
+
+    def warn(self, kind: str, cause: str) -> None:
+        self.table.remarks.add(kind, self.line, cause)
+
+    def text(self, column: str) -> str:
+        found = self.table.columns.get(column)
+        return self.cells[found.at] if found and found.at < len(self.cells) else ""
+
+    def has(self, column: str) -> bool:
+        """Whether it holds more than a blank or a dash."""
+        return self.text(column).lower() not in NOTHING
+
+    def flag(self, column: str) -> bool:
+        if (word := self.text(column).lower()) not in (*YES, *NO):
+            self.complain(column, "write yes or no")
+        return word in YES
+
+    def id(self, column: str) -> str | None:
+        if (text := self.text(column)) and not isinstance(text, Fault):
+            return id_in(text)
+        self.complain(column, "the id is missing")
+        return None
+
+    def spelt(self, name: str, known: Ids, what: str) -> str | None:
+        """The known id that a name stands for."""
+        found = known.find(name)
+        if found is not None and found != name and not is_same_number(found, name):
+            self.warn(f"{what} spelt", f"there is no {what} '{name[:40]}', so it is read as '{found[:40]}'")
+        return found
+
+    def member(self, column: str, known: Ids, what: str) -> int | None:
+        if (name := self.id(column)) is None:
+            return None
+        if (found := self.spelt(name, known, what)) is None:
+            alike = " or ".join(f"'{own[:40]}'" for own in known.like(name)[:2])
+            self.complain(column, f"unknown {what} '{name[:40]}'" + f": is it {alike}?" * bool(alike))
+        return None if found is None else known.numbers[found]
+
+    def unit(self, column: str) -> str:
+        """That of the value, or else that of its column."""
+        return without_unit(self.text(column))[1] or self.table.columns[column].unit
+
+    def real(self, column: str, signed: bool = False, text: str | None = None) -> Decimal | None:
+        """Exactly as written, and without its unit. `text` is a part of the cell."""
+        text = self.text(column) if text is None else text
+        if not NUMBER.fullmatch(text):
+            bare, unit = without_unit(text.replace("\u2212", "-"))
+            bare = bare if NUMBER.fullmatch(bare) else Numeric(ungrouped(bare) or "")
+            if not bare or (unit and unit not in UNITS_OF.get(self._quantity(column), ())):
+                self.complain(column, no_number(text))
+                return None
+            text = bare
+        if MAYBE_THOUSANDS.fullmatch(text) and not isinstance(text, Numeric) and not self._is_decimal(column, text):
+            return None
+        if (value := Decimal(text.replace(",", "."))) < 0 and not signed:
+            self.complain(column, f"{text} is negative")
+        elif abs(value) > MAX_NUMBER:
+            self.complain(column, f"{text} is beyond the limit of {MAX_NUMBER}")
+        else:
+            return value
+        return None
+
+    def _quantity(self, column: str) -> str:
+        return "gap" if column == "value" else column.partition(" ")[0]
+
+    def _is_decimal(self, column: str, text: str) -> bool:
+        """Of `1,500` or `1.500`. The table's delimiter and its other numbers decide."""
+        marks, semicolons = self.table.decimal_marks, self.table.header.delimiter == ";"
+        both = f"is it {plain(Decimal(text.replace(',', '.')))} or {text.replace(',', '').replace('.', '')}?"
+        if (not semicolons and not marks[","]) if "," in text else marks[","]:
+            self.complain(
+                column, f"'{text}' is ambiguous: {both} Write it without a thousands mark, or with a fourth decimal"
+            )
+            return False
+        if (marks["."] and not marks[","]) if "," in text else (semicolons and not marks["."]):
+            self.warn("thousands", f"'{text}' is ambiguous: {both} It is read as the first")
+        return True
+
+    def number(self, column: str, text: str | None = None) -> Decimal | None:
+        """A number from 0 that will be compared exactly."""
+        value = self.real(column, text=text)
+        if value is not None and value != value.to_integral_value():
+            value = without_noise(value)
+            if decimals_of([value]) > MOST_DECIMALS:
+                self.complain(column, f"{value} has more than {MOST_DECIMALS} decimals")
+                return None
+        return value
+
+    def whole(self, column: str, most: int = MAX_NUMBER) -> int | None:
+        value = self.real(column)
+        if value is not None and (value != int(value) or value > most):
+            self.complain(column, f"{self.text(column)} is not a whole number up to {most:,}")
+            return None
+        return None if value is None else int(value)
+
+    def amount(self, column: str) -> float:
+        """A damage or a traffic, which is 0 where none is given."""
+        if not self.has(column):
+            return 0.0
+        return float((self.real(column) or Decimal()).scaleb({"%": -2, "mErlang": -3}.get(self.unit(column), 0)))

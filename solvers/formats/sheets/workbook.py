@@ -1,0 +1,143 @@
+"""Reading `.xlsx` workbooks, through openpyxl.
+
+Its parser of a sheet is used directly. The public ways either miss merged cells and formulas that were never
+calculated, or make an object for every place of a range, however empty.
+"""
+
+import io
+import re
+import warnings
+import zipfile
+from bisect import bisect_left, bisect_right
+from collections.abc import Iterator
+from contextlib import contextmanager
+from datetime import date, time, timedelta
+from decimal import Decimal
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+from openpyxl import load_workbook
+from openpyxl.cell.read_only import ReadOnlyCell
+from openpyxl.worksheet._reader import FORMULA_TAG, WorkSheetParser
+
+from solvers.core.errors import InputError, warn_at
+from solvers.formats.files import read_bytes
+from solvers.formats.sheets.source import Fault, Numeric, Record, Sheet
+
+MOST_UNPACKED = 128 * 2**20
+MOST_STYLES = 16 * 2**20
+MOST_CELLS = 20_000_000
+"""Of one sheet, with the empty ones between them."""
+MOST_SHEETS = 200
+
+
+def sheets_of(path: Path) -> list[Sheet]:
+    data = read_bytes(path)
+    with _library(str(path)):
+        parts = zipfile.ZipFile(io.BytesIO(data)).infolist()
+        # A part that is larger than it declares is cut there, and fails its checksum.
+        if sum(part.file_size for part in parts) > MOST_UNPACKED:
+            cause = f"this workbook unpacks to more than the limit of {MOST_UNPACKED >> 20} MiB; save its sheets as CSV"
+            raise InputError.at(path, None, cause)
+        if any(
+            part.file_size > MOST_STYLES and not re.search("worksheets/|strings", part.filename, re.I)
+            for part in parts
+            if part.filename.endswith((".xml", ".rels"))
+        ):
+            raise InputError.at(
+                path, None, f"its styles or other parts unpack past the limit of {MOST_STYLES >> 20} MiB"
+            )
+        if not any(part.filename.endswith(("workbook.xml", "workbook.xml.rels")) for part in parts):
+            raise InputError.at(path, None, "this archive is no .xlsx workbook; unpack it, or save it as .xlsx or CSV")
+        sheets = load_workbook(io.BytesIO(data), read_only=True, data_only=True, keep_links=False).worksheets
+    if len(sheets) > MOST_SHEETS:
+        raise InputError.at(path, None, f"this workbook has more than the limit of {MOST_SHEETS} sheets")
+    places = [f"{path}, sheet {sheet.title}" for sheet in sheets]
+    return [Sheet(own.title, place, partial(_rows, own, place)) for own, place in zip(sheets, places, strict=True)]
+
+
+@contextmanager
+def _library(place: str) -> Iterator[None]:
+    """A damaged workbook makes openpyxl raise almost anything. Its warnings are about features that it cannot save."""
+    try:
+        with warnings.catch_warnings(action="ignore"):
+            yield
+    except InputError:
+        raise
+    except Exception as error:
+        cause = f"{type(error).__name__}: {' '.join(str(error).split())[:80]}"
+        raise InputError.at(place, None, f"this workbook is damaged or cut off ({cause})") from None
+
+
+class _Parser(WorkSheetParser):
+    def parse_cell(self, element: Any) -> dict[str, Any]:
+        cell = super().parse_cell(element)
+        cell["formula"] = element.find(FORMULA_TAG) is not None
+        if cell["formula"] and cell["value"] is None and cell["data_type"] != "str":
+            cell["value"] = Fault("a formula was never calculated; open the workbook in a spreadsheet and save it")
+        return cell
+
+
+def _rows(sheet: Any, place: str) -> list[Record]:
+    book, size = sheet.parent, 0
+    grid: dict[int, list[str]] = {}
+    formats: dict[int, str] = {}
+    results: dict[Any, int] = {}
+
+    def put(line: int, column: int, text: str) -> None:
+        nonlocal size
+        row = grid.setdefault(line, [])
+        if (size := size + max(1, column - len(row))) > MOST_CELLS:
+            raise InputError.at(place, line, f"the sheet has more than the limit of {MOST_CELLS:,} cells")
+        row += [""] * (column - len(row))
+        row[column - 1] = text
+
+    with _library(place), sheet._get_source() as source:
+        parser = _Parser(source, sheet._shared_strings, True, book.epoch, book._date_formats, book._timedelta_formats)
+        for _, cells in parser.parse():
+            for cell in cells:
+                if cell["value"] is None:
+                    continue
+                if (style := cell["style_id"] or 0) not in formats:
+                    formats[style] = ReadOnlyCell(sheet, 1, 1, None, "n", style).number_format
+                if cell["formula"]:
+                    results.setdefault(cell["value"], cell["row"])
+                if text := _text(cell["value"], formats[style]):
+                    put(cell["row"], cell["column"], text)
+        lines = sorted(grid)
+        for merged in parser.merged_cells.mergeCell if parser.merged_cells else ():
+            for line, column, text in _merged(grid, lines, *merged.bounds):
+                put(line, column, text)
+    if list(results) == [0]:
+        warn_at(place, results[0], "every formula here gives 0. If a program wrote them, they were never calculated")
+    return [(line, grid[line]) for line in lines]
+
+
+def _merged(
+    grid: dict[int, list[str]], lines: list[int], left: int, top: int, right: int, bottom: int
+) -> Iterator[tuple[int, int, str]]:
+    """A value holds in all the rows that it covers. Only a number holds across columns: text there is a heading."""
+    if text := "".join(grid.get(top, [])[left - 1 : left]) and grid[top][left - 1]:
+        for line in lines[bisect_left(lines, top) : bisect_right(lines, bottom)]:
+            for column in range(left, (right if isinstance(text, Numeric) else left) + 1):
+                yield line, column, text
+
+
+def _text(value: Any, shown_as: str) -> str:
+    """A number keeps all its digits, and gains the zeros or the percent sign that its format shows."""
+    if isinstance(value, Fault):
+        return value
+    if isinstance(value, date | time | timedelta):
+        return Fault(
+            f"the spreadsheet made a date or time of this ({value}); format the cell as text and type it again"
+        )
+    if isinstance(value, bool) or not isinstance(value, int | float):
+        return str(value).strip()
+    if shown_as.endswith("%"):
+        return f"{Decimal(repr(value)).scaleb(2):f}%"
+    if zeros := re.fullmatch(r"0{1,30}(?:\.(0{1,15}))?", shown_as):
+        padded = f"{value:0{len(shown_as)}.{len(zeros[1] or '')}f}"
+        if float(padded) == value:
+            return Numeric(padded)
+    return Numeric(repr(value).removesuffix(".0"))

@@ -1,0 +1,69 @@
+"""The tables that relate two ids. There may be several, each a list of pairs or a matrix."""
+
+from collections.abc import Iterator, Sequence
+
+from solvers.core.errors import InputError
+from solvers.formats.sheets import headers
+from solvers.formats.sheets.ids import Ids
+from solvers.formats.sheets.matrix import Matrix, find_matrix
+from solvers.formats.sheets.table import Form, NoHeaderError, Table
+from solvers.formats.sheets.units import without_unit
+from solvers.formats.tables.common import Folder
+
+QUANTITIES = {
+    "neighbours": "handover",
+    "gaps": "gap",
+    "gap": "gap",
+    "co_channel": "co_channel",
+    "adjacent_channel": "adjacent_channel",
+}
+"""What a matrix holds, by the name of its table."""
+
+
+def pair_tables(folder: Folder, form: Form, ids: Ids, what: str, needed: bool) -> Iterator[tuple[str, Table]]:
+    """Each with what its name says that it holds. Its problems are raised when the next is asked for."""
+    found = False
+    for name, entry in folder.pairs:
+        try:
+            table = Table.of(entry.sheet, form)
+        except NoHeaderError as error:
+            matrix = find_matrix(entry.sheet, ids, what)
+            if matrix is None and name == form.name:
+                raise InputError(f"{error}. Nor is it a matrix of the {len(ids):,} {what}s") from None
+            if matrix is None or not _label(matrix, name, form):
+                entry.leave_unread(
+                    f"it is no table with the columns {', '.join(form.required)}, and no matrix of {_quantities(form)[0]}s"
+                )
+                continue
+            table = matrix
+        found = True
+        yield name, table
+        table.finish()
+    if needed and not found:
+        raise folder.missing(form)
+
+
+def _quantities(form: Form) -> Sequence[str]:
+    return [name for name in dict.fromkeys(("gap", *QUANTITIES.values())) if name in (*form.required, *form.optional)]
+
+
+def _label(matrix: Matrix, name: str, form: Form) -> bool:
+    """Its corner says what it holds, or else its name, or else its values."""
+    quantities, place, line = _quantities(form), matrix.place, matrix.header.line
+    named = headers.recognise([matrix.corner], form.name, quantities)
+    units = [
+        title.unit for title in headers.readings(matrix.corner) + headers.readings(matrix.sheet.name) if title.unit
+    ]
+    quantity = next(iter(named), QUANTITIES.get(name))
+    if quantity is None and len(quantities) > 1:
+        values = {without_unit(value) for *_, value in matrix.entries()}
+        shares = any(unit == "%" or bare.replace(",", ".").partition(".")[2].strip("0") for bare, unit in values)
+        quantity = "co_channel" if shares and not any(unit.endswith("Hz") for unit in units) else "gap"
+        if quantity == "co_channel":
+            cause = "this matrix has fractions, so it is read as co-channel damage and not as gaps. To say which it is, write co_channel or gap in its corner"
+            matrix.remarks.add("quantity", line, cause)
+    quantity = quantity or "gap"
+    if units and not headers.may_have(quantity, units[0]):
+        raise InputError.at(place, line, f"a matrix of {quantity} cannot be in {units[0]}")
+    matrix.holding(form.required[:2], quantity, units[0] if units else "")
+    return quantity in quantities

@@ -1,0 +1,174 @@
+"""The relations between cells, gathered from every table that holds some."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from decimal import Decimal
+
+import numpy as np
+
+from solvers.core.arrays import ints
+from solvers.core.errors import InputError
+from solvers.core.scale import Scale
+from solvers.formats.sheets import headers
+from solvers.formats.sheets.ids import Ids
+from solvers.formats.sheets.matrix import Matrix
+from solvers.formats.sheets.numbers import plain
+from solvers.formats.sheets.table import Form, Row, Table
+from solvers.formats.tables.common import Folder
+from solvers.formats.tables.pairs import pair_tables
+from solvers.formats.tables.spectrum import Spectrum
+from solvers.problems.cells.network import NO_SEPARATION, Relations
+
+DAMAGES = ("co_channel", "adjacent_channel")
+RELATIONS = Form("relations", ("cell", "other"), ("gap", "handover", *DAMAGES, "period"))
+HANDOVER = ("handover_bcch_bcch", "handover_bcch_tch", "handover_tch_bcch", "handover_tch_tch")
+USUAL_HANDOVER = (2, 1, 1, 1)
+MOST_DAMAGES = 50_000_000
+
+Damage = tuple[float, float]
+
+
+@dataclass(slots=True)
+class _Relation:
+    row: Row
+    """The one that gives its gap, or else the first."""
+    handover: bool
+    gap: int
+    by_period: list[Damage | None]
+
+
+@dataclass
+class Gatherer:
+    ids: Ids
+    periods: Ids
+    spectrum: Spectrum
+    scale: Scale
+    found: dict[tuple[int, int], _Relation] = field(default_factory=dict)
+    diagonal: dict[int, int] = field(default_factory=dict)
+    """The gaps between a cell's own carriers that a matrix gives."""
+    lists_neighbours: Table | None = None
+    """A table that says only which cells are neighbours."""
+
+    def read(self, folder: Folder) -> None:
+        for name, table in pair_tables(folder, RELATIONS, self.ids, "cell", needed=True):
+            bare = len(table.columns) == 2
+            rules = not table.columns.keys() & {"gap", "handover"} and name == "neighbours"
+            if bare and not rules and next(iter(table), None):
+                cause = f"the header needs at least one of: {', '.join(RELATIONS.optional[:4])}. Found: {', '.join(table.header.titles[:40])}"
+                raise InputError.at(table.place, table.header.line, cause)
+            if rules or (name == "neighbours" and isinstance(table, Matrix) and "handover" in table.columns):
+                self.lists_neighbours = table
+            if table.columns.keys() & DAMAGES and headers.key_of(table.title("cell")).startswith(("source", "from")):
+                cause = f"the cell under '{table.title('cell')}' is taken to suffer the damage. If it causes it, title the two columns other and cell"
+                table.remarks.add("direction", table.header.line, cause)
+            self._merge(self._read_table(table, all_neighbours=rules))
+
+    def gap(self, row: Row, column: str) -> int:
+        value = self.spectrum.distance(row, column) or Decimal()
+        gap, width = self.scale.gap(value), self.spectrum.spacing
+        if width and width != 1 and value % width:
+            cause = f"a gap of {plain(value)} is read in the unit of the frequencies, and rounded up to {plain(self.scale.distance(gap))}"
+            row.warn("rounded", f"{cause}. If it counts channels, add '(channels)' to its title")
+        return gap
+
+    def _read_table(self, table: Table, all_neighbours: bool) -> dict[tuple[int, int], _Relation]:
+        found: dict[tuple[int, int], _Relation] = {}
+        count, is_matrix = max(1, len(self.periods)), isinstance(table, Matrix)
+        hands_over = any(key in self.spectrum.settings for key in HANDOVER) or table is self.lists_neighbours
+        values = [name for name in table.columns if name in ("gap", "handover", *DAMAGES)]
+        for row in table:
+            a, b = row.member("cell", self.ids, "cell"), row.member("other", self.ids, "cell")
+            flag = all_neighbours or (row.flag("handover") if not is_matrix else "handover" in table.columns)
+            gap = self.gap(row, "gap") if row.has("gap") else NO_SEPARATION
+            damage = row.amount(DAMAGES[0]), row.amount(DAMAGES[1])
+            period = row.member("period", self.periods, "period of traffic.csv") if row.text("period") else -1
+            if flag and not hands_over:
+                row.complain("handover", f"this needs {HANDOVER[0]} and its like in settings.csv")
+            if a is None or b is None or period is None:
+                continue
+            if a == b:
+                if not is_matrix:
+                    row.complain(
+                        "other", "a relation needs two different cells; co_cell separates a cell's own carriers"
+                    )
+                elif gap != NO_SEPARATION:
+                    self.diagonal[a] = max(gap, self.diagonal.get(a, 0))
+                else:
+                    row.warn("diagonal", "the diagonal of this matrix is not read: a cell does not disturb itself")
+                continue
+            if not flag and not any(map(row.has, values)):
+                row.warn("empty", "this relation has no gap, handover or damage, so it has no effect")
+            own = found.setdefault((a, b), _Relation(row, flag, gap, [None] * count))
+            if (len(found) + len(self.found)) * count > MOST_DAMAGES:
+                raise InputError.at(
+                    table.place, row.line, f"relations times periods is past the limit of {MOST_DAMAGES:,}"
+                )
+            periods = range(count) if period < 0 else [period]
+            if any(own.by_period[k] for k in periods) and values:
+                row.complain("other", f"this relation is there twice, also in line {own.row.line}")
+            elif (flag, gap) != (own.handover, own.gap):
+                row.complain("gap", "the rows of one relation must agree in gap and handover")
+            for k in periods:
+                own.by_period[k] = damage
+        for (a, b), own in found.items():
+            if None in own.by_period and not table.problems:
+                cause = f"this relation has no row for period {self.periods.names[own.by_period.index(None)]}"
+                raise InputError.at(table.place, own.row.line, cause)
+            if (back := found.get((b, a))) and 0 <= own.gap < back.gap:
+                own.row.warn(
+                    "uneven",
+                    f"this gap is smaller than the one in line {back.row.line} for the same two cells; the larger holds both ways",
+                )
+        return found
+
+    def _merge(self, more: dict[tuple[int, int], _Relation]) -> None:
+        """Rules add up. Each damage may be given once."""
+        for pair, new in more.items():
+            if (old := self.found.setdefault(pair, new)) is new or new.row.table.problems:
+                continue
+            for k, (before, added) in enumerate(zip(old.by_period, new.by_period, strict=True)):
+                assert before and added
+                if any(x and y and x != y for x, y in zip(before, added, strict=True)):
+                    new.row.complain(
+                        None, f"this relation has another damage in {old.row.table.place}, line {old.row.line}"
+                    )
+                    break
+                old.by_period[k] = max(before[0], added[0]), max(before[1], added[1])
+            old.handover |= new.handover
+            if new.gap > old.gap:
+                old.gap, old.row = new.gap, new.row
+
+    def handover(self, given: Sequence[int | None]) -> tuple[int, ...]:
+        if self.lists_neighbours is None or any(gap is not None for gap in given):
+            return tuple(gap or 0 for gap in given)
+        cause = f"these neighbours get the usual separations: 2 channels between their BCCHs, and 1 otherwise. To choose, give {HANDOVER[0]} and its like as settings"
+        self.lists_neighbours.remarks.add("usual", self.lists_neighbours.header.line, cause)
+        self.lists_neighbours.finish()
+        return USUAL_HANDOVER
+
+    def relations(self, sites: Sequence[str], co_site: int, handover: Sequence[int]) -> Relations:
+        """Warns where a gap weakens the rule that it replaces."""
+        for (a, b), own in self.found.items():
+            back = self.found.get((b, a))
+            gap = max(own.gap, back.gap if back else NO_SEPARATION)
+            rule, needed = max(
+                ("co-site", co_site * (sites[a] == sites[b])),
+                ("handover", max(handover) * own.handover),
+                key=lambda own: own[1],
+            )
+            if own.gap != NO_SEPARATION and gap < needed:
+                shown, replaced = (plain(self.scale.distance(value)) for value in (gap, needed))
+                effect = "switches off" if gap == 0 else "weakens"
+                own.row.warn(
+                    "weaker",
+                    f"a gap of {shown} {effect} the {rule} separation of {replaced} between {self.ids.names[a]} and {self.ids.names[b]}. Leave it blank to keep that rule",
+                )
+        for table in dict.fromkeys(own.row.table for own in self.found.values()):
+            table.finish()
+        return Relations(
+            ints(pair[0] for pair in self.found),
+            ints(pair[1] for pair in self.found),
+            np.array([own.handover for own in self.found.values()], np.bool_),
+            ints(own.gap for own in self.found.values()),
+            np.array([own.by_period for own in self.found.values()], float).reshape(-1, max(1, len(self.periods)), 2),
+        )
