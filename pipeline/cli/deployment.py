@@ -3,6 +3,7 @@
 freqlab deployment init net.json --frequencies D1
 freqlab deployment init net.json --from my-network --plan plan.csv
 freqlab deployment add-site net.json Hill 3.5 12
+freqlab deployment add-site net.json Hill --latitude 51.2 --longitude 4.41
 freqlab deployment add net.json L7 Hill Town            exit status 1 if it needs a repair
 freqlab deployment add net.json L7 Hill Town --accept   the same, and carry the repair out
 freqlab deployment price net.json L3 frozen
@@ -17,6 +18,7 @@ from argparse import ArgumentParser, Namespace
 from pathlib import Path
 from typing import TYPE_CHECKING, cast
 
+from pipeline.cli.common.heeding import heard
 from pipeline.cli.common.naming import load_instance
 
 if TYPE_CHECKING:
@@ -32,18 +34,23 @@ def define(parser: ArgumentParser) -> None:
         own = actions.add_parser(name)
         own.add_argument("state", type=Path, metavar="STATE")
         for word in words:
-            own.add_argument(word, metavar=word.upper(), type=float if word in "xy" else str)
+            own.add_argument(word, metavar=word.upper())
         return own
 
     init = action("init")
     init.add_argument(
-        "--frequencies", nargs="+", default=["D1"], metavar="F", help="D1, D2, or values with all four gaps"
+        "--frequencies", nargs="+", metavar="F", help="D1 (the default), D2, or values with all four gaps"
     )
     for gap in GAPS:
         init.add_argument(f"--{gap.replace('_', '-')}", type=float, metavar="GAP")
+    init.add_argument("--duplex-rule", choices=("at least", "exactly"), help="default: at least")
     init.add_argument("--from", dest="instance", type=Path, metavar="INSTANCE", help="start from this network")
     init.add_argument("--plan", type=Path, metavar="PLAN", help="with --from: its frequencies today")
-    action("add-site", "site", "x", "y")
+    site = action("add-site", "site")
+    for axis in "xy":
+        site.add_argument(axis, type=float, nargs="?", metavar=axis.upper())
+    for axis in ("latitude", "longitude"):
+        site.add_argument(f"--{axis}", type=float, metavar="DEGREES", help="in place of X and Y")
     add = action("add", "link", "first", "second")
     add.add_argument("--accept", action="store_true", help="carry out the repair, if one is needed")
     add.add_argument(
@@ -96,23 +103,26 @@ def _number(text: str) -> float:
 
 def _init(options: Namespace) -> "Deployment":
     from solvers import Deployment
-    from solvers.core.errors import require
+    from solvers.core.errors import require, warn_at
     from solvers.formats.detect import read_plan
 
     require(not options.state.exists(), f"{options.state} exists already, and a state is never overwritten")
     require(bool(options.instance) == bool(options.plan), "--from and --plan go together")
+    given = {key: value for key in (*GAPS, "duplex_rule") if (value := getattr(options, key)) is not None}
     if options.instance:
+        for key in [*given, *["frequencies"] * bool(options.frequencies)]:
+            warn_at(options.instance, None, f"--{key.replace('_', '-')} is not used, because these tables decide it")
         scenario = load_instance(options.instance)
         return Deployment.from_plan(scenario, read_plan(options.plan, scenario))
-    words, gaps = options.frequencies, {gap: value for gap in GAPS if (value := getattr(options, gap)) is not None}
-    return Deployment(words[0] if words[0][:1].isalpha() else [_number(word) for word in words], **gaps)
+    words = options.frequencies or ["D1"]
+    return Deployment(words[0] if words[0][:1].isalpha() else [_number(word) for word in words], **given)
 
 
 def _change(deployment: "Deployment", options: Namespace) -> "Step | None":
     from pipeline.cli.common.ticker import announcing_compilation
 
     if options.action == "add-site":
-        deployment.add_site(options.site, options.x, options.y)
+        deployment.add_site(options.site, options.x, options.y, latitude=options.latitude, longitude=options.longitude)
     elif options.action == "remove":
         deployment.remove_link(options.link)
     elif options.action == "price":
@@ -132,7 +142,8 @@ def _change(deployment: "Deployment", options: Namespace) -> "Step | None":
 def _report(step: "Step", done: bool, options: Namespace) -> None:
     if options.json:
         facts = {key: value for key, value in vars(step).items() if key[0] != "_"}
-        return print(json.dumps({**facts, "changes": [change._asdict() for change in step.changes], "saved": done}))
+        changes = [change._asdict() for change in step.changes]
+        return print(json.dumps({**facts, "changes": changes, "saved": done, "warnings": heard}))
     if step.frequencies:
         print(f"{step.link}: {options.first} sends on {step.frequencies[0]}, {options.second} on {step.frequencies[1]}")
     if step.outcome == "repair":

@@ -13,7 +13,7 @@ import numpy as np
 
 from solvers.auto.cells.steering import Weights
 from solvers.auto.links.capped import Cells, anneal_within
-from solvers.auto.links.fewest_changes import fewest_changes, resume, slots_by_link
+from solvers.auto.links.fewest_changes import fewest_changes, resume
 from solvers.core.arrays import ints, starts
 from solvers.core.errors import InputError, require
 from solvers.core.found import Found
@@ -27,6 +27,7 @@ from solvers.engines.cells.flat import flatten_cells, rounding_of
 from solvers.engines.cells.tally import new_cell_tally
 from solvers.engines.links.flat import FlatLinks, frequencies_of
 from solvers.engines.links.flatten import flatten_links
+from solvers.engines.links.options import slots_by_link
 from solvers.engines.links.tally import FREE, LinkTally, adopt
 from solvers.problems.cells.network import CellNetwork
 from solvers.problems.links.derived import hard_part

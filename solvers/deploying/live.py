@@ -15,7 +15,7 @@ from solvers.core.plan import Plan, to_frequencies
 from solvers.core.search import Search
 from solvers.engines.deployment.arrivals import Arrivals
 from solvers.formats.state_file import Inventory, Link, read_state, write_state
-from solvers.problems.deployment.scenario import DOMAINS, Gaps, Scenario
+from solvers.problems.deployment.scenario import DOMAINS, DUPLEX_RULES, Gaps, Scenario
 from solvers.problems.links.network import HARD
 
 
@@ -47,16 +47,19 @@ class Step:
 class Deployment:
     """Each change is made on a copy, which replaces the state only once it has passed the checker."""
 
-    def __init__(self, frequencies: str | Iterable[float] = "D1", **gaps: float) -> None:
+    def __init__(
+        self, frequencies: str | Iterable[float] = "D1", *, duplex_rule: str = DUPLEX_RULES[0], **gaps: float
+    ) -> None:
         """The gaps are `duplex`, `transmit_receive`, `transmit_transmit` and `receive_receive`.
 
         With the papers' domains D1 and D2 they default to the papers' own. With any other, give all four.
+        With the `duplex_rule` "exactly", a link's two paths are just the duplex gap apart.
         """
         if isinstance(frequencies, str):
             if frequencies not in DOMAINS:
                 raise unknown("domain", frequencies, DOMAINS)
             frequencies, gaps = DOMAINS[frequencies], Gaps()._asdict() | gaps
-        self._commit(Inventory(np.asarray(list(frequencies)).tolist(), dict(gaps)))
+        self._commit(Inventory(np.asarray(list(frequencies)).tolist(), dict(gaps), duplex_rule=duplex_rule))
 
     def _commit(self, inventory: Inventory) -> None:
         inventory.require_consistent()
@@ -74,16 +77,19 @@ class Deployment:
             for site in ends
         ]
         values = [scale.frequency(value) if value >= 0 else value for value in to_frequencies(scenario, plan).tolist()]
+        places = scenario.positions if scenario.degrees is None else scenario.degrees
         deployment._commit(
             Inventory(
                 [scale.frequency(value) for value in scenario.domain],
                 {name: scale.distance(gap) for name, gap in scenario.gaps._asdict().items()},
-                dict(zip(scenario.sites, scenario.positions.tolist(), strict=True)),
+                dict(zip(scenario.sites, places.tolist(), strict=True)),
                 {
                     name: Link([site for _, site in senders[2 * k : 2 * k + 2]], values[2 * k : 2 * k + 2])
                     for k, name in enumerate(scenario.links)
                 },
                 [[*senders[a], *senders[b], scale.distance(gap)] for a, b, gap in scenario.pair_gaps.tolist()],
+                scenario.duplex_rule,
+                scenario.degrees is not None,
             )
         )
         return deployment
@@ -108,10 +114,23 @@ class Deployment:
         """For `solvers.check`."""
         return self._inventory.scenario()
 
-    def add_site(self, name: str, x: float, y: float) -> None:
+    def add_site(
+        self,
+        name: str,
+        x: float | None = None,
+        y: float | None = None,
+        *,
+        latitude: float | None = None,
+        longitude: float | None = None,
+    ) -> None:
+        """The first site decides whether all have `x` and `y`, or `latitude` and `longitude`."""
         _require_new("site", name, self._inventory.sites)
-        changed = deepcopy(self._inventory)
-        changed.sites[name] = [x, y]
+        changed, in_degrees = deepcopy(self._inventory), (latitude, longitude) != (None, None)
+        require(not in_degrees or (x, y) == (None, None), f"site {name} has both x and y, and latitude and longitude")
+        kind = "a latitude and a longitude" if changed.in_degrees else "an x and a y"
+        require(in_degrees == changed.in_degrees or not changed.sites, f"site {name} needs {kind}, as the others have")
+        place: list[Any] = [latitude, longitude] if in_degrees else [x, y]
+        changed.sites[name], changed.in_degrees = place, in_degrees
         self._commit(changed)
 
     def add_link(

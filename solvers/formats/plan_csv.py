@@ -1,13 +1,13 @@
 """Writing a plan as a table with the columns `id` and `frequency`."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 from solvers.core.plan import Plan
 from solvers.formats.table import table_text
 
 
-def plan_sheet(plan: Plan) -> tuple[Sequence[str], list[Sequence[Any]]]:
+def plan_sheet(plan: Mapping[str, Sequence[float]]) -> tuple[Sequence[str], list[Sequence[Any]]]:
     return ("id", "frequency"), [(name, frequency) for name, values in plan.items() for frequency in values]
 
 

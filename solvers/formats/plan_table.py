@@ -11,11 +11,12 @@ from solvers.core.instance import Instance
 from solvers.core.plan import Plan
 from solvers.formats.sheets import headers
 from solvers.formats.sheets.book import Entry, sheets_in
+from solvers.formats.sheets.form import Form, find_header, fits
 from solvers.formats.sheets.ids import Ids, is_same_number
 from solvers.formats.sheets.lists import Lists
 from solvers.formats.sheets.numbers import NUMBER
 from solvers.formats.sheets.source import Sheet
-from solvers.formats.sheets.table import Form, Row, Table, find_header, fits
+from solvers.formats.sheets.table import Row, Table
 from solvers.formats.sheets.vocabulary import NO, YES
 from solvers.problems.cells.network import MOST_CARRIERS
 
@@ -72,7 +73,7 @@ _OF_INSTANCES = ("cells", "relations", "links", "constraints", "domains", "setti
 
 
 def _table(sheet: Sheet) -> Table:
-    """A column `frequency` makes it a table of carriers. One that is only like it, such as `Channels`, yields to a BCCH."""
+    """A column `frequency` makes it a table of carriers. One only like it, such as `Channels`, yields to a BCCH."""
     header = find_header(sheet, PLAN if fits(sheet, PLAN) else _BY_CARRIER)
     table, columns = Table(sheet, header), header.columns
     by_cell = "frequency" not in columns
@@ -156,14 +157,11 @@ def _is_bcch(row: Row, frequency: Decimal, flags: bool) -> bool | None:
 
 
 def _put_bcch_first(table: Table, plan: Plan, roles: dict[str, list[tuple[Row, bool | None]]]) -> None:
-    columns = [name for name in ("type", "bcch") if name in table.columns]
+    columns: list[str] = [name for name in ("type", "bcch") if name in table.columns]
     if not any(role for own in roles.values() for _, role in own):
-        for name in columns:
-            table.remarks.add(
-                name,
-                table.header.line,
-                f"the column '{table.title(name)}' is not read: it marks no row as a cell's BCCH",
-            )
+        for column in columns:
+            cause = f"the column '{table.title(column)}' is not read: it marks no row as a cell's BCCH"
+            table.remarks.add(column, table.header.line, cause)
         return
     for name, own in roles.items():
         marked = [k for k, (_, role) in enumerate(own) if role]

@@ -2,7 +2,7 @@
 
 import json
 import math
-from dataclasses import asdict, dataclass, field
+from dataclasses import asdict, dataclass, field, fields
 from decimal import Decimal
 from pathlib import Path
 from typing import Any
@@ -14,8 +14,9 @@ from solvers.core.errors import InputError, require, unknown
 from solvers.core.plan import to_frequencies
 from solvers.core.scale import scale_for
 from solvers.formats.files import MAX_NUMBER, read_text, write_atomically
+from solvers.formats.sheets.places import flat_places
 from solvers.problems.deployment.checker import check_scenario
-from solvers.problems.deployment.scenario import Gaps, Scenario
+from solvers.problems.deployment.scenario import DUPLEX_RULES, Gaps, Scenario
 
 FORMAT_VERSION = 1
 MOST_PRICE = 10**6
@@ -38,6 +39,9 @@ class Inventory:
     links: dict[str, Link] = field(default_factory=dict)
     pair_gaps: list[list[Any]] = field(default_factory=list)
     """Each: a link and the site that sends its path, the same for another, and their gap."""
+    duplex_rule: str = DUPLEX_RULES[0]
+    in_degrees: bool = False
+    """Whether each site is a latitude and a longitude, and not an x and a y."""
 
     def scenario(self) -> Scenario:
         """Refuses whatever is wrong, but for the links' own frequencies."""
@@ -48,6 +52,8 @@ class Inventory:
         scale, sites, paths = scale_for(values), {name: k for k, name in enumerate(self.sites)}, {}
         for name, position in self.sites.items():
             require(len(position) == 2 and all(_is_number(x) for x in position), f"site {name} needs two coordinates")
+            on_globe = not self.in_degrees or (abs(position[0]) <= 90 and abs(position[1]) <= 180)
+            require(on_globe, f"site {name} needs a latitude from -90 to 90, and a longitude from -180 to 180")
         for k, (name, link) in enumerate(self.links.items()):
             require(len(link.sites) == len(link.prices) == 2, f"link {name} needs two sites and two prices")
             for direction, (site, price) in enumerate(zip(link.sites, link.prices, strict=True)):
@@ -64,16 +70,19 @@ class Inventory:
             return paths[link, site]
 
         rows = [(path(*row[:2]), path(*row[2:4]), scale.gap(_exact(row[4]))) for row in self.pair_gaps]
+        places = np.array(list(self.sites.values()), float).reshape(-1, 2)
         return Scenario(
             name="the deployment",
             scale=scale,
             sites=tuple(sites),
-            positions=np.array(list(self.sites.values()), float).reshape(-1, 2),
+            positions=flat_places(places) if self.in_degrees else places,
             links=tuple(self.links),
             ends=ints(sites[site] for link in self.links.values() for site in link.sites).reshape(-1, 2),
             domain=np.unique(ints(scale.gap(_exact(value)) for value in self.frequencies)),
             gaps=Gaps(**{name: scale.gap(_exact(gap)) for name, gap in self.gaps.items()}),
             pair_gaps=np.array(rows, np.int64).reshape(-1, 3),
+            duplex_rule=self.duplex_rule,
+            degrees=places if self.in_degrees else None,
         )
 
     def require_consistent(self) -> None:
@@ -98,9 +107,11 @@ def _exact(value: Any) -> Decimal:
 
 
 def write_state(path: Path, inventory: Inventory) -> None:
-    write_atomically(
-        path, json.dumps({"format_version": FORMAT_VERSION, **asdict(inventory)}, indent=1, ensure_ascii=False) + "\n"
-    )
+    """Settings that have their default are left out, so that every release opens a state that does not use them."""
+    usual = {own.name: own.default for own in fields(Inventory)}
+    content = {key: value for key, value in asdict(inventory).items() if value != usual[key]}
+    text = json.dumps({"format_version": FORMAT_VERSION, **content}, indent=1, ensure_ascii=False)
+    write_atomically(path, text + "\n")
 
 
 def read_state(path: Path) -> Inventory:

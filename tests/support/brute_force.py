@@ -33,7 +33,10 @@ def all_completions(scenario, arrived, freed):
             yield values
             return
         for value in range(len(domain)):
-            if all(abs(domain[value] - domain[v]) >= gaps[todo[0]][other] for other, v in values.items()):
+            apart = {other: abs(domain[value] - domain[v]) for other, v in values.items()}
+            if scenario.duplex_rule == "exactly" and apart.get(todo[0] ^ 1) not in (None, scenario.gaps.duplex):
+                continue
+            if all(distance >= gaps[todo[0]][other] for other, distance in apart.items()):
                 yield from search(values | {todo[0]: value}, todo[1:])
 
     return search({path: value for path, value in arrived.value.items() if path not in freed}, list(freed))

@@ -80,7 +80,8 @@ def score_deployment(scenario, plan):
             gaps.receive_receive * (receives == also_receives),
             *particular.get((a, b), []),
         )
-        broken += abs(plan[a] - plan[b]) < needed
+        exact = scenario.duplex_rule == "exactly" and a // 2 == b // 2
+        broken += abs(plan[a] - plan[b]) < needed or (exact and abs(plan[a] - plan[b]) != gaps.duplex)
     return broken, 0
 
 

@@ -24,6 +24,7 @@ LONGEST = 64
 
 NEVER = 1 << 50
 OPEN = -1
+UNTIED = -1
 
 
 class ChainCounters(Struct):
@@ -53,6 +54,8 @@ class Chains(NamedTuple):
     start: np.ndarray  # (paths + 1,) into other and gap
     other: np.ndarray
     gap: np.ndarray
+    twin: np.ndarray  # (paths,) the link's other path, if that may be no further off than `duplex`; else UNTIED
+    duplex: int
     price: np.ndarray  # (paths,) NEVER once a path has moved, or if it is frozen
     own_price: np.ndarray
     value: np.ndarray  # (paths,) or OPEN
@@ -82,6 +85,8 @@ def cheapest_repairs(arrived: Arrived, search: Search, only: set[int] | None = N
         starts(len(arrived.gap[path]) for path in paths),
         ints(index[other] for path in paths for other in arrived.gap[path]),
         ints(gap for path in paths for gap in arrived.gap[path].values()),
+        ints(index[path ^ 1] if arrived.exact_duplex else UNTIED for path in paths),
+        int(arrived.gaps.duplex),
         price.copy(),
         price,
         value.copy(),
@@ -149,6 +154,11 @@ def _deepen(chains: Chains, limit: int, pause: int) -> None:
             if value[other] != OPEN and abs(chains.domain[value[other]] - chains.domain[pick]) < chains.gap[edge]:
                 value[other], freed[counters.freed] = OPEN, other
                 counters.freed += 1
+        twin = chains.twin[path]
+        tied = twin != UNTIED and value[twin] != OPEN
+        if tied and abs(chains.domain[value[twin]] - chains.domain[pick]) > chains.duplex:
+            value[twin], freed[counters.freed] = OPEN, twin
+            counters.freed += 1
         counters.steps += 40 + 2 * (chains.start[path + 1] - chains.start[path])
 
 
@@ -173,6 +183,10 @@ def _branch(chains: Chains, depth: int, limit: int) -> None:
                 while k >= 0 and domain[at] - domain[np.uint64(k)] < gap:
                     row[np.uint64(k)] += price
                     k -= 1
+        twin = chains.twin[path]
+        if twin != UNTIED and chains.value[twin] != OPEN:
+            for k in range(len(row)):
+                row[k] += chains.price[twin] * (abs(domain[k] - domain[chains.value[twin]]) > chains.duplex)
         affordable = 0
         for k in range(len(row)):
             affordable += row[k] <= slack

@@ -49,7 +49,7 @@ class Outlook(NamedTuple):
     pairs: np.ndarray  # (future links, 2)
     likelihood: np.ndarray  # (future links,)
     spare: np.ndarray  # (affected sites,) the further links that each may take
-    duplex: np.ndarray  # (2, values): the values below the first and from the second on are partners
+    duplex: np.ndarray  # (4, values): where a value's lower partners begin and end, and its higher ones
     beyond: np.ndarray  # (2, values): the first value far enough above, for the same role and for the other
     best: np.ndarray  # (values + 1, 2, 9) scratch
     shared: np.ndarray  # (2, values + 1) scratch: running sums, for the two directions
@@ -102,7 +102,6 @@ def _outlook(arrived: Arrived, paths: Sequence[int]) -> Outlook:
                 room[k] *= leaves[role, :, arrived.value[path]]
     spare = ints(MOST_LINKS_A_SITE - len(arrived.sent_from[site]) for site in affected)
     steps = np.maximum(1, [[gaps.transmit_transmit], [gaps.transmit_receive]])
-    below = np.searchsorted(domain, domain - gaps.duplex, "right")
     return Outlook(
         room=room,
         room_now=room.copy(),
@@ -111,11 +110,17 @@ def _outlook(arrived: Arrived, paths: Sequence[int]) -> Outlook:
         pairs=np.array([link[:2] for link in links], np.int64),
         likelihood=np.array([link[2] for link in links]),
         spare=spare,
-        duplex=ints(np.array([below, np.searchsorted(domain, domain + max(gaps.duplex, 1))])),
+        duplex=_duplex_partners(arrived),
         beyond=ints(np.searchsorted(domain, domain + steps)),
         best=np.tile(np.append(0.0, np.full(MOST_LINKS_A_SITE, -100.0)), (len(domain) + 1, 2, 1)),
         shared=np.zeros((2, len(domain) + 1)),
     )
+
+
+def _duplex_partners(arrived: Arrived) -> np.ndarray:
+    domain, least = arrived.domain, arrived.gaps.duplex
+    most = least if arrived.exact_duplex else int(np.ptp(domain)) + least
+    return ints(np.searchsorted(domain, domain + np.array([[-most], [1 - least], [max(least, 1)], [most + 1]])))
 
 
 @compiled
@@ -147,7 +152,8 @@ def _link_risk(outlook: Outlook, a: np.ndarray, b: np.ndarray) -> float:
     for mine in range(2):
         usable, theirs = 0.0, shared[1 - mine]
         for k in range(values):
-            partners = theirs[np.uint64(duplex[0, k])] + theirs[values] - theirs[np.uint64(duplex[1, k])]
+            lower = theirs[np.uint64(duplex[1, k])] - theirs[np.uint64(duplex[0, k])]
+            partners = lower + theirs[np.uint64(duplex[3, k])] - theirs[np.uint64(duplex[2, k])]
             usable += (shared[mine, k + 1] - shared[mine, k]) * min(1.0, partners)
         free *= 1 - math.exp(usable * math.log(LOST))
         slow += math.exp(usable * math.log(LOST_LATER))

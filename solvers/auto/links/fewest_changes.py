@@ -10,7 +10,8 @@ from solvers.engines.links.flat import FlatLinks, frequencies_of, least_cost
 from solvers.engines.links.flatten import flatten_links
 from solvers.engines.links.greedy import most_constrained_first, place_greedily
 from solvers.engines.links.incumbent import LinkIncumbent
-from solvers.engines.links.tally import FREE, adopt, new_link_tally
+from solvers.engines.links.options import choice_of
+from solvers.engines.links.tally import adopt, new_link_tally
 from solvers.problems.links.network import LinkNetwork
 
 
@@ -39,23 +40,10 @@ def fewest_changes(
 
 def resume(flat: FlatLinks, search: Search, frequencies: np.ndarray) -> LinkIncumbent:
     """A search for least interference that starts from a plan. Units that it does not fit are placed greedily."""
-    fits = np.ones(len(flat.options.own), np.bool_)
-    for link, (options, values) in enumerate(slots_by_link(flat)):
-        fits[options] &= values == frequencies[link]
     tally = new_link_tally(flat, search.seed)
-    adopt(flat, tally, np.maximum.reduceat(np.where(fits, np.arange(len(fits)), FREE), flat.option_start[:-1]))
+    adopt(flat, tally, choice_of(flat, frequencies))
     place_greedily(flat, tally, most_constrained_first(flat))
     best = LinkIncumbent(flat, tally, search)
     best.objective, best.least_cost = INTERFERENCE, least_cost(flat)
     best.offer(tally.choice, tally.totals.cost)
     return best
-
-
-def slots_by_link(flat: FlatLinks) -> list[tuple[slice, np.ndarray]]:
-    """For each link: the options of its unit, and its frequency in each."""
-    return [
-        (slice(*flat.option_start[unit : unit + 2]), flat.slots.frequency[begin:end])
-        for unit, begin, end in zip(
-            flat.links.unit[:-1], flat.links.first_slot[:-1], flat.links.first_slot[1:], strict=True
-        )
-    ]

@@ -15,7 +15,7 @@ class Arrivals:
             self._pair_gaps[b // 2].append((b, a, gap))
 
     def nothing_yet(self) -> Arrived:
-        return Arrived(self._scenario.domain, self._scenario.gaps)
+        return Arrived(self._scenario.domain, self._scenario.gaps, self._scenario.exact_duplex)
 
     def connect(self, arrived: Arrived, link: int) -> None:
         """Reveal a link, its two sites, and its gaps to the paths that are there already."""

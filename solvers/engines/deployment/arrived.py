@@ -12,8 +12,8 @@ from solvers.problems.links.network import HARD, LinkNetwork, Pairs, Rule
 class Arrived:
     """Sites and links go by number, and frequencies by their index in the domain."""
 
-    def __init__(self, domain: np.ndarray, gaps: Gaps) -> None:
-        self.domain, self.gaps = ints(domain), gaps
+    def __init__(self, domain: np.ndarray, gaps: Gaps, exact_duplex: bool = False) -> None:
+        self.domain, self.gaps, self.exact_duplex = ints(domain), gaps, exact_duplex
         self.position: dict[int, complex] = {}
         self.sender: dict[int, int] = {}
         """By path. A path is received where its twin, `path ^ 1`, is sent."""
@@ -67,8 +67,14 @@ class Arrived:
             self._far[gap] = self._apart >= gap
         return self._far[gap]
 
+    def fitting(self, path: int, other: int) -> np.ndarray:
+        """(values, values): which two these paths may have."""
+        if self.exact_duplex and other == path ^ 1:
+            return self._apart == self.gaps.duplex
+        return self.far(self.gap[path].get(other, 0))
+
     def allowed(self, path: int, ignoring: Iterable[int] = ()) -> np.ndarray:
-        """The values that keep every gap to the assigned paths."""
+        """The values that keep every least gap to the assigned paths."""
         others = [other for other in self.gap[path] if other in self.value and other not in ignoring]
         gaps = ints(self.gap[path][other] for other in others)
         return (self._apart[[self.value[other] for other in others]] >= gaps[:, None]).all(axis=0)
@@ -76,7 +82,7 @@ class Arrived:
     def consistent_pairs(self, link: int) -> np.ndarray:
         """(values, values): the pairs that the link's two paths may take."""
         out, back = 2 * link, 2 * link + 1
-        return self.allowed(out)[:, None] & self.allowed(back) & self.far(self.gap[out].get(back, 0))
+        return self.allowed(out)[:, None] & self.allowed(back) & self.fitting(out, back)
 
     def available(self, site: int) -> np.ndarray:
         """(2, values): what a further link could send, and receive, at a site (Dupont et al., 4.3.2)."""
@@ -107,6 +113,8 @@ class Arrived:
         index = {path: k for k, path in enumerate(self.sender)}
         rule = int(Rule.AT_LEAST)
         rows = [(index[a], index[b], rule, gap, HARD) for a in index for b, gap in self.gap[a].items() if a < b]
+        if self.exact_duplex:
+            rows += [(index[a], index[a + 1], int(Rule.EXACTLY), self.gaps.duplex, HARD) for a in index if a % 2 == 0]
         return LinkNetwork(
             ids=tuple(map(str, index)),
             domains=(self.domain.copy(),),

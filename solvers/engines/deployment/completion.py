@@ -8,14 +8,16 @@ import numpy as np
 
 from solvers.core.arrays import ints
 from solvers.core.budget import CHUNK, Deadline
+from solvers.core.plan import UNASSIGNED
 from solvers.core.search import Map, Search
 from solvers.engines.deployment.arrived import Arrived
 from solvers.engines.deployment.repair import RepairLimits
 from solvers.engines.links.cn_tabu import cn_tabu, new_memory
-from solvers.engines.links.flat import FlatLinks
+from solvers.engines.links.flat import FlatLinks, frequencies_of
 from solvers.engines.links.flatten import flatten_links
 from solvers.engines.links.incumbent import STEPS_PER_WORK
-from solvers.engines.links.tally import FREE, adopt, new_link_tally
+from solvers.engines.links.options import choice_of, slots_by_link
+from solvers.engines.links.tally import adopt, new_link_tally
 from solvers.problems.links.network import HARD
 
 
@@ -26,18 +28,18 @@ def completions(arrived: Arrived, limits: RepairLimits, search: Search, map_seed
     the seeds themselves, and what any of them had found by then still counts.
     """
     flat = flatten_links(arrived.as_links())
-    paths, first = list(arrived.sender), flat.option_start[:-1]
-    before = ints(arrived.value.get(path, FREE) for path in paths)
-    for k in (k for k, path in enumerate(paths) if arrived.price.get(path) == HARD):
-        flat.options.own[first[k] : first[k] + len(arrived.domain)] = (
-            arrived.domain != arrived.domain[before[k]]
-        ) << flat.shift
-    start, deadline = np.where(before == FREE, FREE, first + before), Deadline(search.budget)
+    paths, domain, slots = list(arrived.sender), arrived.domain, slots_by_link(flat)
+    before = ints(domain[arrived.value[path]] if path in arrived.value else UNASSIGNED for path in paths)
+    for path, (options, values), frequency in zip(paths, slots, before, strict=True):
+        if arrived.price.get(path) == HARD:
+            flat.options.own[options] += (values != frequency) << flat.shift
+    start, deadline = choice_of(flat, before), Deadline(search.budget)
     task = partial(_one_seed, flat, start, limits.tabu_iterations, deadline)
     for choice, steps in map_seeds(task, [(search.seed, len(paths), k) for k in range(limits.tabu_seeds)]):
         search.spend(steps / STEPS_PER_WORK)
         if choice is not None:
-            yield {paths[k]: int(choice[k] - first[k]) for k in np.flatnonzero(choice - first != before)}
+            after = frequencies_of(flat, choice)
+            yield {paths[k]: int(np.searchsorted(domain, after[k])) for k in np.flatnonzero(after != before)}
         if search.work and search.spent >= search.work:
             return
 

@@ -130,7 +130,8 @@ class Lists:
             if "." in text and self._lists_are_seen:
                 row.warn(
                     "list",
-                    f"{text} is read as one frequency. Has the spreadsheet made a number of '{text.replace('.', ',')}'?",
+                    f"{text} is read as one frequency. "
+                    f"Has the spreadsheet made a number of '{text.replace('.', ',')}'?",
                 )
             return [Item(text, "", "")]
         text = _UNIT.sub("", text)
@@ -148,7 +149,8 @@ class Lists:
             if not first < second < 4 * first:
                 row.warn(
                     "spaces",
-                    f"in '{text[:40]}' the space separates two frequencies, {first} and {second}. If it groups the thousands of {first}{second:03}, remove it",
+                    f"in '{text[:40]}' the space separates two frequencies, {first} and {second}. "
+                    f"If it groups the thousands of {first}{second:03}, remove it",
                 )
         items = items_of(text)
         return self._with_commas(row, text) if any("," in word for item in items for word in item) else items
@@ -162,7 +164,8 @@ class Lists:
             if len(listed.bounds) % 2 == 0 and min(listed.bounds[::2]) > max(listed.bounds[1::2]) and listed.bounds[2:]:
                 row.warn(
                     "list",
-                    f"'{text[:40]}' is read as the list {listed}. If some commas mark decimals, separate the values by spaces",
+                    f"'{text[:40]}' is read as the list {listed}. "
+                    "If some commas mark decimals, separate the values by spaces",
                 )
             return listed.items
         if decimal.valid:
@@ -221,7 +224,10 @@ class Lists:
 
     @cached_property
     def _decimals_are_seen(self) -> bool:
-        return any(own.decimal.valid and not own.listed.rises and own.listed.bounds[:1] > [100] for own in self._commas)
+        return any(
+            own.decimal.valid and not own.listed.rises and max(own.listed.bounds, default=0) > 100
+            for own in self._commas
+        )
 
     @cached_property
     def _named(self) -> set[str]:

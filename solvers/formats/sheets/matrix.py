@@ -1,14 +1,16 @@
 """A square matrix of gaps or damage, with or without names, as the rows of a table of pairs."""
 
 from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
 from itertools import islice
 
 from solvers.core.errors import InputError
+from solvers.formats.sheets.form import HEADER_WITHIN, Header
 from solvers.formats.sheets.headers import Column
 from solvers.formats.sheets.ids import Ids, id_in
 from solvers.formats.sheets.numbers import NUMBER
 from solvers.formats.sheets.source import SPLIT, Record, Sheet
-from solvers.formats.sheets.table import HEADER_WITHIN, Header, Row, Table
+from solvers.formats.sheets.table import Row, Table
 from solvers.formats.sheets.units import without_unit
 from solvers.formats.sheets.vocabulary import NOTHING
 
@@ -54,97 +56,113 @@ def find_matrix(sheet: Sheet, ids: Ids, what: str) -> Matrix | None:
     for delimiter in sheet.delimiters + [" "] * (sheet.delimiters != [SPLIT]):
         if not any(len(cells) > 1 for _, cells in islice(sheet.records(delimiter), HEADER_WITHIN)):
             continue
-        rows = list(sheet.records(delimiter))
-        for start in range(min(len(rows), HEADER_WITHIN)):
-            if matrix := _unnamed(sheet, delimiter, rows[start:], ids) or _named(
-                sheet, delimiter, rows[start:], ids, what
-            ):
+        rows, finder = list(sheet.records(delimiter)), _Finder(sheet, delimiter, ids, what)
+        for start, (_, first) in enumerate(rows[:HEADER_WITHIN]):
+            if matrix := finder.beginning(rows[start:]):
                 for line, cells in rows[:start]:
                     if sum(map(bool, cells)) > 1 and any(map(NUMBER.fullmatch, cells)):
                         matrix.remarks.add("above", line, "this row is above the matrix, and is not read")
                 return matrix
-            if sum(map(bool, rows[start][1])) > 1 and all(map(_is_value, rows[start][1][1:])):
+            if sum(map(bool, first)) > 1 and all(map(_is_value, first[1:])):
                 break  # it is no title, so no matrix begins below it
     return None
-
-
-def _unnamed(sheet: Sheet, delimiter: str, rows: list[Record], ids: Ids) -> Matrix | None:
-    """One row and one column for each id, in their order."""
-    widths = [_width(cells) for _, cells in rows]
-    if len(rows) != len(ids) or max(len(cells) for _, cells in rows) < len(ids) or max(widths) > len(ids):
-        return None
-    if not all(_is_value(text) for text in rows[0][1]) or not all(_is_value(cells[0]) for _, cells in rows):
-        return None
-    if not rows[0][1][0] and _labels(rows[0][1][1:], ids) and rows[0][1][1:] == [cells[0] for _, cells in rows[1:]]:
-        cause = "is this a matrix without names, or are its first row and column names? Write a word such as 'gap' in the corner if they are, and 0 if not"
-        raise InputError.at(sheet.place, rows[0][0], cause)
-    named = [(line, [name, *cells]) for name, (line, cells) in zip(ids, rows, strict=True)]
-    return Matrix(sheet, delimiter, "", named, ids.names)
 
 
 def _width(cells: list[str]) -> int:
     return max((k for k, text in enumerate(cells, 1) if text), default=0)
 
 
-def _labels(texts: list[str], ids: Ids) -> list[str] | None:
-    """Ids, or the positions of all of them, as a data frame numbers its rows and columns."""
-    names = [id_in(text) for text in texts[: _width(texts)]]
-    if names and len(set(names)) == len(names) and all(ids.find(name) is not None for name in names):
-        return names
-    numbered = len(names) == len(ids) and any(names == [str(k + first) for k in range(len(ids))] for first in (0, 1))
-    return ids.names if numbered else None
+def _widest(rows: list[Record]) -> int:
+    return max(_width(cells) for _, cells in rows)
 
 
-def _named(sheet: Sheet, delimiter: str, rows: list[Record], ids: Ids, what: str) -> Matrix | None:
-    (line, top), body = rows[0], rows[1:]
-    down = _labels([cells[0] for _, cells in rows], ids)
-    if down and len(down) == len(rows) == len(ids) and len(top) > len(ids) >= max(_width(c) for _, c in rows) - 1:
-        if all(map(_is_value, top[1:])):  # names at the left only
-            return Matrix(
-                sheet, delimiter, "", [(k, [own, *c[1:]]) for own, (k, c) in zip(down, rows, strict=True)], down
-            )
-    if not body or _width(top) < 2:
-        return None
-    left = [cells[0] for _, cells in body]
-    across = _labels(top, ids)
-    if (
-        across
-        and len(across) == len(body)
-        and max(_width(cells) for _, cells in body) <= len(across)
-        and all(map(_is_value, left))
-    ):
-        return Matrix(sheet, delimiter, "", [(k, [own, *c]) for own, (k, c) in zip(across, body, strict=True)], across)
-    corner, titles = ("", top) if across and left[0] == top[0] else (top[0], top[1:])
-    titles = titles[: _width(titles)]
-    known = sum(ids.find(id_in(title)) is not None for title in titles)
-    names = _labels(titles, ids)
-    if not names and (2 * known <= len(titles) or all(map(_is_value, titles)) and bool(corner) and _is_value(corner)):
-        return None
-    if corner and (ids.find(id_in(corner)) is not None or NUMBER.fullmatch(corner)) and left != titles:
-        return None  # a list of pairs that lacks its header
-    if not names:
-        odd = next((title for title in titles if ids.find(id_in(title)) is None), None)
-        raise InputError.at(
-            sheet.place,
-            line,
-            f"a {what} is there twice" if odd is None else f"unknown {what} '{odd[:40]}' in the matrix",
-        )
-    own = _labels(left, ids) if names is ids.names else None
-    matrix = Matrix(
-        sheet,
-        delimiter,
-        corner,
-        [(k, [own[i], *c[1:]]) for i, (k, c) in enumerate(body)] if own and len(own) == len(body) else body,
-        names,
-    )
-    seen: set[int | None] = set()
-    for k, cells in matrix.rows:
-        found = ids.find(id_in(cells[0]))
-        if found is None or ids.numbers[found] in seen:
-            matrix.complain(
-                k, None, f"unknown {what} '{cells[0][:40]}'" if found is None else f"{what} {found} has two rows"
-            )
-        seen.add(ids.numbers.get(found or ""))
-    if absent := [name for name in names if ids.numbers[ids.find(name) or name] not in seen]:
-        matrix.remarks.add("short", body[-1][0], f"the matrix has no row for {what} {absent[0]}; is it cut off?")
-    return matrix
+def _left(rows: list[Record]) -> list[str]:
+    return [cells[0] for _, cells in rows]
+
+
+@dataclass(frozen=True)
+class _Finder:
+    """Tries each way in which a matrix may be labelled."""
+
+    sheet: Sheet
+    delimiter: str
+    ids: Ids
+    what: str
+
+    def beginning(self, rows: list[Record]) -> Matrix | None:
+        return self._unnamed(rows) or self._named_at_the_left(rows) or self._named_above(rows) or self._named(rows)
+
+    def _matrix(self, rows: list[Record], names: list[str], skipped: int = 0, corner: str = "") -> Matrix:
+        """Its rows are in the order of its columns, and their values begin after `skipped` cells."""
+        named = [(line, [name, *cells[skipped:]]) for name, (line, cells) in zip(names, rows, strict=True)]
+        return Matrix(self.sheet, self.delimiter, corner, named, names)
+
+    def _knows(self, text: str) -> bool:
+        return self.ids.find(id_in(text)) is not None
+
+    def _labels(self, texts: list[str]) -> list[str] | None:
+        """Ids, or the positions of all of them, as a data frame numbers its rows and columns."""
+        texts, count = texts[: _width(texts)], len(self.ids)
+        if texts and len(set(texts)) == len(texts) and all(map(self._knows, texts)):
+            return list(map(id_in, texts))
+        numbered = len(texts) == count and any(texts == [str(k + first) for k in range(count)] for first in (0, 1))
+        return self.ids.names if numbered else None
+
+    def _unnamed(self, rows: list[Record]) -> Matrix | None:
+        """One row and one column for each id, in their order."""
+        (line, top), count = rows[0], len(self.ids)
+        if len(rows) != count or not _widest(rows) <= count <= max(len(cells) for _, cells in rows):
+            return None
+        if not all(map(_is_value, (*top, *_left(rows)))):
+            return None
+        if not top[0] and self._labels(top[1:]) and top[1:] == _left(rows[1:]):
+            both = "is this a matrix without names, or are its first row and column names?"
+            raise InputError.at(self.sheet.place, line, f"{both} Write gap in the corner if they are, and 0 if not")
+        return self._matrix(rows, self.ids.names)
+
+    def _named_at_the_left(self, rows: list[Record]) -> Matrix | None:
+        top, count = rows[0][1], len(self.ids)
+        if len(rows) != count or not _widest(rows) - 1 <= count < len(top) or not all(map(_is_value, top[1:])):
+            return None
+        names = self._labels(_left(rows))
+        return self._matrix(rows, names, skipped=1) if names and len(names) == count else None
+
+    def _named_above(self, rows: list[Record]) -> Matrix | None:
+        names, body = self._labels(rows[0][1]), rows[1:]
+        if not names or len(names) != len(body) or _widest(body) > len(names) or len(names) < 2:
+            return None
+        return self._matrix(body, names) if all(map(_is_value, _left(body))) else None
+
+    def _named(self, rows: list[Record]) -> Matrix | None:
+        """With names on both sides, it may have any of the ids, in any order. R leaves out the corner."""
+        (line, top), body = rows[0], rows[1:]
+        if not body or _width(top) < 2:
+            return None
+        left = _left(body)
+        corner, titles = ("", top) if left[0] == top[0] and self._labels(top) else (top[0], top[1:])
+        titles = titles[: _width(titles)]
+        if corner and (self._knows(corner) or NUMBER.fullmatch(corner)) and left != titles:
+            return None  # a list of pairs that lacks its header
+        if (names := self._labels(titles)) is None:
+            is_data = bool(corner) and all(map(_is_value, (corner, *titles)))
+            if is_data or 2 * sum(map(self._knows, titles)) <= len(titles):
+                return None
+            odd = next((title for title in titles if not self._knows(title)), None)
+            cause = f"a {self.what} is there twice" if odd is None else f"unknown {self.what} '{odd[:40]}'"
+            raise InputError.at(self.sheet.place, line, f"{cause} in the matrix")
+        if names is self.ids.names and self._labels(left) is names and len(body) == len(names):
+            return self._matrix(body, names, skipped=1, corner=corner)
+        return self._with_rows_checked(Matrix(self.sheet, self.delimiter, corner, body, names))
+
+    def _with_rows_checked(self, matrix: Matrix) -> Matrix:
+        seen: set[str | None] = set()
+        for line, cells in matrix.rows:
+            if (found := self.ids.find(id_in(cells[0]))) is None:
+                matrix.complain(line, None, f"unknown {self.what} '{cells[0][:40]}'")
+            elif found in seen:
+                matrix.complain(line, None, f"{self.what} {found} has two rows")
+            seen.add(found)
+        if absent := [name for name in matrix.names if self.ids.find(name) not in seen]:
+            cause = f"the matrix has no row for {self.what} {absent[0]}; is it cut off?"
+            matrix.remarks.add("short", matrix.rows[-1][0], cause)
+        return matrix

@@ -14,9 +14,9 @@ FAR_KM = 50
 MOST_KM = 3000
 
 _PART = r"([0-9]{1,3}(?:[.,][0-9]{1,20})?)"
-_DEGREES = re.compile(
-    rf"([NSEW+-]?) ?{_PART}(?: ?[°ºD: ] ?(?:{_PART}(?: ?['\u2032\u2019: ] ?(?:{_PART} ?(?:\"|\u2033|\u201d|'')?)?)?)?)? ?([NSEW]?)"
-)
+_SECONDS = rf"(?:{_PART} ?(?:\"|\u2033|\u201d|'')?)?"
+_MINUTES = rf"(?:{_PART}(?: ?['\u2032\u2019: ] ?{_SECONDS})?)?"
+_DEGREES = re.compile(rf"([NSEW+-]?) ?{_PART}(?: ?[°ºD: ] ?{_MINUTES})? ?([NSEW]?)")
 _LIMITS = {"latitude": (90, "NS"), "longitude": (180, "EW")}
 
 
@@ -105,8 +105,15 @@ def projected(degrees: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     return places, np.degrees(turn)
 
 
-def positions_of(rows: Sequence[Row], needed: bool) -> np.ndarray:
-    """(rows, 2), from `x` and `y`, or else from `latitude` and `longitude`. NaN where a row has none."""
+def flat_places(degrees: np.ndarray) -> np.ndarray:
+    """In km, to the millimetre. A place that is unknown, NaN, stays so."""
+    places, known = degrees.copy(), ~np.isnan(degrees[:, 0])
+    places[known] = projected(degrees[known])[0].round(6) + 0.0
+    return places
+
+
+def positions_of(rows: Sequence[Row], needed: bool) -> tuple[np.ndarray, np.ndarray | None]:
+    """(rows, 2) from `x` and `y`; or else from `latitude` and `longitude`, with those. NaN where a row has none."""
     positions, table = np.full((len(rows), 2), np.nan), rows[0].table
     flat = "x" in table.columns or "y" in table.columns
     if flat and ("latitude" in table.columns or "longitude" in table.columns):
@@ -121,11 +128,11 @@ def positions_of(rows: Sequence[Row], needed: bool) -> np.ndarray:
                 row.complain(None, place)
             else:
                 row.warn("place", f"{place.rstrip('?')}. Pictures will not show this one in its place")
-    if not flat and len(known := np.flatnonzero(~np.isnan(positions[:, 0]))):
-        for k, _, cause in suspects(positions[known]):
-            rows[known[k]].warn("far", cause)
-        positions[known] = projected(positions[known])[0].round(6) + 0.0
-    return positions
+    if flat or not len(known := np.flatnonzero(~np.isnan(positions[:, 0]))):
+        return positions, None
+    for k, _, cause in suspects(positions[known]):
+        rows[known[k]].warn("far", cause)
+    return flat_places(positions), positions
 
 
 def azimuth_of(row: Row) -> float | None:

@@ -12,9 +12,10 @@ COLUMNS = {
     "links.id": "link linkid linkname name hop",
     "sites.id": "site sitename siteid name station",
     "plan.id": f"{_CELL} link linkid linkname hop vertex",
-    "demand": "trx trxs ntrx numtrx nbtrx trxcount numberoftrx numberoftrxs nooftrx nooftrxs carriers transceivers channels",
-    "frequencies": "allowedfrequencies availablefrequencies allowedchannels availablechannels allowed channels arfcns freqs "
-    "domain spectrum frequency",
+    "demand": "trx trxs ntrx numtrx nbtrx trxcount numberoftrx numberoftrxs nooftrx nooftrxs carriers "
+    "transceivers channels",
+    "frequencies": "allowedfrequencies availablefrequencies allowedchannels availablechannels allowed channels "
+    "arfcns freqs domain spectrum frequency",
     "domains.frequencies": "channels values freqs frequency",
     "domain": "name id",
     "site": "sitename siteid sitecode station mast tower",
@@ -30,7 +31,8 @@ COLUMNS = {
     "least_service": "minservice minimumservice",
     "current": "currentfrequency currentfreq currentchannel today existing existingfrequency",
     "price": "changeprice changecost retuningcost",
-    "cell": "victim victimcell servingcell serving server cellid cellname cell1 cella first source sourcecell from fromcell id",
+    "cell": "victim victimcell servingcell serving server cellid cellname cell1 cella first source sourcecell "
+    "from fromcell id",
     "other": "othercell interferer interferingcell disturber neighbour neighbor neighbourcell neighborcell ncell "
     "adjacentcell cell2 cellb second target targetcell to tocell source",
     "first": _FIRST,

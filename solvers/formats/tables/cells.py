@@ -9,10 +9,11 @@ import numpy as np
 from solvers.core.arrays import ints
 from solvers.core.errors import InputError, warn_at
 from solvers.core.scale import Scale
+from solvers.formats.sheets.form import Form
 from solvers.formats.sheets.ids import Ids
 from solvers.formats.sheets.numbers import plain
 from solvers.formats.sheets.places import azimuth_of, positions_of
-from solvers.formats.sheets.table import Form, Row
+from solvers.formats.sheets.table import Row
 from solvers.formats.tables.common import Folder, Sheets, certain, settings_sheet
 from solvers.formats.tables.relations import HANDOVER, Gatherer
 from solvers.formats.tables.sites import sites_of
@@ -43,7 +44,7 @@ def read_cells(folder: Folder) -> CellNetwork:
         demand_of.append(demand or 0)
         least_of.append(least)
     spectrum.close()
-    positions, azimuths = positions_of(rows, needed=False), _azimuths(rows)
+    positions, azimuths = positions_of(rows, needed=False)[0], _azimuths(rows)
     sites = _sites(rows, ids, positions)
     scale = _scale(folder, spectrum)
     rows[0].table.finish()

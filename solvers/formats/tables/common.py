@@ -11,8 +11,9 @@ from solvers.core.instance import Instance
 from solvers.core.scale import Scale, scale_for
 from solvers.formats.sheets import headers
 from solvers.formats.sheets.book import Entry
+from solvers.formats.sheets.form import Form
 from solvers.formats.sheets.ids import Ids
-from solvers.formats.sheets.table import Form, Row, Table
+from solvers.formats.sheets.table import Row, Table
 from solvers.formats.sheets.units import UNITS
 
 MOST_IDS = 200_000

@@ -11,9 +11,10 @@ import numpy as np
 from solvers.core.arrays import ints
 from solvers.core.errors import InputError
 from solvers.formats.sheets import headers
+from solvers.formats.sheets.form import Form, fits
 from solvers.formats.sheets.ids import Ids
 from solvers.formats.sheets.places import positions_of
-from solvers.formats.sheets.table import Form, Row, fits
+from solvers.formats.sheets.table import Row
 from solvers.formats.tables.common import Folder, Sheets, settings_sheet
 from solvers.formats.tables.pairs import pair_tables
 from solvers.formats.tables.spectrum import SETTINGS, Spectrum, frequencies_text
@@ -40,7 +41,7 @@ def read_deployment(folder: Folder) -> Scenario:
     on_globe = replace(SITES, required=("id", "latitude", "longitude"))
     sheet = folder.tables["sites"].sheet
     site_rows = list(folder.named_rows(on_globe if fits(sheet, on_globe) and not fits(sheet, SITES) else SITES, sites))
-    positions = positions_of(site_rows, needed=True)
+    positions, degrees = positions_of(site_rows, needed=True)
     site_rows[0].table.finish()
     ends = _read_ends(folder, sites, links)
     rows = []
@@ -65,6 +66,7 @@ def read_deployment(folder: Folder) -> Scenario:
             gaps=Gaps(*map(scale.gap, gaps)),
             pair_gaps=np.array([(a, b, scale.gap(gap)) for a, b, gap in rows], np.int64).reshape(-1, 3),
             duplex_rule=rule,
+            degrees=degrees,
         )
     except InputError as error:  # all else has been checked row by row
         line = settings["duplex_rule"].line if "duplex_rule" in settings else None
@@ -109,7 +111,7 @@ def _read_ends(folder: Folder, sites: Ids, links: Ids) -> list[list[Any]]:
         ends.append([a, b])
         if a is not None and b is not None:
             try:
-                require_room(row.text("id"), (names[a], names[b]), (degree[a], degree[b]), None)
+                require_room(row.text("id"), (names[a], names[b]), (degree[a], degree[b]))
             except InputError as error:
                 row.complain("second", str(error))
             degree.update((a, b))
@@ -130,12 +132,11 @@ def deployment_sheets(scenario: Scenario) -> Sheets:
     scale, sites, ends = scenario.scale, scenario.sites, scenario.ends.tolist()
     paths = [(name, sites[site]) for name, pair in zip(scenario.links, ends, strict=True) for site in pair]
     gaps = {name: scale.distance(gap) for name, gap in scenario.gaps._asdict().items()}
-    rule = {} if scenario.duplex_rule == DUPLEX_RULES[0] else {"duplex_rule": scenario.duplex_rule}
+    rule = {"duplex_rule": scenario.duplex_rule} if scenario.exact_duplex else {}
+    places = scenario.positions if scenario.degrees is None else scenario.degrees
+    axes = ("x", "y") if scenario.degrees is None else ("latitude", "longitude")
     return {
-        "sites": (
-            ("id", "x", "y"),
-            [(name, *place) for name, place in zip(sites, scenario.positions.tolist(), strict=True)],
-        ),
+        "sites": (("id", *axes), [(name, *place) for name, place in zip(sites, places.tolist(), strict=True)]),
         "links": (
             ("id", "first", "second"),
             [(name, sites[a], sites[b]) for name, (a, b) in zip(scenario.links, ends, strict=True)],

@@ -13,7 +13,7 @@ from solvers.formats.files import is_workbook, write_atomically
 from solvers.formats.plan_table import PLAN
 from solvers.formats.sheets import headers
 from solvers.formats.sheets.book import TEXT, WORKBOOKS, Entry, entries_of, files_in, leave_unread, stem_of
-from solvers.formats.sheets.table import Form, NoHeaderError, fits
+from solvers.formats.sheets.form import Form, NoHeaderError, fits
 from solvers.formats.sheets.vocabulary import TABLES
 from solvers.formats.table import table_text
 from solvers.formats.tables import cells, deployment, links
@@ -70,7 +70,7 @@ def _kind_of(names: Sequence[str]) -> _Kind | None:
 
 
 def sources_of(folder: Path) -> list[Path]:
-    """The files that may hold its tables. Beside a main table in CSV, a workbook counts only if it is named as another."""
+    """The files that may hold its tables. Beside a main table in CSV, a workbook must be named as another table."""
     files = list(filter(_is_tabular, files_in(folder)))
     texts = [file for file in files if file.suffix.lower() in TEXT]
     if not _kind_of([stem_of(file) for file in texts]):
@@ -159,7 +159,7 @@ def require_new(path: Path) -> None:
 
 
 def write_folder(folder: Path, instance: Instance, more: Sheets | None = None) -> list[str]:
-    """All of it appears at once, as a workbook if the name ends in `.xlsx`. Returns the names of the files or sheets."""
+    """All of it appears at once, as a workbook if the name ends in `.xlsx`. Returns the files' or sheets' names."""
     sheets, folder = KINDS[instance.family].sheets(instance) | (more or {}), folder.resolve()
     require_new(folder)
     draft = folder.with_name(f".{secrets.token_hex(6)}.draft")

@@ -8,9 +8,10 @@ import numpy as np
 from solvers.core.arrays import ints
 from solvers.core.errors import InputError, warn_at
 from solvers.core.scale import Scale, decimals_of
+from solvers.formats.sheets.form import Form
 from solvers.formats.sheets.ids import Ids
 from solvers.formats.sheets.matrix import Matrix
-from solvers.formats.sheets.table import Form, Row
+from solvers.formats.sheets.table import Row
 from solvers.formats.tables.common import Folder, Sheets, settings_sheet
 from solvers.formats.tables.pairs import pair_tables
 from solvers.formats.tables.spectrum import SETTINGS, Spectrum, domain_sheet

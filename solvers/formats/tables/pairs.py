@@ -4,9 +4,10 @@ from collections.abc import Iterator, Sequence
 
 from solvers.core.errors import InputError
 from solvers.formats.sheets import headers
+from solvers.formats.sheets.form import Form, NoHeaderError
 from solvers.formats.sheets.ids import Ids
 from solvers.formats.sheets.matrix import Matrix, find_matrix
-from solvers.formats.sheets.table import Form, NoHeaderError, Table
+from solvers.formats.sheets.table import Table
 from solvers.formats.sheets.units import without_unit
 from solvers.formats.tables.common import Folder
 
@@ -32,7 +33,8 @@ def pair_tables(folder: Folder, form: Form, ids: Ids, what: str, needed: bool) -
                 raise InputError(f"{error}. Nor is it a matrix of the {len(ids):,} {what}s") from None
             if matrix is None or not _label(matrix, name, form):
                 entry.leave_unread(
-                    f"it is no table with the columns {', '.join(form.required)}, and no matrix of {_quantities(form)[0]}s"
+                    f"it is no table with the columns {', '.join(form.required)}, "
+                    f"and no matrix of {_quantities(form)[0]}s"
                 )
                 continue
             table = matrix
@@ -60,7 +62,10 @@ def _label(matrix: Matrix, name: str, form: Form) -> bool:
         shares = any(unit == "%" or bare.replace(",", ".").partition(".")[2].strip("0") for bare, unit in values)
         quantity = "co_channel" if shares and not any(unit.endswith("Hz") for unit in units) else "gap"
         if quantity == "co_channel":
-            cause = "this matrix has fractions, so it is read as co-channel damage and not as gaps. To say which it is, write co_channel or gap in its corner"
+            cause = (
+                "this matrix has fractions, so it is read as co-channel damage and not as gaps. "
+                "To say which it is, write co_channel or gap in its corner"
+            )
             matrix.remarks.add("quantity", line, cause)
     quantity = quantity or "gap"
     if units and not headers.may_have(quantity, units[0]):

@@ -10,10 +10,11 @@ from solvers.core.arrays import ints
 from solvers.core.errors import InputError
 from solvers.core.scale import Scale
 from solvers.formats.sheets import headers
+from solvers.formats.sheets.form import Form
 from solvers.formats.sheets.ids import Ids
 from solvers.formats.sheets.matrix import Matrix
 from solvers.formats.sheets.numbers import plain
-from solvers.formats.sheets.table import Form, Row, Table
+from solvers.formats.sheets.table import Row, Table
 from solvers.formats.tables.common import Folder
 from solvers.formats.tables.pairs import pair_tables
 from solvers.formats.tables.spectrum import Spectrum
@@ -54,12 +55,18 @@ class Gatherer:
             bare = len(table.columns) == 2
             rules = not table.columns.keys() & {"gap", "handover"} and name == "neighbours"
             if bare and not rules and next(iter(table), None):
-                cause = f"the header needs at least one of: {', '.join(RELATIONS.optional[:4])}. Found: {', '.join(table.header.titles[:40])}"
+                cause = (
+                    f"the header needs at least one of: {', '.join(RELATIONS.optional[:4])}. Found: "
+                    f"{', '.join(table.header.titles[:40])}"
+                )
                 raise InputError.at(table.place, table.header.line, cause)
             if rules or (name == "neighbours" and isinstance(table, Matrix) and "handover" in table.columns):
                 self.lists_neighbours = table
             if table.columns.keys() & DAMAGES and headers.key_of(table.title("cell")).startswith(("source", "from")):
-                cause = f"the cell under '{table.title('cell')}' is taken to suffer the damage. If it causes it, title the two columns other and cell"
+                cause = (
+                    f"the cell under '{table.title('cell')}' is taken to suffer the damage. "
+                    "If it causes it, title the two columns other and cell"
+                )
                 table.remarks.add("direction", table.header.line, cause)
             self._merge(self._read_table(table, all_neighbours=rules))
 
@@ -67,7 +74,10 @@ class Gatherer:
         value = self.spectrum.distance(row, column) or Decimal()
         gap, width = self.scale.gap(value), self.spectrum.spacing
         if width and width != 1 and value % width:
-            cause = f"a gap of {plain(value)} is read in the unit of the frequencies, and rounded up to {plain(self.scale.distance(gap))}"
+            cause = (
+                f"a gap of {plain(value)} is read in the unit of the frequencies, "
+                f"and rounded up to {plain(self.scale.distance(gap))}"
+            )
             row.warn("rounded", f"{cause}. If it counts channels, add '(channels)' to its title")
         return gap
 
@@ -117,7 +127,8 @@ class Gatherer:
             if (back := found.get((b, a))) and 0 <= own.gap < back.gap:
                 own.row.warn(
                     "uneven",
-                    f"this gap is smaller than the one in line {back.row.line} for the same two cells; the larger holds both ways",
+                    f"this gap is smaller than the one in line {back.row.line} for the same two cells; "
+                    "the larger holds both ways",
                 )
         return found
 
@@ -141,7 +152,10 @@ class Gatherer:
     def handover(self, given: Sequence[int | None]) -> tuple[int, ...]:
         if self.lists_neighbours is None or any(gap is not None for gap in given):
             return tuple(gap or 0 for gap in given)
-        cause = f"these neighbours get the usual separations: 2 channels between their BCCHs, and 1 otherwise. To choose, give {HANDOVER[0]} and its like as settings"
+        cause = (
+            "these neighbours get the usual separations: 2 channels between their BCCHs, and 1 otherwise. "
+            f"To choose, give {HANDOVER[0]} and its like as settings"
+        )
         self.lists_neighbours.remarks.add("usual", self.lists_neighbours.header.line, cause)
         self.lists_neighbours.finish()
         return USUAL_HANDOVER
@@ -161,7 +175,8 @@ class Gatherer:
                 effect = "switches off" if gap == 0 else "weakens"
                 own.row.warn(
                     "weaker",
-                    f"a gap of {shown} {effect} the {rule} separation of {replaced} between {self.ids.names[a]} and {self.ids.names[b]}. Leave it blank to keep that rule",
+                    f"a gap of {shown} {effect} the {rule} separation of {replaced} between {self.ids.names[a]} and "
+                    f"{self.ids.names[b]}. Leave it blank to keep that rule",
                 )
         for table in dict.fromkeys(own.row.table for own in self.found.values()):
             table.finish()

@@ -46,7 +46,8 @@ def _with_blanks_filled(
                 sites[k] = sites[above]
                 row.warn(
                     "filled",
-                    f"the site is blank, as under merged cells, so it is read as {site} from above. If this cell stands alone, give it a site of its own",
+                    f"the site is blank, as under merged cells, so it is read as {site} from above. "
+                    "If this cell stands alone, give it a site of its own",
                 )
             elif not placed:
                 row.warn(

@@ -13,12 +13,13 @@ from solvers.core.arrays import ints
 from solvers.core.errors import InputError
 from solvers.core.scale import Scale
 from solvers.formats.frequencies import NAMES_ITS_BAND
+from solvers.formats.sheets.form import Form, Header
 from solvers.formats.sheets.headers import Column
 from solvers.formats.sheets.ids import Ids, id_in
 from solvers.formats.sheets.lists import MOST_FREQUENCIES, Lists
 from solvers.formats.sheets.numbers import NUMBER, plain
 from solvers.formats.sheets.source import SPLIT, Sheet
-from solvers.formats.sheets.table import Form, Header, Row, Table
+from solvers.formats.sheets.table import Row, Table
 from solvers.formats.sheets.units import CHANNELS, HERTZ, converted
 from solvers.formats.tables.common import Folder, Sheets, certain
 
@@ -75,7 +76,7 @@ class Spectrum:
         return self._number[text]
 
     def band(self, values: Sequence[int] | None = None) -> int:
-        """The number of the set in the setting `frequencies`, or else in the flag, unless that is a name for `values`."""
+        """The number of the set that the setting `frequencies` or else the flag lists, or that it names as `values`."""
         if self._band is None:
             row = self.settings.get("frequencies") or _flag(self.folder.band or "")
             self._band = len(self.sets)
@@ -129,7 +130,8 @@ class Spectrum:
         if not low / 2 <= value <= 2 * high:
             row.warn(
                 "unit",
-                f"{plain(value)} {unit} is far from the frequencies, which name no unit; both are taken to be in {unit}",
+                f"{plain(value)} {unit} is far from the frequencies, which name no unit; "
+                f"both are taken to be in {unit}",
             )
         return value
 
@@ -141,7 +143,10 @@ class Spectrum:
             return self._from_channels(row, column, value)
         if self.unit:
             return self._in_own_unit(row, column, value, unit)
-        cause = f"gaps here are in {unit}, and the frequencies name no unit. They are taken to be in {unit} too; if not, title them as in 'frequencies (MHz)'"
+        cause = (
+            f"gaps here are in {unit}, and the frequencies name no unit. They are taken to be in {unit} too; "
+            "if not, title them as in 'frequencies (MHz)'"
+        )
         row.table.remarks.add("unit", row.line if column == "value" else row.table.header.line, cause)
         return value
 
@@ -153,7 +158,10 @@ class Spectrum:
             row.complain(column, f"{both} Give the width of a channel as the setting channel_spacing")
             return None
         if self.step != 1:
-            cause = f"a channel is taken to be 1 wide, though the frequencies are {plain(self.step)} apart; if that is its width, give the setting channel_spacing"
+            cause = (
+                f"a channel is taken to be 1 wide, though the frequencies are {plain(self.step)} apart; "
+                "if that is its width, give the setting channel_spacing"
+            )
             row.table.remarks.add("channels", row.table.header.line, cause)
         return value
 

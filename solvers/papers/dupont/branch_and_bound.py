@@ -85,14 +85,12 @@ def enumerate_sites(arrived: Arrived, link: int, limit: int, search: Search) -> 
 
 def _plant(arrived: Arrived, paths: list[int]) -> Tree:
     freed, count = set(paths), len(paths)
-    gaps = [[arrived.gap[a].get(b, 0) for b in paths] for a in paths]
-    far = {gap: pack(arrived.far(gap)) for gap in {gap for row in gaps for gap in row}}
     start = pack(np.array([arrived.allowed(path, freed) for path in paths]))
     sites = list(dict.fromkeys(arrived.sender[path] for path in paths))
     staying = {path: value for path, value in arrived.value.items() if path not in freed}
     room = pack(np.array([arrived.available_beside(site, staying) for site in sites]))
     return Tree(
-        keeps=np.array([np.hstack([far[gap] for gap in row]) for row in gaps]),
+        keeps=_keeps(arrived, paths),
         domains=np.tile(start.ravel(), (count + 1, 1)),
         before=ints(arrived.value.get(path, -1) for path in paths),
         value=np.zeros(count, np.int64),
@@ -107,6 +105,16 @@ def _plant(arrived: Arrived, paths: list[int]) -> Tree:
         counters=TreeCounters.new(fewest=count, most_available=-1),
         words=start.shape[1],
     )
+
+
+def _keeps(arrived: Arrived, paths: list[int]) -> np.ndarray:
+    gaps = {arrived.gap[a].get(b, 0) for a in paths for b in paths}
+    far = {gap: pack(arrived.far(gap)) for gap in gaps}
+
+    def kept(a: int, b: int) -> np.ndarray:
+        return pack(arrived.fitting(a, b)) if b == a ^ 1 else far[arrived.gap[a].get(b, 0)]
+
+    return np.array([np.hstack([kept(a, b) for b in paths]) for a in paths])
 
 
 @compiled

@@ -38,7 +38,14 @@ def check_scenario(scenario: Scenario, frequencies: np.ndarray) -> Score:
             cause = "lacks a frequency" if frequency == UNASSIGNED else f"has {shown}, which is not in the domain"
             violations.append(Violation((name,), f"link {name} {cause}"))
     apart, present = np.abs(frequencies[:, None] - frequencies), frequencies != UNASSIGNED
-    for a, b in np.argwhere(np.triu((apart < gaps) & present[:, None] & present)):
+    both = np.triu(present[:, None] & present)
+    for out in range(0, len(names), 2) if scenario.exact_duplex else ():
+        if both[out, out + 1] and apart[out, out + 1] != scenario.gaps.duplex:
+            actual, wanted = map(scenario.scale.distance, (apart[out, out + 1], scenario.gaps.duplex))
+            message = f"the two paths of link {names[out]} are {actual} apart and need exactly {wanted}"
+            violations.append(Violation((names[out],), message))
+        both[out, out + 1] = False
+    for a, b in np.argwhere((apart < gaps) & both):
         actual, wanted = map(scenario.scale.distance, (apart[a, b], gaps[a, b]))
         message = f"paths of links {names[a]} and {names[b]} are {actual} apart and need {wanted}"
         violations.append(Violation((names[a], names[b]), message))
@@ -60,6 +67,9 @@ def replay(scenario: Scenario, found: Found) -> Score:
         others = np.flatnonzero((gaps[path] > 0) & (now != UNASSIGNED))
         return domain[(np.abs(domain[:, None] - now[others]) >= gaps[path, others]).all(axis=1)]
 
+    def is_duplex(out: np.ndarray, back: np.ndarray) -> np.ndarray:
+        return (np.abs(out - back) == scenario.gaps.duplex) | (not scenario.exact_duplex)
+
     def confirm(condition: object, cause: str) -> None:
         if not condition:
             raise WrongResultError(f"the log is wrong at link {event['link']}: {cause}")
@@ -69,7 +79,8 @@ def replay(scenario: Scenario, found: Found) -> Score:
         confirm(event["outcome"] in ("kernel", "placed", *BLOCKED), f"unknown outcome {event['outcome']!r}")
         path = 2 * waiting.pop(event["link"])
         if event["outcome"] in BLOCKED:
-            pairs = np.abs(allowed(path)[:, None] - allowed(path + 1)) >= gaps[path, path + 1]
+            out, back = allowed(path)[:, None], allowed(path + 1)
+            pairs = (np.abs(out - back) >= gaps[path, path + 1]) & is_duplex(out, back)
             confirm(not pairs.any(), "it is called blocked, but a consistent pair exists")
             counts["blockings"] += 1
         before = now.copy()
@@ -87,7 +98,8 @@ def replay(scenario: Scenario, found: Found) -> Score:
         else:
             now[path : path + 2] = event["frequencies"]
             for touched in {path, path + 1, *np.flatnonzero(now != before).tolist()}:
-                confirm(now[touched] in allowed(touched), f"link {scenario.links[touched // 2]} is left in conflict")
+                fits = now[touched] in allowed(touched) and is_duplex(now[touched], now[touched ^ 1])
+                confirm(fits, f"link {scenario.links[touched // 2]} is left in conflict")
     if not np.array_equal(now, found.frequencies):
         raise WrongResultError("the plan is not the one that the log ends with")
     if waiting:

@@ -48,19 +48,38 @@ class Scenario(Instance):
     gaps: Gaps = field(default_factory=Gaps)
     pair_gaps: np.ndarray  # (pairs, 3): two paths and their gap, in the far field or between receivers
     duplex_rule: str = field(default=DUPLEX_RULES[0], metadata=OPTIONAL)
+    degrees: np.ndarray | None = field(default=None, metadata=OPTIONAL)
+    """(sites, 2) the latitudes and longitudes, if the positions were made from such."""
 
     def __post_init__(self) -> None:
         super().__post_init__()
         require_domain(self.domain)
         require(len(self.links) <= MOST_LINKS, f"a deployment may have at most {MOST_LINKS:,} links")
         degree: Counter[int] = Counter()
-        joined: dict[frozenset[int], str] = {}
         for name, count in Counter(self.links).items():
             require(count == 1, f"link {name} is there twice")
         for name, (a, b) in zip(self.links, self.ends.tolist(), strict=True):
-            require_room(name, (self.sites[a], self.sites[b]), (degree[a], degree[b]), joined.get(frozenset((a, b))))
+            require_room(name, (self.sites[a], self.sites[b]), (degree[a], degree[b]))
             degree.update((a, b))
-            joined[frozenset((a, b))] = name
+        rules = " or ".join(DUPLEX_RULES)
+        require(self.duplex_rule in DUPLEX_RULES, f"duplex_rule must be {rules}, not '{str(self.duplex_rule)[:40]}'")
+        if self.exact_duplex:
+            self._require_duplex_pairs()
+
+    @property
+    def exact_duplex(self) -> bool:
+        return self.duplex_rule == "exactly"
+
+    def _require_duplex_pairs(self) -> None:
+        """So the gap between a link's two paths is always the duplex gap, which the searches rely on."""
+        duplex, shown = self.gaps.duplex, self.scale.distance
+        exactly = f"the two paths of a link must be exactly {shown(duplex)} apart"
+        require(np.isin(self.domain + duplex, self.domain).any(), f"{exactly}, and no two frequencies are")
+        others = [("transmit_receive", self.gaps.transmit_receive)] + [
+            (f"a gap of link {self.links[a // 2]}", gap) for a, b, gap in self.pair_gaps.tolist() if a == b ^ 1
+        ]
+        for name, gap in others:
+            require(gap <= duplex, f"{exactly}, but {name} asks for {shown(gap)}")
 
     def layout(self) -> Layout:
         return Layout(self.links, self.positions[self.ends], self.pair_gaps[:, :2] // 2)
@@ -75,9 +94,8 @@ def require_domain(domain: np.ndarray) -> None:
     require(len(domain) <= MOST_FREQUENCIES, f"the domain has {len(domain)} values; the limit is {MOST_FREQUENCIES}")
 
 
-def require_room(link: str, sites: tuple[str, str], degrees: tuple[int, int], twin: str | None) -> None:
+def require_room(link: str, sites: tuple[str, str], degrees: tuple[int, int]) -> None:
     require(sites[0] != sites[1], f"link {link} goes from site {sites[0]} to itself")
-    require(twin is None, f"link {link} repeats link {twin}, between sites {sites[0]} and {sites[1]}")
     for site, degree in zip(sites, degrees, strict=True):
         require(degree < MOST_LINKS_A_SITE, f"link {link} would be a ninth link on site {site}")
 

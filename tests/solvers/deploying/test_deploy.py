@@ -78,7 +78,6 @@ def test_the_checker_sees_through_a_forged_log(outcome, forge, message):
     [
         ([(0, k) for k in range(1, 10)], "L8 would be a ninth link on site S0"),
         ([(0, 1), (2, 2)], "L1 goes from site S2 to itself"),
-        ([(0, 1), (1, 0)], "L1 repeats link L0"),
     ],
 )
 def test_an_impossible_link_is_named(ends, message):

@@ -47,7 +47,9 @@ def test_frozen_links_are_named_when_no_repair_exists():
     ("step", "message"),
     [
         (lambda d: d.add_link("AB", "B", "C"), "link AB is there already"),
-        (lambda d: d.add_link("x", "B", "A"), "repeats link AB"),
+        (lambda d: d.add_link("x", "B", "B"), "from site B to itself"),
+        (lambda d: d.add_site("E", latitude=51, longitude=4), "needs an x and a y, as the others have"),
+        (lambda d: d.add_site("E", 1), "two coordinates"),
         (lambda d: d.add_link("x", "B", "Z"), "unknown site 'Z'"),
         (lambda d: d.add_link("x", "B", "C", gaps=[("B", "CD", "A", 1)]), "no link CD at site A"),
         (lambda d: d.add_site("E", float("nan"), 0), "two coordinates"),
