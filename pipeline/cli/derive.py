@@ -1,0 +1,113 @@
+"""Turn a GSM planner's sheet of cells into tables, with today's plan as current.csv.
+
+freqlab derive cells.xlsx tables --frequencies 1..40
+
+The sheet has a row for each cell: site, cell, latitude, longitude and azimuth, and a count of TRXs or today's
+BCCH and TCHs. Height, power, beam width, traffic and a list of neighbours are used if they are there.
+"""
+
+import json
+from argparse import ArgumentParser, Namespace
+from dataclasses import asdict, fields
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from pipeline.cli.common.heeding import heard
+from pipeline.deriving.assumptions import Assumptions, flag_of, shown
+
+if TYPE_CHECKING:
+    from pipeline.deriving.derive import Derived
+
+CAVEAT = (
+    "This is an estimate without terrain or buildings. If you have a measured matrix, it is better: use it instead."
+)
+NO_ADJACENT = "Adjacent damage is 0, because a best server is never weaker than another cell; --shadowing 6 gives some."
+
+
+def define(parser: ArgumentParser) -> None:
+    parser.add_argument("sheet", type=Path, metavar="SHEET", help="a CSV file, a workbook or a folder")
+    parser.add_argument("folder", type=Path, metavar="FOLDER", help="a new or empty folder, or a new .xlsx file")
+    band = "the band: a number of channels, or channels such as '1..30 35' (default: those in use today)"
+    parser.add_argument("--frequencies", metavar="SPEC", help=band)
+    parser.add_argument("--neighbours", type=Path, metavar="FILE", help="a list of neighbours that is not in SHEET")
+    parser.add_argument("--json", action="store_true", help="print one JSON object")
+    group = parser.add_argument_group("assumptions")
+    for own in fields(Assumptions):
+        kind: dict[str, Any] = {"type": int if isinstance(own.default, int) else float, "metavar": "N"}
+        if isinstance(own.default, str):
+            kind = {"choices": own.metadata["allowed"]}
+        elif isinstance(own.default, tuple):
+            kind = {"type": int, "nargs": len(own.default), "metavar": "N"}
+        meaning = own.metadata["meaning"] + ("" if own.default is None else f" (default: {shown(own.default)})")
+        group.add_argument(flag_of(own.name), default=own.default, help=meaning, **kind)
+
+
+def run(options: Namespace) -> int:
+    from pipeline.deriving.derive import derive
+    from solvers.formats.plan_csv import plan_sheet
+    from solvers.formats.tables.folder import TODAY, require_new, write_folder
+
+    given = {own.name: getattr(options, own.name) for own in fields(Assumptions)}
+    given["handover"] = tuple(options.handover)
+    assumed = Assumptions(**given)
+    require_new(options.folder)
+    derived = derive(options.sheet, options.frequencies, assumed, options.neighbours)
+    today = derived.cells.today
+    names = write_folder(options.folder, derived.network, {TODAY: plan_sheet(today)} if today else {})
+    facts = _facts(derived)
+    if options.json:
+        print(
+            json.dumps(
+                {**facts, "assumptions": asdict(derived.assumed), "caveat": CAVEAT, "written": names, "warnings": heard}
+            )
+        )
+    else:
+        _print(derived, facts, options)
+        print(f"written to {options.folder}: {', '.join(names)}")
+    return 0
+
+
+def _facts(derived: "Derived") -> dict[str, Any]:
+    from pipeline.deriving.propagation import model_name
+    from solvers.formats.tables.spectrum import frequencies_text
+
+    network, middle = derived.network, derived.cells.middle
+    return {
+        "cells": len(network.ids),
+        "sites": len(set(network.sites)),
+        "carriers": int(network.demand.sum()),
+        "relations": len(network.relations.victim),
+        "handovers": int(network.relations.handover.sum()),
+        "neighbours": "cells whose areas touch" if derived.listed is None else "as listed",
+        "frequencies": frequencies_text(network.domains[0], network.scale),
+        "model": model_name(derived.assumed.mhz or 0),
+        "test_points": derived.coverage.points,
+        "square_km": round(float(derived.coverage.areas.sum()), 1),
+        "middle": None if middle is None else middle.round(6).tolist(),
+    }
+
+
+def _print(derived: "Derived", facts: dict[str, Any], options: Namespace) -> None:
+    around = ""
+    if facts["middle"]:
+        north, east = facts["middle"]
+        around = f", around {abs(north):.2f} {'NS'[north < 0]} {abs(east):.2f} {'EW'[east < 0]}"
+    print("{cells:,} cells with {carriers:,} carriers on {sites:,} sites".format(**facts) + around)
+    print("{relations:,} relations, {handovers:,} of them between neighbours ({neighbours})".format(**facts))
+    print("{model} at {test_points:,} test points, with the sector pattern of 3GPP, assuming:".format(**facts))
+    lines = [
+        (f"--frequencies '{facts['frequencies']}'", "the band" if options.frequencies else "the channels in use today")
+    ]
+    lines += [
+        (f"{flag_of(own.name)} {shown(getattr(derived.assumed, own.name))}", own.metadata["meaning"])
+        for own in fields(Assumptions)
+    ]
+    for flag, meaning in lines:
+        print(f"  {flag:24} {meaning}")
+    if (
+        not derived.network.relations.damage[..., 1].any()
+        and not derived.assumed.shadowing
+        and derived.assumed.adjacent_ratio <= 0
+    ):
+        print(NO_ADJACENT)
+    print(CAVEAT)

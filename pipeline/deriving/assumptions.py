@@ -1,0 +1,68 @@
+"""All that `derive` assumes. Each field is a flag, and is printed. Nothing heavy is imported, so help is instant."""
+
+from dataclasses import dataclass, field, fields
+from typing import Any
+
+
+def _assumed(default: Any, meaning: str, allowed: tuple[Any, ...]) -> Any:
+    """`allowed` holds the choices, or the least and the largest number."""
+    return field(default=default, metadata={"meaning": meaning, "allowed": allowed})
+
+
+@dataclass(frozen=True)
+class Assumptions:
+    mhz: float | None = _assumed(
+        None, "the radio frequency; 1800 if all channels are from 512 to 885, or else 900", (150, 2000)
+    )
+    environment: str = _assumed("urban", "of the propagation model", ("urban", "suburban", "rural"))
+    height: float = _assumed(30.0, "metres above ground, of an antenna that has none in the sheet", (1, 1000))
+    mobile_height: float = _assumed(1.5, "metres above ground, of a phone", (1, 10))
+    power: float = _assumed(43.0, "dBm into an antenna that has none in the sheet", (0, 80))
+    power_unit: str = _assumed("dBm", "of the sheet's powers, where it names none", ("dBm", "dBW", "W"))
+    gain: float = _assumed(17.0, "dBi of a sector antenna", (-10, 30))
+    omni_gain: float = _assumed(11.0, "dBi of an antenna without an azimuth", (-10, 30))
+    beam_width: float = _assumed(65.0, "degrees between the half-power points, where the sheet has none", (1, 360))
+    front_to_back: float = _assumed(20.0, "dB by which a sector antenna is weaker behind", (0, 50))
+    least_level: float = _assumed(-95.0, "dBm below which a test point is not served", (-130, -30))
+    reach: float = _assumed(20.0, "km from the nearest antenna beyond which there are no test points", (0.1, 120))
+    resolution: int = _assumed(25, "test points, at least, along the distance between neighbouring sites", (4, 400))
+    co_channel_ratio: float = _assumed(9.0, "dB of carrier to interference that the same channel needs", (-30, 30))
+    adjacent_ratio: float = _assumed(-9.0, "dB that an adjacent channel needs", (-30, 30))
+    shadowing: float = _assumed(0.0, "dB of log-normal fading in each signal", (0, 15))
+    damage: str = _assumed("traffic", "what is disturbed: traffic if the sheet has any, or area", ("traffic", "area"))
+    least_share: float = _assumed(0.001, "smaller shares of a cell are left out", (0, 1))
+    co_cell: int = _assumed(3, "channels between the carriers of a cell", (0, 100))
+    co_site: int = _assumed(2, "channels between the cells of a site", (0, 100))
+    handover: tuple[int, ...] = _assumed(
+        (2, 1, 1, 1), "channels between neighbours: BCCH-BCCH, BCCH-TCH, TCH-BCCH, TCH-TCH", (0, 100)
+    )
+    least_handovers: float = _assumed(0.0, "listed neighbours with fewer handovers get no separation", (0, 1e12))
+    handover_damage: float = _assumed(
+        0.1, "adjacent damage from a neighbour that takes all of a cell's handovers", (0, 1)
+    )
+
+    def __post_init__(self) -> None:
+        from solvers.core.errors import require
+
+        for own in fields(self):
+            value, allowed = getattr(self, own.name), own.metadata["allowed"]
+            if isinstance(allowed[0], str):
+                require(value in allowed, f"{flag_of(own.name)} must be one of {', '.join(allowed)}, not {value}")
+            elif value is not None:
+                within = all(allowed[0] <= number <= allowed[1] for number in _each(value))
+                require(
+                    within, f"{flag_of(own.name)} must be from {allowed[0]:g} to {allowed[1]:g}, not {shown(value)}"
+                )
+        require(self.adjacent_ratio <= self.co_channel_ratio, "--adjacent-ratio cannot be above --co-channel-ratio")
+
+
+def flag_of(name: str) -> str:
+    return f"--{name.replace('_', '-')}"
+
+
+def _each(value: Any) -> tuple[Any, ...]:
+    return value if isinstance(value, tuple) else (value,)
+
+
+def shown(value: Any) -> str:
+    return " ".join(own if isinstance(own, str) else f"{own:g}" for own in _each(value))

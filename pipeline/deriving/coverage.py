@@ -1,0 +1,141 @@
+"""Test points, the best server at each, and the shares of each cell's area that the others disturb.
+
+The grid is made of square tiles, which are halved where sites are dense. A tile looks only at the antennas that
+can matter in it, so the work grows with the number of cells and not with its square.
+"""
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+from scipy.sparse import coo_array, csr_array
+from scipy.spatial import KDTree
+from scipy.special import ndtr
+
+from pipeline.deriving.assumptions import Assumptions
+from pipeline.deriving.propagation import Antennas
+from solvers.core.errors import require
+
+POINTS = 24
+"""Along a tile's side."""
+LEAST_SPACING_KM = 0.1
+"""Sites that are closer than this make the grid no finer."""
+FIRST_GUESSES = 12
+"""The nearest antennas, which show how strong a tile's best servers are at least."""
+DEVIATIONS = 3.0
+"""With shadowing, an antenna that is weaker by more of these disturbs less than 0.14% of a point, and is left out."""
+MOST_PAIRS = 20_000_000
+TIE_DB = 1e-9
+ASKEW = (0.0137, 0.0291)
+"""Shifts the grid, so that the borders of a regular layout do not run through its points."""
+
+
+class Coverage(NamedTuple):
+    areas: np.ndarray  # (cells,) in square km
+    co_channel: csr_array  # (victim, other): the share of the victim's area
+    adjacent_channel: csr_array
+    touching: csr_array  # positive where two areas touch
+    points: int
+
+
+class _Sums:
+    """A sparse matrix, added up from many small dense blocks."""
+
+    def __init__(self, count: int) -> None:
+        self._total, self._waiting = csr_array((count, count)), 0
+        self._blocks: list[tuple[np.ndarray, ...]] = []
+
+    def add(self, rows: np.ndarray, columns: np.ndarray, block: np.ndarray) -> None:
+        i, j = np.nonzero(block * (rows[:, None] != columns))
+        self._blocks.append((block[i, j], rows[i], columns[j]))
+        self._waiting += len(i)
+        if self._waiting > 2_000_000:
+            self.total()
+
+    def total(self) -> csr_array:
+        if self._blocks:
+            values, rows, columns = map(np.concatenate, zip(*self._blocks, strict=True))
+            self._total += coo_array((values, (rows, columns)), shape=self._total.shape).tocsr()
+            self._blocks, self._waiting = [], 0
+        require(
+            self._total.nnz <= MOST_PAIRS,
+            f"more than {MOST_PAIRS:,} pairs of cells disturb each other; are the coordinates right?",
+        )
+        return self._total
+
+
+def cover(antennas: Antennas, sites: np.ndarray, assumed: Assumptions) -> Coverage:
+    """`sites` has a place for each site. Antennas that are equally strong at a point all serve it."""
+    count, spread = len(antennas.places), np.sqrt(2) * assumed.shadowing
+    neighbourhood = _Neighbourhood(
+        antennas, assumed.least_level, max(0, assumed.co_channel_ratio + DEVIATIONS * spread)
+    )
+    farthest = min(assumed.reach, neighbourhood.range_at(assumed.least_level))
+    areas, points, (co_channel, adjacent, touching) = np.zeros(count), 0, (_Sums(count) for _ in range(3))
+    # One more row and column than a tile owns show which areas touch across its edge.
+    steps = (np.arange(POINTS + 1) + 0.5) / POINTS - 0.5
+    offsets = np.stack(np.meshgrid(steps, steps, indexing="ij"), axis=-1).reshape(-1, 2)
+    owned = (offsets < 0.5).all(axis=1)
+    for centre, side in _tiles(neighbourhood.tree, sites, farthest, assumed.resolution):
+        grid = centre + side * offsets
+        if not len(near := neighbourhood.of(centre, side, grid)):
+            continue
+        levels = antennas.levels(grid, near)
+        best = levels.max(axis=1)
+        served = best >= assumed.least_level
+        if farthest == assumed.reach:
+            served &= neighbourhood.tree.query(grid)[0] <= assumed.reach
+        ratios = best[:, None] - levels
+        serving = (ratios <= TIE_DB) & served[:, None]
+        servers, serves = near[serving.any(axis=0)], serving[:, serving.any(axis=0)].astype(np.float32)
+        weights, area = serves.T * owned, (side / POINTS) ** 2
+        areas[servers] += area * weights.sum(axis=1, dtype=float)
+        points += int(np.count_nonzero(served & owned))
+        for sums, needed in ((co_channel, assumed.co_channel_ratio), (adjacent, assumed.adjacent_ratio)):
+            if spread or needed > 0:
+                disturbed = ndtr((needed - ratios) / spread) if spread else ratios < needed
+                sums.add(
+                    servers, near, area * np.einsum("sp,pn->sn", weights, disturbed.astype(np.float32)).astype(float)
+                )
+        square = serves.reshape(POINTS + 1, POINTS + 1, -1)
+        for one, other in ((square[:-1], square[1:]), (square[:, :-1], square[:, 1:])):
+            touching.add(servers, servers, np.einsum("xya,xyb->ab", one, other))
+    shares = (csr_array(sums.total() / np.maximum(areas, 1e-300)[:, None]) for sums in (co_channel, adjacent))
+    return Coverage(areas, next(shares), next(shares), touching.total() + touching.total().T, points)
+
+
+class _Neighbourhood:
+    """Finds the antennas that serve some point of a tile, or come within `margin` dB of one that does."""
+
+    def __init__(self, antennas: Antennas, least_level: float, margin: float) -> None:
+        self.antennas, self.least_level, self.margin = antennas, least_level, margin
+        self.tree = KDTree(antennas.places)
+        self._strongest, self._slopes = (
+            antennas.at_one_km.max(),
+            np.array([antennas.slopes.min(), antennas.slopes.max()]),
+        )
+
+    def range_at(self, level: float) -> float:
+        """Beyond which no antenna has this level."""
+        return float(10 ** ((self._strongest - level) / self._slopes).max())
+
+    def of(self, centre: np.ndarray, side: float, grid: np.ndarray) -> np.ndarray:
+        guesses = np.atleast_1d(self.tree.query(centre, min(FIRST_GUESSES, self.tree.n))[1])
+        weakest_server = max(self.least_level, self.antennas.levels(grid, guesses).max(axis=1).min())
+        level, radius = weakest_server - self.margin - TIE_DB, side * np.sqrt(2) * (0.5 + 0.5 / POINTS)
+        near = np.array(self.tree.query_ball_point(centre, self.range_at(level) + radius, return_sorted=True), np.int64)
+        return near[self.antennas.levels(centre[None], near, within=radius)[0] >= level]
+
+
+def _tiles(antennas: KDTree, sites: np.ndarray, farthest: float, resolution: int) -> Iterator[tuple[np.ndarray, float]]:
+    """The centre and the side of each. How far the second nearest site is tells how dense the sites are there."""
+    low, high, tree = antennas.mins, antennas.maxes, KDTree(sites)
+    side = 1.1 * (float((high - low).max()) + 2 * farthest)
+    centres = ((low + high) / 2 + side * np.array(ASKEW))[None]
+    while len(centres):
+        centres = centres[antennas.query(centres)[0] <= farthest + side / np.sqrt(2)]
+        spacing = np.maximum(np.minimum(tree.query(centres, [2])[0][:, 0], farthest), LEAST_SPACING_KM)
+        fine = side / POINTS <= spacing / resolution
+        yield from ((centre, side) for centre in centres[fine])
+        side /= 2
+        centres = (centres[~fine, None] + side / 2 * np.array([(-1, -1), (-1, 1), (1, -1), (1, 1)])).reshape(-1, 2)

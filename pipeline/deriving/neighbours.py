@@ -1,0 +1,79 @@
+"""Lists of neighbours: a row for each pair, a row for each cell, or a matrix; with or without handover counts."""
+
+import re
+from collections.abc import Iterator, Sequence
+
+from pipeline.deriving.finding import NEIGHBOURS
+from pipeline.deriving.sheet import Cells
+from solvers.core.errors import InputError
+from solvers.formats.sheets.form import NoHeaderError
+from solvers.formats.sheets.ids import Ids, id_in
+from solvers.formats.sheets.matrix import Matrix, find_matrix
+from solvers.formats.sheets.source import Sheet
+from solvers.formats.sheets.table import Row, Table
+
+Neighbours = dict[tuple[int, int], float | None]
+"""The handovers from one cell to another, or None where they were not counted."""
+
+
+def read_neighbours(cells: Cells, sheets: Sequence[Sheet]) -> Neighbours | None:
+    """None if no list names any. Cells that the sheet lacks belong to other networks, and are left out."""
+    found: Neighbours = {}
+    _add(found, cells.rows[0].table, list(enumerate(cells.rows)), cells.ids)
+    for sheet in sheets:
+        table = _table(sheet, cells.ids)
+        rows = [(_cell(row, row.id("cell"), cells.ids), row) for row in table]
+        if not rows:
+            table.remarks.add("empty", table.header.line, "this list of neighbours is empty")
+        _add(found, table, rows, cells.ids)
+    return found or None
+
+
+def _table(sheet: Sheet, ids: Ids) -> Table:
+    try:
+        return Table.of(sheet, NEIGHBOURS)
+    except NoHeaderError:
+        if (matrix := find_matrix(sheet, ids, "cell")) is None:
+            raise
+        marks = all(value.lower() in ("1", "x") for *_, value in matrix.entries())
+        return matrix.holding(("cell", "other"), "mark" if marks else "handovers", "")
+
+
+def _add(found: Neighbours, table: Table, rows: Sequence[tuple[int | None, Row]], ids: Ids) -> None:
+    named, usable = [], 0
+    for own, row in rows:
+        count = row.amount("handovers") if row.has("handovers") else None
+        names = list(_names(row, ids))
+        named += [row] * bool(names)
+        for other in (_cell(row, name, ids) for name in names):
+            if own is None or other is None:
+                continue
+            usable += 1
+            if own == other:
+                if not isinstance(table, Matrix):
+                    row.warn("self", "a cell is no neighbour of itself, so this is not read")
+                continue
+            if (before := found.get((own, other))) is not None and count is not None:
+                row.warn("twice", "these neighbours are there twice, and their handovers are added up")
+            found[own, other] = before if count is None else count + (before or 0)
+    if named and not usable:
+        cause = f"no row here names two cells of the sheet, such as '{ids.names[0][:40]}'"
+        raise InputError.at(table.place, named[0].line, cause)
+    table.finish()
+
+
+def _names(row: Row, ids: Ids) -> Iterator[str]:
+    """A column may list several."""
+    for column in filter(row.has, ("other", "neighbours", *row.table.series("neighbour"))):
+        if (text := row.id(column)) is None:
+            continue
+        for part in [text] if ids.find(text) else filter(None, map(str.strip, re.split("[,;|\n]", text))):
+            words = part.split()
+            yield from map(id_in, words if not ids.find(part) and any(map(ids.find, words)) else [part])
+
+
+def _cell(row: Row, name: str | None, ids: Ids) -> int | None:
+    found = None if name is None else row.spelt(name, ids, "cell")
+    if name is not None and found is None:
+        row.warn("unknown", f"the sheet has no cell '{name[:40]}', so this neighbour is left out")
+    return None if found is None else ids.numbers[found]

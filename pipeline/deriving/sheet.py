@@ -1,0 +1,268 @@
+"""A planner's sheet: a row for each cell, with its antenna and its carriers."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from pipeline.deriving.assumptions import Assumptions
+from pipeline.deriving.finding import form_of
+from solvers.core.arrays import ints
+from solvers.core.errors import InputError
+from solvers.formats.plan_table import MOST_IN_A_ROW, Channels
+from solvers.formats.sheets import headers
+from solvers.formats.sheets.ids import Ids
+from solvers.formats.sheets.places import MOST_KM, azimuth_of, coordinates, middle_of, projected, suspects
+from solvers.formats.sheets.source import Sheet
+from solvers.formats.sheets.table import Row, Table
+from solvers.formats.sheets.units import METRES
+from solvers.formats.tables.common import define
+from solvers.formats.tables.sites import sites_of
+
+WIDEST_SITE_KM = 0.5
+INHABITED = (-56, 72)
+"""Latitudes. Beyond them, the two columns are more likely swapped."""
+
+
+@dataclass(frozen=True)
+class Cells:
+    rows: list[Row]
+    ids: Ids
+    sites: list[str]
+    places: np.ndarray  # (cells, 2) km east and north
+    middle: np.ndarray | None  # the latitude and longitude of 0, 0
+    bearings: np.ndarray  # degrees clockwise from the map's north; NaN for all round
+    beam_widths: np.ndarray
+    heights: np.ndarray  # metres
+    eirp: np.ndarray  # dBm
+    demand: np.ndarray
+    today: dict[str, list[int]]
+    traffic: np.ndarray | None  # Erlang
+
+
+def read_cells(sheet: Sheet, assumed: Assumptions) -> Cells:
+    table, ids = Table.of(sheet, form_of(sheet)), Ids()
+    rows = list(table)
+    table.finish()
+    if not rows:
+        raise InputError.at(sheet.place, table.header.line + 1, "the table has no rows")
+    _require_columns(table)
+    given = [_place(row) for row in rows]
+    named = sites_of(rows, given)
+    for row, name in zip(rows, _names(rows, named), strict=True):
+        define(row, name, ids)
+    filled = _filled(rows, given, named)
+    table.finish()
+    places, turns, middle = _on_map(rows, filled)
+    widths = np.array([_within(row, "beam_width", 1, 360, assumed.beam_width) for row in rows])
+    bearings = np.where(widths < 360, (_azimuths(rows) + turns) % 360, np.nan)
+    heights = np.array([_within(row, "height", 1, 1000, assumed.height) for row in rows])
+    eirp = np.array([_eirp(row, math.isnan(own), assumed) for row, own in zip(rows, bearings, strict=True)])
+    today, demand = _carriers(rows, ids)
+    cells = Cells(
+        rows,
+        ids,
+        _sites(rows, named, places, ids),
+        places,
+        middle,
+        bearings,
+        widths,
+        heights,
+        eirp,
+        demand,
+        today,
+        _traffic(rows, demand),
+    )
+    table.finish()
+    return cells
+
+
+def _require_columns(table: Table) -> None:
+    line = table.header.line
+    if "demand" not in table.columns and not Channels(table, whole=True).lists:
+        found = ", ".join(title[:40] for title in table.header.titles[:40] if title)
+        raise InputError.at(
+            table.place,
+            line,
+            f"no column says how many carriers a cell needs. Found: {found}. Missing: TRX, or BCCH and TCH",
+        )
+    if "azimuth" not in table.columns:
+        table.remarks.add("azimuth", line, "there is no column azimuth, so every antenna is taken to send all round")
+    if "power" in table.columns and "eirp" in table.columns:
+        table.remarks.add("power", line, f"the column '{table.title('power')}' is not read where an EIRP is given")
+    for axis in ("x", "y") if "x" in table.columns else ():
+        if not table.columns[axis].unit and headers.key_of(table.title(axis)) == axis:
+            cause = (
+                f"is '{table.title(axis)}' in degrees, metres or kilometres? "
+                f"Title the columns longitude and latitude, or as in '{axis} (m)'"
+            )
+            raise InputError.at(table.place, line, cause)
+
+
+def _place(row: Row) -> tuple[float, float] | None:
+    """None where it is blank or wrong."""
+    if "x" in row.table.columns:
+        if not row.text("x") and not row.text("y"):
+            return None
+        x, y = (float(row.real(axis, signed=True) or 0) * METRES.get(row.unit(axis), 1.0) / 1000 for axis in "xy")
+        return x, y
+    if not row.text("latitude") and not row.text("longitude"):
+        return None
+    if isinstance(place := coordinates(row), str):
+        row.complain(None, place)
+        return None
+    return place
+
+
+def _names(rows: Sequence[Row], sites: Sequence[str | None]) -> list[str]:
+    """Sectors that are only numbered within their sites get the site's name before their own."""
+    names = [row.id("id") or f"line {row.line}" for row in rows]
+    joined = [f"{site}-{name}" for site, name in zip(sites, names, strict=True)]
+    if len(set(names)) < len(names) == len(set(joined)) and all(sites) and max(map(len, names)) <= 3:
+        table = rows[0].table
+        table.remarks.add(
+            "names",
+            table.header.line,
+            f"the names under '{table.title('id')}' repeat, so cells are named by site too, as in '{joined[0][:40]}'",
+        )
+        return joined
+    return names
+
+
+def _filled(
+    rows: Sequence[Row], given: Sequence[tuple[float, float] | None], sites: Sequence[str | None]
+) -> np.ndarray:
+    """A cell without coordinates stands with the first of its site that has some."""
+    of_site = {site: place for site, place in reversed(list(zip(sites, given, strict=True))) if site and place}
+    places = [place or of_site.get(site or "") for site, place in zip(sites, given, strict=True)]
+    for row in (row for row, place in zip(rows, places, strict=True) if place is None):
+        if not any(map(row.text, ("x", "y", "latitude", "longitude"))):
+            row.complain(None, "this cell has no coordinates, and no other cell of its site has")
+    return np.array([place or (0, 0) for place in places], float)
+
+
+def _on_map(rows: Sequence[Row], given: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray | None]:
+    """The places, the turn of true north at each, and the middle."""
+    table = rows[0].table
+    if "x" in table.columns:
+        for k in np.flatnonzero(np.hypot(*(given - np.median(given, axis=0)).T) > MOST_KM)[:1]:
+            raise InputError.at(table.place, rows[k].line, f"this cell is more than {MOST_KM:,} km from the others")
+        return given, np.zeros(len(given)), None
+    for k, is_wrong, cause in suspects(given):
+        if is_wrong:
+            rows[k].complain(None, cause)
+        else:
+            rows[k].warn("far", cause)
+    table.finish()
+    middle = middle_of(given)
+    if not INHABITED[0] < middle[0] < INHABITED[1]:
+        cause = (
+            f"the network lies at latitude {middle[0]:.1f}, where hardly anyone lives; "
+            "are latitude and longitude swapped?"
+        )
+        table.remarks.add("polar", table.header.line, cause)
+    return *projected(given), middle
+
+
+def _sites(rows: Sequence[Row], named: Sequence[str | None], places: np.ndarray, ids: Ids) -> list[str]:
+    """Cells without a site's name share a site if they stand in one spot."""
+    spots = [(x, y) for x, y in places.round(3).tolist()]
+    at_spot = {spot: site for spot, site in reversed(list(zip(spots, named, strict=True))) if site}
+    sites = [
+        site or at_spot.setdefault(spot, f"site of {name}") for site, spot, name in zip(named, spots, ids, strict=True)
+    ]
+    first: dict[str, int] = {}
+    for k, (row, site) in enumerate(zip(rows, sites, strict=True)):
+        at = first.setdefault(site, k)
+        if (apart := math.dist(spots[k], spots[at])) > WIDEST_SITE_KM:
+            row.warn(
+                "wide",
+                f"this cell is {apart:.1f} km from the one in line {rows[at].line}, on the same site '{site[:40]}'; "
+                "is a coordinate wrong?",
+            )
+        elif at == k and at_spot[spots[k]] != site:
+            row.warn(
+                "spot",
+                f"the sites '{site[:40]}' and '{at_spot[spots[k]][:40]}' stand in one spot, "
+                "but get no co-site separation unless they have one name",
+            )
+    return sites
+
+
+def _azimuths(rows: Sequence[Row]) -> np.ndarray:
+    found = [azimuth_of(row) for row in rows]
+    for row, own in zip(rows, found, strict=True):
+        if own is None:
+            row.complain(
+                "azimuth", f"'{row.text('azimuth')[:40]}' is neither omni nor a direction from 0 to 360 degrees"
+            )
+        elif "azimuth" in row.table.columns and not row.text("azimuth"):
+            row.warn(
+                "omni", "the azimuth is blank, so this antenna is taken to send all round; write omni to confirm it"
+            )
+    return np.array(found, float)
+
+
+def _within(row: Row, column: str, least: float, most: float, default: float) -> float:
+    if not row.has(column) or (value := row.real(column)) is None:
+        return default
+    if not least <= (own := float(value) * METRES.get(row.unit(column), 1.0)) <= most:
+        row.complain(column, f"{row.text(column)[:40]} is not from {least} to {most}")
+        return default
+    return own
+
+
+def _eirp(row: Row, all_round: bool, assumed: Assumptions) -> float:
+    column = "eirp" if row.has("eirp") else "power"
+    gain = 0 if column == "eirp" else assumed.omni_gain if all_round else assumed.gain
+    if not row.has(column) or (value := row.real(column, signed=True)) is None:
+        return assumed.power + gain
+    if not (unit := row.unit(column)):
+        cause = (
+            f"the column '{row.table.title(column)}' names no unit, and is read in {assumed.power_unit}. "
+            "Title it with (dBm) or (W)"
+        )
+        row.table.remarks.add("unit", row.table.header.line, cause)
+    unit, power = unit or assumed.power_unit, float(value)
+    if unit.endswith("W") and unit != "dBW":
+        power = 10 * math.log10(power) if power > 0 else -math.inf
+    power += {"dBm": 0, "mW": 0, "dBW": 30, "W": 30, "kW": 60}.get(unit, 0)
+    if not 0 <= power <= 80:
+        row.complain(column, f"{value} {unit} is not from 0 to 80 dBm")
+    return power + gain
+
+
+def _carriers(rows: Sequence[Row], ids: Ids) -> tuple[dict[str, list[int]], np.ndarray]:
+    """Today's channels, and the demands."""
+    channels, today, demand = Channels(rows[0].table, whole=True), {}, []
+    for row, name in zip(rows, ids, strict=True):
+        own = channels.of(row)
+        if any(value != int(value) for value in own):
+            row.complain(None, "today's channels must be whole numbers, such as ARFCNs")
+        count = row.whole("demand", MOST_IN_A_ROW) if row.has("demand") else None
+        if own:
+            today[name] = list(map(int, own))
+        if count is None and not own and not row.has("demand"):
+            row.complain(None, "this cell has neither a count of TRXs nor channels")
+        elif count is not None and own and count != len(own):
+            row.warn("count", f"this cell has {count} TRXs and {len(own)} channels today; its demand is {count}")
+        demand.append(len(own) if count is None else count)
+    return today, ints(demand)
+
+
+def _traffic(rows: Sequence[Row], demand: np.ndarray) -> np.ndarray | None:
+    known = np.array([row.has("erlang") for row in rows])
+    traffic = np.array([row.amount("erlang") for row in rows])
+    if not traffic.any():
+        if "erlang" in (table := rows[0].table).columns:
+            table.remarks.add(
+                "traffic", table.header.line, f"the column '{table.title('erlang')}' is not read: it has no traffic"
+            )
+        return None
+    usual = traffic.sum() / max(1, demand[known].sum())
+    for k in np.flatnonzero(~known).tolist():
+        rows[k].warn(
+            "traffic", f"the traffic is blank, and is taken to be the others' average of {usual:.3g} Erlang a TRX"
+        )
+    return np.where(known, traffic, usual * demand)
