@@ -9,13 +9,13 @@ from scipy.sparse import coo_array, csr_array
 from pipeline.deriving.assumptions import Assumptions
 from pipeline.deriving.coverage import Coverage, cover
 from pipeline.deriving.finding import find_sheets
-from pipeline.deriving.neighbours import Neighbours, read_neighbours
 from pipeline.deriving.propagation import Antennas, path_loss
 from pipeline.deriving.sheet import Cells, read_cells
 from solvers.core.arrays import ints
 from solvers.core.errors import InputError, require
 from solvers.formats.frequencies import channels_of
-from solvers.formats.sheets.source import MAX_ROWS
+from solvers.formats.sheets.source import MAX_ROWS, Sheet
+from solvers.formats.tables.neighbours import Neighbours, add_list, add_rows
 from solvers.problems.cells.network import MOST_CARRIERS, NO_SEPARATION, CellNetwork, Relations, capacity
 
 ORIGIN = "estimated without terrain"
@@ -37,7 +37,7 @@ class Derived:
 def derive(path: Path, band: str | None, assumed: Assumptions, neighbours: Path | None = None) -> Derived:
     sheet, lists = find_sheets(path, neighbours)
     cells = read_cells(sheet, assumed)
-    listed, channels = read_neighbours(cells, lists), _channels(cells, band, assumed)
+    listed, channels = _listed(cells, lists), _channels(cells, band, assumed)
     mhz = assumed.mhz or (1800.0 if CHANNELS_1800[0] <= channels[0] <= channels[-1] <= CHANNELS_1800[1] else 900.0)
     assumed = replace(assumed, mhz=mhz, damage="area" if cells.traffic is None else assumed.damage)
     loss, slopes = path_loss(mhz, cells.heights, assumed)
@@ -71,6 +71,15 @@ def derive(path: Path, band: str | None, assumed: Assumptions, neighbours: Path 
     if not network.relations.handover.any():
         network = replace(network, handover=(0, 0, 0, 0))
     return Derived(network, cells, assumed, coverage, listed)
+
+
+def _listed(cells: Cells, lists: list[Sheet]) -> Neighbours | None:
+    """The neighbours in the sheet of cells itself, and in the lists. None if there are none."""
+    found: Neighbours = {}
+    add_rows(found, cells.rows[0].table, list(enumerate(cells.rows)), cells.ids)
+    for sheet in lists:
+        add_list(found, sheet, cells.ids)
+    return found or None
 
 
 def _channels(cells: Cells, band: str | None, assumed: Assumptions) -> np.ndarray:

@@ -8,6 +8,7 @@ from solvers.formats.sheets.book import TEXT, WORKBOOKS, Entry, entries_of, file
 from solvers.formats.sheets.form import Form, find_header, fits
 from solvers.formats.sheets.source import Sheet
 from solvers.formats.tables.folder import table_named
+from solvers.formats.tables.neighbours import NEIGHBOURS
 
 ON_GLOBE = Form(
     "cells",
@@ -16,13 +17,6 @@ ON_GLOBE = Form(
     ("tch", "carrier", "neighbour"),
 )
 ON_MAP = replace(ON_GLOBE, required=("id", "x", "y"))
-NEIGHBOURS = Form(
-    "neighbours",
-    ("cell",),
-    ("other", "neighbours", "handovers"),
-    ("neighbour",),
-    one_of=("other", "neighbours", "neighbour"),
-)
 
 
 def form_of(sheet: Sheet) -> Form:

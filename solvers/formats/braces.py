@@ -74,9 +74,12 @@ class Document:
         if rest.strip():
             raise self.error(at, f"a semicolon is missing after '{rest.strip()[:40]}'")
 
-    def error(self, at: int, cause: str) -> InputError:
+    def line_of(self, at: int) -> int:
         blank = _BLANK.match(self.text, at)
-        return InputError.at(self.path, self.text.count("\n", 0, blank.end() if blank else at) + 1, cause)
+        return self.text.count("\n", 0, blank.end() if blank else at) + 1
+
+    def error(self, at: int, cause: str) -> InputError:
+        return InputError.at(self.path, self.line_of(at), cause)
 
     def wholes(self, at: int, words: list[str], what: str, count: int | None = None) -> list[int]:
         if count not in (None, len(words)) or not all(re.fullmatch(r"[0-9]{1,9}", word) for word in words):

@@ -6,7 +6,9 @@ from typing import Any
 import numpy as np
 
 from solvers.core.arrays import ints
+from solvers.core.errors import warn_at
 from solvers.formats.braces import Document
+from solvers.formats.sheets.ids import Ids
 from solvers.problems.cells.network import MOST_CARRIERS, MOST_CHANNELS, NO_SEPARATION, CellNetwork, Relations, capacity
 
 SETTINGS = {
@@ -81,6 +83,7 @@ def _read_cells(document: Document, spectrum: np.ndarray, co_cell: int) -> dict[
     if not total:
         raise document.error(0, "no cell needs a carrier")
     sites, positions, demands, domain_of = zip(*cells.values(), strict=True)
+    _warn_of_spellings(document, sites)
     return {
         "ids": tuple(cells),
         "sites": sites,
@@ -90,6 +93,16 @@ def _read_cells(document: Document, spectrum: np.ndarray, co_cell: int) -> dict[
         "domain_of": ints(domain_of),
         "co_cell": np.full(len(cells), co_cell),
     }
+
+
+def _warn_of_spellings(document: Document, sites: tuple[str, ...]) -> None:
+    """The format tells sites apart by their exact names."""
+    known = Ids()
+    for block, site in zip(document.blocks["CELLS"], sites, strict=True):
+        if site not in known and (alike := known.like(site)):
+            cause = f"the site '{site[:40]}' is spelt almost like '{alike[0][:40]}'; they are read as two sites"
+            return warn_at(document.path, document.line_of(block.start()), cause)
+        known.add(site)
 
 
 def _read_relations(document: Document, cells: dict[str, int]) -> Relations:

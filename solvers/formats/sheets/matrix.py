@@ -1,5 +1,6 @@
 """A square matrix of gaps or damage, with or without names, as the rows of a table of pairs."""
 
+import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from itertools import islice
@@ -13,6 +14,8 @@ from solvers.formats.sheets.source import SPLIT, Record, Sheet
 from solvers.formats.sheets.table import Row, Table
 from solvers.formats.sheets.units import without_unit
 from solvers.formats.sheets.vocabulary import NOTHING
+
+_ZERO = re.compile(r"0[0.,]*(?:[eE][+-]?[0-9]+)?")
 
 
 class Matrix(Table):
@@ -45,7 +48,7 @@ class Matrix(Table):
 
 
 def _is_nothing(text: str) -> bool:
-    return text.lower() in NOTHING or (text[0] == "0" and not text.strip("0.,"))
+    return text.lower() in NOTHING or (text[0] == "0" and bool(_ZERO.fullmatch(text)))
 
 
 def _is_value(text: str) -> bool:

@@ -3,7 +3,10 @@
 from solvers.formats.sheets.units import CHANNELS, HERTZ, METRES, POWERS
 
 _CELL = "cell cellname cellid name sector sectorname sectorid ci bts"
-_GAP = "separation mingap minimumgap minseparation minimumseparation channelgap channelseparation sep minsep"
+_GAP = (
+    "separation mingap minimumgap minseparation minimumseparation channelgap channelseparation sep minsep gaps "
+    "requiredgap requiredseparation frequencygap frequencyseparation channeldistance"
+)
 _FIRST = "firstlink link1 linka link from source a"
 _SECOND = "secondlink link2 linkb other otherlink to target b"
 

@@ -76,6 +76,8 @@ class _Parser(WorkSheetParser):
         cell["formula"] = element.find(FORMULA_TAG) is not None
         if cell["formula"] and cell["value"] is None and cell["data_type"] != "str":
             cell["value"] = Fault("a formula was never calculated; open the workbook in a spreadsheet and save it")
+        elif cell["data_type"] == "e":
+            cell["value"] = Fault(f"the spreadsheet shows the error {str(cell['value'])[:20]} here")
         return cell
 
 

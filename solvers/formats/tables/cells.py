@@ -154,6 +154,9 @@ def _warn_of_idle_rules(folder: Folder, spectrum: Spectrum, network: CellNetwork
     apart = f"no two frequencies are closer than {plain(spectrum.step)}, and channel_spacing is {plain(width)}"
     if spectrum.step > width and relations.damage[..., 1].any():
         warn_at(folder.place("cells"), None, f"adjacent_channel damage never applies: {apart}. {advice}")
+    elif (pair := _never_adjacent(network)) is not None:
+        cause = "adjacent_channel damage never applies between {} and {}: none of their frequencies are {} apart"
+        warn_at(folder.place("cells"), None, cause.format(*pair, plain(width)) + ", which is the channel_spacing")
     elif spectrum.spacing is None and ((gaps > 1) & (gaps < float(spectrum.step))).any():
         warn_at(
             folder.place("cells"),
@@ -172,6 +175,20 @@ def _warn_of_idle_rules(folder: Folder, spectrum: Spectrum, network: CellNetwork
         warn_at(
             folder.place("settings"), settings[key].line, f"{key} has no effect: no relation is marked as a handover"
         )
+
+
+def _never_adjacent(network: CellNetwork) -> tuple[str, str] | None:
+    """Two cells with adjacent damage that have the same coarse raster, in a network that has finer ones too."""
+    coarse = np.array([len(own) > 1 and np.diff(own).min() > 1 for own in network.domains])[network.domain_of]
+    relations, tried = network.relations, set()
+    for k in np.flatnonzero(coarse[relations.victim] & coarse[relations.other] & relations.damage[..., 1].any(axis=1)):
+        cells = int(relations.victim[k]), int(relations.other[k])
+        if (domains := tuple(network.domain_of[list(cells)])) not in tried:
+            tried.add(domains)
+            one, other = map(network.domain, cells)
+            if np.isin(one, other).sum() > 1 and not np.isin(np.append(one - 1, one + 1), other).any():
+                return network.ids[cells[0]], network.ids[cells[1]]
+    return None
 
 
 def _read_traffic(folder: Folder, ids: Ids) -> tuple[Ids, np.ndarray | None]:

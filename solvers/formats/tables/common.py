@@ -34,6 +34,10 @@ class Folder:
         self.pairs = pairs
         """The tables of relations, each with what its name says that it holds."""
 
+    def without(self, read: Sequence[Entry]) -> "Folder":
+        """Without some tables of relations."""
+        return Folder(self.path, self.tables, [pair for pair in self.pairs if pair[1] not in read], self.band)
+
     def place(self, name: str) -> str:
         """Where a table is, or should be."""
         if name in self.tables:

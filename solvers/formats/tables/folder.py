@@ -124,7 +124,7 @@ def _refuse_slips(entries: Sequence[Entry], kind: _Kind | None) -> None:
     for entry in entries:
         if (name := entry.name.lower()) in NAMES and exact.setdefault(name, entry) is not entry:
             raise InputError.at(entry.sheet.place, None, f"both this and {exact[name].sheet.place} are there; keep one")
-        if name in NAMES and kind and name not in (*kind.tables, *OF_PAIRS):
+        if name in NAMES and kind and name not in (*kind.tables, *OF_PAIRS, "sites"):
             raise InputError.at(
                 entry.sheet.place, None, f"an instance with a table of {kind.tables[0]} cannot also have this table"
             )

@@ -7,8 +7,9 @@ from solvers.formats.sheets import headers
 from solvers.formats.sheets.form import Form, NoHeaderError
 from solvers.formats.sheets.ids import Ids
 from solvers.formats.sheets.matrix import Matrix, find_matrix
+from solvers.formats.sheets.numbers import NUMBER
 from solvers.formats.sheets.table import Table
-from solvers.formats.sheets.units import without_unit
+from solvers.formats.sheets.units import CHANNELS, without_unit
 from solvers.formats.tables.common import Folder
 
 QUANTITIES = {
@@ -53,21 +54,22 @@ def _label(matrix: Matrix, name: str, form: Form) -> bool:
     """Its corner says what it holds, or else its name, or else its values."""
     quantities, place, line = _quantities(form), matrix.place, matrix.header.line
     named = headers.recognise([matrix.corner], form.name, quantities)
-    units = [
-        title.unit for title in headers.readings(matrix.corner) + headers.readings(matrix.sheet.name) if title.unit
-    ]
+    titles = headers.readings(matrix.corner) + headers.readings(matrix.sheet.name)
+    units = [title.unit for title in titles if title.unit]
     quantity = next(iter(named), QUANTITIES.get(name))
     if quantity is None and len(quantities) > 1:
         values = {without_unit(value) for *_, value in matrix.entries()}
-        shares = any(unit == "%" or bare.replace(",", ".").partition(".")[2].strip("0") for bare, unit in values)
+        numbers = (float(bare.replace(",", ".")) for bare, _ in values if NUMBER.fullmatch(bare))
+        shares = "%" in (*units, *(unit for _, unit in values)) or not all(map(float.is_integer, numbers))
         quantity = "co_channel" if shares and not any(unit.endswith("Hz") for unit in units) else "gap"
         if quantity == "co_channel":
             cause = (
-                "this matrix has fractions, so it is read as co-channel damage and not as gaps. "
+                "this matrix has fractions or shares, so it is read as co-channel damage and not as gaps. "
                 "To say which it is, write co_channel or gap in its corner"
             )
             matrix.remarks.add("quantity", line, cause)
     quantity = quantity or "gap"
+    units = [unit for unit in units if unit != CHANNELS or quantity == "gap"]  # the word is a part of co_channel
     if units and not headers.may_have(quantity, units[0]):
         raise InputError.at(place, line, f"a matrix of {quantity} cannot be in {units[0]}")
     matrix.holding(form.required[:2], quantity, units[0] if units else "")

@@ -10,12 +10,14 @@ from solvers.core.arrays import ints
 from solvers.core.errors import InputError
 from solvers.core.scale import Scale
 from solvers.formats.sheets import headers
-from solvers.formats.sheets.form import Form
+from solvers.formats.sheets.form import Form, find_header, fits
 from solvers.formats.sheets.ids import Ids
 from solvers.formats.sheets.matrix import Matrix
 from solvers.formats.sheets.numbers import plain
+from solvers.formats.sheets.source import Sheet
 from solvers.formats.sheets.table import Row, Table
 from solvers.formats.tables.common import Folder
+from solvers.formats.tables.neighbours import NEIGHBOURS, Neighbours, add_list
 from solvers.formats.tables.pairs import pair_tables
 from solvers.formats.tables.spectrum import Spectrum
 from solvers.problems.cells.network import NO_SEPARATION, Relations
@@ -38,6 +40,15 @@ class _Relation:
     by_period: list[Damage | None]
 
 
+def _only_lists(sheet: Sheet) -> bool:
+    """Whether it says who is whose neighbour, and gives no rule or damage of its own."""
+    if not fits(sheet, NEIGHBOURS):
+        return False
+    header = find_header(sheet, NEIGHBOURS)
+    listing = {column.at for name, column in header.columns.items() if name != "handovers"}
+    return all(column.at in listing for column in RELATIONS.columns_in(header.titles).values())
+
+
 @dataclass
 class Gatherer:
     ids: Ids
@@ -51,10 +62,12 @@ class Gatherer:
     """A table that says only which cells are neighbours."""
 
     def read(self, folder: Folder) -> None:
-        for name, table in pair_tables(folder, RELATIONS, self.ids, "cell", needed=True):
-            bare = len(table.columns) == 2
+        lists = [entry for name, entry in folder.pairs if name == "neighbours" and _only_lists(entry.sheet)]
+        for entry in lists:
+            self._read_list(entry.sheet)
+        for name, table in pair_tables(folder.without(lists), RELATIONS, self.ids, "cell", needed=not lists):
             rules = not table.columns.keys() & {"gap", "handover"} and name == "neighbours"
-            if bare and not rules and next(iter(table), None):
+            if len(table.columns) == 2 and next(iter(table), None):
                 cause = (
                     f"the header needs at least one of: {', '.join(RELATIONS.optional[:4])}. Found: "
                     f"{', '.join(table.header.titles[:40])}"
@@ -69,6 +82,16 @@ class Gatherer:
                 )
                 table.remarks.add("direction", table.header.line, cause)
             self._merge(self._read_table(table, all_neighbours=rules))
+
+    def _read_list(self, sheet: Sheet) -> None:
+        listed: Neighbours = {}
+        table = self.lists_neighbours = add_list(listed, sheet, self.ids)
+        if "handovers" in table.columns:
+            cause = f"the counts under '{table.title('handovers')}' are not read; every pair here gets the separations"
+            table.remarks.add("counts", table.header.line, cause)
+            table.finish()
+        head, count = Row(table, table.header.line, []), max(1, len(self.periods))
+        self._merge({pair: _Relation(head, True, NO_SEPARATION, [(0.0, 0.0)] * count) for pair in listed})
 
     def gap(self, row: Row, column: str) -> int:
         value = self.spectrum.distance(row, column) or Decimal()

@@ -3,30 +3,33 @@
 import re
 from collections.abc import Iterator, Sequence
 
-from pipeline.deriving.finding import NEIGHBOURS
-from pipeline.deriving.sheet import Cells
 from solvers.core.errors import InputError
-from solvers.formats.sheets.form import NoHeaderError
+from solvers.formats.sheets.form import Form, NoHeaderError
 from solvers.formats.sheets.ids import Ids, id_in
 from solvers.formats.sheets.matrix import Matrix, find_matrix
 from solvers.formats.sheets.source import Sheet
 from solvers.formats.sheets.table import Row, Table
 
+NEIGHBOURS = Form(
+    "neighbours",
+    ("cell",),
+    ("other", "neighbours", "handovers"),
+    ("neighbour",),
+    one_of=("other", "neighbours", "neighbour"),
+)
+
 Neighbours = dict[tuple[int, int], float | None]
 """The handovers from one cell to another, or None where they were not counted."""
 
 
-def read_neighbours(cells: Cells, sheets: Sequence[Sheet]) -> Neighbours | None:
-    """None if no list names any. Cells that the sheet lacks belong to other networks, and are left out."""
-    found: Neighbours = {}
-    _add(found, cells.rows[0].table, list(enumerate(cells.rows)), cells.ids)
-    for sheet in sheets:
-        table = _table(sheet, cells.ids)
-        rows = [(_cell(row, row.id("cell"), cells.ids), row) for row in table]
-        if not rows:
-            table.remarks.add("empty", table.header.line, "this list of neighbours is empty")
-        _add(found, table, rows, cells.ids)
-    return found or None
+def add_list(found: Neighbours, sheet: Sheet, ids: Ids) -> Table:
+    """Cells that are not among `ids` belong to other networks, and are left out."""
+    table = _table(sheet, ids)
+    rows = [(_cell(row, row.id("cell"), ids), row) for row in table]
+    if not rows:
+        table.remarks.add("empty", table.header.line, "this list of neighbours is empty")
+    add_rows(found, table, rows, ids)
+    return table
 
 
 def _table(sheet: Sheet, ids: Ids) -> Table:
@@ -39,7 +42,8 @@ def _table(sheet: Sheet, ids: Ids) -> Table:
         return matrix.holding(("cell", "other"), "mark" if marks else "handovers", "")
 
 
-def _add(found: Neighbours, table: Table, rows: Sequence[tuple[int | None, Row]], ids: Ids) -> None:
+def add_rows(found: Neighbours, table: Table, rows: Sequence[tuple[int | None, Row]], ids: Ids) -> None:
+    """Each row comes with the number of the cell whose neighbours it names."""
     named, usable = [], 0
     for own, row in rows:
         count = row.amount("handovers") if row.has("handovers") else None
@@ -57,7 +61,7 @@ def _add(found: Neighbours, table: Table, rows: Sequence[tuple[int | None, Row]]
                 row.warn("twice", "these neighbours are there twice, and their handovers are added up")
             found[own, other] = before if count is None else count + (before or 0)
     if named and not usable:
-        cause = f"no row here names two cells of the sheet, such as '{ids.names[0][:40]}'"
+        cause = f"no row here names two known cells, such as '{ids.names[0][:40]}'"
         raise InputError.at(table.place, named[0].line, cause)
     table.finish()
 
@@ -75,5 +79,5 @@ def _names(row: Row, ids: Ids) -> Iterator[str]:
 def _cell(row: Row, name: str | None, ids: Ids) -> int | None:
     found = None if name is None else row.spelt(name, ids, "cell")
     if name is not None and found is None:
-        row.warn("unknown", f"the sheet has no cell '{name[:40]}', so this neighbour is left out")
+        row.warn("unknown", f"there is no cell '{name[:40]}', so this neighbour is left out")
     return None if found is None else ids.numbers[found]
