@@ -10,7 +10,7 @@ from pipeline.deriving.assumptions import Assumptions
 from pipeline.deriving.coverage import Coverage, cover
 from pipeline.deriving.finding import find_sheets
 from pipeline.deriving.propagation import Antennas, path_loss
-from pipeline.deriving.sheet import Cells, read_cells
+from pipeline.deriving.sheet import WIDEST_SITE_KM, Cells, read_cells
 from solvers.core.arrays import ints
 from solvers.core.errors import InputError, require
 from solvers.formats.frequencies import channels_of
@@ -20,6 +20,8 @@ from solvers.problems.cells.network import MOST_CARRIERS, NO_SEPARATION, CellNet
 
 ORIGIN = "estimated without terrain"
 CHANNELS_1800 = (512, 885)
+LEAST_WITNESSES, MIRRORED_BY = 12, 0.3
+"""So many cells must have neighbours, and their mean cosine must gain so much, before a swap is suspected."""
 DIGITS = 6
 """Decimals of a damage, and of a place in km."""
 
@@ -79,7 +81,21 @@ def _listed(cells: Cells, lists: list[Sheet]) -> Neighbours | None:
     add_rows(found, cells.rows[0].table, list(enumerate(cells.rows)), cells.ids)
     for sheet in lists:
         add_list(found, sheet, cells.ids)
+    _warn_if_mirrored(cells, found)
     return found or None
+
+
+def _warn_if_mirrored(cells: Cells, listed: Neighbours) -> None:
+    """Neighbours mostly lie ahead of an antenna. Swapping the coordinates mirrors the map, but not the azimuths."""
+    own, other = np.array(list(listed), np.int64).reshape(-1, 2).T
+    east, north = (cells.places[other] - cells.places[own]).T
+    telling = (np.hypot(east, north) > WIDEST_SITE_KM / 5) & ~np.isnan(cells.bearings[own])
+    if len(set(own[telling].tolist())) >= LEAST_WITNESSES:
+        ways = np.arctan2(east, north), np.arctan2(north, east)
+        given, swapped = (np.cos(way - np.radians(cells.bearings[own]))[telling].mean() for way in ways)
+        if swapped > max(given, 0) + MIRRORED_BY:
+            cause = "the antennas would point at their neighbours if the two coordinates were swapped; are they?"
+            cells.rows[0].table.remarks.add("mirrored", cells.rows[0].table.header.line, cause)
 
 
 def _channels(cells: Cells, band: str | None, assumed: Assumptions) -> np.ndarray:

@@ -21,8 +21,12 @@ from solvers.formats.tables.common import define
 from solvers.formats.tables.sites import sites_of
 
 WIDEST_SITE_KM = 0.5
-INHABITED = (-56, 72)
-"""Latitudes. Beyond them, the two columns are more likely swapped."""
+DESERTED = (
+    *((-90, -56, -180, 180), (72, 90, -180, 180)),
+    *((-3, 8, 50.5, 72), (-3, 3, 47, 50.5), (-9, -3, 41, 52), (8, 11.5, 52, 71)),
+)
+"""South, north, west and east ends of the polar regions and of open sea in the Indian Ocean. That is where the
+Americas, India and western Europe come to lie if their latitudes and longitudes are swapped."""
 
 
 @dataclass(frozen=True)
@@ -156,9 +160,9 @@ def _on_map(rows: Sequence[Row], given: np.ndarray) -> tuple[np.ndarray, np.ndar
             rows[k].warn("far", cause)
     table.finish()
     middle = middle_of(given)
-    if not INHABITED[0] < middle[0] < INHABITED[1]:
+    if any(south <= middle[0] <= north and west <= middle[1] <= east for south, north, west, east in DESERTED):
         cause = (
-            f"the network lies at latitude {middle[0]:.1f}, where hardly anyone lives; "
+            f"the network lies at {middle[0]:.1f}, {middle[1]:.1f}, where hardly anyone lives; "
             "are latitude and longitude swapped?"
         )
         table.remarks.add("polar", table.header.line, cause)

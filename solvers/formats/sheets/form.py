@@ -1,13 +1,15 @@
 """The columns that a table may have, and finding the row that is its header."""
 
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, replace
 from itertools import islice
 
 from solvers.core.errors import InputError
 from solvers.formats.sheets import headers
 from solvers.formats.sheets.headers import Column
-from solvers.formats.sheets.source import SPLIT, Sheet
+from solvers.formats.sheets.numbers import NUMBER
+from solvers.formats.sheets.source import SPLIT, Record, Sheet
+from solvers.formats.sheets.units import UNITS
 
 HEADER_WITHIN = 20
 MOST_COLUMNS = 16_384
@@ -43,6 +45,8 @@ class Header:
     line: int
     titles: list[str]
     columns: dict[str, Column]
+    units_line: int | None = None
+    """Of a row below it that gives the columns' units."""
 
 
 class NoHeaderError(InputError):
@@ -52,10 +56,11 @@ class NoHeaderError(InputError):
 def find_header(sheet: Sheet, form: Form) -> Header:
     nearest = Header(SPLIT, 1, [], {})
     for delimiter in sheet.delimiters:
-        for line, cells in islice(sheet.records(delimiter), HEADER_WITHIN):
+        records = sheet.records(delimiter)
+        for line, cells in islice(records, HEADER_WITHIN):
             header = Header(delimiter, line, cells, form.columns_in(cells) if len(cells) <= MOST_COLUMNS else {})
             if not form.lacks(header.columns):
-                return header
+                return _with_units(header, form, records)
             nearest = max(nearest, header, key=lambda own: (len(own.columns), min(2, sum(map(bool, own.titles)))))
     if not nearest.titles:
         raise NoHeaderError.at(sheet.place, 1, "the file is empty" if sheet.delimiters != [SPLIT] else "it is empty")
@@ -64,6 +69,25 @@ def find_header(sheet: Sheet, form: Form) -> Header:
     raise NoHeaderError.at(
         sheet.place, nearest.line, f"no header with the columns {needed}. Found: {found}. Missing: {lacking}"
     )
+
+
+def _with_units(header: Header, form: Form, below: Iterator[Record]) -> Header:
+    """The row below holds units if it has no number, and leaves a column blank that every row of data must fill."""
+    try:
+        line, cells = next(below, (0, []))
+    except InputError:  # it is raised again when the rows are read
+        return header
+    units = dict(enumerate(text.strip("()[]") for text in cells))
+    is_blank = any(units.get(header.columns[name].at) in ("", "-") for name in form.required[:1])
+    are_units = set(cells) <= {"", "-"} or any(unit.lower() in UNITS for unit in units.values())
+    if not is_blank or not are_units or any(map(NUMBER.fullmatch, cells)):
+        return header
+    titles = [
+        f"{title} ({units[k]})" if title and units.get(k, "-") not in ("", "-") and "(" not in title else title
+        for k, title in enumerate(header.titles)
+    ]
+    columns = form.columns_in(titles)
+    return header if form.lacks(columns) else replace(header, columns=columns, units_line=line)
 
 
 def fits(sheet: Sheet, form: Form) -> bool:

@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from itertools import islice
 
-from solvers.core.errors import InputError
+from solvers.core.errors import InputError, warn_at
 from solvers.formats.sheets.form import HEADER_WITHIN, Header
 from solvers.formats.sheets.headers import Column
 from solvers.formats.sheets.ids import Ids, id_in
@@ -93,7 +93,8 @@ class _Finder:
     what: str
 
     def beginning(self, rows: list[Record]) -> Matrix | None:
-        return self._unnamed(rows) or self._named_at_the_left(rows) or self._named_above(rows) or self._named(rows)
+        found = self._unnamed(rows) or self._named_at_the_left(rows) or self._named_above(rows) or self._named(rows)
+        return found or self._unnamed(rows, slips=1)
 
     def _matrix(self, rows: list[Record], names: list[str], skipped: int = 0, corner: str = "") -> Matrix:
         """Its rows are in the order of its columns, and their values begin after `skipped` cells."""
@@ -111,12 +112,12 @@ class _Finder:
         numbered = len(texts) == count and any(texts == [str(k + first) for k in range(count)] for first in (0, 1))
         return self.ids.names if numbered else None
 
-    def _unnamed(self, rows: list[Record]) -> Matrix | None:
-        """One row and one column for each id, in their order."""
+    def _unnamed(self, rows: list[Record], slips: int = 0) -> Matrix | None:
+        """One row and one column for each id, in their order. So many `slips` in the first of each are no names."""
         (line, top), count = rows[0], len(self.ids)
         if len(rows) != count or not _widest(rows) <= count <= max(len(cells) for _, cells in rows):
             return None
-        if not all(map(_is_value, (*top, *_left(rows)))):
+        if sum(not _is_value(text) for text in (*top, *_left(rows[1:]))) > slips:
             return None
         if not top[0] and self._labels(top[1:]) and top[1:] == _left(rows[1:]):
             both = "is this a matrix without names, or are its first row and column names?"
@@ -146,6 +147,10 @@ class _Finder:
         titles = titles[: _width(titles)]
         if corner and (self._knows(corner) or NUMBER.fullmatch(corner)) and left != titles:
             return None  # a list of pairs that lacks its header
+        unread = titles[len(body) :]
+        if unread and self._labels(titles[: len(body)]) and not any(map(self._knows, unread)):
+            warn_at(self.sheet.place, line, f"the column '{unread[0][:40]}' and any after it are not read")
+            titles, body = titles[: len(body)], [(own, cells[: len(body) + 1]) for own, cells in body]
         if (names := self._labels(titles)) is None:
             is_data = bool(corner) and all(map(_is_value, (corner, *titles)))
             if is_data or 2 * sum(map(self._knows, titles)) <= len(titles):

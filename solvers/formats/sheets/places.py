@@ -6,6 +6,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from solvers.formats.sheets.numbers import NUMBER
+from solvers.formats.sheets.source import Fault
 from solvers.formats.sheets.table import Row
 
 EARTH_KM = 6371.0088
@@ -40,6 +41,8 @@ def coordinates(row: Row) -> tuple[float, float] | str:
     for column, (limit, letters) in _LIMITS.items():
         text, others = row.text(column), "EW" if letters == "NS" else "NS"
         value = degrees_in(text, letters)
+        if isinstance(text, Fault):
+            return f"the {column} is missing: {text}"
         if value is None or abs(value) > limit:
             crossed = degrees_in(text, others)
             swapped = crossed is not None and abs(crossed) <= 180
@@ -119,7 +122,7 @@ def positions_of(rows: Sequence[Row], needed: bool) -> tuple[np.ndarray, np.ndar
     if flat and ("latitude" in table.columns or "longitude" in table.columns):
         table.remarks.add("places", table.header.line, "latitude and longitude are not read, because x and y are given")
     for k, row in enumerate(rows):
-        if flat and (needed or row.text("x") or row.text("y")):
+        if flat and (needed or row.has("x") or row.has("y")):
             positions[k] = [float(row.real(axis, signed=True) or 0) for axis in "xy"]
         elif not flat and (needed or row.text("latitude") or row.text("longitude")):
             if not isinstance(place := coordinates(row), str):

@@ -1,5 +1,6 @@
 """The rows under a header. Every column and row is either handed out or named in a warning."""
 
+import math
 from collections import Counter
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -16,7 +17,7 @@ from solvers.formats.sheets.ids import Ids, id_in, is_same_number
 from solvers.formats.sheets.numbers import MAYBE_THOUSANDS, NUMBER, no_number, plain, ungrouped, without_noise
 from solvers.formats.sheets.source import SPLIT, Fault, Numeric, Sheet
 from solvers.formats.sheets.units import without_unit
-from solvers.formats.sheets.vocabulary import NO, NOTHING, UNITS_OF, YES
+from solvers.formats.sheets.vocabulary import NO, NOTHING, TOTALS, UNITS_OF, YES
 
 MAX_PROBLEMS = 10
 
@@ -74,8 +75,10 @@ class Table:
             if line < header.line:
                 if sum(map(bool, cells)) > 1 and any(NUMBER.fullmatch(cell) for cell in cells):
                     self.remarks.add("above", line, "this row is above the header, and is not read")
-            elif cells == header.titles:  # also where it is repeated on each page
+            elif cells == header.titles or line == header.units_line:  # also where a header is repeated on each page
                 continue
+            elif next(filter(None, cells)).lower().rstrip(":") in TOTALS and line == self._line_of_totals:
+                self.remarks.add("total", line, "this row holds the totals of the others, and is not read")
             elif cells[0].startswith("# ") and not any(cells[1:]):
                 self.remarks.add("comment", line, "this row is a comment, and is not read")
             elif any(cells[width:]) and not split:
@@ -92,7 +95,22 @@ class Table:
     def cells_of(self, column: str) -> Iterator[str]:
         at = self.columns[column].at
         records = self.sheet.records(self.header.delimiter)
-        return (cells[at] for line, cells in records if line > self.header.line and at < len(cells))
+        return (
+            cells[at]
+            for line, cells in records
+            if line > (self.header.units_line or self.header.line) and at < len(cells)
+        )
+
+    @cached_property
+    def _line_of_totals(self) -> int | None:
+        """The last, if each of its numbers is the sum of two or more above it."""
+        *body, (line, last) = (own for own in self.sheet.records(self.header.delimiter) if own[0] > self.header.line)
+        totals = {k: float(text.replace(",", ".")) for k, text in enumerate(last) if NUMBER.fullmatch(text)}
+        for k, total in totals.items():
+            texts = (text for _, cells in body for text in cells[k : k + 1] if NUMBER.fullmatch(text))
+            if not math.isclose(total, sum(float(text.replace(",", ".")) for text in texts), rel_tol=0.005):
+                return None
+        return line if totals and len(body) > 1 else None
 
     @cached_property
     def decimal_marks(self) -> Counter[str]:

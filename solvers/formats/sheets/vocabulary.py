@@ -103,5 +103,6 @@ UNITS_OF = {
 
 YES = ("1", "1.0", "1,0", "yes", "y", "true", "x", "ja", "oui", "wahr", "vrai")
 NO = ("", "0", "0.0", "0,0", "no", "n", "false", "nein", "non", "falsch", "faux", "-")
+TOTALS = ("total", "totals", "grand total", "sum", "summe", "gesamt")
 NOTHING = ("", "-", "--", "\u2013", "\u2014", "n/a", "na", "null", "none")
 """What people write where there is no number."""

@@ -7,7 +7,8 @@ from solvers.core.errors import InputError
 from solvers.formats.sheets.form import Form, NoHeaderError
 from solvers.formats.sheets.ids import Ids, id_in
 from solvers.formats.sheets.matrix import Matrix, find_matrix
-from solvers.formats.sheets.source import Sheet
+from solvers.formats.sheets.numbers import ungrouped
+from solvers.formats.sheets.source import Numeric, Sheet
 from solvers.formats.sheets.table import Row, Table
 
 NEIGHBOURS = Form(
@@ -46,7 +47,7 @@ def add_rows(found: Neighbours, table: Table, rows: Sequence[tuple[int | None, R
     """Each row comes with the number of the cell whose neighbours it names."""
     named, usable = [], 0
     for own, row in rows:
-        count = row.amount("handovers") if row.has("handovers") else None
+        count = _count(row)
         names = list(_names(row, ids))
         named += [row] * bool(names)
         for other in (_cell(row, name, ids) for name in names):
@@ -64,6 +65,15 @@ def add_rows(found: Neighbours, table: Table, rows: Sequence[tuple[int | None, R
         cause = f"no row here names two known cells, such as '{ids.names[0][:40]}'"
         raise InputError.at(table.place, named[0].line, cause)
     table.finish()
+
+
+def _count(row: Row) -> float | None:
+    """A count is whole, so that `1,200` and `1.200` are both twelve hundred."""
+    if not row.has("handovers"):
+        return None
+    text = row.text("handovers")
+    grouped = None if isinstance(text, Numeric) else ungrouped(text)
+    return row.amount("handovers") if grouped is None else float(row.real("handovers", text=Numeric(grouped)) or 0)
 
 
 def _names(row: Row, ids: Ids) -> Iterator[str]:
