@@ -10,7 +10,8 @@ from tests.support.program import ROOT
 
 LAYERS = """
     pipeline.__main__ pipeline.cli pipeline.sweep pipeline.views pipeline.tracking pipeline.execution pipeline.grids
-    pipeline.deriving pipeline.report pipeline.run pipeline.records pipeline.console pipeline.errors pipeline
+    pipeline.deriving pipeline.pictures pipeline.report pipeline.run pipeline.records pipeline.console
+    pipeline.errors pipeline
     solvers solvers.identity solvers.api solvers.methods solvers.running solvers.deploying solvers.auto solvers.papers
     solvers.exact solvers.engines solvers.formats solvers.problems solvers.graphs solvers.compiled solvers.core
 """.split()  # noqa: SIM905

@@ -7,20 +7,20 @@ from argparse import ArgumentParser, Namespace
 from pathlib import Path
 
 from pipeline.cli.common.naming import OBJECTIVE_HELP, define_instance, load_instance
+from pipeline.cli.common.picture import define_picture, require_drawable, write_picture
 
 
 def define(parser: ArgumentParser) -> None:
     define_instance(parser)
     parser.add_argument("plan", type=Path, metavar="PLAN")
     parser.add_argument("--objective", metavar="O", help=OBJECTIVE_HELP)
-    parser.add_argument("--picture", type=Path, metavar="FILE", help="draw the plan, as .png, .svg or .pdf")
+    define_picture(parser)
     parser.add_argument("--json", action="store_true", help="print one JSON object")
 
 
 def run(options: Namespace) -> int:
     import solvers
     from pipeline.cli.common import verdict
-    from pipeline.cli.common.outputs import require_drawable
     from solvers.formats.detect import read_plan
 
     instance = load_instance(options.instance, frequencies=options.frequencies)
@@ -28,8 +28,8 @@ def run(options: Namespace) -> int:
     plan = read_plan(options.plan, instance)
     score = solvers.check(instance, plan, objective=options.objective)
     if options.picture:
-        from pipeline.report.picture import draw_plan
+        from pipeline.pictures.scene import scene_of
 
-        draw_plan(options.picture, instance, plan, score)
+        write_picture(options.picture, scene_of(instance, plan, score))
     (verdict.print_json if options.json else verdict.print_text)(instance, score, options.objective)
     return int(not score.feasible)

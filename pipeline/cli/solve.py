@@ -12,6 +12,7 @@ from pathlib import Path
 from typing import Any
 
 from pipeline.cli.common.naming import OBJECTIVE_HELP, define_instance, load_instance
+from pipeline.cli.common.picture import define_picture, require_drawable, write_picture
 
 
 def define(parser: ArgumentParser) -> None:
@@ -26,18 +27,18 @@ def define(parser: ArgumentParser) -> None:
     parser.add_argument("--workers", type=int, metavar="N", help="cores to use (default: all)")
     parser.add_argument("--keep", type=Path, metavar="PLAN", help="change as little of this old plan as possible")
     parser.add_argument("--max-changes", type=int, metavar="N", help="with --keep: least interference within N changes")
-    parser.add_argument("--plan", type=Path, metavar="FILE", help="write the plan here")
-    parser.add_argument("--picture", type=Path, metavar="FILE", help="draw the plan, as .png, .svg or .pdf")
+    parser.add_argument("--plan", type=Path, metavar="FILE", help="write the plan here, as .csv, .xlsx or .ass")
+    define_picture(parser)
     parser.add_argument("--json", action="store_true", help="print one JSON object")
 
 
 def run(options: Namespace) -> int:
     from pipeline.cli.common import verdict
-    from pipeline.cli.common.outputs import require_drawable, require_writable
+    from pipeline.cli.common.outputs import require_writable
     from pipeline.cli.common.ticker import ticking
     from solvers import api
     from solvers.core.search import Search
-    from solvers.formats.detect import write_plan
+    from solvers.formats.detect import read_plan, write_plan
     from solvers.methods import method_named
 
     seconds = api.DEFAULT_SECONDS if options.seconds is None and options.work is None else options.seconds
@@ -47,6 +48,7 @@ def run(options: Namespace) -> int:
     instance = load_instance(options.instance, frequencies=options.frequencies)
     require_writable(options.plan, options.instance, options.keep)
     require_drawable(options.picture, options.instance, options.keep)
+    old = read_plan(options.keep, instance, exact=False) if options.keep else None
 
     def stop(*_: object) -> None:
         if search.stopped:
@@ -56,14 +58,14 @@ def run(options: Namespace) -> int:
     signal.signal(signal.SIGINT, stop)
     signal.signal(signal.SIGTERM, stop)
     with ticking(search):
-        solution = api.solve_within(search, instance, options.method, parameters, options.keep, options.max_changes)
+        solution = api.solve_within(search, instance, options.method, parameters, old, options.max_changes)
     score = solution.score
     if options.plan and score.feasible:
         write_plan(options.plan, instance, solution.plan)
     if options.picture:
-        from pipeline.report.picture import draw_plan
+        from pipeline.pictures.scene import scene_of
 
-        draw_plan(options.picture, instance, solution.plan, score)
+        write_picture(options.picture, scene_of(instance, solution.plan, score, old, solution.kept))
     if options.json:
         repeatable = seconds is None and method_named(instance, options.method).repeatable
         facts = {"method": options.method, "seed": options.seed, "repeatable": repeatable, "parameters": parameters}

@@ -1,1 +1,1 @@
-"""What people read: tables, statistics and plots of a grid, the terminal's summary, and a plan's picture."""
+"""What people read: tables, statistics and plots of a grid, and the terminal's summary."""

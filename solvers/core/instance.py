@@ -22,6 +22,8 @@ class Layout(NamedTuple):
     ends: np.ndarray  # (ids, 1 or 2, 2): a point or a line for each id; NaN where unknown
     neighbours: np.ndarray  # (pairs, 2): the ids that constrain each other
     azimuths: np.ndarray | None = None  # (ids,) degrees clockwise from the y axis; NaN where unknown or all round
+    sites: tuple[tuple[str, ...], ...] = ()  # the names of each id's ends, if they have any
+    noun: str = "link"
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)

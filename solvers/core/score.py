@@ -1,7 +1,7 @@
 """What the checker says about a plan."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 
@@ -16,6 +16,8 @@ class Violation:
     """None for a hard rule."""
     missing: bool = False
     """It only says that demand is not served."""
+    causes: tuple[str, ...] = field(default=(), repr=False, compare=False)
+    """Those that disturb the first id without suffering from it, the strongest first."""
 
 
 @dataclass(frozen=True)

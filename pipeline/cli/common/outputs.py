@@ -16,9 +16,3 @@ def require_writable(path: Path | None, *inputs: Path | None) -> None:
         raise InputError.at(path, None, "its folder does not exist, or cannot be written to")
     if any(given and is_part_of(path, given) for given in inputs):
         raise InputError.at(path, None, "this is an input, and inputs are never overwritten; choose another name")
-
-
-def require_drawable(path: Path | None, *inputs: Path | None) -> None:
-    require_writable(path, *inputs)
-    if path and path.suffix.lower() not in (".png", ".svg", ".pdf"):
-        raise InputError.at(path, None, "a picture's name must end in .png, .svg or .pdf")

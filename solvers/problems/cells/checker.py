@@ -18,7 +18,8 @@ def check_cells(network: CellNetwork, channels: np.ndarray) -> Score:
     violations = [*_domains(network, channels), *_separations(network, channels)]
     for k in np.flatnonzero(damage):
         victim, other = network.ids[network.relations.victim[k]], network.ids[network.relations.other[k]]
-        violations.append(Violation((victim, other), f"cell {victim} is disturbed by cell {other}", float(damage[k])))
+        message = f"cell {victim} is disturbed by cell {other}"
+        violations.append(Violation((victim, other), message, float(damage[k]), causes=(other,)))
     metrics: dict = spectrum_metrics(channels[channels != UNASSIGNED])
     if network.traffic is None:
         return Score.of(f1, f1, violations, metrics)

@@ -48,7 +48,8 @@ class CellNetwork(Instance):
 
     def layout(self) -> Layout:
         related = np.column_stack([self.relations.victim, self.relations.other])
-        return Layout(self.ids, self.positions[:, None], related, self.azimuths)
+        sites = tuple((site,) for site in self.sites)
+        return Layout(self.ids, self.positions[:, None], related, self.azimuths, sites, "cell")
 
     @property
     def carriers(self) -> tuple[str, ...]:

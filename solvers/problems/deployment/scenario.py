@@ -82,7 +82,8 @@ class Scenario(Instance):
             require(gap <= duplex, f"{exactly}, but {name} asks for {shown(gap)}")
 
     def layout(self) -> Layout:
-        return Layout(self.links, self.positions[self.ends], self.pair_gaps[:, :2] // 2)
+        sites = tuple((self.sites[a], self.sites[b]) for a, b in self.ends.tolist())
+        return Layout(self.links, self.positions[self.ends], self.pair_gaps[:, :2] // 2, sites=sites)
 
     @property
     def carriers(self) -> tuple[str, ...]:

@@ -78,12 +78,15 @@ def _pairs(network: LinkNetwork, frequencies: np.ndarray) -> Iterator[Violation]
 def _cumulative(network: LinkNetwork, frequencies: np.ndarray) -> Iterator[Violation]:
     sums = network.cumulative
     for k, victim in enumerate(sums.victim):
-        load = sum(
-            sums.disturbance(term, abs(frequencies[victim] - frequencies[sums.disturber[term]]))
+        parts = {
+            term: sums.disturbance(term, abs(frequencies[victim] - frequencies[sums.disturber[term]]))
             for term in sums.terms(k)
             if frequencies[sums.disturber[term]] != UNASSIGNED
-        )
+        }
+        load = sum(parts.values())
         if frequencies[victim] != UNASSIGNED and load > sums.threshold[k]:
             name, bearable = network.ids[victim], network.scale.load(sums.threshold[k])
             message = f"link {name} is disturbed by {network.scale.load(load)} in all and bears {bearable}"
-            yield Violation((name,), message, _cost(sums.weight[k]))
+            loudest = sorted((term for term in parts if parts[term]), key=lambda term: -parts[term])
+            causes = tuple(dict.fromkeys(network.ids[sums.disturber[term]] for term in loudest))
+            yield Violation((name,), message, _cost(sums.weight[k]), causes=causes)

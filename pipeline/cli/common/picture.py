@@ -1,0 +1,37 @@
+"""The flag `--picture` of `solve` and `check`."""
+
+from argparse import ArgumentParser
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from pipeline.pictures.scene import Scene
+
+PAGES, STILLS = (".html", ".htm"), (".png", ".svg", ".pdf")
+
+
+def define_picture(parser: ArgumentParser) -> None:
+    described = "draw the plan: .html for a page with a map, or .png, .svg or .pdf"
+    parser.add_argument("--picture", type=Path, metavar="FILE", help=described)
+
+
+def require_drawable(path: Path | None, *inputs: Path | None) -> None:
+    from pipeline.cli.common.outputs import require_writable
+    from solvers.core.errors import InputError
+
+    require_writable(path, *inputs)
+    if path and path.suffix.lower() not in PAGES + STILLS:
+        raise InputError.at(path, None, "a picture's name must end in .html, .png, .svg or .pdf")
+
+
+def write_picture(path: Path, scene: "Scene") -> None:
+    from solvers.formats.files import write_atomically
+
+    if path.suffix.lower() in PAGES:
+        from pipeline.pictures.page import page_of
+
+        write_atomically(path, page_of(scene))
+    else:
+        from pipeline.pictures.still import still_picture
+
+        write_atomically(path, still_picture(scene, path.suffix[1:].lower()))

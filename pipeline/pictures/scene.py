@@ -1,0 +1,105 @@
+"""What a picture shows of a plan. Every cost in it is the checker's."""
+
+from collections import Counter
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from pipeline.pictures.placing import Shapes, shapes_of
+from solvers import api
+from solvers.core.instance import Instance, Layout
+from solvers.core.plan import UNASSIGNED, Plan
+from solvers.core.score import Score
+from solvers.core.solution import Kept
+
+RAMP = ("#fff3b0", "#fec44f", "#ec7014", "#8c2d04")
+"""From little damage to the most."""
+COLOURS = {"clean": "#cfd8e3", "edge": "#5b6675", "hard": "#d0006f", "soft": "#7a3b00", "chosen": "#0062c4"}
+
+
+class Clash(NamedTuple):
+    """A violation, by the numbers of its ids."""
+
+    victims: list[int]
+    causes: list[int]
+    """Empty where the victims disturb each other."""
+    cost: float | None
+    message: str
+
+
+@dataclass(frozen=True)
+class View:
+    """One plan, by the numbers of the ids."""
+
+    score: Score
+    channels: list[list[float]]
+    damage: np.ndarray
+    broken: np.ndarray
+    """How many hard rules each breaks."""
+    clashes: list[Clash]
+    """The hard ones first, and then by falling cost."""
+    note: str = ""
+
+    @property
+    def summary(self) -> str:
+        interference = f"interference {self.score.interference:.7g}"
+        if not self.score.feasible:
+            broken = self.score.metrics["broken"]
+            return f"INFEASIBLE, {broken:,} hard rule{'s' * (broken != 1)} broken, {interference}"
+        differs = self.score.objective != self.score.interference
+        return f"feasible, {interference}" + f", objective {self.score.objective:.7g}" * differs
+
+    def pairs(self) -> tuple[Counter[tuple[int, int]], dict[tuple[int, int], float]]:
+        """The pairs that break hard rules, and the cost of each other pair, with both directions added up."""
+        hard, soft = Counter[tuple[int, int]](), dict[tuple[int, int], float]()
+        for victims, causes, cost, _ in self.clashes:
+            if len(ends := (victims + causes)[:2]) < 2:
+                continue
+            pair = min(ends), max(ends)
+            if cost is None:
+                hard[pair] += 1
+            elif cost:
+                soft[pair] = soft.get(pair, 0) + cost
+        return hard, dict(sorted(soft.items(), key=lambda item: -item[1]))
+
+
+@dataclass(frozen=True)
+class Scene:
+    instance: Instance
+    layout: Layout
+    shapes: Shapes
+    now: View
+    before: View | None
+    kept: Kept | None
+
+
+def scene_of(instance: Instance, plan: Plan, score: Score, old: Plan | None = None, kept: Kept | None = None) -> Scene:
+    layout = instance.layout()
+    before = None if old is None else _old_view(instance, layout, old)
+    return Scene(instance, layout, shapes_of(layout), _view(layout, plan, score), before, kept)
+
+
+def _view(layout: Layout, plan: Plan, score: Score, note: str = "") -> View:
+    number = {name: k for k, name in enumerate(layout.ids)}
+    damage, broken, clashes = np.zeros(len(number)), np.zeros(len(number), np.int64), []
+    for violation in score.violations:
+        victims = [number[name] for name in dict.fromkeys(violation.ids) if name not in violation.causes]
+        clashes.append(Clash(victims, [number[name] for name in violation.causes], violation.cost, violation.message))
+        for victim in victims:
+            damage[victim] += violation.cost or 0
+            broken[victim] += violation.cost is None
+    channels = [[value for value in plan.get(name, ()) if value != UNASSIGNED] for name in layout.ids]
+    return View(score, channels, damage, broken, clashes, note)
+
+
+def _old_view(instance: Instance, layout: Layout, old: Plan) -> View:
+    """An old plan may have carriers and frequencies that today's network cannot have, and so cannot score."""
+    demand = Counter(instance.carriers)
+    usable = {
+        name: [UNASSIGNED if instance.scale.whole(value) is None else value for value in old.get(name, [])[:count]]
+        for name, count in demand.items()
+    }
+    given, scored = (sum(value != UNASSIGNED for own in plan.values() for value in own) for plan in (old, usable))
+    note = f"Left out of this score are the old frequencies that have no place in today's network: {given - scored:,}."
+    return _view(layout, old, api.check(instance, usable), note * (given > scored))

@@ -1,0 +1,120 @@
+// Everything beside the map. Names enter the page only as text nodes, through `make`.
+
+const byId = id => document.getElementById(id);
+const ROWS = 20, MOST_BARS = 500, BAR_LABELS = 24;
+const CHANNEL = data.noun === "cell" ? "channel" : "frequency";
+const CHANNELS = data.noun === "cell" ? "channels" : "frequencies";
+
+function make(tag, properties = {}, ...children) {
+  const element = Object.assign(document.createElement(tag), properties);
+  for (const child of children.flat()) element.append(child);
+  return element;
+}
+
+function nameOf(k) {
+  return make("button", { className: "name", title: data.ids[k], onclick: () => goTo(k) }, data.ids[k]);
+}
+
+function channelButton(channel, properties, ...children) {
+  const onclick = () => update({ channel: state.channel === channel ? null : channel });
+  const button = make("button", { ...properties, onclick }, ...children);
+  button.setAttribute("aria-pressed", state.channel === channel);
+  return button;
+}
+
+// A title that begins with # heads numbers. Long tables show more rows on request.
+function table(titles, items, cellsOf, rows = ROWS) {
+  const kind = column => ({ className: titles[column][0] === "#" ? "number" : "" });
+  const head = make("tr", {}, titles.map((title, column) => make("th", kind(column), title.replace("#", ""))));
+  const body = items.slice(0, rows).map(item =>
+    make("tr", {}, cellsOf(item).map((cell, column) => make("td", kind(column), cell))));
+  const whole = make("div", {}, make("table", {}, head, body));
+  const onclick = () => whole.replaceWith(table(titles, items, cellsOf, 5 * rows));
+  if (items.length > rows) whole.append(make("button", { className: "more", onclick }, `${items.length - rows} more`));
+  return whole;
+}
+
+function listed(channels, most = 8) {
+  return channels.slice(0, most).join(" ") + (channels.length > most ? " …" : "") || "none";
+}
+
+// Which of another cell's channels meet a cell's own.
+function meeting(own, other) {
+  const [mine, theirs] = [own, other].map(k => state.view.channels[k]);
+  const same = theirs.filter(channel => mine.includes(channel));
+  const adjacent = theirs.filter(channel => mine.some(one => areAdjacent(one, channel)));
+  return [["same", same], ["adjacent", adjacent]].filter(([, found]) => found.length)
+    .map(([word, found]) => `${word}: ${listed(found)}`).join("; ");
+}
+
+function clashTable(k, clashes, title, othersOf) {
+  const isHard = clashes[0].cost === null;
+  const cellsOf = clash => [
+    othersOf(clash).slice(0, 8).flatMap((other, at) => at ? [", ", nameOf(other)] : [nameOf(other)]),
+    clash.message || meeting(k, othersOf(clash)[0]),
+    ...isHard ? [] : [shown(clash.cost)],
+  ];
+  const titles = [data.noun, clashes[0].message ? "why" : `its ${CHANNELS}`, ...isHard ? [] : ["#damage"]];
+  return [make("h3", {}, title), table(titles, clashes, cellsOf, 8)];
+}
+
+function details(k) {
+  const { view } = state, sites = data.sites[k] ?? [], own = view.channels[k];
+  const label = (channel, at) =>
+    areLines ? `${channel} from ${sites[at]}` : data.noun === "cell" && !at ? `${channel} BCCH` : String(channel);
+  const chips = own.map((channel, at) => channelButton(channel, { className: "chip" }, label(channel, at)));
+  const place = sites.filter(site => site !== data.ids[k] && site !== `site of ${data.ids[k]}`).join(" to ");
+  const moves = data.changes.filter(([id]) => id === k).map(([, old, now]) => `${old} → ${now}`);
+  const groups = [
+    ["Hard rules that it breaks", view.suffers[k].filter(clash => clash.cost === null), clash => disturbers(clash, k)],
+    ["Disturbed by", view.suffers[k].filter(clash => clash.cost !== null), clash => disturbers(clash, k)],
+    ["It disturbs", view.causes[k].filter(clash => clash.cost !== null), clash => clash.victims],
+  ];
+  return [
+    make("h2", {}, data.ids[k], " ", make("span", { className: "note" }, place && `${areLines ? "from" : "on"} ${place}`)),
+    make("p", {}, own.length ? chips : `It has no ${CHANNEL}.`),
+    ...moves.length ? [make("p", {}, `Changed: ${moves.join(", ")}`)] : [],
+    make("p", {}, view.damage[k] ? `It suffers a damage of ${shown(view.damage[k])}.` : "It suffers no damage."),
+    ...groups.flatMap(([title, clashes, othersOf]) => clashes.length ? clashTable(k, clashes, title, othersOf) : []),
+  ];
+}
+
+function showDetails() {
+  const hint = make("p", { className: "note" }, `Click a ${data.noun} to see its ${CHANNELS} and who disturbs it.`);
+  byId("details").replaceChildren(...state.chosen === null ? [hint] : details(state.chosen));
+}
+
+function showChannels() {
+  const uses = [...usesOfChannels(state.view)], most = uses.reduce((best, [, count]) => Math.max(best, count), 1);
+  const options = uses.map(([channel, count]) => make("option", { value: channel }, `${channel} (used ${count}×)`));
+  byId("channel").replaceChildren(make("option", { value: "" }, `no ${CHANNEL}`), make("optgroup", { label: CHANNELS }, options));
+  byId("channel").value = state.channel ?? "";
+  const every = Math.ceil(uses.length * Math.max(2, String(uses.at(-1)?.[0]).length) / 2 / BAR_LABELS);
+  const bar = ([channel, count], at) => channelButton(
+    channel,
+    { title: `${channel}: used ${count}×`, tabIndex: -1 },
+    make("i", { style: `height: ${100 * count / most}%` }),
+    make("span", {}, at % every ? "" : String(channel)),
+  );
+  byId("spectrum").replaceChildren(...uses.length > MOST_BARS ? [] : uses.map(bar));
+  byId("spectrum").hidden = uses.length > MOST_BARS;
+  byId("channel-key").hidden = state.channel === null;
+  byId("damage-key").hidden = state.channel !== null || !mostDamage;
+  byId("lit").textContent = state.channel;
+}
+
+function showView() {
+  const { view } = state, worst = worstFirst(view), hard = view.feasible ? [] : ["#hard rules"];
+  Object.assign(byId("summary"), { textContent: view.summary, className: view.feasible ? "" : "hard" });
+  byId("note").textContent = view.note;
+  byId("most").textContent = shown(mostDamage);
+  for (const name of data.before ? ["before", "now"] : []) byId(name).setAttribute("aria-pressed", view === data[name]);
+  const cellsOf = k => [nameOf(k), listed(view.channels[k]), ...hard.map(() => view.broken[k] || ""), shown(view.damage[k])];
+  const none = make("p", { className: "note" }, `No ${data.noun} is disturbed.`);
+  byId("worst").replaceChildren(worst.length ? table([data.noun, CHANNELS, ...hard, "#damage"], worst, cellsOf) : none);
+}
+
+function showChanges() {
+  const cellsOf = ([k, old, now]) => [nameOf(k), old, now];
+  if (data.changes.length) byId("changes").append(table([data.noun, "#before", "#after"], data.changes, cellsOf));
+}
