@@ -17,7 +17,10 @@ import solvers
 from pipeline.deriving.assumptions import Assumptions
 from pipeline.deriving.derive import derive
 
-SITES = ["Market", "Station", "Harbour", "Mill", "Abbey", "Bridge", "College", "Docks", "Elm Park", "Ferry", "Gasworks", "Heath", "Ironworks", "Kiln", "Lighthouse", "Moor", "Orchard", "Quarry", "Stadium", "Tannery"]
+SITES = (
+    *("Market", "Station", "Harbour", "Mill", "Abbey", "Bridge", "College", "Docks", "Elm Park", "Ferry", "Gasworks"),
+    *("Heath", "Ironworks", "Kiln", "Lighthouse", "Moor", "Orchard", "Quarry", "Stadium", "Tannery"),
+)
 NEW_SITES = ("Station", "College")
 MIDDLE, KM_A_DEGREE, BAND = (52.0, 5.0), 111.195, "1..24"
 TITLES = ("Site", "Latitude", "Longitude", "Height (m)", "Cell", "Azimuth", "Power (dBm)", "Traffic (Erl)", "BSIC")

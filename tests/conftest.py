@@ -1,5 +1,3 @@
-import os
-
 import pytest
 from hypothesis import settings
 
@@ -8,7 +6,6 @@ from tests.support.program import DATA
 
 offline.stay_offline()
 offline.keep_ray_on_loopback()
-os.environ["SE_OFFLINE"] = os.environ["SE_AVOID_STATS"] = "true"
 
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=40, database=None)
 settings.load_profile("seeded")

@@ -25,7 +25,7 @@ class Assumptions:
     front_to_back: float = _assumed(20.0, "dB by which a sector antenna is weaker behind", (0, 50))
     least_level: float = _assumed(-95.0, "dBm below which a test point is not served", (-130, -30))
     reach: float = _assumed(20.0, "km from the nearest antenna beyond which there are no test points", (0.1, 120))
-    resolution: int = _assumed(25, "test points, at least, along the distance between neighbouring sites", (4, 400))
+    resolution: int = _assumed(40, "test points, at least, along the distance between neighbouring sites", (4, 400))
     co_channel_ratio: float = _assumed(9.0, "dB of carrier to interference that the same channel needs", (-30, 30))
     adjacent_ratio: float = _assumed(-9.0, "dB that an adjacent channel needs", (-30, 30))
     shadowing: float = _assumed(0.0, "dB of log-normal fading in each signal", (0, 15))

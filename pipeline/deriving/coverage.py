@@ -25,7 +25,7 @@ FIRST_GUESSES = 12
 DEVIATIONS = 3.0
 """With shadowing, an antenna that is weaker by more of these disturbs less than 0.14% of a point, and is left out."""
 MOST_PAIRS = 20_000_000
-TIE_DB = 1e-9
+TIE_DB, ROUNDING_DB = 1e-9, 0.01
 ASKEW = (0.0137, 0.0291)
 """Shifts the grid, so that the borders of a regular layout do not run through its points."""
 
@@ -66,7 +66,7 @@ class _Sums:
 
 def cover(antennas: Antennas, sites: np.ndarray, assumed: Assumptions) -> Coverage:
     """`sites` has a place for each site. Antennas that are equally strong at a point all serve it."""
-    count, spread = len(antennas.places), np.sqrt(2) * assumed.shadowing
+    count, spread = len(antennas.places), 2**0.5 * assumed.shadowing
     neighbourhood = _Neighbourhood(
         antennas, assumed.least_level, max(0, assumed.co_channel_ratio + DEVIATIONS * spread)
     )
@@ -121,8 +121,8 @@ class _Neighbourhood:
 
     def of(self, centre: np.ndarray, side: float, grid: np.ndarray) -> np.ndarray:
         guesses = np.atleast_1d(self.tree.query(centre, min(FIRST_GUESSES, self.tree.n))[1])
-        weakest_server = max(self.least_level, self.antennas.levels(grid, guesses).max(axis=1).min())
-        level, radius = weakest_server - self.margin - TIE_DB, side * np.sqrt(2) * (0.5 + 0.5 / POINTS)
+        weakest_server = max(self.least_level, float(self.antennas.levels(grid, guesses).max(axis=1).min()))
+        level, radius = weakest_server - self.margin - ROUNDING_DB, side * 2**0.5 * (0.5 + 0.5 / POINTS)
         near = np.array(self.tree.query_ball_point(centre, self.range_at(level) + radius, return_sorted=True), np.int64)
         return near[self.antennas.levels(centre[None], near, within=radius)[0] >= level]
 

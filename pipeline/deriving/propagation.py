@@ -22,14 +22,22 @@ class Antennas(NamedTuple):
 
     def levels(self, points: np.ndarray, chosen: np.ndarray, within: float = 0.0) -> np.ndarray:
         """(points, chosen) in dBm. With `within`, the most that is received so many km around each point."""
-        east, north = (points[:, axis, None] - self.places[chosen, axis] for axis in (0, 1))
-        km = np.hypot(east, north)
-        aside = np.abs((np.degrees(np.arctan2(east, north)) - self.bearings[chosen] + 180) % 360 - 180)
+        # Single precision is faster, and keeps 0.001 dB once places are counted from a near one.
+        here, there = ((own - points[0]).astype(np.float32) for own in (points, self.places[chosen]))
+        east, north = (here[:, axis, None] - there[:, axis] for axis in (0, 1))
+        bearings = np.radians(self.bearings[chosen])
+        narrowness = np.where(np.isnan(bearings), 0, 12 / np.radians(self.beam_widths[chosen]) ** 2)
+        bearings, narrowness, at_one_km, slopes = np.array(
+            [np.nan_to_num(bearings), narrowness, self.at_one_km[chosen], self.slopes[chosen]], np.float32
+        )
+        km = np.sqrt(east * east + north * north)
+        sin, cos = np.sin(bearings), np.cos(bearings)
+        aside = np.abs(np.arctan2(east * cos - north * sin, east * sin + north * cos))
         if within:
-            spread = np.where(km > within, np.degrees(np.arcsin(within / np.maximum(km, within))), 180)
+            spread = np.where(km > within, np.arcsin(within / np.maximum(km, within)), np.pi)
             km, aside = km - within, np.maximum(aside - spread, 0)
-        pattern = np.minimum(12 * np.nan_to_num(aside / self.beam_widths[chosen]) ** 2, self.front_to_back)
-        return self.at_one_km[chosen] - self.slopes[chosen] * np.log10(np.maximum(km, NEAREST_KM)) - pattern
+        pattern = np.minimum(narrowness * aside * aside, self.front_to_back)
+        return at_one_km - slopes * np.log10(np.maximum(km, NEAREST_KM)) - pattern
 
 
 def model_name(mhz: float) -> str:

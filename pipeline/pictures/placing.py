@@ -12,7 +12,7 @@ from solvers.core.instance import Layout
 
 ON_A_RING = 40
 """A group of related ids up to this size is drawn as a ring."""
-SECTOR_DEGREES = 100.0
+SECTOR_DEGREES, ALIKE_DEGREES = 100.0, 25.0
 REACH = 0.45
 """Of a sector, as a share of the distance to the next site."""
 NESTED = 0.6
@@ -65,13 +65,14 @@ def _sectors(count: int, azimuths: np.ndarray | None) -> tuple[np.ndarray, np.nd
     if azimuths is None:
         width = 360.0 if count == 1 else min(SECTOR_DEGREES, 300 / count)
         return np.full(count, 0.7 if count == 1 else 1.0), 360 / count * np.arange(count), np.full(count, width)
-    ways = np.where(np.isnan(azimuths), -1, np.round(np.nan_to_num(azimuths) / 20) % 18).tolist()
-    directed, seen, sizes = len(set(ways) - {-1}), Counter[float](), []
-    for way in ways:
-        sizes.append(NESTED ** seen[way] * (1 if way >= 0 else 0.35 if directed else 0.7))
+    discs, seen, depths = np.isnan(azimuths), Counter[float](), []
+    for azimuth in np.where(discs, np.inf, azimuths).tolist():
+        way = next((own for own in seen if abs((own - azimuth + 180) % 360 - 180) < ALIKE_DEGREES), azimuth)
+        depths.append(seen[way])
         seen[way] += 1
-    widths = np.where(np.isnan(azimuths), 360, min(SECTOR_DEGREES, 300 / max(1, directed)))
-    return np.array(sizes), np.nan_to_num(azimuths), widths
+    directed = len(seen.keys() - {np.inf})
+    sizes = NESTED ** np.array(depths) * np.where(discs, 0.35 if directed else 0.7, 1)
+    return sizes, np.nan_to_num(azimuths), np.where(discs, 360, min(SECTOR_DEGREES, 300 / max(1, directed)))
 
 
 def _radii(points: np.ndarray) -> np.ndarray:

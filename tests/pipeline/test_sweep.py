@@ -1,20 +1,18 @@
 """Real sweeps through real Ray, Parquet and MLflow."""
 
-import json
-import os
 import re
 import shutil
 import socket
 
 import pandas as pd
 import pytest
-from selenium import webdriver
 from selenium.webdriver.support.wait import WebDriverWait
 
 from pipeline.cli import main
 from pipeline.records.results import Manifest
 from pipeline.records.store import SCHEMA, Store
 from tests.pipeline.sweeps import can_trace, runs_of, stored, survivors, tracked, wait_until
+from tests.support.browser import open_offline
 from tests.support.program import free_port, freqlab, started
 
 
@@ -119,35 +117,11 @@ def test_mlflow_is_rebuilt_after_a_move_or_a_deletion(smoke, tmp_path):
         (moved / "mlflow.db").unlink()
 
 
-@pytest.fixture(scope="module")
-def browser(tmp_path_factory):
-    chromium, driver = shutil.which("chromium"), shutil.which("chromedriver")
-    if not (chromium and driver):
-        pytest.skip("chromium and chromedriver are not installed")
-    options = webdriver.ChromeOptions()
-    options.binary_location = chromium
-    flags = "headless disable-gpu disable-quic no-first-run disable-background-networking disable-component-update"
-    for flag in [*flags.split(), "disable-sync", "disable-dev-shm-usage", *["no-sandbox"] * (os.geteuid() == 0)]:
-        options.add_argument(f"--{flag}")
-    options.add_argument(f"--user-data-dir={tmp_path_factory.mktemp('profile')}")
-    options.add_argument("--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1, EXCLUDE localhost")
-    options.add_argument("--window-size=1500,1000")
-    options.set_capability("goog:loggingPrefs", {"browser": "ALL", "performance": "ALL"})
-    with webdriver.Chrome(options, webdriver.ChromeService(driver)) as session:
-        yield session
-
-
 def test_the_report_opens_offline_without_errors(smoke, browser):
-    browser.get("about:blank")
-    browser.get_log("performance")
-    browser.get((smoke / "smoke" / "report.html").as_uri())
+    open_offline(browser, smoke / "smoke" / "report.html")
     assert "Avail beats Min-Freq" in browser.find_element("id", "claims").text
     widths = [image.get_property("naturalWidth") for image in browser.find_elements("tag name", "img")]
     assert len(widths) >= 5 and all(widths)
-    assert browser.get_log("browser") == []
-    events = [json.loads(entry["message"])["message"] for entry in browser.get_log("performance")]
-    urls = [event["params"]["request"]["url"] for event in events if event["method"] == "Network.requestWillBeSent"]
-    assert {url.partition(":")[0] for url in urls} <= {"file", "data"}
 
 
 def test_the_mlflow_ui_opens_on_the_runs(smoke, browser):

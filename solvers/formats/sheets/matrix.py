@@ -93,6 +93,8 @@ class _Finder:
     what: str
 
     def beginning(self, rows: list[Record]) -> Matrix | None:
+        if (indent := min(next(k for k, text in enumerate(cells) if text) for _, cells in rows)) > 0:
+            return self._unnamed(rows) or self.beginning([(line, cells[indent:]) for line, cells in rows])
         found = self._unnamed(rows) or self._named_at_the_left(rows) or self._named_above(rows) or self._named(rows)
         return found or self._unnamed(rows, slips=1)
 

@@ -12,7 +12,8 @@ from solvers.formats.sheets.table import Row
 EARTH_KM = 6371.0088
 FAR_KM = 50
 """A site that is this far from the middle, and far outside the rest, is suspect."""
-MOST_KM = 3000
+SLIP_KM, MOST_KM = 500, 3000
+"""It is surely wrong from the first of these on if a usual slip explains it, and from the second on in any case."""
 
 _PART = r"([0-9]{1,3}(?:[.,][0-9]{1,20})?)"
 _SECONDS = rf"(?:{_PART} ?(?:\"|\u2033|\u201d|'')?)?"
@@ -90,7 +91,7 @@ def suspects(degrees: np.ndarray) -> list[tuple[int, bool, str]]:
         where = (
             f"{a:.7g}, {b:.7g} is {distances[k]:,.0f} km from the other sites, such as {middle[0]:.7g}, {middle[1]:.7g}"
         )
-        found.append((k, bool(slip) or distances[k] > MOST_KM, f"{where}; {slip or 'is that right?'}"))
+        found.append((k, distances[k] > (SLIP_KM if slip else MOST_KM), f"{where}; {slip or 'is that right?'}"))
     return found
 
 

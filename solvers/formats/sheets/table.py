@@ -196,7 +196,8 @@ class Row:
 
     def unit(self, column: str) -> str:
         """That of the value, or else that of its column."""
-        return without_unit(self.text(column))[1] or self.table.columns[column].unit
+        found = self.table.columns.get(column)
+        return without_unit(self.text(column))[1] or (found.unit if found else "")
 
     def real(self, column: str, signed: bool = False, text: str | None = None) -> Decimal | None:
         """Exactly as written, and without its unit. `text` is a part of the cell."""

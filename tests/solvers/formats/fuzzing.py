@@ -2,25 +2,35 @@
 
 import random
 import re
+import warnings
+import zipfile
 from pathlib import Path
 
 import solvers
+from pipeline.deriving.assumptions import Assumptions
+from pipeline.deriving.derive import derive
 from solvers.formats.assignment import assignment_text
+from solvers.formats.detect import read_plan
 from solvers.formats.plan_csv import plan_csv
-from tests.solvers.formats.saving import NETWORKS, write_tables
+from tests.solvers.formats.saving import MATRICES, NETWORKS, PLANNERS, write_tables, write_workbook
 from tests.support.files import SCENARIO_TEXT, write_calma
 
 TOKENS = [
     *(b"", b"0", b"-1", b"1e999", b"1e-999", b"nan", b"9" * 12, b"9" * 40, b"0.0000001", b"1,5", b"1..9", b"..", b"3"),
     *(b'"', b";", b",", b"\t", b"\n", b"\r", b"\0", b"\xff\xfe", b"{", b"}", b"|", b"#", b"[]", b"null", b"sep=|\n"),
     *(word.encode() for word in ("²", "٣", "step 0", "hard", "frozen", "142", "=b", "\\ud800")),
+    *(
+        word.encode()
+        for word in ("1-4", "1,6,11", "7\u00a0128,5", "1.500", " (MHz)", " (channels)", " kHz", "%", "Total")
+    ),
+    *(word.encode() for word in ("BCCH", "TCH2", "51°12'N", "omni", "n/a", "exactly", "XFD1048576", "A1:XFD1048576")),
 ]
 
 
 def samples(folder: Path):
     """For each parser: the files to damage, and how to read them."""
     found = {}
-    for family, tables in NETWORKS.items():
+    for family, tables in (NETWORKS | {"matrices": MATRICES}).items():
         own = write_tables(folder / family, tables)
         found[family] = sorted(own.iterdir()), lambda own=own: solvers.read(own)
     calma = write_calma(folder / "calma")
@@ -39,13 +49,44 @@ def samples(folder: Path):
     (folder / "a.ctr").write_text("0 1 R > 2 100000000\n0 2 R > 0 7\n1 2 R > 1 3\n")
     found["fixed-spectrum"] = [folder / "a.ctr"], lambda: solvers.read(folder / "a.ctr", frequencies=5)
     cells, plan = solvers.read(folder / "cost259.scen"), {"a": [1, 4], "b": [6], "c": [9]}
-    for name, text in (("plan.csv", plan_csv(plan)), ("plan.ass", assignment_text(cells, plan))):
+    plans = {
+        "plan.csv": plan_csv(plan).replace("frequency\na,1\na,4", "frequency,type\na,1,TCH\na,4,BCCH"),
+        "plan-by-cell.csv": "Cell;BCCH;TCH1;TCH2\na;1;4;\nb;6;-;\nc;9;;\n",
+        "plan.ass": assignment_text(cells, plan),
+    }
+    for name, text in plans.items():
         (folder / name).write_text(text)
-        found[name] = [folder / name], lambda name=name: solvers.check(cells, folder / name)
+        found[name] = [folder / name], lambda name=name: _as_old_and_as_new(cells, folder / name)
+    (band := folder / "band.txt").write_text("1..30 35 40-60 step 2")
+    found["band"] = [band], lambda: solvers.read(folder / "a.ctr", frequencies=band.read_text("latin-1"))
+    sheet = write_tables(folder / "sheet", PLANNERS)
+    found["sheet"] = sorted(sheet.iterdir()), lambda: derive(sheet, None, Assumptions(resolution=4)).network
+    found |= _workbooks(folder)
     scenario = solvers.read(folder / "deployment")
     solvers.Deployment.from_plan(scenario, {"=b": [7442.5, 7512.5], "142": [7502, 7456.5]}).save(folder / "state.json")
     found["state"] = [folder / "state.json"], lambda: solvers.Deployment.load(folder / "state.json")
     return found
+
+
+def _as_old_and_as_new(instance, file):
+    read_plan(file, instance, exact=False)
+    solvers.check(instance, file)
+
+
+def _workbooks(folder):
+    """Damage to an archive seldom gets past its checksums, so the parts inside are damaged too."""
+    book = write_workbook(folder / "book.xlsx", MATRICES, change=lambda sheet: sheet.merge_cells("H2:H3"))
+    with zipfile.ZipFile(book) as archive:
+        names = [name for name in archive.namelist() if "theme/" not in name]
+        parts = [Path(archive.extract(name, folder / "parts")) for name in names]
+
+    def read_parts():
+        with zipfile.ZipFile(folder / "parts.xlsx", "w") as archive:
+            for name, part in zip(names, parts, strict=True):
+                archive.write(part, name)
+        return solvers.read(folder / "parts.xlsx")
+
+    return {"workbook": (parts, read_parts), "archive": ([book], lambda: solvers.read(book))}
 
 
 def damaged(data: bytes, rng: random.Random) -> bytes:
@@ -66,20 +107,26 @@ def damaged(data: bytes, rng: random.Random) -> bytes:
 
 
 def survives(files, read, seed) -> bool:
-    """Whether the damaged files were accepted. Any other exception than ours is a finding."""
     rng = random.Random(seed)
     file = rng.choice(files)
+    return is_accepted(file, damaged(file.read_bytes(), rng), read)
+
+
+def is_accepted(file, content, read) -> bool:
+    """With `content` in the file. Any other exception than ours is a finding, and so is any other warning."""
     clean = file.read_bytes()
-    file.write_bytes(damaged(clean, rng))
+    file.write_bytes(content)
     try:
-        result = read()
+        with warnings.catch_warnings(action="error"):
+            warnings.simplefilter("ignore", solvers.InputWarning)
+            result = read()
         if hasattr(result, "carriers"):
             solvers.check(result, {})
         return True
     except solvers.InputError:
         return False
     except Exception as error:
-        error.add_note(f"seed {seed}, {file.name}: {file.read_bytes()!r}")
+        error.add_note(f"{file.name}: {content!r}")
         raise
     finally:
         file.write_bytes(clean)

@@ -5,6 +5,9 @@
 import csv
 import io
 import re
+from contextlib import suppress
+
+from openpyxl import Workbook
 
 NETWORKS = {
     "links": {
@@ -25,6 +28,19 @@ NETWORKS = {
         "gaps": "link,from,other,other_from,gap\n=b,Côte,142,7,10.5\n",
         "settings": "setting,value\nfrequencies,7442.5..7512.5 step 3.5\nduplex,28\ntransmit_receive,14\ntransmit_transmit,7\nreceive_receive,3.5\n",
     },
+}
+
+MATRICES = {
+    "cells": 'Cell,Site,TRX,Channels,Lat,Long,Azimuth\nA1,Hill Top,2,1-9,51.2,4.4,0\nB1,,1,1-9,,,120\nC1,Vale,1,"1,6,11",51.3,4.5,omni\n',
+    "relations": "gap,A1,B1,C1\nA1,3,2,0\nB1,2,3,2\nC1,0,2,3\n",
+    "co_channel": "0,0.25,0.5\n0.125,0,0\n1.5,0,0\n",
+    "neighbours": "Source,Target\nA1,C1\nC1,A1\n",
+    "settings": "setting,value\nco_site (channels),2\nhandover_bcch_bcch,2\n",
+}
+PLANNERS = {
+    "cells": "Site,Cell,Latitude,Longitude,Azimuth,BCCH,TCH1,Height (m),Power (dBm),Beam width,Traffic (Erl)\n"
+    "Côte,C1,51.2,-4.41,0,12,18,30,43,65,4.5\nCôte,=b,51.2,-4.41,180,15,,25.5,41,90,2.25\nRock,142,51.2215,-4.4432,200,12,21,40,43,65,7\n",
+    "neighbours": "Source,Target,Handovers\nC1,142,1200\n=b,142,35\n",
 }
 
 
@@ -71,6 +87,28 @@ FORMS = {
     },
     "whole numbers as floats": {"cell": lambda text: f"{text}.0" if text.isdecimal() else text},
 }
+
+
+def _typed(text):
+    for kind in (int, float):
+        with suppress(ValueError):
+            return kind(text)
+    return text or None
+
+
+def write_workbook(path, tables, cell=_typed, change=lambda sheet: None):
+    """As a spreadsheet does: what looks like a number becomes one."""
+    book = Workbook()
+    book.remove(book.active)
+    for name, text in tables.items():
+        sheet = book.create_sheet(name)
+        for row in csv.reader(io.StringIO(text)):
+            sheet.append([cell(value) for value in row])
+        for own in (own for row in sheet for own in row if own.data_type == "f"):
+            own.data_type = "s"
+        change(sheet)
+    book.save(path)
+    return path
 
 
 def write_tables(folder, tables, **form):

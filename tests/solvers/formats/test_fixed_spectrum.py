@@ -40,7 +40,7 @@ def test_a_band_is_a_count_or_a_list(band, channels):
 
 
 @pytest.mark.parametrize(
-    "band", ["", 0, -3, "1-9", "1.5 2", "5..1", "0..9 step 2", "1..9 step 0", "0 999999", "1..", "٣"]
+    "band", ["", 0, -3, "9-1", "1.5 2", "5..1", "0..9 step 2", "1..9 step 0", "0 999999", "1..", "٣"]
 )
 def test_a_bad_band_is_refused(band):
     with pytest.raises(solvers.InputError, match="frequencies: "):

@@ -1,0 +1,163 @@
+"""Every file, column and row is used under its usual name, or is named in a warning."""
+
+import re
+
+import pytest
+
+import solvers
+from pipeline.cli import main
+from tests.support.files import SCENARIO_TEXT, write_calma
+from tests.support.reading import hearing, read, relations_of, written
+
+CELLS = {"cells": "id,demand,frequencies\nA,2,1..9\nB,1,1..9\nC,1,1..9\n", "relations": "cell,other,gap\nA,B,2\n"}
+LINKS = {"links": "id,frequencies\na,1..9\nb,1..9\n", "constraints": "first,second,gap\na,b,2\n"}
+
+
+@pytest.mark.parametrize(
+    "header",
+    [
+        "Cell,Other,Gap (channels)",
+        "Victim,Interferer,Min. separation [ch]",
+        "Serving cell,Neighbour,gap_channels",
+        "Cell A,Cell B,Required gap",
+    ],
+)
+def test_usual_titles_are_recognised(header, tmp_path):
+    network, said = read(tmp_path, CELLS | {"relations": f"{header}\nA,B,2\n"})
+    assert (relations_of(network), said) == ({"AB": (2, False, 0, 0)}, "")
+
+
+def test_units_are_converted_to_that_of_the_frequencies(tmp_path):
+    links = "Link,Frequencies (GHz),Current (MHz)\na,7.1285 7.1565,7128.5\nb,7.1285 7.1565,\n"
+    network, said = read(tmp_path, {"links": links, "constraints": "Link A,Link B,Separation (kHz)\na,b,28000\n"})
+    score = solvers.check(network, {"a": 7.1565, "b": 7.1565})
+    messages = ["link a moved from 7.1285 to 7.1565", "links a and b are 0 apart and need at least 0.028"]
+    assert ([violation.message for violation in score.violations], said) == (messages, "")
+
+
+def test_a_gap_in_channels_counts_the_channel_spacing(tmp_path):
+    tables = {
+        "cells": "id,demand,frequencies (kHz)\nA,1,935200-936000 step 200\nB,1,935200\n",
+        "relations": "cell,other,Gap (channels),Co-channel (%)\nA,B,2,15\n",
+    }
+    with pytest.raises(solvers.InputError, match="is a gap of 2 channels 2 or 400"):
+        read(tmp_path, tables)
+    network, said = read(tmp_path, tables | {"settings": "setting,value\nChannel spacing (MHz),0.2\n"})
+    assert (relations_of(network), network.scale.distance(2), said) == ({"AB": (2, False, 0.15, 0)}, 400, "")
+
+
+def test_a_row_of_units_counts_as_the_titles_units(tmp_path):
+    links, constraints = "id,frequencies\n,MHz\na,7128\nb,7156\n", "first,second,gap\n-,-,[kHz]\na,b,29000\n"
+    network, said = read(tmp_path, {"links": links, "constraints": constraints})
+    assert (network.pairs.distance.tolist(), said) == ([29], "")
+
+
+@pytest.mark.parametrize(
+    ("files", "warning"),
+    [
+        ({"relations": "cell,other,gap,Abstand\nA,B,2,3\n"}, "relations.csv, line 1: the column 'Abstand' is not read"),
+        ({"relations": "cell,other,gap,Separation\nA,B,2,3\n"}, "line 1: the column 'Separation' is not read"),
+        ({"relations": "cell,other,gap,Gap (km)\nA,B,2,3\n"}, r"the column 'Gap \(km\)' is not read"),
+        ({"relations": "cell,other,gap,\nA,B,2,3\n"}, "line 2: column 4 has no title"),
+        ({"relations": "B,C,1\ncell,other,gap\nA,B,2\n"}, "line 1: this row is above the header"),
+        ({"relations": "cell,other,gap\nA,B,2\n# B to C\n"}, "line 3: this row is a comment"),
+        ({"cells": CELLS["cells"] + "Total,4,\n"}, "line 5: this row holds the totals"),
+        ({"relations (2)": "cell,other,gap\nB,C,1\n"}, r"relations \(2\).csv: this file is not read"),
+        ({"survey.pdf": "%PDF"}, "survey.pdf: this file is not read"),
+        ({"sites": "id,x,y\nS,1,2\n"}, "sites.csv: this file is not read"),
+        ({"separations": "To be measured\n"}, "separations.csv: this file is not read"),
+        ({"settings": "setting,value\nco_site,2\n"}, "line 2: co_site has no effect"),
+        ({"settings": "setting,value\nhandover_bcch_bcch,2\n"}, "line 2: handover_bcch_bcch has no effect"),
+        ({"settings": "setting,value\nfrequencies,1..5\n"}, "line 2: the setting frequencies is not used"),
+    ],
+)
+def test_what_is_left_unread_is_named(files, warning, tmp_path):
+    network, said = read(tmp_path, CELLS | files)
+    assert re.fullmatch(f".*{warning}.*", said)
+    assert (network.ids, relations_of(network)) == (("A", "B", "C"), {"AB": (2, False, 0, 0)})
+
+
+def test_a_cell_that_is_only_called_total_is_read(tmp_path):
+    network, said = read(tmp_path, CELLS | {"cells": CELLS["cells"] + "Total,3,1..9\n"})
+    assert (network.ids[-1], said) == ("Total", "")
+
+
+def test_the_files_that_systems_leave_behind_are_not_worth_a_word(tmp_path):
+    assert read(tmp_path, CELLS | {".DS_Store": "", "Thumbs.db": "", "~$cells.xlsx": ""})[1] == ""
+
+
+def test_a_plan_beside_the_tables_is_not_called_unread_by_the_command_that_reads_it(tmp_path, capsys):
+    written(tmp_path, LINKS | {"mine": "id,frequency\na,1\nb,3\n", "theirs": "id,frequency\n"})
+    assert main(["check", str(tmp_path), str(tmp_path / "mine.csv")]) == 0
+    assert re.findall(r"warning: .*/(\w+).csv", capsys.readouterr().err) == ["theirs"]
+
+
+def test_many_warnings_of_a_kind_are_summed_up(tmp_path):
+    said = read(tmp_path, LINKS | {"constraints": "first,second,gap,weight\n" + "a,b,2,1\n" * 10})[1].splitlines()
+    assert len(said) == 5 and said[-1].endswith("There are 4 more like this, in lines 8, 9, 10, 11")
+
+
+def test_a_refusal_lists_the_columns_that_were_found_and_those_that_are_missing(tmp_path):
+    with pytest.raises(solvers.InputError, match=r"line 1: .* Found: Link, Owner, Length\. Missing: frequencies"):
+        read(tmp_path, LINKS | {"links": "Link,Owner,Length\na,us,3\n"})
+
+
+def test_a_band_serves_tables_that_name_none_and_no_others(tmp_path):
+    assert read(tmp_path, LINKS | {"links": "id\na\nb\n"}, frequencies="1,6,11")[0].domain(0).tolist() == [1, 6, 11]
+    with pytest.raises(solvers.InputError, match="names its own frequencies"):
+        read(tmp_path, LINKS, frequencies=5)
+
+
+@pytest.mark.parametrize(
+    ("third", "warning"),
+    [("36 40", "no two frequencies are closer than 4"), ("1..3", "between A and B: none of their frequencies are 1")],
+)
+def test_adjacent_damage_that_cannot_apply_is_named(third, warning, tmp_path):
+    cells = f"id,demand,frequencies\nA,1,36 40 44\nB,1,36 40\nC,1,{third}\n"
+    assert warning in read(tmp_path, {"cells": cells, "relations": "cell,other,adjacent_channel\nA,B,0.1\n"})[1]
+
+
+@pytest.mark.parametrize(
+    ("names", "sites", "warning"),
+    [
+        (["Quarry", "QUARRY", "Zoo"], "QQZ", "line 3: .* read as one site"),
+        (["Côte 1", "Zoo", "cote_1"], "CZC", "line 4: .* read as one site"),
+        (["Quarry", "", "Zoo"], "QQZ", "line 3: the site is blank, as under merged cells"),
+        (["Quarry", "Quarry", ""], "QQs", "line 4: the site is blank, so this cell stands alone"),
+        (["7", "7.0", "8"], "778", "^$"),
+    ],
+)
+def test_cells_of_one_site_keep_their_rule_however_it_is_written(names, sites, warning, tmp_path):
+    cells = "id,site,demand,frequencies\n" + "".join(f"{k},{own},1,1..9\n" for k, own in zip("ABC", names, strict=True))
+    network, said = read(tmp_path, CELLS | {"cells": cells, "relations": "cell,other,gap\n"})
+    assert "".join(site[0] for site in network.sites) == sites and len(set(network.sites)) == 2
+    assert re.search(warning, said)
+
+
+def test_ids_come_back_as_they_were_given(tmp_path):
+    ids = ["7.0", "007.50", "1e3", "0012"]
+    links = "id,frequencies\n" + "".join(f"{name},1..9\n" for name in ids)
+    network, said = read(tmp_path / "net", {"links": links, "constraints": "first,second,gap\n7,12,1\n"})
+    assert (list(network.ids), network.pairs.second.tolist()) == (ids, [3])
+    assert said.endswith("line 2: there is no link '12', so it is read as '0012'")
+    assert main(["solve", str(tmp_path / "net"), "--work=0.01", "--plan", str(tmp_path / "plan.csv")]) == 0
+    assert re.findall("^(.*),[0-9]$", (tmp_path / "plan.csv").read_text(), re.M) == ids
+    assert solvers.check(network, {"7": 1, "007.50": 1, "1e3": 1, "0012": 2}).feasible, "as the first release had it"
+
+
+def test_a_name_that_may_be_either_of_two_ids_is_refused(tmp_path):
+    with pytest.raises(solvers.InputError, match="unknown link '7': is it '07' or '007'"):
+        read(tmp_path, {"links": "id,frequencies\n07,1\n007,1\nb,1\n", "constraints": "first,second,gap\n7,b,1\n"})
+
+
+def test_the_benchmark_formats_also_name_what_they_leave_unread(tmp_path):
+    assert "notes.txt: this file is not read" in read(write_calma(tmp_path / "calma", notes="Ask Ann."))[1]
+    (file := tmp_path / "three.scen").write_text(SCENARIO_TEXT.replace("b { X;", "b { x;"))
+    network, said = read(file)
+    assert "line 11: the site 'x' is spelt almost like 'X'; they are read as two" in said
+    (plan := tmp_path / "old.ass").write_text(
+        "FORMAT { TYPE ASSIGNMENT; }\nCELLS {\n a { (1, +) (4, 0); }\n b { (7, +); } }"
+    )
+    with hearing() as heard:
+        solvers.solve(network, keep=plan, work=0.01)
+    assert len(heard) == 1 and "line 3: the flag 0, for a fixed channel, is not read" in heard[0]
