@@ -17,7 +17,7 @@ def main(instance: object, plan: object) -> None:
     sys.path.insert(0, str(ROOT))
     chromium = importlib.import_module("tests.support.browser").chromium
     with tempfile.TemporaryDirectory() as folder:
-        page, opening, clicking = Path(folder) / "plan.html", [], []
+        page, opening, clicking = Path(folder) / "plan.html", list[float](), list[float]()
         written = freqlab("check", instance, plan, "--picture", page)
         for k in range(REPEATS):
             with chromium(Path(folder) / str(k)) as browser:

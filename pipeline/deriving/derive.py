@@ -20,6 +20,8 @@ from solvers.problems.cells.network import MOST_CARRIERS, NO_SEPARATION, CellNet
 
 ORIGIN = "estimated without terrain"
 CHANNELS_1800 = (512, 885)
+BETWEEN_BANDS = 80
+"""At least so many numbers lie between the channels of GSM 1800 and those of any other band."""
 LEAST_WITNESSES, MIRRORED_BY = 12, 0.3
 """So many cells must have neighbours, and their mean cosine must gain so much, before a swap is suspected."""
 DIGITS = 6
@@ -38,9 +40,10 @@ class Derived:
 
 def derive(path: Path, band: str | None, assumed: Assumptions, neighbours: Path | None = None) -> Derived:
     sheet, lists = find_sheets(path, neighbours)
-    cells = read_cells(sheet, assumed)
-    listed, channels = _listed(cells, lists), _channels(cells, band, assumed)
-    mhz = assumed.mhz or (1800.0 if CHANNELS_1800[0] <= channels[0] <= channels[-1] <= CHANNELS_1800[1] else 900.0)
+    given = None if band is None else channels_of(band)
+    cells = read_cells(sheet, assumed, given)
+    listed, channels = _listed(cells, lists), _channels(cells, given, assumed)
+    mhz = assumed.mhz or (1800.0 if _of_1800(channels).all() else 900.0)
     assumed = replace(assumed, mhz=mhz, damage="area" if cells.traffic is None else assumed.damage)
     loss, slopes = path_loss(mhz, cells.heights, assumed)
     antennas = Antennas(
@@ -75,6 +78,10 @@ def derive(path: Path, band: str | None, assumed: Assumptions, neighbours: Path 
     return Derived(network, cells, assumed, coverage, listed)
 
 
+def _of_1800(channels: np.ndarray) -> np.ndarray:
+    return (channels >= CHANNELS_1800[0]) & (channels <= CHANNELS_1800[1])
+
+
 def _listed(cells: Cells, lists: list[Sheet]) -> Neighbours | None:
     """The neighbours in the sheet of cells itself, and in the lists. None if there are none."""
     found: Neighbours = {}
@@ -98,15 +105,18 @@ def _warn_if_mirrored(cells: Cells, listed: Neighbours) -> None:
             cells.rows[0].table.remarks.add("mirrored", cells.rows[0].table.header.line, cause)
 
 
-def _channels(cells: Cells, band: str | None, assumed: Assumptions) -> np.ndarray:
+def _channels(cells: Cells, band: np.ndarray | None, assumed: Assumptions) -> np.ndarray:
     """Without a band, those that are in use today."""
     table, used = cells.rows[0].table, sorted({channel for own in cells.today.values() for channel in own})
     if band is None and not used:
         raise InputError.at(table.place, None, "this names no channels; give the band, as in --frequencies 1..124")
     try:
-        channels = channels_of(used if band is None else band)
+        channels = channels_of(used) if band is None else band
     except InputError as error:
-        raise (InputError.at(table.place, None, f"today's {error}") if band is None else error) from None
+        raise InputError.at(table.place, None, f"today's {error}") from None
+    if _of_1800(channels).any() and not _of_1800(channels).all() and np.diff(channels).max() > BETWEEN_BANDS:
+        cause = "these channels are of two bands, but all cells are taken for one layer, in which each may get any"
+        table.remarks.add("bands", table.header.line, f"{cause}. Derive each band from a sheet of its own")
     allowed, most = set(channels.tolist()), capacity(channels, assumed.co_cell)
     for row, name, demand in zip(cells.rows, cells.ids, cells.demand, strict=True):
         if demand > most:

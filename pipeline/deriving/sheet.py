@@ -3,6 +3,7 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
+from itertools import pairwise
 
 import numpy as np
 
@@ -21,6 +22,7 @@ from solvers.formats.tables.common import define
 from solvers.formats.tables.sites import sites_of
 
 WIDEST_SITE_KM = 0.5
+OF_A_SITE = ("height", "power", "eirp", "beam_width")
 DESERTED = (
     *((-90, -56, -180, 180), (72, 90, -180, 180)),
     *((-3, 8, 50.5, 72), (-3, 3, 47, 50.5), (-9, -3, 41, 52), (8, 11.5, 52, 71)),
@@ -45,7 +47,7 @@ class Cells:
     traffic: np.ndarray | None  # Erlang
 
 
-def read_cells(sheet: Sheet, assumed: Assumptions) -> Cells:
+def read_cells(sheet: Sheet, assumed: Assumptions, band: np.ndarray | None) -> Cells:
     table, ids = Table.of(sheet, form_of(sheet)), Ids()
     rows = list(table)
     table.finish()
@@ -56,6 +58,7 @@ def read_cells(sheet: Sheet, assumed: Assumptions) -> Cells:
     named = sites_of(rows, given)
     for row, name in zip(rows, _names(rows, named), strict=True):
         define(row, name, ids)
+    _unmerge(rows, named)
     filled = _filled(rows, given, named)
     table.finish()
     places, turns, middle = _on_map(rows, filled)
@@ -63,7 +66,7 @@ def read_cells(sheet: Sheet, assumed: Assumptions) -> Cells:
     bearings = np.where(widths < 360, (_azimuths(rows) + turns) % 360, np.nan)
     heights = np.array([_within(row, "height", 1, 1000, assumed.height) for row in rows])
     eirp = np.array([_eirp(row, math.isnan(own), assumed) for row, own in zip(rows, bearings, strict=True)])
-    today, demand = _carriers(rows, ids)
+    today, demand = _carriers(rows, ids, has_zero=band is not None and 0 in band)
     cells = Cells(
         rows,
         ids,
@@ -132,6 +135,16 @@ def _names(rows: Sequence[Row], sites: Sequence[str | None]) -> list[str]:
         )
         return joined
     return names
+
+
+def _unmerge(rows: Sequence[Row], sites: Sequence[str | None]) -> None:
+    """Where a site's name was merged over its cells, so may the other facts of its antennas have been."""
+    columns = [rows[0].table.columns[name].at for name in OF_A_SITE if name in rows[0].table.columns]
+    for (above, its_site), (row, site) in pairwise(zip(rows, sites, strict=True)):
+        if site is not None and site == its_site and not row.text("site"):
+            row.cells += [""] * (len(above.cells) - len(row.cells))
+            for at in (at for at in columns if at < len(above.cells)):
+                row.cells[at] = row.cells[at] or above.cells[at]
 
 
 def _filled(
@@ -237,11 +250,11 @@ def _eirp(row: Row, all_round: bool, assumed: Assumptions) -> float:
     return power + gain
 
 
-def _carriers(rows: Sequence[Row], ids: Ids) -> tuple[dict[str, list[int]], np.ndarray]:
+def _carriers(rows: Sequence[Row], ids: Ids, has_zero: bool) -> tuple[dict[str, list[int]], np.ndarray]:
     """Today's channels, and the demands."""
     channels, today, demand = Channels(rows[0].table, whole=True), {}, []
     for row, name in zip(rows, ids, strict=True):
-        own = channels.of(row)
+        own = channels.of(row, has_zero)
         if any(value != int(value) for value in own):
             row.complain(None, "today's channels must be whole numbers, such as ARFCNs")
         count = row.whole("demand", MOST_IN_A_ROW) if row.has("demand") else None

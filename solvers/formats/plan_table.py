@@ -33,8 +33,12 @@ class Channels:
         names = ["bcch"] * ("bcch" in table.columns) + table.series("carrier") + table.series("tch")
         self.lists = [Lists(table, name, whole) for name in names]
 
-    def of(self, row: Row) -> list[Decimal]:
+    def of(self, row: Row, has_zero: bool) -> list[Decimal]:
+        """Unless the band `has_zero`, a 0 after the first column stands for no carrier."""
         found = [listed(row, own) if row.has(own.column) else [] for own in self.lists]
+        if not has_zero and [0] in found[1:]:
+            row.warn("zero", "a 0 is read as no carrier, and not as the channel 0, which is not in the band")
+            found[1:] = [values for values in found[1:] if values != [0]]
         if found and self.lists[0].column == "bcch" and not row.table.problems:
             if len(found[0]) > 1 or (not found[0] and any(found)):
                 row.complain("bcch", f"a cell with channels needs one BCCH, and this has {len(found[0])}")
@@ -90,13 +94,14 @@ def read_plan_table(path: Path, instance: Instance, exact: bool = True) -> Plan:
     written = Counter(name for _, name in rows)
     by_cell = None if "frequency" in table.columns else Channels(table, whole)
     lists = None if by_cell else Lists(table, "frequency", whole)
+    has_zero = any(instance.scale.whole(0) in own for own in getattr(instance, "domains", [[0]]))
     plan: Plan = {}
     roles: dict[str, list[tuple[Row, bool | None]]] = {}
     total, flags = 0, "bcch" in table.columns and {text.lower() for text in table.cells_of("bcch")} <= {*YES, *NO}
     for row, given in rows:
         name = given if given in known else _known_as(row, given, known, written, exact)
         if by_cell:
-            values = by_cell.of(row)
+            values = by_cell.of(row, has_zero)
             if name in plan:
                 row.complain("id", f"'{name}' is there twice")
         elif lists and written[given] == 1 and demand[name] > 1 and row.has("frequency"):

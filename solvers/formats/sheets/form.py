@@ -58,7 +58,8 @@ def find_header(sheet: Sheet, form: Form) -> Header:
     for delimiter in sheet.delimiters:
         records = sheet.records(delimiter)
         for line, cells in islice(records, HEADER_WITHIN):
-            header = Header(delimiter, line, cells, form.columns_in(cells) if len(cells) <= MOST_COLUMNS else {})
+            may_be_titles = len(cells) <= MOST_COLUMNS and any(map(str.isalpha, "".join(cells)))
+            header = Header(delimiter, line, cells, form.columns_in(cells) if may_be_titles else {})
             if not form.lacks(header.columns):
                 return _with_units(header, form, records)
             nearest = max(nearest, header, key=lambda own: (len(own.columns), min(2, sum(map(bool, own.titles)))))

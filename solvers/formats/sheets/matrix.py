@@ -35,7 +35,7 @@ class Matrix(Table):
     def entries(self) -> Iterator[tuple[int, str, str, str]]:
         for line, (own, *values) in self.rows:
             for other, value in zip(self.names, values, strict=False):
-                if not _is_nothing(value) and not (value.lower() == "x" and own == other):
+                if value not in ("", "0") and not _is_nothing(value) and not (value.lower() == "x" and own == other):
                     yield line, own, other, value
 
     def __iter__(self) -> Iterator[Row]:

@@ -23,10 +23,9 @@ from openpyxl.worksheet._reader import FORMULA_TAG, WorkSheetParser
 
 from solvers.core.errors import InputError, warn_at
 from solvers.formats.files import read_bytes
+from solvers.formats.sheets.archive import require_modest
 from solvers.formats.sheets.source import Fault, Numeric, Record, Sheet
 
-MOST_UNPACKED = 128 * 2**20
-MOST_STYLES = 16 * 2**20
 MOST_CELLS = 20_000_000
 """Of one sheet, with the empty ones between them."""
 MOST_SHEETS = 200
@@ -35,21 +34,7 @@ MOST_SHEETS = 200
 def sheets_of(path: Path) -> list[Sheet]:
     data = read_bytes(path)
     with _library(str(path)):
-        parts = zipfile.ZipFile(io.BytesIO(data)).infolist()
-        # A part that is larger than it declares is cut there, and fails its checksum.
-        if sum(part.file_size for part in parts) > MOST_UNPACKED:
-            cause = f"this workbook unpacks to more than the limit of {MOST_UNPACKED >> 20} MiB; save its sheets as CSV"
-            raise InputError.at(path, None, cause)
-        if any(
-            part.file_size > MOST_STYLES and not re.search("worksheets/|strings", part.filename, re.I)
-            for part in parts
-            if part.filename.endswith((".xml", ".rels"))
-        ):
-            raise InputError.at(
-                path, None, f"its styles or other parts unpack past the limit of {MOST_STYLES >> 20} MiB"
-            )
-        if not any(part.filename.endswith(("workbook.xml", "workbook.xml.rels")) for part in parts):
-            raise InputError.at(path, None, "this archive is no .xlsx workbook; unpack it, or save it as .xlsx or CSV")
+        require_modest(zipfile.ZipFile(io.BytesIO(data)), path)
         sheets = load_workbook(io.BytesIO(data), read_only=True, data_only=True, keep_links=False).worksheets
     if len(sheets) > MOST_SHEETS:
         raise InputError.at(path, None, f"this workbook has more than the limit of {MOST_SHEETS} sheets")

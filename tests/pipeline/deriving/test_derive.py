@@ -210,6 +210,28 @@ def test_a_sheet_saved_from_merged_cells_or_in_metres_gives_the_same_network(tmp
     assert damages(in_metres) == pytest.approx(damages(network), abs=0.01)
 
 
+def test_a_merged_height_holds_for_all_the_sectors_of_its_site(tmp_path):
+    sheet = f"{HEADER},Height\nN,A,51,4,0,1,55\n,B,,,120,1,\n,C,,,240,1,20\nS,D,51.1,4,0,1,\n"
+    with hearing():
+        cells = derive(written(tmp_path, {"cells": sheet}), "9", Assumptions(resolution=4)).cells
+    assert cells.heights.tolist() == [55, 55, 20, 30]
+
+
+@pytest.mark.parametrize(
+    ("channels", "band", "demand", "warning"),
+    [
+        ("10,0", "1..30", 1, "line 2: a 0 is read as no carrier"),
+        ("10,0", "0..30", 2, "^$"),
+        ("600,610", None, 2, "line 1: these channels are of two bands"),
+        ("600,610", "1..30", 2, "line 2: today's channel 600 is not in the band"),
+    ],
+)
+def test_todays_channels_that_may_mean_something_else_are_named(channels, band, demand, warning, tmp_path):
+    sheet = f"Cell,Latitude,Longitude,Azimuth,BCCH,TCH\nA,51,4,0,{channels}\nB,51.01,4,0,12,20\n"
+    network, said = derived(tmp_path, {"cells": sheet}, band, resolution=4)
+    assert network.demand.tolist() == [demand, 2] and re.search(warning, said)
+
+
 @pytest.mark.parametrize("form", FORMS)
 def test_a_sheet_gives_the_same_however_it_was_saved(form, tmp_path):
     def outcome(path):

@@ -55,6 +55,7 @@ def test_a_plan_is_found_among_the_sheets_of_a_workbook(network, tmp_path):
     [
         ("id,frequency,type\nA,5,B\nA,1,T\nA,9,T\nB,2,B\n", "line 1: the column 'type' is not read"),
         ("id,frequency,type\nA,5,TCH\nA,1,TCH\nA,9,TCH\nB,2,BCCH\n", "line 2: no row of cell A is marked as its BCCH"),
+        ("Cell,BCCH,TCH1,TCH2\nA,5,1,9\nB,2,0,0\n", "line 3: a 0 is read as no carrier"),
         ("Cell,BCCH,TCH\nA,5,1 5 9\nB,2,\n", "line 2: the BCCH 5 is among the other channels too"),
     ],
 )

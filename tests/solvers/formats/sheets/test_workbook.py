@@ -140,8 +140,9 @@ LAUGHS = "".join(f'<!ENTITY e{k + 1} "{f"&e{k};" * 10}">' for k in range(9))
     ("part", "change", "message"),
     [
         ("sheet1", lambda xml: xml[:-200], "sheet links: this workbook is damaged"),
-        ("sheet1", lambda xml: f'<!DOCTYPE w [<!ENTITY e0 "a">{LAUGHS}]>'.encode() + xml, "this workbook is damaged"),
-        ("styles", lambda xml: xml + b" " * 2**24, "limit of 16 MiB"),
+        ("sheet1", lambda xml: f'<!DOCTYPE w [<!ENTITY e0 "a">{LAUGHS}]>'.encode() + xml, "declares XML entities"),
+        ("styles", lambda xml: xml.replace(b"<xf ", b"<xf/>" * 400_000 + b"<xf ", 1), "styles.xml has more"),
+        ("sheet1", lambda xml: xml.replace(b"</row>", b"<c/>" * 400_000 + b"</row>", 1), "sheet1.xml has more"),
     ],
 )
 def test_a_damaged_or_swollen_part_is_refused(part, change, message, tmp_path):
