@@ -254,10 +254,10 @@ def _carriers(rows: Sequence[Row], ids: Ids, has_zero: bool) -> tuple[dict[str, 
     """Today's channels, and the demands."""
     channels, today, demand = Channels(rows[0].table, whole=True), {}, []
     for row, name in zip(rows, ids, strict=True):
-        own = channels.of(row, has_zero)
+        count = row.whole("demand", MOST_IN_A_ROW) if row.has("demand") else None
+        own = channels.of(row, has_zero, count or 0)
         if any(value != int(value) for value in own):
             row.complain(None, "today's channels must be whole numbers, such as ARFCNs")
-        count = row.whole("demand", MOST_IN_A_ROW) if row.has("demand") else None
         if own:
             today[name] = list(map(int, own))
         if count is None and not own and not row.has("demand"):

@@ -33,10 +33,10 @@ class Channels:
         names = ["bcch"] * ("bcch" in table.columns) + table.series("carrier") + table.series("tch")
         self.lists = [Lists(table, name, whole) for name in names]
 
-    def of(self, row: Row, has_zero: bool) -> list[Decimal]:
-        """Unless the band `has_zero`, a 0 after the first column stands for no carrier."""
+    def of(self, row: Row, has_zero: bool, demand: int = 0) -> list[Decimal]:
+        """A 0 after the first column is no carrier, unless the band `has_zero` or the `demand` has room for it."""
         found = [listed(row, own) if row.has(own.column) else [] for own in self.lists]
-        if not has_zero and [0] in found[1:]:
+        if not has_zero and [0] in found[1:] and sum(map(len, found)) > demand:
             row.warn("zero", "a 0 is read as no carrier, and not as the channel 0, which is not in the band")
             found[1:] = [values for values in found[1:] if values != [0]]
         if found and self.lists[0].column == "bcch" and not row.table.problems:
@@ -101,7 +101,7 @@ def read_plan_table(path: Path, instance: Instance, exact: bool = True) -> Plan:
     for row, given in rows:
         name = given if given in known else _known_as(row, given, known, written, exact)
         if by_cell:
-            values = by_cell.of(row, has_zero)
+            values = by_cell.of(row, has_zero, demand[name])
             if name in plan:
                 row.complain("id", f"'{name}' is there twice")
         elif lists and written[given] == 1 and demand[name] > 1 and row.has("frequency"):

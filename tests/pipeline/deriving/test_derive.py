@@ -188,7 +188,7 @@ def test_a_whole_sheet_that_is_swapped_into_the_sea_or_the_ice_is_noticed(place,
 
 
 def test_a_far_site_that_may_be_real_is_only_warned_of(tmp_path):
-    said = derived(tmp_path, {"cells": town(51, -0.6) + "Far,X,51,0.6,0,1\n"}, resolution=4)[1]
+    said = derived(tmp_path, {"cells": town(51, -0.6) + "Far,X,51,0.6,0,1\n"})[1]
     assert re.fullmatch(".*line 29: 51, 0.6 is 8. km from the other sites.*is a sign lost.", said)
 
 
