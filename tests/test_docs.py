@@ -5,6 +5,7 @@ In shown output, `...` stands for any text.
 
 import re
 import shlex
+import shutil
 from pathlib import Path
 
 import pytest
@@ -32,6 +33,7 @@ def run_session(text, capsys):
 )
 def test_the_examples_run_and_print_what_they_show(page, tmp_path, monkeypatch, capsys):
     monkeypatch.chdir(tmp_path)
+    shutil.copytree(ROOT / "examples", "examples")
     for language, name, text in blocks(page):
         if name:
             Path(name).parent.mkdir(parents=True, exist_ok=True)

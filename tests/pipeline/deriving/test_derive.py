@@ -13,6 +13,7 @@ from pipeline.deriving.assumptions import Assumptions, flag_of
 from pipeline.deriving.derive import derive
 from pipeline.deriving.propagation import Antennas, path_loss
 from tests.solvers.formats.saving import FORMS, PLANNERS, write_tables, write_workbook
+from tests.support.program import ROOT
 from tests.support.reading import hearing, relations_of, written
 
 KM_A_DEGREE = 111.195
@@ -262,3 +263,11 @@ def test_the_tables_may_be_a_workbook_that_holds_todays_plan_too(tmp_path, capsy
     assert (facts["frequencies"], facts["carriers"], facts["warnings"]) == ("12..21 step 3", 5, [])
     assert main(["check", book, book]) == 1
     assert "carrier 0 of cell C1 and carrier 0 of cell 142 are 0 apart" in capsys.readouterr().out
+
+
+def test_the_manual_names_every_assumption_and_its_example_breaks_five_rules(tmp_path, capsys):
+    manual = (ROOT / "docs" / "derive.md").read_text().partition("## Assumptions")[2]
+    assert [own.name for own in fields(Assumptions) if f"`{flag_of(own.name)}`" not in manual] == []
+    assert main(["derive", str(ROOT / "examples" / "lakeside.xlsx"), str(tmp_path), "--frequencies=24"]) == 0
+    assert "the column 'BSIC' is not read" in capsys.readouterr().err
+    assert solvers.check(solvers.read(tmp_path), tmp_path / "current.csv").metrics["broken"] == 5
