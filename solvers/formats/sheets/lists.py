@@ -156,7 +156,7 @@ class Lists:
         return self._with_commas(row, text) if any("," in word for item in items for word in item) else items
 
     def _with_commas(self, row: Row, text: str) -> list[Item]:
-        commas = decimal, listed, thousands = _Commas.of(text)
+        commas = decimal, listed, thousands = self._commas.get(text) or _Commas.of(text)
         fractional = any(value % 1 for value in decimal.bounds) if decimal.valid else True
         if self.whole and fractional and listed.valid and (listed.rises or ".." not in text) and "." not in text:
             return listed.items
@@ -215,18 +215,18 @@ class Lists:
         return set(self.table.cells_of(self.column))
 
     @cached_property
-    def _commas(self) -> list[_Commas]:
-        return [_Commas.of(text) for text in self._texts if re.search("[0-9],[0-9]", text)]
+    def _commas(self) -> dict[str, _Commas]:
+        return {text: _Commas.of(text) for text in self._texts if re.search("[0-9],[0-9]", text)}
 
     @cached_property
     def _lists_are_seen(self) -> bool:
-        return any(commas.are_surely_a_list for commas in self._commas)
+        return any(commas.are_surely_a_list for commas in self._commas.values())
 
     @cached_property
     def _decimals_are_seen(self) -> bool:
         return any(
             own.decimal.valid and not own.listed.rises and max(own.listed.bounds, default=0) > 100
-            for own in self._commas
+            for own in self._commas.values()
         )
 
     @cached_property

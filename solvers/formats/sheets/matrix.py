@@ -6,8 +6,8 @@ from dataclasses import dataclass
 from itertools import islice
 
 from solvers.core.errors import InputError, warn_at
-from solvers.formats.sheets.form import HEADER_WITHIN, Header
-from solvers.formats.sheets.headers import Column
+from solvers.formats.sheets.form import HEADER_WITHIN, Form, Header, NoHeaderError, find_header
+from solvers.formats.sheets.headers import Column, exact_name
 from solvers.formats.sheets.ids import Ids, id_in
 from solvers.formats.sheets.numbers import NUMBER
 from solvers.formats.sheets.source import SPLIT, Record, Sheet
@@ -25,6 +25,8 @@ class Matrix(Table):
         """Each of `rows` begins with its id, and `names` are the ids of the columns."""
         super().__init__(sheet, Header(delimiter, rows[0][0], [], {}))
         self.corner, self.rows, self.names = corner, rows, names
+        self.headings: list[str] = []
+        """The text above it."""
 
     def holding(self, pair: Sequence[str], quantity: str, unit: str) -> "Matrix":
         titles = [*pair, quantity]
@@ -55,6 +57,19 @@ def _is_value(text: str) -> bool:
     return text.lower() in (*NOTHING, "x") or bool(NUMBER.fullmatch(without_unit(text)[0]))
 
 
+def table_or_matrix(sheet: Sheet, form: Form, ids: Ids, what: str) -> Table:
+    """Ids such as Cell1 and Cell2 are also usual titles, so a header that is mostly ids belongs to a matrix."""
+    try:
+        titles = find_header(sheet, form).titles
+    except NoHeaderError:
+        if (matrix := find_matrix(sheet, ids, what)) is None:
+            raise
+        return matrix
+    named = [title for title in titles if id_in(title) in ids and exact_name(title) not in form.required]
+    matrix = find_matrix(sheet, ids, what) if len(named) >= max(2, sum(map(bool, titles)) - 1) else None
+    return matrix or Table.of(sheet, form)
+
+
 def find_matrix(sheet: Sheet, ids: Ids, what: str) -> Matrix | None:
     for delimiter in sheet.delimiters + [" "] * (sheet.delimiters != [SPLIT]):
         if not any(len(cells) > 1 for _, cells in islice(sheet.records(delimiter), HEADER_WITHIN)):
@@ -63,6 +78,7 @@ def find_matrix(sheet: Sheet, ids: Ids, what: str) -> Matrix | None:
         for start, (_, first) in enumerate(rows[:HEADER_WITHIN]):
             if matrix := finder.beginning(rows[start:]):
                 for line, cells in rows[:start]:
+                    matrix.headings += filter(None, cells)
                     if sum(map(bool, cells)) > 1 and any(map(NUMBER.fullmatch, cells)):
                         matrix.remarks.add("above", line, "this row is above the matrix, and is not read")
                 return matrix

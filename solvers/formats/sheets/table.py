@@ -37,7 +37,8 @@ class Table:
             if column.rivals:
                 both = " and ".join(f"'{header.titles[k][:40]}'" for k in (column.at, column.rivals[0]))
                 raise InputError.at(sheet.place, header.line, f"the column '{name}' appears twice, as {both}")
-            if column.remark and name.partition(" ")[0] in UNITS_OF:
+            is_name = headers.key_of(column.remark) in headers.names_for(form.name, name)  # as in `Demand (TRX)`
+            if column.remark and name.partition(" ")[0] in UNITS_OF and not is_name:
                 cause = (
                     f"the column '{table.title(name)}' is read as {name}; '{column.remark}' is no unit that is known"
                 )
@@ -238,7 +239,7 @@ class Row:
     def number(self, column: str, text: str | None = None) -> Decimal | None:
         """A number from 0 that will be compared exactly."""
         value = self.real(column, text=text)
-        if value is not None and value != value.to_integral_value():
+        if value is not None and -int(value.as_tuple().exponent) > MOST_DECIMALS:
             value = without_noise(value)
             if decimals_of([value]) > MOST_DECIMALS:
                 self.complain(column, f"{value} has more than {MOST_DECIMALS} decimals")

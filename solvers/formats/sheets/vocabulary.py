@@ -7,6 +7,8 @@ _GAP = (
     "separation mingap minimumgap minseparation minimumseparation channelgap channelseparation sep minsep gaps "
     "requiredgap requiredseparation frequencygap frequencyseparation channeldistance"
 )
+_CO = "co coch cochannelinterference cochanneldamage cci"
+_ADJACENT = "adj adjch adjchannel adjacent adjacentchannelinterference adjacentchanneldamage aci"
 _FIRST = "firstlink link1 linka link from source a"
 _SECOND = "secondlink link2 linkb other otherlink to target b"
 
@@ -48,8 +50,12 @@ COLUMNS = {
     "constraints.gap": f"{_GAP} distance mindistance",
     "weight": "penalty",
     "handover": "ho isneighbour isneighbor neighbour neighbor",
-    "co_channel": "co coch cochannelinterference cochanneldamage cci damage interference",
-    "adjacent_channel": "adj adjch adjchannel adjacent adjacentchannelinterference adjacentchanneldamage aci",
+    "co_channel": f"{_CO} damage interference",
+    "adjacent_channel": _ADJACENT,
+    "gap table.gap": f"{_GAP} distance value",
+    "co_channel table.co_channel": f"{_CO} damage interference value",
+    "adjacent_channel table.co_channel": _CO,
+    "adjacent_channel table.adjacent_channel": f"{_ADJACENT} damage interference value",
     "erlang": "erlangs erl traffic busyhourtraffic bhtraffic",
     "period": "hour",
     "setting": "parameter key name",

@@ -4,9 +4,9 @@ import re
 from collections.abc import Iterator, Sequence
 
 from solvers.core.errors import InputError
-from solvers.formats.sheets.form import Form, NoHeaderError
+from solvers.formats.sheets.form import Form
 from solvers.formats.sheets.ids import Ids, id_in
-from solvers.formats.sheets.matrix import Matrix, find_matrix
+from solvers.formats.sheets.matrix import Matrix, table_or_matrix
 from solvers.formats.sheets.numbers import ungrouped
 from solvers.formats.sheets.source import Numeric, Sheet
 from solvers.formats.sheets.table import Row, Table
@@ -34,13 +34,10 @@ def add_list(found: Neighbours, sheet: Sheet, ids: Ids) -> Table:
 
 
 def _table(sheet: Sheet, ids: Ids) -> Table:
-    try:
-        return Table.of(sheet, NEIGHBOURS)
-    except NoHeaderError:
-        if (matrix := find_matrix(sheet, ids, "cell")) is None:
-            raise
-        marks = all(value.lower() in ("1", "x") for *_, value in matrix.entries())
-        return matrix.holding(("cell", "other"), "mark" if marks else "handovers", "")
+    if not isinstance(table := table_or_matrix(sheet, NEIGHBOURS, ids, "cell"), Matrix):
+        return table
+    marks = all(value.lower() in ("1", "x") for *_, value in table.entries())
+    return table.holding(("cell", "other"), "mark" if marks else "handovers", "")
 
 
 def add_rows(found: Neighbours, table: Table, rows: Sequence[tuple[int | None, Row]], ids: Ids) -> None:

@@ -1,12 +1,13 @@
 """The tables that relate two ids. There may be several, each a list of pairs or a matrix."""
 
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 
 from solvers.core.errors import InputError
 from solvers.formats.sheets import headers
 from solvers.formats.sheets.form import Form, NoHeaderError
 from solvers.formats.sheets.ids import Ids
-from solvers.formats.sheets.matrix import Matrix, find_matrix
+from solvers.formats.sheets.matrix import Matrix, table_or_matrix
 from solvers.formats.sheets.numbers import NUMBER
 from solvers.formats.sheets.table import Table
 from solvers.formats.sheets.units import CHANNELS, without_unit
@@ -26,19 +27,17 @@ def pair_tables(folder: Folder, form: Form, ids: Ids, what: str, needed: bool) -
     """Each with what its name says that it holds. Its problems are raised when the next is asked for."""
     found = False
     for name, entry in folder.pairs:
+        own = replace(form, name=f"{name} table") if name in form.optional else form
         try:
-            table = Table.of(entry.sheet, form)
+            table = table_or_matrix(entry.sheet, own, ids, what)
         except NoHeaderError as error:
-            matrix = find_matrix(entry.sheet, ids, what)
-            if matrix is None and name == form.name:
+            if name == form.name:
                 raise InputError(f"{error}. Nor is it a matrix of the {len(ids):,} {what}s") from None
-            if matrix is None or not _label(matrix, name, form):
-                entry.leave_unread(
-                    f"it is no table with the columns {', '.join(form.required)}, "
-                    f"and no matrix of {_quantities(form)[0]}s"
-                )
-                continue
-            table = matrix
+            table = None
+        if table is None or (isinstance(table, Matrix) and not _label(table, name, form)):
+            columns = ", ".join(form.required)
+            entry.leave_unread(f"it is no table with the columns {columns}, and no matrix that {what}s can have")
+            continue
         found = True
         yield name, table
         table.finish()
@@ -51,12 +50,13 @@ def _quantities(form: Form) -> Sequence[str]:
 
 
 def _label(matrix: Matrix, name: str, form: Form) -> bool:
-    """Its corner says what it holds, or else its name, or else its values."""
+    """Its corner says what it holds, or else its name, a title above it, or its values."""
     quantities, place, line = _quantities(form), matrix.place, matrix.header.line
     named = headers.recognise([matrix.corner], form.name, quantities)
     titles = headers.readings(matrix.corner) + headers.readings(matrix.sheet.name)
     units = [title.unit for title in titles if title.unit]
-    quantity = next(iter(named), QUANTITIES.get(name))
+    titled = headers.recognise(matrix.headings, form.name, quantities)
+    quantity = next(iter(named), QUANTITIES.get(name)) or next(iter(titled), None)
     if quantity is None and len(quantities) > 1:
         values = {without_unit(value) for *_, value in matrix.entries()}
         numbers = (float(bare.replace(",", ".")) for bare, _ in values if NUMBER.fullmatch(bare))

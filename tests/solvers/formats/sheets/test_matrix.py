@@ -28,6 +28,20 @@ def test_a_matrix_of_gaps_has_the_co_cell_gaps_on_its_diagonal(form, tmp_path):
     assert (gaps, network.co_cell.tolist(), said) == ({"AB": (1, False, 0, 0), "BC": (2, False, 0, 0)}, [3] * 3, "")
 
 
+@pytest.mark.parametrize(
+    ("name", "text", "wanted"),
+    [
+        ("relations", "Adjacent channel interference\n,A,B\nA,0,5\nB,0,0\n", (None, False, 0, 5)),
+        ("adjacent_channel", "Victim,Interferer,Interference\nA,B,5\n", (None, False, 0, 5)),
+        ("interference", "Victim,Interferer,Value\nA,B,5\n", (None, False, 5, 0)),
+        ("separations", "From,To,Distance\nA,B,5\n", (5, False, 0, 0)),
+    ],
+)
+def test_a_tables_name_or_title_says_what_its_values_are(name, text, wanted, tmp_path):
+    network, said = read(tmp_path, CELLS | {name: text})
+    assert (relations_of(network), said) == ({"AB": wanted}, "")
+
+
 def test_in_matrices_of_damage_the_row_suffers(tmp_path):
     co, adjacent = ",A,B,C\nA,0,2,0\nB,1,0,0\nC,0,0,0\n", "adjacent_channel (%);A;B\nA;;2,5\nB;0;\n"
     network, said = read(tmp_path, CELLS | {"co_channel": co, "relations": adjacent, "gaps": "0,0,0\n0,0,2\n0,0,0\n"})
@@ -64,9 +78,21 @@ def test_a_wrong_matrix_is_refused_with_its_line(name, text, message, tmp_path):
         read(tmp_path, CELLS | {name: text})
 
 
-def test_a_symmetric_matrix_of_links_gives_each_constraint_once(tmp_path):
+@pytest.mark.parametrize(
+    ("table", "corner", "name", "wanted"),
+    [("relations", "", "Cell", (1, False, 0, 0)), ("neighbours", "Cell", "N", (None, True, 0, 0))],
+)
+def test_ids_that_look_like_titles_do_not_make_a_list_of_a_matrix(table, corner, name, wanted, tmp_path):
+    cells = f"id,Demand (TRX),frequencies\n{name}1,1,1..9\n{name}2,1,1..9\n"
+    network, said = read(tmp_path, {"cells": cells, table: f"{corner},{name}1,{name}2\n{name}1,0,1\n{name}2,0,0\n"})
+    assert relations_of(network) == {f"{name}1{name}2": wanted} and "TRX" not in said
+
+
+@pytest.mark.parametrize("above", ["", "gap,a,b,c\n"])
+def test_a_symmetric_matrix_of_links_gives_each_constraint_once(above, tmp_path):
     links = "id,frequencies\na,1..9\nb,1..9\nc,1..9\n"
-    pairs = read(tmp_path, {"links": links, "constraints": "0,1,0\n1,0,2\n0,2,0\n"})[0].pairs
+    matrix = above + ("a,0,1,0\nb,1,0,2\nc,0,2,0\n" if above else "0,1,0\n1,0,2\n0,2,0\n")
+    pairs = read(tmp_path, {"links": links, "constraints": matrix})[0].pairs
     assert list(zip(pairs.first, pairs.second, pairs.distance, strict=True)) == [(0, 1, 1), (1, 2, 2)]
 
 
