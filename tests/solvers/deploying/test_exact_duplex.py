@@ -11,6 +11,7 @@ import solvers
 from pipeline.cli import main
 from solvers import Deployment, InputError
 from solvers.auto.deployment import minimal as module
+from solvers.auto.deployment.chains import cheapest_repairs
 from solvers.auto.deployment.lookahead import _duplex_partners
 from solvers.auto.deployment.minimal import minimal, price_of
 from solvers.core.errors import WrongResultError
@@ -69,6 +70,14 @@ def test_minimal_equals_brute_force(by_chains, monkeypatch):
         assert (repair.values and price_of(arrived, repair.values), repair.bound) == (least, least), seed
         prices.append(least)
     assert {None, 2, 4} <= set(prices)
+
+
+def test_the_chains_alone_find_the_cheapest_repairs():
+    for seed in BLOCKED:
+        arrived, _ = first_blocking(radios(seed))
+        if (least := fewest_changes(radios(seed), arrived, list(arrived.sender))) is not None:
+            repairs, bound = cheapest_repairs(arrived, solvers.Search(work=2))
+            assert ({price_of(arrived, repair) for repair in repairs}, bound) == ({least}, least), seed
 
 
 def test_branch_and_bound_equals_brute_force():
