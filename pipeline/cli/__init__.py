@@ -31,7 +31,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
         return _stop(f"unknown command '{words[0]}'.{near} Choose from: {', '.join(COMMANDS)}, or +grid=NAME.", 2)
     options = parser.parse_args(words) if name == "deployment" else parser.parse_intermixed_args(words)
 
-    if isinstance(sys.stdout, io.TextIOWrapper) and sys.stdout.errors == "strict":
+    if isinstance(sys.stdout, io.TextIOWrapper) and sys.stdout.encoding.lower() != "utf-8":
         sys.stdout.reconfigure(errors="backslashreplace")  # a name may have letters that the terminal lacks
     signal.signal(signal.SIGINT, signal.default_int_handler)
     signal.signal(signal.SIGTERM, signal.default_int_handler)

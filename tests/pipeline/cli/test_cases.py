@@ -9,7 +9,8 @@ from pathlib import Path
 import pytest
 
 from pipeline.cli import main
-from tests.support.program import ROOT
+from tests.support.program import ROOT, freqlab
+from tests.support.reading import written
 
 CASES = ROOT / "tests" / "fixtures" / "cases"
 CHECK, SOLVE, KEEP = "check net plan.csv", "solve net", "solve net --keep plan.csv"
@@ -96,3 +97,11 @@ def test_a_planners_sheet_is_pointed_to_derive_which_finds_todays_clash(enter, c
     assert [(cell["id"], cell["demand"]) for cell in cells] == [("L1", "2"), ("L2", "1"), ("R1", "2")]
     status, result, _ = run("check tables tables/current.csv", capsys)
     assert (status, result["ids"], result["warnings"]) == (1, ["L1", "R1"], [])
+
+
+def test_a_name_that_the_terminal_cannot_show_is_spelt_out(tmp_path):
+    written(
+        tmp_path, {"links": "id,frequencies\nNoë,1\n", "constraints": "first,second,gap\n", "plan": "id,frequency\n"}
+    )
+    result = freqlab("check", tmp_path, tmp_path / "plan.csv", LC_ALL="C", PYTHONUTF8="0", PYTHONCOERCECLOCALE="0")
+    assert (result.returncode, result.stderr) == (1, "") and r"link No\xeb has no frequency" in result.stdout
