@@ -60,6 +60,7 @@ def test_decimal_gaps_and_weights_are_exact(tmp_path):
 
 
 @given(st.integers(0, 10**6), st.sampled_from([random_links, random_cells, random_scenario]), st.integers(0, 3))
+@pytest.mark.filterwarnings("ignore::solvers.InputWarning")
 def test_round_trips(tmp_path_factory, seed, make, periods):
     instance = make(seed, periods=periods, channels=12) if make is random_cells else make(seed)
     write_folder(folder := tmp_path_factory.mktemp("trip"), instance)
@@ -91,6 +92,7 @@ def test_generate_writes_what_reads_back_the_same(name, tmp_path):
 @pytest.mark.parametrize(
     "name", ["calma/graph07", "cost259/Swisscom.scen", "cost259/Tiny.scen", "geom/GEOM20.col", "rlfap-csp/var2-f24.txt"]
 )
+@pytest.mark.filterwarnings("ignore::solvers.InputWarning")
 def test_public_instances_survive_as_tables(data, name, tmp_path):
     write_folder(tmp_path, instance := solvers.read(data / name))
     assert solvers.read(tmp_path).fingerprint() == instance.fingerprint()
