@@ -4,7 +4,7 @@ from dataclasses import replace
 from pathlib import Path
 
 from solvers.core.errors import InputError
-from solvers.formats.sheets.book import TEXT, WORKBOOKS, Entry, entries_of, files_in, leave_unread, stem_of
+from solvers.formats.sheets.book import Entry, entries_of, files_in, is_tabular, leave_unread, stem_of
 from solvers.formats.sheets.form import Form, find_header, fits
 from solvers.formats.sheets.source import Sheet
 from solvers.formats.tables.folder import table_named
@@ -65,6 +65,6 @@ def _entries(path: Path) -> list[Entry]:
         raise InputError.at(path, None, "no such file or folder")
     if not path.is_dir():
         return entries_of(path, table_named)
-    files = [file for file in files_in(path) if file.suffix.lower() in (*TEXT, *WORKBOOKS) and not file.is_dir()]
-    leave_unread((file for file in files_in(path) if file not in files), "sheets are .csv, .tsv, .txt or .xlsx files")
-    return [entry for file in files for entry in entries_of(file, table_named)]
+    files = files_in(path)
+    leave_unread((file for file in files if not is_tabular(file)), "sheets are .csv, .tsv, .txt or .xlsx files")
+    return [entry for file in filter(is_tabular, files) for entry in entries_of(file, table_named)]

@@ -9,12 +9,11 @@ from typing import Any
 import jinja2
 import numpy as np
 
-from pipeline.pictures.scene import COLOURS, RAMP, Clash, Scene, View
+from pipeline.pictures.scene import COLOURS, MOST_LINES, RAMP, Clash, Scene, View
 
 WEB = Path(__file__).with_name("web")
 SCRIPTS = ("plan.js", "map.js", "panels.js", "main.js")
 MOST_CLASHES = 300_000
-MOST_LINES = 300
 SPAN = 1_000_000
 """Places are whole numbers up to about this, which keeps the page small."""
 

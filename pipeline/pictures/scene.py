@@ -15,7 +15,17 @@ from solvers.core.solution import Kept
 
 RAMP = ("#fff3b0", "#fec44f", "#ec7014", "#8c2d04")
 """From little damage to the most."""
-COLOURS = {"clean": "#cfd8e3", "edge": "#5b6675", "hard": "#d0006f", "soft": "#7a3b00", "chosen": "#0062c4"}
+COLOURS = {
+    "clean": "#cfd8e3",
+    "edge": "#5b6675",
+    "hard": "#d0006f",
+    "soft": "#7a3b00",
+    "chosen": "#0062c4",
+    "beside": "#9ccbf7",
+    "plain": "#8d9aad",
+}
+MOST_LINES = 300
+"""Between pairs that break hard rules, and as many between the others."""
 
 
 class Clash(NamedTuple):

@@ -16,10 +16,9 @@ from matplotlib.lines import Line2D
 from matplotlib.ticker import MaxNLocator
 
 from pipeline.pictures.placing import Shapes
-from pipeline.pictures.scene import COLOURS, RAMP, Scene, View
+from pipeline.pictures.scene import COLOURS, MOST_LINES, RAMP, Scene, View
 
 MOST_LABELS = 40
-MOST_LINES = 300
 MOST_RELATIONS = 3000
 """Up to this many are drawn faintly, where they are all that places the ids."""
 THICKEST = 3.5

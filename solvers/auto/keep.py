@@ -55,18 +55,12 @@ class Keeper:
         """Stands for an old frequency that is not on the instance's scale, so that no plan can keep it."""
         rows = []
         for name, first in zip(self.demand, starts(self.demand.values()).tolist(), strict=False):
-            old = [self._whole(name, value) for value in self.plan.get(name, ())]
+            old = [whole_frequency(instance, name, value, between=self.gone) for value in self.plan.get(name, ())]
             for rank in range(min(len(old), self.demand[name])):
                 # A cell that has shrunk may keep any of its old traffic channels.
                 values = set(old[1:]) if rank and len(old) > self.demand[name] else {old[rank]}
                 rows += [(first + rank, value, 1) for value in values - {UNASSIGNED}]
         self.old = Preassigned.from_rows(rows)
-
-    def _whole(self, name: str, value: Any) -> int:
-        is_number = isinstance(value, int | float | np.number) and 0 <= value < 2**53
-        if is_number and self.instance.scale.whole(float(value)) is None:
-            return self.gone
-        return whole_frequency(self.instance, name, value)
 
     def search(self, instance: Instance, search: Search) -> Found:
         require(search.pursued.aim is Aim.INTERFERENCE, "keeping an old plan goes with the objective interference only")

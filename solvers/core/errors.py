@@ -32,12 +32,16 @@ def _located(path: str | PathLike[str], line: int | None, cause: str) -> str:
     return f"{path}: {cause}" if line is None else f"{path}, line {line}: {cause}"
 
 
+def _in_one_line(path: str | PathLike[str], line: int | None, cause: str) -> str:
+    return " ".join(_located(path, line, cause).splitlines())
+
+
 def warn_at(path: str | PathLike[str], line: int | None, cause: str) -> None:
-    warnings.warn(InputWarning(" ".join(_located(path, line, cause).splitlines())), stacklevel=2)
+    warnings.warn(InputWarning(_in_one_line(path, line, cause)), stacklevel=2)
 
 
 def warn_of_file(path: PathLike[str], cause: str) -> None:
-    warning = UnreadFileWarning(" ".join(_located(path, None, cause).splitlines()))
+    warning = UnreadFileWarning(_in_one_line(path, None, cause))
     warning.path = path
     warnings.warn(warning, stacklevel=2)
 

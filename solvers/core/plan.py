@@ -38,10 +38,12 @@ def to_frequencies(instance: Instance, plan: Mapping[Any, Any]) -> np.ndarray:
     return ints(next(given.get(name, iter(())), UNASSIGNED) for name in instance.carriers)
 
 
-def whole_frequency(instance: Instance, name: object, value: Any) -> int:
+def whole_frequency(instance: Instance, name: object, value: Any, between: int | None = None) -> int:
+    """A value that lies between the instance's frequencies is refused, unless `between` is given to stand for it."""
     if not isinstance(value, int | float | np.number) or not (value == UNASSIGNED or 0 <= value < 2**53):
         raise InputError(f"the plan gives '{name}' {value!r}, which is not a number from 0")
     whole = UNASSIGNED if value == UNASSIGNED else instance.scale.whole(float(value))
+    whole = between if whole is None else whole
     if whole is None or whole >= 2**62:
         raise InputError(f"the plan gives '{name}' {value}, which lies between the instance's frequencies")
     return whole

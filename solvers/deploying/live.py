@@ -77,12 +77,11 @@ class Deployment:
             for site in ends
         ]
         values = [scale.frequency(value) if value >= 0 else value for value in to_frequencies(scenario, plan).tolist()]
-        places = scenario.positions if scenario.degrees is None else scenario.degrees
         deployment._commit(
             Inventory(
                 [scale.frequency(value) for value in scenario.domain],
                 {name: scale.distance(gap) for name, gap in scenario.gaps._asdict().items()},
-                dict(zip(scenario.sites, places.tolist(), strict=True)),
+                dict(zip(scenario.sites, scenario.given_places.tolist(), strict=True)),
                 {
                     name: Link([site for _, site in senders[2 * k : 2 * k + 2]], values[2 * k : 2 * k + 2])
                     for k, name in enumerate(scenario.links)

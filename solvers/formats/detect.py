@@ -42,12 +42,7 @@ def _read_instance(path: Path, frequencies: Band | None) -> Instance:
             raise InputError.at(path, None, NAMES_ITS_BAND)
         return read()
     text = read_text(path) if path.is_file() else ""
-    if (
-        has_tables(path)
-        if path.is_dir()
-        else path in table_files(folder)
-        and (stem_of(path).lower() in NAMES or not (is_dimacs(text) or is_fixed_spectrum(text)))
-    ):
+    if _stands_for_tables(path, text):
         return read_folder(folder, band)
     for is_format, reader in ((is_dimacs, read_dimacs), (is_fixed_spectrum, read_fixed_spectrum)):
         if is_format(text):
@@ -57,6 +52,15 @@ def _read_instance(path: Path, frequencies: Band | None) -> Instance:
     ]
     hint = derive_hint(path, [entry for file in files[:20] for entry in entries_of(file, table_named)])
     raise InputError.at(path, None, f"not an instance: expected {KNOWN}{hint}")
+
+
+def _stands_for_tables(path: Path, text: str) -> bool:
+    """A folder of tables, or one of its files. A benchmark file that only has a table's other name is none."""
+    if path.is_dir():
+        return has_tables(path)
+    if path not in table_files(path.parent):
+        return False
+    return stem_of(path).lower() in NAMES or not (is_dimacs(text) or is_fixed_spectrum(text))
 
 
 def _reader_with_a_band(path: Path, folder: Path) -> Callable[[], Instance] | None:

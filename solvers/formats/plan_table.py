@@ -94,7 +94,8 @@ def read_plan_table(path: Path, instance: Instance, exact: bool = True) -> Plan:
     written = Counter(name for _, name in rows)
     by_cell = None if "frequency" in table.columns else Channels(table, whole)
     lists = None if by_cell else Lists(table, "frequency", whole)
-    has_zero = any(instance.scale.whole(0) in own for own in getattr(instance, "domains", [[0]]))
+    zero = scale.whole(0)
+    has_zero = by_cell is not None and any(zero in own for own in getattr(instance, "domains", [[0]]))
     plan: Plan = {}
     roles: dict[str, list[tuple[Row, bool | None]]] = {}
     total, flags = 0, "bcch" in table.columns and {text.lower() for text in table.cells_of("bcch")} <= {*YES, *NO}
@@ -107,11 +108,8 @@ def read_plan_table(path: Path, instance: Instance, exact: bool = True) -> Plan:
         elif lists and written[given] == 1 and demand[name] > 1 and row.has("frequency"):
             values = listed(row, lists)
         else:
-            values = [
-                value
-                for value in [row.number("frequency") if exact or row.has("frequency") else None]
-                if value is not None
-            ]
+            single = row.number("frequency") if exact or row.has("frequency") else None
+            values = [] if single is None else [single]
         if (total := total + len(values)) > 10 * MOST_CARRIERS:
             raise InputError.at(table.place, row.line, f"more than the limit of {10 * MOST_CARRIERS:,} frequencies")
         for value in values:

@@ -23,15 +23,13 @@ def heeding(options: Namespace) -> Iterator[None]:
         for key, value in vars(options).items()
         if isinstance(value, Path) and key not in ("instance", "sheet")
     }
-    seen: set[str] = set()
     heard.clear()
 
     def show(message: Warning | str, *more: Any, **keywords: Any) -> None:
         if not isinstance(message, InputWarning):
             return usual(message, *more, **keywords)
         is_used = isinstance(message, UnreadFileWarning) and os.path.realpath(message.path) in named
-        if not is_used and str(message) not in seen:
-            seen.add(str(message))
+        if not is_used and str(message) not in heard:
             heard.append(str(message))
             print(f"warning: {message}", file=sys.stderr, flush=True)
 

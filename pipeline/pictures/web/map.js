@@ -4,7 +4,7 @@ const canvas = document.getElementById("map");
 const pen = canvas.getContext("2d");
 const camera = { x: 0, y: 0, zoom: 1, whole: 1, width: 0, height: 0, isMoved: false };
 const areLines = data.ends[0].length === 2;
-const INK = "#1c2330", BESIDE = "#9ccbf7", FADED = "#e9edf2";
+const INK = "#1c2330", FADED = "#e9edf2";
 const LEAST_RADIUS = 5, MOST_RADIUS = 30, LABELLED_RADIUS = 19, LANE = 7, MARGIN = 60; // pixels
 const MOST_LABELS = 250, MOST_OF_THE_DAMAGE = 0.9;
 
@@ -114,9 +114,9 @@ const stops = data.ramp.map(colour => [1, 3, 5].map(at => parseInt(colour.slice(
 function colourOf(k) {
   const { view, channel } = state, own = view.channels[k];
   if (channel !== null) {
-    return own.includes(channel) ? data.colours.chosen : own.some(one => areAdjacent(one, channel)) ? BESIDE : FADED;
+    return own.includes(channel) ? data.colours.chosen : own.some(one => areAdjacent(one, channel)) ? data.colours.beside : FADED;
   }
-  if (!view.damage[k]) return areLines ? "#8d9aad" : data.colours.clean;
+  if (!view.damage[k]) return areLines ? data.colours.plain : data.colours.clean;
   const place = Math.sqrt(view.damage[k] / mostDamage) * (stops.length - 1);
   const low = Math.min(Math.floor(place), stops.length - 2);
   return `rgb(${stops[low].map((value, part) => Math.round(value + (stops[low + 1][part] - value) * (place - low)))})`;

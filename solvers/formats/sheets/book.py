@@ -33,6 +33,10 @@ def stem_of(file: Path) -> str:
     return file.name.partition(".")[0].strip()
 
 
+def is_tabular(file: Path) -> bool:
+    return file.suffix.lower() in (*TEXT, *WORKBOOKS) and not file.is_dir()
+
+
 def files_in(folder: Path) -> list[Path]:
     """Without those that systems and open spreadsheets leave behind."""
     files = sorted(folder.iterdir())

@@ -62,15 +62,15 @@ def table_or_matrix(sheet: Sheet, form: Form, ids: Ids, what: str) -> Table:
     try:
         titles = find_header(sheet, form).titles
     except NoHeaderError:
-        if (matrix := find_matrix(sheet, ids, what)) is None:
+        if (matrix := _find_matrix(sheet, ids, what)) is None:
             raise
         return matrix
     named = [title for title in titles if id_in(title) in ids and exact_name(title) not in form.required]
-    matrix = find_matrix(sheet, ids, what) if len(named) >= max(2, sum(map(bool, titles)) - 1) else None
+    matrix = _find_matrix(sheet, ids, what) if len(named) >= max(2, sum(map(bool, titles)) - 1) else None
     return matrix or Table.of(sheet, form)
 
 
-def find_matrix(sheet: Sheet, ids: Ids, what: str) -> Matrix | None:
+def _find_matrix(sheet: Sheet, ids: Ids, what: str) -> Matrix | None:
     for delimiter in sheet.delimiters + [" "] * (sheet.delimiters != [SPLIT]):
         if not any(len(cells) > 1 for _, cells in islice(sheet.records(delimiter), HEADER_WITHIN)):
             continue

@@ -74,13 +74,13 @@ def read_deployment(folder: Folder) -> Scenario:
 
 
 def _duplex_rule(row: Row | None) -> str:
+    """Any other word is left for the scenario to refuse."""
     if row is None:
         return DUPLEX_RULES[0]
     for rule in DUPLEX_RULES:
         if headers.key_of(row.text("value")) in (headers.key_of(rule), rule.removesuffix("ly")):
             return rule
-    cause = f"duplex_rule must be {' or '.join(DUPLEX_RULES)}, not '{row.text('value')[:40]}'"
-    raise InputError.at(row.table.place, row.line, cause)
+    return row.text("value")
 
 
 def _read_spectrum(folder: Folder, spectrum: Spectrum) -> list[Decimal]:
@@ -133,7 +133,7 @@ def deployment_sheets(scenario: Scenario) -> Sheets:
     paths = [(name, sites[site]) for name, pair in zip(scenario.links, ends, strict=True) for site in pair]
     gaps = {name: scale.distance(gap) for name, gap in scenario.gaps._asdict().items()}
     rule = {"duplex_rule": scenario.duplex_rule} if scenario.exact_duplex else {}
-    places = scenario.positions if scenario.degrees is None else scenario.degrees
+    places = scenario.given_places
     axes = ("x", "y") if scenario.degrees is None else ("latitude", "longitude")
     return {
         "sites": (("id", *axes), [(name, *place) for name, place in zip(sites, places.tolist(), strict=True)]),

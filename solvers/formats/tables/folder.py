@@ -12,7 +12,7 @@ from solvers.core.instance import Instance
 from solvers.formats.files import is_workbook, write_atomically
 from solvers.formats.plan_table import PLAN
 from solvers.formats.sheets import headers
-from solvers.formats.sheets.book import TEXT, WORKBOOKS, Entry, entries_of, files_in, leave_unread, stem_of
+from solvers.formats.sheets.book import TEXT, WORKBOOKS, Entry, entries_of, files_in, is_tabular, leave_unread, stem_of
 from solvers.formats.sheets.form import Form, NoHeaderError, fits
 from solvers.formats.sheets.vocabulary import TABLES
 from solvers.formats.table import table_text
@@ -48,13 +48,9 @@ def table_named(name: str) -> str | None:
     )
 
 
-def _is_tabular(file: Path) -> bool:
-    return file.suffix.lower() in (*TEXT, *WORKBOOKS) and not file.is_dir()
-
-
 def table_files(folder: Path) -> list[Path]:
     """The files that are named as tables."""
-    return [file for file in files_in(folder) if _is_tabular(file) and table_named(stem_of(file))]
+    return [file for file in files_in(folder) if is_tabular(file) and table_named(stem_of(file))]
 
 
 def has_tables(folder: Path) -> bool:
@@ -71,7 +67,7 @@ def _kind_of(names: Sequence[str]) -> _Kind | None:
 
 def sources_of(folder: Path) -> list[Path]:
     """The files that may hold its tables. Beside a main table in CSV, a workbook must be named as another table."""
-    files = list(filter(_is_tabular, files_in(folder)))
+    files = list(filter(is_tabular, files_in(folder)))
     texts = [file for file in files if file.suffix.lower() in TEXT]
     if not _kind_of([stem_of(file) for file in texts]):
         return files
@@ -88,8 +84,8 @@ def _entries(path: Path) -> tuple[Path, list[Entry]]:
         path = path.parent
     sources = sources_of(path)
     others = [file for file in files_in(path) if file not in sources]
-    leave_unread((file for file in others if _is_tabular(file)), "the CSV files beside it are read instead")
-    leave_unread((file for file in others if not _is_tabular(file)), "tables are .csv, .tsv, .txt or .xlsx files")
+    leave_unread((file for file in others if is_tabular(file)), "the CSV files beside it are read instead")
+    leave_unread((file for file in others if not is_tabular(file)), "tables are .csv, .tsv, .txt or .xlsx files")
     return path, [entry for file in sources for entry in entries_of(file, table_named)]
 
 

@@ -70,6 +70,11 @@ class Scenario(Instance):
     def exact_duplex(self) -> bool:
         return self.duplex_rule == "exactly"
 
+    @property
+    def given_places(self) -> np.ndarray:
+        """(sites, 2) as the user wrote them: in degrees, or else as x and y."""
+        return self.positions if self.degrees is None else self.degrees
+
     def _require_duplex_pairs(self) -> None:
         """So the gap between a link's two paths is always the duplex gap, which the searches rely on."""
         duplex, shown = self.gaps.duplex, self.scale.distance
