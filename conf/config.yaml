@@ -7,12 +7,16 @@ data: null  # the folder that holds the public benchmarks
 dry_run: false
 
 ray:
-  address: null  # HOST:PORT of a cluster; without it, a private Ray starts on this machine
-  num_cpus: null  # of the private Ray; default: all
+  address: null  # HOST:PORT of a cluster, or auto; without it, a private Ray starts on this machine
+  num_cpus: null  # of the private Ray; default: all that this process may use
   fan_out: auto  # whether a repair's seeds become tasks of their own: auto, always or never
+  min_nodes: 0  # nodes with CPUs to wait for before the first run
+  min_cpus: 0  # CPUs to wait for
+  max_cpus: null  # the most to use, and to ask an autoscaler for
+  wait_seconds: 600  # for min_nodes and min_cpus
 
 mlflow:
-  uri: null  # a tracking server; default: mlflow.db in `out`
+  uri: null  # a tracking server, or env for MLFLOW_TRACKING_URI; default: mlflow.db in `out`
   enabled: true
 
 limits:

@@ -1,2 +1,6 @@
 class SweepError(RuntimeError):
     """The sweep cannot go on, through no fault of its input. The message needs no traceback."""
+
+
+class HeadLostError(SweepError):
+    """Ray's head is gone. Any further call to Ray may hang, even the one that it makes when Python exits."""

@@ -70,6 +70,13 @@ class Run:
         )
 
 
+def stored_recipe(description: str) -> dict[str, Any]:
+    """The first release named a built-in method by its module and function."""
+    recipe = json.loads(description)
+    _, colon, function = recipe["method"].partition(":")
+    return recipe | {"method": function.replace("_", "-")} if colon else recipe
+
+
 def execute(job: Run, instance: Instance, map_seeds: Map = map) -> Record:
     recipe = job.recipe
     search = Search(job.seed, recipe.work, recipe.seconds, recipe.objective, map=map_seeds)

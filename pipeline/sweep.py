@@ -1,133 +1,166 @@
 """A sweep from start to end: plan, compute what the store lacks, and refresh the views."""
 
-import os
 import shlex
 import time
+from collections import deque
+from collections.abc import Sequence
+from contextlib import closing
 from dataclasses import asdict
 from pathlib import Path
 
-from rich.progress import BarColumn, Progress, TextColumn
+import pandas as pd
 
-from pipeline import views
-from pipeline.console import duration, err, out
+from pipeline import forecast, views
+from pipeline.console import Meter, counted, err, out
 from pipeline.execution import cluster
-from pipeline.grids.config import Request, compose_request
+from pipeline.grids.config import Request
 from pipeline.grids.grid import Grid, expand
-from pipeline.grids.outdated import count_outdated
+from pipeline.grids.plugin import Plugin
 from pipeline.grids.schema import Config
+from pipeline.grids.showing import write_hydra_folder
+from pipeline.passwords import hidden
+from pipeline.records import launches
+from pipeline.records.instances import StoredInstances
 from pipeline.records.provenance import commit
 from pipeline.records.results import Manifest
+from pipeline.records.sources import keep_source
 from pipeline.records.store import Store
 from pipeline.report import summary
 from pipeline.run import Record, Run
+from pipeline.tracking.address import tracking_uri
 from solvers.compiled.jit import is_cold
-from solvers.core.errors import InputError
 
-START_SECONDS = 15
-TRACKING_SECONDS = 0.04
 WRITE_EVERY = 0.2
 COMPACT_EVERY = 500
 
 
-def sweep(request: Request) -> int:
-    """Returns the exit status."""
-    config = request.config
+def sweep(*requests: Request) -> int:
+    """Returns the exit status. The jobs of a multirun differ only in their runs, which are computed together."""
+    config = requests[0].config
     folder = Path(config.out).expanduser()
     store = Store(folder)
-    grid = expand(request)
-    out.print(f"budget {config.budget.name}: {config.budget.note}")
+    cluster.review(config.ray)
+    uri = tracking_uri(config.mlflow.uri, "mlflow.uri=env") if config.mlflow.enabled else None
+    grids = [expand(request) for request in requests]
+    for budget in {request.config.budget.name: request.config.budget for request in requests}.values():
+        out.print(f"budget {budget.name}: {budget.note}")
     if config.dry_run:
-        _describe(grid, store, request)
+        for request, grid in zip(requests, grids, strict=True):
+            _name_job(request, requests)
+            forecast.describe(grid, store, request)
         return 0
+    # A server may be shared with others, so it is sent only the grids that were named.
+    tracked = {grid.name for grid in grids} if uri else None
     with store.writing():
-        manifest = Manifest(grid.name, grid.rows, asdict(config))
-        manifest.save(store)
-        finished = store.finished()
-        due = [run for run in grid.runs.values() if run.run_id not in finished]
-        out.print(
-            f"grid {grid.name}: {len(grid.runs):,} runs, {len(grid.runs) - len(due):,} stored, {len(due):,} to compute"
-        )
-        if due:
-            _note_outdated(due, store)
+        manifests = _record_launches(requests, grids, store)
+        if due := _due(grids, store):
             if config.ray.address is None and is_cold():
                 err.print("compiling the solvers as they are first needed; later launches start at once")
-            with cluster.connected(config.ray):
-                _compute(due, grid, store, config)
+            follower = views.Follower(folder, uri, tracked, config.mlflow.enabled)
+            with cluster.connected(config.ray), closing(follower):
+                _compute(due, grids, store, config, follower)
         store.compact()
-        runs = views.write_files(manifest, store)
-        verdicts = folder / grid.name / "tables" / "verdicts.csv"
-        summary.print_results(runs, verdicts.exists())
-        out.print(f"report:  {folder / grid.name / 'report.html'}\nruns:    {folder / grid.name / 'runs.parquet'}")
-        if config.mlflow.enabled and views.track([manifest], folder, config.mlflow.uri) is not None:
-            out.print(f"MLflow:  {config.mlflow.uri or f'freqlab ui {shlex.quote(str(folder))}'}")
-        if verdicts.exists():
-            summary.print_verdicts(verdicts, config.budget.name)
-    failed = runs[runs.status == "failed"].drop_duplicates("run_id")
-    for run in failed.head(5).itertuples():
+        tables = []
+        for request, manifest in zip(requests, manifests, strict=True):
+            _name_job(request, requests)
+            tables.append(_present(manifest, store))
+            if request is not requests[-1]:
+                _print_verdicts(manifest, store)
+        if config.mlflow.enabled and views.track(folder, uri, tracked) is not None:
+            out.print(f"MLflow:  {hidden(uri) if uri else f'freqlab ui {shlex.quote(str(folder))}'}")
+        _print_verdicts(manifests[-1], store)
+    return _report_failures(tables)
+
+
+def _name_job(request: Request, requests: Sequence[Request]) -> None:
+    if len(requests) > 1:
+        own = [word for word in request.overrides if any(word not in other.overrides for other in requests)]
+        out.print(f"job #{[other is request for other in requests].index(True)}: {hidden(' '.join(own))}")
+
+
+def _record_launches(requests: Sequence[Request], grids: Sequence[Grid], store: Store) -> list[Manifest]:
+    """Store all that a run needs to be understood, before any run. A grid's last job becomes its latest launch."""
+    manifests, now = [], time.time()
+    for k, (request, grid) in enumerate(zip(requests, grids, strict=True)):
+        write_hydra_folder(request)
+        StoredInstances(store).keep(grid.instances, grid.names())
+        for method in {id(run.recipe): run.recipe.method for run in grid.runs.values()}.values():
+            if isinstance(method, Plugin):
+                keep_source(store, method.own_code, method.files)
+        manifest = Manifest(grid.name, grid.rows, asdict(request.config), now, request.overrides)
+        if any(later.name == grid.name for later in grids[k + 1 :]):
+            manifest = launches.as_earlier(manifest, store)
+        else:
+            before = launches.latest(store, grid.name)
+            if before and before.key != manifest.key and (kept := views.set_aside(before, store)):
+                out.print(f"this launch differs from the last, whose tables and report are now in {kept}")
+        manifest.save(store)
+        manifests.append(manifest)
+    return manifests
+
+
+def _due(grids: Sequence[Grid], store: Store) -> list[Run]:
+    runs, finished = {key: run for grid in grids for key, run in grid.runs.items()}, store.finished()
+    due = [run for run in runs.values() if run.run_id not in finished]
+    title = ", ".join(dict.fromkeys(grid.name for grid in grids)) + f" in {len(grids)} jobs" * (len(grids) > 1)
+    out.print(f"grid {title}: {len(runs):,} runs, {len(runs) - len(due):,} stored, {len(due):,} to compute")
+    forecast.note_outdated(due, store)
+    return due
+
+
+def _compute(due: list[Run], grids: Sequence[Grid], store: Store, config: Config, follower: views.Follower) -> None:
+    from pipeline.execution.executor import run_all
+
+    expected = {run.run_id: run.expected_seconds for run in due}
+    instances = {key: instance for grid in grids for key, instance in grid.instances.items()}
+    arrived: deque[Record] = deque()
+    printers: list[str] = []
+    done = failed = writes = 0
+
+    def write() -> None:
+        nonlocal done, failed
+        records = [{**record, "commit": commit()} for record in arrived.copy()]
+        store.append(records)
+        for record in records:
+            arrived.popleft()
+            done, failed = done + 1, failed + (record["status"] == "failed")
+            printers.extend([record["run_id"]] * bool(record.get("printed")))
+        seconds = sum(expected[record["run_id"]] for record in records)
+        meter.advance(seconds, f"{done:,}/{len(due):,} done, {failed} failed", is_last=done == len(due))
+
+    ticks = run_all(due, instances, config, arrived, WRITE_EVERY)
+    with Meter(sum(expected.values()), idle="compiling if needed") as meter, closing(ticks):
+        try:
+            for _ in ticks:
+                if arrived and (writes := writes + 1) % COMPACT_EVERY == 0:
+                    store.compact()
+                write()
+                follower.poll()
+        finally:
+            write()
+    if printers:
+        example = shlex.join(["freqlab", "show", str(store.folder.parent), printers[0]])
+        out.print(f"{counted(len(printers), 'run')} printed something, which is stored. For example: {example}")
+
+
+def _present(manifest: Manifest, store: Store) -> pd.DataFrame:
+    runs, folder = views.write_files(manifest, store), manifest.folder(store)
+    summary.print_results(runs, (folder / "tables" / "verdicts.csv").exists())
+    out.print(f"report:  {folder / 'report.html'}\nruns:    {folder / 'runs.parquet'}")
+    return runs
+
+
+def _print_verdicts(manifest: Manifest, store: Store) -> None:
+    if (verdicts := manifest.folder(store) / "tables" / "verdicts.csv").exists():
+        summary.print_verdicts(verdicts, manifest.config["budget"]["name"])
+
+
+def _report_failures(tables: Sequence[pd.DataFrame]) -> int:
+    failed = {run.run_id: run for runs in tables for run in runs[runs.status == "failed"].itertuples()}
+    for run in list(failed.values())[:5]:
         err.print(f"failed: {run.instance} {run.variant} seed {run.seed}: {str(run.error).strip().splitlines()[-1]}")
-    if len(failed):
+    if failed:
         err.print(
             f"{len(failed)} runs failed. The column 'error' has the tracebacks; the same command tries them again."
         )
-    return int(len(failed) > 0)
-
-
-def _describe(grid: Grid, store: Store, request: Request) -> None:
-    finished = store.finished()
-    summary.print_plan(grid.name, grid.rows, finished)
-    out.print(_forecast(grid, finished, request.config))
-    _note_outdated([run for run in grid.runs.values() if run.run_id not in finished], store)
-    overrides = [word for word in request.overrides if not word.startswith(("budget=", "budget."))]
-    for name in ("standard", "full"):
-        try:
-            if name != request.config.budget.name:
-                other = compose_request([*overrides, f"budget={name}"], request.config_dir)
-                out.print(_forecast(expand(other), finished, other.config))
-        except InputError as error:
-            out.print(f"budget={name}: {error}")
-
-
-def _note_outdated(due: list[Run], store: Store) -> None:
-    if due and (count := count_outdated(due, store)):
-        out.print(f"{count:,} computed again because code changed; the earlier results stay in the store")
-
-
-def _forecast(grid: Grid, finished: set[str], config: Config) -> str:
-    due = [run.expected_seconds for run in grid.runs.values() if run.run_id not in finished]
-    cpus = config.ray.num_cpus or os.cpu_count() or 1
-    views_seconds = len(due) * TRACKING_SECONDS * config.mlflow.enabled + 5
-    seconds = views_seconds + (START_SECONDS + max(sum(due) / cpus, *due) if due else 0)
-    cost = f"{duration(sum(due))} of CPU time, about {duration(seconds)} on {cpus} CPUs"
-    return f"budget={config.budget.name}: {len(due):,} to compute, {cost}"
-
-
-def _compute(due: list[Run], grid: Grid, store: Store, config: Config) -> None:
-    from pipeline.execution.executor import run_all
-
-    total = sum(run.expected_seconds for run in due)
-    pending: list[Record] = []
-    follower = views.Follower(store.folder.parent, grid.name, config.mlflow)
-    done = failed = writes = 0
-    began = written_at = printed_at = time.monotonic()
-    with Progress(BarColumn(), TextColumn("{task.description}"), console=err, disable=not err.is_terminal) as bar:
-        task = bar.add_task("starting", total=total)
-        try:
-            for records in run_all(due, grid.instances, config):
-                pending += [{**record, "commit": commit()} for record in records]
-                done, failed = done + len(records), failed + sum(r["status"] == "failed" for r in records)
-                bar.advance(task, sum(grid.runs[record["run_id"]].expected_seconds for record in records))
-                now, share = time.monotonic(), bar.tasks[0].completed / total
-                left = duration(max(0, (now - began) * (1 / share - 1))) + " left" if share else "compiling if needed"
-                bar.update(task, description=f"{done:,}/{len(due):,} done, {failed} failed, {left}")
-                if not err.is_terminal and (now - printed_at > 30 or done == len(due)):
-                    err.print(bar.tasks[0].description)
-                    printed_at = now
-                if pending and now - written_at >= WRITE_EVERY:
-                    store.append(pending)
-                    pending, written_at, writes = [], now, writes + 1
-                    if writes % COMPACT_EVERY == 0:
-                        store.compact()
-                follower.poll()
-        finally:
-            follower.close()
-            store.append(pending)
+    return int(bool(failed))

@@ -3,26 +3,31 @@
 import hashlib
 import json
 import math
+import os
+import shutil
 import subprocess
-import sys
 import time
-from collections.abc import Sequence
+from collections.abc import Collection
 from pathlib import Path
 
 import pandas as pd
 
 from pipeline.console import warn
-from pipeline.grids.schema import Mlflow
-from pipeline.records.results import Manifest, join, write_runs
+from pipeline.execution.helpers import PYTHON, search_path
+from pipeline.passwords import hidden
+from pipeline.records.launches import as_earlier
+from pipeline.records.results import Manifest, is_table_of, join, report_stamp, write_runs
 from pipeline.records.store import Store
+from pipeline.tracking.address import VARIABLE
 
 FOLLOW_EVERY = 600
+FILES = ("tables", "plots", "runs.parquet", "report.html")
 
 
 def write_files(manifest: Manifest, store: Store, force: bool = False) -> pd.DataFrame:
-    """Write the grid's folder. Drawing is slow, so a report that would come out the same is left alone."""
-    folder = store.folder.parent / manifest.grid
-    runs = write_runs(join(manifest, store), folder).to_pandas()
+    """Write the launch's folder. Drawing is slow, so a report that would come out the same is left alone."""
+    folder = manifest.folder(store)
+    runs = write_runs(join(manifest, store), manifest, folder).to_pandas()
     digest = hashlib.sha256((folder / "runs.parquet").read_bytes())
     digest.update(json.dumps([len(manifest.rows), manifest.config["budget"], manifest.config["studies"]]).encode())
     report = Path(__file__).with_name("report")
@@ -36,27 +41,35 @@ def write_files(manifest: Manifest, store: Store, force: bool = False) -> pd.Dat
     return runs
 
 
-def report_stamp(folder: Path) -> str | None:
-    """The hash of what a report was made from, which stands in its second line."""
-    try:
-        with (folder / "report.html").open(encoding="utf-8", errors="replace") as page:
-            return page.read(200).splitlines()[1].strip("<!-> ")
-    except (FileNotFoundError, IndexError):
+def set_aside(manifest: Manifest, store: Store) -> Path | None:
+    """Keep the latest launch as an earlier one, before another takes its place. None if it has no result."""
+    rows = join(manifest, store)
+    if not rows:
         return None
+    kept = as_earlier(manifest, store)
+    source, folder = manifest.folder(store), kept.folder(store)
+    if all((source / name).exists() for name in FILES) and is_table_of(source, manifest, rows):
+        shutil.rmtree(draft := folder.with_name(".draft"), ignore_errors=True)
+        others = shutil.ignore_patterns("launches", ".*")
+        shutil.copytree(source, draft, ignore=others, copy_function=shutil.copyfile)
+        shutil.rmtree(folder, ignore_errors=True)
+        draft.rename(folder)
+    else:
+        write_files(kept, store)
+    kept.save(store)
+    return folder
 
 
-def track(manifests: Sequence[Manifest], out: Path, uri: str | None) -> dict[str, str] | None:
+def track(out: Path, uri: str | None, grids: Collection[str] | None = None) -> dict[str, str] | None:
     """Bring MLflow up to date, and return its experiments' ids by name. Its trouble is only a warning."""
     try:
         from pipeline.tracking.tracker import Tracker
 
         with Tracker(out, uri) as tracker:
-            for manifest in manifests:
-                tracker.log_runs(manifest)
-                tracker.log_summary(manifest, report_stamp(out / manifest.grid))
+            tracker.update(grids)
             return tracker.experiments
     except Exception as error:
-        cause = (str(error).strip().splitlines() or [type(error).__name__])[0][:300]
+        cause = hidden((str(error).strip().splitlines() or [type(error).__name__])[0])[:300]
         warn(f"MLflow is not up to date ({cause}). Every result is stored, and the next launch catches up.")
         return None
 
@@ -64,15 +77,18 @@ def track(manifests: Sequence[Manifest], out: Path, uri: str | None) -> dict[str
 class Follower:
     """Keeps MLflow near a long sweep, from a process of its own, so that logging never holds up scheduling."""
 
-    def __init__(self, out: Path, grid: str, settings: Mlflow) -> None:
-        self.command = [sys.executable, "-m", "pipeline", "track", f"--out={out.resolve()}", f"--grid={grid}"]
-        self.command += [f"--uri={settings.uri}"] if settings.uri else []
-        self.due = time.monotonic() + FOLLOW_EVERY if settings.enabled else math.inf
+    def __init__(self, out: Path, uri: str | None, grids: Collection[str] | None, enabled: bool) -> None:
+        self.command = [*PYTHON, "-m", "pipeline", "track", f"--out={out.resolve()}"]
+        self.command += [f"--grid={grid}" for grid in grids or ()] + ["--uri=env"] * bool(uri)
+        # Other users of the machine can read a command line, but not an environment.
+        self.environment = os.environ | search_path() | {VARIABLE: uri or ""}
+        self.due = time.monotonic() + FOLLOW_EVERY if enabled else math.inf
         self.process: subprocess.Popen | None = None
 
     def poll(self) -> None:
         if self.process is None and time.monotonic() > self.due:
-            self.process = subprocess.Popen(self.command, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL)
+            quiet = subprocess.DEVNULL
+            self.process = subprocess.Popen(self.command, stdout=quiet, stderr=quiet, env=self.environment)
         elif self.process and self.process.poll() is not None:
             self.process, self.due = None, time.monotonic() + FOLLOW_EVERY
 

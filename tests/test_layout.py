@@ -9,9 +9,10 @@ from solvers.compiled.source import imports_in, reach
 from tests.support.program import ROOT
 
 LAYERS = """
-    pipeline.__main__ pipeline.cli pipeline.sweep pipeline.views pipeline.tracking pipeline.execution pipeline.grids
+    pipeline.__main__ pipeline.cli pipeline.sweep pipeline.forecast pipeline.repeating pipeline.views
+    pipeline.tracking pipeline.execution pipeline.grids
     pipeline.deriving pipeline.pictures pipeline.report pipeline.run pipeline.records pipeline.console
-    pipeline.errors pipeline
+    pipeline.passwords pipeline.errors pipeline
     solvers solvers.identity solvers.api solvers.methods solvers.running solvers.deploying solvers.auto solvers.papers
     solvers.exact solvers.engines solvers.formats solvers.problems solvers.graphs solvers.compiled solvers.core
 """.split()  # noqa: SIM905

@@ -9,15 +9,23 @@ import signal
 import sys
 from collections.abc import Sequence
 from difflib import get_close_matches
+from typing import NoReturn
 
-COMMANDS = ("solve", "check", "derive", "generate", "deployment", "export", "report", "ui", "track", "merge")
+from pipeline.passwords import hidden
+
+COMMANDS = ("solve", "check", "derive", "generate", "deployment", "export", "report", "show", "ui", "track", "merge")
+
+
+class _Parser(argparse.ArgumentParser):
+    def error(self, message: str) -> NoReturn:
+        super().error(hidden(message))
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
     words = list(sys.argv[1:] if arguments is None else arguments)
     name = words.pop(0) if words and words[0] in COMMANDS else "sweep"
     command = importlib.import_module(f"pipeline.cli.{name}")
-    parser = argparse.ArgumentParser(
+    parser = _Parser(
         prog="freqlab" if name == "sweep" else f"freqlab {name}",
         description=command.__doc__,
         formatter_class=argparse.RawDescriptionHelpFormatter,
@@ -29,6 +37,8 @@ def main(arguments: Sequence[str] | None = None) -> int:
     if name == "sweep" and words[0].isalpha():
         near = "".join(f" Did you mean '{word}'?" for word in get_close_matches(words[0], COMMANDS, n=1))
         return _stop(f"unknown command '{words[0]}'.{near} Choose from: {', '.join(COMMANDS)}, or +grid=NAME.", 2)
+    if name == "sweep" and (hint := command.refusal(words)):
+        return _stop(hint, 2)
     options = parser.parse_args(words) if name == "deployment" else parser.parse_intermixed_args(words)
 
     if isinstance(sys.stdout, io.TextIOWrapper) and sys.stdout.encoding.lower() != "utf-8":
@@ -37,7 +47,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
     signal.signal(signal.SIGTERM, signal.default_int_handler)
     try:
         from pipeline.cli.common.heeding import heeding
-        from pipeline.errors import SweepError
+        from pipeline.errors import HeadLostError, SweepError
         from solvers.core.errors import InputError, WrongResultError
 
         try:
@@ -47,6 +57,10 @@ def main(arguments: Sequence[str] | None = None) -> int:
             return status
         except InputError as error:
             return _stop(str(error), 2)
+        except HeadLostError as error:
+            _stop(str(error), 1)
+            sys.stdout.flush()
+            os._exit(1)
         except (SweepError, WrongResultError) as error:
             return _stop(str(error), 1)
         except BrokenPipeError:  # the reader has seen enough, as `head` does
@@ -64,5 +78,5 @@ def main(arguments: Sequence[str] | None = None) -> int:
 
 
 def _stop(message: str, status: int) -> int:
-    print(f"error: {message}", file=sys.stderr)
+    print(f"error: {hidden(message)}", file=sys.stderr)
     return status

@@ -11,15 +11,13 @@ freqlab deployment remove net.json L7
 freqlab deployment show net.json --plan plan.csv
 """
 
-import fcntl
 import json
-import os
 from argparse import ArgumentParser, Namespace
 from pathlib import Path
 from typing import TYPE_CHECKING, cast
 
 from pipeline.cli.common.heeding import heard
-from pipeline.cli.common.naming import load_instance
+from pipeline.cli.common.naming import define_results, load_instance
 
 if TYPE_CHECKING:
     from solvers.deploying.live import Deployment, Step
@@ -46,6 +44,7 @@ def define(parser: ArgumentParser) -> None:
     init.add_argument("--duplex-rule", choices=("at least", "exactly"), help="default: at least")
     init.add_argument("--from", dest="instance", type=Path, metavar="INSTANCE", help="start from this network")
     init.add_argument("--plan", type=Path, metavar="PLAN", help="with --from: its frequencies today")
+    define_results(init)
     site = action("add-site", "site")
     for axis in "xy":
         site.add_argument(axis, type=float, nargs="?", metavar=axis.upper())
@@ -70,21 +69,18 @@ def define(parser: ArgumentParser) -> None:
 
 def run(options: Namespace) -> int:
     from pipeline.cli.common.outputs import require_writable
+    from pipeline.records.locking import locked
     from solvers import Deployment
 
     if options.action == "show":
         return _show(Deployment.load(options.state), options)
     require_writable(options.state)
-    folder = os.open(options.state.parent, os.O_RDONLY)
-    try:
-        fcntl.flock(folder, fcntl.LOCK_EX)  # two operators take turns, so neither loses the other's link
+    with locked(options.state.parent, wait=True):  # two operators take turns, so neither loses the other's link
         deployment = _init(options) if options.action == "init" else Deployment.load(options.state)
         step = _change(deployment, options)
         done = step is None or step.outcome == "placed" or (step.outcome == "repair" and options.accept)
         if done:
             deployment.save(options.state)
-    finally:
-        os.close(folder)
     if step is None:
         print(f"{options.state}: {len(deployment.instance.sites)} sites, {len(deployment.plan)} links")
     else:
@@ -108,11 +104,12 @@ def _init(options: Namespace) -> "Deployment":
 
     require(not options.state.exists(), f"{options.state} exists already, and a state is never overwritten")
     require(bool(options.instance) == bool(options.plan), "--from and --plan go together")
+    require(options.instance or not options.results, "--results needs --from")
     given = {key: value for key in (*GAPS, "duplex_rule") if (value := getattr(options, key)) is not None}
     if options.instance:
         for key in [*given, *["frequencies"] * bool(options.frequencies)]:
             warn_at(options.instance, None, f"--{key.replace('_', '-')} is not used, because these tables decide it")
-        scenario = load_instance(options.instance)
+        scenario = load_instance(options.instance, results=options.results)
         return Deployment.from_plan(scenario, read_plan(options.plan, scenario))
     words = options.frequencies or ["D1"]
     return Deployment(words[0] if words[0][:1].isalpha() else [_number(word) for word in words], **given)

@@ -24,11 +24,7 @@ def run(options: Namespace) -> int:
     kind = options.file.suffix.lower()
     require(kind in (".lp", ".mps"), f"{options.file}: the name must end in .lp or .mps")
     require_writable(options.file, options.instance)
-    write_atomically(
-        options.file,
-        programme_text(
-            load_instance(options.instance, frequencies=options.frequencies), options.objective, kind == ".mps"
-        ),
-    )
+    instance = load_instance(options.instance, frequencies=options.frequencies, results=options.results)
+    write_atomically(options.file, programme_text(instance, options.objective, kind == ".mps"))
     print(f"written to {options.file}")
     return 0

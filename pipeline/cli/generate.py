@@ -21,7 +21,7 @@ def run(options: Namespace) -> int:
     from solvers.formats.tables.folder import write_folder
 
     require(options.seed >= 0, "the seed cannot be negative")
-    instance = load_instance(options.instance, options.seed, options.frequencies)
+    instance = load_instance(options.instance, options.seed, options.frequencies, options.results)
     names = write_folder(options.folder, instance)
     print(f"{instance.title} written to {options.folder}: {', '.join(names)}")
     return 0

@@ -13,18 +13,25 @@ def define(parser: ArgumentParser) -> None:
 
 
 def run(options: Namespace) -> int:
+    from pipeline.records.launches import every_launch
     from pipeline.records.merge import merge
-    from pipeline.records.results import all_manifests
+    from pipeline.records.results import Manifest, all_manifests
     from pipeline.records.store import Store
-    from pipeline.views import write_files
+    from pipeline.views import set_aside, write_files
     from solvers.core.errors import require
 
     target, sources = Store(options.target), [Store(folder) for folder in options.sources]
     for source in sources:
         require(source.exists, f"{source.folder.parent}: not a results folder")
+
+    def keep(manifest: Manifest) -> None:
+        if manifest.key in own and (folder := set_aside(manifest, target)):
+            print(f"the tables and the report of {manifest.grid} from before the merge are now in {folder}")
+
     with target.writing():
+        own = {manifest.key for manifest in every_launch(target)}
         for source in sources:
-            print(f"{source.folder.parent}: {merge(source, target):,} new runs")
+            print(f"{source.folder.parent}: {merge(source, target, keep):,} new runs")
         target.compact()
         for manifest in all_manifests(options.target):
             write_files(manifest, target)

@@ -14,6 +14,7 @@ def define(parser: ArgumentParser) -> None:
 
 
 def run(options: Namespace) -> int:
+    from pipeline.records.launches import earlier
     from pipeline.records.results import Manifest, all_manifests, grid_names
     from pipeline.records.store import Store
     from pipeline.views import write_files
@@ -27,4 +28,8 @@ def run(options: Namespace) -> int:
         runs = write_files(manifest, store, force=True)
         summary = f"{len(runs):,} of {len(manifest.rows):,} runs" if len(runs) else "the store is empty"
         print(f"{folder / manifest.grid / 'report.html'}: {summary}")
+        for launch in earlier(store, manifest.grid):
+            if not (launch.folder(store) / "report.html").exists():  # one that is there stays as it was published
+                write_files(launch, store)
+            print(f"  earlier: {launch.folder(store) / 'report.html'}")
     return 0

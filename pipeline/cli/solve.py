@@ -3,7 +3,6 @@
 freqlab solve my-network --seconds 30 --plan plan.csv
 """
 
-import os
 import signal
 import sys
 from argparse import ArgumentParser, Namespace
@@ -36,6 +35,7 @@ def run(options: Namespace) -> int:
     from pipeline.cli.common import verdict
     from pipeline.cli.common.outputs import require_writable
     from pipeline.cli.common.ticker import ticking
+    from pipeline.execution.cpus import usable_cpus
     from solvers import api
     from solvers.core.search import Search
     from solvers.formats.detect import read_plan, write_plan
@@ -45,7 +45,7 @@ def run(options: Namespace) -> int:
     workers = usable_cpus() if options.workers is None else options.workers
     search = Search(options.seed, options.work, seconds, options.objective, workers)
     parameters = parameters_of(options.param)
-    instance = load_instance(options.instance, frequencies=options.frequencies)
+    instance = load_instance(options.instance, frequencies=options.frequencies, results=options.results)
     require_writable(options.plan, options.instance, options.keep)
     require_drawable(options.picture, options.instance, options.keep)
     old = read_plan(options.keep, instance, exact=False) if options.keep else None
@@ -94,7 +94,3 @@ def parameters_of(words: list[str]) -> dict[str, Any]:
             with suppress(ValueError):
                 given[name] = kind(value)
     return given
-
-
-def usable_cpus() -> int:
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1

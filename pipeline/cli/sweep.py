@@ -9,28 +9,79 @@
   freqlab deployment add net.json L7 A B    add a link to a live network
   freqlab export NETWORK model.lp           write its integer programme
   freqlab report results                    rebuild the reports from the store
+  freqlab show results RUN_ID --rerun       one stored run, and whether it repeats
   freqlab ui results                        browse the runs in MLflow
   freqlab track results                     bring MLflow up to date
   freqlab merge results other-results       add another machine's runs
 
 Each command has its own --help. A sweep takes Hydra overrides, such as out=results,
-budget=quick|standard|full, ray.num_cpus=N, ray.address=HOST:PORT and mlflow.uri=URI.
+budget=quick|standard|full, seeds=5, methods=lns,sa, methods.lns.size=8, ray.num_cpus=N,
+ray.address=HOST:PORT|auto and mlflow.uri=URI|env.
 """
 
 from argparse import ArgumentParser, Namespace
+from collections.abc import Sequence
 from pathlib import Path
+
+_OWN_GRID = "put your grid in DIR/grid/NAME.yaml, and launch +grid=NAME --config-dir DIR"
+_NOT_OURS = {
+    **dict.fromkeys(("--config-name", "-cn", "--config-path", "-cp"), _OWN_GRID),
+    **dict.fromkeys(("--shell-completion", "-sc"), "--cfg job lists the keys"),
+    "--experimental-rerun": "use freqlab show RESULTS RUN_ID --rerun",
+}
+"""Hydra's flags that freqlab lacks, and what to do instead."""
+_TOPICS = ("all", "config", "defaults", "defaults-tree", "plugins", "searchpath")
+
+
+def refusal(words: Sequence[str]) -> str | None:
+    flags = (word.partition("=")[0] for word in words)
+    return next((f"freqlab has no {flag}: {_NOT_OURS[flag]}" for flag in flags if flag in _NOT_OURS), None)
 
 
 def define(parser: ArgumentParser) -> None:
     parser.add_argument("overrides", nargs="*", metavar="KEY=VALUE")
-    parser.add_argument("--config-dir", type=Path, metavar="DIR", help="where your grid/NAME.yaml and methods are")
+    parser.add_argument("--config-dir", "-cd", type=Path, metavar="DIR", help="holds your grid/NAME.yaml and methods")
+    mode = parser.add_mutually_exclusive_group()
+    mode.add_argument("--multirun", "-m", action="store_true", help="launch once with each value of KEY=A,B")
+    mode.add_argument("--run", "-r", action="store_true", help="launch once, which is the default")
+    shown = parser.add_mutually_exclusive_group()
+    shown.add_argument("--cfg", "-c", choices=("job", "hydra", "all"), help="print the config, and run nothing")
+    shown.add_argument("--info", "-i", nargs="?", const="all", metavar="TOPIC", help=f"one of {', '.join(_TOPICS)}")
+    parser.add_argument("--package", "-p", metavar="KEY", help="with --cfg: only this part")
+    parser.add_argument("--resolve", action="store_true", help="with --cfg: fill in each ${...}")
+    parser.add_argument("--hydra-help", action="help", help="the same as --help")
 
 
 def run(options: Namespace) -> int:
-    from pipeline.grids.config import compose_request
+    from pipeline.grids.config import compose_requests
+    from solvers.core.errors import require
 
-    request = compose_request(options.overrides, options.config_dir)
+    require(options.cfg or not (options.package or options.resolve), "--package and --resolve need --cfg job")
+    if options.cfg or options.info:
+        return _show(options)
+    requests = compose_requests(options.overrides, options.config_dir, options.multirun)
 
     from pipeline.sweep import sweep
 
-    return sweep(request)
+    return sweep(*requests)
+
+
+def _show(options: Namespace) -> int:
+    from pipeline.grids.config import is_multirun
+    from pipeline.grids.overrides import jobs_of
+    from pipeline.grids.showing import config_text, info_text
+    from solvers.core.errors import unknown
+
+    words, topic = options.overrides, options.info
+    if topic and "=" in topic:  # `--info +grid=smoke`
+        words, topic = [topic, *words], "all"
+    if topic and topic not in _TOPICS:
+        raise unknown("topic of --info", topic, _TOPICS)
+    texts = [
+        info_text(job, options.config_dir, topic)
+        if topic
+        else config_text(job, options.config_dir, options.cfg, options.package, options.resolve)
+        for job in jobs_of(words, options.multirun or is_multirun(words))
+    ]
+    print("---\n".join(texts), end="")
+    return 0

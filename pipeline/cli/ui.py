@@ -3,6 +3,7 @@
 freqlab ui results --port 5000
 """
 
+import os
 from argparse import ArgumentParser, Namespace
 
 from pipeline.cli.common.stored import define_folder, results_folder
@@ -19,15 +20,25 @@ def run(options: Namespace) -> int:
     folder = results_folder(options)
     ui.require_free(options.port)
 
-    from pipeline.records.results import all_manifests
-    from pipeline.tracking.tracker import database_uri
+    from pipeline.console import warn
+    from pipeline.records.results import require_launched
+    from pipeline.tracking.address import VARIABLE
+    from pipeline.tracking.database import database_uri
+    from pipeline.tracking.tracker import SUMMARIES
+    from pipeline.tracking.view import KEY
     from pipeline.views import track
 
-    experiments = track(all_manifests(folder), folder, None)
+    require_launched(folder)
+    if os.environ.get(VARIABLE):
+        warn(f"{VARIABLE} is set but not used: this shows {folder}. To fill that server: freqlab track --uri env")
+    experiments = track(folder, None)
     if experiments is None:
         return 1
     with ui.serving(database_uri(folder / "mlflow.db"), options.port) as server:
         for name, experiment in experiments.items():
-            print(f"{name}: {ui.address(options.port, experiment)}")
-        print("Ctrl-C stops the UI.", flush=True)
+            print(f"{name}: {ui.address(options.port, experiment, None if name == SUMMARIES else KEY)}")
+        print(
+            "Each opens on its table of runs; the button beside the table's shows its charts. Ctrl-C stops the UI.",
+            flush=True,
+        )
         return int(server.wait() != 0)

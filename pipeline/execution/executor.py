@@ -1,115 +1,121 @@
-"""Spreading runs over Ray's CPUs."""
+"""Running the schedule on a thread of its own, so that neither a slow disk nor a dead head can hold up the other."""
 
+import threading
 import time
 from collections import deque
-from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from collections.abc import Generator, Mapping, Sequence
 
 import ray
-from ray.exceptions import RayError, RayTaskError, RuntimeEnvSetupError, WorkerCrashedError
 
-from pipeline.console import warn
-from pipeline.errors import SweepError
-from pipeline.execution.limits import GRACE_SECONDS, seconds_allowed
-from pipeline.execution.worker import Terms, compute
-from pipeline.grids.schema import Config
-from pipeline.records.provenance import versions
-from pipeline.run import Record, Run, failure
+from pipeline.console import counted, duration, err, warn
+from pipeline.errors import HeadLostError, SweepError
+from pipeline.execution.census import Census, Node, listed, size_of
+from pipeline.execution.demand import Demand
+from pipeline.execution.schedule import TICK, Schedule
+from pipeline.grids.schema import Config, Ray
+from pipeline.run import Record, Run
 from solvers.core.instance import Instance
 
-ATTEMPTS = 3
-BATCH_SECONDS = 0.05
-BATCH_RUNS = 50
-TICK = 0.2
-
-_task = ray.remote(num_cpus=1, max_retries=0)(compute)
+SILENCE_SECONDS = 15
+"""A head that does not answer for so long is given up."""
+CLOSING_SECONDS = 5
 
 
-@dataclass
-class _Batch:
-    runs: list[Run]
-    attempts: int = 0
-    sent_at: float = 0.0
+def run_all(
+    runs: Sequence[Run], instances: Mapping[str, Instance], config: Config, arrived: deque[Record], every: float
+) -> Generator[None, None, None]:
+    """Append each run's record to `arrived`. Until all are there, yield at intervals of `every` seconds."""
+    address, census = ray.get_runtime_context().gcs_address, Census()
+    runner = _Runner(Schedule(runs, instances, config, census, arrived), census, config.ray)
+    silence, heard, then, is_lost = 0.0, 0.0, time.monotonic(), False
+    try:
+        while not runner.ended.wait(every):
+            yield
+            # A long gap means that this process was suspended, which says nothing about the head.
+            now = time.monotonic()
+            silence = 0 if census.asked_at != heard else silence + min(now - then, 1)
+            heard, then = census.asked_at, now
+            if is_lost := silence > SILENCE_SECONDS:
+                raise HeadLostError(
+                    f"the Ray head at {address} has not answered for {SILENCE_SECONDS} s: it is down, or cut off. "
+                    "Finished runs are stored; repeat the command to go on."
+                )
+        if runner.error:
+            raise runner.error
+    finally:
+        runner.stopping.set()
+        runner.ended.wait(0 if is_lost else CLOSING_SECONDS)
+        if is_lost and runner.demand:
+            runner.demand.close()
+        if (not census.close(0 if is_lost else CLOSING_SECONDS) or not runner.ended.is_set()) and not is_lost:
+            raise HeadLostError(f"the Ray head at {address} does not answer. Finished runs are stored.")
 
 
-def run_all(runs: Sequence[Run], instances: Mapping[str, Instance], config: Config) -> Iterator[list[Record]]:
-    """Yield the records that have arrived, at least once a tick, until each run has one."""
-    schedule = _Schedule(runs, instances, config)
-    schedule.fill()
-    while schedule.flying:
-        records = schedule.collect()
-        schedule.fill()  # first, so that no CPU waits while the caller writes
-        yield records
+class _Runner(threading.Thread):
+    def __init__(self, schedule: Schedule, census: Census, settings: Ray) -> None:
+        super().__init__(daemon=True)
+        self.schedule, self.census, self.settings = schedule, census, settings
+        self.stopping = threading.Event()
+        self.error: BaseException | None = None
+        self.demand = Demand(settings.max_cpus) if settings.address else None
+        self.ended = threading.Event()
+        """Ctrl-C during `join` would make a living thread look dead."""
+        self.start()
 
-
-class _Schedule:
-    """One task a CPU is in flight, so the number follows the cluster as nodes join and leave."""
-
-    def __init__(self, runs: Sequence[Run], instances: Mapping[str, Instance], config: Config) -> None:
-        self.waiting, self.instances = _batches(runs), instances
-        self.terms = Terms(config.ray.fan_out, config.limits, versions())
-        self.flying: dict[ray.ObjectRef, _Batch] = {}
-        self.sent: dict[str, ray.ObjectRef] = {}
-        self.cpus, self.counted_at = 1, -1.0
-
-    def fill(self) -> None:
-        if time.monotonic() - self.counted_at > 1:
-            cpus = int(ray.cluster_resources().get("CPU", 0))
-            if self.cpus and not cpus:
-                warn("the cluster has no CPUs; waiting for a node to join")
-            self.cpus, self.counted_at = cpus, time.monotonic()
-        while self.waiting and len(self.flying) < max(self.cpus, 1):
-            batch = self.waiting.popleft()
-            key = batch.runs[0].recipe.instance
-            if key not in self.sent:
-                self.sent[key] = ray.put(self.instances[key])
-            batch.attempts, batch.sent_at = batch.attempts + 1, time.monotonic()
-            self.flying[_task.remote(batch.runs, self.sent[key], self.terms)] = batch
-
-    def collect(self) -> list[Record]:
-        ready, rest = ray.wait(list(self.flying), timeout=TICK)
-        if ready and len(rest) > 8:
-            ready += ray.wait(rest, num_returns=len(rest), timeout=0)[0]
-        records = []
-        for task in ready:
-            batch = self.flying.pop(task)
+    def run(self) -> None:
+        try:
             try:
-                records += ray.get(task)
-            except RayError as error:
-                records += self._retry_or_fail(batch, error)
-        return records
+                self._await_nodes()
+                self._work()
+            finally:
+                if self.demand:
+                    self.demand.withdraw()
+        except BaseException as error:
+            self._await_head()
+            self.error = error
+        self.ended.set()
 
-    def _retry_or_fail(self, batch: _Batch, error: RayError) -> list[Record]:
-        cause = error.cause if isinstance(error, RayTaskError) else error
-        if isinstance(cause, SweepError):
-            raise cause from None
-        if isinstance(error, RuntimeEnvSetupError) or "ModuleNotFoundError" in str(error):
-            raise SweepError(f"a node cannot run freqlab: {str(error).strip().splitlines()[-1]}") from None
-        run, crashed = batch.runs[0], isinstance(error, WorkerCrashedError)
-        limit = seconds_allowed(run, self.terms.limits)
-        if len(batch.runs) > 1:
-            self.waiting.extendleft(_Batch([run]) for run in batch.runs)
-        elif crashed and time.monotonic() - batch.sent_at > limit + GRACE_SECONDS:
-            # Ray does not say why a process ended, so the watchdog looks like any other late crash.
-            why = "it hung in compiled code and was stopped, or it crashed that late"
-            return [failure(run, f"the run's process ended after its limit of {limit:g} s (limits.seconds): {why}")]
-        elif batch.attempts < ATTEMPTS:
-            self.waiting.appendleft(batch)
-        else:
-            return [failure(run, f"{error}\nthe run's process crashed or was killed, {ATTEMPTS} times in a row")]
-        return []
+    def _await_head(self) -> None:
+        """Ray's errors are many when the head dies, and none of them says so."""
+        now = time.monotonic()
+        self.census.hurry()
+        while self.census.asked_at < now and not self.stopping.wait(0.02):
+            pass
+
+    def _await_nodes(self) -> None:
+        self._await_head()
+        least, began, said = self.settings, time.monotonic(), None
+        wanted = " and ".join(counted(n, word) for n, word in ((least.min_cpus, "CPU"), (least.min_nodes, "node")) if n)
+        while len(self.census.nodes) < least.min_nodes or self.census.cpus < least.min_cpus:
+            self._ask(max(self.schedule.backlog, least.min_cpus))
+            if (size := size_of(self.census.nodes)) != said:
+                err.print(f"waiting for {wanted}; the cluster has {(said := size)}")
+            if time.monotonic() - began > least.wait_seconds:
+                waited = duration(least.wait_seconds)
+                raise SweepError(
+                    f"after {waited} (ray.wait_seconds) the cluster has {size}, and the sweep needs {wanted}"
+                )
+            if self.stopping.wait(TICK):
+                return
+
+    def _ask(self, cpus: int) -> None:
+        if self.demand:
+            self.demand.ask(cpus)
+
+    def _work(self) -> None:
+        known: tuple[Node, ...] | None = None
+        while self.schedule.backlog and not self.stopping.is_set():
+            self._ask(self.schedule.backlog)
+            if (nodes := self.census.nodes) != known:
+                _announce(known, nodes, self.settings.max_cpus)
+                known = nodes
+            self.schedule.step()
 
 
-def _batches(runs: Sequence[Run]) -> deque[_Batch]:
-    """The longest first. Very short runs on one instance share a task."""
-    batches: deque[_Batch] = deque()
-    seconds = 0.0
-    for run in sorted(runs, key=lambda run: (-run.expected_seconds, run.recipe.instance)):
-        last = batches[-1].runs if batches else []
-        seconds += run.expected_seconds
-        if 0 < len(last) < BATCH_RUNS and seconds <= BATCH_SECONDS and last[0].recipe.instance == run.recipe.instance:
-            last.append(run)
-        else:
-            batches.append(_Batch([run]))
-            seconds = run.expected_seconds
-    return batches
+def _announce(before: tuple[Node, ...] | None, nodes: tuple[Node, ...], most: int | None) -> None:
+    if left := set(before or ()) - set(nodes):
+        warn(f"{listed(left)} left the cluster; runs that were there start again")
+    if not nodes:
+        return warn("the cluster has no CPUs; waiting for a node to join")
+    part = f"{most} of " if most and most < sum(node.cpus for node in nodes) else ""
+    err.print(f"using {part}{size_of(nodes)}: {listed(nodes)}")

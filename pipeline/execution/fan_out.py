@@ -6,6 +6,7 @@ from typing import Any
 
 import ray
 
+from pipeline.execution.surroundings import enter, printing_to, take_printed
 from solvers.core import stopwatch
 
 WORTH_SECONDS = 0.5
@@ -13,16 +14,23 @@ WORTH_SECONDS = 0.5
 
 
 @ray.remote(num_cpus=1)
-def _seed(function: Callable[[Any], Any], item: Any) -> tuple[Any, float]:
-    began = stopwatch.cpu_seconds()
-    return function(item), stopwatch.cpu_seconds() - began
+def _seed(function: Callable[[Any], Any], item: Any, folder: str | None) -> tuple[Any, float, str]:
+    enter(folder)
+    began, name = stopwatch.cpu_seconds(), str(ray.get_runtime_context().get_task_id())
+    try:
+        with printing_to(name):
+            result = function(item)
+    except Exception as error:
+        error.add_note(take_printed(name) or "")
+        raise
+    return result, stopwatch.cpu_seconds() - began, take_printed(name) or ""
 
 
 class FanOut:
     """`never`, `always`, or `auto`: work through the seeds here, until the rest is long and a CPU is idle."""
 
-    def __init__(self, mode: str) -> None:
-        self.mode = mode
+    def __init__(self, mode: str, folder: str | None = None) -> None:
+        self.mode, self.folder = mode, folder
         self.remote_cpu_seconds = 0.0
 
     def __call__(self, function: Callable[[Any], Any], items: Iterable[Any]) -> Iterator[Any]:
@@ -33,7 +41,9 @@ class FanOut:
         if done < len(items):
             # While this task waits, Ray lends its CPU to the seeds, so nesting cannot deadlock.
             shared = ray.put(function)
-            for result, cpu_seconds in ray.get([_seed.remote(shared, item) for item in items[done:]]):
+            tasks = [_seed.remote(shared, item, self.folder) for item in items[done:]]
+            for result, cpu_seconds, printed in ray.get(tasks):
+                print(printed, end="")
                 self.remote_cpu_seconds += cpu_seconds
                 yield result
 

@@ -7,6 +7,7 @@ from typing import NamedTuple
 from pipeline.errors import SweepError
 from pipeline.execution.fan_out import FanOut
 from pipeline.execution.limits import limited
+from pipeline.execution.surroundings import enter, printing_to, take_printed
 from pipeline.grids.schema import Limits
 from pipeline.records.provenance import machine, versions
 from pipeline.run import Record, Run, execute, failure
@@ -18,6 +19,8 @@ class Terms(NamedTuple):
     limits: Limits
     versions: dict[str, str]
     """The driver's. Other versions could give other numbers under the same run id."""
+    folder: str | None
+    """The driver's working directory, if the worker is on its machine."""
 
 
 def compute(runs: list[Run], instance: Instance, terms: Terms) -> list[Record]:
@@ -26,16 +29,17 @@ def compute(runs: list[Run], instance: Instance, terms: Terms) -> list[Record]:
         f"{name} {ours[name]}, not {wanted}" for name, wanted in terms.versions.items() if ours[name] != wanted
     ]:
         raise SweepError(f"node {machine()['host']} has {'; '.join(other)}. Install the driver's versions there.")
+    enter(terms.folder)
     return [_attempt(run, instance, terms) for run in runs]
 
 
 def _attempt(run: Run, instance: Instance, terms: Terms) -> Record:
     """A method's fault is a record too."""
-    began, seeds = time.process_time(), FanOut(terms.fan_out)
+    began, seeds = time.process_time(), FanOut(terms.fan_out, terms.folder)
     try:
-        with limited(run, terms.limits):
+        with printing_to(run.run_id), limited(run, terms.limits):
             record = execute(run, instance, seeds)
     except BaseException:
         record = {**failure(run, traceback.format_exc()), "cpu_seconds": time.process_time() - began}
     record["cpu_seconds"] += seeds.remote_cpu_seconds
-    return record
+    return {**record, "printed": take_printed(run.run_id)}

@@ -8,8 +8,10 @@ from functools import cache, partial
 from pathlib import Path
 
 from pipeline.grids.best_known import BEST_KNOWN, FIXED_SPECTRUM
+from pipeline.records.instances import StoredInstances
+from pipeline.records.store import Store
 from solvers.api import read
-from solvers.core.errors import InputError, require, unknown
+from solvers.core.errors import InputError, require, unknown, warn_at
 from solvers.core.instance import Instance
 from solvers.problems import fitted
 from solvers.problems.cells import generator as traffic
@@ -50,8 +52,8 @@ PUBLIC = ("calma", "cost259", "geom", "rlfap-csp", "fixed-spectrum", "bandwidth"
 
 
 @cache
-def find(pattern: str, data: str | None = None, seed: int = 0) -> tuple[Entry, ...]:
-    """`collection/name`, or else a path. Both may hold wildcards."""
+def find(pattern: str, data: str | None = None, seed: int = 0, results: Path | None = None) -> tuple[Entry, ...]:
+    """`collection/name`, or else a path; both may hold wildcards. Or else a name as it stands in the results."""
     collection, _, wanted = pattern.partition("/")
     if collection in GENERATED and wanted:
         groups, public = GENERATED[collection].groups, GENERATED[collection].public
@@ -65,6 +67,10 @@ def find(pattern: str, data: str | None = None, seed: int = 0) -> tuple[Entry, .
     path = Path(pattern).expanduser()
     paths = [path] if path.exists() else sorted(map(Path, glob.glob(str(path))))
     if not paths:
+        if known := _own_names().get(pattern):
+            return find(known, data, seed)
+        if results and (instance := by_own_name(pattern, seed, results)):
+            return (Entry(lambda: instance, "own"),)
         sets = ", ".join(f"{name}/*" for name in (*GENERATED, *PUBLIC))
         raise InputError.at(pattern, None, f"no such file or folder. The built-in sets are {sets}.")
     return tuple(Entry(partial(_read, path), "own") for path in paths)
@@ -79,6 +85,49 @@ def built_in(name: str, seed: int = 0) -> Instance | None:
     if collection in GENERATED:
         raise unknown(f"instance of {collection}", wanted, GENERATED[collection].groups)
     return None
+
+
+def by_own_name(name: str, seed: int, results: Path | None) -> Instance | None:
+    """By what results call it. The store comes first, since its look-alike may have had another seed."""
+    generated = _own_names().get(name)
+    results = results if results and results.is_dir() and not (generated and seed) else None
+    if results and (instance := stored(name, results, whole_case=bool(generated))):
+        if not generated:
+            warn_at(name, None, f"there is no such file, so the instance that is stored in {results} is used")
+        return instance
+    return built_in(generated, seed) if generated else None
+
+
+@cache
+def _own_names() -> dict[str, str]:
+    """From what a generated instance calls itself, which is what results show, to `collection/name`."""
+    prefixes = {"traffic": "", "scenarios": "scn-", "fappg": "fappg-", "philadelphia": ""}
+    names = {prefix + name: f"{key}/{name}" for key, prefix in prefixes.items() for name in GENERATED[key].groups}
+    return names | {fitted.PREFIX + name: f"fitted/{path}" for name, path in names.items() if path in fitted.GROUPS}
+
+
+def stored(name: str, results: Path, whole_case: bool = False) -> Instance | None:
+    """By its `case`, or else by its `instance`. `NAME@FINGERPRINT` tells several of one name apart."""
+    instances = StoredInstances(Store(results))
+    names = instances.names()
+    wanted, _, start = name.rpartition("@")
+    found = (
+        [known for known in names if known.case == name]
+        or [known for known in names if known.instance == name and not whole_case]
+        or [known for known in names if wanted in (known.instance, known.case) and known.fingerprint.startswith(start)]
+    )
+    if len({known.fingerprint for known in found}) > 1:
+        choices = ", ".join(f"'{known.case}@{known.fingerprint[:8]}'" for known in found)
+        raise InputError.at(results, None, f"several instances are stored as '{name}'. Choose from: {choices}.")
+    return instances.load(found[0].fingerprint, found[0]) if found else None
+
+
+def require_stored(name: str, results: Path) -> Instance:
+    if instance := stored(name, results):
+        return instance
+    if not Store(results).exists:
+        raise InputError.at(results, None, "not a results folder")
+    raise unknown(f"instance in {results}", name, {known.case for known in StoredInstances(Store(results)).names()})
 
 
 def _matching(pattern: str, names: list[str], collection: str) -> list[str]:

@@ -1,30 +1,40 @@
 """Command-line overrides -> a typed config, by Hydra."""
 
 import re
+import time
 import warnings
-from collections.abc import Sequence
-from dataclasses import dataclass, fields, is_dataclass
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass, field, fields, is_dataclass
 from pathlib import Path
 from typing import Any, cast, get_args, get_type_hints
 
 import yaml
 from hydra import compose, initialize_config_dir
+from hydra.core.hydra_config import HydraConfig
 from hydra.errors import HydraException
 from omegaconf import DictConfig, OmegaConf
 from omegaconf.errors import OmegaConfBaseException
 
-from pipeline.console import warn
+from pipeline.grids import studies
+from pipeline.grids.overrides import HYDRA_FOLDERS, VERBATIM, differing, jobs_of, key_of, parsed, refused, verbatim
 from pipeline.grids.schema import Config
-from solvers.core.errors import InputError, require, unknown
+from solvers.core.errors import InputError, require, unknown, warn_at
 
 _PACKAGE = Path(__file__).parents[1]
 CONF = _PACKAGE / "conf" if (_PACKAGE / "conf").is_dir() else _PACKAGE.parent / "conf"
 
-VERBATIM = ("out", "data", "mlflow.uri", "ray.address")
-"""Keys whose values bypass Hydra's grammar, which mangles ordinary paths and addresses."""
-
 FAN_OUT = ("auto", "always", "never")
 RESERVED = ("store", "mlflow.db", "artifacts")
+MULTIRUN = "hydra.mode=multirun"
+_HONOURED = re.compile(r"hydra\.(mode=(multi)?run|job\.chdir=false|job\.name=.*|output_subdir=.*)", re.I)
+_INSTEAD = {
+    "launcher": "freqlab drives Ray itself; for a cluster, set ray.address",
+    "sweeper": "give the values on the command line, with -m",
+    "searchpath": "name the folder with --config-dir",
+}
+_BEGAN = time.localtime()
+"""What `${now:...}` means, in every job."""
 
 
 @dataclass(frozen=True)
@@ -35,43 +45,104 @@ class Request:
     config: Config
     config_dir: Path | None
     overrides: tuple[str, ...]
+    hydra_folder: Path | None = None
+    """Where the job's config and overrides are to be written, as Hydra does."""
+
+
+@dataclass
+class Words:
+    """One job's overrides, by who applies them."""
+
+    grid: str | None = None
+    file: Path = CONF / "config.yaml"
+    for_hydra: list[str] = field(default_factory=list)
+    verbatim: dict[str, str | None] = field(default_factory=dict)
+    shortcuts: dict[str, Any] = field(default_factory=dict)
+
+
+def is_multirun(overrides: Sequence[str]) -> bool:
+    return any(word.lstrip("+").lower() == MULTIRUN for word in overrides)
+
+
+def compose_requests(overrides: Sequence[str], config_dir: Path | None = None, multirun: bool = False) -> list[Request]:
+    multirun = multirun or is_multirun(overrides)
+    jobs = jobs_of(overrides, multirun)
+    requests = [_request(job, config_dir, number if multirun else None) for number, job in enumerate(jobs)]
+    for key in ("out", "dry_run", "ray", "mlflow", "limits"):
+        if any(getattr(request.config, key) != getattr(requests[0].config, key) for request in requests):
+            raise differing(key)
+    return requests
 
 
 def compose_request(overrides: Sequence[str], config_dir: Path | None = None) -> Request:
-    verbatim, for_hydra, grid = {}, [], None
-    for override in overrides:
-        key, equals, value = override.partition("=")
-        require(equals or key.startswith("~"), f"'{override}' is not an override: write key=value")
-        name = key.lstrip("+~")
-        if name in VERBATIM and equals:
-            quoted = len(value) > 1 and value[0] == value[-1] and value[0] in "'\""
-            verbatim[name] = value[1:-1] if quoted else None if value in ("null", "") else value
-        elif name == "grid":
-            require(grid is None, "name one grid at a time")
-            grid = value
-        else:
-            _require_known(name.split("."))
-            if name == "budget":
-                _find("budget", value, config_dir)
-            for_hydra.append(override)
-    if grid is None:
+    return _request(jobs_of(overrides, multirun=False)[0], config_dir, None)
+
+
+def _request(overrides: Sequence[str], config_dir: Path | None, number: int | None) -> Request:
+    words = sorted_words(overrides, config_dir)
+    if words.grid is None:
         raise InputError(f"name a grid, such as +grid=smoke. Choose from: {', '.join(_choices('grid', config_dir))}.")
-    require(grid not in RESERVED, f"a grid cannot be called '{grid}'")
-    file = _find("grid", grid, config_dir)
-    config = _compose(file, [f"+grid='{grid}'", *for_hydra], config_dir)
-    for name, text in verbatim.items():
-        section, _, last = name.rpartition(".")
-        setattr(getattr(config, section) if section else config, last, text)
+    with explained(words.file):
+        whole = composed(words)
+        config, folder = typed(whole), None
+        if (key := _folder_key(words)) and whole.hydra.output_subdir:
+            job = "" if number is None else str(number)
+            folder = Path(str(OmegaConf.select(whole, key)), job, whole.hydra.output_subdir).expanduser()
     require(config.out, "out must name a folder")
-    require(config.studies, f"{file}: the grid has no studies")
+    require(config.studies, f"{words.file}: the grid has no studies")
     config.studies = {key: study for key, study in config.studies.items() if config.data or not study.needs_data}
-    require(config.studies, f"{file}: every study of the grid needs data=DIR")
-    require(config.ray.num_cpus is None or config.ray.num_cpus >= 1, "ray.num_cpus must be at least 1")
-    if config.ray.fan_out not in FAN_OUT:
-        raise unknown("value of ray.fan_out", config.ray.fan_out, FAN_OUT)
+    require(config.studies, f"{words.file}: every study of the grid needs data=DIR")
+    _require_sound(config)
+    return Request(words.grid, config, config_dir, tuple(overrides), folder)
+
+
+def _require_sound(config: Config) -> None:
+    ray = config.ray
+    for key in ("num_cpus", "max_cpus"):
+        require(getattr(ray, key) is None or getattr(ray, key) >= 1, f"ray.{key} must be at least 1")
+    for key in ("min_cpus", "min_nodes", "wait_seconds"):
+        require(getattr(ray, key) >= 0, f"ray.{key} cannot be negative")
+    require(ray.min_cpus <= (ray.max_cpus or ray.min_cpus), "ray.min_cpus cannot be above ray.max_cpus")
+    if ray.fan_out not in FAN_OUT:
+        raise unknown("value of ray.fan_out", ray.fan_out, FAN_OUT)
     for key, limit in vars(config.limits).items():
         require(limit is None or 0 < limit < 1e9, f"limits.{key} must be above 0 and below 1e9")
-    return Request(grid, config, config_dir, tuple(overrides))
+
+
+def sorted_words(overrides: Sequence[str], config_dir: Path | None) -> Words:
+    words = Words()
+    for word in overrides:
+        key, (_, equals, value) = key_of(word), word.partition("=")
+        if key in VERBATIM and equals:
+            words.verbatim[key] = verbatim(value)
+        elif key == "grid":
+            require(words.grid is None, "name one grid at a time, or several as -m +grid=a,b")
+            require(value not in RESERVED, f"a grid cannot be called '{value}'")
+            words.grid, words.file = value, _find("grid", value, config_dir)
+            words.for_hydra.insert(0, f"+grid='{value}'")
+        elif studies.is_shortcut(key):
+            require(not word.startswith("~"), f"'{word}': {key} can be set, but not removed")
+            words.shortcuts[key] = parsed(word).value()
+        elif re.match(r"hydra\b", key):
+            instead = next(
+                (hint for name, hint in _INSTEAD.items() if name in key), "docs/overrides.md lists those that have"
+            )
+            require(_HONOURED.fullmatch(word.lstrip("+")), f"{word} would have no effect: {instead}")
+            words.for_hydra += [word.lstrip("+")] * (key != "hydra.mode")
+        else:
+            _require_known(key.split("."), studies.FOR_ALL)
+            if key == "budget":
+                _find("budget", value, config_dir)
+            words.for_hydra.append(word)
+    require(not words.verbatim.keys() >= set(HYDRA_FOLDERS), f"name only one of {' and '.join(HYDRA_FOLDERS)}")
+    if config_dir:
+        folder = str(config_dir.resolve()).replace("'", "\\'")
+        words.for_hydra.append(f"hydra.searchpath=['file://{folder}']")
+    return words
+
+
+def _folder_key(words: Words) -> str | None:
+    return next((key for key in HYDRA_FOLDERS if words.verbatim.get(key)), None)
 
 
 def _choices(group: str, config_dir: Path | None) -> dict[str, Path]:
@@ -88,20 +159,27 @@ def _find(group: str, name: str, config_dir: Path | None) -> Path:
     own = config_dir / group / f"{name}.yaml" if config_dir else choices[name]
     if own.exists() and own.resolve() != choices[name].resolve():
         raise InputError.at(own, None, f"'{name}' is the name of a built-in {group}: rename the file")
-    if group == "grid" and not re.search(rb"^#\s*@package _global_", choices[name].read_bytes(), re.M):
+    text = choices[name].read_bytes()
+    if group == "grid" and not re.search(rb"^#\s*@package _global_", text, re.M):
         raise InputError.at(choices[name], 1, "a grid must begin with the line '# @package _global_'")
+    if section := re.search(rb"^hydra\s*:", text, re.M):
+        line = text.count(b"\n", 0, section.start()) + 1
+        warn_at(choices[name], line, "the section 'hydra' has no effect. Set out, or use -m, instead.")
     return choices[name]
 
 
-def _require_known(path: list[str]) -> None:
+def _require_known(path: list[str], also: Sequence[str] = ()) -> None:
     """Refuse a key that the schema lacks. Hydra alone would accept it after a plus sign."""
     node: Any = Config
     for depth, name in enumerate(path):
         if is_dataclass(node):
-            known = [field.name for field in fields(node)] + ["grid"] * (depth == 0)
+            known = [part.name for part in fields(node)] + ["grid"] * (depth == 0)
             if name not in known:
                 prefix = "".join(f"{part}." for part in path[:depth])
-                raise unknown("key", prefix + name, [prefix + key for key in known])
+                error = unknown("key", prefix + name, [prefix + key for key in [*known, *(() if depth else also)]])
+                could_be_parameter = also and depth == 0 and len(path) == 2
+                hint = " A method's parameter is set as methods.METHOD.PARAMETER=VALUE." if could_be_parameter else ""
+                raise InputError(f"{error}{hint}")
             node = get_type_hints(node).get(name)
         else:
             node = get_args(node)[-1] if get_args(node) else None
@@ -114,40 +192,53 @@ def _require_all_known(values: Any, path: list[str]) -> None:
             _require_all_known(value, [*path, str(key)])
 
 
-def _inherit(composed: DictConfig) -> None:
-    """A study that is `like` an earlier one takes from it whatever it does not set, and goes if that was removed."""
-    OmegaConf.set_struct(composed, False)
-    studies = composed.get("studies")
-    for key, study in list(studies.items()) if isinstance(studies, DictConfig) else []:
-        if isinstance(study, DictConfig) and (like := study.get("like")):
-            require(isinstance(like, str), f"studies.{key!s}.like must be the name of a study")
-            if isinstance(studies.get(like), DictConfig):
-                studies[key] = OmegaConf.merge(studies[like], study)
-            else:
-                warn(f"skipping studies.{key!s}: it is like '{like}', and the grid has no such study")
-                del studies[key]
-
-
-def _compose(file: Path, overrides: list[str], config_dir: Path | None) -> Config:
-    if config_dir:
-        folder = str(config_dir.resolve()).replace("'", "\\'")
-        overrides = [*overrides, f"hydra.searchpath=['file://{folder}']"]
+@contextmanager
+def explained(file: Path) -> Iterator[None]:
+    """Hydra is ready inside, and its errors become plain messages."""
     try:
-        with warnings.catch_warnings(action="ignore"), initialize_config_dir(str(CONF), version_base="1.3"):
-            composed = compose("config", overrides)
-        try:
-            _require_all_known(OmegaConf.to_container(composed), [])
-        except InputError as error:
-            raise InputError.at(file, None, str(error)) from None
-        _inherit(composed)
-        return cast(Config, OmegaConf.to_object(OmegaConf.merge(OmegaConf.structured(Config), composed)))
+        with warnings.catch_warnings(action="ignore"), initialize_config_dir(str(CONF), "freqlab", version_base="1.3"):
+            OmegaConf.register_new_resolver("now", lambda pattern: time.strftime(pattern, _BEGAN), replace=True)
+            yield
     except yaml.MarkedYAMLError as error:
         mark = error.problem_mark
         raise InputError.at(mark.name if mark else file, mark.line + 1 if mark else None, str(error.problem)) from None
     except (yaml.YAMLError, UnicodeDecodeError) as error:
         raise InputError.at(file, None, f"not readable as YAML: {str(error).splitlines()[0]}") from None
     except OmegaConfBaseException as error:
-        raise InputError(f"{error.full_key or file}: {str(error).splitlines()[0]}") from None
+        cause = str(error).splitlines()[0]
+        if unset := re.search("Environment variable '.*' not found", cause):
+            cause = unset[0]
+        elif error.full_key == "mlflow.uri":  # the message could quote a part of a password
+            cause = r"its ${...} cannot be resolved. If that is meant as plain text, write \${."
+        raise InputError(f"{error.full_key or file}: {cause}") from None
     except HydraException as error:
-        lines = [line for line in str(error).splitlines()[:2] if not line.startswith("See http")]
-        raise InputError(f"cannot apply the overrides: {'. '.join(line.rstrip('.') for line in lines)}") from None
+        raise refused(error) from None
+
+
+def composed(words: Words) -> DictConfig:
+    """With Hydra's own section, and with nothing resolved."""
+    whole = defined = compose("config", words.for_hydra, return_hydra_config=True)
+    named = {key_of(word) for word in words.for_hydra}
+    if replacing := {key for key in named if re.fullmatch(r"studies\.[^.]+\.methods", key)}:
+        others = [word for word in words.for_hydra if not key_of(word).startswith(tuple(replacing))]
+        defined = compose("config", others)
+    OmegaConf.set_struct(whole, False)
+    try:
+        _require_all_known(OmegaConf.to_container(without_hydra(whole)), [])
+    except InputError as error:
+        raise InputError.at(words.file, None, str(error)) from None
+    folder = {"out": f"${{hydra:{key.removeprefix('hydra.')}}}"} if (key := _folder_key(words)) else {}
+    for name, text in (folder | words.verbatim).items():
+        OmegaConf.update(whole, name, text or "" if name == "out" else text)
+    whole.hydra.runtime.output_dir = "${out}" if key is None else f"${{{key}}}"
+    HydraConfig.instance().set_config(whole)
+    studies.complete(whole, words.shortcuts, named, defined)
+    return whole
+
+
+def without_hydra(whole: DictConfig) -> DictConfig:
+    return OmegaConf.masked_copy(whole, [str(key) for key in whole if key != "hydra"])
+
+
+def typed(whole: DictConfig) -> Config:
+    return cast(Config, OmegaConf.to_object(OmegaConf.merge(OmegaConf.structured(Config), without_hydra(whole))))

@@ -13,7 +13,9 @@ from pipeline.console import warn
 from pipeline.grids import catalogue
 from pipeline.grids.config import Request
 from pipeline.grids.plugin import Plugin, find_plugin
-from pipeline.grids.schema import Study
+from pipeline.grids.schema import Config, Study
+from pipeline.grids.studies import label_of
+from pipeline.records.instances import Name
 from pipeline.run import Recipe, Run
 from solvers.core.errors import InputError, require, unknown
 from solvers.core.instance import Instance
@@ -39,6 +41,16 @@ class Grid:
     instances: dict[str, Instance] = field(default_factory=dict)
     """By fingerprint."""
 
+    def names(self) -> list[Name]:
+        """What its instances are called."""
+        found = (
+            (row["instance"], row["case"], row["origin"], self.runs[row["run_id"]].recipe.instance) for row in self.rows
+        )
+        return [
+            Name(name, case, "" if origin in ("public", "own") else origin, fingerprint)
+            for name, case, origin, fingerprint in dict.fromkeys(found)
+        ]
+
 
 @dataclass(frozen=True)
 class _Choice:
@@ -61,7 +73,7 @@ def expand(request: Request) -> Grid:
     size = 0
     for key, study in config.studies.items():
         try:
-            size += _size(study, config.data)
+            size += _size(study, config)
         except InputError as error:
             raise InputError(f"studies.{key}: {error}") from None
     require(
@@ -83,7 +95,8 @@ def expand(request: Request) -> Grid:
     return grid
 
 
-def _entries(study: Study, data: str | None) -> list[catalogue.Entry]:
+def _entries(study: Study, config: Config) -> list[catalogue.Entry]:
+    data, results = config.data, Path(config.out).expanduser()
     for pattern in study.instances:
         require(isinstance(pattern, str), f"instances must be text, but YAML read {pattern!r}: put it in quotes")
     require(study.generator_seed >= 0, "generator_seed cannot be negative")
@@ -91,7 +104,7 @@ def _entries(study: Study, data: str | None) -> list[catalogue.Entry]:
     missing = []
     for pattern in study.instances:
         try:
-            entries += catalogue.find(pattern, data, study.generator_seed)
+            entries += catalogue.find(pattern, data, study.generator_seed, results)
         except InputError as error:
             if not study.skip_missing or (data and not Path(data).expanduser().is_dir()):
                 raise
@@ -131,11 +144,11 @@ def _axes(study: Study) -> dict[str, list[Any]]:
     return axes
 
 
-def _size(study: Study, data: str | None) -> int:
+def _size(study: Study, config: Config) -> int:
     require(study.instances and study.methods, "a study needs at least one instance and one method")
     lengths = {"method": len(study.methods)} | {name: len(values) for name, values in _axes(study).items()}
     changes = 1 + sum(lengths.pop(name) - 1 for name in set(study.one_at_a_time))
-    return len(_entries(study, data)) * changes * math.prod(lengths.values()) * len(_seeds(study))
+    return len(_entries(study, config)) * changes * math.prod(lengths.values()) * len(_seeds(study))
 
 
 def _points(axes: dict[str, list[Any]], one_at_a_time: list[str]) -> Iterator[dict[str, Any]]:
@@ -152,13 +165,12 @@ def _choices(study: Study, instance: Instance, request: Request) -> list[_Choice
         spec = dict(item) if isinstance(item, dict) else {"method": item}
         name, target, built_in = spec.pop("name", None), spec.pop("_target_", None), spec.pop("method", None)
         require(target or built_in or name, f"a method needs 'method' or '_target_': {item!r}")
+        label = label_of(item)
         if target:
             folders = tuple(folder.resolve() for folder in (request.config_dir, Path()) if folder)
-            choices.append(
-                _Choice(str(name or str(target).rpartition(".")[2]), find_plugin(str(target), folders), spec)
-            )
+            choices.append(_Choice(label, find_plugin(str(target), folders), spec))
         else:
-            choices.append(_Choice(str(name or built_in), method_named(instance, str(built_in or name)), spec))
+            choices.append(_Choice(label, method_named(instance, str(built_in or name)), spec))
     labels = [choice.label for choice in choices]
     require(len(set(labels)) == len(labels), f"two methods have one name, so give each a 'name': {labels}")
     known = {*family_of(instance).axes, *(["model"] if MODELS[instance.family] else [])}
@@ -173,7 +185,7 @@ def _rows(grid: Grid, key: str, study: Study, request: Request) -> Iterator[dict
     Search(work=study.work, seconds=study.seconds)  # refuses a bad budget
     axes = _axes(study)
     names: dict[str, Instance] = {}
-    for entry in _entries(study, request.config.data):
+    for entry in _entries(study, request.config):
         given = entry.load()
         if names.setdefault(given.name, given) is not given:
             require(

@@ -6,7 +6,7 @@ from functools import cache
 
 from pipeline.grids.plugin import Plugin
 from pipeline.records.store import Store
-from pipeline.run import Run, Runnable
+from pipeline.run import Run, Runnable, stored_recipe
 
 
 def count_outdated(due: Iterable[Run], store: Store) -> int:
@@ -25,8 +25,6 @@ def _names(method: Runnable) -> list[str]:
 
 
 def _asked(description: str, name: str | None = None) -> str:
-    """A recipe without its code. The first release named a built-in method by its module and function."""
-    recipe = json.loads(description)
-    _, colon, function = recipe["method"].partition(":")
-    name = name or (function.replace("_", "-") if colon else recipe["method"])
-    return json.dumps(recipe | {"code": None, "method": name}, sort_keys=True)
+    """A recipe without its code."""
+    recipe = stored_recipe(description)
+    return json.dumps(recipe | {"code": None, "method": name or recipe["method"]}, sort_keys=True)

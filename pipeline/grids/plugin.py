@@ -19,6 +19,8 @@ from solvers.compiled.source import digest, essence
 from solvers.core.errors import InputError, unknown
 from solvers.identity import modules_used_by
 
+OUR_PACKAGES = ("pipeline", "solvers")
+
 
 @dataclass(frozen=True)
 class Plugin:
@@ -69,6 +71,10 @@ def find_plugin(target: str, folders: tuple[Path, ...]) -> Plugin:
     module_name, _, function_name = target.rpartition(".")
     if not module_name:
         raise InputError(f"_target_ must be 'module.function', not '{target}'")
+    top = module_name.partition(".")[0]
+    for taken in (folder / name for folder in folders for name in (top, f"{top}.py") if top in OUR_PACKAGES):
+        if taken.exists() and taken not in Path(str(sys.modules[top].__file__)).resolve().parents:
+            raise InputError.at(taken, None, f"'{top}' is the name of one of freqlab's packages: rename yours")
     while _unpacked:
         sys.modules.pop(_unpacked.pop(), None)
     before, path = set(sys.modules), list(sys.path)
@@ -100,7 +106,7 @@ def _own_modules(names: set[str], root: Path, module: str, whole_folder: bool) -
     found = {}
     for name in names:
         top, file = name.partition(".")[0], Path(getattr(sys.modules[name], "__file__", None) or "")
-        ours = top == module.partition(".")[0] or (whole_folder and top not in ("pipeline", "solvers"))
+        ours = top == module.partition(".")[0] or (whole_folder and top not in OUR_PACKAGES)
         if ours and file.suffix == ".py" and (file == root / f"{top}.py" or file.is_relative_to(root / top)):
             found[name] = file
     return found

@@ -55,6 +55,10 @@ class Ray:
     address: str | None = MISSING
     num_cpus: int | None = MISSING
     fan_out: str = MISSING
+    min_nodes: int = MISSING
+    min_cpus: int = MISSING
+    max_cpus: int | None = MISSING
+    wait_seconds: float = MISSING
 
 
 @dataclass

@@ -1,14 +1,17 @@
-"""A grid's manifest says which runs it has and what it calls them. Joined with the store, it gives `runs.parquet`."""
+"""A launch's manifest says which runs it has and what it calls them. Joined with the store, it gives `runs.parquet`."""
 
+import hashlib
 import json
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from pathlib import Path
 from typing import Any
 
 import pyarrow as pa
 import pyarrow.parquet as pq
 
+from pipeline.passwords import all_hidden
 from pipeline.records.store import SCHEMA, Store, parquet_bytes
 from solvers.core.errors import InputError, unknown
 from solvers.formats.files import write_atomically
@@ -27,38 +30,69 @@ class Manifest:
     grid: str
     rows: list[dict[str, Any]]
     config: dict[str, Any]
+    launched_at: float | None = None
+    """Format version 1 has neither this nor the overrides."""
+    overrides: Sequence[str] = ()
+    launch: str | None = None
+    """Its name among the earlier launches. None for the grid's latest."""
+
+    @cached_property
+    def key(self) -> str:
+        """Equal for launches of the same runs under the same names."""
+        labels = sorted(
+            " ".join(row[name] for name in ("run_id", "study", "part", "case", "variant")) for row in self.rows
+        )
+        return hashlib.sha256("\n".join([self.config["budget"]["name"], *labels]).encode()).hexdigest()[:10]
+
+    def file(self, store: Store) -> Path:
+        place = f"launches/{self.grid}/{self.launch}" if self.launch else f"grids/{self.grid}"
+        return store.folder / f"{place}.parquet"
+
+    def folder(self, store: Store) -> Path:
+        """Of its tables and its report."""
+        return store.folder.parent / (f"{self.grid}/launches/{self.launch}" if self.launch else self.grid)
 
     def save(self, store: Store) -> None:
-        file = store.folder / "grids" / f"{self.grid}.parquet"
-        file.parent.mkdir(exist_ok=True)
-        table = typed_table(self.rows).replace_schema_metadata({"config": json.dumps(self.config)})
-        write_atomically(file, parquet_bytes(table))
+        file = self.file(store)
+        file.parent.mkdir(parents=True, exist_ok=True)
+        metadata = {
+            name: json.dumps(all_hidden(getattr(self, name))) for name in ("config", "launched_at", "overrides")
+        }
+        write_atomically(file, parquet_bytes(typed_table(self.rows).replace_schema_metadata(metadata)))
 
     @classmethod
-    def load(cls, store: Store, grid: str) -> "Manifest":
-        path = store.folder / "grids" / f"{grid}.parquet"
+    def load(cls, store: Store, grid: str, launch: str | None = None) -> "Manifest":
+        path = cls(grid, [], {}, launch=launch).file(store)
         try:
             with pq.ParquetFile(path, page_checksum_verification=True) as file:
                 table = file.read()
             rows = [{key: value for key, value in row.items() if value is not None} for row in table.to_pylist()]
-            return cls(grid, rows, json.loads(table.schema.metadata[b"config"]))
-        except (OSError, ValueError, KeyError, TypeError):
-            raise InputError.at(
-                path, None, f"damaged. Launch +grid={grid} again to restore it; no run is lost."
-            ) from None
+            metadata = {key.decode(): all_hidden(json.loads(value)) for key, value in table.schema.metadata.items()}
+            return cls(
+                grid, rows, metadata["config"], metadata.get("launched_at"), metadata.get("overrides", ()), launch
+            )
+        except (OSError, ValueError, KeyError, TypeError, AttributeError):
+            remedy = "Delete it" if launch else f"Launch +grid={grid} again to restore it"
+            raise InputError.at(path, None, f"damaged. {remedy}; no run is lost.") from None
 
 
 def grid_names(store: Store) -> list[str]:
     return sorted(file.stem for file in (store.folder / "grids").glob("*.parquet"))
 
 
-def all_manifests(out: Path, only: str | None = None) -> list[Manifest]:
-    store = Store(out)
-    if not (names := grid_names(store)):
+def require_launched(out: Path, grids: Iterable[str] = ()) -> None:
+    if not (names := grid_names(Store(out))):
         raise InputError.at(out, None, "no sweep has been launched in this folder")
-    if only and only not in names:
-        raise unknown(f"grid in {out}", only, names)
-    return [Manifest.load(store, name) for name in ([only] if only else names)]
+    for grid in grids:
+        if grid not in names:
+            raise unknown(f"grid in {out}", grid, names)
+
+
+def all_manifests(out: Path, only: str | None = None) -> list[Manifest]:
+    """Of each grid's latest launch."""
+    require_launched(out, [only] if only else [])
+    store = Store(out)
+    return [Manifest.load(store, name) for name in ([only] if only else grid_names(store))]
 
 
 def join(manifest: Manifest, store: Store) -> list[dict[str, Any]]:
@@ -77,11 +111,43 @@ def _metrics(record: dict[str, Any], row: dict[str, Any]) -> dict[str, Any]:
     return {f"measured_{name}" if name in row else name: value for name, value in json.loads(record["metrics"]).items()}
 
 
-def write_runs(rows: Sequence[dict[str, Any]], folder: Path) -> pa.Table:
-    table = typed_table(rows, ALWAYS)
-    folder.mkdir(exist_ok=True)
+def write_runs(rows: Sequence[dict[str, Any]], manifest: Manifest, folder: Path) -> pa.Table:
+    table = typed_table(rows, ALWAYS).replace_schema_metadata({"launch": manifest.key})
+    folder.mkdir(parents=True, exist_ok=True)
+    if _launch_in(folder) != manifest.key:
+        (folder / "report.html").unlink(missing_ok=True)  # a report never stands beside another launch's runs
     write_atomically(folder / "runs.parquet", parquet_bytes(table))
+    write_atomically(folder / "overrides.txt", "".join(f"{word}\n" for word in all_hidden(manifest.overrides)))
     return table
+
+
+def is_table_of(folder: Path, manifest: Manifest, rows: Sequence[dict[str, Any]] | None = None) -> bool:
+    """Whether the folder's `runs.parquet` is of this launch, and if `rows` are given, has just those."""
+    if _launch_in(folder) not in (manifest.key, "" if manifest.launched_at is None else manifest.key):
+        return False
+    if rows is None:
+        return True
+    with pq.ParquetFile(folder / "runs.parquet") as file:
+        written = file.read(["run_id", "status"]).to_pylist()
+    return written == [{"run_id": row["run_id"], "status": row["status"]} for row in rows]
+
+
+def _launch_in(folder: Path) -> str | None:
+    """The key that `runs.parquet` carries. It is empty in one of the first release."""
+    try:
+        with pq.ParquetFile(folder / "runs.parquet") as file:
+            return (file.schema_arrow.metadata or {}).get(b"launch", b"").decode()
+    except (OSError, ValueError):
+        return None
+
+
+def report_stamp(folder: Path) -> str | None:
+    """The hash of what a report was made from, which stands in its second line."""
+    try:
+        with (folder / "report.html").open(encoding="utf-8", errors="replace") as page:
+            return page.read(200).splitlines()[1].strip("<!-> ")
+    except (FileNotFoundError, IndexError):
+        return None
 
 
 def typed_table(rows: Sequence[dict[str, Any]], first: Iterable[str] = ()) -> pa.Table:

@@ -4,12 +4,11 @@ A part's name ends in the CRC-32 of its bytes, so damage is found before anythin
 A run may be in several parts, after a retry or an interrupted compaction. Readers get it once.
 """
 
-import fcntl
 import json
 import time
 import zlib
 from collections.abc import Collection, Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager
 from pathlib import Path
 from typing import Any
 
@@ -18,10 +17,13 @@ import pyarrow.compute as pc
 import pyarrow.parquet as pq
 
 from pipeline.console import warn
+from pipeline.passwords import all_hidden
+from pipeline.records.locking import BusyError, locked
 from solvers.core.errors import InputError
 from solvers.formats.files import write_atomically
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
+"""Version 1 is read as it is. Its parts lack the column `printed`, and its manifests may hold a password."""
 SMALL_PART = 4 * 2**20
 FULL_PART = 16 * 2**20
 
@@ -45,6 +47,7 @@ SCHEMA = pa.schema(
         ("versions", pa.string()),  # JSON
         ("host", pa.string()),
         ("cpu", pa.string()),
+        ("printed", pa.large_string()),
     ]
 )
 
@@ -63,16 +66,17 @@ class Store:
         self._verdicts: dict[Path, bool] = {}
         if out.exists() and not out.is_dir():
             raise InputError.at(out, None, "this is a file, not a results folder")
-        self._require_known_format()
+        self.version = self._known_version()
 
     @property
     def exists(self) -> bool:
         return (self.folder / "format.json").exists()
 
-    def _require_known_format(self) -> None:
+    def _known_version(self) -> int:
+        """0 if there is no store yet."""
         file = self.folder / "format.json"
         if not self.exists:
-            return
+            return 0
         try:
             version = json.loads(file.read_bytes())["format_version"]
             newer = version > FORMAT_VERSION
@@ -81,30 +85,44 @@ class Store:
         if newer:
             cause = f"the store has format version {version}, and this freqlab knows {FORMAT_VERSION}"
             raise InputError.at(file, None, f"{cause}. Upgrade freqlab; nothing was changed.")
+        return int(version)
 
     @contextmanager
     def writing(self) -> Iterator[None]:
-        """Be the only writer. The system drops the lock when its holder dies, so it is never stale."""
-        try:
-            self._parts.mkdir(parents=True, exist_ok=True)
-            lock = (self.folder / "lock").open("a")
-        except (PermissionError, NotADirectoryError, FileExistsError) as error:
-            raise InputError.at(self.folder.parent, None, f"cannot write here: {error.strerror}") from None
-        with lock:
+        """Be the only writer."""
+        with ExitStack() as lock:
             try:
-                fcntl.flock(lock, fcntl.LOCK_EX | fcntl.LOCK_NB)
-            except BlockingIOError:
+                self._parts.mkdir(parents=True, exist_ok=True)
+                lock.enter_context(locked(self.folder / "lock", wait=False))
+            except (PermissionError, NotADirectoryError, FileExistsError) as error:
+                raise InputError.at(self.folder.parent, None, f"cannot write here: {error.strerror}") from None
+            except BusyError:
                 cause = "another sweep is writing to this folder. Wait for it, or choose another out=."
                 raise InputError.at(self.folder.parent, None, cause) from None
             for draft in self.folder.rglob(".*.draft"):
                 draft.unlink()
-            if not self.exists:
-                write_atomically(self.folder / "format.json", json.dumps({"format_version": FORMAT_VERSION}) + "\n")
+            if self.version < FORMAT_VERSION:
+                self._upgrade()
             self._writing = True
             try:
                 yield
             finally:
                 self._writing = False
+
+    def _upgrade(self) -> None:
+        """No part is rewritten. The version is raised last, so an interrupted upgrade is simply repeated."""
+        for file in sorted((self.folder / "grids").glob("*.parquet")):
+            try:
+                with pq.ParquetFile(file, page_checksum_verification=True) as manifest:
+                    table = manifest.read()
+                config = json.loads(table.schema.metadata[b"config"])
+            except (OSError, ValueError, KeyError, TypeError):
+                continue  # whoever needs it reports the damage
+            if (safe := all_hidden(config)) != config:
+                write_atomically(file, parquet_bytes(table.replace_schema_metadata({"config": json.dumps(safe)})))
+                warn(f"{file} held a password, which is now removed. Change it if others have a copy of this folder.")
+        write_atomically(self.folder / "format.json", json.dumps({"format_version": FORMAT_VERSION}) + "\n")
+        self.version = FORMAT_VERSION
 
     def append(self, records: Sequence[dict[str, Any]] | pa.Table) -> None:
         table = records if isinstance(records, pa.Table) else pa.Table.from_pylist(records, SCHEMA)
@@ -143,7 +161,7 @@ class Store:
                     with pq.ParquetFile(part) as file:
                         keep = None if wanted is None else pc.is_in(file.read(["run_id"])["run_id"], wanted)
                         if keep is None or pc.any(keep).as_py():
-                            table = file.read(needed).cast(tables[0].schema)
+                            table = _columns(file, tables[0].schema)
                             tables.append(table if keep is None else table.filter(keep))
                 return _once_each(pa.concat_tables(tables))
             except FileNotFoundError:
@@ -170,7 +188,14 @@ class Store:
 
 def read_part(part: Path) -> pa.Table:
     with pq.ParquetFile(part) as file:
-        return file.read().cast(SCHEMA)
+        return _columns(file, SCHEMA)
+
+
+def _columns(file: pq.ParquetFile, schema: pa.Schema) -> pa.Table:
+    """A column that is younger than the part is empty."""
+    table = file.read([name for name in schema.names if name in file.schema_arrow.names])
+    columns = [table[name] if name in table.column_names else pa.nulls(len(table)) for name in schema.names]
+    return pa.table(columns, schema.names).cast(schema)
 
 
 def _once_each(table: pa.Table) -> pa.Table:

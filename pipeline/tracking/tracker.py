@@ -1,176 +1,157 @@
 """MLflow, as a view of the store: one experiment a study, one flat run a run."""
 
-import fcntl
-import json
-import logging
-import math
 import os
-import re
-import sqlite3
-import time
-from collections.abc import Iterator
-from contextlib import closing
+from collections.abc import Collection, Sequence
+from contextlib import ExitStack
 from pathlib import Path
 from typing import Any
-from urllib.parse import quote
 
-from pipeline.execution.offline import stay_offline
+from pipeline.console import Meter, err
+from pipeline.records.launches import every_launch
+from pipeline.records.locking import locked
+from pipeline.records.results import Manifest, is_table_of, report_stamp
+from pipeline.records.store import Store
+from pipeline.tracking import view
+from pipeline.tracking.address import without_login
+from pipeline.tracking.client import MlflowClient, ViewType
+from pipeline.tracking.database import Database, database_uri
+from pipeline.tracking.entries import COLUMNS, STATUS, Logged, entry_of
+from pipeline.tracking.labels import UNLISTED, Labelled, labelled_runs
+from pipeline.tracking.server import Server, runs_in
 
-stay_offline()
-os.environ.setdefault("MLFLOW_HTTP_REQUEST_MAX_RETRIES", "1")
-os.environ.setdefault("MLFLOW_HTTP_REQUEST_TIMEOUT", "15")
-
-from mlflow import MlflowClient  # noqa: E402
-from mlflow.entities import Metric, Param, RunTag  # noqa: E402
-
-from pipeline.records.results import Manifest  # noqa: E402
-from pipeline.records.store import Store  # noqa: E402
-from pipeline.run import thin  # noqa: E402
-
-logging.getLogger("mlflow").setLevel(logging.ERROR)
-
-TRACE_POINTS = 20
-CHUNK = 500
 SUMMARIES = "grid summaries"
-MLFLOW_STATUS = {"ok": "FINISHED", "failed": "FAILED"}
-
-
-def database_uri(file: Path) -> str:
-    return f"sqlite:///{quote(str(file.resolve()))}"
+READ_AT_ONCE = 2000
 
 
 class Tracker:
-    """Brings MLflow up to date. Repeating it, or interrupting it, never makes a duplicate."""
+    """Brings MLflow up to date. Repeating it, or interrupting it, never makes a duplicate.
+
+    What a user did in MLflow stays: notes, tags, names and deletions.
+    """
 
     def __init__(self, out: Path, uri: str | None) -> None:
         self.out, self.uri, self.store = out.resolve(), uri, Store(out)
         self.experiments: dict[str, str] = {}
 
     def __enter__(self) -> "Tracker":
-        self._lock = (self.store.folder / "mlflow.lock").open("a")
-        try:
-            fcntl.flock(self._lock, fcntl.LOCK_EX)
-            self.client = MlflowClient(self.uri or self._own_database())
-        except BaseException:
-            self._lock.close()
-            raise
+        with ExitStack() as stack:
+            stack.enter_context(locked(self.store.folder / "mlflow.lock", wait=True))
+            self.runs: Server | Database
+            if self.uri:
+                uri, login = without_login(self.uri)
+                stack.callback(_restore, {name: os.environ.get(name) for name in login})
+                os.environ.update(login)
+                self.client = MlflowClient(uri)
+                self.runs = Server(self.client)
+            else:
+                self.runs = Database(self.out)
+                self.client = MlflowClient(database_uri(self.runs.file))
+            self._stack = stack.pop_all()
         return self
 
     def __exit__(self, *error: object) -> None:
-        self._lock.close()
+        self._stack.close()
 
-    def _own_database(self) -> str:
-        """Open `mlflow.db`. If the folder has moved, its artifact paths are wrong, so start a new one."""
-        file = self.out / "mlflow.db"
-        if file.exists():
-            with closing(sqlite3.connect(file, timeout=3)) as database:
-                database.execute("BEGIN IMMEDIATE")
-                places = database.execute(
-                    "SELECT artifact_location FROM experiments WHERE experiment_id > 0"
-                ).fetchall()
-            if any(place != self._artifacts for (place,) in places if place.endswith("/artifacts")):
-                file.rename(self.out / f"mlflow.db.before-move-{time.time_ns():x}")
-        if not file.exists():
-            # A database whose creation was interrupted is beyond repair, so it is made under another name.
-            for leftover in (*self.out.glob(".mlflow-draft-*"), *self.out.glob("mlflow.db-*")):
-                leftover.unlink()
-            draft = self.out / f".mlflow-draft-{time.time_ns():x}"
-            MlflowClient(database_uri(draft)).search_experiments()
-            draft.rename(file)
-            with closing(sqlite3.connect(file)) as database:
-                database.execute("PRAGMA journal_mode=WAL")
-        return database_uri(file)
+    def update(self, grids: Collection[str] | None = None) -> None:
+        """With every stored run, or with those of `grids`."""
+        launches = every_launch(self.store)
+        studies = labelled_runs(launches, self.store, grids)
+        if UNLISTED in studies and not self._leave_logged(studies[UNLISTED]):
+            del studies[UNLISTED]
+        for study, runs in studies.items():
+            if experiment := self._experiment(study):
+                self._log(experiment.experiment_id, study, runs)
+                state = view.state_of(list(runs.values()), self.store)
+                if experiment.tags.get(view.TAG) != state:
+                    self.client.set_experiment_tag(experiment.experiment_id, view.TAG, state)
+        if experiment := self._experiment(SUMMARIES):
+            self._summarise(
+                experiment.experiment_id, [each for each in launches if grids is None or each.grid in grids]
+            )
 
-    @property
-    def _artifacts(self) -> str:
-        return (self.out / "artifacts").as_uri()
-
-    def experiment(self, name: str) -> str:
+    def _experiment(self, name: str) -> Any:
+        """None if the user has deleted it. One that the user has renamed is known by its tag."""
         found = self.client.get_experiment_by_name(name)
         if found is None:
+            found = next((each for each in self._all_experiments() if each.tags.get("study") == name), None)
+        if found is None:
             served = self.uri is not None and self.uri.startswith("http")
-            self.experiments[name] = self.client.create_experiment(name, None if served else self._artifacts)
-        else:
-            self.experiments[name] = found.experiment_id
-            if found.lifecycle_stage == "deleted":
-                self.client.restore_experiment(found.experiment_id)
-        return self.experiments[name]
+            place = None if served else (self.out / "artifacts").as_uri()
+            found = self.client.get_experiment(self.client.create_experiment(name, place, {"study": name}))
+        if found.lifecycle_stage == "deleted":
+            err.print(
+                f"MLflow: the experiment '{found.name}' was deleted there, so it gets no runs until it is restored"
+            )
+            return None
+        self.experiments[name] = found.experiment_id
+        return found
 
-    def log_summary(self, manifest: Manifest, stamp: str | None) -> None:
-        """One run for the grid, with its report and its resolved config. `stamp` identifies the report."""
-        experiment = self.experiment(SUMMARIES)
-        run = next((run for run in self._existing(experiment) if run.data.tags.get("grid") == manifest.grid), None)
-        run = run or self.client.create_run(experiment, tags={"grid": manifest.grid}, run_name=f"grid {manifest.grid}")
-        if run.data.tags.get("report") != str(stamp):
-            self.client.log_dict(run.info.run_id, manifest.config, "config.yaml")
+    def _all_experiments(self) -> Sequence[Any]:
+        return self.client.search_experiments(ViewType.ALL, max_results=50_000)
+
+    def _leave_logged(self, unlisted: dict[str, Labelled]) -> dict[str, Labelled]:
+        """Those that MLflow got while a launch still named them keep their better labels, and leave `unlisted`."""
+        for experiment in self._all_experiments():
+            if experiment.name != UNLISTED and (self.uri is None or "study" in experiment.tags):
+                for run_id in self.runs.logged(experiment.experiment_id):
+                    unlisted.pop(run_id, None)
+        return unlisted
+
+    def _log(self, experiment: str, study: str, runs: dict[str, Labelled]) -> None:
+        logged, colours = self.runs.logged(experiment), view.colours_of(runs.values())
+        due, changes = [], []
+        for run_id, run in runs.items():
+            if _is_due(run, before := logged.get(run_id)):
+                due.append(run_id)
+            elif before and not before.is_deleted:
+                tags = {"mlflow.runColor": before.tags.get("mlflow.runColor") or colours[run_id], **run.tags}
+                if changed := {key: value for key, value in tags.items() if before.tags.get(key) != value}:
+                    changes.append((before.id, changed))
+        total, done, chunk = len(due) + len(changes), 0, self.runs.chunk
+        with Meter(total, every=2) as meter:
+            for first in range(0, len(due), READ_AT_ONCE):
+                records = self.store.read(COLUMNS, due[first : first + READ_AT_ONCE])
+                for part in records.to_batches(chunk) if isinstance(self.runs, Server) else [records]:
+                    keyed = [(record["run_id"], record) for record in part.to_pylist()]
+                    self.runs.write(experiment, [(entry_of(runs[k], r, colours[k]), logged.get(k)) for k, r in keyed])
+                    meter.advance(len(keyed), f"MLflow, {study}: {(done := done + len(keyed)):,}/{total:,} runs")
+            for first in range(0, len(changes), chunk):
+                self.runs.tag(some := changes[first : first + chunk])
+                meter.advance(len(some), f"MLflow, {study}: {(done := done + len(some)):,}/{total:,} runs")
+
+    def _summarise(self, experiment: str, launches: Sequence[Manifest]) -> None:
+        """One run a launch, with its report and its resolved config."""
+        known = {
+            (run.data.tags.get("grid"), run.data.tags.get("launch")): run for run in runs_in(self.client, experiment)
+        }
+        for launch in launches:
+            # The first release had one for each grid, which stands for the oldest launch.
+            run = known.get((launch.grid, launch.key)) or known.pop((launch.grid, None), None)
+            tags = {"grid": launch.grid, "launch": launch.key}
+            run = run or self.client.create_run(experiment, tags=tags, run_name=f"grid {launch.grid}")
+            folder, run_id = launch.folder(self.store), run.info.run_id
+            stamp = report_stamp(folder) if is_table_of(folder, launch) else None
+            tags |= {"budget": launch.config["budget"]["name"], "current": str(launch.launch is None).lower()}
+            tags |= {"overrides": " ".join(launch.overrides)[:5000], "report": str(stamp)}
+            has_files = self.uri or (self.out / "artifacts" / run_id).exists()
+            if run.info.lifecycle_stage == "deleted" or (has_files and tags.items() <= run.data.tags.items()):
+                continue
+            self.client.log_dict(run_id, launch.config, "config.yaml")
             if stamp:
-                self.client.log_artifact(run.info.run_id, str(self.out / manifest.grid / "report.html"))
-            self.client.set_terminated(run.info.run_id)
-            self.client.set_tag(run.info.run_id, "report", str(stamp))
-
-    def _existing(self, experiment: str) -> Iterator[Any]:
-        token = None
-        while True:
-            page = self.client.search_runs([experiment], max_results=5000, page_token=token)
-            yield from page
-            if not (token := page.token):
-                return
-
-    def log_runs(self, manifest: Manifest) -> int:
-        """Returns how many runs were added or renewed."""
-        stored = self.store.read([], {row["run_id"] for row in manifest.rows})
-        statuses = dict(zip(stored["run_id"].to_pylist(), stored["status"].to_pylist(), strict=True))
-        count = 0
-        for study in dict.fromkeys(row["study"] for row in manifest.rows):
-            experiment = self.experiment(study)
-            existing = {run.data.tags.get("run_id"): run.info for run in self._existing(experiment)}
-            rows = {row["run_id"]: row for row in manifest.rows if row["study"] == study and row["run_id"] in statuses}
-            due = [key for key in rows if key not in existing or existing[key].status != MLFLOW_STATUS[statuses[key]]]
-            for first in range(0, len(due), CHUNK):
-                columns = [
-                    "feasible",
-                    "objective",
-                    "cpu_seconds",
-                    "metrics",
-                    "plan",
-                    "trace",
-                    "error",
-                    "commit",
-                    "host",
-                ]
-                for record in self.store.read(columns, due[first : first + CHUNK]).to_pylist():
-                    self._log(experiment, rows[record["run_id"]], record, existing.get(record["run_id"]))
-            count += len(due)
-        return count
-
-    def _log(self, experiment: str, row: dict[str, Any], record: dict[str, Any], info: Any) -> None:
-        ended = int(record["finished_at"] * 1000)
-        params = [
-            Param(_key(key), str(value)[:5000]) for key, value in row.items() if key != "run_id" and value is not None
-        ]
-        if info is None:
-            name = f"{row['case']} {row['variant']} seed {row['seed']}"
-            began = ended - int(1000 * (record["cpu_seconds"] or 0))
-            info = self.client.create_run(experiment, began, {"run_id": row["run_id"]}, name).info
-        else:
-            logged = self.client.get_run(info.run_id).data.params
-            params = [param for param in params if param.key not in logged]
-        values = json.loads(record["metrics"]) | {key: record[key] for key in ("feasible", "objective", "cpu_seconds")}
-        metrics = [
-            Metric(_key(k), float(v), ended, 0)
-            for k, v in values.items()
-            if isinstance(v, int | float) and math.isfinite(v)
-        ]
-        for point in thin(record["trace"] or [], TRACE_POINTS):
-            for name, value in (("best_so_far", point["objective"]), ("span_so_far", point["span"])):
-                if value is not None:
-                    metrics.append(Metric(name, value, ended + len(metrics), round(1000 * point["work"])))
-        tags = {"commit": record["commit"], "host": record["host"], "status": record["status"]}
-        self.client.log_batch(info.run_id, metrics, params, [RunTag(k, v) for k, v in tags.items() if v])
-        name, text = ("plan.csv", record["plan"]) if record["status"] == "ok" else ("error.txt", record["error"])
-        self.client.log_text(info.run_id, text, name)
-        self.client.set_terminated(info.run_id, MLFLOW_STATUS[record["status"]], ended)
+                self.client.log_artifact(run_id, str(folder / "report.html"))
+            self.client.set_terminated(run_id)
+            self.runs.tag([(run_id, tags)])
 
 
-def _key(name: str) -> str:
-    return re.sub(r"[^\w\- ]", "_", name)[:250]
+def _is_due(run: Labelled, logged: Logged | None) -> bool:
+    """A success is never written over by a failure, which another folder may hold of the same run."""
+    if logged is None:
+        return True
+    is_behind = logged.status not in ("FINISHED", STATUS[run.status])
+    return not logged.is_deleted and (is_behind or not logged.has_files)
+
+
+def _restore(variables: dict[str, str | None]) -> None:
+    for name, value in variables.items():
+        os.environ.pop(name)
+        os.environ.update({} if value is None else {name: value})

@@ -4,13 +4,13 @@ import os
 import signal
 import socket
 import subprocess
-import sys
 import tempfile
 import time
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 
 from pipeline.errors import SweepError
+from pipeline.execution.helpers import PYTHON
 from pipeline.execution.offline import SWITCHES
 from solvers.core.errors import InputError, require
 
@@ -29,14 +29,15 @@ def require_free(port: int) -> None:
             ) from None
 
 
-def address(port: int, experiment: str) -> str:
-    """Without the last part, a fresh browser lands on a page that shows no runs."""
-    return f"http://{HOST}:{port}/#/experiments/{experiment}/runs?workflowType=machine_learning"
+def address(port: int, experiment: str, view: str | None = None) -> str:
+    """Without the type of workflow, a fresh browser lands on a page that shows no runs."""
+    saved = f"&viewStateShareKey={view}" if view else ""
+    return f"http://{HOST}:{port}/#/experiments/{experiment}/runs?workflowType=machine_learning{saved}"
 
 
 @contextmanager
 def serving(database: str, port: int) -> Iterator[subprocess.Popen]:
-    command = [sys.executable, "-m", "mlflow", "server", "--backend-store-uri", database, "--no-serve-artifacts"]
+    command = [*PYTHON, "-m", "mlflow", "server", "--backend-store-uri", database, "--no-serve-artifacts"]
     with tempfile.TemporaryDirectory() as empty, tempfile.TemporaryFile("w+") as log:
         # The server contacts Docker if it finds that program, so its PATH holds none at all.
         environment = os.environ | SWITCHES | {"PATH": empty, "MLFLOW_SERVER_ENABLE_JOB_EXECUTION": "false"}

@@ -5,6 +5,7 @@ import os
 import tempfile
 import threading
 from collections.abc import Callable
+from contextlib import suppress
 from functools import cache
 from pathlib import Path
 from typing import IO, Any, TypeVar, cast
@@ -95,7 +96,8 @@ class _OneCompilerAtATime(event.Listener):
             if self.depth == 1:
                 stopwatch.pause()
                 self.processes = (cache_folder() / "lock").open("a")
-                fcntl.flock(self.processes, fcntl.LOCK_EX)
+                with suppress(OSError):  # on a file system without locks, each process compiles for itself
+                    fcntl.flock(self.processes, fcntl.LOCK_EX)
 
     def on_end(self, event: event.Event) -> None:
         with self.threads:

@@ -13,7 +13,7 @@ from pipeline.tracking.tracker import Tracker
 from tests.support.files import write_grid
 
 METHODS = """
-import ctypes, os, time
+import ctypes, os, platform, sys, time
 import numpy as np
 import solvers
 
@@ -21,6 +21,19 @@ def nap(network, search, seconds=0.2):
     time.sleep(seconds)
     plan = [int(network.domain(k)[0]) for k in range(len(network.ids))]
     return solvers.Found(plan, None, {"code": solvers.__file__, "threads": os.environ["NUMBA_NUM_THREADS"]})
+
+def held(network, search, gate=""):
+    open(f"{gate}.{platform.node()}", "w").close()
+    while not os.path.exists(gate):
+        time.sleep(0.05)
+    draw = np.random.default_rng(search.seed)
+    plan = {name: draw.choice(network.domain(k)) for k, name in enumerate(network.ids)}
+    return solvers.Found(list(plan.values()), solvers.check(network, plan).objective)
+
+def marking(network, search, folder=""):
+    found = nap(network, search)
+    open(os.path.join(folder, str(search.seed)), "w").close()
+    return found
 
 def hang(network, search):
     while True:
@@ -33,6 +46,7 @@ def spin(network, search):
     sum(range(10**15))
 
 def crash(network, search):
+    print("last words")
     ctypes.string_at(0)
 
 def hog(network, search):

@@ -11,21 +11,30 @@ OBJECTIVE_HELP = "interference, span, largest, order, service or blocking (defau
 
 
 def define_instance(parser: ArgumentParser) -> None:
-    described = "a workbook, a folder of tables, a benchmark file, or a built-in name such as philadelphia/P1"
+    described = (
+        "a workbook, a folder of tables, a benchmark file, a built-in name such as philadelphia/P1, or a stored one"
+    )
     parser.add_argument("instance", type=Path, metavar="INSTANCE", help=described)
     band = "the band, for input that names none: a number of channels, or channels such as '0..39 45'"
     parser.add_argument("--frequencies", metavar="SPEC", help=band)
+    define_results(parser)
 
 
-def load_instance(name: Path, seed: int = 0, frequencies: str | None = None) -> "Instance":
-    """A path that exists wins over a built-in name."""
+def define_results(parser: ArgumentParser) -> None:
+    described = "the sweep's folder that has stored an instance of that name (default: results)"
+    parser.add_argument("--results", type=Path, metavar="RESULTS", help=described)
+
+
+def load_instance(name: Path, seed: int = 0, frequencies: str | None = None, results: Path | None = None) -> "Instance":
+    """With `results`, the one that is stored there. Otherwise a path, a built-in name, or one stored in `results/`."""
     import solvers
     from solvers.formats.frequencies import NAMES_ITS_BAND
 
-    if not name.exists():
-        from pipeline.grids.catalogue import built_in
+    if results or not name.exists():
+        from pipeline.grids.catalogue import built_in, by_own_name, require_stored
 
-        if instance := built_in(str(name), seed):
+        instance = require_stored(str(name), results) if results else built_in(str(name), seed)
+        if instance := instance or by_own_name(str(name), seed, Path("results")):
             if frequencies is not None:
                 raise solvers.InputError.at(name, None, NAMES_ITS_BAND)
             return instance

@@ -1,0 +1,124 @@
+"""One stored run: finding it, its instance and its method, and running it again."""
+
+import json
+import tempfile
+import traceback
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import Any
+
+from pipeline.grids.catalogue import by_own_name
+from pipeline.grids.plugin import Plugin
+from pipeline.records.instances import StoredInstances
+from pipeline.records.launches import every_launch
+from pipeline.records.sources import file_of, load_source
+from pipeline.records.store import SCHEMA, Store
+from pipeline.run import Recipe, Record, Run, execute, failure, stored_recipe
+from solvers.api import check
+from solvers.core.errors import InputError, require
+from solvers.core.found import Found
+from solvers.core.instance import Instance
+from solvers.core.plan import Plan, to_frequencies
+from solvers.core.scale import Scale
+from solvers.formats.detect import read_plan
+from solvers.identity import code_hash
+from solvers.methods import Method, method_named
+from solvers.problems.families import family_of
+
+COMPARED = ("status", "feasible", "objective", "plan", "log")
+
+
+@dataclass(frozen=True)
+class StoredRun:
+    store: Store
+    record: Record
+    recipe: dict[str, Any]
+    rows: list[dict[str, Any]]
+    """What each launch calls it, with the launch's `grid` and `folder`; the latest first."""
+
+    @classmethod
+    def find(cls, store: Store, start: str) -> "StoredRun":
+        """`start` is its id, or enough of the beginning."""
+        found = [run_id for run_id in store.read([])["run_id"].to_pylist() if run_id.startswith(start)]
+        place = store.folder.parent
+        require(found, f"{place}: no stored run has the id '{start}'. The column run_id of runs.parquet has the ids.")
+        require(len(found) == 1, f"{place}: {len(found)} ids begin with '{start}', such as {' and '.join(found[:2])}")
+        (record,) = store.read(SCHEMA.names, found).to_pylist()
+        rows = [
+            {**row, "grid": launch.grid, "folder": launch.folder(store)}
+            for launch in reversed(every_launch(store))
+            for row in launch.rows
+            if row["run_id"] == record["run_id"]
+        ]
+        return cls(store, record, stored_recipe(record["recipe"]), rows)
+
+    def instance(self) -> Instance:
+        """The first release stored none, but a generated one can be made again."""
+        instances, fingerprint = StoredInstances(self.store), self.recipe["instance"]
+        if instances.file(fingerprint).exists():
+            names = [name for name in instances.names() if name.fingerprint == fingerprint]
+            names.sort(key=lambda name: not self.rows or name.case != self.rows[0]["case"])
+            return instances.load(fingerprint, next(iter(names), None))
+        for row in self.rows:
+            if instance := by_own_name(row["instance"], 0, None):
+                for axis, change in family_of(instance).axes.items():
+                    instance = change(instance, row[axis]) if axis in row else instance
+                if instance.fingerprint() == fingerprint:
+                    return instance
+        cause = "this run's instance is not stored, as the first release kept none. Launching its grid again stores it."
+        raise InputError.at(self.store.folder.parent, None, cause)
+
+    def plan(self, instance: Instance) -> Plan:
+        with tempfile.TemporaryDirectory() as folder:
+            (file := Path(folder, "plan.csv")).write_bytes(self.record["plan"].encode())
+            return read_plan(file, instance)
+
+    def score(self, instance: Instance) -> float | None:
+        """The objective by today's checker."""
+        plan, replay = self.plan(instance), family_of(instance).replay
+        if replay is None:
+            return check(instance, plan, objective=self.recipe["objective"]).objective
+        log = [_whole_event(event, instance.scale) for event in json.loads(self.record["log"])]
+        return replay(instance, Found(to_frequencies(instance, plan), None, log=log)).objective
+
+    def method(self, instance: Instance) -> Method | Plugin:
+        """A user's own is the source that was stored. A built-in one is today's."""
+        name, (_, _, own_code) = self.recipe["method"], self.recipe["code"].partition("-")
+        if own_code:
+            plugin = Plugin(name, load_source(self.store, own_code))
+            require(plugin.own_code == own_code, f"{file_of(self.store, own_code)}: this is not the source that ran")
+            return plugin
+        require(len(name) != 64, "the first release did not store the source of a user's own method")
+        return method_named(instance, name)
+
+    def repeat(self, instance: Instance) -> tuple[Record, bool]:
+        """A new record, which is not stored, and whether the code is the same as then."""
+        method, asked = self.method(instance), self.recipe
+        parameters = method.complete(asked["parameters"])
+        code = code_hash(instance.family, asked["model"], tuple(method.targets(parameters)))
+        recipe = replace(Recipe(**asked), method=method, parameters=parameters)
+        run = Run(self.record["run_id"], recipe, self.record["seed"], 0)
+        try:
+            again = execute(run, instance)
+        except Exception:
+            again = failure(run, traceback.format_exc())
+        return again, asked["code"].startswith(code)
+
+    def differences(self, again: Record) -> dict[str, tuple[Any, Any]]:
+        """Then and now, by name. A metric that only one of the two has is no difference."""
+        then, now = (
+            {**json.loads(record["metrics"]), **{key: record.get(key) for key in COMPARED}}
+            for record in (self.record, again)
+        )
+        pairs = {key: (then[key], now[key]) for key in then if key in now}
+        return {key: (a, b) for key, (a, b) in pairs.items() if a != b and repr(a) != repr(b)}  # NaN is not NaN
+
+
+def _whole_event(event: dict[str, Any], scale: Scale) -> dict[str, Any]:
+    """A stored log is in the user's units."""
+    whole = dict(event)
+    if "frequencies" in event:
+        whole["frequencies"] = [scale.whole(value) for value in event["frequencies"]]
+    if "changed" in event:
+        whole["changed"] = [[*change[:2], *map(scale.whole, change[2:])] for change in event["changed"]]
+    return whole
