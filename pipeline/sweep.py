@@ -129,7 +129,7 @@ def _compute(due: list[Run], grids: Sequence[Grid], store: Store, config: Config
         meter.advance(seconds, f"{done:,}/{len(due):,} done, {failed} failed", is_last=done == len(due))
 
     ticks = run_all(due, instances, config, arrived, WRITE_EVERY)
-    with Meter(sum(expected.values()), idle="compiling if needed") as meter, closing(ticks):
+    with Meter(sum(expected.values()), idle="waiting for the first") as meter, closing(ticks):
         try:
             for _ in ticks:
                 if arrived and (writes := writes + 1) % COMPACT_EVERY == 0:

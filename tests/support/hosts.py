@@ -22,7 +22,7 @@ INIT = "echo; while sleep 1000; do :; done"
 def why_not():
     if missing := [name for name in ("unshare", "nsenter", "ip") if not shutil.which(name)]:
         return f"network namespaces need {', '.join(missing)}"
-    trial = [*NEW_HOST, "sh", "-c", "ip link add a type veth peer name b && ip link add c type bridge"]
+    trial = [*NEW_HOST, "sh", "-c", "ip link add name v0 type veth peer name v1 && ip link add name b0 type bridge"]
     result = subprocess.run(trial, capture_output=True, text=True)
     return f"network namespaces cannot be made here: {result.stderr.strip()}" if result.returncode else None
 
@@ -90,13 +90,13 @@ def network(*names):
         place = Path(stack.enter_context(tempfile.TemporaryDirectory(prefix="h", dir="/tmp")))
         (place / "home").mkdir()
         switch = stack.enter_context(_namespaces("switch", None, place))
-        switch.run("ip link add bridge type bridge; ip link set bridge up")
+        switch.run("ip link add name hub type bridge; ip link set dev hub up")
         hosts = [stack.enter_context(_namespaces(name, f"10.77.0.{k}", place)) for k, name in enumerate(names, 1)]
         known = "127.0.0.1 localhost\\n" + "".join(f"{host.address} {host.name}\\n" for host in hosts)
         for host in hosts:
-            wire = ["ip", "link", "add", host.name, "netns", str(switch.pid), "type", "veth"]
+            wire = ["ip", "link", "add", "name", host.name, "netns", str(switch.pid), "type", "veth"]
             subprocess.run([*wire, "peer", "name", "eth0", "netns", str(host.pid)], check=True)
-            switch.run(f"ip link set {host.name} master bridge up")
+            switch.run(f"ip link set dev {host.name} master hub up")
             host.run(f"""
                 hostname {host.name}
                 ip link set lo up; ip address add {host.address}/24 dev eth0; ip link set eth0 up

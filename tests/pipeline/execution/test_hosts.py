@@ -71,9 +71,9 @@ def test_three_hosts_give_the_rows_of_one_machine_through_a_partition(cluster, t
         finished(joining)
     until_said("using 3 CPUs on 3 nodes: head (1), one (1), two (1)")
     until_holding(cluster.two)
-    cluster.switch.run("ip link set two nomaster")
+    cluster.switch.run("ip link set dev two nomaster")
     until_said("two (1) left the cluster")
-    cluster.switch.run("ip link set two master bridge")
+    cluster.switch.run("ip link set dev two master hub")
     wait_until(lambda: not cluster.two.pids("raylet"))
     cluster.two.run(PREPARE + WORKER)
     until_holding(cluster.two)
@@ -89,21 +89,19 @@ def test_three_hosts_give_the_rows_of_one_machine_through_a_partition(cluster, t
     assert plans[0] == plans[1]
 
 
-def test_a_dead_head_is_named_and_nothing_finished_is_lost(cluster, tmp_path, record_property):
+def test_a_dead_head_is_named_and_nothing_finished_is_lost(cluster, tmp_path):
     marks, out = tmp_path / "marks", tmp_path / "out"
     marks.mkdir()
     command = own_sweep(tmp_path, [{"_target_": "methods.marking", "folder": str(marks)}], seeds=5000)
-    sweep = launch(cluster.head, [*command])
+    sweep = launch(cluster.head, command)
     wait_until(lambda: stored(out) >= 6 or sweep.poll() is not None)
-    before = len(list(marks.iterdir()))
+    before = {int(mark.name) for mark in marks.iterdir()}
     for pid in cluster.head.pids("gcs_server"):
         os.kill(pid, signal.SIGKILL)
     killed = time.monotonic()
     assert sweep.wait(120) == 1
-    print(
-        f"named after {time.monotonic() - killed:.1f} s; {before} {stored(out)} {len(list(marks.iterdir()))}",
-        sweep.printed(),
-    )
+    print(f"the dead head was named after {time.monotonic() - killed:.1f} s")
     assert sweep.printed().splitlines()[-1].startswith("error: the Ray head at 10.77.0.1:6379 has not answered")
     assert "Traceback" not in sweep.printed() and ".cc:" not in sweep.printed()
     assert len(list(marks.iterdir())) - 3 <= stored(out) == len(Store(out).read([]))
+    assert before <= set(Store(out).read(["seed"])["seed"].to_pylist())
