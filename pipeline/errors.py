@@ -3,4 +3,4 @@ class SweepError(RuntimeError):
 
 
 class HeadLostError(SweepError):
-    """Ray's head is gone. Any further call to Ray may hang, even the one that it makes when Python exits."""
+    """Ray's head is gone, or this machine's node. Any further call to Ray may hang, even its own when Python exits."""

@@ -4,7 +4,7 @@ import re
 from typing import Any
 
 MASK = "***"
-_LOGIN = re.compile(r"(?<=://)(?!/)(?:([^\s/:@]*:)[^\n]*?|[^\s/:]+)@(?![^\s]*@)")
+_LOGIN = re.compile(r"(?<=://)(?!/)(?:([^\s/:]*:).*|[^\s/:]+)@")
 """`user:password@`, or a token. People leave `@`, `/` and spaces in a password unescaped, so the last `@` counts."""
 _OPTION = re.compile(r"([?&;][\w.-]*(?:pass|pwd|secret|token|key|credential|sig|odbc_connect)[\w.-]*=)[^&\s]+", re.I)
 

@@ -38,7 +38,9 @@ def test_the_batch_script_is_whole():
     script = EXAMPLES / "sweep.sbatch"
     subprocess.run(["bash", "-n", script], check=True)
     header = re.split(r"^[^#\n]", script.read_text(), flags=re.M)[0]  # Slurm reads no further
-    assert {"nodes", "ntasks-per-node", "cpus-per-task", "time"} <= set(re.findall(r"^#SBATCH --([\w-]+)", header, re.M))
+    assert {"nodes", "ntasks-per-node", "cpus-per-task", "time"} <= set(
+        re.findall(r"^#SBATCH --([\w-]+)", header, re.M)
+    )
     assert all(word in script.read_text() for word in ("--ntasks=", "--temp-dir=", "ray.min_nodes="))
 
 

@@ -5,11 +5,13 @@ import subprocess
 import sys
 
 import pandas as pd
+import pyarrow.parquet as pq
 import pytest
 
 import solvers
 from pipeline.cli import COMMANDS, main
-from pipeline.records.store import Store
+from pipeline.records.store import SCHEMA, Store
+from tests.pipeline.sweeps import tracked
 from tests.support.program import ROOT
 
 FIXTURES = ROOT / "tests" / "fixtures" / "v1"
@@ -39,6 +41,50 @@ def test_a_store_of_version_1_opens_whole(tmp_path):
         solvers.check(solvers.read(FIXTURES / "links"), tmp_path / "plan.csv").objective
         == stored["trace"][-1]["objective"]
     )
+
+
+def test_a_store_of_version_1_is_upgraded_and_loses_nothing(tmp_path, capsys):
+    out = shutil.copytree(FIXTURES / "results", tmp_path / "results")
+    (part,) = (out / "store" / "parts").iterdir()
+    file = out / "store" / "grids" / "fixture.parquet"
+    table, before = pq.read_table(file), pq.read_table(part)
+    config = table.schema.metadata[b"config"].replace(b'"uri": null', b'"uri": "https://me:hunter2@host"')
+    pq.write_table(table.replace_schema_metadata({"config": config}), file)
+    assert b"hunter2" in file.read_bytes()
+
+    with (store := Store(out)).writing():
+        store.append([{"run_id": "new", "status": "ok", "finished_at": 0, "printed": "words"}])
+        store.compact(at_least=2)
+    assert "held a password" in capsys.readouterr().err and b"hunter2" not in file.read_bytes()
+    assert Store(out).version == 2 and pq.read_table(file).equals(table)
+    after = Store(out).read(SCHEMA.names)
+    assert after.select(before.column_names)[:2].equals(before) and after["printed"].to_pylist() == [
+        None,
+        None,
+        "words",
+    ]
+
+
+def test_runs_of_version_1_are_shown_and_tracked(tmp_path, capsys):
+    out = str(shutil.copytree(FIXTURES / "results", tmp_path / "results"))
+    assert main(["show", out, "44c9218c", "--tables", str(tmp_path / "scenario")]) == 0
+    assert "the plan scores as stored" in capsys.readouterr().out
+    assert main(["show", out, "a7c183e1", "--plan", str(tmp_path / "plan.csv")]) == 0
+    assert solvers.check(solvers.read(FIXTURES / "links"), tmp_path / "plan.csv").objective == 1.25
+    assert main(["show", out, "a7c183e1", "--rerun"]) == 2 and "is not stored" in capsys.readouterr().err
+    assert main(["track", out]) == 0
+    assert sorted(run.data.metrics["objective"] for run in tracked(tmp_path / "results")) == [1.25, 6]
+
+
+def test_a_store_of_version_2_opens_whole(tmp_path, capsys):
+    out = shutil.copytree(FIXTURES.with_name("v2") / "results", tmp_path / "results")
+    assert main(["report", str(out)]) == 0
+    (earlier,) = (out / "fixture" / "launches").iterdir()
+    assert [len(pd.read_parquet(folder / "runs.parquet")) for folder in (earlier, out / "fixture")] == [4, 1]
+    for run in pd.read_parquet(earlier / "runs.parquet").itertuples():
+        assert main(["show", str(out), run.run_id, *["--rerun"] * (run.method == "lowest")]) == 0
+        printed = capsys.readouterr().out
+        assert "the plan scores as stored" in printed and ("printed:    hello" in printed) == (run.method == "lowest")
 
 
 @pytest.mark.parametrize(("family", "objective"), [("links", 1.25), ("cells", 1.25), ("deployment", 0)])

@@ -1,10 +1,11 @@
 """Which nodes are alive, and whether the head still answers."""
 
+import socket
 import threading
 import time
 from collections.abc import Iterable
 from contextlib import suppress
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import ray
 
@@ -28,6 +29,8 @@ class Census:
         """Those with CPUs."""
         self.asked_at = 0.0
         """When the last question that got an answer was put."""
+        self.has_own_node = True
+        """Ray ends a driver without a word, some seconds after the node that it runs on."""
         self._due, self._closed = threading.Event(), False
         self._thread = threading.Thread(target=self._keep_asking, daemon=True)
         self._thread.start()
@@ -53,8 +56,18 @@ class Census:
             with suppress(Exception):  # whatever it is, it is no answer
                 alive = [node for node in ray.nodes() if node["Alive"]]
                 nodes = (Node(n["NodeManagerHostname"], int(n["Resources"].get("CPU", 0)), n["NodeID"]) for n in alive)
+                own = ray.get_runtime_context().get_node_id()
+                self.has_own_node = any(node["NodeID"] == own and _listens(node) for node in alive)
                 self.nodes, self.asked_at = tuple(sorted(node for node in nodes if node.cpus)), began
             self._due.wait(EVERY)
+
+
+def _listens(node: dict[str, Any]) -> bool:
+    try:
+        socket.create_connection((node["NodeManagerAddress"], node["NodeManagerPort"]), EVERY).close()
+    except OSError as error:
+        return not isinstance(error, ConnectionRefusedError)
+    return True
 
 
 def size_of(nodes: tuple[Node, ...]) -> str:

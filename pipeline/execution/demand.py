@@ -18,7 +18,7 @@ RENEW_SECONDS = 30.0
 _HEIR = """
 import faulthandler, os, sys
 if not sys.stdin.read():
-    faulthandler.dump_traceback_later(120, exit=True)
+    faulthandler.dump_traceback_later(60, exit=True)
     import ray
     from ray.autoscaler.sdk import request_resources
     ray.init(address=sys.argv[1])
@@ -48,9 +48,5 @@ class Demand:
 
     def withdraw(self) -> None:
         request_resources(num_cpus=0)
-        self.close()
-
-    def close(self) -> None:
-        """Leave the request as it is."""
         self._heir.kill()
         self._heir.communicate()

@@ -27,28 +27,28 @@ def run_all(
     """Append each run's record to `arrived`. Until all are there, yield at intervals of `every` seconds."""
     address, census = ray.get_runtime_context().gcs_address, Census()
     runner = _Runner(Schedule(runs, instances, config, census, arrived), census, config.ray)
-    silence, heard, then, is_lost = 0.0, 0.0, time.monotonic(), False
+    silence, heard, then = 0.0, 0.0, time.monotonic()
+    loss = None
     try:
-        while not runner.ended.wait(every):
+        while not loss and not runner.ended.wait(every):
             yield
             # A long gap means that this process was suspended, which says nothing about the head.
             now = time.monotonic()
             silence = 0 if census.asked_at != heard else silence + min(now - then, 1)
             heard, then = census.asked_at, now
-            if is_lost := silence > SILENCE_SECONDS:
-                raise HeadLostError(
-                    f"the Ray head at {address} has not answered for {SILENCE_SECONDS} s: it is down, or cut off. "
-                    "Finished runs are stored; repeat the command to go on."
-                )
-        if runner.error:
-            raise runner.error
+            if silence > SILENCE_SECONDS:
+                loss = f"the Ray head at {address} has not answered for {SILENCE_SECONDS} s: it is down, or cut off"
+            elif not census.has_own_node:
+                loss = f"Ray's node on this machine has ended, which cuts it off from the head at {address}"
     finally:
         runner.stopping.set()
-        runner.ended.wait(0 if is_lost else CLOSING_SECONDS)
-        if is_lost and runner.demand:
-            runner.demand.close()
-        if (not census.close(0 if is_lost else CLOSING_SECONDS) or not runner.ended.is_set()) and not is_lost:
-            raise HeadLostError(f"the Ray head at {address} does not answer. Finished runs are stored.")
+        patience = 0 if loss else CLOSING_SECONDS
+        if not (runner.ended.wait(patience) and census.close(patience)):
+            loss = loss or f"the Ray head at {address} does not answer"
+        if loss:
+            raise HeadLostError(f"{loss}. Finished runs are stored; repeat the command to go on.")
+    if runner.error:
+        raise runner.error
 
 
 class _Runner(threading.Thread):
@@ -79,8 +79,9 @@ class _Runner(threading.Thread):
         """Ray's errors are many when the head dies, and none of them says so."""
         now = time.monotonic()
         self.census.hurry()
-        while self.census.asked_at < now and not self.stopping.wait(0.02):
-            pass
+        while self.census.asked_at < now or not self.census.has_own_node:
+            if self.stopping.wait(0.02):
+                return
 
     def _await_nodes(self) -> None:
         self._await_head()

@@ -9,7 +9,6 @@ from dataclasses import dataclass
 
 import ray
 from ray.exceptions import (
-    LocalRayletDiedError,
     NodeDiedError,
     RayError,
     RayTaskError,
@@ -77,7 +76,7 @@ class Schedule:
         """Takes about a tick at most."""
         self._fill()
         self._collect()
-        while self.fallen and self.fallen[0][0] < self.census.asked_at:
+        while self.fallen and self.fallen[0][0] < self.census.asked_at and self.census.has_own_node:
             self.arrived.extend(self._retry_or_fail(*self.fallen.popleft()))
 
     def _fill(self) -> None:
@@ -110,8 +109,6 @@ class Schedule:
         cause = error.cause if isinstance(error, RayTaskError) else error
         if isinstance(cause, SweepError):
             raise cause from None
-        if isinstance(error, LocalRayletDiedError):
-            raise SweepError("Ray has ended on this machine. Finished runs are stored; repeat the command to go on.")
         if isinstance(error, RuntimeEnvSetupError) or "ModuleNotFoundError" in str(error):
             raise SweepError(f"a node cannot run freqlab: {str(error).strip().splitlines()[-1]}") from None
         run, limit = batch.runs[0], seconds_allowed(batch.runs[0], self.terms.limits)

@@ -196,7 +196,7 @@ def _require_all_known(values: Any, path: list[str]) -> None:
 def explained(file: Path) -> Iterator[None]:
     """Hydra is ready inside, and its errors become plain messages."""
     try:
-        with warnings.catch_warnings(action="ignore"), initialize_config_dir(str(CONF), "freqlab", version_base="1.3"):
+        with initialize_config_dir(str(CONF), "freqlab", version_base="1.3"):
             OmegaConf.register_new_resolver("now", lambda pattern: time.strftime(pattern, _BEGAN), replace=True)
             yield
     except yaml.MarkedYAMLError as error:
@@ -217,11 +217,11 @@ def explained(file: Path) -> Iterator[None]:
 
 def composed(words: Words) -> DictConfig:
     """With Hydra's own section, and with nothing resolved."""
-    whole = defined = compose("config", words.for_hydra, return_hydra_config=True)
+    whole = defined = _compose(words.for_hydra)
     named = {key_of(word) for word in words.for_hydra}
     if replacing := {key for key in named if re.fullmatch(r"studies\.[^.]+\.methods", key)}:
         others = [word for word in words.for_hydra if not key_of(word).startswith(tuple(replacing))]
-        defined = compose("config", others)
+        defined = _compose(others)
     OmegaConf.set_struct(whole, False)
     try:
         _require_all_known(OmegaConf.to_container(without_hydra(whole)), [])
@@ -234,6 +234,11 @@ def composed(words: Words) -> DictConfig:
     HydraConfig.instance().set_config(whole)
     studies.complete(whole, words.shortcuts, named, defined)
     return whole
+
+
+def _compose(overrides: list[str]) -> DictConfig:
+    with warnings.catch_warnings(action="ignore"):
+        return compose("config", overrides, return_hydra_config=True)
 
 
 def without_hydra(whole: DictConfig) -> DictConfig:

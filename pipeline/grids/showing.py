@@ -2,6 +2,7 @@
 
 import io
 import logging
+import warnings
 from collections.abc import Sequence
 from contextlib import redirect_stdout
 from dataclasses import asdict
@@ -35,6 +36,7 @@ def config_text(
         config = typed(whole)
         parts: Any = OmegaConf.to_container(without_hydra(whole), resolve=resolve) if kind != "hydra" else {}
         if kind != "job":
+            OmegaConf.set_readonly(whole.hydra, False)
             whole.hydra.job.num = whole.hydra.job.id = 0
             if not words.verbatim.keys() & set(HYDRA_FOLDERS):
                 whole.hydra.run.dir = whole.hydra.sweep.dir = config.out
@@ -53,7 +55,7 @@ def info_text(overrides: Sequence[str], config_dir: Path | None, topic: str) -> 
     root = logging.getLogger()
     level, handlers = root.level, root.handlers
     try:
-        with explained(words.file), redirect_stdout(text):
+        with explained(words.file), redirect_stdout(text), warnings.catch_warnings(action="ignore"):
             hydra: Any = GlobalHydra.instance().hydra
             for name in TOPICS if topic == "all" else [topic]:
                 root.handlers = []  # each call adds one

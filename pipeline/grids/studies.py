@@ -71,9 +71,11 @@ def _studies(composed: DictConfig) -> list[tuple[str, DictConfig]]:
 
 
 def _listify(section: Any, names: Sequence[str]) -> None:
-    for name in names:
-        if isinstance(section, DictConfig) and not isinstance(section.get(name), ListConfig | None):
-            section[name] = [section[name]]
+    """A value may refer to a default of the schema, which is not there yet."""
+    for name in names if isinstance(section, DictConfig) else ():
+        value = OmegaConf.select(section, name, throw_on_resolution_failure=False)
+        if not isinstance(value, ListConfig | None):
+            section[name] = [value]
 
 
 def _entries(study: Any) -> dict[str, Any]:
@@ -123,4 +125,5 @@ def _set_parameter(studies: Mapping[str, DictConfig], label: str, name: str, val
                 is_axis = name in (study.get("axes") or {})
                 require(not is_axis, f"{name} is an axis of the study {key}: set studies.{key}.axes.{name} instead")
                 entry = item if isinstance(item, DictConfig) else {"method": item}
-                study.methods[k] = OmegaConf.merge(entry, {name: value})
+                # A new list, since this one may be another study's too, by interpolation.
+                study.methods = [*study.methods[:k], OmegaConf.merge(entry, {name: value}), *study.methods[k + 1 :]]

@@ -23,7 +23,7 @@ def tracking_uri(given: str | None, how: str) -> str | None:
 
 def without_login(uri: str) -> tuple[str, dict[str, str]]:
     """A web address without its password, and the variables that carry it. MLflow quotes addresses in its errors."""
-    if not (parts := re.fullmatch(r"(https?://)([^/:]*):(.*)@(.*)", uri, re.I | re.S)):
+    if not (parts := re.fullmatch(r"(https?://)([^/:]*):(?!\d+/)(.*)@(.*)", uri, re.I | re.S)):
         return uri, {}
     login = {"MLFLOW_TRACKING_USERNAME": unquote(parts[2]), "MLFLOW_TRACKING_PASSWORD": unquote(parts[3])}
     return parts[1] + parts[4], login

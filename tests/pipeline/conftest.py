@@ -1,7 +1,11 @@
 import fcntl
+from contextlib import nullcontext
 
 import pytest
 
+from pipeline.cli import main
+from pipeline.grids import catalogue, plugin
+from pipeline.run import execute, failure
 from tests.pipeline.sweeps import can_trace
 from tests.support.browser import chromium, is_installed
 from tests.support.program import freqlab
@@ -28,3 +32,31 @@ def smoke(tmp_path_factory, worker_id):
             result = freqlab("+grid=smoke", f"out={out}", "ray.num_cpus=2", prefix=trace if can_trace() else ())
             assert result.returncode == 0, result.stderr
     return out
+
+
+@pytest.fixture
+def launch(monkeypatch, capsys, tmp_path):
+    """Runs a command in this process and in `tmp_path`, a sweep without Ray. Returns all that it printed."""
+
+    def run_all(runs, instances, config, arrived, every):
+        for run in runs:
+            try:
+                arrived.append(execute(run, instances[run.recipe.instance]))
+            except Exception as error:
+                arrived.append(failure(run, repr(error)))
+        yield
+
+    def launch(*arguments, status=0):
+        plugin.find_plugin.cache_clear()
+        catalogue.find.cache_clear()
+        catalogue._read.cache_clear()
+        result = main(list(map(str, arguments)))
+        printed = "".join(capsys.readouterr())
+        assert result == status, printed
+        return printed
+
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.setattr("pipeline.execution.cluster.connected", lambda settings: nullcontext())
+    monkeypatch.setattr("pipeline.execution.executor.run_all", run_all)
+    monkeypatch.setattr("pipeline.report.page.png", lambda plot: b"")
+    return launch

@@ -20,15 +20,28 @@ import solvers
 def nap(network, search, seconds=0.2):
     time.sleep(seconds)
     plan = [int(network.domain(k)[0]) for k in range(len(network.ids))]
-    return solvers.Found(plan, None, {"code": solvers.__file__, "threads": os.environ["NUMBA_NUM_THREADS"]})
+    return solvers.Found(plan, None, {"code": solvers.__file__, "threads": os.environ.get("NUMBA_NUM_THREADS")})
 
 def held(network, search, gate=""):
     open(f"{gate}.{platform.node()}", "w").close()
     while not os.path.exists(gate):
         time.sleep(0.05)
-    draw = np.random.default_rng(search.seed)
+    return drawn(network, search)
+
+def drawn(network, search, shift=0):
+    draw = np.random.default_rng(search.seed + shift)
     plan = {name: draw.choice(network.domain(k)) for k, name in enumerate(network.ids)}
     return solvers.Found(list(plan.values()), solvers.check(network, plan).objective)
+
+def chatty(network, search):
+    import beside
+    print("plain", open("note.txt").read(), beside.WORD)
+    print("error", file=sys.stderr)
+    ctypes.CDLL(None).puts(b"native")
+    list(search.map(lambda seed: print("from seed", seed), [1, 2]))
+    if search.seed:
+        print("x" * 2**21 + "end")
+    return drawn(network, search)
 
 def marking(network, search, folder=""):
     found = nap(network, search)
@@ -36,6 +49,7 @@ def marking(network, search, folder=""):
     return found
 
 def hang(network, search):
+    print("stuck")
     while True:
         try:
             time.sleep(1)
@@ -68,14 +82,26 @@ def own_sweep(folder, methods="[{_target_: methods.nap}]", seeds=1, out="out", m
     return ["+grid=own", "--config-dir", str(folder), f"out={folder / out}", f"mlflow.enabled={mlflow}"]
 
 
+DRAWN = "[{_target_: methods.drawn}]"
+
+
 def runs_of(out, grid="smoke"):
     return pd.read_parquet(out / grid / "runs.parquet")
 
 
-def tracked(out):
-    with Tracker(out, None) as tracker:
-        experiments = [e.experiment_id for e in tracker.client.search_experiments()]
-        return [run for run in tracker.client.search_runs(experiments) if "run_id" in run.data.tags]
+def client_of(out, uri=None):
+    with Tracker(out, uri) as tracker:
+        return tracker.client
+
+
+def tracked(out, uri=None, key="run_id", where=""):
+    client = client_of(out, uri)
+    experiments = [experiment.experiment_id for experiment in client.search_experiments()]
+    return [run for run in client.search_runs(experiments, where) if key in run.data.tags]
+
+
+def files_with(text, folder):
+    return [file for file in folder.rglob("*") if file.is_file() and text.encode() in file.read_bytes()]
 
 
 def stored(out):

@@ -1,19 +1,33 @@
 """Real sweeps through real Ray, Parquet and MLflow."""
 
+import os
 import re
-import shutil
 import socket
+from pathlib import Path
 
 import pandas as pd
 import pytest
 from selenium.webdriver.support.wait import WebDriverWait
 
+from pipeline import views
 from pipeline.cli import main
 from pipeline.records.results import Manifest
 from pipeline.records.store import SCHEMA, Store
-from tests.pipeline.sweeps import can_trace, runs_of, stored, survivors, tracked, wait_until
+from tests.pipeline.sweeps import can_trace, own_sweep, runs_of, stored, survivors, tracked, wait_until
 from tests.support.browser import open_offline
 from tests.support.program import free_port, freqlab, started
+
+ROWS = """
+const rows = {};
+for (const cell of document.querySelectorAll(".ag-row .ag-cell")) {
+    const box = cell.getBoundingClientRect();
+    if (box.right < innerWidth && box.bottom < innerHeight
+        && cell.contains(document.elementFromPoint(box.x + 20, box.y + 9)))
+        (rows[cell.parentNode.getAttribute("row-index")] ??= {})[cell.getAttribute("col-id")] = cell.innerText.trim();
+}
+return Object.values(rows).filter(row => "metrics.`span`" in row);
+"""
+"""The cells of MLflow's table that can be seen without scrolling."""
 
 
 def test_every_run_is_in_parquet_and_in_mlflow(smoke):
@@ -106,15 +120,39 @@ def test_seeds_fanned_out_on_one_core_give_the_same_repairs(smoke, tmp_path):
     assert both.repairs_x.tolist() == both.repairs_y.tolist()
 
 
-def test_mlflow_is_rebuilt_after_a_move_or_a_deletion(smoke, tmp_path):
-    moved = shutil.copytree(smoke, tmp_path / "moved")
-    for _ in range(2):
-        assert freqlab("track", moved).returncode == 0
-        runs = tracked(moved)
-        assert len(runs) == len(runs_of(smoke))
-        assert runs[0].info.artifact_uri.startswith(moved.as_uri())
-        assert (moved / "artifacts" / runs[0].info.run_id / "artifacts" / "plan.csv").exists()
-        (moved / "mlflow.db").unlink()
+def test_a_run_of_each_study_checks_and_repeats_from_the_store_alone(smoke, launch):
+    for run in runs_of(smoke).sort_values("cpu_seconds").groupby("study").tail(1).itertuples():
+        printed = launch("show", smoke, run.run_id[:10], "--rerun")
+        assert "the plan scores as stored" in printed and "the same plan and the same numbers" in printed
+
+
+def test_a_users_files_hide_nothing_and_what_a_method_prints_is_kept(tmp_path, launch):
+    """On one CPU by affinity, and in two jobs that share one Ray."""
+    for name in ("pipeline.py", "solvers/__init__.py", "ray.py", "mlflow.py", "secrets.py"):
+        (tmp_path / name).parent.mkdir(exist_ok=True)
+        (tmp_path / name).write_text("raise SystemExit('the wrong file was imported')")
+    (tmp_path / "beside.py").write_text("WORD = 'late'")
+    (tmp_path / "note.txt").write_text("near")
+    command = [*own_sweep(tmp_path, "[{_target_: methods.chatty}]"), "-m", "seeds=[0],[1]", "ray.fan_out=always"]
+    one_cpu = ["taskset", "-c", str(max(os.sched_getaffinity(0)))]
+    result = freqlab(*command, cwd=tmp_path, prefix=one_cpu, PYTHONSAFEPATH="1")
+    assert result.returncode == 0, result.stderr
+    assert result.stderr.count("using 1 CPU on 1 node") == 1 and "2 runs printed something" in result.stdout
+    short, long = sorted(Store(tmp_path / "out").read(["printed"])["printed"].to_pylist(), key=len)
+    assert sorted(short.splitlines()) == ["error", "from seed 1", "from seed 2", "native", "plain near late"]
+    assert len(long) < 2**20 + 100 and all(text in long for text in ("plain", "bytes are left out", "xend"))
+    assert "plain near late" in launch("show", "out", runs_of(tmp_path / "out", "own").run_id[0])
+
+    follower = views.Follower(tmp_path / "out", None, None, enabled=True)
+    follower.due = 0
+    follower.poll()
+    assert follower.process.wait(120) == 0
+    printed = [Path(run.info.artifact_uri.removeprefix("file://"), "printed.txt") for run in tracked(tmp_path / "out")]
+    assert sorted(file.read_text() for file in printed) == sorted([short, long])
+
+    (tmp_path / "pipeline.py").unlink()
+    assert freqlab("check", "--help", cwd=tmp_path).returncode == 0
+    assert "'solvers' is the name of one of freqlab's" in launch(*command, "methods={_target_:solvers.f}", status=2)
 
 
 def test_the_report_opens_offline_without_errors(smoke, browser):
@@ -124,12 +162,22 @@ def test_the_report_opens_offline_without_errors(smoke, browser):
     assert len(widths) >= 5 and all(widths)
 
 
-def test_the_mlflow_ui_opens_on_the_runs(smoke, browser):
+def test_the_mlflow_ui_opens_on_a_comparison_of_the_methods(smoke, browser):
     port = free_port()
     with started("ui", smoke, "--port", port) as ui:
         address = next(line for line in ui.stdout if line.startswith("cumulative: ")).split()[1]
         assert "is in use" in freqlab("ui", smoke, "--port", port).stderr
         browser.get(address)
-        WebDriverWait(browser, 90).until(lambda page: "fappg-03_0066" in page.find_element("tag name", "body").text)
+        first = WebDriverWait(browser, 90).until(lambda page: len(rows := page.execute_script(ROWS)) > 9 and rows)
+        browser.get(f"{browser.current_url}&compareRunsMode=CHART")
+        WebDriverWait(browser, 60).until(lambda page: len(page.find_elements("css selector", ".barlayer .point")) >= 30)
+    runs = runs_of(smoke).query("instance == 'fappg-03_0066' and model == 'cumulative'").set_index("method")
+    for method in ("lns", "sa"):
+        row = next(row for row in first if f"fappg-03_0066 {method} model=cumulative seed 0" in row.values())
+        assert row["params.`method`"] == method
+        assert [float(row[f"metrics.`{name}`"]) for name in ("objective", "span")] == [
+            runs.objective[method],
+            runs.span[method],
+        ]
     with socket.socket() as probe:
         assert probe.connect_ex(("127.0.0.1", port)) != 0

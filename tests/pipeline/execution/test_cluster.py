@@ -3,13 +3,38 @@
 import os
 import signal
 import socket
+import subprocess
 import sys
 from types import SimpleNamespace
 
 import pytest
 
+from pipeline.execution import probe
+from solvers import InputError
 from tests.pipeline.sweeps import own_sweep, runs_of, stored, wait_until
 from tests.support.program import ROOT, free_port, freqlab, started
+
+SLOW_IMPORT = """
+import sys, time
+class Slow:
+    def find_spec(self, name, *more):
+        if name == "ray" and "-c" in sys.orig_argv:
+            time.sleep(4)
+sys.meta_path.insert(0, Slow())
+if "-m" in sys.orig_argv:
+    from pipeline.execution import probe
+    probe.ANSWER_SECONDS = 3
+"""
+REQUESTS = """
+import sys
+from ray._raylet import GcsClient
+from ray.autoscaler.v2.sdk import get_cluster_resource_state
+client = GcsClient(address=sys.argv[1])
+for _ in sys.stdin:
+    wishes = get_cluster_resource_state(client).cluster_resource_constraints
+    print(sum(request.count for wish in wishes for request in wish.resource_requests), flush=True)
+"""
+"""Prints the CPUs that the cluster's state says are asked for, once for each line that it reads."""
 
 
 @pytest.fixture(scope="module")
@@ -22,22 +47,57 @@ def cluster():
 
 
 def test_code_and_instances_travel_with_the_job(cluster, tmp_path):
-    result = freqlab(*own_sweep(tmp_path, seeds=3), cluster.address, RAY_AUTH_TOKEN=cluster.token)
+    """Found through RAY_ADDRESS, by a driver whose `import ray` takes longer than the head may to answer."""
+    (tmp_path / "sitecustomize.py").write_text(SLOW_IMPORT)
+    variables = {"RAY_ADDRESS": cluster.address.partition("=")[2], "PYTHONPATH": f"{tmp_path}:{ROOT}"}
+    result = freqlab(*own_sweep(tmp_path, seeds=3), "ray.address=auto", RAY_AUTH_TOKEN=cluster.token, **variables)
     assert result.returncode == 0, result.stderr
+    assert "using 2 CPUs on 2 nodes" in result.stderr and "warning" not in result.stderr
     runs = runs_of(tmp_path / "out", "own")
     assert runs.code.str.contains("runtime_resources").all()
     assert set(runs.threads) == {"1"}
 
 
-def test_a_wrong_token_is_named(cluster, tmp_path):
-    result = freqlab(*own_sweep(tmp_path), cluster.address, RAY_AUTH_TOKEN="0" * 64)
-    assert result.returncode == 2 and "RAY_AUTH_TOKEN: it is missing or wrong" in result.stderr
+@pytest.mark.parametrize("variables", [{"RAY_AUTH_TOKEN": "0" * 64}, {}])
+def test_a_wrong_or_missing_token_is_named(cluster, tmp_path, monkeypatch, variables):
+    for name in ("RAY_AUTH_TOKEN", "RAY_AUTH_TOKEN_PATH"):
+        monkeypatch.delenv(name, raising=False)
+    for name, value in {"HOME": str(tmp_path), "RAY_AUTH_MODE": "token", **variables}.items():
+        monkeypatch.setenv(name, value)
+    with pytest.raises(InputError, match=r"RAY_AUTH_TOKEN: it is missing or wrong\. Ray also reads .*disabled\.$"):
+        probe.probe(cluster.address.partition("=")[2])
+
+
+def test_cpus_are_asked_for_while_there_is_a_backlog_and_given_back(cluster, tmp_path):
+    """The head has no CPUs of its own."""
+    gate, token = tmp_path / "gate", {"RAY_AUTH_MODE": "token", "RAY_AUTH_TOKEN": cluster.token}
+    command = [*own_sweep(tmp_path, [{"_target_": "methods.held", "gate": str(gate)}], seeds=40), cluster.address]
+    program = [sys.executable, "-c", REQUESTS, cluster.address.partition("=")[2]]
+    with subprocess.Popen(program, stdin=subprocess.PIPE, stdout=subprocess.PIPE, env=os.environ | token) as state:
+
+        def asked():
+            state.stdin.write(b"\n")
+            state.stdin.flush()
+            return int(state.stdout.readline())
+
+        with started(*command, "ray.max_cpus=25", "ray.min_cpus=3", **token) as sweep:
+            wait_until(lambda: asked() == 25, sweep, 90)
+            assert sweep.stderr.readline() == "waiting for 3 CPUs; the cluster has 2 CPUs on 2 nodes\n"
+            sweep.kill()
+        wait_until(lambda: asked() == 0, seconds=60)
+        assert not list(tmp_path.glob("gate.*")), "it did not wait"
+        with started(*command, **token) as sweep:
+            wait_until(lambda: asked() == 40, sweep, 90)
+            gate.touch()
+            assert sweep.wait(90) == 0 and asked() == 0
 
 
 def test_other_package_versions_are_named(cluster, tmp_path):
     (tmp_path / "scipy-0.1.dist-info").mkdir()
     (tmp_path / "scipy-0.1.dist-info" / "METADATA").write_text("Name: scipy\nVersion: 0.1\n")
-    result = freqlab(*own_sweep(tmp_path), cluster.address, RAY_AUTH_TOKEN=cluster.token, cwd=tmp_path)
+    result = freqlab(
+        *own_sweep(tmp_path), cluster.address, RAY_AUTH_TOKEN=cluster.token, PYTHONPATH=f"{tmp_path}:{ROOT}"
+    )
     assert result.returncode == 1 and ", not 0.1" in result.stderr and "has scipy" in result.stderr
     assert stored(tmp_path / "out") == 0
 
@@ -49,12 +109,14 @@ def test_another_python_is_named(cluster, tmp_path):
     assert result.returncode == 2 and "Python: 3.99.0" in result.stderr
 
 
-def test_a_dead_or_mute_address_is_named(tmp_path):
+def test_a_dead_or_mute_address_is_named(tmp_path, monkeypatch):
+    monkeypatch.setattr(probe, "ANSWER_SECONDS", 2)
+    monkeypatch.setenv("RAY_AUTH_TOKEN", "0")
+    monkeypatch.setenv("RAY_AUTH_MODE", "token")
     dead = freqlab(*own_sweep(tmp_path), f"ray.address=127.0.0.1:{free_port()}")
     assert dead.returncode == 2 and "no Ray cluster answers" in dead.stderr
-    with socket.create_server(("127.0.0.1", 0)) as server:
-        mute = freqlab(*own_sweep(tmp_path), f"ray.address=127.0.0.1:{server.getsockname()[1]}", RAY_AUTH_TOKEN="0")
-    assert mute.returncode == 2 and "cannot join" in mute.stderr
+    with socket.create_server(("127.0.0.1", 0)) as server, pytest.raises(InputError, match="cannot join"):
+        probe.probe(f"127.0.0.1:{server.getsockname()[1]}")
 
 
 def test_losing_a_node_changes_no_result(cluster, smoke, tmp_path):

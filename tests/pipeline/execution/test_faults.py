@@ -40,6 +40,8 @@ def test_runs_that_hang_crash_or_eat_memory_fail_with_their_cause(tmp_path):
     assert "limits.seconds" in causes["hang"] and "limits.seconds" in causes["spin"]
     assert "crashed" in causes["crash"] and "limits.memory_gb" in causes["hog"]
     assert (tmp_path / "died").exists()
+    printed = Store(tmp_path / "out").read(["printed"]).to_pandas().set_index("run_id").printed
+    assert printed[runs.run_id["crash"]].startswith("last words\n") and printed[runs.run_id["hang"]] == "stuck\n"
     assert sum(len(read_part(part)) for part in Store(tmp_path / "out").parts()) == 6
 
 

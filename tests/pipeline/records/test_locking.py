@@ -1,0 +1,91 @@
+"""On a file system that has no locks."""
+
+import errno
+import fcntl
+import multiprocessing
+import os
+import sqlite3
+import time
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import closing
+
+import pytest
+
+from pipeline.records import locking
+from pipeline.records.locking import BusyError, locked
+from solvers.compiled.jit import _OneCompilerAtATime
+from tests.pipeline.sweeps import DRAWN, own_sweep, tracked, wait_until
+
+
+@pytest.fixture(autouse=True)
+def no_locks(monkeypatch):
+    def refuse(*_):
+        raise OSError(errno.ENOLCK, "No locks available")
+
+    monkeypatch.setattr(fcntl, "flock", refuse)
+    monkeypatch.setattr(fcntl, "lockf", refuse)
+
+
+def is_busy(path):
+    try:
+        with locked(path, wait=False):
+            return False
+    except BusyError:
+        return True
+
+
+def test_writers_take_turns_and_leave_nothing(tmp_path):
+    count = tmp_path / "count"
+    count.write_text("0")
+
+    def add(_):
+        with locked(tmp_path, wait=True):
+            before = int(count.read_text())
+            time.sleep(0.005)
+            count.write_text(str(before + 1))
+
+    with ThreadPoolExecutor(4) as pool:
+        list(pool.map(add, range(20)))
+    assert count.read_text() == "20" and list(tmp_path.iterdir()) == [count]
+
+
+@pytest.mark.filterwarnings("ignore:.*fork")
+def test_a_killed_holder_is_replaced_at_once(tmp_path):
+    def die():
+        with locked(tmp_path / "lock", wait=False):
+            os.kill(os.getpid(), 9)
+
+    holder = multiprocessing.get_context("fork").Process(target=die)
+    holder.start()
+    holder.join()
+    assert list(tmp_path.glob(".lock.ticket.*")) and not is_busy(tmp_path / "lock")
+
+
+def test_another_machines_ticket_holds_while_it_is_renewed(tmp_path, monkeypatch):
+    (ticket := tmp_path / ".lock.ticket.elsewhere-999999999-0").touch()
+    assert is_busy(tmp_path / "lock")
+    os.utime(ticket, (0, time.time() - locking.STALE_SECONDS - 1))
+    monkeypatch.setattr(locking, "RENEW_SECONDS", 0.01)
+    with locked(tmp_path / "lock", wait=False):
+        (ours,) = tmp_path.glob(".lock.ticket.*")
+        os.utime(ours, (0, 0))
+        wait_until(lambda: ours.stat().st_mtime, seconds=20)
+        assert is_busy(tmp_path / "lock")
+
+
+def test_a_sweep_a_deployment_and_the_compiler_work(launch, tmp_path):
+    out = tmp_path / "ré sults?, (%20)"
+    launch(*own_sweep(tmp_path, DRAWN, seeds=2, out=out.name, mlflow=True))
+    assert len(tracked(out)) == 2
+    with closing(sqlite3.connect(out / "mlflow.db")) as database:
+        assert database.execute("PRAGMA journal_mode").fetchone() == ("delete",)
+    (out / "mlflow.db.lock").mkdir()  # how SQLite locks here
+    assert "database is locked" in launch("track", out, status=1)
+    os.utime(out / "mlflow.db.lock", (0, 0))
+    launch("track", out)
+    with locked(out / "store" / "lock", wait=False):
+        assert "another sweep" in launch(*own_sweep(tmp_path, DRAWN, out=out.name), status=2)
+
+    launch("deployment", "init", "net.json")
+    (compiler := _OneCompilerAtATime()).on_start(None)
+    compiler.on_end(None)
