@@ -1,10 +1,15 @@
-"""What the pipeline costs: against a bare process pool, for each run of a huge grid, and in the driver."""
+"""What the pipeline costs: against a bare process pool, for each run of a huge grid, and in the driver.
 
+python scripts/bench_sweep.py [pool] [huge] [driver]
+"""
+
+import sys
 import tempfile
 import time
 from concurrent.futures import ProcessPoolExecutor
 from multiprocessing import get_context
 from pathlib import Path
+from statistics import median
 
 import pyarrow.parquet as pq
 from measuring import freqlab
@@ -14,6 +19,8 @@ from pipeline.grids.config import compose_request
 from pipeline.grids.grid import expand
 from pipeline.records.store import Store
 from pipeline.run import execute
+from pipeline.tracking.tracker import Tracker
+from pipeline.views import Follower
 
 TRIVIAL = """
 import solvers
@@ -28,7 +35,9 @@ studies:
   trivial: {instances: [fappg/01_0016], methods: [{_target_: trivial.trivial}], work: 0.001, seeds: 1}
 """
 SECOND_LONG = ["+grid=cumulative", "studies.cumulative.instances=[fappg/13_0306]", "studies.cumulative.methods=[sa]"]
-SECOND_LONG += ["studies.cumulative.axes.model=cumulative", "budget.link_seeds=30", "budget.link_work=1.3"]
+SECOND_LONG += ["studies.cumulative.axes.model=cumulative", "budget.link_seeds=24", "budget.link_work=1"]
+PAIRS = 5
+FIGURES = "{}: runs of {:.2f} s; two cores {:.2f} times as fast, {:+.1%} over a bare pool; with start and report {:.2f}"
 
 
 def seconds_a_run(finished_at: list[float]) -> float:
@@ -38,26 +47,41 @@ def seconds_a_run(finished_at: list[float]) -> float:
 
 
 def against_a_pool(folder: Path) -> None:
+    """The order alternates, so that a host that speeds up or slows down favours nothing."""
     grid = expand(compose_request(SECOND_LONG))
     runs, (instance,) = list(grid.runs.values()), grid.instances.values()
-    with ProcessPoolExecutor(2, get_context("spawn")) as pool:
-        bare = seconds_a_run([record["finished_at"] for record in pool.map(execute, runs, [instance] * len(runs))])
-    seconds = {}
-    for cpus in (1, 2):
-        out = folder / f"cpus{cpus}"
-        freqlab(*SECOND_LONG, f"ray.num_cpus={cpus}", f"out={out}", "mlflow.enabled=false")
-        seconds[cpus] = seconds_a_run(Store(out).read([])["finished_at"].to_pylist())
-    print(f"runs of {seconds[1]:.2f} s: two cores are {seconds[1] / seconds[2]:.2f} times as fast as one")
-    print(f"over a bare pool of two processes: {seconds[2] / bare - 1:+.1%}")
+    execute(runs[0], instance)  # compiles
+
+    def in_a_pool() -> float:
+        with ProcessPoolExecutor(2, get_context("spawn")) as pool:
+            return seconds_a_run([record["finished_at"] for record in pool.map(execute, runs, [instance] * len(runs))])
+
+    rounds = []
+    for pair in range(PAIRS):
+        seconds, whole = {}, {}
+        for cpus in (1, 2, 0)[:: -1 if pair % 2 else 1]:
+            if not cpus:
+                bare = in_a_pool()
+                continue
+            out = folder / f"pair{pair}-cpus{cpus}"
+            whole[cpus] = freqlab(*SECOND_LONG, f"ray.num_cpus={cpus}", f"out={out}", "mlflow.enabled=false").seconds
+            seconds[cpus] = seconds_a_run(Store(out).read([])["finished_at"].to_pylist())
+        rounds.append((seconds[1], seconds[1] / seconds[2], seconds[2] / bare - 1, whole[1] / whole[2]))
+        print(FIGURES.format(f"pair {pair + 1}", *rounds[-1]), flush=True)
+    print(FIGURES.format("median", *map(median, zip(*rounds, strict=True))), flush=True)
 
 
 def huge_grids(folder: Path) -> None:
-    for size in (10_000, 100_000):
-        out = folder / str(size)
-        command = ("+grid=trivial", "--config-dir", folder, f"studies.trivial.seeds={size}", f"out={out}")
+    for size, is_tracked in ((10_000, True), (10_000, False), (100_000, False)):
+        out = folder / f"{size}-{is_tracked}"
+        command = ("+grid=trivial", "-cd", folder, f"seeds={size}", f"out={out}", f"mlflow.enabled={is_tracked}")
         first, again = freqlab(*command), freqlab(*command)
         assert pq.read_metadata(out / "trivial" / "runs.parquet").num_rows == size
-        print(f"{size:,} runs: {1000 * first.seconds / size:.2f} ms each, all included; {first.megabytes:.0f} MB")
+        if is_tracked:
+            with Tracker(out, None) as tracker:
+                assert len(tracker.runs.logged(tracker.client.get_experiment_by_name("trivial").experiment_id)) == size
+        each = f"{1000 * first.seconds / size:.2f} ms each, all included; {first.megabytes:.0f} MB"
+        print(f"{size:,} runs, MLflow {'on' if is_tracked else 'off'}: {each}")
         print(f"  recognised as done in {again.seconds:.1f} s; {again.megabytes:.0f} MB", flush=True)
 
 
@@ -69,7 +93,7 @@ def driver_rate(folder: Path) -> None:
     grid, store = expand(request), Store(folder / "rate")
     with store.writing(), cluster.connected(request.config.ray):
         began = time.process_time()
-        _compute(list(grid.runs.values()), grid, store, request.config)
+        _compute(list(grid.runs.values()), [grid], store, request.config, Follower(folder, None, None, enabled=False))
         print(f"the driver handles {len(grid.runs) / (time.process_time() - began):,.0f} tasks a CPU second")
 
 
@@ -79,9 +103,9 @@ def main() -> None:
         (folder / "grid").mkdir()
         (folder / "grid" / "trivial.yaml").write_text(GRID)
         (folder / "trivial.py").write_text(TRIVIAL)
-        against_a_pool(folder)
-        huge_grids(folder)
-        driver_rate(folder)
+        parts = {"pool": against_a_pool, "huge": huge_grids, "driver": driver_rate}
+        for part in sys.argv[1:] or parts:
+            parts[part](folder)
 
 
 if __name__ == "__main__":

@@ -173,7 +173,7 @@ def test_the_mlflow_ui_opens_on_a_comparison_of_the_methods(smoke, browser):
         WebDriverWait(browser, 60).until(lambda page: len(page.find_elements("css selector", ".barlayer .point")) >= 30)
     runs = runs_of(smoke).query("instance == 'fappg-03_0066' and model == 'cumulative'").set_index("method")
     for method in ("lns", "sa"):
-        row = next(row for row in first if f"fappg-03_0066 {method} model=cumulative seed 0" in row.values())
+        (row,) = [row for row in first if f"fappg-03_0066 {method} model=cu" in row["attributes.`Run Name`"]]
         assert row["params.`method`"] == method
         assert [float(row[f"metrics.`{name}`"]) for name in ("objective", "span")] == [
             runs.objective[method],

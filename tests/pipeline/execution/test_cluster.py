@@ -26,15 +26,17 @@ if "-m" in sys.orig_argv:
     probe.ANSWER_SECONDS = 3
 """
 REQUESTS = """
-import sys
+import json, sys
 from ray._raylet import GcsClient
 from ray.autoscaler.v2.sdk import get_cluster_resource_state
 client = GcsClient(address=sys.argv[1])
 for _ in sys.stdin:
     wishes = get_cluster_resource_state(client).cluster_resource_constraints
-    print(sum(request.count for wish in wishes for request in wish.resource_requests), flush=True)
+    second = sum(request.count for wish in wishes for request in wish.resource_requests)
+    first = len(json.loads(client.internal_kv_get(b"autoscaler_resource_request", None) or "[]"))
+    print(first + second, flush=True)
 """
-"""Prints the CPUs that the cluster's state says are asked for, once for each line that it reads."""
+"""Prints the CPUs that are asked of either version of the autoscaler, once for each line that it reads."""
 
 
 @pytest.fixture(scope="module")
