@@ -8,6 +8,7 @@ import shutil
 import subprocess
 import time
 from collections.abc import Collection
+from contextlib import suppress
 from pathlib import Path
 
 import pandas as pd
@@ -94,5 +95,8 @@ class Follower:
 
     def close(self) -> None:
         if self.process:
+            self.process.terminate()  # so that it can undo its transaction, and leaves no lock
+            with suppress(subprocess.TimeoutExpired):
+                self.process.wait(10)
             self.process.kill()
             self.process.wait()

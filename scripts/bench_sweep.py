@@ -34,8 +34,7 @@ mlflow: {enabled: false}
 studies:
   trivial: {instances: [fappg/01_0016], methods: [{_target_: trivial.trivial}], work: 0.001, seeds: 1}
 """
-SECOND_LONG = ["+grid=cumulative", "studies.cumulative.instances=[fappg/13_0306]", "studies.cumulative.methods=[sa]"]
-SECOND_LONG += ["studies.cumulative.axes.model=cumulative", "budget.link_seeds=24", "budget.link_work=1"]
+ANNEALING = ["+grid=cumulative", "instances=fappg/13_0306", "methods=sa", "studies.cumulative.axes.model=cumulative"]
 PAIRS = 5
 FIGURES = "{}: runs of {:.2f} s; two cores {:.2f} times as fast, {:+.1%} over a bare pool; with start and report {:.2f}"
 
@@ -48,9 +47,11 @@ def seconds_a_run(finished_at: list[float]) -> float:
 
 def against_a_pool(folder: Path) -> None:
     """The order alternates, so that a host that speeds up or slows down favours nothing."""
-    grid = expand(compose_request(SECOND_LONG))
-    runs, (instance,) = list(grid.runs.values()), grid.instances.values()
-    execute(runs[0], instance)  # compiles
+    grid = expand(compose_request([*ANNEALING, "work=1", "seeds=3"]))
+    (instance,) = grid.instances.values()
+    a_unit = median(execute(run, instance)["cpu_seconds"] for run in grid.runs.values())
+    second_long = [*ANNEALING, f"work={1 / a_unit:.3f}", "seeds=30"]
+    runs = list(expand(compose_request(second_long)).runs.values())
 
     def in_a_pool() -> float:
         with ProcessPoolExecutor(2, get_context("spawn")) as pool:
@@ -64,7 +65,7 @@ def against_a_pool(folder: Path) -> None:
                 bare = in_a_pool()
                 continue
             out = folder / f"pair{pair}-cpus{cpus}"
-            whole[cpus] = freqlab(*SECOND_LONG, f"ray.num_cpus={cpus}", f"out={out}", "mlflow.enabled=false").seconds
+            whole[cpus] = freqlab(*second_long, f"ray.num_cpus={cpus}", f"out={out}", "mlflow.enabled=false").seconds
             seconds[cpus] = seconds_a_run(Store(out).read([])["finished_at"].to_pylist())
         rounds.append((seconds[1], seconds[1] / seconds[2], seconds[2] / bare - 1, whole[1] / whole[2]))
         print(FIGURES.format(f"pair {pair + 1}", *rounds[-1]), flush=True)
@@ -79,7 +80,8 @@ def huge_grids(folder: Path) -> None:
         assert pq.read_metadata(out / "trivial" / "runs.parquet").num_rows == size
         if is_tracked:
             with Tracker(out, None) as tracker:
-                assert len(tracker.runs.logged(tracker.client.get_experiment_by_name("trivial").experiment_id)) == size
+                (experiment,) = tracker.client.search_experiments(filter_string="name = 'trivial'")
+                assert len(tracker.runs.logged(experiment.experiment_id)) == size
         each = f"{1000 * first.seconds / size:.2f} ms each, all included; {first.megabytes:.0f} MB"
         print(f"{size:,} runs, MLflow {'on' if is_tracked else 'off'}: {each}")
         print(f"  recognised as done in {again.seconds:.1f} s; {again.megabytes:.0f} MB", flush=True)

@@ -83,7 +83,8 @@ def check_views(out: Path, seeds: int) -> int:
         assert (runs.square == runs.seed**2).all() and (manifest.folder(store) / "report.html").exists()
     assert runs.seed.tolist() == list(range(seeds))
     with Tracker(out, None) as tracker:
-        logged = list(runs_in(tracker.client, tracker.client.get_experiment_by_name("own").experiment_id))
+        (experiment,) = tracker.client.search_experiments(filter_string="name = 'own'")
+        logged = list(runs_in(tracker.client, experiment.experiment_id))
     assert sorted(run.data.metrics["square"] for run in logged) == [seed**2 for seed in range(seeds)]
     assert all(Path(run.info.artifact_uri.removeprefix("file://"), "plan.csv").read_text() for run in logged)
     assert len(list((out / "artifacts").iterdir())) == seeds + len(launches)

@@ -124,7 +124,8 @@ def _rerun(stored: "StoredRun", instance: "Instance") -> bool:
         _line("rerun", f"the same plan and the same numbers, {code}" if again["status"] == "ok" else "it fails again")
         return again["status"] == "ok"
     reasons = ["the code has changed"] * (not is_same_code)
-    reasons += ["its limit is in seconds, so it is not repeatable"] * (stored.recipe["seconds"] is not None)
+    is_timed = stored.recipe["seconds"] is not None or any(not row["repeatable"] for row in stored.rows)
+    reasons += ["the clock limits it, so it is not repeatable"] * is_timed
     _line("rerun", f"DIFFERENT{', and ' if reasons else ', with the same code'}{' and '.join(reasons)}")
     for name, (then, now) in differences.items():
         is_long = name in ("plan", "log") or isinstance(then, list | dict)

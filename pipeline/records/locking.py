@@ -56,7 +56,7 @@ def _flock(handle: int, wait: bool) -> bool:
 @contextmanager
 def _ticket(path: Path, wait: bool) -> Iterator[None]:
     folder, prefix = (path, ".ticket.") if path.is_dir() else (path.parent, f".{path.name}.ticket.")
-    ours = folder / f"{prefix}{_machine()}-{os.getpid()}-{secrets.token_hex(4)}"
+    ours = folder.absolute() / f"{prefix}{_machine()}-{os.getpid()}-{secrets.token_hex(4)}"
     released = threading.Event()
     renewing = threading.Thread(target=_renew, args=(ours, released), daemon=True)
     try:

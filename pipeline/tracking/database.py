@@ -21,7 +21,7 @@ from pipeline.tracking.client import MlflowClient
 from pipeline.tracking.entries import Entry, Logged
 from solvers.formats.files import write_atomically
 
-BUSY_SECONDS = 3
+BUSY_SECONDS = 5
 _OUR_EXPERIMENTS = """
     SELECT experiment_id, artifact_location FROM experiments WHERE artifact_location LIKE 'file:%/artifacts' AND (
         experiment_id IN (SELECT experiment_id FROM tags JOIN runs USING (run_uuid) WHERE key IN ('run_id', 'grid'))

@@ -16,7 +16,7 @@ from pipeline.tracking.address import without_login
 from pipeline.tracking.client import MlflowClient, ViewType
 from pipeline.tracking.database import Database, database_uri
 from pipeline.tracking.entries import COLUMNS, STATUS, Logged, entry_of
-from pipeline.tracking.labels import UNLISTED, Labelled, labelled_runs
+from pipeline.tracking.labels import UNLISTED, Labelled, Studies, labelled_runs
 from pipeline.tracking.server import Server, runs_in
 
 SUMMARIES = "grid summaries"
@@ -56,7 +56,7 @@ class Tracker:
         """With every stored run, or with those of `grids`."""
         launches = every_launch(self.store)
         studies = labelled_runs(launches, self.store, grids)
-        if UNLISTED in studies and not self._leave_logged(studies[UNLISTED]):
+        if UNLISTED in studies and not self._leave_logged(studies):
             del studies[UNLISTED]
         for study, runs in studies.items():
             if experiment := self._experiment(study):
@@ -77,22 +77,26 @@ class Tracker:
         if found is None:
             served = self.uri is not None and self.uri.startswith("http")
             place = None if served else (self.out / "artifacts").as_uri()
-            found = self.client.get_experiment(self.client.create_experiment(name, place, {"study": name}))
+            found = self.client.get_experiment(self.client.create_experiment(name, place))
         if found.lifecycle_stage == "deleted":
             err.print(
                 f"MLflow: the experiment '{found.name}' was deleted there, so it gets no runs until it is restored"
             )
             return None
+        if "study" not in found.tags:
+            self.client.set_experiment_tag(found.experiment_id, "study", name)
         self.experiments[name] = found.experiment_id
         return found
 
     def _all_experiments(self) -> Sequence[Any]:
         return self.client.search_experiments(ViewType.ALL, max_results=50_000)
 
-    def _leave_logged(self, unlisted: dict[str, Labelled]) -> dict[str, Labelled]:
-        """Those that MLflow got while a launch still named them keep their better labels, and leave `unlisted`."""
+    def _leave_logged(self, studies: Studies) -> dict[str, Labelled]:
+        """Those that MLflow got while a launch still named them keep their better labels, and are not unlisted."""
+        unlisted = studies[UNLISTED]
         for experiment in self._all_experiments():
-            if experiment.name != UNLISTED and (self.uri is None or "study" in experiment.tags):
+            study = experiment.tags.get("study")
+            if UNLISTED not in (study, experiment.name) and (self.uri is None or study or experiment.name in studies):
                 for run_id in self.runs.logged(experiment.experiment_id):
                     unlisted.pop(run_id, None)
         return unlisted
