@@ -1,3 +1,5 @@
+from collections import Counter
+
 import pytest
 from hypothesis import settings
 
@@ -9,6 +11,15 @@ offline.keep_ray_on_loopback()
 
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=40, database=None)
 settings.load_profile("seeded")
+
+FEW_BUT_LONG = {"test_hosts.py"}
+
+
+@pytest.hookimpl(trylast=True)
+def pytest_collection_modifyitems(items):
+    """Long files go first, so that the workers end together."""
+    tests_in = Counter(item.path for item in items)
+    items.sort(key=lambda item: (item.path.name not in FEW_BUT_LONG, -tests_in[item.path]))
 
 
 @pytest.fixture(scope="session")

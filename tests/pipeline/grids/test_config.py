@@ -33,7 +33,9 @@ def test_a_budget_from_before_the_fitted_set_keeps_the_released_one(tmp_path):
 
 def test_public_networks_join_only_with_data_and_follow_their_study():
     assert list(studies("+grid=cumulative")) == ["cumulative"]
-    both = studies("+grid=cumulative", "data=somewhere", "studies.cumulative.methods=[ts]", "studies.cumulative.work=7")
+    changes = ("studies.cumulative.methods=[ts]", "studies.cumulative.work=7")
+    with pytest.warns(match="'ts' has its defaults here"):
+        both = studies("+grid=cumulative", "data=somewhere", *changes)
     public = both["cumulative_public"]
     assert (public.methods, public.work, public.axes) == (["ts"], 7, {"model": "cumulative"})
     assert both["cumulative"].axes == {"model": ["cumulative", "binary"]}
