@@ -26,7 +26,7 @@ METHOD = """
 import time, solvers
 def noted(network, search, diary=""):
     with open(diary, "a") as file:
-        file.write(f"{search.seed}\\\\n")
+        file.write(f"{search.seed}\\n")
     time.sleep(0.03)
     return solvers.Found([int(network.domain(k)[0]) for k in range(len(network.ids))], None, {"square": search.seed**2})
 """
