@@ -36,6 +36,8 @@ studies:
 """
 PHASES = {"grid own": "starting Ray", "using": "computing", "done, 0 failed\n": "reporting", "runs:": "tracking"}
 """By what the sweep has printed."""
+ENDED: dict[int, float] = {}
+"""When each driver ended whose session may still have processes."""
 
 
 def launch(folder: Path, seeds: int, seconds: float | None) -> str | None:
@@ -51,11 +53,18 @@ def launch(folder: Path, seeds: int, seconds: float | None) -> str | None:
         status = driver.wait()
     printed = (folder / "log").read_text()
     assert status in (0, -9) and "warning" not in printed, printed
-    deadline = time.monotonic() + 90
-    while living(driver.pid):
-        assert time.monotonic() < deadline, "a process outlives the driver"
-        time.sleep(0.05)
+    ENDED[driver.pid] = time.monotonic()
+    check_survivors()
     return ["planning", *(phase for text, phase in PHASES.items() if text in printed)][-1] if status else None
+
+
+def check_survivors() -> None:
+    """The next launch does not wait for them: two idle agents of Ray's stay for a minute after a kill."""
+    for session, ended in list(ENDED.items()):
+        if living(session):
+            assert time.monotonic() < ended + 90, "a process outlives the driver"
+        else:
+            del ENDED[session]
 
 
 def living(session: int) -> bool:
@@ -116,6 +125,9 @@ def main(kills: int = 100, seed: int = 0) -> None:
         launch(folder, seeds, None)
         assert stored.items() <= results(out).items()
         launches = check_views(out, seeds)
+        while ENDED:
+            time.sleep(1)
+            check_survivors()
     print(f"{kills} kills ({', '.join(f'{count} while {phase}' for phase, count in phases.most_common())})")
     print(f"{seeds:,} runs of {launches} launches, each once in the store, in runs.parquet and in MLflow")
 
