@@ -50,3 +50,11 @@ def test_a_password_reaches_the_server_and_nothing_else(launch, tmp_path, passwo
     assert "me:***@" in printed and "hunter2" not in printed
     assert files_with("me:***@", tmp_path / "out" / "artifacts") and not files_with("hunter2", tmp_path)
     assert "hunter2" not in " ".join(views.Follower(tmp_path, uri, ["own"], enabled=True).command)
+
+
+@pytest.mark.filterwarnings("ignore:Query string argument")
+def test_a_sweep_that_was_tracked_names_the_address_without_its_password(launch, tmp_path):
+    database = f"sqlite:///{tmp_path / 'shared.db'}"
+    printed = launch(*own_sweep(tmp_path, DRAWN, mlflow=True), f"mlflow.uri={database}?password=hunter2")
+    assert f"MLflow:  {database}?password=***" in printed and "hunter2" not in printed
+    assert not files_with("hunter2", tmp_path)
