@@ -1,3 +1,4 @@
+import os
 from collections import Counter
 
 import pytest
@@ -8,6 +9,8 @@ from tests.support.program import DATA
 
 offline.stay_offline()
 offline.keep_ray_on_loopback()
+# Three test processes share two cores, because many tests wait. At Ray's usual priority, its workers would starve.
+os.environ["RAY_worker_niceness"] = "0"  # noqa: SIM112
 
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=40, database=None)
 settings.load_profile("seeded")

@@ -29,6 +29,7 @@ def cluster():
         token = secrets.token_hex(32)
         for host in hosts:
             host.variables = {"HEAD": hosts[0].address, "CPUS": "1", "PYTHONPATH": str(ROOT) * (host is hosts[0])}
+            host.variables["RAY_worker_niceness"] = "0"
             if not os.environ.get("FREQLAB_PATIENT"):
                 host.variables |= {f"RAY_health_check_{name}": str(value) for name, value in IMPATIENT.items()}
             host.run(f"echo {token} > ray-token")
