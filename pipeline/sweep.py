@@ -120,8 +120,7 @@ def _compute(due: list[Run], grids: Sequence[Grid], store: Store, config: Config
     def write() -> None:
         nonlocal done, failed
         records = [{**record, "commit": commit()} for record in arrived.copy()]
-        if records:
-            store.append(records)
+        store.append(records)
         for record in records:
             arrived.popleft()
             done, failed = done + 1, failed + (record["status"] == "failed")
