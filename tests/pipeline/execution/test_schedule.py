@@ -2,12 +2,13 @@
 
 import os
 from collections import deque
+from itertools import islice
 from types import SimpleNamespace
 
 import pytest
 from ray.exceptions import NodeDiedError
 
-from pipeline.errors import SweepError
+from pipeline.errors import HeadLostError, SweepError
 from pipeline.execution import executor, schedule
 from pipeline.execution.census import Node
 from pipeline.execution.cpus import usable_cpus
@@ -89,3 +90,13 @@ def test_waiting_for_nodes_has_an_end(monkeypatch):
     runner = executor._Runner(plan, plan.census, settings)
     assert runner.ended.wait(30) and isinstance(runner.error, SweepError) and not sent
     assert "the cluster has 8 CPUs on 1 node, and the sweep needs 2 nodes" in str(runner.error)
+
+
+def test_the_end_of_the_drivers_own_node_is_named(monkeypatch):
+    plan, _ = planned(monkeypatch)
+    plan.census.has_own_node, plan.census.close = False, lambda seconds: True
+    monkeypatch.setattr(executor, "Census", lambda: plan.census)
+    monkeypatch.setattr(executor.ray, "get_runtime_context", lambda: SimpleNamespace(gcs_address="head:1"))
+    ticks = executor.run_all([], {}, compose_request(["+grid=smoke"]).config, deque(), 0.01)
+    with pytest.raises(HeadLostError, match=r"node on this machine has ended.* head:1"):
+        list(islice(ticks, 5))

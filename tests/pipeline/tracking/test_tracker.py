@@ -128,6 +128,16 @@ def test_what_a_user_did_outlives_launches_and_a_move(launch, command, tmp_path,
     assert "'renamed' was deleted there" in launch(*command, "seeds=3") and not tracked(out)
 
 
+def test_a_deleted_database_is_rebuilt(launch, command, tmp_path):
+    out = tmp_path / "out"
+    launch(*command)
+    (out / "mlflow.db").unlink()
+    launch("track", out)
+    runs = tracked(out)
+    assert len(runs) == 2 and runs[0].info.artifact_uri.startswith(out.as_uri())
+    assert (out / "artifacts" / runs[0].info.run_id / "artifacts" / "plan.csv").exists()
+
+
 def test_runs_that_no_launch_names_are_tracked_once(launch, command, tmp_path):
     """The first release kept no manifest of an earlier launch."""
     out = tmp_path / "out"
