@@ -10,7 +10,7 @@ from pathlib import Path
 
 from solvers.compiled.source import package_hash
 
-NUMERICAL_PACKAGES = ("numba", "numpy", "ortools", "ray", "scipy")
+NUMERICAL_PACKAGES = ("numba", "numpy", "ortools", "pytoulbar2", "ray", "scipy")
 
 
 @cache

@@ -77,6 +77,11 @@ class Search:
         if not self._silent:
             self._trace.add(self.pursued, objective, span)
 
+    def record_bound(self, bound: float) -> None:
+        """Note that no plan is better than this, for those who watch the search. Its result must still say so."""
+        if not self._silent:
+            self._trace.add_bound(self.pursued, bound)
+
     def part(self, share: float, most: float = math.inf, silent: bool = False) -> "Search":
         """A search with a share of what remains, and at `most` so much. What a `silent` one records is dropped."""
         return self._with(Part(self.budget, share, most), silent)
@@ -115,3 +120,6 @@ class Search:
     """Whether this search, or one that it is a part of, was stopped."""
     trace = _Of[list[Improvement]]("_trace", "points")
     on_improve = _Of[Callable[[Improvement], None] | None]("_trace", "on_improve")
+    bound = _Of[float | None]("_trace", "bound")
+    """The tightest that was recorded, in the user's units."""
+    on_bound = _Of[Callable[[], None] | None]("_trace", "on_bound")

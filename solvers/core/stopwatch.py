@@ -27,6 +27,13 @@ def cpu_seconds() -> float:
     return _read()[1]
 
 
+def add_cpu_seconds(seconds: float) -> None:
+    """Those of a process that has worked for this one."""
+    global paused_at, _behind
+    with _lock:
+        _behind, paused_at = (_behind[0], _behind[1] - seconds), paused_at and (paused_at[0], paused_at[1] + seconds)
+
+
 def pause() -> None:
     global paused_at, _depth
     with _lock:

@@ -24,6 +24,17 @@ class Trace:
     def __init__(self, budget: Budget, on_improve: Callable[[Improvement], None] | None = None) -> None:
         self.points: list[Improvement] = []
         self.on_improve, self.scale, self._budget = on_improve, Scale(), budget
+        self.bound: float | None = None
+        self.on_bound: Callable[[], None] | None = None
+
+    def add_bound(self, objective: Objective, bound: float) -> None:
+        """It is kept only if it is the tightest so far."""
+        bound = objective.shown(self.scale, bound)
+        with self._lock:
+            if self.bound is None or objective.sign * (bound - self.bound) > 0:
+                self.bound = bound
+                if self.on_bound:
+                    self.on_bound()
 
     def add(self, objective: Objective, value: float, span: float | None) -> None:
         """The point is kept only if it is the best so far."""

@@ -9,7 +9,7 @@ import numpy as np
 from solvers.core.arrays import ints
 from solvers.core.found import Found, is_settled
 from solvers.core.instance import Instance
-from solvers.core.objectives import SPAN, Aim, Objective
+from solvers.core.objectives import SPAN, Objective
 from solvers.core.plan import UNASSIGNED
 from solvers.core.search import Search
 from solvers.engines.team import best_of
@@ -19,7 +19,7 @@ from solvers.exact.conflict import explain
 from solvers.exact.guarded import GuardedProgramme
 from solvers.exact.integers import Integers
 from solvers.exact.programme import Programme
-from solvers.exact.question import Question, question_of
+from solvers.exact.question import Question, question_of, slides
 from solvers.problems.families import family_of
 
 Heuristic = Callable[[Any, Search], Found]
@@ -40,7 +40,7 @@ def by_cp_sat(instance: Instance, search: Search, heuristic: Heuristic | None) -
 
 def by_scip(instance: Instance, search: Search, heuristic: Heuristic | None) -> Found:
     question = question_of(instance, search.pursued)
-    if not _slides(question):  # else the heuristic's band may still bring it within the limit
+    if not slides(question):  # else the heuristic's band may still bring it within the limit
         require_programme(question)
     start = _start(instance, search, heuristic)
     return improve(instance, question, start, search, GuardedProgramme)
@@ -75,7 +75,7 @@ def _solve(
     if hint is not None:
         run = np.cumsum(~np.isin(np.arange(len(hint)), [b for _, b in question.rising]))
         hint = hint[np.lexsort((hint, run))]
-        if _slides(question):
+        if slides(question):
             (domain,) = question.network.domains
             hint -= hint.min() - domain[0]
             question = replace(question, network=replace(question.network, domains=(domain[domain <= hint.max()],)))
@@ -89,11 +89,3 @@ def _solve(
     return Found(
         result.frequencies, family_of(instance).score(instance, result.frequencies, objective).objective, bound=bound
     )
-
-
-def _slides(question: Question) -> bool:
-    """Whether any plan can be moved down to the bottom of one unbroken band."""
-    network = question.network
-    unbroken = len(network.domains) == 1 and np.ptp(network.domains[0]) == len(network.domains[0]) - 1
-    banded = question.measure is not None and question.measure.aim in (Aim.WIDTH, Aim.TOP)
-    return banded and unbroken and not len(network.preassigned.link)

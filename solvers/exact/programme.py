@@ -18,6 +18,8 @@ from solvers.problems.links.network import HARD
 
 WORK_PER_COEFFICIENT = 5e-7
 MOST_CHOICES = 2_000_000
+MOST_QUICK, MOST_QUICK_COEFFICIENTS = 12_000, 60_000
+"""Constraints, or coefficients of booleans, that take a few tenths of a second to post. Nothing can interrupt that."""
 
 
 class Result(NamedTuple):
@@ -143,7 +145,15 @@ class Programme:
         return math.ceil(answer.bound - 1e-5) if self.whole else answer.bound
 
 
-def on_cp_sat(question: Question) -> Programme:
+def on_cp_sat(question: Question, most_coefficients: int = 3_000_000) -> Programme:
     """In whichever formulation proves things sooner: booleans, while domains are short."""
-    short = max(map(len, question.network.candidates())) <= 64 and coefficients(question) < 3_000_000
+    short = max(map(len, question.network.candidates())) <= 64 and coefficients(question) < most_coefficients
     return Programme(question, Booleans if short else Integers, CpSat())
+
+
+def quickly_built(question: Question) -> Programme | None:
+    """For CP-SAT, unless that would take long."""
+    network, counted = question.network, question.measure and question.measure.aim is Aim.COUNT
+    size = len(network.pairs.first) + 5 * len(network.cumulative.disturber) + len(network.ids)
+    size += 2 * sum(map(len, network.candidates())) if counted else 0
+    return on_cp_sat(question, MOST_QUICK_COEFFICIENTS) if size <= MOST_QUICK else None

@@ -7,7 +7,7 @@ import numpy as np
 from solvers.core.arrays import starts
 from solvers.core.errors import require
 from solvers.core.instance import Instance
-from solvers.core.objectives import Objective
+from solvers.core.objectives import Aim, Objective
 from solvers.engines.cells.as_links import as_links, pair_count
 from solvers.problems.cells.network import CellNetwork, least_service
 from solvers.problems.links.derived import posed
@@ -41,6 +41,14 @@ class Question:
 def question_of(instance: Instance, objective: Objective) -> Question:
     question = _cells(instance, objective) if isinstance(instance, CellNetwork) else _links(instance, objective)
     return replace(question, measure=objective if objective.of_spectrum else None)
+
+
+def slides(question: Question) -> bool:
+    """Whether any plan can be moved down to the bottom of one unbroken band."""
+    network = question.network
+    unbroken = len(network.domains) == 1 and np.ptp(network.domains[0]) == len(network.domains[0]) - 1
+    banded = question.measure is not None and question.measure.aim in (Aim.WIDTH, Aim.TOP)
+    return banded and unbroken and not len(network.preassigned.link)
 
 
 def _require_small(constraints: int) -> None:

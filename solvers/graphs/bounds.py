@@ -4,14 +4,14 @@ The frequencies of any set of vertices, in rising order, form a path that is no 
 A spanning tree and a matching are two relaxations of the shortest such path.
 """
 
-import math
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 
 import numpy as np
 
 from solvers.core import stopwatch
 from solvers.core.search import Search
 from solvers.graphs.cliques import cliques
+from solvers.graphs.duality import least_whole
 from solvers.graphs.separations import Separations
 
 MOST_MATCHED = 60
@@ -22,9 +22,10 @@ def order_bound(graph: Separations, search: Search) -> int:
     return int(max([distinct.max(), *(distinct[members].sum() for members, _ in cliques(graph, search, 1))]))
 
 
-def span_bound(graph: Separations, search: Search) -> int:
+def span_bound(graph: Separations, spans: Iterable[tuple[np.ndarray, int]]) -> int:
+    """From single vertices and edges, and from the `clique_spans`."""
     bound = int(max(0, (graph.own * (graph.demand - 1)).max(), graph.gap.max(initial=0)))
-    return max([bound, *(span for _, span in clique_spans(graph, search))])
+    return max([bound, *(span for _, span in spans)])
 
 
 def clique_spans(graph: Separations, search: Search) -> Iterator[tuple[np.ndarray, int]]:
@@ -62,11 +63,8 @@ def tree_bound(matrix: np.ndarray, demand: np.ndarray) -> int:
 def matching_bound(matrix: np.ndarray, demand: np.ndarray) -> int:
     """Each frequency has one successor, and one extra vertex closes the path. This is a transportation problem."""
     with stopwatch.loading():
-        from scipy.optimize import linprog
         from scipy.sparse import eye_array, kron, vstack
     size, supply = len(demand) + 1, np.append(demand, 1)
-    most = np.minimum.outer(supply, supply) - np.eye(size)
+    most = np.minimum.outer(supply, supply) - np.eye(size, dtype=np.int64)
     sums = vstack([kron(eye_array(size), np.ones((1, size))), kron(np.ones((1, size)), eye_array(size))])
-    limits = np.column_stack([np.zeros(size * size), most.ravel()])
-    result = linprog(np.pad(matrix, (0, 1)).ravel(), A_eq=sums, b_eq=np.tile(supply, 2), bounds=limits)
-    return math.ceil(result.fun * (1 - 1e-9) - 1e-4) if result.success else 0
+    return least_whole(np.pad(matrix, (0, 1)).ravel(), sums, np.tile(supply, 2), most.ravel())

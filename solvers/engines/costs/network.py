@@ -122,6 +122,17 @@ def pair_count(network: CostNetwork) -> int:
     return int(members[network.edges.one] @ members[network.edges.other])
 
 
+def variable_pairs(network: CostNetwork) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """Each pair of variables that an edge holds for: the edge, the variable of its `one`, and that of its `other`."""
+    edges, members = network.edges, set_sizes(network)
+    sizes = members[edges.one] * members[edges.other]
+    edge = np.repeat(np.arange(len(edges)), sizes)
+    one, other = np.divmod(np.arange(len(edge)) - starts(sizes)[edge], members[edges.other[edge]])
+    kept = (edges.one[edge] != edges.other[edge]) | (one < other)
+    edge = edge[kept]
+    return edge, one[kept] + network.first[edges.one[edge]], other[kept] + network.first[edges.other[edge]]
+
+
 @compiled
 def _rank(network: CostNetwork, choice: np.ndarray, burden: np.ndarray) -> tuple[int, float]:
     broken, total = 0, 0.0

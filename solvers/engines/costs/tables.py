@@ -2,8 +2,7 @@
 
 import numpy as np
 
-from solvers.core.arrays import starts
-from solvers.engines.costs.network import TABLE, CostNetwork, Edge, set_sizes
+from solvers.engines.costs.network import TABLE, CostNetwork, Edge, variable_pairs
 from solvers.engines.costs.twins import hashed
 
 
@@ -24,20 +23,14 @@ def as_tables(network: CostNetwork, most: int) -> CostNetwork | None:
     at[near] = len(network.costs) + kind * width**2
     costs = np.append(network.costs, curves[firsts][:, np.abs(distance[:, None] - distance)])
 
-    members = set_sizes(network)
-    sizes = members[edges.one] * members[edges.other]
-    edge = np.repeat(np.arange(len(edges)), sizes)
-    one, other = np.divmod(np.arange(len(edge)) - starts(sizes)[edge], members[edges.other[edge]])
-    kept = (edges.one[edge] != edges.other[edge]) | (one < other)
-    edge, one, other = edge[kept], one[kept], other[kept]
+    edge, one, other = variable_pairs(network)
     roles, variables = count * (edges.one[edge] >= network.groups), np.arange(count)
-    one, other = one + network.first[edges.one[edge]] + roles, other + network.first[edges.other[edge]] + roles
     return CostNetwork(
         own=network.own[network.sets_of[:, 1] - network.groups],
         first=np.tile(variables, 2),
         end=np.tile(variables + 1, 2),
         sets_of=np.column_stack([variables, count + variables]),
-        edges=Edge.rows(len(edge), one=one, other=other, at=at[edge], reach=TABLE),
+        edges=Edge.rows(len(edge), one=one + roles, other=other + roles, at=at[edge], reach=TABLE),
         costs=costs,
         groups=count,
         width=width,

@@ -1,0 +1,69 @@
+"""What regions are cut from: a network as terms, and a solver that suits it."""
+
+from abc import ABC, abstractmethod
+from typing import NamedTuple
+
+import numpy as np
+
+from solvers.core.search import Search
+
+
+class Piece(NamedTuple):
+    """Some terms with their variables, and the best plan that is known for them alone."""
+
+    variables: np.ndarray  # rising
+    terms: np.ndarray  # rising
+    choice: np.ndarray  # by place in `variables`
+    cost: float
+
+
+class Outcome(NamedTuple):
+    piece: Piece
+    """Perhaps with a better plan."""
+    bound: float
+    """No plan for the piece costs less."""
+    finished: bool
+    work: float
+
+
+class Ground(ABC):
+    """A plan costs `base` and the sum of all terms, none of which is ever negative.
+
+    So pieces that share no term have optima that can be added, even if they share variables.
+    """
+
+    size: int
+    base: float
+    one: np.ndarray  # (terms,) a variable
+    other: np.ndarray  # the same one, for a variable's own costs
+    shared: np.ndarray  # (terms,) those that cost nothing in any feasible plan, so that every piece may have them
+
+    @abstractmethod
+    def paid(self, choice: np.ndarray) -> np.ndarray:
+        """(terms,) by a plan for all variables."""
+
+    @abstractmethod
+    def pull(self, choice: np.ndarray) -> np.ndarray:
+        """(terms,) how strongly each ties its variables together, in plans that are about as good as this."""
+
+    @abstractmethod
+    def estimate(self, variables: np.ndarray, terms: np.ndarray, starts: list[np.ndarray], search: Search) -> Piece:
+        """A good plan for these terms. `starts` are plans for all variables, of which the first is the best."""
+
+    def dolls(self, piece: Piece, floor: float, search: Search) -> list[Piece]:
+        """Nested parts of it, with rising costs above `floor`, and each with as few variables as will do."""
+        return [piece]
+
+    @abstractmethod
+    def solve(self, piece: Piece, target: float, slack: float, search: Search, member: int) -> Outcome:
+        """Prove that nothing costs less than `target`, or find the optimum. To be quicker, it may lose `slack`.
+
+        Threads with different `member` numbers may call it at once.
+        """
+
+    @abstractmethod
+    def takes(self, variables: np.ndarray, terms: np.ndarray) -> bool:
+        """Whether a piece is small enough for the solver."""
+
+    def close(self) -> None:  # noqa: B027
+        """End the solver's processes, if it has any."""

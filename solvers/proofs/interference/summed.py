@@ -1,0 +1,88 @@
+"""Regions of links that have no cost network, such as those with cumulative constraints. CP-SAT solves them."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from solvers.core.arrays import ints, starts
+from solvers.core.search import Search
+from solvers.engines.links.flat import FlatLinks, frequencies_of
+from solvers.engines.links.options import choice_of
+from solvers.exact.programme import MOST_QUICK, quickly_built
+from solvers.exact.question import Question
+from solvers.problems.links.derived import select
+from solvers.problems.links.network import HARD, LinkNetwork, Rule
+from solvers.proofs.interference.ground import Ground, Outcome, Piece
+
+WORK_A_TERM = 5e-8
+
+
+class Summed(Ground):
+    """A variable is a unit, and a choice one of the flat arrays' options.
+
+    The terms are the pairs, the sums, the preassignments and the disturbances, in this order. A sum is its victim's
+    own term. Its disturbances cost nothing themselves, and a piece that lacks some of them only relaxes the sum.
+    """
+
+    def __init__(self, network: LinkNetwork, flat: FlatLinks, search: Search) -> None:
+        self._network, self._flat, self._unit = network, flat, flat.links.unit[:-1]
+        pairs, sums, given = network.pairs, network.cumulative, network.preassigned
+        self._sum = np.repeat(np.arange(len(sums.victim)), np.diff(sums.term_start))
+        weights = [pairs.weight, sums.weight, given.price, np.full(len(self._sum), HARD)]
+        self._weight, self._cuts = np.concatenate(weights), starts(map(len, weights))[1:-1]
+        self.size, self.base, self.shared = len(flat.option_start) - 1, 0, self._weight == HARD
+        self.one = self._unit[np.concatenate([pairs.first, sums.victim, given.link, sums.victim[self._sum]])]
+        self.other = self._unit[np.concatenate([pairs.second, sums.victim, given.link, sums.disturber])]
+        self._curves = np.concatenate([ints(), *(np.append(curve, 0) for curve in sums.curves)])
+        self._curve_start = starts(len(curve) + 1 for curve in sums.curves)
+        search.spend(10 * WORK_A_TERM * len(self.one))
+
+    def paid(self, choice: np.ndarray, heard: np.ndarray | bool = True) -> np.ndarray:
+        """`heard` marks the disturbances that count."""
+        pairs, sums, given = self._network.pairs, self._network.cumulative, self._network.preassigned
+        frequency = frequencies_of(self._flat, choice)
+        apart = np.abs(frequency[pairs.first] - frequency[pairs.second])
+        off = (apart == pairs.distance) == (pairs.rule == Rule.NOT)
+        at = self._curve_start[sums.curve] + np.abs(frequency[sums.victim[self._sum]] - frequency[sums.disturber])
+        loads = np.zeros(len(sums.victim), np.int64)
+        np.add.at(loads, self._sum, heard * sums.multiplier * self._curves[at.clip(max=self._curve_start[sums.curve + 1] - 1)])
+        broken = [np.where(pairs.rule == Rule.AT_LEAST, apart < pairs.distance, off), loads > sums.threshold]
+        broken += [frequency[given.link] != given.frequency, np.zeros(len(self._sum), np.bool_)]
+        return np.where(np.concatenate(broken), np.where(self.shared, np.inf, self._weight), 0)
+
+    def pull(self, choice: np.ndarray) -> np.ndarray:
+        """By the gap that each term asks for, and more where the plan pays."""
+        pairs, sums, paid = self._network.pairs, self._network.cumulative, self.paid(choice) > 0
+        gaps = ints(sums.least_gap(term, sums.threshold[k] // 2) for term, k in enumerate(self._sum.tolist()))
+        own = np.zeros(self._cuts[2] - self._cuts[0])
+        troubled = np.concatenate([paid[: self._cuts[0]], own, paid[self._cuts[0] + self._sum]])
+        return (1 + np.concatenate([pairs.distance * (pairs.rule == Rule.AT_LEAST), own, gaps])) * (1 + troubled)
+
+    def takes(self, variables: np.ndarray, terms: np.ndarray) -> bool:
+        return len(terms) + 4 * np.count_nonzero(terms >= self._cuts[2]) <= MOST_QUICK
+
+    def estimate(self, variables: np.ndarray, terms: np.ndarray, starts: list[np.ndarray], search: Search) -> Piece:
+        search.spend(1e-3 + WORK_A_TERM * len(self.one))
+        heard = self._marked(terms)[3]
+        costs = [float(self.paid(start, heard)[terms].sum()) for start in starts]
+        return Piece(variables, terms, starts[int(np.argmin(costs))][variables], min(costs))
+
+    def _marked(self, terms: np.ndarray) -> list[np.ndarray]:
+        return np.split(np.isin(np.arange(len(self.one)), terms), self._cuts)
+
+    def solve(self, piece: Piece, target: float, slack: float, search: Search, member: int) -> Outcome:
+        flat, began, (pairs, sums, prices, heard) = self._flat, search.spent, self._marked(piece.terms)
+        links, given = np.flatnonzero(np.isin(self._unit, piece.variables)), self._network.preassigned
+        network = replace(self._network, preassigned=given._replace(price=given.price * prices))
+        plan = flat.option_start[:-1].copy()
+        plan[piece.variables] = piece.choice
+        frequencies, part = frequencies_of(flat, plan), search.part(1)
+        if (programme := quickly_built(Question(select(network, links, pairs, sums)))) is None:
+            return Outcome(piece, 0, False, 0)
+        result = programme.solve(part, frequencies[links])
+        if result.frequencies is not None:
+            frequencies[links] = result.frequencies
+            piece = min(piece, self.estimate(*piece[:2], [choice_of(flat, frequencies)], search), key=lambda own: own.cost)
+        # A float may round a huge whole number up.
+        bound = result.bound if result.bound <= 2**53 else np.nextafter(float(result.bound), 0)
+        return Outcome(piece, bound, part.running or result.bound >= piece.cost, search.spent - began)

@@ -1,0 +1,63 @@
+"""Links and cells as the bounds on spectrum see them: vertices that want frequencies, and must keep apart."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from solvers.core.arrays import ints
+from solvers.core.objectives import Aim, Objective
+from solvers.engines.cells import flat as flat_cells
+from solvers.engines.links.flat import FlatLinks
+from solvers.engines.links.flatten import breaks
+from solvers.engines.links.options import slots_by_link
+from solvers.graphs.separations import Separations
+from solvers.problems.cells.network import CellNetwork, least_service
+from solvers.problems.links import derived
+from solvers.problems.links.network import HARD, LinkNetwork
+
+
+class Demands(NamedTuple):
+    graph: Separations
+    values: list[np.ndarray]
+    """The frequencies that each vertex may have, rising."""
+    least: np.ndarray
+    """(vertices,) how many it must get, even where demand may go unserved."""
+    multiple: int = 1
+    """The number of different frequencies in any whole plan is a multiple of this."""
+
+
+def demands_of_cells(cells: CellNetwork, flat: flat_cells.FlatCells) -> Demands:
+    """`flat` is strict."""
+    return Demands(flat_cells.separations(flat), [cells.domain(k) for k in range(len(cells.ids))], least_service(cells))
+
+
+def demands_of_links(network: LinkNetwork, flat: FlatLinks, objective: Objective) -> Demands:
+    """`network` is strict. A link loses the frequencies that a frozen one rules out for it or for its partner."""
+    slots, usable, least = slots_by_link(flat), flat.options.own == 0, np.zeros(len(network.ids), np.int64)
+    given = network.preassigned
+    for link, frequency in np.column_stack(given[:2])[given.price == HARD].tolist():
+        least[link] = 1
+        for other, rule, distance, *_ in flat.arcs[slice(*flat.links.first_arc[link : link + 2])].tolist():
+            usable[slots[other][0]] &= ~breaks(rule, distance, slots[other][1] - frequency)
+    options = [values[usable[own]] for own, values in slots]
+    demands = Demands(derived.separations(network), [np.unique(own) for own in options], least)
+    return _paired(demands, flat, options) if objective.aim is Aim.COUNT else demands
+
+
+def _paired(demands: Demands, flat: FlatLinks, options: list[np.ndarray]) -> Demands:
+    """If all links are in duplex pairs, and each frequency has one partner, frequencies are used in pairs.
+
+    Two links then share a frequency only if their partners do.
+    """
+    if (np.diff(flat.member_start) != 2).any():
+        return demands
+    mate, graph = np.zeros(len(options), np.int64), demands.graph
+    mate[flat.members] = flat.members.reshape(-1, 2)[:, ::-1].ravel()
+    mine, theirs = np.concatenate(options), np.concatenate([options[link] for link in mate])
+    frequencies, first, place = np.unique(mine, return_index=True, return_inverse=True)
+    if (theirs != theirs[first][place]).any() or (frequencies == theirs[first]).any():
+        return demands
+    one = np.repeat(np.arange(len(mate)), np.diff(graph.start))
+    keys = np.unique(np.append(one * len(mate) + graph.other, mate[one] * len(mate) + mate[graph.other]))
+    one, other = np.divmod(keys, len(mate))
+    return demands._replace(graph=Separations.of(graph.demand, graph.own, one, other, ints(one < other)), multiple=2)

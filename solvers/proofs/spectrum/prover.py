@@ -1,0 +1,80 @@
+"""The bounds on span, largest frequency, order, service and blocking, each from the cheapest to the dearest."""
+
+from collections.abc import Callable, Iterator
+
+import numpy as np
+
+from solvers.core.objectives import SPAN, Aim
+from solvers.core.search import Search
+from solvers.graphs.bounds import clique_spans, order_bound, span_bound
+from solvers.graphs.paths import path_bound
+from solvers.graphs.separations import Separations
+from solvers.problems.links.network import LinkNetwork
+from solvers.proofs.prover import Prover
+from solvers.proofs.spectrum.demands import Demands
+
+MEMORIES, MOST_CLIQUES, MOST_MEMBERS = (2, 3, 5), 8, 90
+"""The path bound remembers so many vertices in turn, on the cliques that need the widest bands."""
+
+
+class SpectrumProver(Prover):
+    """For an objective that measures the spectrum, or for span as a second criterion.
+
+    Its first bound comes from cliques, which get the budget `quick`. No plan has a frequency below `lowest`.
+    """
+
+    def __init__(
+        self,
+        search: Search,
+        quick: Search,
+        graph: Separations,
+        lowest: int,
+        demands: Callable[[], Demands],
+        links: Callable[[], LinkNetwork | None],
+    ) -> None:
+        objective = search.pursued if search.pursued.of_spectrum else SPAN
+        self._graph, self._demands, self._links = graph, demands, links
+        self._offset = lowest if objective.aim is Aim.TOP else 0
+        if objective.aim is Aim.COUNT:
+            super().__init__(search, objective, order_bound(graph, quick))
+        else:
+            self._cliques = sorted(clique_spans(graph, quick), key=lambda clique: -clique[1])
+            super().__init__(search, objective, self._offset + span_bound(graph, self._cliques))
+
+    def steps(self) -> Iterator[None]:
+        yield from self.columns() if self.objective.aim is Aim.COUNT else self._paths()
+        if network := self._links():
+            from solvers.proofs.spectrum.parts import part_bounds
+
+            for bound in part_bounds(network, self.objective, lambda: (self.bound, self.value, self.search)):
+                yield self.prove(bound)
+
+    def columns(self) -> Iterator[None]:
+        from solvers.proofs.spectrum.columns import order_bounds
+
+        for bound in order_bounds(self._demands(), int(self.bound), lambda: self.search):
+            yield self.prove(bound)
+
+    def _paths(self) -> Iterator[None]:
+        cliques = [members for members, _ in self._cliques if len(members) <= MOST_MEMBERS][:MOST_CLIQUES]
+        for memory in MEMORIES:
+            for members in cliques[:]:
+                span = path_bound(self._graph.matrix(members), self._graph.demand[members], memory, self.search)
+                cliques = [own for own in cliques if span is not None or own is not members]
+                yield self.prove(self._offset + (span or 0))
+
+
+class ServiceProver(Prover):
+    """For an objective that values what is served. `table` is its `by_served`."""
+
+    def __init__(self, search: Search, bound: float, table: np.ndarray, demands: Callable[[], Demands]) -> None:
+        super().__init__(search, search.pursued, bound)
+        self._table, self._demands = table, demands
+
+    def steps(self) -> Iterator[None]:
+        from solvers.proofs.spectrum.columns import loss_bounds
+
+        demands, sign = self._demands(), self.objective.sign
+        full = self._table[np.arange(len(self._table)), demands.graph.demand]
+        for loss in loss_bounds(demands, sign * (self._table - full[:, None]), lambda: self.search):
+            yield self.prove(full.sum().item() + sign * loss)
