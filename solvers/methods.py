@@ -35,7 +35,9 @@ class Method:
 
     def require_objective(self, label: str, objective: str | None) -> None:
         if objective_named(objective).aim not in self.aims:
-            raise InputError(f"the method {label} cannot pursue the objective {objective}; auto, exact and ilp can")
+            raise InputError(
+                f"the method {label} cannot pursue the objective {objective}; auto, prove, exact and ilp can"
+            )
 
     def complete(self, given: Mapping[str, Any]) -> dict[str, Any]:
         return complete(self._parameter_class, given)
@@ -61,6 +63,10 @@ def _general(family: str) -> list[Method]:
         Method("auto", f"solvers.auto.{family}.auto:auto", every),
         Method("exact", f"solvers.auto.{family}.exact:exact", every),
         Method("ilp", f"solvers.auto.{family}.exact:ilp", every, repeatable=False),
+        Method("prove", f"solvers.auto.{family}.proofs:prove", every),
+        Method("russian-doll", f"solvers.auto.{family}.proofs:russian_doll"),
+        Method("tree-decomposition", f"solvers.auto.{family}.proofs:tree_decomposition"),
+        Method("columns", f"solvers.auto.{family}.proofs:columns", (Aim.COUNT, Aim.DEMAND)),
         Method("greedy", f"solvers.papers.aardal.{family}.greedy:greedy", whole),
         Method("dsatur", f"solvers.papers.aardal.{family}.dsatur:dsatur", whole, deterministic=True),
     ]

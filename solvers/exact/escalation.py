@@ -16,7 +16,7 @@ SMALL = 24
 """Carriers."""
 
 WORTH_PROVING = 2.0
-"""The least budget."""
+"""A search with less budget than this gives none of it to proofs."""
 
 
 FIRST_EFFORT = 0.5

@@ -34,7 +34,7 @@ class ExactParameters:
 
 def by_cp_sat(instance: Instance, search: Search, heuristic: Heuristic | None) -> Found:
     question = question_of(instance, search.pursued)
-    start = _start(instance, search, heuristic)
+    start = first_plan(instance, search, heuristic)
     return improve(instance, question, start, search, lambda question: Programme(question, Integers, CpSat()))
 
 
@@ -42,11 +42,11 @@ def by_scip(instance: Instance, search: Search, heuristic: Heuristic | None) -> 
     question = question_of(instance, search.pursued)
     if not slides(question):  # else the heuristic's band may still bring it within the limit
         require_programme(question)
-    start = _start(instance, search, heuristic)
+    start = first_plan(instance, search, heuristic)
     return improve(instance, question, start, search, GuardedProgramme)
 
 
-def _start(instance: Instance, search: Search, heuristic: Heuristic | None) -> Found:
+def first_plan(instance: Instance, search: Search, heuristic: Heuristic | None) -> Found:
     if heuristic is None:
         return Found(np.full(len(instance.carriers), UNASSIGNED), None)
     return heuristic(instance, search.part(0.1, most=60))

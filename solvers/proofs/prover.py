@@ -7,11 +7,10 @@ from typing import Self
 
 from solvers.core.objectives import Objective
 from solvers.core.search import Search
+from solvers.exact.escalation import WORTH_PROVING
 
-WORTH_PROVING = 2.0
-"""A search with less budget than this gives none of it to proofs."""
 SHARE, MOST_WORK, ADVANCE = 0.15, 3.0, 0.3
-"""Otherwise they get this share, and at most this work. They may draw it as if so much more of the search had passed."""
+"""Proofs get this share of a search for plans, and at most this work. They may draw so much of it in advance."""
 
 
 class Prover(ABC):
@@ -51,11 +50,12 @@ class Prover(ABC):
     def open(self) -> bool:
         return not self._ended and not self.objective.meets(self.value, self.bound)
 
-    def run(self, value: float, search: Search) -> None:
-        """Until the gap is closed, the budget ends, or nothing is left to try."""
+    def run(self, value: float, search: Search) -> float:
+        """Until the gap is closed, the budget ends, or nothing is left to try. Returns the bound."""
         self.value = value
         while self.open and search.running:
             self._step(search)
+        return self.bound
 
     def turn(self, value: float, part: float = 1) -> float:
         """Take what is due of the share, or of a `part` of it, and return the bound."""

@@ -1,4 +1,4 @@
-"""The best cost so far, on standard error, while a search runs."""
+"""The best cost and bound so far, on standard error, while a search runs."""
 
 import sys
 from collections.abc import Iterator
@@ -8,7 +8,6 @@ from functools import cache
 from pipeline.cli.common.verdict import number
 from solvers.core import stopwatch
 from solvers.core.search import Search
-from solvers.core.trace import Improvement
 
 
 @contextmanager
@@ -26,17 +25,21 @@ def ticking(search: Search) -> Iterator[None]:
     """Rewrites one line on a terminal. Elsewhere it prints a line, ever more rarely."""
     live, next_line = sys.stderr.isatty(), 0.0
 
-    def show(point: Improvement) -> None:
+    def show(*_: object) -> None:
         nonlocal next_line
+        if not search.trace:
+            return
+        point, seconds = search.trace[-1], search.elapsed
         span = "" if point.span is None else f", span {number(point.span)}"
-        line = f"{point.seconds:7.2f} s  best {number(point.objective)}{span}"
+        bound = f", bound {number(search.bound)}" if search.bound else ""
+        line = f"{seconds:7.2f} s  best {number(point.objective)}{span}{bound}"
         if live:
             print(f"\r\033[K{line}", end="", file=sys.stderr, flush=True)
-        elif point.seconds >= next_line:
-            next_line = 1.5 * point.seconds + 0.5
+        elif seconds >= next_line:
+            next_line = 1.5 * seconds + 0.5
             print(line, file=sys.stderr, flush=True)
 
-    search.on_improve = show
+    search.on_improve = search.on_bound = show
     try:
         with announcing_compilation():
             yield

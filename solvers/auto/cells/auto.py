@@ -12,7 +12,7 @@ from solvers.auto.costs.incumbent import Goal
 from solvers.auto.costs.model import Model
 from solvers.auto.costs.portfolio import lower_cost
 from solvers.core.found import Found
-from solvers.core.objectives import Aim
+from solvers.core.objectives import SPAN, Aim
 from solvers.core.parameters import NoParameters
 from solvers.core.search import Search
 from solvers.engines.cells.as_links import as_links, pair_count
@@ -22,14 +22,19 @@ from solvers.engines.cells.matrix import new_matrix
 from solvers.engines.costs.from_cells import lower_cells
 from solvers.engines.team import together
 from solvers.exact.escalation import FIRST_EFFORT, prove_small, refute, search_or_refute
-from solvers.graphs.bounds import clique_spans, order_bound, span_bound
+from solvers.graphs.bounds import clique_spans
 from solvers.problems.cells.network import CellNetwork
 from solvers.problems.families import family_of
 from solvers.problems.links.derived import hard_part, posed
+from solvers.problems.links.network import LinkNetwork
+from solvers.proofs.spectrum.demands import demands_of_cells
+from solvers.proofs.spectrum.prover import SpectrumProver
 
 BOUND_SHARE, MOST_BOUND_WORK = 0.05, 1
 """For the cliques. The busiest cells come first, so more work rarely gives a better bound."""
 MOST_PAIRS_TO_REFUTE = 300_000
+MOST_DEMAND_IN_PARTS = 2
+"""On average. With more carriers that are all alike, CP-SAT proves nothing."""
 
 
 def auto(network: CellNetwork, search: Search, parameters: NoParameters) -> Found:
@@ -53,7 +58,9 @@ def _least_interference(network: CellNetwork, flat: FlatCells, search: Search) -
     channels = lowered.channels_of(best.choice)
     if best.rank == (0, 0) and search.pursued.then_span and search.running:
         return together(search, partial(_least_spectrum, network, strict(flat), channels))
-    return Found(channels + flat.base, None if best.rank.broken else best.rank.cost, bound=0, conflict=conflict)
+    return Found(
+        channels + flat.base, None if best.rank.broken else best.rank.cost, bound=goal.bound, conflict=conflict
+    )
 
 
 def _least_spectrum(network: CellNetwork, flat: FlatCells, start: np.ndarray | None, search: Search) -> Found:
@@ -79,17 +86,27 @@ def _least_spectrum(network: CellNetwork, flat: FlatCells, start: np.ndarray | N
     if any_plan:
         search.record(0)
         return Found(spectrum.best + flat.base, 0, bound=0)
-    graph, part = separations(flat), search.part(BOUND_SHARE, most=MOST_BOUND_WORK)
+    prover = spectrum_prover(network, flat, search)
+    spectrum.least_measure, spectrum.prove = int(prover.bound), prover.turn
     if objective.aim is Aim.COUNT:
-        spectrum.least_measure = order_bound(graph, part)
         spectrum.use_fewer_channels()
     else:
-        lowest = int(np.flatnonzero(flat.allowed.any(axis=0))[0]) + flat.base
-        spectrum.least_measure = span_bound(graph, part) + (lowest if objective.aim is Aim.TOP else 0)
         spectrum.narrow(lambda: lower_cells(network, flatten_cells(network)))
     if objective.then_span:
         return Found(spectrum.best + flat.base, 0, bound=0, span_bound=spectrum.least_measure)
     return Found(spectrum.best + flat.base, spectrum.measure, bound=spectrum.least_measure)
+
+
+def spectrum_prover(network: CellNetwork, flat: FlatCells, search: Search) -> SpectrumProver:
+    """`flat` is strict."""
+    lowest, quick = int(np.flatnonzero(flat.allowed.any(axis=0))[0]), search.part(BOUND_SHARE, most=MOST_BOUND_WORK)
+
+    def links() -> LinkNetwork | None:
+        suits = network.demand.mean() <= MOST_DEMAND_IN_PARTS and pair_count(network) <= MOST_PAIRS_TO_REFUTE
+        return posed(as_links(network).network, SPAN) if suits else None
+
+    demands = partial(demands_of_cells, network, flat)
+    return SpectrumProver(search, quick, separations(flat), lowest + flat.base, demands, links)
 
 
 def _refutation(

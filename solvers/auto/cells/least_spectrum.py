@@ -56,6 +56,13 @@ class SpectrumSearch:
         self.objective = search.pursued if search.pursued.of_spectrum else SPAN
         self.packing, self.rng = new_packing(flat, new_rng(search.seed)), np.random.default_rng(search.seed)
         self.best, self.measure, self.least_measure = self.packing.channel.copy(), np.inf, 0
+        self.prove: Callable[[float], float] = lambda measure: 0
+        """Gives proofs their turn, and returns the bound."""
+
+    def _goes_on(self) -> bool:
+        if self.improvable:
+            self.least_measure = int(self.prove(self.measure))
+        return self.improvable
 
     @property
     def improvable(self) -> bool:
@@ -107,7 +114,7 @@ class SpectrumSearch:
                 self.offer(lowered.channels_of(choice))
 
             arms.insert(0, narrowing(lowered.network, lambda: lowered.choice_of(self.best), offer, self.search))
-        if take_turns(arms, self.search, lambda: self.measure, lambda: self.improvable):
+        if take_turns(arms, self.search, lambda: self.measure, self._goes_on):
             self.least_measure = int(self.measure)
 
     def _rounds(self) -> Iterator[None]:
@@ -161,7 +168,7 @@ class SpectrumSearch:
     def use_fewer_channels(self) -> None:
         """Close a little-used channel. After a failure, another may open in exchange."""
         packing, work, failed = self.packing, FIRST_CLOSING, False
-        while self.improvable:
+        while self._goes_on():
             self.adopt(packing.channel if failed and self.rng.random() < CARRY_ON else self._reopened_best())
             width = packing.open.shape[1]
             uses = np.bincount(packing.channel, minlength=width) * self.rng.uniform(

@@ -1,5 +1,7 @@
 """Most demand served, or least blocking (Max-FAP and MB-FAP), by annealing over partial plans."""
 
+from functools import partial
+
 import numpy as np
 
 from solvers.auto.cells.filling import Filled, fill
@@ -7,12 +9,14 @@ from solvers.auto.cells.least_spectrum import STEPS_PER_WORK, SpectrumSearch
 from solvers.auto.cells.packing import NONE, new_packing
 from solvers.compiled.rng import new_rng
 from solvers.core.budget import CHUNK
-from solvers.core.found import Found
+from solvers.core.found import Found, is_settled
 from solvers.core.plan import UNASSIGNED
 from solvers.core.search import Search
 from solvers.engines.cells.flat import FlatCells, separations
 from solvers.graphs.cliques import cliques
 from solvers.problems.cells.network import CellNetwork, least_service
+from solvers.proofs.spectrum.demands import demands_of_cells
+from solvers.proofs.spectrum.prover import ServiceProver
 
 WHOLE_SHARE, BOUND_SHARE, MOST_BOUND_WORK = 0.1, 0.03, 0.5
 """First a tenth of the budget tries to serve everything, which would end the search. The cliques need little."""
@@ -44,6 +48,8 @@ def serve(network: CellNetwork, flat: FlatCells, search: Search) -> Found:
             * (len(flat.cell_of) - most_served(flat, search.part(BOUND_SHARE, most=MOST_BOUND_WORK)))
         )
 
+    prover = ServiceProver(search, float(bound), network, partial(demands_of_cells, network, flat))
+
     def found(channels: np.ndarray) -> Found:
         if packing.in_the_way.shape[0] > 1:
             channels = channels * (channels[flat.carrier_start[flat.cell_of]] != NONE)
@@ -52,7 +58,7 @@ def serve(network: CellNetwork, flat: FlatCells, search: Search) -> Found:
         cost = float(table[cells, served].sum()) if (served >= least).all() else None
         if cost is not None:
             search.record(cost)
-        return Found(np.where(channels == NONE, UNASSIGNED, channels + flat.base), cost, bound=float(bound))
+        return Found(np.where(channels == NONE, UNASSIGNED, channels + flat.base), cost, bound=prover.bound)
 
     packing, whole = (
         new_packing(flat, new_rng(search.seed)),
@@ -70,10 +76,12 @@ def serve(network: CellNetwork, flat: FlatCells, search: Search) -> Found:
             fill(flat, packing, value, kept, filled, temperature, int(min(CHUNK, work / LEVELS) * STEPS_PER_WORK))
             search.spend((packing.counters.steps + 50_000) / STEPS_PER_WORK)
             best = found(kept)
-            if best.cost == bound or not packing.counters.waiting or not search.running:
+            if is_settled(best, objective) or not packing.counters.waiting or not search.running:
                 return best
             if not part.running:
                 break
+        if best.cost is not None:
+            prover.turn(best.cost)
         work *= 2
 
 

@@ -60,6 +60,15 @@ def _weigh(damage: np.ndarray, by_period: np.ndarray, by_victim: np.ndarray, wei
         weighted[relation, 0], weighted[relation, 1] = same, adjacent
 
 
+def evenly_weighted(cells: CellNetwork, network: CostNetwork) -> CostNetwork:
+    """F1, and the mean period in place of the worst. So no plan's objective is below its cost here."""
+    return _with_damage(network, harmful_pairs(cells).added(Weights.even(cells).damage(cells)))
+
+
+def _with_damage(network: CostNetwork, damage: np.ndarray) -> CostNetwork:
+    return network._replace(costs=np.append(damage, network.costs[damage.size :]))
+
+
 class _Weighted(Model):
     weights: Weights
 
@@ -75,9 +84,7 @@ class UnderTraffic(Goal):
         self.steps_a_rank += 2 * self.model.pairs + cells.relations.damage.size + 20_000
 
     def _weighted(self, like: Model, weights: Weights) -> Model:
-        damage, costs = self._pairs.added(weights.damage(self._cells)).ravel(), like.network.costs.copy()
-        costs[: len(damage)] = damage
-        model = _Weighted(like.network._replace(costs=costs), like.wiring)
+        model = _Weighted(_with_damage(like.network, self._pairs.added(weights.damage(self._cells))), like.wiring)
         model.weights = weights
         return model
 

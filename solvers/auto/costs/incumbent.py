@@ -5,6 +5,7 @@ import math
 import numpy as np
 
 from solvers.auto.costs.model import STEPS_PER_WORK, Model
+from solvers.core.objectives import INTERFERENCE
 from solvers.core.search import Search
 from solvers.engines.costs.network import Rank, least_cost, rank_of
 
@@ -18,6 +19,8 @@ class Goal:
 
     def __init__(self, model: Model) -> None:
         self.model, self.least = model, Rank(0, least_cost(model.network))
+        self.bound = self.least.cost
+        """Proved, as the search goes on."""
         self.steps_a_rank = 8000 + 4 * model.size + 3 * model.pairs
 
     def rank(self, choice: np.ndarray) -> Rank:
@@ -46,4 +49,4 @@ class Incumbent:
 
     @property
     def improvable(self) -> bool:
-        return self.rank > self.goal.least and self.search.running
+        return (self.rank.broken > 0 or not INTERFERENCE.meets(self.rank.cost, self.goal.bound)) and self.search.running

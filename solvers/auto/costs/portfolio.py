@@ -13,11 +13,14 @@ from solvers.auto.costs.mender import Mender
 from solvers.core.search import Search
 from solvers.engines.team import Team
 from solvers.exact.escalation import search_or_refute
+from solvers.proofs.interference.prover import InterferenceProver
 
 FIRST_BREEDING, BREEDING_A_VARIABLE = 0.3, 2e-3
 """Where the network has tables, breeding gets this share first, and at most this work."""
 TRIALS, CLEAR_LEAD = ((0.02, 5e-4), (0.08, 1e-2)), 1.06
 """Breeding and annealing each get such a share, and at most such work a variable, until one leads by this factor."""
+ANNEALING_PROOFS = 0.15
+"""Annealing gains from all of its budget, so before it, proofs get only this part of their usual share."""
 
 Refutation = Callable[[np.ndarray, float], list[str] | None]
 """From the variables in the order of their trouble, and the work that it may use, to a proved conflict."""
@@ -27,18 +30,23 @@ def lower_cost(
     goal: Goal, search: Search, refutation: Refutation, start: np.ndarray | None = None
 ) -> tuple[Incumbent, list[str] | None]:
     """The best plan, and a conflict if there is proved to be one. A network with tables needs a `start`."""
-    with Team(search.workers) as team:
-        portfolio = _Portfolio(goal, search, team)
+    with Team(search.workers) as team, InterferenceProver.on(goal.model.network, search) as prover:
+        portfolio = _Portfolio(goal, search, team, prover)
         return portfolio.best, portfolio.run(refutation, start)
 
 
 class _Portfolio(Crew):
+    def __init__(self, goal: Goal, search: Search, team: Team, prover: InterferenceProver) -> None:
+        super().__init__(goal, search, team)
+        self._prover = prover
+
     def run(self, refutation: Refutation, start: np.ndarray | None) -> list[str] | None:
         best, search, bred = self.best, self.search, Incumbent(self.goal, self.search)
         if start is not None:
             bred.offer(start, best.offer(start))
         if self.goal.model.tabled:
             self._breed(bred, search.part(FIRST_BREEDING, BREEDING_A_VARIABLE * self.size))
+            self._prove()
         else:
             self.find_temperatures()
         if best.rank.broken and search.running and (conflict := self._make_feasible(refutation)):
@@ -46,11 +54,20 @@ class _Portfolio(Crew):
         self.mend()
         if best.improvable and self._breeders and self._breeding_leads(bred):
             bred.offer(best.choice, best.rank)
-            self._breed(bred, search)
+            self._breed(bred, search, proving=True)
+        self._prove(ANNEALING_PROOFS)
         rng = np.random.default_rng(search.seed)
         while best.improvable:
             anneal(self, rng)
         return None
+
+    def _prove(self, part: float = 1) -> None:
+        best, prover = self.best, self._prover
+        if best.improvable and not best.rank.broken:
+            prover.plan = plan = best.choice
+            self.goal.bound = prover.turn(best.rank.cost, part)
+            if prover.plan is not plan:
+                best.offer(prover.plan)
 
     @cached_property
     def _breeders(self) -> list[Breeder]:
@@ -68,7 +85,9 @@ class _Portfolio(Crew):
 
         return search_or_refute(self.search, attempt, lambda effort: refutation(mender.suspects(), effort))
 
-    def _breed(self, bred: Incumbent, search: Search) -> None:
+    def _breed(self, bred: Incumbent, search: Search, proving: bool = False) -> None:
+        """If `proving`, proofs get their turn after each round without a gain."""
+
         def job(number: int, own: Search) -> Incumbent:
             found = Incumbent(self.goal, own)
             found.offer(bred.choice, bred.rank)
@@ -76,7 +95,10 @@ class _Portfolio(Crew):
             return found
 
         while self._breeders and self.best.improvable and search.running:
+            before = bred.rank
             self.unite(bred, self.team.round(search, job))
+            if proving and bred.rank == before:
+                self._prove()
 
     def _breeding_leads(self, bred: Incumbent) -> bool:
         """`bred` is kept apart from annealing's plans, so that each is measured by its own."""

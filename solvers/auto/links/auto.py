@@ -23,15 +23,16 @@ from solvers.engines.links.greedy import most_constrained_first, place_greedily
 from solvers.engines.links.incumbent import LinkIncumbent
 from solvers.engines.links.tally import adopt, new_link_tally
 from solvers.engines.team import together
-from solvers.exact.escalation import prove_small, refute, search_or_refute
-from solvers.graphs.bounds import order_bound, span_bound
-from solvers.problems.links.derived import hard_part, posed, separations
+from solvers.exact.escalation import WORTH_PROVING, prove_small, refute, search_or_refute
+from solvers.problems.links.derived import hard_part, posed, separations, strict
 from solvers.problems.links.network import LinkNetwork
+from solvers.proofs.interference.prover import InterferenceProver, whole_bound
+from solvers.proofs.interference.summed import Summed
+from solvers.proofs.spectrum.demands import demands_of_links
+from solvers.proofs.spectrum.prover import SpectrumProver
 
 BOUND_SHARE, MOST_BOUND_WORK = 0.03, 0.5
 """For the cliques. The busiest vertices come first, so more work rarely gives a better bound."""
-WORTH_BOUNDING = 2.0
-"""With less budget than this, a span that is only the second criterion gets no bound."""
 
 
 def auto(network: LinkNetwork, search: Search, parameters: NoParameters) -> Found:
@@ -63,6 +64,7 @@ def _least_interference(network: LinkNetwork, best: LinkIncumbent, lowered: Link
     found, conflict = lower_cost(goal, search, refutation, lowered.choice_of(best.choice))
     adopt(flat, best.tally, lowered.options_of(found.choice))
     best.offer(best.tally.choice, best.tally.totals.cost)
+    best.least_cost = max(best.least_cost, whole_bound(goal.bound))
     return conflict
 
 
@@ -77,7 +79,7 @@ def start(flat: FlatLinks, search: Search) -> LinkIncumbent:
 
 def _search(network: LinkNetwork, flat: FlatLinks, known: np.ndarray | None, search: Search) -> Found:
     """By guided search alone: where nothing has a weight, there is no cost network, or `known` costs nothing."""
-    best, objective = start(flat, search), search.pursued
+    best = start(flat, search)
     if known is not None:
         adopt(flat, best.tally, known)
         best.offer(known, best.tally.totals.cost)
@@ -85,14 +87,9 @@ def _search(network: LinkNetwork, flat: FlatLinks, known: np.ndarray | None, sea
         return replace(best.found(), conflict=conflict)
     if best.improvable or best.narrowable:
         walker = Walker(best)
-        walker.lower_interference(search)
+        _lower_interference(network, walker)
         if best.narrowable:
-            _bound_spectrum(network, best)
-            walker.return_to_best()
-            if objective.aim is Aim.COUNT:
-                use_fewer_frequencies(walker)
-            else:
-                narrow_band(walker)
+            _lower_spectrum(network, walker)
     return _with_bounds(best)
 
 
@@ -121,15 +118,42 @@ def make_feasible(network: LinkNetwork, best: LinkIncumbent) -> list[str] | None
     return None
 
 
-def _bound_spectrum(network: LinkNetwork, best: LinkIncumbent) -> None:
-    search, flat, objective = best.search, best.flat, best.objective
-    if objective.then_span and search.left < WORTH_BOUNDING:
-        return
-    graph, part = separations(network), search.part(BOUND_SHARE, most=MOST_BOUND_WORK)
-    if objective.aim is Aim.COUNT:
-        best.least_measure = order_bound(graph, part)
-        return
-    best.least_measure = span_bound(graph, part)
-    if objective.aim is Aim.TOP:
-        needed = np.minimum.reduceat(flat.options.high, flat.option_start[:-1]).max()
-        best.least_measure = int(max(needed, best.least_measure + flat.options.low.min()))
+def _lower_interference(network: LinkNetwork, walker: Walker) -> None:
+    """Where there may be a cost to prove, proofs get their turns."""
+    best, search = walker.best, walker.best.search
+    with InterferenceProver(search, best.least_cost, partial(Summed, network, best.flat)) as prover:
+
+        def stalled() -> None:
+            if best.feasible and best.improvable:
+                prover.plan = plan = best.choice
+                best.least_cost = max(best.least_cost, whole_bound(prover.turn(best.cost)))
+                if prover.plan is not plan:
+                    adopt(best.flat, best.tally, prover.plan)
+                    best.offer(prover.plan, best.tally.totals.cost)
+
+        walker.lower_interference(search, stalled)
+
+
+def _lower_spectrum(network: LinkNetwork, walker: Walker) -> None:
+    best, search = walker.best, walker.best.search
+    prover = None
+    if best.objective.of_spectrum or search.left >= WORTH_PROVING:
+        prover = spectrum_prover(network, best.flat, search)
+        best.least_measure = int(prover.bound)
+
+    def going() -> bool:
+        if prover and best.narrowable:
+            best.least_measure = int(prover.turn(best.measure))
+        return best.narrowable
+
+    walker.return_to_best()
+    (use_fewer_frequencies if best.objective.aim is Aim.COUNT else narrow_band)(walker, going)
+
+
+def spectrum_prover(network: LinkNetwork, flat: FlatLinks, search: Search) -> SpectrumProver:
+    graph, quick, rigid = separations(network), search.part(BOUND_SHARE, most=MOST_BOUND_WORK), strict(network)
+    demands = partial(demands_of_links, rigid, flat, search.pursued)
+    prover = SpectrumProver(search, quick, graph, int(flat.options.low.min()), demands, lambda: rigid)
+    if search.pursued.aim is Aim.TOP:
+        prover.prove(int(np.minimum.reduceat(flat.options.high, flat.option_start[:-1]).max()))
+    return prover

@@ -4,6 +4,8 @@ A class is a set of frequencies that some option uses, such as the two of a dupl
 own costs say which class is missed least, and which would help most in its place.
 """
 
+from collections.abc import Callable
+
 import numpy as np
 
 from solvers.auto.links.walker import LONG_MEMORY, Walker
@@ -14,10 +16,10 @@ BANNED = 1 << 61
 CANDIDATES = 16
 
 
-def use_fewer_frequencies(walker: Walker) -> None:
+def use_fewer_frequencies(walker: Walker, going: Callable[[], bool]) -> None:
     best, palette = walker.best, _Palette(walker)
     patience, failures = 3e5 * len(walker.ranked) ** 0.5, 0
-    while best.narrowable:
+    while going():
         palette.allow(palette.fewer(best.measure - 1, explore=failures > 0))
         walker.begin()
         failures = 0 if walker.satisfy(patience * (16 if failures % 16 == 15 else 1), LONG_MEMORY) else failures + 1

@@ -1,5 +1,6 @@
 """Most links served (Max-FAP). CN-Tabu moves among consistent partial plans, so it only has to keep its best."""
 
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -16,6 +17,8 @@ from solvers.engines.links.flat import FlatLinks, frequencies_of
 from solvers.engines.links.incumbent import STEPS_PER_WORK
 from solvers.engines.links.tally import FREE, LinkTally, new_link_tally, place, price
 from solvers.problems.links.network import HARD, LinkNetwork
+from solvers.proofs.spectrum.demands import demands_of_links
+from solvers.proofs.spectrum.prover import ServiceProver
 
 
 class _Worth(Struct):
@@ -46,6 +49,7 @@ def serve(network: LinkNetwork, flat: FlatLinks, search: Search) -> Found:
     bound, worth = value_of(hopeful), np.where(required, gains.sum() + gains, gains)
     tally, memory = new_link_tally(flat, search.seed), new_memory(flat)._replace(units=np.flatnonzero(hopeful))
     best, ranked = _Served(tally.choice.copy(), _Worth.new()), memory.units[np.argsort(-worth[hopeful], kind="stable")]
+    prover = ServiceProver(search, bound, network, partial(demands_of_links, network, flat, objective))
     while True:
         before = tally.effort.steps
         _walk(flat, tally, memory, ranked, worth, best, int(before + CHUNK * STEPS_PER_WORK))
@@ -54,10 +58,11 @@ def serve(network: LinkNetwork, flat: FlatLinks, search: Search) -> Found:
         value = value_of(served) if served[required].all() else None
         if value is not None:
             search.record(value)
-        if value == bound or not search.running:
+            prover.turn(value)
+        if (value is not None and objective.meets(value, prover.bound)) or not search.running:
             break
     frequencies = frequencies_of(flat, np.where(served, best.choice, flat.option_start[:-1]))
-    return Found(np.where(served[unit_of], frequencies, UNASSIGNED), value, bound=bound)
+    return Found(np.where(served[unit_of], frequencies, UNASSIGNED), value, bound=prover.bound)
 
 
 def _without_the_hopeless(network: LinkNetwork, flat: FlatLinks) -> FlatLinks:

@@ -1,6 +1,6 @@
 """Least span, or lowest top frequency: guided search inside a window that keeps shrinking."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 
 import numpy as np
 
@@ -32,7 +32,7 @@ STEPS_A_RANKING = 100_000
 """What ranking the windows counts as work."""
 
 
-def narrow_band(walker: Walker) -> None:
+def narrow_band(walker: Walker, going: Callable[[], bool]) -> None:
     """In a band of channels, it takes turns with guided search on the cost network."""
     best, arms = walker.best, [_attempts(walker)]
     lowered = lower_links(walker.flat) if (np.diff(walker.flat.member_start) == 1).all() else None
@@ -42,7 +42,7 @@ def narrow_band(walker: Walker) -> None:
             best.offer(lowered.options_of(choice), 0)
 
         arms.insert(0, narrowing(lowered.network, lambda: lowered.choice_of(best.choice), offer, best.search))
-    if take_turns(arms, best.search, lambda: best.measure, lambda: best.narrowable):
+    if take_turns(arms, best.search, lambda: best.measure, going):
         best.least_measure = best.measure
 
 

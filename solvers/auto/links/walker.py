@@ -1,5 +1,7 @@
 """Guided local search with its budget and its best plan."""
 
+from collections.abc import Callable
+
 import numpy as np
 
 from solvers.auto.links.guide import new_guide
@@ -21,6 +23,7 @@ MIDDLE_MEMORY, FEW_VIOLATIONS = 200, 4
 """With a cost below that of so few of the lightest violations, a plan without any may still exist."""
 STALE_CHUNKS = 6
 """Without a gain, one chunk of work in so many has the long memory, to break out of a trap."""
+STALLED_CHUNKS = 100
 STEPS_AN_OPTION, STEPS_AN_ARC = 10, 200
 """What setting up the guide counts as work."""
 
@@ -54,8 +57,11 @@ class Walker:
             lift(self.flat, self.tally, unit)
         self.ranked = np.random.default_rng(int(self.tally.rng[0])).permutation(self.ranked)
 
-    def lower_interference(self, search: Search) -> None:
-        """Where violations must remain, a short memory does best. A long one now and then breaks out of a trap."""
+    def lower_interference(self, search: Search, stalled: Callable[[], None] = lambda: None) -> None:
+        """Where violations must remain, a short memory does best. A long one now and then breaks out of a trap.
+
+        `stalled` is called whenever it has gone for long without a gain.
+        """
         self.return_to_best()
         self.begin()
         self.offer()
@@ -70,6 +76,8 @@ class Walker:
             before = self.best.cost
             self.offer()
             stale = 0 if self.best.cost < before else stale + 1
+            if stale >= STALLED_CHUNKS:
+                stalled()
 
     def satisfy(self, steps: float, memory: int) -> bool:
         """Whether nothing is violated after at most so many steps. If so, the plan is offered."""

@@ -27,6 +27,17 @@ class Patch(NamedTuple):
         return np.append(on_edges, self.own[np.arange(len(choice)), choice])
 
     @property
+    def lengths(self) -> np.ndarray:
+        """(edges,) how many costs each has."""
+        return np.where(self.reach == TABLE, self.own.shape[1] ** 2, self.reach)
+
+    def dearest(self) -> float:
+        """What no feasible plan costs more than."""
+        own, costs = (np.where(all_ < np.inf, all_, 0) for all_ in (self.own, self.costs))
+        spans, counts = np.unique(np.column_stack([self.at, self.at + self.lengths]), axis=0, return_counts=True)
+        return float(own.max(axis=1).sum() + sum(costs[a:b].max() * n for (a, b), n in zip(spans, counts, strict=True)))
+
+    @property
     def entries(self) -> int:
         """If every edge were a table of its own, over the options that exist."""
         options = np.isfinite(self.own).sum(axis=1)
@@ -65,4 +76,6 @@ class Terms:
     def whole(self) -> Patch:
         edges = self.network.edges[self.edge]
         pairs = slice(len(self.edge))
-        return Patch(self._own[self._role], self.one[pairs], self.other[pairs], edges.at, edges.reach, self.network.costs)
+        return Patch(
+            self._own[self._role], self.one[pairs], self.other[pairs], edges.at, edges.reach, self.network.costs
+        )

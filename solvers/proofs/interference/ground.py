@@ -17,6 +17,17 @@ class Piece(NamedTuple):
     cost: float
 
 
+class Task(NamedTuple):
+    """To prove that no plan for a piece costs less than `target`, or else to find the optimum."""
+
+    piece: Piece
+    target: float
+    slack: float = 0
+    """What the solver may give up of that, to be quicker."""
+    failures: int = 0
+    """On this piece or similar ones, so that the solver can try another way."""
+
+
 class Outcome(NamedTuple):
     piece: Piece
     """Perhaps with a better plan."""
@@ -55,11 +66,8 @@ class Ground(ABC):
         return [piece]
 
     @abstractmethod
-    def solve(self, piece: Piece, target: float, slack: float, search: Search, member: int) -> Outcome:
-        """Prove that nothing costs less than `target`, or find the optimum. To be quicker, it may lose `slack`.
-
-        Threads with different `member` numbers may call it at once.
-        """
+    def solve(self, task: Task, search: Search, member: int) -> Outcome:
+        """Threads with different `member` numbers may call it at once."""
 
     @abstractmethod
     def takes(self, variables: np.ndarray, terms: np.ndarray) -> bool:

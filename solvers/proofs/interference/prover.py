@@ -1,5 +1,6 @@
 """The bound on interference: the best of cliques, regions and the whole network, and how they share the budget."""
 
+import math
 from collections.abc import Callable, Iterator
 from contextlib import closing
 from functools import partial
@@ -25,13 +26,22 @@ FIRST_CROWDING = 0.5
 """The share of what the first step has, for the cliques."""
 
 
+def whole_bound(bound: float) -> int:
+    """For a cost that is a whole number. A sum of floats beyond 2**53 may have been rounded up."""
+    return math.ceil(bound) if bound < 2**53 else int(bound * (1 - 1e-9))
+
+
 class InterferenceProver(Prover):
     """Set `plan` to a feasible one before each run or turn. A better one may then be found in its place."""
 
     plan: np.ndarray
 
     def __init__(
-        self, search: Search, bound: float, ground: Callable[[Search], Ground] | None, network: CostNetwork | None = None
+        self,
+        search: Search,
+        bound: float,
+        ground: Callable[[Search], Ground] | None,
+        network: CostNetwork | None = None,
     ) -> None:
         super().__init__(search, INTERFERENCE, bound)
         self._ground, self._network = ground, network
@@ -49,7 +59,7 @@ class InterferenceProver(Prover):
             yield
         if self._ground:
             with closing(self._ground(self.search)) as ground, Team(self.search.workers) as team:
-                regions, whole = Regions(ground, self.plan, self.search.seed), Whole(ground)
+                regions, whole = Regions(ground, self.plan, self.search.seed), Whole(ground, self.search.left)
                 # Beyond that, the gap is not in these costs, or is only their rounding.
                 while regions.follow(self.plan) > (known := max(regions.bound, whole.bound)) * (1 + 1e-9):
                     self._round(team, regions, whole, known)

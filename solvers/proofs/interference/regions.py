@@ -10,20 +10,21 @@ import numpy as np
 
 from solvers.core.arrays import group_by, ints, starts
 from solvers.core.search import Search
-from solvers.proofs.interference.ground import Ground, Outcome, Piece
+from solvers.proofs.interference.ground import Ground, Outcome, Piece, Task
 
 FREE = -1
 LEAST_EFFORT, FIRST_EFFORT = 0.01, 0.05
 FIRST_STRIDE, MOST_STRIDE = 6, 48
 """A region looks at so many further variables, and at twice as many whenever that shows no gain."""
 STEEPNESS, MOST_RATIO = 5, 2.0
-"""The effort of a proof grows with about this power of the cost that it proves. Nothing is inferred beyond the ratio."""
-PATIENCE = 3
-"""A move may take so many times the effort that is expected."""
+"""The effort of a proof grows with about this power of the cost that it proves. Nothing is inferred past the ratio."""
+PATIENCE, LONGEST = 3, 2.0
+"""A move may take so many times the effort that is expected, but only this work more than half of all moves before."""
 ROUNDING = 0.25
 """The share of its gain that a move may give up for coarser costs."""
 STEP, WORTH_STEPS = 0.2, 1.0
 """A move that is expected to take more than this work tries to raise its regions' bound by this share only."""
+RETHINK = 2
 NOISE = 0.3
 
 
@@ -52,7 +53,7 @@ class Region:
 class Wall(NamedTuple):
     """A piece whose proof has failed, and what it is now expected to take."""
 
-    variables: np.ndarray
+    variables: set[int]
     target: float
     effort: float
 
@@ -66,7 +67,7 @@ class Regions:
         self._term, self._across = by_variable % len(ground.one), np.append(ground.other, ground.one)[by_variable]
         self._pull, self._seeded = ground.pull(plan), np.zeros(ground.size, np.bool_)
         self._walls: list[Wall] = []
-        self._barren, self.plan = 0, ints()
+        self._barren, self._spent, self.plan = 0, 0.0, ints()
         self.follow(plan)
 
     def follow(self, plan: np.ndarray) -> float:
@@ -105,7 +106,9 @@ class Regions:
     def _seed(self) -> Region | None:
         """An empty region at the dearest term that none has."""
         ground, terms = self.ground, self._dearest
-        terms = terms[(self._owner[terms] == FREE) & ~(self._seeded[ground.one[terms]] & self._seeded[ground.other[terms]])]
+        terms = terms[
+            (self._owner[terms] == FREE) & ~(self._seeded[ground.one[terms]] & self._seeded[ground.other[terms]])
+        ]
         if not len(terms):
             if self.regions:
                 return None
@@ -134,7 +137,7 @@ class Regions:
             self._seeded[region.piece.variables], self._barren = True, 0 if best else self._barren + 1
             if best:
                 self._add(region)
-        region.move = best or Move([], [], self._room(region), 4 * max(hope.effort, search.spent - began))
+        region.move = best or Move([], [], self._room(region), RETHINK * max(hope.effort, search.spent - began))
 
     def _room(self, region: Region) -> float:
         """What the plan pays in and next to a region, and no region accounts for."""
@@ -166,12 +169,14 @@ class Regions:
                     break
         return moves
 
+    def _near(self, variables: np.ndarray) -> list[Wall]:
+        own = set(variables.tolist())
+        return [wall for wall in self._walls if 3 * len(wall.variables & own) > len(wall.variables) + len(own)]
+
     def _effort(self, variables: np.ndarray, target: float, regions: list[Region]) -> float:
         """From the proofs of its parts, and from failures on much the same variables."""
         known = [(region.bound, region.effort) for region in regions if region.bound]
-        for wall in self._walls:
-            if 3 * len(np.intersect1d(wall.variables, variables, True)) > len(wall.variables) + len(variables):
-                known.append((wall.target, wall.effort))
+        known += [(wall.target, wall.effort) for wall in self._near(variables)]
         guesses = (work * min(MOST_RATIO, target / cost) ** STEEPNESS for cost, work in known)
         return LEAST_EFFORT + max(guesses, default=FIRST_EFFORT - LEAST_EFFORT)
 
@@ -192,7 +197,9 @@ class Regions:
         return self._moves(region, piece, search) if piece.cost > region.bound + other.bound else []
 
     def _move(self, region: Region, piece: Piece, search: Search) -> Move | None:
-        robbed = [self.regions[k] for k in np.unique(self._owner[piece.terms]).tolist() if k not in (FREE, region.number)]
+        robbed = [
+            self.regions[k] for k in np.unique(self._owner[piece.terms]).tolist() if k not in (FREE, region.number)
+        ]
         pieces = [piece]
         for other in robbed:
             terms = other.piece.terms[self.ground.shared[other.piece.terms] | ~np.isin(other.piece.terms, piece.terms)]
@@ -239,10 +246,12 @@ class Regions:
 
     def attempt(self, move: Move, search: Search, member: int) -> list[Outcome]:
         """It changes nothing, so several may run at once."""
-        outcomes, part = list[Outcome](), search.part(1, most=PATIENCE * move.effort)
+        outcomes, part = list[Outcome](), search.part(1, most=min(PATIENCE * move.effort, LONGEST + self._spent / 2))
         for piece in move.pieces:
-            target = piece.cost if outcomes else move.target
-            outcomes.append(self.ground.solve(piece, target, ROUNDING * move.gain / len(move.pieces), part, member))
+            target, slack = piece.cost if outcomes else move.target, ROUNDING * move.gain / len(move.pieces)
+            outcomes.append(
+                self.ground.solve(Task(piece, target, slack, len(self._near(piece.variables))), part, member)
+            )
             if not outcomes[-1].finished:
                 break
         return outcomes
@@ -250,8 +259,9 @@ class Regions:
     def conclude(self, move: Move, outcomes: list[Outcome]) -> None:
         work = sum(outcome.work for outcome in outcomes)
         gain = sum(outcome.bound for outcome in outcomes) - sum(other.bound for other in move.replaced)
+        self._spent += work
         if not outcomes[-1].finished or gain <= 0:
-            self._walls.append(Wall(move.pieces[0].variables, move.target, max(work, PATIENCE * move.effort)))
+            self._walls.append(Wall(set(move.pieces[0].variables.tolist()), move.target, 2 * max(work, move.effort)))
             for other in self.regions.values():
                 if other.move and other.move.pieces and self._clash(move, other.move):
                     other.move = other.move._replace(pieces=[], effort=min(work, other.move.effort))

@@ -8,11 +8,10 @@ from solvers.core.arrays import ints, starts
 from solvers.core.search import Search
 from solvers.engines.links.flat import FlatLinks, frequencies_of
 from solvers.engines.links.options import choice_of
-from solvers.exact.programme import MOST_QUICK, quickly_built
 from solvers.exact.question import Question
 from solvers.problems.links.derived import select
 from solvers.problems.links.network import HARD, LinkNetwork, Rule
-from solvers.proofs.interference.ground import Ground, Outcome, Piece
+from solvers.proofs.interference.ground import Ground, Outcome, Piece, Task
 
 WORK_A_TERM = 5e-8
 
@@ -45,7 +44,9 @@ class Summed(Ground):
         off = (apart == pairs.distance) == (pairs.rule == Rule.NOT)
         at = self._curve_start[sums.curve] + np.abs(frequency[sums.victim[self._sum]] - frequency[sums.disturber])
         loads = np.zeros(len(sums.victim), np.int64)
-        np.add.at(loads, self._sum, heard * sums.multiplier * self._curves[at.clip(max=self._curve_start[sums.curve + 1] - 1)])
+        np.add.at(
+            loads, self._sum, heard * sums.multiplier * self._curves[at.clip(max=self._curve_start[sums.curve + 1] - 1)]
+        )
         broken = [np.where(pairs.rule == Rule.AT_LEAST, apart < pairs.distance, off), loads > sums.threshold]
         broken += [frequency[given.link] != given.frequency, np.zeros(len(self._sum), np.bool_)]
         return np.where(np.concatenate(broken), np.where(self.shared, np.inf, self._weight), 0)
@@ -59,6 +60,8 @@ class Summed(Ground):
         return (1 + np.concatenate([pairs.distance * (pairs.rule == Rule.AT_LEAST), own, gaps])) * (1 + troubled)
 
     def takes(self, variables: np.ndarray, terms: np.ndarray) -> bool:
+        from solvers.exact.programme import MOST_QUICK
+
         return len(terms) + 4 * np.count_nonzero(terms >= self._cuts[2]) <= MOST_QUICK
 
     def estimate(self, variables: np.ndarray, terms: np.ndarray, starts: list[np.ndarray], search: Search) -> Piece:
@@ -70,8 +73,11 @@ class Summed(Ground):
     def _marked(self, terms: np.ndarray) -> list[np.ndarray]:
         return np.split(np.isin(np.arange(len(self.one)), terms), self._cuts)
 
-    def solve(self, piece: Piece, target: float, slack: float, search: Search, member: int) -> Outcome:
-        flat, began, (pairs, sums, prices, heard) = self._flat, search.spent, self._marked(piece.terms)
+    def solve(self, task: Task, search: Search, member: int) -> Outcome:
+        from solvers.exact.programme import quickly_built
+
+        piece = task.piece
+        flat, began, (pairs, sums, prices, _) = self._flat, search.spent, self._marked(piece.terms)
         links, given = np.flatnonzero(np.isin(self._unit, piece.variables)), self._network.preassigned
         network = replace(self._network, preassigned=given._replace(price=given.price * prices))
         plan = flat.option_start[:-1].copy()
@@ -82,7 +88,7 @@ class Summed(Ground):
         result = programme.solve(part, frequencies[links])
         if result.frequencies is not None:
             frequencies[links] = result.frequencies
-            piece = min(piece, self.estimate(*piece[:2], [choice_of(flat, frequencies)], search), key=lambda own: own.cost)
-        # A float may round a huge whole number up.
-        bound = result.bound if result.bound <= 2**53 else np.nextafter(float(result.bound), 0)
-        return Outcome(piece, bound, part.running or result.bound >= piece.cost, search.spent - began)
+            piece = min(
+                piece, self.estimate(*piece[:2], [choice_of(flat, frequencies)], search), key=lambda own: own.cost
+            )
+        return Outcome(piece, result.bound, part.running or result.bound >= piece.cost, search.spent - began)

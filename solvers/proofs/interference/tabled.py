@@ -17,10 +17,13 @@ from solvers.exact.toulbar2.solver import (
     finest_grain,
 )
 from solvers.proofs.interference.estimator import Estimator
-from solvers.proofs.interference.ground import Ground, Outcome, Piece
+from solvers.proofs.interference.ground import Ground, Outcome, Piece, Task
 
 KICKS_A_VARIABLE, TRIMMING_KICKS = 50, 20
 WORK_A_TERM = 1e-7
+SEPARATORS = (3, -1)
+"""The most variables between two clusters of the tree decomposition, or no limit. Each can be ten times quicker than
+the other, so they take turns."""
 LARGE = 60
 """Variables. In smaller pieces, virtual arc consistency costs more than it brings."""
 
@@ -45,7 +48,7 @@ class Tabled(Ground):
         """The mean cost of each edge, where nothing counts for more than twice the most that the plan pays."""
         whole, width = self._whole, self._whole.own.shape[1]
         sums = np.append(0, np.cumsum(np.minimum(whole.costs, 2 * self.paid(choice).max())))
-        total = sums[whole.at + np.where(whole.reach == TABLE, width**2, whole.reach)] - sums[whole.at]
+        total = sums[whole.at + whole.lengths] - sums[whole.at]
         mean = np.where(whole.reach == TABLE, total / width, 2 * total - (sums[whole.at + 1] - sums[whole.at])) / width
         return np.append(mean, np.zeros(self.size))
 
@@ -83,11 +86,13 @@ class Tabled(Ground):
                 dolls[len(dolls) - (not loss) :] = [Piece(variables, terms, choice[active], cost)]
         return dolls[::-1]
 
-    def solve(self, piece: Piece, target: float, slack: float, search: Search, member: int) -> Outcome:
+    def solve(self, task: Task, search: Search, member: int) -> Outcome:
+        piece, target, slack, failures = task
         patch, began = self._terms.patch(piece.variables, piece.terms), search.spent
         grain, rounded = self._coarsest_grain(patch, piece, slack, search, member)
         grain, target = max(grain, finest_grain(patch, target)), min(target, rounded)
         settings = DEPTH_FIRST | (VIRTUAL_ARC_CONSISTENCY if len(piece.variables) > LARGE else {})
+        settings |= {"maxSeparatorSize": SEPARATORS[failures % len(SEPARATORS)]}
         proof = self._solvers[member].solve(_without_idle_edges(patch, grain), target, search, settings, grain, True)
         if proof.choice is not None and (cost := float(patch.paid(proof.choice).sum())) < piece.cost:
             piece = piece._replace(choice=proof.choice, cost=cost)
@@ -99,7 +104,7 @@ class Tabled(Ground):
         """The largest power of ten to which costs can be rounded down for `slack`, and the best cost that is left."""
         paid, everything = patch.paid(piece.choice), np.ones(len(patch.own), np.bool_)
         for grain in 10.0 ** np.arange(min(15, int(np.log10(max(1, paid.max())))), 0, -1):
-            if (paid % grain).sum() <= slack and search.running:
+            if slack and (paid % grain).sum() <= slack and search.running:
                 coarse = patch._replace(own=_rounded(patch.own, grain), costs=_rounded(patch.costs, grain))
                 estimator = Estimator(coarse, 2 * piece.cost, new_rng(search.seed, member), search)
                 cost = estimator.improved(piece.choice, everything, TRIMMING_KICKS * min(LARGE, len(patch.own)))[0]
@@ -115,5 +120,5 @@ def _rounded(costs: np.ndarray, grain: float) -> np.ndarray:
 def _without_idle_edges(patch: Patch, grain: float) -> Patch:
     """Those whose costs all round to nothing would only make the network look denser."""
     counted = np.append(0, np.cumsum(patch.costs >= grain))
-    kept = counted[patch.at + np.where(patch.reach == TABLE, patch.own.shape[1] ** 2, patch.reach)] > counted[patch.at]
+    kept = counted[patch.at + patch.lengths] > counted[patch.at]
     return Patch(patch.own, patch.one[kept], patch.other[kept], patch.at[kept], patch.reach[kept], patch.costs)

@@ -90,7 +90,9 @@ def _least_loss(demands: Demands, region: np.ndarray, width: int, lost: list[np.
     for prices in price(blocks, steps, search) if blocks else ():
         served = zip(grains, least, prices.by_vertex, strict=True)
         bought = sum(min((own[k] + cost * k for k in range(low, len(own))), default=0) for own, low, cost in served)
-        best = max(best, bought - sum(block.count * worth for block, worth in zip(blocks, prices.by_block, strict=True)))
+        best = max(
+            best, bought - sum(block.count * worth for block, worth in zip(blocks, prices.by_block, strict=True))
+        )
         if prices.mixed * GRAINS <= best:
             break
     return (best >> 8 << 8) / GRAINS  # few enough digits for a float

@@ -15,6 +15,9 @@ from solvers.problems.cells.network import CellNetwork, least_service
 from solvers.problems.links import derived
 from solvers.problems.links.network import HARD, LinkNetwork
 
+FEW_OPTIONS, MOST_LOOKS = 8, 40_000
+"""Narrowing starts from links with so few options, and looks at so many constraints in all."""
+
 
 class Demands(NamedTuple):
     graph: Separations
@@ -32,16 +35,29 @@ def demands_of_cells(cells: CellNetwork, flat: flat_cells.FlatCells) -> Demands:
 
 
 def demands_of_links(network: LinkNetwork, flat: FlatLinks, objective: Objective) -> Demands:
-    """`network` is strict. A link loses the frequencies that a frozen one rules out for it or for its partner."""
-    slots, usable, least = slots_by_link(flat), flat.options.own == 0, np.zeros(len(network.ids), np.int64)
-    given = network.preassigned
-    for link, frequency in np.column_stack(given[:2])[given.price == HARD].tolist():
-        least[link] = 1
-        for other, rule, distance, *_ in flat.arcs[slice(*flat.links.first_arc[link : link + 2])].tolist():
-            usable[slots[other][0]] &= ~breaks(rule, distance, slots[other][1] - frequency)
-    options = [values[usable[own]] for own, values in slots]
-    demands = Demands(derived.separations(network), [np.unique(own) for own in options], least)
+    """`network` is strict."""
+    least = np.full(len(network.ids), not objective.by_served)
+    least[network.preassigned.link[network.preassigned.price == HARD]] = True
+    options = _narrowed(flat, least)
+    demands = Demands(derived.separations(network), [np.unique(own) for own in options], ints(least))
     return _paired(demands, flat, options) if objective.aim is Aim.COUNT else demands
+
+
+def _narrowed(flat: FlatLinks, served: np.ndarray) -> list[np.ndarray]:
+    """Each link's frequency in those options of its unit that the `served` links with few options do not rule out."""
+    slots, usable, looks = slots_by_link(flat), flat.options.own == 0, 0
+    seen = np.full(len(slots), FEW_OPTIONS + 1)
+    while looks < MOST_LOOKS:
+        counts = np.add.reduceat(ints(usable), flat.option_start[:-1])[flat.links.unit[:-1]]
+        if not len(changed := np.flatnonzero(served & (counts < seen))):
+            break
+        seen[changed] = counts[changed]
+        for link in changed.tolist():
+            mine = slots[link][1][usable[slots[link][0]], None]
+            for other, rule, distance, *_ in flat.arcs[slice(*flat.links.first_arc[link : link + 2])].tolist():
+                if (looks := looks + 1) < MOST_LOOKS:
+                    usable[slots[other][0]] &= ~breaks(rule, distance, slots[other][1] - mine).all(axis=0)
+    return [values[usable[own]] for own, values in slots]
 
 
 def _paired(demands: Demands, flat: FlatLinks, options: list[np.ndarray]) -> Demands:

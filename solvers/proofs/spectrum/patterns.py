@@ -46,12 +46,17 @@ def blocks_of(matrix: np.ndarray, values: list[np.ndarray], width: int, paid: np
     costs = np.zeros(len(frequencies), np.int64) if paid is None else ints(~np.isin(frequencies, paid))
     cuts = [slice(first, first + width) for first in range(0, len(frequencies), width)]
     reach = matrix.max()
-    keys = [(allowed[:, cut].tobytes(), np.diff(frequencies[cut]).clip(max=reach).tobytes(), costs[cut].min()) for cut in cuts]
+    keys = [
+        (allowed[:, cut].tobytes(), np.diff(frequencies[cut]).clip(max=reach).tobytes(), costs[cut].min())
+        for cut in cuts
+    ]
     counts, blocks = Counter(keys), []
     for key, cut in dict(zip(keys, cuts, strict=True)).items():
         vertex, place = np.nonzero(allowed[:, cut])
         own = frequencies[cut][place]
-        blocks.append(Block(counts[key], int(key[2]), vertex, np.abs(own[:, None] - own) < matrix[np.ix_(vertex, vertex)]))
+        blocks.append(
+            Block(counts[key], int(key[2]), vertex, np.abs(own[:, None] - own) < matrix[np.ix_(vertex, vertex)])
+        )
     return blocks
 
 

@@ -4,6 +4,7 @@ from collections.abc import Callable, Iterator
 
 import numpy as np
 
+from solvers.core.instance import Instance
 from solvers.core.objectives import SPAN, Aim
 from solvers.core.search import Search
 from solvers.graphs.bounds import clique_spans, order_bound, span_bound
@@ -22,6 +23,9 @@ class SpectrumProver(Prover):
 
     Its first bound comes from cliques, which get the budget `quick`. No plan has a frequency below `lowest`.
     """
+
+    with_parts = True
+    """Whether CP-SAT comes last."""
 
     def __init__(
         self,
@@ -42,14 +46,14 @@ class SpectrumProver(Prover):
             super().__init__(search, objective, self._offset + span_bound(graph, self._cliques))
 
     def steps(self) -> Iterator[None]:
-        yield from self.columns() if self.objective.aim is Aim.COUNT else self._paths()
-        if network := self._links():
+        yield from self._columns() if self.objective.aim is Aim.COUNT else self._paths()
+        if self.with_parts and (network := self._links()):
             from solvers.proofs.spectrum.parts import part_bounds
 
             for bound in part_bounds(network, self.objective, lambda: (self.bound, self.value, self.search)):
                 yield self.prove(bound)
 
-    def columns(self) -> Iterator[None]:
+    def _columns(self) -> Iterator[None]:
         from solvers.proofs.spectrum.columns import order_bounds
 
         for bound in order_bounds(self._demands(), int(self.bound), lambda: self.search):
@@ -65,16 +69,17 @@ class SpectrumProver(Prover):
 
 
 class ServiceProver(Prover):
-    """For an objective that values what is served. `table` is its `by_served`."""
+    """For an objective that values what is served."""
 
-    def __init__(self, search: Search, bound: float, table: np.ndarray, demands: Callable[[], Demands]) -> None:
+    def __init__(self, search: Search, bound: float, instance: Instance, demands: Callable[[], Demands]) -> None:
         super().__init__(search, search.pursued, bound)
-        self._table, self._demands = table, demands
+        self._instance, self._demands = instance, demands
 
     def steps(self) -> Iterator[None]:
         from solvers.proofs.spectrum.columns import loss_bounds
 
-        demands, sign = self._demands(), self.objective.sign
-        full = self._table[np.arange(len(self._table)), demands.graph.demand]
-        for loss in loss_bounds(demands, sign * (self._table - full[:, None]), lambda: self.search):
+        assert self.objective.by_served
+        demands, sign, table = self._demands(), self.objective.sign, self.objective.by_served(self._instance)
+        full = table[np.arange(len(table)), demands.graph.demand]
+        for loss in loss_bounds(demands, sign * (table - full[:, None]), lambda: self.search):
             yield self.prove(full.sum().item() + sign * loss)

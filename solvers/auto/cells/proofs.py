@@ -1,0 +1,52 @@
+"""`prove`, `russian-doll`, `tree-decomposition` and `columns` for cells. They start from the plan of `auto`."""
+
+from functools import partial
+
+from solvers.auto.cells.auto import heuristic, spectrum_prover
+from solvers.auto.cells.steering import evenly_weighted
+from solvers.core.found import Found
+from solvers.core.parameters import NoParameters
+from solvers.core.search import Search
+from solvers.engines.cells.flat import flatten_cells, strict
+from solvers.engines.costs.from_cells import lower_cells
+from solvers.exact.methods import ExactParameters
+from solvers.exact.toulbar2.solver import BEST_FIRST, RUSSIAN_DOLLS
+from solvers.problems.cells.network import CellNetwork
+from solvers.proofs.methods import Lowered, Subject, by_proofs, by_toulbar2
+from solvers.proofs.spectrum.demands import demands_of_cells
+from solvers.proofs.spectrum.prover import ServiceProver, SpectrumProver
+
+
+class _Cells(Subject):
+    def __init__(self, network: CellNetwork) -> None:
+        self.instance, self.heuristic = network, heuristic
+        self._network, self._flat = network, flatten_cells(network)
+
+    def lowered(self) -> Lowered:
+        costs, base = lower_cells(self._network, self._flat), self._flat.base
+        network = evenly_weighted(self._network, costs.network) if self._flat.robust else costs.network
+        return Lowered(
+            network, lambda plan: costs.choice_of(plan - base), lambda own: costs.channels_of(own) + base, False
+        )
+
+    def spectrum_prover(self, search: Search) -> SpectrumProver:
+        return spectrum_prover(self._network, strict(self._flat), search)
+
+    def service_prover(self, search: Search, bound: float) -> ServiceProver:
+        return ServiceProver(search, bound, self._network, partial(demands_of_cells, self._network, strict(self._flat)))
+
+
+def prove(network: CellNetwork, search: Search, parameters: NoParameters) -> Found:
+    return by_proofs(_Cells(network), search)
+
+
+def columns(network: CellNetwork, search: Search, parameters: NoParameters) -> Found:
+    return by_proofs(_Cells(network), search, columns_only=True)
+
+
+def russian_doll(network: CellNetwork, search: Search, parameters: ExactParameters) -> Found:
+    return by_toulbar2(_Cells(network), search, parameters.warm_start, RUSSIAN_DOLLS)
+
+
+def tree_decomposition(network: CellNetwork, search: Search, parameters: ExactParameters) -> Found:
+    return by_toulbar2(_Cells(network), search, parameters.warm_start, BEST_FIRST)

@@ -1,0 +1,60 @@
+"""`prove`, `russian-doll`, `tree-decomposition` and `columns` for links. They start from the plan of `auto`."""
+
+from functools import partial
+
+from solvers.auto.links.auto import heuristic, spectrum_prover
+from solvers.core.found import Found
+from solvers.core.parameters import NoParameters
+from solvers.core.search import Search
+from solvers.engines.costs.from_links import lower_links
+from solvers.engines.links.flat import frequencies_of
+from solvers.engines.links.flatten import flatten_links
+from solvers.engines.links.options import choice_of
+from solvers.exact.methods import ExactParameters
+from solvers.exact.toulbar2.solver import BEST_FIRST, RUSSIAN_DOLLS
+from solvers.problems.links.derived import posed
+from solvers.problems.links.network import LinkNetwork
+from solvers.proofs.interference.summed import Summed
+from solvers.proofs.methods import Lowered, Subject, by_proofs, by_toulbar2
+from solvers.proofs.spectrum.demands import demands_of_links
+from solvers.proofs.spectrum.prover import ServiceProver, SpectrumProver
+
+
+class _Links(Subject):
+    def __init__(self, network: LinkNetwork, search: Search) -> None:
+        self.instance, self.heuristic, self._network = network, heuristic, posed(network, search.pursued)
+        self._flat = flatten_links(self._network)
+
+    def lowered(self) -> Lowered:
+        flat, options, frequencies = self._flat, partial(choice_of, self._flat), partial(frequencies_of, self._flat)
+        if (costs := lower_links(flat)) is None:
+            return Lowered(None, options, frequencies, True, partial(Summed, self._network, flat))
+        return Lowered(
+            costs.network,
+            lambda plan: costs.choice_of(options(plan)),
+            lambda own: frequencies(costs.options_of(own)),
+            True,
+        )
+
+    def spectrum_prover(self, search: Search) -> SpectrumProver:
+        return spectrum_prover(self._network, self._flat, search)
+
+    def service_prover(self, search: Search, bound: float) -> ServiceProver:
+        demands = partial(demands_of_links, self._network, self._flat, search.pursued)
+        return ServiceProver(search, bound, self._network, demands)
+
+
+def prove(network: LinkNetwork, search: Search, parameters: NoParameters) -> Found:
+    return by_proofs(_Links(network, search), search)
+
+
+def columns(network: LinkNetwork, search: Search, parameters: NoParameters) -> Found:
+    return by_proofs(_Links(network, search), search, columns_only=True)
+
+
+def russian_doll(network: LinkNetwork, search: Search, parameters: ExactParameters) -> Found:
+    return by_toulbar2(_Links(network, search), search, parameters.warm_start, RUSSIAN_DOLLS)
+
+
+def tree_decomposition(network: LinkNetwork, search: Search, parameters: ExactParameters) -> Found:
+    return by_toulbar2(_Links(network, search), search, parameters.warm_start, BEST_FIRST)
