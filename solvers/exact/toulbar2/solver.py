@@ -47,10 +47,10 @@ class Proof(NamedTuple):
 def finest_grain(patch: Patch, cutoff: float) -> float:
     """The unit in which costs are counted. Only real numbers and huge ones lose anything by it."""
     costs = np.append(patch.own, patch.costs)
-    costs = costs[(costs > 0) & (costs < cutoff)]
+    costs = costs[(costs > 0) & (costs <= cutoff)]
     least = math.ldexp(1, math.frexp(cutoff / MOST_GRAINS)[1])
-    if cutoff % 1 == 0 and least <= 1 and (costs % 1 == 0).all():
-        return float(np.gcd.reduce(ints(costs)) or cutoff)
+    if least <= 1 and (costs % 1 == 0).all():
+        return float(np.gcd.reduce(ints(costs)) or 1)
     return least
 
 
@@ -114,7 +114,7 @@ class Toulbar2:
             return Proof(0, None, False)
         part = search.part(1)
         limit = {"backtrackLimit": int(part.work / a_backtrack)} if part.work else {}
-        own, costs = (np.floor(np.where(all_ < cutoff, all_, top * grain) / grain) for all_ in (patch.own, patch.costs))
+        own, costs = (np.minimum(np.floor(all_ / grain), top) for all_ in (patch.own, patch.costs))
         job = {
             "own": own,
             "usable": patch.own < np.inf,
@@ -130,7 +130,7 @@ class Toulbar2:
             if kind == "plan":
                 watch(proof := proof._replace(choice=ints(told[0])))
             elif kind == "bound":
-                watch(proof := proof._replace(bound=max(proof.bound, min(cutoff, grain * told[0]))))
+                watch(proof := proof._replace(bound=max(proof.bound, grain * min(top, told[0]))))
             elif kind == "searched":
                 proof, work = proof._replace(finished=told[0]), a_backtrack * told[1]
             else:

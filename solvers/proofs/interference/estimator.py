@@ -14,7 +14,7 @@ from solvers.engines.costs.network import TABLE
 from solvers.engines.costs.terms import Patch
 
 NO_OPTION = 2**30
-MOST_KICKED = 4
+MOST_KICKED, MOST_CENTRES = 4, 60
 STEPS_PER_WORK, STEPS_A_CALL = 5e8, 40_000
 
 
@@ -68,6 +68,9 @@ class Estimator:
         self._rows = _Rows(own.ravel(), start, *arcs, np.concatenate(parts), width)  # type: ignore[call-arg, arg-type]
         search.spend((10 * STEPS_A_CALL + 4 * begin[-1]) / STEPS_PER_WORK)
 
+    def neighbours(self, variable: int) -> np.ndarray:
+        return self._rows.other[self._rows.start[variable] : self._rows.start[variable + 1]]
+
     def burdens(self, choice: np.ndarray, active: np.ndarray) -> tuple[float, np.ndarray]:
         """The cost among the active variables, and how much of it each has a part in."""
         patch, count = self.patch, len(choice)
@@ -75,10 +78,15 @@ class Estimator:
         paid = np.where(active[one] & active[other], patch.paid(choice), 0)
         return float(paid.sum()), np.bincount(one, paid, count) + np.bincount(patch.other, paid[:-count], count)
 
-    def improved(self, choice: np.ndarray, active: np.ndarray, kicks: int) -> tuple[float, np.ndarray]:
-        """The cost and the plan, for the active variables alone."""
+    def improved(
+        self, choice: np.ndarray, active: np.ndarray, centres: np.ndarray, kicks: int
+    ) -> tuple[float, np.ndarray]:
+        """The cost and the plan, for the active variables alone, after so many kicks for each of the centres."""
+        centres, moving = ints(centres[active[centres]]), ints(np.flatnonzero(active))
         trial, walk = choice.copy(), _Walk(active, choice.copy(), self._rows.own.copy(), _Counters.new(), self.rng)
-        _search(self._rows, walk, ints(np.flatnonzero(active)), trial, kicks)
+        _search(
+            self._rows, walk, moving, np.searchsorted(moving, centres), trial, kicks * min(MOST_CENTRES, len(centres))
+        )
         self.search.spend((walk.counters.steps + STEPS_A_CALL) / STEPS_PER_WORK)
         return min(((self.burdens(own, active)[0], own) for own in (trial, choice)), key=lambda pair: pair[0])
 
@@ -123,15 +131,18 @@ def _kick(rows: _Rows, walk: _Walk, variable: int) -> None:
 
 
 @compiled
-def _search(rows: _Rows, walk: _Walk, moving: np.ndarray, best: np.ndarray, kicks: int) -> None:
-    """Kick a variable and some of its neighbours, descend, and go back unless the plan is as good."""
+def _search(rows: _Rows, walk: _Walk, moving: np.ndarray, centres: np.ndarray, best: np.ndarray, kicks: int) -> None:
+    """Kick a variable and some of its neighbours, descend, and go back unless the plan is as good.
+
+    `centres` are places in `moving`.
+    """
     for variable in moving:
         for arc in range(rows.start[variable], rows.start[variable + 1]):
             there, at = rows.other[arc] * rows.width, rows.at[arc] + best[variable] * rows.stride[arc]
             for k in range(0, rows.width, WIDE):
                 store(walk.tally, there + k, plus(load(walk.tally, there + k), load(rows.costs, at + k)))
     for _ in range(kicks):
-        place, walk.counters.change = below(walk.rng, len(moving)), 0
+        place, walk.counters.change = centres[below(walk.rng, len(centres))], 0
         first, end = rows.start[moving[place]], rows.start[moving[place] + 1]
         _kick(rows, walk, moving[place])
         for _ in range(below(walk.rng, MOST_KICKED) * (end > first)):

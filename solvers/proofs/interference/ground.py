@@ -62,7 +62,7 @@ class Ground(ABC):
         """A good plan for these terms. `starts` are plans for all variables, of which the first is the best."""
 
     def dolls(self, piece: Piece, floor: float, search: Search) -> list[Piece]:
-        """Nested parts of it, with rising costs above `floor`, and each with as few variables as will do."""
+        """Nested parts of it, with falling costs above `floor`, and each with as few variables as will do."""
         return [piece]
 
     @abstractmethod

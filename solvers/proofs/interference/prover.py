@@ -20,7 +20,7 @@ from solvers.proofs.prover import Prover
 
 MOST_PAIRS = 2_000_000
 """Of variables. A larger network gets the bound from cliques only."""
-LEADING, TRAILING = 0.8, 0.15
+LEADING, TRAILING = 0.8, 0.1
 """The share of the work for the whole network, while its bound is above that of the regions, and while it is not."""
 FIRST_CROWDING = 0.5
 """The share of what the first step has, for the cliques."""
@@ -82,7 +82,9 @@ class InterferenceProver(Prover):
             regions.conclude(move, outcomes)
         for outcomes in filter(None, results):
             self._splice(regions.ground, outcomes[0].piece)
-        whole.credit += (LEADING if whole.bound > regions.bound else TRAILING) * team.size * (search.spent - began)
+        whole.credit += (
+            (LEADING if whole.bound > max(regions.bound, cost / 2) else TRAILING) * team.size * (search.spent - began)
+        )
 
     def _splice(self, ground: Ground, piece: Piece) -> None:
         plan = self.plan.copy()

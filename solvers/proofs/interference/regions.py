@@ -16,7 +16,7 @@ FREE = -1
 LEAST_EFFORT, FIRST_EFFORT = 0.01, 0.05
 FIRST_STRIDE, MOST_STRIDE = 6, 48
 """A region looks at so many further variables, and at twice as many whenever that shows no gain."""
-STEEPNESS, MOST_RATIO = 5, 2.0
+STEEPNESS, MOST_RATIO = 5, 1.6
 """The effort of a proof grows with about this power of the cost that it proves. Nothing is inferred past the ratio."""
 PATIENCE, LONGEST = 3, 2.0
 """A move may take so many times the effort that is expected, but only this work more than half of all moves before."""
@@ -24,8 +24,12 @@ ROUNDING = 0.25
 """The share of its gain that a move may give up for coarser costs."""
 STEP, WORTH_STEPS = 0.2, 1.0
 """A move that is expected to take more than this work tries to raise its regions' bound by this share only."""
-RETHINK = 2
+WORTH_DOLLS = 0.1
+"""The effort from which it pays to look for a smaller piece that gains as much."""
+THINKING, RETHINK = 0.1, 2
+"""The usual work of finding a move. Each search in vain makes the next so many times less urgent."""
 NOISE = 0.3
+"""On the pull of variables, so that a second search goes another way."""
 
 
 class Move(NamedTuple):
@@ -48,6 +52,10 @@ class Region:
     move: Move | None = None
     """With no pieces, it is to look for one."""
     number: int = FREE
+    thought: float = THINKING
+    """The work that finding its last move took."""
+    walls: int = 0
+    """How many there were by then."""
 
 
 class Wall(NamedTuple):
@@ -94,8 +102,11 @@ class Regions:
 
         for region in sorted(waiting, key=promise, reverse=True):
             assert region.move
-            if not (region.move.pieces and self._is_open(region.move)):
+            if not region.move.pieces:
                 self._think(region, search)
+                break
+            if region.walls < len(self._walls) or not self._is_open(region.move):
+                self._reconsider(region, search)
                 break
             if not any(self._clash(region.move, other) for other in moves):
                 moves.append(region.move)
@@ -132,12 +143,27 @@ class Regions:
         moves = [*self._grown(region, False, search)]
         if region.bound:
             moves += [*self._grown(region, True, search), *self._merged(region, search)]
-        best = max(moves, key=lambda move: move.gain / move.effort, default=None)
+        best = max(moves, key=lambda move: move.gain / (THINKING + move.effort), default=None)
         if region.number == FREE:
             self._seeded[region.piece.variables], self._barren = True, 0 if best else self._barren + 1
             if best:
                 self._add(region)
-        region.move = best or Move([], [], self._room(region), RETHINK * max(hope.effort, search.spent - began))
+        region.thought, region.walls = max(LEAST_EFFORT, search.spent - began), len(self._walls)
+        region.move = best or Move([], [], self._room(region), RETHINK * max(hope.effort, region.thought))
+
+    def _reconsider(self, region: Region, search: Search) -> None:
+        """Its move, after others have changed what that would replace, or what it is expected to take."""
+        assert region.move
+        old, region.walls = region.move, len(self._walls)
+        if self._is_open(old):
+            effort = self._effort(old.pieces[0].variables, old.target, old.replaced)
+            region.move = old._replace(effort=max(old.effort, effort))
+        else:
+            region.move = self._move(region, old.pieces[0], search) or self._hope(region, old.gain)
+
+    def _hope(self, region: Region, gain: float, effort: float = 0) -> Move:
+        """To look for a move."""
+        return Move([], [], min(gain, self._room(region)) or gain / 100, region.thought + effort)
 
     def _room(self, region: Region) -> float:
         """What the plan pays in and next to a region, and no region accounts for."""
@@ -160,14 +186,18 @@ class Regions:
         return moves
 
     def _moves(self, region: Region, piece: Piece, search: Search) -> list[Move]:
-        """To the piece, or to its smallest parts that gain, if its proof may take long."""
-        quick, moves = self._effort(piece.variables, piece.cost, [region]) <= FIRST_EFFORT, list[Move]()
-        for doll in [piece] if quick else self.ground.dolls(piece, region.bound, search):
-            if move := self._move(region, doll, search):
-                moves.append(move)
-                if move.gain / move.effort < moves[0].gain / moves[0].effort:
+        """To the piece, and unless that is quick to prove, to its parts for as long as they gain."""
+        if not (move := self._move(region, piece, search)):
+            return []
+        moves = [move]
+        if move.effort > WORTH_DOLLS:
+            for doll in self.ground.dolls(piece, region.bound, search):
+                if not (move := self._move(region, doll, search)):
                     break
-        return moves
+                moves.append(move)
+                if move.effort <= WORTH_DOLLS:
+                    break
+        return moves[len(moves) > 1 :]
 
     def _near(self, variables: np.ndarray) -> list[Wall]:
         own = set(variables.tolist())
@@ -257,24 +287,30 @@ class Regions:
         return outcomes
 
     def conclude(self, move: Move, outcomes: list[Outcome]) -> None:
-        work = sum(outcome.work for outcome in outcomes)
+        region, work = move.replaced[0], sum(outcome.work for outcome in outcomes)
         gain = sum(outcome.bound for outcome in outcomes) - sum(other.bound for other in move.replaced)
         self._spent += work
         if not outcomes[-1].finished or gain <= 0:
             self._walls.append(Wall(set(move.pieces[0].variables.tolist()), move.target, 2 * max(work, move.effort)))
-            for other in self.regions.values():
-                if other.move and other.move.pieces and self._clash(move, other.move):
-                    other.move = other.move._replace(pieces=[], effort=min(work, other.move.effort))
+            region.move = self._hope(region, move.gain, work)
+            if not region.bound and outcomes[-1].finished:
+                self._remove(region)
             return
         for other in move.replaced:
-            self._owner[other.piece.terms[self._owner[other.piece.terms] == other.number]] = FREE
-            del self.regions[other.number]
+            self._remove(other)
         for piece, bound, _, effort in outcomes:
             if bound:
                 self._add(new := Region(piece, bound, max(LEAST_EFFORT / 5, effort - LEAST_EFFORT)))
-                new.move = Move([], [], min(gain, self._room(new)) or gain / 100, LEAST_EFFORT + effort)
+                new.thought = region.thought
+                new.move = self._hope(new, gain, effort)
+
+    def _remove(self, region: Region) -> None:
+        self._owner[region.piece.terms[self._owner[region.piece.terms] == region.number]] = FREE
+        del self.regions[region.number]
 
     def _add(self, region: Region) -> None:
         region.number, self._made = self._made, self._made + 1
         self.regions[region.number], terms = region, region.piece.terms
-        self._owner[terms[~self.ground.shared[terms]]] = region.number
+        own = terms[~self.ground.shared[terms]]
+        assert (self._owner[own] == FREE).all(), "a cost would count twice"
+        self._owner[own] = region.number

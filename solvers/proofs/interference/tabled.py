@@ -19,7 +19,7 @@ from solvers.exact.toulbar2.solver import (
 from solvers.proofs.interference.estimator import Estimator
 from solvers.proofs.interference.ground import Ground, Outcome, Piece, Task
 
-KICKS_A_VARIABLE, TRIMMING_KICKS = 50, 20
+KICKS_A_VARIABLE, TRIMMING_KICKS = 40, 25
 WORK_A_TERM = 1e-7
 SEPARATORS = (3, -1)
 """The most variables between two clusters of the tree decomposition, or no limit. Each can be ten times quicker than
@@ -59,8 +59,8 @@ class Tabled(Ground):
         patch, choice = self._terms.patch(variables, terms), starts[0][variables]
         if cost := float(patch.paid(choice).sum()):
             estimator, active = Estimator(patch, 2 * cost, self._rng, search), np.ones(len(variables), np.bool_)
-            kicks = KICKS_A_VARIABLE * min(LARGE, len(variables))
-            found = (estimator.improved(start[variables], active, kicks) for start in starts)
+            every = np.arange(len(variables))
+            found = (estimator.improved(start[variables], active, every, KICKS_A_VARIABLE) for start in starts)
             cost, choice = min(found, key=lambda pair: pair[0])
         return Piece(variables, terms, choice, cost)
 
@@ -74,7 +74,7 @@ class Tabled(Ground):
         while len(queue) > 1 and search.running:
             *_, variable = heapq.heappop(queue)
             active[variable] = False
-            cost, plan = estimator.improved(choice, active, TRIMMING_KICKS * len(queue))
+            cost, plan = estimator.improved(choice, active, estimator.neighbours(variable), TRIMMING_KICKS)
             if (loss := dolls[-1].cost - cost) > queue[0][0]:
                 active[variable] = True
                 heapq.heappush(queue, (loss, degree[variable], variable))
@@ -84,7 +84,7 @@ class Tabled(Ground):
                 variables, choice = piece.variables[active], plan
                 terms = piece.terms[np.isin(one, variables) & np.isin(other, variables)]
                 dolls[len(dolls) - (not loss) :] = [Piece(variables, terms, choice[active], cost)]
-        return dolls[::-1]
+        return dolls
 
     def solve(self, task: Task, search: Search, member: int) -> Outcome:
         piece, target, slack, failures = task
@@ -107,7 +107,7 @@ class Tabled(Ground):
             if slack and (paid % grain).sum() <= slack and search.running:
                 coarse = patch._replace(own=_rounded(patch.own, grain), costs=_rounded(patch.costs, grain))
                 estimator = Estimator(coarse, 2 * piece.cost, new_rng(search.seed, member), search)
-                cost = estimator.improved(piece.choice, everything, TRIMMING_KICKS * min(LARGE, len(patch.own)))[0]
+                cost = estimator.improved(piece.choice, everything, np.arange(len(patch.own)), TRIMMING_KICKS)[0]
                 if piece.cost - cost <= slack:
                     return grain, cost
         return 0, piece.cost
