@@ -14,7 +14,8 @@ LAYERS = """
     pipeline.deriving pipeline.pictures pipeline.report pipeline.run pipeline.records pipeline.console
     pipeline.passwords pipeline.errors pipeline
     solvers solvers.identity solvers.api solvers.methods solvers.running solvers.deploying solvers.auto solvers.papers
-    solvers.exact solvers.engines solvers.formats solvers.problems solvers.graphs solvers.compiled solvers.core
+    solvers.proofs solvers.exact solvers.engines solvers.formats solvers.problems solvers.graphs solvers.compiled
+    solvers.core
 """.split()  # noqa: SIM905
 """From the top down."""
 MOST_MODULES = 15
@@ -67,7 +68,8 @@ def test_a_checker_reaches_no_search_and_no_compiled_code():
 
 def test_the_library_stands_alone():
     used = {name.partition(".")[0] for module in FILES if module.startswith("solvers") for name in imported(module)}
-    assert used - sys.stdlib_module_names == {"llvmlite", "numba", "numpy", "openpyxl", "ortools", "scipy", "solvers"}
+    expected = {"llvmlite", "numba", "numpy", "openpyxl", "ortools", "pytoulbar2", "scipy", "solvers"}
+    assert used - sys.stdlib_module_names == expected
 
 
 def test_every_folder_is_small_and_says_what_belongs_there():

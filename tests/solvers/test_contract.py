@@ -18,7 +18,8 @@ from tests.support.instances import random_links
 
 INSTANCES = [fappg_look_alike("03_0066"), traffic_look_alike("B_63_1")]
 SCENARIO = scenario_look_alike("17")
-EXACT = ("exact", "ilp")  # these need small instances; see core/test_objectives.py
+EXACT = ("exact", "ilp", "russian-doll", "tree-decomposition", "columns")
+"""These need small instances, or other objectives; see core/test_objectives.py and proofs/test_methods.py."""
 CASES = [
     pytest.param(instance, method.name, id=f"{instance.family}-{method.name}")
     for instance in INSTANCES

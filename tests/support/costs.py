@@ -1,7 +1,7 @@
 """Small cost networks of every shape, each with the instance that it was lowered from."""
 
 from dataclasses import replace
-from itertools import combinations
+from itertools import combinations, product
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -11,12 +11,14 @@ from solvers.engines.cells.as_links import as_links
 from solvers.engines.cells.flat import flatten_cells
 from solvers.engines.costs.from_cells import lower_cells
 from solvers.engines.costs.from_links import lower_links
+from solvers.engines.costs.network import rank_of
 from solvers.engines.links.flat import frequencies_of
 from solvers.engines.links.flatten import flatten_links
 from solvers.problems.links.network import HARD, Rule
 from tests.support.by_definition import score
-from tests.support.instances import paired_links, plain_links, random_cells
+from tests.support.instances import crowded_cells, paired_links, plain_links, random_cells
 
+TINY = ("band", "pairs", "cells")
 SHAPES = ("cells", "far cells", "twins", "band", "pairs", "long pairs")
 
 
@@ -69,3 +71,22 @@ def instance_of(shape, seed):
 def case_of(shape, seed):
     """A few random networks have a unit without any option, and so no cost network."""
     return lowered(instance_of(shape, seed)) or case_of(shape, seed + 1000)
+
+
+def all_costs(network):
+    """Every plan of a tiny cost network with its cost, the cheapest first. Those that break a rule are left out."""
+    options = [np.flatnonzero(own < np.inf) for own in network.own[network.sets_of[:, 1] - network.groups]]
+    ranked = ((rank_of(network, choice), choice) for choice in map(ints, product(*options)))
+    return sorted(((rank.cost, choice) for rank, choice in ranked if not rank.broken), key=lambda pair: pair[0])
+
+
+def tiny_case(kind, seed):
+    """Small enough for `all_costs`. Links come as duplex pairs or on a band, and cells have real damage."""
+    if kind == "cells":
+        return lowered(crowded_cells(3 * seed))
+    if kind == "pairs":
+        return lowered(paired_links(seed, count=6, values=4)) or tiny_case(kind, seed + 1000)
+    rng = np.random.default_rng(seed)
+    weights = (HARD, 1, 2, 10, 11, 30, 100, 101, 1000)
+    pairs = [(a, b, Rule.AT_LEAST, rng.integers(1, 3), rng.choice(weights)) for a, b in combinations(range(6), 2)]
+    return lowered(plain_links(6, range(3 + seed % 2), pairs, [(2, 0, 5)][: seed % 3]))

@@ -1,5 +1,6 @@
 """Small random instances."""
 
+from dataclasses import replace
 from itertools import combinations, permutations
 
 import numpy as np
@@ -152,3 +153,25 @@ def plain_cells(demand, relations=(), **more):
 def paired_links(seed, count=6, values=5):
     """Without cumulative constraints, so that it has a cost network."""
     return select(random_links(seed, count, values), np.arange(count), sums=False)
+
+
+def duplex_links(seed, pairs=3):
+    """Duplex pairs on three pairs of frequencies, with hard gaps. Some have a frozen link."""
+    rng = np.random.default_rng(seed)
+    low = np.sort(rng.choice(6, 3, replace=False))
+    rows = [(2 * k, 2 * k + 1, Rule.EXACTLY, 10, HARD) for k in range(pairs)]
+    rows += [(a, b, Rule.AT_LEAST, rng.integers(1, 3), HARD) for a, b in combinations(range(2 * pairs), 2)]
+    rows = rows[:pairs] + [row for row in rows[pairs:] if rng.random() < 0.6]
+    return plain_links(2 * pairs, [*low, *low + 10], rows, [(0, low[1], HARD)][: rng.integers(2)])
+
+
+def crowded_cells(seed):
+    """Six carriers on three or four channels, so that some must share one, or go unserved."""
+    rng = np.random.default_rng(seed)
+    cells = random_cells(seed, cells=4, periods=1 + seed % 2, channels=4)
+    relations = cells.relations._replace(separation=cells.relations.separation.clip(max=1))
+    domains = (np.arange(3, 6), np.sort(3 + rng.choice(4, 3, replace=False)))
+    demand, co_cell = rng.permutation([2, 2, 1, 1]), rng.integers(0, 3, 4)
+    fields = {"co_site": 1, "handover": (1, 0, 1, 0), "slots": 2, "traffic": cells.traffic if seed % 3 else None}
+    relations = relations._replace(damage=relations.damage if seed % 3 else relations.damage[:, :1])
+    return replace(cells, relations=relations, domains=domains, demand=demand, co_cell=co_cell, **fields)

@@ -17,7 +17,7 @@ from solvers.proofs.spectrum.demands import demands_of_cells
 from solvers.proofs.spectrum.prover import ServiceProver, SpectrumProver
 
 
-class _Cells(Subject):
+class Cells(Subject):
     def __init__(self, network: CellNetwork) -> None:
         self.instance, self.heuristic = network, heuristic
         self._network, self._flat = network, flatten_cells(network)
@@ -37,16 +37,16 @@ class _Cells(Subject):
 
 
 def prove(network: CellNetwork, search: Search, parameters: NoParameters) -> Found:
-    return by_proofs(_Cells(network), search)
+    return by_proofs(Cells(network), search)
 
 
 def columns(network: CellNetwork, search: Search, parameters: NoParameters) -> Found:
-    return by_proofs(_Cells(network), search, columns_only=True)
+    return by_proofs(Cells(network), search, columns_only=True)
 
 
 def russian_doll(network: CellNetwork, search: Search, parameters: ExactParameters) -> Found:
-    return by_toulbar2(_Cells(network), search, parameters.warm_start, RUSSIAN_DOLLS)
+    return by_toulbar2(Cells(network), search, parameters.warm_start, RUSSIAN_DOLLS)
 
 
 def tree_decomposition(network: CellNetwork, search: Search, parameters: ExactParameters) -> Found:
-    return by_toulbar2(_Cells(network), search, parameters.warm_start, BEST_FIRST)
+    return by_toulbar2(Cells(network), search, parameters.warm_start, BEST_FIRST)

@@ -20,7 +20,7 @@ from solvers.proofs.spectrum.demands import demands_of_links
 from solvers.proofs.spectrum.prover import ServiceProver, SpectrumProver
 
 
-class _Links(Subject):
+class Links(Subject):
     def __init__(self, network: LinkNetwork, search: Search) -> None:
         self.instance, self.heuristic, self._network = network, heuristic, posed(network, search.pursued)
         self._flat = flatten_links(self._network)
@@ -45,16 +45,16 @@ class _Links(Subject):
 
 
 def prove(network: LinkNetwork, search: Search, parameters: NoParameters) -> Found:
-    return by_proofs(_Links(network, search), search)
+    return by_proofs(Links(network, search), search)
 
 
 def columns(network: LinkNetwork, search: Search, parameters: NoParameters) -> Found:
-    return by_proofs(_Links(network, search), search, columns_only=True)
+    return by_proofs(Links(network, search), search, columns_only=True)
 
 
 def russian_doll(network: LinkNetwork, search: Search, parameters: ExactParameters) -> Found:
-    return by_toulbar2(_Links(network, search), search, parameters.warm_start, RUSSIAN_DOLLS)
+    return by_toulbar2(Links(network, search), search, parameters.warm_start, RUSSIAN_DOLLS)
 
 
 def tree_decomposition(network: LinkNetwork, search: Search, parameters: ExactParameters) -> Found:
-    return by_toulbar2(_Links(network, search), search, parameters.warm_start, BEST_FIRST)
+    return by_toulbar2(Links(network, search), search, parameters.warm_start, BEST_FIRST)

@@ -24,7 +24,7 @@ MEMORY = 4 * 2**30
 """Bytes. A search that has remembered more than this ends with the bound that it has."""
 MOST_GRAINS = 2**46
 """In a cutoff. Floats are exact far beyond this, and toulbar2 adds up multiples of it in 64 bits."""
-WORK_A_JOB, WORK_AN_ENTRY = 0.005, 2e-7
+WORK_A_START, WORK_A_JOB, WORK_AN_ENTRY = 0.2, 0.005, 2e-7
 WORK_A_BACKTRACK, WORK_A_NEIGHBOURING_ENTRY = 4e-6, 1.2e-8
 """For each variable, and for each entry in the tables of an average variable."""
 GLANCE = 0.02
@@ -114,7 +114,7 @@ class Toulbar2:
             return Proof(0, None, False)
         part = search.part(1)
         limit = {"backtrackLimit": int(part.work / a_backtrack)} if part.work else {}
-        own, costs = (np.minimum(np.floor(all_ / grain), top) for all_ in (patch.own, patch.costs))
+        own, costs = (_in_grains(all_, grain, top) for all_ in (patch.own, patch.costs))
         job = {
             "own": own,
             "usable": patch.own < np.inf,
@@ -141,13 +141,23 @@ class Toulbar2:
         return proof
 
     def _messages(self, job: dict[str, Any], search: Search) -> Iterator[tuple[Any, ...]]:
-        if self._process is None:
-            self._start()
-        self._connection.send(job)
         stopping, message = False, ("",)
-        while message[0] != "end":
-            if not stopping and not search.running:
-                stopping = True
-                self._connection.send(None)
-            if self._connection.poll(GLANCE):
-                yield (message := self._connection.recv())
+        try:
+            if self._process is None:
+                self._start()
+            self._connection.send(job)
+            while message[0] != "end":
+                if not stopping and not search.running:
+                    stopping = True
+                    self._connection.send(None)
+                if self._connection.poll(GLANCE):
+                    yield (message := self._connection.recv())
+        except (EOFError, OSError):
+            self.close()
+            yield "end", WORK_A_START, "its process was ended, or could not start"
+
+
+def _in_grains(costs: np.ndarray, grain: float, most: int) -> np.ndarray:
+    """Rounded down. A cost that is no whole number may have been rounded up when it was summed, so it loses a little."""
+    exact = (costs == np.floor(costs)) & (costs < 2**53)
+    return np.minimum(np.floor(np.where(exact, costs, costs * (1 - 2**-48)) / grain), most)

@@ -22,6 +22,8 @@ MOST_PAIRS = 2_000_000
 """Of variables. A larger network gets the bound from cliques only."""
 LEADING, TRAILING = 0.8, 0.1
 """The share of the work for the whole network, while its bound is above that of the regions, and while it is not."""
+FAIR_TRIAL = 0.4
+"""If they are still far below the cliques after this share of the budget, or at zero, they give up."""
 FIRST_CROWDING = 0.5
 """The share of what the first step has, for the cliques."""
 
@@ -60,10 +62,14 @@ class InterferenceProver(Prover):
         if self._ground:
             with closing(self._ground(self.search)) as ground, Team(self.search.workers) as team:
                 regions, whole = Regions(ground, self.plan, self.search.seed), Whole(ground, self.search.left)
-                # Beyond that, the gap is not in these costs, or is only their rounding.
-                while regions.follow(self.plan) > (known := max(regions.bound, whole.bound)) * (1 + 1e-9):
+                known, rival = 0.0, self.bound - ground.base
+                # Past the plan's own cost, the gap is not in these terms, or is only their rounding.
+                while regions.follow(self.plan) > known * (1 + 1e-12):
                     self._round(team, regions, whole, known)
-                    self.prove(ground.base + max(regions.bound, whole.bound))
+                    known = max(regions.bound, whole.bound)
+                    self.prove(ground.base + known)
+                    if known <= rival / 2 and self._rest.progress > FAIR_TRIAL:
+                        return
                     yield
 
     def _round(self, team: Team, regions: Regions, whole: Whole, known: float) -> None:

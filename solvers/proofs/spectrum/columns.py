@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable, Iterator
+from functools import cache
 
 import numpy as np
 
@@ -30,9 +31,11 @@ def order_bounds(demands: Demands, known: int, budget: Callable[[], Search]) -> 
     paid = np.unique(np.concatenate([ints(), *(own for own, n in zip(values, wanted, strict=True) if len(own) == n)]))
     known = _rounded_up(max(known, len(paid)), multiple)
     yield known
+    counts = ints(map(len, values))
+    for_nothing = ints(np.isin(paid, own).sum() for own in values) if len(paid) else 0
     for size in SIZES:
-        room = ints(min(len(own), known - len(paid) + np.isin(paid, own).sum()) for own in values)
-        free = graph.core(wanted, room) & (wanted < ints(map(len, values)))
+        room = np.minimum(counts, known - len(paid) + for_nothing)
+        free = graph.core(wanted, room) & (wanted < counts)
         whole = free.sum() <= size
         for region, _ in zip(graph.regions(size, free, graph.degrees() / (1 + room)), range(SEEDS), strict=False):
             if blocks := _blocks(demands, region, 1, budget(), paid):
@@ -64,8 +67,10 @@ def loss_bounds(demands: Demands, lost: np.ndarray, budget: Callable[[], Search]
     Regions share no vertex, so their bounds are added.
     """
     graph, whole = demands.graph, lost.dtype.kind == "i"
-    fitting = zip(demands.values, graph.own.tolist(), (graph.demand == 1).tolist(), strict=True)
-    most = np.minimum(graph.demand, ints(len(own) if single else capacity(own, gap) for own, gap, single in fitting))
+    domains = {id(own): own for own in demands.values}
+    room = cache(lambda key, gap: capacity(domains[key], gap))
+    wanted = zip(demands.values, graph.own.tolist(), graph.demand.tolist(), strict=True)
+    most = ints(min(count, len(own) if count < 2 else room(id(own), gap)) for own, gap, count in wanted)
     alone = lost[np.arange(len(lost)), most]
     free = (most > 0) & ((graph.own > 0) | (graph.demand == 1))
     unit = math.ldexp(1, math.frexp(-np.diff(lost, axis=1).min())[1])
@@ -101,7 +106,7 @@ def _least_loss(demands: Demands, region: np.ndarray, width: int, lost: list[np.
 def _blocks(
     demands: Demands, region: np.ndarray, width: int, search: Search, paid: np.ndarray | None = None
 ) -> list[Block]:
-    """None if there are too many frequencies."""
+    """There are none if the region has too many frequencies."""
     values, matrix = [demands.values[vertex] for vertex in region], demands.graph.matrix(region)
     search.spend(WORK_A_VERTEX * len(region))
     if max(map(len, values)) > MOST_FREQUENCIES or len(np.unique(np.concatenate(values))) > MOST_FREQUENCIES:

@@ -7,7 +7,7 @@ import solvers
 from pipeline.grids.best_known import BEST_KNOWN
 from solvers.core.arrays import ints
 from solvers.engines.cells.flat import flatten_cells, separations, strict
-from solvers.graphs.bounds import clique_bound, matching_bound, order_bound, span_bound, tree_bound
+from solvers.graphs.bounds import clique_bound, clique_spans, matching_bound, order_bound, span_bound, tree_bound
 from solvers.graphs.separations import Separations
 from solvers.problems.cells.philadelphia import VARIANTS, philadelphia
 from solvers.problems.links.network import HARD, Rule
@@ -23,7 +23,8 @@ def test_span_bounds_on_paper():
 
 @pytest.mark.parametrize("name", VARIANTS)
 def test_no_bound_exceeds_a_known_optimum_of_philadelphia(name):
-    bound = span_bound(separations(strict(flatten_cells(philadelphia(name)))), solvers.Search(work=0.3))
+    graph = separations(strict(flatten_cells(philadelphia(name))))
+    bound = span_bound(graph, clique_spans(graph, solvers.Search(work=0.3)))
     assert 0.85 * BEST_KNOWN["span"][name] < bound <= BEST_KNOWN["span"][name]
 
 
