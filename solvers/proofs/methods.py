@@ -1,68 +1,21 @@
-"""The methods whose purpose is a bound. Each starts from a heuristic's plan, and is the same for links and cells."""
+"""`prove` and `columns`: a heuristic's plan, and then the prover that suits the objective."""
 
-from abc import ABC, abstractmethod
-from collections.abc import Callable
 from dataclasses import replace
-from typing import NamedTuple
 
 import numpy as np
 
 from solvers.core.arrays import ints
-from solvers.core.errors import require
 from solvers.core.found import Found, is_settled
 from solvers.core.instance import Instance
 from solvers.core.objectives import Aim
 from solvers.core.search import Search
-from solvers.engines.costs.network import CostNetwork, pair_count
-from solvers.engines.costs.terms import Terms
 from solvers.engines.team import best_of
-from solvers.exact.conflict import explain
 from solvers.exact.escalation import prove_small
-from solvers.exact.methods import Heuristic, first_plan
-from solvers.exact.question import question_of
-from solvers.exact.toulbar2.solver import MOST_ENTRIES, VIRTUAL_ARC_CONSISTENCY, Proof, Toulbar2
-from solvers.problems.families import family_of
-from solvers.proofs.interference.ground import Ground
-from solvers.proofs.interference.prover import MOST_PAIRS, InterferenceProver, whole_bound
-from solvers.proofs.spectrum.prover import ServiceProver, SpectrumProver
+from solvers.proofs.interference.prover import InterferenceProver
+from solvers.proofs.subject import Subject
 
 PLAN_SHARE, SPECTRUM_PLAN_SHARE = 0.06, 0.25
 """For the first plan. A spectrum takes longer to find, and its bounds are quicker."""
-
-
-class Lowered(NamedTuple):
-    """An instance as variables with options. No plan's objective is below its cost here."""
-
-    network: CostNetwork | None
-    choice_of: Callable[[np.ndarray], np.ndarray]
-    frequencies_of: Callable[[np.ndarray], np.ndarray]
-    whole: bool
-    """Whether all costs are whole numbers."""
-    ground: Callable[[Search], Ground] | None = None
-    """Where there is no cost network."""
-
-
-class Subject(ABC):
-    """What these methods need to know of an instance's family."""
-
-    instance: Instance
-    heuristic: Heuristic
-
-    @abstractmethod
-    def lowered(self) -> Lowered: ...
-
-    @abstractmethod
-    def spectrum_prover(self, search: Search) -> SpectrumProver: ...
-
-    @abstractmethod
-    def service_prover(self, search: Search, bound: float) -> ServiceProver: ...
-
-    def scored(self, frequencies: np.ndarray, search: Search) -> Found:
-        """These methods have no count of their own, so the cost is the checker's."""
-        cost = family_of(self.instance).score(self.instance, frequencies, search.pursued).objective
-        if cost is not None:
-            search.record(cost, np.ptp(frequencies) if search.pursued.then_span and not cost else None)
-        return Found(frequencies, cost)
 
 
 def by_proofs(subject: Subject, search: Search, columns_only: bool = False) -> Found:
@@ -105,47 +58,4 @@ def _bounded(subject: Subject, found: Found, search: Search, columns_only: bool)
         prover.plan = plan = lowered.choice_of(frequencies)
         bound = prover.run(found.cost, search)
     better = [] if prover.plan is plan else [subject.scored(lowered.frequencies_of(prover.plan), search)]
-    return best_of([found, *better, replace(found, bound=whole_bound(bound) if lowered.whole else bound)], objective)
-
-
-def by_toulbar2(subject: Subject, search: Search, warm_start: bool, settings: dict[str, int]) -> Found:
-    instance, objective, lowered = subject.instance, search.pursued, subject.lowered()
-    network, advice = lowered.network, "The method prove has no such limit."
-    lacking = "cumulative constraints, more than 128 uneven or duplex frequencies, or a link that can have none"
-    require(network, f"toulbar2 needs a cost network, which an instance lacks if it has {lacking}. {advice}")
-    assert network
-    pairs = pair_count(network)
-    terms = Terms(network) if pairs <= MOST_PAIRS else None
-    entries = terms.whole().entries if terms else pairs * network.width**2
-    limits = f"the limits are {MOST_ENTRIES:,} and {MOST_PAIRS:,}"
-    sizes = f"toulbar2 would need about {entries:,} costs, in {pairs:,} tables"
-    require(terms and entries <= MOST_ENTRIES, f"{sizes}; {limits}. {advice}")
-    assert terms
-    found, patch = first_plan(instance, search, subject.heuristic if warm_start else None), terms.whole()
-    if is_settled(found, objective) or found.cost == 0 or not search.running:
-        return found
-    if found.cost is None:
-        cutoff = patch.dearest() + 1
-    else:
-        cutoff = float(patch.paid(lowered.choice_of(ints(np.asarray(found.frequencies)))).sum())
-    seen = None
-
-    def watch(proof: Proof) -> None:
-        nonlocal found, seen
-        if proof.choice is not seen and (seen := proof.choice) is not None:
-            found = best_of([found, subject.scored(lowered.frequencies_of(seen), search)], objective)
-        if proof.bound < cutoff or found.cost is not None:
-            bound = whole_bound(terms.base + proof.bound) if lowered.whole else terms.base + proof.bound
-            found = best_of([found, replace(found, bound=bound)], objective)
-            search.record_bound(bound)
-
-    with Toulbar2() as solver:
-        watch(
-            proof := solver.solve(patch, cutoff, search, settings | VIRTUAL_ARC_CONSISTENCY, watch=watch)
-            if cutoff
-            else Proof(0, None, True)
-        )
-    if proof.finished and found.cost is None:
-        question = question_of(instance, objective)
-        return Found(found.frequencies, None, conflict=explain(question, np.arange(len(instance.carriers)), search))
-    return found
+    return best_of([found, *better, replace(found, bound=lowered.bound(bound))], objective)

@@ -12,9 +12,11 @@ from solvers.engines.costs.from_cells import lower_cells
 from solvers.exact.methods import ExactParameters
 from solvers.exact.toulbar2.solver import BEST_FIRST, RUSSIAN_DOLLS
 from solvers.problems.cells.network import CellNetwork
-from solvers.proofs.methods import Lowered, Subject, by_proofs, by_toulbar2
+from solvers.proofs.dolls_and_trees import by_toulbar2
+from solvers.proofs.methods import by_proofs
 from solvers.proofs.spectrum.demands import demands_of_cells
 from solvers.proofs.spectrum.prover import ServiceProver, SpectrumProver
+from solvers.proofs.subject import Lowered, Subject
 
 
 class Cells(Subject):

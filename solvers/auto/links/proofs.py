@@ -14,10 +14,12 @@ from solvers.exact.methods import ExactParameters
 from solvers.exact.toulbar2.solver import BEST_FIRST, RUSSIAN_DOLLS
 from solvers.problems.links.derived import posed
 from solvers.problems.links.network import LinkNetwork
+from solvers.proofs.dolls_and_trees import by_toulbar2
 from solvers.proofs.interference.summed import Summed
-from solvers.proofs.methods import Lowered, Subject, by_proofs, by_toulbar2
+from solvers.proofs.methods import by_proofs
 from solvers.proofs.spectrum.demands import demands_of_links
 from solvers.proofs.spectrum.prover import ServiceProver, SpectrumProver
+from solvers.proofs.subject import Lowered, Subject
 
 
 class Links(Subject):

@@ -33,9 +33,11 @@ def crowding_bounds(network: CostNetwork, search: Search) -> Iterator[float]:
     sizes, allowed, left, grain = _co_channel(network)
     search.spend(WORK_AN_EDGE * len(network.edges))
     rng, total, misses = np.random.default_rng(search.seed), 0, 0
-    promise = (left > 0) @ sizes
+    promise = (left > 0) @ sizes + 1
     promise[promise <= allowed.sum(axis=1)] = 0
     while misses < MOST_MISSES and promise.any() and search.running:
+        free = np.flatnonzero(left.diagonal() == 0)  # of variables that may share a channel, one stands for all
+        sizes[free], left[free, free] = 1, np.inf
         seed = int(np.argmax(promise * rng.uniform(1 - NOISE, 1, len(promise))))
         members = _clique(left, sizes, seed, rng, search)
         block = np.ix_(members, members)
@@ -86,8 +88,6 @@ def _co_channel(network: CostNetwork) -> tuple[np.ndarray, np.ndarray, np.ndarra
     prices = np.floor(np.minimum(matrix(soft, costs), heaviest) / grain)
     pairs = members[edges.one] * (members[edges.other] - (edges.one == edges.other)) / (1 + (edges.one == edges.other))
     prices[matrix(~soft, pairs) >= np.outer(sizes, sizes) - np.diag(sizes * (sizes + 1) / 2)] = np.inf
-    sizes = np.where(prices.diagonal() > 0, sizes, 1)  # of variables that may share a channel, one stands for all
-    np.fill_diagonal(prices, np.where(sizes > 1, prices.diagonal(), np.inf))
     allowed = np.zeros((groups, network.width), np.bool_)
     np.logical_or.at(allowed, group_of[groups:], network.own < np.inf)
     return sizes, allowed[chosen], prices, grain

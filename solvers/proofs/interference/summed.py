@@ -62,7 +62,7 @@ class Summed(Ground):
     def takes(self, variables: np.ndarray, terms: np.ndarray) -> bool:
         from solvers.exact.programme import MOST_QUICK
 
-        return len(terms) + 4 * np.count_nonzero(terms >= self._cuts[2]) <= MOST_QUICK
+        return len(terms) + 4 * int(np.count_nonzero(terms >= self._cuts[2])) <= MOST_QUICK
 
     def estimate(self, variables: np.ndarray, terms: np.ndarray, starts: list[np.ndarray], search: Search) -> Piece:
         search.spend(1e-3 + WORK_A_TERM * len(self.one))

@@ -21,11 +21,16 @@ from solvers.proofs.interference.ground import Ground, Outcome, Piece, Task
 
 KICKS_A_VARIABLE, TRIMMING_KICKS = 40, 25
 WORK_A_TERM = 1e-7
-SEPARATORS = (3, -1)
-"""The most variables between two clusters of the tree decomposition, or no limit. Each can be ten times quicker than
-the other, so they take turns."""
 LARGE = 60
 """Variables. In smaller pieces, virtual arc consistency costs more than it brings."""
+_NARROW = DEPTH_FIRST | {"maxSeparatorSize": 3}
+_FLAT = {"weightedTightness": 1}
+SMALL_WAYS, LARGE_WAYS = (
+    [_NARROW, DEPTH_FIRST],
+    [way | VIRTUAL_ARC_CONSISTENCY for way in (_NARROW, _FLAT, DEPTH_FIRST)],
+)
+"""On a tree decomposition with small separators only, with all, or on none. Each can be ten times quicker than the
+others, so they take turns after a failure."""
 
 
 class Tabled(Ground):
@@ -91,8 +96,8 @@ class Tabled(Ground):
         patch, began = self._terms.patch(piece.variables, piece.terms), search.spent
         grain, rounded = self._coarsest_grain(patch, piece, slack, search, member)
         grain, target = max(grain, finest_grain(patch, target)), min(target, rounded)
-        settings = DEPTH_FIRST | (VIRTUAL_ARC_CONSISTENCY if len(piece.variables) > LARGE else {})
-        settings |= {"maxSeparatorSize": SEPARATORS[failures % len(SEPARATORS)]}
+        ways = LARGE_WAYS if len(piece.variables) > LARGE else SMALL_WAYS
+        settings = ways[failures % len(ways)]
         proof = self._solvers[member].solve(_without_idle_edges(patch, grain), target, search, settings, grain, True)
         if proof.choice is not None and (cost := float(patch.paid(proof.choice).sum())) < piece.cost:
             piece = piece._replace(choice=proof.choice, cost=cost)

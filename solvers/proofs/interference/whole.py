@@ -8,6 +8,8 @@ from solvers.proofs.interference.ground import Ground, Outcome, Piece, Task
 FIRST_EFFORT, EFFORT_A_TERM = 0.2, 4e-4
 FIRST_SHARE, MOST_FIRST = 0.07, 5.0
 """The first attempt gets this share of the budget, up to this work, if that is more."""
+GROWTH = 1.5
+"""Of the effort after a failure."""
 LEAST_STEP = 1 / 8
 """The least share of the gap by which a target is above the bound."""
 
@@ -30,6 +32,6 @@ class Whole:
         if outcome.finished and outcome.bound > known:
             self.effort, self._step = max(self.effort, 3 * outcome.work), min(1, 2 * self._step)
         else:
-            self.effort, self._step = 2 * self.effort, self._step / 2 if self._step > LEAST_STEP else 1
+            self.effort, self._step = GROWTH * self.effort, self._step / 2 if self._step > LEAST_STEP else 1
             self._failures += 1
         return outcome

@@ -51,13 +51,15 @@ class SpectrumProver(Prover):
             from solvers.proofs.spectrum.parts import part_bounds
 
             for bound in part_bounds(network, self.objective, lambda: (self.bound, self.value, self.search)):
-                yield self.prove(bound)
+                self.prove(bound)
+                yield
 
     def _columns(self) -> Iterator[None]:
         from solvers.proofs.spectrum.columns import order_bounds
 
         for bound in order_bounds(self._demands(), int(self.bound), lambda: self.search):
-            yield self.prove(bound)
+            self.prove(bound)
+            yield
 
     def _paths(self) -> Iterator[None]:
         cliques = [members for members, _ in self._cliques if len(members) <= MOST_MEMBERS][:MOST_CLIQUES]
@@ -65,7 +67,8 @@ class SpectrumProver(Prover):
             for members in cliques[:]:
                 span = path_bound(self._graph.matrix(members), self._graph.demand[members], memory, self.search)
                 cliques = [own for own in cliques if span is not None or own is not members]
-                yield self.prove(self._offset + (span or 0))
+                self.prove(self._offset + (span or 0))
+                yield
 
 
 class ServiceProver(Prover):
@@ -82,4 +85,5 @@ class ServiceProver(Prover):
         demands, sign, table = self._demands(), self.objective.sign, self.objective.by_served(self._instance)
         full = table[np.arange(len(table)), demands.graph.demand]
         for loss in loss_bounds(demands, sign * (table - full[:, None]), lambda: self.search):
-            yield self.prove(full.sum().item() + sign * loss)
+            self.prove(full.sum().item() + sign * loss)
+            yield

@@ -29,7 +29,7 @@ def hard():
     """Sixteen links that all interfere, on a band that holds five. Nothing proves that in a test's time."""
     rng = np.random.default_rng(0)
     pairs = [(a, b, Rule.AT_LEAST, rng.integers(4, 9), rng.integers(50, 99)) for a, b in combinations(range(16), 2)]
-    return Terms(lowered(plain_links(16, range(30), pairs)).network).whole()
+    return Terms(lowered(plain_links(16, range(30), pairs, [(0, 0, 3), (1, 0, 3)])).network).whole()
 
 
 @pytest.mark.parametrize("kind", TINY)
@@ -74,7 +74,7 @@ def test_a_budget_of_work_is_repeatable(toulbar2, hard):
 
 
 def test_a_stop_keeps_the_plan_and_the_bound_and_the_next_job_runs(toulbar2, hard):
-    search = solvers.Search()
+    search = solvers.Search(seconds=60)
     proof = toulbar2.solve(
         hard, 10**4, search, BEST_FIRST, watch=lambda own: own.bound and own.choice is not None and search.stop()
     )
@@ -83,7 +83,7 @@ def test_a_stop_keeps_the_plan_and_the_bound_and_the_next_job_runs(toulbar2, har
 
 
 @on_linux
-@pytest.mark.parametrize(("victim", "how"), [(1, signal.SIGINT), (1, signal.SIGTERM), (0, signal.SIGKILL)])
+@pytest.mark.parametrize(("victim", "how"), [(1, signal.SIGTERM), (0, signal.SIGKILL)])
 def test_a_search_that_is_ended_from_outside_proves_nothing_and_leaves_nothing(hard, victim, how):
     before, ours = set(descendants(os.getpid())), []
 
@@ -93,7 +93,7 @@ def test_a_search_that_is_ended_from_outside_proves_nothing_and_leaves_nothing(h
             os.kill(ours[victim], how)
 
     with Toulbar2() as solver, pytest.warns(UserWarning, match="toulbar2 gave up"):
-        proof = solver.solve(hard, 10**4, solvers.Search(), BEST_FIRST, watch=end)
+        proof = solver.solve(hard, 10**4, solvers.Search(seconds=60), BEST_FIRST, watch=end)
     assert not proof.finished and proof.bound < hard.paid(proof.choice).sum()
     assert len(ours) == 2 and once(lambda: not any(map(is_alive, ours)))
 

@@ -61,7 +61,7 @@ def test_regions_reach_the_optimum_and_never_pass_it(kind, solvers_in_use):
         network = tiny_case(kind, seed).network
         if (costs := all_costs(network)) and costs[-1][0] > costs[0][0]:
             ground = tabled(network, solvers_in_use)
-            bound = ground.base + grown(ground, costs[-1][1], 25, 1 + seed % 2).bound
+            bound = ground.base + grown(ground, costs[-1][1], 80, 1 + seed % 2, costs[0][0] - 1e-9).bound
             assert bound <= costs[0][0], seed
             reached += [bound == pytest.approx(costs[0][0])] * (costs[0][0] > ground.base)
     assert len(reached) >= 2 and all(reached)
