@@ -158,6 +158,6 @@ class Toulbar2:
 
 
 def _in_grains(costs: np.ndarray, grain: float, most: int) -> np.ndarray:
-    """Rounded down. A cost that is no whole number may have been rounded up when it was summed, so it loses a little."""
+    """Rounded down. A cost that is no whole number may have been rounded up when it was summed, so it is shaved."""
     exact = (costs == np.floor(costs)) & (costs < 2**53)
     return np.minimum(np.floor(np.where(exact, costs, costs * (1 - 2**-48)) / grain), most)
