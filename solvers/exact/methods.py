@@ -46,10 +46,10 @@ def by_scip(instance: Instance, search: Search, heuristic: Heuristic | None) -> 
     return improve(instance, question, start, search, GuardedProgramme)
 
 
-def first_plan(instance: Instance, search: Search, heuristic: Heuristic | None) -> Found:
+def first_plan(instance: Instance, search: Search, heuristic: Heuristic | None, most: float = 60) -> Found:
     if heuristic is None:
         return Found(np.full(len(instance.carriers), UNASSIGNED), None)
-    return heuristic(instance, search.part(0.1, most=60))
+    return heuristic(instance, search.part(0.1, most=most))
 
 
 def improve(instance: Instance, question: Question, found: Found, search: Search, build: Build) -> Found:

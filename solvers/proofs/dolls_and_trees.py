@@ -12,17 +12,21 @@ from solvers.engines.costs.network import CostNetwork, pair_count
 from solvers.engines.costs.terms import Terms
 from solvers.engines.team import best_of
 from solvers.exact.conflict import explain
+from solvers.exact.escalation import WORTH_PROVING
 from solvers.exact.methods import first_plan
 from solvers.exact.question import question_of
 from solvers.exact.toulbar2.solver import MOST_ENTRIES, VIRTUAL_ARC_CONSISTENCY, Proof, Toulbar2
 from solvers.proofs.interference.prover import MOST_PAIRS
 from solvers.proofs.subject import Subject
 
+FIRST_PLAN = 0.75 * WORTH_PROVING
+"""The most work for the first plan. It is too little for `auto` to start proofs, so the bound is toulbar2's own."""
+
 
 def by_toulbar2(subject: Subject, search: Search, warm_start: bool, settings: dict[str, int]) -> Found:
     instance, objective, lowered = subject.instance, search.pursued, subject.lowered()
     terms = _terms_of(lowered.network)
-    found, patch = first_plan(instance, search, subject.heuristic if warm_start else None), terms.whole()
+    found, patch = first_plan(instance, search, subject.heuristic if warm_start else None, FIRST_PLAN), terms.whole()
     if is_settled(found, objective) or not search.running:
         return found
     if found.cost is None:
@@ -43,10 +47,8 @@ def by_toulbar2(subject: Subject, search: Search, warm_start: bool, settings: di
         with Toulbar2() as solver:
             proof = solver.solve(patch, cutoff, search, settings | VIRTUAL_ARC_CONSISTENCY, watch=watch)
         if proof.finished and found.cost is None:
-            everything = np.arange(len(instance.carriers))
-            return Found(
-                found.frequencies, None, conflict=explain(question_of(instance, objective), everything, search)
-            )
+            conflict = explain(question_of(instance, objective), np.arange(len(instance.carriers)), search)
+            return Found(found.frequencies, None, conflict=conflict)
     return found
 
 

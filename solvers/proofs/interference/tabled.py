@@ -25,10 +25,8 @@ LARGE = 60
 """Variables. In smaller pieces, virtual arc consistency costs more than it brings."""
 _NARROW = DEPTH_FIRST | {"maxSeparatorSize": 3}
 _FLAT = {"weightedTightness": 1}
-SMALL_WAYS, LARGE_WAYS = (
-    [_NARROW, DEPTH_FIRST],
-    [way | VIRTUAL_ARC_CONSISTENCY for way in (_NARROW, _FLAT, DEPTH_FIRST)],
-)
+SMALL_WAYS = [_NARROW, DEPTH_FIRST]
+LARGE_WAYS = [way | VIRTUAL_ARC_CONSISTENCY for way in (_NARROW, _FLAT, DEPTH_FIRST)]
 """On a tree decomposition with small separators only, with all, or on none. Each can be ten times quicker than the
 others, so they take turns after a failure."""
 

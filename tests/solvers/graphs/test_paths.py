@@ -34,7 +34,8 @@ def test_no_path_bound_passes_the_least_span():
         matrix, demand = np.triu(rng.integers(0, 6, (4, 4))), rng.permutation([2, 2, 1, 1])
         matrix = np.maximum(matrix, matrix.T)
         bounds = [path_bound(matrix, demand, memory, solvers.Search()) for memory in (1, 2, 5)]
-        assert bounds == sorted(bounds) and bounds[-1] <= (best := least_span(matrix, demand)), seed
+        best = least_span(matrix, demand)
+        assert bounds == sorted(bounds) and bounds[-1] <= best, seed
         met += bounds[-1] == best
     assert met >= 4
 

@@ -55,7 +55,7 @@ def test_prove_is_true_where_its_costs_are_not_the_objective_s_own(instance):
 
 
 def test_what_does_not_suit_a_method_is_refused(monkeypatch):
-    with pytest.raises(solvers.InputError, match="needs a cost network.*cumulative"):
+    with pytest.raises(solvers.InputError, match=r"needs a cost network.*cumulative"):
         solvers.solve(next(own for own in map(random_links, range(9)) if len(own.cumulative.victim)), "russian-doll")
     with pytest.raises(solvers.InputError, match="columns cannot pursue the objective span"):
         solvers.solve(rings(1), "columns", objective="span")

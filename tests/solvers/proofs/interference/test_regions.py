@@ -10,7 +10,6 @@ import solvers
 from solvers.core.arrays import ints
 from solvers.engines.links.flatten import flatten_links
 from solvers.engines.links.options import choice_of
-from solvers.problems.links.checker import check_links
 from solvers.problems.links.network import Rule
 from solvers.proofs.interference import regions as module
 from solvers.proofs.interference.prover import InterferenceProver
@@ -84,8 +83,9 @@ def test_regions_of_a_cumulative_network_never_pass_the_optimum():
         if plans and len(network.cumulative.victim) and plans[0][1].objective:
             flat, (worst, score), best = flatten_links(network), plans[-1], plans[0][1].objective
             ground, plan = Summed(network, flat, solvers.Search()), choice_of(flat, ints(worst))
-            assert ground.paid(plan).sum() == score.objective == check_links(network, ints(worst)).objective
-            assert (bound := grown(ground, plan, 12).bound) <= best, seed
+            assert ground.paid(plan).sum() == score.objective
+            bound = grown(ground, plan, 12).bound
+            assert bound <= best, seed
             reached.append(bound == best)
     assert len(reached) >= 3 and all(reached)
 

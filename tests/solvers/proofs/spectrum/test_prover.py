@@ -47,7 +47,8 @@ def test_no_bound_passes_the_optimum(kind, objective, monkeypatch):
     sign, met = OBJECTIVES[objective].sign, 0
     for seed, instance in enumerate(instances):
         if (best := optimum(instance, objective)) is not None:
-            assert sign * (bound := bound_of(instance, objective)) <= sign * best + 1e-12, seed
+            bound = bound_of(instance, objective)
+            assert sign * bound <= sign * best + 1e-12, seed
             assert sign < 0 or objective == "blocking" or bound_of(instance, objective, True) == best, seed
             met += bound == pytest.approx(best)
     assert met or objective in ("span", "largest") or kind == "links"
