@@ -18,10 +18,10 @@ from solvers.proofs.interference.tabled import Tabled
 from solvers.proofs.interference.whole import Whole
 from solvers.proofs.prover import Prover
 
-MOST_PAIRS = 2_000_000
+MOST_PAIRS = 1_000_000
 """Of variables. A larger network gets the bound from cliques only."""
 LEADING, TRAILING = 0.8, 0.1
-"""The share of the work for the whole network, while its bound is above that of the regions, and while it is not."""
+"""The share of the work for the whole network, while its bound leads and is over half the cost, and otherwise."""
 FAIR_TRIAL = 0.4
 """If they are still far below the cliques after this share of the budget, or at zero, they give up."""
 FIRST_CROWDING = 0.5
@@ -87,13 +87,12 @@ class InterferenceProver(Prover):
         for move, outcomes in zip(moves, results, strict=False):
             regions.conclude(move, outcomes)
         for outcomes in filter(None, results):
-            self._splice(regions.ground, outcomes[0].piece)
-        whole.credit += (
-            (LEADING if whole.bound > max(regions.bound, cost / 2) else TRAILING) * team.size * (search.spent - began)
-        )
+            self._splice(regions, outcomes[0].piece)
+        share = LEADING if whole.bound > max(regions.bound, cost / 2) else TRAILING
+        whole.credit += share * team.size * (search.spent - began)
 
-    def _splice(self, ground: Ground, piece: Piece) -> None:
+    def _splice(self, regions: Regions, piece: Piece) -> None:
         plan = self.plan.copy()
         plan[piece.variables] = piece.choice
-        if ground.paid(plan).sum() < ground.paid(self.plan).sum():
+        if regions.ground.paid(plan).sum() < regions.follow(self.plan):
             self.plan = plan

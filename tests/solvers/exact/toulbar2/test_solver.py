@@ -7,7 +7,9 @@ import numpy as np
 import pytest
 
 import solvers
-from solvers.engines.costs.terms import Terms
+from solvers.core.arrays import ints
+from solvers.engines.costs.network import TABLE
+from solvers.engines.costs.terms import Patch, Terms
 from solvers.exact.toulbar2 import solver as module
 from solvers.exact.toulbar2.solver import BEST_FIRST, DEPTH_FIRST, RUSSIAN_DOLLS, VIRTUAL_ARC_CONSISTENCY, Toulbar2
 from solvers.problems.links.network import Rule
@@ -60,6 +62,11 @@ def test_a_cutoff_and_a_coarse_grain_give_true_bounds(toulbar2):
         return proof.bound, proof.choice is not None
 
     assert [solved(26), solved(25), solved(17.5), solved(26, 10)] == [(25, True), (25, False), (18, False), (20, True)]
+
+
+def test_half_of_the_band_is_left_out_only_where_it_mirrors_the_other(toulbar2):
+    patch = Patch(np.zeros((2, 2)), ints([0]), ints([1]), ints([0]), ints([TABLE]), np.array([5.0, 5, 5, 1]))
+    assert toulbar2.solve(patch, 9, solvers.Search(), DEPTH_FIRST, mirror=True).bound == 1
 
 
 def test_a_budget_of_work_is_repeatable(toulbar2, hard):

@@ -11,7 +11,8 @@ from solvers.core.arrays import ints
 from solvers.engines.links.flatten import flatten_links
 from solvers.engines.links.options import choice_of
 from solvers.problems.links.network import Rule
-from solvers.proofs.interference import regions as module
+from solvers.proofs.interference import moves as module
+from solvers.proofs.interference.ground import Task
 from solvers.proofs.interference.prover import InterferenceProver
 from solvers.proofs.interference.regions import Regions
 from solvers.proofs.interference.summed import Summed
@@ -73,6 +74,13 @@ def test_regions_that_share_a_variable_add_up_but_pay_its_own_cost_once(solvers_
     network = lowered(plain_links(6, [0, 1], pairs, [(0, 0, 3), (5, 0, 4)])).network
     costs = all_costs(network)
     assert grown(tabled(network, solvers_in_use), costs[-1][1], 40).bound == costs[0][0] == 23
+
+
+def test_a_piece_without_a_variable_s_own_term_does_not_pay_it(solvers_in_use):
+    network = lowered(plain_links(2, [0, 1], [(0, 1, Rule.AT_LEAST, 1, 9)], [(0, 0, 3), (1, 0, 4)])).network
+    ground, search = tabled(network, solvers_in_use), solvers.Search()
+    pieces = (ground.estimate(ints([0, 1]), ints(terms), [ints([0, 0])], search) for terms in ([0, 1, 2], [0, 1]))
+    assert [ground.solve(Task(piece, 99), search, 0).bound for piece in pieces] == [3, 0]
 
 
 def test_regions_of_a_cumulative_network_never_pass_the_optimum():
