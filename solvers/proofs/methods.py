@@ -16,6 +16,8 @@ from solvers.proofs.subject import Subject
 
 PLAN_SHARE, SPECTRUM_PLAN_SHARE = 0.06, 0.25
 """For the first plan. A spectrum takes longer to find, and its bounds are quicker."""
+LEAST_PLAN_WORK, MOST_PLAN_SHARE = 1.0, 0.4
+"""In a short run the plan gets this work, up to this share, since regions are chosen by where it pays."""
 
 
 def by_proofs(subject: Subject, search: Search, columns_only: bool = False) -> Found:
@@ -24,6 +26,7 @@ def by_proofs(subject: Subject, search: Search, columns_only: bool = False) -> F
 
     def attempt(instance: Instance, search: Search) -> Found:
         share = PLAN_SHARE if objective.aim is Aim.INTERFERENCE else SPECTRUM_PLAN_SHARE
+        share = max(share, LEAST_PLAN_WORK / max(search.left, LEAST_PLAN_WORK / MOST_PLAN_SHARE))
         found = subject.heuristic(instance, search.part(share, most=60))
         if found.cost is not None and not is_settled(found, objective) and search.running:
             found = _bounded(subject, found, search, columns_only)
