@@ -13,7 +13,7 @@ from solvers.core.errors import WrongResultError
 from solvers.core.found import Found, is_settled
 from solvers.core.instance import Instance
 from solvers.core.objectives import Objective
-from solvers.core.plan import to_plan
+from solvers.core.plan import MARKS, UNASSIGNED, marks, span_of, to_plan
 from solvers.core.score import Score
 from solvers.core.search import Search
 from solvers.core.solution import Solution, shown_event, shown_score
@@ -33,6 +33,7 @@ def run(instance: Instance, solver: Solver, search: Search, model: Callable[[Any
     found = solver(solved, search)
     seconds, cpu_seconds = search.elapsed, stopwatch.cpu_seconds() - began
 
+    found = _marked(solved, found)
     score = _verify(solved, found, objective)
     frequencies = ints(np.asarray(found.frequencies))
     metrics = dict(found.metrics)
@@ -40,6 +41,7 @@ def run(instance: Instance, solver: Solver, search: Search, model: Callable[[Any
         metrics["model_objective"] = None if score.objective is None else objective.shown(scale, score.objective)
     if solved is not instance:
         score, found = family.score(instance, frequencies, objective), Found(frequencies, None)
+    metrics |= family.proved(instance, score, objective, found.bound)
     if found.span_bound is not None:
         metrics["span_bound"] = scale.distance(found.span_bound)
 
@@ -58,14 +60,26 @@ def _verdict(found: Found, score: Score, objective: Objective) -> str:
     return proved if is_settled(found, objective) else unproved
 
 
-def _verify(instance: Instance, found: Found, objective: Objective) -> Score:
+def _marked(instance: Instance, found: Found) -> Found:
+    """With its polarisations in its signals."""
     if not isinstance(found, Found):
         raise WrongResultError(f"a method must return solvers.Found, not {type(found).__name__}")
     given = np.asarray(found.frequencies)
     if given.shape != (len(instance.carriers),) or not np.array_equal(given, ints(given)):
         raise WrongResultError(f"the method must give {len(instance.carriers)} whole frequencies")
-    family = family_of(instance)
-    score = family.replay(instance, found) if family.replay else family.score(instance, ints(given), objective)
+    signals, letters = ints(given), found.polarisation
+    if letters is not None:
+        if len(letters) != len(signals) or not set(letters) <= MARKS.keys() or marks(signals).any():
+            raise WrongResultError(f"the method must give {len(signals)} polarisations, each H or V, or none")
+        signals = np.where(signals == UNASSIGNED, signals, signals + ints(MARKS[letter] for letter in letters))
+    if marks(signals).any() and not instance.is_polarised:
+        raise WrongResultError("the method gives polarisations, but the instance has none")
+    return replace(found, frequencies=signals)
+
+
+def _verify(instance: Instance, found: Found, objective: Objective) -> Score:
+    family, given = family_of(instance), np.asarray(found.frequencies)
+    score = family.replay(instance, found) if family.replay else family.score(instance, given, objective)
     if found.cost is None or score.objective is None:
         agrees = found.cost is score.objective
     else:
@@ -77,7 +91,7 @@ def _verify(instance: Instance, found: Found, objective: Objective) -> Score:
         raise WrongResultError(f"the method reports {claimed}, but the checker finds {true}")
     if score.objective is not None:
         too_high = found.bound is not None and not objective.meets(found.bound, score.objective)
-        too_wide = found.span_bound and not score.objective and found.span_bound > np.ptp(given)
+        too_wide = found.span_bound and not score.objective and found.span_bound > span_of(given)
         if too_high or too_wide or found.conflict is not None:
             raise WrongResultError("the method's own plan is better than what it claims to have proved")
     return score

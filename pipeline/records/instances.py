@@ -21,6 +21,7 @@ from solvers.formats.files import write_atomically
 from solvers.problems.cells.network import CellNetwork, Relations
 from solvers.problems.deployment.scenario import Gaps, Scenario
 from solvers.problems.links.network import Cumulative, LinkNetwork, Pairs, Preassigned
+from solvers.problems.links.rules import Crossings, Levels, Penalties, Prices, Products
 
 KINDS: dict[str, type] = {
     "scale": Scale,
@@ -28,6 +29,11 @@ KINDS: dict[str, type] = {
     "pairs": Pairs,
     "preassigned": Preassigned,
     "cumulative": Cumulative,
+    "crossings": Crossings,
+    "levels": Levels,
+    "penalties": Penalties,
+    "prices": Prices,
+    "products": Products,
     "cells": CellNetwork,
     "relations": Relations,
     "deployment": Scenario,

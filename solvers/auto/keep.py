@@ -13,7 +13,8 @@ import numpy as np
 
 from solvers.auto.cells.steering import Weights
 from solvers.auto.links.capped import Cells, anneal_within
-from solvers.auto.links.fewest_changes import fewest_changes, resume
+from solvers.auto.links.fewest_changes import fewest_changes
+from solvers.auto.links.walker import resume
 from solvers.core.arrays import ints, starts
 from solvers.core.errors import InputError, require
 from solvers.core.found import Found

@@ -20,6 +20,13 @@ def group_by(keys: np.ndarray, count: int) -> tuple[np.ndarray, np.ndarray]:
     return starts(np.bincount(keys, minlength=count)), np.argsort(keys, kind="stable")
 
 
+def runs(keys: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """As `group_by`, for keys of any size: `start`, the different keys in rising order, and `by_key`."""
+    by_key = np.argsort(keys, kind="stable")
+    first = np.flatnonzero(np.diff(keys[by_key], prepend=-1))
+    return np.append(first, len(keys)), keys[by_key[first]], by_key
+
+
 def components(count: int, first: np.ndarray, second: np.ndarray) -> np.ndarray:
     """The connected component of each vertex, numbered in order of appearance.
 

@@ -26,6 +26,8 @@ class Family:
     """The rules and measures of a plan that may leave demand unserved."""
     lacks: Callable[[Any, Objective], str | None] = lambda instance, objective: None
     """What an instance would need, if anything, to have an objective."""
+    proved: Callable[[Any, Score, Objective, float | None], Metrics] = lambda instance, score, objective, bound: {}
+    """What else a bound on the objective says about a plan."""
 
     def require_objective(self, instance: Instance, name: str | None) -> None:
         if name is not None and (missing := self.lacks(instance, objective_named(name))):

@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from solvers.core.objectives import Objective
+from solvers.core.plan import span_of
 from solvers.core.score import Metrics
 
 
@@ -30,6 +31,8 @@ class Found:
     """Constraints that are proved not to hold together. Only then is the instance called infeasible."""
     rounding: float = 0.0
     """How far `cost` may be off, if the method has counted real damages in whole numbers."""
+    polarisation: Sequence[str] | None = None
+    """`H` or `V` for each carrier of a polarised network. freqlab's own methods mark `frequencies` instead."""
 
 
 def is_settled(found: Found, objective: Objective) -> bool:
@@ -37,5 +40,5 @@ def is_settled(found: Found, objective: Objective) -> bool:
     if found.cost is None or found.bound is None:
         return found.conflict is not None
     if objective.then_span and found.cost == 0:
-        return bool(found.span_bound == np.ptp(found.frequencies))
+        return bool(found.span_bound == span_of(found.frequencies))
     return objective.meets(found.cost, found.bound)

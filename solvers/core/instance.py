@@ -1,7 +1,7 @@
 """What the instances of all families have in common."""
 
 import hashlib
-from collections.abc import Iterator
+from collections.abc import Iterator, Sized
 from dataclasses import dataclass, field, fields, is_dataclass
 from typing import Any, ClassVar, NamedTuple
 
@@ -13,6 +13,8 @@ LOOK_ALIKE = "look-alike"
 FITTED = "fitted look-alike"
 OPTIONAL = {"optional": True}
 """Marks a field that is no content while it has its default, so that instances without it keep their fingerprints."""
+OPTIONAL_ROWS = {"optional": "rows"}
+"""Likewise, while it is empty."""
 
 
 class Layout(NamedTuple):
@@ -51,6 +53,11 @@ class Instance:
         """The id that each frequency of a plan belongs to. An id with several frequencies repeats."""
         raise NotImplementedError
 
+    @property
+    def is_polarised(self) -> bool:
+        """Whether a plan gives each carrier a polarisation too."""
+        return False
+
     def layout(self) -> Layout:
         raise NotImplementedError
 
@@ -70,6 +77,7 @@ def _leaves(value: Any) -> Iterator[Any]:
         for part in fields(value):
             own = getattr(value, part.name)
             unused = part.metadata == OPTIONAL and type(own) is type(part.default) and own == part.default
+            unused |= part.metadata == OPTIONAL_ROWS and isinstance(own, Sized) and not len(own)
             if part.name not in ("name", "origin") and not unused:
                 yield from _leaves(own)
     elif isinstance(value, tuple):

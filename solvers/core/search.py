@@ -54,6 +54,7 @@ class Search:
         """Runs independent seeds. It may do so in parallel, but keeps their order."""
         self.budget = Budget(work, seconds)
         self._trace, self._silent = Trace(self.budget, on_improve), False
+        self._offset, self._has_bounds = 0, True
 
     @property
     def pursued(self) -> Objective:
@@ -75,16 +76,22 @@ class Search:
     def record(self, objective: float, span: float | None = None) -> None:
         """Note the cost of a feasible plan. The trace keeps it if it is the best so far."""
         if not self._silent:
-            self._trace.add(self.pursued, objective, span)
+            self._trace.add(self.pursued, objective + self._offset, span)
 
     def record_bound(self, bound: float) -> None:
         """Note that no plan is better than this, for those who watch the search. Its result must still say so."""
-        if not self._silent:
-            self._trace.add_bound(self.pursued, bound)
+        if not self._silent and self._has_bounds:
+            self._trace.add_bound(self.pursued, bound + self._offset)
 
     def part(self, share: float, most: float = math.inf, silent: bool = False) -> "Search":
         """A search with a share of what remains, and at `most` so much. What a `silent` one records is dropped."""
         return self._with(Part(self.budget, share, most), silent)
+
+    def shifted(self, offset: int, bounds: bool) -> "Search":
+        """All that remains, for a problem whose costs are lower by `offset`. `bounds` says if its bounds hold here."""
+        part = self.part(1)
+        part._offset, part._has_bounds = self._offset + offset, self._has_bounds and bounds
+        return part
 
     def limited(self, work: float) -> "Search":
         """A silent part on one worker with so much work, even if this search has no budget; at most half of one."""

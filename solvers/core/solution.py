@@ -1,11 +1,11 @@
 """What the library returns: a checked plan in the user's own units, and what is proved about it."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import Any, NamedTuple
 
 from solvers.core.objectives import OBJECTIVES, Objective
-from solvers.core.plan import Plan
+from solvers.core.plan import Plan, polarisation_of
 from solvers.core.scale import Scale
 from solvers.core.score import Score
 from solvers.core.trace import Improvement
@@ -29,6 +29,8 @@ class Kept:
     """Ids that the network no longer has."""
     least_changes: int
     """Proved: no feasible plan has fewer."""
+    turned: Mapping[str, tuple[str, str]] = field(default_factory=dict)
+    """The old and the new polarisation, of those among the changes that have another."""
 
 
 @dataclass(frozen=True)
@@ -47,6 +49,11 @@ class Solution:
     """Between the objective and its bound, as a share of the larger."""
     conflict: Sequence[str] = ()
     kept: Kept | None = None
+
+    @property
+    def polarisation(self) -> dict[str, str]:
+        """`H` or `V` by id. It is empty unless the network is polarised."""
+        return polarisation_of(self.plan)
 
 
 def shown_score(score: Score, scale: Scale, objective: Objective) -> Score:

@@ -10,6 +10,7 @@ import numpy as np
 
 from solvers.core.found import Found
 from solvers.core.objectives import Objective
+from solvers.core.plan import span_of
 from solvers.core.search import Search
 
 T = TypeVar("T")
@@ -92,7 +93,7 @@ def best_of(results: list[Found], objective: Objective) -> Found:
     sign = objective.sign
 
     def rank(found: Found) -> tuple[float, float]:
-        span = np.ptp(found.frequencies) if objective.then_span and found.cost == 0 else 0
+        span = span_of(found.frequencies) if objective.then_span and found.cost == 0 else 0
         return math.inf if found.cost is None else sign * found.cost, span
 
     return replace(

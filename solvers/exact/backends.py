@@ -55,6 +55,8 @@ class CpSat:
         """The largest number or sum in the programme."""
         self.keep_every_plan = False
         """Forbids presolve to drop plans that it takes to be no better than others."""
+        self.settings: dict[str, Any] = {}
+        """Further parameters of the solver."""
 
     def boolean(self, name: str = "") -> Any:
         return self.native.new_bool_var(name)
@@ -82,6 +84,8 @@ class CpSat:
         parameters.keep_all_feasible_solutions_in_presolve = self.keep_every_plan
         if self.largest > SAFE_IN_PRESOLVE:
             parameters.presolve_inclusion_work_limit = 0
+        for name, value in self.settings.items():
+            setattr(parameters, name, value)
         parameters.max_time_in_seconds = part.seconds or math.inf
         parameters.max_deterministic_time = (part.work or math.inf) / WORK_PER_DETERMINISTIC_SECOND
         status = _watched(search, lambda: solver.solve(self.native), solver.stop_search)

@@ -9,6 +9,7 @@ from solvers.core.plan import UNASSIGNED
 from solvers.exact.backends import Backend
 from solvers.exact.question import Question
 from solvers.problems.links.network import Rule
+from solvers.problems.links.rules import ENDLESS
 
 MOST_COEFFICIENTS = 10_000_000
 
@@ -18,15 +19,20 @@ def coefficients(question: Question) -> int:
     network = question.network
     sizes = np.array([len(domain) for domain in network.domains], float)[network.domain_of]
     steps = np.array([max(1, np.ptp(domain) / len(domain)) for domain in network.domains])[network.domain_of]
-    pairs, sums = network.pairs, network.cumulative
-    window = np.where(
-        pairs.rule == Rule.AT_LEAST, np.minimum(2 * pairs.distance / steps[pairs.second], sizes[pairs.second]), 4
-    )
+    pairs, sums, crossings, products = network.pairs, network.cumulative, network.crossings, network.products
+
+    def within(gap: np.ndarray, links: np.ndarray) -> np.ndarray:
+        return np.minimum(2 * gap / steps[links], sizes[links])
+
+    window = np.where(pairs.rule == Rule.AT_LEAST, within(pairs.distance, pairs.second), 4)
+    more = 3 * len(network.penalties) + len(network.prices)
+    for gap in (crossings.gap, crossings.crossed_gap):
+        more += sizes[crossings.first] @ ((3 + within(gap, crossings.second)) * (gap < ENDLESS))
+    more += (sizes[products.doubled] * sizes[products.other]) @ (3 + within(products.gap, products.victim))
     reach = np.array([2 * len(curve) for curve in sums.curves], float)[sums.curve] / steps[sums.disturber]
     victims = np.repeat(sums.victim, np.diff(sums.term_start))
-    return int(
-        sizes.sum() + sizes[pairs.first] @ (2 + window) + sizes[victims] @ np.minimum(reach, sizes[sums.disturber])
-    )
+    plain = sizes.sum() + sizes[pairs.first] @ (2 + window) + sizes[victims] @ np.minimum(reach, sizes[sums.disturber])
+    return int(plain + more)
 
 
 def require_programme(question: Question) -> int:
@@ -41,6 +47,7 @@ class Booleans:
         self.network, self.backend = question.network, backend
         self.values = question.network.candidates()
         self.x = [[backend.boolean(f"x_{k}_{value}") for value in values] for k, values in enumerate(self.values)]
+        self._literals = [dict(zip(self.values[k].tolist(), row, strict=True)) for k, row in enumerate(self.x)]
         self.served = [backend.boolean(f"served_{k}") if k in question.losses else 1 for k in range(len(self.x))]
         for row, served in zip(self.x, self.served, strict=True):
             backend.add(self._any(row) == served)  # equation 6
@@ -52,26 +59,38 @@ class Booleans:
         return self.backend.total(self.x[link], self.values[link].tolist())
 
     def takes(self, link: int, value: int) -> Any:
-        k = int(np.searchsorted(self.values[link], value))
-        return self.x[link][k] if k < len(self.x[link]) and self.values[link][k] == value else 0
+        return self._literals[link].get(value, 0)
 
     def pair(self, k: int, broken: Any) -> None:
         """Equations 7 to 9. `broken` is None for a hard constraint."""
         a, b, rule, distance, _ = (int(column[k]) for column in self.network.pairs)
-        mine, theirs, slack = self.values[a], self.values[b], 0 if broken is None else broken
+        self.apart(a, b, rule, distance, [] if broken is None else [broken])
+
+    def apart(self, a: int, b: int, rule: int, distance: int, unless: list[Any]) -> None:
+        """The rule holds unless one of some booleans is true."""
+        mine, theirs, slack = self.values[a], self.values[b], sum(unless)
         if rule == Rule.AT_LEAST:
             lows, highs = (np.searchsorted(theirs, mine + edge).tolist() for edge in (1 - distance, distance))
             near = [self.x[b][low:high] for low, high in zip(lows, highs, strict=True)]
         else:
-            literal = dict(zip(theirs.tolist(), self.x[b], strict=True))
+            literal = self._literals[b]
             near = [[literal[v] for v in sorted({f - distance, f + distance}) if v in literal] for f in mine.tolist()]
         for x, others in zip(self.x[a], near, strict=True):
             if rule == Rule.EXACTLY:
                 self.backend.add(x <= self._any(others) + slack + 1 - self.served[b])
-            elif others and broken is None:
+            elif others and not unless:
                 self.backend.at_most_one([x, *others])
             elif others:
                 self.backend.add(self._any([x, *others]) <= 1 + slack)
+
+    def product(self, k: int, broken: Any) -> None:
+        """A row for each two frequencies that may be sent."""
+        _, victim, doubled, other, gap, _ = (int(column[k]) for column in self.network.products.columns)
+        hit = 2 * self.values[doubled][:, None] - self.values[other]
+        lows, highs = (np.searchsorted(self.values[victim], hit + edge) for edge in (1 - gap, gap))
+        for f, g in np.argwhere(lows < highs).tolist():
+            literals = [self.x[doubled][f], self.x[other][g], *self.x[victim][lows[f, g] : highs[f, g]]]
+            self.backend.add(self._any(literals) <= 2 + (0 if broken is None else broken))
 
     def cumulative(self, k: int, broken: Any) -> None:
         """Equation 10, with the least M that will do."""

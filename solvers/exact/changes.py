@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from solvers.core.arrays import ints
-from solvers.core.plan import UNASSIGNED
+from solvers.core.plan import UNASSIGNED, matches
 from solvers.core.search import Search
 from solvers.exact.programme import on_cp_sat
 from solvers.exact.question import Question
@@ -39,7 +39,7 @@ def cheapest_change(network: LinkNetwork, search: Search, known: np.ndarray | No
         region[[place[name] for name in violation.ids]] = True
 
     def cost(plan: np.ndarray | None) -> float:
-        return np.inf if plan is None else int(given.price @ (plan[given.link] != given.frequency))
+        return np.inf if plan is None else int(given.price @ ~matches(plan[given.link], given.frequency))
 
     sums = network.cumulative
     victims = np.repeat(sums.victim, np.diff(sums.term_start))
@@ -72,7 +72,7 @@ def cheapest_change(network: LinkNetwork, search: Search, known: np.ndarray | No
 
 
 def _hint(known: np.ndarray, old: np.ndarray, region: np.ndarray) -> np.ndarray:
-    return np.where(region | (known == old), known, UNASSIGNED)
+    return np.where(region | matches(known, old), known, UNASSIGNED)
 
 
 def _relaxation(network: LinkNetwork, border: np.ndarray) -> Question:

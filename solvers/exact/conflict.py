@@ -6,15 +6,18 @@ from typing import TypeVar
 
 import numpy as np
 
-from solvers.core.arrays import components, ints
+from solvers.core.arrays import components, ints, starts
 from solvers.core.search import Search
 from solvers.exact.programme import on_cp_sat
 from solvers.exact.question import Question
 from solvers.problems.links.derived import hard_part, select
 from solvers.problems.links.network import HARD, LinkNetwork, Rule
+from solvers.problems.links.rules import Penalties
 
 T = TypeVar("T")
 _DEMAND = {Rule.AT_LEAST: "must be at least", Rule.EXACTLY: "must be exactly", Rule.NOT: "may not be"}
+MOST_WEIGHED, MOST_SPELT_OUT = 200, 20
+"""Forbidden pairs of frequencies. More than the first all stay, and more than the second are told by their links."""
 
 
 def is_feasible(network: LinkNetwork, search: Search) -> bool | None:
@@ -23,14 +26,16 @@ def is_feasible(network: LinkNetwork, search: Search) -> bool | None:
     return False if result.infeasible else None if result.frequencies is None else True
 
 
-def shrink(items: list[T], refuted: Callable[[list[T], Search], bool], search: Search) -> list[T]:
+def shrink(
+    items: list[T], refuted: Callable[[list[T], Search], bool], search: Search, may_all_go: bool = False
+) -> list[T]:
     """Drop ever smaller runs of items, the last first, while the rest is still proved to conflict."""
     size = max(1, len(items) // 2)
     while size and search.running:
         end = len(items)
         while end > 0 and search.running:
             rest = items[: max(0, end - size)] + items[end:]
-            if rest and refuted(rest, search.part(0.15)):
+            if (rest or may_all_go) and refuted(rest, search.part(0.15)):
                 items = rest
             end -= size
         size //= 2
@@ -62,28 +67,39 @@ def explain(question: Question, links: np.ndarray, search: Search) -> list[str]:
             for link in group
         ),
     )
-    count, total = len(core.pairs.first), len(core.pairs.first) + len(core.cumulative.victim)
+    rules = {name: own for name, own in core.rules.items() if name != "penalties" or len(own) <= MOST_WEIGHED}
+    *cuts, total = starts([len(core.pairs.first), len(core.cumulative.victim), *map(len, rules.values())])[1:]
+
+    def only(some: list[int]) -> LinkNetwork:
+        pairs, sums, *marked = np.split(np.isin(np.arange(total), some), cuts)
+        return select(core, np.arange(len(core.ids)), pairs, sums, **dict(zip(rules, marked, strict=True)))
 
     def refuted(some: list[int], part: Search) -> bool:
-        marked = np.isin(np.arange(total), some)
-        return is_feasible(select(core, np.arange(len(core.ids)), marked[:count], marked[count:]), part) is False
+        return is_feasible(only(some), part) is False
 
-    return _describe(core, shrink(list(range(total)), refuted, search.part(1, most=5)))
+    return _describe(only(shrink(list(range(total)), refuted, search.part(1, most=5), "penalties" not in rules)))
 
 
-def _describe(network: LinkNetwork, constraints: list[int]) -> list[str]:
+def _describe(network: LinkNetwork) -> list[str]:
     pairs, sums, ids, lines, named = network.pairs, network.cumulative, network.ids, [], set()
-    for k in constraints:
-        if k < len(pairs.first):
-            a, b, distance = pairs.first[k], pairs.second[k], network.scale.distance(pairs.distance[k])
-            lines.append(f"{ids[a]} and {ids[b]} {_DEMAND[pairs.rule[k]]} {distance} apart")
-            named |= {a, b}
+    for a, b, rule, distance, _ in zip(*pairs, strict=True):
+        lines.append(f"{ids[a]} and {ids[b]} {_DEMAND[rule]} {network.scale.distance(distance)} apart")
+        named |= {a, b}
+    for k, victim in enumerate(sums.victim):
+        others, bearable = sums.disturber[sums.terms(k)].tolist(), network.scale.load(sums.threshold[k])
+        lines.append(f"{ids[victim]} bears at most {bearable} from {', '.join(ids[o] for o in others)}")
+        named |= {victim, *others}
+    for rules in network.rules.values():
+        links = np.unique(rules.links).tolist()
+        if isinstance(rules, Penalties) and len(rules) > MOST_SPELT_OUT:
+            among = f"these {len(links)} links: {', '.join(ids[link] for link in links)}"
+            lines.append(f"the {len(rules):,} forbidden pairs of frequencies among {among}")
         else:
-            k -= len(pairs.first)
-            others = sums.disturber[sums.terms(k)].tolist()
-            bearable = network.scale.load(sums.threshold[k])
-            lines.append(f"{ids[sums.victim[k]]} bears at most {bearable} from {', '.join(ids[o] for o in others)}")
-            named |= {sums.victim[k], *others}
+            lines += [rules.demand(row, network) for row in range(len(rules))]
+        named |= set(links)
+    for link in np.unique(network.crossings.links).tolist():
+        if network.polarisation is not None and (fixed := network.polarisation[link]):
+            lines.append(f"{ids[link]} must have the polarisation {'V' if fixed > 0 else 'H'}")
     for link, frequency, price in zip(*network.preassigned, strict=True):
         if price == HARD and link in named:
             lines.append(f"{ids[link]} must stay on {network.scale.frequency(frequency)}")

@@ -55,13 +55,27 @@ def prove_small(instance: Instance, search: Search, heuristic: Callable[[Any, Se
 
 
 def refute(network: LinkNetwork, suspects: np.ndarray, search: Search, effort: float) -> list[str] | None:
-    """Look for an infeasible part among ever more of the suspects. `network` has hard constraints only."""
-    from solvers.exact.conflict import explain, is_feasible
-    from solvers.exact.question import Question
+    """`network` has hard constraints only."""
+    return conflict_in(network, infeasible_part(network, suspects, search, effort), search)
+
+
+def infeasible_part(network: LinkNetwork, suspects: np.ndarray, search: Search, effort: float) -> np.ndarray | None:
+    """Look for one among ever more of the suspects."""
+    from solvers.exact.conflict import is_feasible
+    from solvers.exact.question import MOST_CONSTRAINTS, size_of
 
     part, size = search.part(0.5, most=effort), 16
     while part.running and size < 2 * max(len(suspects), 16):
-        if is_feasible(select(network, suspects[:size]), part) is False:
-            return explain(Question(network), suspects[:size], search)
+        if size_of(some := select(network, suspects[:size])) > MOST_CONSTRAINTS:
+            break
+        if is_feasible(some, part) is False:
+            return suspects[:size]
         size *= 2
     return None
+
+
+def conflict_in(network: LinkNetwork, infeasible: np.ndarray | None, search: Search) -> list[str] | None:
+    from solvers.exact.conflict import explain
+    from solvers.exact.question import Question
+
+    return None if infeasible is None else explain(Question(network), infeasible, search)

@@ -11,9 +11,8 @@ from typing import Any
 
 import numpy as np
 
-from solvers.core.arrays import ints
 from solvers.core.objectives import Aim
-from solvers.core.plan import UNASSIGNED
+from solvers.core.plan import UNASSIGNED, bare
 from solvers.core.search import Search
 from solvers.exact.backends import Backend, Scip
 from solvers.exact.booleans import Booleans
@@ -85,7 +84,7 @@ class GuardedProgramme(Programme):
     def solve(self, search: Search, start: np.ndarray | None = None, least: float = 0) -> Result:
         search.spend(self.form.size * WORK_PER_COEFFICIENT)
         if start is not None:
-            self.form.hint(start)
+            self.rules.hint(start)
         best, known, bound = None, math.inf, least
         while True:
             cost, unit, offset = self._small_cost(known)
@@ -94,10 +93,10 @@ class GuardedProgramme(Programme):
                 return Result(best, known + self.question.base, False) if known < math.inf else Result(None, 0, True)
             if answer.value is None:
                 break
-            plan = ints(self.form.read(answer.value))
+            plan = self.rules.read(answer.value)
             bound = max(bound, min(known, unit * self._proved(answer) + offset))
             best = plan if known == math.inf else best
-            cuts = self.form.cuts(plan, answer.value)
+            cuts = self.form.cuts(bare(plan), answer.value)
             if not cuts and self._weighted:
                 paid = [(x, int(weight)) for x, weight in self.terms if answer.value(x)]
                 if (price := sum(weight for _, weight in paid)) < known:

@@ -6,7 +6,7 @@ import numpy as np
 
 from solvers.core.plan import UNASSIGNED
 from solvers.exact.backends import Backend, cp_model
-from solvers.exact.question import Question
+from solvers.exact.question import Question, size_of
 from solvers.problems.links.network import Rule
 
 FAR = 2**50
@@ -20,7 +20,8 @@ class Integers:
         self.f = [self.native.new_int_var_from_domain(domains[id(values)], "") for values in self.values]
         self.served = [backend.boolean() if link in question.losses else 1 for link in range(len(self.f))]
         self.widest = int(max(v[-1] for v in shared.values()) - min(v[0] for v in shared.values()))
-        self.size = 30 * (len(self.network.pairs.first) + 5 * len(self.network.cumulative.disturber))
+        self.size = 30 * (size_of(self.network) + 5 * len(self.network.cumulative.disturber))
+        self._literals: dict[tuple[int, int], Any] = {}
 
     def frequency(self, link: int) -> Any:
         return self.f[link]
@@ -32,7 +33,9 @@ class Integers:
         ]
 
     def takes(self, link: int, value: int) -> Any:
-        literal = self.native.new_bool_var("")
+        if (link, value) in self._literals:
+            return self._literals[link, value]
+        literal = self._literals[link, value] = self.native.new_bool_var("")
         self.native.add(self.f[link] == value).only_enforce_if(literal)
         self.native.add(self.f[link] != value).only_enforce_if([~literal, *self._when(None, link)])
         self.native.add(literal <= self.served[link])
@@ -42,6 +45,16 @@ class Integers:
         """Equations 20 to 22. `broken` is None for a hard constraint."""
         a, b, rule, distance, _ = (int(column[k]) for column in self.network.pairs)
         self._apart(a, b, rule, distance, self._when(broken, a, b))
+
+    def apart(self, a: int, b: int, rule: int, distance: int, unless: list[Any]) -> None:
+        """The rule holds unless one of some booleans is true."""
+        self._apart(a, b, rule, distance, [*(~literal for literal in unless), *self._when(None, a, b)])
+
+    def product(self, k: int, broken: Any) -> None:
+        _, victim, doubled, other, gap, _ = (int(column[k]) for column in self.network.products.columns)
+        miss, near = 2 * self.f[doubled] - self.f[other] - self.f[victim], cp_model.Domain(1 - gap, gap - 1)
+        when = self._when(broken, victim, doubled, other)
+        self.native.add_linear_expression_in_domain(miss, near.complement()).only_enforce_if(when)
 
     def _apart(self, a: int, b: int, rule: int, distance: int, when: list[Any]) -> None:
         allowed = cp_model.Domain.from_values([-distance, distance])

@@ -10,7 +10,7 @@ from solvers.core.arrays import ints
 from solvers.core.found import Found, is_settled
 from solvers.core.instance import Instance
 from solvers.core.objectives import SPAN, Objective
-from solvers.core.plan import UNASSIGNED
+from solvers.core.plan import UNASSIGNED, bare, span_of
 from solvers.core.search import Search
 from solvers.engines.team import best_of
 from solvers.exact.backends import CpSat
@@ -58,12 +58,12 @@ def improve(instance: Instance, question: Question, found: Found, search: Search
     if not is_settled(found, objective) and not (objective.then_span and found.cost == 0) and search.running:
         found = best_of([found, _solve(instance, question, objective, found, search, build)], objective)
     if not is_settled(found, objective) and objective.then_span and found.cost == 0 and search.running:
-        wide = Found(found.frequencies, float(np.ptp(found.frequencies)), bound=found.span_bound)
+        wide = Found(found.frequencies, float(span_of(found.frequencies)), bound=found.span_bound)
         narrow = _solve(instance, question_of(instance, SPAN), SPAN, wide, search, build)
         cost = None if narrow.cost is None else 0
         found = best_of([found, Found(narrow.frequencies, cost, bound=0, span_bound=narrow.bound)], objective)
     if found.cost is not None:
-        search.record(found.cost, np.ptp(found.frequencies) if objective.then_span and found.cost == 0 else None)
+        search.record(found.cost, span_of(found.frequencies) if objective.then_span and found.cost == 0 else None)
     return found
 
 
@@ -77,8 +77,9 @@ def _solve(
         hint = hint[np.lexsort((hint, run))]
         if slides(question):
             (domain,) = question.network.domains
-            hint -= hint.min() - domain[0]
-            question = replace(question, network=replace(question.network, domains=(domain[domain <= hint.max()],)))
+            hint -= bare(hint).min() - domain[0]
+            domains = (domain[domain <= bare(hint).max()],)
+            question = replace(question, network=replace(question.network, domains=domains))
     result = build(question).solve(search, hint, (start.bound or 0) if question.measure else 0)
     if result.infeasible:
         needed = np.array([link for link in range(len(question.network.ids)) if link not in question.losses])

@@ -6,20 +6,24 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from solvers.core.arrays import ints
 from solvers.core.errors import require
 from solvers.core.objectives import Aim
 from solvers.core.search import Search
 from solvers.exact.backends import EXACT_IN_A_FLOAT, Answer, Backend, CpSat
 from solvers.exact.booleans import Booleans, coefficients
 from solvers.exact.integers import Integers
-from solvers.exact.question import Question
+from solvers.exact.question import Question, size_of
+from solvers.exact.rules import RulePoster
 from solvers.problems.links.network import HARD
 
 WORK_PER_COEFFICIENT = 5e-7
 MOST_CHOICES = 2_000_000
 MOST_QUICK, MOST_QUICK_COEFFICIENTS = 12_000, 60_000
 """Constraints, or coefficients of booleans, that take a few tenths of a second to post. Nothing can interrupt that."""
+COUNTING = {"linearization_level": 2}
+"""Too few channels for a crowd of stations is at once plain to the linear relaxation, and never to clause learning."""
+CLAUSES_ONLY = {"linearization_level": 0, "cp_model_presolve": False, "symmetry_level": 0, "cp_model_probing_level": 0}
+"""The quickest way to a plan among forbidden pairs."""
 
 
 class Result(NamedTuple):
@@ -50,8 +54,10 @@ class Programme:
         broken = self._post(form.pair, network.pairs.weight, "c")
         for k, literal in self._post(form.cumulative, network.cumulative.weight, "d").items():
             terms.append((literal, int(network.cumulative.weight[k])))
-        for link, frequency, price in np.column_stack(network.preassigned).tolist():
-            terms += [(1 - form.takes(link, frequency), price)] if price > 0 else []
+        self.rules = RulePoster(question, form, backend)
+        for link, signal, price in np.column_stack(network.preassigned).tolist():
+            terms += [(1 - self.rules.keeps(link, signal), price)] if price > 0 else []
+        terms += self.rules.post()
         for a, b in question.follows:
             if not isinstance(form.served[a], int):
                 backend.add(form.served[a] >= form.served[b])
@@ -68,6 +74,7 @@ class Programme:
             backend.largest = self._largest()
             # Among integers whose domains have holes, CP-SAT 9.15 sometimes drops the best plan too.
             backend.keep_every_plan = formulation is Integers
+            backend.settings = COUNTING if len(network.penalties) and formulation is Booleans else {}
 
     def _largest(self) -> float:
         """Of the cost, the frequencies and the sums of disturbances."""
@@ -128,10 +135,16 @@ class Programme:
         """`least` is a bound that is already known."""
         search.spend(self.form.size * WORK_PER_COEFFICIENT)
         if start is not None:
-            self.form.hint(start)
+            self.rules.hint(start)
         answer = self.backend.solve(self._no_less_than(self.cost, least), search)
         bound = max(least, self._proved(answer)) + self.question.base
-        return Result(answer.value and ints(self.form.read(answer.value)), bound, answer.infeasible)
+        return Result(answer.value and self.rules.read(answer.value), bound, answer.infeasible)
+
+    def satisfy(self, search: Search, start: np.ndarray) -> Result:
+        """As `solve`, where a plan is wanted more than a proof that there is none."""
+        assert isinstance(self.backend, CpSat)
+        self.backend.settings = CLAUSES_ONLY
+        return self.solve(search, start)
 
     def _no_less_than(self, cost: Any, least: float) -> Any:
         """A floor, not a constraint, because a relaxation may cost less than the bound."""
@@ -154,6 +167,6 @@ def on_cp_sat(question: Question, most_coefficients: int = 3_000_000) -> Program
 def quickly_built(question: Question) -> Programme | None:
     """For CP-SAT, unless that would take long."""
     network, counted = question.network, question.measure and question.measure.aim is Aim.COUNT
-    size = len(network.pairs.first) + 5 * len(network.cumulative.disturber) + len(network.ids)
+    size = size_of(network) + 5 * len(network.cumulative.disturber) + len(network.ids)
     size += 2 * sum(map(len, network.candidates())) if counted else 0
     return on_cp_sat(question, MOST_QUICK_COEFFICIENTS) if size <= MOST_QUICK else None

@@ -11,6 +11,7 @@ from solvers.core.objectives import Aim, Objective
 from solvers.engines.cells.as_links import as_links, pair_count
 from solvers.problems.cells.network import CellNetwork, least_service
 from solvers.problems.links.derived import posed
+from solvers.problems.links.levels import Worth, unfolded, worth_of
 from solvers.problems.links.network import HARD, LinkNetwork, Rule
 
 MOST_CONSTRAINTS = 500_000
@@ -36,6 +37,9 @@ class Question:
     """For cells, in place of the weights: (pairs, periods)."""
     victim: np.ndarray | None = None
     """(pairs,) the cell that suffers each damage, if the worst period and the worst cell count too."""
+    level: np.ndarray | None = None
+    """(crossings,) the level whose gap each is, or -1. Then `worth` says what a level and its violations count."""
+    worth: Worth | None = None
 
 
 def question_of(instance: Instance, objective: Objective) -> Question:
@@ -48,7 +52,12 @@ def slides(question: Question) -> bool:
     network = question.network
     unbroken = len(network.domains) == 1 and np.ptp(network.domains[0]) == len(network.domains[0]) - 1
     banded = question.measure is not None and question.measure.aim in (Aim.WIDTH, Aim.TOP)
-    return banded and unbroken and not len(network.preassigned.link)
+    return banded and unbroken and not (len(network.preassigned.link) or len(network.penalties) or len(network.prices))
+
+
+def size_of(network: LinkNetwork) -> int:
+    """The number of constraints, sums aside."""
+    return len(network.pairs.first) + sum(map(len, network.rules.values())) + network.levels.gaps.size
 
 
 def _require_small(constraints: int) -> None:
@@ -61,8 +70,11 @@ def _require_small(constraints: int) -> None:
 
 def _links(network: Instance, objective: Objective) -> Question:
     assert isinstance(network, LinkNetwork)
-    _require_small(len(network.pairs.first) + len(network.cumulative.disturber))
     network = posed(network, objective)
+    _require_small(size_of(network) + len(network.cumulative.disturber))
+    if len(network.levels):
+        plain, level = unfolded(network)
+        return Question(plain, level=level, worth=worth_of(network))
     if not objective.by_served:
         return Question(network)
     required = set(network.preassigned.link[network.preassigned.price == HARD].tolist())

@@ -6,7 +6,7 @@ from pathlib import Path
 
 from solvers.core.errors import InputError, warn_at
 from solvers.core.instance import Instance
-from solvers.core.plan import UNASSIGNED, Plan
+from solvers.core.plan import UNASSIGNED, Plan, polarisation_of
 from solvers.formats.braces import Document
 
 _CARRIER = re.compile(r"\(\s*+([0-9]{1,9}|-)\s*+,\s*+[+0-]\s*+\)")
@@ -41,6 +41,8 @@ def read_assignment(path: Path, instance: Instance, exact: bool = True) -> Plan:
 def assignment_text(instance: Instance, plan: Plan) -> str:
     if any(value != int(value) for values in plan.values() for value in values):
         raise InputError("an .ass file holds whole channel numbers only; write the plan as CSV")
+    if polarisation_of(plan):
+        raise InputError("an .ass file holds no polarisation; write the plan as CSV")
     for name in plan:
         if re.search(r"[\s{};#|]", name):
             raise InputError(f"the id '{name}' cannot be written in an .ass file; write the plan as CSV")

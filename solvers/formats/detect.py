@@ -18,10 +18,24 @@ from solvers.formats.frequencies import NAMES_ITS_BAND, Band, band_text, channel
 from solvers.formats.plan_csv import plan_csv, plan_sheet
 from solvers.formats.plan_table import read_plan_table
 from solvers.formats.rlfap import is_rlfap, read_rlfap, rlfap_files
+from solvers.formats.roadef.network import is_roadef, read_roadef
+from solvers.formats.roadef.plan import is_roadef_plan, read_roadef_plan, roadef_plan_text
 from solvers.formats.sheets.book import TEXT, entries_of, files_in, leave_unread, stem_of
-from solvers.formats.tables.folder import NAMES, derive_hint, has_tables, read_folder, table_files, table_named
+from solvers.formats.tables.folder import (
+    NAMES,
+    derive_hint,
+    has_main_table,
+    has_tables,
+    read_folder,
+    table_files,
+    table_named,
+)
+from solvers.formats.television import read_television, television_files
 
-KNOWN = "a workbook, a folder with links.csv or cells.csv, or CALMA, RLFAP, COST 259, DIMACS or fixed-spectrum files"
+KNOWN = (
+    "a workbook, a folder with links.csv or cells.csv, "
+    "or CALMA, RLFAP, COST 259, DIMACS, fixed-spectrum, ROADEF or FCC files"
+)
 
 
 def read_instance(path: Path, frequencies: Band | None = None) -> Instance:
@@ -69,7 +83,14 @@ def _reader_with_a_band(path: Path, folder: Path) -> Callable[[], Instance] | No
     if (files := calma_files(folder)) and (path.is_dir() or path.name.lower() in files):
         leave_unread((file for file in files_in(folder) if file not in files.values()), "it is no CALMA file")
         return partial(read_calma, folder)
-    return partial(read_cost259, path) if path.is_file() and is_braces(read_text(path)) else None
+    files = television_files(folder)
+    if path in files.values() or (files and path.is_dir() and not has_main_table(folder)):
+        leave_unread((file for file in files_in(folder) if file not in files.values()), "it is none of the FCC's two")
+        return partial(read_television, folder)
+    text = read_text(path) if path.is_file() else ""
+    if is_roadef(text) and not (stem_of(path).lower() in NAMES and path in table_files(folder)):
+        return partial(read_roadef, path)
+    return partial(read_cost259, path) if is_braces(text) else None
 
 
 def _unreadable(path: Path, error: OSError) -> InputError:
@@ -77,12 +98,16 @@ def _unreadable(path: Path, error: OSError) -> InputError:
 
 
 def read_plan(path: Path, instance: Instance, exact: bool = True) -> Plan:
-    in_braces = path.is_file() and not is_workbook(path) and is_braces(read_text(path))
-    return (read_assignment if in_braces else read_plan_table)(path, instance, exact)
+    text = read_text(path) if path.is_file() and not is_workbook(path) else ""
+    if instance.is_polarised and is_roadef_plan(text):
+        return read_roadef_plan(path, instance, exact)
+    return (read_assignment if is_braces(text) else read_plan_table)(path, instance, exact)
 
 
 def write_plan(path: Path, instance: Instance, plan: Plan) -> None:
-    """As CSV, unless the name ends in `.xlsx` or `.ass`."""
+    """As CSV, unless the name ends in `.xlsx` or `.ass`, or for a polarised network in `.out`."""
+    if instance.is_polarised and path.suffix.lower() == ".out":
+        return write_atomically(path, roadef_plan_text(instance, plan))
     if path.suffix.lower() == ".xlsx":
         from solvers.formats.sheets.writing import workbook_bytes
 
@@ -101,6 +126,7 @@ def is_part_of(file: Path, given: Path) -> bool:
     if whole and is_workbook(file) and file.parent.samefile(folder) and _holds_tables(file):
         return True
     members = [given, *calma_files(folder).values(), *rlfap_files(given), *table_files(folder) * whole]
+    members += television_files(folder).values()
     return file.exists() and any(member.exists() and file.samefile(member) for member in members)
 
 

@@ -1,14 +1,17 @@
-"""Writing a plan as a table with the columns `id` and `frequency`."""
+"""Writing a plan as a table with the columns `id` and `frequency`, and `polarisation` if it has any."""
 
 from collections.abc import Mapping, Sequence
 from typing import Any
 
-from solvers.core.plan import Plan
+from solvers.core.plan import Plan, polarisation_of
 from solvers.formats.table import table_text
 
 
 def plan_sheet(plan: Mapping[str, Sequence[float]]) -> tuple[Sequence[str], list[Sequence[Any]]]:
-    return ("id", "frequency"), [(name, frequency) for name, values in plan.items() for frequency in values]
+    rows: list[Sequence[Any]] = [(name, frequency) for name, values in plan.items() for frequency in values]
+    if letters := polarisation_of(plan):
+        return ("id", "frequency", "polarisation"), [(*row, letters.get(row[0], "")) for row in rows]
+    return ("id", "frequency"), rows
 
 
 def plan_csv(plan: Plan) -> str:

@@ -2,13 +2,14 @@
 
 from collections import Counter
 from collections.abc import Mapping
+from dataclasses import replace
 from decimal import Decimal
 from pathlib import Path
 from typing import Any
 
 from solvers.core.errors import InputError
 from solvers.core.instance import Instance
-from solvers.core.plan import Plan
+from solvers.core.plan import MARKS, Plan, polarisation_of, polarised
 from solvers.formats.sheets import headers
 from solvers.formats.sheets.book import Entry, sheets_in
 from solvers.formats.sheets.form import Form, find_header, fits
@@ -17,7 +18,7 @@ from solvers.formats.sheets.lists import Lists
 from solvers.formats.sheets.numbers import NUMBER
 from solvers.formats.sheets.source import Sheet
 from solvers.formats.sheets.table import Row, Table
-from solvers.formats.sheets.vocabulary import NO, YES
+from solvers.formats.sheets.vocabulary import NO, POLARISATIONS, YES
 from solvers.problems.cells.network import MOST_CARRIERS
 
 PLAN = Form("plan", ("id",), ("frequency", "bcch", "type"), ("tch", "carrier"), one_of=("frequency", "bcch", "carrier"))
@@ -72,23 +73,27 @@ def _plan_sheet(path: Path) -> Sheet:
     return chosen[0]
 
 
-_OF_INSTANCES = ("cells", "relations", "links", "constraints", "domains", "settings", "traffic", "sites", "gaps")
+_OF_INSTANCES = (
+    *("cells", "relations", "links", "constraints", "domains", "settings", "traffic", "sites", "gaps"),
+    *("levels", "penalties", "intermodulation"),
+)
 """Sheets beside a plan that are read with the instance."""
 
 
-def _table(sheet: Sheet) -> Table:
+def _table(sheet: Sheet, is_polarised: bool) -> Table:
     """A column `frequency` makes it a table of carriers. One only like it, such as `Channels`, yields to a BCCH."""
     header = find_header(sheet, PLAN if fits(sheet, PLAN) else _BY_CARRIER)
     table, columns = Table(sheet, header), header.columns
     by_cell = "frequency" not in columns
     if not by_cell and headers.exact_name(table.title("frequency")) != "frequency" and "bcch" in columns:
         by_cell = bool(table.series("tch") or table.series("carrier"))
-    return Table.of(sheet, _BY_CELL if by_cell else _BY_CARRIER)
+    form = _BY_CELL if by_cell else _BY_CARRIER
+    return Table.of(sheet, replace(form, optional=(*form.optional, "polarisation")) if is_polarised else form)
 
 
 def read_plan_table(path: Path, instance: Instance, exact: bool = True) -> Plan:
     """Unless `exact`, it may have ids, carriers and frequencies that the instance lacks, as an old plan does."""
-    table, scale, demand = _table(_plan_sheet(path)), instance.scale, Counter(instance.carriers)
+    table, scale, demand = _table(_plan_sheet(path), instance.is_polarised), instance.scale, Counter(instance.carriers)
     known, whole = Ids(getattr(instance, "ids", demand)), not scale.decimals
     rows = [(row, name) for row in table if (name := row.id("id")) is not None]
     written = Counter(name for _, name in rows)
@@ -97,10 +102,13 @@ def read_plan_table(path: Path, instance: Instance, exact: bool = True) -> Plan:
     zero = scale.whole(0)
     has_zero = by_cell is not None and any(zero in own for own in getattr(instance, "domains", [[0]]))
     plan: Plan = {}
+    polarisation: dict[str, str] = {}
     roles: dict[str, list[tuple[Row, bool | None]]] = {}
     total, flags = 0, "bcch" in table.columns and {text.lower() for text in table.cells_of("bcch")} <= {*YES, *NO}
     for row, given in rows:
         name = given if given in known else _known_as(row, given, known, written, exact)
+        if row.has("polarisation") and (letter := letter_in(row)):
+            polarisation[name] = letter
         if by_cell:
             values = by_cell.of(row, has_zero, demand[name])
             if name in plan:
@@ -127,15 +135,31 @@ def read_plan_table(path: Path, instance: Instance, exact: bool = True) -> Plan:
     if not by_cell:
         _put_bcch_first(table, plan, roles if instance.family == "cells" else {})
     table.finish()
-    return plan
+    return polarised(plan, polarisation)
 
 
-def respelt(plan: Mapping[Any, Any], instance: Instance) -> Mapping[Any, Any]:
-    """A plan in which `7` stands for the instance's `7.0`, or the reverse, with the instance's ids."""
+def letter_in(row: Row) -> str | None:
+    """`H` or `V`, from the column `polarisation`."""
+    if (letter := POLARISATIONS.get(row.text("polarisation").lower().lstrip("'").replace("\u2212", "-"))) is None:
+        row.complain("polarisation", f"write H or V, not '{row.text('polarisation')[:40]}'")
+    return letter
+
+
+def respelt(plan: Mapping[Any, Any], instance: Instance) -> Plan:
+    """A user's mapping, with the instance's ids where `7` stands for its `7.0` or the reverse.
+
+    A link's polarisation may follow its frequency, as in `(7442.5, "H")`.
+    """
     known, written = Ids(instance.carriers), set(map(str, plan))
     found = {name: known.find(name) for name in written}
     same = {name: own for name, own in found.items() if own and own not in written and is_same_number(own, name)}
-    return {same.get(str(name), name): values for name, values in plan.items()}
+    spelt, letters = {}, {same.get(name, name): letter for name, letter in polarisation_of(plan).items()}
+    for given, values in plan.items():
+        name = same.get(str(given), given)
+        if isinstance(values, list | tuple) and len(values) == 2 and str(values[-1]) in MARKS:
+            values, letters[str(name)] = values[:1], values[-1]
+        spelt[name] = values
+    return polarised(spelt, letters)
 
 
 def _known_as(row: Row, name: str, known: Ids, written: Counter[str], exact: bool) -> str:

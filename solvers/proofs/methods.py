@@ -8,6 +8,7 @@ from solvers.core.arrays import ints
 from solvers.core.found import Found, is_settled
 from solvers.core.instance import Instance
 from solvers.core.objectives import Aim
+from solvers.core.plan import span_of
 from solvers.core.search import Search
 from solvers.engines.team import best_of
 from solvers.exact.escalation import prove_small
@@ -48,7 +49,7 @@ def _bounded(subject: Subject, found: Found, search: Search, columns_only: bool)
         spectrum, second = subject.spectrum_prover(search), not objective.of_spectrum
         spectrum.prove((found.span_bound if second else found.bound) or 0)
         spectrum.with_parts = not columns_only
-        bound = spectrum.run(np.ptp(frequencies) if second else found.cost, search)
+        bound = spectrum.run(span_of(frequencies) if second else found.cost, search)
         return replace(found, span_bound=bound) if second else replace(found, bound=bound)
     lowered = subject.lowered()
     prover = (

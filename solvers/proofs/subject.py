@@ -8,6 +8,7 @@ import numpy as np
 
 from solvers.core.found import Found
 from solvers.core.instance import Instance
+from solvers.core.plan import span_of
 from solvers.core.search import Search
 from solvers.engines.costs.network import CostNetwork
 from solvers.problems.families import family_of
@@ -50,5 +51,5 @@ class Subject(ABC):
         """These methods have no count of their own, so the cost is the checker's."""
         cost = family_of(self.instance).score(self.instance, frequencies, search.pursued).objective
         if cost is not None:
-            search.record(cost, np.ptp(frequencies) if search.pursued.then_span and not cost else None)
+            search.record(cost, span_of(frequencies) if search.pursued.then_span and not cost else None)
         return Found(frequencies, cost)

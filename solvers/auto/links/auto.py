@@ -8,22 +8,23 @@ import numpy as np
 from solvers.auto.costs.incumbent import Goal
 from solvers.auto.costs.model import Model
 from solvers.auto.costs.portfolio import lower_cost
+from solvers.auto.links.feasible import Feasibility
 from solvers.auto.links.fewest_frequencies import use_fewer_frequencies
+from solvers.auto.links.levels import by_levels
 from solvers.auto.links.service import serve
 from solvers.auto.links.span import narrow_band
-from solvers.auto.links.walker import Walker
+from solvers.auto.links.walker import Walker, start
 from solvers.core.found import Found
 from solvers.core.objectives import Aim
 from solvers.core.parameters import NoParameters
 from solvers.core.search import Search
 from solvers.engines.costs.from_links import LinkCosts, lower_links
-from solvers.engines.links.flat import FlatLinks, least_cost
+from solvers.engines.links.flat import FlatLinks
 from solvers.engines.links.flatten import flatten_links
-from solvers.engines.links.greedy import most_constrained_first, place_greedily
 from solvers.engines.links.incumbent import LinkIncumbent
-from solvers.engines.links.tally import adopt, new_link_tally
+from solvers.engines.links.tally import adopt
 from solvers.engines.team import together
-from solvers.exact.escalation import WORTH_PROVING, prove_small, refute, search_or_refute
+from solvers.exact.escalation import WORTH_PROVING, conflict_in, prove_small, refute, search_or_refute
 from solvers.problems.links.derived import hard_part, posed, separations, strict
 from solvers.problems.links.network import LinkNetwork
 from solvers.proofs.interference.prover import InterferenceProver, whole_bound
@@ -40,17 +41,22 @@ def auto(network: LinkNetwork, search: Search, parameters: NoParameters) -> Foun
 
 
 def heuristic(network: LinkNetwork, search: Search) -> Found:
+    return by_levels(network, search, without_levels)
+
+
+def without_levels(network: LinkNetwork, search: Search, known: np.ndarray | None) -> Found:
+    """`known` is a feasible plan to start from."""
     network = posed(network, search.pursued)
-    flat = flatten_links(network)
+    flat = flatten_links(network, whole_ties=search.pursued.aim is Aim.DEMAND)
     if search.pursued.aim is Aim.DEMAND:
         return together(search, partial(serve, network, flat))
     lowered = lower_links(flat) if flat.shift > 1 else None  # otherwise nothing has a weight
     if lowered is None:
-        return together(search, partial(_search, network, flat, None))
-    best = start(flat, search)
+        return together(search, partial(_search, network, flat, known, None))
+    best = start(flat, search, known)
     conflict = _least_interference(network, best, lowered) if best.improvable else None
     if best.narrowable:
-        return together(search, partial(_search, network, flat, best.choice))
+        return together(search, partial(_search, network, flat, None, best.choice))
     return replace(_with_bounds(best), conflict=conflict)
 
 
@@ -68,18 +74,11 @@ def _least_interference(network: LinkNetwork, best: LinkIncumbent, lowered: Link
     return conflict
 
 
-def start(flat: FlatLinks, search: Search) -> LinkIncumbent:
-    tally = new_link_tally(flat, search.seed)
-    best = LinkIncumbent(flat, tally, search)
-    best.least_cost = least_cost(flat)
-    place_greedily(flat, tally, most_constrained_first(flat))
-    best.offer(tally.choice, tally.totals.cost)
-    return best
-
-
-def _search(network: LinkNetwork, flat: FlatLinks, known: np.ndarray | None, search: Search) -> Found:
+def _search(
+    network: LinkNetwork, flat: FlatLinks, plan: np.ndarray | None, known: np.ndarray | None, search: Search
+) -> Found:
     """By guided search alone: where nothing has a weight, there is no cost network, or `known` costs nothing."""
-    best = start(flat, search)
+    best = start(flat, search, plan)
     if known is not None:
         adopt(flat, best.tally, known)
         best.offer(known, best.tally.totals.cost)
@@ -101,19 +100,15 @@ def _with_bounds(best: LinkIncumbent) -> Found:
 
 
 def make_feasible(network: LinkNetwork, best: LinkIncumbent) -> list[str] | None:
-    """Guided search on the hard constraints alone. Returns a conflict if there is proved to be one."""
+    """On the hard constraints alone. Returns a conflict if there is proved to be one."""
     search, rigid = best.search, hard_part(network)
-    inner = start(flatten_links(rigid), search.part(1, silent=True))
-    walker = Walker(inner)
-
-    def attempt(effort: float) -> bool:
-        if not inner.feasible and search.running:
-            walker.lower_interference(search.part(1, most=effort))
-        return inner.feasible
-
-    if conflict := search_or_refute(search, attempt, lambda effort: refute(rigid, walker.suspects(), search, effort)):
+    inner = Feasibility(rigid, best.flat if best.flat.shift == 1 else flatten_links(rigid), search)
+    conflict = search_or_refute(
+        search, inner.attempt, lambda effort: conflict_in(rigid, inner.infeasible_part(effort), search)
+    )
+    if conflict:
         return conflict
-    adopt(best.flat, best.tally, inner.choice)
+    adopt(best.flat, best.tally, inner.best.choice)
     best.offer(best.tally.choice, best.tally.totals.cost)
     return None
 

@@ -2,16 +2,11 @@
 
 import numpy as np
 
-from solvers.auto.links.walker import Walker
-from solvers.core.objectives import INTERFERENCE
+from solvers.auto.links.walker import Walker, resume
 from solvers.core.plan import UNASSIGNED
 from solvers.core.search import Search
-from solvers.engines.links.flat import FlatLinks, frequencies_of, least_cost
+from solvers.engines.links.flat import frequencies_of
 from solvers.engines.links.flatten import flatten_links
-from solvers.engines.links.greedy import most_constrained_first, place_greedily
-from solvers.engines.links.incumbent import LinkIncumbent
-from solvers.engines.links.options import choice_of
-from solvers.engines.links.tally import adopt, new_link_tally
 from solvers.problems.links.network import LinkNetwork
 
 
@@ -36,14 +31,3 @@ def fewest_changes(
 
     better, bound, infeasible = cheapest_change(network, search, plan, bound)
     return plan if better is None else better, bound, infeasible
-
-
-def resume(flat: FlatLinks, search: Search, frequencies: np.ndarray) -> LinkIncumbent:
-    """A search for least interference that starts from a plan. Units that it does not fit are placed greedily."""
-    tally = new_link_tally(flat, search.seed)
-    adopt(flat, tally, choice_of(flat, frequencies))
-    place_greedily(flat, tally, most_constrained_first(flat))
-    best = LinkIncumbent(flat, tally, search)
-    best.objective, best.least_cost = INTERFERENCE, least_cost(flat)
-    best.offer(tally.choice, tally.totals.cost)
-    return best

@@ -9,8 +9,8 @@ import numpy as np
 from solvers.auto.links.guide import NOTCH, Guide
 from solvers.compiled.jit import compiled, inlined
 from solvers.compiled.rng import below, uniform
-from solvers.engines.links.flat import FlatLinks
-from solvers.engines.links.tally import NEVER, LinkTally, is_broken, place, price, stamp
+from solvers.engines.links.flat import NO_PRODUCT, FlatLinks
+from solvers.engines.links.tally import NEVER, LinkTally, is_violated, place, price, stamp
 
 FADING = 0.7
 """The share of an extra weight that is kept when weights fade, so that old trouble counts less than new."""
@@ -49,10 +49,10 @@ def _mark(guide: Guide, constraint: int, violated: bool) -> None:
 @compiled
 def _review(flat: FlatLinks, tally: LinkTally, guide: Guide, unit: int) -> None:
     """Bring the list of violated constraints up to date around a unit."""
-    links, arcs, frequency = flat.links, flat.arcs, tally.frequency
+    links, arcs = flat.links, flat.arcs
     for link in flat.members[flat.member_start[unit] : flat.member_start[unit + 1]]:
         for arc in range(links[link].first_arc, links[link + 1].first_arc):
-            _mark(guide, arcs[arc].pair, is_broken(arcs, arc, frequency[link], frequency[arcs[arc].other]))
+            _mark(guide, arcs[arc].pair, is_violated(flat, tally, link, arc))
         tally.effort.steps += 10 + 4 * (links[link + 1].first_arc - links[link].first_arc)
     for term in range(flat.term_start[unit], flat.term_start[unit + 1]):
         k = flat.terms[term].constraint
@@ -70,7 +70,7 @@ def _reweigh(flat: FlatLinks, tally: LinkTally, guide: Guide, constraint: int, c
     if constraint < guide.pairs:
         for arc, twin in ((row.ends[0], row.ends[1]), (row.ends[1], row.ends[0])):
             arcs[arc].weight += change
-            tally.effort.steps += stamp(flat, tally.table, arc, tally.frequency[arcs[twin].other], change)
+            tally.effort.steps += stamp(flat, tally, arcs[twin].other, arc, change)
     elif constraint < guide.pairs + guide.sums:
         flat.sums[constraint - guide.pairs].penalty += change
     else:
@@ -121,7 +121,7 @@ def _culprit(flat: FlatLinks, tally: LinkTally, guide: Guide, constraint: int, w
         return constraint - guide.pairs - guide.sums
     while True:
         term = flat.terms[guide.sum_terms[row.ends[0] + which // 2 % (row.ends[1] - row.ends[0])]]
-        if abs(tally.frequency[term.mine] - tally.frequency[term.theirs]) < term.reach:
+        if term.product != NO_PRODUCT or abs(tally.frequency[term.mine] - tally.frequency[term.theirs]) < term.reach:
             return flat.links[term.theirs if which % 2 else term.mine].unit
         which += 2
 

@@ -33,14 +33,14 @@ class _Served(NamedTuple):
 
 
 def serve(network: LinkNetwork, flat: FlatLinks, search: Search) -> Found:
-    """`network` is strict."""
+    """`network` is strict, and `flat` has whole ties."""
     objective, unit_of, links = search.pursued, flat.links.unit[:-1], np.arange(len(network.ids))
     assert objective.by_served
     table = objective.by_served(network)
     gains = np.bincount(unit_of, objective.sign * (table[:, 0] - table[:, 1]))
     required = np.zeros(len(gains), np.bool_)
     required[unit_of[network.preassigned.link[network.preassigned.price == HARD]]] = True
-    flat = _without_the_hopeless(network, flat)
+    flat = _without_the_hopeless(flat)
     hopeful = np.minimum.reduceat(flat.options.own, flat.option_start[:-1]) == 0
 
     def value_of(served: np.ndarray) -> float:
@@ -65,12 +65,12 @@ def serve(network: LinkNetwork, flat: FlatLinks, search: Search) -> Found:
     return Found(np.where(served[unit_of], frequencies, UNASSIGNED), value, bound=prover.bound)
 
 
-def _without_the_hopeless(network: LinkNetwork, flat: FlatLinks) -> FlatLinks:
+def _without_the_hopeless(flat: FlatLinks) -> FlatLinks:
     """A victim that its own unit disturbs too much is simply not served."""
     if not flat.unavoidable:
         return flat
     options = flat.options._replace(own=flat.options.own.copy())
-    for unit in flat.links.unit[network.cumulative.victim[flat.sums.threshold < 0]]:
+    for unit in flat.links.unit[flat.sums.victim[flat.sums.threshold < 0]]:
         options.own[flat.option_start[unit] : flat.option_start[unit + 1]] += 1 << flat.shift
     return flat._replace(options=options, unavoidable=0)
 

@@ -1,15 +1,18 @@
 """Guided local search with its budget and its best plan."""
 
 from collections.abc import Callable
+from copy import copy
 
 import numpy as np
 
 from solvers.auto.links.guide import new_guide
 from solvers.auto.links.guided import begin, forget, mend
+from solvers.core.objectives import INTERFERENCE
 from solvers.core.search import Search
-from solvers.engines.links.flat import least_cost, soft_weights
+from solvers.engines.links.flat import FlatLinks, least_cost, soft_weights
 from solvers.engines.links.greedy import most_constrained_first, place_greedily
 from solvers.engines.links.incumbent import LinkIncumbent
+from solvers.engines.links.options import choice_of
 from solvers.engines.links.tally import adopt, lift, new_link_tally
 
 # A memory is the number of raises between two fadings of the extra weights.
@@ -26,6 +29,25 @@ STALE_CHUNKS = 6
 STALLED_CHUNKS = 100
 STEPS_AN_OPTION, STEPS_AN_ARC = 10, 200
 """What setting up the guide counts as work."""
+
+
+def resume(flat: FlatLinks, search: Search, signals: np.ndarray | None) -> LinkIncumbent:
+    """As `start`, for least interference whatever the search's objective."""
+    part = copy(search)
+    part.objective = INTERFERENCE.name
+    return start(flat, part, signals)
+
+
+def start(flat: FlatLinks, search: Search, signals: np.ndarray | None = None) -> LinkIncumbent:
+    """The best plan of a search, which is at first the given one. Units that it does not fit are placed greedily."""
+    tally = new_link_tally(flat, search.seed)
+    best = LinkIncumbent(flat, tally, search)
+    best.least_cost = least_cost(flat)
+    if signals is not None:
+        adopt(flat, tally, choice_of(flat, signals))
+    place_greedily(flat, tally, most_constrained_first(flat))
+    best.offer(tally.choice, tally.totals.cost)
+    return best
 
 
 class Walker:

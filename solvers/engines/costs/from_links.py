@@ -9,7 +9,8 @@ from solvers.compiled.structs import Rows, Struct
 from solvers.core.arrays import ints, starts
 from solvers.engines.costs.network import TABLE, CostNetwork, Edges
 from solvers.engines.costs.twins import hashed, with_twins
-from solvers.engines.links.flat import FlatLinks
+from solvers.engines.links.flat import LISTED, POLARISED, FlatLinks, signals_in
+from solvers.engines.links.tally import slots_break
 from solvers.problems.links.network import Rule
 
 MOST_TABLED = 128
@@ -45,10 +46,11 @@ class _Term(Struct):
     rule: int
     distance: int
     weight: float
+    arc: int  # from `mine`
 
 
-def lower_links(flat: FlatLinks) -> LinkCosts | None:
-    """None for cumulative constraints, for domains too long for tables that are no band, and for a hopeless unit.
+def lower_links(flat: FlatLinks, most_costs: int = MOST_COSTS) -> LinkCosts | None:
+    """None for sums and products, for domains too long for tables that are no band, and for a hopeless unit.
 
     The option of a single link is its channel in the band that holds all of them, unless that band is mostly empty.
     """
@@ -59,14 +61,14 @@ def lower_links(flat: FlatLinks) -> LinkCosts | None:
         or np.minimum.reduceat(flat.options.own, flat.option_start[:-1]).max() >= hard
     ):
         return None
-    single = np.diff(flat.member_start) == 1
+    single = (np.diff(flat.member_start) == 1) & (len(flat.vertical) == 0)
     for emptiness in (MOST_EMPTY, 0, MOST_EMPTY_WITHOUT_TABLES):
-        if lowered := _lower(flat, single & (emptiness > 0), emptiness * int(counts.max())):
+        if lowered := _lower(flat, single & (emptiness > 0), emptiness * int(counts.max()), most_costs):
             return lowered
     return None
 
 
-def _lower(flat: FlatLinks, banded: np.ndarray, most_channels: int) -> LinkCosts | None:
+def _lower(flat: FlatLinks, banded: np.ndarray, most_channels: int, most_costs: int) -> LinkCosts | None:
     counts, hard = np.diff(flat.option_start), 1 << flat.shift
     unit_of = np.repeat(np.arange(len(counts)), counts)
     number, step, channels = np.arange(len(unit_of)) - flat.option_start[unit_of], 1, 0
@@ -90,26 +92,29 @@ def _lower(flat: FlatLinks, banded: np.ndarray, most_channels: int) -> LinkCosts
         terms = _Term.rows(
             len(arcs), mine=link[chosen], theirs=arcs.other, rule=arcs.rule, distance=arcs.distance, weight=weight
         )
-        if (edges := _edges(flat, terms, banded, option, step)) is None:
+        terms.arc[:] = np.flatnonzero(chosen)
+        if (edges := _edges(flat, terms, banded, option, step, most_costs)) is None:
             return None
         kinds.append(edges)
     network, unit = with_twins(own, *kinds)
     return LinkCosts(network, unit, option[unit], bool(banded.all()))
 
 
-def _edges(flat: FlatLinks, terms: Rows, banded: np.ndarray, option: np.ndarray, step: int) -> Edges | None:
+def _edges(flat: FlatLinks, terms: Rows, banded: np.ndarray, option: np.ndarray, step: int, most: int) -> Edges | None:
     units, width = option.shape
     keys, terms.edge[:] = np.unique(
         flat.links.unit[terms.mine] * units + flat.links.unit[terms.theirs], return_inverse=True
     )
     one, other = np.divmod(keys, units)
-    needed = np.choose(terms.rule, [-(-terms.distance // step), width, terms.distance // step + 1])
+    needed = np.choose(terms.rule, [-(-terms.distance // step), width, terms.distance // step + 1], mode="clip")
     reach = np.ones(len(keys), np.int64)
     np.maximum.at(reach, terms.edge, np.minimum(needed, width))
-    reach[~(banded[one] & banded[other])] = TABLE
+    reach[~(banded[one] & banded[other])] = reach[terms.edge[terms.rule >= POLARISED]] = TABLE
+    if width > MOST_TABLED and (reach == TABLE).any():
+        return None
     firsts, kind = _kinds(flat, terms, option, reach == TABLE)
     at = starts(np.where(reach == TABLE, width * width, reach)[firsts])
-    if at[-1] > MOST_COSTS:
+    if at[-1] > most:
         return None
     edges = Edges(one, other, at[kind], reach, np.zeros(at[-1]))
     _fill(flat, terms[firsts[kind[terms.edge]] == terms.edge], edges, option, step, np.zeros(width, np.int64))
@@ -122,10 +127,20 @@ def _kinds(flat: FlatLinks, terms: Rows, option: np.ndarray, tabled: np.ndarray)
     if tabled.any():
         unit, terms = flat.links.unit[:-1], terms[tabled[terms.edge]]
         slot = flat.links.first_slot[:-1, None] + option[unit] - flat.option_start[unit, None]
-        link = hashed(np.where(option[unit] < 0, -1, flat.slots.frequency[slot.clip(0)]))
-        columns = (link[terms.mine], link[terms.theirs], terms.rule, terms.distance, terms.weight)
+        link = hashed(np.where(option[unit] < 0, -1, signals_in(flat, slot.clip(0))))
+        columns = [link[terms.mine], link[terms.theirs], terms.rule, terms.distance, terms.weight]
+        columns += [_details(flat, terms)] if (terms.rule >= POLARISED).any() else []
         np.add.at(marks, terms.edge, hashed(np.column_stack([column.view(np.uint64) for column in columns])))
     return np.unique(marks, return_index=True, return_inverse=True)[1:]
+
+
+def _details(flat: FlatLinks, terms: Rows) -> np.ndarray:
+    """Equal for terms whose crossed gaps, or whose lists of clashes, are equal."""
+    details, listed, clashes = flat.arcs.detail[terms.arc].astype(np.uint64), terms.rule == LISTED, flat.clashes
+    if listed.any():
+        lists = np.add.reduceat(hashed(np.column_stack([clashes.mine, clashes.theirs])), clashes.start[:-1])
+        details[listed] = lists[details[listed]]
+    return details
 
 
 @compiled
@@ -139,16 +154,21 @@ def _fill(flat: FlatLinks, terms: Rows, edges: Edges, option: np.ndarray, step: 
             _charge(costs[:reach], 0, theirs, term.rule, term.distance, term.weight)
             continue
         for k in range(width):
-            theirs[k] = _frequency(flat, term.theirs, option[edges.other[term.edge], k])
+            slot = _slot(flat, term.theirs, option[edges.other[term.edge], k])
+            theirs[k] = flat.slots.frequency[slot] if term.rule < POLARISED else slot
         for k in range(width):
-            here = _frequency(flat, term.mine, option[edges.one[term.edge], k])
-            _charge(costs[k * width : (k + 1) * width], here, theirs, term.rule, term.distance, term.weight)
+            slot, row = _slot(flat, term.mine, option[edges.one[term.edge], k]), costs[k * width : (k + 1) * width]
+            if term.rule < POLARISED:
+                _charge(row, flat.slots.frequency[slot], theirs, term.rule, term.distance, term.weight)
+                continue
+            for j in range(width):
+                row[j] += term.weight if slots_break(flat, term.arc, slot, theirs[j]) else 0.0
 
 
 @compiled
-def _frequency(flat: FlatLinks, link: int, option: int) -> int:
+def _slot(flat: FlatLinks, link: int, option: int) -> int:
     """Any of the link's, where there is no such option."""
-    return flat.slots.frequency[flat.links[link].first_slot + max(0, option - flat.option_start[flat.links[link].unit])]
+    return flat.links[link].first_slot + max(0, option - flat.option_start[flat.links[link].unit])
 
 
 @compiled

@@ -13,7 +13,7 @@ from solvers.compiled.jit import compiled
 from solvers.compiled.rng import below
 from solvers.compiled.structs import Struct
 from solvers.engines.links.flat import FlatLinks, soft_weights
-from solvers.engines.links.tally import FREE, NEVER, LinkTally, conflicting_unit, is_broken, lift, place, price, rank
+from solvers.engines.links.tally import FREE, NEVER, LinkTally, conflicting_unit, is_violated, lift, place, price, rank
 from solvers.problems.links.network import Rule
 
 
@@ -130,7 +130,7 @@ def _evict_neighbours(flat: FlatLinks, tally: LinkTally, memory: Memory, unit: i
             tally.effort.steps += 4 * (links[link + 1].first_arc - links[link].first_arc)
             for arc in range(links[link].first_arc, links[link + 1].first_arc):
                 there = tally.frequency[arcs[arc].other]
-                if there != FREE and arcs[arc].weight > heaviest and is_broken(arcs, arc, tally.frequency[link], there):
+                if there != FREE and arcs[arc].weight > heaviest and is_violated(flat, tally, link, arc):
                     heaviest, victim = arcs[arc].weight, links[arcs[arc].other].unit
         nearest = NEVER
         for term in range(flat.term_start[unit], flat.term_start[unit + 1] if heaviest == 0 else 0):

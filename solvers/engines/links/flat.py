@@ -6,6 +6,11 @@ import numpy as np
 
 from solvers.compiled.structs import Rows, Struct
 from solvers.core.arrays import components, ints
+from solvers.core.plan import HORIZONTAL, VERTICAL
+
+POLARISED, LISTED = 3, 4
+"""An arc's rules beyond those of a pair: a least gap that depends on polarisation, and a list of clashes."""
+NO_PRODUCT = -1
 
 
 class FlatLink(Struct):
@@ -24,10 +29,27 @@ class Arc(Struct):
     distance: int
     weight: int
     pair: int  # the same for both ends, numbered from 0
+    detail: int  # if POLARISED, the gap for crossed links; if LISTED, the number of its list
+
+
+class Clashes(NamedTuple):
+    """Lists of the pairs of frequencies that break an arc."""
+
+    start: np.ndarray  # (lists + 1,)
+    mine: np.ndarray  # rising in each list
+    theirs: np.ndarray
+
+
+class Product(Struct):
+    """Of intermodulation."""
+
+    victim: int
+    doubled: int
+    other: int
 
 
 class Sum(Struct):
-    """A cumulative constraint."""
+    """A cumulative constraint, or a product of intermodulation, which is a sum of one term and bears nothing."""
 
     victim: int
     threshold: int
@@ -43,6 +65,7 @@ class Term(Struct):
     multiplier: int
     curve: int  # where it begins in `FlatLinks.curves`
     reach: int  # the least distance at which it is zero
+    product: int  # or NO_PRODUCT
 
 
 class Slots(NamedTuple):
@@ -69,12 +92,15 @@ class FlatLinks(NamedTuple):
     members: np.ndarray  # (links,)
     links: Rows  # (links + 1,) of FlatLink
     slots: Slots
+    vertical: np.ndarray  # (slots,) in the order of the options; empty without polarisation
     options: Options
     arcs: Rows  # of Arc, by link
+    clashes: Clashes
     sums: Rows  # of Sum
     term_start: np.ndarray  # (units + 1,) into terms
     terms: Rows  # of Term: once from each unit involved, ordered by constraint
     curves: np.ndarray  # all curves, end to end
+    products: Rows  # of Product
     neighbour_start: np.ndarray  # (units + 1,) into neighbours
     neighbours: np.ndarray  # the units that share a constraint with each unit
     shift: int
@@ -82,9 +108,14 @@ class FlatLinks(NamedTuple):
 
 
 def frequencies_of(flat: FlatLinks, choice: np.ndarray) -> np.ndarray:
-    """Each link's frequency, when every unit has chosen an option."""
+    """Each link's signal, when every unit has chosen an option."""
     unit = flat.links.unit[:-1]
-    return flat.slots.frequency[flat.links.first_slot[:-1] + choice[unit] - flat.option_start[unit]]
+    return signals_in(flat, flat.links.first_slot[:-1] + choice[unit] - flat.option_start[unit])
+
+
+def signals_in(flat: FlatLinks, slots: np.ndarray | slice) -> np.ndarray:
+    frequencies = flat.slots.frequency[slots]
+    return frequencies + np.where(flat.vertical[slots], VERTICAL, HORIZONTAL) if len(flat.vertical) else frequencies
 
 
 def soft_weights(flat: FlatLinks) -> np.ndarray:

@@ -5,6 +5,7 @@ import numpy as np
 from solvers.compiled.rng import below
 from solvers.core.budget import CHUNK
 from solvers.core.found import Found
+from solvers.core.plan import bare
 from solvers.core.search import Search
 from solvers.engines.links.flat import FlatLinks, frequencies_of
 from solvers.engines.links.tally import FREE, NEVER, LinkTally, band, lift
@@ -27,7 +28,7 @@ class LinkIncumbent:
         """Lower bounds, at which the search stops."""
         self._charged = 0
         # Flattening the network is part of the work.
-        tally.effort.steps += 40 * len(flat.slots.frequency) + 25_000 * len(flat.members)
+        tally.effort.steps += 40 * len(flat.slots.frequency) + 25_000 * len(flat.members) + 150 * len(flat.clashes.mine)
 
     def next_pause(self) -> int:
         """The count of steps at which compiled code should next return."""
@@ -45,7 +46,7 @@ class LinkIncumbent:
         low, high = band(self.flat.options, choice)
         measure, of_spectrum = high - low, self.objective.of_spectrum
         if of_spectrum:
-            measure = of_spectrum(frequencies_of(self.flat, choice))
+            measure = of_spectrum(bare(frequencies_of(self.flat, choice)))
         if (cost, measure) < (self.cost, self.measure):
             self.choice, self.cost, self.span, self.measure = choice.copy(), int(cost), high - low, measure
             if self.feasible and of_spectrum:

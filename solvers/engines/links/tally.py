@@ -1,13 +1,13 @@
 """Incremental evaluation of a partial assignment: the three steps that every search is made of."""
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from solvers.compiled.jit import compiled, inlined
 from solvers.compiled.rng import below, new_rng
 from solvers.compiled.structs import Rows, Struct
-from solvers.engines.links.flat import FlatLinks, Options, Slots
+from solvers.engines.links.flat import LISTED, NO_PRODUCT, POLARISED, Clashes, FlatLinks, Options, Slots
 from solvers.problems.links.network import Rule
 
 FREE = -1
@@ -92,12 +92,51 @@ def _add(slots: Slots, table: np.ndarray, begin: int, end: int, low: int, high: 
 
 
 @inlined
-def stamp(flat: FlatLinks, table: np.ndarray, arc: int, here: int, weight: int) -> int:
-    """Add `weight` to the options of the other end that break an arc. Returns the steps."""
+def slot_of(flat: FlatLinks, choice: np.ndarray, link: int) -> int:
+    unit = flat.links[link].unit
+    return flat.links[link].first_slot + choice[unit] - flat.option_start[unit]
+
+
+@inlined
+def _stamp_polarised(flat: FlatLinks, tally: LinkTally, link: int, arc: int, weight: int) -> int:
+    slots, other, gap, crossed_gap = flat.slots, flat.arcs[arc].other, flat.arcs[arc].distance, flat.arcs[arc].detail
+    here, mine = tally.frequency[link], flat.vertical[slot_of(flat, tally.choice, link)]
+    begin, end, wider = flat.links[other].first_slot, flat.links[other + 1].first_slot, max(gap, crossed_gap)
+    first = slot = rank(slots.ranked_frequency, begin, end, here - wider + 1)
+    to_slot = begin - flat.option_start[flat.links[other].unit]
+    while slot < end and slots.ranked_frequency[np.uint64(slot)] < here + wider:
+        option = slots.ranked_option[np.uint64(slot)]
+        needed = gap if flat.vertical[np.uint64(option + to_slot)] == mine else crossed_gap
+        tally.table[np.uint64(option)] += weight * (abs(slots.ranked_frequency[np.uint64(slot)] - here) < needed)
+        slot += 1
+    return 30 + 3 * (slot - first) // 2
+
+
+@inlined
+def clashes_of(clashes: Clashes, number: int, here: int) -> tuple[int, int]:
+    """Where those of one list with a frequency at this end begin and end."""
+    last = clashes.start[number + 1]
+    begin = end = rank(clashes.mine, clashes.start[number], last, here)
+    while end < last and clashes.mine[end] == here:
+        end += 1
+    return begin, end
+
+
+@inlined
+def stamp(flat: FlatLinks, tally: LinkTally, link: int, arc: int, weight: int) -> int:
+    """Add `weight` to the options of the other end that break an arc of a placed link. Returns the steps."""
     slots, other, distance = flat.slots, flat.arcs[arc].other, flat.arcs[arc].distance
+    table, here = tally.table, tally.frequency[link]
     begin, end, steps = flat.links[other].first_slot, flat.links[other + 1].first_slot, 0
     if flat.arcs[arc].rule == Rule.AT_LEAST.value:
         return _add(slots, table, begin, end, here - distance + 1, here + distance - 1, weight)
+    if flat.arcs[arc].rule == POLARISED:
+        return _stamp_polarised(flat, tally, link, arc, weight)
+    if flat.arcs[arc].rule == LISTED:
+        first, last = clashes_of(flat.clashes, flat.arcs[arc].detail, here)
+        for clash in range(first, last):
+            steps += _add(slots, table, begin, end, flat.clashes.theirs[clash], flat.clashes.theirs[clash], weight)
+        return 15 + steps // 4
     if flat.arcs[arc].rule == Rule.EXACTLY.value:
         steps += _add(slots, table, begin, end, -NEVER + here, NEVER + here, weight)
         weight = -weight
@@ -107,8 +146,37 @@ def stamp(flat: FlatLinks, table: np.ndarray, arc: int, here: int, weight: int) 
 
 @inlined
 def is_broken(arcs: Rows, arc: int, here: int, there: int) -> bool:
+    """For the rules of a pair only."""
     apart, distance, rule = abs(here - there), arcs[arc].distance, arcs[arc].rule
     return apart < distance if rule == Rule.AT_LEAST.value else (apart == distance) == (rule == Rule.NOT.value)
+
+
+@inlined
+def slots_break(flat: FlatLinks, arc: int, mine: int, theirs: int) -> bool:
+    """For an arc that is POLARISED or LISTED."""
+    row, here, there = flat.arcs[arc], flat.slots.frequency[mine], flat.slots.frequency[theirs]
+    if row.rule == POLARISED:
+        return abs(here - there) < (row.distance if flat.vertical[mine] == flat.vertical[theirs] else row.detail)
+    first, last = clashes_of(flat.clashes, row.detail, here)
+    while first < last and flat.clashes.theirs[first] != there:
+        first += 1
+    return first < last
+
+
+@inlined
+def is_violated(flat: FlatLinks, tally: LinkTally, link: int, arc: int) -> bool:
+    """For any arc of a link, if both ends are placed."""
+    other = flat.arcs[arc].other
+    if flat.arcs[arc].rule < POLARISED:
+        return is_broken(flat.arcs, arc, tally.frequency[link], tally.frequency[other])
+    tally.effort.steps += 8
+    return slots_break(flat, arc, slot_of(flat, tally.choice, link), slot_of(flat, tally.choice, other))
+
+
+@inlined
+def _hits(product: Any, gap: int, frequency: np.ndarray) -> bool:
+    victim, doubled, other = frequency[product.victim], frequency[product.doubled], frequency[product.other]
+    return min(victim, doubled, other) != FREE and abs(2 * doubled - other - victim) < gap
 
 
 @inlined
@@ -127,7 +195,10 @@ def load_sums(flat: FlatLinks, frequency: np.ndarray, load: np.ndarray, unit: in
         if there != FREE:
             k = terms[term].constraint
             change -= flat.sums[k].penalty * (load[k] > flat.sums[k].threshold)
-            load[k] += sign * disturbance(terms, flat.curves, term, frequency[terms[term].mine] - there)
+            if terms[term].product == NO_PRODUCT:
+                load[k] += sign * disturbance(terms, flat.curves, term, frequency[terms[term].mine] - there)
+            else:
+                load[k] += sign * _hits(flat.products[terms[term].product], terms[term].reach, frequency)
             change += flat.sums[k].penalty * (load[k] > flat.sums[k].threshold)
     return change
 
@@ -139,9 +210,8 @@ def _apply(flat: FlatLinks, tally: LinkTally, unit: int, sign: int) -> None:
     steps = 20 + 8 * (flat.term_start[unit + 1] - flat.term_start[unit])
     for member in range(flat.member_start[unit], flat.member_start[unit + 1]):
         link = flat.members[member]
-        here = tally.frequency[link]
         for arc in range(links[link].first_arc, links[link + 1].first_arc):
-            steps += stamp(flat, table, arc, here, sign * arcs[arc].weight)
+            steps += stamp(flat, tally, link, arc, sign * arcs[arc].weight)
     tally.totals.cost += sign * table[tally.choice[unit]] + load_sums(flat, tally.frequency, tally.load, unit, sign)
     tally.effort.steps += steps
 
@@ -180,7 +250,10 @@ def price(flat: FlatLinks, tally: LinkTally, unit: int) -> int:
     term, last = flat.term_start[unit], flat.term_start[unit + 1]
     while term < last:
         end = end_of_sum(flat.terms, term, last)
-        _price_sum(flat, tally, unit, term, end)
+        if flat.terms[term].product == NO_PRODUCT:
+            _price_sum(flat, tally, unit, term, end)
+        else:
+            _price_product(flat, tally, unit, term)
         term = end
     tally.effort.steps += 30 + count
     tally.effort.moves += count
@@ -233,6 +306,34 @@ def _price_sum(flat: FlatLinks, tally: LinkTally, unit: int, begin: int, end: in
                         there = slots.frequency[links[theirs].first_slot + option]
                     extra[option] += disturbance(terms, flat.curves, term, slots.ranked_frequency[slot] - there)
             tally.effort.steps += 50 + 3 * max(high - low, 0)
+
+
+@inlined
+def _price_product(flat: FlatLinks, tally: LinkTally, unit: int, term: int) -> None:
+    """Charge a product to the options with which it would hit its victim."""
+    links, slots, mine, gap = flat.links, flat.slots, flat.terms[term].mine, flat.terms[term].reach
+    product, rest, inside = flat.products[flat.terms[term].product], 0, 0
+    parts = (product.victim, -1), (product.doubled, 2), (product.other, -1)
+    for link, factor in parts:
+        if links[link].unit == unit:
+            inside += 1
+        elif tally.frequency[link] == FREE:
+            return
+        else:
+            rest += factor * tally.frequency[link]
+    low, high = links[mine].first_slot, links[mine + 1].first_slot
+    middle = -rest // 2 if mine == product.doubled else rest  # where it hits, if the unit has no other part in it
+    if inside == 1:
+        low = rank(slots.ranked_frequency, low, high, middle - gap)
+    slot = low
+    while slot < high and (inside > 1 or slots.ranked_frequency[slot] <= middle + gap):
+        option, miss = slots.ranked_option[slot] - flat.option_start[unit], rest
+        for link, factor in parts:
+            miss += factor * slots.frequency[links[link].first_slot + option] if links[link].unit == unit else 0
+        if abs(miss) < gap and tally.row[option] != NEVER:
+            tally.row[option] += flat.sums[flat.terms[term].constraint].penalty
+        slot += 1
+    tally.effort.steps += 30 + 4 * (slot - low)
 
 
 @inlined

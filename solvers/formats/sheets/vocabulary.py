@@ -49,6 +49,16 @@ COLUMNS = {
     "gap": _GAP,
     "constraints.gap": f"{_GAP} distance mindistance",
     "weight": "penalty",
+    "polarisation": "polarization pol",
+    "crossed_gap": "crossgap gapcrossed gapifcrossed crosspolargap",
+    "levels.polarisation": "polarization pol polarisations polarizations",
+    "penalties.link": "first firstlink link1 linka id station",
+    "penalties.frequency": "firstfrequency frequency1 freq channel",
+    "penalties.other": "second otherlink secondlink link2 linkb peer",
+    "penalties.other_frequency": "secondfrequency frequency2 otherfreq otherchannel",
+    "penalties.weight": "penalty price cost",
+    "intermodulation.link": "id linkid linkname",
+    "role": "direction",
     "handover": "ho isneighbour isneighbor neighbour neighbor",
     "co_channel": f"{_CO} damage interference",
     "adjacent_channel": _ADJACENT,
@@ -74,6 +84,7 @@ COLUMNS = {
 SERIES = {
     "tch": r"(?:tch|tchs|tcharfcn|tchchannels?|tchfrequency|tchfrequencies|tchfreq|tchlist)([0-9]{0,3})",
     "carrier": r"(?:trx|carrier|frequency|freq|f|channel|ch|arfcn)([0-9]{1,3})",
+    "level": r"(?:level|gap|gaplevel|gapatlevel)([0-9]{1,3})",
     "neighbour": r"(?:neighbour|neighbor|ncell|nb|n|target)([0-9]{1,3})",
 }
 """Columns that come numbered."""
@@ -95,7 +106,7 @@ UNITS_OF = {
     **dict.fromkeys(
         "frequencies frequency current gap distance co_cell co_site channel_spacing duplex transmit_receive "  # noqa: SIM905
         "transmit_transmit receive_receive handover_bcch_bcch handover_bcch_tch handover_tch_bcch handover_tch_tch "
-        "bcch tch carrier".split(),
+        "bcch tch carrier crossed_gap level other_frequency".split(),
         _SPECTRUM,
     ),
     **dict.fromkeys(("co_channel", "adjacent_channel"), ("%", "Erlang")),
@@ -109,6 +120,10 @@ UNITS_OF = {
 
 YES = ("1", "1.0", "1,0", "yes", "y", "true", "x", "ja", "oui", "wahr", "vrai")
 NO = ("", "0", "0.0", "0,0", "no", "n", "false", "nein", "non", "falsch", "faux", "-")
+POLARISATIONS = {
+    **dict.fromkeys(("h", "horizontal", "-1", "-1.0", "-1,0"), "H"),
+    **dict.fromkeys(("v", "vertical", "1", "+1", "1.0", "1,0"), "V"),
+}
 TOTALS = ("total", "totals", "grand total", "sum", "summe", "gesamt")
 NOTHING = ("", "-", "--", "\u2013", "\u2014", "n/a", "na", "null", "none")
 """What people write where there is no number."""

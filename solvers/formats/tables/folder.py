@@ -57,6 +57,10 @@ def has_tables(folder: Path) -> bool:
     return bool(table_files(folder)) or any(file.suffix.lower() in WORKBOOKS for file in files_in(folder))
 
 
+def has_main_table(folder: Path) -> bool:
+    return _kind_of([stem_of(file) for file in table_files(folder)]) is not None
+
+
 def _kind_of(names: Sequence[str]) -> _Kind | None:
     """Our own names decide before the other usual ones."""
     for known in ({name.lower() for name in names}, set(map(table_named, names))):

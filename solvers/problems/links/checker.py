@@ -6,23 +6,34 @@ import numpy as np
 
 from solvers.core.arrays import ints
 from solvers.core.objectives import service_metrics, spectrum_metrics
-from solvers.core.plan import UNASSIGNED
+from solvers.core.plan import UNASSIGNED, VERTICAL, bare, marks, matches
 from solvers.core.score import Metrics, Score, Violation
+from solvers.problems.links.levels import criteria, worth_of
 from solvers.problems.links.network import HARD, LinkNetwork, Rule
 
 _DEMAND = {Rule.AT_LEAST: "need at least", Rule.EXACTLY: "need exactly", Rule.NOT: "may not have"}
 
 
-def check_links(network: LinkNetwork, frequencies: np.ndarray) -> Score:
+def check_links(network: LinkNetwork, signals: np.ndarray) -> Score:
+    """A link whose polarisation is fixed has that one, unless the plan names another."""
+    frequencies = bare(signals)
+    signals = np.where((signals == frequencies) & (signals != UNASSIGNED), signals + network.fixed_marks(), signals)
     violations = [
         *_domains(network, frequencies),
-        *_moves(network, frequencies),
+        *_polarisations(network, signals),
+        *_moves(network, signals),
         *_pairs(network, frequencies),
         *_cumulative(network, frequencies),
+        *_rules(network, signals),
     ]
-    interference = sum(violation.cost or 0 for violation in violations)
+    objective = sum(violation.cost or 0 for violation in violations)
     metrics = spectrum_metrics(frequencies[frequencies != UNASSIGNED])
-    return Score.of(interference, interference, violations, metrics)
+    if len(network.levels):
+        needed = network.levels.levels_needed(signals)
+        violations += _levels(network, signals, needed)
+        objective += worth_of(network).of(*criteria(needed))
+        metrics = dict(zip(("level", "level_violations", "lower_violations"), criteria(needed), strict=True)) | metrics
+    return Score.of(objective, sum(violation.cost or 0 for violation in violations), violations, metrics)
 
 
 def check_service(network: LinkNetwork, frequencies: np.ndarray) -> tuple[list[Violation], Metrics]:
@@ -46,7 +57,7 @@ def _cost(weight: int) -> int | None:
 
 
 def _domains(network: LinkNetwork, frequencies: np.ndarray) -> Iterator[Violation]:
-    frozen = {(k, f) for k, f, price in zip(*network.preassigned, strict=True) if price == HARD}
+    frozen = {(k, int(bare(f))) for k, f, price in zip(*network.preassigned, strict=True) if price == HARD}
     for link, (name, frequency) in enumerate(zip(network.ids, frequencies, strict=True)):
         if frequency == UNASSIGNED:
             yield Violation((name,), f"link {name} has no frequency", missing=True)
@@ -56,11 +67,40 @@ def _domains(network: LinkNetwork, frequencies: np.ndarray) -> Iterator[Violatio
             )
 
 
-def _moves(network: LinkNetwork, frequencies: np.ndarray) -> Iterator[Violation]:
-    for link, frequency, price in zip(*network.preassigned, strict=True):
-        if frequencies[link] not in (frequency, UNASSIGNED) and price != 0:
-            name, old, new = network.ids[link], *map(network.scale.frequency, (frequency, frequencies[link]))
-            yield Violation((name,), f"link {name} moved from {old} to {new}", _cost(price))
+def _polarisations(network: LinkNetwork, signals: np.ndarray) -> Iterator[Violation]:
+    if network.polarisation is None:
+        return
+    for name, signal, mark, fixed in zip(network.ids, signals, marks(signals), network.polarisation, strict=True):
+        if signal != UNASSIGNED and not mark:
+            yield Violation((name,), f"link {name} has no polarisation")
+        elif mark and fixed and (mark == VERTICAL) != (fixed > 0):
+            yield Violation((name,), f"link {name} must have the polarisation {'V' if fixed > 0 else 'H'}")
+
+
+def _moves(network: LinkNetwork, signals: np.ndarray) -> Iterator[Violation]:
+    links, before, prices = network.preassigned
+    now = signals[links]
+    for k in np.flatnonzero(~matches(now, before) & (now != UNASSIGNED) & (prices != 0)):
+        name, (old, new) = network.ids[links[k]], map(network.scale.frequency, bare(ints([before[k], now[k]])))
+        yield Violation((name,), f"link {name} moved from {old} to {new}", _cost(prices[k]))
+
+
+def _rules(network: LinkNetwork, signals: np.ndarray) -> Iterator[Violation]:
+    for rules in network.rules.values():
+        for k in np.flatnonzero(rules.broken(signals) & rules.served(signals)).tolist():
+            names = tuple(network.ids[links[k]] for links in rules.links)
+            victims, causes = (names[:1], names[1:]) if rules is network.products else (names, ())
+            yield Violation(victims, rules.breach(k, network, signals), _cost(rules.weight[k]), causes=causes)
+
+
+def _levels(network: LinkNetwork, signals: np.ndarray, needed: np.ndarray) -> Iterator[Violation]:
+    """As damage, a row counts once for each level at which it is violated."""
+    for level in np.unique(needed[needed > 0]).tolist():
+        gaps = network.levels.at(level - 1, 0)
+        for k in np.flatnonzero(needed == level).tolist():
+            names = network.ids[gaps.first[k]], network.ids[gaps.second[k]]
+            message = f"{gaps.breach(k, network, signals)} at level {level - 1}"
+            yield Violation(names, message, level * 10**network.scale.weight_decimals)
 
 
 def _pairs(network: LinkNetwork, frequencies: np.ndarray) -> Iterator[Violation]:

@@ -1,13 +1,16 @@
 """Networks made from a network: stricter, laxer, or a part of it."""
 
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
-from solvers.core.arrays import ints
+from solvers.core.arrays import ints, runs
 from solvers.core.objectives import Objective
 from solvers.graphs.separations import Separations
+from solvers.problems.links.levels import held_to
 from solvers.problems.links.network import HARD, Cumulative, LinkNetwork, Pairs, Preassigned, Rule
+from solvers.problems.links.rules import Levels
 
 
 def posed(network: LinkNetwork, objective: Objective) -> LinkNetwork:
@@ -17,9 +20,12 @@ def posed(network: LinkNetwork, objective: Objective) -> LinkNetwork:
 
 def strict(network: LinkNetwork) -> LinkNetwork:
     """All that would cost something is forbidden."""
+    network = held_to(network, 0)
     pairs, sums, given = network.pairs, network.cumulative, network.preassigned
+    rules: dict[str, Any] = {name: replace(own, weight=HARD * (own.weight != 0)) for name, own in network.rules.items()}
     return replace(
         network,
+        **rules,
         pairs=pairs._replace(weight=HARD * (pairs.weight != 0)),
         cumulative=sums._replace(weight=HARD * (sums.weight != 0)),
         preassigned=given._replace(price=HARD * (given.price != 0)),
@@ -29,14 +35,23 @@ def strict(network: LinkNetwork) -> LinkNetwork:
 def hard_part(network: LinkNetwork) -> LinkNetwork:
     """It has the same units and options."""
     frozen = Preassigned(*(column[network.preassigned.price == HARD] for column in network.preassigned))
-    kept = select(network, np.arange(len(network.ids)), network.pairs.weight == HARD, network.cumulative.weight == HARD)
-    return replace(kept, preassigned=frozen)
+    pairs, sums = network.pairs.weight == HARD, network.cumulative.weight == HARD
+    rules = {name: own.weight == HARD for name, own in network.rules.items()}
+    kept = select(network, np.arange(len(network.ids)), pairs, sums, **rules)
+    return replace(kept, preassigned=frozen, levels=Levels.from_rows())
 
 
 def select(
-    network: LinkNetwork, links: np.ndarray, pairs: np.ndarray | bool = True, sums: np.ndarray | bool = True
+    network: LinkNetwork,
+    links: np.ndarray,
+    pairs: np.ndarray | bool = True,
+    sums: np.ndarray | bool = True,
+    **marked: np.ndarray,
 ) -> LinkNetwork:
-    """Some links, with the marked constraints among them. A sum loses its other disturbers, which only relaxes it."""
+    """Some links, with the marked constraints among them. A sum loses its other disturbers, which only relaxes it.
+
+    `marked` goes by the names of the network's `rules`.
+    """
     place = np.full(len(network.ids), -1)
     place[links] = np.arange(len(links))
     given, cumulative, preassigned = network.pairs, network.cumulative, network.preassigned
@@ -55,8 +70,12 @@ def select(
             )
         )
     inside = place[preassigned.link] >= 0
+    rules: dict[str, Any] = {name: own.among(place, marked.get(name, True)) for name, own in network.rules.items()}
     return replace(
         network,
+        **rules,
+        levels=network.levels.among(place),
+        polarisation=None if network.polarisation is None else network.polarisation[links],
         ids=tuple(network.ids[link] for link in links),
         domain_of=network.domain_of[links],
         pairs=Pairs(place[given.first[kept]], place[given.second[kept]], *(column[kept] for column in given[2:])),
@@ -73,7 +92,25 @@ def separations(network: LinkNetwork) -> Separations:
     gap = np.where(pairs.rule == Rule.NOT, pairs.distance == 0, pairs.distance) * (pairs.weight != 0)
     owner = np.repeat(np.arange(len(sums.victim)), np.diff(sums.term_start))
     implied = ints(sums.least_gap(term, sums.threshold[k]) * (sums.weight[k] != 0) for term, k in enumerate(owner))
-    ends = np.append(pairs.first, sums.victim[owner]), np.append(pairs.second, sums.disturber)
-    return Separations.of(
-        np.ones(len(network.ids), np.int64), np.zeros(len(network.ids), np.int64), *ends, np.append(gap, implied)
+    crossings, count = network.crossings, len(network.ids)
+    kinds = (
+        (pairs.first, pairs.second, gap),
+        (sums.victim[owner], sums.disturber, implied),
+        (*crossings.links, np.minimum(crossings.gap, crossings.crossed_gap) * (crossings.weight != 0)),
+        _never_equal(network),
     )
+    columns = map(np.concatenate, zip(*kinds, strict=True))
+    return Separations.of(np.ones(count, np.int64), np.zeros(count, np.int64), *columns)
+
+
+def _never_equal(network: LinkNetwork) -> tuple[np.ndarray, ...]:
+    """The links that have a penalty on each frequency that they could share, and their gap of one."""
+    penalties, count = network.penalties, len(network.ids)
+    if not len(penalties):
+        return ints(), ints(), ints()
+    equal = penalties.only((penalties.first_frequency == penalties.second_frequency) & (penalties.weight != 0))
+    start, keys, by_pair = runs(np.minimum(*equal.links) * count + np.maximum(*equal.links))
+    values, (first, second) = [set(own.tolist()) for own in network.candidates()], np.divmod(keys, count)
+    listed = equal.first_frequency[by_pair].tolist()
+    rows = zip(first.tolist(), second.tolist(), start[:-1].tolist(), start[1:].tolist(), strict=True)
+    return first, second, ints(values[a] & values[b] <= set(listed[begin:end]) for a, b, begin, end in rows)

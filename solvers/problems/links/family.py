@@ -2,7 +2,9 @@
 
 from solvers.core.family import Family
 from solvers.core.objectives import Objective
+from solvers.core.score import Metrics, Score
 from solvers.problems.links.checker import check_links, check_service
+from solvers.problems.links.levels import worth_of
 from solvers.problems.links.network import LinkNetwork
 
 
@@ -15,4 +17,11 @@ def _lacks(network: LinkNetwork, objective: Objective) -> str | None:
     return None
 
 
-FAMILY = Family(name="radio links", check=check_links, service=check_service, lacks=_lacks)
+def _proved(network: LinkNetwork, score: Score, objective: Objective, bound: float | None) -> Metrics:
+    if not len(network.levels) or not score.feasible:
+        return {}
+    least = 0 if objective.strict or bound is None else max(0, int(bound)) // worth_of(network).level
+    return {"level_bound": least, "level_proved": least == score.metrics["level"]}
+
+
+FAMILY = Family(name="radio links", check=check_links, service=check_service, lacks=_lacks, proved=_proved)

@@ -3,15 +3,18 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from enum import IntEnum
-from typing import NamedTuple
+from itertools import combinations
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from solvers.core.arrays import ints, starts
-from solvers.core.instance import Instance, Layout
+from solvers.core.instance import OPTIONAL, OPTIONAL_ROWS, Instance, Layout
+from solvers.core.plan import HORIZONTAL, VERTICAL, bare, marks
+from solvers.problems.links.rules import HARD, Crossings, Levels, Penalties, Prices, Products, Rules
 
-HARD = -1
-"""The weight of a constraint that may not be broken, and the price of moving a frozen link."""
+RULES = ("crossings", "penalties", "prices", "products")
+"""The fields of a network that are `Rules`."""
 
 
 class Rule(IntEnum):
@@ -41,7 +44,10 @@ class Pairs(NamedTuple):
 
 
 class Preassigned(NamedTuple):
-    """Links that have a frequency already, and the price of giving them another."""
+    """Links that have a frequency already, and the price of giving them another.
+
+    In an old plan that is to be kept, `frequency` is a signal, and another polarisation has that price too.
+    """
 
     link: np.ndarray
     frequency: np.ndarray
@@ -92,6 +98,10 @@ class Cumulative(NamedTuple):
         return int(np.count_nonzero(self.multiplier[term] * self.curves[self.curve[term]] > allowance))
 
 
+def _rows(kind: Any) -> Any:
+    return field(default_factory=kind, metadata=OPTIONAL_ROWS)
+
+
 @dataclass(frozen=True, eq=False, kw_only=True)
 class LinkNetwork(Instance):
     family = "links"
@@ -102,12 +112,35 @@ class LinkNetwork(Instance):
     pairs: Pairs
     preassigned: Preassigned = field(default_factory=Preassigned.from_rows)
     cumulative: Cumulative = field(default_factory=Cumulative.from_rows)
+    polarisation: np.ndarray | None = field(default=None, metadata=OPTIONAL)  # (links,) -1 for H, 1 for V, 0 if free
+    crossings: Crossings = _rows(Crossings.from_rows)  # noqa: RUF009
+    levels: Levels = _rows(Levels.from_rows)  # noqa: RUF009
+    penalties: Penalties = _rows(Penalties.from_rows)  # noqa: RUF009
+    prices: Prices = _rows(Prices.from_rows)  # noqa: RUF009
+    products: Products = _rows(Products.from_rows)  # noqa: RUF009
+    sites: tuple[str, ...] = _rows(tuple)  # where the products arise
+
+    @property
+    def is_polarised(self) -> bool:
+        return self.polarisation is not None
+
+    @property
+    def rules(self) -> dict[str, Rules]:
+        return {name: getattr(self, name) for name in RULES}
+
+    def weights(self) -> list[np.ndarray]:
+        """Of all that can be broken, but for the levels."""
+        plain = [self.pairs.weight, self.cumulative.weight, self.preassigned.price]
+        return plain + [rules.weight for rules in self.rules.values()]
 
     def layout(self) -> Layout:
         sums = self.cumulative
         first = np.append(self.pairs.first, np.repeat(sums.victim, np.diff(sums.term_start)))
         neighbours = np.column_stack([first, np.append(self.pairs.second, sums.disturber)])
-        return Layout(self.ids, np.full((len(self.ids), 1, 2), np.nan), neighbours)
+        count, tables = len(self.ids), (*self.rules.values(), self.levels)
+        keys = np.unique(np.concatenate([a * count + b for own in tables for a, b in combinations(own.links, 2)]))
+        neighbours = np.vstack([neighbours, np.column_stack(np.divmod(keys, count))])
+        return Layout(self.ids, np.full((count, 1, 2), np.nan), neighbours)
 
     @property
     def carriers(self) -> tuple[str, ...]:
@@ -122,8 +155,17 @@ class LinkNetwork(Instance):
         values = [self.domain(link) for link in range(len(self.ids))]
         for link, frequency, price in zip(*self.preassigned, strict=True):
             if price == HARD:
-                values[link] = ints([frequency])
+                values[link] = bare(ints([frequency]))
         return values
+
+    def fixed_marks(self) -> np.ndarray:
+        """(links,) the mark of the polarisation that each must have, or zero."""
+        if self.polarisation is None:
+            return np.zeros(len(self.ids), np.int64)
+        fixed, (link, signal, price) = ints([HORIZONTAL, 0, VERTICAL])[self.polarisation + 1], self.preassigned
+        frozen = (price == HARD) & (marks(signal) > 0)
+        fixed[link[frozen]] = marks(signal[frozen])
+        return fixed
 
     def domain(self, link: int) -> np.ndarray:
         return self.domains[self.domain_of[link]]

@@ -6,9 +6,10 @@ import numpy as np
 
 from solvers.core.arrays import ints
 from solvers.core.objectives import Aim, Objective
+from solvers.core.plan import bare
 from solvers.engines.cells import flat as flat_cells
-from solvers.engines.links.flat import FlatLinks
-from solvers.engines.links.flatten import breaks
+from solvers.engines.links.arcs import breaks
+from solvers.engines.links.flat import POLARISED, FlatLinks
 from solvers.engines.links.options import slots_by_link
 from solvers.graphs.separations import Separations
 from solvers.problems.cells.network import CellNetwork, least_service
@@ -45,7 +46,8 @@ def demands_of_links(network: LinkNetwork, flat: FlatLinks, objective: Objective
 
 def _narrowed(flat: FlatLinks, served: np.ndarray) -> list[np.ndarray]:
     """Each link's frequency in those options of its unit that the `served` links with few options do not rule out."""
-    slots, usable, looks = slots_by_link(flat), flat.options.own == 0, 0
+    slots = [(options, bare(signals)) for options, signals in slots_by_link(flat)]
+    usable, looks = flat.options.own == 0, 0
     seen = np.full(len(slots), FEW_OPTIONS + 1)
     while looks < MOST_LOOKS:
         counts = np.add.reduceat(ints(usable), flat.option_start[:-1])[flat.links.unit[:-1]]
@@ -55,7 +57,7 @@ def _narrowed(flat: FlatLinks, served: np.ndarray) -> list[np.ndarray]:
         for link in changed.tolist():
             mine = slots[link][1][usable[slots[link][0]], None]
             for other, rule, distance, *_ in flat.arcs[slice(*flat.links.first_arc[link : link + 2])].tolist():
-                if (looks := looks + 1) < MOST_LOOKS:
+                if (looks := looks + 1) < MOST_LOOKS and rule < POLARISED:
                     usable[slots[other][0]] &= ~breaks(rule, distance, slots[other][1] - mine).all(axis=0)
     return [values[usable[own]] for own, values in slots]
 

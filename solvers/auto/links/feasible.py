@@ -1,0 +1,82 @@
+"""A plan that breaks no hard rule, or a part of the network that has none: by guided search and by clause learning."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from solvers.auto.links.walker import Walker, resume
+from solvers.core.search import Search
+from solvers.engines.links.flat import FlatLinks, frequencies_of
+from solvers.engines.links.options import choice_of
+from solvers.engines.links.tally import adopt
+from solvers.exact.escalation import FIRST_EFFORT, infeasible_part
+from solvers.problems.links.derived import select
+from solvers.problems.links.network import HARD, LinkNetwork, Preassigned
+
+FIRST_REGION, MOST_REGION = 40, 400
+"""Links that clause learning plans anew. A region doubles whenever those around it leave it no plan."""
+
+
+class Feasibility:
+    """`network` has hard rules only, and `flat` is made from it. The search starts from `known`, if that is given."""
+
+    def __init__(self, network: LinkNetwork, flat: FlatLinks, search: Search, known: np.ndarray | None = None) -> None:
+        self.network, self.search, self._region = network, search, FIRST_REGION
+        self.best = resume(flat, search.part(1, silent=True), known)
+        self._walker = Walker(self.best)
+
+    @property
+    def plan(self) -> np.ndarray:
+        return frequencies_of(self.best.flat, self.best.choice)
+
+    def attempt(self, effort: float) -> bool:
+        """Among forbidden pairs of frequencies, each of the two searches finds plans that the other misses."""
+        if not self.best.feasible and self.search.running:
+            self._walker.lower_interference(self.search.part(1, most=effort))
+        if len(self.network.penalties) and effort > FIRST_EFFORT:
+            part = self.search.part(0.5, most=effort)
+            while not self.best.feasible and part.running and self._learn(part):
+                pass
+        return self.best.feasible
+
+    def infeasible_part(self, effort: float) -> np.ndarray | None:
+        return infeasible_part(self.network, self._walker.suspects(), self.search, effort)
+
+    def _learn(self, search: Search) -> bool:
+        """Plan a region around a broken rule anew, beside the rest as it is. False if nothing more can be tried."""
+        from solvers.exact.programme import on_cp_sat
+        from solvers.exact.question import Question
+
+        best, flat = self.best, self.best.flat
+        adopt(flat, best.tally, best.choice)
+        troubled, suspects = best.tally.table[best.choice] > 0, flat.links.unit[self._walker.suspects()]
+        if not troubled.any():
+            return False
+        inside, border = _around(flat, int(suspects[troubled[suspects]][0]), self._region)
+        links, plan = np.flatnonzero((inside | (border & ~troubled))[flat.links.unit[:-1]]), self.plan
+        part, held = select(self.network, links), np.flatnonzero(border[flat.links.unit[links]])
+        frozen = (held, plan[links[held]], np.full(len(held), HARD))
+        programme = on_cp_sat(
+            Question(replace(part, preassigned=Preassigned(*map(np.append, part.preassigned, frozen))))
+        )
+        result, before = programme.satisfy(search, plan[links]), best.cost
+        if result.frequencies is not None:
+            plan[links] = result.frequencies
+            adopt(flat, best.tally, choice_of(flat, plan))
+            best.offer(best.tally.choice, best.tally.totals.cost)
+        if best.cost < before:
+            return True
+        grows = border.any() and self._region < MOST_REGION and (result.infeasible or search.running)
+        self._region *= 1 + int(grows)
+        return bool(grows)
+
+
+def _around(flat: FlatLinks, unit: int, size: int) -> tuple[np.ndarray, np.ndarray]:
+    """Marks so many units, each the one with most neighbours among those before, and the units next to them."""
+    inside, ties = np.zeros(len(flat.option_start) - 1, np.bool_), np.zeros(len(flat.option_start) - 1, np.int64)
+    for _ in range(size):
+        inside[unit] = True
+        ties[flat.neighbours[flat.neighbour_start[unit] : flat.neighbour_start[unit + 1]]] += 1
+        if not (ties * ~inside)[unit := int(np.argmax(ties * ~inside))]:
+            break
+    return inside, (ties > 0) & ~inside

@@ -1,0 +1,108 @@
+"""The objective of ROADEF 2001: first the least level, and then any method for least interference at that level."""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from solvers.auto.links.feasible import Feasibility
+from solvers.core.arrays import ints
+from solvers.core.found import Found
+from solvers.core.search import Search
+from solvers.engines.links.consistency import narrowed
+from solvers.engines.links.flatten import flatten_links
+from solvers.exact.escalation import conflict_in, search_or_refute
+from solvers.problems.links.checker import check_links
+from solvers.problems.links.derived import hard_part
+from solvers.problems.links.levels import held_to, level_of, priced_below, worth_of
+from solvers.problems.links.network import LinkNetwork
+
+Inner = Callable[[LinkNetwork, Search, np.ndarray | None], Found]
+"""A method for networks without levels. It may start from the feasible plan that it is given."""
+
+LEVEL_SHARE = 0.5
+"""The most that the search for the least level gets of the budget."""
+FIRST_EFFORT, EFFORT_A_LINK = 0.05, 5e-4
+"""The work for one level at first. It doubles while the level just below the best plan's stays open."""
+
+
+def by_levels(network: LinkNetwork, search: Search, inner: Inner) -> Found:
+    if not len(network.levels) or search.pursued.strict:
+        return inner(network, search, None)
+    rigid = hard_part(network)
+    anyhow = Feasibility(rigid, flatten_links(rigid), search)
+    conflict = search_or_refute(
+        search, anyhow.attempt, lambda effort: conflict_in(rigid, anyhow.infeasible_part(effort), search)
+    )
+    if not anyhow.best.feasible:
+        return Found(anyhow.plan, None, conflict=conflict)
+    ladder = _Ladder(network, search, anyhow.plan)
+    ladder.descend(search.part(LEVEL_SHARE))
+    while search.running and ladder.polish(inner):
+        ladder.descend(search.part(LEVEL_SHARE))
+    return ladder.found()
+
+
+class _Ladder:
+    """The best plan has the level `level`, and no plan has one below `least`."""
+
+    def __init__(self, network: LinkNetwork, search: Search, plan: np.ndarray) -> None:
+        self.network, self.search, self.worth = network, search, worth_of(network)
+        self.least, self.bound = 0, 0
+        self.span_bound: float | None = None
+        self.plan, self.cost, self.level = plan, np.inf, network.levels.gaps.shape[1]
+        self._effort = FIRST_EFFORT + EFFORT_A_LINK * len(network.ids)
+        self._offer(plan)
+
+    def found(self) -> Found:
+        return Found(self.plan, self.cost, bound=self.bound, span_bound=self.span_bound)
+
+    def _offer(self, plan: np.ndarray) -> None:
+        cost = check_links(self.network, plan).objective
+        if cost is not None and cost <= self.cost:
+            self.plan, self.cost, self.level = plan, cost, level_of(self.network, plan)
+            self.search.record(cost)
+
+    def _prove(self, least: int, rest: float = 0) -> None:
+        """A plan of a level above 0 has a violation one level down."""
+        self.least = least
+        self.bound = max(self.bound, least * self.worth.level + max(int(rest), self.worth.violation * (least > 0)))
+        self.search.record_bound(self.bound)
+
+    def _consistent(self, level: int, search: Search) -> LinkNetwork | None:
+        return narrowed(hard_part(held_to(self.network, level)), search)
+
+    def descend(self, search: Search) -> None:
+        """Arc consistency often gives the least level at once, so the first attempt is there."""
+        high = self.level
+        while self.least < high and search.running:
+            if self._consistent(middle := (self.least + high) // 2, search):
+                high = middle
+            else:
+                self._prove(middle + 1)
+        target, open_ = self.least, None
+        while self.least < self.level and search.running:
+            rigid = open_.network if open_ else self._consistent(target, search)
+            open_ = open_ or (rigid and Feasibility(rigid, flatten_links(rigid), search, self.plan))
+            if open_ and open_.attempt(self._effort):
+                self._offer(open_.plan)
+            elif not open_ or open_.infeasible_part(self._effort) is not None:
+                self._prove(target + 1)
+            elif target == self.level - 1:
+                self._effort *= 2
+                continue
+            target, open_ = min((max(target + 1, self.least) + self.level) // 2, self.level - 1), None
+
+    def polish(self, inner: Inner) -> bool:
+        """With all that is left. True if that has led to a lower level, so that there is more to do."""
+        level, search = self.level, self.search
+        network = narrowed(priced_below(self.network, level), search)
+        assert network, "the best plan is one of its plans"
+        part = search.shifted(level * self.worth.level, bounds=level == self.least)
+        part.objective = "interference" if level else search.objective
+        found = inner(network, part, self.plan)
+        if found.cost is not None:
+            self._offer(ints(np.asarray(found.frequencies)))
+        if found.bound is not None and (level == self.least or found.bound >= self.worth.violation):
+            self._prove(level, found.bound)
+        self.span_bound = None if level else found.span_bound
+        return self.level < level

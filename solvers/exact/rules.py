@@ -1,0 +1,127 @@
+"""Polarisation, levels, particular frequencies and intermodulation, in either formulation and on either solver."""
+
+from collections.abc import Callable, Iterator
+from functools import cache
+from itertools import pairwise
+from typing import Any
+
+import numpy as np
+
+from solvers.core.arrays import ints, runs
+from solvers.core.plan import HORIZONTAL, UNASSIGNED, VERTICAL, bare, marks
+from solvers.exact.backends import Backend
+from solvers.exact.booleans import Booleans
+from solvers.exact.integers import Integers
+from solvers.exact.question import Question
+from solvers.problems.links.network import Rule
+from solvers.problems.links.rules import ENDLESS, HARD, Penalties, Rules
+
+Terms = list[tuple[Any, int]]
+
+
+class RulePoster:
+    """It adds `v_k`, which says that link k is vertical, and so also reads and hints whole signals."""
+
+    def __init__(self, question: Question, form: Booleans | Integers, backend: Backend) -> None:
+        self.question, self.network, self.form, self.backend = question, question.network, form, backend
+        self.fixed = self.network.fixed_marks() if self.network.is_polarised else ints()
+        self.vertical = [backend.boolean(f"v_{link}") for link in range(len(self.fixed))]
+        for link in np.flatnonzero(self.fixed).tolist():
+            backend.add(self.vertical[link] == int(self.fixed[link] == VERTICAL))
+        self._relation = cache(self._new_relation)
+
+    def keeps(self, link: int, signal: int) -> Any:
+        """True only if the link has this signal."""
+        if not signal & (HORIZONTAL | VERTICAL):
+            return self.form.takes(link, signal)
+        kept = self.backend.boolean(f"kept_{link}")
+        self.backend.add(kept <= self.form.takes(link, int(bare(signal))))
+        self.backend.add(kept <= (self.vertical[link] if signal & VERTICAL else 1 - self.vertical[link]))
+        return kept
+
+    def post(self) -> Terms:
+        """Returns what can be paid, each with its weight."""
+        network, form, terms = self.network, self.form, Terms()
+        crossings = dict(self._rows(network.crossings, "p", terms))
+        for row, broken in crossings.items():
+            self._crossing(row, [] if broken is None else [broken])
+        for row, broken in self._rows(network.products, "i", terms):
+            form.product(row, broken)
+        for row, broken in self._rows(network.prices, "q", terms):
+            taken = form.takes(int(network.prices.link[row]), int(network.prices.frequency[row]))
+            if not isinstance(taken, int):
+                self.backend.add(taken <= (0 if broken is None else broken))
+        priced = network.penalties.only(network.penalties.weight > 0)
+        for row, broken in self._rows(priced, "r", terms):
+            _, a, mine, b, theirs = (int(column[row]) for column in priced.columns)
+            self.backend.add(form.takes(a, mine) + form.takes(b, theirs) <= 1 + broken)
+        self._forbid(network.penalties.only(network.penalties.weight == HARD))
+        return terms + self._levels(crossings)
+
+    def _rows(self, rules: Rules, letter: str, terms: Terms) -> Iterator[tuple[int, Any]]:
+        """Those that count, each with a literal that says that it is broken, or with None if it is hard."""
+        for row in np.flatnonzero(rules.weight).tolist():
+            if rules.weight[row] != HARD:
+                terms.append((self.backend.boolean(f"{letter}_{row}"), int(rules.weight[row])))
+            yield row, None if rules.weight[row] == HARD else terms[-1][0]
+
+    def _new_relation(self, a: int, b: int) -> tuple[Any, Any]:
+        """Whether two links are crossed, and whether they are not."""
+        crossed, alike = self.backend.boolean(f"crossed_{a}_{b}"), self.backend.boolean(f"alike_{a}_{b}")
+        one, other = self.vertical[a], self.vertical[b]
+        for row in (crossed >= one - other, crossed >= other - one, alike >= one + other - 1, alike >= 1 - one - other):
+            self.backend.add(row)
+        self.backend.add(crossed + alike == 1)
+        return crossed, alike
+
+    def _crossing(self, row: int, unless: list[Any]) -> None:
+        """The lesser gap holds in any case, and the greater unless the polarisations call for the lesser."""
+        _, a, b, gap, crossed_gap = (int(column[row]) for column in self.network.crossings.columns)
+        if least := min(gap, crossed_gap):
+            self.form.apart(a, b, Rule.AT_LEAST, least, unless)
+        if gap != crossed_gap:
+            unless = [*unless, self._relation(min(a, b), max(a, b))[gap < crossed_gap]]
+            if max(gap, crossed_gap) == ENDLESS:
+                self.backend.add(sum(unless) >= self.form.served[a] + self.form.served[b] - 1)
+            else:
+                self.form.apart(a, b, Rule.AT_LEAST, max(gap, crossed_gap), unless)
+
+    def _forbid(self, pairs: Penalties) -> None:
+        """One row for a frequency of a link and all that it forbids another link."""
+        frequency, takes = np.unique(pairs.first_frequency, return_inverse=True)[1], self.form.takes
+        start, _, order = runs((pairs.first * len(self.network.ids) + pairs.second) * len(pairs) + frequency)
+        heads = np.column_stack(pairs.only(order[start[:-1]]).columns[1:4]).tolist()
+        forbidden = pairs.second_frequency[order].tolist()
+        for (a, mine, b), begin, end in zip(heads, start[:-1].tolist(), start[1:].tolist(), strict=True):
+            if not isinstance(first := takes(a, mine), int):
+                others = (takes(b, value) for value in dict.fromkeys(forbidden[begin:end]))
+                self.backend.at_most_one([first, *(literal for literal in others if not isinstance(literal, int))])
+
+    def _levels(self, broken: dict[int, Any]) -> Terms:
+        """`above_l` says that the plan's level is above l. A violation counts for more if the next is not true."""
+        level, worth, backend = self.question.level, self.question.worth, self.backend
+        if level is None or worth is None:
+            return []
+        above = [backend.boolean(f"above_{own}") for own in range(level.max() + 1)]
+        for lower, higher in pairwise(above):
+            backend.add(lower >= higher)
+        terms = [(literal, worth.level) for literal in above]
+        for row in np.flatnonzero(level >= 0).tolist():
+            last, own = backend.boolean(f"last_{row}"), level[row]
+            backend.add(above[own] >= broken[row])
+            backend.add(last >= broken[row] - sum(above[own + 1 : own + 2]))
+            terms.append((last, worth.violation - worth.lower))
+        return terms
+
+    def hint(self, signals: np.ndarray) -> None:
+        self.form.hint(bare(signals))
+        for vertical, mark in zip(self.vertical, marks(signals).tolist(), strict=False):
+            if mark:
+                self.backend.hint(vertical, int(mark == VERTICAL))
+
+    def read(self, value: Callable[[Any], int]) -> np.ndarray:
+        frequencies = ints(self.form.read(value))
+        if not self.vertical:
+            return frequencies
+        chosen = ints(VERTICAL if value(vertical) else HORIZONTAL for vertical in self.vertical)
+        return np.where(frequencies == UNASSIGNED, UNASSIGNED, frequencies + chosen)

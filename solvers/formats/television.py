@@ -1,0 +1,160 @@
+"""The FCC's constraint files for the repacking of television: Domain.csv and Interference_Paired.csv."""
+
+import re
+from array import array
+from collections.abc import Iterator
+from pathlib import Path
+
+import numpy as np
+
+from solvers.core.arrays import ints
+from solvers.core.errors import InputError, Remarks
+from solvers.formats.files import whole_number
+from solvers.formats.sheets.book import TEXT, files_in, stem_of
+from solvers.formats.sheets.headers import key_of
+from solvers.formats.sheets.source import TextSheet
+from solvers.problems.cells.network import MOST_CARRIERS
+from solvers.problems.links.network import HARD, LinkNetwork, Pairs
+from solvers.problems.links.rules import Penalties
+
+NAMES = {"domain": "Domain.csv", "interferencepaired": "Interference_Paired.csv"}
+HIGHEST_CHANNEL = 999
+MOST_PAIRS = 20_000_000
+MIRRORED = 20
+"""A file in which so many pairs stand from both sides is taken to be meant so throughout."""
+_TYPE = re.compile(r"CO|ADJ([+-][0-9]{1,2})")
+
+
+def television_files(folder: Path) -> dict[str, Path]:
+    """By the keys of `NAMES`. None unless there is the file of pairs, or the other has the FCC's rows."""
+    texts = (file for file in files_in(folder) if file.suffix.lower() in TEXT and file.is_file())
+    files = {key: file for file in texts if (key := key_of(stem_of(file))) in NAMES}
+    if files.keys() == {"domain"}:
+        with files["domain"].open("rb") as file:
+            return files if re.match(rb"DOMAIN,[0-9]+,", file.read(40)) else {}
+    return files
+
+
+def read_television(folder: Path) -> LinkNetwork:
+    files = television_files(folder)
+    for key in NAMES.keys() - files.keys():
+        raise InputError.at(folder, None, f"{NAMES[key]} is missing beside {next(iter(files.values())).name}")
+    stations, domains, domain_of = _read_domains(files["domain"])
+    allowed = np.zeros((len(domains), HIGHEST_CHANNEL + 1), np.bool_)
+    for row, channels in zip(allowed, domains, strict=True):
+        row[channels] = True
+    return LinkNetwork(
+        name=folder.resolve().name,
+        ids=tuple(map(str, stations)),
+        domains=domains,
+        domain_of=domain_of,
+        pairs=Pairs.from_rows(),
+        penalties=_read_pairs(files["interferencepaired"], stations, allowed[domain_of]),
+    )
+
+
+def _rows(path: Path, first: str) -> Iterator[tuple[int, list[str]]]:
+    """Without the empty cells with which a spreadsheet fills short rows, and without titles above the first row."""
+    sheet, remarks, begun = TextSheet(path), Remarks(path), False
+    lead = re.compile(first, re.I)
+    for delimiter in sheet.delimiters:
+        rows = (cells for _, (_, cells) in zip(range(20), sheet.records(delimiter), strict=False))
+        if any(cells[1:] and lead.fullmatch(cells[0]) for cells in rows):
+            break
+    else:
+        delimiter, begun = ",", True
+    for line, cells in sheet.records(delimiter, strict=True):
+        cells = list(filter(None, cells[:1])) + cells[1 : 1 + max(k for k, cell in enumerate(cells) if cell)]
+        begun = begun or bool(cells[1:] and lead.fullmatch(cells[0]) and cells[1][:1].isdecimal())
+        if begun:
+            yield line, cells
+        elif not cells[0].lower().startswith("sep="):
+            remarks.add("above", line, "this line is above the first row, and is not read")
+    remarks.flush()
+
+
+def _number(word: str, what: str, path: Path, line: int, most: int = 10**12) -> int:
+    """A spreadsheet may have given it a decimal."""
+    return whole_number(word[:-2] if word.endswith((".0", ",0")) else word, what, path, line, 0, most)
+
+
+def _read_domains(path: Path) -> tuple[dict[int, int], tuple[np.ndarray, ...], np.ndarray]:
+    stations, domains, domain_of = dict[int, int](), dict[tuple[int, ...], int](), []
+    for line, cells in _rows(path, "DOMAIN"):
+        if cells[0].upper() != "DOMAIN" or len(cells) < 3:
+            short = "; is the file cut off?" * (len(cells) < 3)
+            raise InputError.at(path, line, f"expected 'DOMAIN,station,channel,...'{short}")
+        if (station := _number(cells[1], "a station", path, line)) in stations:
+            raise InputError.at(path, line, f"station {station} is there twice")
+        if len(stations) == MOST_CARRIERS:
+            raise InputError.at(path, line, f"more than the limit of {MOST_CARRIERS:,} stations")
+        stations[station] = len(stations)
+        channels = sorted({_number(cell, "a channel", path, line, HIGHEST_CHANNEL) for cell in cells[2:]})
+        domain_of.append(domains.setdefault(tuple(channels), len(domains)))
+    if not stations:
+        raise InputError.at(path, 1, "the file has no stations")
+    return stations, tuple(map(ints, domains)), ints(domain_of)
+
+
+def _read_pairs(path: Path, stations: dict[int, int], allowed: np.ndarray) -> Penalties:
+    """`allowed` is by station and channel. Each station on a channel is one number, and each pair of those another."""
+    spelt, width = {str(name): link for name, link in stations.items()}, allowed.shape[1]
+
+    def link_of(word: str, line: int) -> int:
+        if (name := _number(word, "a station", path, line)) not in stations:
+            raise InputError.at(path, line, f"station {name} is not in {NAMES['domain']}; is a file cut off?")
+        return spelt.setdefault(word, stations[name])
+
+    heads, peers = [], array("q")
+    for line, cells in _rows(path, _TYPE.pattern):
+        if len(cells) < 5:
+            raise InputError.at(path, line, "expected 'type,channel,channel,station,peer,...'; is the file cut off?")
+        channels = _channels(cells, path, line)
+        subject, *others = (spelt[word] if word in spelt else link_of(word, line) for word in cells[3:])
+        if subject in others:
+            raise InputError.at(path, line, f"station {cells[3]} is among its own peers")
+        heads.append((line, subject, *channels, len(others)))
+        peers.extend(others)
+        if len(peers) > MOST_PAIRS:
+            raise InputError.at(path, line, f"more than the limit of {MOST_PAIRS:,} forbidden pairs")
+    lines, own, mine, theirs, counts = np.array(heads, np.int64).reshape(-1, 5).T
+    one, other = np.repeat(own * width + mine, counts), np.array(peers, np.int64) * width + np.repeat(theirs, counts)
+    keys, first = np.unique(one * allowed.size + other, return_index=True)
+    (one, other), usable = np.divmod(keys, allowed.size), allowed.ravel()
+    keys, back, counts_ = np.unique(
+        np.minimum(one, other) * allowed.size + np.maximum(one, other), return_index=True, return_counts=True
+    )
+    alone = back[counts_ == 1]
+    alone = alone[usable[one[alone]] & usable[other[alone]]]
+    _heed_one_sided(path, np.repeat(lines, counts)[first[alone]], other[alone] // width, len(keys), lines, own)
+    one, other = np.divmod(keys, allowed.size)
+    one, other = (end[usable[one] & usable[other]] for end in (one, other))
+    return Penalties(np.full(len(one), HARD), *np.divmod(one, width), *np.divmod(other, width))
+
+
+def _channels(cells: list[str], path: Path, line: int) -> tuple[int, int]:
+    if not (kind := _TYPE.fullmatch(cells[0].upper())):
+        raise InputError.at(path, line, f"the type must be CO, or such as ADJ+1 or ADJ-1, not '{cells[0][:40]}'")
+    mine, theirs = (_number(cell, "a channel", path, line, HIGHEST_CHANNEL) for cell in cells[1:3])
+    if theirs != (expected := mine + int(kind[1] or 0)):
+        raise InputError.at(path, line, f"{kind[0]} of channel {mine} is channel {expected}, not {theirs}")
+    return mine, theirs
+
+
+def _heed_one_sided(
+    path: Path, alone: np.ndarray, silent: np.ndarray, pairs: int, lines: np.ndarray, subjects: np.ndarray
+) -> None:
+    """The FCC lists each pair from both sides, so a cut shows: all that is missing is of the stations after it.
+
+    `alone` has the line of each pair that stands once, and `silent` the station that does not list it.
+    """
+    remarks = Remarks(path)
+    if not len(lines):
+        remarks.add("empty", 1, "the file has no forbidden pairs; is it cut off?")
+    elif len(alone):
+        cause = f"{len(alone):,} pairs are listed from one side only"
+        if pairs - len(alone) >= MIRRORED and not np.isin(silent, subjects[subjects != subjects[-1]]).any():
+            cause += f", the first in line {alone.min()}, and their other sides would come after this line"
+            raise InputError.at(path, int(lines[-1]), f"the file seems to be cut off: {cause}")
+        remarks.add("alone", int(alone.min()), f"{cause}, the first in this line. They hold both ways; is a part lost?")
+    remarks.flush()
