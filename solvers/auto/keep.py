@@ -12,8 +12,9 @@ from typing import Any
 import numpy as np
 
 from solvers.auto.cells.steering import Weights
-from solvers.auto.links.capped import Cells, anneal_within
+from solvers.auto.links.capped import anneal_within
 from solvers.auto.links.fewest_changes import fewest_changes
+from solvers.auto.links.sampling import Cells
 from solvers.auto.links.walker import resume
 from solvers.core.arrays import ints, starts
 from solvers.core.errors import InputError, require

@@ -6,7 +6,7 @@ import numpy as np
 
 from solvers.auto.links.walker import Walker, resume
 from solvers.core.search import Search
-from solvers.engines.links.flat import FlatLinks, frequencies_of
+from solvers.engines.links.flat import FlatLinks, frequencies_of, units_around
 from solvers.engines.links.options import choice_of
 from solvers.engines.links.tally import adopt
 from solvers.exact.escalation import FIRST_EFFORT, infeasible_part
@@ -52,7 +52,7 @@ class Feasibility:
         troubled, suspects = best.tally.table[best.choice] > 0, flat.links.unit[self._walker.suspects()]
         if not troubled.any():
             return False
-        inside, border = _around(flat, int(suspects[troubled[suspects]][0]), self._region)
+        inside, border = units_around(flat, int(suspects[troubled[suspects]][0]), self._region)
         links, plan = np.flatnonzero((inside | (border & ~troubled))[flat.links.unit[:-1]]), self.plan
         part, held = select(self.network, links), np.flatnonzero(border[flat.links.unit[links]])
         frozen = (held, plan[links[held]], np.full(len(held), HARD))
@@ -69,14 +69,3 @@ class Feasibility:
         grows = border.any() and self._region < MOST_REGION and (result.infeasible or search.running)
         self._region *= 1 + int(grows)
         return bool(grows)
-
-
-def _around(flat: FlatLinks, unit: int, size: int) -> tuple[np.ndarray, np.ndarray]:
-    """Marks so many units, each the one with most neighbours among those before, and the units next to them."""
-    inside, ties = np.zeros(len(flat.option_start) - 1, np.bool_), np.zeros(len(flat.option_start) - 1, np.int64)
-    for _ in range(size):
-        inside[unit] = True
-        ties[flat.neighbours[flat.neighbour_start[unit] : flat.neighbour_start[unit + 1]]] += 1
-        if not (ties * ~inside)[unit := int(np.argmax(ties * ~inside))]:
-            break
-    return inside, (ties > 0) & ~inside

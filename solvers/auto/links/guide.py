@@ -6,7 +6,7 @@ import numpy as np
 
 from solvers.compiled.structs import Rows, Struct
 from solvers.core.arrays import group_by, ints
-from solvers.engines.links.flat import FlatLinks, component_of_units, soft_weights
+from solvers.engines.links.flat import FlatLinks, component_of_units, knee_of, soft_weights
 
 NOTCH = 64
 """The search's weight for a constraint of typical weight."""
@@ -14,6 +14,8 @@ NOTCH = 64
 
 HARD_NOTCHES = 3
 """A hard constraint starts at so many times the heaviest soft one: first in line, but not a wall."""
+HEAVY = 8
+"""Times the median weight below the knee. Raises of the others could never catch up with the true weights past it."""
 
 
 class Constraint(Struct):
@@ -51,14 +53,21 @@ class Guide(NamedTuple):
     sums: int
 
 
-def new_guide(flat: FlatLinks) -> tuple[FlatLinks, Guide]:
-    """The arrays to search in, and their guide."""
+def new_guide(flat: FlatLinks, softened: bool = False) -> tuple[FlatLinks, Guide]:
+    """The arrays to search in, and their guide. If `softened`, the weights past the knee start near the others."""
     units, pairs, sums = len(flat.option_start) - 1, len(flat.arcs) // 2, len(flat.sums)
     part_of, unit_of = component_of_units(flat), flat.links.unit[:-1]
     weights, hard = soft_weights(flat), 1 << flat.shift
+    knee = knee_of(flat) if softened else hard
+    heavy = min(knee, HEAVY * int(np.median(weights[weights < knee])))
+
+    def eased(true: np.ndarray) -> np.ndarray:
+        return true % knee + true // knee * heavy
+
+    weights = eased(weights)
 
     def guiding(true: np.ndarray) -> np.ndarray:
-        soft = np.ceil(true % hard * (NOTCH / np.median(weights)))
+        soft = np.ceil(eased(true % hard) * (NOTCH / np.median(weights)))
         return ints(
             np.minimum(
                 soft

@@ -1,6 +1,7 @@
 """The objective of ROADEF 2001: first the least level, and then any method for least interference at that level."""
 
 from collections.abc import Callable
+from dataclasses import replace
 
 import numpy as np
 
@@ -13,14 +14,14 @@ from solvers.engines.links.flatten import flatten_links
 from solvers.exact.escalation import conflict_in, search_or_refute
 from solvers.problems.links.checker import check_links
 from solvers.problems.links.derived import hard_part
-from solvers.problems.links.levels import held_to, level_of, priced_below, worth_of
+from solvers.problems.links.levels import held_to, last_violations, level_of, priced_below, worth_of
 from solvers.problems.links.network import LinkNetwork
 
 Inner = Callable[[LinkNetwork, Search, np.ndarray | None], Found]
 """A method for networks without levels. It may start from the feasible plan that it is given."""
 
-LEVEL_SHARE = 0.5
-"""The most that the search for the least level gets of the budget."""
+LEVEL_SHARE, VIOLATIONS_SHARE = 0.5, 0.2
+"""The most that the first two criteria get, each of what is left of the budget."""
 FIRST_EFFORT, EFFORT_A_LINK = 0.05, 5e-4
 """The work for one level at first. It doubles while the level just below the best plan's stays open."""
 
@@ -37,7 +38,7 @@ def by_levels(network: LinkNetwork, search: Search, inner: Inner) -> Found:
         return Found(anyhow.plan, None, conflict=conflict)
     ladder = _Ladder(network, search, anyhow.plan)
     ladder.descend(search.part(LEVEL_SHARE))
-    while search.running and ladder.polish(inner):
+    while search.running and (ladder.thin_out(search.part(VIOLATIONS_SHARE), inner) or ladder.polish(inner)):
         ladder.descend(search.part(LEVEL_SHARE))
     return ladder.found()
 
@@ -92,17 +93,29 @@ class _Ladder:
                 continue
             target, open_ = min((max(target + 1, self.least) + self.level) // 2, self.level - 1), None
 
+    def thin_out(self, search: Search, inner: Inner) -> bool:
+        """The second criterion alone, since lighter weights only trap its search. True if that gives a lower level."""
+        if not (level := self.level):
+            return False
+        weightless = replace(hard_part(self.network), levels=self.network.levels)
+        self._solve(last_violations(weightless, level), search.part(1, silent=True), inner, self.worth.violation)
+        return self.level < level
+
     def polish(self, inner: Inner) -> bool:
         """With all that is left. True if that has led to a lower level, so that there is more to do."""
-        level, search = self.level, self.search
-        network = narrowed(priced_below(self.network, level), search)
-        assert network, "the best plan is one of its plans"
-        part = search.shifted(level * self.worth.level, bounds=level == self.least)
-        part.objective = "interference" if level else search.objective
-        found = inner(network, part, self.plan)
+        level = self.level
+        part = self.search.shifted(level * self.worth.level, bounds=level == self.least)
+        self._solve(priced_below(self.network, level), part, inner, 1)
+        return self.level < level
+
+    def _solve(self, network: LinkNetwork, search: Search, inner: Inner, unit: int) -> None:
+        """`network` is held to the best plan's level. No plan is worth less than that level and `unit` times its cost."""
+        level, consistent = self.level, narrowed(network, search)
+        assert consistent, "the best plan is one of its plans"
+        search.objective = "interference" if level else search.objective
+        found = inner(consistent, search, self.plan)
         if found.cost is not None:
             self._offer(ints(np.asarray(found.frequencies)))
-        if found.bound is not None and (level == self.least or found.bound >= self.worth.violation):
-            self._prove(level, found.bound)
+        if found.bound is not None and (level == self.least or unit * found.bound >= self.worth.violation):
+            self._prove(level, unit * found.bound)
         self.span_bound = None if level else found.span_bound
-        return self.level < level

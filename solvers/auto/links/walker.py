@@ -24,6 +24,8 @@ VIOLATIONS_A_RAISE = 3
 """The short memory grows by a raise for so many violations, since the raises are spread over them all."""
 MIDDLE_MEMORY, FEW_VIOLATIONS = 200, 4
 """With a cost below that of so few of the lightest violations, a plan without any may still exist."""
+PATIENT_RAISES = 40
+"""For each violation. Where gaps are nearly as wide as the band, only so long a memory reorders the links."""
 STALE_CHUNKS = 6
 """Without a gain, one chunk of work in so many has the long memory, to break out of a trap."""
 STALLED_CHUNKS = 100
@@ -53,10 +55,10 @@ def start(flat: FlatLinks, search: Search, signals: np.ndarray | None = None) ->
 class Walker:
     """Its tally is in the search's own weights. With the incumbent's it shares the count of work and chance."""
 
-    def __init__(self, best: LinkIncumbent) -> None:
+    def __init__(self, best: LinkIncumbent, softened: bool = False) -> None:
         self.best, self.floor_cost = best, least_cost(best.flat)
         self.lightest = soft_weights(best.flat).min()
-        self.flat, self.guide = new_guide(best.flat)
+        self.flat, self.guide = new_guide(best.flat, softened)
         self.tally = new_link_tally(self.flat)._replace(effort=best.tally.effort, rng=best.tally.rng)
         self.ranked = most_constrained_first(self.flat)
         self.tally.effort.steps += STEPS_AN_OPTION * len(self.flat.options.own) + STEPS_AN_ARC * len(self.flat.arcs)
@@ -79,10 +81,10 @@ class Walker:
             lift(self.flat, self.tally, unit)
         self.ranked = np.random.default_rng(int(self.tally.rng[0])).permutation(self.ranked)
 
-    def lower_interference(self, search: Search, stalled: Callable[[], None] = lambda: None) -> None:
+    def lower_interference(self, search: Search, stalled: Callable[[], None] = lambda: None, patient: bool = False) -> None:
         """Where violations must remain, a short memory does best. A long one now and then breaks out of a trap.
 
-        `stalled` is called whenever it has gone for long without a gain.
+        `stalled` is called whenever it has gone for long without a gain. If `patient`, the memory is always long.
         """
         self.return_to_best()
         self.begin()
@@ -94,6 +96,8 @@ class Walker:
                 memory = MIDDLE_MEMORY
             if self.flat.shift == 1 or stale % STALE_CHUNKS == STALE_CHUNKS - 1:
                 memory = LONG_MEMORY
+            if patient:
+                memory = max(LONG_MEMORY, PATIENT_RAISES * self.guide.counters.violated)
             mend(self.flat, self.tally, self.guide, int(memory), self.best.next_pause())
             before = self.best.cost
             self.offer()

@@ -11,6 +11,7 @@ from solvers.core.plan import HORIZONTAL, VERTICAL
 POLARISED, LISTED = 3, 4
 """An arc's rules beyond those of a pair: a least gap that depends on polarisation, and a list of clashes."""
 NO_PRODUCT = -1
+WIDE_STEP = 20
 
 
 class FlatLink(Struct):
@@ -126,9 +127,27 @@ def soft_weights(flat: FlatLinks) -> np.ndarray:
     return weights if len(weights) else ints([1])
 
 
+def knee_of(flat: FlatLinks) -> int:
+    """The least weight past the widest step between two, if that is so wide that they are two criteria. Else none."""
+    weights = np.unique(soft_weights(flat))
+    steps = weights[1:] / weights[:-1]
+    return int(weights[steps.argmax() + 1]) if steps.max(initial=0) > WIDE_STEP else 1 << flat.shift
+
+
 def component_of_units(flat: FlatLinks) -> np.ndarray:
     units = len(flat.option_start) - 1
     return components(units, np.repeat(np.arange(units), np.diff(flat.neighbour_start)), flat.neighbours)
+
+
+def units_around(flat: FlatLinks, unit: int, size: int) -> tuple[np.ndarray, np.ndarray]:
+    """Marks so many units, each the one with most neighbours among those before, and the units next to them."""
+    inside, ties = np.zeros(len(flat.option_start) - 1, np.bool_), np.zeros(len(flat.option_start) - 1, np.int64)
+    for _ in range(size):
+        inside[unit] = True
+        ties[flat.neighbours[flat.neighbour_start[unit] : flat.neighbour_start[unit + 1]]] += 1
+        if not (ties * ~inside)[unit := int(np.argmax(ties * ~inside))]:
+            break
+    return inside, (ties > 0) & ~inside
 
 
 def least_cost(flat: FlatLinks) -> int:

@@ -76,6 +76,11 @@ def priced_below(network: LinkNetwork, level: int) -> LinkNetwork:
     return _with(held, rows)
 
 
+def last_violations(network: LinkNetwork, level: int) -> LinkNetwork:
+    """As `held_to`, with a weight of 1 on each gap one level down."""
+    return _with(held_to(network, level), [network.levels.at(level - 1, 1)])
+
+
 def unfolded(network: LinkNetwork) -> tuple[LinkNetwork, np.ndarray]:
     """Each level's gaps as crossings at the price of a lower violation, and the level of each crossing, or -1."""
     (rows, levels), price = network.levels.gaps.shape, worth_of(network).lower
