@@ -80,6 +80,7 @@ def solve_within(
     family_of(instance).require_objective(instance, search.objective)
     chosen = method_named(instance, method)
     chosen.require_objective(method, search.objective)
+    chosen.require_rules(method, instance)
     if keep is None:
         require(max_changes is None, "a cap on changes needs an old plan to keep")
         return run(instance, chosen.load(parameters), search)

@@ -32,6 +32,15 @@ class Method:
     """For a method that ends without a budget: a function that guesses its CPU seconds."""
     parts: str | None = None
     """For a method that loads code by name: a function that lists what its parameters choose."""
+    gaps_only: bool = False
+    """It knows of no rule between links that their distance does not decide."""
+
+    def require_rules(self, label: str, instance: Instance) -> None:
+        if self.gaps_only and (rules := instance.beyond_gaps()):
+            raise InputError(
+                f"the method {label} cannot handle {' or '.join(rules)}, which {instance.name or 'the instance'} has; "
+                "auto, prove, exact, ilp, greedy and dsatur can"
+            )
 
     def require_objective(self, label: str, objective: str | None) -> None:
         if objective_named(objective).aim not in self.aims:
@@ -78,9 +87,9 @@ _ARRIVALS, _CHOSEN = "solvers.deploying.estimate:expected_seconds", "solvers.dep
 METHODS = {
     "links": [
         *_general("links"),
-        Method("lns", "solvers.papers.palpant.lns:lns", _THEN_SPAN),
-        Method("sa", "solvers.papers.palpant.sa:sa", _THEN_SPAN),
-        Method("ts", "solvers.papers.palpant.ts:ts", _THEN_SPAN),
+        Method("lns", "solvers.papers.palpant.lns:lns", _THEN_SPAN, gaps_only=True),
+        Method("sa", "solvers.papers.palpant.sa:sa", _THEN_SPAN, gaps_only=True),
+        Method("ts", "solvers.papers.palpant.ts:ts", _THEN_SPAN, gaps_only=True),
     ],
     "cells": [
         *_general("cells"),

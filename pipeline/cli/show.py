@@ -21,7 +21,7 @@ if TYPE_CHECKING:
 def define(parser: ArgumentParser) -> None:
     parser.add_argument("folder", type=Path, metavar="RESULTS")
     parser.add_argument("run_id", metavar="RUN_ID", help="as in runs.parquet, or in MLflow's tag run_id")
-    parser.add_argument("--plan", type=Path, metavar="FILE", help="write its plan here, as .csv, .xlsx or .ass")
+    parser.add_argument("--plan", type=Path, metavar="FILE", help="write its plan here, as .csv, .xlsx, .ass or .out")
     parser.add_argument(
         "--tables", type=Path, metavar="FOLDER", help="write its instance to a new folder or .xlsx file"
     )

@@ -26,7 +26,7 @@ def define(parser: ArgumentParser) -> None:
     parser.add_argument("--workers", type=int, metavar="N", help="cores to use (default: all)")
     parser.add_argument("--keep", type=Path, metavar="PLAN", help="change as little of this old plan as possible")
     parser.add_argument("--max-changes", type=int, metavar="N", help="with --keep: least interference within N changes")
-    parser.add_argument("--plan", type=Path, metavar="FILE", help="write the plan here, as .csv, .xlsx or .ass")
+    parser.add_argument("--plan", type=Path, metavar="FILE", help="write the plan here, as .csv, .xlsx, .ass or .out")
     define_picture(parser)
     parser.add_argument("--json", action="store_true", help="print one JSON object")
 

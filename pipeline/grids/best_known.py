@@ -15,6 +15,9 @@ _COLOURS = {  # of GEOM20 to GEOM120, with one colour a vertex
     "b": (13, 26, 33, 35, 41, 47, 60, 69, 71, 77, 83),
 }
 
+ROADEF = {"exemple1": (3, 1, 3), "exemple2": (7, 1, 11), "fapp01_0200": (4, 4, 26)}
+"""The level, the violations one level down, and those below."""
+
 BEST_KNOWN: dict[str, dict[str, float]] = {
     "interference": {
         "scen06": 3389, "scen07": 343592, "scen08": 262, "scen09": 15571, "scen10": 31516,
@@ -29,9 +32,10 @@ BEST_KNOWN: dict[str, dict[str, float]] = {
         "graph01": 18, "graph02": 14, "graph08": 18, "graph09": 18, "graph14": 8,
     },
     "largest": {
-        "scen05": 792, "graph03": 380, "graph04": 394, "graph10": 394,
+        "scen05": 792, "graph03": 380, "graph04": 394, "graph10": 394, "post-seed87-st50-ch30": 25,
         **{f"GEOM{20 + 10 * k}{kind}_1": top for kind, tops in _COLOURS.items() for k, top in enumerate(tops)},
     },
+    "service": {"post-seed87-st50-ch15": 45, "post-seed87-st50-ch30": 50, "post-seed1328-st200": 200},
     "span": {"P1": 426, "P2": 426, "P3": 257, "P4": 252, "P5": 239, "P6": 179, "P7": 855, "P8": 524, "P9": 1713},
 }
 # fmt: on

@@ -7,7 +7,7 @@ from fnmatch import fnmatchcase
 from functools import cache, partial
 from pathlib import Path
 
-from pipeline.grids.best_known import BEST_KNOWN, FIXED_SPECTRUM
+from pipeline.grids.best_known import BEST_KNOWN, FIXED_SPECTRUM, ROADEF
 from pipeline.records.instances import StoredInstances
 from pipeline.records.store import Store
 from solvers.api import read
@@ -20,6 +20,8 @@ from solvers.problems.cells.network import CellNetwork
 from solvers.problems.cells.philadelphia import VARIANTS, philadelphia
 from solvers.problems.deployment import generator as scenarios
 from solvers.problems.links import generator as fappg
+from solvers.problems.links.levels import worth_of
+from solvers.problems.links.network import LinkNetwork
 
 
 @dataclass(frozen=True)
@@ -31,7 +33,12 @@ class Entry:
     public: bool = False
 
     def best_known(self, objective: str | None) -> float | None:
-        return BEST_KNOWN.get(objective or "interference", {}).get(self.load().name) if self.public else None
+        if not self.public:
+            return None
+        instance, objective = self.load(), objective or "interference"
+        if objective == "interference" and instance.name in ROADEF and isinstance(instance, LinkNetwork):
+            return worth_of(instance).of(*ROADEF[instance.name])
+        return BEST_KNOWN.get(objective, {}).get(instance.name)
 
 
 @dataclass(frozen=True)
@@ -48,7 +55,7 @@ GENERATED = {
     "fitted": Collection(fitted.GROUPS, fitted.fitted_look_alike),
     "philadelphia": Collection(dict.fromkeys(VARIANTS, "philadelphia"), philadelphia, public=True),
 }
-PUBLIC = ("calma", "cost259", "geom", "rlfap-csp", "fixed-spectrum", "bandwidth")
+PUBLIC = ("calma", "cost259", "geom", "rlfap-csp", "fixed-spectrum", "bandwidth", "roadef", "television")
 
 
 @cache

@@ -214,6 +214,7 @@ def _rows(grid: Grid, key: str, study: Study, request: Request) -> Iterator[dict
                 derivable.add((variants[changes], model))
             if isinstance(choice.method, Method):
                 choice.method.require_objective(choice.label, study.objective)
+                choice.method.require_rules(choice.label, instance)
             own = {axis: value for axis, value in point.items() if choice.takes(axis)}
             parameters = choice.method.complete(choice.parameters | own)
             recipe = Recipe(

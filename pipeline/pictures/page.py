@@ -2,6 +2,7 @@
 
 import base64
 import hashlib
+from collections.abc import Mapping
 from itertools import islice
 from pathlib import Path
 from typing import Any
@@ -10,6 +11,7 @@ import jinja2
 import numpy as np
 
 from pipeline.pictures.scene import COLOURS, MOST_LINES, RAMP, Clash, Scene, View
+from solvers.core.solution import Change
 
 WEB = Path(__file__).with_name("web")
 SCRIPTS = ("plan.js", "map.js", "panels.js", "main.js")
@@ -39,6 +41,7 @@ def _data(scene: Scene) -> dict[str, Any]:
     low, number = shapes.ends.min(axis=(0, 1)), {name: k for k, name in enumerate(layout.ids)}
     unit = (float((shapes.ends - low).max()) or 10.0) / SPAN
     changes, of_cells = scene.kept.changes if scene.kept else (), layout.noun == "cell"
+    turned = scene.kept.turned if scene.kept else {}
     return {
         "noun": layout.noun,
         "ids": layout.ids,
@@ -51,8 +54,14 @@ def _data(scene: Scene) -> dict[str, Any]:
         "ramp": RAMP,
         "now": _view(scene.now, of_cells),
         "before": scene.before and _view(scene.before, of_cells),
-        "changes": [(number[change.id], change.old, change.new) for change in changes],
+        "changes": [(number[change.id], *_old_and_new(change, turned)) for change in changes],
     }
+
+
+def _old_and_new(change: Change, turned: Mapping[str, tuple[str, str]]) -> tuple[Any, Any]:
+    if change.id not in turned:
+        return change.old, change.new
+    return f"{change.old} {turned[change.id][0]}", f"{change.new} {turned[change.id][1]}"
 
 
 def _view(view: View, of_cells: bool) -> dict[str, Any]:
@@ -63,6 +72,7 @@ def _view(view: View, of_cells: bool) -> dict[str, Any]:
         "feasible": view.score.feasible,
         "note": " ".join(filter(None, (view.note, cut * (len(view.clashes) > MOST_CLASHES)))),
         "channels": view.channels,
+        "polarisation": view.polarisation if any(view.polarisation) else [],
         "damage": [_short(value) for value in view.damage.tolist()],
         "broken": view.broken.tolist(),
         "clashes": [_clash(clash, of_cells) for clash in view.clashes[:MOST_CLASHES]],

@@ -9,7 +9,7 @@ import numpy as np
 from pipeline.pictures.placing import Shapes, shapes_of
 from solvers import api
 from solvers.core.instance import Instance, Layout
-from solvers.core.plan import UNASSIGNED, Plan
+from solvers.core.plan import UNASSIGNED, Plan, polarisation_of, polarised
 from solvers.core.score import Score
 from solvers.core.solution import Kept
 
@@ -49,6 +49,8 @@ class View:
     """How many hard rules each breaks."""
     clashes: list[Clash]
     """The hard ones first, and then by falling cost."""
+    polarisation: list[str]
+    """`H`, `V` or nothing."""
     note: str = ""
 
     @property
@@ -57,6 +59,8 @@ class View:
         if not self.score.feasible:
             broken = self.score.metrics["broken"]
             return f"INFEASIBLE, {broken:,} hard rule{'s' * (broken != 1)} broken, {interference}"
+        if "level" in self.score.metrics:
+            return f"feasible, {self.score.level_text}"
         differs = self.score.objective != self.score.interference
         return f"feasible, {interference}" + f", objective {self.score.objective:.7g}" * differs
 
@@ -100,7 +104,8 @@ def _view(layout: Layout, plan: Plan, score: Score, note: str = "") -> View:
             damage[victim] += violation.cost or 0
             broken[victim] += violation.cost is None
     channels = [[value for value in plan.get(name, ()) if value != UNASSIGNED] for name in layout.ids]
-    return View(score, channels, damage, broken, clashes, note)
+    letters = [polarisation_of(plan).get(name, "") for name in layout.ids]
+    return View(score, channels, damage, broken, clashes, letters, note)
 
 
 def _old_view(instance: Instance, layout: Layout, old: Plan) -> View:
@@ -112,4 +117,4 @@ def _old_view(instance: Instance, layout: Layout, old: Plan) -> View:
     }
     given, scored = (sum(value != UNASSIGNED for own in plan.values() for value in own) for plan in (old, usable))
     note = f"Left out of this score are the old frequencies that have no place in today's network: {given - scored:,}."
-    return _view(layout, old, api.check(instance, usable), note * (given > scored))
+    return _view(layout, old, api.check(instance, polarised(usable, polarisation_of(old))), note * (given > scored))

@@ -61,7 +61,7 @@ def _network(axes: Axes, scene: Scene) -> None:
     _clashes(axes, view, middles)
     for k, name in enumerate(scene.layout.ids) if len(middles) <= MOST_LABELS else ():
         values = ", ".join(f"{value:.12g}" for value in view.channels[k][:4]) + ", ..." * (len(view.channels[k]) > 4)
-        _label(axes, f"{name}: {values}", shapes, k, outlines[k], middles[k])
+        _label(axes, f"{name}: {values} {view.polarisation[k]}".rstrip(), shapes, k, outlines[k], middles[k])
     axes.set_title(textwrap.fill(shapes.note, 110), fontsize=8)
     axes.set_aspect("equal", adjustable="datalim")
     axes.margins(0.12 if len(middles) <= MOST_LABELS else 0.03)

@@ -16,6 +16,7 @@ from solvers.core.objectives import OBJECTIVES
 MOST_ROWS = 300
 MOST_VARIANTS = 12
 ALL_PAIRS_UP_TO = 4
+_AS_THE_OBJECTIVE = ("objective", "best_known", "bound")
 
 
 def attention(runs: pd.DataFrame) -> Table:
@@ -54,6 +55,8 @@ def tables(key: str, runs: pd.DataFrame) -> Iterator[Table]:
     variants = list(runs.variant.unique())
     if len(variants) <= MOST_VARIANTS:
         yield _by_case(key, runs, means, variants)
+    if "level" in runs and runs.level.notna().any():
+        yield _levels(key, runs)
     parts = {key: runs}
     if "domain" in runs and runs.domain.nunique() > 1:
         # A rule can gain much on one domain and nothing on another, which the pooled effect hides.
@@ -85,7 +88,29 @@ def _ranking(key: str, runs: pd.DataFrame, means: pd.DataFrame) -> Table:
     return Table(f"{key}-ranking", f"{key}: ranking", columns("variant", *table.columns), rows, remark)
 
 
+def _levels(key: str, runs: pd.DataFrame) -> Table:
+    rows = []
+    for (case, variant), own in runs[runs.feasible & runs.level.notna()].groupby(["case", "variant"], sort=False):
+        best = own.loc[own.objective.idxmin()]
+        criteria = [int(best[name]) for name in ("level", "level_violations", "lower_violations")]
+        rows.append([case, variant, *criteria, "yes" if own.level_proved.any() else "no"])
+    head = columns("case", "variant", "level", "violations one level down", "violations below", "level proved least")
+    remark = "The best of the seeds. In the other tables, the digits of the objective are these three numbers in turn."
+    return Table(f"{key}-levels", f"{key}: levels by case", head, rows[:MOST_ROWS], f"{remark} {_cut(len(rows))}")
+
+
+def _as_shortfalls(runs: pd.DataFrame) -> pd.DataFrame:
+    """The means of an objective that is maximised say how far it falls short, so what stands beside them must too."""
+    for name, own in OBJECTIVES.items():
+        if own.shortfall and own.shortfall in runs:
+            whole = (runs.objective + runs[own.shortfall]).groupby(runs.case).transform("max")
+            turned = {key: runs[key].mask(runs.objective_name == name, whole - runs[key]) for key in _AS_THE_OBJECTIVE}
+            runs = runs.assign(**turned)
+    return runs
+
+
 def _by_case(key: str, runs: pd.DataFrame, means: pd.DataFrame, variants: list[str]) -> Table:
+    runs = _as_shortfalls(runs)
     known = runs.groupby("case", sort=False).best_known.max()
     public, spans, bounded = known.notna().any(), means.span.notna().any(), "bound" in runs and runs.bound.gt(0).any()
     bounds = runs.groupby("case").bound.max() if bounded else None

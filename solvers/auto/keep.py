@@ -2,6 +2,7 @@
 
 Without a cap: the fewest changes that make the plan feasible, and with so many the least interference.
 With a cap: the least interference within it. Giving a new link its first frequency is no change.
+A link that gets another polarisation has changed, once, whether or not it keeps its frequency.
 """
 
 from collections import Counter
@@ -21,7 +22,7 @@ from solvers.core.errors import InputError, require
 from solvers.core.found import Found
 from solvers.core.instance import Instance
 from solvers.core.objectives import Aim
-from solvers.core.plan import UNASSIGNED, whole_frequency
+from solvers.core.plan import UNASSIGNED, bare, marks, matches, polarisation_of, signal_of
 from solvers.core.search import Search
 from solvers.core.solution import Change, Kept, Solution
 from solvers.engines.cells.as_links import TOTAL_WEIGHT, as_links
@@ -32,12 +33,15 @@ from solvers.engines.links.flatten import flatten_links
 from solvers.engines.links.options import slots_by_link
 from solvers.engines.links.tally import FREE, LinkTally, adopt
 from solvers.problems.cells.network import CellNetwork
+from solvers.problems.links.checker import check_links
 from solvers.problems.links.derived import hard_part
+from solvers.problems.links.levels import level_of, priced_below
 from solvers.problems.links.network import LinkNetwork, Preassigned
 
 HEAVIEST = 1e5
 """Times the median damage. The search takes a larger one as this, so that its whole numbers keep the others apart."""
 WORK_AN_ARC = 1e-7
+FIRST_ROUND, GROWTH = 0.05, 1.5
 
 
 class Keeper:
@@ -49,6 +53,7 @@ class Keeper:
         cap = None if cap is None else int(cap)
         self.instance, self.cap, self.demand, self.least = instance, cap, Counter(instance.carriers), 0
         self.plan = {str(name): list(values) if np.ndim(values) else [values] for name, values in plan.items()}
+        self.polarisation = polarisation_of(plan)
         shared = len(self.plan.keys() & self.demand.keys())
         if 2 * shared < min(len(self.plan), len(self.demand)) or not shared:
             raise InputError(f"the old plan is for another network: this one has {shared} of its {len(self.plan)} ids")
@@ -57,7 +62,7 @@ class Keeper:
         """Stands for an old frequency that is not on the instance's scale, so that no plan can keep it."""
         rows = []
         for name, first in zip(self.demand, starts(self.demand.values()).tolist(), strict=False):
-            old = [whole_frequency(instance, name, value, between=self.gone) for value in self.plan.get(name, ())]
+            old = [signal_of(instance, plan, name, value, between=self.gone) for value in self.plan.get(name, ())]
             for rank in range(min(len(old), self.demand[name])):
                 # A cell that has shrunk may keep any of its old traffic channels.
                 values = set(old[1:]) if rank and len(old) > self.demand[name] else {old[rank]}
@@ -72,15 +77,33 @@ class Keeper:
             conflict = [f"a feasible plan needs at least {self.least} changes, and the cap is {self.cap}"]
         if plan is None or (self.cap is not None and made > self.cap):
             unchanged = np.full(len(self.links.ids), UNASSIGNED)
-            unchanged[self.old.link] = np.where(self.old.frequency == self.gone, UNASSIGNED, self.old.frequency)
+            unchanged[self.old.link] = np.where(bare(self.old.frequency) == self.gone, UNASSIGNED, self.old.frequency)
             return Found(unchanged, None, conflict=conflict)
-        flat = flatten_links(self.links)
-        tally, changes = resume(flat, search.part(1, silent=True), plan).tally, self._changes_by_option(flat)
         cap = made if self.cap is None else self.cap
+        if len(self.links.levels):
+            return self._by_levels(plan, cap, search)
+        flat, tally, changes = self._start(self.links, plan, search)
         if isinstance(instance, CellNetwork):
             return self._for_cells(instance, flat, tally, changes, cap, search)
         choice, cost = anneal_within(flat, tally, changes, cap, search)
         return Found(frequencies_of(flat, choice), cost)
+
+    def _start(self, links: LinkNetwork, plan: np.ndarray, search: Search) -> tuple[FlatLinks, LinkTally, np.ndarray]:
+        flat = flatten_links(links)
+        return flat, resume(flat, search.part(1, silent=True), plan).tally, self._changes_by_option(flat)
+
+    def _by_levels(self, plan: np.ndarray, cap: int, search: Search) -> Found:
+        """Each round lowers the violations below the plan's level, and so the level itself once none is left."""
+        work = FIRST_ROUND
+        while True:
+            cost = check_links(self.links, plan).objective
+            assert cost is not None
+            search.record(cost)
+            if not (cost and search.running):
+                return Found(plan, cost)
+            flat, tally, changes = self._start(priced_below(self.links, level_of(self.links, plan)), plan, search)
+            part = search.part(1, most=work, silent=True)
+            plan, work = frequencies_of(flat, anneal_within(flat, tally, changes, cap, part)[0]), GROWTH * work
 
     def _for_cells(
         self, network: CellNetwork, flat: FlatLinks, tally: LinkTally, changes: np.ndarray, cap: int, search: Search
@@ -107,11 +130,11 @@ class Keeper:
         return Found(frequencies_of(flat, choice), cost / own.per_damage, rounding=rounding_of(own))
 
     def _count(self, frequencies: np.ndarray) -> int:
-        return len(set(self.old.link.tolist())) - int(np.sum(frequencies[self.old.link] == self.old.frequency))
+        return len(set(self.old.link.tolist())) - int(np.sum(matches(frequencies[self.old.link], self.old.frequency)))
 
     def _fewest_changes(self, search: Search) -> tuple[np.ndarray | None, list[str] | None]:
         rigid = hard_part(self.links)
-        frozen = np.isin(self.old.link, rigid.preassigned.link)
+        frozen = np.isin(self.old.link, rigid.preassigned.link) & (marks(self.old.frequency) == 0)
         priced = Preassigned(*(np.append(a, b[~frozen]) for a, b in zip(rigid.preassigned, self.old, strict=True)))
         network = replace(rigid, preassigned=priced)
         # The network's cost differs from the count by the frozen links, and by the alternatives in shrunken cells.
@@ -133,16 +156,17 @@ class Keeper:
             changes[slots[link][0]] += 1
         for link, frequency, _ in zip(*self.old, strict=True):
             options, values = slots[link]
-            changes[options] -= values == frequency
+            changes[options] -= matches(values, frequency)
         return changes
 
     def report(self, solution: Solution) -> Kept:
         """A cell's first carrier is compared by position, and the others as a set."""
-        changes = []
+        changes, now = [], solution.polarisation
+        turned = {name: (old, now[name]) for name, old in self.polarisation.items() if now.get(name, old) != old}
         for name, new in solution.plan.items():
             if old := self.plan.get(name):
                 gone, come = (list((Counter(a[1:]) - Counter(b[1:])).elements()) for a, b in ((old, new), (new, old)))
                 moves = [(old[0], new[0]), *zip(gone, come, strict=False)]
-                changes += [Change(name, a, b) for a, b in moves if a not in (b, UNASSIGNED)]
+                changes += [Change(name, a, b) for a, b in moves if a != UNASSIGNED and (a != b or name in turned)]
         added = [name for name in self.demand if not self.plan.get(name)]
-        return Kept(changes, added, [name for name in self.plan if name not in self.demand], self.least)
+        return Kept(changes, added, [name for name in self.plan if name not in self.demand], self.least, turned)

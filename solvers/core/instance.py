@@ -58,6 +58,10 @@ class Instance:
         """Whether a plan gives each carrier a polarisation too."""
         return False
 
+    def beyond_gaps(self) -> list[str]:
+        """The names of its kinds of rules between links that their distance does not decide."""
+        return []
+
     def layout(self) -> Layout:
         raise NotImplementedError
 

@@ -30,6 +30,14 @@ class Score:
     violations: tuple[Violation, ...]
     metrics: Metrics
 
+    @property
+    def level_text(self) -> str:
+        """The three criteria of a plan for a network with levels, in words."""
+        level, violations, lower = (self.metrics[name] for name in ("level", "level_violations", "lower_violations"))
+        assert isinstance(level, int)
+        below = f", {violations} violation{'s' * (violations != 1)} at level {level - 1}" * (level > 0)
+        return f"level {level}{below}" + f" and {lower} below" * (level > 1)
+
     @classmethod
     def of(cls, objective: float, interference: float, violations: Sequence[Violation], metrics: Metrics) -> "Score":
         broken = sum(violation.cost is None for violation in violations)

@@ -55,7 +55,7 @@ def by_toulbar2(subject: Subject, search: Search, warm_start: bool, settings: di
 def _terms_of(network: CostNetwork | None) -> Terms:
     """What is too large is refused before anything large is built."""
     if network is None:
-        cause = "cumulative constraints, over 128 uneven or duplex frequencies, or a link that can have none"
+        cause = "cumulative constraints, intermodulation, over 128 options that are no band, or a link without any"
         raise InputError(f"toulbar2 needs a cost network, and there is none with {cause}. The method prove needs none.")
     pairs = pair_count(network)
     terms = Terms(network) if pairs <= MOST_PAIRS else None

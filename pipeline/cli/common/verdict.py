@@ -7,10 +7,11 @@ from typing import Any
 from pipeline.cli.common.heeding import heard
 from solvers.core.instance import Instance
 from solvers.core.score import Score
-from solvers.core.solution import Solution
+from solvers.core.solution import Change, Kept, Solution
 
 LISTED = 10
-UNSHOWN = ("broken", "moves", "span_bound", "iterations", "generations_run")
+LEVEL = ("level", "level_violations", "lower_violations")
+UNSHOWN = ("broken", "moves", "span_bound", "iterations", "generations_run", "level_bound", *LEVEL)
 
 
 def number(value: float) -> str:
@@ -22,8 +23,9 @@ def facts(solution: Solution) -> dict[str, Any]:
     found = {name: getattr(solution, name) for name in names}
     if kept := solution.kept:
         found |= {**vars(kept), "changes": [change._asdict() for change in kept.changes]}
+        found |= {"turned": {name: {"old": old, "new": new} for name, (old, new) in kept.turned.items()}}
         found["changes_proved_least"] = solution.score.feasible and len(kept.changes) == kept.least_changes
-    return found | {"plan": solution.plan}
+    return found | {"plan": solution.plan} | ({"polarisation": solution.polarisation} if solution.polarisation else {})
 
 
 def print_json(instance: Instance, score: Score, objective: str | None, **more: Any) -> None:
@@ -56,11 +58,26 @@ def print_text(instance: Instance, score: Score, objective: str | None, remark: 
             "blockings" if "blockings" in measured else "F1+F2+F3" if "f1" in measured else "interference"
         )
         numbers = {key: v for key, v in measured.items() if isinstance(v, int | float) and not isinstance(v, bool)}
-        print(f"{instance.title}: feasible, {name} {number(score.objective)}{remark}")
+        value = f"{name} {number(score.objective)}"
+        if "level" in measured and name == "interference":
+            name, value = "", score.level_text
+        print(f"{instance.title}: feasible, {value}{remark}")
         print(
             "  " + ", ".join(f"{key} {number(value)}" for key, value in numbers.items() if key not in (name, *UNSHOWN))
         )
     _listing([f"{'hard' if v.cost is None else 'costs ' + number(v.cost)}: {v.message}" for v in score.violations])
+
+
+def _level_remark(solution: Solution) -> str:
+    if solution.score.metrics["level_proved"]:
+        return "; the level is proved least"
+    least = solution.score.metrics["level_bound"]
+    return "; the level is not proved least" + f", and is at least {least}" * bool(least)
+
+
+def _change(kept: Kept, change: Change) -> str:
+    old, new = (f" {letter}" for letter in kept.turned[change.id]) if change.id in kept.turned else ("", "")
+    return f"{change.id}: {change.old}{old} -> {change.new}{new}"
 
 
 def print_solution(instance: Instance, solution: Solution, objective: str | None) -> None:
@@ -71,7 +88,9 @@ def print_solution(instance: Instance, solution: Solution, objective: str | None
         print(f"{instance.title}: none found. The best attempt breaks these hard rules:")
         return _listing([violation.message for violation in solution.score.violations if violation.cost is None])
     remark, span_bound = solution.verdict, solution.score.metrics.get("span_bound")
-    if solution.bound and solution.gap:
+    if "level" in solution.score.metrics and objective in (None, "interference") and solution.score.objective:
+        remark += _level_remark(solution)
+    elif solution.bound and solution.gap:
         remark += f"; bound {number(solution.bound)}, gap {solution.gap:.1%}"
     elif objective is None and solution.score.objective == 0 and "span" in solution.score.metrics and not solution.kept:
         remark = f"its span is {'optimal' if remark == 'optimal' else 'the best found'}"
@@ -83,7 +102,7 @@ def print_solution(instance: Instance, solution: Solution, objective: str | None
             f"changes: {len(kept.changes)}, "
             + ("proved least" if proved else f"not proved least; at least {kept.least_changes} are needed")
         )
-        _listing([f"{change.id}: {change.old} -> {change.new}" for change in kept.changes], len(kept.changes))
+        _listing([_change(kept, change) for change in kept.changes], len(kept.changes))
         for word, names in (("added", kept.added), ("removed", kept.removed)):
             if names:
                 print(f"{word}: {', '.join(names)}")

@@ -48,7 +48,7 @@ function showTip(x, y) {
   tip.hidden = k === null;
   canvas.style.cursor = k === null ? "" : "pointer";
   if (k === null) return;
-  tip.textContent = `${data.ids[k]}: ${listed(state.view.channels[k])}`;
+  tip.textContent = `${data.ids[k]}: ${held(state.view, k)}`;
   Object.assign(tip.style, { left: `${Math.min(x + 12, camera.width - tip.offsetWidth)}px`, top: `${Math.max(0, y - 28)}px` });
 }
 

@@ -38,6 +38,11 @@ function listed(channels, most = 8) {
   return channels.slice(0, most).join(" ") + (channels.length > most ? " …" : "") || "none";
 }
 
+// A cell's channels, or a link's frequency with its polarisation.
+function held(view, k) {
+  return `${listed(view.channels[k])} ${view.polarisation[k] ?? ""}`.trim();
+}
+
 // Which of another cell's channels meet a cell's own.
 function meeting(own, other) {
   const [mine, theirs] = [own, other].map(k => state.view.channels[k]);
@@ -61,7 +66,7 @@ function clashTable(k, clashes, title, othersOf) {
 function details(k) {
   const { view } = state, sites = data.sites[k] ?? [], own = view.channels[k];
   const label = (channel, at) =>
-    areLines ? `${channel} from ${sites[at]}` : data.noun === "cell" && !at ? `${channel} BCCH` : String(channel);
+    areLines ? `${channel} from ${sites[at]}` : data.noun === "cell" && !at ? `${channel} BCCH` : own.length > 1 ? String(channel) : held(view, k);
   const chips = own.map((channel, at) => channelButton(channel, { className: "chip" }, label(channel, at)));
   const place = sites.filter(site => site !== data.ids[k] && site !== `site of ${data.ids[k]}`).join(" to ");
   const moves = data.changes.filter(([id]) => id === k).map(([, old, now]) => `${old} → ${now}`);
@@ -109,7 +114,7 @@ function showView() {
   byId("note").textContent = view.note;
   byId("most").textContent = shown(mostDamage);
   for (const name of data.before ? ["before", "now"] : []) byId(name).setAttribute("aria-pressed", view === data[name]);
-  const cellsOf = k => [nameOf(k), listed(view.channels[k]), ...hard.map(() => view.broken[k] || ""), shown(view.damage[k])];
+  const cellsOf = k => [nameOf(k), held(view, k), ...hard.map(() => view.broken[k] || ""), shown(view.damage[k])];
   const none = make("p", { className: "note" }, `No ${data.noun} is disturbed.`);
   byId("worst").replaceChildren(worst.length ? table([data.noun, CHANNELS, ...hard, "#damage"], worst, cellsOf) : none);
 }

@@ -109,7 +109,7 @@ class _Ladder:
         return self.level < level
 
     def _solve(self, network: LinkNetwork, search: Search, inner: Inner, unit: int) -> None:
-        """`network` is held to the best plan's level. No plan is worth less than that level and `unit` times its cost."""
+        """`network` is held to the best plan's level. Beyond that level, each unit of its cost is worth `unit`."""
         level, consistent = self.level, narrowed(network, search)
         assert consistent, "the best plan is one of its plans"
         search.objective = "interference" if level else search.objective

@@ -1,9 +1,14 @@
 """`prove`, `russian-doll`, `tree-decomposition` and `columns` for links. They start from the plan of `auto`."""
 
+from collections.abc import Callable
 from functools import partial
 
-from solvers.auto.links.auto import heuristic, spectrum_prover
+import numpy as np
+
+from solvers.auto.links.auto import spectrum_prover, without_levels
+from solvers.auto.links.levels import by_levels
 from solvers.core.found import Found
+from solvers.core.objectives import Aim
 from solvers.core.parameters import NoParameters
 from solvers.core.search import Search
 from solvers.engines.costs.from_links import lower_links
@@ -23,9 +28,10 @@ from solvers.proofs.subject import Lowered, Subject
 
 
 class Links(Subject):
-    def __init__(self, network: LinkNetwork, search: Search) -> None:
-        self.instance, self.heuristic, self._network = network, heuristic, posed(network, search.pursued)
-        self._flat = flatten_links(self._network)
+    def __init__(self, network: LinkNetwork, search: Search, known: np.ndarray | None) -> None:
+        self.instance, self._network = network, posed(network, search.pursued)
+        self.heuristic = partial(without_levels, known=known)
+        self._flat = flatten_links(self._network, whole_ties=search.pursued.aim is Aim.DEMAND)
 
     def lowered(self) -> Lowered:
         flat, options, frequencies = self._flat, partial(choice_of, self._flat), partial(frequencies_of, self._flat)
@@ -46,17 +52,23 @@ class Links(Subject):
         return ServiceProver(search, bound, self._network, demands)
 
 
+def _at_each_level(network: LinkNetwork, search: Search, method: Callable[[Subject, Search], Found]) -> Found:
+    return by_levels(network, search, lambda plain, part, known: method(Links(plain, part, known), part))
+
+
 def prove(network: LinkNetwork, search: Search, parameters: NoParameters) -> Found:
-    return by_proofs(Links(network, search), search)
+    return _at_each_level(network, search, by_proofs)
 
 
 def columns(network: LinkNetwork, search: Search, parameters: NoParameters) -> Found:
-    return by_proofs(Links(network, search), search, columns_only=True)
+    return _at_each_level(network, search, partial(by_proofs, columns_only=True))
 
 
 def russian_doll(network: LinkNetwork, search: Search, parameters: ExactParameters) -> Found:
-    return by_toulbar2(Links(network, search), search, parameters.warm_start, RUSSIAN_DOLLS)
+    return _at_each_level(
+        network, search, partial(by_toulbar2, warm_start=parameters.warm_start, settings=RUSSIAN_DOLLS)
+    )
 
 
 def tree_decomposition(network: LinkNetwork, search: Search, parameters: ExactParameters) -> Found:
-    return by_toulbar2(Links(network, search), search, parameters.warm_start, BEST_FIRST)
+    return _at_each_level(network, search, partial(by_toulbar2, warm_start=parameters.warm_start, settings=BEST_FIRST))

@@ -28,6 +28,8 @@ NO_ROOM = 0.01
 """Stands for zero options under the logarithm."""
 ROOM_NOISE = 0.1
 """Added to that logarithm after a failure, so that windows of nearly equal room take turns."""
+MOST_COSTS = 2**24
+"""In the tables of the cost network. It is only a second way here, and not worth more memory."""
 STEPS_A_RANKING = 100_000
 """What ranking the windows counts as work."""
 
@@ -35,7 +37,7 @@ STEPS_A_RANKING = 100_000
 def narrow_band(walker: Walker, going: Callable[[], bool]) -> None:
     """In a band of channels, it takes turns with guided search on the cost network."""
     best, arms = walker.best, [_attempts(walker)]
-    lowered = lower_links(walker.flat) if (np.diff(walker.flat.member_start) == 1).all() else None
+    lowered = lower_links(walker.flat, MOST_COSTS) if (np.diff(walker.flat.member_start) == 1).all() else None
     if lowered and lowered.banded and lowered.network.width <= MOST_CHANNELS:
 
         def offer(choice: np.ndarray) -> None:

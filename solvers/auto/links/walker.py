@@ -81,7 +81,9 @@ class Walker:
             lift(self.flat, self.tally, unit)
         self.ranked = np.random.default_rng(int(self.tally.rng[0])).permutation(self.ranked)
 
-    def lower_interference(self, search: Search, stalled: Callable[[], None] = lambda: None, patient: bool = False) -> None:
+    def lower_interference(
+        self, search: Search, stalled: Callable[[], None] = lambda: None, patient: bool = False
+    ) -> None:
         """Where violations must remain, a short memory does best. A long one now and then breaks out of a trap.
 
         `stalled` is called whenever it has gone for long without a gain. If `patient`, the memory is always long.

@@ -51,7 +51,6 @@ COLUMNS = {
     "weight": "penalty",
     "polarisation": "polarization pol",
     "crossed_gap": "crossgap gapcrossed gapifcrossed crosspolargap",
-    "levels.polarisation": "polarization pol polarisations polarizations",
     "penalties.link": "first firstlink link1 linka id station",
     "penalties.frequency": "firstfrequency frequency1 freq channel",
     "penalties.other": "second otherlink secondlink link2 linkb peer",
@@ -85,6 +84,7 @@ SERIES = {
     "tch": r"(?:tch|tchs|tcharfcn|tchchannels?|tchfrequency|tchfrequencies|tchfreq|tchlist)([0-9]{0,3})",
     "carrier": r"(?:trx|carrier|frequency|freq|f|channel|ch|arfcn)([0-9]{1,3})",
     "level": r"(?:level|gap|gaplevel|gapatlevel)([0-9]{1,3})",
+    "crossed_level": r"crossed(?:level|gap|gaplevel|gapatlevel)?([0-9]{1,3})",
     "neighbour": r"(?:neighbour|neighbor|ncell|nb|n|target)([0-9]{1,3})",
 }
 """Columns that come numbered."""
@@ -99,6 +99,9 @@ TABLES = {
     "co_channel": "co interference damage interferencematrix damagematrix cochannelmatrix cochannelinterference",
     "adjacent_channel": "adj adjacent adjacentchannelmatrix adjacentchannelinterference",
     "matrix": "rules",
+    "levels": "level relaxation relaxationlevels",
+    "penalties": "penalty forbiddenpairs",
+    "intermodulation": "intermod im3",
 }
 
 _SPECTRUM = (*HERTZ, CHANNELS)
@@ -106,7 +109,7 @@ UNITS_OF = {
     **dict.fromkeys(
         "frequencies frequency current gap distance co_cell co_site channel_spacing duplex transmit_receive "  # noqa: SIM905
         "transmit_transmit receive_receive handover_bcch_bcch handover_bcch_tch handover_tch_bcch handover_tch_tch "
-        "bcch tch carrier crossed_gap level other_frequency".split(),
+        "bcch tch carrier crossed_gap level crossed_level other_frequency".split(),
         _SPECTRUM,
     ),
     **dict.fromkeys(("co_channel", "adjacent_channel"), ("%", "Erlang")),

@@ -16,7 +16,7 @@ from solvers.formats.sheets.book import TEXT, WORKBOOKS, Entry, entries_of, file
 from solvers.formats.sheets.form import Form, NoHeaderError, fits
 from solvers.formats.sheets.vocabulary import TABLES
 from solvers.formats.table import table_text
-from solvers.formats.tables import cells, deployment, links
+from solvers.formats.tables import cells, deployment, link_rules, links
 from solvers.formats.tables.common import SETTINGS, Folder, Sheets
 
 
@@ -148,9 +148,22 @@ def _sorted(path: Path, entries: Sequence[Entry], kind: _Kind, band: str | None)
             entry.leave_unread(f"the table of {name} is {tables[name].sheet.place}")
         elif name in kind.tables and (entry.name.lower() in NAMES or name != "settings" or fits(entry.sheet, SETTINGS)):
             tables[name] = entry
+        elif name in link_rules.FORMS and kind is KINDS["links"]:
+            if _is_meant_as(entry, link_rules.FORMS[name]):
+                tables[name] = entry
+            else:
+                entry.leave_unread(f"a table of {name} has the columns {', '.join(link_rules.FORMS[name].lacks({}))}")
         elif entry.name.lower() != TODAY or not fits(entry.sheet, PLAN):
-            entry.leave_unread(f"its name is none of {', '.join(kind.tables)}")
+            more = link_rules.FORMS if kind is KINDS["links"] else ()
+            entry.leave_unread(f"its name is none of {', '.join([*kind.tables, *more])}")
     return Folder(path, tables, pairs, band)
+
+
+def _is_meant_as(entry: Entry, form: Form) -> bool:
+    """A folder may hold an unrelated file with the name of an optional table. One with two of its columns is none."""
+    parts = [Form(form.name, (name,)) for name in form.required]
+    parts += [Form(form.name, (), series=(kind,), one_of=(kind,)) for kind in form.series]
+    return sum(fits(entry.sheet, part) for part in parts) >= 2
 
 
 def require_new(path: Path) -> None:

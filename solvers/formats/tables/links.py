@@ -1,6 +1,7 @@
-"""Radio links: links.csv and constraints.csv; cumulative.csv and curves.csv if sums are limited."""
+"""Radio links: links.csv, with cumulative.csv and curves.csv if sums are limited. Two other modules read the rest."""
 
 from decimal import Decimal
+from functools import cache, partial
 from typing import Any
 
 import numpy as np
@@ -8,24 +9,25 @@ import numpy as np
 from solvers.core.arrays import ints
 from solvers.core.errors import InputError, warn_at
 from solvers.core.scale import Scale, decimals_of
+from solvers.formats.plan_table import letter_in
 from solvers.formats.sheets.form import Form
 from solvers.formats.sheets.ids import Ids
-from solvers.formats.sheets.matrix import Matrix
 from solvers.formats.sheets.table import Row
 from solvers.formats.tables.common import Folder, Sheets, settings_sheet
-from solvers.formats.tables.pairs import pair_tables
+from solvers.formats.tables.constraints import (
+    constraint_sheet,
+    constraints_on,
+    read_constraints,
+    weight_in,
+    write_weight,
+)
+from solvers.formats.tables.link_rules import FORMS, LinkRules, rule_sheets
 from solvers.formats.tables.spectrum import SETTINGS, Spectrum, domain_sheet
-from solvers.problems.links.network import HARD, Cumulative, LinkNetwork, Pairs, Preassigned, Rule
+from solvers.problems.links.network import HARD, Cumulative, LinkNetwork, Preassigned
 
 TABLES = ("links", "constraints", "cumulative", "curves", "domains", "settings")
-RULES = {"at least": Rule.AT_LEAST, "exactly": Rule.EXACTLY, "not": Rule.NOT}
-OTHER_WORDS = {
-    **dict.fromkeys((">=", "≥", "min", "minimum"), Rule.AT_LEAST),
-    **dict.fromkeys(("=", "==", "exact", "equal"), Rule.EXACTLY),
-    **dict.fromkeys(("!=", "<>", "≠"), Rule.NOT),
-}
-LINKS = Form("links", ("id", "frequencies"), ("current", "price"))
-CONSTRAINTS = Form("constraints", ("first", "second", "gap"), ("rule", "weight"))
+LINKS = Form("links", ("id", "frequencies"), ("current", "price", "polarisation"))
+FREE = ("free", "any", "0", "0.0", "h/v", "either")
 CUMULATIVE = Form("cumulative", ("victim", "threshold", "disturber", "curve"), ("constraint", "multiplier", "weight"))
 CURVES = Form("curves", ("curve", "distance", "disturbance"))
 MOST_CURVE_STEPS = 2_000_000
@@ -33,12 +35,6 @@ MOST_LOAD = 2**55
 
 Curves = dict[str, list[tuple[Decimal, Decimal]]]
 Sums = dict[str, tuple[tuple[int, Decimal, Decimal], list[tuple[int, Decimal, int]]]]
-
-_HARD = Decimal(HARD)
-
-
-def _weight(row: Row, column: str, word: str) -> Decimal:
-    return _HARD if row.text(column).lower() in ("", word) else row.number(column) or Decimal(0)
 
 
 def read_links(folder: Folder) -> LinkNetwork:
@@ -52,67 +48,60 @@ def read_links(folder: Folder) -> LinkNetwork:
             row.complain("frequencies", "this domain is empty")
     domains.close()
     given = [
-        (link, domains.frequency(row, "current") or Decimal(0), _weight(row, "price", "frozen"))
+        (link, domains.frequency(row, "current") or Decimal(0), weight_in(row, "price", "frozen"))
         for link, row in enumerate(rows)
         if row.has("current") or row.has("price")
     ]
     rows[0].table.finish()
-    pairs = _read_constraints(folder, ids, domains)
+    constraints = read_constraints(folder, ids, domains, needed=not FORMS.keys() & folder.tables.keys())
+    sets, current = cache(lambda number: set(domains.sets[number])), {link: value for link, value, _ in given}
+    rules = LinkRules(
+        folder, ids, domains, lambda link, value: value in sets(domain_of[link]) or current.get(link) == value
+    )
+    polarisation = _polarisation(rows, rules.is_polarised or any(own.is_polarised for own in constraints))
     curves = _read_curves(folder, domains)
     sums = _read_sums(folder, ids, Ids(curves))
     if curves and not sums:
         warn_at(folder.place("curves"), None, "these curves have no effect: no cumulative constraint uses them")
 
     distances = [distance for steps in curves.values() for distance, _ in steps]
-    scale = folder.scale([*domains.values(), *(row[1] for row in given), *(row[3] for row in pairs), *distances])
-    weights = [*(row[2] for row in given), *(row[4] for row in pairs), *(head[2] for head, _ in sums.values())]
+    distances += [*rules.values, *(gap for own in constraints for gap in (own.gap, own.crossed_gap or own.gap))]
+    scale = folder.scale([*domains.values(), *current.values(), *distances])
+    weights = [*(row[2] for row in given), *(head[2] for head, _ in sums.values())]
+    weights += [*rules.weights, *(own.weight for own in constraints)]
     scale = scale._replace(weight_decimals=folder.scale(weights).decimals)
 
     def weight(value: Decimal) -> int:
         return HARD if value < 0 else int(value.scaleb(scale.weight_decimals))
 
     cumulative, load_decimals = _cumulative(folder, sums, curves, scale, weight)
+    pairs, crossings = constraints_on(constraints, scale, weight)
     return LinkNetwork(
         **labels,
+        **rules.on(scale, weight),
+        polarisation=polarisation,
+        crossings=crossings,
         scale=scale._replace(load_decimals=load_decimals),
         ids=tuple(ids),
         domains=domains.on(scale),
         domain_of=ints(domain_of),
-        pairs=Pairs.from_rows([(a, b, rule, scale.gap(gap), weight(cost)) for a, b, rule, gap, cost in pairs]),
+        pairs=pairs,
         preassigned=Preassigned.from_rows([(link, scale.gap(value), weight(price)) for link, value, price in given]),
         cumulative=cumulative,
     )
 
 
-def _read_constraints(folder: Folder, ids: Ids, spectrum: Spectrum) -> list[tuple[Any, ...]]:
-    pairs = []
-    seen: dict[tuple[Any, ...], Row] = {}
-    for _, table in pair_tables(folder, CONSTRAINTS, ids, "link", needed=True):
-        for row in table:
-            a, b = (row.member(column, ids, "link") for column in ("first", "second"))
-            word = " ".join(row.text("rule").lower().replace("-", " ").replace("_", " ").split()) or "at least"
-            rule, gap, weight = (
-                RULES.get(word, OTHER_WORDS.get(word.lstrip("'"))),
-                spectrum.distance(row, "gap"),
-                _weight(row, "weight", "hard"),
-            )
-            if rule is None:
-                row.complain("rule", f"'{row.text('rule')[:40]}' is none of: {', '.join(RULES)}")
-            if a is None or b is None:
-                continue
-            if a == b and isinstance(table, Matrix):
-                row.warn("diagonal", "the diagonal of this matrix is not read: a link has one frequency")
-                continue
-            if a == b:
-                row.complain("second", "a link cannot be constrained against itself")
-            first = seen.setdefault((min(a, b), max(a, b), rule, gap), row)
-            if first is not row and isinstance(table, Matrix) and first.table is table:
-                continue
-            if first is not row and weight > 0:
-                where = f"line {first.line}" + f" of {first.table.place}" * (first.table is not table)
-                row.warn("twice", f"the same constraint is in {where}; it is there twice, and counts twice")
-            pairs.append((a, b, rule, gap, weight))
-    return pairs
+def _polarisation(rows: list[Row], is_polarised: bool) -> np.ndarray | None:
+    """A network is polarised only if a rule depends on that."""
+    table = rows[0].table
+    if is_polarised:
+        given = (row.has("polarisation") and row.text("polarisation").lower() not in FREE for row in rows)
+        letters = [letter_in(row) if fixed else None for row, fixed in zip(rows, given, strict=True)]
+    elif "polarisation" in table.columns:
+        cause = f"the column '{table.title('polarisation')}' is not read: no rule depends on polarisation"
+        table.remarks.add("polarisation", table.header.line, cause)
+    table.finish()
+    return ints((letter == "V") - (letter == "H") for letter in letters) if is_polarised else None
 
 
 def _read_curves(folder: Folder, spectrum: Spectrum) -> Curves:
@@ -143,7 +132,7 @@ def _read_sums(folder: Folder, ids: Ids, curves: Ids) -> Sums:
     sums: dict[Any, Any] = {}
     names, seen = Ids(), dict[tuple[Any, ...], int]()
     for row in folder.rows(CUMULATIVE):
-        head = row.member("victim", ids, "link"), row.number("threshold"), _weight(row, "weight", "hard")
+        head = row.member("victim", ids, "link"), row.number("threshold"), weight_in(row)
         name = row.id("constraint") or "" if row.text("constraint") else None
         key = (head[0],) if name is None else names.group(name)
         first, terms = sums.setdefault(key, (head, []))
@@ -193,21 +182,20 @@ def _cumulative(folder: Folder, sums: Sums, curves: Curves, scale: Scale, weight
 def link_sheets(network: LinkNetwork) -> Sheets:
     scale, ids, sums = network.scale, network.ids, network.cumulative
 
-    def weight(value: int, word: str = "hard") -> Any:
-        return word if value == HARD else scale.weight(int(value))
-
+    weight = partial(write_weight, scale)
     given = {
         link: (scale.frequency(value), weight(price, "frozen"))
         for link, value, price in zip(*network.preassigned, strict=True)
     }
     links: list[Any] = [(name, f"D{network.domain_of[k] + 1}", *given.get(k, ("", ""))) for k, name in enumerate(ids)]
-    pairs: list[Any] = [
-        (ids[a], ids[b], list(RULES)[rule], scale.distance(gap), weight(cost))
-        for a, b, rule, gap, cost in zip(*network.pairs, strict=True)
-    ]
+    header: tuple[str, ...] = ("id", "frequencies", "current", "price")
+    if network.polarisation is not None:
+        header += ("polarisation",)
+        links = [(*row, ("H", "", "V")[own + 1]) for row, own in zip(links, network.polarisation, strict=True)]
     sheets = {
-        "links": (("id", "frequencies", "current", "price"), links),
-        "constraints": (("first", "second", "rule", "gap", "weight"), pairs),
+        "links": (header, links),
+        **constraint_sheet(network),
+        **rule_sheets(network),
         **domain_sheet(network.domains, scale),
         **settings_sheet(network),
     }

@@ -136,7 +136,11 @@ class Spectrum:
         return value
 
     def distance(self, row: Row, column: str) -> Decimal | None:
-        value, unit = row.number(column), row.unit(column)
+        return self.as_distance(row, column, row.number(column))
+
+    def as_distance(self, row: Row, column: str, value: Decimal | None) -> Decimal | None:
+        """A distance that a cell holds."""
+        unit = row.unit(column)
         if not value or not unit or (unit == self.unit and unit != CHANNELS):
             return value
         if unit == CHANNELS:

@@ -128,6 +128,15 @@ class LinkNetwork(Instance):
     def rules(self) -> dict[str, Rules]:
         return {name: getattr(self, name) for name in RULES}
 
+    def beyond_gaps(self) -> list[str]:
+        kinds = {
+            "polarisation": self.is_polarised,
+            "levels of relaxation": len(self.levels),
+            "forbidden or priced pairs of frequencies": len(self.penalties),
+            "intermodulation": len(self.products),
+        }
+        return [name for name, present in kinds.items() if present]
+
     def weights(self) -> list[np.ndarray]:
         """Of all that can be broken, but for the levels."""
         plain = [self.pairs.weight, self.cumulative.weight, self.preassigned.price]

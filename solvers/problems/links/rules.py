@@ -23,7 +23,6 @@ ENDLESS = 2**53
 class Table:
     LINKS: ClassVar[tuple[str, ...]]
     """The columns that hold links."""
-    TITLE: ClassVar[str]
 
     @classmethod
     def from_rows(cls, rows: Sequence[Sequence[int]] | np.ndarray = ()) -> Self:
@@ -96,7 +95,7 @@ def _as_placed(first: int, second: int, scale: Scale) -> str:
 class Crossings(Rules):
     """A least gap that depends on whether two links have the same polarisation."""
 
-    LINKS, TITLE = ("first", "second"), "polarisation"
+    LINKS = ("first", "second")
 
     first: np.ndarray
     second: np.ndarray
@@ -130,7 +129,7 @@ class Crossings(Rules):
 class Penalties(Rules):
     """Two links on two particular frequencies (Aardal et al. 2003, Section 3.4)."""
 
-    LINKS, TITLE = ("first", "second"), "forbidden or priced pairs of frequencies"
+    LINKS = ("first", "second")
 
     first: np.ndarray
     first_frequency: np.ndarray
@@ -156,7 +155,7 @@ class Penalties(Rules):
 class Prices(Rules):
     """One link on one particular frequency."""
 
-    LINKS, TITLE = ("link",), "prices of particular frequencies"
+    LINKS = ("link",)
 
     link: np.ndarray
     frequency: np.ndarray
@@ -175,7 +174,7 @@ class Prices(Rules):
 class Products(Rules):
     """Third-order intermodulation: the victim keeps a gap from twice one frequency less another."""
 
-    LINKS, TITLE = ("victim", "doubled", "other"), "intermodulation"
+    LINKS = ("victim", "doubled", "other")
 
     victim: np.ndarray
     doubled: np.ndarray
@@ -203,7 +202,7 @@ class Products(Rules):
 class Levels(Table):
     """Gaps that may be relaxed, level by level. They never rise with the level, and past the last there is none."""
 
-    LINKS, TITLE = ("first", "second"), "levels of relaxation"
+    LINKS = ("first", "second")
 
     first: np.ndarray
     second: np.ndarray

@@ -7,19 +7,16 @@ from solvers.core.found import Found
 from solvers.core.parameters import NoParameters
 from solvers.core.search import Search
 from solvers.engines.links.flat import FlatLinks
-from solvers.engines.links.flatten import flatten_links
 from solvers.engines.links.greedy import place_greedily
-from solvers.engines.links.tally import FREE, NEVER, LinkTally, new_link_tally, price
-from solvers.papers.aardal.links.one_pass import found_in_one_pass
-from solvers.problems.links.derived import posed
+from solvers.engines.links.tally import FREE, NEVER, LinkTally, price
+from solvers.papers.aardal.links.one_pass import one_pass
 from solvers.problems.links.network import LinkNetwork
 
 
 def dsatur(network: LinkNetwork, search: Search, parameters: NoParameters) -> Found:
-    flat = flatten_links(posed(network, search.pursued))
-    tally = new_link_tally(flat)
-    _dsatur(flat, tally, np.diff(flat.option_start), np.zeros(1, np.int64))
-    return found_in_one_pass(flat, tally, search)
+    return one_pass(
+        network, search, lambda _, flat, tally: _dsatur(flat, tally, np.diff(flat.option_start), np.zeros(1, np.int64))
+    )
 
 
 @compiled

@@ -1,33 +1,35 @@
 """The greedy algorithm for radio links (Aardal et al. 2003, Section 5.1)."""
 
+from functools import partial
+
 import numpy as np
 
 from solvers.compiled.jit import compiled
 from solvers.core.found import Found
 from solvers.core.search import Search
 from solvers.engines.links.flat import FlatLinks
-from solvers.engines.links.flatten import flatten_links
 from solvers.engines.links.greedy import place_greedily
-from solvers.engines.links.tally import FREE, NEVER, LinkTally, new_link_tally, place, price
+from solvers.engines.links.tally import FREE, NEVER, LinkTally, place, price
 from solvers.graphs.vertex_orders import vertex_order
-from solvers.papers.aardal.links.one_pass import found_in_one_pass
+from solvers.papers.aardal.links.one_pass import one_pass
 from solvers.papers.aardal.parameters import GreedyParameters
-from solvers.problems.links.derived import posed, separations
+from solvers.problems.links.derived import separations
 from solvers.problems.links.network import LinkNetwork
 
 
 def greedy(network: LinkNetwork, search: Search, parameters: GreedyParameters) -> Found:
     """Links in place come first. The links of a duplex pair are placed together."""
-    flat = flatten_links(posed(network, search.pursued))
-    tally = new_link_tally(flat)
-    units = flat.links.unit[vertex_order(separations(network), parameters.vertex_order, search.seed)]
+    return one_pass(network, search, partial(_place, parameters, search.seed))
+
+
+def _place(parameters: GreedyParameters, seed: int, network: LinkNetwork, flat: FlatLinks, tally: LinkTally) -> None:
+    units = flat.links.unit[vertex_order(separations(network), parameters.vertex_order, seed)]
     units = np.append(np.flatnonzero(np.diff(flat.option_start) == 1), units)
     if parameters.assignment == "uniform":
         values, value_of = np.unique(flat.slots.frequency, return_inverse=True)
         _place_uniformly(flat, tally, units, value_of, np.zeros(len(values), np.int64))
     else:
         place_greedily(flat, tally, units)
-    return found_in_one_pass(flat, tally, search)
 
 
 @compiled

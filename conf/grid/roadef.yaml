@@ -1,0 +1,9 @@
+# @package _global_
+# Polarisation and levels of relaxation, on the networks of the ROADEF 2001 challenge. Needs data=DIR.
+studies:
+  roadef:
+    instances: [roadef/*]
+    objective: interference
+    methods: [auto, dsatur, greedy]
+    work: ${budget.benchmark_work}
+    seeds: ${budget.benchmark_seeds}

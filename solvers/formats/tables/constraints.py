@@ -1,0 +1,164 @@
+"""constraints.csv of radio links: gaps, forbidden distances, and rules of polarisation."""
+
+import re
+from collections.abc import Callable, Sequence
+from decimal import Decimal
+from typing import Any, NamedTuple
+
+from solvers.core.scale import Scale
+from solvers.formats.frequencies import Item, items_of
+from solvers.formats.sheets.form import Form
+from solvers.formats.sheets.ids import Ids
+from solvers.formats.sheets.matrix import Matrix
+from solvers.formats.sheets.numbers import NUMBER, ungrouped
+from solvers.formats.sheets.table import Row
+from solvers.formats.sheets.units import without_unit
+from solvers.formats.tables.common import Folder, Sheets
+from solvers.formats.tables.pairs import pair_tables
+from solvers.formats.tables.spectrum import Spectrum
+from solvers.problems.links.network import HARD, LinkNetwork, Pairs, Rule
+from solvers.problems.links.rules import ENDLESS, Crossings, crossing_of
+
+SAME, CROSSED = "same polarisation", "crossed polarisation"
+RULES: dict[str, Any] = {
+    "at least": Rule.AT_LEAST,
+    "exactly": Rule.EXACTLY,
+    "not": Rule.NOT,
+    SAME: SAME,
+    CROSSED: CROSSED,
+}
+OTHER_WORDS: dict[str, Any] = {
+    **dict.fromkeys((">=", "≥", "min", "minimum"), Rule.AT_LEAST),
+    **dict.fromkeys(("=", "==", "exact", "equal"), Rule.EXACTLY),
+    **dict.fromkeys(("!=", "<>", "≠"), Rule.NOT),
+    **dict.fromkeys(("equal polarisation", "co polar", "copolar"), SAME),
+    **dict.fromkeys(("crossed", "different polarisation", "opposite polarisation", "cross polar"), CROSSED),
+}
+CONSTRAINTS = Form("constraints", ("first", "second", "gap"), ("rule", "weight", "crossed_gap"))
+MOST_DISTANCES = 1000
+
+Weight = Callable[[Decimal], int]
+"""From a weight as it was read to a whole one."""
+_HARD = Decimal(HARD)
+
+
+class Constraint(NamedTuple):
+    first: int
+    second: int
+    rule: Any
+    gap: Decimal
+    crossed_gap: Decimal | None
+    weight: Decimal
+
+    @property
+    def is_polarised(self) -> bool:
+        return self.crossed_gap is not None or self.rule in (SAME, CROSSED)
+
+
+def weight_in(row: Row, column: str = "weight", word: str = "hard") -> Decimal:
+    return _HARD if row.text(column).lower() in ("", word) else row.number(column) or Decimal(0)
+
+
+def write_weight(scale: Scale, value: int, word: str = "hard") -> Any:
+    return word if value == HARD else scale.weight(int(value))
+
+
+def read_constraints(folder: Folder, ids: Ids, spectrum: Spectrum, needed: bool) -> list[Constraint]:
+    found = []
+    seen: dict[tuple[Any, ...], Row] = {}
+    for _, table in pair_tables(folder, CONSTRAINTS, ids, "link", needed):
+        for row in table:
+            a, b = (row.member(column, ids, "link") for column in ("first", "second"))
+            rule = _rule(row)
+            gaps, crossed_gap, weight = _gaps(row, rule, spectrum), _crossed_gap(row, rule, spectrum), weight_in(row)
+            if a is None or b is None:
+                continue
+            if a == b and isinstance(table, Matrix):
+                row.warn("diagonal", "the diagonal of this matrix is not read: a link has one frequency")
+                continue
+            if a == b:
+                row.complain("second", "a link cannot be constrained against itself")
+            for gap in gaps:
+                first = seen.setdefault((min(a, b), max(a, b), rule, gap, crossed_gap), row)
+                if first is not row and isinstance(table, Matrix) and first.table is table:
+                    continue
+                if first is not row and weight > 0:
+                    where = f"line {first.line}" + f" of {first.table.place}" * (first.table is not table)
+                    row.warn("twice", f"the same constraint is in {where}; it is there twice, and counts twice")
+                found.append(Constraint(a, b, rule, gap, crossed_gap, weight))
+    return found
+
+
+def _rule(row: Row) -> Any:
+    word = " ".join(re.sub("[-_]", " ", row.text("rule").lower()).replace("polariz", "polaris").split()) or "at least"
+    if (rule := RULES.get(word, OTHER_WORDS.get(word.lstrip("'")))) is None:
+        row.complain("rule", f"'{row.text('rule')[:40]}' is none of: {', '.join(RULES)}")
+    return rule
+
+
+def _gaps(row: Row, rule: Any, spectrum: Spectrum) -> list[Decimal]:
+    """Only under the rule `not` may there be several, and only where the cell cannot be read as one number."""
+    text = row.text("gap")
+    if rule in (SAME, CROSSED):
+        if row.has("gap") and row.real("gap"):
+            row.complain("gap", f"the rule '{rule}' has no gap; give that a row of its own")
+        return [Decimal()]
+    number = without_unit(text)[0]
+    if rule is Rule.NOT and text and not NUMBER.fullmatch(number) and not ungrouped(number):
+        return _distances(row, spectrum)
+    if rule is Rule.NOT and ((" " in number) or re.fullmatch("[0-9]+,[0-9]+", number)):
+        row.warn("one distance", f"'{text[:40]}' is read as one distance. To list several, put a comma and a space")
+    gap = spectrum.distance(row, "gap")
+    return [] if gap is None else [gap]
+
+
+def _distances(row: Row, spectrum: Spectrum) -> list[Decimal]:
+    text = without_unit(row.text("gap"))[0]
+    if " " not in text.strip() and ";" not in text and ".." not in text:
+        text = text.replace(",", " ")
+    found = list[Decimal | None]()
+    for first, last, step in items_of(text) or [Item(text, "", "")]:
+        low, high, stride = (row.number("gap", word) for word in (first, last or first, step or "1"))
+        if low is None or high is None or stride is None:
+            continue
+        if not stride or high < low or (high - low) % stride or len(found) + (high - low) / stride >= MOST_DISTANCES:
+            row.complain("gap", f"steps of {stride} must lead from {low} to {high}, in at most {MOST_DISTANCES:,}")
+            continue
+        found += [spectrum.as_distance(row, "gap", low + k * stride) for k in range(int((high - low) / stride) + 1)]
+    return [value for value in dict.fromkeys(found) if value is not None]
+
+
+def _crossed_gap(row: Row, rule: Any, spectrum: Spectrum) -> Decimal | None:
+    if not row.has("crossed_gap"):
+        return None
+    if rule is not Rule.AT_LEAST:
+        row.complain("crossed_gap", "only the rule 'at least' has a crossed gap")
+    return spectrum.distance(row, "crossed_gap")
+
+
+def constraints_on(constraints: Sequence[Constraint], scale: Scale, weight: Weight) -> tuple[Pairs, Crossings]:
+    pairs, crossings = [], []
+    for a, b, rule, gap, crossed_gap, cost in constraints:
+        if rule in (SAME, CROSSED):
+            crossings.append((weight(cost), a, b, *crossing_of(rule == CROSSED)))
+        elif crossed_gap is not None:
+            crossings.append((weight(cost), a, b, scale.gap(gap), scale.gap(crossed_gap)))
+        else:
+            pairs.append((a, b, rule, scale.gap(gap), weight(cost)))
+    return Pairs.from_rows(pairs), Crossings.from_rows(crossings)
+
+
+def constraint_sheet(network: LinkNetwork) -> Sheets:
+    scale, ids, header = network.scale, network.ids, ("first", "second", "rule", "gap", "weight")
+    rows: list[Any] = [
+        (ids[a], ids[b], list(RULES)[rule], scale.distance(gap), write_weight(scale, cost))
+        for a, b, rule, gap, cost in zip(*network.pairs, strict=True)
+    ]
+    if not network.is_polarised:
+        return {"constraints": (header, rows)}
+    rows = [(*row, "") for row in rows]
+    for cost, a, b, *gaps in zip(*network.crossings.columns, strict=True):
+        rule = "at least" if ENDLESS not in gaps else CROSSED if gaps[0] == ENDLESS else SAME
+        gap, crossed_gap = ("", "") if ENDLESS in gaps else map(scale.distance, gaps)
+        rows.append((ids[a], ids[b], rule, gap, write_weight(scale, cost), crossed_gap))
+    return {"constraints": ((*header, "crossed_gap"), rows)}
