@@ -26,7 +26,9 @@ def mixed_links(seed):
         return HARD if rng.random() < (0.5 if seed % 4 == 2 else 0.15) else int(rng.integers(0, 9))
 
     def some(chance, share=0.4):
-        return [pair[:: rng.choice((1, -1))] for pair in ends if rng.random() < share / (1 + 2 * (seed % 2))] * (rng.random() < chance)
+        return [pair[:: rng.choice((1, -1))] for pair in ends if rng.random() < share / (1 + 2 * (seed % 2))] * (
+            rng.random() < chance
+        )
 
     def value(link):
         return rng.choice(domains[domain_of[link]])

@@ -11,7 +11,7 @@ from solvers.auto.costs.portfolio import lower_cost
 from solvers.auto.links.feasible import Feasibility
 from solvers.auto.links.fewest_frequencies import use_fewer_frequencies
 from solvers.auto.links.levels import by_levels
-from solvers.auto.links.reheating import reheat
+from solvers.auto.links.regional.rounds import in_rounds
 from solvers.auto.links.service import serve
 from solvers.auto.links.span import narrow_band
 from solvers.auto.links.walker import Walker, start
@@ -35,10 +35,6 @@ from solvers.proofs.spectrum.prover import SpectrumProver
 
 BOUND_SHARE, MOST_BOUND_WORK = 0.03, 0.5
 """For the cliques. The busiest vertices come first, so more work rarely gives a better bound."""
-FIRST_ROUND, ROUND_A_UNIT, GROWTH = 0.02, 2e-3, 1.5
-"""The work of patient guided search in a round. A third of it goes to the usual one, and half to reheating."""
-LAST_SHARES = 6 / 11, 2 / 5
-"""They divide a last, short round in the same way."""
 
 
 def auto(network: LinkNetwork, search: Search, parameters: NoParameters) -> Found:
@@ -132,14 +128,9 @@ def _lower_interference(network: LinkNetwork, walker: Walker) -> None:
                     best.offer(prover.plan, best.tally.totals.cost)
 
         if _is_cumulative(network):
-            return walker.lower_interference(search, stalled)
-        work, rng = FIRST_ROUND + ROUND_A_UNIT * len(best.choice), np.random.default_rng(search.seed)
-        while best.improvable:
-            walker.lower_interference(search.part(LAST_SHARES[0], most=work), patient=True)
-            walker.lower_interference(search.part(LAST_SHARES[1], most=work / 3))
-            reheat(best, search.part(1, most=work / 2), rng)
-            stalled()
-            work *= GROWTH
+            walker.lower_interference(search, stalled)
+        else:
+            in_rounds(network, walker, stalled)
 
 
 def _is_cumulative(network: LinkNetwork) -> bool:

@@ -1,17 +1,14 @@
 """A plan that breaks no hard rule, or a part of the network that has none: by guided search and by clause learning."""
 
-from dataclasses import replace
-
 import numpy as np
 
+from solvers.auto.links.regional.region import burdens, cut_out, splice, units_around
 from solvers.auto.links.walker import Walker, resume
 from solvers.core.search import Search
-from solvers.engines.links.flat import FlatLinks, frequencies_of, units_around
-from solvers.engines.links.options import choice_of
+from solvers.engines.links.flat import FlatLinks, frequencies_of
 from solvers.engines.links.tally import adopt
 from solvers.exact.escalation import FIRST_EFFORT, infeasible_part
-from solvers.problems.links.derived import select
-from solvers.problems.links.network import HARD, LinkNetwork, Preassigned
+from solvers.problems.links.network import LinkNetwork
 
 FIRST_REGION, MOST_REGION = 40, 400
 """Links that clause learning plans anew. A region doubles whenever those around it leave it no plan."""
@@ -49,21 +46,14 @@ class Feasibility:
 
         best, flat = self.best, self.best.flat
         adopt(flat, best.tally, best.choice)
-        troubled, suspects = best.tally.table[best.choice] > 0, flat.links.unit[self._walker.suspects()]
+        troubled, suspects = burdens(flat, best.tally) > 0, flat.links.unit[self._walker.suspects()]
         if not troubled.any():
             return False
         inside, border = units_around(flat, int(suspects[troubled[suspects]][0]), self._region)
-        links, plan = np.flatnonzero((inside | (border & ~troubled))[flat.links.unit[:-1]]), self.plan
-        part, held = select(self.network, links), np.flatnonzero(border[flat.links.unit[links]])
-        frozen = (held, plan[links[held]], np.full(len(held), HARD))
-        programme = on_cp_sat(
-            Question(replace(part, preassigned=Preassigned(*map(np.append, part.preassigned, frozen))))
-        )
-        result, before = programme.satisfy(search, plan[links]), best.cost
+        links, small = cut_out(self.network, best, inside, border & ~troubled)
+        result, before = on_cp_sat(Question(small)).satisfy(search, self.plan[links]), best.cost
         if result.frequencies is not None:
-            plan[links] = result.frequencies
-            adopt(flat, best.tally, choice_of(flat, plan))
-            best.offer(best.tally.choice, best.tally.totals.cost)
+            splice(best, links, result.frequencies)
         if best.cost < before:
             return True
         grows = border.any() and self._region < MOST_REGION and (result.infeasible or search.running)

@@ -1,10 +1,15 @@
-"""Most links served (Max-FAP). CN-Tabu moves among consistent partial plans, so it only has to keep its best."""
+"""Most links served (Max-FAP). CN-Tabu moves among consistent partial plans, so it only has to keep its best.
 
+Where nearly all can be served, guided search for a whole plan does better, so the two take turns.
+"""
+
+from collections.abc import Iterator
 from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 
+from solvers.auto.links.walker import Walker, resume
 from solvers.compiled.jit import compiled
 from solvers.compiled.structs import Struct
 from solvers.core.arrays import ints
@@ -15,10 +20,14 @@ from solvers.core.search import Search
 from solvers.engines.links.cn_tabu import Memory, cn_tabu, new_memory
 from solvers.engines.links.flat import FlatLinks, frequencies_of
 from solvers.engines.links.incumbent import STEPS_PER_WORK
-from solvers.engines.links.tally import FREE, LinkTally, new_link_tally, place, price
+from solvers.engines.links.tally import FREE, LinkTally, adopt, conflicting_unit, lift, new_link_tally, place, price
+from solvers.engines.team import take_turns
 from solvers.problems.links.network import HARD, LinkNetwork
 from solvers.proofs.spectrum.demands import demands_of_links
 from solvers.proofs.spectrum.prover import ServiceProver
+
+FIRST_GUIDED, GROWTH, GUIDED_SHARE = 0.02, 1.5, 0.25
+"""A turn of guided search is ever longer, and at most this share of what is left."""
 
 
 class _Worth(Struct):
@@ -50,19 +59,51 @@ def serve(network: LinkNetwork, flat: FlatLinks, search: Search) -> Found:
     tally, memory = new_link_tally(flat, search.seed), new_memory(flat)._replace(units=np.flatnonzero(hopeful))
     best, ranked = _Served(tally.choice.copy(), _Worth.new()), memory.units[np.argsort(-worth[hopeful], kind="stable")]
     prover = ServiceProver(search, bound, network, partial(demands_of_links, network, flat, objective))
-    while True:
-        before = tally.effort.steps
-        _walk(flat, tally, memory, ranked, worth, best, int(before + CHUNK * STEPS_PER_WORK))
-        search.spend((tally.effort.steps - before + 20_000) / STEPS_PER_WORK)
-        served = best.choice != FREE
-        value = value_of(served) if served[required].all() else None
-        if value is not None:
+
+    def best_value() -> float | None:
+        return value_of(best.choice != FREE) if (best.choice != FREE)[required].all() else None
+
+    def going() -> bool:
+        if (value := best_value()) is not None:
             search.record(value)
             prover.turn(value)
-        if (value is not None and objective.meets(value, prover.bound)) or not search.running:
-            break
+        return (value is None or not objective.meets(value, prover.bound)) and search.running
+
+    def walks() -> Iterator[None]:
+        while True:
+            before = tally.effort.steps
+            _walk(flat, tally, memory, ranked, worth, best, int(before + CHUNK * STEPS_PER_WORK))
+            search.spend((tally.effort.steps - before + 20_000) / STEPS_PER_WORK)
+            yield
+
+    def guesses() -> Iterator[None]:
+        nonlocal broken
+        for choice, broken in _trimmed_plans(flat, search):  # noqa: B007
+            if (total := worth[choice != FREE].sum()) > best.worth.value:
+                best.choice[:], best.worth.value = choice, total
+                adopt(flat, tally, choice)
+            yield
+
+    broken = len(flat.arcs) + len(flat.sums)
+    next(walking := walks())
+    take_turns([walking, guesses()], search, lambda: broken - best.worth.value, going)
+    served, value = best.choice != FREE, best_value()
     frequencies = frequencies_of(flat, np.where(served, best.choice, flat.option_start[:-1]))
     return Found(np.where(served[unit_of], frequencies, UNASSIGNED), value, bound=prover.bound)
+
+
+def _trimmed_plans(flat: FlatLinks, search: Search) -> Iterator[tuple[np.ndarray, int]]:
+    """After each turn of guided search: its best plan, less enough units to break nothing, and how much that broke."""
+    whole = resume(flat, search.part(1, silent=True), None)
+    walker, tally, units, work = Walker(whole), whole.tally, np.arange(len(whole.choice)), FIRST_GUIDED
+    while True:
+        walker.lower_interference(search.part(GUIDED_SHARE, most=work))
+        adopt(flat, tally, whole.choice)
+        while tally.totals.cost:
+            lift(flat, tally, conflicting_unit(flat, tally, units))
+        whole.charge()
+        yield tally.choice, whole.cost >> flat.shift
+        work *= GROWTH
 
 
 def _without_the_hopeless(flat: FlatLinks) -> FlatLinks:

@@ -12,7 +12,7 @@ import numpy as np
 from solvers.compiled.jit import compiled
 from solvers.compiled.rng import below
 from solvers.compiled.structs import Struct
-from solvers.engines.links.flat import FlatLinks, soft_weights
+from solvers.engines.links.flat import NO_PRODUCT, FlatLinks, soft_weights
 from solvers.engines.links.tally import FREE, NEVER, LinkTally, conflicting_unit, is_violated, lift, place, price, rank
 from solvers.problems.links.network import Rule
 
@@ -136,6 +136,10 @@ def _evict_neighbours(flat: FlatLinks, tally: LinkTally, memory: Memory, unit: i
         for term in range(flat.term_start[unit], flat.term_start[unit + 1] if heaviest == 0 else 0):
             k, theirs = terms[term].constraint, terms[term].theirs
             if tally.load[k] > flat.sums[k].threshold and tally.frequency[theirs] != FREE:
+                if terms[term].product != NO_PRODUCT:
+                    product = flat.products[terms[term].product]
+                    theirs = (product.victim, product.doubled, product.other)[below(tally.rng, 3)]
+                    theirs = terms[term].theirs if links[theirs].unit == unit else theirs
                 apart = abs(tally.frequency[terms[term].mine] - tally.frequency[theirs])
                 if apart < nearest and links[theirs].unit != unit:
                     nearest, victim = apart, links[theirs].unit

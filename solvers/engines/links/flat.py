@@ -139,17 +139,6 @@ def component_of_units(flat: FlatLinks) -> np.ndarray:
     return components(units, np.repeat(np.arange(units), np.diff(flat.neighbour_start)), flat.neighbours)
 
 
-def units_around(flat: FlatLinks, unit: int, size: int) -> tuple[np.ndarray, np.ndarray]:
-    """Marks so many units, each the one with most neighbours among those before, and the units next to them."""
-    inside, ties = np.zeros(len(flat.option_start) - 1, np.bool_), np.zeros(len(flat.option_start) - 1, np.int64)
-    for _ in range(size):
-        inside[unit] = True
-        ties[flat.neighbours[flat.neighbour_start[unit] : flat.neighbour_start[unit + 1]]] += 1
-        if not (ties * ~inside)[unit := int(np.argmax(ties * ~inside))]:
-            break
-    return inside, (ties > 0) & ~inside
-
-
 def least_cost(flat: FlatLinks) -> int:
     """What every plan costs, because no unit can avoid it on its own."""
     return flat.unavoidable + int(np.minimum.reduceat(flat.options.own, flat.option_start[:-1]).sum())

@@ -1,10 +1,11 @@
-"""Least interference where there is no cost network: one region of the best plan after another is warmed and cooled."""
+"""One region of the best plan after another is warmed and cooled."""
 
 import numpy as np
 
+from solvers.auto.links.regional.region import units_around
 from solvers.auto.links.sampling import Prices, sample
 from solvers.core.search import Search
-from solvers.engines.links.flat import knee_of, soft_weights, units_around
+from solvers.engines.links.flat import knee_of, soft_weights
 from solvers.engines.links.incumbent import LinkIncumbent
 from solvers.engines.links.tally import FREE, Best, Totals, adopt, conflicting_unit
 

@@ -1,0 +1,55 @@
+"""A region of a network, and the small network that it makes together with its border."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from solvers.engines.links.flat import FlatLinks, frequencies_of
+from solvers.engines.links.incumbent import LinkIncumbent
+from solvers.engines.links.options import choice_of
+from solvers.engines.links.tally import LinkTally, adopt
+from solvers.problems.links.derived import select
+from solvers.problems.links.network import HARD, LinkNetwork, Preassigned
+
+STEPS_A_LINK = 15_000
+"""What cutting a region out and splicing it in count, for each link of the whole network."""
+
+
+def units_around(flat: FlatLinks, unit: int, size: int) -> tuple[np.ndarray, np.ndarray]:
+    """Marks so many units, each the one with most neighbours among those before, and the units next to them."""
+    inside, ties = np.zeros(len(flat.option_start) - 1, np.bool_), np.zeros(len(flat.option_start) - 1, np.int64)
+    for _ in range(size):
+        inside[unit] = True
+        ties[flat.neighbours[flat.neighbour_start[unit] : flat.neighbour_start[unit + 1]]] += 1
+        if not (ties * ~inside)[unit := int(np.argmax(ties * ~inside))]:
+            break
+    return inside, (ties > 0) & ~inside
+
+
+def burdens(flat: FlatLinks, tally: LinkTally) -> np.ndarray:
+    """(units,) what each has a part in, beyond the least that it must pay. All are placed."""
+    unit = np.repeat(np.arange(len(tally.choice)), np.diff(flat.term_start))
+    broken = (flat.sums.penalty * (tally.load > flat.sums.threshold))[flat.terms.constraint]
+    least = np.minimum.reduceat(flat.options.own, flat.option_start[:-1])
+    return tally.table[tally.choice] - least + np.bincount(unit, broken, len(tally.choice))
+
+
+def cut_out(
+    network: LinkNetwork, best: LinkIncumbent, inside: np.ndarray, border: np.ndarray
+) -> tuple[np.ndarray, LinkNetwork]:
+    """The links of the marked units, and their network. In it, those of the border are frozen on the best plan."""
+    unit_of = best.flat.links.unit[:-1]
+    links = np.flatnonzero((inside | border)[unit_of])
+    small, held = select(network, links), np.flatnonzero(border[unit_of[links]])
+    frozen = held, frequencies_of(best.flat, best.choice)[links[held]], np.full(len(held), HARD)
+    best.tally.effort.steps += STEPS_A_LINK * len(unit_of)
+    best.charge()
+    return links, replace(small, preassigned=Preassigned(*map(np.append, small.preassigned, frozen)))
+
+
+def splice(best: LinkIncumbent, links: np.ndarray, signals: np.ndarray) -> None:
+    """Offer the best plan with other signals for some links."""
+    plan = frequencies_of(best.flat, best.choice)
+    plan[links] = signals
+    adopt(best.flat, best.tally, choice_of(best.flat, plan))
+    best.offer(best.tally.choice, best.tally.totals.cost)
