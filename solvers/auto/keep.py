@@ -42,6 +42,9 @@ HEAVIEST = 1e5
 """Times the median damage. The search takes a larger one as this, so that its whole numbers keep the others apart."""
 WORK_AN_ARC = 1e-7
 FIRST_ROUND, GROWTH = 0.05, 1.5
+"""The work for one level, in rounds."""
+CHANGES_SHARE = 0.7
+"""For the fewest changes, where there is interference to lower with the rest."""
 
 
 class Keeper:
@@ -71,7 +74,8 @@ class Keeper:
 
     def search(self, instance: Instance, search: Search) -> Found:
         require(search.pursued.aim is Aim.INTERFERENCE, "keeping an old plan goes with the objective interference only")
-        plan, conflict = self._fewest_changes(search.part(0.7, silent=True))
+        has_weights = len(self.links.levels) or any((own > 0).any() for own in self.links.weights())
+        plan, conflict = self._fewest_changes(search.part(CHANGES_SHARE if has_weights else 1, silent=True))
         made = self._count(plan) if plan is not None else 0
         if self.cap is not None and self.cap < self.least:
             conflict = [f"a feasible plan needs at least {self.least} changes, and the cap is {self.cap}"]

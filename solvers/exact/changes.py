@@ -19,6 +19,9 @@ from solvers.problems.links.checker import check_links
 from solvers.problems.links.derived import select
 from solvers.problems.links.network import HARD, LinkNetwork, Preassigned
 
+MOST_PAIRS = 300_000
+"""Forbidden pairs of frequencies in a region. With more, CP-SAT would take gigabytes and prove nothing."""
+
 
 class Cheapest(NamedTuple):
     frequencies: np.ndarray | None
@@ -52,7 +55,11 @@ def cheapest_change(network: LinkNetwork, search: Search, known: np.ndarray | No
 
     while region.any() and least < cost(known) and search.running:
         links = np.flatnonzero(around(region))
-        result = on_cp_sat(_relaxation(select(network, links), ~region[links])).solve(
+        if len((part := select(network, links)).penalties) > MOST_PAIRS:
+            break
+        if len(part.penalties) and len(links) == count:  # where all are near, one drops out after another
+            region[:] = True
+        result = on_cp_sat(_relaxation(part, ~region[links])).solve(
             search, None if known is None else _hint(known, old, region)[links], least
         )
         if result.infeasible:

@@ -17,6 +17,8 @@ from solvers.engines.costs.wiring import BLOCKED, patterns_of, wire
 STEPS_PER_WORK = 2.8e8
 MEMORY = 2000
 """Raises between two fadings. Weights must build up until even the most stubborn edge gives way."""
+LISTED_MEMORY = 20_000
+"""Among forbidden pairs of frequencies, where each variable has many more edges that it may break."""
 NEAR_MISS, GRADES = 3, 2
 """What a miss by one channel counts. Each channel more adds one, up to so many."""
 STEPS_A_CALL = 10_000
@@ -35,11 +37,14 @@ WINDOWS = 6
 
 
 class Mender:
-    def __init__(self, network: CostNetwork, strict: bool, seed: int, graded: bool = False) -> None:
+    def __init__(
+        self, network: CostNetwork, strict: bool, seed: int, graded: bool = False, memory: int = MEMORY
+    ) -> None:
         """If `strict`, whatever costs anything counts as broken, and otherwise only what is forbidden.
 
         If `graded`, a near miss counts for less than a wide one, so that variables can push one another along.
         """
+        self.memory = memory
         own, costs, edges = network.own, network.costs, network.edges
         self.allowed = own == own.min(axis=1, keepdims=True) if strict else own < np.inf
         """(roles, width)"""
@@ -80,14 +85,22 @@ class Mender:
         adopt(self.tally, np.where(self._open[role, choice] & (choice != FREE), choice, FREE))
         settle(self.tally, self.guide, self.rng.permutation(len(choice)))
 
+    @property
+    def rows(self) -> np.ndarray:
+        """(roles, width) what each option costs the search now, by its own cost and the edges between roles."""
+        tally, network = self.tally, self.network
+        return tally.rows[tally.margin : -tally.margin].reshape(-1, tally.stride)[network.groups :, : network.width]
+
+    def fade(self, kept: float) -> None:
+        forget(self.tally, self._unit, self.guide, kept)
+
     def start_afresh(self) -> None:
-        forget(self.tally, self._unit, self.guide, 0.0)
+        self.fade(0.0)
         self.start_from(np.full(len(self.choice), FREE))
 
     def confine(self, low: int, high: int, choice: np.ndarray) -> None:
         """To the options from `low` to `high`, of which each variable has one."""
-        tally, network, options = self.tally, self.network, np.arange(self.network.width)
-        rows = tally.rows[tally.margin : -tally.margin].reshape(-1, tally.stride)[network.groups :, : network.width]
+        tally, rows, options = self.tally, self.rows, np.arange(self.network.width)
         wanted = self.allowed & (low <= options) & (options <= high)
         rows += BLOCKED * (self._open.astype(np.int32) - wanted)
         self._open, self.guide.counters.low, self.guide.counters.high = wanted, low // WIDE * WIDE, high + 1
@@ -99,7 +112,7 @@ class Mender:
         effort, solved = self.tally.effort, False
         while not solved and search.running:
             steps = min(CHUNK, search.work or CHUNK) * STEPS_PER_WORK
-            solved = mend(self.tally, self._unit, self.guide, MEMORY, int(effort.steps + steps))
+            solved = mend(self.tally, self._unit, self.guide, self.memory, int(effort.steps + steps))
             search.spend((effort.steps + STEPS_A_CALL) / STEPS_PER_WORK)
             effort.steps = 0
         return solved
@@ -112,13 +125,17 @@ class Mender:
 
 
 def narrowing(
-    network: CostNetwork, best: Callable[[], np.ndarray], offer: Callable[[np.ndarray], None], search: Search
+    network: CostNetwork,
+    best: Callable[[], np.ndarray],
+    offer: Callable[[np.ndarray], None],
+    search: Search,
+    memory: int = MEMORY,
 ) -> Iterator[None]:
     """Attempts at a narrower band than the best plan's, or at a lower top if that is the aim. Options must be channels.
 
     It ends when no narrower window leaves each variable an option.
     """
-    mender, top = Mender(network, True, search.seed, graded=True), search.pursued.aim is Aim.TOP
+    mender, top = Mender(network, True, search.seed, graded=True, memory=memory), search.pursued.aim is Aim.TOP
     rng, below = mender.rng, np.pad(np.unique(mender.allowed, axis=0).cumsum(axis=1), ((0, 0), (1, 0)))
     known, stride, failures = best(), below.shape[1], 0
     while True:

@@ -65,8 +65,7 @@ def _least_interference(network: LinkNetwork, best: LinkIncumbent, lowered: Link
     search, flat, goal = best.search, best.flat, Goal(Model(lowered.network))
 
     def refutation(suspects: np.ndarray, effort: float) -> list[str] | None:
-        place = np.argsort(lowered.unit[suspects])
-        return refute(hard_part(network), np.argsort(place[flat.links.unit[:-1]], kind="stable"), search, effort)
+        return refute(hard_part(network), lowered.links_by(suspects, flat.links.unit[:-1]), search, effort)
 
     found, conflict = lower_cost(goal, search, refutation, lowered.choice_of(best.choice))
     adopt(flat, best.tally, lowered.options_of(found.choice))

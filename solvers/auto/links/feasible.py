@@ -2,14 +2,18 @@
 
 import numpy as np
 
+from solvers.auto.costs.mender import LISTED_MEMORY, Mender
 from solvers.auto.links.regional.region import burdens, cut_out, splice, units_around
 from solvers.auto.links.walker import Walker, resume
 from solvers.core.search import Search
+from solvers.engines.costs.from_links import FEW_COSTS, lower_links
 from solvers.engines.links.flat import FlatLinks, frequencies_of
 from solvers.engines.links.tally import adopt
 from solvers.exact.escalation import FIRST_EFFORT, infeasible_part
 from solvers.problems.links.network import LinkNetwork
 
+LISTED_LEAD, LEARNING_SHARE = 3, 0.25
+"""Among forbidden pairs, guided search gets so many times the effort, and clause learning at most this of the rest."""
 FIRST_REGION, MOST_REGION = 40, 400
 """Links that clause learning plans anew. A region doubles whenever those around it leave it no plan."""
 
@@ -20,24 +24,45 @@ class Feasibility:
     def __init__(self, network: LinkNetwork, flat: FlatLinks, search: Search, known: np.ndarray | None = None) -> None:
         self.network, self.search, self._region = network, search, FIRST_REGION
         self.best = resume(flat, search.part(1, silent=True), known)
-        self._walker = Walker(self.best)
+        self._is_listed = len(flat.clashes.mine) > 0
+        self._lowered = lower_links(flat, FEW_COSTS) if self._is_listed and not self.best.feasible else None
+        if self._lowered:
+            self._mender = Mender(self._lowered.network, False, search.seed, memory=LISTED_MEMORY)
+            self._mender.start_from(self._lowered.choice_of(self.best.choice))
+        else:
+            self._walker = Walker(self.best)
 
     @property
     def plan(self) -> np.ndarray:
         return frequencies_of(self.best.flat, self.best.choice)
 
     def attempt(self, effort: float) -> bool:
-        """Among forbidden pairs of frequencies, each of the two searches finds plans that the other misses."""
-        if not self.best.feasible and self.search.running:
-            self._walker.lower_interference(self.search.part(1, most=effort))
-        if len(self.network.penalties) and effort > FIRST_EFFORT:
-            part = self.search.part(0.5, most=effort)
+        """Among forbidden pairs of frequencies, clause learning looks for a plan too, once a first proof has failed."""
+        self.mend(self.search.part(1, most=effort * (LISTED_LEAD if self._is_listed else 1)))
+        if self._is_listed and effort > FIRST_EFFORT:
+            part = self.search.part(LEARNING_SHARE, most=effort)
             while not self.best.feasible and part.running and self._learn(part):
                 pass
         return self.best.feasible
 
+    def mend(self, search: Search) -> None:
+        """Guided search alone."""
+        best = self.best
+        if best.feasible or not search.running:
+            return
+        if not self._lowered:
+            return self._walker.lower_interference(search)
+        self._mender.mend(search)
+        adopt(best.flat, best.tally, self._lowered.options_of(self._mender.choice))
+        best.offer(best.tally.choice, best.tally.totals.cost)
+
     def infeasible_part(self, effort: float) -> np.ndarray | None:
-        return infeasible_part(self.network, self._walker.suspects(), self.search, effort)
+        return infeasible_part(self.network, self._suspects(), self.search, effort)
+
+    def _suspects(self) -> np.ndarray:
+        if self._lowered:
+            return self._lowered.links_by(self._mender.suspects(), self.best.flat.links.unit[:-1])
+        return self._walker.suspects()
 
     def _learn(self, search: Search) -> bool:
         """Plan a region around a broken rule anew, beside the rest as it is. False if nothing more can be tried."""
@@ -46,7 +71,7 @@ class Feasibility:
 
         best, flat = self.best, self.best.flat
         adopt(flat, best.tally, best.choice)
-        troubled, suspects = burdens(flat, best.tally) > 0, flat.links.unit[self._walker.suspects()]
+        troubled, suspects = burdens(flat, best.tally) > 0, flat.links.unit[self._suspects()]
         if not troubled.any():
             return False
         inside, border = units_around(flat, int(suspects[troubled[suspects]][0]), self._region)

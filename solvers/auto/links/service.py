@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from solvers.auto.links.walker import Walker, resume
+from solvers.auto.links.feasible import Feasibility
 from solvers.compiled.jit import compiled
 from solvers.compiled.structs import Struct
 from solvers.core.arrays import ints
@@ -60,6 +60,8 @@ def serve(network: LinkNetwork, flat: FlatLinks, search: Search) -> Found:
     best, ranked = _Served(tally.choice.copy(), _Worth.new()), memory.units[np.argsort(-worth[hopeful], kind="stable")]
     prover = ServiceProver(search, bound, network, partial(demands_of_links, network, flat, objective))
 
+    broken = len(flat.arcs) + len(flat.sums)
+
     def best_value() -> float | None:
         return value_of(best.choice != FREE) if (best.choice != FREE)[required].all() else None
 
@@ -78,13 +80,12 @@ def serve(network: LinkNetwork, flat: FlatLinks, search: Search) -> Found:
 
     def guesses() -> Iterator[None]:
         nonlocal broken
-        for choice, broken in _trimmed_plans(flat, search):  # noqa: B007
+        for choice, broken in _trimmed_plans(network, flat, search):  # noqa: B007
             if (total := worth[choice != FREE].sum()) > best.worth.value:
                 best.choice[:], best.worth.value = choice, total
                 adopt(flat, tally, choice)
             yield
 
-    broken = len(flat.arcs) + len(flat.sums)
     next(walking := walks())
     take_turns([walking, guesses()], search, lambda: broken - best.worth.value, going)
     served, value = best.choice != FREE, best_value()
@@ -92,12 +93,12 @@ def serve(network: LinkNetwork, flat: FlatLinks, search: Search) -> Found:
     return Found(np.where(served[unit_of], frequencies, UNASSIGNED), value, bound=prover.bound)
 
 
-def _trimmed_plans(flat: FlatLinks, search: Search) -> Iterator[tuple[np.ndarray, int]]:
+def _trimmed_plans(network: LinkNetwork, flat: FlatLinks, search: Search) -> Iterator[tuple[np.ndarray, int]]:
     """After each turn of guided search: its best plan, less enough units to break nothing, and how much that broke."""
-    whole = resume(flat, search.part(1, silent=True), None)
-    walker, tally, units, work = Walker(whole), whole.tally, np.arange(len(whole.choice)), FIRST_GUIDED
+    whole = (feasibility := Feasibility(network, flat, search)).best
+    tally, units, work = whole.tally, np.arange(len(whole.choice)), FIRST_GUIDED
     while True:
-        walker.lower_interference(search.part(GUIDED_SHARE, most=work))
+        feasibility.mend(search.part(GUIDED_SHARE, most=work))
         adopt(flat, tally, whole.choice)
         while tally.totals.cost:
             lift(flat, tally, conflicting_unit(flat, tally, units))

@@ -4,10 +4,10 @@ from collections.abc import Callable, Iterator
 
 import numpy as np
 
-from solvers.auto.costs.mender import MOST_CHANNELS, narrowing
+from solvers.auto.costs.mender import LISTED_MEMORY, MOST_CHANNELS, narrowing
 from solvers.auto.links.walker import Walker
 from solvers.core.objectives import Aim
-from solvers.engines.costs.from_links import lower_links
+from solvers.engines.costs.from_links import FEW_COSTS, lower_links
 from solvers.engines.links.incumbent import confine
 from solvers.engines.links.tally import band
 from solvers.engines.team import take_turns
@@ -28,8 +28,6 @@ NO_ROOM = 0.01
 """Stands for zero options under the logarithm."""
 ROOM_NOISE = 0.1
 """Added to that logarithm after a failure, so that windows of nearly equal room take turns."""
-MOST_COSTS = 2**24
-"""In the tables of the cost network. It is only a second way here, and not worth more memory."""
 STEPS_A_RANKING = 100_000
 """What ranking the windows counts as work."""
 
@@ -37,13 +35,14 @@ STEPS_A_RANKING = 100_000
 def narrow_band(walker: Walker, going: Callable[[], bool]) -> None:
     """In a band of channels, it takes turns with guided search on the cost network."""
     best, arms = walker.best, [_attempts(walker)]
-    lowered = lower_links(walker.flat, MOST_COSTS) if (np.diff(walker.flat.member_start) == 1).all() else None
+    lowered = lower_links(walker.flat, FEW_COSTS) if (np.diff(walker.flat.member_start) == 1).all() else None
     if lowered and lowered.banded and lowered.network.width <= MOST_CHANNELS:
 
         def offer(choice: np.ndarray) -> None:
             best.offer(lowered.options_of(choice), 0)
 
-        arms.insert(0, narrowing(lowered.network, lambda: lowered.choice_of(best.choice), offer, best.search))
+        longer = {"memory": LISTED_MEMORY} if len(walker.flat.clashes.mine) else {}
+        arms.insert(0, narrowing(lowered.network, lambda: lowered.choice_of(best.choice), offer, best.search, **longer))
     if take_turns(arms, best.search, lambda: best.measure, going):
         best.least_measure = best.measure
 

@@ -17,6 +17,8 @@ MOST_TABLED = 128
 """Options. With more, a table is slower than finding the frequencies within a gap."""
 MOST_COSTS = 2**27
 """In all edges, and in all variables' own."""
+FEW_COSTS = 2**24
+"""The limit where a search on the flat arrays would do too. Each cost takes about 30 bytes in the end."""
 MOST_EMPTY, MOST_EMPTY_WITHOUT_TABLES = 3, 12
 """How many times as many channels as the longest domain has frequencies a band may have."""
 
@@ -32,6 +34,10 @@ class LinkCosts(NamedTuple):
         options = np.zeros(len(choice), np.int64)
         options[self.unit] = self.option[np.arange(len(choice)), choice]
         return options
+
+    def links_by(self, variables: np.ndarray, unit_of: np.ndarray) -> np.ndarray:
+        """All links, in the order of their variables."""
+        return np.argsort(np.argsort(self.unit[variables])[unit_of], kind="stable")
 
     def choice_of(self, options: np.ndarray) -> np.ndarray:
         return ints((self.option == options[self.unit, None]).argmax(axis=1))

@@ -13,7 +13,8 @@ from solvers.formats.assignment import assignment_text
 from solvers.formats.detect import read_plan
 from solvers.formats.plan_csv import plan_csv
 from tests.solvers.formats.saving import MATRICES, NETWORKS, PLANNERS, write_tables, write_workbook
-from tests.support.files import SCENARIO_TEXT, write_calma
+from tests.support.files import FCC_FILES, ROADEF_PLAN, ROADEF_TEXT, RULE_TABLES, SCENARIO_TEXT, write_calma
+from tests.support.reading import written
 
 TOKENS = [
     *(b"", b"0", b"-1", b"1e999", b"1e-999", b"nan", b"9" * 12, b"9" * 40, b"0.0000001", b"1,5", b"1..9", b"..", b"3"),
@@ -24,6 +25,7 @@ TOKENS = [
         for word in ("1-4", "1,6,11", "7\u00a0128,5", "1.500", " (MHz)", " (channels)", " kHz", "%", "Total")
     ),
     *(word.encode() for word in ("BCCH", "TCH2", "51°12'N", "omni", "n/a", "exactly", "XFD1048576", "A1:XFD1048576")),
+    *(word.encode() for word in ("CE", "CD", "TR", "ADJ+1", "ADJ-9", "DOMAIN", "AL", "V", "not", "crossed", "gap_7")),
 ]
 
 
@@ -48,6 +50,15 @@ def samples(folder: Path):
         found[name] = [folder / file for file in files], lambda first=files[0]: solvers.read(folder / first)
     (folder / "a.ctr").write_text("0 1 R > 2 100000000\n0 2 R > 0 7\n1 2 R > 1 3\n")
     found["fixed-spectrum"] = [folder / "a.ctr"], lambda: solvers.read(folder / "a.ctr", frequencies=5)
+    rules = written(folder / "rules", RULE_TABLES)
+    found["rules"] = sorted(rules.iterdir()), lambda: solvers.read(rules)
+    television = written(folder / "television", FCC_FILES)
+    found["television"] = sorted(television.iterdir()), lambda: solvers.read(television)
+    (paths := folder / "paths.in").write_text(ROADEF_TEXT)
+    found["roadef"], polarised = ([paths], lambda: solvers.read(paths)), solvers.read(paths)
+    for name, text in {"plan.out": ROADEF_PLAN, "polarised.csv": "id,frequency,pol\n1,10,H\n2,50,V\n3,30,H\n"}.items():
+        (folder / name).write_text(text)
+        found[name] = [folder / name], lambda name=name: _as_old_and_as_new(polarised, folder / name)
     cells, plan = solvers.read(folder / "cost259.scen"), {"a": [1, 4], "b": [6], "c": [9]}
     plans = {
         "plan.csv": plan_csv(plan).replace("frequency\na,1\na,4", "frequency,type\na,1,TCH\na,4,BCCH"),

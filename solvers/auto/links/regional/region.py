@@ -1,16 +1,22 @@
 """A region of a network, and the small network that it makes together with its border."""
 
+from collections.abc import Callable
 from dataclasses import replace
 
 import numpy as np
 
+from solvers.auto.links.walker import start
+from solvers.core.search import Search
 from solvers.engines.links.flat import FlatLinks, frequencies_of
+from solvers.engines.links.flatten import flatten_links
 from solvers.engines.links.incumbent import LinkIncumbent
 from solvers.engines.links.options import choice_of
 from solvers.engines.links.tally import LinkTally, adopt
 from solvers.problems.links.derived import select
 from solvers.problems.links.network import HARD, LinkNetwork, Preassigned
 
+REGION, LEAST_FOR_A_REGION = 120, 0.3
+"""Its units, and its least work. With less, cutting it out would take most."""
 STEPS_A_LINK = 15_000
 """What cutting a region out and splicing it in count, for each link of the whole network."""
 
@@ -53,3 +59,30 @@ def splice(best: LinkIncumbent, links: np.ndarray, signals: np.ndarray) -> None:
     plan[links] = signals
     adopt(best.flat, best.tally, choice_of(best.flat, plan))
     best.offer(best.tally.choice, best.tally.totals.cost)
+
+
+def by_regions(
+    network: LinkNetwork,
+    best: LinkIncumbent,
+    search: Search,
+    rng: np.random.Generator,
+    improve: Callable[[LinkIncumbent, Search], object],
+) -> None:
+    """Improve regions that together hold every unit that pays. Each begins at the dearest of those that are left."""
+    flat, regions = best.flat, []
+    adopt(flat, best.tally, best.choice)
+    paid = burdens(flat, best.tally) * rng.uniform(0.5, 1, len(best.choice))
+    while paid.any():
+        regions.append(units_around(flat, int(paid.argmax()), REGION))
+        paid[regions[-1][0]] = 0
+    for number, (inside, border) in enumerate(regions):
+        if not (search.running and best.improvable):
+            break
+        part = search.part(
+            min(1, max(1 / (len(regions) - number), LEAST_FOR_A_REGION / (search.left or 1))), silent=True
+        )
+        part.seed = int(rng.integers(2**62))
+        links, small = cut_out(network, best, inside, border)
+        own = start(flatten_links(small), part, frequencies_of(flat, best.choice)[links])
+        improve(own, part)
+        splice(best, links, frequencies_of(own.flat, own.choice))

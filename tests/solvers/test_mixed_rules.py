@@ -1,0 +1,232 @@
+"""Polarisation, levels, penalties and intermodulation together, against plain enumeration."""
+
+from dataclasses import replace
+from itertools import combinations, pairwise
+
+import numpy as np
+import pytest
+
+import solvers
+from solvers.auto.links import feasible
+from solvers.auto.links.regional import region
+from solvers.auto.links.regional.reheating import reheat
+from solvers.auto.links.walker import start
+from solvers.core.arrays import ints
+from solvers.core.search import Search
+from solvers.engines.costs.from_links import lower_links
+from solvers.engines.costs.network import rank_of
+from solvers.engines.links.consistency import narrowed
+from solvers.engines.links.flat import frequencies_of
+from solvers.engines.links.flatten import flatten_links
+from solvers.engines.links.tally import lift, new_link_tally, place, price
+from solvers.problems.links.checker import check_links
+from solvers.problems.links.derived import hard_part, separations, strict
+from solvers.problems.links.levels import priced_below, worth_of
+from solvers.problems.links.network import HARD, Rule
+from solvers.problems.links.rules import Crossings, Levels, Penalties, Prices, crossing_of
+from solvers.proofs.interference.ground import Piece, Task
+from solvers.proofs.interference.summed import Summed
+from tests.support.instances import plain_links
+from tests.support.mixed import as_mapping, mixed_links, optimum_of, plans_of, value_in, value_of
+
+OBJECTIVES = ("interference", "span", "largest", "order", "service")
+COLD = {"warm_start": False}
+
+
+def without_levels(seed):
+    network = mixed_links(seed)
+    return priced_below(network, 2) if len(network.levels) else network
+
+
+def test_the_checker_agrees_with_the_definitions_and_ranks_by_the_criteria_in_turn():
+    for seed in range(30):
+        network, ranked = mixed_links(seed), set()
+        for objective in ("interference", OBJECTIVES[1 + seed % 4]):
+            plans = list(plans_of(network, objective == "service"))
+            for plan in plans[seed % 7 :: 1 + len(plans) // 20]:
+                score = solvers.check(network, as_mapping(network, plan), objective=objective)
+                value = value_of(network, plan, objective)
+                assert value_in(score, objective) == value, (seed, plan)
+                ranked |= {(value, score.objective)} if objective == "interference" and score.feasible else set()
+        assert all(one[1] < other[1] for one, other in pairwise(sorted(ranked)))
+
+
+@pytest.mark.parametrize("seed", range(20))
+def test_auto_and_the_exact_methods_reach_and_prove_the_optimum(seed):
+    network = mixed_links(seed)
+    for objective in ("interference", OBJECTIVES[1 + seed // 2 % 4]):
+        best = optimum_of(seed, objective)
+        for method, parameters in (("auto", {}), ("exact", COLD), ("ilp", COLD)):
+            solution = solvers.solve(network, method, objective=objective, work=3, parameters=parameters)
+            assert value_in(solution.score, objective) == best, (method, objective)
+            assert solution.verdict == ("infeasible" if best is None else "optimal"), (method, objective)
+            assert solution.score.metrics.get("level_proved", True)
+
+
+def test_the_searches_alone_reach_the_optimum_and_the_bounds_stay_below_it():
+    for seed in range(20, 36):
+        network, best = mixed_links(seed), optimum_of(seed, "interference")
+        for method in ("auto", "prove"):
+            solution = solvers.solve(network, method, objective="interference", work=0.1)
+            assert value_in(solution.score, "interference") == best, (seed, method)
+        for method in ("greedy", "dsatur"):
+            score = solvers.solve(network, method).score
+            assert not score.feasible or value_in(score, "interference") >= best
+
+
+def test_keep_makes_the_fewest_changes_and_counts_a_polarisation_as_one():
+    turned = 0
+    for seed in range(16):
+        network, rng = mixed_links(seed), np.random.default_rng(seed)
+        plans = list(plans_of(network))
+        values = {plan: value for plan in plans if (value := value_of(network, plan, "interference")) is not None}
+        broken = [plan for plan in plans if plan not in values] or plans
+        old = broken[rng.integers(len(broken))]
+        changes = {plan: sum(map(tuple.__ne__, plan, old)) for plan in values}
+        least = min(changes.values(), default=0)
+        for cap in (None, least + 1):
+            solution = solvers.solve(network, keep=as_mapping(network, old), max_changes=cap, work=0.15)
+            best = min((values[plan] for plan in values if changes[plan] <= (cap or least)), default=None)
+            assert value_in(solution.score, "interference") == best, (seed, cap)
+            assert cap or best is None or len(solution.kept.changes) == solution.kept.least_changes == least
+            turned += len(solution.kept.turned)
+    assert turned
+
+
+def test_running_costs_prices_and_the_cost_network_equal_the_checker():
+    lowerings = 0
+    for seed in range(60):
+        network, rng = without_levels(seed), np.random.default_rng(seed)
+        flat = flatten_links(network)
+        tally, first, lowered = new_link_tally(flat), flat.option_start, lower_links(flat)
+        for _ in range(8):
+            lift(flat, tally, rng.integers(len(tally.choice)))
+            for unit in rng.permutation(len(tally.choice)):
+                if tally.choice[unit] < 0 or rng.random() < 0.5:
+                    lift(flat, tally, unit)
+                    option, before = rng.integers(price(flat, tally, unit)), tally.totals.cost
+                    expected = before + tally.row[option]
+                    place(flat, tally, unit, first[unit] + option)
+                    assert tally.totals.cost == expected
+            score = check_links(network, frequencies_of(flat, tally.choice))
+            assert divmod(tally.totals.cost, 1 << flat.shift) == (score.metrics["broken"], score.interference)
+            if lowered:
+                broken, cost = rank_of(lowered.network, lowered.choice_of(tally.choice))
+                assert (None if broken else cost) == score.objective
+        lowerings += bool(lowered)
+    assert lowerings > 15
+
+
+def test_regions_without_a_cost_network_pay_each_rule_once():
+    for seed in range(0, 24, 2):
+        network = without_levels(seed)
+        ground = Summed(network, flat := flatten_links(network), Search())
+        solution = solvers.solve(network, "exact", objective="interference", work=3, parameters=COLD)
+        if not solution.score.feasible:
+            continue
+        everyone, soft = np.arange(ground.size), np.flatnonzero(~ground.shared)
+        bounds = []
+        for terms in (soft[::2], soft[1::2], soft):
+            piece = Piece(everyone, np.union1d(terms, np.flatnonzero(ground.shared)), flat.option_start[:-1], np.inf)
+            outcome = ground.solve(Task(piece, np.inf), Search(work=3), 0)
+            assert outcome.piece.cost == outcome.bound
+            bounds.append(outcome.bound)
+        assert bounds[0] + bounds[1] <= bounds[2] == solution.score.objective
+
+
+def test_arc_consistency_and_separations_lose_no_plan():
+    refuted = shrunk = 0
+    for seed in range(40):
+        network = strict(mixed_links(seed))
+        plans = {plan for plan in plans_of(network) if value_of(network, plan, "order")}
+        smaller, graph = narrowed(network, Search()), separations(network)
+        left = set(plans_of(smaller)) if smaller else set()
+        assert plans <= left
+        refuted, shrunk = refuted + (not smaller), shrunk + (0 < len(left) < len(list(plans_of(network))))
+        gaps = graph.matrix(np.arange(4))
+        assert all(abs(plan[a][0] - plan[b][0]) >= gaps[a, b] for plan in plans for a, b in combinations(range(4), 2))
+    assert refuted > 3 and shrunk > 3
+
+
+def triangle(**more):
+    crossed = Crossings.from_rows([(HARD, a, b, *crossing_of(True)) for a, b in combinations(range(3), 2)])
+    return replace(plain_links(4, range(4)), polarisation=ints([0, 0, 0, 0]), **{"crossings": crossed} | more)
+
+
+def test_a_conflict_names_the_new_rules():
+    assert sorted(solvers.solve(triangle(), work=3).conflict) == [
+        "a and b must be crossed",
+        "a and c must be crossed",
+        "b and c must be crossed",
+    ]
+    network = replace(
+        plain_links(2, [1, 2]),
+        penalties=Penalties.from_rows([(HARD, 0, 1, 1, 1), (HARD, 0, 1, 1, 2), (HARD, 0, 2, 1, 2)]),
+        prices=Prices.from_rows([(HARD, 0, 2)]),
+    )
+    assert solvers.solve(network, work=3).conflict == (
+        "a may not be on 1 while b is on 1",
+        "a may not be on 1 while b is on 2",
+        "a may not be on 2",
+    )
+
+
+def test_a_level_is_called_proved_only_when_it_is():
+    """Five links on four frequencies need level 1, which arc consistency cannot see."""
+    network = replace(
+        plain_links(5, range(4)), levels=Levels.from_rows([(*ends, 1, 1) for ends in combinations(range(5), 2)])
+    )
+    guess, proof = (solvers.solve(network, method, work=1).score for method in ("dsatur", "auto"))
+    assert (guess.metrics["level"], guess.metrics["level_proved"], guess.metrics["level_bound"]) == (1, False, 0)
+    assert (proof.objective, proof.metrics["level_proved"]) == (worth_of(network).of(1, 1, 0), True)
+
+
+def test_a_long_chain_of_ties_is_not_one_huge_unit():
+    ties = [(k, k + 1, Rule.EXACTLY, 10 * (1 - k % 2), HARD) for k in range(15)]
+    network = replace(
+        plain_links(16, range(20), ties), polarisation=np.zeros(16, np.int64), crossings=triangle().crossings.only([0])
+    )
+    assert np.diff(flatten_links(network).member_start).max() == 6
+    assert solvers.solve(network, objective="interference", work=1).score.feasible
+
+
+def crowd(count, channels, weight):
+    """Each link shares no channel with the next four, in a ring."""
+    pairs = [
+        (weight, a, f, (a + step) % count, f) for a in range(count) for step in range(1, 5) for f in range(channels)
+    ]
+    return replace(
+        plain_links(1, range(channels)),
+        ids=tuple(map(str, range(count))),
+        domain_of=np.zeros(count, np.int64),
+        penalties=Penalties.from_rows(pairs),
+    )
+
+
+def test_clause_learning_finds_a_plan_where_guided_search_gets_no_turn(monkeypatch):
+    monkeypatch.setattr(feasible.Feasibility, "mend", lambda self, search: None)
+    monkeypatch.setattr(feasible, "FIRST_REGION", 3)
+    network = hard_part(crowd(33, 6, HARD))
+    attempt = feasible.Feasibility(network, flatten_links(network), Search(work=20), np.zeros(33, np.int64))
+    assert not attempt.best.feasible and attempt.attempt(5)
+    assert check_links(network, attempt.plan).feasible
+
+
+def test_a_large_network_is_improved_region_by_region(monkeypatch):
+    monkeypatch.setattr(region, "REGION", 10)
+    monkeypatch.setattr(region, "LEAST_FOR_A_REGION", 0.01)
+    network = crowd(30, 4, 1)
+    best = start(flatten_links(network), search := Search(work=0.3), np.zeros(30, np.int64))
+    rng = np.random.default_rng(0)
+    region.by_regions(network, best, search, rng, lambda own, part: reheat(own, part, rng))
+    assert best.cost == check_links(network, frequencies_of(best.flat, best.choice)).objective < 20
+
+
+@pytest.mark.parametrize("method", ["lns", "sa", "ts"])
+def test_a_papers_method_names_what_it_cannot_handle_and_takes_prices(method):
+    with pytest.raises(solvers.InputError, match=f"{method} cannot handle polarisation or forbidden or priced pairs"):
+        solvers.solve(triangle(penalties=Penalties.from_rows([(1, 0, 1, 1, 1)])), method)
+    network = replace(
+        plain_links(2, [1, 2], [(0, 1, Rule.AT_LEAST, 1, 9)]), prices=Prices.from_rows([(3, 0, 1), (2, 1, 1)])
+    )
+    assert solvers.solve(network, method, work=0.05).score.objective == 2
