@@ -16,7 +16,6 @@ from solvers.core.objectives import OBJECTIVES
 MOST_ROWS = 300
 MOST_VARIANTS = 12
 ALL_PAIRS_UP_TO = 4
-_AS_THE_OBJECTIVE = ("objective", "best_known", "bound")
 
 
 def attention(runs: pd.DataFrame) -> Table:
@@ -99,18 +98,7 @@ def _levels(key: str, runs: pd.DataFrame) -> Table:
     return Table(f"{key}-levels", f"{key}: levels by case", head, rows[:MOST_ROWS], f"{remark} {_cut(len(rows))}")
 
 
-def _as_shortfalls(runs: pd.DataFrame) -> pd.DataFrame:
-    """The means of an objective that is maximised say how far it falls short, so what stands beside them must too."""
-    for name, own in OBJECTIVES.items():
-        if own.shortfall and own.shortfall in runs:
-            whole = (runs.objective + runs[own.shortfall]).groupby(runs.case).transform("max")
-            turned = {key: runs[key].mask(runs.objective_name == name, whole - runs[key]) for key in _AS_THE_OBJECTIVE}
-            runs = runs.assign(**turned)
-    return runs
-
-
 def _by_case(key: str, runs: pd.DataFrame, means: pd.DataFrame, variants: list[str]) -> Table:
-    runs = _as_shortfalls(runs)
     known = runs.groupby("case", sort=False).best_known.max()
     public, spans, bounded = known.notna().any(), means.span.notna().any(), "bound" in runs and runs.bound.gt(0).any()
     bounds = runs.groupby("case").bound.max() if bounded else None

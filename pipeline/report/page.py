@@ -41,7 +41,8 @@ def write_report(manifest: Manifest, runs: pd.DataFrame, store: Store, folder: P
         if (maximised := runs.objective_name == objective.name).any() and objective.shortfall in runs:
             # All that follows minimises, so it is shown the shortfall.
             most = runs[objective.name] + runs[objective.shortfall]
-            runs = runs.assign(**{key: runs[key].mask(maximised, most - runs[key]) for key in ("objective", "bound")})
+            turned = ("objective", "bound", "best_known")
+            runs = runs.assign(**{key: runs[key].mask(maximised, most - runs[key]) for key in turned})
     budget = manifest.config["budget"]
     sections: list[Section] = []
     for study, own in runs.groupby("study", sort=False):

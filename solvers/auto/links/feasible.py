@@ -3,7 +3,7 @@
 import numpy as np
 
 from solvers.auto.costs.mender import LISTED_MEMORY, Mender
-from solvers.auto.links.regional.region import burdens, cut_out, splice, units_around
+from solvers.auto.links.regional.region import REGION, burdens, cut_out, splice, units_around
 from solvers.auto.links.walker import Walker, resume
 from solvers.core.search import Search
 from solvers.engines.costs.from_links import FEW_COSTS, lower_links
@@ -57,7 +57,12 @@ class Feasibility:
         best.offer(best.tally.choice, best.tally.totals.cost)
 
     def infeasible_part(self, effort: float) -> np.ndarray | None:
-        return infeasible_part(self.network, self._suspects(), self.search, effort)
+        """In a large network the suspects of several hard spots are mixed, so those around the first come first."""
+        flat, suspects = self.best.flat, self._suspects()
+        if len(self.best.choice) > 2 * REGION:
+            units = flat.links.unit[suspects]
+            suspects = suspects[np.argsort(~units_around(flat, units[0], REGION)[0][units], kind="stable")]
+        return infeasible_part(self.network, suspects, self.search, effort)
 
     def _suspects(self) -> np.ndarray:
         if self._lowered:

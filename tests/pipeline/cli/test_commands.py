@@ -3,7 +3,7 @@ import json
 import pytest
 
 from pipeline.cli import main
-from tests.support.files import SCENARIO_TEXT, write_calma, write_grid
+from tests.support.files import ROADEF_TEXT, SCENARIO_TEXT, write_calma, write_grid
 from tests.support.program import freqlab
 
 
@@ -21,6 +21,23 @@ def test_check_exits_with_one_on_an_infeasible_plan(tmp_path, capsys):
     (tmp_path / "plan.csv").write_text("id,frequency\n1,120\n2,20\n4,10\n")
     assert main(["check", str(write_calma(tmp_path)), str(tmp_path / "plan.csv")]) == 1
     assert "link 7 has no frequency" in capsys.readouterr().out
+
+
+def test_the_level_and_the_polarisations_are_in_the_verdict_and_in_a_change(tmp_path, capsys):
+    (network := tmp_path / "three.in").write_text(ROADEF_TEXT)
+    assert main(["solve", str(network), "--json", "--plan", str(tmp_path / "plan.out")]) == 0
+    answer = json.loads(capsys.readouterr().out)
+    assert (answer["level"], answer["level_proved"], answer["polarisation"]) == (
+        5,
+        True,
+        {"1": "H", "2": "V", "3": "H"},
+    )
+    (old := tmp_path / "old.csv").write_text("id,frequency,polarisation\n1,10,H\n2,50,V\n3,30,V\n")
+    assert main(["solve", str(network), "--keep", str(old), "--work", "0.1", "--workers", "1"]) == 0
+    printed = capsys.readouterr().out
+    assert "level 5, 1 violation at level 4 and 7 below (best found; the level is not proved least)" in printed
+    assert "changes: 1, proved least\n  3: 30 V -> 30 H\n" in printed
+    assert main(["check", str(network), str(tmp_path / "plan.out")]) == 0
 
 
 def test_an_input_is_never_overwritten(tmp_path, capsys):

@@ -11,6 +11,7 @@ from pipeline.cli import main
 from pipeline.pictures.scene import COLOURS, RAMP
 from tests.solvers.formats.saving import NETWORKS, write_tables
 from tests.support.browser import open_offline
+from tests.support.files import RULE_TABLES
 from tests.support.program import ROOT
 from tests.support.reading import written
 
@@ -95,6 +96,20 @@ def test_a_click_on_a_cell_shows_its_channels_and_who_disturbs_it(page):
     assert page["#details h2"].text == "West on Hill" and not page.rows("#details")
     page.over(5, 300).click().perform()
     assert page["#details"].text.startswith("Click a cell")
+
+
+def test_a_link_shows_its_polarisation_and_what_a_product_does_to_it(shown, tmp_path):
+    plan = written(tmp_path, {"plan": "id,frequency,polarisation\na,1,H\nb,5,V\nc,8,V\nd,8,H\n"}) / "plan.csv"
+    page = shown("check", written(tmp_path / "net", RULE_TABLES), plan)
+    assert page["#summary"].text == "feasible, level 2, 1 violation at level 1 and 2 below"
+    assert page.rows("#worst")[0] == ["c", "8 V", "12"]
+    page["#find"].send_keys("c")
+    assert page["#details .chip"].text == "8 V"
+    assert page.rows("#details")[0] == [
+        "b, a",
+        "at Hill, link c on 8 receives the product 2 x 5 - 1 of links b and a",
+        "9",
+    ]
 
 
 def test_names_stay_text(page):

@@ -7,7 +7,9 @@ import solvers
 from pipeline.grids import catalogue
 from pipeline.records.instances import StoredInstances
 from pipeline.records.store import Store
+from tests.support.files import RULE_TABLES
 from tests.support.program import ROOT
+from tests.support.reading import written
 
 SOME = [f"{prefix}{name}" for prefix in ("", "fitted/") for name in ("fappg/03_0066", "scenarios/15", "traffic/B_63_2")]
 
@@ -33,6 +35,10 @@ def test_a_generated_instance_comes_back_exactly_and_goes_by_its_own_name(name, 
 @pytest.mark.parametrize("family", ["links", "cells", "deployment"])
 def test_tables_come_back_exactly(family, tmp_path):
     assert_comes_back(solvers.read(ROOT / "tests" / "fixtures" / "v1" / family), tmp_path)
+
+
+def test_the_further_rules_of_links_come_back(tmp_path):
+    assert_comes_back(solvers.read(written(tmp_path / "net", RULE_TABLES)), tmp_path)
 
 
 def test_optional_fields_and_numpy_numbers_come_back(tmp_path):

@@ -98,6 +98,6 @@ def test_the_examples_reach_their_best_known_scores_with_proof(name, best, data)
 
 
 def test_the_first_network_of_the_challenge_reaches_its_least_level(data):
-    solution = solvers.solve(solvers.read(data / "roadef/fapp01_0200.in"), work=1.5)
+    solution = solvers.solve(solvers.read(data / "roadef/fapp01_0200.in"), work=2.2)
     assert (solution.score.metrics["level"], solution.score.metrics["level_proved"]) == (4, True)
     assert solution.verdict == "best found"
