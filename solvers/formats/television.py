@@ -3,15 +3,18 @@
 import re
 from array import array
 from collections.abc import Iterator
+from itertools import islice
 from pathlib import Path
 
 import numpy as np
 
 from solvers.core.arrays import ints
 from solvers.core.errors import InputError, Remarks
-from solvers.formats.files import whole_number
+from solvers.formats.files import MAX_NUMBER, whole_number
 from solvers.formats.sheets.book import TEXT, files_in, stem_of
+from solvers.formats.sheets.form import HEADER_WITHIN
 from solvers.formats.sheets.headers import key_of
+from solvers.formats.sheets.numbers import NUMBER, ungrouped
 from solvers.formats.sheets.source import TextSheet
 from solvers.problems.cells.network import MOST_CARRIERS
 from solvers.problems.links.network import HARD, LinkNetwork, Pairs
@@ -53,34 +56,36 @@ def read_television(folder: Path) -> LinkNetwork:
     )
 
 
-def _rows(path: Path, first: str) -> Iterator[tuple[int, list[str]]]:
-    """Without the empty cells with which a spreadsheet fills short rows, and without titles above the first row."""
+def _rows(path: Path) -> Iterator[tuple[int, list[str]]]:
+    """Without titles above the first row, and without the empty cells with which a spreadsheet fills short rows."""
     sheet, remarks, begun = TextSheet(path), Remarks(path), False
-    lead = re.compile(first, re.I)
-    for delimiter in sheet.delimiters:
-        rows = (cells for _, (_, cells) in zip(range(20), sheet.records(delimiter), strict=False))
-        if any(cells[1:] and lead.fullmatch(cells[0]) for cells in rows):
-            break
-    else:
-        delimiter, begun = ",", True
-    for line, cells in sheet.records(delimiter, strict=True):
-        cells = list(filter(None, cells[:1])) + cells[1 : 1 + max(k for k, cell in enumerate(cells) if cell)]
-        begun = begun or bool(cells[1:] and lead.fullmatch(cells[0]) and cells[1][:1].isdecimal())
-        if begun:
+
+    def numbers_in(delimiter: str) -> int:
+        return sum(_numbers(cells) for _, cells in islice(sheet.records(delimiter), HEADER_WITHIN))
+
+    for line, cells in sheet.records(max(sheet.delimiters, key=numbers_in), strict=True):
+        while not cells[-1]:
+            cells.pop()
+        if begun := begun or _numbers(cells) >= (1 if cells[0].upper() in ("DOMAIN", "CO") else 2):
             yield line, cells
         elif not cells[0].lower().startswith("sep="):
             remarks.add("above", line, "this line is above the first row, and is not read")
     remarks.flush()
 
 
-def _number(word: str, what: str, path: Path, line: int, most: int = 10**12) -> int:
-    """A spreadsheet may have given it a decimal."""
-    return whole_number(word[:-2] if word.endswith((".0", ",0")) else word, what, path, line, 0, most)
+def _numbers(cells: list[str]) -> int:
+    return sum(bool(NUMBER.fullmatch(cell)) for cell in cells)
+
+
+def _number(word: str, what: str, path: Path, line: int, most: int = MAX_NUMBER) -> int:
+    """A spreadsheet may have given it a decimal, or grouped its thousands."""
+    word = word[:-2] if word.endswith((".0", ",0")) else word
+    return whole_number(ungrouped(word) or word, what, path, line, 0, most)
 
 
 def _read_domains(path: Path) -> tuple[dict[int, int], tuple[np.ndarray, ...], np.ndarray]:
     stations, domains, domain_of = dict[int, int](), dict[tuple[int, ...], int](), []
-    for line, cells in _rows(path, "DOMAIN"):
+    for line, cells in _rows(path):
         if cells[0].upper() != "DOMAIN" or len(cells) < 3:
             short = "; is the file cut off?" * (len(cells) < 3)
             raise InputError.at(path, line, f"expected 'DOMAIN,station,channel,...'{short}")
@@ -89,10 +94,12 @@ def _read_domains(path: Path) -> tuple[dict[int, int], tuple[np.ndarray, ...], n
         if len(stations) == MOST_CARRIERS:
             raise InputError.at(path, line, f"more than the limit of {MOST_CARRIERS:,} stations")
         stations[station] = len(stations)
-        channels = sorted({_number(cell, "a channel", path, line, HIGHEST_CHANNEL) for cell in cells[2:]})
-        domain_of.append(domains.setdefault(tuple(channels), len(domains)))
+        channels = [_number(cell, "a channel", path, line, HIGHEST_CHANNEL) for cell in cells[2:]]
+        domain_of.append(domains.setdefault(tuple(sorted(set(channels))), len(domains)))
     if not stations:
         raise InputError.at(path, 1, "the file has no stations")
+    if line == TextSheet(path).unfinished_line and channels[:-1] == sorted(channels[:-1]) != sorted(channels)[:-1]:
+        raise InputError.at(path, line, f"the channels rise but end with {channels[-1]}; is the file cut off?")
     return stations, tuple(map(ints, domains)), ints(domain_of)
 
 
@@ -106,7 +113,7 @@ def _read_pairs(path: Path, stations: dict[int, int], allowed: np.ndarray) -> Pe
         return spelt.setdefault(word, stations[name])
 
     heads, peers = [], array("q")
-    for line, cells in _rows(path, _TYPE.pattern):
+    for line, cells in _rows(path):
         if len(cells) < 5:
             raise InputError.at(path, line, "expected 'type,channel,channel,station,peer,...'; is the file cut off?")
         channels = _channels(cells, path, line)
@@ -121,10 +128,10 @@ def _read_pairs(path: Path, stations: dict[int, int], allowed: np.ndarray) -> Pe
     one, other = np.repeat(own * width + mine, counts), np.array(peers, np.int64) * width + np.repeat(theirs, counts)
     keys, first = np.unique(one * allowed.size + other, return_index=True)
     (one, other), usable = np.divmod(keys, allowed.size), allowed.ravel()
-    keys, back, counts_ = np.unique(
+    keys, back, sides = np.unique(
         np.minimum(one, other) * allowed.size + np.maximum(one, other), return_index=True, return_counts=True
     )
-    alone = back[counts_ == 1]
+    alone = back[sides == 1]
     alone = alone[usable[one[alone]] & usable[other[alone]]]
     _heed_one_sided(path, np.repeat(lines, counts)[first[alone]], other[alone] // width, len(keys), lines, own)
     one, other = np.divmod(keys, allowed.size)

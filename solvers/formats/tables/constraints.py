@@ -99,6 +99,8 @@ def _rule(row: Row) -> Any:
 def _gaps(row: Row, rule: Any, spectrum: Spectrum) -> list[Decimal]:
     """Only under the rule `not` may there be several, and only where the cell cannot be read as one number."""
     text = row.text("gap")
+    if rule is None and not text:
+        return []
     if rule in (SAME, CROSSED):
         if row.has("gap") and row.real("gap"):
             row.complain("gap", f"the rule '{rule}' has no gap; give that a row of its own")

@@ -163,7 +163,7 @@ def _is_meant_as(entry: Entry, form: Form) -> bool:
     """A folder may hold an unrelated file with the name of an optional table. One with two of its columns is none."""
     parts = [Form(form.name, (name,)) for name in form.required]
     parts += [Form(form.name, (), series=(kind,), one_of=(kind,)) for kind in form.series]
-    return sum(fits(entry.sheet, part) for part in parts) >= 2
+    return entry.sheet.is_empty() or sum(fits(entry.sheet, part) for part in parts) >= 2
 
 
 def require_new(path: Path) -> None:

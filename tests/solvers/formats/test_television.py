@@ -28,7 +28,7 @@ def test_a_pair_counts_once_and_only_on_channels_that_its_stations_have(tmp_path
     [
         lambda text: "\ufeff" + text.replace(",", ";").replace("\n", ";;;\r\n"),
         lambda text: "".join(",".join(f'"{cell}"' for cell in line.split(",")) + "\n\n" for line in text.splitlines()),
-        lambda text: text.replace(",", "\t").replace("7", "7.0").lower().rstrip(),
+        lambda text: text.replace(",", "\t").replace("7", "7.0").replace("1005", "1,005").lower().rstrip(),
     ],
 )
 def test_the_files_are_read_as_people_save_them(saved, tmp_path):
@@ -42,6 +42,8 @@ def test_the_files_are_read_as_people_save_them(saved, tmp_path):
         ("Domain.csv", "33,6,7\n", "33", "Domain.csv, line 3: expected 'DOMAIN,station,channel,...'; is the file cut"),
         ("Domain.csv", "DOMAIN,33", "DOMAIN,87", "Domain.csv, line 3: station 87 is there twice"),
         ("Domain.csv", "DOMAIN,33,6,7\n", "", "Paired.csv, line 1: station 33 is not in Domain.csv"),
+        ("Domain.csv", "33,6,7\n", "33,6,7,1", "line 3: the channels rise but end with 1; is the file cut off"),
+        (PAIRS, "CO,6,6,87,1005", "C0,6,6,87,1005", "line 1: the type must be CO"),
         ("Domain.csv", "7,8", "7,x", "line 2: a channel must be a whole number"),
         (PAIRS, "7,33,87\n", "7,33", "line 9: expected 'type,channel,channel,station,peer,...'; is the file cut off"),
         (PAIRS, "ADJ+1,7,8", "ADJ+1,7,6", r"line 3: ADJ\+1 of channel 7 is channel 8, not 6"),
