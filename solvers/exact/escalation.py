@@ -1,7 +1,7 @@
 """Where `auto` calls on exact search: for small networks, and for those that seem to have no feasible plan."""
 
 from collections.abc import Callable
-from typing import Any
+from typing import Any, TypeVar
 
 import numpy as np
 
@@ -12,6 +12,7 @@ from solvers.engines.team import best_of
 from solvers.problems.links.derived import select
 from solvers.problems.links.network import LinkNetwork
 
+T = TypeVar("T")
 SMALL = 24
 """Carriers."""
 
@@ -24,16 +25,16 @@ FIRST_EFFORT = 0.5
 
 
 def search_or_refute(
-    search: Search, attempt: Callable[[float], bool], refutation: Callable[[float], list[str] | None]
-) -> list[str] | None:
+    search: Search, attempt: Callable[[float], bool], refutation: Callable[[float], T | None]
+) -> T | None:
     """Look for a feasible plan and for a proof that there is none, in turn, with doubling effort.
 
-    Each is given the work that it may use. Returns the conflict, if one is proved.
+    Each is given the work that it may use. Returns the proof, if there is one.
     """
     effort = FIRST_EFFORT
     while not attempt(effort) and search.running:
-        if conflict := refutation(effort):
-            return conflict
+        if (proof := refutation(effort)) is not None:
+            return proof
         effort *= 2
     return None
 

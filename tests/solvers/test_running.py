@@ -1,8 +1,11 @@
 """What a method claims is believed only as far as the checker allows."""
 
+from dataclasses import replace
+
 import pytest
 
 from solvers import Found, Search
+from solvers.core.arrays import ints
 from solvers.core.errors import WrongResultError
 from solvers.problems.links.network import HARD, Rule
 from solvers.running import run
@@ -70,3 +73,16 @@ def test_what_is_proved_about_a_model_says_nothing_about_the_instance():
     )
     assert (solution.score.objective, solution.score.metrics["model_objective"]) == (7, 0)
     assert (solution.verdict, solution.bound) == ("best found", None)
+
+
+def test_a_users_method_gives_its_polarisations_as_letters():
+    network = replace(NETWORK, polarisation=ints([0, 1]))
+    solution = run(network, lambda *_: Found(CLEAN, 0, polarisation="HV"), Search())
+    assert solution.polarisation == {"a": "H", "b": "V"}
+    for instance, letters, message in (
+        (network, "HH", "must have the polarisation V"),
+        (network, "HX", "each H or V"),
+        (NETWORK, "HV", "has none"),
+    ):
+        with pytest.raises(WrongResultError, match=message):
+            run(instance, lambda *_, own=letters: Found(CLEAN, 0, polarisation=own), Search())

@@ -20,12 +20,12 @@ from solvers.core.objectives import Aim
 from solvers.core.parameters import NoParameters
 from solvers.core.search import Search
 from solvers.engines.costs.from_links import LinkCosts, lower_links
-from solvers.engines.links.flat import FlatLinks
+from solvers.engines.links.flat import FlatLinks, frequencies_of
 from solvers.engines.links.flatten import flatten_links
 from solvers.engines.links.incumbent import LinkIncumbent
 from solvers.engines.links.tally import adopt
 from solvers.engines.team import together
-from solvers.exact.escalation import WORTH_PROVING, conflict_in, prove_small, refute, search_or_refute
+from solvers.exact.escalation import WORTH_PROVING, conflict_in, prove_small, refute
 from solvers.problems.links.derived import hard_part, posed, separations, strict
 from solvers.problems.links.network import LinkNetwork
 from solvers.proofs.interference.prover import InterferenceProver, whole_bound
@@ -53,11 +53,13 @@ def without_levels(network: LinkNetwork, search: Search, known: np.ndarray | Non
         return together(search, partial(serve, network, flat))
     lowered = lower_links(flat) if flat.shift > 1 else None  # otherwise nothing has a weight
     if lowered is None:
-        return together(search, partial(_search, network, flat, known, None))
+        return together(search, partial(_search, network, flat, known))
     best = start(flat, search, known)
-    conflict = _least_interference(network, best, lowered) if best.improvable else None
+    conflict = make_feasible(network, best) if len(flat.clashes.mine) and not best.feasible else None
+    if best.improvable and not conflict:
+        conflict = _least_interference(network, best, lowered)
     if best.narrowable:
-        return together(search, partial(_search, network, flat, None, best.choice))
+        return together(search, partial(_search, network, flat, frequencies_of(flat, best.choice)))
     return replace(_with_bounds(best), conflict=conflict)
 
 
@@ -74,14 +76,9 @@ def _least_interference(network: LinkNetwork, best: LinkIncumbent, lowered: Link
     return conflict
 
 
-def _search(
-    network: LinkNetwork, flat: FlatLinks, plan: np.ndarray | None, known: np.ndarray | None, search: Search
-) -> Found:
-    """By guided search alone: where nothing has a weight, there is no cost network, or `known` costs nothing."""
-    best = start(flat, search, plan)
-    if known is not None:
-        adopt(flat, best.tally, known)
-        best.offer(known, best.tally.totals.cost)
+def _search(network: LinkNetwork, flat: FlatLinks, known: np.ndarray | None, search: Search) -> Found:
+    """On the links themselves: where nothing has a weight, there is no cost network, or `known` costs nothing."""
+    best = start(flat, search, known)
     if not best.feasible and (conflict := make_feasible(network, best)):
         return replace(best.found(), conflict=conflict)
     if best.improvable or best.narrowable:
@@ -103,10 +100,7 @@ def make_feasible(network: LinkNetwork, best: LinkIncumbent) -> list[str] | None
     """On the hard constraints alone. Returns a conflict if there is proved to be one."""
     search, rigid = best.search, hard_part(network)
     inner = Feasibility(rigid, best.flat if best.flat.shift == 1 else flatten_links(rigid), search)
-    conflict = search_or_refute(
-        search, inner.attempt, lambda effort: conflict_in(rigid, inner.infeasible_part(effort), search)
-    )
-    if conflict:
+    if conflict := conflict_in(rigid, inner.settle(), search):
         return conflict
     adopt(best.flat, best.tally, inner.best.choice)
     best.offer(best.tally.choice, best.tally.totals.cost)

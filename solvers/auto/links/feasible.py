@@ -6,10 +6,10 @@ from solvers.auto.costs.mender import LISTED_MEMORY, Mender
 from solvers.auto.links.regional.region import REGION, burdens, cut_out, splice, units_around
 from solvers.auto.links.walker import Walker, resume
 from solvers.core.search import Search
-from solvers.engines.costs.from_links import FEW_COSTS, lower_links
+from solvers.engines.costs.from_links import lower_links
 from solvers.engines.links.flat import FlatLinks, frequencies_of
 from solvers.engines.links.tally import adopt
-from solvers.exact.escalation import FIRST_EFFORT, infeasible_part
+from solvers.exact.escalation import FIRST_EFFORT, infeasible_part, search_or_refute
 from solvers.problems.links.network import LinkNetwork
 
 LISTED_LEAD, LEARNING_SHARE = 3, 0.25
@@ -25,7 +25,7 @@ class Feasibility:
         self.network, self.search, self._region = network, search, FIRST_REGION
         self.best = resume(flat, search.part(1, silent=True), known)
         self._is_listed = len(flat.clashes.mine) > 0
-        self._lowered = lower_links(flat, FEW_COSTS) if self._is_listed and not self.best.feasible else None
+        self._lowered = lower_links(flat) if self._is_listed and not self.best.feasible else None
         if self._lowered:
             self._mender = Mender(self._lowered.network, False, search.seed, memory=LISTED_MEMORY)
             self._mender.start_from(self._lowered.choice_of(self.best.choice))
@@ -35,6 +35,10 @@ class Feasibility:
     @property
     def plan(self) -> np.ndarray:
         return frequencies_of(self.best.flat, self.best.choice)
+
+    def settle(self) -> np.ndarray | None:
+        """Until there is a plan or no budget, or until some links are proved to have none. Those are returned."""
+        return search_or_refute(self.search, self.attempt, self.infeasible_part)
 
     def attempt(self, effort: float) -> bool:
         """Among forbidden pairs of frequencies, clause learning looks for a plan too, once a first proof has failed."""

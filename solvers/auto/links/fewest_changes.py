@@ -8,12 +8,11 @@ from solvers.auto.links.regional.region import REGION, by_regions, splice
 from solvers.auto.links.walker import Walker, resume
 from solvers.core.plan import UNASSIGNED
 from solvers.core.search import Search
-from solvers.engines.costs.from_links import FEW_COSTS, lower_links
+from solvers.engines.costs.from_links import lower_links
 from solvers.engines.links.flat import frequencies_of
 from solvers.engines.links.flatten import flatten_links
 from solvers.engines.links.incumbent import LinkIncumbent
 from solvers.engines.links.tally import adopt
-from solvers.exact.escalation import search_or_refute
 from solvers.problems.links.derived import hard_part
 from solvers.problems.links.network import LinkNetwork
 
@@ -59,7 +58,7 @@ def _bring_home(network: LinkNetwork, best: LinkIncumbent, search: Search) -> No
     """On the whole cost network, or if that is too large, on those of regions."""
 
     def improve(own: LinkIncumbent, part: Search) -> bool:
-        if lowered := lower_links(own.flat, FEW_COSTS):
+        if lowered := lower_links(own.flat):
             choice = bring_home(lowered.network, lowered.choice_of(own.choice), part, own.least_cost)
             adopt(own.flat, own.tally, lowered.options_of(choice))
             own.offer(own.tally.choice, own.tally.totals.cost)
@@ -75,6 +74,6 @@ def _start_from_any_plan(network: LinkNetwork, best: LinkIncumbent) -> None:
     """Among forbidden pairs, a feasible plan can be hard to find even if changes are free."""
     rigid, search = hard_part(network), best.search.part(0.7)
     free = Feasibility(rigid, flatten_links(rigid), search, frequencies_of(best.flat, best.choice))
-    search_or_refute(search, free.attempt, lambda effort: None if free.infeasible_part(effort) is None else ["a part"])
+    free.settle()
     adopt(best.flat, best.tally, free.best.choice)
     best.offer(best.tally.choice, best.tally.totals.cost)

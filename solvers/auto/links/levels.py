@@ -11,7 +11,7 @@ from solvers.core.found import Found
 from solvers.core.search import Search
 from solvers.engines.links.consistency import narrowed
 from solvers.engines.links.flatten import flatten_links
-from solvers.exact.escalation import conflict_in, search_or_refute
+from solvers.exact.escalation import conflict_in
 from solvers.problems.links.checker import check_links
 from solvers.problems.links.derived import hard_part
 from solvers.problems.links.levels import held_to, last_violations, level_of, priced_below, worth_of
@@ -31,9 +31,7 @@ def by_levels(network: LinkNetwork, search: Search, inner: Inner) -> Found:
         return inner(network, search, None)
     rigid = hard_part(network)
     anyhow = Feasibility(rigid, flatten_links(rigid), search)
-    conflict = search_or_refute(
-        search, anyhow.attempt, lambda effort: conflict_in(rigid, anyhow.infeasible_part(effort), search)
-    )
+    conflict = conflict_in(rigid, anyhow.settle(), search)
     if not anyhow.best.feasible:
         return Found(anyhow.plan, None, conflict=conflict)
     ladder = _Ladder(network, search, anyhow.plan)

@@ -7,7 +7,7 @@ import numpy as np
 from solvers.auto.costs.mender import LISTED_MEMORY, MOST_CHANNELS, narrowing
 from solvers.auto.links.walker import Walker
 from solvers.core.objectives import Aim
-from solvers.engines.costs.from_links import FEW_COSTS, lower_links
+from solvers.engines.costs.from_links import lower_links
 from solvers.engines.links.incumbent import confine
 from solvers.engines.links.tally import band
 from solvers.engines.team import take_turns
@@ -35,7 +35,7 @@ STEPS_A_RANKING = 100_000
 def narrow_band(walker: Walker, going: Callable[[], bool]) -> None:
     """In a band of channels, it takes turns with guided search on the cost network."""
     best, arms = walker.best, [_attempts(walker)]
-    lowered = lower_links(walker.flat, FEW_COSTS) if (np.diff(walker.flat.member_start) == 1).all() else None
+    lowered = lower_links(walker.flat) if (np.diff(walker.flat.member_start) == 1).all() else None
     if lowered and lowered.banded and lowered.network.width <= MOST_CHANNELS:
 
         def offer(choice: np.ndarray) -> None:

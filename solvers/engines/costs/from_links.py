@@ -18,7 +18,7 @@ MOST_TABLED = 128
 MOST_COSTS = 2**27
 """In all edges, and in all variables' own."""
 FEW_COSTS = 2**24
-"""The limit where a search on the flat arrays would do too. Each cost takes about 30 bytes in the end."""
+"""The limit among forbidden pairs, whose tables are seldom equal. Each cost takes about 30 bytes in the end."""
 MOST_EMPTY, MOST_EMPTY_WITHOUT_TABLES = 3, 12
 """How many times as many channels as the longest domain has frequencies a band may have."""
 
@@ -55,7 +55,7 @@ class _Term(Struct):
     arc: int  # from `mine`
 
 
-def lower_links(flat: FlatLinks, most_costs: int = MOST_COSTS) -> LinkCosts | None:
+def lower_links(flat: FlatLinks) -> LinkCosts | None:
     """None for sums and products, for domains too long for tables that are no band, and for a hopeless unit.
 
     The option of a single link is its channel in the band that holds all of them, unless that band is mostly empty.
@@ -68,6 +68,7 @@ def lower_links(flat: FlatLinks, most_costs: int = MOST_COSTS) -> LinkCosts | No
     ):
         return None
     single = (np.diff(flat.member_start) == 1) & (len(flat.vertical) == 0)
+    most_costs = FEW_COSTS if len(flat.clashes.mine) else MOST_COSTS
     for emptiness in (MOST_EMPTY, 0, MOST_EMPTY_WITHOUT_TABLES):
         if lowered := _lower(flat, single & (emptiness > 0), emptiness * int(counts.max()), most_costs):
             return lowered
