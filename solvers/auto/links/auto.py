@@ -82,7 +82,7 @@ def _search(network: LinkNetwork, flat: FlatLinks, known: np.ndarray | None, sea
     if not best.feasible and (conflict := make_feasible(network, best)):
         return replace(best.found(), conflict=conflict)
     if best.improvable or best.narrowable:
-        walker = Walker(best, softened=not _is_cumulative(network))
+        walker = Walker(best, softened=_needs_rounds(network))
         _lower_interference(network, walker)
         if best.narrowable:
             _lower_spectrum(network, walker)
@@ -120,14 +120,16 @@ def _lower_interference(network: LinkNetwork, walker: Walker) -> None:
                     adopt(best.flat, best.tally, prover.plan)
                     best.offer(prover.plan, best.tally.totals.cost)
 
-        if _is_cumulative(network):
-            walker.lower_interference(search, stalled)
-        else:
+        if _needs_rounds(network):
             in_rounds(network, walker, stalled)
+        else:
+            walker.lower_interference(search, stalled)
 
 
-def _is_cumulative(network: LinkNetwork) -> bool:
-    return len(network.cumulative.victim) > 0
+def _needs_rounds(network: LinkNetwork) -> bool:
+    """With plain gaps or with sums, one unbroken guided search ends a few percent lower."""
+    further = len(network.crossings) + len(network.penalties) + len(network.products)
+    return further > 0 and not len(network.cumulative.victim)
 
 
 def _lower_spectrum(network: LinkNetwork, walker: Walker) -> None:

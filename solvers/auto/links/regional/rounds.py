@@ -11,25 +11,37 @@ from solvers.core.search import Search
 from solvers.problems.links.network import LinkNetwork
 
 FIRST_ROUND, ROUND_A_UNIT, GROWTH = 0.04, 4e-3, 1.5
+TRAILING = 0.2
+"""The share of a round's work for the way that has gained less in the last."""
 PATIENT_SHARE, QUICK_SHARE = 0.55, 0.4
 """Of a round, for guided search with a long memory, and of the rest for that with a short one. Reheating comes last."""
 
 
 def in_rounds(network: LinkNetwork, walker: Walker, after_each: Callable[[], None]) -> None:
-    """A large network is cut up, since under patient search some part of it would always be in upheaval."""
+    """Plain guided search does best on sparse networks with narrow gaps, so it has turns of its own."""
     best, search = walker.best, walker.best.search
-    work, rng = FIRST_ROUND + ROUND_A_UNIT * len(best.choice), np.random.default_rng(search.seed)
-    is_large = len(best.choice) > 2 * REGION
-    if is_large:
-        walker.lower_interference(search.part(0.15, most=work / 3))
-    while best.improvable:
-        part = search.part(1, most=work)
-        if is_large and part.left >= LEAST_FOR_A_REGION:
+    rng, first = np.random.default_rng(search.seed), FIRST_ROUND + ROUND_A_UNIT * len(best.choice)
+
+    def plain(part: Search) -> None:
+        walker.lower_interference(part)
+
+    def thorough(part: Search) -> None:
+        """A large network is cut up, since under patient search some part of it would always be in upheaval."""
+        if len(best.choice) > 2 * REGION and part.left >= LEAST_FOR_A_REGION:
             by_regions(network, best, part, rng, lambda own, share: _round(Walker(own, softened=True), share, rng))
         else:
             _round(walker, part, rng)
+
+    work, gains = {plain: first / 4, thorough: first / 4}, {}
+    while best.improvable:
+        for way in (plain, thorough):
+            before, began = best.cost, search.spent
+            way(search.part(1, most=work[way]))
+            gains[way] = (before - best.cost) / (search.spent - began + 1e-9)
         after_each()
-        work *= GROWTH
+        leader = max((thorough, plain), key=gains.__getitem__)
+        work = {way: first * (1 if way is leader else TRAILING) for way in work}
+        first *= GROWTH
 
 
 def _round(walker: Walker, search: Search, rng: np.random.Generator) -> None:
