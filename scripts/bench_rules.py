@@ -7,6 +7,7 @@ The parts: roadef, television, tight and joined. SEEDS=0,1,2 repeats each run wi
 
 import json
 import os
+import shutil
 import sys
 import tempfile
 from dataclasses import replace
@@ -24,6 +25,8 @@ from solvers.problems.links.network import LinkNetwork
 SEEDS = [int(seed) for seed in os.environ.get("SEEDS", "0").split(",")]
 COPIES, STRIDE = 15, 1_000_000
 FAPP, ST200 = DATA / "roadef/fapp01_0200.in", DATA / "television/post-seed1328-st200"
+CLEARED = 20
+"""The channel that the stations must leave, for --keep."""
 JOINS = 20
 """Constraints between each copy and the next, so that the whole is one connected network."""
 
@@ -116,7 +119,8 @@ def joined() -> None:
     reading = "import sys, solvers; n = solvers.read(sys.argv[1]); print(len(n.ids), len(n.levels), len(n.penalties))"
     with tempfile.TemporaryDirectory() as folder:
         paths, stations = joined_paths(Path(folder, "paths.in")), joined_stations(Path(folder, "stations"))
-        plan = Path(folder, "plan.csv")
+        plan, cleared = Path(folder, "plan.csv"), Path(shutil.copytree(stations, Path(folder, "cleared")))
+        (cleared / "Domain.csv").write_text((stations / "Domain.csv").read_text().replace(f",{CLEARED},", ","))
         for path in (paths, stations):
             cost = python("-c", reading, path)
             sizes = "{} links, {} rows of levels, {} forbidden pairs".format(*cost.output.split())
@@ -126,12 +130,16 @@ def joined() -> None:
             (stations, 60, "--objective", "interference", "--plan", plan),
             (stations, 30, "--objective", "largest"),
             (stations, 30, "--objective", "service"),
-            (stations, 30, "--keep", plan),
+            (cleared, 60, "--keep", plan),
         ):
             cost = freqlab("solve", path, "--seconds", seconds, "--workers", 1, "--json", *more)
             result = json.loads(cost.output)
-            facts = {key: result[key] for key in ("verdict", "objective", "level", "level_proved") if key in result}
-            print(f"{path.name} {more[:2]}: {facts}, {cost.seconds:.1f} s, {cost.megabytes:.0f} MB", flush=True)
+            shown = "verdict objective level level_violations lower_violations level_proved least_changes".split()  # noqa: SIM905
+            facts = {key: result[key] for key in shown if key in result} | {"changes": len(result.get("changes", ()))}
+            print(
+                f"{path.name} {more[:2] if path is stations else more[:1]}: {facts}, {cost.seconds:.1f} s, {cost.megabytes:.0f} MB",
+                flush=True,
+            )
 
 
 if __name__ == "__main__":

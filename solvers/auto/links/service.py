@@ -5,6 +5,7 @@ Where nearly all can be served, guided search for a whole plan does better, so t
 
 from collections.abc import Iterator
 from functools import partial
+from itertools import count
 from typing import NamedTuple
 
 import numpy as np
@@ -26,6 +27,8 @@ from solvers.problems.links.network import HARD, LinkNetwork
 from solvers.proofs.spectrum.demands import demands_of_links
 from solvers.proofs.spectrum.prover import ServiceProver
 
+FORGETTING = 20
+"""Chunks. A tabu grows with each placing, so where some must stay free, it would in the end forbid every good move."""
 FIRST_GUIDED, GROWTH, GUIDED_SHARE = 0.02, 1.5, 0.25
 """A turn of guided search is ever longer, and at most this share of what is left."""
 
@@ -72,7 +75,9 @@ def serve(network: LinkNetwork, flat: FlatLinks, search: Search) -> Found:
         return (value is None or not objective.meets(value, prover.bound)) and search.running
 
     def walks() -> Iterator[None]:
-        while True:
+        for chunk in count(1):
+            if chunk % FORGETTING == 0:
+                memory.times_placed[:] = memory.tabu_until[:] = 0
             before = tally.effort.steps
             _walk(flat, tally, memory, ranked, worth, best, int(before + CHUNK * STEPS_PER_WORK))
             search.spend((tally.effort.steps - before + 20_000) / STEPS_PER_WORK)
