@@ -65,7 +65,7 @@ def television() -> None:
 
 
 def tight() -> None:
-    """The 200 stations, each without a random share of its channels: guided search alone, and with clause learning."""
+    """The 200 stations, each without a random share of its channels: guided search on the links alone, and auto."""
     whole = solvers.read(ST200)
     assert isinstance(whole, LinkNetwork)
     for share in (0.2, 0.3, 0.35, 0.4):
@@ -136,10 +136,8 @@ def joined() -> None:
             result = json.loads(cost.output)
             shown = "verdict objective level level_violations lower_violations level_proved least_changes".split()  # noqa: SIM905
             facts = {key: result[key] for key in shown if key in result} | {"changes": len(result.get("changes", ()))}
-            print(
-                f"{path.name} {more[:2] if path is stations else more[:1]}: {facts}, {cost.seconds:.1f} s, {cost.megabytes:.0f} MB",
-                flush=True,
-            )
+            asked = more[:2] if path is stations else more[:1]
+            print(f"{path.name} {asked}: {facts}, {cost.seconds:.1f} s, {cost.megabytes:.0f} MB", flush=True)
 
 
 if __name__ == "__main__":

@@ -1,7 +1,7 @@
 """Polarisation, levels, penalties and intermodulation together, against plain enumeration."""
 
 from dataclasses import replace
-from itertools import combinations, pairwise
+from itertools import combinations, pairwise, product
 
 import numpy as np
 import pytest
@@ -115,6 +115,18 @@ def test_running_costs_prices_and_the_cost_network_equal_the_checker():
                 assert (None if broken else cost) == score.objective
         lowerings += bool(lowered)
     assert lowerings > 15
+
+
+def test_a_plan_costs_its_objective_in_the_network_that_is_priced_below_its_level():
+    rows = [(0, 1, 3, 3, 3, 1, 3, 3, 3, 1), (1, 2, 4, 2, 2, 2, 4, 2, 2, 2), (0, 2, 5, 5, 1, 0, 5, 5, 1, 0)]
+    network = replace(plain_links(3, range(6)), levels=Levels.from_rows(rows))
+    priced, levels = [priced_below(network, level) for level in range(5)], set()
+    for plan in map(ints, product(range(6), repeat=3)):
+        score = check_links(network, plan)
+        levels.add(level := score.metrics["level"])
+        assert check_links(priced[level], plan).objective == score.objective - level * worth_of(network).level
+        assert not level or not check_links(priced[level - 1], plan).feasible
+    assert levels == {1, 2, 3, 4}
 
 
 def test_regions_without_a_cost_network_pay_each_rule_once():
