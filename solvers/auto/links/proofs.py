@@ -28,7 +28,7 @@ from solvers.proofs.subject import Lowered, Subject
 
 
 class Links(Subject):
-    def __init__(self, network: LinkNetwork, search: Search, known: np.ndarray | None) -> None:
+    def __init__(self, network: LinkNetwork, search: Search, known: np.ndarray | None = None) -> None:
         self.instance, self._network = network, posed(network, search.pursued)
         self.heuristic = partial(without_levels, known=known)
         self._flat = flatten_links(self._network, whole_ties=search.pursued.aim is Aim.DEMAND)
