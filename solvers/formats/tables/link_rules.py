@@ -40,12 +40,12 @@ class LinkRules:
         self.values, self.weights = set[Decimal](), set[Decimal]()
         """Every frequency and gap, and every weight."""
         self.is_polarised = False
-        self._levels = [level for row in folder.rows(LEVELS) if (level := self._level(row))]
+        columns = cache(_level_columns)
+        self._levels = [level for row in folder.rows(LEVELS) if (level := self._level(row, *columns(row.table)))]
         self._penalties = self._read_penalties(may_have)
         self._sites = self._read_sites()
 
-    def _level(self, row: Row) -> tuple[int, int, list[Decimal]] | None:
-        plain, crossed = _level_columns(row.table)
+    def _level(self, row: Row, plain: list[str], crossed: list[str]) -> tuple[int, int, list[Decimal]] | None:
         a, b = (row.member(column, self._ids, "link") for column in ("first", "second"))
         gaps = [self._spectrum.distance(row, column) for column in plain]
         given = any(map(row.has, crossed))
@@ -155,8 +155,8 @@ class LinkRules:
 def _level_columns(table: Table) -> tuple[list[str], list[str]]:
     """A level that is left out would shift those after it."""
     plain, crossed = table.series("level"), table.series("crossed_level")
-    for columns, name in ((plain, "gap"), (crossed or None, "crossed_gap")):
-        titles = (headers.readings(table.title(column))[-1].key for column in columns or ())
+    for columns, name in ((plain, "gap"), (crossed, "crossed_gap")):
+        titles = (headers.readings(table.title(column))[-1].key for column in columns)
         if columns and [int(re.sub(r"\D", "", title) or -1) for title in titles] != list(range(len(plain))):
             cause = f"the columns of the levels must be {name}_0 to {name}_{len(plain) - 1}, each once"
             raise InputError.at(table.place, table.header.line, cause)
