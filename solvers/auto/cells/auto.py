@@ -8,8 +8,6 @@ import numpy as np
 from solvers.auto.cells.least_spectrum import SpectrumSearch
 from solvers.auto.cells.service import serve
 from solvers.auto.cells.steering import UnderTraffic
-from solvers.auto.costs.incumbent import Goal
-from solvers.auto.costs.model import Model
 from solvers.auto.costs.portfolio import lower_cost
 from solvers.core.found import Found
 from solvers.core.objectives import SPAN, Aim
@@ -20,6 +18,8 @@ from solvers.engines.cells.dsatur import place_by_saturation
 from solvers.engines.cells.flat import FlatCells, building_work, flatten_cells, separations, strict
 from solvers.engines.cells.matrix import new_matrix
 from solvers.engines.costs.from_cells import lower_cells
+from solvers.engines.costs.searching.incumbent import Goal
+from solvers.engines.costs.searching.model import Model
 from solvers.engines.team import together
 from solvers.exact.escalation import FIRST_EFFORT, prove_small, refute, search_or_refute
 from solvers.graphs.bounds import clique_spans

@@ -6,7 +6,7 @@ import numpy as np
 
 from solvers.auto.cells.packing import NONE, fit, new_packing, put
 from solvers.auto.cells.sequence import PARENT, evolve, new_sequence, steps_a_turn
-from solvers.auto.costs.mender import MOST_CHANNELS, narrowing
+from solvers.auto.costs.narrowing import MOST_CHANNELS, narrowing
 from solvers.compiled.rng import new_rng
 from solvers.core.budget import CHUNK
 from solvers.core.objectives import SPAN, Aim

@@ -7,13 +7,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from solvers.auto.costs.incumbent import Goal
-from solvers.auto.costs.model import STEPS_PER_WORK, Model
 from solvers.compiled.jit import compiled
 from solvers.core.arrays import starts
 from solvers.core.search import Search
 from solvers.engines.costs.from_cells import harmful_pairs
 from solvers.engines.costs.network import CostNetwork, Rank
+from solvers.engines.costs.searching.incumbent import Goal
+from solvers.engines.costs.searching.model import STEPS_PER_WORK, Model
 from solvers.problems.cells.network import CellNetwork
 
 NEAR_WORST = 0.9

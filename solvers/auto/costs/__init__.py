@@ -1,1 +1,1 @@
-"""`auto` on the cost network, for links and cells alike: guided search, and the division of the budget."""
+"""`auto` on the cost network, for links and cells alike: annealing, breeding, and the division of the budget."""

@@ -9,10 +9,10 @@ from solvers.auto.costs.annealing.descent import Descent
 from solvers.auto.costs.annealing.heater import Heater, Schedule
 from solvers.auto.costs.annealing.thermometer import Thermometer
 from solvers.auto.costs.breeding.crossover import cross
-from solvers.auto.costs.incumbent import Goal, Incumbent
-from solvers.auto.costs.mender import Mender
 from solvers.core.search import Search
 from solvers.engines.costs.network import burdens
+from solvers.engines.costs.searching.incumbent import Goal, Incumbent
+from solvers.engines.costs.searching.mender import Mender
 from solvers.engines.team import Team
 
 MELTING = 0.2

@@ -5,9 +5,9 @@ Some variables are sent back to their cheapest option, and guided search mends w
 
 import numpy as np
 
-from solvers.auto.costs.mender import Mender
 from solvers.core.search import Search
 from solvers.engines.costs.network import CostNetwork, least_cost
+from solvers.engines.costs.searching.mender import Mender
 from solvers.engines.costs.tally import move
 
 TOLL = 24

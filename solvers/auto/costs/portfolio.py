@@ -7,10 +7,10 @@ import numpy as np
 
 from solvers.auto.costs.breeding.breeder import Breeder, model_for_breeding
 from solvers.auto.costs.crew import LEAST_WORK, Crew
-from solvers.auto.costs.incumbent import WORST, Goal, Incumbent
 from solvers.auto.costs.long_run import anneal
-from solvers.auto.costs.mender import Mender
 from solvers.core.search import Search
+from solvers.engines.costs.searching.incumbent import WORST, Goal, Incumbent
+from solvers.engines.costs.searching.mender import Mender
 from solvers.engines.team import Team
 from solvers.exact.escalation import search_or_refute
 from solvers.proofs.interference.prover import InterferenceProver

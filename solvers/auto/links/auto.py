@@ -5,8 +5,6 @@ from functools import partial
 
 import numpy as np
 
-from solvers.auto.costs.incumbent import Goal
-from solvers.auto.costs.model import Model
 from solvers.auto.costs.portfolio import lower_cost
 from solvers.auto.links.feasible import Feasibility
 from solvers.auto.links.fewest_frequencies import use_fewer_frequencies
@@ -20,6 +18,8 @@ from solvers.core.objectives import Aim
 from solvers.core.parameters import NoParameters
 from solvers.core.search import Search
 from solvers.engines.costs.from_links import LinkCosts, lower_links
+from solvers.engines.costs.searching.incumbent import Goal
+from solvers.engines.costs.searching.model import Model
 from solvers.engines.links.flat import FlatLinks, frequencies_of
 from solvers.engines.links.flatten import flatten_links
 from solvers.engines.links.incumbent import LinkIncumbent

@@ -2,11 +2,11 @@
 
 import numpy as np
 
-from solvers.auto.costs.mender import LISTED_MEMORY, Mender
 from solvers.auto.links.regional.region import REGION, burdens, cut_out, splice, units_around
 from solvers.auto.links.walker import Walker, resume
 from solvers.core.search import Search
 from solvers.engines.costs.from_links import lower_links
+from solvers.engines.costs.searching.mender import LISTED_MEMORY, Mender
 from solvers.engines.links.flat import FlatLinks, frequencies_of
 from solvers.engines.links.tally import adopt
 from solvers.exact.escalation import FIRST_EFFORT, infeasible_part, search_or_refute

@@ -4,10 +4,11 @@ from collections.abc import Callable, Iterator
 
 import numpy as np
 
-from solvers.auto.costs.mender import LISTED_MEMORY, MOST_CHANNELS, narrowing
+from solvers.auto.costs.narrowing import MOST_CHANNELS, narrowing
 from solvers.auto.links.walker import Walker
 from solvers.core.objectives import Aim
 from solvers.engines.costs.from_links import lower_links
+from solvers.engines.costs.searching.mender import LISTED_MEMORY
 from solvers.engines.links.incumbent import confine
 from solvers.engines.links.tally import band
 from solvers.engines.team import take_turns

@@ -4,10 +4,10 @@ import numpy as np
 
 from solvers.auto.costs.annealing.heat import MOST_AT_ONCE
 from solvers.auto.costs.annealing.heater import STEPS_A_CALL, Heater, Schedule
-from solvers.auto.costs.incumbent import Goal, Incumbent
-from solvers.auto.costs.model import STEPS_PER_WORK
 from solvers.core.budget import CHUNK
 from solvers.core.search import Search
+from solvers.engines.costs.searching.incumbent import Goal, Incumbent
+from solvers.engines.costs.searching.model import STEPS_PER_WORK
 
 LEVELS = 300
 """A descent has at least so many temperatures if it can, so that even a short one cools smoothly."""

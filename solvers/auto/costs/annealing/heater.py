@@ -4,10 +4,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from solvers.auto.costs.annealing.heat import Bath, energy, new_bath, place_rest, set_pace, sweep
+from solvers.auto.costs.annealing.heat import energy, set_pace, sweep
 from solvers.auto.costs.annealing.prices import MOST_PAIRS, Prices, new_prices, reprice
-from solvers.auto.costs.model import STEPS_PER_WORK, Model, power_below
 from solvers.compiled.rng import new_rng
+from solvers.engines.costs.searching.bath import Bath, new_bath, place_rest
+from solvers.engines.costs.searching.model import STEPS_PER_WORK, Model, power_below
 from solvers.engines.costs.tally import FREE, CostTally, adopt, new_cost_tally
 
 COLD_UNITS, HOT_SHARE = 512, 1 / 128

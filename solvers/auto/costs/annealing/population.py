@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from solvers.auto.costs.breeding.crossover import aligned
 from solvers.engines.costs.network import TABLE, CostNetwork, Rank
+from solvers.engines.costs.searching.aligning import aligned
 
 APART = 0.4
 """The share of the first members' mean distance that members keep at first."""

@@ -8,10 +8,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from solvers.auto.costs.annealing.heat import Bath, held
 from solvers.compiled.jit import compiled, inlined
 from solvers.compiled.structs import Rows, Struct
 from solvers.engines.costs.network import TABLE, CostNetwork, set_groups, set_sizes
+from solvers.engines.costs.searching.bath import Bath, held
 from solvers.engines.costs.tally import CostTally, stamp_edge
 from solvers.engines.costs.wiring import Patterns, Wiring
 

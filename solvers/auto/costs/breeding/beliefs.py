@@ -4,10 +4,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from solvers.auto.costs.breeding.region import Region
 from solvers.compiled.jit import compiled, inlined
 from solvers.compiled.lanes import WIDE, aligned_zeros, least, load, lower, minus, plus, raised, store
 from solvers.compiled.rng import below
+from solvers.engines.costs.searching.region import Region
 
 REINFORCEMENT = 0.005
 """With each pass, a belief keeps so much more of the last, which makes the passes settle on one plan."""

@@ -3,17 +3,17 @@
 import numpy as np
 
 from solvers.auto.costs.breeding.beliefs import new_beliefs
-from solvers.auto.costs.breeding.fusion import fuse, new_fusion
 from solvers.auto.costs.breeding.generations import breed, descend, new_population
-from solvers.auto.costs.breeding.region import Region, restrict, total
-from solvers.auto.costs.incumbent import Incumbent
-from solvers.auto.costs.model import Model
 from solvers.compiled.jit import compiled
 from solvers.compiled.rng import below, new_rng
 from solvers.core.arrays import group_by
 from solvers.core.budget import CHUNK
 from solvers.core.search import Search
 from solvers.engines.costs.network import burdens, set_groups
+from solvers.engines.costs.searching.fusion import fuse, new_fusion
+from solvers.engines.costs.searching.incumbent import Incumbent
+from solvers.engines.costs.searching.model import Model
+from solvers.engines.costs.searching.region import Region, restrict, total
 from solvers.engines.costs.tables import as_tables
 
 STEPS_PER_WORK = 5e8

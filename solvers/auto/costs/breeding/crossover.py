@@ -2,32 +2,12 @@
 
 import numpy as np
 
-from solvers.auto.costs.breeding.fusion import fuse, new_fusion
 from solvers.auto.costs.breeding.generations import descend, new_population
-from solvers.auto.costs.breeding.region import restrict
-from solvers.auto.costs.model import STEPS_PER_WORK, Model
-from solvers.compiled.jit import compiled
 from solvers.core.search import Search
-from solvers.engines.costs.network import CostNetwork
-
-
-def aligned(network: CostNetwork, first: np.ndarray, second: np.ndarray) -> np.ndarray:
-    """`second`, with the options of each role handed round so that it agrees with `first` wherever it can."""
-    if len(network.own) == len(first):
-        return second
-    result = np.empty_like(second)
-    result[np.lexsort((first, network.sets_of[:, 1]))] = second[np.lexsort((second, network.sets_of[:, 1]))]
-    _match(network, first, result)
-    return result
-
-
-@compiled
-def _match(network: CostNetwork, first: np.ndarray, second: np.ndarray) -> None:
-    for role in range(network.groups, len(network.first)):
-        for mine in range(network.first[role], network.end[role]):
-            for other in range(network.first[role], network.end[role]):
-                if first[mine] != second[mine] and first[mine] == second[other] != first[other]:
-                    second[mine], second[other] = second[other], second[mine]
+from solvers.engines.costs.searching.aligning import aligned
+from solvers.engines.costs.searching.fusion import fuse, new_fusion
+from solvers.engines.costs.searching.model import STEPS_PER_WORK, Model
+from solvers.engines.costs.searching.region import restrict
 
 
 def cross(

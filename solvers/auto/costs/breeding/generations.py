@@ -5,12 +5,12 @@ from typing import NamedTuple
 import numpy as np
 
 from solvers.auto.costs.breeding.beliefs import Beliefs, propagate
-from solvers.auto.costs.breeding.fusion import Fusion, fuse
-from solvers.auto.costs.breeding.region import Region, draw_cheapest, price, total
 from solvers.compiled.jit import compiled
 from solvers.compiled.lanes import WIDE
 from solvers.compiled.rng import below
 from solvers.compiled.structs import Struct
+from solvers.engines.costs.searching.fusion import Fusion, fuse
+from solvers.engines.costs.searching.region import Region, draw_cheapest, price, total
 
 
 class Breeding(Struct):

@@ -4,10 +4,11 @@ import numpy as np
 import pytest
 
 import solvers
-from solvers.auto.costs.guided import FIRST_WEIGHT, forget
-from solvers.auto.costs.mender import Mender, narrowing
+from solvers.auto.costs.narrowing import narrowing
 from solvers.core.arrays import ints
 from solvers.engines.costs.network import least_cost, rank_of
+from solvers.engines.costs.searching.mender import Mender
+from solvers.engines.costs.searching.mending import FIRST_WEIGHT, forget
 from solvers.engines.costs.tally import adopt, row_of
 from solvers.problems.links.network import HARD, Rule
 from tests.support.costs import SHAPES, case_of, lowered

@@ -4,12 +4,13 @@ from itertools import permutations
 import numpy as np
 import pytest
 
-from solvers.auto.costs.annealing.heat import held, new_bath, place_rest, sweep
+from solvers.auto.costs.annealing.heat import sweep
 from solvers.auto.costs.annealing.prices import new_prices, reprice
-from solvers.auto.costs.model import Model
 from solvers.compiled.rng import new_rng
 from solvers.core.arrays import ints
 from solvers.engines.costs.network import rank_of
+from solvers.engines.costs.searching.bath import held, new_bath, place_rest
+from solvers.engines.costs.searching.model import Model
 from solvers.engines.costs.tally import adopt, move, new_cost_tally
 from solvers.problems.links.network import HARD, Rule
 from tests.support.costs import SHAPES, case_of, instance_of, lowered

@@ -5,13 +5,14 @@ import pytest
 
 import solvers
 from solvers.auto.costs.breeding.beliefs import new_beliefs, propagate
-from solvers.auto.costs.breeding.crossover import aligned, cross
-from solvers.auto.costs.breeding.fusion import fuse, new_fusion
-from solvers.auto.costs.breeding.region import draw_cheapest, price, restrict, total
-from solvers.auto.costs.model import Model
+from solvers.auto.costs.breeding.crossover import cross
 from solvers.compiled.rng import new_rng
 from solvers.core.arrays import ints
 from solvers.engines.costs.network import least_cost, rank_of
+from solvers.engines.costs.searching.aligning import aligned
+from solvers.engines.costs.searching.fusion import fuse, new_fusion
+from solvers.engines.costs.searching.model import Model
+from solvers.engines.costs.searching.region import draw_cheapest, price, restrict, total
 from solvers.engines.costs.tables import as_tables
 from solvers.problems.links.network import Rule
 from tests.support.costs import SHAPES, case_of, lowered

@@ -9,8 +9,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from solvers.auto.costs.breeding.region import Region, by_distance, partner_count
 from solvers.compiled.jit import compiled
+from solvers.engines.costs.searching.region import Region, by_distance, partner_count
 
 LONGEST_DETOUR = 12
 """A chain is given up this many flips after its best point."""

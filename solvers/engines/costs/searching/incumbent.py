@@ -4,10 +4,10 @@ import math
 
 import numpy as np
 
-from solvers.auto.costs.model import STEPS_PER_WORK, Model
 from solvers.core.objectives import INTERFERENCE
 from solvers.core.search import Search
 from solvers.engines.costs.network import Rank, least_cost, rank_of
+from solvers.engines.costs.searching.model import STEPS_PER_WORK, Model
 
 WORST = Rank(2**62, math.inf)
 
