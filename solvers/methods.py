@@ -34,9 +34,11 @@ class Method:
     """For a method that loads code by name: a function that lists what its parameters choose."""
     gaps_only: bool = False
     """It knows of no rule between links that their distance does not decide."""
+    refuses: tuple[str, ...] = ()
+    """Otherwise, the kinds of such rules that it does not know."""
 
     def require_rules(self, label: str, instance: Instance) -> None:
-        if self.gaps_only and (rules := instance.beyond_gaps()):
+        if rules := [rule for rule in instance.beyond_gaps() if self.gaps_only or rule in self.refuses]:
             raise InputError(
                 f"the method {label} cannot handle {' or '.join(rules)}, which {instance.name or 'the instance'} has; "
                 "auto, prove, exact, ilp, greedy and dsatur can"
@@ -78,7 +80,15 @@ def _general(family: str) -> list[Method]:
         Method("columns", f"solvers.auto.{family}.proofs:columns", (Aim.COUNT, Aim.DEMAND)),
         Method("greedy", f"solvers.papers.aardal.{family}.greedy:greedy", whole),
         Method("dsatur", f"solvers.papers.aardal.{family}.dsatur:dsatur", whole, deterministic=True),
+        *(_surveyed(name, whole) for name in ("local-search", "guided", "threshold", "kolen", "hopfield", "ants")),
+        _surveyed("orientation", whole),
+        _surveyed("solve-and-extend", (Aim.WIDTH, Aim.TOP)),
     ]
+
+
+def _surveyed(name: str, aims: tuple[Aim, ...]) -> Method:
+    module = name.replace("-", "_")
+    return Method(name, f"solvers.papers.aardal.{module}:{module}", aims, refuses=("intermodulation",))
 
 
 _THEN_SPAN = (Aim.INTERFERENCE, Aim.WIDTH)
@@ -106,7 +116,7 @@ METHODS = {
 KEEPER = "solvers.auto.keep:Keeper"
 """What `auto` becomes when it has an old plan to keep."""
 MODELS: dict[str, dict[str, str | None]] = {
-    "links": {"cumulative": None, "binary": "solvers.papers.palpant.binary:binary_model"},
+    "links": {"cumulative": None, "binary": "solvers.problems.links.binary:binary_model"},
     "cells": {"dynamic": None, "2bh": "solvers.papers.mabed.busy_hour:second_busy_hour"},
     "deployment": {},
 }

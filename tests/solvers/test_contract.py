@@ -8,8 +8,11 @@ import pytest
 import solvers
 from solvers.core.plan import to_frequencies
 from solvers.deploying.choices import KERNELS, REPAIRS, RULES
+from solvers.engines.cells.as_links import as_links
 from solvers.methods import METHODS
 from solvers.problems.cells.generator import traffic_look_alike
+from solvers.problems.cells.multicolouring import colouring
+from solvers.problems.cells.philadelphia import philadelphia
 from solvers.problems.deployment.generator import scenario_look_alike
 from solvers.problems.links.generator import fappg_look_alike
 from tests.support.brute_force import feasible_link_plans
@@ -26,6 +29,8 @@ CASES = [
     for method in METHODS[instance.family]
     if method.name not in EXACT
 ]
+OBJECTIVES = {"solve-and-extend": "span"}
+FOR_SPAN = {"links": as_links(colouring(philadelphia("P5", 0))).network, "cells": philadelphia("P5", 0)}
 QUICK = {"backtrack_limit": 10**4, "backtrack_cap": 10**5, "tabu_seeds": 3, "repair_work": 0.5}
 DEPLOYMENTS = [
     pytest.param("auto", {}, id="auto"),
@@ -39,18 +44,23 @@ DEPLOYMENTS = [
 
 @pytest.mark.parametrize(("instance", "method"), CASES)
 def test_a_method_gives_a_repeatable_checked_plan_whatever_the_name(instance, method):
-    first = solvers.solve(instance, method, work=0.2, seed=3)
-    again = solvers.solve(replace(instance, name="scen06"), method, work=0.2, seed=3)
+    objective = OBJECTIVES.get(method)
+    instance = FOR_SPAN[instance.family] if objective else instance
+    first = solvers.solve(instance, method, work=0.2, seed=3, objective=objective)
+    again = solvers.solve(replace(instance, name="scen06"), method, work=0.2, seed=3, objective=objective)
     assert first.score.feasible
     assert first.plan == again.plan
-    assert score(instance, to_frequencies(instance, first.plan)) == (0, pytest.approx(first.score.objective))
+    assert score(instance, to_frequencies(instance, first.plan)) == (
+        0,
+        pytest.approx(first.score.interference if objective else first.score.objective),
+    )
     assert first.trace[-1].objective == pytest.approx(first.score.objective)
     assert first.work < 0.3
 
 
 @pytest.mark.parametrize(("instance", "method"), CASES)
 def test_a_method_has_a_whole_plan_after_no_time_at_all(instance, method):
-    plan = solvers.solve(instance, method, seconds=1e-6).plan
+    plan = solvers.solve(instance, method, seconds=1e-6, objective=OBJECTIVES.get(method)).plan
     assert sum(map(len, plan.values())) == len(instance.carriers)
 
 

@@ -19,6 +19,8 @@ MOST_COSTS = 2**27
 """In all edges, and in all variables' own."""
 FEW_COSTS = 2**24
 """The limit among forbidden pairs, whose tables are seldom equal. Each cost takes about 30 bytes in the end."""
+SAMPLED_COSTS, FEWEST_SAMPLED = 2**23, 8
+"""A sample has as many options as fill tables of about this size, counted from both ends, and at least so many."""
 MOST_EMPTY, MOST_EMPTY_WITHOUT_TABLES = 3, 12
 """How many times as many channels as the longest domain has frequencies a band may have."""
 
@@ -76,7 +78,7 @@ def lower_links(flat: FlatLinks) -> LinkCosts | None:
 
 
 def _lower(flat: FlatLinks, banded: np.ndarray, most_channels: int, most_costs: int) -> LinkCosts | None:
-    counts, hard = np.diff(flat.option_start), 1 << flat.shift
+    counts = np.diff(flat.option_start)
     unit_of = np.repeat(np.arange(len(counts)), counts)
     number, step, channels = np.arange(len(unit_of)) - flat.option_start[unit_of], 1, 0
     if banded.any():
@@ -86,10 +88,35 @@ def _lower(flat: FlatLinks, banded: np.ndarray, most_channels: int, most_costs: 
     width = int(number.max()) + 1
     if channels > most_channels or len(counts) * width > MOST_COSTS // 4 or (width > MOST_TABLED and not banded.all()):
         return None
-    usable = flat.options.own < hard
-    own, option = np.full((len(counts), width), np.inf), np.full((len(counts), width), -1)
-    own[unit_of[usable], number[usable]], option[unit_of, number] = flat.options.own[usable], np.arange(len(number))
+    option = np.full((len(counts), width), -1)
+    option[unit_of, number] = np.arange(len(number))
+    return _with_options(flat, option, banded, step, most_costs)
 
+
+def lower_sample(flat: FlatLinks, priority: np.ndarray) -> LinkCosts:
+    """For a network without sums that `lower_links` refuses: each unit keeps its options of least `priority`.
+
+    It keeps as many as tables can hold. A hopeless unit's options count as if they broke nothing.
+    """
+    counts, hard = np.diff(flat.option_start), 1 << flat.shift
+    unit_of, broken = np.repeat(np.arange(len(counts)), counts), flat.options.own // hard
+    broken -= np.minimum.reduceat(broken, flat.option_start[:-1])[unit_of]
+    width = int(np.clip((SAMPLED_COSTS / (1 + len(flat.neighbours))) ** 0.5, FEWEST_SAMPLED, MOST_TABLED))
+    number = np.arange(len(unit_of)) - flat.option_start[unit_of]
+    kept = np.sort(np.lexsort((priority, broken, unit_of))[number < width])
+    option = np.full((len(counts), min(width, counts.max())), -1)
+    option[unit_of[kept], number[number < width]] = kept
+    options = flat.options._replace(own=flat.options.own % hard + hard * broken)
+    lowered = _with_options(flat._replace(options=options), option, np.zeros(len(counts), np.bool_), 1, 2**62)
+    assert lowered
+    return lowered
+
+
+def _with_options(
+    flat: FlatLinks, option: np.ndarray, banded: np.ndarray, step: int, most_costs: int
+) -> LinkCosts | None:
+    hard = 1 << flat.shift
+    own = np.where((option >= 0) & (flat.options.own[option] < hard), flat.options.own[option], np.inf)
     link = np.repeat(np.arange(len(flat.members)), np.diff(flat.links.first_arc))
     forward = flat.links.unit[link] < flat.links.unit[flat.arcs.other]
     kinds = []

@@ -109,6 +109,13 @@ def wire(network: CostNetwork) -> Wiring:
     )
 
 
+def loop_arcs(network: CostNetwork, wiring: Wiring) -> np.ndarray:
+    """(sets,) the arc of each to itself, or -1."""
+    loop, edges = np.full(len(network.first), -1), network.edges
+    loop[edges.one[edges.one == edges.other]] = wiring.arcs_of[edges.one == edges.other, 0]
+    return loop
+
+
 def patterns_of(network: CostNetwork, wiring: Wiring, scale: float) -> Patterns:
     own = aligned_zeros(len(network.own) * wiring.width).reshape(-1, wiring.width)
     own[:] = BLOCKED

@@ -81,6 +81,13 @@ def last_violations(network: LinkNetwork, level: int) -> LinkNetwork:
     return _with(held_to(network, level), [network.levels.at(level - 1, 1)])
 
 
+def steeply_priced(network: LinkNetwork, steepness: int) -> LinkNetwork:
+    """Without levels: each level's gaps have a weight, which is so many times that of the level below."""
+    count, lower = network.levels.gaps.shape[1], worth_of(network).lower
+    steepness = min(steepness, int((2**40 / lower) ** (1 / max(count, 1))) or 1)
+    return _with(network, [network.levels.at(level, lower * steepness**level) for level in range(count)])
+
+
 def unfolded(network: LinkNetwork) -> tuple[LinkNetwork, np.ndarray]:
     """Each level's gaps as crossings at the price of a lower violation, and the level of each crossing, or -1."""
     (rows, levels), price = network.levels.gaps.shape, worth_of(network).lower

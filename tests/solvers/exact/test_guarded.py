@@ -17,6 +17,8 @@ from tests.support.instances import links_with_large_values, random_cells, rando
 
 OBJECTIVES = (None, "interference", "span", "largest", "order", "service")
 WITHOUT_SUMS = ("russian-doll", "tree-decomposition")
+SURVEYED = [method for method in METHODS["links"] if method.refuses]
+"""They prove nothing, so they take turns."""
 
 
 @pytest.mark.parametrize("seed", range(60))
@@ -25,6 +27,8 @@ def test_no_bound_or_verdict_disagrees_with_brute_force(seed):
     for objective in ("interference", OBJECTIVES[seed % len(OBJECTIVES)]):
         best = optimum(network, objective or "interference")
         for method in METHODS["links"]:
+            if method in SURVEYED and method is not SURVEYED[seed % len(SURVEYED)]:
+                continue
             if method.name in ("exact", "ilp"):
                 cold = {"work": 20, "parameters": {"warm_start": False}}
                 solution = assert_claims_are_true(network, method.name, objective, best, **cold)

@@ -12,12 +12,13 @@ def aligned(network: CostNetwork, first: np.ndarray, second: np.ndarray) -> np.n
         return second
     result = np.empty_like(second)
     result[np.lexsort((first, network.sets_of[:, 1]))] = second[np.lexsort((second, network.sets_of[:, 1]))]
-    _match(network, first, result)
+    match(network, first, result)
     return result
 
 
 @compiled
-def _match(network: CostNetwork, first: np.ndarray, second: np.ndarray) -> None:
+def match(network: CostNetwork, first: np.ndarray, second: np.ndarray) -> None:
+    """Swap within the roles of `second`, so that each option that both plans use has the same variable."""
     for role in range(network.groups, len(network.first)):
         for mine in range(network.first[role], network.end[role]):
             for other in range(network.first[role], network.end[role]):

@@ -30,9 +30,7 @@ class Bath(NamedTuple):
     pace: Rows  # (groups,) of Pace
     mask_at: np.ndarray  # (variables,) the middle of its mask
     masks: np.ndarray  # by distance, both ways: what a variable adds to its own two rows
-    apart: (
-        np.ndarray
-    )  # (groups,) the distance from which its variables cost each other nothing; 0 if it never moves whole
+    apart: np.ndarray  # (groups,) from this distance its variables cost each other nothing; 0 if it never moves whole
     noise: np.ndarray  # (NOISE + width,)
     row: np.ndarray  # (2, width) scratch
     best: np.ndarray  # scratch for redoing a group

@@ -40,7 +40,7 @@ def new_fusion(region: Region) -> Fusion:
 @compiled
 def fuse(region: Region, fusion: Fusion, first: np.ndarray, second: np.ndarray, child: np.ndarray) -> int:
     """Returns the steps that it took. The child is never worse than `first`."""
-    count, steps = _couple(region, fusion, first, second)
+    count, steps = couple(region, fusion, first, second)
     chains = 0
     for _ in range(3):
         gained, began = 0, chains
@@ -57,7 +57,7 @@ def fuse(region: Region, fusion: Fusion, first: np.ndarray, second: np.ndarray, 
 
 
 @compiled
-def _couple(region: Region, fusion: Fusion, first: np.ndarray, second: np.ndarray) -> tuple[int, int]:
+def couple(region: Region, fusion: Fusion, first: np.ndarray, second: np.ndarray) -> tuple[int, int]:
     tables, width, count, end, steps = region.tables, region.width, 0, 0, 2 * len(first)
     for variable in range(len(first)):
         a, b = first[variable], second[variable]
@@ -87,7 +87,7 @@ def _couple(region: Region, fusion: Fusion, first: np.ndarray, second: np.ndarra
 
 
 @compiled
-def _flip(fusion: Fusion, variable: int) -> None:
+def flip(fusion: Fusion, variable: int) -> None:
     sign = fusion.sign[variable]
     for k in range(np.uint64(fusion.begin[variable]), np.uint64(fusion.end[variable])):
         other = np.uint64(fusion.partner[k])
@@ -103,7 +103,7 @@ def _chain(fusion: Fusion, variable: int, stamp: int) -> tuple[int, int]:
     size = length = kept = total = best = steps = 0
     while length - kept < LONGEST_DETOUR:
         total += change[variable]
-        _flip(fusion, variable)
+        flip(fusion, variable)
         fusion.chain[length] = variable
         length += 1
         if total < best:
@@ -123,5 +123,5 @@ def _chain(fusion: Fusion, variable: int, stamp: int) -> tuple[int, int]:
         size -= 1
         variable, frontier[pick] = frontier[pick], frontier[size]
     for variable in fusion.chain[kept:length]:
-        _flip(fusion, variable)
+        flip(fusion, variable)
     return -best, steps

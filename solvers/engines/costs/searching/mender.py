@@ -9,7 +9,7 @@ from solvers.core.search import Search
 from solvers.engines.costs.network import CostNetwork
 from solvers.engines.costs.searching.mending import FIRST_WEIGHT, RAISE, Guide, GuideCounters, forget, mend, settle
 from solvers.engines.costs.tally import FREE, adopt, new_cost_tally
-from solvers.engines.costs.wiring import BLOCKED, patterns_of, wire
+from solvers.engines.costs.wiring import BLOCKED, loop_arcs, patterns_of, wire
 
 STEPS_PER_WORK = 2.8e8
 MEMORY = 2000
@@ -47,8 +47,7 @@ class Mender:
             windows=self._unit.windows * FIRST_WEIGHT, weight=self._unit.weight * FIRST_WEIGHT
         )
         self.choice, self.rng, self._open = self.tally.choice, np.random.default_rng(seed), self.allowed.copy()
-        loop, size = np.full(len(network.first), -1), len(self.choice)
-        loop[edges.one[edges.one == edges.other]] = wiring.arcs_of[edges.one == edges.other, 0]
+        size = len(self.choice)
         self.guide = Guide(
             suspects=np.zeros(size, np.int64),
             listed=np.zeros(size, np.bool_),
@@ -57,7 +56,7 @@ class Mender:
             raised=np.zeros(len(edges), np.int64),
             one=edges.one.copy(),
             arcs_of=wiring.arcs_of,
-            loop=loop,
+            loop=loop_arcs(network, wiring),
             row=aligned_zeros(2 * wiring.margin + wiring.width),
             counters=GuideCounters.new(high=network.width),
             heaviest=wiring.ceiling // (least + grades) - FIRST_WEIGHT - RAISE,

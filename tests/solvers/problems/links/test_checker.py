@@ -3,7 +3,7 @@ import pytest
 
 import solvers
 from solvers.core.arrays import ints
-from solvers.papers.palpant.binary import binary_model
+from solvers.problems.links.binary import binary_model
 from solvers.problems.links.checker import check_links
 from solvers.problems.links.network import HARD, Cumulative, LinkNetwork, Pairs, Preassigned, Rule
 from tests.support.by_definition import score_links

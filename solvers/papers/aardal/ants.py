@@ -1,0 +1,90 @@
+"""An ant colony with local search, after Maniezzo and Carbonaro (Aardal et al. 2003, Section 5.7)."""
+
+from dataclasses import dataclass
+from functools import partial
+
+import numpy as np
+
+from solvers.compiled.jit import compiled
+from solvers.compiled.rng import uniform
+from solvers.core.errors import require
+from solvers.core.found import Found
+from solvers.core.search import Search
+from solvers.engines.costs.searching.model import STEPS_PER_WORK
+from solvers.engines.costs.tally import FREE, move, row_of
+from solvers.engines.costs.wiring import BLOCKED
+from solvers.papers.aardal.costs.moves import Walk
+from solvers.papers.aardal.costs.pursuit import Network, pursue
+from solvers.papers.aardal.costs.walker import Walker
+
+STRAYS = 3
+"""Trails never fade wholly, so that about so many variables of each ant still stray from the strongest."""
+PATIENCE = 2
+"""An option that adds so many typical costs more than the cheapest is a sixteenth as attractive."""
+
+
+@dataclass(frozen=True)
+class AntsParameters:
+    ants: int = 6
+    """They build their plans between two changes of the trails."""
+    fading: float = 80.0
+    """Over the whole budget, a trail that no ant renews falls to e to the minus this."""
+
+    def __post_init__(self) -> None:
+        require(self.ants >= 1, f"ants must be at least 1, not {self.ants}")
+        require(self.fading > 0, f"fading must be above 0, not {self.fading}")
+
+
+def ants(network: Network, search: Search, parameters: AntsParameters) -> Found:
+    return pursue(network, search, partial(_forage, parameters))
+
+
+def _forage(parameters: AntsParameters, walker: Walker) -> None:
+    members = np.bincount(walker.role)
+    trails = np.repeat(members / walker.counts, walker.network.width).reshape(walker.network.own.shape)
+    floor, odds = trails * min(0.5, STRAYS / walker.size), np.zeros(walker.network.width)
+    foraging, last = walker.search.part(1), 0.0
+    while walker.running:
+        plans, costs, typical = [walker.walk.best.copy()], [walker.walk.record.cost], walker.typical_cost()
+        while len(plans) <= parameters.ants and walker.running:
+            build(walker.walk, trails, walker.rng.permutation(walker.size), PATIENCE * typical, odds)
+            costs.append(walker.settle())
+            plans.append(walker.choice.copy())
+        share, last = -np.expm1(parameters.fading * (last - foraging.progress)), foraging.progress
+        lay(trails, walker.role, np.array(plans), np.array(costs, float), share)
+        np.maximum(trails, floor, out=trails)
+        walker.search.spend((40_000 + 2 * trails.size + 20 * len(plans) * walker.size) / STEPS_PER_WORK)
+
+
+def lay(trails: np.ndarray, role: np.ndarray, plans: np.ndarray, costs: np.ndarray, share: float) -> None:
+    """This share of each trail fades. Half of that goes to the first plan, which is the best so far, and half to
+    the ants that beat their mean, by how much they beat it.
+    """
+    merit = np.maximum(costs[1:].sum() / max(1, len(costs) - 1) - costs, 0)
+    merit[0] = merit[1:].sum() or 1
+    merit /= merit.sum()
+    trails *= 1 - share
+    np.add.at(trails, (role, plans), share * merit[:, None])
+
+
+@compiled
+def build(walk: Walk, trails: np.ndarray, order: np.ndarray, typical: float, odds: np.ndarray) -> None:
+    """One ant's plan. An option's odds are its trail times its attractiveness, which falls with the cost it adds."""
+    tally, row = walk.tally, walk.bath.row
+    for variable in order:
+        move(tally, variable, FREE)
+    for variable in order:
+        shared, own, cheapest, total = row_of(tally, variable, 0), row_of(tally, variable, 1), BLOCKED, 0.0
+        for option in range(len(odds)):
+            row[option] = tally.rows[shared + option] + tally.rows[own + option]
+            cheapest = min(cheapest, row[option])
+        for option in range(len(odds)):
+            attraction = (row[option] < BLOCKED) / (1 + (row[option] - cheapest) / typical)
+            odds[option] = trails[walk.role[variable], option] * (attraction * attraction) * (attraction * attraction)
+        for value in odds:
+            total += value
+        drawn, pick = uniform(walk.bath.rng) * total, 0
+        for option, value in enumerate(odds):
+            pick, drawn = option if value > 0 and drawn >= 0 else pick, drawn - value
+        move(tally, variable, pick)
+    tally.effort.steps += len(order) * (10 + 2 * len(odds))

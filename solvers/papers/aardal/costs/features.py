@@ -1,0 +1,145 @@
+"""The features of guided local search: what each costs now, and its penalty.
+
+A feature is an edge that costs something, or a role that is not on its cheapest option. They are numbered in that
+order. Their penalties have rows of their own, beside those of the true costs.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from solvers.compiled.jit import compiled, inlined
+from solvers.compiled.structs import Rows, Struct
+from solvers.engines.costs.tally import CostTally, move, new_cost_tally, stamp, stamp_edge
+from solvers.engines.costs.wiring import Patterns, loop_arcs
+from solvers.papers.aardal.costs.moves import Walk, along
+from solvers.papers.aardal.costs.walker import Walker
+
+
+class Feature(Struct):
+    paid: int
+    penalty: int
+    place: int  # in `Features.shown`, while it is paid
+
+
+class Counts(Struct):
+    shown: int
+    awake: int
+    penalties: int
+    cost: int
+
+
+class Features(NamedTuple):
+    marks: CostTally  # its patterns are 1 wherever a feature shows, so its rows count penalties
+    each: Rows  # of Feature
+    shown: np.ndarray  # those that are paid
+    awake: np.ndarray  # the variables that have yet to be looked at
+    is_awake: np.ndarray
+    one: np.ndarray  # (edges,) the set
+    arcs_of: np.ndarray
+    loop: np.ndarray  # (sets,) the arc to itself, or -1
+    counts: Counts
+
+
+def new_features(walker: Walker) -> Features:
+    network, wiring, patterns = walker.network, walker.model.wiring, walker.patterns
+    ones = Patterns(0 * patterns.own, np.sign(patterns.windows), np.sign(patterns.tables), 1)
+    count = len(network.edges) + len(network.own)
+    features = Features(
+        new_cost_tally(network, wiring, ones)._replace(choice=walker.choice, effort=walker.tally.effort),
+        Feature.rows(count),
+        np.zeros(count, np.int64),
+        np.zeros(walker.size, np.int64),
+        np.zeros(walker.size, np.bool_),
+        network.edges.one.copy(),
+        wiring.arcs_of,
+        loop_arcs(network, wiring),
+        Counts.new(),
+    )
+    _count(walker.walk, features)
+    walker.tally.effort.steps += 50_000 + wiring.tables + 5 * walker.model.pairs
+    return features
+
+
+@inlined
+def _pay(features: Features, number: int, more: int) -> None:
+    feature, counts = features.each[number], features.counts
+    if more and not feature.paid:
+        feature.place, features.shown[counts.shown] = counts.shown, number
+        counts.shown += 1
+    feature.paid += more
+    counts.cost += more
+    if more and not feature.paid:
+        counts.shown -= 1
+        features.shown[feature.place] = last = features.shown[counts.shown]
+        features.each[last].place = feature.place
+
+
+@inlined
+def _wake(features: Features, variable: int) -> None:
+    if not features.is_awake[variable]:
+        features.is_awake[variable], features.awake[features.counts.awake] = True, variable
+        features.counts.awake += 1
+
+
+@compiled
+def _count(walk: Walk, features: Features) -> None:
+    tally = walk.tally
+    for edge, one in enumerate(features.one):
+        arc = features.arcs_of[edge, 0]
+        other = tally.arcs[arc].other
+        for a in range(tally.first[one], tally.end[one]):
+            for b in range(a + 1 if one == other else tally.first[other], tally.end[other]):
+                _pay(features, edge, along(tally, one, arc, tally.choice[a], tally.choice[b]))
+    for variable, role in enumerate(walk.role):
+        _pay(features, len(features.one) + role, walk.own[role, tally.choice[variable]])
+
+
+@compiled
+def shift(walk: Walk, features: Features, variable: int, new: int) -> None:
+    """Move a variable, and wake those with which it has or had a cost."""
+    tally, old, role = walk.tally, walk.tally.choice[variable], walk.role[variable]
+    _pay(features, len(features.one) + role, walk.own[role, new] - walk.own[role, old])
+    for member in tally.sets_of[variable]:
+        for number in range(tally.sections[member].narrow, tally.sections[member].end):
+            arc = tally.arcs[number]
+            more, penalty = 0, features.each[arc.edge].penalty
+            if penalty:
+                stamp(features.marks, member, number, old, -penalty)
+                stamp(features.marks, member, number, new, penalty)
+                tally.effort.steps += 6 + arc.lanes // 4
+            for other in range(tally.first[arc.other], tally.end[arc.other]):
+                before = along(tally, member, number, old, tally.choice[other])
+                after = along(tally, member, number, new, tally.choice[other])
+                if (before or after) and other != variable:
+                    more += after - before
+                    _wake(features, other)
+            _pay(features, arc.edge, more)
+            tally.effort.steps += 3 + 2 * (tally.end[arc.other] - tally.first[arc.other])
+    move(tally, variable, new)
+
+
+@compiled
+def penalise(walk: Walk, features: Features, number: int) -> None:
+    """One more penalty on a feature. Its variables wake."""
+    marks, role = features.marks, number - len(features.one)
+    features.each[number].penalty += 1
+    features.counts.penalties += 1
+    if role < 0:
+        (there, back), one = features.arcs_of[number], features.one[number]
+        stamp_edge(marks, one, there, back, 1)
+        other = marks.arcs[there].other + 0
+    else:
+        one = other = len(walk.bath.apart) + role
+        for option in range(marks.width):
+            marks.rows[marks.margin + one * marks.stride + option] += walk.own[role, option] > 0
+    for member in (one, other):
+        for variable in range(marks.first[member], marks.end[member]):
+            _wake(features, variable)
+
+
+def forget(features: Features) -> None:
+    """All penalties go, and all variables wake."""
+    features.marks.rows[:] = features.each.penalty[:] = features.counts.penalties = 0
+    features.awake[:], features.is_awake[:] = np.arange(len(features.awake)), True
+    features.counts.awake = len(features.awake)

@@ -1,0 +1,138 @@
+"""From a search for least cost to each objective.
+
+Less spectrum is a series of attempts, each for a plan without violations among fewer frequencies (Section 5.3).
+"""
+
+from collections.abc import Callable, Iterator
+from functools import partial
+
+import numpy as np
+
+from solvers.core.arrays import starts
+from solvers.core.found import Found
+from solvers.core.objectives import Aim
+from solvers.core.plan import bare
+from solvers.core.search import Search
+from solvers.engines.costs.network import TABLE, CostNetwork, Edge
+from solvers.engines.costs.tally import FREE
+from solvers.engines.team import together
+from solvers.papers.aardal.costs.best import Best
+from solvers.papers.aardal.costs.ground import Ground, grounds_of
+from solvers.papers.aardal.costs.walker import Walker
+from solvers.problems.cells.network import CellNetwork
+from solvers.problems.links.network import LinkNetwork
+
+Network = LinkNetwork | CellNetwork
+Heuristic = Callable[[Walker], None]
+
+SAMPLES = 3
+"""The budget is shared among so many samples of the options, where not all fit into tables."""
+FIRST_STRIDES = 16
+"""The first stride is this part of the span. Each failure halves it."""
+PATIENCE, PATIENCE_A_VARIABLE, MORE_PATIENCE = 0.01, 1e-4, 1.4
+"""The work for an attempt, and its growth with each failure at the least stride."""
+DEEPEST = 8
+"""A violation counts the channels by which it misses its gap, as in Costa (1993), in at most so many grades."""
+
+
+def pursue(instance: Network, search: Search, heuristic: Heuristic) -> Found:
+    return pursue_with(instance, search, lambda: heuristic)
+
+
+def pursue_with(instance: Network, search: Search, new_heuristic: Callable[[], Heuristic]) -> Found:
+    """For a heuristic that learns from one attempt to the next, so that each thread needs its own."""
+    return together(search, lambda own: _pursue(instance, own, new_heuristic()))
+
+
+def _pursue(instance: Network, search: Search, heuristic: Heuristic) -> Found:
+    best, grounds, whole = Best(instance, search), grounds_of(instance, search), search.left
+    spectral = search.pursued.of_spectrum or search.pursued.then_span
+    while True:
+        ground = grounds(best.plan)
+        part = search.part(1, most=whole / SAMPLES) if ground.sampled else search
+        if not best.clean:
+            weighted = _has_weights(ground.network) and not search.pursued.strict
+            _attempt(heuristic, best, ground, ground.network if weighted else as_violations(ground.network), part)
+        if best.clean and spectral:
+            _lower_spectrum(heuristic, best, ground, part)
+        if not (ground.sampled and search.running) or (best.clean and not spectral):
+            return best.found()
+
+
+def _has_weights(network: CostNetwork) -> bool:
+    extra = network.own - network.own.min(axis=1, keepdims=True)
+    return any(((costs > 0) & (costs < np.inf)).any() for costs in (network.costs, extra))
+
+
+def as_violations(network: CostNetwork) -> CostNetwork:
+    """Whatever costs anything is a violation, which a search may pass through. Nothing is forbidden any more."""
+    edges, own = network.edges, np.where(network.own == network.own.min(axis=1, keepdims=True), 0, np.inf)
+    near = np.flatnonzero(edges.reach != TABLE)
+    reach, at = edges.reach[near], edges.at.copy()
+    begins = starts(reach)
+    violated = network.costs[np.arange(begins[-1]) + np.repeat(at[near] - begins[:-1], reach)] > 0
+    free = np.where(violated, np.repeat(begins[1:], reach), np.arange(len(violated)))
+    depth = np.minimum.accumulate(free[::-1])[::-1] - np.arange(len(violated))
+    tables = network.costs > 0 if len(near) < len(edges) else np.zeros(0)
+    at[near], costs = (
+        len(tables) + begins[:-1],
+        np.append(tables, np.ceil(depth * DEEPEST / depth.max(initial=DEEPEST))),
+    )
+    edges = Edge.rows(len(edges), one=edges.one, other=edges.other, at=at, reach=edges.reach)
+    return network._replace(own=own, costs=costs, edges=edges)
+
+
+def _attempt(heuristic: Heuristic, best: Best, ground: Ground, network: CostNetwork, search: Search) -> bool:
+    """Whether it has found a plan without any cost."""
+    start = np.full(len(network.sets_of), FREE) if best.plan is None else ground.choice_of(best.plan)
+    walker = Walker(ground, network, start, best, search)
+    if walker.running:
+        heuristic(walker)
+    walker.report()
+    return walker.solved
+
+
+def _lower_spectrum(heuristic: Heuristic, best: Best, ground: Ground, search: Search) -> None:
+    network, frequencies = as_violations(ground.network), bare(ground.signals)
+    aim, failures, stride = search.pursued.aim, 0, int(np.ptp(frequencies)) + 1
+    narrower = partial(_fewer, frequencies) if aim is Aim.COUNT else partial(_windows, frequencies, aim is Aim.TOP)
+    while search.running:
+        used, before = bare(np.asarray(best.plan)), best.key
+        stride = min(stride, max(1, (len(np.unique(used)) if aim is Aim.COUNT else int(np.ptp(used))) // FIRST_STRIDES))
+        search.spend(1e-4 + 2e-8 * frequencies.size)
+        own = (np.where(open_, network.own, np.inf) for open_ in narrower(used, stride, failures))
+        if (left := next((costs for costs in own if (costs == 0).any(axis=1).all()), None)) is not None:
+            patience = (PATIENCE + PATIENCE_A_VARIABLE * len(network.sets_of)) * MORE_PATIENCE**failures
+            _attempt(heuristic, best, ground, _trimmed(network._replace(own=left)), search.part(1, most=patience))
+        elif stride == 1:
+            return
+        if best.key < before:
+            failures = 0
+        else:
+            failures, stride = failures + (stride == 1), max(1, stride // 2)
+
+
+def _windows(frequencies: np.ndarray, top: bool, used: np.ndarray, stride: int, failures: int) -> Iterator[np.ndarray]:
+    """The options that are left when the band loses its top, or after a failure its bottom."""
+    low, high = frequencies.min(axis=2), frequencies.max(axis=2)
+    for lifted in [0] if top else [failures % 2, 1 - failures % 2]:
+        floor = used.min() + lifted * stride
+        yield ((low >= floor) | top) & (high <= floor + np.ptp(used) - stride)
+
+
+def _fewer(frequencies: np.ndarray, used: np.ndarray, stride: int, failures: int) -> Iterator[np.ndarray]:
+    """The options that are left without some frequencies: the least used, or after each failure the next."""
+    values, uses = np.unique(used, return_counts=True)
+    inside = np.isin(frequencies, values).all(axis=2)
+    order = values[np.argsort(uses, kind="stable")]
+    for skipped in range(failures, failures + len(values)):
+        yield np.asarray(inside & ~np.isin(frequencies, np.roll(order, -skipped)[:stride]).any(axis=2))
+
+
+def _trimmed(network: CostNetwork) -> CostNetwork:
+    """Without the closed options at the top, unless tables fix the width."""
+    edges, width = network.edges, int(np.flatnonzero((network.own == 0).any(axis=0))[-1]) + 1
+    if (edges.reach == TABLE).any():
+        return network
+    edges = Edge.rows(len(edges), one=edges.one, other=edges.other, at=edges.at, reach=edges.reach.clip(max=width))
+    return network._replace(own=network.own[:, :width].copy(), edges=edges, width=width)

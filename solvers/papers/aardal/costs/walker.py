@@ -1,0 +1,141 @@
+"""A plan in hand with its running costs and its budget. Each of the survey's searches is given one."""
+
+from functools import cached_property
+
+import numpy as np
+
+from solvers.compiled.rng import new_rng
+from solvers.core.budget import CHUNK
+from solvers.core.search import Search
+from solvers.engines.costs.network import CostNetwork, burdens, set_sizes
+from solvers.engines.costs.searching.bath import new_bath, place_rest
+from solvers.engines.costs.searching.mender import Mender
+from solvers.engines.costs.searching.model import STEPS_PER_WORK, Model
+from solvers.engines.costs.tally import FREE, adopt, new_cost_tally
+from solvers.papers.aardal.costs.best import Best
+from solvers.papers.aardal.costs.ground import Ground
+from solvers.papers.aardal.costs.moves import BROKEN, Record, Walk, descend, keep
+
+STEPS_A_CALL = 8_000
+"""What the work in Python counts."""
+OUTDATED = 1.05
+"""A typical cost is found anew once the best plan is better by this factor."""
+FIRST_MENDING, MENDING_A_VARIABLE = 0.5, 1e-4
+"""Guided search may use this share of the budget to make the first plan feasible, and this work for a later one."""
+
+
+class Walker:
+    """It begins at a local optimum: `start`, with its free or closed variables placed greedily, after a descent."""
+
+    def __init__(self, ground: Ground, network: CostNetwork, start: np.ndarray, best: Best, search: Search) -> None:
+        self.ground, self.network, self.search, self.model = ground, network, search, Model(network)
+        self.size, self.role = len(start), network.sets_of[:, 1] - network.groups
+        self.seed = int(best.rng.integers(2**62))
+        self.rng, self._best, self._reported = np.random.default_rng(self.seed), best, 0
+        self._typical, self._typical_of = 1.0, np.inf
+        self._build(self.model.exact_scale(np.zeros(0)))
+        within = (start != FREE) & (start < network.width)
+        adopt(self.tally, np.where(within & (network.own[self.role, start * within] < np.inf), start, FREE))
+        place_rest(self.tally, self.walk.bath, self._most_partners_first())
+        self.settle(search.part(FIRST_MENDING))
+        if (scale := self.model.exact_scale(burdens(network, self.choice))) != self.patterns.scale:
+            choice = self.walk.best
+            self._build(scale)
+            self.take(choice)
+            self.settle()
+
+    def _build(self, scale: float) -> None:
+        network, wiring = self.network, self.model.wiring
+        self.patterns = self.model.patterns(scale)
+        self.tally = new_cost_tally(network, wiring, self.patterns)
+        bath = new_bath(network, wiring, self.patterns, new_rng(self.seed))
+        best, record = np.zeros(self.size, np.int64), Record.new(cost=2**63 - 1)
+        self.walk = Walk(self.tally, bath, self.patterns.own, self.role, best, record, wiring.ceiling)
+        self.choice, self._reported = self.tally.choice, 0
+        self.tally.effort.steps += self.model.steps_a_scale + 400_000 + 200 * len(network.edges)
+
+    def _most_partners_first(self) -> np.ndarray:
+        edges, members = self.network.edges, set_sizes(self.network)
+        one, other = np.append(edges.one, edges.other), np.append(edges.other, edges.one)
+        partners = np.bincount(one, members[other], len(members))[self.network.sets_of].sum(axis=1)
+        return np.argsort(-partners, kind="stable")
+
+    @property
+    def solved(self) -> bool:
+        return self.walk.record.cost == 0
+
+    @property
+    def running(self) -> bool:
+        """Asking for it charges the work that was done, and now and then passes on the best plan."""
+        self._charge()
+        if self._best.search.spent >= self._best.due and not self._best.clean:
+            self.report()
+        return not self.solved and self.search.running
+
+    @property
+    def pause(self) -> int:
+        """The count of steps at which compiled code should next return."""
+        return int(self.tally.effort.steps + min(CHUNK, (self.search.work or 1) / 50) * STEPS_PER_WORK)
+
+    def _charge(self) -> None:
+        self.search.spend((self.tally.effort.steps + STEPS_A_CALL) / STEPS_PER_WORK)
+        self.tally.effort.steps = 0
+
+    def report(self) -> None:
+        self._charge()
+        if self.walk.record.gains > self._reported and (self.solved or not self._best.clean):
+            self._reported = self.walk.record.gains
+            self._best.offer(self.ground, self.walk.best)
+
+    @cached_property
+    def options(self) -> np.ndarray:
+        """(roles, width) each role's own options first, as many as `counts` says."""
+        return np.argsort(self.network.own == np.inf, axis=1, kind="stable")
+
+    @cached_property
+    def counts(self) -> np.ndarray:
+        return np.isfinite(self.network.own).sum(axis=1)
+
+    @cached_property
+    def keys(self) -> np.ndarray:
+        """(roles, width) the signal of each option's first link, by which options are compared."""
+        return np.ascontiguousarray(self.ground.signals[:, : self.network.width, 0])
+
+    def typical_cost(self) -> float:
+        """What a variable that pays anything pays in the best plan, as a geometric mean."""
+        if self.walk.record.cost < self._typical_of / OUTDATED:
+            paid = burdens(self.network, self.walk.best) * self.patterns.scale
+            paid = paid[paid > 0].clip(1, self.walk.ceiling / 8)
+            self._typical, self._typical_of = np.exp(np.log(paid).sum() / (len(paid) or 1)), self.walk.record.cost
+            self.tally.effort.steps += 30_000 + 3 * self.model.pairs
+        return float(self._typical)
+
+    def random_plan(self) -> np.ndarray:
+        return self.options[self.role, (self.rng.random(self.size) * self.counts[self.role]).astype(np.int64)]
+
+    def take(self, choice: np.ndarray) -> None:
+        adopt(self.tally, choice)
+        self.tally.effort.steps += STEPS_A_CALL
+
+    def settle(self, mending: Search | None = None) -> int:
+        """Descend to a local optimum, after guided search has mended any broken rule. Returns its cost."""
+        cost = self._descend()
+        if cost >= BROKEN and self.search.running:
+            self._mender.start_from(self.choice)
+            self._mender.fade(0.5)
+            if self._mender.mend(mending or self.search.part(1, most=MENDING_A_VARIABLE * self.size)):
+                self.take(self._mender.choice)
+                cost = self._descend()
+        return cost
+
+    def _descend(self) -> int:
+        while not descend(self.walk, self.pause):
+            self._charge()
+            if not self.search.running:
+                break
+        self.tally.effort.steps += 2 * STEPS_A_CALL
+        return keep(self.walk)
+
+    @cached_property
+    def _mender(self) -> Mender:
+        return Mender(self.network, False, self.seed)

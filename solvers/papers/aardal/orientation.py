@@ -1,0 +1,120 @@
+"""The two-stage heuristic of Borndörfer et al. (Aardal et al. 2003, Sections 3.6.2 and 5.8.2).
+
+An orientation says which of each two neighbours has the higher frequency. One stage finds the best plan for an
+orientation, and the other turns edges.
+"""
+
+from dataclasses import dataclass
+from functools import partial
+
+import numpy as np
+
+from solvers.compiled.jit import compiled
+from solvers.compiled.rng import below
+from solvers.core.errors import require
+from solvers.core.found import Found
+from solvers.core.search import Search
+from solvers.engines.costs.searching.bath import draw, held
+from solvers.engines.costs.tally import move
+from solvers.engines.costs.wiring import BLOCKED
+from solvers.papers.aardal.costs.moves import Walk, along, cost_of, improve, keep
+from solvers.papers.aardal.costs.pursuit import Network, pursue
+from solvers.papers.aardal.costs.shifting import OUTSIDE, Shifts, new_shifts, solve_oriented
+from solvers.papers.aardal.costs.walker import Walker
+
+MOST_FREE = 2000
+TURNS = 3
+"""Up to so many variables turn an edge before their region is solved again."""
+
+
+@dataclass(frozen=True)
+class OrientationParameters:
+    free: int = 30
+    """So many variables around a turned edge are solved again, and the others keep their frequencies."""
+
+    def __post_init__(self) -> None:
+        require(2 <= self.free <= MOST_FREE, f"free must be from 2 to {MOST_FREE}, not {self.free}")
+
+
+def orientation(network: Network, search: Search, parameters: OrientationParameters) -> Found:
+    return pursue(network, search, partial(_alternate, parameters))
+
+
+def _alternate(parameters: OrientationParameters, walker: Walker) -> None:
+    shifts = new_shifts(walker, parameters.free)
+    before = np.zeros_like(shifts.free)
+    while walker.running:
+        alternate(walker.walk, shifts, before, walker.pause)
+
+
+@compiled
+def alternate(walk: Walk, shifts: Shifts, before: np.ndarray, pause: int) -> None:
+    """Turn edges that pay, solve around them, and turn whatever else then gains. What has lost is undone."""
+    tally, cost = walk.tally, keep(walk)
+    while tally.effort.steps < pause and cost:
+        centre = below(walk.bath.rng, len(walk.best))
+        tally.effort.steps += 5
+        if not held(tally, walk.bath, centre):
+            continue
+        free, gained = shifts.free[: _grow(walk, shifts, centre)], 0
+        for a, variable in enumerate(free):
+            before[a] = tally.choice[variable]
+        for turn in range(1 + below(walk.bath.rng, TURNS)):
+            gained += _turn(walk, shifts.keys, free[below(walk.bath.rng, len(free))] if turn else centre)
+        turned = 1
+        while turned:
+            gained, turned = gained + solve_oriented(walk, shifts, len(free)), 0
+            for variable in free[::-1]:
+                turned += improve(walk, variable)
+            gained += turned
+        for a, variable in enumerate(free):
+            shifts.place[variable] = OUTSIDE
+            if gained < 0 and tally.choice[variable] != before[a]:
+                move(tally, variable, before[a])
+        cost = keep(walk) if gained > 0 else cost
+
+
+@compiled
+def _grow(walk: Walk, shifts: Shifts, centre: int) -> int:
+    """Free the variables around a centre, along edges on which a shift would matter first."""
+    tally, free, count, head = walk.tally, shifts.free, 1, 0
+    free[0], shifts.place[centre] = centre, 0
+    while head < count < len(free):
+        for member in tally.sets_of[free[head]]:
+            first, arcs = tally.sections[member].narrow, tally.sections[member].end - tally.sections[member].narrow
+            offset = below(walk.bath.rng, arcs)
+            for k in range(arcs):
+                number = first + (k + offset) % arcs
+                arc = tally.arcs[number]
+                for other in range(tally.first[arc.other], tally.end[arc.other]):
+                    near = abs(tally.choice[other] - tally.choice[free[head]]) <= arc.lanes // 2 + 1
+                    if shifts.place[other] == OUTSIDE and count < len(free) and near:
+                        free[count], shifts.place[other], count = other, count, count + 1
+                tally.effort.steps += 4 + tally.end[arc.other] - tally.first[arc.other]
+        head += 1
+    return count
+
+
+@compiled
+def _turn(walk: Walk, keys: np.ndarray, variable: int) -> int:
+    """Put a variable on the other side of a neighbour, one with which it pays if it can. Returns the gain."""
+    tally, rng, old, role = walk.tally, walk.bath.rng, walk.tally.choice[variable], walk.role[variable]
+    pivot, seen = keys[role, below(rng, keys.shape[1])], 0
+    for member in tally.sets_of[variable]:
+        for arc in range(tally.sections[member].narrow, tally.sections[member].end):
+            for other in range(tally.first[tally.arcs[arc].other], tally.end[tally.arcs[arc].other]):
+                if other != variable and along(tally, member, arc, old, tally.choice[other]):
+                    seen += 1
+                    pivot = keys[walk.role[other], tally.choice[other]] if below(rng, seen) == 0 else pivot
+                tally.effort.steps += 3
+    side = np.sign(pivot - keys[role, old]) or 2 * below(rng, 2) - 1
+    draw(tally, walk.bath, variable, old, 0)
+    new, cheapest, offset = old, BLOCKED, below(rng, keys.shape[1])
+    for k in range(keys.shape[1]):
+        option = (k + offset) % keys.shape[1]
+        if (keys[role, option] - pivot) * side > 0 and walk.bath.row[option] < cheapest:
+            new, cheapest = option, walk.bath.row[option]
+    gain = held(tally, walk.bath, variable) - cost_of(walk, variable, new)
+    tally.effort.steps += 3 * keys.shape[1]
+    move(tally, variable, new)
+    return gain
