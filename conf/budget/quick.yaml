@@ -17,3 +17,4 @@ generations: 0  # no limit but the work
 generation_work: 0.3
 benchmark_work: 2.0
 benchmark_seeds: 1
+survey_work: 1.5

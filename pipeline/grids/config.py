@@ -90,8 +90,10 @@ def _request(overrides: Sequence[str], config_dir: Path | None, number: int | No
             folder = Path(str(OmegaConf.select(whole, key)), job, whole.hydra.output_subdir).expanduser()
     require(config.out, "out must name a folder")
     require(config.studies, f"{words.file}: the grid has no studies")
-    config.studies = {key: study for key, study in config.studies.items() if config.data or not study.needs_data}
-    require(config.studies, f"{words.file}: every study of the grid needs data=DIR")
+    every = config.studies.items()
+    config.studies = {key: own for key, own in every if not (own.unless_data if config.data else own.needs_data)}
+    wanted = "is for use without data" if config.data else "needs data=DIR"
+    require(config.studies, f"{words.file}: every study of the grid {wanted}")
     _require_sound(config)
     return Request(words.grid, config, config_dir, tuple(overrides), folder)
 
@@ -130,7 +132,7 @@ def sorted_words(overrides: Sequence[str], config_dir: Path | None) -> Words:
             require(_HONOURED.fullmatch(word.lstrip("+")), f"{word} would have no effect: {instead}")
             words.for_hydra += [word.lstrip("+")] * (key != "hydra.mode")
         else:
-            _require_known(key.split("."), studies.FOR_ALL)
+            _require_known(key.split("."), (*studies.FOR_ALL, studies.ADDED))
             if key == "budget":
                 _find("budget", value, config_dir)
             words.for_hydra.append(word)

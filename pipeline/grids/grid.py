@@ -19,9 +19,10 @@ from pipeline.records.instances import Name
 from pipeline.run import Recipe, Run
 from solvers.core.errors import InputError, require, unknown
 from solvers.core.instance import Instance
+from solvers.core.objectives import INTERFERENCE, OBJECTIVES
 from solvers.core.search import Search
 from solvers.identity import code_hash
-from solvers.methods import MODELS, Method, method_named, model_named
+from solvers.methods import METHODS, MODELS, Method, method_named, model_named
 from solvers.problems.families import family_of
 
 RESERVED_COLUMNS = {
@@ -92,6 +93,7 @@ def expand(request: Request) -> Grid:
                     first["part"] += f"+{key}"
         except InputError as error:
             raise InputError(f"studies.{key}: {error}") from None
+    require(grid.rows, "the grid has no runs: none of its instances was found, or no method is for them")
     return grid
 
 
@@ -109,7 +111,7 @@ def _entries(study: Study, config: Config) -> list[catalogue.Entry]:
             if not study.skip_missing or (data and not Path(data).expanduser().is_dir()):
                 raise
             missing.append((pattern, error))
-    if missing and not entries and not (data and study.part_of):
+    if missing and not entries and not (data and (study.part_of or study.needs_data)):
         raise missing[0][1]
     for pattern, _ in missing:
         _note_skipped(pattern, data)
@@ -159,6 +161,16 @@ def _points(axes: dict[str, list[Any]], one_at_a_time: list[str]) -> Iterator[di
             yield dict(zip(lists, values, strict=True))
 
 
+def _suits(only: Any, instance: Instance, study: Study) -> bool:
+    """`only` names the families that a method is for, or its objectives, or both."""
+    words = [str(word) for word in (only if isinstance(only, list) else [only])]
+    for word in words:
+        if word not in (known := [*METHODS, *OBJECTIVES]):
+            raise unknown("family or objective in _only_", word, known)
+    kinds = ((METHODS, instance.family), (OBJECTIVES, study.objective or INTERFERENCE.name))
+    return all(own in words or not set(words) & set(kind) for kind, own in kinds)
+
+
 def _choices(study: Study, instance: Instance, request: Request) -> list[_Choice]:
     choices = []
     for item in study.methods:
@@ -166,6 +178,8 @@ def _choices(study: Study, instance: Instance, request: Request) -> list[_Choice
         name, target, built_in = spec.pop("name", None), spec.pop("_target_", None), spec.pop("method", None)
         require(target or built_in or name, f"a method needs 'method' or '_target_': {item!r}")
         label = label_of(item)
+        if not _suits(spec.pop("_only_", []), instance, study):
+            continue
         if target:
             folders = tuple(folder.resolve() for folder in (request.config_dir, Path()) if folder)
             choices.append(_Choice(label, find_plugin(str(target), folders), spec))

@@ -19,7 +19,7 @@ VERBATIM = ("out", "data", "mlflow.uri", "ray.address", *HYDRA_FOLDERS)
 MOST_JOBS = 1000
 MOST_VALUES = 1_000_000
 _TAKES_LIST = re.compile(
-    r"(studies\.[^.]+\.)?(seeds|methods|instances|one_at_a_time)|studies\.[^.]+\.axes\.[^.]+|budget\.\w+_instances"
+    r"(studies\.[^.]+\.)?(seeds|methods|instances|one_at_a_time)|add_methods|studies\.[^.]+\.axes\.[^.]+|budget\.\w+_instances"
 )
 _ONE_STORE = "the jobs of --multirun share one store, one Ray and one MLflow"
 

@@ -22,6 +22,7 @@ class Study:
     part_of: str | None = None
     skip_missing: bool = False
     needs_data: bool = False
+    unless_data: bool = False
     like: str | None = None
 
 
@@ -46,6 +47,7 @@ class Budget:
     scenario_instances: list[Any] = field(default_factory=lambda: ["scenarios/*"])
     link_instances: list[Any] = field(default_factory=lambda: ["fappg/*"])
     cell_instances: list[Any] = field(default_factory=lambda: ["traffic/*"])
+    survey_work: float = II(".benchmark_work")
     public_cell_work: float = II(".cell_work")
     public_generation_work: float | None = II(".generation_work")
 

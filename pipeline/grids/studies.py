@@ -15,6 +15,7 @@ from solvers.core.errors import require, unknown, warn_at
 from solvers.methods import METHODS
 
 FOR_ALL = ("instances", "methods", "seeds", "work", "seconds", "objective", "generator_seed")
+ADDED = "add_methods"
 _PARAMETER = re.compile(r"(?:studies\.([^.]+)\.)?methods\.(?!\d+\.)(.+)\.([^.]+)")
 """A number in place of the name is an index, which is Hydra's own business."""
 _BUILT_IN = {method.name for methods in METHODS.values() for method in methods}
@@ -23,7 +24,7 @@ _BUILT_IN = {method.name for methods in METHODS.values() for method in methods}
 def is_shortcut(key: str) -> bool:
     lacks_parameter = re.fullmatch(r"(studies\.[^.]+\.)?methods\.(?!\d+$)[^.]+", key)
     require(not lacks_parameter, f"{key}: name a parameter too, as in methods.lns.size=8")
-    return key in FOR_ALL or bool(_PARAMETER.fullmatch(key))
+    return key in (*FOR_ALL, ADDED) or bool(_PARAMETER.fullmatch(key))
 
 
 def label_of(item: Any) -> str:
@@ -59,6 +60,8 @@ def complete(composed: DictConfig, shortcuts: Mapping[str, Any], named: set[str]
             raise unknown("study", only, dict(_studies(composed)))
     if "methods" in shortcuts:
         _choose(composed, shortcuts["methods"], named)
+    if ADDED in shortcuts:
+        _add(composed, shortcuts[ADDED])
     for _, label, name, value in (edit for edit in _parameters(shortcuts) if edit[0] is None):
         _set_parameter(dict(_studies(composed)), label, name, value, set(shortcuts))
 
@@ -108,6 +111,18 @@ def _choose(composed: DictConfig, wanted: Any, named: set[str]) -> None:
             del composed.studies[key]
     if skipped := [key for key, _ in studies if key not in composed.studies]:
         warn_at("methods", None, f"skipping the studies that have none of these: {', '.join(skipped)}")
+
+
+def _add(composed: DictConfig, wanted: Any) -> None:
+    """To every study that lacks them. A name with a dot is a user's own function."""
+    items = wanted if isinstance(wanted, list) else [wanted]
+    items = [{"_target_": item} if isinstance(item, str) and "." in item else item for item in items]
+    for _, study in _studies(composed):
+        own = _entries(study)
+        study.methods = [
+            *(study.get("methods") or []),
+            *(item for item in items if isinstance(item, dict) or item not in own),
+        ]
 
 
 def _parameters(shortcuts: Mapping[str, Any]) -> Iterator[tuple[str | None, str, str, Any]]:

@@ -25,7 +25,10 @@ def png(plot: Plot) -> bytes:
     down = -(-count // across)
     labels = list(dict.fromkeys(line.label for panel in plot.panels for line in panel.lines))
     with matplotlib.rc_context(STYLE):
-        figure = Figure(figsize=(min(12, 2.5 + 4 * across), 1.0 + 2.9 * down), layout="constrained")
+        figure = Figure(
+            figsize=(min(12, 2.5 + 4 * across), 1.0 + 2.9 * down + 1.2 * (len(labels) > len(COLOURS))),
+            layout="constrained",
+        )
         handles: dict[str, Any] = {}
         for k, panel in enumerate(plot.panels):
             axes = figure.add_subplot(
@@ -53,7 +56,7 @@ def _lines(axes: Axes, panel: Panel, labels: list[str]) -> dict[str, Any]:
         k = labels.index(line.label)
         colour, style = COLOURS[k % len(COLOURS)], "steps-post" if panel.steps else "default"
         (handles[line.label],) = axes.plot(
-            line.x, line.y, color=colour, linestyle=DASHES[k % len(DASHES)], drawstyle=style
+            line.x, line.y, color=colour, linestyle=DASHES[(k + k // len(COLOURS)) % len(DASHES)], drawstyle=style
         )
         if line.band:
             axes.fill_between(line.x, *line.band, color=colour, alpha=0.18, linewidth=0)
@@ -75,6 +78,8 @@ def _lines(axes: Axes, panel: Panel, labels: list[str]) -> dict[str, Any]:
             )
     elif not panel.steps:
         axes.xaxis.set_major_locator(MaxNLocator(6, integer=True))
+    if panel.y_range:
+        axes.set_ylim(*panel.y_range)
     axes.grid(alpha=0.25)
     return handles
 

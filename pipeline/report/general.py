@@ -7,14 +7,15 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from pipeline.report.ranking import against_the_first, friedman, standings
 from pipeline.report.selecting import are_deployments
-from pipeline.report.statistics import Effect, compare, holm, mean_criteria, ranks
+from pipeline.report.statistics import Effect, compare, holm, mean_criteria
 from pipeline.report.table import Table, columns, shown
 from pipeline.report.verdicts import COMPARISON_COLUMNS, comparison_cells
 from solvers.core.objectives import OBJECTIVES
 
 MOST_ROWS = 300
-MOST_VARIANTS = 12
+MOST_VARIANTS = 16
 ALL_PAIRS_UP_TO = 4
 
 
@@ -50,7 +51,7 @@ def _cut(count: int) -> str:
 
 def tables(key: str, runs: pd.DataFrame) -> Iterator[Table]:
     means = mean_criteria(runs, by=("case", "variant"))
-    yield _ranking(key, runs, means)
+    yield _ranking(key, runs)
     variants = list(runs.variant.unique())
     if len(variants) <= MOST_VARIANTS:
         yield _by_case(key, runs, means, variants)
@@ -68,23 +69,16 @@ def tables(key: str, runs: pd.DataFrame) -> Iterator[Table]:
                 yield _tests(name, own, variants, "repairs")
 
 
-def _ranking(key: str, runs: pd.DataFrame, means: pd.DataFrame) -> Table:
-    rank = ranks(means, "case")
-    best = (rank == rank.groupby(level="case").transform("min")) & (means.unsolved < 1)
-    grouped = runs.groupby("variant")
-    table = pd.DataFrame(
-        {
-            "mean rank": rank.groupby(level="variant").mean(),
-            "best or equal best": best.groupby(level="variant").sum(),
-            "cases": grouped.case.nunique(),
-            "runs": grouped.size(),
-            "without a feasible plan": grouped.size() - grouped.feasible.sum(),
-            "mean CPU seconds": grouped.cpu_seconds.mean(),
-        }
-    ).sort_values("mean rank", kind="stable")
+def _ranking(key: str, runs: pd.DataFrame) -> Table:
+    table, remark = standings(runs), "Ranked on each case by feasibility, then the objective, then span."
+    if len(table) > 1 and runs.instance.nunique() > 1:
+        table = table.join(against_the_first(runs, list(table.index)))
+        remark += (
+            f" Each is paired with the first by instance, in Wilcoxon's test with Holm's correction. {friedman(runs)}"
+        )
     rows = [list(row) for row in table.head(MOST_ROWS).itertuples()]
-    remark = f"Ranked on each case by feasibility, then the objective, then span. {_cut(len(table))}"
-    return Table(f"{key}-ranking", f"{key}: ranking", columns("variant", *table.columns), rows, remark)
+    head = columns("variant", *table.columns)
+    return Table(f"{key}-ranking", f"{key}: ranking", head, rows, f"{remark.strip()} {_cut(len(table))}")
 
 
 def _levels(key: str, runs: pd.DataFrame) -> Table:

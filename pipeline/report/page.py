@@ -15,6 +15,7 @@ from pipeline.records.store import Store
 from pipeline.report import general
 from pipeline.report.drawing import png
 from pipeline.report.forest import forest_png
+from pipeline.report.ranking import overview
 from pipeline.report.selecting import SETS, by_set, labelled, where
 from pipeline.report.series import Plot, plots
 from pipeline.report.table import Table
@@ -53,6 +54,7 @@ def write_report(manifest: Manifest, runs: pd.DataFrame, store: Store, folder: P
             tables = paper.tables(some) if paper else ()
             section.paper_tables = [replace(table, key=table.key + suffix) for table in tables if table.rows]
     attention = general.attention(runs) if len(runs) else None
+    compared = overview({str(name): own for name, own in runs.groupby("study", sort=False) if name not in PAPERS})
     verdicts = judge_papers(runs, budget["name"])
     claims = [make(verdicts) for make in (verdicts_table, claims_table, evidence_table)] if verdicts else []
 
@@ -60,7 +62,7 @@ def write_report(manifest: Manifest, runs: pd.DataFrame, store: Store, folder: P
         shutil.rmtree(folder / name, ignore_errors=True)
         (folder / name).mkdir(exist_ok=True)
     for table in [
-        *filter(None, [attention]),
+        *filter(None, [attention, compared]),
         *claims,
         *(t for s in sections for t in s.paper_tables + s.general_tables),
     ]:
@@ -79,6 +81,7 @@ def write_report(manifest: Manifest, runs: pd.DataFrame, store: Store, folder: P
         stored=len(runs),
         planned=len(manifest.rows),
         attention=attention,
+        overview=compared,
         verdicts=verdicts,
         failed=int((runs.status == "failed").sum()),
         claims=claims,

@@ -12,7 +12,8 @@ from pipeline.report.papers.mabed import MODELS, busiest_under_both_models
 from pipeline.report.selecting import are_deployments, where
 from pipeline.report.statistics import mean_criteria
 
-MOST_LINES = 8
+MOST_LINES, MOST_METHODS = 8, 16
+"""Variants in one plot: in general, and where each is a method of its own."""
 MOST_PANELS = 6
 
 
@@ -33,6 +34,7 @@ class Panel:
     heat: pd.DataFrame | None = None
     log_x: bool = False
     steps: bool = False
+    y_range: tuple[float, float] | None = None
 
 
 @dataclass
@@ -52,6 +54,12 @@ def plots(key: str, runs: pd.DataFrame, axes: list[str], store: Store) -> Iterat
     if variants <= MOST_LINES:
         candidates.append((_blockings if are_deployments(runs) else _convergence)(key, runs, store))
         candidates.append(_profile(key, runs))
+    elif variants == runs.method.nunique() <= MOST_METHODS and not are_deployments(runs):
+        both = _profile(key, runs), _quality(key, runs, store)
+        panels, caption = [panel for plot in both for panel in plot.panels], " ".join(plot.caption for plot in both)
+        candidates.append(
+            Plot(f"{key}-profile", f"{key}: performance profile, and quality against time", caption, panels)
+        )
     if len(numeric) == 2 and len(runs[numeric].drop_duplicates()) == runs[numeric].nunique().prod() <= 400:
         candidates.append(_heat_map(key, runs, *numeric))
     return (plot for plot in candidates if plot.panels)
@@ -90,6 +98,45 @@ def _convergence(key: str, runs: pd.DataFrame, store: Store) -> Plot:
         panels.append(panel)
     caption = "The best so far: the seeds' median, in a band of their range. A unit of work is about a CPU second."
     return Plot(f"{key}-convergence", f"{key}: convergence", caption, panels)
+
+
+def _quality(key: str, runs: pd.DataFrame, store: Store) -> Plot:
+    """Over all cases at once, since so many lines would crowd a panel for each."""
+    runs = runs[runs.status == "ok"].groupby(["case", "variant"], sort=False).head(30)
+    runs = runs[runs.feasible.groupby(runs.case).transform("any")]
+    panels, end = [], runs.work_spent.max() if len(runs) else 0
+    if end > 0:
+        traces, best, x = (
+            _stored(store, runs, "trace"),
+            runs.groupby("case").objective.min(),
+            np.geomspace(end / 300, end, 120),
+        )
+        lines = []
+        for variant, own in runs.groupby("variant", sort=False):
+            curves = [quality(traces[run.run_id], run.objective, best[run.case], x) for run in own.itertuples()]
+            lines.append(
+                Line(str(variant), x, pd.DataFrame(curves).groupby(own.case.to_numpy()).mean().mean().to_numpy())
+            )
+        ends = sorted(line.y[-1] for line in lines)
+        lowest = max(0, 1 - 2.5 * (1 - ends[len(ends) // 2]) - 0.01)
+        panels = [
+            Panel("", "work, in about CPU seconds", "quality", lines, log_x=True, y_range=(lowest, 1.02 - lowest / 50))
+        ]
+    caption = (
+        "Quality is the best value that any run reached on a case, divided by a run's value so far, and 0 without a "
+        "feasible plan. It is averaged over the cases that some run solved, and its axis may leave out the weakest."
+    )
+    return Plot(f"{key}-quality", f"{key}: quality against time", caption, panels)
+
+
+def quality(trace: list[dict], final: float, best: float, work: np.ndarray) -> np.ndarray:
+    """A trace of a maximised objective is turned into shortfalls, of which `final` is the last."""
+    if np.isnan(final):
+        return np.zeros(len(work))
+    values = np.array([point["objective"] for point in trace] or [final])
+    values, when = final + np.abs(values - values[-1]), [point["work"] for point in trace] or [work[-1]]
+    shares = np.where(np.isclose(values, best), 1, best / np.maximum(values, 1e-300))
+    return np.append(0, shares)[np.searchsorted(when, work, side="right")]
 
 
 def _profile(key: str, runs: pd.DataFrame) -> Plot:

@@ -13,7 +13,7 @@ from pipeline.console import out
 from pipeline.report.selecting import are_deployments
 from solvers.core.objectives import objective_named
 
-MOST_VARIANTS = 12
+MOST_VARIANTS, MOST_COLUMNS = 12, 8
 STUDIED = {
     "dynamic": {"deploy"},
     "availability": {"deploy", "deploy-sum"},
@@ -50,6 +50,9 @@ def print_results(runs: pd.DataFrame, judged: bool) -> None:
     for study, rows in runs.groupby("study", sort=False):
         if judged and set(rows.method) <= STUDIED.get(str(study), set()):
             continue
+        if rows.method.nunique() == rows.variant.nunique() > MOST_COLUMNS and rows.objective_name.nunique() <= 1:
+            out.print(_by_rank(str(study), rows))
+            continue
         if rows.best_known.notna().any():
             out.print(_by_instance(str(study), rows))
             continue
@@ -64,6 +67,19 @@ def print_verdicts(file: Path, budget: str) -> None:
     for row in rows:
         table.add_row(*row)
     out.print(table)
+
+
+def _by_rank(study: str, rows: pd.DataFrame) -> Table:
+    from pipeline.report.ranking import standings  # SciPy's statistics take long to load
+
+    sign, shown = (
+        objective_named(rows.objective_name.fillna("interference").iloc[0]).sign,
+        ["mean rank", "best or equal best", "without a feasible plan"],
+    )
+    table = _table(f"{study}: {_measure(rows)} on {rows.case.nunique()} cases", ["method"], shown)
+    for variant, rank, *counts in standings(rows.assign(objective=sign * rows.objective))[shown].itertuples():
+        table.add_row(variant, f"{rank:.2f}", *map(str, counts))
+    return table
 
 
 def _by_instance(study: str, rows: pd.DataFrame) -> Table:

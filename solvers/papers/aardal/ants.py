@@ -72,7 +72,7 @@ def build(walk: Walk, trails: np.ndarray, order: np.ndarray, typical: float, odd
     """One ant's plan. An option's odds are its trail times its attractiveness, which falls with the cost it adds."""
     tally, row = walk.tally, walk.bath.row
     for variable in order:
-        move(tally, variable, FREE)
+        move(tally, variable, np.int64(FREE))  # type: ignore[arg-type]
     for variable in order:
         shared, own, cheapest, total = row_of(tally, variable, 0), row_of(tally, variable, 1), BLOCKED, 0.0
         for option in range(len(odds)):
@@ -83,7 +83,7 @@ def build(walk: Walk, trails: np.ndarray, order: np.ndarray, typical: float, odd
             odds[option] = trails[walk.role[variable], option] * (attraction * attraction) * (attraction * attraction)
         for value in odds:
             total += value
-        drawn, pick = uniform(walk.bath.rng) * total, 0
+        drawn, pick = uniform(walk.bath.rng) * total, len(odds)
         for option, value in enumerate(odds):
             pick, drawn = option if value > 0 and drawn >= 0 else pick, drawn - value
         move(tally, variable, pick)

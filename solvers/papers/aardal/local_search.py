@@ -60,7 +60,7 @@ def swap(walk: Walk, keys: np.ndarray, shared: np.ndarray) -> int:
     tally, choice, role, gained = walk.tally, walk.tally.choice, walk.role, 0
     for variable in range(len(choice)):
         old, now = choice[variable], held(tally, walk.bath, variable)
-        best = partner = mine = theirs = 0
+        best, partner, mine, theirs = 0, variable, old, old
         for judging in range(2 if now else 0):
             for member in tally.sets_of[variable]:
                 for arc in range(tally.sections[member].narrow, tally.sections[member].end):

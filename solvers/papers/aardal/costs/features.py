@@ -114,7 +114,7 @@ def shift(walk: Walk, features: Features, variable: int, new: int) -> None:
                 if (before or after) and other != variable:
                     more += after - before
                     _wake(features, other)
-            _pay(features, arc.edge, more)
+            _pay(features, np.int64(arc.edge), np.int64(more))  # type: ignore[arg-type]
             tally.effort.steps += 3 + 2 * (tally.end[arc.other] - tally.first[arc.other])
     move(tally, variable, new)
 

@@ -51,7 +51,7 @@ def solve_oriented(walk: Walk, shifts: Shifts, count: int) -> int:
     for a, variable in enumerate(free):
         shifts.height[a] = shifts.keys[walk.role[variable], tally.choice[variable]] * count + a
     while idle < 2:
-        _pose(walk, shifts, free, up)
+        _pose(walk, shifts, free, up % 2)
         tally.effort.steps += _cut(shifts, count)
         idle += 1
         for a, variable in enumerate(free):

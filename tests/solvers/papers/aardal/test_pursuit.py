@@ -1,6 +1,5 @@
 """The way from a search for least cost to each objective, on networks that the cost network holds only in part."""
 
-
 import pytest
 
 import solvers

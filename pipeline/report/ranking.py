@@ -1,0 +1,75 @@
+"""Which variant is best over the cases of a study, and whether chance could explain that."""
+
+from collections.abc import Mapping
+
+import numpy as np
+import pandas as pd
+from scipy import stats
+
+from pipeline.report.selecting import are_deployments
+from pipeline.report.statistics import FEWEST_INSTANCES, LEVEL, Effect, compare, holm, mean_criteria, ranks
+from pipeline.report.table import Table, columns
+
+MOST_TESTED = 60
+
+
+def standings(runs: pd.DataFrame) -> pd.DataFrame:
+    """A row for each variant, the lowest mean rank first."""
+    means = mean_criteria(runs, by=("case", "variant"))
+    rank = ranks(means, "case")
+    best = (rank == rank.groupby(level="case").transform("min")) & (means.unsolved < 1)
+    grouped = runs.groupby("variant")
+    table = pd.DataFrame(
+        {
+            "mean rank": rank.groupby(level="variant").mean(),
+            "best or equal best": best.groupby(level="variant").sum(),
+            "cases": grouped.case.nunique(),
+            "runs": grouped.size(),
+            "without a feasible plan": grouped.size() - grouped.feasible.sum(),
+            "mean CPU seconds": grouped.cpu_seconds.mean(),
+        }
+    )
+    return table.loc[runs.variant.unique()].sort_values("mean rank", kind="stable")
+
+
+def against_the_first(runs: pd.DataFrame, order: list[str]) -> pd.DataFrame:
+    """For each variant after the first: Wilcoxon's p with Holm's correction, and what that shows."""
+    first, *others = (mean_criteria(runs[runs.variant == variant]) for variant in order[:MOST_TESTED])
+    results = holm([compare(first, other, Effect.TOTAL if are_deployments(runs) else None) for other in others])
+
+    def reading(instances: int, differing: int, p: float, direction: int) -> str:
+        if p < LEVEL:
+            return "worse" if direction > 0 else "better"
+        return "equal" if not differing else "too few instances" if instances < FEWEST_INSTANCES else "not shown"
+
+    rows = [(c.p, reading(c.instances, c.wins + c.losses, c.p, c.direction)) for c in results]
+    table = pd.DataFrame(rows, order[1:MOST_TESTED], ["p against the first", "difference from the first"])
+    return table.reindex(order).fillna({"difference from the first": ""})
+
+
+def friedman(runs: pd.DataFrame) -> str:
+    """The test that any variant differs from the others, over the instances that all of them have."""
+    rank = ranks(mean_criteria(runs, by=("instance", "variant")), "instance").unstack().dropna()
+    if min(rank.shape) < 3 or not rank.nunique(axis=1).gt(1).any():
+        return ""
+    p = stats.friedmanchisquare(*rank.to_numpy().T).pvalue
+    return f"Friedman's test that all variants are alike gives p = {p:.2g}, over {len(rank)} instances."
+
+
+def overview(studies: Mapping[str, pd.DataFrame]) -> Table | None:
+    """If a grid compares one large set of methods in several studies."""
+    means = {name: standings(runs)["mean rank"] for name, runs in studies.items()}
+    table = pd.DataFrame(means)
+    if len(means) < 3 or not 5 <= len(table.dropna()) <= len(table) <= MOST_TESTED:
+        return None
+    table = table.iloc[np.argsort(table.mean(axis=1).to_numpy(), kind="stable")].round(1).T
+    rows = [
+        [name, studies[str(name)].case.nunique(), ", ".join(own.index[own == own.min()]), *table.loc[name]]
+        for name, own in means.items()
+    ]
+    remark = (
+        "The mean rank over each study's cases; 1 is best. Each study's own ranking says which gaps are significant."
+    )
+    return Table(
+        "overview", "Mean ranks in all studies", columns("study", "cases", "first", *table.columns), rows, remark
+    )
