@@ -22,16 +22,16 @@ from solvers.engines.team import take_turns
 
 NETWORKS = ("philadelphia/P1", "philadelphia/P5", "geom/GEOM60b", "geom/GEOM120", "bandwidth/GEOM110b")
 WORK, SEEDS = 5, 3
-GUIDED, SPECIAL = 0, -1
+GUIDED, SPECIAL = -2, -1
 """Their places among the searches that take turns."""
 
 
 def largest(network: Instance, chosen: int) -> float:
     def alone(arms: Sequence[Iterator[None]], *rest: Any) -> bool:
-        assert len(arms) == 2, f"{network.name} has too many channels for the cost network"
+        assert len(arms) > 1, f"{network.name} has too many channels for the cost network"
         return take_turns([arms[chosen]], *rest)
 
-    with mock.patch.multiple(least_spectrum, take_turns=alone, MOST_GUIDED_DEMAND=math.inf):
+    with mock.patch.multiple(least_spectrum, take_turns=alone, MOST_GUIDED_DEMAND=math.inf, OPENING=0):
         runs = [solvers.solve(network, objective="largest", work=WORK, seed=seed) for seed in range(SEEDS)]
     return statistics.median(run.score.objective or math.inf for run in runs)
 

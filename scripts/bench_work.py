@@ -39,17 +39,22 @@ def in_turn(overrides: list[str]) -> pd.DataFrame:
     return pd.DataFrame(rows)
 
 
+def show(title: str, rate: pd.Series) -> None:
+    each = ", ".join(f"{key if isinstance(key, str) else ' '.join(key)} {x:.2f}" for key, x in rate.items())
+    print(f"{title}: the slowest takes {rate.max() / rate.min() - 1:.0%} longer than the fastest; {each}")
+
+
 def main(runs: pd.DataFrame) -> None:
+    surveyed = runs[runs.study.str.startswith("survey") & (runs.work_spent > runs.work / 2)]
+    for study, own in surveyed.groupby("study", sort=False):
+        totals = own.groupby("method", sort=False)[["cpu_seconds", "work_spent"]].sum()
+        show(str(study), totals.cpu_seconds / totals.work_spent)
     for study, keys in COMPARED.items():
         own = where(runs, study=study, status="ok")
         own = where(own, part=["traffic", "traffic_public"]) if study == "traffic" else own
         for name, some in by_set(own).items():
             totals = some.groupby(keys, sort=False)[["cpu_seconds", "work_spent"]].sum()
-            rate = totals.cpu_seconds / totals.work_spent
-            each = ", ".join(f"{key if isinstance(key, str) else ' '.join(key)} {x:.2f}" for key, x in rate.items())
-            print(
-                f"{study}, {name}: the slowest takes {rate.max() / rate.min() - 1:.0%} longer than the fastest; {each}"
-            )
+            show(f"{study}, {name}", totals.cpu_seconds / totals.work_spent)
 
 
 if __name__ == "__main__":

@@ -27,7 +27,7 @@ FORBIDDEN = 10**9
 
 
 def toulbar2(lowered: LinkCosts, seconds: int, seed: int) -> tuple[list[int] | None, Trace]:
-    """Its variable neighbourhood search, on the same tables between duplex pairs that `auto` uses."""
+    """Its variable neighbourhood search, from the first plan of a depth-first search, on `auto`'s tables."""
     import pytoulbar2
 
     network = as_tables(lowered.network, 2**27)
@@ -36,7 +36,7 @@ def toulbar2(lowered: LinkCosts, seconds: int, seed: int) -> tuple[list[int] | N
     with tempfile.TemporaryFile("w+") as log:
         kept = os.dup(1)
         os.dup2(log.fileno(), 1)
-        problem = pytoulbar2.CFN(vns=-3, seed=seed + 1, verbose=0)
+        problem = pytoulbar2.CFN(vns=-4, seed=seed + 1, verbose=0)
         for variable, own in enumerate(options):
             problem.AddVariable(f"u{variable}", range(len(own)))
         for variable, own in enumerate(options):

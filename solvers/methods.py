@@ -45,9 +45,9 @@ class Method:
             )
 
     def require_objective(self, label: str, objective: str | None) -> None:
-        if objective_named(objective).aim not in self.aims:
+        if (pursued := objective_named(objective)).aim not in self.aims:
             raise InputError(
-                f"the method {label} cannot pursue the objective {objective}; auto, prove, exact and ilp can"
+                f"the method {label} cannot pursue the objective {pursued.name}; auto, prove, exact and ilp can"
             )
 
     def complete(self, given: Mapping[str, Any]) -> dict[str, Any]:

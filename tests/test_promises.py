@@ -18,7 +18,7 @@ FIXTURES = ROOT / "tests" / "fixtures" / "v1"
 
 
 def test_every_exported_name_is_documented():
-    manual = (ROOT / "docs" / "own-network.md").read_text()
+    manual = (ROOT / "docs" / "library.md").read_text()
     assert [name for name in solvers.__all__ if f"`{name}" not in manual] == []
 
 

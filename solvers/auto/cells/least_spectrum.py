@@ -6,13 +6,14 @@ import numpy as np
 
 from solvers.auto.cells.packing import NONE, fit, new_packing, put
 from solvers.auto.cells.sequence import PARENT, evolve, new_sequence, steps_a_turn
-from solvers.auto.costs.narrowing import MOST_CHANNELS, narrowing
+from solvers.auto.costs.narrowing import MOST_CHANNELS, extending, narrowing
 from solvers.compiled.rng import new_rng
 from solvers.core.budget import CHUNK
 from solvers.core.objectives import SPAN, Aim
 from solvers.core.search import Search
-from solvers.engines.cells.flat import FlatCells
+from solvers.engines.cells.flat import FlatCells, separations
 from solvers.engines.costs.from_cells import CellCosts
+from solvers.engines.costs.searching.extending import widest_clique
 from solvers.engines.team import take_turns
 
 STEPS_PER_WORK = 1e9
@@ -26,6 +27,9 @@ LONGEST_ROUND, LONGEST_SEQUENCED_ROUND = 20.0, 1.0
 """Where sequences help, rounds stay short, since each brings a new sequence."""
 MOST_GUIDED_DEMAND = 8
 """The mean demand up to which guided search is worth its turns."""
+OPENING = 3.0
+"""The work for which packing waits where a core is extended, since it would only hold that search up."""
+CLIQUE_SHARE, MOST_CLIQUE_WORK = 0.03, 0.03
 
 # Sequences.
 MOST_SEQUENCED, LEAST_DEMAND = 150, 4
@@ -105,17 +109,32 @@ class SpectrumSearch:
         return self.objective.of_spectrum(channels + self.flat.base)
 
     def narrow(self, lower: Callable[[], CellCosts]) -> None:
-        """With small demands, packing takes turns with guided search on the cost network, which `lower` builds."""
-        arms, (cells, width) = [self._rounds()], self.flat.allowed.shape
-        if self.improvable and len(self.best) <= MOST_GUIDED_DEMAND * cells and width <= MOST_CHANNELS:
-            lowered = lower()
-
-            def offer(choice: np.ndarray) -> None:
-                self.offer(lowered.channels_of(choice))
-
-            arms.insert(0, narrowing(lowered.network, lambda: lowered.choice_of(self.best), offer, self.search))
-        if take_turns(arms, self.search, lambda: self.measure, self._goes_on):
+        """With small demands, packing takes turns with searches on the cost network, which `lower` builds."""
+        cells, width = self.flat.allowed.shape
+        suits = self.improvable and len(self.best) <= MOST_GUIDED_DEMAND * cells and width <= MOST_CHANNELS
+        arms = self._on_costs(lower()) if suits else []
+        opening = self.search.spent + OPENING
+        ended = len(arms) > 1 and self._take_turns(arms, lambda: self.search.spent < opening and self._goes_on())
+        if ended or self._take_turns([*arms, self._rounds()], self._goes_on):
             self.least_measure = int(self.measure)
+
+    def _take_turns(self, arms: list[Iterator[None]], going: Callable[[], bool]) -> bool:
+        return take_turns(arms, self.search, lambda: self.measure, going)
+
+    def _on_costs(self, lowered: CellCosts) -> list[Iterator[None]]:
+        """Guided search, after solve-and-extend if all cells share one band and some have several carriers."""
+
+        def best() -> np.ndarray:
+            return lowered.choice_of(self.best)
+
+        def offer(choice: np.ndarray) -> None:
+            self.offer(lowered.channels_of(choice))
+
+        arms = [narrowing(lowered.network, best, offer, self.search)]
+        if len(self.best) > len(self.flat.allowed) and (lowered.network.own < np.inf).all():
+            core = widest_clique(separations(self.flat), self.search.part(CLIQUE_SHARE, most=MOST_CLIQUE_WORK))
+            arms.insert(0, extending(lowered.network, core[lowered.carrier], best, offer, self.search))
+        return arms
 
     def _rounds(self) -> Iterator[None]:
         """Rounds of growing length. Where it suits, each begins with a plan built from the bottom of the band."""

@@ -1,13 +1,16 @@
 """Guided search in ever narrower windows of a band."""
 
+import math
 from collections.abc import Callable, Iterator
 
 import numpy as np
 
 from solvers.core.objectives import Aim
 from solvers.core.search import Search
-from solvers.engines.costs.network import CostNetwork
+from solvers.engines.costs.network import CostNetwork, trimmed
+from solvers.engines.costs.searching.extending import extend
 from solvers.engines.costs.searching.mender import MEMORY, Mender
+from solvers.engines.costs.tally import FREE
 
 MOST_CHANNELS = 4096
 """In a wider band, rows over all channels cost more than narrowing by them gains."""
@@ -17,6 +20,8 @@ PATIENCE, PATIENCE_A_VARIABLE = 0.015, 1.5e-4
 """The work for one window, before any failure. It grows as the root of the failures, to try many windows too."""
 FRESH_START = 12
 """One failure in so many starts anew, in case the shape of the plan in hand is the obstacle."""
+FRESH_CORE = 4
+"""After so many failures a core shrinks to its clique again, since one that holds everything guides nothing."""
 WINDOWS = 6
 """Where domains have holes, a window is the one with the most room among so many."""
 
@@ -54,8 +59,7 @@ def narrowing(
             )
             if failures % FRESH_START == FRESH_START - 1:
                 mender.start_afresh()
-            patience = (PATIENCE + PATIENCE_A_VARIABLE * len(plan)) * (1 + failures) ** 0.5
-            solved = mender.mend(search.part(1, most=patience))
+            solved = mender.mend(search.part(1, most=_patience(len(plan), failures)))
         if solved:
             offer(mender.choice)
             failures = 0
@@ -63,3 +67,39 @@ def narrowing(
             failures, stride = failures + (stride == 1), max(1, stride // 2)
         known = plan
         yield
+
+
+def extending(
+    network: CostNetwork,
+    clique: np.ndarray,
+    best: Callable[[], np.ndarray],
+    offer: Callable[[np.ndarray], None],
+    search: Search,
+) -> Iterator[None]:
+    """The same attempts, with a hard core of variables planned first. Every option must be open to every variable.
+
+    The core begins as those that `clique` marks.
+    """
+    rng, options, core = np.random.default_rng(search.seed), np.arange(network.width), clique.copy()
+    stride, failures = network.width, 0
+    while True:
+        plan = best() - best().min()
+        offer(plan)
+        if not plan.max():
+            return
+        stride = min(stride, max(1, plan.max() // FIRST_STRIDES))
+        narrow = trimmed(network._replace(own=np.where(options <= plan.max() - stride, network.own, np.inf)))
+        attempt = search.part(1, most=_patience(len(plan), failures))
+        found = extend(narrow, core, np.where(plan < narrow.width, plan, FREE), attempt, rng)
+        if found is None:
+            failures, stride = failures + (stride == 1), max(1, stride // 2)
+            if failures % FRESH_CORE == FRESH_CORE - 1:
+                core[:] = clique
+        else:
+            offer(found)
+            failures = 0
+        yield
+
+
+def _patience(variables: int, failures: int) -> float:
+    return (PATIENCE + PATIENCE_A_VARIABLE * variables) * math.sqrt(1 + failures)

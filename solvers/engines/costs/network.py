@@ -81,6 +81,15 @@ def cost_network(own: np.ndarray, count: np.ndarray, group_of: np.ndarray, soft:
     )
 
 
+def trimmed(network: CostNetwork) -> CostNetwork:
+    """Without the closed options at the top, unless tables fix the width."""
+    edges, width = network.edges, int(np.flatnonzero((network.own < np.inf).any(axis=0))[-1]) + 1
+    if (edges.reach == TABLE).any():
+        return network
+    edges = Edge.rows(len(edges), one=edges.one, other=edges.other, at=edges.at, reach=edges.reach.clip(max=width))
+    return network._replace(own=network.own[:, :width].copy(), edges=edges, width=width)
+
+
 def set_sizes(network: CostNetwork) -> np.ndarray:
     """(sets,) how many variables each has."""
     return network.end - network.first

@@ -188,6 +188,8 @@ class Gatherer:
         for (a, b), own in self.found.items():
             back = self.found.get((b, a))
             gap = max(own.gap, back.gap if back else NO_SEPARATION)
+            if back and back.handover and back.gap == NO_SEPARATION:
+                gap = max(gap, min(handover))
             rule, needed = max(
                 ("co-site", co_site * (sites[a] == sites[b])),
                 ("handover", max(handover) * own.handover),

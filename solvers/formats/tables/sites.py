@@ -6,13 +6,16 @@ from collections.abc import Hashable, Sequence
 from solvers.formats.sheets.ids import Ids, is_same_number
 from solvers.formats.sheets.table import Row
 
+DASHES = "-\u2013\u2014"
+"""A cell with only these has no site. A word such as NA may be a site's name."""
+
 
 def sites_of(rows: Sequence[Row], places: Sequence[Hashable | None]) -> list[str | None]:
     """None for a cell that stands alone. `places` are the same for cells in one spot, and None where unknown."""
     known, sites = Ids(), list[str | None]()
     first: dict[str, int] = {}
     for k, row in enumerate(rows):
-        name = row.id("site") if row.text("site") else None
+        name = row.id("site") if row.text("site").strip(DASHES) else None
         if name is not None and name not in known and (alike := known.like(name)):
             at = first[alike[0]]
             apart = None not in (places[k], places[at]) and places[k] != places[at]

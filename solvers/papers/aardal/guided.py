@@ -18,6 +18,7 @@ from solvers.papers.aardal.costs.moves import Walk, any_at, keep
 from solvers.papers.aardal.costs.pursuit import Network, pursue
 from solvers.papers.aardal.costs.walker import Walker
 
+STEPS_PER_WORK = 2.9e8
 MOST_ADDED = 2**27
 """By penalties to one option, so that no row overflows."""
 
@@ -41,6 +42,7 @@ def guided(network: Network, search: Search, parameters: GuidedParameters) -> Fo
 
 
 def _guide(parameters: GuidedParameters, walker: Walker) -> None:
+    walker.steps_per_work = STEPS_PER_WORK
     features, most = new_features(walker), parameters.memory * walker.size
     while walker.running:
         worth = int(

@@ -21,6 +21,7 @@ from solvers.engines.costs.wiring import BLOCKED, patterns_of
 from solvers.papers.aardal.costs.pursuit import Network, pursue
 from solvers.papers.aardal.costs.walker import Walker
 
+STEPS_PER_WORK = 3.8e8
 QUANTA = 4
 """A neuron's output is its activity in so many steps, and only a change of output reaches its neighbours."""
 RUNS, DECAY = 10, 1.2
@@ -66,6 +67,7 @@ class Neurons:
 
 
 def _relax(parameters: HopfieldParameters, walker: Walker) -> None:
+    walker.steps_per_work = STEPS_PER_WORK
     neurons, runs = Neurons(walker), RUNS
     while walker.running:
         run = walker.search.part(1 / max(1, runs))

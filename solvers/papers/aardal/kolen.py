@@ -15,6 +15,7 @@ from solvers.papers.aardal.costs.optimal_mix import new_buckets, perfect
 from solvers.papers.aardal.costs.pursuit import Network, pursue
 from solvers.papers.aardal.costs.walker import STEPS_A_CALL, Walker
 
+STEPS_PER_WORK = 6e8
 MOST_GENES = 2**24
 """Members x variables, which bounds the memory."""
 
@@ -51,6 +52,7 @@ class Crossover:
 
 
 def _evolve(parameters: KolenParameters, walker: Walker) -> None:
+    walker.steps_per_work = STEPS_PER_WORK
     crossover, members = Crossover(walker), float(parameters.members)
     while walker.running:
         _converge(walker, crossover, max(2, int(min(members, MOST_GENES / walker.size))))

@@ -17,6 +17,7 @@ from solvers.papers.aardal.costs.moves import Walk, cost_of, improve, keep
 from solvers.papers.aardal.costs.pursuit import Network, pursue
 from solvers.papers.aardal.costs.walker import Walker
 
+STEPS_PER_WORK = 4.1e8
 SAMPLE = 2000
 """Moves, from which the first threshold is taken."""
 LAST = 0.05
@@ -47,6 +48,7 @@ def threshold(network: Network, search: Search, parameters: ThresholdParameters)
 
 def _accept(parameters: ThresholdParameters, walker: Walker) -> None:
     """One cooling, and with what is left of the budget, shorter ones from lower thresholds."""
+    walker.steps_per_work = STEPS_PER_WORK
     first, tries = first_threshold(walker, parameters.acceptance), parameters.loop * walker.counts[walker.role].sum()
     search, rng, usual = walker.search, walker.rng, LEVELS * tries * WORK_A_TRY
     _cool(walker, search.part(1, most=LONGEST * usual), first, tries)

@@ -126,6 +126,7 @@ def test_erlang_b_on_paper():
         ({"objective": "blocking"}, "needs the traffic of each cell"),
         ({"objective": "spam"}, "Did you mean 'span'"),
         ({"method": "gts", "objective": "order"}, "cannot pursue"),
+        ({"method": "solve-and-extend"}, "cannot pursue the objective interference"),
         ({"method": "exact"}, "limit for an exact programme"),
     ],
 )

@@ -4,6 +4,7 @@ Less spectrum is a series of attempts, each for a plan without violations among 
 """
 
 from collections.abc import Callable, Iterator
+from copy import copy
 from functools import partial
 
 import numpy as np
@@ -13,7 +14,7 @@ from solvers.core.found import Found
 from solvers.core.objectives import Aim
 from solvers.core.plan import bare
 from solvers.core.search import Search
-from solvers.engines.costs.network import TABLE, CostNetwork, Edge
+from solvers.engines.costs.network import TABLE, CostNetwork, Edge, trimmed
 from solvers.engines.costs.tally import FREE
 from solvers.engines.team import together
 from solvers.papers.aardal.costs.best import Best
@@ -36,12 +37,8 @@ DEEPEST = 8
 
 
 def pursue(instance: Network, search: Search, heuristic: Heuristic) -> Found:
-    return pursue_with(instance, search, lambda: heuristic)
-
-
-def pursue_with(instance: Network, search: Search, new_heuristic: Callable[[], Heuristic]) -> Found:
-    """For a heuristic that learns from one attempt to the next, so that each thread needs its own."""
-    return together(search, lambda own: _pursue(instance, own, new_heuristic()))
+    """Each thread has its own copy of the heuristic, which may learn from one attempt to the next."""
+    return together(search, lambda own: _pursue(instance, own, copy(heuristic)))
 
 
 def _pursue(instance: Network, search: Search, heuristic: Heuristic) -> Found:
@@ -103,7 +100,7 @@ def _lower_spectrum(heuristic: Heuristic, best: Best, ground: Ground, search: Se
         own = (np.where(open_, network.own, np.inf) for open_ in narrower(used, stride, failures))
         if (left := next((costs for costs in own if (costs == 0).any(axis=1).all()), None)) is not None:
             patience = (PATIENCE + PATIENCE_A_VARIABLE * len(network.sets_of)) * MORE_PATIENCE**failures
-            _attempt(heuristic, best, ground, _trimmed(network._replace(own=left)), search.part(1, most=patience))
+            _attempt(heuristic, best, ground, trimmed(network._replace(own=left)), search.part(1, most=patience))
         elif stride == 1:
             return
         if best.key < before:
@@ -127,12 +124,3 @@ def _fewer(frequencies: np.ndarray, used: np.ndarray, stride: int, failures: int
     order = values[np.argsort(uses, kind="stable")]
     for skipped in range(failures, failures + len(values)):
         yield np.asarray(inside & ~np.isin(frequencies, np.roll(order, -skipped)[:stride]).any(axis=2))
-
-
-def _trimmed(network: CostNetwork) -> CostNetwork:
-    """Without the closed options at the top, unless tables fix the width."""
-    edges, width = network.edges, int(np.flatnonzero((network.own == 0).any(axis=0))[-1]) + 1
-    if (edges.reach == TABLE).any():
-        return network
-    edges = Edge.rows(len(edges), one=edges.one, other=edges.other, at=edges.at, reach=edges.reach.clip(max=width))
-    return network._replace(own=network.own[:, :width].copy(), edges=edges, width=width)

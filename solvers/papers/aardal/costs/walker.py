@@ -32,6 +32,8 @@ class Walker:
         self.size, self.role = len(start), network.sets_of[:, 1] - network.groups
         self.seed = int(best.rng.integers(2**62))
         self.rng, self._best, self._reported = np.random.default_rng(self.seed), best, 0
+        self.steps_per_work = STEPS_PER_WORK
+        """A search sets its own, so that a unit of work takes each the same time. See `scripts/bench_work.py`."""
         self._typical, self._typical_of = 1.0, np.inf
         self._build(self.model.exact_scale(np.zeros(0)))
         within = (start != FREE) & (start < network.width)
@@ -75,10 +77,10 @@ class Walker:
     @property
     def pause(self) -> int:
         """The count of steps at which compiled code should next return."""
-        return int(self.tally.effort.steps + min(CHUNK, (self.search.work or 1) / 50) * STEPS_PER_WORK)
+        return int(self.tally.effort.steps + min(CHUNK, (self.search.work or 1) / 50) * self.steps_per_work)
 
     def _charge(self) -> None:
-        self.search.spend((self.tally.effort.steps + STEPS_A_CALL) / STEPS_PER_WORK)
+        self.search.spend((self.tally.effort.steps + STEPS_A_CALL) / self.steps_per_work)
         self.tally.effort.steps = 0
 
     def report(self) -> None:

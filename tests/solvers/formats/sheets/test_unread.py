@@ -134,6 +134,20 @@ def test_cells_of_one_site_keep_their_rule_however_it_is_written(names, sites, w
     assert re.search(warning, said)
 
 
+def test_cells_with_a_dash_for_their_site_do_not_share_one(tmp_path):
+    cells = "id,site,demand,frequencies\nA,-,1,1..9\nB,-,1,1..9\nC,Zoo,1,1..9\n"
+    assert len(set(read(tmp_path, CELLS | {"cells": cells})[0].sites)) == 3
+
+
+@pytest.mark.parametrize(("back", "warned"), [("", True), ("B,A,,yes\n", False), ("B,A,1,yes\n", True)])
+def test_a_gap_weakens_a_handover_unless_the_handover_back_still_holds(back, warned, tmp_path):
+    settings = "".join(f"handover_{one}_{other},2\n" for one in ("bcch", "tch") for other in ("bcch", "tch"))
+    tables = {"relations": f"cell,other,gap,handover\nA,B,1,yes\n{back}", "settings": f"setting,value\n{settings}"}
+    network, said = read(tmp_path, CELLS | tables)
+    assert ("weakens the handover" in said) == warned
+    assert solvers.check(network, {"A": [2, 8], "B": [1], "C": [1]}).feasible == warned
+
+
 def test_ids_come_back_as_they_were_given(tmp_path):
     ids = ["7.0", "007.50", "1e3", "0012"]
     links = "id,frequencies\n" + "".join(f"{name},1..9\n" for name in ids)

@@ -9,6 +9,7 @@ import solvers
 from solvers.core.arrays import ints
 from solvers.core.search import Search
 from solvers.engines.costs.network import rank_of
+from solvers.engines.costs.searching.extending import widest_clique
 from solvers.engines.costs.searching.fusion import couple
 from solvers.engines.costs.tally import FREE
 from solvers.papers.aardal import ants, guided, hopfield, kolen, local_search, orientation, solve_and_extend, threshold
@@ -219,7 +220,7 @@ def test_the_core_begins_as_the_hardest_clique_and_grows_when_it_cannot_be_exten
     clique = [(a, b, Rule.AT_LEAST, 2, -1) for a, b in combinations(range(4), 2)]
     ring = [(4 + k, 4 + (k + 1) % 5, Rule.AT_LEAST, 4, -1) for k in range(5)]
     walker = walker_on(plain_links(12, range(7), clique + ring, []), objective="span", work=0.3)
-    assert np.flatnonzero(solve_and_extend.widest_clique(walker)).tolist() == [0, 1, 2, 3]
+    assert np.flatnonzero(widest_clique(walker.ground.graph(), Search(work=1))).tolist() == [0, 1, 2, 3]
     core = solve_and_extend.Core(solve_and_extend.ExtendParameters(growth=0))
     core(walker)
     assert core.carriers[:4].all() and core.carriers[4:9].sum() >= 2 and not walker.solved
