@@ -16,7 +16,8 @@ RING = [(k, (k + 1) % 5, False, 1) for k in range(5)]
 def test_extending_narrows_to_the_optimum_from_a_plan_high_in_the_band():
     cells = plain_cells([2] * 5, RING)
     lowered, plans, clique = lower_cells(cells, flatten_cells(cells)), [np.arange(10, 20)], np.arange(10) < 4
-    attempts = extending(lowered.network, clique, lambda: plans[-1], lambda own: plans.append(own.copy()), Search())
+    search = Search(work=5)
+    attempts = extending(lowered.network, clique, lambda: plans[-1], lambda own: plans.append(own.copy()), search)
     for _ in range(8):
         next(attempts)
     assert sorted(set(plans[-1])) == [0, 1, 2, 3, 4] and clique.sum() == 4
