@@ -17,9 +17,9 @@ from solvers.core.search import Search
 from solvers.engines.costs.searching.bath import draw, held
 from solvers.engines.costs.tally import move
 from solvers.engines.costs.wiring import BLOCKED
-from solvers.papers.aardal.costs.moves import Walk, along, cost_of, improve, keep
+from solvers.papers.aardal.costs.moves import OUTSIDE, Walk, along, cost_of, gather, improve, keep
 from solvers.papers.aardal.costs.pursuit import Network, pursue
-from solvers.papers.aardal.costs.shifting import OUTSIDE, Shifts, new_shifts, solve_oriented
+from solvers.papers.aardal.costs.shifting import Shifts, new_shifts, solve_oriented
 from solvers.papers.aardal.costs.walker import Walker
 
 MOST_FREE = 2000
@@ -56,7 +56,7 @@ def alternate(walk: Walk, shifts: Shifts, before: np.ndarray, pause: int) -> Non
         tally.effort.steps += 5
         if not held(tally, walk.bath, centre):
             continue
-        free, gained = shifts.free[: _grow(walk, shifts, centre)], 0
+        free, gained = shifts.free[: gather(walk, shifts.free, shifts.place, centre)], 0
         for a, variable in enumerate(free):
             before[a] = tally.choice[variable]
         for turn in range(1 + below(walk.bath.rng, TURNS)):
@@ -72,27 +72,6 @@ def alternate(walk: Walk, shifts: Shifts, before: np.ndarray, pause: int) -> Non
             if gained < 0 and tally.choice[variable] != before[a]:
                 move(tally, variable, before[a])
         cost = keep(walk) if gained > 0 else cost
-
-
-@compiled
-def _grow(walk: Walk, shifts: Shifts, centre: int) -> int:
-    """Free the variables around a centre, along edges on which a shift would matter first."""
-    tally, free, count, head = walk.tally, shifts.free, 1, 0
-    free[0], shifts.place[centre] = centre, 0
-    while head < count < len(free):
-        for member in tally.sets_of[free[head]]:
-            first, arcs = tally.sections[member].narrow, tally.sections[member].end - tally.sections[member].narrow
-            offset = below(walk.bath.rng, arcs)
-            for k in range(arcs):
-                number = first + (k + offset) % arcs
-                arc = tally.arcs[number]
-                for other in range(tally.first[arc.other], tally.end[arc.other]):
-                    near = abs(tally.choice[other] - tally.choice[free[head]]) <= arc.lanes // 2 + 1
-                    if shifts.place[other] == OUTSIDE and count < len(free) and near:
-                        free[count], shifts.place[other], count = other, count, count + 1
-                tally.effort.steps += 4 + tally.end[arc.other] - tally.first[arc.other]
-        head += 1
-    return count
 
 
 @compiled

@@ -5,7 +5,7 @@ from functools import partial
 
 import numpy as np
 
-from solvers.compiled.jit import compiled
+from solvers.compiled.jit import compiled, inlined
 from solvers.compiled.rng import below, uniform
 from solvers.core.errors import require
 from solvers.core.found import Found
@@ -13,21 +13,27 @@ from solvers.core.search import Search
 from solvers.engines.costs.searching.bath import held
 from solvers.engines.costs.searching.whole_group import redo_group
 from solvers.engines.costs.tally import move
-from solvers.papers.aardal.costs.moves import Walk, cost_of, improve, keep
+from solvers.papers.aardal.costs.moves import OUTSIDE, Walk, cost_of, gather, improve, keep
 from solvers.papers.aardal.costs.pursuit import Network, pursue
 from solvers.papers.aardal.costs.walker import Walker
 
-STEPS_PER_WORK = 4.1e8
+STEPS_PER_WORK, REGIONAL_STEPS_PER_WORK = 4.1e8, 3.2e8
 SAMPLE = 2000
 """Moves, from which the first threshold is taken."""
 LAST = 0.05
 """The last threshold, as a share of what a variable typically pays."""
 LEVELS, WORK_A_TRY = 100, 2e-8
 """A cooling of the usual length has so many thresholds."""
-LONGEST, SHORTEST = 20, 1e-4
-"""Times that length: the first cooling at most, and a later one at least."""
-DRIFT = 0.2
-"""A later cooling begins at the last one's plan if that is within this share of the best. The share falls to 0."""
+LONGEST = 10
+"""The first cooling takes at most so many times that length."""
+REGION, STAGES, SWEEPS = 60, 6, 3
+"""A later cooling has at most so many variables, and so many thresholds, at each of which each has so many tries."""
+COLDEST_START = 0.7
+"""It begins at a random threshold, at most this far along the way of the first cooling."""
+SLACK = 6.0
+"""It is undone if it has added more than so many typical costs. That falls to 0 with the budget."""
+UNPAID = 0.1
+"""The chance that a variable which pays nothing is still made the centre of a region."""
 
 
 @dataclass(frozen=True)
@@ -47,22 +53,20 @@ def threshold(network: Network, search: Search, parameters: ThresholdParameters)
 
 
 def _accept(parameters: ThresholdParameters, walker: Walker) -> None:
-    """One cooling, and with what is left of the budget, shorter ones from lower thresholds."""
+    """One cooling of the whole plan, and with what is left of the budget, short ones of small regions."""
     walker.steps_per_work = STEPS_PER_WORK
     first, tries = first_threshold(walker, parameters.acceptance), parameters.loop * walker.counts[walker.role].sum()
-    search, rng, usual = walker.search, walker.rng, LEVELS * tries * WORK_A_TRY
-    _cool(walker, search.part(1, most=LONGEST * usual), first, tries)
-    plan = walker.walk.best.copy()
+    _cool(walker, walker.search.part(1, most=LONGEST * LEVELS * tries * WORK_A_TRY), first, tries)
+    walker.take(walker.walk.best.copy())
+    rest, scratch = walker.search.part(1), np.full((3, walker.size), OUTSIDE)
+    walker.steps_per_work = REGIONAL_STEPS_PER_WORK
     while walker.running:
-        walker.take(plan)
-        level, length = first * _fall(walker, first) ** rng.random(), usual * SHORTEST ** (rng.random() ** 0.5)
-        cost = _cool(walker, search.part(1, most=length), level, tries)
-        if cost <= (1 + DRIFT * (1 - search.progress)) * walker.walk.record.cost:
-            plan = walker.choice.copy()
+        slack, fall = SLACK * walker.typical_cost() * (1 - rest.progress) ** 2, _fall(walker, first)
+        cool_regions(walker.walk, walker.options, walker.counts, scratch, first, fall, slack, walker.pause)
 
 
 def _fall(walker: Walker, first: float) -> float:
-    return min(1, LAST * walker.typical_cost() / first)
+    return min(1.0, LAST * walker.typical_cost() / first)
 
 
 def first_threshold(walker: Walker, acceptance: float) -> float:
@@ -73,7 +77,7 @@ def first_threshold(walker: Walker, acceptance: float) -> float:
     return float(np.quantile(rises, acceptance)) if len(rises) else 1.0
 
 
-def _cool(walker: Walker, cooling: Search, first: float, tries: float) -> int:
+def _cool(walker: Walker, cooling: Search, first: float, tries: float) -> None:
     """A loop ends after so many tries, or sooner if the budget would otherwise allow too few thresholds."""
     walk, most, unnoted = walker.walk, cooling.left / LEVELS, np.zeros(0, np.int64)
     while cooling.running and walker.running:
@@ -84,27 +88,76 @@ def _cool(walker: Walker, cooling: Search, first: float, tries: float) -> int:
             wander(walk, walker.options, walker.counts, level, count, unnoted)
             left -= count
         optimise_cells(walk)
-    return walker.settle()
+    walker.settle()
+
+
+@inlined
+def _try(walk: Walk, options: np.ndarray, counts: np.ndarray, variable: int, level: float) -> tuple[int, bool]:
+    """A random 1-exchange, which is taken if it adds at most `level`. Returns what it adds, and whether it passed.
+
+    Costs are whole, so the last fraction of a threshold is a chance. Otherwise a cost of one could never be cooled.
+    """
+    tally, rng, role = walk.tally, walk.bath.rng, np.uint64(walk.role[variable])
+    option = options[role, np.uint64(below(rng, counts[role]))]
+    rise = cost_of(walk, variable, option) - held(tally, walk.bath, variable)
+    passes = rise <= level or (rise < level + 1 and uniform(rng) < (level + 1 - rise) ** 2)
+    if passes and option != tally.choice[variable]:
+        move(tally, variable, option)
+    return rise, passes
 
 
 @compiled
 def wander(walk: Walk, options: np.ndarray, counts: np.ndarray, level: float, tries: int, rises: np.ndarray) -> None:
-    """Random 1-exchanges, of which all are taken that add at most `level`. The first ones' `rises` are noted.
-
-    Costs are whole, so the last fraction of a threshold is a chance. Otherwise a cost of one could never be cooled.
-    """
-    tally, rng, variable = walk.tally, walk.bath.rng, below(walk.bath.rng, len(walk.best))
+    """So many tries, on the variables in turn. The first ones' `rises` are noted."""
+    variable = below(walk.bath.rng, len(walk.best))
     for k in range(tries):
         variable = variable + 1 if variable + 1 < len(walk.best) else 0
-        role = np.uint64(walk.role[variable])
-        option = options[role, np.uint64(below(rng, counts[role]))]
-        rise = cost_of(walk, variable, option) - held(tally, walk.bath, variable)
+        rise, _ = _try(walk, options, counts, variable, level)
         if k < len(rises):
             rises[k] = rise
-        passes = rise <= level or (rise < level + 1 and uniform(rng) < (level + 1 - rise) ** 2)
-        if passes and option != tally.choice[variable]:
-            move(tally, variable, option)
-    tally.effort.steps += 4 * tries
+    walk.tally.effort.steps += 4 * tries
+
+
+@compiled
+def cool_regions(
+    walk: Walk,
+    options: np.ndarray,
+    counts: np.ndarray,
+    scratch: np.ndarray,
+    first: float,
+    fall: float,
+    slack: float,
+    pause: int,
+) -> None:
+    """Each cooling ends in a descent, and is then itself a move, which passes if it has added at most `slack`."""
+    tally, rng, place, before = walk.tally, walk.bath.rng, scratch[0], scratch[1]
+    while tally.effort.steps < pause and walk.record.cost:
+        centre = below(rng, len(walk.best))
+        tally.effort.steps += 8
+        if not held(tally, walk.bath, centre) and uniform(rng) > UNPAID:
+            continue
+        free = scratch[2, : 1 + int(REGION ** uniform(rng))]
+        free, start, added = free[: gather(walk, free, place, centre)], COLDEST_START * uniform(rng), 0
+        for variable in free:
+            before[variable], place[variable] = tally.choice[variable], OUTSIDE
+        for stage in range(STAGES):
+            level = first * fall ** (start + (1 - start) * stage / STAGES)
+            for _ in range(SWEEPS):
+                for variable in free:
+                    rise, passed = _try(walk, options, counts, variable, level)
+                    added += rise * passed
+        tally.effort.steps += (5 * SWEEPS * len(free) + 30) * STAGES
+        gained = 1
+        while gained:
+            gained = 0
+            for variable in free:
+                gained += improve(walk, variable)
+            added -= gained
+        for variable in free:
+            if added > slack and tally.choice[variable] != before[variable]:
+                move(tally, variable, before[variable])
+        if added < 0:
+            keep(walk)
 
 
 @compiled

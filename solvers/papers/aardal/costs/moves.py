@@ -13,6 +13,7 @@ from solvers.engines.costs.tally import CostTally, move, row_of
 
 BROKEN = 1 << 44
 """What a variable that breaks a rule adds to the cost of a plan that is to be kept."""
+OUTSIDE = -1
 
 
 class Record(Struct):
@@ -99,3 +100,27 @@ def keep(walk: Walk) -> int:
         for variable, option in enumerate(tally.choice):
             walk.best[variable] = option
     return twice // 2
+
+
+@compiled
+def gather(walk: Walk, free: np.ndarray, place: np.ndarray, centre: int) -> int:
+    """Fill `free` with variables around a centre, along edges whose ends are near in the band. Returns how many.
+
+    `place` must be OUTSIDE everywhere, and gets the place of each of them.
+    """
+    tally, count, head = walk.tally, 1, 0
+    free[0], place[centre] = centre, 0
+    while head < count < len(free):
+        for member in tally.sets_of[free[head]]:
+            first, arcs = tally.sections[member].narrow, tally.sections[member].end - tally.sections[member].narrow
+            offset = below(walk.bath.rng, arcs)
+            for k in range(arcs):
+                number = first + (k + offset) % arcs
+                arc = tally.arcs[number]
+                for other in range(tally.first[arc.other], tally.end[arc.other]):
+                    near = abs(tally.choice[other] - tally.choice[free[head]]) <= arc.lanes // 2 + 1
+                    if place[other] == OUTSIDE and count < len(free) and near:
+                        free[count], place[other], count = other, count, count + 1
+                tally.effort.steps += 4 + tally.end[arc.other] - tally.first[arc.other]
+        head += 1
+    return count

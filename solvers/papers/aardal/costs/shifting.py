@@ -13,11 +13,11 @@ import numpy as np
 from solvers.compiled.jit import compiled
 from solvers.engines.costs.searching.bath import held
 from solvers.engines.costs.tally import move
-from solvers.papers.aardal.costs.moves import Walk, along, cost_of
+from solvers.papers.aardal.costs.moves import OUTSIDE, Walk, along, cost_of
 from solvers.papers.aardal.costs.walker import Walker
 
 NEVER = 1 << 45
-OUTSIDE = UNSEEN = -1
+UNSEEN = -1
 
 
 class Shifts(NamedTuple):

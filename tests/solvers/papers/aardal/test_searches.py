@@ -120,6 +120,19 @@ def test_a_threshold_takes_every_move_that_adds_less_and_none_that_adds_more():
     assert (visited(8.0), visited(10.0)) == ({2}, set(range(6)))
 
 
+def test_a_cooled_region_is_undone_if_it_has_added_more_than_the_slack():
+    def costs(slack):
+        walker = walker_on(crowded(1, links=30, channels=8))
+        walk, scratch, found = walker.walk, np.full((3, walker.size), -1), []
+        for _ in range(200):
+            pause = walk.tally.effort.steps + 10
+            threshold.cool_regions(walk, walker.options, walker.counts, scratch, 1e7, 0.5, slack, pause)
+            found.append(cost(walker))
+        return np.diff(found)
+
+    assert costs(0.0).max() == 0 > costs(0.0).min() and costs(1e9).max() > 0
+
+
 def test_the_first_threshold_lets_the_given_share_of_the_rises_pass():
     walker = walker_on(crowded(1, links=30, channels=8))
     plan, level = walker.choice.copy(), threshold.first_threshold(walker, 0.85) / walker.patterns.scale
