@@ -62,7 +62,8 @@ def overview(studies: Mapping[str, pd.DataFrame]) -> Table | None:
     table = pd.DataFrame(means)
     if len(means) < 3 or not 5 <= len(table.dropna()) <= len(table) <= MOST_TESTED:
         return None
-    table = table.iloc[np.argsort(table.mean(axis=1).to_numpy(), kind="stable")].round(1).T
+    behind_the_first = (table - table.min()).mean(axis=1)
+    table = table.iloc[np.argsort(behind_the_first.to_numpy(), kind="stable")].round(2).T
     rows = [
         [name, studies[str(name)].case.nunique(), ", ".join(own.index[own == own.min()]), *table.loc[name]]
         for name, own in means.items()
