@@ -77,7 +77,7 @@ def test_comments_and_docstrings_change_no_id(changed_by):
     [
         ("papers/palpant/lns.py", "links/lns"),
         ("papers/palpant/subproblem.py", "links/lns"),
-        ("problems.links.binary.py", "binary/sa"),
+        ("problems/links/binary.py", "binary/sa"),
         ("papers/aardal/links/greedy.py", "links/greedy"),
         ("papers/mabed/mutation.py", "cells/gts cells/gls"),
         ("papers/dupont/avail.py", "deploy/avail"),
