@@ -1,5 +1,7 @@
 """The defining step of each of the survey's searches, against enumeration."""
 
+from dataclasses import replace
+from functools import partial
 from itertools import combinations, product
 
 import numpy as np
@@ -22,7 +24,7 @@ from solvers.papers.aardal.costs.walker import Walker
 from solvers.problems.cells.philadelphia import philadelphia
 from solvers.problems.links.network import LinkNetwork, Pairs, Rule
 from tests.support.costs import instance_of
-from tests.support.instances import plain_links
+from tests.support.instances import plain_cells, plain_links
 
 
 def walker_on(instance, seed=0, objective=None, work=10):
@@ -140,9 +142,18 @@ def test_the_first_threshold_lets_the_given_share_of_the_rises_pass():
     assert np.mean(rises[rises > 0] <= level) == pytest.approx(0.85, abs=0.04)
 
 
-@pytest.mark.parametrize("seed", range(6))
-def test_one_cell_optimisation_gives_a_cell_its_best_channels(seed):
-    walker = walker_on(instance_of("cells", seed), seed)
+def hemmed_in(seed):
+    """Each cell's three carriers are so close to each other that one can hardly move alone."""
+    relations = [(a, b, 0, -1) for a, b in combinations(range(5), 2)]
+    cells = plain_cells([3] * 5, relations, domains=(np.arange(1, 11),), co_cell=np.full(5, 3))
+    damage = np.random.default_rng(seed).integers(1, 10, cells.relations.damage.shape) * (10.0, 1.0)
+    return replace(cells, relations=cells.relations._replace(damage=damage))
+
+
+@pytest.mark.parametrize("network", [hemmed_in, partial(instance_of, "cells")], ids=["hemmed in", "with all rules"])
+@pytest.mark.parametrize("seed", range(4))
+def test_one_cell_optimisation_gives_a_cell_its_best_channels(network, seed):
+    walker = walker_on(network(seed), seed)
     walker.take(walker.random_plan())
     for _ in range(8):
         threshold.optimise_cells(walker.walk)
