@@ -100,7 +100,8 @@ def _by_case(key: str, runs: pd.DataFrame, means: pd.DataFrame, variants: list[s
     parts = ["mean", *["span"] * int(spans), *["gap %"] * int(public or bounded)]
     for variant in variants:
         head += columns(*parts, group=variant) if len(parts) > 1 else columns(variant)
-    rows = []
+    proofs = runs[runs.verdict == "infeasible"] if "verdict" in runs else runs.head(0)
+    rows, proved = [], set(zip(proofs.case, proofs.variant, strict=True))
     for case, best in known.head(MOST_ROWS).items():
         bound = np.nan if bounds is None else bounds[case]
         row: list[Any] = [case, *[best] * int(public), *[bound] * int(bounded)]
@@ -109,7 +110,8 @@ def _by_case(key: str, runs: pd.DataFrame, means: pd.DataFrame, variants: list[s
             unsolved, value, span = (
                 means.loc[(case, variant)] if (case, variant) in means.index else (0, np.nan, np.nan)
             )
-            cell = "none found" if unsolved == 1 else f"{shown(value)} ({unsolved:.0%} unsolved)" if unsolved else value
+            no_plan = "infeasible" if (case, variant) in proved else "none found"
+            cell = no_plan if unsolved == 1 else f"{shown(value)} ({unsolved:.0%} unsolved)" if unsolved else value
             gap = round(100 * (value / reference - 1), 2) if reference > 0 else None
             row += [cell, *[span] * int(spans), *[gap] * int(public or bounded)]
         rows.append(row)

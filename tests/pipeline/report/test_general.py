@@ -33,3 +33,10 @@ def test_a_value_below_the_best_known_is_not_offered_as_a_record(known, gap, war
     runs = deployments({"D1": 0.5}).query("instance == 's0' and variant == 'new'").assign(best_known=known)
     [table] = [table for table in general.tables("s", runs) if table.key == "s-results"]
     assert (table.rows, "no record" in table.remark) == ([["s0 D1", known, 5, gap]], warned)
+
+
+def test_a_proof_that_there_is_no_plan_is_told_from_a_search_that_found_none():
+    runs = deployments({"D1": 0.5}).query("instance == 's0'")
+    runs = runs.assign(feasible=False, objective=float("nan"), verdict=["infeasible", "none found"])
+    [table] = [table for table in general.tables("s", runs) if table.key == "s-results"]
+    assert table.rows == [["s0 D1", "infeasible", "none found"]]
