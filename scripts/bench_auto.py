@@ -3,7 +3,7 @@
 python scripts/bench_auto.py PART [NAME ...]
 
 The parts: calma, one-second, cost259, fixed-spectrum, bandwidth, spectrum, philadelphia, teaching, scale, workers,
-longer and record. A name with * after it was set aside while the methods were tuned.
+longer and record. A name with * after it is held out from tuning.
 """
 
 import json
