@@ -11,6 +11,7 @@ import statistics
 import sys
 from collections.abc import Sequence
 from dataclasses import replace
+from pathlib import Path
 
 import numpy as np
 from measuring import DATA, ROOT, python
@@ -38,22 +39,25 @@ def reached(solution: solvers.Solution, cost: float) -> float:
     return next((point.seconds for point in solution.trace if point.objective <= cost), np.inf)
 
 
+def peer(name: str, folder: Path, seed: int) -> dict:
+    return json.loads(python(ROOT / "scripts" / "peers.py", name, folder, 10, seed).output.splitlines()[-1])
+
+
 def calma(names: list[str]) -> None:
+    """Each run of `auto` is timed to the cost at which toulbar2 ended with the same seed."""
     ratios = []
     for name in names or WEIGHTED:
         folder = DATA / "calma" / name
         ours = [solvers.solve(solvers.read(folder), seconds=10, seed=seed) for seed in range(5)]
-        rival, cp_sat = (
-            json.loads(python(ROOT / "scripts" / "peers.py", peer, folder, 10, 0).output.splitlines()[-1])
-            for peer in ("toulbar2", "cp-sat")
-        )
-        theirs = next(when for when, cost in rival["trace"] if cost <= rival["cost"])
-        mine = statistics.median(reached(solution, rival["cost"]) for solution in ours)
+        rivals = [peer("toulbar2", folder, seed) for seed in range(5)]
+        theirs = statistics.median(next(when for when, cost in own["trace"] if cost <= own["cost"]) for own in rivals)
+        mine = statistics.median(reached(own, rival["cost"]) for own, rival in zip(ours, rivals, strict=True))
         ratios.append(theirs / mine)
         costs = sorted(solution.score.objective or 0 for solution in ours)
         known = BEST_KNOWN["interference"][name]
-        print(f"{name}: best known {known}, auto {costs[2]} of {costs}, CP-SAT {cp_sat['cost']}")
-        print(f"  toulbar2 {rival['cost']} after {theirs:.2f} s, auto as good after {mine:.3f} s", flush=True)
+        print(f"{name}: best known {known}, auto {costs}, CP-SAT {peer('cp-sat', folder, 0)['cost']}")
+        print(f"  toulbar2 {sorted(rival['cost'] for rival in rivals)}")
+        print(f"  toulbar2 got there after {theirs:.2f} s, auto matched it after {mine:.3f} s", flush=True)
     print(f"sooner by a geometric mean of {np.exp(np.mean(np.log(ratios))):.1f}")
 
 
