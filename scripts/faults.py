@@ -17,12 +17,14 @@ from measuring import DATA, ROOT
 
 TESTS_FAILED = 1
 """pytest's exit status. Any other means that it could not run them."""
+LONGEST = 900
+"""Seconds. A fault can make a compiled loop endless, and then says nothing about the tests."""
 
 
 def first_failure(copy: Path, tests: list[str]) -> str | None:
     environment = os.environ | {"PYTHONPATH": str(copy), "FREQLAB_DATA": str(DATA), "PYTHONDONTWRITEBYTECODE": "1"}
     command = [sys.executable, "-m", "pytest", "-x", "-q", "-n0", "--tb=no", *tests]
-    result = subprocess.run(command, cwd=copy, env=environment, capture_output=True, text=True)
+    result = subprocess.run(command, cwd=copy, env=environment, capture_output=True, text=True, timeout=LONGEST)
     if result.returncode > TESTS_FAILED:
         raise SystemExit(result.stdout + result.stderr)
     return next((line.split()[1] for line in result.stdout.splitlines() if line.startswith("FAILED")), None)
