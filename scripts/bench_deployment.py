@@ -57,7 +57,7 @@ def fan_out() -> None:
         repair = tabu_repair(arrived, 299, RepairLimits(tabu_iterations=300_000), solvers.Search(map=map_seeds))
         return time.perf_counter() - began, repair
 
-    with cluster.connected(Ray(None, 2, "always")):
+    with cluster.connected(Ray(address=None, num_cpus=2, max_cpus=None)):
         from pipeline.execution.fan_out import FanOut
 
         timed(FanOut("always"))  # the workers load their compiled code
