@@ -1,3 +1,4 @@
+import gc
 import os
 from collections import Counter
 
@@ -11,6 +12,8 @@ offline.stay_offline()
 offline.keep_ray_on_loopback()
 # Three test processes share two cores, because many tests wait. At Ray's usual priority, its workers would starve.
 os.environ["RAY_worker_niceness"] = "0"  # noqa: SIM112
+# Numba makes millions of objects when it compiles, and the usual threshold has them searched for garbage too often.
+gc.set_threshold(50_000)
 
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=40, database=None)
 settings.load_profile("seeded")
