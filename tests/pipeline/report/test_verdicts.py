@@ -1,8 +1,11 @@
 """The papers' claims, on planted runs."""
 
+import io
+
 import numpy as np
 import pandas as pd
 import pytest
+from matplotlib.image import imread
 
 from pipeline.report.claims import judge, judge_own_table
 from pipeline.report.forest import forest_png
@@ -45,6 +48,12 @@ def test_each_set_gets_its_own_verdict_and_the_sentence_says_where_they_differ()
     assert "supported on public networks too; but it is contradicted on the released look-alikes" in found.sentence
     assert [row[-2] for row in claims_table([found]).rows] == ["fitted", "released", "public"]
     assert forest_png([found], "standard").startswith(b"\x89PNG")
+
+
+def test_the_forest_plot_of_one_paper_is_not_cut_off_at_its_sides():
+    sets = [links(), links(origin=RELEASED), links(origin="generated traffic", group="cost259"), links(origin="own")]
+    picture = imread(io.BytesIO(forest_png(judge_papers(pd.concat(sets, ignore_index=True), "quick"), "quick")))
+    assert picture.min() == 0 and (picture[:, [0, 1, -2, -1]] == 1).all()
 
 
 @pytest.mark.parametrize(
