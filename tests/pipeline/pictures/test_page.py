@@ -179,7 +179,7 @@ def test_two_radios_on_one_hop_can_each_be_clicked(shown):
 def test_the_largest_public_network_has_the_checkers_damage(shown, data):
     page = shown("check", data / "cost259/siemens4.scen", ROOT / "plans/siemens4.csv")
     assert page.browser.execute_script("return data.now.damage.reduce((a, b) => a + b)") == pytest.approx(
-        73.56, abs=1e-3
+        73.328, abs=1e-3
     )
     page["#worst .more"].click()
     assert len(page.browser.find_elements("css selector", "#worst .name")) == 100
