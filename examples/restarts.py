@@ -4,7 +4,7 @@ import numpy as np
 
 import solvers
 
-AT_LEAST, EXACTLY, NOT = range(3)  # the values of `pairs.rule`
+AT_LEAST, EXACTLY, NOT, AT_MOST = range(4)  # the values of `pairs.rule`
 HARD = -1  # the weight of a constraint that may not be broken
 
 
@@ -38,5 +38,5 @@ def clashes(network, weight, plan, link):
     own = np.flatnonzero((pairs.first == link) | (pairs.second == link))
     others, gap = plan[pairs.first[own] + pairs.second[own] - link], pairs.distance[own]
     apart = abs(network.domain(link)[:, None] - others)
-    broken = np.choose(pairs.rule[own], [apart < gap, apart != gap, apart == gap])
+    broken = np.choose(pairs.rule[own], [apart < gap, apart != gap, apart == gap, apart > gap])
     return (broken & (others >= 0)) @ weight[own]

@@ -20,7 +20,7 @@ import solvers
 from pipeline.grids.best_known import BEST_KNOWN
 from pipeline.grids.catalogue import find
 from solvers.core.instance import Instance
-from solvers.formats.detect import write_plan
+from solvers.formats.outputs import write_plan
 from solvers.problems.cells.network import CellNetwork, Relations
 from solvers.problems.cells.philadelphia import VARIANTS, philadelphia
 from solvers.problems.links.network import LinkNetwork, Pairs
@@ -76,16 +76,16 @@ def median_of_three(network: Instance, objective: str, seconds: float) -> tuple[
 
 def one_second(names: list[str]) -> None:
     for network in public("calma", names or WEIGHTED):
-        median_of_three(network, "interference", 1)
+        median_of_three(network, "interference-only", 1)
 
 
 def cost259(names: list[str]) -> None:
     for network in public("cost259", names or COST259):
-        median_of_three(network, "interference", 60)
+        median_of_three(network, "interference-only", 60)
 
 
 def fixed_spectrum(names: list[str]) -> None:
-    results = [median_of_three(network, "interference", 30) for network in public("fixed-spectrum", names)]
+    results = [median_of_three(network, "interference-only", 30) for network in public("fixed-spectrum", names)]
     reached, far = sum(ours <= known for ours, known in results), sum(a > b + max(2, b / 20) for a, b in results)
     print(f"{reached} of {len(results)} at the published value or below; {far} above it by more than 5% and 2")
 
@@ -111,7 +111,7 @@ def longer(names: list[str]) -> None:
     for name in names or ("cost259/Swisscom", "fixed-spectrum/GSM2-272_39"):
         for network in public(name.split("/")[0], name.split("/")[1:]):
             for seconds in (60, 600):
-                median_of_three(network, "interference", seconds)
+                median_of_three(network, "interference-only", seconds)
 
 
 def show(name: str, known: object, solution: solvers.Solution) -> None:
@@ -135,7 +135,7 @@ def span(names: list[str]) -> None:
 def teaching(names: list[str]) -> None:
     for name in names or TEACHING:
         network = solvers.read(DATA / "rlfap-csp" / f"var{name}.txt")
-        show(name, "-", solvers.solve(network, objective="interference", seconds=60))
+        show(name, "-", solvers.solve(network, objective="interference-only", seconds=60))
 
 
 def tiled(network: Instance, copies: int) -> Instance:

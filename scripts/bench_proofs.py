@@ -26,14 +26,14 @@ program, processes = (importlib.import_module(f"tests.support.{name}") for name 
 SEEDS = [int(seed) for seed in os.environ.get("SEEDS", "0").split(",")]
 HARD = ("CELAR6-SUB1", "CELAR6-SUB2", "CELAR6-SUB4", "scen06", "scen07", "scen08", "graph11")
 STOPPED = (
-    ("auto", "calma/scen08", "interference"),
-    ("prove", "calma/scen08", "interference"),
-    ("prove", "cost259/siemens4.scen", "interference"),
-    ("prove", "fappg/19_0770", "interference"),
+    ("auto", "calma/scen08", "interference-only"),
+    ("prove", "calma/scen08", "interference-only"),
+    ("prove", "cost259/siemens4.scen", "interference-only"),
+    ("prove", "fappg/19_0770", "interference-only"),
     ("prove", "calma/scen01", "order"),
     ("prove", "philadelphia/P6", "span"),
-    ("russian-doll", "calma/scen07", "interference"),
-    ("tree-decomposition", "calma/graph11", "interference"),
+    ("russian-doll", "calma/scen07", "interference-only"),
+    ("tree-decomposition", "calma/graph11", "interference-only"),
     ("columns", "cost259/siemens1.scen", "service"),
 )
 
@@ -43,27 +43,29 @@ def report(collection: str, names: Sequence[str], method: str, objective: str, s
         (entry,) = find(f"{collection}/{name}", str(DATA))
         for seed in SEEDS:
             solution = solvers.solve(entry.load(), method, objective=objective, seconds=seconds, seed=seed)
-            known, value = BEST_KNOWN.get(objective, {}).get(name), solution.score.objective
+            known, value = entry.best_known(objective), solution.score.objective
             share = (solution.bound or 0) / (known or value or 1)
             facts = f"{value:.6g}, bound {solution.bound:.6g} ({share:.1%} of {known or 'that'}), {solution.verdict}"
             print(f"{method} on {name}, seed {seed}: {facts} after {solution.seconds:.2f} s", flush=True)
 
 
 def early(names: list[str]) -> None:
-    report("calma", names or ("scen09", "graph05", "graph06", "graph07", "CELAR6-SUB0"), "auto", "interference", 10)
+    report(
+        "calma", names or ("scen09", "graph05", "graph06", "graph07", "CELAR6-SUB0"), "auto", "interference-only", 10
+    )
 
 
 def minute(names: list[str]) -> None:
-    report("calma", names or HARD, "prove", "interference", 60)
+    report("calma", names or HARD, "prove", "interference-only", 60)
 
 
 def alone(names: list[str]) -> None:
     """toulbar2 has the whole minute, after the first plan."""
-    report("calma", names or HARD, "tree-decomposition", "interference", 61.5)
+    report("calma", names or HARD, "tree-decomposition", "interference-only", 61.5)
 
 
 def longer(names: list[str]) -> None:
-    report("calma", names or ("scen06", "graph11"), "prove", "interference", 600)
+    report("calma", names or ("scen06", "graph11"), "prove", "interference-only", 600)
 
 
 def spectrum(names: list[str]) -> None:
@@ -75,7 +77,7 @@ def spectrum(names: list[str]) -> None:
 
 def gsm(names: list[str]) -> None:
     for method in ("auto", "prove"):
-        report("cost259", names or ("siemens1", "siemens3", "siemens4"), method, "interference", 10)
+        report("cost259", names or ("siemens1", "siemens3", "siemens4"), method, "interference-only", 10)
 
 
 def blocking(names: list[str]) -> None:

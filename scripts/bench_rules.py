@@ -53,12 +53,12 @@ def _next_level(objective: float) -> float:
 
 def roadef() -> None:
     for name, seconds in (("exemple1", 10), ("exemple2", 10), ("fapp01_0200", 10), ("fapp01_0200", 60)):
-        solve(DATA / f"roadef/{name}.in", "interference", seconds)
+        solve(DATA / f"roadef/{name}.in", "interference-only", seconds)
 
 
 def television() -> None:
-    solve(ST200, "interference", 10)
-    solve(DATA / "television/post-seed87-st50-ch15", "interference", 30)
+    solve(ST200, "interference-only", 10)
+    solve(DATA / "television/post-seed87-st50-ch15", "interference-only", 30)
     solve(DATA / "television/post-seed87-st50-ch15", "service", 10)
     solve(DATA / "television/post-seed87-st50-ch30", "largest", 10)
     solve(ST200, "largest", 10)
@@ -76,7 +76,7 @@ def tight() -> None:
             alone = Search(seed, seconds=10)
             Walker(best := start(flatten_links(network), alone)).lower_interference(alone)
             first = f"{'a plan' if best.feasible else 'none'} after {alone.elapsed:.2f} s"
-            solution = solvers.solve(network, objective="interference", seconds=10, seed=seed)
+            solution = solvers.solve(network, objective="interference-only", seconds=10, seed=seed)
             print(f"{share:.0%}, seed {seed}: alone {first}; auto: {solution.verdict} after {solution.seconds:.2f} s")
 
 
@@ -127,7 +127,7 @@ def joined() -> None:
             print(f"{path.name}: {sizes}, read in {cost.seconds:.1f} s and {cost.megabytes:.0f} MB", flush=True)
         for path, seconds, *more in (
             (paths, 60),
-            (stations, 60, "--objective", "interference", "--plan", plan),
+            (stations, 60, "--objective", "interference-only", "--plan", plan),
             (stations, 30, "--objective", "largest"),
             (stations, 30, "--objective", "service"),
             (cleared, 60, "--keep", plan),

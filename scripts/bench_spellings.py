@@ -22,7 +22,7 @@ SECONDS, SEEDS = 20, 3
 
 
 def cost_of(network: Network, spelling: Spelling, seed: int) -> float:
-    solution = solvers.solve(spelling.network, objective="interference", seconds=SECONDS, seed=seed)
+    solution = solvers.solve(spelling.network, objective="interference-only", seconds=SECONDS, seed=seed)
     frequencies = np.zeros(len(network.carriers), np.int64)
     frequencies[spelling.carriers] = to_frequencies(spelling.network, solution.plan)
     cost = solvers.check(network, to_plan(network, frequencies)).objective

@@ -29,7 +29,10 @@ def table(tasks: list[tuple[Instance, str]], methods: list[str], seconds: float)
     print("network", "best known", "greedy", *methods, sep=" | ")
     beats, near = dict.fromkeys(methods, 0), dict.fromkeys(methods, 0)
     for network, objective in tasks:
-        known, greedy = BEST_KNOWN[objective][network.name], value(network, "greedy", objective, seconds)
+        known, greedy = (
+            BEST_KNOWN[objective.removesuffix("-only")][network.name],
+            value(network, "greedy", objective, seconds),
+        )
         values = {method: value(network, method, objective, seconds) for method in methods}
         print(network.name, *(f"{own:,.0f}" for own in (known, greedy, *values.values())), sep=" | ", flush=True)
         for method, own in values.items():
@@ -52,4 +55,4 @@ if __name__ == "__main__":
             "short": ([*WEIGHTED, "CELAR*"], SEARCHES, 5),
             "long": (list(WEIGHTED), ("kolen", "guided", "threshold"), 30),
         }[part]
-        table([(network, "interference") for network in public("calma", names)], chosen or list(methods), seconds)
+        table([(network, "interference-only") for network in public("calma", names)], chosen or list(methods), seconds)

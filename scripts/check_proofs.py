@@ -38,14 +38,14 @@ ATTEMPTS: list[tuple[str, dict[str, Any]]] = [
 def questions(seed: int) -> Iterator[tuple[str, Any, str]]:
     other = OBJECTIVES[seed % len(OBJECTIVES)]
     large = instances.links_with_large_values(seed)
-    yield "large values", large, "interference"
+    yield "large values", large, "interference-only"
     yield "large values", large, other
-    yield "links", instances.random_links(seed, count=4), other if seed % 3 else "interference"
-    yield "pairs", instances.paired_links(seed, count=5, values=4), other if seed % 3 == 0 else "interference"
+    yield "links", instances.random_links(seed, count=4), other if seed % 3 else "interference-only"
+    yield "pairs", instances.paired_links(seed, count=5, values=4), other if seed % 3 == 0 else "interference-only"
     yield "duplex", instances.duplex_links(seed), other if seed % 2 else "order"
-    yield "crowded", instances.crowded_cells(seed), ("interference", "blocking", other)[seed % 3]
+    yield "crowded", instances.crowded_cells(seed), ("interference-only", "blocking", other)[seed % 3]
     cells = instances.random_cells(seed, cells=4, periods=2 * (seed % 5 > 0), channels=4 + seed % 3, most_demand=1)
-    yield "cells", cells, "interference"
+    yield "cells", cells, "interference-only"
     yield "cells", cells, "blocking" if seed % 5 == 1 else other
 
 

@@ -21,7 +21,7 @@ import solvers
 from pipeline.cli import main as freqlab
 
 Case = tuple[str, dict[str, Any]]
-OBJECTIVES = (None, "interference", "span", "largest", "order", "service", "blocking")
+OBJECTIVES = (None, "interference-only", "span", "largest", "order", "service", "blocking")
 RULES = ("min-freq", "avail", "lookahead", *(f"disp{k}" for k in range(1, 7)))
 QUICK = {"backtrack_limit": 10**5, "backtrack_cap": 10**6, "tabu_iterations": 5000, "repair_work": 1}
 

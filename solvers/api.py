@@ -15,30 +15,35 @@ from solvers.core.score import Score
 from solvers.core.search import Map, Search
 from solvers.core.solution import Solution, shown_score
 from solvers.formats.detect import read_instance, read_plan
+from solvers.formats.files import decoding
 from solvers.formats.frequencies import Band
 from solvers.formats.plan_table import respelt
 from solvers.methods import KEEPER, method_named
 from solvers.problems.families import family_of
-from solvers.running import run
+from solvers.running import Solver, run
 
 DEFAULT_SECONDS = 10.0
 
 AnyPlan = Mapping[Any, Any] | Solution | str | PathLike[str]
 
 
-def read(path: str | PathLike[str], *, frequencies: Band | None = None) -> Instance:
+def read(path: str | PathLike[str], *, frequencies: Band | None = None, encoding: str | None = None) -> Instance:
     """Read an instance. Its format is recognised from its content.
 
     `frequencies` is the band of a file that names none: a number of channels, a text such as "0..39", or the channels.
+    `encoding` is that of text files which are not Unicode.
     """
-    return read_instance(Path(path), frequencies)
+    with decoding(encoding):
+        return read_instance(Path(path), frequencies)
 
 
-def check(instance: Instance, plan: AnyPlan, *, objective: str | None = None) -> Score:
+def check(instance: Instance, plan: AnyPlan, *, objective: str | None = None, encoding: str | None = None) -> Score:
     """Score a plan: frequencies by id, a solution, or the path of a plan file."""
     family = family_of(instance)
     family.require_objective(instance, objective)
-    frequencies, pursued = to_frequencies(instance, _as_mapping(instance, plan, exact=True)), objective_named(objective)
+    with decoding(encoding):
+        frequencies = to_frequencies(instance, _as_mapping(instance, plan, exact=True))
+    pursued = objective_named(objective)
     return shown_score(family.score(instance, frequencies, pursued), instance.scale, pursued)
 
 
@@ -83,9 +88,18 @@ def solve_within(
     chosen.require_rules(method, instance)
     if keep is None:
         require(max_changes is None, "a cap on changes needs an old plan to keep")
-        return run(instance, chosen.load(parameters), search)
+        return run(instance, _spreading(instance, chosen.load(parameters)), search)
     require(method == "auto" and not parameters, "an old plan is kept by the method auto only")
 
     keeper = resolve_name(KEEPER)(instance, _as_mapping(instance, keep, exact=False), max_changes)
-    solution = run(instance, keeper.search, search)
+    solution = run(instance, _spreading(instance, keeper.search, keeper.old), search)
     return replace(solution, kept=keeper.report(solution))
+
+
+def _spreading(instance: Instance, solver: Solver, old: Any = None) -> Solver:
+    """Whichever method plans a derived network, spare channels then buy distance."""
+    if not getattr(instance, "spreads", False):
+        return solver
+    from solvers.auto.cells.spreading import spread
+
+    return lambda network, search: spread(network, solver(network, search), search, old)

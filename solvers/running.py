@@ -12,7 +12,7 @@ from solvers.core.arrays import ints
 from solvers.core.errors import WrongResultError
 from solvers.core.found import Found, is_settled
 from solvers.core.instance import Instance
-from solvers.core.objectives import Objective
+from solvers.core.objectives import Aim, Objective
 from solvers.core.plan import MARKS, UNASSIGNED, marks, span_of, to_plan
 from solvers.core.score import Score
 from solvers.core.search import Search
@@ -25,6 +25,8 @@ Solver = Callable[[Any, Search], Found]
 
 def run(instance: Instance, solver: Solver, search: Search, model: Callable[[Any], Instance] | None = None) -> Solution:
     """Run a method and verify its answer. A plan made for a model of the instance is then scored on the instance."""
+    if (pursued := search.pursued.on(instance)) is not search.pursued:
+        search.objective = pursued.name
     family, scale, objective = family_of(instance), instance.scale, search.pursued
     family.require_objective(instance, search.objective)
     solved = model(instance) if model else instance
@@ -52,7 +54,8 @@ def run(instance: Instance, solver: Solver, search: Search, model: Callable[[Any
     if found.bound is None or score.objective is None or shown.objective is None:
         return solution
     bound = shown.objective if objective.meets(score.objective, found.bound) else objective.shown(scale, found.bound)
-    return replace(solution, bound=bound, gap=abs(shown.objective - bound) / (max(shown.objective, bound) or 1))
+    ends = [scale.place(own) if objective.aim is Aim.TOP else own for own in (shown.objective, bound)]
+    return replace(solution, bound=bound, gap=abs(ends[0] - ends[1]) / (max(ends) or 1))
 
 
 def _verdict(found: Found, score: Score, objective: Objective) -> str:

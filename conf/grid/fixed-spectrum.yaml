@@ -3,7 +3,7 @@
 studies:
   fixed_spectrum:
     instances: [fixed-spectrum/*]
-    objective: interference
+    objective: interference-only
     methods: [auto, lns, sa, ts]
     work: ${budget.benchmark_work}
     seeds: ${budget.benchmark_seeds}

@@ -3,7 +3,7 @@
 studies:
   roadef:
     instances: [roadef/*]
-    objective: interference
+    objective: interference-only
     methods: [auto, dsatur, greedy]
     work: ${budget.benchmark_work}
     seeds: ${budget.benchmark_seeds}

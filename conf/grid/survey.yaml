@@ -4,7 +4,7 @@
 studies:
   survey_calma: &links
     instances: [calma/CELAR*, "calma/scen0[6-9]", calma/scen10, "calma/graph0[5-7]", "calma/graph1[1-3]"]
-    objective: interference
+    objective: interference-only
     methods: [auto, local-search, guided, threshold, kolen, hopfield, ants, orientation, greedy, dsatur, lns, sa, ts]
     needs_data: true
     skip_missing: true
@@ -45,7 +45,7 @@ studies:
   survey_roadef:
     <<: *general
     instances: [roadef/*]
-    objective: interference
+    objective: interference-only
   survey_television:
     <<: *narrowing
     instances: [television/*]

@@ -11,6 +11,7 @@ from collections.abc import Sequence
 from difflib import get_close_matches
 from typing import NoReturn
 
+from pipeline.cli.common.signals import on_termination
 from pipeline.passwords import hidden
 
 COMMANDS = ("solve", "check", "derive", "generate", "deployment", "export", "report", "show", "ui", "track", "merge")
@@ -44,14 +45,15 @@ def main(arguments: Sequence[str] | None = None) -> int:
     if isinstance(sys.stdout, io.TextIOWrapper) and sys.stdout.encoding.lower() != "utf-8":
         sys.stdout.reconfigure(errors="backslashreplace")  # a name may have letters that the terminal lacks
     signal.signal(signal.SIGINT, signal.default_int_handler)
-    signal.signal(signal.SIGTERM, signal.default_int_handler)
+    on_termination(signal.default_int_handler)
     try:
         from pipeline.cli.common.heeding import heeding
         from pipeline.errors import HeadLostError, SweepError
         from solvers.core.errors import InputError, WrongResultError
+        from solvers.formats.files import decoding
 
         try:
-            with heeding(options):
+            with heeding(options), decoding(getattr(options, "encoding", None)):
                 status = int(command.run(options))
             sys.stdout.flush()
             return status

@@ -17,7 +17,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, cast
 
 from pipeline.cli.common.heeding import heard
-from pipeline.cli.common.naming import define_results, load_instance
+from pipeline.cli.common.naming import define_encoding, define_results, load_instance
 
 if TYPE_CHECKING:
     from solvers.deploying.live import Deployment, Step
@@ -44,6 +44,7 @@ def define(parser: ArgumentParser) -> None:
     init.add_argument("--duplex-rule", choices=("at least", "exactly"), help="default: at least")
     init.add_argument("--from", dest="instance", type=Path, metavar="INSTANCE", help="start from this network")
     init.add_argument("--plan", type=Path, metavar="PLAN", help="with --from: its frequencies today")
+    define_encoding(init)
     define_results(init)
     site = action("add-site", "site")
     for axis in "xy":
@@ -75,7 +76,8 @@ def run(options: Namespace) -> int:
     if options.action == "show":
         return _show(Deployment.load(options.state), options)
     require_writable(options.state)
-    with locked(options.state.parent, wait=True):  # two operators take turns, so neither loses the other's link
+    # Two operators take turns, by whichever link they reach the state, so neither loses the other's change.
+    with locked(options.state.resolve().parent, wait=True):
         deployment = _init(options) if options.action == "init" else Deployment.load(options.state)
         step = _change(deployment, options)
         done = step is None or step.outcome == "placed" or (step.outcome == "repair" and options.accept)
@@ -99,7 +101,7 @@ def _number(text: str) -> float:
 
 def _init(options: Namespace) -> "Deployment":
     from solvers import Deployment
-    from solvers.core.errors import require, warn_at
+    from solvers.core.errors import require
     from solvers.formats.detect import read_plan
 
     require(not options.state.exists(), f"{options.state} exists already, and a state is never overwritten")
@@ -107,8 +109,10 @@ def _init(options: Namespace) -> "Deployment":
     require(options.instance or not options.results, "--results needs --from")
     given = {key: value for key in (*GAPS, "duplex_rule") if (value := getattr(options, key)) is not None}
     if options.instance:
-        for key in [*given, *["frequencies"] * bool(options.frequencies)]:
-            warn_at(options.instance, None, f"--{key.replace('_', '-')} is not used, because these tables decide it")
+        flags = [f"--{key.replace('_', '-')}" for key in (*given, *["frequencies"] * bool(options.frequencies))]
+        require(
+            not flags, f"with --from, the tables decide {' and '.join(flags)}; set that there, and leave it out here"
+        )
         scenario = load_instance(options.instance, results=options.results)
         return Deployment.from_plan(scenario, read_plan(options.plan, scenario))
     words = options.frequencies or ["D1"]
@@ -156,12 +160,12 @@ def _report(step: "Step", done: bool, options: Namespace) -> None:
 
 
 def _show(deployment: "Deployment", options: Namespace) -> int:
-    from pipeline.cli.common.outputs import require_writable
-    from solvers.formats.detect import write_plan
+    from pipeline.cli.common.outputs import require_plan_file
+    from solvers.formats.outputs import write_plan
 
     scenario = deployment.instance
     if options.plan:
-        require_writable(options.plan, options.state)
+        require_plan_file(options.plan, scenario, options.state)
         write_plan(options.plan, scenario, deployment.plan)
     for (name, (out, back)), (a, b) in zip(deployment.plan.items(), scenario.ends, strict=True):
         print(f"{name}: {scenario.sites[a]} sends on {out}, {scenario.sites[b]} on {back}")

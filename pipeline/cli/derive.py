@@ -13,6 +13,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from pipeline.cli.common.heeding import heard
+from pipeline.cli.common.naming import define_encoding
 from pipeline.deriving.assumptions import Assumptions, flag_of, shown
 
 if TYPE_CHECKING:
@@ -21,20 +22,22 @@ if TYPE_CHECKING:
 CAVEAT = (
     "This is an estimate without terrain or buildings. If you have a measured matrix, it is better: use it instead."
 )
-NO_ADJACENT = "Adjacent damage is 0, because a best server is never weaker than another cell; --shadowing 6 gives some."
 
 
 def define(parser: ArgumentParser) -> None:
     parser.add_argument("sheet", type=Path, metavar="SHEET", help="a CSV file, a workbook or a folder")
     parser.add_argument("folder", type=Path, metavar="FOLDER", help="a new or empty folder, or a new .xlsx file")
-    band = "the band: a number of channels, or channels such as '1..30 35' (default: those in use today)"
+    band = "ARFCNs such as '1..30 512..540', of which each cell takes those in its band (default: those in use today)"
     parser.add_argument("--frequencies", metavar="SPEC", help=band)
     parser.add_argument("--neighbours", type=Path, metavar="FILE", help="a list of neighbours that is not in SHEET")
+    checked = "accept places that look like slips, such as a site far from all others"
+    parser.add_argument("--coordinates-checked", action="store_true", help=checked)
+    define_encoding(parser)
     parser.add_argument("--json", action="store_true", help="print one JSON object")
     group = parser.add_argument_group("assumptions")
     for own in fields(Assumptions):
         kind: dict[str, Any] = {"type": int if isinstance(own.default, int) else float, "metavar": "N"}
-        if isinstance(own.default, str):
+        if isinstance(own.metadata["allowed"][0], str):
             kind = {"choices": own.metadata["allowed"]}
         elif isinstance(own.default, tuple):
             kind = {"type": int, "nargs": len(own.default), "metavar": "N"}
@@ -51,7 +54,7 @@ def run(options: Namespace) -> int:
     given["handover"] = tuple(options.handover)
     assumed = Assumptions(**given)
     require_new(options.folder)
-    derived = derive(options.sheet, options.frequencies, assumed, options.neighbours)
+    derived = derive(options.sheet, options.frequencies, assumed, options.neighbours, options.coordinates_checked)
     today = derived.cells.today
     names = write_folder(options.folder, derived.network, {TODAY: plan_sheet(today)} if today else {})
     facts = _facts(derived)
@@ -68,10 +71,12 @@ def run(options: Namespace) -> int:
 
 
 def _facts(derived: "Derived") -> dict[str, Any]:
+    import numpy as np
+
     from pipeline.deriving.propagation import model_name
     from solvers.formats.tables.spectrum import frequencies_text
 
-    network, middle = derived.network, derived.cells.middle
+    network, cells, middle = derived.network, derived.cells, derived.cells.middle
     return {
         "cells": len(network.ids),
         "sites": len(set(network.sites)),
@@ -79,8 +84,11 @@ def _facts(derived: "Derived") -> dict[str, Any]:
         "relations": len(network.relations.victim),
         "handovers": int(network.relations.handover.sum()),
         "neighbours": "cells whose areas touch" if derived.listed is None else "as listed",
-        "frequencies": frequencies_text(network.domains[0], network.scale),
-        "model": model_name(derived.assumed.mhz or 0),
+        "frequencies": frequencies_text(np.sort(np.concatenate(network.domains)), network.scale),
+        "bands": {str(band): int((cells.bands == band).sum()) for band in derived.mhz if band},
+        "all_round": int(np.isnan(cells.bearings).sum()),
+        "without_traffic": 0 if cells.traffic is None else sum(not row.has("erlang") for row in cells.rows),
+        "model": " and ".join(dict.fromkeys(map(model_name, derived.mhz.values()))),
         "test_points": derived.coverage.points,
         "square_km": round(float(derived.coverage.areas.sum()), 1),
         "middle": None if middle is None else middle.round(6).tolist(),
@@ -93,6 +101,13 @@ def _print(derived: "Derived", facts: dict[str, Any], options: Namespace) -> Non
         north, east = facts["middle"]
         around = f", around {abs(north):.2f} {'NS'[north < 0]} {abs(east):.2f} {'EW'[east < 0]}"
     print("{cells:,} cells with {carriers:,} carriers on {sites:,} sites".format(**facts) + around)
+    notes = [f"{count:,} in the {band} MHz band" for band, count in facts["bands"].items() if len(facts["bands"]) > 1]
+    notes += ["{all_round:,} sending all round".format(**facts)] * bool(facts["all_round"])
+    notes += ["{without_traffic:,} with the average traffic, for lack of their own".format(**facts)] * bool(
+        facts["without_traffic"]
+    )
+    if notes:
+        print(f"  {'; '.join(notes)}")
     print("{relations:,} relations, {handovers:,} of them between neighbours ({neighbours})".format(**facts))
     print("{model} at {test_points:,} test points, with the sector pattern of 3GPP, assuming:".format(**facts))
     lines = [
@@ -104,10 +119,4 @@ def _print(derived: "Derived", facts: dict[str, Any], options: Namespace) -> Non
     ]
     for flag, meaning in lines:
         print(f"  {flag:24} {meaning}")
-    if (
-        not derived.network.relations.damage[..., 1].any()
-        and not derived.assumed.shadowing
-        and derived.assumed.adjacent_ratio <= 0
-    ):
-        print(NO_ADJACENT)
     print(CAVEAT)

@@ -30,7 +30,7 @@ def define(parser: ArgumentParser) -> None:
 
 
 def run(options: Namespace) -> int:
-    from pipeline.cli.common.outputs import require_writable
+    from pipeline.cli.common.outputs import require_apart, require_plan_file
     from pipeline.records.store import Store
     from pipeline.repeating import StoredRun
     from solvers.core.errors import InputError, require
@@ -40,7 +40,8 @@ def run(options: Namespace) -> int:
     require(store.exists, f"{options.folder}: not a results folder")
     stored = StoredRun.find(store, options.run_id)
     require(not options.plan or stored.record["plan"], f"this run failed, so there is no plan for {options.plan}")
-    require_writable(options.plan)
+    require_apart(options.plan, options.tables)
+    require_plan_file(options.plan, None)
     if options.tables:
         require_new(options.tables)
     _describe(stored)
@@ -104,11 +105,15 @@ def _check(stored: "StoredRun", instance: "Instance") -> bool:
 
 
 def _write_plan(stored: "StoredRun", instance: "Instance | None", file: Path) -> None:
-    from solvers.formats.detect import write_plan
     from solvers.formats.files import write_atomically
+    from solvers.formats.outputs import write_plan
+    from solvers.formats.roadef.plan import Effort
 
     if instance:
-        write_plan(file, instance, stored.plan(instance))
+        record = stored.record
+        points = [(point["seconds"], point["objective"]) for point in record["trace"] or ()]
+        effort = Effort(json.loads(record["metrics"]).get("bound"), record["cpu_seconds"] or 0, points)
+        write_plan(file, instance, stored.plan(instance), effort)
     else:
         write_atomically(file, stored.record["plan"])
     print(f"plan written to {file}" + "; it is not feasible" * (not stored.record["feasible"]))

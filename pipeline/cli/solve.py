@@ -8,10 +8,15 @@ import sys
 from argparse import ArgumentParser, Namespace
 from contextlib import suppress
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from pipeline.cli.common.naming import OBJECTIVE_HELP, define_instance, load_instance
 from pipeline.cli.common.picture import define_picture, require_drawable, write_picture
+from pipeline.cli.common.signals import on_termination
+
+if TYPE_CHECKING:
+    from solvers.core.instance import Instance
+    from solvers.core.solution import Solution
 
 
 def define(parser: ArgumentParser) -> None:
@@ -33,12 +38,13 @@ def define(parser: ArgumentParser) -> None:
 
 def run(options: Namespace) -> int:
     from pipeline.cli.common import verdict
-    from pipeline.cli.common.outputs import require_writable
+    from pipeline.cli.common.outputs import require_apart, require_plan_file
     from pipeline.cli.common.ticker import ticking
     from pipeline.execution.cpus import usable_cpus
     from solvers import api
     from solvers.core.search import Search
-    from solvers.formats.detect import read_plan, write_plan
+    from solvers.formats.detect import read_plan
+    from solvers.formats.plan_csv import plan_csv
     from solvers.methods import method_named
 
     seconds = api.DEFAULT_SECONDS if options.seconds is None and options.work is None else options.seconds
@@ -46,26 +52,22 @@ def run(options: Namespace) -> int:
     search = Search(options.seed, options.work, seconds, options.objective, workers)
     parameters = parameters_of(options.param)
     instance = load_instance(options.instance, frequencies=options.frequencies, results=options.results)
-    require_writable(options.plan, options.instance, options.keep)
+    require_apart(options.plan, options.picture)
+    require_plan_file(options.plan, instance, options.instance, options.keep)
     require_drawable(options.picture, options.instance, options.keep)
     old = read_plan(options.keep, instance, exact=False) if options.keep else None
 
-    def stop(*_: object) -> None:
-        if search.stopped:
+    def stop(number: int, _: object) -> None:
+        if search.stopped and number != signal.SIGHUP:
             raise KeyboardInterrupt
         search.stop()
 
     signal.signal(signal.SIGINT, stop)
-    signal.signal(signal.SIGTERM, stop)
+    on_termination(stop)
     with ticking(search):
         solution = api.solve_within(search, instance, options.method, parameters, old, options.max_changes)
     score = solution.score
-    if options.plan and score.feasible:
-        write_plan(options.plan, instance, solution.plan)
-    if options.picture:
-        from pipeline.pictures.scene import scene_of
-
-        write_picture(options.picture, scene_of(instance, solution.plan, score, old, solution.kept))
+    failure = _write_plan(options.plan, instance, solution) if options.plan and score.feasible else None
     if options.json:
         repeatable = seconds is None and method_named(instance, options.method).repeatable
         facts = {"method": options.method, "seed": options.seed, "repeatable": repeatable, "parameters": parameters}
@@ -75,9 +77,30 @@ def run(options: Namespace) -> int:
     if not score.feasible:
         cause = "no feasible plan exists" if solution.verdict == "infeasible" else "no feasible plan was found"
         print(cause + (f", so {options.plan} was not written" if options.plan else ""), file=sys.stderr)
+    elif failure:
+        print(f"error: {options.plan} was not written ({failure}), so the plan is printed", file=sys.stderr)
+        print(plan_csv(solution.plan) * (not options.json), end="")
     elif not options.json:
         print(f"plan written to {options.plan}" if options.plan else "add --plan FILE to keep the plan")
-    return 130 if search.stopped else int(not score.feasible)
+    if options.picture:
+        from pipeline.pictures.scene import scene_of
+
+        write_picture(options.picture, scene_of(instance, solution.plan, score, old, solution.kept))
+    return 130 if search.stopped else int(bool(failure) or not score.feasible)
+
+
+def _write_plan(path: Path, instance: "Instance", solution: "Solution") -> str | None:
+    """Returns why it failed, if it did."""
+    from solvers.core.errors import InputError
+    from solvers.formats.outputs import write_plan
+    from solvers.formats.roadef.plan import Effort
+
+    effort = Effort(solution.bound, solution.seconds, [(point.seconds, point.objective) for point in solution.trace])
+    try:
+        write_plan(path, instance, solution.plan, effort)
+    except (OSError, InputError) as error:
+        return str(error)
+    return None
 
 
 def parameters_of(words: list[str]) -> dict[str, Any]:

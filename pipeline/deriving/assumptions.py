@@ -11,14 +11,12 @@ def _assumed(default: Any, meaning: str, allowed: tuple[Any, ...]) -> Any:
 
 @dataclass(frozen=True)
 class Assumptions:
-    mhz: float | None = _assumed(
-        None, "the radio frequency; 1800 if all channels are from 512 to 885, or else 900", (150, 2000)
-    )
+    mhz: float | None = _assumed(None, "the radio frequency, which by default is that of each cell's band", (150, 2000))
     environment: str = _assumed("urban", "of the propagation model", ("urban", "suburban", "rural"))
     height: float = _assumed(30.0, "metres above ground, of an antenna that has none in the sheet", (1, 1000))
     mobile_height: float = _assumed(1.5, "metres above ground, of a phone", (1, 10))
     power: float = _assumed(43.0, "dBm into an antenna that has none in the sheet", (0, 80))
-    power_unit: str = _assumed("dBm", "of the sheet's powers, where it names none", ("dBm", "dBW", "W"))
+    power_unit: str | None = _assumed(None, "of the sheet's powers, where it names none", ("dBm", "dBW", "W"))
     gain: float = _assumed(17.0, "dBi of a sector antenna", (-10, 30))
     omni_gain: float = _assumed(11.0, "dBi of an antenna without an azimuth", (-10, 30))
     beam_width: float = _assumed(65.0, "degrees between the half-power points, where the sheet has none", (1, 360))
@@ -28,7 +26,7 @@ class Assumptions:
     resolution: int = _assumed(40, "test points, at least, along the distance between neighbouring sites", (4, 400))
     co_channel_ratio: float = _assumed(9.0, "dB of carrier to interference that the same channel needs", (-30, 30))
     adjacent_ratio: float = _assumed(-9.0, "dB that an adjacent channel needs", (-30, 30))
-    shadowing: float = _assumed(0.0, "dB of log-normal fading in each signal", (0, 15))
+    shadowing: float = _assumed(6.0, "dB of log-normal fading in each signal", (0, 15))
     damage: str = _assumed("traffic", "what is disturbed: traffic if the sheet has any, or area", ("traffic", "area"))
     least_share: float = _assumed(0.001, "smaller shares of a cell are left out", (0, 1))
     co_cell: int = _assumed(3, "channels between the carriers of a cell", (0, 100))
@@ -47,7 +45,10 @@ class Assumptions:
         for own in fields(self):
             value, allowed = getattr(self, own.name), own.metadata["allowed"]
             if isinstance(allowed[0], str):
-                require(value in allowed, f"{flag_of(own.name)} must be one of {', '.join(allowed)}, not {value}")
+                require(
+                    value in (*allowed, own.default),
+                    f"{flag_of(own.name)} must be one of {', '.join(allowed)}, not {value}",
+                )
             elif value is not None:
                 within = all(allowed[0] <= number <= allowed[1] for number in _each(value))
                 require(
@@ -65,4 +66,6 @@ def _each(value: Any) -> tuple[Any, ...]:
 
 
 def shown(value: Any) -> str:
+    if value is None:
+        return "(not given)"
     return " ".join(own if isinstance(own, str) else f"{own:g}" for own in _each(value))

@@ -4,11 +4,11 @@ The grid is made of square tiles, which are halved where sites are dense. A tile
 can matter in it, so the work grows with the number of cells and not with its square.
 """
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 import numpy as np
-from scipy.sparse import coo_array, csr_array
+from scipy.sparse import block_diag, coo_array, csr_array
 from scipy.spatial import KDTree
 from scipy.special import ndtr
 
@@ -24,6 +24,8 @@ FIRST_GUESSES = 12
 """The nearest antennas, which show how strong a tile's best servers are at least."""
 DEVIATIONS = 3.0
 """With shadowing, an antenna that is weaker by more of these disturbs less than 0.14% of a point, and is left out."""
+AROUND, SMALL_CELL_KM = 100, 0.5
+"""The antennas that may disturb a cell without test points, and how far it reaches at most."""
 MOST_PAIRS = 20_000_000
 TIE_DB, ROUNDING_DB = 1e-9, 0.01
 ASKEW = (0.0137, 0.0291)
@@ -93,15 +95,45 @@ def cover(antennas: Antennas, sites: np.ndarray, assumed: Assumptions) -> Covera
         points += int(np.count_nonzero(served & owned))
         for sums, needed in ((co_channel, assumed.co_channel_ratio), (adjacent, assumed.adjacent_ratio)):
             if spread or needed > 0:
-                disturbed = ndtr((needed - ratios) / spread) if spread else ratios < needed
-                sums.add(
-                    servers, near, area * np.einsum("sp,pn->sn", weights, disturbed.astype(np.float32)).astype(float)
-                )
+                disturbed = _disturbed(ratios, needed, spread)
+                sums.add(servers, near, area * np.einsum("sp,pn->sn", weights, disturbed).astype(float))
         square = serves.reshape(POINTS + 1, POINTS + 1, -1)
         for one, other in ((square[:-1], square[1:]), (square[:, :-1], square[:, 1:])):
             touching.add(servers, servers, np.einsum("xya,xyb->ab", one, other))
-    shares = (csr_array(sums.total() / np.maximum(areas, 1e-300)[:, None]) for sums in (co_channel, adjacent))
+    for cell in np.flatnonzero(areas == 0).tolist():
+        near, ratios = _ahead_of(cell, antennas, neighbourhood.tree)
+        for sums, needed in ((co_channel, assumed.co_channel_ratio), (adjacent, assumed.adjacent_ratio)):
+            sums.add(np.array([cell]), near, _disturbed(ratios, needed, spread).mean(axis=0, dtype=float)[None])
+    shares = (csr_array(sums.total() / np.where(areas, areas, 1)[:, None]) for sums in (co_channel, adjacent))
     return Coverage(areas, next(shares), next(shares), touching.total() + touching.total().T, points)
+
+
+def _disturbed(ratios: np.ndarray, needed: float, spread: float) -> np.ndarray:
+    """The chance that a ratio of carrier to interference falls short."""
+    return (ndtr((needed - ratios) / spread) if spread else ratios < needed).astype(np.float32)
+
+
+def _ahead_of(cell: int, antennas: Antennas, tree: KDTree) -> tuple[np.ndarray, np.ndarray]:
+    """For a cell that is the best server of no test point, and has calls all the same: the antennas around it, and
+    its ratios to them at points in its beam, up to half way to the next site."""
+    km, near = tree.query(antennas.places[cell], range(1, 1 + min(AROUND, tree.n)))
+    reach = km[km > LEAST_SPACING_KM].min(initial=2 * SMALL_CELL_KM) / 2
+    bearing, width = (
+        (0, 360) if np.isnan(antennas.bearings[cell]) else (antennas.bearings[cell], antennas.beam_widths[cell])
+    )
+    shares = (np.arange(8) + 0.5) / 8
+    angles = np.radians(bearing + width * (shares - 0.5))
+    offsets = reach * np.sqrt(shares)[:, None, None] * np.column_stack([np.sin(angles), np.cos(angles)])
+    levels = antennas.levels(antennas.places[cell] + offsets.reshape(-1, 2), np.append(cell, near))
+    return near, levels[:, :1] - levels[:, 1:]
+
+
+def joined(layers: Sequence[tuple[np.ndarray, Coverage]]) -> Coverage:
+    """Of layers that do not disturb each other, each with the numbers of its cells."""
+    order = np.argsort(np.concatenate([cells for cells, _ in layers]))
+    areas, *matrices, points = zip(*(coverage for _, coverage in layers), strict=True)
+    co_channel, adjacent, touching = (csr_array(block_diag(own))[order][:, order] for own in matrices)
+    return Coverage(np.concatenate(areas)[order], co_channel, adjacent, touching, sum(points))
 
 
 class _Neighbourhood:

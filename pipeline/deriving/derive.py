@@ -7,21 +7,23 @@ import numpy as np
 from scipy.sparse import coo_array, csr_array
 
 from pipeline.deriving.assumptions import Assumptions
-from pipeline.deriving.coverage import Coverage, cover
+from pipeline.deriving.carriers import NO_BAND
+from pipeline.deriving.coverage import Coverage, cover, joined
 from pipeline.deriving.finding import find_sheets
 from pipeline.deriving.propagation import Antennas, path_loss
-from pipeline.deriving.sheet import WIDEST_SITE_KM, Cells, read_cells
+from pipeline.deriving.sheet import IF_RIGHT, Cells, read_cells
 from solvers.core.arrays import ints
 from solvers.core.errors import InputError, require
+from solvers.core.scale import Scale
+from solvers.formats import gsm
 from solvers.formats.frequencies import channels_of
 from solvers.formats.sheets.source import MAX_ROWS, Sheet
+from solvers.formats.tables.cells import ESTIMATED
 from solvers.formats.tables.neighbours import Neighbours, add_list, add_rows
+from solvers.formats.tables.sites import WIDEST_SITE_KM
 from solvers.problems.cells.network import MOST_CARRIERS, NO_SEPARATION, CellNetwork, Relations, capacity
 
-ORIGIN = "estimated without terrain"
-CHANNELS_1800 = (512, 885)
-BETWEEN_BANDS = 80
-"""At least so many numbers lie between the channels of GSM 1800 and those of any other band."""
+USUAL_MHZ = 900
 LEAST_WITNESSES, MIRRORED_BY = 12, 0.3
 """So many cells must have neighbours, and their mean cosine must gain so much, before a swap is suspected."""
 DIGITS = 6
@@ -36,36 +38,36 @@ class Derived:
     """With those that were left open filled in."""
     coverage: Coverage
     listed: Neighbours | None
+    mhz: dict[int, float]
+    """By band, in the order of the network's domains."""
 
 
-def derive(path: Path, band: str | None, assumed: Assumptions, neighbours: Path | None = None) -> Derived:
+def derive(
+    path: Path, band: str | None, assumed: Assumptions, neighbours: Path | None = None, checked: bool = False
+) -> Derived:
     sheet, lists = find_sheets(path, neighbours)
     given = None if band is None else channels_of(band)
-    cells = read_cells(sheet, assumed, given)
-    listed, channels = _listed(cells, lists), _channels(cells, given, assumed)
-    mhz = assumed.mhz or (1800.0 if _of_1800(channels).all() else 900.0)
-    assumed = replace(assumed, mhz=mhz, damage="area" if cells.traffic is None else assumed.damage)
-    loss, slopes = path_loss(mhz, cells.heights, assumed)
-    antennas = Antennas(
-        cells.places, cells.bearings, cells.beam_widths, cells.eirp - loss, slopes, assumed.front_to_back
-    )
-    coverage = cover(antennas, cells.places[np.unique(cells.sites, return_index=True)[1]], assumed)
-    for k in np.flatnonzero(coverage.areas == 0):
-        cells.rows[k].warn(
-            "unserved",
-            f"cell {cells.ids.names[k]} is the best server of no test point, so it suffers no damage; "
-            "check its place, azimuth and power",
-        )
-    cells.rows[0].table.finish()
+    cells = read_cells(sheet, assumed, given, checked)
+    listed, channels = _listed(cells, lists, checked), _channels(cells, given)
+    scale = Scale(wraps=NO_BAND not in channels and gsm.wraps([own for some in channels.values() for own in some]))
+    domains = {band: np.sort(ints(scale.wholes(own))) for band, own in channels.items()}
+    _require_room(cells, domains, assumed)
+    require(len(domains) == 1 or not assumed.mhz, "--mhz is for one band; each of this sheet's has its own frequency")
+    mhz = {band: assumed.mhz or float(band or USUAL_MHZ) for band in domains}
+    assumed = replace(assumed, damage="area" if cells.traffic is None else assumed.damage)
+    assumed = replace(assumed, mhz=next(iter(mhz.values()))) if len(mhz) == 1 else assumed
+    coverage = joined([_coverage(cells, band, own, assumed) for band, own in mhz.items()])
     count = len(cells.ids)
     network = CellNetwork(
-        origin=ORIGIN,
+        origin=ESTIMATED,
+        scale=scale,
+        spreads=True,
         ids=tuple(cells.ids),
         sites=tuple(cells.sites),
         positions=cells.places.round(DIGITS) + 0.0,
         demand=cells.demand,
-        domains=(channels,),
-        domain_of=np.zeros(count, np.int64),
+        domains=tuple(domains.values()),
+        domain_of=ints(np.searchsorted(list(domains), cells.bands)),
         co_cell=np.full(count, assumed.co_cell),
         co_site=assumed.co_site,
         handover=assumed.handover,
@@ -75,24 +77,30 @@ def derive(path: Path, band: str | None, assumed: Assumptions, neighbours: Path 
     )
     if not network.relations.handover.any():
         network = replace(network, handover=(0, 0, 0, 0))
-    return Derived(network, cells, assumed, coverage, listed)
+    return Derived(network, cells, assumed, coverage, listed, mhz)
 
 
-def _of_1800(channels: np.ndarray) -> np.ndarray:
-    return (channels >= CHANNELS_1800[0]) & (channels <= CHANNELS_1800[1])
+def _coverage(cells: Cells, band: int, mhz: float, assumed: Assumptions) -> tuple[np.ndarray, Coverage]:
+    """The cells of one band, and how they cover the map. Those of other bands neither serve nor disturb its phones."""
+    own = np.flatnonzero(cells.bands == band)
+    loss, slopes = path_loss(mhz, cells.heights[own], assumed)
+    places, at_one_km = cells.places[own], cells.eirp[own] - loss
+    antennas = Antennas(places, cells.bearings[own], cells.beam_widths[own], at_one_km, slopes, assumed.front_to_back)
+    return own, cover(antennas, places[np.unique(np.array(cells.sites)[own], return_index=True)[1]], assumed)
 
 
-def _listed(cells: Cells, lists: list[Sheet]) -> Neighbours | None:
+def _listed(cells: Cells, lists: list[Sheet], checked: bool) -> Neighbours | None:
     """The neighbours in the sheet of cells itself, and in the lists. None if there are none."""
     found: Neighbours = {}
     add_rows(found, cells.rows[0].table, list(enumerate(cells.rows)), cells.ids)
     for sheet in lists:
         add_list(found, sheet, cells.ids)
-    _warn_if_mirrored(cells, found)
+    if not checked:
+        _require_unmirrored(cells, found)
     return found or None
 
 
-def _warn_if_mirrored(cells: Cells, listed: Neighbours) -> None:
+def _require_unmirrored(cells: Cells, listed: Neighbours) -> None:
     """Neighbours mostly lie ahead of an antenna. Swapping the coordinates mirrors the map, but not the azimuths."""
     own, other = np.array(list(listed), np.int64).reshape(-1, 2).T
     east, north = (cells.places[other] - cells.places[own]).T
@@ -102,33 +110,34 @@ def _warn_if_mirrored(cells: Cells, listed: Neighbours) -> None:
         given, swapped = (np.cos(way - np.radians(cells.bearings[own]))[telling].mean() for way in ways)
         if swapped > max(given, 0) + MIRRORED_BY:
             cause = "the antennas would point at their neighbours if the two coordinates were swapped; are they?"
-            cells.rows[0].table.remarks.add("mirrored", cells.rows[0].table.header.line, cause)
+            raise InputError.at(cells.rows[0].table.place, cells.rows[0].table.header.line, f"{cause} {IF_RIGHT}")
 
 
-def _channels(cells: Cells, band: np.ndarray | None, assumed: Assumptions) -> np.ndarray:
-    """Without a band, those that are in use today."""
-    table, used = cells.rows[0].table, sorted({channel for own in cells.today.values() for channel in own})
-    if band is None and not used:
+def _channels(cells: Cells, given: np.ndarray | None) -> dict[int, list[int]]:
+    """By band. Without any that are given, those that are in use today."""
+    table, used = cells.rows[0].table, {channel for own in cells.today.values() for channel in own}
+    if given is None and not used:
         raise InputError.at(table.place, None, "this names no channels; give the band, as in --frequencies 1..124")
-    try:
-        channels = channels_of(used) if band is None else band
-    except InputError as error:
-        raise InputError.at(table.place, None, f"today's {error}") from None
-    if _of_1800(channels).any() and not _of_1800(channels).all() and np.diff(channels).max() > BETWEEN_BANDS:
-        cause = "these channels are of two bands, but all cells are taken for one layer, in which each may get any"
-        table.remarks.add("bands", table.header.line, f"{cause}. Derive each band from a sheet of its own")
-    allowed, most = set(channels.tolist()), capacity(channels, assumed.co_cell)
-    for row, name, demand in zip(cells.rows, cells.ids, cells.demand, strict=True):
-        if demand > most:
-            row.complain(
-                None, f"{demand} carriers are needed, but only {most} fit in the band at --co-cell {assumed.co_cell}"
-            )
-        if outside := [channel for channel in cells.today.get(name, ()) if channel not in allowed]:
+    offered = used if given is None else set(given.tolist())
+    channels = {band: sorted(offered & gsm.BANDS.get(band, offered)) for band in sorted(set(cells.bands.tolist()))}
+    for band in (band for band, own in channels.items() if not own):
+        cause = f"this cell is in the band {band}, which has none of the channels; add some to --frequencies"
+        raise InputError.at(table.place, cells.rows[int(np.argmax(cells.bands == band))].line, cause)
+    for row, name in zip(cells.rows, cells.ids, strict=True):
+        if outside := [channel for channel in cells.today.get(name, ()) if channel not in offered]:
             row.warn("outside", f"today's channel {outside[0]} is not in the band, so a plan must change it")
+    return channels
+
+
+def _require_room(cells: Cells, domains: dict[int, np.ndarray], assumed: Assumptions) -> None:
+    most = {band: capacity(own, assumed.co_cell) for band, own in domains.items()}
+    for row, band, demand in zip(cells.rows, cells.bands.tolist(), cells.demand, strict=True):
+        if demand > most[band]:
+            cause = f"{demand} carriers are needed, but only {most[band]} fit in the band"
+            row.complain(None, f"{cause} at --co-cell {assumed.co_cell}")
     if not 0 < cells.demand.sum() <= MOST_CARRIERS:
         cells.rows[-1].complain(None, f"the demands must add up to between 1 and {MOST_CARRIERS:,}")
-    table.finish()
-    return channels
+    cells.rows[0].table.finish()
 
 
 def _by_pair(values: dict[tuple[int, int], float], count: int) -> csr_array:
@@ -139,11 +148,13 @@ def _by_pair(values: dict[tuple[int, int], float], count: int) -> csr_array:
 def _relations(cells: Cells, coverage: Coverage, listed: Neighbours | None, assumed: Assumptions) -> Relations:
     count, hands_over, adjacent = len(cells.ids), coverage.touching, coverage.adjacent_channel
     if listed is not None:
+        # Calls are handed over between bands too, but those cells cannot disturb each other.
+        in_band = {(a, b): own for (a, b), own in listed.items() if cells.bands[a] == cells.bands[b]}
         hands_over = _by_pair(
-            {pair: 1 for pair, own in listed.items() if own is None or own >= assumed.least_handovers}, count
+            {pair: 1 for pair, own in in_band.items() if own is None or own >= assumed.least_handovers}, count
         )
-        counts = _by_pair({pair: own for pair, own in listed.items() if own}, count)
-        by_handovers = csr_array(assumed.handover_damage * counts / np.maximum(counts.sum(axis=1), 1e-300)[:, None])
+        counts, totals = (_by_pair({pair: n for pair, n in own.items() if n}, count) for own in (in_band, listed))
+        by_handovers = csr_array(assumed.handover_damage * counts / np.maximum(totals.sum(axis=1), 1e-300)[:, None])
         adjacent = adjacent.maximum(by_handovers)
     # Whatever an adjacent channel disturbs, the same channel does.
     shares = [

@@ -4,16 +4,30 @@ from dataclasses import replace
 from pathlib import Path
 
 from solvers.core.errors import InputError
+from solvers.formats.plan_table import HOPPING
 from solvers.formats.sheets.book import Entry, entries_of, files_in, is_tabular, leave_unread, stem_of
 from solvers.formats.sheets.form import Form, find_header, fits
 from solvers.formats.sheets.source import Sheet
-from solvers.formats.tables.folder import table_named
+from solvers.formats.tables.folder import OF_PAIRS, table_named
 from solvers.formats.tables.neighbours import NEIGHBOURS
 
 ON_GLOBE = Form(
     "cells",
     ("id", "latitude", "longitude"),
-    ("site", "azimuth", "demand", "bcch", "height", "power", "eirp", "beam_width", "erlang", "neighbours"),
+    (
+        "site",
+        "azimuth",
+        "demand",
+        "bcch",
+        "height",
+        "power",
+        "eirp",
+        "beam_width",
+        "erlang",
+        "neighbours",
+        "band",
+        *HOPPING,
+    ),
     ("tch", "carrier", "neighbour"),
 )
 ON_MAP = replace(ON_GLOBE, required=("id", "x", "y"))
@@ -46,6 +60,11 @@ def find_sheets(path: Path, neighbours: Path | None) -> tuple[Sheet, list[Sheet]
     for entry in (entry for entry in entries if entry is not chosen[0]):
         if table_named(entry.name) == "neighbours" or (entry not in fitting and fits(entry.sheet, NEIGHBOURS)):
             lists.append(entry.sheet)
+        elif table_named(entry.name) in OF_PAIRS:
+            cause = (
+                "derive cannot use this table of rules or damage. Move it away, and give it to solve beside the tables"
+            )
+            raise InputError.at(entry.sheet.place, None, cause)
         else:
             entry.leave_unread("it is neither the sheet of cells nor a list of neighbours")
     if neighbours is not None:
@@ -55,8 +74,10 @@ def find_sheets(path: Path, neighbours: Path | None) -> tuple[Sheet, list[Sheet]
             entry.leave_unread("it is no list of neighbours")
         lists += [entry.sheet for entry in usable if entry.sheet.place not in [sheet.place for sheet in lists]]
     elif not path.is_dir() and not lists:
-        beside = (file for file in files_in(path.parent) if table_named(stem_of(file)) == "neighbours")
-        leave_unread(beside, "to use it, name it with --neighbours")
+        for file in files_in(path.parent):
+            if is_tabular(file) and table_named(stem_of(file)) == "neighbours":
+                cause = f"are these the neighbours of {path.name}? Name this with --neighbours, or move it elsewhere"
+                raise InputError.at(file, None, cause)
     return chosen[0].sheet, lists
 
 

@@ -1,6 +1,8 @@
 """A planner's sheet: a row for each cell, with its antenna and its carriers."""
 
 import math
+import re
+from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import pairwise
@@ -8,20 +10,23 @@ from itertools import pairwise
 import numpy as np
 
 from pipeline.deriving.assumptions import Assumptions
+from pipeline.deriving.carriers import read_carriers
 from pipeline.deriving.finding import form_of
-from solvers.core.arrays import ints
 from solvers.core.errors import InputError
-from solvers.formats.plan_table import MOST_IN_A_ROW, Channels
 from solvers.formats.sheets import headers
 from solvers.formats.sheets.ids import Ids
-from solvers.formats.sheets.places import MOST_KM, azimuth_of, coordinates, middle_of, projected, suspects
+from solvers.formats.sheets.places import MOST_KM, azimuth_of, coordinates, flat_places, middle_of, projected, suspects
 from solvers.formats.sheets.source import Sheet
 from solvers.formats.sheets.table import Row, Table
 from solvers.formats.sheets.units import METRES
 from solvers.formats.tables.common import define
-from solvers.formats.tables.sites import sites_of
+from solvers.formats.tables.sites import WIDEST_SITE_KM, Place, sites_of
 
-WIDEST_SITE_KM = 0.5
+TALLEST_MAST = 200
+"""Metres, for which Okumura-Hata was fitted."""
+USUAL_DBM = {"power": (30, 49), "eirp": (40, 69)}
+"""Powers without a unit that all lie here are in dBm, unless all are as round as watts usually are."""
+IF_RIGHT = "If the coordinates are right, add --coordinates-checked"
 OF_A_SITE = ("height", "power", "eirp", "beam_width")
 DESERTED = (
     *((-90, -56, -180, 180), (72, 90, -180, 180)),
@@ -44,10 +49,12 @@ class Cells:
     eirp: np.ndarray  # dBm
     demand: np.ndarray
     today: dict[str, list[int]]
+    bands: np.ndarray  # in MHz, or NO_BAND
     traffic: np.ndarray | None  # Erlang
 
 
-def read_cells(sheet: Sheet, assumed: Assumptions, band: np.ndarray | None) -> Cells:
+def read_cells(sheet: Sheet, assumed: Assumptions, band: np.ndarray | None, checked: bool) -> Cells:
+    """If the coordinates are `checked`, places that are only unlikely are not refused."""
     table, ids = Table.of(sheet, form_of(sheet)), Ids()
     rows = list(table)
     table.finish()
@@ -55,22 +62,24 @@ def read_cells(sheet: Sheet, assumed: Assumptions, band: np.ndarray | None) -> C
         raise InputError.at(sheet.place, table.header.line + 1, "the table has no rows")
     _require_columns(table)
     given = [_place(row) for row in rows]
-    named = sites_of(rows, given)
+    named = sites_of(rows, _in_km(table, given))
     for row, name in zip(rows, _names(rows, named), strict=True):
         define(row, name, ids)
     _unmerge(rows, named)
     filled = _filled(rows, given, named)
     table.finish()
-    places, turns, middle = _on_map(rows, filled)
+    places, turns, middle = _on_map(rows, filled, checked)
+    demand, today, bands = read_carriers(rows, band)
+    sites, unit = _sites(rows, named, places, ids, checked), _power_unit(rows, assumed)
     widths = np.array([_within(row, "beam_width", 1, 360, assumed.beam_width) for row in rows])
-    bearings = np.where(widths < 360, (_azimuths(rows) + turns) % 360, np.nan)
-    heights = np.array([_within(row, "height", 1, 1000, assumed.height) for row in rows])
-    eirp = np.array([_eirp(row, math.isnan(own), assumed) for row, own in zip(rows, bearings, strict=True)])
-    today, demand = _carriers(rows, ids, has_zero=band is not None and 0 in band)
+    azimuths = _azimuths(rows, list(zip(sites, bands.tolist(), strict=True)))
+    bearings = np.where(widths < 360, (azimuths + turns) % 360, np.nan)
+    heights = np.array([_height(row, assumed.height) for row in rows])
+    eirp = np.array([_eirp(row, math.isnan(own), unit, assumed) for row, own in zip(rows, bearings, strict=True)])
     cells = Cells(
         rows,
         ids,
-        _sites(rows, named, places, ids),
+        sites,
         places,
         middle,
         bearings,
@@ -78,7 +87,8 @@ def read_cells(sheet: Sheet, assumed: Assumptions, band: np.ndarray | None) -> C
         heights,
         eirp,
         demand,
-        today,
+        {name: own for name, own in zip(ids, today, strict=True) if own},
+        bands,
         _traffic(rows, demand),
     )
     table.finish()
@@ -87,15 +97,6 @@ def read_cells(sheet: Sheet, assumed: Assumptions, band: np.ndarray | None) -> C
 
 def _require_columns(table: Table) -> None:
     line = table.header.line
-    if "demand" not in table.columns and not Channels(table, whole=True).lists:
-        found = ", ".join(title[:40] for title in table.header.titles[:40] if title)
-        raise InputError.at(
-            table.place,
-            line,
-            f"no column says how many carriers a cell needs. Found: {found}. Missing: TRX, or BCCH and TCH",
-        )
-    if "azimuth" not in table.columns:
-        table.remarks.add("azimuth", line, "there is no column azimuth, so every antenna is taken to send all round")
     if "power" in table.columns and "eirp" in table.columns:
         table.remarks.add("power", line, f"the column '{table.title('power')}' is not read where an EIRP is given")
     for axis in ("x", "y") if "x" in table.columns else ():
@@ -120,6 +121,13 @@ def _place(row: Row) -> tuple[float, float] | None:
         row.complain(None, place)
         return None
     return place
+
+
+def _in_km(table: Table, given: Sequence[Place]) -> Sequence[Place]:
+    if "x" in table.columns:
+        return given
+    flat = flat_places(np.array([place or (np.nan, np.nan) for place in given])).tolist()
+    return [place and (x, y) for place, (x, y) in zip(given, flat, strict=True)]
 
 
 def _names(rows: Sequence[Row], sites: Sequence[str | None]) -> list[str]:
@@ -159,7 +167,7 @@ def _filled(
     return np.array([place or (0, 0) for place in places], float)
 
 
-def _on_map(rows: Sequence[Row], given: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray | None]:
+def _on_map(rows: Sequence[Row], given: np.ndarray, checked: bool) -> tuple[np.ndarray, np.ndarray, np.ndarray | None]:
     """The places, the turn of true north at each, and the middle."""
     table = rows[0].table
     if "x" in table.columns:
@@ -169,21 +177,23 @@ def _on_map(rows: Sequence[Row], given: np.ndarray) -> tuple[np.ndarray, np.ndar
     for k, is_wrong, cause in suspects(given):
         if is_wrong:
             rows[k].complain(None, cause)
-        else:
-            rows[k].warn("far", cause)
+        elif not checked:
+            rows[k].complain(None, f"{cause} {IF_RIGHT}")
     table.finish()
     middle = middle_of(given)
-    if any(south <= middle[0] <= north and west <= middle[1] <= east for south, north, west, east in DESERTED):
+    if not checked and any(
+        south <= middle[0] <= north and west <= middle[1] <= east for south, north, west, east in DESERTED
+    ):
         cause = (
             f"the network lies at {middle[0]:.1f}, {middle[1]:.1f}, where hardly anyone lives; "
             "are latitude and longitude swapped?"
         )
-        table.remarks.add("polar", table.header.line, cause)
+        raise InputError.at(table.place, rows[0].line, f"{cause} {IF_RIGHT}")
     return *projected(given), middle
 
 
-def _sites(rows: Sequence[Row], named: Sequence[str | None], places: np.ndarray, ids: Ids) -> list[str]:
-    """Cells without a site's name share a site if they stand in one spot."""
+def _sites(rows: Sequence[Row], named: Sequence[str | None], places: np.ndarray, ids: Ids, checked: bool) -> list[str]:
+    """Cells that stand in one spot share a site, whatever it is called."""
     spots = [(x, y) for x, y in places.round(3).tolist()]
     at_spot = {spot: site for spot, site in reversed(list(zip(spots, named, strict=True))) if site}
     sites = [
@@ -192,33 +202,35 @@ def _sites(rows: Sequence[Row], named: Sequence[str | None], places: np.ndarray,
     first: dict[str, int] = {}
     for k, (row, site) in enumerate(zip(rows, sites, strict=True)):
         at = first.setdefault(site, k)
-        if (apart := math.dist(spots[k], spots[at])) > WIDEST_SITE_KM:
-            row.warn(
-                "wide",
-                f"this cell is {apart:.1f} km from the one in line {rows[at].line}, on the same site '{site[:40]}'; "
-                "is a coordinate wrong?",
-            )
-        elif at == k and at_spot[spots[k]] != site:
-            row.warn(
-                "spot",
-                f"the sites '{site[:40]}' and '{at_spot[spots[k]][:40]}' stand in one spot, "
-                "but get no co-site separation unless they have one name",
-            )
-    return sites
+        if (apart := math.dist(spots[k], spots[at])) > WIDEST_SITE_KM and not checked:
+            where = f"this cell is {apart:.1f} km from the one in line {rows[at].line}, on the same site '{site[:40]}'"
+            row.complain(None, f"{where}; is a coordinate wrong? {IF_RIGHT}")
+    return [at_spot[spots[first[site]]] for site in sites]
 
 
-def _azimuths(rows: Sequence[Row]) -> np.ndarray:
-    found = [azimuth_of(row) for row in rows]
-    for row, own in zip(rows, found, strict=True):
+def _azimuths(rows: Sequence[Row], masts: Sequence[tuple[str, int]]) -> np.ndarray:
+    """`masts` are each cell's site and band. One that has its mast to itself needs no azimuth, and sends all round."""
+    found, cells_on = [azimuth_of(row) for row in rows], Counter(masts)
+    for row, own, mast in zip(rows, found, masts, strict=True):
         if own is None:
             row.complain(
                 "azimuth", f"'{row.text('azimuth')[:40]}' is neither omni nor a direction from 0 to 360 degrees"
             )
-        elif "azimuth" in row.table.columns and not row.text("azimuth"):
-            row.warn(
-                "omni", "the azimuth is blank, so this antenna is taken to send all round; write omni to confirm it"
-            )
+        elif not row.text("azimuth") and cells_on[mast] > 1:
+            both = "this cell shares its site and has no azimuth: is it a sector, or does it send all round?"
+            row.complain(None, f"{both} Write its direction, or omni, in a column azimuth")
+        elif own == 0 and row.text("azimuth").startswith("360") and cells_on[mast] == 1 and not row.has("beam_width"):
+            row.complain("azimuth", "does 360 mean north or all round, for the only cell of a site? Write 0 or omni")
     return np.array(found, float)
+
+
+def _height(row: Row, default: float) -> float:
+    height = _within(row, "height", 1, 1000, default)
+    if row.has("height") and height > TALLEST_MAST and not re.search("agl|ground", row.table.title("height").lower()):
+        both = f"is {height:g} m the height above sea level, or above ground?"
+        how = f"The model is for masts of up to {TALLEST_MAST} m. If this one is so tall, title the column 'Height AGL'"
+        row.complain("height", f"{both} {how}")
+    return height
 
 
 def _within(row: Row, column: str, least: float, most: float, default: float) -> float:
@@ -230,18 +242,23 @@ def _within(row: Row, column: str, least: float, most: float, default: float) ->
     return own
 
 
-def _eirp(row: Row, all_round: bool, assumed: Assumptions) -> float:
+def _power_unit(rows: Sequence[Row], assumed: Assumptions) -> str:
+    """Of the powers that name none."""
+    bare = [(row, name) for row in rows for name in [*filter(row.has, ("eirp", "power"))][:1] if not row.unit(name)]
+    if bare and assumed.power_unit is None:
+        values = [(float(row.real(name, signed=True) or 0), USUAL_DBM[name]) for row, name in bare]
+        if not all(low <= value <= high for value, (low, high) in values) or not any(value % 5 for value, _ in values):
+            row, name = bare[0]
+            row.complain(name, f"is {row.text(name)[:40]} in dBm or in W? Title the column so, or give --power-unit")
+    return assumed.power_unit or "dBm"
+
+
+def _eirp(row: Row, all_round: bool, usual_unit: str, assumed: Assumptions) -> float:
     column = "eirp" if row.has("eirp") else "power"
     gain = 0 if column == "eirp" else assumed.omni_gain if all_round else assumed.gain
     if not row.has(column) or (value := row.real(column, signed=True)) is None:
         return assumed.power + gain
-    if not (unit := row.unit(column)):
-        cause = (
-            f"the column '{row.table.title(column)}' names no unit, and is read in {assumed.power_unit}. "
-            "Title it with (dBm) or (W)"
-        )
-        row.table.remarks.add("unit", row.table.header.line, cause)
-    unit, power = unit or assumed.power_unit, float(value)
+    unit, power = row.unit(column) or usual_unit, float(value)
     if unit.endswith("W") and unit != "dBW":
         power = 10 * math.log10(power) if power > 0 else -math.inf
     power += {"dBm": 0, "mW": 0, "dBW": 30, "W": 30, "kW": 60}.get(unit, 0)
@@ -250,25 +267,8 @@ def _eirp(row: Row, all_round: bool, assumed: Assumptions) -> float:
     return power + gain
 
 
-def _carriers(rows: Sequence[Row], ids: Ids, has_zero: bool) -> tuple[dict[str, list[int]], np.ndarray]:
-    """Today's channels, and the demands."""
-    channels, today, demand = Channels(rows[0].table, whole=True), {}, []
-    for row, name in zip(rows, ids, strict=True):
-        count = row.whole("demand", MOST_IN_A_ROW) if row.has("demand") else None
-        own = channels.of(row, has_zero, count or 0)
-        if any(value != int(value) for value in own):
-            row.complain(None, "today's channels must be whole numbers, such as ARFCNs")
-        if own:
-            today[name] = list(map(int, own))
-        if count is None and not own and not row.has("demand"):
-            row.complain(None, "this cell has neither a count of TRXs nor channels")
-        elif count is not None and own and count != len(own):
-            row.warn("count", f"this cell has {count} TRXs and {len(own)} channels today; its demand is {count}")
-        demand.append(len(own) if count is None else count)
-    return today, ints(demand)
-
-
 def _traffic(rows: Sequence[Row], demand: np.ndarray) -> np.ndarray | None:
+    """A cell without any, such as a new one, gets the others' average for each TRX."""
     known = np.array([row.has("erlang") for row in rows])
     traffic = np.array([row.amount("erlang") for row in rows])
     if not traffic.any():
@@ -278,8 +278,4 @@ def _traffic(rows: Sequence[Row], demand: np.ndarray) -> np.ndarray | None:
             )
         return None
     usual = traffic.sum() / max(1, demand[known].sum())
-    for k in np.flatnonzero(~known).tolist():
-        rows[k].warn(
-            "traffic", f"the traffic is blank, and is taken to be the others' average of {usual:.3g} Erlang a TRX"
-        )
     return np.where(known, traffic, usual * demand)

@@ -13,6 +13,7 @@ from pipeline.records.store import Store
 from solvers.api import read
 from solvers.core.errors import InputError, require, unknown, warn_at
 from solvers.core.instance import Instance
+from solvers.core.objectives import objective_named
 from solvers.problems import fitted
 from solvers.problems.cells import generator as traffic
 from solvers.problems.cells.multicolouring import colouring
@@ -35,7 +36,7 @@ class Entry:
     def best_known(self, objective: str | None) -> float | None:
         if not self.public:
             return None
-        instance, objective = self.load(), objective or "interference"
+        instance, objective = self.load(), objective_named(objective).measure
         if objective == "interference" and instance.name in ROADEF and isinstance(instance, LinkNetwork):
             return worth_of(instance).of(*ROADEF[instance.name])
         return BEST_KNOWN.get(objective, {}).get(instance.name)

@@ -19,7 +19,7 @@ from pipeline.records.instances import Name
 from pipeline.run import Recipe, Run
 from solvers.core.errors import InputError, require, unknown
 from solvers.core.instance import Instance
-from solvers.core.objectives import INTERFERENCE, OBJECTIVES
+from solvers.core.objectives import DEFAULT, OBJECTIVES, Aim, objective_named
 from solvers.core.search import Search
 from solvers.identity import code_hash
 from solvers.methods import METHODS, MODELS, Method, method_named, model_named
@@ -161,13 +161,21 @@ def _points(axes: dict[str, list[Any]], one_at_a_time: list[str]) -> Iterator[di
             yield dict(zip(lists, values, strict=True))
 
 
+def _objective(study: Study, instance: Instance) -> str | None:
+    """One name for what a run pursues, so that equal runs share an id. None is the default."""
+    pursued = objective_named(study.objective).on(instance)
+    cause = "a report would rank ARFCN 0 below 1023; use the objective span, or solve it alone"
+    require(pursued.aim is not Aim.TOP or not instance.scale.wraps, f"{instance.name}: {cause}")
+    return None if pursued is DEFAULT else pursued.name
+
+
 def _suits(only: Any, instance: Instance, study: Study) -> bool:
     """`only` names the families that a method is for, or its objectives, or both."""
     words = [str(word) for word in (only if isinstance(only, list) else [only])]
     for word in words:
         if word not in (known := [*METHODS, *OBJECTIVES]):
             raise unknown("family or objective in _only_", word, known)
-    kinds = ((METHODS, instance.family), (OBJECTIVES, study.objective or INTERFERENCE.name))
+    kinds = ((METHODS, instance.family), (OBJECTIVES, objective_named(study.objective).measure))
     return all(own in words or not set(words) & set(kind) for kind, own in kinds)
 
 
@@ -206,7 +214,7 @@ def _rows(grid: Grid, key: str, study: Study, request: Request) -> Iterator[dict
                 names[given.name].fingerprint() == given.fingerprint(),
                 f"two instances are called '{given.name}'",
             )
-        family = family_of(given)
+        family, objective = family_of(given), _objective(study, given)
         variants: dict[tuple, str] = {}
         origins: dict[tuple, str] = {}  # an instance of equal content but another origin may stand for this one
         derivable = set()
@@ -236,7 +244,7 @@ def _rows(grid: Grid, key: str, study: Study, request: Request) -> Iterator[dict
                 choice.method,
                 parameters,
                 model,
-                study.objective,
+                objective,
                 study.work,
                 study.seconds,
                 choice.code(instance, model, parameters),
@@ -255,7 +263,7 @@ def _rows(grid: Grid, key: str, study: Study, request: Request) -> Iterator[dict
                 "origin": origins[changes] or ("public" if entry.public else "own"),
                 "method": choice.label,
                 "variant": " ".join([choice.label, *varied]),
-                "objective_name": study.objective,
+                "objective_name": objective,
                 "work": study.work,
                 "seconds": study.seconds,
                 "repeatable": study.seconds is None and getattr(choice.method, "repeatable", True),

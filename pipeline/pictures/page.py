@@ -11,6 +11,7 @@ import jinja2
 import numpy as np
 
 from pipeline.pictures.scene import COLOURS, MOST_LINES, RAMP, Clash, Scene, View
+from solvers.core.scale import ARFCNS, LOWEST_ARFCN
 from solvers.core.solution import Change
 
 WEB = Path(__file__).with_name("web")
@@ -50,6 +51,7 @@ def _data(scene: Scene) -> dict[str, Any]:
         "radii": np.round(shapes.radii / unit).astype(np.int64).tolist(),
         **{name: getattr(shapes, name).round(2).tolist() for name in ("sizes", "bearings", "widths", "lanes")},
         "step": scene.instance.scale.distance(1) if of_cells else None,
+        "wrap": (LOWEST_ARFCN, ARFCNS) if scene.instance.scale.wraps else None,
         "colours": COLOURS,
         "ramp": RAMP,
         "now": _view(scene.now, of_cells),

@@ -17,6 +17,7 @@ from matplotlib.ticker import MaxNLocator
 
 from pipeline.pictures.placing import Shapes
 from pipeline.pictures.scene import COLOURS, MOST_LINES, RAMP, Scene, View
+from solvers.core.scale import Scale
 
 MOST_LABELS = 40
 MOST_RELATIONS = 3000
@@ -25,7 +26,8 @@ THICKEST = 3.5
 """Points, for the pair that costs most."""
 
 
-def still_picture(scene: Scene, kind: str) -> bytes:
+def still_picture(scene: Scene, kind: str, maker: str) -> bytes:
+    """`maker` goes into the file's metadata."""
     with matplotlib.rc_context({"text.parse_math": False, "font.size": 9}):
         across, up = np.ptp(scene.shapes.ends, axis=(0, 1))
         height = float(np.clip(9 * up / (across or 1), 4.5, 9))
@@ -33,9 +35,9 @@ def still_picture(scene: Scene, kind: str) -> bytes:
         network, spectrum = figure.subplots(2, height_ratios=(height, 1.2))
         figure.suptitle(textwrap.fill(f"{scene.instance.title}: {scene.now.summary}", 100), fontweight="bold")
         _network(network, scene)
-        _spectrum(spectrum, scene.now)
+        _spectrum(spectrum, scene.now, scene.instance.scale)
         buffer = io.BytesIO()
-        figure.savefig(buffer, format=kind, dpi=120)
+        figure.savefig(buffer, format=kind, dpi=120, metadata={"Software" if kind == "png" else "Creator": maker})
     return buffer.getvalue()
 
 
@@ -126,10 +128,13 @@ def _clashes(axes: Axes, view: View, middles: np.ndarray) -> None:
         axes.legend(handles=keys, title=title, frameon=False, loc="upper center", bbox_to_anchor=(0.5, -0.03), ncols=3)
 
 
-def _spectrum(axes: Axes, view: View) -> None:
-    used = Counter(value for values in view.channels for value in values)
+def _spectrum(axes: Axes, view: View, scale: Scale) -> None:
+    used = Counter(scale.place(value) for values in view.channels for value in values)
     width = float(np.clip(150 / (len(used) + 1), 0.5, 4))
     axes.vlines(list(used), 0, list(used.values()), color=COLOURS["chosen"], linewidth=width)
     axes.set(title=f"spectrum: {len(used)} frequencies in use", xlabel="frequency", ylabel="uses", ylim=(0, None))
     axes.yaxis.set_major_locator(MaxNLocator(4, integer=True))
     axes.ticklabel_format(useOffset=False, style="plain")
+    if scale.wraps:
+        axes.xaxis.set_major_locator(MaxNLocator(integer=True))
+        axes.xaxis.set_major_formatter(lambda place, _: f"{Scale(wraps=True).frequency(place)}" * (place >= 0))

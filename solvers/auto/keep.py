@@ -165,12 +165,17 @@ class Keeper:
 
     def report(self, solution: Solution) -> Kept:
         """A cell's first carrier is compared by position, and the others as a set."""
-        changes, now = [], solution.polarisation
+        changes, dropped, now = [], {}, solution.polarisation
         turned = {name: (old, now[name]) for name, old in self.polarisation.items() if now.get(name, old) != old}
         for name, new in solution.plan.items():
             if old := self.plan.get(name):
                 gone, come = (list((Counter(a[1:]) - Counter(b[1:])).elements()) for a, b in ((old, new), (new, old)))
                 moves = [(old[0], new[0]), *zip(gone, come, strict=False)]
+                if len(old) > self.demand[name] and (
+                    surplus := [own for own in gone[len(come) :] if own != UNASSIGNED]
+                ):
+                    dropped[name] = surplus
                 changes += [Change(name, a, b) for a, b in moves if a != UNASSIGNED and (a != b or name in turned)]
         added = [name for name in self.demand if not self.plan.get(name)]
-        return Kept(changes, added, [name for name in self.plan if name not in self.demand], self.least, turned)
+        removed = [name for name in self.plan if name not in self.demand]
+        return Kept(changes, added, removed, self.least, turned, dropped)

@@ -9,7 +9,7 @@ import numpy as np
 from solvers.core.errors import InputError
 from solvers.core.found import Found
 from solvers.core.instance import Instance
-from solvers.core.objectives import Objective, objective_named
+from solvers.core.objectives import DEFAULT, Objective, objective_named
 from solvers.core.score import Metrics, Score, Violation
 
 
@@ -30,7 +30,7 @@ class Family:
     """What else a bound on the objective says about a plan."""
 
     def require_objective(self, instance: Instance, name: str | None) -> None:
-        if name is not None and (missing := self.lacks(instance, objective_named(name))):
+        if (objective := objective_named(name)) is not DEFAULT and (missing := self.lacks(instance, objective)):
             raise InputError(f"{instance.name or 'the instance'} cannot have the objective {name}: {missing}")
 
     def score(self, instance: Instance, frequencies: np.ndarray, objective: Objective) -> Score:

@@ -62,6 +62,10 @@ class Instance:
         """The names of its kinds of rules between links that their distance does not decide."""
         return []
 
+    def frequency_sets(self) -> tuple[np.ndarray, ...]:
+        """Its different domains."""
+        return self.domains  # type: ignore[attr-defined]
+
     def layout(self) -> Layout:
         raise NotImplementedError
 
@@ -84,6 +88,8 @@ def _leaves(value: Any) -> Iterator[Any]:
             unused |= part.metadata == OPTIONAL_ROWS and isinstance(own, Sized) and not len(own)
             if part.name not in ("name", "origin") and not unused:
                 yield from _leaves(own)
+    elif isinstance(value, Scale) and not value.wraps:  # optional, like the fields above
+        yield from _leaves(value[:-1])
     elif isinstance(value, tuple):
         yield len(value)
         for item in value:

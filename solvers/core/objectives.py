@@ -1,7 +1,7 @@
 """The objectives (Aardal et al. 2003, Section 3). Each is defined here once, and all else reads that definition."""
 
 from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from enum import Enum, auto
 from typing import Any
 
@@ -50,9 +50,18 @@ class Objective:
         return self.of_spectrum is not None or self.by_served is not None
 
     @property
+    def measure(self) -> str:
+        """The name of its value."""
+        return "interference" if self.aim is Aim.INTERFERENCE else self.name
+
+    @property
     def sign(self) -> int:
         """Times this, less is better."""
         return -1 if self.shortfall else 1
+
+    def on(self, instance: Any) -> "Objective":
+        """A network whose damage is an estimate is never packed: its narrowest band is its worst in the field."""
+        return INTERFERENCE if self.then_span and getattr(instance, "spreads", False) else self
 
     def meets(self, value: float, bound: float) -> bool:
         """Whether a bound proves a value optimal."""
@@ -78,7 +87,8 @@ def _blocked_share(cells: Any) -> np.ndarray:
 OBJECTIVES = {
     objective.name: objective
     for objective in (
-        Objective("interference", Aim.INTERFERENCE, Scale.weight),
+        Objective("interference", Aim.INTERFERENCE, Scale.weight, then_span=True),
+        Objective("interference-only", Aim.INTERFERENCE, Scale.weight),
         Objective("span", Aim.WIDTH, Scale.distance, of_spectrum=lambda used: int(used.max() - used.min())),
         Objective("largest", Aim.TOP, Scale.frequency, of_spectrum=lambda used: int(used.max())),
         Objective("order", Aim.COUNT, of_spectrum=lambda used: len(np.unique(used))),
@@ -86,8 +96,7 @@ OBJECTIVES = {
         Objective("blocking", Aim.DEMAND, by_served=_blocked_share, needs_traffic=True),
     )
 }
-INTERFERENCE, SPAN = OBJECTIVES["interference"], OBJECTIVES["span"]
-DEFAULT = replace(INTERFERENCE, then_span=True)
+DEFAULT, INTERFERENCE, SPAN = (OBJECTIVES[name] for name in ("interference", "interference-only", "span"))
 
 
 def objective_named(name: str | None) -> Objective:

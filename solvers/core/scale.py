@@ -4,11 +4,17 @@ import math
 from collections.abc import Iterable
 from decimal import Decimal
 from fractions import Fraction
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from solvers.core.errors import require
 
 MOST_DECIMALS = 6
+LOWEST_ARFCN, ARFCNS = 940, 1024
+"""GSM's channel numbers wrap round: the 900 band runs from 940 up to 1023, and on from 0 (3GPP TS 45.005)."""
+
+
+def _turned(number: Any, by: int) -> Any:
+    return (number + by) % ARFCNS if 0 <= number < ARFCNS else number
 
 
 def _divided(number: float, decimals: int) -> float:
@@ -26,9 +32,16 @@ class Scale(NamedTuple):
     weight_decimals: int = 0
     load_decimals: int = 0
     """Of the sums in cumulative constraints."""
+    wraps: bool = False
+    """Whether frequencies are ARFCNs on both sides of 1023 and 0. That formula then gives their place from 940 up."""
 
     def frequency(self, whole: float) -> float:
-        return _divided(self.origin + int(whole) * self.step, self.decimals)
+        value = _divided(self.origin + int(whole) * self.step, self.decimals)
+        return _turned(value, LOWEST_ARFCN) if self.wraps else value
+
+    def place(self, frequency: Any) -> Any:
+        """A number that rises with the true frequency."""
+        return _turned(frequency, ARFCNS - LOWEST_ARFCN) if self.wraps else frequency
 
     def distance(self, whole: float) -> float:
         return _divided(int(whole) * self.step, self.decimals)
@@ -43,11 +56,15 @@ class Scale(NamedTuple):
         """The least whole distance that is no shorter."""
         return math.ceil(distance.scaleb(self.decimals) / self.step)
 
+    def wholes(self, frequencies: Iterable[Decimal | int]) -> list[int]:
+        """Of values that are known to be on the scale."""
+        return [(int(self.place(value) * 10**self.decimals) - self.origin) // self.step for value in frequencies]
+
     def whole(self, frequency: float | Decimal) -> int | None:
         """None for a value between two of the scale's."""
         if self == _PLAIN and frequency == int(frequency):
             return int(frequency)
-        whole = (Fraction(str(frequency)) * 10**self.decimals - self.origin) / self.step
+        whole = (Fraction(str(self.place(frequency))) * 10**self.decimals - self.origin) / self.step
         return int(whole) if whole.denominator == 1 else None
 
 

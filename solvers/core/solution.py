@@ -31,6 +31,8 @@ class Kept:
     """Proved: no feasible plan has fewer."""
     turned: Mapping[str, tuple[str, str]] = field(default_factory=dict)
     """The old and the new polarisation, of those among the changes that have another."""
+    dropped: Mapping[str, Sequence[float]] = field(default_factory=dict)
+    """The old frequencies that go off the air, of each cell that now has fewer carriers."""
 
 
 @dataclass(frozen=True)

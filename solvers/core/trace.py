@@ -1,5 +1,6 @@
 """The improvements of a search, in the order in which they came."""
 
+import math
 import threading
 from collections.abc import Callable
 from typing import NamedTuple
@@ -25,27 +26,29 @@ class Trace:
         self.points: list[Improvement] = []
         self.on_improve, self.scale, self._budget = on_improve, Scale(), budget
         self.bound: float | None = None
+        self._best = self._bound = math.inf
+        """Signed so that less is better, and on the scale, where ARFCN 0 is above 1023."""
         self.on_bound: Callable[[], None] | None = None
 
     def add_bound(self, objective: Objective, bound: float) -> None:
         """It is kept only if it is the tightest so far."""
-        bound = objective.shown(self.scale, bound)
         with self._lock:
-            if self.bound is None or objective.sign * (bound - self.bound) > 0:
-                self.bound = bound
+            if self.bound is None or objective.sign * bound > self._bound:
+                self.bound, self._bound = objective.shown(self.scale, bound), objective.sign * bound
                 if self.on_bound:
                     self.on_bound()
 
     def add(self, objective: Objective, value: float, span: float | None) -> None:
         """The point is kept only if it is the best so far."""
-        value, span = objective.shown(self.scale, value), span and self.scale.distance(span)
+        signed, span = objective.sign * value, span and self.scale.distance(span)
         with self._lock:
             if self.points:
                 last = self.points[-1]
-                gain = objective.sign * (last.objective - value)
+                gain = self._best - signed
                 tighter = span is not None and (last.span is None or span < last.span)
                 if gain < 0 or (gain == 0 and not tighter):
                     return
+            self._best, value = signed, objective.shown(self.scale, value)
             span = None if span is None else float(span)
             self.points.append(Improvement(self._budget.spent, self._budget.elapsed, float(value), span))
             if self.on_improve:

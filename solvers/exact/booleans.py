@@ -24,7 +24,7 @@ def coefficients(question: Question) -> int:
     def within(gap: np.ndarray, links: np.ndarray) -> np.ndarray:
         return np.minimum(2 * gap / steps[links], sizes[links])
 
-    window = np.where(pairs.rule == Rule.AT_LEAST, within(pairs.distance, pairs.second), 4)
+    window = np.where(np.isin(pairs.rule, (Rule.AT_LEAST, Rule.AT_MOST)), within(pairs.distance, pairs.second), 4)
     more = 3 * len(network.penalties) + len(network.prices)
     for gap in (crossings.gap, crossings.crossed_gap):
         more += sizes[crossings.first] @ ((3 + within(gap, crossings.second)) * (gap < ENDLESS))
@@ -69,14 +69,15 @@ class Booleans:
     def apart(self, a: int, b: int, rule: int, distance: int, unless: list[Any]) -> None:
         """The rule holds unless one of some booleans is true."""
         mine, theirs, slack = self.values[a], self.values[b], sum(unless)
-        if rule == Rule.AT_LEAST:
-            lows, highs = (np.searchsorted(theirs, mine + edge).tolist() for edge in (1 - distance, distance))
+        if rule in (Rule.AT_LEAST, Rule.AT_MOST):
+            reach = distance + (rule == Rule.AT_MOST)
+            lows, highs = (np.searchsorted(theirs, mine + edge).tolist() for edge in (1 - reach, reach))
             near = [self.x[b][low:high] for low, high in zip(lows, highs, strict=True)]
         else:
             literal = self._literals[b]
             near = [[literal[v] for v in sorted({f - distance, f + distance}) if v in literal] for f in mine.tolist()]
         for x, others in zip(self.x[a], near, strict=True):
-            if rule == Rule.EXACTLY:
+            if rule in (Rule.EXACTLY, Rule.AT_MOST):
                 self.backend.add(x <= self._any(others) + slack + 1 - self.served[b])
             elif others and not unless:
                 self.backend.at_most_one([x, *others])

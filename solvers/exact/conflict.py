@@ -15,7 +15,7 @@ from solvers.problems.links.network import HARD, LinkNetwork, Rule
 from solvers.problems.links.rules import Penalties
 
 T = TypeVar("T")
-_DEMAND = {Rule.AT_LEAST: "must be at least", Rule.EXACTLY: "must be exactly", Rule.NOT: "may not be"}
+_DEMAND = ("must be at least", "must be exactly", "may not be", "must be at most")
 MOST_WEIGHED, MOST_SPELT_OUT = 200, 20
 """Forbidden pairs of frequencies. More than the first all stay, and more than the second are told by their links."""
 

@@ -60,6 +60,8 @@ class Integers:
         allowed = cp_model.Domain.from_values([-distance, distance])
         if rule == Rule.AT_LEAST:
             allowed = cp_model.Domain.from_intervals([[-FAR, -distance], [distance, FAR]])
+        elif rule == Rule.AT_MOST:
+            allowed = cp_model.Domain(-distance, distance)
         allowed = allowed.complement() if rule == Rule.NOT else allowed
         self.native.add_linear_expression_in_domain(self.f[a] - self.f[b], allowed).only_enforce_if(when)
 

@@ -4,7 +4,7 @@ import re
 from collections import Counter
 from pathlib import Path
 
-from solvers.core.errors import InputError, warn_at
+from solvers.core.errors import InputError
 from solvers.core.instance import Instance
 from solvers.core.plan import UNASSIGNED, Plan, polarisation_of
 from solvers.formats.braces import Document
@@ -17,7 +17,6 @@ def read_assignment(path: Path, instance: Instance, exact: bool = True) -> Plan:
     demand = Counter(instance.carriers)
     known = set(getattr(instance, "ids", demand))
     plan: Plan = {}
-    fixed = []
     for block in document.blocks["CELLS"]:
         name, channels = block[1].strip(), _CARRIER.findall(block[2])
         if _CARRIER.sub("", block[2]).strip(" \t\n;"):
@@ -29,12 +28,10 @@ def read_assignment(path: Path, instance: Instance, exact: bool = True) -> Plan:
         if exact and len(channels) > demand[name]:
             raise document.error(block.start(), f"cell {name} has {len(channels)} carriers, but needs {demand[name]}")
         if not exact and re.search(r",\s*+0\s*+\)", block[2]):
-            fixed.append(block.start())
+            cause = f"cell {name} has a fixed channel, with the flag 0, which --keep would be free to change"
+            raise document.error(block.start(), f"{cause}. If it may change, write + for the 0")
         if channels:
             plan[name] = [UNASSIGNED if channel == "-" else int(channel) for channel in channels]
-    if fixed:
-        cause = f"the flag 0, for a fixed channel, is not read in {len(fixed):,} cells, so their channels may change"
-        warn_at(path, document.line_of(fixed[0]), cause)
     return plan
 
 

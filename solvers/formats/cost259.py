@@ -6,7 +6,8 @@ from typing import Any
 import numpy as np
 
 from solvers.core.arrays import ints
-from solvers.core.errors import warn_at
+from solvers.core.scale import Scale
+from solvers.formats import gsm
 from solvers.formats.braces import Document
 from solvers.formats.sheets.ids import Ids
 from solvers.problems.cells.network import MOST_CARRIERS, MOST_CHANNELS, NO_SEPARATION, CellNetwork, Relations, capacity
@@ -27,12 +28,18 @@ def read_cost259(path: Path) -> CellNetwork:
     if not 0 <= high - low < MOST_CHANNELS:
         raise document.error(document.settings["SPECTRUM"][0], f"the spectrum must hold 1 to {MOST_CHANNELS} channels")
     spectrum = np.setdiff1d(np.arange(low, high + 1), ints(_wholes(document, "GLOBALLY_BLOCKED_CHANNELS", None, [])))
-    cells = _read_cells(document, spectrum, *_wholes(document, "DEFAULT_CO_CELL_SEPARATION", 1))
+    scale = Scale(wraps=gsm.seem_to_wrap(spectrum.tolist()))
+    cells = _read_cells(document, spectrum, scale, *_wholes(document, "DEFAULT_CO_CELL_SEPARATION", 1))
+    handover = tuple(_wholes(document, "HANDOVER_SEPARATION", 4, [0, 0, 0, 0]))
+    relations = _read_relations(document, {name: k for k, name in enumerate(cells["ids"])})
+    # By this format's specification, S replaces the handover separations.
+    is_replaced = (relations.separation != NO_SEPARATION) & (relations.separation < max(handover))
     return CellNetwork(
+        scale=scale,
         name=" ".join(document.settings.get("SCENARIO_ID", (0, []))[1]) or path.stem,
         co_site=_wholes(document, "CO_SITE_SEPARATION", 1)[0],
-        handover=tuple(_wholes(document, "HANDOVER_SEPARATION", 4, [0, 0, 0, 0])),
-        relations=_read_relations(document, {name: k for k, name in enumerate(cells["ids"])}),
+        handover=handover,
+        relations=relations._replace(handover=relations.handover & ~is_replaced),
         **cells,
     )
 
@@ -50,7 +57,7 @@ def _level(document: Document, key: str, default: float) -> float:
     return default if words is None else document.real(at, " ".join(words), key, least=0)
 
 
-def _read_cells(document: Document, spectrum: np.ndarray, co_cell: int) -> dict[str, Any]:
+def _read_cells(document: Document, spectrum: np.ndarray, scale: Scale, co_cell: int) -> dict[str, Any]:
     cells: dict[str, tuple[str, list[float], int, int]] = {}
     index: dict[tuple[int, ...], int] = {}
     domains: list[np.ndarray] = []
@@ -72,7 +79,7 @@ def _read_cells(document: Document, spectrum: np.ndarray, co_cell: int) -> dict[
                 raise document.error(at, f"'{key[:40]}' in a cell is not supported; only LOC (x, y) and LBC are")
         domain = index.setdefault(tuple(sorted(blocked)), len(index))
         if domain == len(domains):
-            domains.append(np.setdiff1d(spectrum, ints(blocked)))
+            domains.append(np.sort(ints(scale.wholes(np.setdiff1d(spectrum, ints(blocked)).tolist()))))
             capacities.append(capacity(domains[-1], co_cell))
         if demand > capacities[domain]:
             cause = f"cell {name} needs {demand} carriers, but only {capacities[domain]} fit on its channels"
@@ -83,7 +90,7 @@ def _read_cells(document: Document, spectrum: np.ndarray, co_cell: int) -> dict[
     if not total:
         raise document.error(0, "no cell needs a carrier")
     sites, positions, demands, domain_of = zip(*cells.values(), strict=True)
-    _warn_of_spellings(document, sites)
+    _require_one_spelling(document, sites)
     return {
         "ids": tuple(cells),
         "sites": sites,
@@ -95,13 +102,13 @@ def _read_cells(document: Document, spectrum: np.ndarray, co_cell: int) -> dict[
     }
 
 
-def _warn_of_spellings(document: Document, sites: tuple[str, ...]) -> None:
+def _require_one_spelling(document: Document, sites: tuple[str, ...]) -> None:
     """The format tells sites apart by their exact names."""
     known = Ids()
     for block, site in zip(document.blocks["CELLS"], sites, strict=True):
         if site not in known and (alike := known.like(site)):
-            cause = f"the site '{site[:40]}' is spelt almost like '{alike[0][:40]}'; they are read as two sites"
-            return warn_at(document.path, document.line_of(block.start()), cause)
+            cause = f"are '{site[:40]}' and '{alike[0][:40]}' one site or two? Spell them alike, or rename one"
+            raise document.error(block.start(), cause)
         known.add(site)
 
 

@@ -7,19 +7,18 @@ from pathlib import Path
 from solvers.core.errors import InputError
 from solvers.core.instance import Instance
 from solvers.core.plan import Plan
-from solvers.formats.assignment import assignment_text, read_assignment
+from solvers.formats.assignment import read_assignment
 from solvers.formats.braces import is_braces
 from solvers.formats.calma import calma_files, read_calma
 from solvers.formats.cost259 import read_cost259
 from solvers.formats.dimacs import is_dimacs, read_dimacs
-from solvers.formats.files import is_workbook, read_text, write_atomically
+from solvers.formats.files import is_workbook, read_text
 from solvers.formats.fixed_spectrum import is_fixed_spectrum, read_fixed_spectrum
 from solvers.formats.frequencies import NAMES_ITS_BAND, Band, band_text, channels_in
-from solvers.formats.plan_csv import plan_csv, plan_sheet
 from solvers.formats.plan_table import read_plan_table
-from solvers.formats.rlfap import is_rlfap, read_rlfap, rlfap_files
+from solvers.formats.rlfap import is_rlfap, read_rlfap
 from solvers.formats.roadef.network import is_roadef, read_roadef
-from solvers.formats.roadef.plan import is_roadef_plan, read_roadef_plan, roadef_plan_text
+from solvers.formats.roadef.plan import is_roadef_plan, read_roadef_plan
 from solvers.formats.sheets.book import TEXT, entries_of, files_in, leave_unread, stem_of
 from solvers.formats.tables.folder import (
     NAMES,
@@ -102,36 +101,3 @@ def read_plan(path: Path, instance: Instance, exact: bool = True) -> Plan:
     if instance.is_polarised and is_roadef_plan(text):
         return read_roadef_plan(path, instance, exact)
     return (read_assignment if is_braces(text) else read_plan_table)(path, instance, exact)
-
-
-def write_plan(path: Path, instance: Instance, plan: Plan) -> None:
-    """As CSV, unless the name ends in `.xlsx` or `.ass`, or for a polarised network in `.out`."""
-    if instance.is_polarised and path.suffix.lower() == ".out":
-        return write_atomically(path, roadef_plan_text(instance, plan))
-    if path.suffix.lower() == ".xlsx":
-        from solvers.formats.sheets.writing import workbook_bytes
-
-        return write_atomically(path, workbook_bytes({"plan": plan_sheet(plan)}))
-    write_atomically(path, assignment_text(instance, plan) if path.suffix.lower() == ".ass" else plan_csv(plan))
-
-
-def is_part_of(file: Path, given: Path) -> bool:
-    """Whether writing `file` would change the instance or plan at `given`."""
-    if not given.exists():
-        return False
-    folder = given if given.is_dir() else given.parent
-    whole = given.is_dir() or given in table_files(folder)
-    if whole and has_tables(folder) and file.parent.samefile(folder) and file.stem.lower() in NAMES:
-        return True
-    if whole and is_workbook(file) and file.parent.samefile(folder) and _holds_tables(file):
-        return True
-    members = [given, *calma_files(folder).values(), *rlfap_files(given), *table_files(folder) * whole]
-    members += television_files(folder).values()
-    return file.exists() and any(member.exists() and file.samefile(member) for member in members)
-
-
-def _holds_tables(workbook: Path) -> bool:
-    try:
-        return any(table_named(entry.name) for entry in entries_of(workbook, table_named))
-    except InputError:
-        return True

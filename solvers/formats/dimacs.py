@@ -8,7 +8,6 @@ import numpy as np
 
 from solvers.core.errors import InputError, Remarks
 from solvers.formats.files import lines_of, whole_number
-from solvers.formats.sheets.numbers import NUMBER
 from solvers.problems.cells.multicolouring import multicolouring
 from solvers.problems.cells.network import MOST_CARRIERS, MOST_CHANNELS, CellNetwork
 
@@ -33,7 +32,7 @@ class _Graph:
 
 
 def _parse(path: Path, remarks: Remarks) -> _Graph:
-    graph, weighted = _Graph(), False
+    graph = _Graph()
 
     def vertex(word: str) -> int:
         number = whole_number(word, "a vertex", path, line, 0, graph.count)
@@ -52,11 +51,9 @@ def _parse(path: Path, remarks: Remarks) -> _Graph:
         elif kind == "e" and len(words) in (2, 3, 4) and graph.count:
             u, v = vertex(words[0]), vertex(words[1])
             gap = whole_number(words[2], "the distance", path, line, 0, MOST_CHANNELS) if words[2:] else 1
-            if words[3:] and not NUMBER.fullmatch(words[3]):
-                raise InputError.at(path, line, f"a weight must be a number, not '{words[3][:40]}'")
-            if words[3:] and not weighted:
-                remarks.add("weight", line, "the weights after the distances are not read; every distance must be kept")
-            weighted = weighted or bool(words[3:])
+            if words[3:]:
+                both = "may this distance be broken at that weight, or must it be kept?"
+                raise InputError.at(path, line, f"{both} Delete the weight, or write the network as tables")
             for before, at in {graph.arcs[arc] for arc in ((u, v), (v, u)) if arc in graph.arcs}:
                 if before != gap:
                     remarks.add("twice", line, f"this edge has the distance {before} in line {at}; the larger holds")
@@ -71,7 +68,7 @@ def _parse(path: Path, remarks: Remarks) -> _Graph:
     return graph
 
 
-def _require_whole(path: Path, graph: _Graph, remarks: Remarks) -> None:
+def _require_whole(path: Path, graph: _Graph) -> None:
     """The `p` line may count an edge that is listed both ways once or twice, and may leave out the loops."""
     loops = sum(u == v for u, v in graph.arcs)
     edges = len({frozenset(arc) for arc in graph.arcs})
@@ -79,11 +76,9 @@ def _require_whole(path: Path, graph: _Graph, remarks: Remarks) -> None:
     counts = (graph.listed, graph.listed - loops, *(edges, edges - loops) * both_ways)
     found = f"the file has {graph.listed} of {graph.announced} edges"
     if graph.announced not in counts:
-        if graph.listed != edges or graph.announced not in (2 * edges, 2 * edges - loops):
-            raise InputError.at(path, graph.last_line, f"{found}; is it cut off?")
-        remarks.add(
-            "half", graph.last_line, f"{found}. Either each is counted both ways, as is assumed, or it is cut off"
-        )
+        is_half = graph.listed == edges and graph.announced in (2 * edges, 2 * edges - loops)
+        other = f" Or does it count each both ways? Then write {graph.listed} in the line 'p'" * is_half
+        raise InputError.at(path, graph.last_line, f"{found}; is it cut off?{other}")
     if 0 < len(graph.demands) < graph.count:
         found = f"the file has demands for {len(graph.demands)} of {graph.count} vertices"
         raise InputError.at(path, graph.last_line, f"{found}; is it cut off?")
@@ -96,7 +91,7 @@ def read_dimacs(path: Path, channels: np.ndarray | None = None) -> CellNetwork:
     """Without any `n` line it is plain bandwidth colouring. Otherwise every vertex needs one."""
     remarks = Remarks(path)
     graph = _parse(path, remarks)
-    _require_whole(path, graph, remarks)
+    _require_whole(path, graph)
     remarks.flush()
     count, line, first = graph.count, graph.last_line, int(0 not in graph.lines)
     gaps: dict[tuple[int, int], int] = {}

@@ -1,21 +1,44 @@
 """Reading text as people save it, and writing files that are never seen half-written."""
 
-import codecs
 import io
 import os
 import re
 import secrets
-from collections.abc import Iterator
+import stat
+import warnings
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
+from contextvars import ContextVar
+from itertools import islice
 from pathlib import Path
-from typing import Any
 
-from solvers.core.errors import InputError
+import chardet
+
+from solvers.core.errors import InputError, warn_at
 
 MAX_BYTES = 256 * 2**20
 MAX_NUMBER = 10**12
 
-_WINDOWS: Any = "".join(bytes([byte]).decode("cp1252", "ignore") or chr(byte) for byte in range(256))
-"""Windows-1252 without its five holes, so that text in another code page still opens."""
+UNICODE = ("ascii", "utf-8", "utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "utf-32", "utf-32-le", "utf-32-be")
+CODE_PAGES = ("gbk", "big5", *(f"cp{number}" for number in (874, 932, 949, *range(1250, 1257))))
+"""Those of Windows, in which spreadsheets save CSV. Western names are too often taken for Baltic or Vietnamese."""
+SAMPLED_LINES = 2000
+
+_named_encoding: ContextVar[str | None] = ContextVar("encoding", default=None)
+
+
+@contextmanager
+def decoding(encoding: str | None) -> Iterator[None]:
+    """Meanwhile, text that is not Unicode is in this encoding. The files that freqlab writes are always UTF-8."""
+    try:
+        "a".encode(encoding or "utf-8")
+    except (LookupError, ValueError):
+        raise InputError(f"unknown encoding '{encoding}'. Name one such as cp1251, cp1252 or gbk") from None
+    token = _named_encoding.set(encoding or _named_encoding.get())
+    try:
+        yield
+    finally:
+        _named_encoding.reset(token)
 
 
 def read_bytes(path: Path) -> bytes:
@@ -40,18 +63,20 @@ def is_workbook(path: Path) -> bool:
 
 
 def read_text(path: Path) -> str:
-    """The file's text with plain line ends, from UTF-8, UTF-16, UTF-32 or Windows-1252."""
-    data = read_bytes(path)
+    """The file's text with plain line ends."""
+    data = read_bytes(path).rstrip(b"\x1a")
     if data.startswith(b"\xd0\xcf\x11\xe0"):
         raise InputError.at(path, None, "this is an old .xls workbook, or has a password; save it as a plain .xlsx")
+    found = chardet.detect(_sample(data), include_encodings=UNICODE + CODE_PAGES, compat_names=False)["encoding"]
+    encoding = found if found in UNICODE else _named_encoding.get() or found or "utf-8"
     try:
-        text = (
-            codecs.charmap_decode(data, "strict", _WINDOWS)[0]
-            if (name := _encoding(data)) == "cp1252"
-            else data.decode(name)
-        )
-    except UnicodeDecodeError:
-        raise InputError.at(path, None, "this is not a text file, or it was cut off") from None
+        text = data.decode(encoding)
+    except UnicodeError:
+        cause = f"this is not a text file in {encoding}, or it was cut off; --encoding names another encoding"
+        raise InputError.at(path, None, cause) from None
+    if found and found not in UNICODE and not _named_encoding.get():
+        name = f"{encoding} (GBK)" if encoding == "gb18030" else encoding.replace("cp125", "Windows-125")
+        warn_at(path, None, f"this is not Unicode, and is read as {name}. If names look wrong, give --encoding")
     text = text.lstrip("\ufeff").rstrip("\0\x1a")
     text = re.sub(r"\r+\n|\r", "\n", text) if "\r" in text else text
     if "\0" in text.rstrip("\0\n "):
@@ -60,20 +85,13 @@ def read_text(path: Path) -> str:
     return text.replace("\0", "")
 
 
-def _encoding(data: bytes) -> str:
-    if data.startswith((codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE)):
-        return "utf-32"
-    if data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
-        return "utf-16"
-    head = data[:400]
-    for zeros, name in ((head[1::2], "utf-16-le"), (head[::2], "utf-16-be")):
-        if zeros.count(0) > max(1, 0.7 * len(zeros)):
-            return name
-    try:
-        data.decode("utf-8")
-    except UnicodeDecodeError:
-        return "cp1252"
-    return "utf-8"
+def _sample(data: bytes) -> bytes:
+    """Each word beyond ASCII, once. A table's numbers and repeats mislead a detector that was trained on prose."""
+    if b"\0" in data:  # wide characters cannot be split bytewise
+        return data
+    lines = islice((line for line in io.BytesIO(data) if not line.isascii()), SAMPLED_LINES)
+    words = dict.fromkeys(re.split(rb"[\0-?]+", b"".join(lines)))
+    return b"\n".join(word for word in words if not word.isascii())
 
 
 def lines_of(path: Path) -> Iterator[tuple[int, list[str]]]:
@@ -91,12 +109,32 @@ def whole_number(word: str, what: str, path: Path, line: int, least: int = 0, mo
     return int(word)
 
 
+def is_stream(path: Path) -> bool:
+    """Such as /dev/stdout, which is written to and never replaced."""
+    return path.is_fifo() or path.is_char_device()
+
+
 def write_atomically(path: Path, content: str | bytes) -> None:
-    """After a crash at any moment, `path` holds either its old content or all of the new."""
+    """After a crash at any moment, `path` holds either its old content or all of the new.
+
+    A symbolic link is followed, and a file that was there keeps its mode, and its owners where that is allowed.
+    """
+    data = content.encode() if isinstance(content, str) else content
+    if is_stream(path):
+        path.write_bytes(data)
+        return
+    path = Path(os.path.realpath(path))
     draft = path.with_name(f".{secrets.token_hex(6)}.draft")
     try:
         with draft.open("xb") as file:
-            file.write(content.encode() if isinstance(content, str) else content)
+            with suppress(FileNotFoundError):
+                old = path.stat()
+                for owners in ((-1, old.st_gid), (old.st_uid, -1)):
+                    with suppress(OSError):
+                        os.fchown(file.fileno(), *owners)
+                with suppress(PermissionError):  # a file system without modes
+                    os.fchmod(file.fileno(), stat.S_IMODE(old.st_mode))
+            file.write(data)
             file.flush()
             os.fsync(file.fileno())
         draft.replace(path)
@@ -107,3 +145,13 @@ def write_atomically(path: Path, content: str | bytes) -> None:
         os.fsync(folder)
     finally:
         os.close(folder)
+
+
+def require_own_kind(path: Path, kind: str, is_own: Callable[[Path], object]) -> None:
+    """An output may replace an empty file, or one of its own kind, and no other."""
+    with warnings.catch_warnings(action="ignore"), suppress(InputError):
+        if not path.is_file() or not path.stat().st_size or is_own(path):
+            return
+    raise InputError.at(
+        path, None, f"this file is no {kind} as freqlab writes it, and is not replaced; choose another name"
+    )

@@ -6,12 +6,14 @@ from typing import Any
 from solvers.core.plan import Plan, polarisation_of
 from solvers.formats.table import table_text
 
+COLUMNS = ("id", "frequency", "polarisation")
+
 
 def plan_sheet(plan: Mapping[str, Sequence[float]]) -> tuple[Sequence[str], list[Sequence[Any]]]:
     rows: list[Sequence[Any]] = [(name, frequency) for name, values in plan.items() for frequency in values]
     if letters := polarisation_of(plan):
-        return ("id", "frequency", "polarisation"), [(*row, letters.get(row[0], "")) for row in rows]
-    return ("id", "frequency"), rows
+        return COLUMNS, [(*row, letters.get(row[0], "")) for row in rows]
+    return COLUMNS[:2], rows
 
 
 def plan_csv(plan: Plan) -> str:

@@ -1,7 +1,7 @@
 """Reading a plan from a table: a row for each carrier, or a row for each cell with its BCCH and TCHs."""
 
 from collections import Counter
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import replace
 from decimal import Decimal
 from pathlib import Path
@@ -10,6 +10,7 @@ from typing import Any
 from solvers.core.errors import InputError
 from solvers.core.instance import Instance
 from solvers.core.plan import MARKS, Plan, polarisation_of, polarised
+from solvers.core.scale import ARFCNS
 from solvers.formats.sheets import headers
 from solvers.formats.sheets.book import Entry, sheets_in
 from solvers.formats.sheets.form import Form, find_header, fits
@@ -21,32 +22,50 @@ from solvers.formats.sheets.table import Row, Table
 from solvers.formats.sheets.vocabulary import NO, POLARISATIONS, YES
 from solvers.problems.cells.network import MOST_CARRIERS
 
+HOPPING = ("ma", "hsn", "maio")
 PLAN = Form("plan", ("id",), ("frequency", "bcch", "type"), ("tch", "carrier"), one_of=("frequency", "bcch", "carrier"))
-_BY_CARRIER = Form("plan", ("id", "frequency"), ("bcch", "type"))
-_BY_CELL = Form("plan", ("id",), ("bcch",), ("tch", "carrier"), one_of=("bcch", "carrier"))
+_BY_CARRIER = Form("plan", ("id", "frequency"), ("bcch", "type", "active", *HOPPING))
+_BY_CELL = Form("by cell", ("id",), ("bcch", *HOPPING), ("tch", "carrier"), one_of=("bcch", "carrier"))
+ACTIVE = (*YES, "", "active", "activated", "on", "enabled")
 MOST_IN_A_ROW = 1000
 
 
 class Channels:
     """Reads the channels in a row with one column for each, or with lists of them. The BCCH comes first."""
 
-    def __init__(self, table: Table, whole: bool) -> None:
+    def __init__(self, table: Table, expected: Callable[[Decimal], bool]) -> None:
+        """`expected` tells the channels that make sense."""
         names = ["bcch"] * ("bcch" in table.columns) + table.series("carrier") + table.series("tch")
-        self.lists = [Lists(table, name, whole) for name in names]
+        self.lists = [Lists(table, name, expected) for name in names]
+        if names and names[0].startswith("tch"):
+            cause = f"which column has the BCCH? Title it BCCH; or if '{table.title(names[0])}' has it, TRX1"
+            raise InputError.at(table.place, table.header.line, cause)
+        self._is_list_of_all = names == ["bcch"] and "bcch" not in table.title("bcch").lower()
 
-    def of(self, row: Row, has_zero: bool, demand: int = 0) -> list[Decimal]:
-        """A 0 after the first column is no carrier, unless the band `has_zero` or the `demand` has room for it."""
+    def of(self, row: Row, demand: int | None) -> list[Decimal]:
+        """Some planners fill unused columns with 0. Those that the `demand` has no room for are left out."""
         found = [listed(row, own) if row.has(own.column) else [] for own in self.lists]
-        if not has_zero and [0] in found[1:] and sum(map(len, found)) > demand:
-            row.warn("zero", "a 0 is read as no carrier, and not as the channel 0, which is not in the band")
-            found[1:] = [values for values in found[1:] if values != [0]]
-        if found and self.lists[0].column == "bcch" and not row.table.problems:
-            if len(found[0]) > 1 or (not found[0] and any(found)):
+        zeros = [values for values in found[:0:-1] if values == [0]]
+        if found and self.lists[0].column == "bcch" and not self._is_list_of_all and not row.table.problems:
+            if len(found[0]) > 1 or (not found[0] and any(values not in ([], [0]) for values in found)):
                 row.complain("bcch", f"a cell with channels needs one BCCH, and this has {len(found[0])}")
             elif repeated := [values for values in found[1:] if found[0] and found[0][0] in values]:
                 row.warn("repeated", f"the BCCH {found[0][0]} is among the other channels too, and is counted once")
                 repeated[0].remove(found[0][0])
-        return [value for values in found for value in values]
+        for values in zeros:
+            if not found[0] or (demand is not None and sum(map(len, found)) > demand):
+                row.warn("zero", "a 0 is read as no carrier, because the cell has no more")
+                values.clear()
+        channels = [value for values in found for value in values]
+        require_fixed(row, len(channels) > 1 and len(channels) != demand)
+        return channels
+
+
+def require_fixed(row: Row, may_be_list: bool) -> None:
+    """Under synthesized hopping, the channels in a row are a list that the cell's carriers share."""
+    if row.has("ma") or (may_be_list and (row.has("hsn") or row.has("maio"))):
+        cause = "this cell seems to hop over a list of channels, and freqlab plans a fixed channel for each TRX"
+        row.complain(None, f"{cause}. If it does not hop, give it as many TRXs as channels, and no MA")
 
 
 def listed(row: Row, lists: Lists) -> list[Decimal]:
@@ -81,12 +100,12 @@ _OF_INSTANCES = (
 
 
 def _table(sheet: Sheet, is_polarised: bool) -> Table:
-    """A column `frequency` makes it a table of carriers. One only like it, such as `Channels`, yields to a BCCH."""
+    """A column `frequency` makes it a table of carriers. One only like it, such as `Channels`, yields to TCHs."""
     header = find_header(sheet, PLAN if fits(sheet, PLAN) else _BY_CARRIER)
     table, columns = Table(sheet, header), header.columns
     by_cell = "frequency" not in columns
-    if not by_cell and headers.exact_name(table.title("frequency")) != "frequency" and "bcch" in columns:
-        by_cell = bool(table.series("tch") or table.series("carrier"))
+    if not by_cell and headers.exact_name(table.title("frequency")) != "frequency":
+        by_cell = bool(table.series("tch") or ("bcch" in columns and table.series("carrier")))
     form = _BY_CELL if by_cell else _BY_CARRIER
     return Table.of(sheet, replace(form, optional=(*form.optional, "polarisation")) if is_polarised else form)
 
@@ -94,13 +113,11 @@ def _table(sheet: Sheet, is_polarised: bool) -> Table:
 def read_plan_table(path: Path, instance: Instance, exact: bool = True) -> Plan:
     """Unless `exact`, it may have ids, carriers and frequencies that the instance lacks, as an old plan does."""
     table, scale, demand = _table(_plan_sheet(path), instance.is_polarised), instance.scale, Counter(instance.carriers)
-    known, whole = Ids(getattr(instance, "ids", demand)), not scale.decimals
+    known, expected = Ids(getattr(instance, "ids", demand)), _expected_in(instance)
     rows = [(row, name) for row in table if (name := row.id("id")) is not None]
     written = Counter(name for _, name in rows)
-    by_cell = None if "frequency" in table.columns else Channels(table, whole)
-    lists = None if by_cell else Lists(table, "frequency", whole)
-    zero = scale.whole(0)
-    has_zero = by_cell is not None and any(zero in own for own in getattr(instance, "domains", [[0]]))
+    by_cell = None if "frequency" in table.columns else Channels(table, expected)
+    lists = None if by_cell else Lists(table, "frequency", expected)
     plan: Plan = {}
     polarisation: dict[str, str] = {}
     roles: dict[str, list[tuple[Row, bool | None]]] = {}
@@ -109,13 +126,17 @@ def read_plan_table(path: Path, instance: Instance, exact: bool = True) -> Plan:
         name = given if given in known else _known_as(row, given, known, written, exact)
         if row.has("polarisation") and (letter := letter_in(row)):
             polarisation[name] = letter
+        if row.text("active").lower() not in ACTIVE:
+            row.complain("active", "this carrier is not active: is it part of the plan? Delete its row, or this column")
         if by_cell:
-            values = by_cell.of(row, has_zero, demand[name])
+            values = by_cell.of(row, demand[name]) if name in known or exact else by_cell.of(row, None)
             if name in plan:
                 row.complain("id", f"'{name}' is there twice")
         elif lists and written[given] == 1 and demand[name] > 1 and row.has("frequency"):
             values = listed(row, lists)
+            require_fixed(row, len(values) > demand[name])
         else:
+            require_fixed(row, False)
             single = row.number("frequency") if exact or row.has("frequency") else None
             values = [] if single is None else [single]
         if (total := total + len(values)) > 10 * MOST_CARRIERS:
@@ -136,6 +157,14 @@ def read_plan_table(path: Path, instance: Instance, exact: bool = True) -> Plan:
         _put_bcch_first(table, plan, roles if instance.family == "cells" else {})
     table.finish()
     return polarised(plan, polarisation)
+
+
+def _expected_in(instance: Instance) -> Callable[[Decimal], bool]:
+    """Values on the instance's scale that are not far from its frequencies. Any ARFCN may be in an old plan."""
+    scale = instance.scale
+    highest = max((scale.frequency(own.max()) for own in instance.frequency_sets() if len(own)), default=0)
+    low, high = (0, ARFCNS) if highest < ARFCNS else (highest / 10, highest * 10)
+    return lambda value: low <= value < high and scale.whole(value) is not None
 
 
 def letter_in(row: Row) -> str | None:
@@ -185,16 +214,12 @@ def _is_bcch(row: Row, frequency: Decimal, flags: bool) -> bool | None:
 
 def _put_bcch_first(table: Table, plan: Plan, roles: dict[str, list[tuple[Row, bool | None]]]) -> None:
     columns: list[str] = [name for name in ("type", "bcch") if name in table.columns]
-    if not any(role for own in roles.values() for _, role in own):
-        for column in columns:
-            cause = f"the column '{table.title(column)}' is not read: it marks no row as a cell's BCCH"
-            table.remarks.add(column, table.header.line, cause)
-        return
-    for name, own in roles.items():
+    for name, own in roles.items() if columns else ():
         marked = [k for k, (_, role) in enumerate(own) if role]
         if len(marked) > 1 and own[marked[0]][0] is not own[marked[-1]][0]:
             own[marked[-1]][0].complain(columns[0], f"cell {name} has another BCCH in line {own[marked[0]][0].line}")
         elif marked:
             plan[name].insert(0, plan[name].pop(marked[0]))
-        else:
-            own[0][0].warn("no bcch", f"no row of cell {name} is marked as its BCCH, so this first one is taken for it")
+        elif own[0][0] is not own[-1][0] and any(row.has(column) for row, _ in own for column in columns):
+            cause = f"no row of cell {name} is marked as its BCCH: is it the first, or another? Write BCCH in one"
+            own[0][0].complain(columns[0], cause)

@@ -13,7 +13,7 @@ from solvers.core.arrays import ints
 from solvers.core.errors import InputError, require, unknown
 from solvers.core.plan import to_frequencies
 from solvers.core.scale import scale_for
-from solvers.formats.files import MAX_NUMBER, read_text, write_atomically
+from solvers.formats.files import MAX_NUMBER, read_text, require_own_kind, write_atomically
 from solvers.formats.sheets.places import flat_places
 from solvers.problems.deployment.checker import check_scenario
 from solvers.problems.deployment.scenario import DUPLEX_RULES, Gaps, Scenario
@@ -111,6 +111,9 @@ def write_state(path: Path, inventory: Inventory) -> None:
     usual = {own.name: own.default for own in fields(Inventory)}
     content = {key: value for key, value in asdict(inventory).items() if value != usual[key]}
     text = json.dumps({"format_version": FORMAT_VERSION, **content}, indent=1, ensure_ascii=False)
+    require_own_kind(
+        path, "deployment", lambda old: all(f'"{key}"' in read_text(old) for key in ("format_version", "gaps"))
+    )
     write_atomically(path, text + "\n")
 
 

@@ -9,7 +9,7 @@ from pathlib import Path
 import numpy as np
 
 from solvers.core.arrays import ints
-from solvers.core.errors import InputError, Remarks
+from solvers.core.errors import InputError, Remarks, warn_at
 from solvers.formats.files import MAX_NUMBER, whole_number
 from solvers.formats.sheets.book import TEXT, files_in, stem_of
 from solvers.formats.sheets.form import HEADER_WITHIN
@@ -155,13 +155,11 @@ def _heed_one_sided(
 
     `alone` has the line of each pair that stands once, and `silent` the station that does not list it.
     """
-    remarks = Remarks(path)
     if not len(lines):
-        remarks.add("empty", 1, "the file has no forbidden pairs; is it cut off?")
-    elif len(alone):
+        raise InputError.at(path, 1, "the file has no forbidden pairs; is it cut off?")
+    if len(alone):
         cause = f"{len(alone):,} pairs are listed from one side only"
         if pairs - len(alone) >= MIRRORED and not np.isin(silent, subjects[subjects != subjects[-1]]).any():
             cause += f", the first in line {alone.min()}, and their other sides would come after this line"
             raise InputError.at(path, int(lines[-1]), f"the file seems to be cut off: {cause}")
-        remarks.add("alone", int(alone.min()), f"{cause}, the first in this line. They hold both ways; is a part lost?")
-    remarks.flush()
+        warn_at(path, int(alone.min()), f"{cause}, the first in this line. They hold both ways")

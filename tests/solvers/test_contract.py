@@ -15,7 +15,8 @@ from solvers.problems.cells.multicolouring import colouring
 from solvers.problems.cells.philadelphia import philadelphia
 from solvers.problems.deployment.generator import scenario_look_alike
 from solvers.problems.links.generator import fappg_look_alike
-from tests.support.brute_force import feasible_link_plans
+from solvers.problems.links.network import HARD, Cumulative, Pairs, Rule
+from tests.support.brute_force import feasible_link_plans, optimum
 from tests.support.by_definition import score
 from tests.support.instances import random_links
 
@@ -113,3 +114,17 @@ def test_link_methods_reach_the_optimum_of_brute_force(seed):
 def test_bad_arguments_are_refused(arguments, message):
     with pytest.raises(solvers.InputError, match=message):
         solvers.solve(INSTANCES[0], **arguments)
+
+
+@pytest.mark.parametrize("method", [own.name for own in METHODS["links"] if own.name not in (*OBJECTIVES, "columns")])
+def test_a_method_counts_a_greatest_distance_as_its_definition_does(method):
+    for seed in range(4):
+        network = random_links(seed, count=5)
+        more = [(2, 4, Rule.AT_MOST, 1, 9), (0, 3, Rule.AT_MOST, 2, HARD), (1, 4, Rule.AT_MOST, 0, 2)]
+        pairs = Pairs.from_rows([*zip(*network.pairs, strict=True), *more])
+        network = replace(network, pairs=pairs, cumulative=Cumulative.from_rows([], []))
+        best = optimum(network, "interference")
+        solution = solvers.solve(network, method, work=3 if method in EXACT else 0.02)
+        broken, cost = score(network, to_frequencies(network, solution.plan))
+        assert solution.score.objective == (None if broken else cost)
+        assert solution.score.objective == best or method not in (*EXACT, "auto", "lns")

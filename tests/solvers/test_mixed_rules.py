@@ -29,7 +29,7 @@ from solvers.proofs.interference.summed import Summed
 from tests.support.instances import plain_links
 from tests.support.mixed import as_mapping, mixed_links, optimum_of, plans_of, value_in, value_of
 
-OBJECTIVES = ("interference", "span", "largest", "order", "service")
+OBJECTIVES = ("interference-only", "span", "largest", "order", "service")
 COLD = {"warm_start": False}
 
 
@@ -41,20 +41,20 @@ def without_levels(seed):
 def test_the_checker_agrees_with_the_definitions_and_ranks_by_the_criteria_in_turn():
     for seed in range(30):
         network, ranked = mixed_links(seed), set()
-        for objective in ("interference", OBJECTIVES[1 + seed % 4]):
+        for objective in ("interference-only", OBJECTIVES[1 + seed % 4]):
             plans = list(plans_of(network, objective == "service"))
             for plan in plans[seed % 7 :: 1 + len(plans) // 20]:
                 score = solvers.check(network, as_mapping(network, plan), objective=objective)
                 value = value_of(network, plan, objective)
                 assert value_in(score, objective) == value, (seed, plan)
-                ranked |= {(value, score.objective)} if objective == "interference" and score.feasible else set()
+                ranked |= {(value, score.objective)} if objective == "interference-only" and score.feasible else set()
         assert all(one[1] < other[1] for one, other in pairwise(sorted(ranked)))
 
 
 @pytest.mark.parametrize("seed", range(20))
 def test_auto_and_the_exact_methods_reach_and_prove_the_optimum(seed):
     network = mixed_links(seed)
-    for objective in ("interference", OBJECTIVES[1 + seed // 2 % 4]):
+    for objective in ("interference-only", OBJECTIVES[1 + seed // 2 % 4]):
         best = optimum_of(seed, objective)
         for method, parameters in (("auto", {}), ("exact", COLD), ("ilp", COLD)):
             solution = solvers.solve(network, method, objective=objective, work=3, parameters=parameters)
@@ -65,13 +65,13 @@ def test_auto_and_the_exact_methods_reach_and_prove_the_optimum(seed):
 
 def test_the_searches_alone_reach_the_optimum_and_the_bounds_stay_below_it():
     for seed in range(20, 36):
-        network, best = mixed_links(seed), optimum_of(seed, "interference")
+        network, best = mixed_links(seed), optimum_of(seed, "interference-only")
         for method in ("auto", "prove"):
-            solution = solvers.solve(network, method, objective="interference", work=0.1)
-            assert value_in(solution.score, "interference") == best, (seed, method)
+            solution = solvers.solve(network, method, objective="interference-only", work=0.1)
+            assert value_in(solution.score, "interference-only") == best, (seed, method)
         for method in ("greedy", "dsatur"):
             score = solvers.solve(network, method).score
-            assert not score.feasible or value_in(score, "interference") >= best
+            assert not score.feasible or value_in(score, "interference-only") >= best
 
 
 def test_keep_makes_the_fewest_changes_and_counts_a_polarisation_as_one():
@@ -79,7 +79,7 @@ def test_keep_makes_the_fewest_changes_and_counts_a_polarisation_as_one():
     for seed in range(16):
         network, rng = mixed_links(seed), np.random.default_rng(seed)
         plans = list(plans_of(network))
-        values = {plan: value for plan in plans if (value := value_of(network, plan, "interference")) is not None}
+        values = {plan: value for plan in plans if (value := value_of(network, plan, "interference-only")) is not None}
         broken = [plan for plan in plans if plan not in values] or plans
         old = broken[rng.integers(len(broken))]
         changes = {plan: sum(map(tuple.__ne__, plan, old)) for plan in values}
@@ -87,7 +87,7 @@ def test_keep_makes_the_fewest_changes_and_counts_a_polarisation_as_one():
         for cap in (None, least + 1):
             solution = solvers.solve(network, keep=as_mapping(network, old), max_changes=cap, work=0.15)
             best = min((values[plan] for plan in values if changes[plan] <= (cap or least)), default=None)
-            assert value_in(solution.score, "interference") == best, (seed, cap)
+            assert value_in(solution.score, "interference-only") == best, (seed, cap)
             assert cap or best is None or len(solution.kept.changes) == solution.kept.least_changes == least
             turned += len(solution.kept.turned)
     assert turned
@@ -133,7 +133,7 @@ def test_regions_without_a_cost_network_pay_each_rule_once():
     for seed in range(0, 24, 2):
         network = without_levels(seed)
         ground = Summed(network, flat := flatten_links(network), Search())
-        solution = solvers.solve(network, "exact", objective="interference", work=3, parameters=COLD)
+        solution = solvers.solve(network, "exact", objective="interference-only", work=3, parameters=COLD)
         if not solution.score.feasible:
             continue
         everyone, soft = np.arange(ground.size), np.flatnonzero(~ground.shared)
@@ -199,7 +199,7 @@ def test_a_long_chain_of_ties_is_not_one_huge_unit():
         plain_links(16, range(20), ties), polarisation=np.zeros(16, np.int64), crossings=triangle().crossings.only([0])
     )
     assert np.diff(flatten_links(network).member_start).max() == 6
-    assert solvers.solve(network, objective="interference", work=1).score.feasible
+    assert solvers.solve(network, objective="interference-only", work=1).score.feasible
 
 
 def crowd(count, channels, weight):

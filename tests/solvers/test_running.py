@@ -56,7 +56,7 @@ def test_a_proof_that_the_plan_itself_refutes_fails_the_run(found, objective):
         (Found(CLOSE, 7, bound=7), None, ("optimal", 7, 0)),
         (Found(CLEAN, 0, bound=0, span_bound=3), None, ("best found", 0, 0)),
         (Found(CLEAN, 0, bound=0, span_bound=4), None, ("optimal", 0, 0)),
-        (Found(CLEAN, 0, bound=0), "interference", ("optimal", 0, 0)),
+        (Found(CLEAN, 0, bound=0), "interference-only", ("optimal", 0, 0)),
         (Found([0, -1], 1, bound=2), "service", ("best found", 2, 1 / 2)),
         (Found(FORBIDDEN, None, bound=0), None, ("none found", None, None)),
         (Found(FORBIDDEN, None, conflict=["a and b"]), None, ("infeasible", None, None)),

@@ -16,7 +16,7 @@ def score_links(network, plan):
     weights += [price for link, value, price in zip(*network.preassigned, strict=True) if plan[link] != value]
     for a, b, rule, gap, weight in zip(*network.pairs, strict=True):
         apart = abs(plan[a] - plan[b])
-        weights += [] if (apart >= gap, apart == gap, apart != gap)[rule] else [weight]
+        weights += [] if (apart >= gap, apart == gap, apart != gap, apart <= gap)[rule] else [weight]
     sums = network.cumulative
     for k, victim in enumerate(sums.victim):
         heard = 0
@@ -43,7 +43,7 @@ def separation(network, one, other):
         victim, handover, gap = relations.victim[k], relations.handover[k], relations.separation[k]
         if gap >= 0:
             needed, explicit = [*needed, gap], True
-        elif handover:
+        if handover:
             needed.append(network.handover[2 * my_role + their_role if victim == u else 2 * their_role + my_role])
     return max(*needed, network.co_site * (network.sites[u] == network.sites[v] and not explicit))
 

@@ -47,6 +47,8 @@ def mixed_links(seed):
     heard = weight(), victim, rng.integers(1, 3)
     products = [(*heard[:2], f, g, heard[2], 0) for f, g in permutations(senders, 2)] * (rng.random() < 0.5)
     sums = [(3, 6, weight(), [(0, 1, 0), (2, 1, 0)])] * (rng.random() < 0.15)
+    more = np.random.default_rng([seed, 1])
+    pairs += [(*more.permutation(COUNT)[:2], Rule.AT_MOST, more.integers(4), more.choice((HARD, 3)))] * (seed % 3 == 0)
     network = LinkNetwork(
         ids=tuple("abcd"),
         domains=domains,
@@ -91,7 +93,7 @@ def judged(network, plan):
     weights = [price for link, old, price in rows(network.preassigned, 0) if at[link] != old]
     for a, b, rule, gap, weight in rows(network.pairs, 0, 1):
         apart = abs(at[a] - at[b])
-        weights += [weight] * (apart < gap, apart != gap, apart == gap)[rule]
+        weights += [weight] * (apart < gap, apart != gap, apart == gap, apart > gap)[rule]
     sums = network.cumulative
     for k, victim in enumerate(sums.victim):
         apart = [abs(at[victim] - at[other]) for other in sums.disturber if plan[victim] and plan[other]]
@@ -108,7 +110,7 @@ def judged(network, plan):
 def value_of(network, plan, objective):
     """None if the plan is infeasible. For interference it is the level, its two counts, and the weights."""
     weights, violations = judged(network, plan)
-    if objective == "interference":
+    if objective == "interference-only":
         level = sum(map(bool, violations))
         criteria = level, violations[level - 1] if level else 0, sum(violations[: max(0, level - 1)]), sum(weights)
         return None if HARD in weights else criteria
@@ -125,7 +127,7 @@ def value_of(network, plan, objective):
 
 def value_in(score, objective):
     """The same, from the checker's score."""
-    if not score.feasible or objective != "interference":
+    if not score.feasible or objective != "interference-only":
         return score.objective
     criteria = [score.metrics.get(name, 0) for name in ("level", "level_violations", "lower_violations")]
     return *criteria, score.interference - sum(criteria[1:])

@@ -7,7 +7,10 @@ from typing import TYPE_CHECKING
 if TYPE_CHECKING:
     from solvers.core.instance import Instance
 
-OBJECTIVE_HELP = "interference, span, largest, order, service or blocking (default: interference, then span)"
+OBJECTIVE_HELP = (
+    "interference (the default; if none is left, the span is lowered), interference-only, span, largest, order, "
+    "service or blocking"
+)
 
 
 def define_instance(parser: ArgumentParser) -> None:
@@ -17,7 +20,13 @@ def define_instance(parser: ArgumentParser) -> None:
     parser.add_argument("instance", type=Path, metavar="INSTANCE", help=described)
     band = "the band, for input that names none: a number of channels, or channels such as '0..39 45'"
     parser.add_argument("--frequencies", metavar="SPEC", help=band)
+    define_encoding(parser)
     define_results(parser)
+
+
+def define_encoding(parser: ArgumentParser) -> None:
+    described = "of text files that are not Unicode, such as cp1251 or gbk (default: detected)"
+    parser.add_argument("--encoding", metavar="NAME", help=described)
 
 
 def define_results(parser: ArgumentParser) -> None:

@@ -1,18 +1,43 @@
-"""Checking a file that a command will write, before any time is spent."""
+"""Checking the files that a command will write, before any time is spent."""
 
 import os
+import tempfile
+from itertools import permutations
 from pathlib import Path
 
 from solvers.core.errors import InputError
-from solvers.formats.detect import is_part_of
+from solvers.core.instance import Instance
+from solvers.formats.files import is_stream, require_own_kind
+from solvers.formats.outputs import is_part_of, is_plan, require_fitting
 
 
-def require_writable(path: Path | None, *inputs: Path | None) -> None:
-    if path is None:
-        return
-    if path.is_dir():
-        raise InputError.at(path, None, "this is a folder; name a file")
-    if not path.parent.is_dir() or not os.access(path.parent, os.W_OK):
-        raise InputError.at(path, None, "its folder does not exist, or cannot be written to")
-    if any(given and is_part_of(path, given) for given in inputs):
+def require_writable(path: Path, *inputs: Path | None) -> None:
+    target = Path(os.path.realpath(path))
+    try:
+        if is_stream(path):
+            return
+        if target.is_dir():
+            raise InputError.at(path, None, "this is a folder; name a file")
+        if not target.parent.is_dir():
+            raise InputError.at(path, None, "its folder does not exist")
+        tempfile.TemporaryFile(dir=target.parent).close()
+        if os.path.lexists(target):
+            os.close(os.open(target, os.O_WRONLY))
+    except OSError as error:
+        raise InputError.at(path, None, f"this cannot be written: {(error.strerror or '').lower()}") from None
+    if any(given and is_part_of(own, given) for given in inputs for own in (path, target)):
         raise InputError.at(path, None, "this is an input, and inputs are never overwritten; choose another name")
+
+
+def require_plan_file(path: Path | None, instance: Instance | None, *inputs: Path | None) -> None:
+    if path is not None:
+        require_writable(path, *inputs)
+        require_own_kind(path, "plan", is_plan)
+        if instance is not None:
+            require_fitting(path, instance)
+
+
+def require_apart(*outputs: Path | None) -> None:
+    for one, other in permutations([path for path in outputs if path is not None], 2):
+        if Path(os.path.realpath(one)).is_relative_to(os.path.realpath(other)):
+            raise InputError.at(one, None, f"this and {other} are both written, and need a place each")

@@ -8,6 +8,7 @@ if TYPE_CHECKING:
     from pipeline.pictures.scene import Scene
 
 PAGES, STILLS = (".html", ".htm"), (".png", ".svg", ".pdf")
+STILL_MAKER = "freqlab, with Matplotlib"
 
 
 def define_picture(parser: ArgumentParser) -> None:
@@ -18,10 +19,15 @@ def define_picture(parser: ArgumentParser) -> None:
 def require_drawable(path: Path | None, *inputs: Path | None) -> None:
     from pipeline.cli.common.outputs import require_writable
     from solvers.core.errors import InputError
+    from solvers.formats.files import read_bytes, require_own_kind
 
+    if path is None:
+        return
     require_writable(path, *inputs)
-    if path and path.suffix.lower() not in PAGES + STILLS:
+    if path.suffix.lower() not in PAGES + STILLS:
         raise InputError.at(path, None, "a picture's name must end in .html, .png, .svg or .pdf")
+    mark = b": frequency plan</title>" if path.suffix.lower() in PAGES else STILL_MAKER.encode()
+    require_own_kind(path, "picture", lambda old: mark in read_bytes(old))
 
 
 def write_picture(path: Path, scene: "Scene") -> None:
@@ -34,4 +40,4 @@ def write_picture(path: Path, scene: "Scene") -> None:
     else:
         from pipeline.pictures.still import still_picture
 
-        write_atomically(path, still_picture(scene, path.suffix[1:].lower()))
+        write_atomically(path, still_picture(scene, path.suffix[1:].lower(), STILL_MAKER))

@@ -2,7 +2,7 @@
 
 import sys
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from functools import cache
 
 from pipeline.cli.common.verdict import number
@@ -10,9 +10,15 @@ from solvers.core import stopwatch
 from solvers.core.search import Search
 
 
+def _say(text: str) -> None:
+    """A terminal or a pipe that has gone must not cost the search its plan."""
+    with suppress(OSError):
+        print(text, end="", file=sys.stderr, flush=True)
+
+
 @contextmanager
 def announcing_compilation() -> Iterator[None]:
-    announce = cache(lambda: print("compiling the search; later runs start at once", file=sys.stderr, flush=True))
+    announce = cache(lambda: _say("compiling the search; later runs start at once\n"))
     stopwatch.on_compile.append(announce)
     try:
         yield
@@ -34,10 +40,10 @@ def ticking(search: Search) -> Iterator[None]:
         bound = f", bound {number(search.bound)}" if search.bound else ""
         line = f"{seconds:7.2f} s  best {number(point.objective)}{span}{bound}"
         if live:
-            print(f"\r\033[K{line}", end="", file=sys.stderr, flush=True)
+            _say(f"\r\033[K{line}")
         elif seconds >= next_line:
             next_line = 1.5 * seconds + 0.5
-            print(line, file=sys.stderr, flush=True)
+            _say(f"{line}\n")
 
     search.on_improve = search.on_bound = show
     try:
@@ -45,4 +51,4 @@ def ticking(search: Search) -> Iterator[None]:
             yield
     finally:
         if live:
-            print("\r\033[K", end="", file=sys.stderr, flush=True)
+            _say("\r\033[K")

@@ -6,6 +6,7 @@ from typing import Any
 
 from pipeline.cli.common.heeding import heard
 from solvers.core.instance import Instance
+from solvers.core.objectives import objective_named
 from solvers.core.score import Score
 from solvers.core.solution import Change, Kept, Solution
 
@@ -54,9 +55,8 @@ def print_text(instance: Instance, score: Score, objective: str | None, remark: 
         print(f"{instance.title}: INFEASIBLE, hard rules broken: {score.metrics['broken']}")
     else:
         measured = {"interference": score.interference, **score.metrics}
-        name = objective or (
-            "blockings" if "blockings" in measured else "F1+F2+F3" if "f1" in measured else "interference"
-        )
+        if (name := objective_named(objective).measure) == "interference":
+            name = "blockings" if "blockings" in measured else "F1+F2+F3" if "f1" in measured else name
         numbers = {key: v for key, v in measured.items() if isinstance(v, int | float) and not isinstance(v, bool)}
         value = f"{name} {number(score.objective)}"
         if "level" in measured and name == "interference":
@@ -88,11 +88,12 @@ def print_solution(instance: Instance, solution: Solution, objective: str | None
         print(f"{instance.title}: none found. The best attempt breaks these hard rules:")
         return _listing([violation.message for violation in solution.score.violations if violation.cost is None])
     remark, span_bound = solution.verdict, solution.score.metrics.get("span_bound")
-    if "level" in solution.score.metrics and objective in (None, "interference") and solution.score.objective:
+    narrows = objective_named(objective).on(instance).then_span
+    if "level" in solution.score.metrics and not objective_named(objective).strict and solution.score.objective:
         remark += _level_remark(solution)
     elif solution.bound and solution.gap:
         remark += f"; bound {number(solution.bound)}, gap {solution.gap:.1%}"
-    elif objective is None and solution.score.objective == 0 and "span" in solution.score.metrics and not solution.kept:
+    elif narrows and solution.score.objective == 0 and "span" in solution.score.metrics and not solution.kept:
         remark = f"its span is {'optimal' if remark == 'optimal' else 'the best found'}"
         remark += f"; bound {span_bound}" if span_bound and solution.verdict != "optimal" else ""
     print_text(instance, solution.score, objective, f" ({remark})")
@@ -103,6 +104,7 @@ def print_solution(instance: Instance, solution: Solution, objective: str | None
             + ("proved least" if proved else f"not proved least; at least {kept.least_changes} are needed")
         )
         _listing([_change(kept, change) for change in kept.changes], len(kept.changes))
-        for word, names in (("added", kept.added), ("removed", kept.removed)):
+        dropped = [f"{name} ({' '.join(map(number, values))})" for name, values in kept.dropped.items()]
+        for word, names in (("added", kept.added), ("removed", kept.removed), ("carriers taken out", dropped)):
             if names:
                 print(f"{word}: {', '.join(names)}")

@@ -24,12 +24,17 @@ function disturbers(clash, victim) {
   return clash.causes.length ? clash.causes : clash.victims.filter(k => k !== victim);
 }
 
+// It rises with the true frequency: ARFCN 1023 comes just before 0.
+function placeOf(channel) {
+  return data.wrap && channel >= data.wrap[0] ? channel - data.wrap[1] : channel;
+}
+
 function areAdjacent(one, other) {
-  return data.step !== null && Math.abs(Math.abs(one - other) / data.step - 1) < 1e-6;
+  return data.step !== null && Math.abs(Math.abs(placeOf(one) - placeOf(other)) / data.step - 1) < 1e-6;
 }
 
 function usesOfChannels(view) {
-  const uses = new Map(views.flatMap(own => own.channels.flat()).sort((a, b) => a - b).map(channel => [channel, 0]));
+  const uses = new Map(views.flatMap(own => own.channels.flat()).sort((a, b) => placeOf(a) - placeOf(b)).map(channel => [channel, 0]));
   for (const channel of view.channels.flat()) uses.set(channel, uses.get(channel) + 1);
   return uses;
 }

@@ -8,6 +8,7 @@ import numpy as np
 from solvers.auto.links.feasible import Feasibility
 from solvers.core.arrays import ints
 from solvers.core.found import Found
+from solvers.core.objectives import INTERFERENCE
 from solvers.core.search import Search
 from solvers.engines.links.consistency import narrowed
 from solvers.engines.links.flatten import flatten_links
@@ -110,7 +111,7 @@ class _Ladder:
         """`network` is held to the best plan's level. Beyond that level, each unit of its cost is worth `unit`."""
         level, consistent = self.level, narrowed(network, search)
         assert consistent, "the best plan is one of its plans"
-        search.objective = "interference" if level else search.objective
+        search.objective = INTERFERENCE.name if level else search.objective
         found = inner(consistent, search, self.plan)
         if found.cost is not None:
             self._offer(ints(np.asarray(found.frequencies)))

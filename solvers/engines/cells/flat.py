@@ -12,7 +12,7 @@ from solvers.compiled.structs import Rows, Struct
 from solvers.core.arrays import ints, starts
 from solvers.core.errors import require
 from solvers.graphs.separations import Separations
-from solvers.problems.cells.network import NO_SEPARATION, CellNetwork, co_site_pairs
+from solvers.problems.cells.network import CellNetwork, co_site_pairs
 
 MOST_TABLE_ENTRIES = 400_000_000
 COARSE = 2.0**36
@@ -50,8 +50,7 @@ def flatten_cells(network: CellNetwork) -> FlatCells:
     cells, sited = np.arange(count), co_site_pairs(network)
     u = np.concatenate([relations.victim, sited[:, 0], cells])
     v = np.concatenate([relations.other, sited[:, 1], cells])
-    separation = np.where(relations.handover[:, None], ints(network.handover), 0)
-    separation = np.where((relations.separation != NO_SEPARATION)[:, None], relations.separation[:, None], separation)
+    separation = np.maximum(relations.handover[:, None] * ints(network.handover), relations.separation[:, None])
     separation = np.vstack(
         [separation, np.full((len(sited), 4), network.co_site), np.tile(network.co_cell[:, None], 4)]
     ).reshape(-1, 2, 2)

@@ -140,7 +140,7 @@ def _edges(flat: FlatLinks, terms: Rows, banded: np.ndarray, option: np.ndarray,
         flat.links.unit[terms.mine] * units + flat.links.unit[terms.theirs], return_inverse=True
     )
     one, other = np.divmod(keys, units)
-    needed = np.choose(terms.rule, [-(-terms.distance // step), width, terms.distance // step + 1], mode="clip")
+    needed = np.choose(terms.rule, [-(-terms.distance // step), width, terms.distance // step + 1, width], mode="clip")
     reach = np.ones(len(keys), np.int64)
     np.maximum.at(reach, terms.edge, np.minimum(needed, width))
     reach[~(banded[one] & banded[other])] = reach[terms.edge[terms.rule >= POLARISED]] = TABLE
@@ -210,6 +210,9 @@ def _charge(costs: np.ndarray, here: int, theirs: np.ndarray, rule: int, distanc
     if rule == Rule.AT_LEAST.value:
         for k in range(len(costs)):
             costs[k] += weight if abs(theirs[k] - here) < distance else 0.0
+    elif rule == Rule.AT_MOST.value:
+        for k in range(len(costs)):
+            costs[k] += weight if abs(theirs[k] - here) > distance else 0.0
     else:
         for k in range(len(costs)):
             costs[k] += weight if (abs(theirs[k] - here) == distance) == (rule == Rule.NOT.value) else 0.0

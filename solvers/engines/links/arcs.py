@@ -29,9 +29,7 @@ class _Joins(NamedTuple):
 
 def breaks(rule: int, distance: int, difference: np.ndarray) -> np.ndarray:
     apart = np.abs(difference)
-    if rule == Rule.AT_LEAST:
-        return apart < distance
-    return apart != distance if rule == Rule.EXACTLY else apart == distance
+    return (np.less, np.not_equal, np.equal, np.greater)[rule](apart, distance)
 
 
 def build_arcs(

@@ -8,7 +8,7 @@ from solvers.compiled.structs import Rows, Struct
 from solvers.core.arrays import components, ints
 from solvers.core.plan import HORIZONTAL, VERTICAL
 
-POLARISED, LISTED = 3, 4
+POLARISED, LISTED = 4, 5
 """An arc's rules beyond those of a pair: a least gap that depends on polarisation, and a list of clashes."""
 NO_PRODUCT = -1
 WIDE_STEP = 20

@@ -137,6 +137,9 @@ def stamp(flat: FlatLinks, tally: LinkTally, link: int, arc: int, weight: int) -
         for clash in range(first, last):
             steps += _add(slots, table, begin, end, flat.clashes.theirs[clash], flat.clashes.theirs[clash], weight)
         return 15 + steps // 4
+    if flat.arcs[arc].rule == Rule.AT_MOST.value:
+        steps = _add(slots, table, begin, end, -NEVER + here, here - distance - 1, weight)
+        return steps + _add(slots, table, begin, end, here + distance + 1, NEVER + here, weight)
     if flat.arcs[arc].rule == Rule.EXACTLY.value:
         steps += _add(slots, table, begin, end, -NEVER + here, NEVER + here, weight)
         weight = -weight
@@ -148,7 +151,9 @@ def stamp(flat: FlatLinks, tally: LinkTally, link: int, arc: int, weight: int) -
 def is_broken(arcs: Rows, arc: int, here: int, there: int) -> bool:
     """For the rules of a pair only."""
     apart, distance, rule = abs(here - there), arcs[arc].distance, arcs[arc].rule
-    return apart < distance if rule == Rule.AT_LEAST.value else (apart == distance) == (rule == Rule.NOT.value)
+    if rule == Rule.AT_LEAST.value:
+        return apart < distance
+    return apart > distance if rule == Rule.AT_MOST.value else (apart == distance) == (rule == Rule.NOT.value)
 
 
 @inlined

@@ -9,7 +9,7 @@ from pathlib import Path
 import numpy as np
 
 from solvers.core.arrays import ints
-from solvers.core.errors import InputError, Remarks
+from solvers.core.errors import InputError
 from solvers.formats.files import read_text, whole_number
 from solvers.problems.cells.network import MOST_CARRIERS
 from solvers.problems.links.network import HARD, LinkNetwork, Pairs, Rule
@@ -60,10 +60,9 @@ def read_roadef(path: Path) -> LinkNetwork:
         raise InputError.at(path, line, "the file ends without any path (TR); is it cut off?")
     reader = _Reader(path, records["DM"], records["TR"])
     pairs, crossings = reader.imperative(records["CI"])
-    levels = reader.levels(records["CE"], records["CD"], line)
+    levels = reader.levels(records["CE"], records["CD"])
     if not len(levels):
-        reader.remarks.add("no gaps", line, "the file ends without any gaps (CE and CD); is it cut off?")
-    reader.remarks.flush()
+        raise InputError.at(path, line, "the file ends without any gaps (CE and CD); is it cut off?")
     return LinkNetwork(
         name=path.stem,
         ids=tuple(map(str, reader.links)),
@@ -81,7 +80,7 @@ Records = list[tuple[int, list[str]]]
 
 class _Reader:
     def __init__(self, path: Path, frequencies: Records, paths: Records) -> None:
-        self.path, self.remarks = path, Remarks(path)
+        self.path = path
         values = defaultdict(list)
         for line, words in frequencies:
             values[self._number(words[0], "a domain", line)].append(self._number(words[1], "a frequency", line))
@@ -131,7 +130,7 @@ class _Reader:
                 raise InputError.at(self.path, line, f"the gap rises from {before} to {gap} at level {level}")
         return gaps
 
-    def levels(self, equal: Records, crossed: Records, last_line: int) -> Levels:
+    def levels(self, equal: Records, crossed: Records) -> Levels:
         """A line CE and a line CD of the same two paths are one row, since a plan can violate only one of them."""
         rows, none = list[list[int]](), [0] * LEVELS
         waiting = defaultdict[tuple[int, ...], list[tuple[int, list[int]]]](list)
@@ -150,7 +149,5 @@ class _Reader:
         alone += [(line, "CE", "CD") for partners in waiting.values() for line, _ in partners]
         for line, kind, missing in sorted(alone):
             cause = f"this line {kind} has no line {missing} for the same paths"
-            if line == last_line and len(alone) == 1 < len(rows):
-                raise InputError.at(self.path, line, f"{cause}; is the file cut off?")
-            self.remarks.add("alone", line, f"{cause}, so they need no gap in that case")
+            raise InputError.at(self.path, line, f"{cause}; is the file cut off? If they need no gap, write zeros")
         return Levels.from_rows(rows)

@@ -1,6 +1,8 @@
 """The challenge's plans: a header line `RP`, and then `AL path frequency polarisation`."""
 
+from collections.abc import Sequence
 from pathlib import Path
+from typing import NamedTuple
 
 from solvers.core.errors import InputError, require
 from solvers.core.instance import Instance
@@ -9,9 +11,13 @@ from solvers.formats.files import whole_number
 from solvers.formats.roadef.network import begins_with, records_of
 from solvers.formats.sheets.ids import Ids
 from solvers.problems.families import family_of
+from solvers.problems.links.levels import worth_of
+from solvers.problems.links.network import LinkNetwork
 
 LETTERS = {"-1": "H", "1": "V", "+1": "V"}
 UNKNOWN_TIME = 99999
+CRITERIA = {"level": 2, "level_violations": 9, "lower_violations": 9}
+"""With the width of each in the header."""
 
 
 def is_roadef_plan(text: str) -> bool:
@@ -40,12 +46,36 @@ def read_roadef_plan(path: Path, instance: Instance, exact: bool = True) -> Plan
     return polarised(plan, polarisation)
 
 
-def roadef_plan_text(instance: Instance, plan: Plan) -> str:
-    """The header has the three criteria. It claims no proof, and gives no times."""
+class Effort(NamedTuple):
+    """What a search knows of its plan, in the user's units."""
+
+    bound: float | None
+    seconds: float
+    improvements: Sequence[tuple[float, float]]
+    """The seconds and the objective of each."""
+
+
+def _header(instance: Instance, plan: Plan, effort: Effort | None) -> str:
+    """For each criterion: its value, 1 if that is proved, and the seconds to reach and to prove it. Then all seconds.
+
+    The moment of a proof is not recorded, so it is given as the end of the search.
+    """
+    assert isinstance(instance, LinkNetwork)
+    score = family_of(instance).check(instance, to_frequencies(instance, plan))
+    bound, seconds, improvements = effort or Effort(None, UNKNOWN_TIME, ())
+    text, total = "RP", min(round(seconds), UNKNOWN_TIME)
+    for (name, width), worth in zip(CRITERIA.items(), worth_of(instance), strict=True):
+        unit = instance.scale.weight(worth)
+        leading = instance.scale.weight(score.objective or 0) // unit  # this criterion and those before it
+        proved = score.feasible and (bound or 0) // unit >= leading
+        reached = min([total, *(round(at) for at, value in improvements if value // unit <= leading)])
+        text += f" {score.metrics.get(name, 0):{width}} {proved:d} {reached:5} {total if proved else UNKNOWN_TIME:5}"
+    return f"{text} {total:5}\n"
+
+
+def roadef_plan_text(instance: Instance, plan: Plan, effort: Effort | None = None) -> str:
     fits = all(name.isdecimal() and values[0] == int(values[0]) for name, values in plan.items())
     require(fits, "the challenge's plans hold whole numbers as ids and frequencies only; write the plan as CSV")
-    metrics = family_of(instance).check(instance, to_frequencies(instance, plan)).metrics
-    criteria = (metrics.get(name, 0) for name in ("level", "level_violations", "lower_violations"))
-    header = "RP" + "".join(f" {value} 0 {UNKNOWN_TIME} {UNKNOWN_TIME}" for value in criteria) + f" {UNKNOWN_TIME}\n"
+    header = _header(instance, plan, effort)
     signs = {name: 1 if letter == "V" else -1 for name, letter in polarisation_of(plan).items()}
     return header + "".join(f"AL {name:>5} {int(values[0]):>5} {signs[name]:>2}\n" for name, values in plan.items())

@@ -48,6 +48,11 @@ class Header:
     units_line: int | None = None
     """Of a row below it that gives the columns' units."""
 
+    @property
+    def unread(self) -> dict[int, str]:
+        used = {column.at for column in self.columns.values()}
+        return {k: title for k, title in enumerate(self.titles) if title and k not in used}
+
 
 class NoHeaderError(InputError):
     """The sheet is not of this form at all."""
@@ -62,7 +67,11 @@ def find_header(sheet: Sheet, form: Form) -> Header:
             header = Header(delimiter, line, cells, form.columns_in(cells) if may_be_titles else {})
             if not form.lacks(header.columns):
                 return _with_units(header, form, records)
-            nearest = max(nearest, header, key=lambda own: (len(own.columns), min(2, sum(map(bool, own.titles)))))
+            nearest = max(
+                nearest if nearest.titles else header,
+                header,
+                key=lambda own: (len(own.columns), sum(map(_is_wordy, own.titles))),
+            )
     if not nearest.titles:
         raise NoHeaderError.at(sheet.place, 1, "the file is empty" if sheet.delimiters != [SPLIT] else "it is empty")
     found = ", ".join(title[:40] for title in nearest.titles[:40] if title) + ", ..." * (len(nearest.titles) > 40)
@@ -70,6 +79,10 @@ def find_header(sheet: Sheet, form: Form) -> Header:
     raise NoHeaderError.at(
         sheet.place, nearest.line, f"no header with the columns {needed}. Found: {found}. Missing: {lacking}"
     )
+
+
+def _is_wordy(text: str) -> bool:
+    return text[:1].isalpha()
 
 
 def _with_units(header: Header, form: Form, below: Iterator[Record]) -> Header:

@@ -36,6 +36,22 @@ def is_same_number(one: str, other: str) -> bool:
     return first == second
 
 
+def _slips(name: str) -> list[str]:
+    text = likeness(name[:100])
+    inner = (found.start() for found in re.finditer(r"(?<=[^\W\d])[^\W\d](?=[^\W\d])", text))
+    words = (at for at in inner if re.search(r"[^\W\d]{4}", text[max(0, at - 2) : at + 3]))
+    return [own.replace(" ", "").replace("o", "0") for own in (text, *(text[:at] + text[at + 1 :] for at in words))]
+
+
+def _differ_by_slips(one: str, other: str) -> bool:
+    """Of two names with one likeness. Typists drop all accents; two accented names must have the same ones."""
+    first, second = (
+        [c for c in unicodedata.normalize("NFKC", name).casefold() if c.isalpha() and not c.isascii()]
+        for name in (one, other)
+    )
+    return first == second or not first or not second
+
+
 class Ids:
     """Ids, numbered in the order of their definition."""
 
@@ -44,6 +60,7 @@ class Ids:
         self.numbers: dict[str, int] = {}
         self._alike: dict[str, list[str]] = {}
         self._indexed = 0
+        self._by_slip: dict[str, str] | None = None
         for name in names:
             self.add(name)
 
@@ -55,22 +72,31 @@ class Ids:
 
     def group(self, name: str) -> int:
         """As `add`, for a name that several rows repeat: `7` and `7.0` are the same."""
-        return self.add(next((own for own in self.like(name)[:100] if is_same_number(own, name)), name))
+        return self.add(next((own for own in self.like(name) if is_same_number(own, name)), name))
 
     def like(self, name: str) -> list[str]:
         """The ids that this may stand for."""
         for own in self.names[self._indexed :]:
             self._alike.setdefault(likeness(own), []).append(own)
         self._indexed = len(self.names)
-        return self._alike.get(likeness(name), [])
+        return [own for own in self._alike.get(likeness(name), [])[:100] if _differ_by_slips(own, name)]
 
     def find(self, name: str) -> str | None:
         """The id itself, or the only one like it."""
         if name in self.numbers:
             return name
         alike = self.like(name)
-        alike = [own for own in alike[:100] if is_same_number(own, name)] or alike
+        alike = [own for own in alike if is_same_number(own, name)] or alike
         return alike[0] if len(alike) == 1 else None
+
+    def mistyped(self, name: str) -> str | None:
+        """An id that differs from an unknown name by one letter inside a word, or by O for 0.
+
+        Other cells of a real network differ too, but by their digits, or by a letter for their sector or band.
+        """
+        if self._by_slip is None:
+            self._by_slip = {slip: own for own in self.names for slip in _slips(own)}
+        return next((self._by_slip[slip] for slip in _slips(name) if slip in self._by_slip), None)
 
     def __contains__(self, name: object) -> bool:
         return name in self.numbers

@@ -1,25 +1,31 @@
-"""A cell that lists frequencies. A comma there may mark decimals, group thousands or separate values."""
+"""A cell that lists frequencies. A comma there may mark decimals, group thousands or separate values.
+
+Each way to read a cell is tried. If more than one makes sense, and nothing else decides, the cell is refused.
+"""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from decimal import Decimal
 from functools import cached_property
 from itertools import pairwise
 from typing import NamedTuple
 
 from solvers.formats.frequencies import Item, items_of
-from solvers.formats.sheets.numbers import NUMBER, THOUSANDS_SPACES, looks_like_date, no_number, plain, ungrouped
+from solvers.formats.gsm import band_of
+from solvers.formats.sheets.numbers import NUMBER, THOUSANDS_SPACES, looks_like_date, no_number, ungrouped
 from solvers.formats.sheets.source import Fault, Numeric
 from solvers.formats.sheets.table import Row, Table
-from solvers.formats.sheets.units import UNITS
+from solvers.formats.sheets.units import HERTZ, UNITS
 
 MOST_FREQUENCIES = 2_000_000
 """In all different sets together."""
+HIGHEST_SMALL_CHANNEL = 255
+"""Of Wi-Fi, television and GSM 900. Below it, one list may hold numbers of very different sizes."""
+LIST, DECIMALS, THOUSANDS = "list", "decimals", "thousands"
 
 _UNIT = re.compile(r"(?<=[0-9])\s?([kMG]?Hz)\b", re.I)
-_SPACED = re.compile(rf"(?<![0-9])(?<![0-9][.,])[1-9][0-9]{{0,2}}(?:[{THOUSANDS_SPACES}][0-9]{{3}}){{1,4}}(?![0-9])")
-_PLAINLY_SPACED = re.compile(r"(?:[1-9][0-9]{0,2}(?: [0-9]{3}){1,3}(?:[.,][0-9]{1,9})?(?:[,;]? |;|$)){1,200}")
-_PAIR = re.compile(r"([0-9]{1,15}),([0-9]{1,15})")
+_COMMA = re.compile("[0-9],[0-9]")
+_SPACED = rf"(?<![0-9])(?<![0-9][.,])[1-9][0-9]{{0,2}}(?:[ {THOUSANDS_SPACES}][0-9]{{3}}){{1,4}}(?![0-9])"
 
 
 class Run(NamedTuple):
@@ -38,63 +44,70 @@ class Run(NamedTuple):
 
 
 class _Reading(NamedTuple):
-    """One way to take the commas of a cell."""
-
+    kind: str
     items: list[Item]
-    bounds: list[Decimal]
-    """Its values and the ends of its ranges, in order. Empty unless all are numbers."""
-    valid: bool
-
-    @classmethod
-    def of(cls, items: list[Item]) -> "_Reading":
-        if not all(NUMBER.fullmatch(word) and "e" not in word.lower() for item in items for word in item if word):
-            return cls(items, [], False)
-        runs = [[Decimal(w.replace(",", ".")) for w in (a, b or a, step or "1")] for a, b, step in items]
-        leads = all(
-            step > 0 and a <= b < 10**13 and step > 1e-9 and a >= 0 and not (b - a) % step for a, b, step in runs
-        )
-        return cls(items, [value for a, b, _ in runs for value in dict.fromkeys((a, b))], leads)
 
     @property
-    def rises(self) -> bool:
-        padded = any(re.match("0[0-9]", first) for first, _, _ in self.items[1:])
-        return self.valid and not padded and all(a < b for a, b in pairwise(self.bounds))
+    def bounds(self) -> list[Decimal]:
+        """Its values and the ends of its ranges, in order. Empty unless all are numbers."""
+        if not all(NUMBER.fullmatch(word) and "e" not in word.lower() for item in self.items for word in item if word):
+            return []
+        runs = [[Decimal(word.replace(",", ".")) for word in (a, b or a, step or "1")] for a, b, step in self.items]
+        return [end for a, b, _ in runs for end in dict.fromkeys((a, b))] * all(a <= b and step for a, b, step in runs)
 
     def __str__(self) -> str:
         return " and ".join(f"{a}..{b}" if b else a for a, b, _ in self.items[:6]).replace(",", ".")
 
 
-class _Commas(NamedTuple):
-    decimal: _Reading
-    listed: _Reading
-    thousands: _Reading
-
-    @classmethod
-    def of(cls, text: str) -> "_Commas":
-        items = items_of(text)
-        joined = [Item(*(Numeric(ungrouped(word) or "?") if "," in word else word for word in item)) for item in items]
-        return cls(*map(_Reading.of, (items, items_of(text.replace(",", " ")), joined)))
-
-    @property
-    def are_surely_a_list(self) -> bool:
-        if self.decimal.valid or not self.listed.valid:
-            return False
-        if self.thousands.valid:
-            return self.listed.rises and _are_near(self.listed.bounds)
-        return self.listed.rises or not self.decimal.bounds
-
-
-def _are_near(values: Sequence[Decimal | int]) -> bool:
-    """As neighbouring channels are, and the groups of one number seldom."""
+def _are_near(values: Sequence[Decimal]) -> bool:
+    """As the channels of one band are, and the groups of one number seldom."""
     return all(a < b < 2 * a for a, b in pairwise(values))
+
+
+def _by_commas(text: str, in_hertz: bool) -> list[_Reading]:
+    """Those that make sense, of a text with a comma between two digits."""
+    items = items_of(text)
+    joined = [Item(*(Numeric(ungrouped(word) or "?") if "," in word else word for word in item)) for item in items]
+    decimal, listed = _Reading(DECIMALS, items), _Reading(LIST, items_of(text.replace(",", " ")))
+    values, other = listed.bounds, decimal if decimal.bounds else _Reading(THOUSANDS, joined)
+    if not values or not other.bounds:
+        return [listed if values else other if other.bounds else decimal]
+    if other is not decimal and not re.search(r",0|[0-9]\.[0-9]", text):
+        return [listed] if _are_near(values) else [other, listed]
+    small = all(value <= HIGHEST_SMALL_CHANNEL and not value % 1 for value in values)
+    are_channels = not in_hertz and (small or all(band_of(value) == 900 for value in values))
+    is_spaced = len(items) > 1 or any(item.last for item in items)
+    in_order = not is_spaced or all(a < b for a, b in pairwise(values))
+    is_list = (are_channels or max(values) < 2 * min(values)) and in_order and not re.search("[0-9],0[0-9]", text)
+    return [other, listed] if is_list else [other]
+
+
+def _by_spaces(text: str) -> list[tuple[bool, str]]:
+    """The texts that it may stand for, each with whether spaces group its thousands."""
+    grouped = re.sub(_SPACED, lambda found: re.sub("[^0-9]", "", found[0]), text)
+    groups = [list(map(Decimal, re.findall("[0-9]+", found))) for found in re.findall(_SPACED, text)]
+    if not groups:
+        return [(False, text)]
+    near, is_typed = all(map(_are_near, groups)), not re.search(f"[0-9][{THOUSANDS_SPACES}][0-9]", text)
+    if re.search(r"[0-9]['\u2019][0-9]|[0-9]\s0[0-9]{2}\b", text) or not (near or is_typed):
+        return [(True, grouped)]
+    is_all_grouped = not re.search("[0-9]", re.sub(rf"{_SPACED}([.,][0-9]+)?|step.*", "", text))
+    return [(False, text)] if is_typed and (near or not is_all_grouped) else [(True, grouped), (False, text)]
+
+
+def may_be_grouped(text: str) -> bool:
+    return _by_spaces(text) != [(False, text)]
 
 
 class Lists:
     """Reads the cells of one column, where one that is clear shows how the others are meant."""
 
-    def __init__(self, table: Table, column: str, whole: bool = False) -> None:
-        """`whole` says that no frequency has decimals."""
-        self.table, self.column, self.whole = table, column, whole
+    def __init__(
+        self, table: Table, column: str, fits: Callable[[Decimal], bool] | None = None, is_typed: bool = False
+    ) -> None:
+        """`fits` tells the values that are expected. In a text that `is_typed`, and comes from no spreadsheet, what
+        may be a list is one."""
+        self.table, self.column, self.fits, self.is_typed = table, column, fits, is_typed
 
     def read(self, row: Row) -> tuple[list[Run], str]:
         """With their unit, if they have one."""
@@ -125,116 +138,36 @@ class Lists:
             return None
         return Run(low, high, step, low < high and not item.step)
 
-    def _items(self, row: Row, text: str) -> list[Item]:
+    def _readings(self, text: str) -> list[_Reading]:
         if isinstance(text, Numeric):
-            if "." in text and self._lists_are_seen:
-                row.warn(
-                    "list",
-                    f"{text} is read as one frequency. "
-                    f"Has the spreadsheet made a number of '{text.replace('.', ',')}'?",
-                )
-            return [Item(text, "", "")]
-        text = _UNIT.sub("", text)
-        for found in _SPACED.findall(text):
-            if _are_near(groups := list(map(int, re.findall("[0-9]+", found)))) and found[-4] not in "'\u2019":
-                both = f"is it {''.join(map(str, groups))}, or {' and '.join(map(str, groups))}?"
-                row.complain(
-                    self.column,
-                    f"'{found}' has a no-break space, and is ambiguous: {both} Remove the space, or type a plain one",
-                )
-                return []
-        text = _SPACED.sub(lambda found: re.sub("[^0-9]", "", found[0]), text)
-        if len(text) < 400 and _PLAINLY_SPACED.fullmatch(text):
-            first, second = (int(word) for word in re.findall("[0-9]+", text)[:2])
-            if not first < second < 4 * first:
-                row.warn(
-                    "spaces",
-                    f"in '{text[:40]}' the space separates two frequencies, {first} and {second}. "
-                    f"If it groups the thousands of {first}{second:03}, remove it",
-                )
-        items = items_of(text)
-        return self._with_commas(row, text) if any("," in word for item in items for word in item) else items
+            return [_Reading(DECIMALS, [Item(text, "", "")])]
+        in_hertz = bool(_UNIT.search(text)) or self.table.columns[self.column].unit in HERTZ
+        found = []
+        for is_grouped, own in _by_spaces(_UNIT.sub("", text)):
+            usual = _Reading(THOUSANDS if is_grouped else "", items_of(own))
+            found += _by_commas(own, in_hertz) if _COMMA.search(own) else [usual]
+        if self.fits and (len(found) > 1 or _COMMA.search(text)):
+            listed = _Reading(LIST, items_of(_UNIT.sub("", text).replace(",", " ")))
+            tried = [*found, *[listed] * all(own.items != listed.items for own in found)]
+            return [own for own in tried if own.bounds and all(map(self.fits, own.bounds))] or found
+        return found
 
-    def _with_commas(self, row: Row, text: str) -> list[Item]:
-        commas = decimal, listed, thousands = self._commas.get(text) or _Commas.of(text)
-        fractional = any(value % 1 for value in decimal.bounds) if decimal.valid else True
-        if self.whole and fractional and listed.valid and (listed.rises or ".." not in text) and "." not in text:
-            return listed.items
-        if commas.are_surely_a_list:
-            if len(listed.bounds) % 2 == 0 and min(listed.bounds[::2]) > max(listed.bounds[1::2]) and listed.bounds[2:]:
-                row.warn(
-                    "list",
-                    f"'{text[:40]}' is read as the list {listed}. "
-                    "If some commas mark decimals, separate the values by spaces",
-                )
-            return listed.items
-        if decimal.valid:
-            return self._decimals_or_list(row, text, commas)
-        if not thousands.valid:
-            return decimal.items
-        if "." in text.replace("..", "") or not listed.valid or re.search(",0[0-9]{2}", text):
-            return thousands.items
-        if self._lists_are_seen:
-            return listed.items
-        row.complain(
-            self.column,
-            f"'{text[:40]}' is ambiguous: is it {thousands}, or {listed}? Remove the commas, or put a space after each",
-        )
-        return []
-
-    def _decimals_or_list(self, row: Row, text: str, commas: _Commas) -> list[Item]:
-        """`36,40` may be 36.4, and `2,4` may be 2 and 4."""
-        decimal, listed, _ = commas
-        pairs = [
-            tuple(map(int, found.groups()))
-            for item in decimal.items
-            if (found := _PAIR.fullmatch(item.first)) and not item.last
-        ]
-        if not pairs or not listed.valid:
-            return decimal.items
-        both = f"'{text[:40]}' is ambiguous: is it {decimal}, or {listed}?"
-        if not listed.rises:
-            if self._lists_are_seen and len(decimal.items) == 1 and pairs[0][1] and pairs[0][0] < 20 * pairs[0][1]:
-                row.warn("comma", f"{both} It is read as the second, like the other lists in this column")
-                return listed.items
-            if self._lists_are_seen or (len(decimal.items) == 1 and pairs[0][1] and all(map(self._is_named, pairs[0]))):
-                row.warn("comma", f"{both} It is read as the first")
-            return decimal.items
-        if self._lists_are_seen and not self._decimals_are_seen:
-            return listed.items
-        alone = len(decimal.items) == 1 and self.table.header.delimiter == ","
-        signs = max((_are_near(pair) + any(map(self._is_named, pair)) for pair in pairs if pair[1] >= 10), default=0)
-        if alone or signs > self._decimals_are_seen:
-            row.complain(self.column, f"{both} Separate two values by a space, or use a decimal point")
-            return []
-        row.warn("comma", f"{both} It is read as the first; separate two values by a space")
-        return decimal.items
+    def _items(self, row: Row, text: str) -> list[Item]:
+        readings = self._readings(text)
+        if isinstance(text, Numeric) and "." in text and self._kinds == {LIST}:  # a spreadsheet took it for a number
+            readings.append(_Reading(LIST, items_of(text.replace(".", " "))))
+        if len(readings) > 1 and self.is_typed:
+            return readings[-1].items
+        if len(readings) > 1 and not isinstance(text, Numeric):
+            readings = [own for own in readings if {own.kind} == self._kinds] or readings
+        if len(readings) > 1:
+            both = f"'{text[:40]}' is ambiguous: is it {readings[0]}, or {readings[-1]}?"
+            how = "Write one number with a decimal point and no thousands mark, and a comma and a space between two"
+            row.complain(self.column, f"{both} {how}")
+        return readings[0].items if len(readings) == 1 else []
 
     @cached_property
-    def _texts(self) -> set[str]:
-        return set(self.table.cells_of(self.column))
-
-    @cached_property
-    def _commas(self) -> dict[str, _Commas]:
-        return {text: _Commas.of(text) for text in self._texts if re.search("[0-9],[0-9]", text)}
-
-    @cached_property
-    def _lists_are_seen(self) -> bool:
-        return any(commas.are_surely_a_list for commas in self._commas.values())
-
-    @cached_property
-    def _decimals_are_seen(self) -> bool:
-        return any(
-            own.decimal.valid and not own.listed.rises and max(own.listed.bounds, default=0) > 100
-            for own in self._commas.values()
-        )
-
-    @cached_property
-    def _named(self) -> set[str]:
-        """What the cells without commas list, where that is small enough to be a channel's number."""
-        items = {item for text in self._texts if "," not in text for item in items_of(text)}
-        ranges = {(int(a), int(b)) for a, b, _ in items if re.fullmatch("[0-9]{1,3} [0-9]{1,3}", f"{a} {b}")}
-        return {item.first for item in items} | {str(k) for a, b in ranges for k in range(a, b + 1)}
-
-    def _is_named(self, value: int) -> bool:
-        return plain(value) in self._named
+    def _kinds(self) -> set[str]:
+        """What commas surely are, elsewhere in the column."""
+        texts = {text for text in self.table.cells_of(self.column) if _COMMA.search(text)}
+        return {found[0].kind for found in map(self._readings, texts) if len(found) == 1 and found[0].bounds}

@@ -9,7 +9,7 @@ from solvers.formats.sheets.numbers import NUMBER
 from solvers.formats.sheets.source import Fault
 from solvers.formats.sheets.table import Row
 
-EARTH_KM = 6371.0088
+LEAST_PLACES = 8
 FAR_KM = 50
 """A site that is this far from the middle, and far outside the rest, is suspect."""
 SLIP_KM, MOST_KM = 500, 3000
@@ -23,10 +23,11 @@ _LIMITS = {"latitude": (90, "NS"), "longitude": (180, "EW")}
 
 
 def degrees_in(text: str, letters: str) -> float | None:
-    """From `51,2`, `51.2 N` or `51°12'00"N`. The second of `letters` is the negative side."""
+    """From `51,2`, `51.2 N`, `51N12'00"` or `51°12'00"N`. The second of `letters` is the negative side."""
     text = " ".join(text.replace("\u2212", "-").upper().split())
     if NUMBER.fullmatch(text):
         return float(text.replace(",", "."))
+    text = re.sub(r"^([0-9]{1,3}) ?([NSEW]) ?(?=[0-9])", r"\2\1°", text)  # the letter in place of the degree sign
     if not (found := _DEGREES.fullmatch(text)):
         return None
     before, *parts, after = found.groups()
@@ -65,13 +66,21 @@ def _unit_vectors(degrees: np.ndarray) -> np.ndarray:
 
 
 def _km_from(place: np.ndarray, degrees: np.ndarray) -> np.ndarray:
-    chords = np.linalg.norm(_unit_vectors(degrees) - _unit_vectors(place[None]), axis=1)
-    return 2 * EARTH_KM * np.arcsin(np.minimum(1, chords / 2))
+    from pyproj import Geod
+
+    ends = np.broadcast_to(place, degrees.shape), degrees.clip((-90, -180), (90, 180))
+    return np.array(Geod(ellps="WGS84").inv(*(own[:, axis].tolist() for own in ends for axis in (1, 0)))[2]) / 1000
 
 
 def middle_of(degrees: np.ndarray) -> np.ndarray:
     x, y, z = _unit_vectors(degrees).sum(axis=0)
     return np.degrees([np.arctan2(z, np.hypot(x, y)), np.arctan2(y, x)])
+
+
+def _is_alone(place: np.ndarray, places: np.ndarray) -> bool:
+    """A second town is no slip, and a few sites show no shape that one could lie outside."""
+    chords = np.linalg.norm(_unit_vectors(places) - _unit_vectors(place[None]), axis=1)
+    return len(places) >= LEAST_PLACES and _km_from(place, places[np.argpartition(chords, 1)[1:2]])[0] > FAR_KM
 
 
 def suspects(degrees: np.ndarray) -> list[tuple[int, bool, str]]:
@@ -88,6 +97,8 @@ def suspects(degrees: np.ndarray) -> list[tuple[int, bool, str]]:
         after = _km_from(middle, np.array(list(slips.values())))
         slip = list(slips)[after.argmin()] if after.min() < min(reach, distances[k] / 10) else ""
         slip = slip if a or b else "does 0, 0 stand for an unknown place?"
+        if not slip and distances[k] <= MOST_KM and not _is_alone(degrees[k], places):
+            continue
         where = (
             f"{a:.7g}, {b:.7g} is {distances[k]:,.0f} km from the other sites, such as {middle[0]:.7g}, {middle[1]:.7g}"
         )
@@ -98,21 +109,21 @@ def suspects(degrees: np.ndarray) -> list[tuple[int, bool, str]]:
 def projected(degrees: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """Kilometres east and north of the middle, and by how many degrees true north turns clockwise at each place.
 
-    The projection is stereographic. It keeps angles, and distances to 0.2% within 500 km of the middle.
+    The projection is stereographic, on WGS 84. It keeps angles, and distances to 0.2% within 500 km of the middle.
     """
-    middle = np.radians(middle_of(degrees))
-    latitude, across = np.radians(degrees[:, 0]), np.radians(degrees[:, 1]) - middle[1]
-    sin0, cos0, sin, cos = np.sin(middle[0]), np.cos(middle[0]), np.sin(latitude), np.cos(latitude)
-    scale = 2 * EARTH_KM / np.maximum(1e-9, 1 + sin0 * sin + cos0 * cos * np.cos(across))
-    places = scale[:, None] * np.column_stack([cos * np.sin(across), cos0 * sin - sin0 * cos * np.cos(across)])
-    turn = np.arctan2(-np.sin(across) * (sin0 + sin), cos0 * cos + np.cos(across) * (1 + sin0 * sin))
-    return places, np.degrees(turn)
+    from pyproj import Proj  # it takes a while to load, and most networks have no degrees
+
+    north, east = middle_of(degrees)
+    projection, (latitudes, longitudes) = Proj(proj="stere", lat_0=north, lon_0=east, ellps="WGS84"), degrees.T.tolist()
+    places = np.column_stack(projection(longitudes, latitudes)) / 1000
+    return places, -np.array(projection.get_factors(longitudes, latitudes).meridian_convergence)
 
 
 def flat_places(degrees: np.ndarray) -> np.ndarray:
     """In km, to the millimetre. A place that is unknown, NaN, stays so."""
     places, known = degrees.copy(), ~np.isnan(degrees[:, 0])
-    places[known] = projected(degrees[known])[0].round(6) + 0.0
+    if known.any():
+        places[known] = projected(degrees[known])[0].round(6) + 0.0
     return places
 
 

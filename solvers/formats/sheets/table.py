@@ -1,14 +1,13 @@
-"""The rows under a header. Every column and row is either handed out or named in a warning."""
+"""The rows under a header. Every column and row is handed out, or refused if it may matter, or named in a warning."""
 
 import math
 from collections import Counter
 from collections.abc import Iterator
 from dataclasses import dataclass
 from decimal import Decimal
-from difflib import get_close_matches
 from functools import cached_property
 
-from solvers.core.errors import InputError, Remarks
+from solvers.core.errors import InputError, Remarks, warn_at
 from solvers.core.scale import MOST_DECIMALS, decimals_of
 from solvers.formats.files import MAX_NUMBER
 from solvers.formats.sheets import headers
@@ -16,6 +15,7 @@ from solvers.formats.sheets.form import Form, Header, find_header
 from solvers.formats.sheets.ids import Ids, id_in, is_same_number
 from solvers.formats.sheets.numbers import MAYBE_THOUSANDS, NUMBER, no_number, plain, ungrouped, without_noise
 from solvers.formats.sheets.source import SPLIT, Fault, Numeric, Sheet
+from solvers.formats.sheets.titles import require_clear
 from solvers.formats.sheets.units import without_unit
 from solvers.formats.sheets.vocabulary import NO, NOTHING, TOTALS, UNITS_OF, YES
 
@@ -33,31 +33,14 @@ class Table:
     @classmethod
     def of(cls, sheet: Sheet, form: Form) -> "Table":
         table = cls(sheet, header := find_header(sheet, form))
-        for name, column in header.columns.items():
-            if column.rivals:
-                both = " and ".join(f"'{header.titles[k][:40]}'" for k in (column.at, column.rivals[0]))
-                raise InputError.at(sheet.place, header.line, f"the column '{name}' appears twice, as {both}")
-            is_name = headers.key_of(column.remark) in headers.names_for(form.name, name)  # as in `Demand (TRX)`
-            if column.remark and name.partition(" ")[0] in UNITS_OF and not is_name:
-                cause = (
-                    f"the column '{table.title(name)}' is read as {name}; '{column.remark}' is no unit that is known"
-                )
-                table.remarks.add(name, header.line, cause)
-        used = {column.at for column in header.columns.values()}
-        unread = [title for k, title in enumerate(header.titles) if title and k not in used]
-        absent = [name for name in form.optional if name not in header.columns]
-        for title in unread:
-            for meant in get_close_matches(
-                headers.exact_name(title), [name for name in absent if name in _NEVER_MISTYPED], 1, 0.8
-            ):
-                raise InputError.at(sheet.place, header.line, f"unknown column '{title}'. Did you mean '{meant}'?")
-        if unread:
+        require_clear(sheet, form, header)
+        if unread := header.unread.values():
+            absent = [name for name in form.optional if name not in header.columns]
             named = ", ".join(f"'{title[:60]}'" for title in unread)
-            cause = f"the columns {named} are not read" if unread[1:] else f"the column {named} is not read"
-            table.remarks.add(
-                "unread", header.line, cause + f" (this table may also have: {', '.join(absent)})" * bool(absent)
+            cause = f"the columns {named} are not read" if len(unread) > 1 else f"the column {named} is not read"
+            warn_at(
+                sheet.place, header.line, cause + f" (this table may also have: {', '.join(absent)})" * bool(absent)
             )
-        table.remarks.flush()
         return table
 
     def title(self, column: str) -> str:
@@ -71,11 +54,14 @@ class Table:
         width, split = len(header.titles), header.delimiter == SPLIT
         # A series, such as the TCHs, ends where its values do.
         last = max(column.at for name, column in self.columns.items() if " " not in name)
+        first = min(used)  # a data frame numbers its rows to the left of that
         untitled = [k for k, title in enumerate(header.titles) if not title and k not in used]
         for line, cells in self.sheet.records(header.delimiter, strict=True):
             if line < header.line:
-                if sum(map(bool, cells)) > 1 and any(NUMBER.fullmatch(cell) for cell in cells):
-                    self.remarks.add("above", line, "this row is above the header, and is not read")
+                if self._is_like_data(cells):
+                    self.complain(
+                        line, None, "is this row above the header data or a title? Move it down, or delete it"
+                    )
             elif cells == header.titles or line == header.units_line:  # also where a header is repeated on each page
                 continue
             elif next(filter(None, cells)).lower().rstrip(":") in TOTALS and line == self._line_of_totals:
@@ -89,9 +75,19 @@ class Table:
             else:
                 for k in (*untitled, *range(width, len(cells))):
                     if k < len(cells) and cells[k] and k not in used:
-                        self.remarks.add("untitled", line, f"column {k + 1} has no title, and is not read")
+                        cause = f"column {k + 1} has no title"
+                        if k > first and NUMBER.fullmatch(cells[k]):
+                            self.complain(line, None, f"{cause}; is its {cells[k]} data or a note? Give it a title")
+                        else:
+                            self.remarks.add("untitled", line, f"{cause}, and is not read")
                         used.add(k)
                 yield Row(self, line, cells)
+
+    def _is_like_data(self, cells: list[str]) -> bool:
+        """As a row is that a spreadsheet has sorted above the header. A title fills few of the columns."""
+        filled = [text for column in self.columns.values() for text in cells[column.at : column.at + 1] if text]
+        has_numbers = any(text[0].isdigit() for text in filled)
+        return has_numbers and len(filled) >= min(3, max(2, len(self.columns))) and not cells[0].endswith(":")
 
     def cells_of(self, column: str) -> Iterator[str]:
         at = self.columns[column].at
@@ -133,13 +129,6 @@ class Table:
         self.remarks.flush()
         if self.problems:
             raise InputError("\n".join(self.problems))
-
-
-_NEVER_MISTYPED = (
-    *("current", "price", "rule", "weight", "constraint", "multiplier", "site", "co_cell", "least_service", "gap"),
-    *("handover", "co_channel", "adjacent_channel", "period", "from", "other_from", "frequencies"),
-)
-"""Columns that hold rules. A title that is nearly one of them is refused, and not only warned of."""
 
 
 @dataclass(slots=True)
@@ -227,13 +216,13 @@ class Row:
         """Of `1,500` or `1.500`. The table's delimiter and its other numbers decide."""
         marks, semicolons = self.table.decimal_marks, self.table.header.delimiter == ";"
         both = f"is it {plain(Decimal(text.replace(',', '.')))} or {text.replace(',', '').replace('.', '')}?"
-        if (not semicolons and not marks[","]) if "," in text else marks[","]:
+        own, other = (marks[","], marks["."]) if "," in text else (marks["."], marks[","])
+        is_usual = semicolons == ("," in text)  # semicolons go with decimal commas
+        if (other and ("." in text or not own)) or not (own or is_usual):
             self.complain(
                 column, f"'{text}' is ambiguous: {both} Write it without a thousands mark, or with a fourth decimal"
             )
             return False
-        if (marks["."] and not marks[","]) if "," in text else (semicolons and not marks["."]):
-            self.warn("thousands", f"'{text}' is ambiguous: {both} It is read as the first")
         return True
 
     def number(self, column: str, text: str | None = None) -> Decimal | None:

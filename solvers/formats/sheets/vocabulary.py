@@ -2,13 +2,14 @@
 
 from solvers.formats.sheets.units import CHANNELS, HERTZ, METRES, POWERS
 
-_CELL = "cell cellname cellid name sector sectorname sectorid ci bts"
+_CELL = "cell cellname cellid name sector sectorname sectorid ci bts 小区名称 小区名 小区"
 _GAP = (
     "separation mingap minimumgap minseparation minimumseparation channelgap channelseparation sep minsep gaps "
     "requiredgap requiredseparation frequencygap frequencyseparation channeldistance"
 )
 _CO = "co coch cochannelinterference cochanneldamage cci"
 _ADJACENT = "adj adjch adjchannel adjacent adjacentchannelinterference adjacentchanneldamage aci"
+_BCCH = "bccharfcn bcchchannel bcchfrequency bcchno bcchfreq 主频点 bcch频点"
 _FIRST = "firstlink link1 linka link from source a"
 _SECOND = "secondlink link2 linkb other otherlink to target b"
 
@@ -16,19 +17,21 @@ COLUMNS = {
     "cells.id": _CELL,
     "links.id": "link linkid linkname name hop",
     "sites.id": "site sitename siteid name station",
-    "plan.id": f"{_CELL} link linkid linkname hop vertex",
+    **dict.fromkeys(("plan.id", "by cell.id"), f"{_CELL} link linkid linkname hop vertex"),
     "demand": "trx trxs ntrx numtrx nbtrx trxcount numberoftrx numberoftrxs nooftrx nooftrxs carriers "
-    "transceivers channels",
+    "trxnum trxnumber numtrxs trxqty transceivers channels 载频数 载频数量",
     "frequencies": "allowedfrequencies availablefrequencies allowedchannels availablechannels allowed channels "
     "arfcns freqs domain spectrum frequency",
     "domains.frequencies": "channels values freqs frequency",
     "domain": "name id",
-    "site": "sitename siteid sitecode station mast tower",
+    "site": "sitename siteid sitecode station mast tower btsname 基站名称 基站名 站名 基站",
     "x": "easting",
     "y": "northing",
-    "latitude": "lat",
-    "longitude": "lon long lng",
-    "azimuth": "azi azm az bearing direction orientation antennaazimuth",
+    "latitude": "lat latsite sitelat sitelatitude celllat celllatitude 纬度",
+    "longitude": "lon long lng lonsite longsite sitelon sitelong sitelongitude celllon celllongitude 经度",
+    "azimuth": "azi azm az bearing direction orientation antennaazimuth antazimuth antdirection "
+    "antennadirection antdir dir celldir azimut 方位角 方向角",
+    "band": "frequencyband freqband csystype gsmband 频段",
     "co_cell": "cocellgap cocellseparation",
     "co_site": "cositegap cositeseparation",
     "channel_spacing": "spacing raster channelraster channelstep",
@@ -70,18 +73,22 @@ COLUMNS = {
     "setting": "parameter key name",
     "frequency": "freq channel arfcn frequencies channels arfcns assignedfrequency assignedchannel",
     "type": "carriertype channeltype trxtype role",
-    "bcch": "bccharfcn bcchchannel bcchfrequency bcchno bcchfreq isbcch",
-    "height": "antennaheight antheight heightagl agl",
+    "bcch": f"{_BCCH} isbcch ismainbcchtrx mainbcch mainbcchtrx",
+    **dict.fromkeys(("cells.bcch", "by cell.bcch"), f"{_BCCH} arfcn 频点"),
+    "active": "activestatus",
+    "ma": "malist mal mobileallocation hoppinglist",
+    "maio": "maios maiolist",
+    "height": "antennaheight antheight heightagl agl heightaboveground 挂高 天线挂高 站高",
     "power": "txpower transmitpower outputpower pwr",
     "eirp": "",
-    "beam_width": "horizontalbeamwidth hbeamwidth hbw hpbw beam",
+    "beam_width": "horizontalbeamwidth hbeamwidth hbw hpbw beam antbeamwidth antennabeamwidth sectorangle",
     "neighbours": "neighbors neighbourlist neighborlist ncells",
     "handovers": "handovercount hocount count hos ho handover attempts hoattempts handoverattempts numberofhandovers",
 }
 """By column, or by table and column where the names differ between tables."""
 
 SERIES = {
-    "tch": r"(?:tch|tchs|tcharfcn|tchchannels?|tchfrequency|tchfrequencies|tchfreq|tchlist)([0-9]{0,3})",
+    "tch": r"(?:tch|tchs|tcharfcn|tchchannels?|tchfrequency|tchfrequencies|tchfreq|tchlist|tchno|tch频点)([0-9]{0,3})",
     "carrier": r"(?:trx|carrier|frequency|freq|f|channel|ch|arfcn)([0-9]{1,3})",
     "level": r"(?:level|gap|gaplevel|gapatlevel)([0-9]{1,3})",
     "crossed_level": r"crossed(?:level|gap|gaplevel|gapatlevel)?([0-9]{1,3})",
@@ -103,6 +110,44 @@ TABLES = {
     "penalties": "penalty forbiddenpairs",
     "intermodulation": "intermod im3",
 }
+
+HINTS = {
+    "azimuth": "azim|bearing|direction",
+    "band": "band(?!w)",
+    "bcch": "bcch",
+    "beam_width": "(?<!v)(?<!vertical)beam",
+    "crossed_gap": "cross|xpol",
+    "demand": "trx|transceiver",
+    "erlang": "erlang|traffic",
+    "height": "height|hgt",
+    "level": "[0-9]$",
+    "polarisation": "pol[aeo]r",
+    "power": "power|pwr|^ei?rp",
+    "site": "site(name|id|no|code)",
+    "tch": "^tch(?!.*(num|count|traffic|drop|block|cong|erl|avail))",
+    "weight": "weight|penalt",
+}
+"""Parts of a title which show that it may stand for a column that the table lacks."""
+UNSUPPORTED = {
+    "(forbidden|blocked|barred|excluded|prohibited)(ch.*|freq.*|arfcns?|list)?": (
+        "takes channels away; leave them out of the frequencies instead"
+    ),
+    "(is)?(locked|lock|frozen|freeze|fixed)": (
+        "locks frequencies, which --keep would change all the same; "
+        "in the tables, give such a row only the frequencies that it has"
+    ),
+    "(lat|latitude|lon|long|longitude)(min|minutes|sec|seconds|m|s|ns|ew|hemisphere)|ns|ew|hemisphere": (
+        "holds a part of a coordinate; write each coordinate in one column, as in 51°12'00\"N"
+    ),
+}
+"""Titles of rules that no table has. A plan made without them may be wrong."""
+NOTES = ("note", "remark", "comment")
+"""A title that begins so is never taken for a rule."""
+PLAIN_REMARKS = (
+    *("agl", "aboveground", "magl", "wgs84", "dd", "decimal", "decimaldegrees", "dms", "n", "e", "true", "horizontal"),
+    *("h", "today", "current", "list", "allowed", "min", "minimum", "optional", "busyhour", "bh"),
+)
+"""What may stand in brackets after a title without changing its unit."""
 
 _SPECTRUM = (*HERTZ, CHANNELS)
 UNITS_OF = {

@@ -13,7 +13,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from datetime import date, time, timedelta
 from decimal import Decimal
-from functools import partial
+from functools import cache, partial
 from pathlib import Path
 from typing import Any
 
@@ -21,25 +21,36 @@ from openpyxl import load_workbook
 from openpyxl.cell.read_only import ReadOnlyCell
 from openpyxl.worksheet._reader import FORMULA_TAG, WorkSheetParser
 
-from solvers.core.errors import InputError, warn_at
+from solvers.core.errors import InputError
 from solvers.formats.files import read_bytes
 from solvers.formats.sheets.archive import require_modest
 from solvers.formats.sheets.source import Fault, Numeric, Record, Sheet
+from solvers.formats.sheets.units import HERTZ, METRES, POWERS, UNITS
 
 MOST_CELLS = 20_000_000
 """Of one sheet, with the empty ones between them."""
 MOST_SHEETS = 200
+UNCALCULATED = Fault("a formula was never calculated; open the workbook in a spreadsheet, recalculate and save it")
 
 
 def sheets_of(path: Path) -> list[Sheet]:
     data = read_bytes(path)
     with _library(str(path)):
-        require_modest(zipfile.ZipFile(io.BytesIO(data)), path)
+        require_modest(archive := zipfile.ZipFile(io.BytesIO(data)), path)
+        is_calculated = _is_calculated(archive)
         sheets = load_workbook(io.BytesIO(data), read_only=True, data_only=True, keep_links=False).worksheets
     if len(sheets) > MOST_SHEETS:
         raise InputError.at(path, None, f"this workbook has more than the limit of {MOST_SHEETS} sheets")
     places = [f"{path}, sheet {sheet.title}" for sheet in sheets]
-    return [Sheet(own.title, place, partial(_rows, own, place)) for own, place in zip(sheets, places, strict=True)]
+    rows = [partial(_rows, own, place, is_calculated) for own, place in zip(sheets, places, strict=True)]
+    return [Sheet(own.title, place, load) for own, place, load in zip(sheets, places, rows, strict=True)]
+
+
+def _is_calculated(archive: zipfile.ZipFile) -> bool:
+    """A program that cannot calculate saves 0 for each formula, and asks for a calculation when the file is opened."""
+    parts = (archive.read(name) for name in archive.namelist() if name.endswith("workbook.xml"))
+    settings = re.search(rb"calcPr\b[^>]*", b"".join(parts))
+    return settings is not None and not re.search(rb"fullCalcOnLoad=.(1|true)", settings[0])
 
 
 @contextmanager
@@ -60,17 +71,17 @@ class _Parser(WorkSheetParser):
         cell = super().parse_cell(element)
         cell["formula"] = element.find(FORMULA_TAG) is not None
         if cell["formula"] and cell["value"] is None and cell["data_type"] != "str":
-            cell["value"] = Fault("a formula was never calculated; open the workbook in a spreadsheet and save it")
+            cell["value"] = UNCALCULATED
         elif cell["data_type"] == "e":
             cell["value"] = Fault(f"the spreadsheet shows the error {str(cell['value'])[:20]} here")
         return cell
 
 
-def _rows(sheet: Any, place: str) -> list[Record]:
+def _rows(sheet: Any, place: str, is_calculated: bool) -> list[Record]:
     book, size = sheet.parent, 0
     grid: dict[int, list[str]] = {}
     formats: dict[int, str] = {}
-    results: dict[Any, int] = {}
+    zeros, has_results = list[tuple[int, int]](), is_calculated
 
     def put(line: int, column: int, text: str) -> None:
         nonlocal size
@@ -88,16 +99,18 @@ def _rows(sheet: Any, place: str) -> list[Record]:
                     continue
                 if (style := cell["style_id"] or 0) not in formats:
                     formats[style] = ReadOnlyCell(sheet, 1, 1, None, "n", style).number_format
-                if cell["formula"]:
-                    results.setdefault(cell["value"], cell["row"])
+                if cell["formula"] and cell["value"] == 0:
+                    zeros.append((cell["row"], cell["column"]))
+                elif cell["formula"] and cell["value"] is not UNCALCULATED:
+                    has_results = True
                 if text := _text(cell["value"], formats[style]):
                     put(cell["row"], cell["column"], text)
+        for line, column in [] if has_results else zeros:
+            put(line, column, UNCALCULATED)
         lines = sorted(grid)
         for merged in parser.merged_cells.mergeCell if parser.merged_cells else ():
             for line, column, text in _merged(grid, lines, *merged.bounds):
                 put(line, column, text)
-    if list(results) == [0]:
-        warn_at(place, results[0], "every formula here gives 0. If a program wrote them, they were never calculated")
     return [(line, grid[line]) for line in lines]
 
 
@@ -111,8 +124,20 @@ def _merged(
                 yield line, column, text
 
 
+@cache
+def _shown_unit(shown_as: str) -> tuple[bool, str]:
+    """Whether a format multiplies by 100, and its unit. A quoted or escaped percent sign does not multiply."""
+    tokens = re.findall(r'"[^"]*"|[\\_*].|\[[^]]*]|.', shown_as)
+    tokens = tokens[: tokens.index(";")] if ";" in tokens else tokens
+    literal = "".join(token.strip('"\\') for token in tokens if token[0] in '"\\').strip()
+    if "%" in tokens or literal == "%":
+        return "%" in tokens, "%"
+    unit = UNITS.get(literal.lower(), "")
+    return False, f" {unit}" * (unit in (*HERTZ, *METRES, *POWERS))
+
+
 def _text(value: Any, shown_as: str) -> str:
-    """A number keeps all its digits, and gains the zeros or the percent sign that its format shows."""
+    """A number keeps all its digits, and gains the zeros, the percent sign or the unit that its format shows."""
     if isinstance(value, Fault):
         return value
     if isinstance(value, date | time | timedelta):
@@ -121,8 +146,9 @@ def _text(value: Any, shown_as: str) -> str:
         )
     if isinstance(value, bool) or not isinstance(value, int | float):
         return str(value).strip()
-    if shown_as.endswith("%"):
-        return f"{Decimal(repr(value)).scaleb(2):f}%"
+    scales, unit = _shown_unit(shown_as)
+    if unit:
+        return f"{Decimal(repr(value)).scaleb(2 * scales):f}{unit}"
     if zeros := re.fullmatch(r"0{1,30}(?:\.(0{1,15}))?", shown_as):
         padded = f"{value:0{len(shown_as)}.{len(zeros[1] or '')}f}"
         if float(padded) == value:

@@ -2,36 +2,42 @@
 
 from collections.abc import Sequence
 from decimal import Decimal
+from functools import cache
 from typing import Any
 
 import numpy as np
 
 from solvers.core.arrays import ints
-from solvers.core.errors import InputError, warn_at
+from solvers.core.errors import InputError
 from solvers.core.scale import Scale
+from solvers.formats import gsm
 from solvers.formats.sheets.form import Form
 from solvers.formats.sheets.ids import Ids
 from solvers.formats.sheets.numbers import plain
 from solvers.formats.sheets.places import azimuth_of, positions_of
 from solvers.formats.sheets.table import Row
-from solvers.formats.tables.common import Folder, Sheets, certain, settings_sheet
+from solvers.formats.sheets.units import HERTZ, METRES
+from solvers.formats.tables.common import Folder, Sheets, certain, choice_in, settings_sheet
 from solvers.formats.tables.relations import HANDOVER, Gatherer
 from solvers.formats.tables.sites import sites_of
-from solvers.formats.tables.spectrum import SETTINGS, Spectrum, domain_sheet
+from solvers.formats.tables.spectrum import NUMBERING, SETTINGS, Spectrum, domain_sheet, numbering_of
 from solvers.problems.cells.network import MOST_CARRIERS, MOST_CHANNELS, NO_SEPARATION, SLOTS, CellNetwork, capacity
 
 TABLES = ("cells", "relations", "traffic", "domains", "settings")
 CELLS = Form(
     "cells",
     ("id", "demand", "frequencies"),
-    ("site", "x", "y", "co_cell", "least_service", "latitude", "longitude", "azimuth"),
+    ("site", "x", "y", "co_cell", "least_service", "latitude", "longitude", "azimuth", "band"),
 )
 TRAFFIC = Form("traffic", ("cell", "erlang"), ("period",))
 MOST_PERIODS = 200
+ESTIMATED = "estimated without terrain"
+"""The origin of a derived network."""
+SPARE, SPARE_USES = "spare_channels", ("spread", "free")
 
 
 def read_cells(folder: Folder) -> CellNetwork:
-    settings = folder.settings((*SETTINGS, "co_cell", "co_site", "slots", *HANDOVER))
+    settings = folder.settings((*SETTINGS, NUMBERING, SPARE, "co_cell", "co_site", "slots", *HANDOVER))
     spectrum, ids = Spectrum(folder, settings), Ids()
     rows, domain_of, demand_of, least_of = [], [], [], []
     for row in folder.named_rows(spectrum.fitted(CELLS), ids):
@@ -43,6 +49,7 @@ def read_cells(folder: Folder) -> CellNetwork:
         domain_of.append(spectrum.of(row))
         demand_of.append(demand or 0)
         least_of.append(least)
+    domain_of = _within_bands(rows, domain_of, spectrum)
     spectrum.close()
     positions, azimuths = positions_of(rows, needed=False)[0], _azimuths(rows)
     sites = _sites(rows, ids, positions)
@@ -58,18 +65,16 @@ def read_cells(folder: Folder) -> CellNetwork:
     given = [gathered.gap(row, "co_cell") if row.has("co_cell") else None for row in rows]
     rows[0].table.finish()
     gathered.read(folder)
-    co_cell = [
-        _co_cell(row, own, gathered.diagonal.get(k), usual, "co_cell" in settings)
-        for k, (row, own) in enumerate(zip(rows, given, strict=True))
-    ]
+    co_cell = [max(usual if own is None else own, gathered.diagonal.get(k, 0)) for k, own in enumerate(given)]
     channels = spectrum.on(scale)
     _require_room(rows, demand_of, [(domain, own) for domain, own in zip(domain_of, co_cell, strict=True)], channels)
     slots = certain(settings["slots"], settings["slots"].whole("value", 100)) if "slots" in settings else SLOTS
     if not slots:
         raise InputError.at(folder.place("settings"), settings["slots"].line, "slots must be at least 1")
     handover = gathered.handover([gap(key) for key in HANDOVER])
+    labels, spare = folder.labels(settings), choice_in(settings, SPARE, SPARE_USES)
     network = CellNetwork(
-        **folder.labels(settings),
+        **labels,
         scale=scale,
         ids=tuple(ids),
         sites=sites,
@@ -80,14 +85,33 @@ def read_cells(folder: Folder) -> CellNetwork:
         co_cell=ints(co_cell),
         co_site=co_site,
         handover=handover,
-        relations=gathered.relations(sites, co_site, handover),
+        relations=gathered.relations(sites, co_site),
         traffic=traffic,
         slots=slots,
         least_service=ints(least or 0 for least in least_of) if any(least is not None for least in least_of) else None,
         azimuths=azimuths,
+        spreads=spare == SPARE_USES[0] if spare else labels.get("origin") == ESTIMATED,
     )
-    _warn_of_idle_rules(folder, spectrum, network, has_sites="site" in rows[0].table.columns)
+    if spectrum.spacing is None and not spectrum.are_arfcns:
+        _require_spacing(rows[0], spectrum, network)
+    if "co_site" in settings and co_site and "site" not in rows[0].table.columns:
+        _refuse_idle(settings["co_site"], "the cells have no column site")
+    if any(handover) and not gathered.tells_handovers:
+        _refuse_idle(next(settings[key] for key in HANDOVER if key in settings), "no table says who hands over to whom")
     return network
+
+
+def _within_bands(rows: Sequence[Row], domain_of: list[int], spectrum: Spectrum) -> list[int]:
+    """A cell keeps those of its channels that lie in its GSM band. Other bands must not share a set."""
+    are_arfcns = cache(lambda number: spectrum.unit not in HERTZ and all(map(gsm.band_of, spectrum.sets[number])))
+    narrowed, first = list(domain_of), dict[int, Row]()
+    for k, row in ((k, row) for k, row in enumerate(rows) if row.has("band")):
+        if len(bands := gsm.bands_named(row.text("band"))) == 1 and are_arfcns(domain_of[k]):
+            narrowed[k] = spectrum.narrowed(domain_of[k], gsm.BANDS[bands.pop()])
+        elif (other := first.setdefault(domain_of[k], row)).text("band").lower() != row.text("band").lower():
+            cause = f"line {other.line} has another band and the same frequencies; list those of each band"
+            row.complain("band", cause)
+    return narrowed
 
 
 def _azimuths(rows: Sequence[Row]) -> np.ndarray | None:
@@ -101,18 +125,12 @@ def _azimuths(rows: Sequence[Row]) -> np.ndarray | None:
 def _sites(rows: Sequence[Row], ids: Ids, positions: np.ndarray) -> tuple[str, ...]:
     """A cell without a position takes that of its site."""
     places = [None if np.isnan(x) else (x, y) for x, y in positions.tolist()]
-    named = sites_of(rows, places)
+    in_km = METRES.get(rows[0].table.columns["x"].unit, 1000) / 1000 if "x" in rows[0].table.columns else 1
+    named = sites_of(rows, [place and (place[0] * in_km, place[1] * in_km) for place in places])
     for k, row in enumerate(rows):
         if named[k] and not row.text("site") and places[k] is None:
             positions[k] = positions[k - 1]
     return tuple(site or f"site of {name}" for site, name in zip(named, ids, strict=True))
-
-
-def _co_cell(row: Row, own: int | None, diagonal: int | None, usual: int, is_set: bool) -> int:
-    given = usual if own is None else own
-    if diagonal is not None and diagonal != given and (own is not None or is_set):
-        row.warn("diagonal", "the diagonal of a matrix gives this cell another co_cell; the larger holds")
-    return max(given, diagonal or 0)
 
 
 def _require_room(
@@ -142,44 +160,40 @@ def _scale(folder: Folder, spectrum: Spectrum) -> Scale:
     if not spacing or any((value - low) % spacing for value in set(values)):
         cause = f"the frequencies are not whole steps of {spacing} apart; give their channel_spacing in settings.csv"
         raise InputError.at(place, line, cause)
-    decimals = folder.scale([*values, spacing]).decimals
-    return Scale(decimals, int(spacing.scaleb(decimals)), int((low % spacing).scaleb(decimals)))
+    scale = spectrum.scale([spacing])
+    origin = min(map(scale.place, values), default=low) % spacing
+    return scale._replace(step=int(spacing.scaleb(scale.decimals)), origin=int(origin.scaleb(scale.decimals)))
 
 
-def _warn_of_idle_rules(folder: Folder, spectrum: Spectrum, network: CellNetwork, has_sites: bool) -> None:
-    """Of those that were written down, and that no plan can ever meet with."""
-    relations, settings, width = network.relations, spectrum.settings, spectrum.spacing or Decimal(1)
+def _require_spacing(first: Row, spectrum: Spectrum, network: CellNetwork) -> None:
+    """Where a rule could never act if channels were 1 apart, they are probably wider."""
+    relations, raster = network.relations, plain(spectrum.raster)
     gaps = np.concatenate([relations.separation, network.co_cell, [network.co_site, *network.handover]])
-    advice = f"If a channel is {plain(spectrum.step)} wide, give that as the setting channel_spacing"
-    apart = f"no two frequencies are closer than {plain(spectrum.step)}, and channel_spacing is {plain(width)}"
-    if spectrum.step > width and relations.damage[..., 1].any():
-        warn_at(folder.place("cells"), None, f"adjacent_channel damage never applies: {apart}. {advice}")
-    elif (pair := _never_adjacent(network)) is not None:
-        cause = "adjacent_channel damage never applies between {} and {}: none of their frequencies are {} apart"
-        warn_at(folder.place("cells"), None, cause.format(*pair, plain(width)) + ", which is the channel_spacing")
-    elif spectrum.spacing is None and ((gaps > 1) & (gaps < float(spectrum.step))).any():
-        warn_at(
-            folder.place("cells"),
-            None,
-            f"some gaps ask only that frequencies differ: {apart}. {advice}, and title the gaps '(channels)'",
+    if spectrum.raster > 1 and relations.damage[..., 1].any():
+        cause = (
+            f"no two frequencies are closer than {raster}: is adjacent_channel damage done {raster} apart, or never?"
         )
-    if "co_site" in settings and network.co_site and not has_sites:
-        warn_at(
-            folder.place("settings"), settings["co_site"].line, "co_site has no effect: the cells have no column site"
+    elif len(idle := gaps[(gaps > 1) & (gaps < float(spectrum.raster))]):
+        cause = (
+            f"no two frequencies are closer than {raster}: is a gap of {idle[0]} so many channels of {raster}, "
+            "or does it only ask that they differ? Title gaps in channels '(channels)'."
         )
-    if (
-        any(network.handover)
-        and not relations.handover.any()
-        and (key := next((key for key in HANDOVER if key in settings), None))
-    ):
-        warn_at(
-            folder.place("settings"), settings[key].line, f"{key} has no effect: no relation is marked as a handover"
-        )
+    elif pair := _never_adjacent(network):
+        cause = "no frequencies of {} and {} are 1 apart: are their channels wider, or never adjacent?".format(*pair)
+    else:
+        return
+    advice = "Give the width of a channel as the setting channel_spacing"
+    raise InputError.at(first.table.place, first.line, f"{cause} {advice}")
+
+
+def _refuse_idle(setting: Row, because: str) -> None:
+    cause = f"{setting.text('setting')} can have no effect, because {because}. Add that, or delete the setting"
+    raise InputError.at(setting.table.place, setting.line, cause)
 
 
 def _never_adjacent(network: CellNetwork) -> tuple[str, str] | None:
     """Two cells with adjacent damage that have the same coarse raster, in a network that has finer ones too."""
-    coarse = np.array([len(own) > 1 and np.diff(own).min() > 1 for own in network.domains])[network.domain_of]
+    coarse = np.array([len(own) > 2 and np.gcd.reduce(np.diff(own)) > 1 for own in network.domains])[network.domain_of]
     relations, tried = network.relations, set()
     for k in np.flatnonzero(coarse[relations.victim] & coarse[relations.other] & relations.damage[..., 1].any(axis=1)):
         cells = int(relations.victim[k]), int(relations.other[k])
@@ -250,6 +264,7 @@ def cell_sheets(network: CellNetwork) -> Sheets:
             strict=True,
         )
     )
+    spare = {SPARE: SPARE_USES[not network.spreads]} if network.spreads or network.origin == ESTIMATED else {}
     sheets = {
         "cells": (
             (
@@ -270,7 +285,7 @@ def cell_sheets(network: CellNetwork) -> Sheets:
             rows,
         ),
         **domain_sheet(network.domains, scale),
-        **settings_sheet(network, **gaps, slots=network.slots),
+        **settings_sheet(network, **gaps, slots=network.slots, **numbering_of(network.domains, scale), **spare),
     }
     if network.traffic is not None:
         by_cell = zip(ids, network.traffic.tolist(), strict=True)

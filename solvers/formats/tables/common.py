@@ -1,8 +1,9 @@
 """What the tables of all families share: finding them, ids, and settings."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Hashable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from decimal import Decimal
+from itertools import islice
 from pathlib import Path
 from typing import Any, TypeVar
 
@@ -11,12 +12,16 @@ from solvers.core.instance import Instance
 from solvers.core.scale import Scale, scale_for
 from solvers.formats.sheets import headers
 from solvers.formats.sheets.book import Entry
-from solvers.formats.sheets.form import Form
+from solvers.formats.sheets.form import Form, find_header, fits
 from solvers.formats.sheets.ids import Ids
 from solvers.formats.sheets.table import Row, Table
 from solvers.formats.sheets.units import UNITS
+from solvers.formats.sheets.vocabulary import PLAIN_REMARKS, UNITS_OF
 
 MOST_IDS = 200_000
+FORMAT = 2
+"""Of the tables that freqlab writes, which name it as a setting."""
+NO_RULES = "If it holds no rules, rename it or move it elsewhere"
 SETTINGS = Form("settings", ("setting", "value"), ("unit",))
 
 T = TypeVar("T")
@@ -33,6 +38,9 @@ class Folder:
         self.path, self.tables, self.band = path, tables, band
         self.pairs = pairs
         """The tables of relations, each with what its name says that it holds."""
+        self.is_format_1 = False
+        """Whether freqlab wrote it in that format, where a space always separates, a range has steps of 1 unless it
+        names others, and a rule that is there twice counts twice. It is known once the settings are read."""
 
     def without(self, read: Sequence[Entry]) -> "Folder":
         """Without some tables of relations."""
@@ -69,7 +77,7 @@ class Folder:
     def settings(self, known: Sequence[str]) -> dict[str, Row]:
         """A setting's name may carry a unit, as a column's may."""
         found: dict[str, Row] = {}
-        names = ("name", "origin", *known)
+        names = ("name", "origin", "format", *known)
         for row in self.rows(SETTINGS):
             recognised = headers.recognise([row.text("setting")], "setting", names)
             if not recognised:
@@ -78,10 +86,25 @@ class Folder:
                 if key in found:
                     row.complain("setting", f"'{key}' is there twice")
                 unit = UNITS.get(row.text("unit").lower(), "")
-                if remark := column.remark or row.text("unit") * (row.has("unit") and not unit):
-                    row.warn("unit", f"'{remark[:40]}' is no unit that is known, and is not read")
+                remark = column.remark or row.text("unit") * (row.has("unit") and not unit)
+                if remark and key in UNITS_OF and headers.key_of(remark) not in PLAIN_REMARKS:
+                    known_units = ", ".join(UNITS_OF[key])
+                    row.complain(None, f"is {key} in another unit? '{remark[:40]}' is none of {known_units}")
                 found[key] = _with_unit(row, column.unit or unit)
+        if (given := found.get("format")) and certain(given, given.whole("value")) > FORMAT:
+            raise InputError.at(given.table.place, given.line, "these tables are of a later freqlab; upgrade it")
+        self.is_format_1 = not given and bool(found.keys() & {"name", "origin"}) and self._has_written_form()
         return found
+
+    def _has_written_form(self) -> bool:
+        """freqlab names its domains D1, D2 and so on, and gives every deployment a table of gaps."""
+        sheets = [entry.sheet for entry in (*self.tables.values(), *(entry for _, entry in self.pairs))]
+        for form in (Form("domains", ("domain", "frequencies")), Form("gaps", ("link", "from", "other", "other_from"))):
+            for sheet in (sheet for sheet in sheets if sheet.name == form.name and fits(sheet, form)):
+                titles, *rows = (cells for _, cells in islice(sheet.records(find_header(sheet, form).delimiter), 2))
+                is_first = form.name == "gaps" or [cells[0] for cells in rows] == ["D1"]
+                return is_first and titles[: len(form.required)] == list(form.required)
+        return False
 
     def labels(self, settings: Mapping[str, Row]) -> dict[str, Any]:
         given = {
@@ -125,6 +148,35 @@ def certain(row: Row, value: T | None) -> T:
     return value
 
 
+def choice_in(settings: Mapping[str, Row], key: str, choices: Sequence[str]) -> str | None:
+    if (row := settings.get(key)) is None:
+        return None
+    chosen = next((own for own in choices if headers.key_of(own) == headers.key_of(row.text("value"))), None)
+    if chosen is None:
+        row.complain("value", f"{key} must be {' or '.join(choices)}")
+    return certain(row, chosen)
+
+
+class Repeats:
+    """A rule with a weight that is there twice may be one rule listed from both ends, or two that add up."""
+
+    SETTING, CHOICES = "repeated_rules", ("add", "once")
+
+    def __init__(self, folder: Folder, settings: Mapping[str, Row]) -> None:
+        self._choice = choice_in(settings, self.SETTING, self.CHOICES) or ("add" if folder.is_format_1 else None)
+        self._seen: dict[Hashable, tuple[Row, Decimal]] = {}
+
+    def counts(self, row: Row, rule: Hashable, weight: Decimal) -> bool:
+        first, its_weight = self._seen.setdefault(rule, (row, weight)) if weight > 0 else (row, weight)
+        if first is row or self._choice == "add":
+            return True
+        if self._choice is None or weight != its_weight:
+            where = f"line {first.line}" + f" of {first.table.place}" * (first.table is not row.table)
+            how = f"Keep one row, or give the setting {self.SETTING} as {' or '.join(self.CHOICES)}"
+            row.complain(None, f"the same rule is in {where}: does it count once or twice? {how}")
+        return False
+
+
 def settings_sheet(instance: Instance, **settings: Any) -> Sheets:
-    given = {"name": instance.name, "origin": instance.origin, **settings}
+    given = {"name": instance.name, "origin": instance.origin, "format": FORMAT, **settings}
     return {"settings": (("setting", "value"), [row for row in given.items() if row[1] != ""])}

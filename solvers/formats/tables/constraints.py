@@ -6,14 +6,12 @@ from decimal import Decimal
 from typing import Any, NamedTuple
 
 from solvers.core.scale import Scale
-from solvers.formats.frequencies import Item, items_of
 from solvers.formats.sheets.form import Form
 from solvers.formats.sheets.ids import Ids
+from solvers.formats.sheets.lists import Lists
 from solvers.formats.sheets.matrix import Matrix
-from solvers.formats.sheets.numbers import NUMBER, ungrouped
 from solvers.formats.sheets.table import Row
-from solvers.formats.sheets.units import without_unit
-from solvers.formats.tables.common import Folder, Sheets
+from solvers.formats.tables.common import Folder, Repeats, Sheets
 from solvers.formats.tables.pairs import pair_tables
 from solvers.formats.tables.spectrum import Spectrum
 from solvers.problems.links.network import HARD, LinkNetwork, Pairs, Rule
@@ -24,11 +22,13 @@ RULES: dict[str, Any] = {
     "at least": Rule.AT_LEAST,
     "exactly": Rule.EXACTLY,
     "not": Rule.NOT,
+    "at most": Rule.AT_MOST,
     SAME: SAME,
     CROSSED: CROSSED,
 }
 OTHER_WORDS: dict[str, Any] = {
     **dict.fromkeys((">=", "≥", "min", "minimum"), Rule.AT_LEAST),
+    **dict.fromkeys(("<=", "≤", "max", "maximum"), Rule.AT_MOST),
     **dict.fromkeys(("=", "==", "exact", "equal"), Rule.EXACTLY),
     **dict.fromkeys(("!=", "<>", "≠"), Rule.NOT),
     **dict.fromkeys(("equal polarisation", "co polar", "copolar"), SAME),
@@ -63,29 +63,34 @@ def write_weight(scale: Scale, value: int, word: str = "hard") -> Any:
     return word if value == HARD else scale.weight(int(value))
 
 
-def read_constraints(folder: Folder, ids: Ids, spectrum: Spectrum, needed: bool) -> list[Constraint]:
+def read_constraints(folder: Folder, ids: Ids, spectrum: Spectrum, repeats: Repeats, needed: bool) -> list[Constraint]:
     found = []
-    seen: dict[tuple[Any, ...], Row] = {}
-    for _, table in pair_tables(folder, CONSTRAINTS, ids, "link", needed):
+    for _, table in pair_tables(folder, CONSTRAINTS, ids, "link", spectrum, needed):
+        lists, in_matrix = Lists(table, "gap"), set[tuple[Any, ...]]()
         for row in table:
             a, b = (row.member(column, ids, "link") for column in ("first", "second"))
+            if a == b and not row.has("gap") and not row.has("rule"):  # the diagonal of a matrix, an entry to a row
+                continue
             rule = _rule(row)
-            gaps, crossed_gap, weight = _gaps(row, rule, spectrum), _crossed_gap(row, rule, spectrum), weight_in(row)
+            gaps, crossed_gap, weight = (
+                _gaps(row, rule, spectrum, lists),
+                _crossed_gap(row, rule, spectrum),
+                weight_in(row),
+            )
             if a is None or b is None:
                 continue
             if a == b and isinstance(table, Matrix):
                 row.warn("diagonal", "the diagonal of this matrix is not read: a link has one frequency")
                 continue
-            if a == b:
+            is_void = rule is Rule.AT_LEAST and not any(gaps) and not crossed_gap
+            if a == b and not is_void:
                 row.complain("second", "a link cannot be constrained against itself")
-            for gap in gaps:
-                first = seen.setdefault((min(a, b), max(a, b), rule, gap, crossed_gap), row)
-                if first is not row and isinstance(table, Matrix) and first.table is table:
-                    continue
-                if first is not row and weight > 0:
-                    where = f"line {first.line}" + f" of {first.table.place}" * (first.table is not table)
-                    row.warn("twice", f"the same constraint is in {where}; it is there twice, and counts twice")
-                found.append(Constraint(a, b, rule, gap, crossed_gap, weight))
+            for gap in gaps if a != b else ():
+                key = min(a, b), max(a, b), rule, gap, crossed_gap
+                if key not in in_matrix and (is_void or repeats.counts(row, key, weight)):
+                    found.append(Constraint(a, b, rule, gap, crossed_gap, weight))
+                if isinstance(table, Matrix):
+                    in_matrix.add(key)
     return found
 
 
@@ -96,8 +101,8 @@ def _rule(row: Row) -> Any:
     return rule
 
 
-def _gaps(row: Row, rule: Any, spectrum: Spectrum) -> list[Decimal]:
-    """Only under the rule `not` may there be several, and only where the cell cannot be read as one number."""
+def _gaps(row: Row, rule: Any, spectrum: Spectrum, lists: Lists) -> list[Decimal]:
+    """Only under the rule `not` may there be several."""
     text = row.text("gap")
     if rule is None and not text:
         return []
@@ -105,28 +110,13 @@ def _gaps(row: Row, rule: Any, spectrum: Spectrum) -> list[Decimal]:
         if row.has("gap") and row.real("gap"):
             row.complain("gap", f"the rule '{rule}' has no gap; give that a row of its own")
         return [Decimal()]
-    number = without_unit(text)[0]
-    if rule is Rule.NOT and text and not NUMBER.fullmatch(number) and not ungrouped(number):
-        return _distances(row, spectrum)
-    if rule is Rule.NOT and ((" " in number) or re.fullmatch("[0-9]+,[0-9]+", number)):
-        row.warn("one distance", f"'{text[:40]}' is read as one distance. To list several, put a comma and a space")
-    gap = spectrum.distance(row, "gap")
-    return [] if gap is None else [gap]
-
-
-def _distances(row: Row, spectrum: Spectrum) -> list[Decimal]:
-    text = without_unit(row.text("gap"))[0]
-    if " " not in text.strip() and ";" not in text and ".." not in text:
-        text = text.replace(",", " ")
-    found = list[Decimal | None]()
-    for first, last, step in items_of(text) or [Item(text, "", "")]:
-        low, high, stride = (row.number("gap", word) for word in (first, last or first, step or "1"))
-        if low is None or high is None or stride is None:
-            continue
-        if not stride or high < low or (high - low) % stride or len(found) + (high - low) / stride >= MOST_DISTANCES:
-            row.complain("gap", f"steps of {stride} must lead from {low} to {high}, in at most {MOST_DISTANCES:,}")
-            continue
-        found += [spectrum.as_distance(row, "gap", low + k * stride) for k in range(int((high - low) / stride) + 1)]
+    if rule is not Rule.NOT or not re.search(r"[0-9][^0-9]+[0-9]", text):
+        return [] if (gap := spectrum.distance(row, "gap")) is None else [gap]
+    runs, _ = lists.read(row)
+    if sum(run.size for run in runs) > MOST_DISTANCES:
+        row.complain("gap", f"this lists more than the limit of {MOST_DISTANCES:,} distances")
+        return []
+    found = (spectrum.as_distance(row, "gap", value) for run in runs for value in run.values())
     return [value for value in dict.fromkeys(found) if value is not None]
 
 

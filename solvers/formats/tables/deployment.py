@@ -45,7 +45,7 @@ def read_deployment(folder: Folder) -> Scenario:
     site_rows[0].table.finish()
     ends = _read_ends(folder, sites, links)
     rows = []
-    for _, table in pair_tables(folder, GAPS, links, "link", needed=False):
+    for _, table in pair_tables(folder, GAPS, links, "link", spectrum, needed=False):
         for row in table:
             mine, theirs = (
                 _paths(row, *columns, links, sites, ends) for columns in (("link", "from"), ("other", "other_from"))

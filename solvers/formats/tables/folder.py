@@ -1,8 +1,10 @@
 """Reading and writing all the tables of an instance, in a folder or a workbook. Its family shows in which it has."""
 
+import re
 import secrets
 import shutil
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 from difflib import get_close_matches
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -14,10 +16,12 @@ from solvers.formats.plan_table import PLAN
 from solvers.formats.sheets import headers
 from solvers.formats.sheets.book import TEXT, WORKBOOKS, Entry, entries_of, files_in, is_tabular, leave_unread, stem_of
 from solvers.formats.sheets.form import Form, NoHeaderError, fits
+from solvers.formats.sheets.ids import likeness
+from solvers.formats.sheets.source import Sheet
 from solvers.formats.sheets.vocabulary import TABLES
 from solvers.formats.table import table_text
-from solvers.formats.tables import cells, deployment, link_rules, links
-from solvers.formats.tables.common import SETTINGS, Folder, Sheets
+from solvers.formats.tables import cells, constraints, deployment, link_rules, links, relations
+from solvers.formats.tables.common import NO_RULES, Folder, Sheets
 
 
 class _Kind(NamedTuple):
@@ -33,6 +37,7 @@ KINDS = {
 }
 NAMES = sorted({name for kind in KINDS.values() for name in kind.tables})
 OF_PAIRS = ("relations", "constraints", "gaps", "neighbours", "gap", "co_channel", "adjacent_channel", "matrix")
+OTHER_SPREADSHEETS = (".xls", ".xlsb", ".ods", ".numbers")
 TODAY = "current"
 """The plan that `derive` puts beside the tables."""
 _PLANNERS = Form("cells", ("id",), ("latitude", "longitude", "azimuth"), one_of=("latitude", "longitude", "azimuth"))
@@ -88,9 +93,32 @@ def _entries(path: Path) -> tuple[Path, list[Entry]]:
         path = path.parent
     sources = sources_of(path)
     others = [file for file in files_in(path) if file not in sources]
+    entries = [entry for file in sources for entry in entries_of(file, table_named)]
+    for file in others:
+        _require_no_table(file, entries)
     leave_unread((file for file in others if is_tabular(file)), "the CSV files beside it are read instead")
     leave_unread((file for file in others if not is_tabular(file)), "tables are .csv, .tsv, .txt or .xlsx files")
-    return path, [entry for file in sources for entry in entries_of(file, table_named)]
+    return path, entries
+
+
+def _require_no_table(file: Path, entries: Sequence[Entry]) -> None:
+    """A spreadsheet that is named as a table may stay unread only as the original of a CSV file."""
+    name = table_named(stem_of(file))
+    if name is None or file.suffix.lower() not in (*WORKBOOKS, *OTHER_SPREADSHEETS):
+        return
+    twin = next((entry for entry in entries if table_named(entry.name) == name), None)
+    if twin is None:
+        raise InputError.at(file, None, f"this kind of file cannot be read; save it as .xlsx or CSV. {NO_RULES}")
+    if is_workbook(file) and not any(_values(own.sheet) & _values(twin.sheet) for own in entries_of(file, table_named)):
+        raise InputError.at(file, None, f"this and {twin.sheet.place} differ: which of them holds? Keep one")
+
+
+def _values(sheet: Sheet) -> set[tuple[str, ...]]:
+    """By each delimiter that it may have."""
+    return {
+        tuple(likeness(text) for _, cells in sheet.records(delimiter) for text in cells if text)
+        for delimiter in sheet.delimiters
+    }
 
 
 def read_folder(path: Path, band: str | None = None) -> Instance:
@@ -128,9 +156,9 @@ def _refuse_slips(entries: Sequence[Entry], kind: _Kind | None) -> None:
             raise InputError.at(
                 entry.sheet.place, None, f"an instance with a table of {kind.tables[0]} cannot also have this table"
             )
-    absent = sorted(set(NAMES) - {table_named(entry.name) for entry in entries})
+    absent = sorted({*NAMES, *OF_PAIRS, *link_rules.FORMS} - {"gap"} - {table_named(entry.name) for entry in entries})
     for entry in entries:
-        for meant in [] if table_named(entry.name) else get_close_matches(entry.name.lower(), absent, 1, 0.85):
+        for meant in [] if table_named(entry.name) else get_close_matches(entry.name.lower(), absent, 1, 0.8):
             meant += ".csv" * (not is_workbook(entry.file))
             raise InputError.at(
                 entry.sheet.place, None, f"unknown table. Did you mean {meant}? If not, move it elsewhere."
@@ -139,31 +167,34 @@ def _refuse_slips(entries: Sequence[Entry], kind: _Kind | None) -> None:
 
 def _sorted(path: Path, entries: Sequence[Entry], kind: _Kind, band: str | None) -> Folder:
     tables: dict[str, Entry] = {}
-    pairs = []
+    pairs, known = [], [*kind.tables, *(link_rules.FORMS if kind is KINDS["links"] else ())]
     for entry in sorted(entries, key=lambda entry: entry.name.lower() not in NAMES):
-        name = table_named(entry.name)
+        name = table_named(entry.name) or ""
         if name in OF_PAIRS:
             pairs.append((name, entry))
         elif name in tables:
-            entry.leave_unread(f"the table of {name} is {tables[name].sheet.place}")
-        elif name in kind.tables and (entry.name.lower() in NAMES or name != "settings" or fits(entry.sheet, SETTINGS)):
+            raise InputError.at(
+                entry.sheet.place, None, f"both this and {tables[name].sheet.place} are there; keep one"
+            )
+        elif name in known:
             tables[name] = entry
-        elif name in link_rules.FORMS and kind is KINDS["links"]:
-            if _is_meant_as(entry, link_rules.FORMS[name]):
-                tables[name] = entry
-            else:
-                entry.leave_unread(f"a table of {name} has the columns {', '.join(link_rules.FORMS[name].lacks({}))}")
+        elif name in link_rules.FORMS:
+            raise InputError.at(entry.sheet.place, None, f"only radio links can have a table of {name}. {NO_RULES}")
+        elif _holds_rules(entry):
+            cause = f"this has the columns of a table of rules, but its name is none of {', '.join(known)}"
+            raise InputError.at(
+                entry.sheet.place, None, f"{cause}. Do they hold? Add them there, or move this elsewhere"
+            )
         elif entry.name.lower() != TODAY or not fits(entry.sheet, PLAN):
-            more = link_rules.FORMS if kind is KINDS["links"] else ()
-            entry.leave_unread(f"its name is none of {', '.join([*kind.tables, *more])}")
+            entry.leave_unread(f"its name is none of {', '.join(known)}")
     return Folder(path, tables, pairs, band)
 
 
-def _is_meant_as(entry: Entry, form: Form) -> bool:
-    """A folder may hold an unrelated file with the name of an optional table. One with two of its columns is none."""
-    parts = [Form(form.name, (name,)) for name in form.required]
-    parts += [Form(form.name, (), series=(kind,), one_of=(kind,)) for kind in form.series]
-    return entry.sheet.is_empty() or sum(fits(entry.sheet, part) for part in parts) >= 2
+def _holds_rules(entry: Entry) -> bool:
+    """Unless its name says that it is an old copy."""
+    forms = (constraints.CONSTRAINTS, replace(relations.RELATIONS, one_of=relations.RELATIONS.optional[:4]))
+    is_old = re.search(r"(?<![a-z])(old|bak|backup)(?![a-z])", entry.name.lower())
+    return not is_old and any(fits(entry.sheet, form) for form in forms)
 
 
 def require_new(path: Path) -> None:

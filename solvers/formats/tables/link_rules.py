@@ -15,7 +15,7 @@ from solvers.formats.sheets import headers
 from solvers.formats.sheets.form import Form
 from solvers.formats.sheets.ids import Ids
 from solvers.formats.sheets.table import Row, Table
-from solvers.formats.tables.common import Folder, Sheets
+from solvers.formats.tables.common import Folder, Repeats, Sheets
 from solvers.formats.tables.constraints import Weight, weight_in, write_weight
 from solvers.formats.tables.spectrum import Spectrum
 from solvers.problems.links.network import LinkNetwork
@@ -35,14 +35,16 @@ MOST_PRODUCTS = 1_000_000
 class LinkRules:
     """They are read as decimals, and become whole numbers once the instance's scale is known."""
 
-    def __init__(self, folder: Folder, ids: Ids, spectrum: Spectrum, may_have: Callable[[int, Decimal], bool]) -> None:
+    def __init__(
+        self, folder: Folder, ids: Ids, spectrum: Spectrum, repeats: Repeats, may_have: Callable[[int, Decimal], bool]
+    ) -> None:
         self._folder, self._ids, self._spectrum = folder, ids, spectrum
         self.values, self.weights = set[Decimal](), set[Decimal]()
         """Every frequency and gap, and every weight."""
         self.is_polarised = False
         columns = cache(_level_columns)
         self._levels = [level for row in folder.rows(LEVELS) if (level := self._level(row, *columns(row.table)))]
-        self._penalties = self._read_penalties(may_have)
+        self._penalties = self._read_penalties(repeats, may_have)
         self._sites = self._read_sites()
 
     def _level(self, row: Row, plain: list[str], crossed: list[str]) -> tuple[int, int, list[Decimal]] | None:
@@ -62,9 +64,11 @@ class LinkRules:
         self.is_polarised |= given
         return a, b, known
 
-    def _read_penalties(self, may_have: Callable[[int, Decimal], bool]) -> list[tuple[Decimal, tuple[Any, ...]]]:
+    def _read_penalties(
+        self, repeats: Repeats, may_have: Callable[[int, Decimal], bool]
+    ) -> list[tuple[Decimal, tuple[Any, ...]]]:
         """The table may have millions of rows, so what two cells say is worked out once."""
-        found, known, seen = [], dict[tuple[str, ...], Any](), dict[frozenset[Any], int]()
+        found, known = [], dict[tuple[str, ...], Any]()
 
         def end(row: Row, link: str, frequency: str) -> tuple[int, Decimal, bool] | None:
             if (key := (frequency, row.text(link), row.text(frequency))) not in known:
@@ -85,16 +89,14 @@ class LinkRules:
             elif outside := [own for own in given if not own[2]]:
                 link, value, _ = outside[0]
                 row.warn("outside", f"link {self._ids.names[link]} cannot have {value}, so this row has no effect")
-            else:
-                if weight > 0 and (line := seen.setdefault(frozenset(ends), row.line)) != row.line:
-                    row.warn("twice", f"the same is in line {line}; it is there twice, and counts twice")
+            elif repeats.counts(row, frozenset(ends), weight):
                 found.append((weight, ends))
                 self.weights.add(weight)
         return found
 
     def _read_sites(self) -> dict[str, tuple[list[int], list[tuple[int, Decimal, Decimal]]]]:
         """Each site's senders, and its receivers with their gaps and weights."""
-        names, first = Ids(), dict[tuple[str, int], Row]()
+        names, first, asking = Ids(), dict[tuple[str, int], Row](), list[tuple[str, Row]]()
         sites: dict[str, tuple[list[int], list[tuple[int, Decimal, Decimal]]]] = {}
         for row in self._folder.rows(INTERMODULATION):
             name, link = row.id("site"), row.member("link", self._ids, "link")
@@ -113,8 +115,12 @@ class LinkRules:
                 self.weights.add(receivers[-1][2])
             else:
                 senders.append(link)
-                if row.has("gap") or row.has("weight"):
-                    row.warn("sender", "a gap and a weight belong to a link that receives, and are not read here")
+                asking += [(site, row)] * (row.has("gap") or row.has("weight"))
+        for site, row in asking:  # as when a column is filled down
+            gap = self._spectrum.distance(row, "gap") if row.has("gap") else None
+            if (gap or 0, weight_in(row)) not in {own[1:] for own in sites[site][1]}:
+                row.complain(None, "a gap and a weight belong to a link that receives; move them there, or delete them")
+            row.table.finish()
         products = {name: len(heard) * len(sent) * (len(sent) - 1) for name, (sent, heard) in sites.items()}
         if sum(products.values()) > MOST_PRODUCTS:
             cause = f"the sites have more than the limit of {MOST_PRODUCTS:,} products"
@@ -130,13 +136,13 @@ class LinkRules:
 
     def on(self, scale: Scale, weight: Weight) -> dict[str, Any]:
         """The network's fields."""
-        whole, weight = cache(scale.gap), cache(weight)
+        whole, place, weight = cache(scale.gap), cache(scale.whole), cache(weight)
         rows: tuple[list[int], list[int]] = [], []
         for cost, ends in self._penalties:
             own = rows[len(ends) - 1]
             own.append(weight(cost))
             for link, value, _ in ends:
-                own += link, whole(value)
+                own += link, place(value) or 0
         products = [
             (weight(cost), victim, doubled, other, max(1, whole(gap)), site)
             for site, (senders, receivers) in enumerate(self._sites.values())

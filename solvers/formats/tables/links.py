@@ -7,13 +7,13 @@ from typing import Any
 import numpy as np
 
 from solvers.core.arrays import ints
-from solvers.core.errors import InputError, warn_at
+from solvers.core.errors import InputError
 from solvers.core.scale import Scale, decimals_of
 from solvers.formats.plan_table import letter_in
 from solvers.formats.sheets.form import Form
 from solvers.formats.sheets.ids import Ids
 from solvers.formats.sheets.table import Row
-from solvers.formats.tables.common import Folder, Sheets, settings_sheet
+from solvers.formats.tables.common import Folder, Repeats, Sheets, settings_sheet
 from solvers.formats.tables.constraints import (
     constraint_sheet,
     constraints_on,
@@ -22,7 +22,7 @@ from solvers.formats.tables.constraints import (
     write_weight,
 )
 from solvers.formats.tables.link_rules import FORMS, LinkRules, rule_sheets
-from solvers.formats.tables.spectrum import SETTINGS, Spectrum, domain_sheet
+from solvers.formats.tables.spectrum import NUMBERING, SETTINGS, Spectrum, domain_sheet, numbering_of
 from solvers.problems.links.network import HARD, Cumulative, LinkNetwork, Preassigned
 
 TABLES = ("links", "constraints", "cumulative", "curves", "domains", "settings")
@@ -38,7 +38,8 @@ Sums = dict[str, tuple[tuple[int, Decimal, Decimal], list[tuple[int, Decimal, in
 
 
 def read_links(folder: Folder) -> LinkNetwork:
-    settings = folder.settings(SETTINGS)
+    settings = folder.settings((*SETTINGS, NUMBERING, Repeats.SETTING))
+    repeats = Repeats(folder, settings)
     labels, domains, ids = folder.labels(settings), Spectrum(folder, settings), Ids()
     domain_of, rows = [], []
     for row in folder.named_rows(domains.fitted(LINKS), ids):
@@ -53,20 +54,20 @@ def read_links(folder: Folder) -> LinkNetwork:
         if row.has("current") or row.has("price")
     ]
     rows[0].table.finish()
-    constraints = read_constraints(folder, ids, domains, needed=not FORMS.keys() & folder.tables.keys())
+    constraints = read_constraints(folder, ids, domains, repeats, needed=not FORMS.keys() & folder.tables.keys())
     sets, current = cache(lambda number: set(domains.sets[number])), {link: value for link, value, _ in given}
     rules = LinkRules(
-        folder, ids, domains, lambda link, value: value in sets(domain_of[link]) or current.get(link) == value
+        folder, ids, domains, repeats, lambda link, value: value in sets(domain_of[link]) or current.get(link) == value
     )
     polarisation = _polarisation(rows, rules.is_polarised or any(own.is_polarised for own in constraints))
     curves = _read_curves(folder, domains)
-    sums = _read_sums(folder, ids, Ids(curves))
-    if curves and not sums:
-        warn_at(folder.place("curves"), None, "these curves have no effect: no cumulative constraint uses them")
+    sums = _read_sums(folder, ids, Ids(curves), repeats)
+    if curves and "cumulative" not in folder.tables and not folder.is_format_1:
+        raise folder.missing(CUMULATIVE)
 
     distances = [distance for steps in curves.values() for distance, _ in steps]
     distances += [*rules.values, *(gap for own in constraints for gap in (own.gap, own.crossed_gap or own.gap))]
-    scale = folder.scale([*domains.values(), *current.values(), *distances])
+    scale = domains.scale([*current.values(), *distances])
     weights = [*(row[2] for row in given), *(head[2] for head, _ in sums.values())]
     weights += [*rules.weights, *(own.weight for own in constraints)]
     scale = scale._replace(weight_decimals=folder.scale(weights).decimals)
@@ -86,7 +87,9 @@ def read_links(folder: Folder) -> LinkNetwork:
         domains=domains.on(scale),
         domain_of=ints(domain_of),
         pairs=pairs,
-        preassigned=Preassigned.from_rows([(link, scale.gap(value), weight(price)) for link, value, price in given]),
+        preassigned=Preassigned.from_rows(
+            [(link, *scale.wholes([value]), weight(price)) for link, value, price in given]
+        ),
         cumulative=cumulative,
     )
 
@@ -128,9 +131,9 @@ def _read_curves(folder: Folder, spectrum: Spectrum) -> Curves:
     return curves
 
 
-def _read_sums(folder: Folder, ids: Ids, curves: Ids) -> Sums:
+def _read_sums(folder: Folder, ids: Ids, curves: Ids, repeats: Repeats) -> Sums:
     sums: dict[Any, Any] = {}
-    names, seen = Ids(), dict[tuple[Any, ...], int]()
+    names = Ids()
     for row in folder.rows(CUMULATIVE):
         head = row.member("victim", ids, "link"), row.number("threshold"), weight_in(row)
         name = row.id("constraint") or "" if row.text("constraint") else None
@@ -139,11 +142,11 @@ def _read_sums(folder: Folder, ids: Ids, curves: Ids) -> Sums:
         if head != first:
             row.complain("threshold", "the rows of one constraint must agree in victim, threshold and weight")
         multiplier = row.number("multiplier") if row.text("multiplier") else Decimal(1)
-        terms.append((row.member("disturber", ids, "link"), multiplier, row.member("curve", curves, "curve")))
-        if terms[-1][0] == head[0] and head[0] is not None:
+        term = row.member("disturber", ids, "link"), multiplier, row.member("curve", curves, "curve")
+        if term[0] == head[0] and head[0] is not None:
             row.complain("disturber", "a link cannot disturb itself")
-        if (line := seen.setdefault((key, terms[-1]), row.line)) != row.line and None not in terms[-1]:
-            row.warn("twice", f"the same disturber is in line {line}; it is there twice, and counts twice")
+        if None in term or repeats.counts(row, (key, term), Decimal(1)):
+            terms.append(term)
     return sums
 
 
@@ -179,6 +182,25 @@ def _cumulative(folder: Folder, sums: Sums, curves: Curves, scale: Scale, weight
     return Cumulative.from_rows(rows, tables), total
 
 
+def _repeats(network: LinkNetwork) -> bool:
+    """Whether a rule with a weight, or a disturber of a sum, is there twice."""
+    pairs, crossings, penalties, prices = network.pairs, network.crossings, network.penalties, network.prices
+    sums, rules = network.cumulative, []
+    for weight, one, other, *rest in (
+        (pairs.weight, pairs.first, pairs.second, pairs.rule, pairs.distance),
+        crossings.columns,
+        (prices.weight, prices.link, prices.link, prices.frequency),
+    ):
+        rules.append(np.column_stack([np.minimum(one, other), np.maximum(one, other), *rest])[weight > 0])
+    ends = np.column_stack(penalties.columns[1:])
+    rules.append(
+        np.where((penalties.first < penalties.second)[:, None], ends, np.roll(ends, 2, 1))[penalties.weight > 0]
+    )
+    owner = np.repeat(np.arange(len(sums.victim)), np.diff(sums.term_start))
+    rules.append(np.column_stack([owner, sums.disturber, sums.multiplier, sums.curve]))
+    return any(len(np.unique(rows, axis=0)) < len(rows) for rows in rules)
+
+
 def link_sheets(network: LinkNetwork) -> Sheets:
     scale, ids, sums = network.scale, network.ids, network.cumulative
 
@@ -197,9 +219,11 @@ def link_sheets(network: LinkNetwork) -> Sheets:
         **constraint_sheet(network),
         **rule_sheets(network),
         **domain_sheet(network.domains, scale),
-        **settings_sheet(network),
+        **settings_sheet(
+            network, **numbering_of(network.domains, scale), **{Repeats.SETTING: "add" * _repeats(network)}
+        ),
     }
-    if len(sums.victim):
+    if len(sums.victim) or sums.curves:
         sheets["cumulative"] = (
             ("constraint", "victim", "threshold", "weight", "disturber", "multiplier", "curve"),
             [

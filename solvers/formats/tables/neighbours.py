@@ -23,13 +23,13 @@ Neighbours = dict[tuple[int, int], float | None]
 """The handovers from one cell to another, or None where they were not counted."""
 
 
-def add_list(found: Neighbours, sheet: Sheet, ids: Ids) -> Table:
+def add_list(found: Neighbours, sheet: Sheet, ids: Ids, counted: bool = True) -> Table:
     """Cells that are not among `ids` belong to other networks, and are left out."""
     table = _table(sheet, ids)
     rows = [(_cell(row, row.id("cell"), ids), row) for row in table]
     if not rows:
         table.remarks.add("empty", table.header.line, "this list of neighbours is empty")
-    add_rows(found, table, rows, ids)
+    add_rows(found, table, rows, ids, counted)
     return table
 
 
@@ -40,11 +40,13 @@ def _table(sheet: Sheet, ids: Ids) -> Table:
     return table.holding(("cell", "other"), "mark" if marks else "handovers", "")
 
 
-def add_rows(found: Neighbours, table: Table, rows: Sequence[tuple[int | None, Row]], ids: Ids) -> None:
+def add_rows(
+    found: Neighbours, table: Table, rows: Sequence[tuple[int | None, Row]], ids: Ids, counted: bool = True
+) -> None:
     """Each row comes with the number of the cell whose neighbours it names."""
     named, usable = [], 0
     for own, row in rows:
-        count = _count(row)
+        count = _count(row) if counted else None
         names = list(_names(row, ids))
         named += [row] * bool(names)
         for other in (_cell(row, name, ids) for name in names):
@@ -56,9 +58,9 @@ def add_rows(found: Neighbours, table: Table, rows: Sequence[tuple[int | None, R
                     row.warn("self", "a cell is no neighbour of itself, so this is not read")
                 continue
             if (before := found.get((own, other))) is not None and count is not None:
-                row.warn("twice", "these neighbours are there twice, and their handovers are added up")
-            found[own, other] = before if count is None else count + (before or 0)
-    if named and not usable:
+                row.complain(None, "these neighbours are there twice: do their handovers add up? Keep one row")
+            found[own, other] = before if count is None else count
+    if named and not usable and not table.problems:
         cause = f"no row here names two known cells, such as '{ids.names[0][:40]}'"
         raise InputError.at(table.place, named[0].line, cause)
     table.finish()
@@ -85,6 +87,9 @@ def _names(row: Row, ids: Ids) -> Iterator[str]:
 
 def _cell(row: Row, name: str | None, ids: Ids) -> int | None:
     found = None if name is None else row.spelt(name, ids, "cell")
-    if name is not None and found is None:
+    if name is not None and found is None and (meant := ids.mistyped(name)):
+        both = f"is '{name[:40]}' a slip for '{meant[:40]}', or a cell of another network?"
+        row.complain(None, f"{both} Correct it, or take it out")
+    elif name is not None and found is None:
         row.warn("unknown", f"there is no cell '{name[:40]}', so this neighbour is left out")
     return None if found is None else ids.numbers[found]

@@ -60,12 +60,17 @@ class Gatherer:
     """The gaps between a cell's own carriers that a matrix gives."""
     lists_neighbours: Table | None = None
     """A table that says only which cells are neighbours."""
+    tells_handovers: bool = False
+    """Whether any table has a place for them."""
 
     def read(self, folder: Folder) -> None:
         lists = [entry for name, entry in folder.pairs if name == "neighbours" and _only_lists(entry.sheet)]
+        self.tells_handovers = bool(lists)
         for entry in lists:
             self._read_list(entry.sheet)
-        for name, table in pair_tables(folder.without(lists), RELATIONS, self.ids, "cell", needed=not lists):
+        for name, table in pair_tables(
+            folder.without(lists), RELATIONS, self.ids, "cell", self.spectrum, needed=not lists
+        ):
             rules = not table.columns.keys() & {"gap", "handover"} and name == "neighbours"
             if len(table.columns) == 2 and next(iter(table), None):
                 cause = (
@@ -77,15 +82,18 @@ class Gatherer:
                 self.lists_neighbours = table
             if table.columns.keys() & DAMAGES and headers.key_of(table.title("cell")).startswith(("source", "from")):
                 cause = (
-                    f"the cell under '{table.title('cell')}' is taken to suffer the damage. "
-                    "If it causes it, title the two columns other and cell"
+                    f"does the cell under '{table.title('cell')}' suffer the damage, or cause it? "
+                    "Title the two columns victim and interferer"
                 )
-                table.remarks.add("direction", table.header.line, cause)
+                if len(self.periods):  # F3 goes by who suffers
+                    raise InputError.at(table.place, table.header.line, cause)
+                table.remarks.add("direction", table.header.line, f"{cause}. The total is the same either way")
+            self.tells_handovers |= rules or "handover" in table.columns
             self._merge(self._read_table(table, all_neighbours=rules))
 
     def _read_list(self, sheet: Sheet) -> None:
         listed: Neighbours = {}
-        table = self.lists_neighbours = add_list(listed, sheet, self.ids)
+        table = self.lists_neighbours = add_list(listed, sheet, self.ids, counted=False)
         if "handovers" in table.columns:
             cause = f"the counts under '{table.title('handovers')}' are not read; every pair here gets the separations"
             table.remarks.add("counts", table.header.line, cause)
@@ -96,12 +104,9 @@ class Gatherer:
     def gap(self, row: Row, column: str) -> int:
         value = self.spectrum.distance(row, column) or Decimal()
         gap, width = self.scale.gap(value), self.spectrum.spacing
-        if width and width != 1 and value % width:
-            cause = (
-                f"a gap of {plain(value)} is read in the unit of the frequencies, "
-                f"and rounded up to {plain(self.scale.distance(gap))}"
-            )
-            row.warn("rounded", f"{cause}. If it counts channels, add '(channels)' to its title")
+        if width and value % width and not value % 1 and gap != value and not row.unit(column):
+            both = f"is a gap of {plain(value)} so many channels, or in the unit of the frequencies?"
+            row.complain(column, f"{both} Title it '(channels)', or make it a multiple of {plain(width)}")
         return gap
 
     def _read_table(self, table: Table, all_neighbours: bool) -> dict[tuple[int, int], _Relation]:
@@ -109,6 +114,7 @@ class Gatherer:
         count, is_matrix = max(1, len(self.periods)), isinstance(table, Matrix)
         hands_over = any(key in self.spectrum.settings for key in HANDOVER) or table is self.lists_neighbours
         values = [name for name in table.columns if name in ("gap", "handover", *DAMAGES)]
+        loops: list[Row] = []
         for row in table:
             a, b = row.member("cell", self.ids, "cell"), row.member("other", self.ids, "cell")
             flag = all_neighbours or (row.flag("handover") if not is_matrix else "handover" in table.columns)
@@ -120,13 +126,9 @@ class Gatherer:
             if a is None or b is None or period is None:
                 continue
             if a == b:
-                if not is_matrix:
-                    row.complain(
-                        "other", "a relation needs two different cells; co_cell separates a cell's own carriers"
-                    )
-                elif gap != NO_SEPARATION:
-                    self.diagonal[a] = max(gap, self.diagonal.get(a, 0))
-                else:
+                loops += [row] * (not is_matrix and (gap > 0 or flag or any(damage)))
+                self.diagonal[a] = max(gap, self.diagonal.get(a, 0))
+                if any(damage):
                     row.warn("diagonal", "the diagonal of this matrix is not read: a cell does not disturb itself")
                 continue
             if not flag and not any(map(row.has, values)):
@@ -143,16 +145,13 @@ class Gatherer:
                 row.complain("gap", "the rows of one relation must agree in gap and handover")
             for k in periods:
                 own.by_period[k] = damage
-        for (a, b), own in found.items():
+        # A matrix that is written an entry to a row has all of its diagonal.
+        for row in loops if len({row.text("cell") for row in loops}) < max(2, len(self.ids)) else ():
+            row.complain("other", "a relation needs two different cells; co_cell separates a cell's own carriers")
+        for own in found.values():
             if None in own.by_period and not table.problems:
                 cause = f"this relation has no row for period {self.periods.names[own.by_period.index(None)]}"
                 raise InputError.at(table.place, own.row.line, cause)
-            if (back := found.get((b, a))) and 0 <= own.gap < back.gap:
-                own.row.warn(
-                    "uneven",
-                    f"this gap is smaller than the one in line {back.row.line} for the same two cells; "
-                    "the larger holds both ways",
-                )
         return found
 
     def _merge(self, more: dict[tuple[int, int], _Relation]) -> None:
@@ -183,26 +182,12 @@ class Gatherer:
         self.lists_neighbours.finish()
         return USUAL_HANDOVER
 
-    def relations(self, sites: Sequence[str], co_site: int, handover: Sequence[int]) -> Relations:
-        """Warns where a gap weakens the rule that it replaces."""
+    def relations(self, sites: Sequence[str], co_site: int) -> Relations:
+        """In a network a gap stands in place of the co-site separation, so it is raised to that where it is less."""
         for (a, b), own in self.found.items():
             back = self.found.get((b, a))
-            gap = max(own.gap, back.gap if back else NO_SEPARATION)
-            if back and back.handover and back.gap == NO_SEPARATION:
-                gap = max(gap, min(handover))
-            rule, needed = max(
-                ("co-site", co_site * (sites[a] == sites[b])),
-                ("handover", max(handover) * own.handover),
-                key=lambda own: own[1],
-            )
-            if own.gap != NO_SEPARATION and gap < needed:
-                shown, replaced = (plain(self.scale.distance(value)) for value in (gap, needed))
-                effect = "switches off" if gap == 0 else "weakens"
-                own.row.warn(
-                    "weaker",
-                    f"a gap of {shown} {effect} the {rule} separation of {replaced} between {self.ids.names[a]} and "
-                    f"{self.ids.names[b]}. Leave it blank to keep that rule",
-                )
+            if sites[a] == sites[b] and 0 <= own.gap < co_site and not (back and back.gap >= co_site):
+                own.gap = co_site
         for table in dict.fromkeys(own.row.table for own in self.found.values()):
             table.finish()
         return Relations(

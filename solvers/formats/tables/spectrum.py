@@ -1,6 +1,6 @@
 """The sets of frequencies of one instance, and the unit in which its frequencies and gaps are held."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping, Sequence, Set
 from dataclasses import replace
 from decimal import Decimal
 from functools import cached_property
@@ -12,20 +12,23 @@ import numpy as np
 from solvers.core.arrays import ints
 from solvers.core.errors import InputError
 from solvers.core.scale import Scale
+from solvers.formats import gsm
 from solvers.formats.frequencies import NAMES_ITS_BAND
 from solvers.formats.sheets.form import Form, Header
 from solvers.formats.sheets.headers import Column
 from solvers.formats.sheets.ids import Ids, id_in
-from solvers.formats.sheets.lists import MOST_FREQUENCIES, Lists
+from solvers.formats.sheets.lists import MOST_FREQUENCIES, Lists, may_be_grouped
 from solvers.formats.sheets.numbers import NUMBER, plain
 from solvers.formats.sheets.source import SPLIT, Sheet
 from solvers.formats.sheets.table import Row, Table
 from solvers.formats.sheets.units import CHANNELS, HERTZ, converted
-from solvers.formats.tables.common import Folder, Sheets, certain
+from solvers.formats.tables.common import Folder, Sheets, certain, choice_in
 
 DOMAINS = Form("domains", ("domain", "frequencies"))
 SETTINGS = ("frequencies", "channel_spacing")
+NUMBERING, NUMBERINGS = "numbering", ("ARFCN", "plain")
 FLAG = "--frequencies"
+_NAME_IT = "Title them as in 'frequencies (MHz)'"
 HIGHEST_CHANNEL = 1023
 """Of GSM. Larger values that are not 1 apart are taken for frequencies, and not for the numbers of channels."""
 
@@ -42,7 +45,8 @@ class Spectrum:
         self.unit = ""
         self._names, self._number = Ids(), dict[str, int]()
         self._lists: dict[Table, Lists] = {}
-        self._stepless: list[Row] = []
+        self._stepless: list[tuple[Row, str]] = []
+        self._narrowed: dict[tuple[int, Set[int]], int] = {}
         self._total = 0
         self._band: int | None = None
         self._has_band = folder.band is not None or "frequencies" in settings
@@ -91,22 +95,46 @@ class Spectrum:
         given = self.settings.get("frequencies")
         if self.folder.band is not None and (self._band is None or given):
             raise InputError.at(self.folder.path, None, NAMES_ITS_BAND)
-        if given and self._band is None:
-            given.warn("unused", "the setting frequencies is not used, because every row names its own")
-            given.table.finish()
-        for row in self._stepless if self.spacing and self.spacing < 1 else ():
-            row.warn("step", f"this range has steps of 1. For every channel, add 'step {plain(self.spacing or 1)}'")
+        if given and self._band is None and (outside := set(self.values()) - set(self._parse(given, "value"))):
+            cause = f"every row names its own frequencies, and {plain(min(outside))} is not among these"
+            given.complain("value", f"{cause}. Which hold? Take it out of the rows, or delete this setting")
+        if (self.spacing or 1) < 1:
+            self._require_steps(f"channel_spacing is {plain(self.spacing or 1)}")
         for table in self._lists:
             table.finish()
 
+    def _require_steps(self, because: str) -> None:
+        """A range of frequencies, unlike one of channel numbers, has no step that goes without saying."""
+        for row, column in self._stepless:
+            row.complain(
+                column, f"{because}, so is this range in steps of 1 or of less? Add its step, as in 'step 0.025'"
+            )
+        for row, _ in self._stepless:
+            row.table.finish()
+
+    def narrowed(self, number: int, values: Set[int]) -> int:
+        """The number of the set with those of its frequencies that are among `values`."""
+        if (number, values) not in self._narrowed:
+            self._narrowed[number, values] = len(self.sets) if set(self.sets[number]) - values else number
+            self.sets += [[own for own in self.sets[number] if own in values]] * bool(set(self.sets[number]) - values)
+        return self._narrowed[number, values]
+
     def _parse(self, row: Row, column: str) -> list[Decimal]:
         if row.table not in self._lists:
-            self._lists[row.table] = Lists(row.table, column, whole=row.table.place == FLAG)
+            is_typed = row.table.place == FLAG or (self.folder.is_format_1 and column == "value")
+            is_typed |= self.folder.is_format_1 and "domain" in row.table.columns
+            self._lists[row.table] = Lists(row.table, column, is_typed=is_typed)
         runs, unit = self._lists[row.table].read(row)
         self._total += sum(run.size for run in runs)
         if self._total > MOST_FREQUENCIES:
             raise InputError.at(row.table.place, row.line, f"more than the limit of {MOST_FREQUENCIES:,} frequencies")
-        self._stepless += [row] * any(run.stepless for run in runs)
+        ranges = [run for run in runs if run.stepless and not self.folder.is_format_1]
+        self._stepless += [(row, column)] * bool(ranges)
+        if any(run.low.as_tuple().exponent or run.high.as_tuple().exponent for run in ranges):
+            self._stepless = [(row, column)]
+            self._require_steps("it is written with decimals")
+        elif ranges and unit in HERTZ and unit != "MHz" and "channel_spacing" not in self.settings:
+            row.complain(column, f"is this range in steps of 1 {unit}, or of a channel? Add its step, as in 'step 200'")
         values, self.unit = [value for run in runs for value in run.values()], self.unit or unit
         if unit in ("", self.unit):
             return values
@@ -126,13 +154,10 @@ class Spectrum:
             return value
         if self.unit:
             return self._in_own_unit(row, column, value, unit)
-        low, high = self._ends
+        low, high = self.ends
         if not low / 2 <= value <= 2 * high:
-            row.warn(
-                "unit",
-                f"{plain(value)} {unit} is far from the frequencies, which name no unit; "
-                f"both are taken to be in {unit}",
-            )
+            cause = f"{plain(value)} {unit} is far from the frequencies. Are those in {unit} too, or in another unit?"
+            row.complain(column, f"{cause} {_NAME_IT}")
         return value
 
     def distance(self, row: Row, column: str) -> Decimal | None:
@@ -140,6 +165,12 @@ class Spectrum:
 
     def as_distance(self, row: Row, column: str, value: Decimal | None) -> Decimal | None:
         """A distance that a cell holds."""
+        value = self._in_unit_of_frequencies(row, column, value)
+        if self._stepless and value and value % 1 and (value < 1 or self.unit in HERTZ):
+            self._require_steps(f"there is a gap of {plain(value)}")
+        return value
+
+    def _in_unit_of_frequencies(self, row: Row, column: str, value: Decimal | None) -> Decimal | None:
         unit = row.unit(column)
         if not value or not unit or (unit == self.unit and unit != CHANNELS):
             return value
@@ -147,26 +178,20 @@ class Spectrum:
             return self._from_channels(row, column, value)
         if self.unit:
             return self._in_own_unit(row, column, value, unit)
-        cause = (
-            f"gaps here are in {unit}, and the frequencies name no unit. They are taken to be in {unit} too; "
-            "if not, title them as in 'frequencies (MHz)'"
-        )
-        row.table.remarks.add("unit", row.line if column == "value" else row.table.header.line, cause)
+        low, high = self.ends
+        are_channels = self._are_whole and high <= HIGHEST_CHANNEL
+        if are_channels or not self.step / 100 <= value <= low / 10 or 0 < 10 * (high - low) < value:
+            both = f"are the frequencies in {unit} too, or in another unit, or numbers of channels?"
+            row.complain(column, f"this gap is in {unit}: {both} {_NAME_IT}")
         return value
 
     def _from_channels(self, row: Row, column: str, value: Decimal) -> Decimal | None:
         if self.spacing:
             return value * self.spacing
-        if self.unit in HERTZ or not self._are_whole or (self.step != 1 and self._ends[1] > HIGHEST_CHANNEL):
-            both = f"is a gap of {plain(value)} channels {plain(value)} or {plain(value * self.step)}?"
+        if self.unit in HERTZ or not self._are_whole or (self.raster != 1 and not self.are_arfcns):
+            both = f"is a gap of {plain(value)} channels {plain(value)} or {plain(value * self.raster)}?"
             row.complain(column, f"{both} Give the width of a channel as the setting channel_spacing")
             return None
-        if self.step != 1:
-            cause = (
-                f"a channel is taken to be 1 wide, though the frequencies are {plain(self.step)} apart; "
-                "if that is its width, give the setting channel_spacing"
-            )
-            row.table.remarks.add("channels", row.table.header.line, cause)
         return value
 
     def setting(self, key: str) -> Decimal | None:
@@ -186,7 +211,7 @@ class Spectrum:
         return sorted(set(self.values())) or [Decimal()]
 
     @property
-    def _ends(self) -> tuple[Decimal, Decimal]:
+    def ends(self) -> tuple[Decimal, Decimal]:
         return self._sorted[0], self._sorted[-1]
 
     @cached_property
@@ -198,14 +223,33 @@ class Spectrum:
         """The least distance between two frequencies."""
         return min((b - a for a, b in pairwise(self._sorted)), default=Decimal(1))
 
+    @cached_property
+    def raster(self) -> Decimal:
+        """The width that a channel seems to have: the step, if all frequencies lie whole steps apart."""
+        is_even = not any((value - self._sorted[0]) % self.step for value in self._sorted)
+        return self.step if is_even or self.ends[1] > HIGHEST_CHANNEL else Decimal(1)
+
+    @cached_property
+    def are_arfcns(self) -> bool:
+        """By the setting, by a title, or because nothing else has such numbers."""
+        if numbering := choice_in(self.settings, NUMBERING, NUMBERINGS):
+            return numbering == NUMBERINGS[0]
+        if self.unit in HERTZ or self.spacing not in (None, 1):
+            return False
+        titles = (table.title(lists.column).lower() for table, lists in self._lists.items())
+        is_titled = any("arfcn" in title for title in titles) and self.ends[1] <= HIGHEST_CHANNEL
+        return is_titled or gsm.seem_to_wrap(self._sorted)
+
+    def scale(self, more: Sequence[Decimal]) -> Scale:
+        """On which the frequencies and `more` are whole."""
+        wraps = self.are_arfcns and gsm.wraps(self._sorted)
+        return self.folder.scale([*self.values(), *more])._replace(wraps=wraps)
+
     def values(self) -> list[Decimal]:
         return [value for values in self.sets for value in values]
 
     def on(self, scale: Scale) -> tuple[np.ndarray, ...]:
-        return tuple(
-            np.unique(ints((int(v.scaleb(scale.decimals)) - scale.origin) // scale.step for v in values))
-            for values in self.sets
-        )
+        return tuple(np.unique(ints(scale.wholes(values))) for values in self.sets)
 
 
 def _flag(band: str) -> Row:
@@ -214,18 +258,24 @@ def _flag(band: str) -> Row:
 
 
 def frequencies_text(values: np.ndarray, scale: Scale) -> str:
-    """Runs of four or more become ranges."""
-    words, at = [], 0
-    steps = np.diff(values).tolist()
+    """Runs of four or more become ranges. Commas and steps are added where the text could be misread without."""
+    shown, words, at = [Decimal(str(scale.frequency(value))) for value in values.tolist()], [], 0
+    steps = [b - a for a, b in pairwise(shown)]
     while at < len(values):
         run = len(list(next(groupby(steps[at:]))[1])) if at < len(steps) else 0
-        words.append(plain(scale.frequency(values[at])))
-        if run >= 3:
-            step = scale.distance(steps[at])
-            words[-1] += f"..{plain(scale.frequency(values[at + run]))}" + f" step {plain(step)}" * (step != 1)
+        words.append(plain(shown[at]))
+        if run >= 3 and steps[at] > 0:
+            is_plain = steps[at] == 1 and not scale.decimals
+            words[-1] += f"..{plain(shown[at + run])}" + f" step {plain(steps[at])}" * (not is_plain)
             at += run
         at += 1
-    return " ".join(words)
+    return (", " if may_be_grouped(" ".join(words)) else " ").join(words)
+
+
+def numbering_of(domains: Sequence[np.ndarray], scale: Scale) -> dict[str, str]:
+    """The setting, where the frequencies need it to be read back as they are."""
+    values = {scale.frequency(value) for own in domains for value in own.tolist()}
+    return {NUMBERING: NUMBERINGS[not scale.wraps]} if scale.wraps or gsm.seem_to_wrap(values) else {}
 
 
 def domain_sheet(domains: Sequence[np.ndarray], scale: Scale) -> Sheets:

@@ -109,6 +109,10 @@ def _mark_arcs(flat: FlatLinks, plan: BarePlan, pool: Pool, link: int) -> None:
         if rule == Rule.AT_LEAST.value:
             _mark(flat, plan, pool, link, there - distance + 1, there + distance - 1, weight)
             continue
+        if rule == Rule.AT_MOST.value:
+            pool.steps[0] += weight
+            _mark(flat, plan, pool, link, there - distance, there + distance, -weight)
+            continue
         if rule == Rule.EXACTLY.value:
             pool.steps[0] += weight
             weight = -weight
@@ -228,6 +232,9 @@ def _weigh_arc(flat: FlatLinks, plan: BarePlan, pool: Pool, link: int, domain: D
     if rule == Rule.AT_LEAST.value:
         for k in range(count):
             cost[k] += weight * (abs(mine[np.uint64(option[k])] - there) < distance)
+    elif rule == Rule.AT_MOST.value:
+        for k in range(count):
+            cost[k] += weight * (abs(mine[np.uint64(option[k])] - there) > distance)
     else:
         for k in range(count):
             cost[k] += weight * ((abs(mine[np.uint64(option[k])] - there) == distance) == (rule == Rule.NOT.value))

@@ -85,8 +85,7 @@ def _domains(network: CellNetwork, channels: np.ndarray) -> Iterator[Violation]:
 
 def _separations(network: CellNetwork, channels: np.ndarray) -> Iterator[Violation]:
     cells, relations = np.arange(len(network.ids)), network.relations
-    explicit = relations.separation != NO_SEPARATION
-    hands_over = relations.handover & ~explicit
+    explicit, hands_over = relations.separation != NO_SEPARATION, relations.handover
     rules: tuple[tuple, ...] = (  # each with its separations by the two carriers' roles
         ("co-cell", cells, cells, network.co_cell[:, None]),
         ("co-site", *co_site_pairs(network).T, network.co_site),

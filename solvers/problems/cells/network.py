@@ -19,7 +19,7 @@ class Relations(NamedTuple):
     victim: np.ndarray  # (relations,)
     other: np.ndarray
     handover: np.ndarray  # booleans
-    separation: np.ndarray  # in place of the co-site and handover ones, or NO_SEPARATION
+    separation: np.ndarray  # beside the handover ones and in place of the co-site one, or NO_SEPARATION
     damage: np.ndarray  # (relations, periods, 2): for each pair of carriers on equal, and on adjacent, channels
 
 
@@ -45,6 +45,8 @@ class CellNetwork(Instance):
     """(cells,) the carriers that each must get when not all demand is served."""
     azimuths: np.ndarray | None = field(default=None, metadata=OPTIONAL)
     """(cells,) where each antenna points, in degrees clockwise from north; NaN for none. Only pictures use it."""
+    spreads: bool = field(default=False, metadata=OPTIONAL)
+    """Whether its damage is an estimate, so that spare channels should buy distance and not a narrower band."""
 
     def layout(self) -> Layout:
         related = np.column_stack([self.relations.victim, self.relations.other])

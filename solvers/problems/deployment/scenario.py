@@ -86,6 +86,9 @@ class Scenario(Instance):
         for name, gap in others:
             require(gap <= duplex, f"{exactly}, but {name} asks for {shown(gap)}")
 
+    def frequency_sets(self) -> tuple[np.ndarray, ...]:
+        return (self.domain,)
+
     def layout(self) -> Layout:
         sites = tuple((self.sites[a], self.sites[b]) for a, b in self.ends.tolist())
         return Layout(self.links, self.positions[self.ends], self.pair_gaps[:, :2] // 2, sites=sites)

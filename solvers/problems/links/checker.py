@@ -11,7 +11,7 @@ from solvers.core.score import Metrics, Score, Violation
 from solvers.problems.links.levels import criteria, worth_of
 from solvers.problems.links.network import HARD, LinkNetwork, Rule
 
-_DEMAND = {Rule.AT_LEAST: "need at least", Rule.EXACTLY: "need exactly", Rule.NOT: "may not have"}
+_DEMAND = ("need at least", "need exactly", "may not have", "may have at most")
 
 
 def check_links(network: LinkNetwork, signals: np.ndarray) -> Score:
@@ -106,8 +106,8 @@ def _levels(network: LinkNetwork, signals: np.ndarray, needed: np.ndarray) -> It
 def _pairs(network: LinkNetwork, frequencies: np.ndarray) -> Iterator[Violation]:
     pairs = network.pairs
     one, other = frequencies[pairs.first], frequencies[pairs.second]
-    apart = np.abs(one - other)
-    broken = np.choose(pairs.rule, [apart < pairs.distance, apart != pairs.distance, apart == pairs.distance])
+    apart, gap = np.abs(one - other), pairs.distance
+    broken = np.choose(pairs.rule, [apart < gap, apart != gap, apart == gap, apart > gap])
     for k in np.flatnonzero(broken & (one != UNASSIGNED) & (other != UNASSIGNED)):
         a, b = network.ids[pairs.first[k]], network.ids[pairs.second[k]]
         actual, wanted = map(network.scale.distance, (apart[k], pairs.distance[k]))

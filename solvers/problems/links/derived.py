@@ -9,7 +9,7 @@ from solvers.core.arrays import ints, runs
 from solvers.core.objectives import Objective
 from solvers.graphs.separations import Separations
 from solvers.problems.links.levels import held_to
-from solvers.problems.links.network import HARD, Cumulative, LinkNetwork, Pairs, Preassigned, Rule
+from solvers.problems.links.network import HARD, Cumulative, LinkNetwork, Pairs, Preassigned
 from solvers.problems.links.rules import Levels
 
 
@@ -89,7 +89,7 @@ def select(
 def separations(network: LinkNetwork) -> Separations:
     """Least gaps, fixed distances, and the gaps that cumulative constraints imply (Palpant et al., equation 32)."""
     pairs, sums = network.pairs, network.cumulative
-    gap = np.where(pairs.rule == Rule.NOT, pairs.distance == 0, pairs.distance) * (pairs.weight != 0)
+    gap = np.choose(pairs.rule, [pairs.distance, pairs.distance, pairs.distance == 0, 0]) * (pairs.weight != 0)
     owner = np.repeat(np.arange(len(sums.victim)), np.diff(sums.term_start))
     implied = ints(sums.least_gap(term, sums.threshold[k]) * (sums.weight[k] != 0) for term, k in enumerate(owner))
     crossings, count = network.crossings, len(network.ids)

@@ -23,6 +23,7 @@ class Rule(IntEnum):
     AT_LEAST = 0
     EXACTLY = 1
     NOT = 2
+    AT_MOST = 3
 
 
 def _columns(rows: Sequence[Sequence[int]] | np.ndarray, width: int) -> list[np.ndarray]:

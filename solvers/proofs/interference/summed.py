@@ -47,14 +47,13 @@ class Summed(Ground):
         """`heard` marks the disturbances that count, and `doubled` the products."""
         pairs, sums, given = self._network.pairs, self._network.cumulative, self._network.preassigned
         frequency = bare(signals := frequencies_of(self._flat, choice))
-        apart = np.abs(frequency[pairs.first] - frequency[pairs.second])
-        off = (apart == pairs.distance) == (pairs.rule == Rule.NOT)
+        apart, gap = np.abs(frequency[pairs.first] - frequency[pairs.second]), pairs.distance
         at = self._curve_start[sums.curve] + np.abs(frequency[sums.victim[self._sum]] - frequency[sums.disturber])
         loads = np.zeros(len(sums.victim), np.int64)
         np.add.at(
             loads, self._sum, heard * sums.multiplier * self._curves[at.clip(max=self._curve_start[sums.curve + 1] - 1)]
         )
-        broken = [np.where(pairs.rule == Rule.AT_LEAST, apart < pairs.distance, off), loads > sums.threshold]
+        broken = [np.choose(pairs.rule, [apart < gap, apart != gap, apart == gap, apart > gap]), loads > sums.threshold]
         broken += [~matches(signals[given.link], given.frequency), np.zeros(len(self._sum), np.bool_)]
         products = self._network.products
         broken += [own.broken(signals) & (own is not products or doubled) for own in self._network.rules.values()]

@@ -2,9 +2,11 @@ import json
 import math
 import re
 from dataclasses import fields
+from itertools import combinations
 
 import numpy as np
 import pytest
+from pyproj import Geod
 from scipy.special import ndtr
 
 import solvers
@@ -12,11 +14,12 @@ from pipeline.cli import main
 from pipeline.deriving.assumptions import Assumptions, flag_of
 from pipeline.deriving.derive import derive
 from pipeline.deriving.propagation import Antennas, path_loss
+from solvers.formats.sheets.places import flat_places
 from tests.solvers.formats.saving import FORMS, PLANNERS, write_tables, write_workbook
 from tests.support.program import ROOT
 from tests.support.reading import hearing, relations_of, written
 
-KM_A_DEGREE = 111.195
+EARTH = Geod(ellps="WGS84")
 HEADER = "Site,Cell,Latitude,Longitude,Azimuth,TRX"
 TOWN = [(1.1 * (k % 3) + 0.13 * k, 1.3 * (k // 3) - 0.07 * k) for k in range(9)]
 
@@ -29,16 +32,8 @@ def derived(folder, files, band="1..40", **assumed):
 
 def on_globe(east, north, latitude, longitude):
     """So many km along the great circle that leaves a place in that direction."""
-    way, arc, start = (
-        math.atan2(east, north),
-        math.radians(math.hypot(east, north) / KM_A_DEGREE),
-        math.radians(latitude),
-    )
-    end = math.asin(math.sin(start) * math.cos(arc) + math.cos(start) * math.sin(arc) * math.cos(way))
-    across = math.atan2(
-        math.sin(way) * math.sin(arc) * math.cos(start), math.cos(arc) - math.sin(start) * math.sin(end)
-    )
-    return f"{math.degrees(end):.7f},{(longitude + math.degrees(across) + 180) % 360 - 180:.7f}"
+    end = EARTH.fwd(longitude, latitude, math.degrees(math.atan2(east, north)), 1000 * math.hypot(east, north))
+    return f"{end[1]:.7f},{end[0]:.7f}"
 
 
 def town(latitude=51, longitude=4):
@@ -65,7 +60,7 @@ def test_two_cells_agree_with_the_calculation_by_hand(tmp_path):
     served = math.pi * reach**2 - (reach**2 * math.acos(1 / reach) - math.sqrt(reach**2 - 1))
     share = 1 - math.pi * (2 * k / (k**2 - 1)) ** 2 / served
     assert share == pytest.approx(0.792, abs=5e-4)
-    network, said = derived(tmp_path, {"cells": pair()})
+    network, said = derived(tmp_path, {"cells": pair()}, shadowing=0)
     wanted = (None, True, pytest.approx(share, abs=1e-3), 0)
     assert (relations_of(network), said) == ({"AB": wanted, "BA": wanted}, "")
 
@@ -148,7 +143,7 @@ def test_without_a_list_neighbours_are_the_cells_whose_areas_touch(tmp_path):
 
 def test_a_list_decides_the_neighbours_and_its_counts_give_adjacent_damage(tmp_path):
     files = {"cells": town(), "ho": 'Source,Target,Handovers\nA0,I2,"1,200"\nA0,B1,400\nA0,Abroad,9\n'}
-    network, said = derived(tmp_path, files)
+    network, said = derived(tmp_path, files, shadowing=0)
     listed = {pair: own[3] for pair, own in relations_of(network).items() if own[1]}
     assert listed == {"A0I2": 0.075, "A0B1": 0.025} and "line 4: there is no cell 'Abroad'" in said
     assert derived(tmp_path, files, least_handovers=500)[0].relations.handover.sum() == 1
@@ -182,23 +177,41 @@ def test_an_impossible_sheet_is_refused_with_its_line(sheet, message, tmp_path):
         derived(tmp_path, {"cells": sheet})
 
 
-@pytest.mark.parametrize("place", [(51, 4), (41, -74), (19, 73)])
-def test_a_whole_sheet_that_is_swapped_into_the_sea_or_the_ice_is_noticed(place, tmp_path):
-    assert derived(tmp_path, {"cells": town(*place)}, resolution=6)[1] == ""
-    assert "where hardly anyone lives" in derived(tmp_path, {"cells": swapped(town(*place))}, resolution=6)[1]
+@pytest.mark.parametrize(
+    ("sheet", "message"),
+    [
+        *((swapped(town(*place)), "where hardly anyone lives") for place in [(51, 4), (41, -74), (19, 73)]),
+        (town(51, -0.6) + "Far,X,51,0.6,0,1\n", "line 29: 51, 0.6 is 8. km from the other sites.*is a sign lost"),
+        (town() + "Far,X,52,4,0,1\n", "line 29: 52, 4 is 110 km from the other sites.*is that right"),
+        (town() + "S0,X,51.1,4,0,1\n", "line 29: this cell is 11.1 km from the one in line 2, on the same site"),
+    ],
+    ids=lambda text: text[-24:] if "\n" not in text else "",
+)
+def test_an_unlikely_place_is_refused_until_it_is_confirmed(sheet, message, tmp_path, capsys):
+    command = ["derive", str(written(tmp_path / "in", {"cells": sheet})), str(tmp_path / "out"), "--frequencies=9"]
+    assert main(command) == 2 and re.search(f"{message}.* --coordinates-checked", capsys.readouterr().err)
+    assert main([*command, "--resolution=4", "--coordinates-checked"]) == 0
 
 
-def test_a_far_site_that_may_be_real_is_only_warned_of(tmp_path):
-    said = derived(tmp_path, {"cells": town(51, -0.6) + "Far,X,51,0.6,0,1\n"})[1]
-    assert re.fullmatch(".*line 29: 51, 0.6 is 8. km from the other sites.*is a sign lost.", said)
+@pytest.mark.parametrize("latitude", [0, 45, 70])
+def test_distances_are_true_to_a_fifth_of_a_percent(latitude):
+    places = [(0, 0), *((500 * math.sin(k * math.pi / 4), 500 * math.cos(k * math.pi / 4)) for k in range(8))]
+    degrees = np.array(
+        [on_globe(x + step, y + step, latitude, 9).split(",") for x, y in places for step in (0, 1)], float
+    )
+    flat = flat_places(degrees)
+    for a, b in combinations(range(len(flat)), 2):
+        assert math.dist(flat[a], flat[b]) == pytest.approx(
+            EARTH.inv(*degrees[a, ::-1], *degrees[b, ::-1])[2] / 1000, rel=0.002
+        )
 
 
 def test_the_neighbours_give_a_swap_away_anywhere(tmp_path):
     touching = relations_of(derived(tmp_path, {"cells": town(20, 30)}, resolution=6)[0])
     listed = "Source,Target\n" + "".join(f"{pair[:2]},{pair[2:]}\n" for pair, own in touching.items() if own[1])
-    for sheet, is_swapped in ((town(20, 30), False), (swapped(town(20, 30)), True)):
-        said = derived(tmp_path, {"cells": sheet, "neighbours": listed}, resolution=6)[1]
-        assert ("if the two coordinates were swapped" in said) == is_swapped
+    assert derived(tmp_path, {"cells": town(20, 30), "neighbours": listed}, resolution=6)[1] == ""
+    with pytest.raises(solvers.InputError, match="if the two coordinates were swapped"):
+        derived(tmp_path, {"cells": swapped(town(20, 30))}, resolution=6)
 
 
 def test_a_sheet_saved_from_merged_cells_or_in_metres_gives_the_same_network(tmp_path):
@@ -223,8 +236,8 @@ def test_a_merged_height_holds_for_all_the_sectors_of_its_site(tmp_path):
     [
         ("10,0", "1..30", 1, "line 2: a 0 is read as no carrier"),
         ("10,0", "0..30", 2, "^$"),
-        ("600,610", None, 2, "line 1: these channels are of two bands"),
-        ("600,610", "1..30", 2, "line 2: today's channel 600 is not in the band"),
+        ("600,0", "0..30 600..610", 1, "line 2: a 0 is read as no carrier"),
+        ("40,50", "1..30", 2, "line 2: today's channel 40 is not in the band"),
     ],
 )
 def test_todays_channels_that_may_mean_something_else_are_named(channels, band, demand, warning, tmp_path):
@@ -247,7 +260,7 @@ def test_a_sheet_gives_the_same_however_it_was_saved(form, tmp_path):
 
 
 def test_every_assumption_is_a_flag_and_is_printed_with_the_caveat(tmp_path, capsys):
-    sheet = str(write_tables(tmp_path / "sheet", PLANNERS))
+    sheet = str(written(tmp_path / "sheet", {"cells": pair()}))
     assert main(["derive", sheet, str(tmp_path / "a"), "--frequencies", "512-560", "--co-site", "3"]) == 0
     printed = capsys.readouterr().out
     assert [own.name for own in fields(Assumptions) if f"  {flag_of(own.name)} " not in printed] == []

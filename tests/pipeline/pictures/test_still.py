@@ -21,7 +21,9 @@ def test_a_line_is_as_thick_as_its_pair_is_costly(tmp_path):
     network, plan = read(tmp_path, CELLS)[0], dict.fromkeys("ABC", (1,))
     scene = scene_of(network, plan, solvers.check(network, plan))
     assert scene.now.pairs() == ({}, {(0, 1): 1.0, (0, 2): 0.1}) and scene.now.damage.tolist() == [0.7, 0.4, 0]
-    widths = re.findall(f"stroke: {COLOURS['soft']}.*stroke-width: ([0-9.]+)", still_picture(scene, "svg").decode())
+    widths = re.findall(
+        f"stroke: {COLOURS['soft']}.*stroke-width: ([0-9.]+)", still_picture(scene, "svg", "a test").decode()
+    )
     assert float(widths[0]) > 5 * float(widths[1])
 
 

@@ -36,8 +36,10 @@ def test_the_heuristics_meet_the_exact_model_on_small_networks(seed):
     links = random_links(seed, count=9, values=7)
     dense = select(links, np.arange(9), sums=False)
     for instance in (links, dense, random_cells(seed, cells=5)):
-        proved = solvers.solve(instance, "exact", objective="interference", work=20, parameters={"warm_start": False})
-        found = solvers.solve(instance, objective="interference", work=0.15)
+        proved = solvers.solve(
+            instance, "exact", objective="interference-only", work=20, parameters={"warm_start": False}
+        )
+        found = solvers.solve(instance, objective="interference-only", work=0.15)
         assert proved.verdict in ("optimal", "infeasible")
         assert found.score.objective == pytest.approx(proved.score.objective)
 

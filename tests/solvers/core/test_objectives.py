@@ -14,7 +14,7 @@ from solvers.core.objectives import OBJECTIVES, Aim, Objective
 from solvers.problems.cells.philadelphia import philadelphia
 from solvers.problems.families import family_of
 from tests.support.brute_force import optimum
-from tests.support.instances import plain_cells, random_cells, random_links
+from tests.support.instances import plain_cells, plain_links, random_cells, random_links
 from tests.support.program import ROOT
 
 
@@ -35,7 +35,7 @@ def brute_force(family, seed, objective):
 CASES = [
     (family, seed, objective)
     for family, seeds in (("links", 16), ("cells", 6))
-    for seed, objective in product(range(seeds), OBJECTIVES)
+    for seed, objective in product(range(seeds), (name for name in OBJECTIVES if name != "interference"))
     if not family_of(tiny(family, seed)).lacks(tiny(family, seed), OBJECTIVES[objective])
 ]
 
@@ -70,7 +70,15 @@ def test_each_objective_on_paper():
     whole, partial = {"a": [3, 9], "b": [9, 5]}, {"a": [3], "b": [9, 5]}
     values = {name: solvers.check(network, whole, objective=name).objective for name in OBJECTIVES}
     assert values == pytest.approx(
-        {"interference": 0, "span": 6, "largest": 9, "order": 3, "service": 4, "blocking": 2 / 5}
+        {
+            "interference": 0,
+            "interference-only": 0,
+            "span": 6,
+            "largest": 9,
+            "order": 3,
+            "service": 4,
+            "blocking": 2 / 5,
+        }
     )
     assert solvers.check(network, partial, objective="span").objective is None
     metrics = solvers.check(network, partial, objective="service").metrics
@@ -111,6 +119,16 @@ def test_the_default_objective_is_proved_in_both_phases(seed):
     assert solution.verdict in ("optimal", "infeasible")
     if solution.score.objective == 0:
         assert solution.score.metrics["span"] == brute_force("links", seed, "span")
+
+
+@pytest.mark.parametrize("family", ["links", "cells"])
+def test_the_default_objective_is_the_one_named_interference(family):
+    network = plain_cells([2, 2]) if family == "cells" else plain_links(3, [1, 5, 8, 9], [(0, 1, 0, 1, 4)])
+    default, named, only = (
+        solvers.solve(network, objective=name, work=0.05) for name in (None, "interference", "interference-only")
+    )
+    assert (named.plan, named.score) == (default.plan, default.score)
+    assert "span_bound" in named.score.metrics and "span_bound" not in only.score.metrics
 
 
 def test_erlang_b_on_paper():

@@ -22,7 +22,7 @@ def test_an_overloaded_clique_of_cells_is_named():
 
 def test_the_teaching_instances_are_read_and_decided(data):
     verdicts = [
-        solvers.solve(solvers.read(data / "rlfap-csp" / name), objective="interference", work=6).verdict
+        solvers.solve(solvers.read(data / "rlfap-csp" / name), objective="interference-only", work=6).verdict
         for name in ("dom2-f24.txt", "ctr2-f25.txt")
     ]
     assert verdicts == ["optimal", "infeasible"]

@@ -15,7 +15,7 @@ from solvers.problems.links.network import HARD, Cumulative, LinkNetwork, Pairs
 from tests.support.brute_force import assert_claims_are_true, optimum
 from tests.support.instances import links_with_large_values, random_cells, random_links
 
-OBJECTIVES = (None, "interference", "span", "largest", "order", "service")
+OBJECTIVES = (None, "interference-only", "span", "largest", "order", "service")
 WITHOUT_SUMS = ("russian-doll", "tree-decomposition")
 SURVEYED = [method for method in METHODS["links"] if method.refuses]
 """They prove nothing, so they take turns."""
@@ -24,8 +24,8 @@ SURVEYED = [method for method in METHODS["links"] if method.refuses]
 @pytest.mark.parametrize("seed", range(60))
 def test_no_bound_or_verdict_disagrees_with_brute_force(seed):
     network = links_with_large_values(seed)
-    for objective in ("interference", OBJECTIVES[seed % len(OBJECTIVES)]):
-        best = optimum(network, objective or "interference")
+    for objective in ("interference-only", OBJECTIVES[seed % len(OBJECTIVES)]):
+        best = optimum(network, objective or "interference-only")
         for method in METHODS["links"]:
             if method in SURVEYED and method is not SURVEYED[seed % len(SURVEYED)]:
                 continue
@@ -55,7 +55,7 @@ def test_one_unit_over_a_threshold_of_two_billion_decides(threshold, verdict):
 
 
 @pytest.mark.parametrize(
-    ("seed", "objective"), [(70, "order"), (130, "span"), (998, "interference"), (200045, "order")]
+    ("seed", "objective"), [(70, "order"), (130, "span"), (998, "interference-only"), (200045, "order")]
 )
 def test_cp_sat_loses_no_plan_to_large_disturbances(seed, objective):
     """With its whole presolve, CP-SAT 9.15 calls each of these infeasible, or proves a false optimum."""
@@ -68,8 +68,8 @@ def test_cp_sat_loses_no_plan_to_large_disturbances(seed, objective):
 def test_cp_sat_loses_no_plan_to_scaled_damage(seed):
     """The same, for cells with ordinary traffic."""
     network = random_cells(seed, cells=4, periods=2, channels=4 + seed % 3, most_demand=1)
-    best = optimum(network, "interference")
-    solution = assert_claims_are_true(network, "exact", "interference", best, parameters={"warm_start": False})
+    best = optimum(network, "interference-only")
+    solution = assert_claims_are_true(network, "exact", "interference-only", best, parameters={"warm_start": False})
     assert solution.verdict == "optimal"
 
 
@@ -88,6 +88,6 @@ def test_damage_of_very_different_sizes_gets_no_false_bound(seed):
     )
     damage = network.relations.damage * 10.0 ** rng.choice([0, 0, 6, 12], network.relations.damage.shape)
     network = replace(network, relations=network.relations._replace(damage=damage))
-    best = optimum(network, "interference")
+    best = optimum(network, "interference-only")
     for method in ("exact", "ilp"):
-        assert_claims_are_true(network, method, "interference", best, work=20, parameters={"warm_start": False})
+        assert_claims_are_true(network, method, "interference-only", best, work=20, parameters={"warm_start": False})

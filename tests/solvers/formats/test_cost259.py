@@ -1,7 +1,7 @@
 import pytest
 
 import solvers
-from solvers.formats.detect import write_plan
+from solvers.formats.outputs import write_plan
 from tests.support.files import SCENARIO_TEXT
 
 PUBLISHED = {

@@ -21,9 +21,7 @@ def graph(text, folder):
         ("p band 3 2 4/e 1 2 2/e 2 3 1", "123", "line 1: '4', after the number of edges, is not read"),
         ("p band 3 2/e 1 2 2/e 2 1 2/e 2 3 1/e 3 2 1", "123", ""),
         ("p edge 3 4/e 1 2 2/e 2 1 2/e 2 3/e 3 2", "123", ""),
-        ("p band 3 4/e 1 2 2/e 2 3 1", "123", "counted both ways, as is assumed, or it is cut off"),
         ("p band 3 2/e 0 1 2/e 1 2 1", "012", ""),
-        ("p band 3 2/e 1 2 2 7/e 2 3 1 0.5", "123", "line 2: the weights after the distances are not read"),
         ("p band 3 3/e 1 2 1/e 2 1 2/e 2 3 1", "123", "line 3: this edge has the distance 1 in line 2; the larger"),
     ],
 )
@@ -38,7 +36,6 @@ def test_a_graph_is_read_as_it_is_found(text, ids, warning, tmp_path):
     [
         ("p band 3 2/e 0 1 2/e 2 3 1", "line 3: 3 vertices count from 0 or from 1, but there is a 0 in line 2"),
         ("p band 3 3/e 1 2 2/e 2 3 1", "line 3: the file has 2 of 3 edges; is it cut off"),
-        ("p band 3 1/e 1 2 2 heavy", "line 2: a weight must be a number"),
     ],
 )
 def test_an_inconsistent_graph_is_refused(text, message, tmp_path):

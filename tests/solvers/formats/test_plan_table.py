@@ -28,6 +28,7 @@ def plan_in(content, network, folder):
         BY_CELL,
         "Sector;TCH 2;TCH 1;BCCH ARFCN\nA;9;1;5\nB;-;-;2\n",
         'Cell,BCCH,TCH\nA,5,"1,9"\nB,2,\n',
+        "CELL,ARFCN,TCH_ARFCN_1,TCH_ARFCN_2\nA,5,1,9\nB,2,,\n",
         "Cell,TRX1,TRX2,TRX3\nA,5,1,9\nB,2\n",
         "id,channels\nA,5 1 9\nB,2\n",
         "id,frequency,type\nA,1,TCH\nA,5,BCCH\nA,9,TCH\nB,2,BCCH\n",
@@ -53,13 +54,11 @@ def test_a_plan_is_found_among_the_sheets_of_a_workbook(network, tmp_path):
 @pytest.mark.parametrize(
     ("text", "warning"),
     [
-        ("id,frequency,type\nA,5,B\nA,1,T\nA,9,T\nB,2,B\n", "line 1: the column 'type' is not read"),
-        ("id,frequency,type\nA,5,TCH\nA,1,TCH\nA,9,TCH\nB,2,BCCH\n", "line 2: no row of cell A is marked as its BCCH"),
         ("Cell,BCCH,TCH1,TCH2\nA,5,1,9\nB,2,0,0\n", "line 3: a 0 is read as no carrier"),
         ("Cell,BCCH,TCH\nA,5,1 5 9\nB,2,\n", "line 2: the BCCH 5 is among the other channels too"),
     ],
 )
-def test_a_doubtful_bcch_is_warned_of(text, warning, network, tmp_path):
+def test_what_fills_a_row_without_being_a_carrier_is_named(text, warning, network, tmp_path):
     plan, said = plan_in(text, network, tmp_path)
     assert plan == PLAN and warning in said
 
@@ -70,6 +69,10 @@ def test_a_doubtful_bcch_is_warned_of(text, warning, network, tmp_path):
         ("id,frequency,type\nA,5,BCCH\nA,1,BCCH\n", "line 3, column type: cell A has another BCCH in line 2"),
         ("Cell,BCCH,TCH1\nA,,1\n", "line 2, column bcch: a cell with channels needs one BCCH"),
         ("Cell,BCCH,TCH1\nB,2,4\n", "line 2, column Cell: one frequency too many for 'B'"),
+        ("id,frequency,type\nA,1,T\nA,5,B\n", "line 2, column type: no row of cell A is marked as its BCCH"),
+        ("id,frequency,Main BCCH?!x\nA,1,no\nA,5,yes\n", "Did you mean 'bcch'"),
+        ("id,frequency,Active Status\nB,2,Deactivated\n", "line 2, column Active Status: .* is it part of the plan"),
+        ("Cell,BCCH,TCH,MAIO\nB,2,4 6,0\n", "line 2: this cell seems to hop"),
         ("Cell,Owner\nA,us\n", "Found: Cell, Owner. Missing: frequency"),
     ],
 )
@@ -89,3 +92,8 @@ def test_an_old_frequency_that_has_left_the_band_is_a_forced_change(gone, networ
 def test_a_whole_band_can_be_refarmed(network):
     kept = solvers.solve(network, keep={"A": [600, 604, 608], "B": [612.5]}, work=0.05).kept
     assert len(kept.changes) == kept.least_changes == 4
+
+
+def test_carriers_that_go_off_the_air_are_named(network):
+    kept = solvers.solve(network, keep={"A": [5, 1, 9], "B": [2, 7]}, work=0.05).kept
+    assert (kept.changes, kept.dropped) == ([], {"B": [7]})

@@ -1,5 +1,6 @@
 from dataclasses import replace
 
+import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
@@ -33,7 +34,7 @@ def test_instances_and_plans_read_the_same_however_they_were_saved(clean, form, 
     folder = write_tables(tmp_path / "réseau [1], (old)", NETWORKS[instance.family], **FORMS[form])
     with hearing() as said:
         assert without_points(solvers.read(folder)).fingerprint() == instance.fingerprint()
-    assert bool(said) == (form == "index and notes")
+    assert bool(said) == (form in ("index and notes", "Windows code page"))
     (folder / "plan.csv").write_bytes(save(plan_csv(solution.plan), **FORMS[form]))
     with hearing():
         score = solvers.check(instance, folder / "plan.csv")
@@ -63,6 +64,10 @@ def test_decimal_gaps_and_weights_are_exact(tmp_path):
 @pytest.mark.filterwarnings("ignore::solvers.InputWarning")
 def test_round_trips(tmp_path_factory, seed, make, periods):
     instance = make(seed, periods=periods, channels=12) if make is random_cells else make(seed)
+    if make is random_cells:  # in tables, a gap never replaces the co-site separation
+        gaps = instance.relations.separation
+        raised = instance.relations._replace(separation=np.where(gaps < 0, gaps, np.maximum(gaps, instance.co_site)))
+        instance = replace(instance, relations=raised)
     write_folder(folder := tmp_path_factory.mktemp("trip"), instance)
     assert solvers.read(folder).fingerprint() == instance.fingerprint()
 

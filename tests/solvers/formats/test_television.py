@@ -83,8 +83,8 @@ def test_repacking_clears_the_top_of_the_band_and_moves_few(data):
     packed = solvers.solve(network, objective="largest", work=0.5)
     assert packed.score.objective == 25
     without = replace(network, domains=tuple(own[own != 20] for own in network.domains))
-    kept = solvers.solve(without, keep=solvers.solve(network, objective="interference"), work=2).kept
+    kept = solvers.solve(without, keep=solvers.solve(network, objective="interference-only"), work=2).kept
     assert 0 < len(kept.changes) == kept.least_changes
     assert solvers.solve(
-        solvers.read(data / "television/post-seed1328-st200"), objective="interference", work=2
+        solvers.read(data / "television/post-seed1328-st200"), objective="interference-only", work=2
     ).score.feasible

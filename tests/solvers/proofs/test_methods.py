@@ -37,7 +37,9 @@ def test_a_proof_ends_the_search_early(method):
 @pytest.mark.parametrize("method", TOULBAR2)
 def test_toulbar2_finds_a_plan_by_itself_or_proves_that_there_is_none(method):
     cells = replace(crowded_cells(0), demand=np.array([2, 1, 1, 1]))
-    solution = assert_claims_are_true(cells, method, "interference", optimum(cells, "interference"), work=5, **COLD)
+    solution = assert_claims_are_true(
+        cells, method, "interference-only", optimum(cells, "interference-only"), work=5, **COLD
+    )
     assert solution.verdict == "optimal" and solution.bound > 0
     solution = solvers.solve(rings(1, HARD), method, work=5, **COLD)
     assert (solution.verdict, len(solution.conflict)) == ("infeasible", 5)
@@ -50,7 +52,10 @@ def test_toulbar2_finds_a_plan_by_itself_or_proves_that_there_is_none(method):
 )
 def test_prove_is_true_where_its_costs_are_not_the_objective_s_own(instance):
     assert (
-        assert_claims_are_true(instance, "prove", "interference", optimum(instance, "interference"), work=0.5).bound > 0
+        assert_claims_are_true(
+            instance, "prove", "interference-only", optimum(instance, "interference-only"), work=0.5
+        ).bound
+        > 0
     )
 
 

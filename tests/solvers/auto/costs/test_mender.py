@@ -23,7 +23,9 @@ def test_it_succeeds_just_where_a_plan_exists(shape, strict):
         mender = Mender(case.network, strict, seed)
         mender.start_from(case.any_choice(np.random.default_rng(seed)))
         solved = mender.mend(solvers.Search(work=0.02))
-        best = solvers.solve(case.instance, "exact", objective="interference", work=2, parameters={"warm_start": False})
+        best = solvers.solve(
+            case.instance, "exact", objective="interference-only", work=2, parameters={"warm_start": False}
+        )
         rank, least = rank_of(case.network, mender.choice), least_cost(case.network)
         assert solved == (best.score.objective == least if strict else best.score.feasible)
         assert solved == (not rank.broken and (rank.cost == least or not strict))

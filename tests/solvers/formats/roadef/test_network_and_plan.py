@@ -1,7 +1,10 @@
 import pytest
 
 import solvers
-from solvers.formats.detect import read_plan, write_plan
+from pipeline.cli import main
+from solvers.formats.detect import read_plan
+from solvers.formats.outputs import write_plan
+from solvers.formats.roadef.plan import Effort
 from tests.support.files import ROADEF_PLAN, ROADEF_TEXT
 from tests.support.reading import read
 
@@ -65,8 +68,18 @@ def test_a_cut_off_or_inconsistent_file_is_refused_by_its_line(text, message, tm
         network_of(tmp_path, text)
 
 
-def test_a_file_that_ends_before_its_gaps_gets_a_warning(tmp_path):
-    assert "line 9: the file ends without any gaps" in network_of(tmp_path, ROADEF_TEXT.partition("CE")[0])[1]
+def test_the_header_is_padded_and_claims_what_was_proved(tmp_path):
+    network, file = network_of(tmp_path)[0], tmp_path / "plan.out"
+    solution = solvers.solve(network, work=3)
+    header = "RP %2d %1d %5d %5d %9d %1d %5d %5d %9d %1d %5d %5d %5d"
+    found = [(1.2, solution.bound + 1), (4.0, solution.bound)]
+    for bound, proofs in ((solution.bound, (1, 1, 1)), (solution.bound - 1, (1, 1, 0)), (None, (0, 0, 0))):
+        write_plan(file, network, solution.plan, Effort(bound, 9.0, found))
+        criteria = zip((5, 1, 7), proofs, (1, 1, 4), (9 if own else 99999 for own in proofs), strict=True)
+        assert file.read_text().splitlines()[0] == header % (*(value for own in criteria for value in own), 9)
+    (tmp_path / "net.in").write_text(ROADEF_TEXT)
+    assert main(["solve", str(tmp_path / "net.in"), "--work=3", "--plan", str(file)]) == 0
+    assert file.read_text().split()[2:13:4] == ["1", "1", "1"]
 
 
 def test_the_challenges_plans_are_read_and_written(tmp_path):

@@ -1,6 +1,4 @@
-"""A cell that lists frequencies is read as it was meant, warned of, or refused with both readings."""
-
-import re
+"""A cell that lists frequencies is read as it was meant, or refused with both readings."""
 
 import pytest
 
@@ -27,6 +25,10 @@ def frequencies(folder, text, delimiter, other="1"):
         ("1;6|11\n13", [1, 6, 11, 13]),
         ("1-2,9-10", [1, 2, 9, 10]),
         ("[36, 40]", [36, 40]),
+        ("512 514", [512, 514]),
+        ("1 6 11 149", [1, 6, 11, 149]),
+        ("935,2", [935.2]),
+        ("2,4 2,6", [2.4, 2.6]),
         ("36\u00a040", [36, 40]),
         ("7\u00a0128,5", [7128.5]),
         ("7\u202f128.5 7\u202f156.5", [7128.5, 7156.5]),
@@ -48,6 +50,14 @@ def test_a_clear_list_is_read_without_a_word(text, meant, delimiter, tmp_path):
         ("36,40", ";", "36.40, or 36 and 40"),
         ("36,40", "\t", "36.40, or 36 and 40"),
         ("1,6", ",", "1.6, or 1 and 6"),
+        ("2,4", ";", "2.4, or 2 and 4"),
+        ("40,36", ";", "40.36, or 40 and 36"),
+        ("124,3", ",", "124.3, or 124 and 3"),
+        ("1023,1", ",", "1023.1, or 1023 and 1"),
+        ("7156,7128", ",", "7156.7128, or 7156 and 7128"),
+        ("7 128", ";", "7128, or 7 and 128"),
+        ("7 128,5", ";", "7128.5, or 7 and 128.5"),
+        ("7.128", ";", "7.128 or 7128"),
         ("100,200,300", ",", "100200300, or 100 and 200 and 300"),
         ("512\u00a0514", ",", "512514, or 512 and 514"),
     ],
@@ -58,16 +68,19 @@ def test_an_ambiguous_list_is_refused_with_its_line_and_both_readings(text, deli
 
 
 @pytest.mark.parametrize(
-    ("text", "released", "warning"),
+    ("text", "gap", "settings"),
     [
-        ("2,4", [2.4], "is it 2.4, or 2 and 4"),
-        ("7 128", [7, 128], "If it groups the thousands of 7128"),
-        ("7.128", [7.128], "is it 7.128 or 7128"),
+        ("863.0-865.0", "1", ""),
+        ("863-865 MHz", "1.5", ""),
+        ("863-865", "0.4", ""),
+        ("863000-865000 kHz", "400", ""),
+        ("863-865", "1", "channel_spacing,0.2\n"),
     ],
 )
-def test_a_documented_reading_stays_and_the_other_is_named(text, released, warning, tmp_path):
-    values, said = frequencies(tmp_path, text, ";")
-    assert values == released and re.search(f"line 2: .*{warning}", said)
+def test_a_range_whose_step_may_be_finer_than_1_must_name_it(text, gap, settings, tmp_path):
+    files = {"links": f"id,frequencies\na,{text}\nb,{text}\n", "constraints": f"first,second,gap\na,b,{gap}\n"}
+    with pytest.raises(solvers.InputError, match=r"links.csv, line 2, column frequencies: .*Add its step"):
+        read(tmp_path, files | {"settings": f"setting,value\n{settings}"})
 
 
 def test_a_clear_list_in_the_column_shows_how_the_others_are_meant(tmp_path):

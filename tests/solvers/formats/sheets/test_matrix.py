@@ -52,15 +52,14 @@ def test_in_matrices_of_damage_the_row_suffers(tmp_path):
 @pytest.mark.parametrize(
     ("text", "wanted", "warning"),
     [
-        ("0,0.5,0\n0,0,0\n0,0,0\n", {"AB": (None, False, 0.5, 0)}, "read as co-channel damage and not as gaps"),
-        (",A,B\nA,0,1\nB,2,0\n", {"AB": (1, False, 0, 0), "BA": (2, False, 0, 0)}, "the larger holds both ways"),
-        (",A,B,C\nA,0,1,0\nB,0,0,0\n", {"AB": (1, False, 0, 0)}, "no row for cell C; is it cut off"),
+        ("0,0.5,0\n0,0,0\n0,0,0\n", {"AB": (None, False, 0.5, 0)}, ""),
+        ("gap,A,B\nA,0,1\nB,2,0\n", {"AB": (1, False, 0, 0), "BA": (2, False, 0, 0)}, ""),
         (",A,B,Remarks\nA,0,1,ok\nB,0,0,\n", {"AB": (1, False, 0, 0)}, "the column 'Remarks' and any after it"),
     ],
 )
-def test_a_doubtful_matrix_is_read_with_a_warning(text, wanted, warning, tmp_path):
+def test_an_unusual_matrix_with_one_reading_is_read(text, wanted, warning, tmp_path):
     network, said = read(tmp_path, CELLS | {"relations": text})
-    assert relations_of(network) == wanted and warning in said
+    assert relations_of(network) == wanted and warning in said and bool(said) == bool(warning)
 
 
 @pytest.mark.parametrize(

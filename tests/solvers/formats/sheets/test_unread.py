@@ -1,4 +1,4 @@
-"""Every file, column and row is used under its usual name, or is named in a warning."""
+"""Every file, column and row is used under its usual name, or is named in a warning if it cannot matter."""
 
 import re
 
@@ -6,8 +6,8 @@ import pytest
 
 import solvers
 from pipeline.cli import main
-from tests.support.files import SCENARIO_TEXT, write_calma
-from tests.support.reading import hearing, read, relations_of, written
+from tests.support.files import write_calma
+from tests.support.reading import read, relations_of, written
 
 CELLS = {"cells": "id,demand,frequencies\nA,2,1..9\nB,1,1..9\nC,1,1..9\n", "relations": "cell,other,gap\nA,B,2\n"}
 LINKS = {"links": "id,frequencies\na,1..9\nb,1..9\n", "constraints": "first,second,gap\na,b,2\n"}
@@ -56,19 +56,14 @@ def test_a_row_of_units_counts_as_the_titles_units(tmp_path):
     ("files", "warning"),
     [
         ({"relations": "cell,other,gap,Abstand\nA,B,2,3\n"}, "relations.csv, line 1: the column 'Abstand' is not read"),
-        ({"relations": "cell,other,gap,Separation\nA,B,2,3\n"}, "line 1: the column 'Separation' is not read"),
         ({"relations": "cell,other,gap,Gap (km)\nA,B,2,3\n"}, r"the column 'Gap \(km\)' is not read"),
-        ({"relations": "cell,other,gap,\nA,B,2,3\n"}, "line 2: column 4 has no title"),
-        ({"relations": "B,C,1\ncell,other,gap\nA,B,2\n"}, "line 1: this row is above the header"),
         ({"relations": "cell,other,gap\nA,B,2\n# B to C\n"}, "line 3: this row is a comment"),
         ({"cells": CELLS["cells"] + "Total,4,\n"}, "line 5: this row holds the totals"),
-        ({"relations (2)": "cell,other,gap\nB,C,1\n"}, r"relations \(2\).csv: this file is not read"),
+        ({"relations": "cell,other,gap,\nA,B,2,ask Ann\n"}, "line 2: column 4 has no title"),
+        ({"relations old": "cell,other,gap\nB,C,1\n"}, "relations old.csv: this file is not read"),
+        ({"relations": "cell,other,gap,Note on handover\nA,B,2,3\n"}, "the column 'Note on handover' is not read"),
         ({"survey.pdf": "%PDF"}, "survey.pdf: this file is not read"),
         ({"sites": "id,x,y\nS,1,2\n"}, "sites.csv: this file is not read"),
-        ({"separations": "To be measured\n"}, "separations.csv: this file is not read"),
-        ({"settings": "setting,value\nco_site,2\n"}, "line 2: co_site has no effect"),
-        ({"settings": "setting,value\nhandover_bcch_bcch,2\n"}, "line 2: handover_bcch_bcch has no effect"),
-        ({"settings": "setting,value\nfrequencies,1..5\n"}, "line 2: the setting frequencies is not used"),
     ],
 )
 def test_what_is_left_unread_is_named(files, warning, tmp_path):
@@ -93,8 +88,8 @@ def test_a_plan_beside_the_tables_is_not_called_unread_by_the_command_that_reads
 
 
 def test_many_warnings_of_a_kind_are_summed_up(tmp_path):
-    said = read(tmp_path, LINKS | {"constraints": "first,second,gap,weight\n" + "a,b,2,1\n" * 10})[1].splitlines()
-    assert len(said) == 5 and said[-1].endswith("There are 4 more like this, in lines 8, 9, 10, 11")
+    said = read(tmp_path, LINKS | {"constraints": "first,second,gap\n" + "A,b,2\n" * 9})[1].splitlines()
+    assert len(said) == 5 and said[-1].endswith("There are 4 more like this, in lines 7, 8, 9, 10")
 
 
 def test_a_refusal_lists_the_columns_that_were_found_and_those_that_are_missing(tmp_path):
@@ -109,21 +104,13 @@ def test_a_band_serves_tables_that_name_none_and_no_others(tmp_path):
 
 
 @pytest.mark.parametrize(
-    ("third", "warning"),
-    [("36 40", "no two frequencies are closer than 4"), ("1..3", "between A and B: none of their frequencies are 1")],
-)
-def test_adjacent_damage_that_cannot_apply_is_named(third, warning, tmp_path):
-    cells = f"id,demand,frequencies\nA,1,36 40 44\nB,1,36 40\nC,1,{third}\n"
-    assert warning in read(tmp_path, {"cells": cells, "relations": "cell,other,adjacent_channel\nA,B,0.1\n"})[1]
-
-
-@pytest.mark.parametrize(
     ("names", "sites", "warning"),
     [
-        (["Quarry", "QUARRY", "Zoo"], "QQZ", "line 3: .* read as one site"),
-        (["Côte 1", "Zoo", "cote_1"], "CZC", "line 4: .* read as one site"),
-        (["Quarry", "", "Zoo"], "QQZ", "line 3: the site is blank, as under merged cells"),
-        (["Quarry", "Quarry", ""], "QQs", "line 4: the site is blank, so this cell stands alone"),
+        (["Quarry", "QUARRY", "Zoo"], "QQZ", "line 3: .* is read as that"),
+        (["Côte 1", "Zoo", "cote_1"], "CZC", "line 4: .* is read as that"),
+        (["Sør", "Sår", "Sår"], "SSS", "^$"),
+        (["Бой", "Бои", "Бои"], "БББ", "^$"),
+        (["Quarry", "Quarry", ""], "QQs", "^$"),
         (["7", "7.0", "8"], "778", "^$"),
     ],
 )
@@ -139,13 +126,15 @@ def test_cells_with_a_dash_for_their_site_do_not_share_one(tmp_path):
     assert len(set(read(tmp_path, CELLS | {"cells": cells})[0].sites)) == 3
 
 
-@pytest.mark.parametrize(("back", "warned"), [("", True), ("B,A,,yes\n", False), ("B,A,1,yes\n", True)])
-def test_a_gap_weakens_a_handover_unless_the_handover_back_still_holds(back, warned, tmp_path):
-    settings = "".join(f"handover_{one}_{other},2\n" for one in ("bcch", "tch") for other in ("bcch", "tch"))
-    tables = {"relations": f"cell,other,gap,handover\nA,B,1,yes\n{back}", "settings": f"setting,value\n{settings}"}
-    network, said = read(tmp_path, CELLS | tables)
-    assert ("weakens the handover" in said) == warned
-    assert solvers.check(network, {"A": [2, 8], "B": [1], "C": [1]}).feasible == warned
+@pytest.mark.parametrize("back", ["", "B,A,,yes\n", "B,A,1,yes\n"])
+def test_a_gap_adds_to_a_handover_and_never_weakens_it(back, tmp_path):
+    relations = f"cell,other,gap,handover\nA,B,1,yes\n{back}"
+    network, said = read(
+        tmp_path, CELLS | {"relations": relations, "settings": "setting,value\nhandover_bcch_bcch,2\n"}
+    )
+    plans = ({"A": own, "B": [1], "C": [1]} for own in ([2, 8], [8, 2], [8, 1]))
+    assert ([solvers.check(network, plan).feasible for plan in plans], said) == ([False, True, False], "")
+    assert solvers.solve(network, objective="span", work=0.05).score.objective == 2
 
 
 def test_ids_come_back_as_they_were_given(tmp_path):
@@ -166,12 +155,10 @@ def test_a_name_that_may_be_either_of_two_ids_is_refused(tmp_path):
 
 def test_the_benchmark_formats_also_name_what_they_leave_unread(tmp_path):
     assert "notes.txt: this file is not read" in read(write_calma(tmp_path / "calma", notes="Ask Ann."))[1]
-    (file := tmp_path / "three.scen").write_text(SCENARIO_TEXT.replace("b { X;", "b { x;"))
-    network, said = read(file)
-    assert "line 11: the site 'x' is spelt almost like 'X'; they are read as two" in said
-    (plan := tmp_path / "old.ass").write_text(
-        "FORMAT { TYPE ASSIGNMENT; }\nCELLS {\n a { (1, +) (4, 0); }\n b { (7, +); } }"
-    )
-    with hearing() as heard:
-        solvers.solve(network, keep=plan, work=0.01)
-    assert len(heard) == 1 and "line 3: the flag 0, for a fixed channel, is not read" in heard[0]
+
+
+def test_the_usual_remarks_beside_any_table_are_not_taken_for_rules(tmp_path):
+    remarks = "Owner,Region,BSC,LAC,Vendor,Status,Address,City,Date,Length,Altitude,Height,Size,Role,Type,Mail,State"
+    for k, tables in enumerate((CELLS, LINKS)):
+        noted = {name: text.replace("\n", f",{remarks}\n", 1) for name, text in tables.items()}
+        assert read(tmp_path / f"{k}", noted)[0].fingerprint() == read(tmp_path / f"{k}", tables)[0].fingerprint()

@@ -6,7 +6,7 @@ from openpyxl import load_workbook
 
 import solvers
 from pipeline.cli import main
-from solvers.formats.detect import write_plan
+from solvers.formats.outputs import write_plan
 from solvers.formats.sheets import workbook
 from solvers.formats.tables.folder import write_folder
 from tests.solvers.formats.saving import MATRICES, NETWORKS, decimal_comma, write_tables, write_workbook
@@ -93,6 +93,28 @@ def test_a_cell_without_its_value_is_refused_with_its_sheet_and_line(value, mess
     book = write_workbook(tmp_path / "net.xlsx", LINKS, change=changed("links", "B2", value=value))
     with pytest.raises(solvers.InputError, match=f"net.xlsx, sheet links, line 2, column frequencies: {message}"):
         read(book)
+
+
+@pytest.mark.parametrize("asks_to_calculate", [True, False])
+def test_a_zero_is_a_result_only_if_a_spreadsheet_has_calculated_it(asks_to_calculate, tmp_path):
+    book = write_workbook(tmp_path / "net.xlsx", LINKS, change=changed("constraints", "C2", value="=1-1"))
+    repacked(book, "sheet2", lambda xml: xml.replace(b"</f><v />", b"</f><v>0</v>").replace(b"<v></v>", b"<v>0</v>"))
+    if asks_to_calculate:
+        with pytest.raises(solvers.InputError, match="line 2, column gap: a formula was never calculated"):
+            read(book)
+    else:
+        repacked(book, "xl/workbook.xml", lambda xml: xml.replace(b'fullCalcOnLoad="1"', b""))
+        assert read(book)[0].pairs.distance.tolist() == [0]
+
+
+@pytest.mark.parametrize(
+    ("value", "shown_as"),
+    [(0.05, "0%;[Red]-0%"), (0.05, "0.0 %_)"), (5, '0" %"'), (5, r"0\%"), (0.05, "0.00_%"), (0.05, '0.00" share"')],
+)
+def test_a_number_is_read_as_the_percentage_that_its_format_shows(value, shown_as, tmp_path):
+    tables = {"cells": "id,demand,frequencies\nA,1,1\nB,1,1\n", "relations": f"cell,other,co_channel\nA,B,{value}\n"}
+    book = write_workbook(tmp_path / "net.xlsx", tables, change=changed("relations", "C2", number_format=shown_as))
+    assert read(book)[0].relations.damage.max() == 0.05
 
 
 def test_a_formula_gives_its_saved_result(tmp_path):

@@ -1,7 +1,7 @@
 import pytest
 
 import solvers
-from solvers.formats.detect import write_plan
+from solvers.formats.outputs import write_plan
 from solvers.formats.tables.folder import write_folder
 from tests.support.files import RULE_TABLES
 from tests.support.mixed import as_mapping, mixed_links, plans_of, value_in, value_of
@@ -51,21 +51,20 @@ def test_written_networks_score_alike(tmp_path):
         again = read(tmp_path / str(seed))[0]
         for plan in list(plans_of(network))[::37]:
             score = solvers.check(again, as_mapping(network, plan))
-            assert value_in(score, "interference") == value_of(network, plan, "interference")
+            assert value_in(score, "interference-only") == value_of(network, plan, "interference-only")
 
 
 @pytest.mark.parametrize(
-    ("cell", "distances", "warning"),
+    ("cell", "distances"),
     [
-        ("1 2 5 14", [1, 2, 5, 14], ""),
-        ('"1,2,5,14"', [1, 2, 5, 14], ""),
-        ("1-2; 14", [1, 2, 14], ""),
-        ("5 140", [5140], "read as one distance"),
+        ("1 2 5 14", [1, 2, 5, 14]),
+        ('"1,2,5,14"', [1, 2, 5, 14]),
+        ("1-2; 14", [1, 2, 14]),
     ],
 )
-def test_a_row_may_forbid_several_distances(cell, distances, warning, tmp_path):
+def test_a_row_may_forbid_several_distances(cell, distances, tmp_path):
     network, said = read(tmp_path, PLAIN | {"constraints": f"first,second,rule,gap\na,b,not,{cell}\n"})
-    assert network.pairs.distance.tolist() == distances and warning in said and bool(said) == bool(warning)
+    assert (network.pairs.distance.tolist(), said) == (distances, "")
 
 
 @pytest.mark.parametrize(
@@ -94,7 +93,6 @@ def test_a_wrong_row_is_refused_by_its_line(table, old, new, message, tmp_path):
     ("more", "warning"),
     [
         ({"links": "id,frequencies,polarisation\na,1..9,RHCP\nb,1..9,\n"}, "no rule depends on polarisation"),
-        ({"levels": "link,power\na,30\n"}, "levels.csv: this file is not read: a table of levels has the columns"),
         ({"penalties": "link,frequency\na,12\n"}, "line 2: link a cannot have 12, so this row has no effect"),
         ({"intermodulation": "site,link,role\nHill,a,sends\nHill,b,receives\n"}, "line 2: site Hill has no effect"),
     ],

@@ -12,7 +12,7 @@ from tests.support.mixed import mixed_links, optimum_of, value_in
 SEARCHES = [method.name for method in METHODS["links"] if method.refuses and method.name != "solve-and-extend"]
 
 
-@pytest.mark.parametrize("objective", ["interference", "span", "largest", "order"])
+@pytest.mark.parametrize("objective", ["interference-only", "span", "largest", "order"])
 def test_each_search_mostly_reaches_the_optimum_of_brute_force(objective):
     instances = [
         random_cells(seed, cells=2, channels=7) if seed % 2 else random_links(seed, 4, 4) for seed in range(10)
@@ -27,9 +27,9 @@ def test_each_search_mostly_reaches_the_optimum_of_brute_force(objective):
 def test_every_kind_of_rule_but_intermodulation_is_searched_and_truly_scored():
     seeds, reached = [seed for seed in range(60) if not len(mixed_links(seed).products)][:14], 0
     for seed, method in zip(seeds, 2 * SEARCHES, strict=True):
-        score, best = solvers.solve(mixed_links(seed), method, work=0.02).score, optimum_of(seed, "interference")
+        score, best = solvers.solve(mixed_links(seed), method, work=0.02).score, optimum_of(seed, "interference-only")
         assert score.feasible == (best is not None)
-        reached += value_in(score, "interference") == best
+        reached += value_in(score, "interference-only") == best
     assert reached >= 10
 
 

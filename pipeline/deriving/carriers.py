@@ -1,0 +1,102 @@
+"""The carriers in a planner's sheet: how many each cell needs, its channels today, and its band."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from solvers.core.arrays import ints
+from solvers.core.errors import InputError
+from solvers.core.scale import ARFCNS, LOWEST_ARFCN
+from solvers.formats import gsm
+from solvers.formats.plan_table import MOST_IN_A_ROW, Channels
+from solvers.formats.sheets.table import Row
+
+NO_BAND = 0
+"""That of all cells where the channels are plain numbers, and no ARFCNs."""
+
+
+class Carriers(NamedTuple):
+    demand: np.ndarray  # (cells,)
+    today: list[list[int]]  # the BCCH first
+    bands: np.ndarray  # (cells,) as in `gsm.BANDS`
+
+
+def read_carriers(rows: Sequence[Row], given: np.ndarray | None) -> Carriers:
+    """`given` are the channels of `--frequencies`."""
+    table = rows[0].table
+    channels = Channels(table, lambda value: value < ARFCNS and not value % 1)
+    if "demand" not in table.columns and not channels.lists:
+        found = ", ".join(title[:40] for title in table.header.titles[:40] if title)
+        cause = f"no column says how many carriers a cell needs. Found: {found}. Missing: TRX, or BCCH and TCH"
+        raise InputError.at(table.place, table.header.line, cause)
+    counts = [row.whole("demand", MOST_IN_A_ROW) if row.has("demand") else None for row in rows]
+    today = []
+    for row, count in zip(rows, counts, strict=True):
+        own = channels.of(row, count)
+        today.append(list(map(int, own)))
+        if today[-1] != own:
+            row.complain(None, "today's channels must be whole numbers, such as ARFCNs")
+        elif not own and not row.has("demand"):
+            row.complain(None, "this cell has neither a count of TRXs nor channels")
+        elif count and count < len(own):
+            both = f"does this cell shrink from {len(own)} carriers to {count}, or hop over a list of channels?"
+            row.complain("demand", f"{both} Hopping is not planned; if it shrinks, list only the channels that stay")
+    _drop_fillers([(row, own) for row, own, count in zip(rows, today, counts, strict=True) if count is None], given)
+    table.finish()
+    demand = ints(len(own) if count is None else count for own, count in zip(today, counts, strict=True))
+    return Carriers(demand, today, _bands(rows, today, given))
+
+
+def _drop_fillers(cells: list[tuple[Row, list[int]]], given: np.ndarray | None) -> None:
+    """Some planners fill unused columns with 0, which is also a channel of E-GSM. These cells have no count to tell."""
+    is_extended = (given is not None and 0 in given) or any(
+        own[0] == 0 or max(own) >= LOWEST_ARFCN for _, own in cells if own
+    )
+    zeros = [(row, own) for row, own in cells if 0 in own[1:]]
+    doubtful = [row for row, own in zeros if is_extended and gsm.band_of(own[0]) == 900]
+    fills = (
+        len(doubtful) < len(zeros) or any(own.count(0) > 1 for _, own in zeros) or 3 * len(zeros) > max(6, len(cells))
+    )
+    for row, own in zeros:
+        if not (is_extended and gsm.band_of(own[0]) == 900):
+            row.warn("zero", "a 0 is read as no carrier, because this cell's band has no channel 0")
+            own[1:] = filter(None, own[1:])
+    for row in doubtful if fills else ():
+        both = "is a 0 here the channel 0, or an unused column, as in other rows?"
+        row.complain(None, f"{both} Leave unused columns blank, or give a column TRX")
+
+
+def _bands(rows: Sequence[Row], today: list[list[int]], given: np.ndarray | None) -> np.ndarray:
+    """A column or a cell's channels tell its band. Where neither does, the network must have only one."""
+    table, used = rows[0].table, {channel for own in today for channel in own}
+    offered = set(map(gsm.band_of, used if given is None else given.tolist()))
+    is_named = any(row.has("band") for row in rows)
+    if given is not None and None in offered and not is_named and not (used and all(map(gsm.band_of, used))):
+        return np.full(len(rows), NO_BAND)
+    is_american = any(gsm.bands_named(row.text("band")) == {1900} for row in rows)
+
+    def band_of(channel: int) -> int | None:
+        return 1900 if is_american and channel in gsm.BANDS[1900] else gsm.band_of(channel)
+
+    offered = set(map(band_of, used if given is None else given.tolist())) - {None}
+    bands = []
+    for row, own in zip(rows, today, strict=True):
+        named, heard = gsm.bands_named(row.text("band")) if row.has("band") else None, set(map(band_of, own))
+        found = (heard or offered) if named is None else (named & heard if heard or len(named) > 1 else named)
+        if None in heard:
+            row.complain(None, f"{next(channel for channel in own if not band_of(channel))} is no ARFCN of GSM")
+        elif len(heard) > 1:
+            row.complain(None, "these channels are of two bands; give the carriers of each band a row of their own")
+        elif named is not None and not named:
+            row.complain("band", f"'{row.text('band')[:40]}' is none of GSM's bands: {', '.join(map(str, gsm.BANDS))}")
+        elif heard and not found:
+            row.complain("band", f"is this cell in {row.text('band')[:40]}, or in the band of its channel {own[0]}?")
+        elif is_american and found == {1800}:
+            row.complain(None, "the bands 1800 and 1900 share their ARFCNs; derive each from a sheet of its own")
+        elif len(found) > 1 or (named and not found):
+            choices = " or ".join(map(str, sorted(band or 0 for band in named or found)))
+            row.complain(None, f"is this cell in the band {choices}? Name one in a column Band")
+        bands.append(next(iter(found), None) or NO_BAND)
+    table.finish()
+    return ints(bands)

@@ -1,0 +1,72 @@
+"""Writing a plan in the format that its name asks for, and telling which files that would harm."""
+
+from pathlib import Path
+
+import numpy as np
+
+from solvers.core.errors import InputError
+from solvers.core.instance import Instance
+from solvers.core.plan import HORIZONTAL, Plan, to_plan
+from solvers.formats.assignment import assignment_text
+from solvers.formats.braces import is_braces
+from solvers.formats.calma import calma_files
+from solvers.formats.files import is_workbook, read_text, require_own_kind, write_atomically
+from solvers.formats.plan_csv import COLUMNS, plan_csv, plan_sheet
+from solvers.formats.rlfap import rlfap_files
+from solvers.formats.roadef.plan import Effort, is_roadef_plan, roadef_plan_text
+from solvers.formats.sheets.book import sheets_in, stem_of
+from solvers.formats.tables.folder import has_tables, table_files, table_named
+from solvers.formats.television import television_files
+
+
+def _content(path: Path, instance: Instance, plan: Plan, effort: Effort | None = None) -> str | bytes:
+    if instance.is_polarised and path.suffix.lower() == ".out":
+        return roadef_plan_text(instance, plan, effort)
+    if path.suffix.lower() == ".xlsx":
+        from solvers.formats.sheets.writing import workbook_bytes
+
+        return workbook_bytes({"plan": plan_sheet(plan)})
+    return assignment_text(instance, plan) if path.suffix.lower() == ".ass" else plan_csv(plan)
+
+
+def write_plan(path: Path, instance: Instance, plan: Plan, effort: Effort | None = None) -> None:
+    """As CSV, unless the name ends in `.xlsx` or `.ass`, or for a polarised network in `.out`."""
+    require_own_kind(path, "plan", is_plan)
+    write_atomically(path, _content(path, instance, plan, effort))
+
+
+def require_fitting(path: Path, instance: Instance) -> None:
+    """Whether the format can hold any plan of the instance is tried on one with the most awkward frequency."""
+    values = np.unique(np.concatenate(instance.frequency_sets())).tolist()
+    awkward = next((value for value in values if instance.scale.frequency(value) % 1), values[0])
+    plan = to_plan(instance, np.full(len(instance.carriers), awkward + HORIZONTAL * instance.is_polarised))
+    try:
+        _content(path, instance, plan)
+    except InputError as error:
+        raise InputError.at(path, None, str(error)) from None
+
+
+def is_plan(path: Path) -> bool:
+    """With nothing else in it: no other sheet, column or title that writing a plan would lose."""
+    text = "" if is_workbook(path) else read_text(path)
+    if is_roadef_plan(text) or (is_braces(text) and "ASSIGNMENT" in text[:2000]):
+        return True
+    sheet, *others = sheets_in(path)
+    for delimiter in [] if others else sheet.delimiters:
+        titles, *rows = [cells for _, cells in sheet.records(delimiter)] or [[]]
+        if tuple(titles) in (COLUMNS[:2], COLUMNS):
+            return not any(any(cells[len(titles) :]) for cells in rows)
+    return False
+
+
+def is_part_of(file: Path, given: Path) -> bool:
+    """Whether writing `file` would change the instance or plan at `given`."""
+    if not given.exists():
+        return False
+    folder = given if given.is_dir() else given.parent
+    whole = given.is_dir() or given in table_files(folder)
+    if whole and has_tables(folder) and file.parent.samefile(folder) and table_named(stem_of(file)):
+        return True
+    members = [given, *calma_files(folder).values(), *rlfap_files(given), *table_files(folder) * whole]
+    members += television_files(folder).values()
+    return file.exists() and any(member.exists() and file.samefile(member) for member in members)
