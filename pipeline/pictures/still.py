@@ -137,4 +137,4 @@ def _spectrum(axes: Axes, view: View, scale: Scale) -> None:
     axes.ticklabel_format(useOffset=False, style="plain")
     if scale.wraps:
         axes.xaxis.set_major_locator(MaxNLocator(integer=True))
-        axes.xaxis.set_major_formatter(lambda place, _: f"{Scale(wraps=True).frequency(place)}" * (place >= 0))
+        axes.xaxis.set_major_formatter(lambda place, _: str(Scale(wraps=True).frequency(place)) if place >= 0 else "")

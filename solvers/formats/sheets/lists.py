@@ -10,6 +10,7 @@ from functools import cached_property
 from itertools import pairwise
 from typing import NamedTuple
 
+from solvers.formats.files import MAX_NUMBER
 from solvers.formats.frequencies import Item, items_of
 from solvers.formats.gsm import band_of
 from solvers.formats.sheets.numbers import NUMBER, THOUSANDS_SPACES, looks_like_date, no_number, ungrouped
@@ -48,12 +49,17 @@ class _Reading(NamedTuple):
     items: list[Item]
 
     @property
-    def bounds(self) -> list[Decimal]:
-        """Its values and the ends of its ranges, in order. Empty unless all are numbers."""
+    def runs(self) -> list[list[Decimal]]:
+        """The ends and the step of each item. Empty unless all are numbers, and no range runs backwards."""
         if not all(NUMBER.fullmatch(word) and "e" not in word.lower() for item in self.items for word in item if word):
             return []
         runs = [[Decimal(word.replace(",", ".")) for word in (a, b or a, step or "1")] for a, b, step in self.items]
-        return [end for a, b, _ in runs for end in dict.fromkeys((a, b))] * all(a <= b and step for a, b, step in runs)
+        return runs * all(0 <= a <= b <= MAX_NUMBER and step > 1e-9 for a, b, step in runs)
+
+    @property
+    def bounds(self) -> list[Decimal]:
+        """Its values and the ends of its ranges, in order."""
+        return [end for a, b, _ in self.runs for end in dict.fromkeys((a, b))]
 
     def __str__(self) -> str:
         return " and ".join(f"{a}..{b}" if b else a for a, b, _ in self.items[:6]).replace(",", ".")
@@ -64,21 +70,27 @@ def _are_near(values: Sequence[Decimal]) -> bool:
     return all(a < b < 2 * a for a, b in pairwise(values))
 
 
-def _by_commas(text: str, in_hertz: bool) -> list[_Reading]:
-    """Those that make sense, of a text with a comma between two digits."""
+def _by_commas(text: str, in_hertz: bool, has_semicolons: bool) -> list[_Reading]:
+    """Those that make sense, of a text with a comma between two digits. Semicolons in a file go with decimal commas."""
     items = items_of(text)
     joined = [Item(*(Numeric(ungrouped(word) or "?") if "," in word else word for word in item)) for item in items]
     decimal, listed = _Reading(DECIMALS, items), _Reading(LIST, items_of(text.replace(",", " ")))
     values, other = listed.bounds, decimal if decimal.bounds else _Reading(THOUSANDS, joined)
     if not values or not other.bounds:
         return [listed if values else other if other.bounds else decimal]
+    rises = all(a < b for a, b in pairwise(values))
     if other is not decimal and not re.search(r",0|[0-9]\.[0-9]", text):
         return [listed] if _are_near(values) else [other, listed]
-    small = all(value <= HIGHEST_SMALL_CHANNEL and not value % 1 for value in values)
-    are_channels = not in_hertz and (small or all(band_of(value) == 900 for value in values))
-    is_spaced = len(items) > 1 or any(item.last for item in items)
-    in_order = not is_spaced or all(a < b for a, b in pairwise(values))
-    is_list = (are_channels or max(values) < 2 * min(values)) and in_order and not re.search("[0-9],0[0-9]", text)
+    if rises and any((b - a) % step for a, b, step in other.runs):  # as in `1-4,6`
+        return [listed]
+    # Someone who separates values by spaces does not also do so by bare commas, unless all are in order.
+    is_mixed = other is not decimal or any(item.last for item in items) or (len(items) > 1 and ", " not in text)
+    if (is_mixed and not rises) or re.search("[0-9],0[0-9]", text):
+        return [other]
+    bands = set(map(band_of, values))
+    are_small = all(value <= HIGHEST_SMALL_CHANNEL and not value % 1 for value in values)
+    are_arfcns = None not in bands and (len(bands) == 1 or rises or not has_semicolons)
+    is_list = max(values) < 2 * min(values) or (not in_hertz and (are_small or are_arfcns))
     return [other, listed] if is_list else [other]
 
 
@@ -145,8 +157,8 @@ class Lists:
         found = []
         for is_grouped, own in _by_spaces(_UNIT.sub("", text)):
             usual = _Reading(THOUSANDS if is_grouped else "", items_of(own))
-            found += _by_commas(own, in_hertz) if _COMMA.search(own) else [usual]
-        if self.fits and (len(found) > 1 or _COMMA.search(text)):
+            found += _by_commas(own, in_hertz, self.table.header.delimiter == ";") if _COMMA.search(own) else [usual]
+        if self.fits and (len(found) > 1 or _COMMA.search(text)) and not re.search(",0[0-9]{2}", text):
             listed = _Reading(LIST, items_of(_UNIT.sub("", text).replace(",", " ")))
             tried = [*found, *[listed] * all(own.items != listed.items for own in found)]
             return [own for own in tried if own.bounds and all(map(self.fits, own.bounds))] or found

@@ -26,6 +26,14 @@ def ungrouped(text: str) -> str | None:
     return found[1] + found[3].replace(found[2], "") + (f".{found[4]}" if found[4] else "")
 
 
+def decimal_mark_in(word: str) -> str:
+    """The point or comma that can only be one, if it has any."""
+    if NUMBER.fullmatch(word):
+        return "" if MAYBE_THOUSANDS.fullmatch(word) else "," * ("," in word) + "." * ("." in word)
+    found = _GROUPED.fullmatch(word)
+    return word[found.start(4) - 1] if found and found[4] else ""
+
+
 def without_noise(value: Decimal) -> Decimal:
     """Without the last digits that a binary float adds."""
     return _WITHOUT_NOISE.plus(value) if len(value.as_tuple().digits) > 15 else value

@@ -13,13 +13,23 @@ from solvers.formats.files import MAX_NUMBER
 from solvers.formats.sheets import headers
 from solvers.formats.sheets.form import Form, Header, find_header
 from solvers.formats.sheets.ids import Ids, id_in, is_same_number
-from solvers.formats.sheets.numbers import MAYBE_THOUSANDS, NUMBER, no_number, plain, ungrouped, without_noise
+from solvers.formats.sheets.numbers import (
+    MAYBE_THOUSANDS,
+    NUMBER,
+    decimal_mark_in,
+    no_number,
+    plain,
+    ungrouped,
+    without_noise,
+)
 from solvers.formats.sheets.source import SPLIT, Fault, Numeric, Sheet
 from solvers.formats.sheets.titles import require_clear
 from solvers.formats.sheets.units import without_unit
 from solvers.formats.sheets.vocabulary import NO, NOTHING, TOTALS, UNITS_OF, YES
 
 MAX_PROBLEMS = 10
+LISTS_OF_WHOLES = ("bcch", "tch", "neighbour", "maio")
+"""Columns in which `5,20` says nothing about decimal marks."""
 
 
 class Table:
@@ -112,12 +122,11 @@ class Table:
     @cached_property
     def decimal_marks(self) -> Counter[str]:
         """The points and commas in the table's text that can only be decimal marks."""
+        lists = {own.at for name, own in self.columns.items() if name.startswith(LISTS_OF_WHOLES)}
         records = self.sheet.records(self.header.delimiter)
-        words = (
-            word for _, cells in records for cell in cells if not isinstance(cell, Numeric) for word in cell.split()
-        )
-        sure = (word for word in words if NUMBER.fullmatch(word) and not MAYBE_THOUSANDS.fullmatch(word))
-        return Counter(mark for word in sure for mark in ".," if mark in word)
+        cells = (cell for _, row in records for k, cell in enumerate(row) if k not in lists)
+        words = (word for cell in cells if not isinstance(cell, Numeric) for word in cell.split())
+        return Counter(filter(None, map(decimal_mark_in, words)))
 
     def complain(self, line: int, column: str | None, cause: str) -> None:
         self.problems.append(f"{self.place}, line {line}{f', column {column}' if column else ''}: {cause}")

@@ -85,6 +85,11 @@ def test_a_cell_that_is_nowhere_the_strongest_suffers_too(tmp_path):
     assert damages(derived(tmp_path, {"cells": sheet}, resolution=6)[0])[1, 0, 0] > 0.9
 
 
+def test_a_list_of_channels_says_nothing_about_decimal_marks(tmp_path):
+    network, _ = derived(tmp_path, {"cells": f'{SHEET},BCCH,TCH,Erlang\nA,N,51,4,0,1,"20,5",7.125\n'}, resolution=4)
+    assert (network.demand.tolist(), network.traffic.tolist()) == ([3], [[7.125]])
+
+
 def test_cells_in_one_spot_share_a_site_whatever_it_is_called(tmp_path):
     network, _ = derived(tmp_path, {"cells": f"{HEADER}\nHill,A,51,4,0,1\n4711,B,51,4,180,1\n"}, resolution=4)
     assert network.sites == ("Hill", "Hill")
@@ -102,6 +107,7 @@ def test_cells_in_one_spot_share_a_site_whatever_it_is_called(tmp_path):
         ("BCCH,TCH1,TCH2", ["10,5,0", "20,0,0"], "0..40", "line 2: is a 0 here the channel 0, or an unused column"),
         ("TRX,BCCH,TCH", ["2,10,20 24 28", "1,14,"], "40", "line 2.* shrink from 4 carriers to 2, or hop"),
         ("TRX,BCCH,MA", ["2,10,20 24 28", "1,14,"], "40", "line 2: this cell seems to hop"),
+        ("BCCH,TCH", ['10,"1,010"', "14,"], "40", "is it 1.01 or 1010"),
         ("TCH1,TCH2", ["10,20", "14,"], "40", "line 1: which column has the BCCH"),
         ("BCCH,TRX installed", ["10,2", "14,2"], "40", "unknown column 'TRX installed'. Did you mean 'demand'"),
         ("TRX,Lat min", ["1,12", "1,14"], "40", "'Lat min' holds a part of a coordinate"),

@@ -48,3 +48,10 @@ def test_nothing_is_hidden_under_something_else():
     star = np.array([(0, k) for k in range(1, 100)])
     unplaced = shapes_of(Layout(tuple(map(str, range(100))), np.full((100, 1, 2), np.nan), star))
     assert len(np.unique(unplaced.ends, axis=0)) == 100
+
+
+def test_the_spectrum_runs_from_1023_on_to_0(tmp_path):
+    network = read(tmp_path, CELLS | {"cells": "id,demand,frequencies\nA,1,1022\nB,1,1023\nC,1,1\n"})[0]
+    plan = {"A": [1022], "B": [1023], "C": [1]}
+    drawn = still_picture(scene_of(network, plan, solvers.check(network, plan)), "svg", "a test").decode()
+    assert "1022 1023 0 1" in " ".join(re.findall("<!-- ([0-9]+) -->", drawn))

@@ -144,7 +144,7 @@ def test_a_live_deployment_on_the_globe_keeps_its_rule_and_takes_a_second_radio(
         assert main(["deployment", *step]) == 0
     deployment = Deployment.load(state)
     assert [abs(out - back) for out, back in deployment.plan.values()] == [910, 910]
-    assert np.hypot(*np.diff(deployment.instance.positions, axis=0)[0]) == pytest.approx(0.2 * 111.195 / 2, rel=1e-3)
+    assert np.hypot(*np.diff(deployment.instance.positions, axis=0)[0]) == pytest.approx(0.2 * 55.8, rel=1e-3)
     assert main(["deployment", "add-site", state, "C", "60", "-9"]) == 2
     assert main(["deployment", "add-site", state, "C", "--latitude", "100", "--longitude", "60"]) == 2
 

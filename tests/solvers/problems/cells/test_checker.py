@@ -47,9 +47,11 @@ def test_handover_separations_go_by_the_roles_and_the_direction(mine, theirs, ne
         assert broken_rules(network, {"ab"[victim]: own, "ba"[victim]: other}) == expected
 
 
-def test_a_gap_replaces_the_co_site_and_the_handover_separation():
-    network = plain_cells([1, 1], [(0, 1, True, 2)], sites=("X", "X"), co_site=5, handover=(5, 5, 5, 5))
-    assert broken_rules(network, {"a": [1], "b": [3]}) == []
+def test_a_gap_replaces_the_co_site_separation_as_in_cost_259_and_adds_to_a_handover():
+    network = plain_cells([1, 1], [(0, 1, True, 2)], sites=("X", "X"), co_site=5, handover=(3, 1, 1, 1))
+    assert broken_rules(network, {"a": [1], "b": [4]}) == []
+    assert broken_rules(network, {"a": [1], "b": [3]}) == ["handover separation is 3"]
+    network = replace(network, handover=(1, 1, 1, 1))
     assert broken_rules(network, {"a": [1], "b": [2]}) == ["explicit separation is 2"]
 
 
