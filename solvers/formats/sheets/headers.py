@@ -40,7 +40,7 @@ def readings(title: str) -> list[Title]:
     text = folded(title[:LONGEST_TITLE])
     found = [Title(key_of(text), "%" if text.endswith("%") else "")]
     if bracket := re.fullmatch(r"([^(\[]+)[(\[](?:in )?([^()\[\]]*)[)\]]\W*", text):
-        unit = UNITS.get(bracket[2].strip(" ."), "")
+        unit = UNITS.get(bracket[2].replace(" ", "").strip("."), "")
         found = [found[0]] * (not unit) + [Title(key_of(bracket[1]), unit, "" if unit else bracket[2])]
     elif (last := re.fullmatch(r"(.+?)(?:[\s_]in)?[\s_/,.-]+(\w+|[%°])", text)) and last[2] in UNITS:
         found.append(Title(key_of(last[1]), UNITS[last[2]]))

@@ -150,6 +150,9 @@ class Spectrum:
 
     def frequency(self, row: Row, column: str) -> Decimal | None:
         value, unit = row.number(column), row.unit(column)
+        if value and value % 1 and not unit and 100 * value < self.ends[0] <= 1000 * value <= self.ends[1]:
+            both = f"is it {plain(value)}, far below the frequencies, or {plain(1000 * value)}?"
+            row.complain(column, f"{both} Write it as those are written")
         if value is None or unit in ("", self.unit):
             return value
         if self.unit:

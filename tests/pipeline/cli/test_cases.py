@@ -139,6 +139,16 @@ def test_a_sheet_gives_its_right_tables(case, enter, capsys):
     assert today is None or run("check net net/current.csv", capsys)[0] == today
 
 
+def test_the_antennas_titles_give_what_our_own_give(enter, capsys):
+    enter("antenna-titles")
+    Path("ours.csv").write_text(
+        Path("sheet.csv").read_text().replace("ANT_DIRECTION,ANT_BEAM_WIDTH", "Azimuth,Beam width")
+    )
+    for sheet in ("sheet", "ours"):
+        assert run(f"derive {sheet}.csv {sheet} --frequencies 60 --resolution 8", capsys)[1]["warnings"] == []
+    assert Path("sheet/relations.csv").read_text() == Path("ours/relations.csv").read_text()
+
+
 def test_cells_that_have_swapped_bands_are_infeasible(enter, capsys):
     enter("two-bands")
     run(DERIVED["two-bands"][0], capsys)

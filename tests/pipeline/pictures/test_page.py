@@ -176,6 +176,13 @@ def test_two_radios_on_one_hop_can_each_be_clicked(shown):
         assert re.match(rf"{name} from A to B\n[0-9.]+ from A\s*[0-9.]+ from B", page["#details"].text)
 
 
+def test_the_page_knows_that_1023_is_adjacent_to_0(shown, tmp_path):
+    files = {"cells": "id,demand,frequencies\nA,1,1023\nB,1,0\n", "relations": "cell,other,adjacent_channel\nA,B,0.5\n"}
+    page = shown("solve", written(tmp_path / "net", files), "--work=0.01")
+    page.click("A")
+    assert page.rows("#details") == [["B", "adjacent: 0", "0.5"]]
+
+
 def test_the_largest_public_network_has_the_checkers_damage(shown, data):
     page = shown("check", data / "cost259/siemens4.scen", ROOT / "plans/siemens4.csv")
     assert page.browser.execute_script("return data.now.damage.reduce((a, b) => a + b)") == pytest.approx(
