@@ -74,7 +74,8 @@ def _bands(rows: Sequence[Row], today: list[list[int]], given: np.ndarray | None
     is_named = any(row.has("band") for row in rows)
     if given is not None and None in offered and not is_named and not (used and all(map(gsm.band_of, used))):
         return np.full(len(rows), NO_BAND)
-    is_american = any(gsm.bands_named(row.text("band")) == {1900} for row in rows)
+    told = [gsm.bands_named(row.text("band")) for row in rows]
+    is_american = {1900} in told or ({1800} not in told and ({850} in told or 850 in map(gsm.band_of, used)))
 
     def band_of(channel: int) -> int | None:
         return 1900 if is_american and channel in gsm.BANDS[1900] else gsm.band_of(channel)

@@ -2,17 +2,32 @@
 
 import re
 from difflib import get_close_matches
+from itertools import islice
 
 from solvers.core.errors import InputError
 from solvers.formats.sheets import headers
 from solvers.formats.sheets.form import Form, Header
+from solvers.formats.sheets.numbers import looks_like_date
 from solvers.formats.sheets.source import Sheet
-from solvers.formats.sheets.vocabulary import HINTS, NO, NOTES, NOTHING, PLAIN_REMARKS, UNITS_OF, UNSUPPORTED
+from solvers.formats.sheets.vocabulary import (
+    HINTS,
+    LABELS,
+    NO,
+    NOTES,
+    NOTHING,
+    PLAIN_REMARKS,
+    UNITS_OF,
+    UNSUPPORTED,
+    VALUES,
+)
 
 SINGLE = ("gap", "weight", "crossed_gap", "co_channel", "adjacent_channel", "co_cell", "demand", "price")
 """A second column under another of their names gives a second value. One of ids or sites only gives a second name."""
 VAGUE = ("distance", "value", "channels", "cost")
 """Names that a remark may have too."""
+WORDY = ("band", "bcch", "polarisation", "site")
+"""Columns whose values need not be numbers."""
+SAMPLED = 100
 ALIKE, SHORTEST_COMPARED = 0.8, 6
 """How near a slip is to the name that it misses, and the letters that a usual name needs for that to mean anything."""
 _IF_A_NOTE = "If it is only a remark, begin its title with 'Note'"
@@ -38,31 +53,40 @@ def _doubt(sheet: Sheet, form: Form, header: Header, at: int, shown: str) -> str
     title = headers.readings(header.titles[at])[-1]
     if title.key.startswith(NOTES):
         return None
+    below = (cells[at : at + 1] for line, cells in sheet.records(header.delimiter) if line > header.line)
+    given = (text.lower() for cells in below for text in cells if text.lower() not in (*NO, *NOTHING))
+    values = list(islice(given, SAMPLED))
+    has_numbers = any(re.match(r"[+-]?[.,]?[0-9]", text) and not looks_like_date(text) for text in values)
     for name in (*form.required, *form.optional):
-        names = headers.names_for(form.name, name)
+        names = [own for k, own in enumerate(headers.names_for(form.name, name)) if not k or own not in VAGUE]
         if name in header.columns:
-            if name in SINGLE and title.key in names and title.key not in VAGUE and headers.may_have(name, title.unit):
+            if name in SINGLE and title.key in names and headers.may_have(name, title.unit):
                 return f"the column {shown} and another both give {name}; keep one."
-        elif title.key in names and title.unit and name in UNITS_OF and title.key not in VAGUE:
+        elif title.key in names and title.unit and name in UNITS_OF:
             return f"the column {shown} is in {title.unit}, and {name} must be in one of {', '.join(UNITS_OF[name])}."
-        elif _resembles(title.key, name, names) and not _is_covered(name, header):
-            return f"unknown column {shown}. Did you mean '{name}'?"
+        elif not _is_covered(name, header):
+            is_hinted = re.search(HINTS.get(name, "^$"), title.key) and (has_numbers or (values and name in WORDY))
+            has_its_values = name in VALUES and values and all(re.fullmatch(VALUES[name], text) for text in values)
+            if is_hinted or has_its_values or _is_slip(title.key, names):
+                return f"unknown column {shown}. Did you mean '{name}'?"
     for kind in form.series:
-        if kind in HINTS and re.search(HINTS[kind], title.key):
+        if has_numbers and re.search(HINTS.get(kind, "^$"), title.key):
             return f"unknown column {shown}. Is it one of the numbered columns of {kind}?"
-    cause = next((cause for pattern, cause in UNSUPPORTED.items() if re.fullmatch(pattern, title.key)), None)
-    if cause:
-        below = (cells[at : at + 1] for line, cells in sheet.records(header.delimiter) if line > header.line)
-        if any(text.lower() not in (*NO, *NOTHING) for cells in below for text in cells):
+    for pattern, cause in UNSUPPORTED.items():
+        if values and re.fullmatch(pattern, title.key):
             return f"the column {shown} {cause}."
+    is_of_rules = bool({"gap", "weight"} & {*form.required, *form.optional})
+    is_label = re.search(LABELS, title.key) or title.unit not in ("", "%", *UNITS_OF["gap"])
+    if is_of_rules and has_numbers and not is_label:
+        return f"do the numbers under {shown} belong to the rules? Then title them one of {', '.join(form.optional)}."
     return None
 
 
-def _resembles(key: str, name: str, names: list[str]) -> bool:
-    compared = [names[0], *(own for own in names[1:] if len(own) >= SHORTEST_COMPARED and own not in VAGUE)]
+def _is_slip(key: str, names: list[str]) -> bool:
+    compared = [names[0], *(own for own in names[1:] if len(own) >= SHORTEST_COMPARED)]
     compared = [own for own in compared if own[0] == key[:1] or own[1:] == key]  # Owner is no slip for power
-    is_shuffled = key[:1] == name[0] and sorted(key) == sorted(names[0])
-    return is_shuffled or bool(get_close_matches(key, compared, 1, ALIKE) or re.search(HINTS.get(name, "^$"), key))
+    is_shuffled = key[:1] == names[0][0] and sorted(key) == sorted(names[0])
+    return is_shuffled or bool(get_close_matches(key, compared, 1, ALIKE))
 
 
 def _is_covered(name: str, header: Header) -> bool:

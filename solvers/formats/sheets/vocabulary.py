@@ -74,7 +74,7 @@ COLUMNS = {
     "frequency": "freq channel arfcn frequencies channels arfcns assignedfrequency assignedchannel",
     "type": "carriertype channeltype trxtype role",
     "bcch": f"{_BCCH} isbcch ismainbcchtrx mainbcch mainbcchtrx",
-    **dict.fromkeys(("cells.bcch", "by cell.bcch"), f"{_BCCH} arfcn 频点"),
+    **dict.fromkeys(("cells.bcch", "by cell.bcch"), f"{_BCCH} arfcn arfcns frequencies 频点"),
     "active": "activestatus",
     "ma": "malist mal mobileallocation hoppinglist",
     "maio": "maios maiolist",
@@ -117,7 +117,8 @@ HINTS = {
     "bcch": "bcch",
     "beam_width": "(?<!v)(?<!vertical)beam",
     "crossed_gap": "cross|xpol",
-    "demand": "trx|transceiver",
+    "current": "current|today|existing|now$",
+    "demand": "trx|transceiver|tch",
     "erlang": "erlang|traffic",
     "height": "height|hgt",
     "level": "[0-9]$",
@@ -128,6 +129,14 @@ HINTS = {
     "weight": "weight|penalt",
 }
 """Parts of a title which show that it may stand for a column that the table lacks."""
+VALUES = {
+    "band": r"(e-?|p-?)?(gsm|dcs|pcs)[ _-]?(850|900|1800|1900)m?",
+    "polarisation": "h|v|horizontal|vertical",
+    "rule": "[<>!=]?=|<>|[<>≥≤≠]|at least|at most|exactly|not",
+}
+"""Values that show the same, whatever their title."""
+LABELS = r"^(|n|no|nr|num|number|index|row|line|ref|year|distance|unnamed[0-9]*)$|id$|length|permit|licen|version"
+"""Titles of numbers that are no part of a rule, though they stand in a table of rules."""
 UNSUPPORTED = {
     "(forbidden|blocked|barred|excluded|prohibited)(ch.*|freq.*|arfcns?|list)?": (
         "takes channels away; leave them out of the frequencies instead"

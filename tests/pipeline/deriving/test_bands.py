@@ -108,6 +108,8 @@ def test_cells_in_one_spot_share_a_site_whatever_it_is_called(tmp_path):
         ("TRX,BCCH,TCH", ["2,10,20 24 28", "1,14,"], "40", "line 2.* shrink from 4 carriers to 2, or hop"),
         ("TRX,BCCH,MA", ["2,10,20 24 28", "1,14,"], "40", "line 2: this cell seems to hop"),
         ("BCCH,TCH", ['10,"1,010"', "14,"], "40", "is it 1.01 or 1010"),
+        ("TRX,Layer", ["1,GSM900", "1,DCS1800"], "40", "unknown column 'Layer'. Did you mean 'band'"),
+        ("BCCH,Num TCH", ["10,2", "14,1"], "40", "unknown column 'Num TCH'. Did you mean 'demand'"),
         ("TCH1,TCH2", ["10,20", "14,"], "40", "line 1: which column has the BCCH"),
         ("BCCH,TRX installed", ["10,2", "14,2"], "40", "unknown column 'TRX installed'. Did you mean 'demand'"),
         ("TRX,Lat min", ["1,12", "1,14"], "40", "'Lat min' holds a part of a coordinate"),

@@ -41,6 +41,11 @@ def slipped(table, old, new):
         (LINKS | {"constraints": 'first,second,rule,gap\na,b,not,"1,2"\n'}, "is it 1.2, or 1 and 2"),
         (LINKS | {"links": "id;frequencies;current;price\na;7442.5 7446;7.446;1.250,5\n"}, "is it 7.446 or 7446"),
         (LINKS | {"links": "id,frequencies,current\na,7442.5 7446,7.446\n"}, "is it 7.446, far below .* or 7446"),
+        (
+            LINKS | {"constraints": "first,second,gap,Cost\na,b,2,5\n"},
+            "do the numbers under 'Cost' belong to the rules",
+        ),
+        (LINKS | {"constraints": "first,second,Operator,gap\na,b,=,2\n"}, "'Operator'. Did you mean 'rule'"),
         (LINKS | {"levels": "link,power\na,30\n"}, "levels.csv, line 1: no header with the columns first, second"),
         (LINKS | {"penalties.ods": "?"}, "penalties.ods: this kind of file cannot be read"),
         (LINKS | {"penaltys": "link,frequency\na,1\n"}, "Did you mean penalties.csv"),

@@ -55,7 +55,7 @@ def test_a_row_of_units_counts_as_the_titles_units(tmp_path):
 @pytest.mark.parametrize(
     ("files", "warning"),
     [
-        ({"relations": "cell,other,gap,Abstand\nA,B,2,3\n"}, "relations.csv, line 1: the column 'Abstand' is not read"),
+        ({"relations": "cell,other,gap,Grund\nA,B,2,Hang\n"}, "relations.csv, line 1: the column 'Grund' is not read"),
         ({"relations": "cell,other,gap,Gap (km)\nA,B,2,3\n"}, r"the column 'Gap \(km\)' is not read"),
         ({"relations": "cell,other,gap\nA,B,2\n# B to C\n"}, "line 3: this row is a comment"),
         ({"cells": CELLS["cells"] + "Total,4,\n"}, "line 5: this row holds the totals"),
