@@ -1,4 +1,4 @@
-# A Ray cluster that grows with a sweep's backlog, and shrinks to its head afterwards. It needs the KubeRay operator,
+# A Ray cluster that grows with a sweep's backlog, and shrinks to its head afterwards. It needs KubeRay 1.4 or later,
 # and the image of examples/Dockerfile in a registry that the cluster can reach. docs/schedulers.md has the commands.
 apiVersion: v1
 kind: PersistentVolumeClaim
@@ -18,6 +18,7 @@ spec:
   rayVersion: "2.61.0"
   enableInTreeAutoscaling: true
   autoscalerOptions:
+    version: v2
     idleTimeoutSeconds: 60
     env: &token
       - name: RAY_AUTH_MODE

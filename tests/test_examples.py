@@ -54,6 +54,7 @@ def test_the_manifest_and_the_image_fit_the_project():
     claim, cluster = yaml.safe_load_all((EXAMPLES / "kuberay.yaml").read_text())
     spec = cluster["spec"]
     assert spec["rayVersion"] == metadata.version("ray")
+    assert spec["autoscalerOptions"]["version"] == "v2"
     pods = [group["template"]["spec"] for group in (spec["headGroupSpec"], *spec["workerGroupSpecs"])]
     assert pods[0]["volumes"][0]["persistentVolumeClaim"]["claimName"] == claim["metadata"]["name"]
     for container in (pod["containers"][0] for pod in pods):

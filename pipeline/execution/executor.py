@@ -88,7 +88,9 @@ class _Runner(threading.Thread):
         least, began, said = self.settings, time.monotonic(), None
         wanted = " and ".join(counted(n, word) for n, word in ((least.min_cpus, "CPU"), (least.min_nodes, "node")) if n)
         while len(self.census.nodes) < least.min_nodes or self.census.cpus < least.min_cpus:
-            self._ask(max(self.schedule.backlog, least.min_cpus))
+            # Nodes cannot be asked for, but a CPU more than there is brings one.
+            one_more = (self.census.cpus + 1) * (len(self.census.nodes) < least.min_nodes)
+            self._ask(max(self.schedule.backlog, least.min_cpus, one_more))
             if (size := size_of(self.census.nodes)) != said:
                 err.print(f"waiting for {wanted}; the cluster has {(said := size)}")
             if time.monotonic() - began > least.wait_seconds:
@@ -101,7 +103,7 @@ class _Runner(threading.Thread):
 
     def _ask(self, cpus: int) -> None:
         if self.demand:
-            self.demand.ask(cpus)
+            self.demand.ask(cpus, self.census.cpus)
 
     def _work(self) -> None:
         known: tuple[Node, ...] | None = None
