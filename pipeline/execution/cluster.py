@@ -14,11 +14,11 @@ from typing import Any
 import pipeline
 import solvers
 from pipeline.console import counted, warn
-from pipeline.errors import HeadLostError
+from pipeline.errors import HeadLostError, SweepError
 from pipeline.execution import offline
 from pipeline.execution.cpus import usable_cpus
 from pipeline.execution.helpers import search_path
-from pipeline.execution.probe import address_of, probe
+from pipeline.execution.probe import address_of, cause_in, probe
 from pipeline.grids.schema import Ray
 from solvers.core.errors import require
 
@@ -60,10 +60,15 @@ def connected(settings: Ray) -> Iterator[None]:
 
     handler, folder, is_lost = signal.getsignal(signal.SIGTERM), short_temporary_folder(), False
     try:
-        options = _joining(address) if address else _private(private_cpus(settings), folder)
-        # Workers import from the driver's working directory first, which may hold another `pipeline` or `solvers`.
-        with chdir(folder):
-            ray.init(**options, logging_level=logging.ERROR, log_to_driver=False)
+        try:
+            options = _joining(address) if address else _private(private_cpus(settings), folder)
+            # Workers import from the driver's working directory first, which may hold another `pipeline` or `solvers`.
+            with chdir(folder):
+                ray.init(**options, logging_level=logging.CRITICAL, log_to_driver=False)  # it logs what it raises
+        except Exception as error:  # Ray raises anything, down to a plain Exception
+            failed = f"cannot join the Ray cluster at {address}" if address else "Ray did not start"
+            raise SweepError(f"{failed}: {_why(error, folder)}") from None
+        logging.getLogger("ray").setLevel(logging.ERROR)
         signal.signal(signal.SIGTERM, handler)  # Ray's own prints a native stack dump
         yield
     except HeadLostError:
@@ -73,6 +78,13 @@ def connected(settings: Ray) -> Iterator[None]:
         if not is_lost:
             ray.shutdown()
         shutil.rmtree(folder, ignore_errors=True)
+
+
+def _why(error: Exception, folder: str) -> str:
+    """When one of its processes dies, Ray only times out. The reason is in a log that goes with the folder."""
+    logs = (Path(folder, "session_latest", "logs", f"{name}.err") for name in ("gcs_server", "raylet"))
+    texts = (log.read_text(errors="replace") for log in logs if log.is_file())
+    return next((cause_in(text) for text in texts if text.strip()), " ".join(str(error).split())[:500] or repr(error))
 
 
 def short_temporary_folder() -> str:

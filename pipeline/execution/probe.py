@@ -6,6 +6,7 @@ import re
 import signal
 import socket
 import subprocess
+import sys
 import tempfile
 import threading
 from pathlib import Path
@@ -44,8 +45,9 @@ def address_of(given: str) -> str:
     variable = os.environ.get("RAY_ADDRESS") or "auto"
     key, address = ("RAY_ADDRESS", variable) if given == "auto" else ("ray.address", given)
     if address == "auto":
-        temporary = Path(os.environ.get("RAY_TMPDIR") or os.environ.get("TMPDIR") or "/tmp")
-        file = temporary / "ray" / "ray_current_cluster"
+        # Ray's own rule. Ray cannot be asked, because the address decides a switch that it reads when imported.
+        usual = os.environ.get("TMPDIR", "/tmp") if sys.platform.startswith("linux") else "/tmp"
+        file = Path(os.environ.get("RAY_TMPDIR", usual), "ray", "ray_current_cluster")
         require(file.is_file(), f"ray.address=auto finds no cluster: RAY_ADDRESS names none, and there is no {file}")
         key, address = str(file), file.read_text().strip()
     host, _, port = address.rpartition(":")
@@ -100,10 +102,10 @@ def _greet(address: str) -> str:
         if status == -signal.SIGKILL:
             return "the port is open, but no Ray head answers there"
         log.seek(0)
-        return (" ".join(said).strip() or _cause(log.read())) if status else ""
+        return (" ".join(said).strip() or cause_in(log.read())) if status else ""
 
 
-def _cause(log: str) -> str:
+def cause_in(log: str) -> str:
     """Ray's native code aborts with its reason, followed by a stack."""
     lines = log.partition("*** StackTrace")[0].strip().splitlines() or ["Ray's client crashed"]
-    return re.sub(r"^\[.*?\] \S+:\d+: *", "", lines[-1])[:500]
+    return re.sub(r"^\[.*?\] (\(\w+\) )?\S+:\d+: *", "", lines[-1])[:500]

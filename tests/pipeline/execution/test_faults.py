@@ -74,3 +74,9 @@ def test_damage_and_mlflow_trouble_are_caught_up_on_the_next_launch(tmp_path):
 
     assert main(command) == 0
     assert sorted(run.data.tags["run_id"] for run in tracked(out)) == sorted(runs_of(out, "own").run_id)
+
+
+def test_a_ray_that_does_not_start_is_one_line(tmp_path):
+    result = freqlab(*own_sweep(tmp_path), RAY_OVERRIDE_RESOURCES="{not JSON")
+    assert result.returncode == 1 and "Traceback" not in result.stderr
+    assert result.stderr.splitlines()[-1].startswith("error: Ray did not start: Expecting property name")

@@ -1,11 +1,13 @@
 """What needs no cluster: counting CPUs, finding an address, and who is blamed for a lost task."""
 
 import os
+import sys
 from collections import deque
 from itertools import islice
 from types import SimpleNamespace
 
 import pytest
+from ray._common.utils import get_ray_address_file
 from ray.exceptions import NodeDiedError
 
 from pipeline.errors import HeadLostError, SweepError
@@ -54,6 +56,21 @@ def test_auto_is_the_variable_or_else_this_machines_cluster(tmp_path, monkeypatc
     monkeypatch.setenv("RAY_ADDRESS", "http://there:8265")
     with pytest.raises(InputError, match=r"RAY_ADDRESS must be HOST:PORT.*6379"):
         address_of("auto")
+
+
+@pytest.mark.parametrize("platform", ["linux", "darwin"])
+@pytest.mark.parametrize("variables", [(), ("TMPDIR",), ("TMPDIR", "RAY_TMPDIR")])
+def test_auto_looks_where_ray_writes(monkeypatch, platform, variables):
+    for name in ("RAY_ADDRESS", "RAY_TMPDIR", "TMPDIR"):
+        monkeypatch.delenv(name, raising=False)
+    for name in variables:
+        monkeypatch.setenv(name, f"/{name}")
+    with monkeypatch.context() as patched, pytest.raises(InputError) as refusal:
+        patched.setattr(sys, "platform", platform)
+        patched.setattr("pathlib.Path.is_file", lambda path: False)
+        written = get_ray_address_file(None)
+        address_of("auto")
+    assert str(refusal.value).endswith(f"there is no {written}")
 
 
 def planned(monkeypatch, *overrides):
