@@ -1,11 +1,13 @@
-"""The decorator `compiled`: Numba with a cache that is never stale and is filled once a machine."""
+"""The decorator `compiled`: Numba with a cache that is never stale, mends itself, and is filled once a machine."""
 
 import fcntl
+import hashlib
+import io
 import os
 import tempfile
 import threading
-from collections.abc import Callable
-from contextlib import suppress
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
 from functools import cache
 from pathlib import Path
 from typing import IO, Any, TypeVar, cast
@@ -46,9 +48,12 @@ def compiled(function: F, **more: Any) -> F:
     users_choice, config.CACHE_LOCATOR_CLASSES = config.CACHE_LOCATOR_CLASSES, f"{__name__}.{_ByContent.__name__}"
     try:
         options: dict[str, Any] = {"_nrt": False, "no_cfunc_wrapper": True, "error_model": "numpy"}
-        return cast(F, numba.njit(cache=True, nogil=True, **options, **more)(function))
+        dispatcher: Any = numba.njit(cache=True, nogil=True, **options, **more)(function)
     finally:
         config.CACHE_LOCATOR_CLASSES = users_choice
+    if not config.DISABLE_JIT:
+        dispatcher._cache._cache_file.__class__ = _CheckedFiles
+    return cast(F, dispatcher)
 
 
 def inlined(function: F) -> F:
@@ -81,6 +86,42 @@ class _ByContent(caching._CacheLocator):
     @classmethod
     def from_function(cls, function: Any, file: str) -> "_ByContent":
         return cls(function, file)
+
+
+class _CheckedFiles(caching.IndexDataCacheFile):
+    """Numba runs whatever its files hold. These end in a hash, and one that does not match counts as missing.
+
+    Numba reads them as ever, because unpickling ignores what follows the pickle.
+    """
+
+    def save(self, key: Any, data: Any) -> None:
+        super().save(key, (key, data))
+
+    def load(self, key: Any) -> Any:
+        """An index that was begun anew reuses the names of files, which may still hold another signature's code."""
+        saved_as, data = super().load(key) or (None, None)
+        return data if saved_as == key else None
+
+    def _load_index(self) -> Any:
+        return super()._load_index() if _is_whole(self._index_path) else {}
+
+    def _load_data(self, name: str) -> Any:
+        return super()._load_data(name) if _is_whole(self._data_path(name)) else None
+
+    @contextmanager
+    def _open_for_write(self, filepath: str) -> Iterator[IO[bytes]]:
+        yield (content := io.BytesIO())
+        with super()._open_for_write(filepath) as file:
+            file.write(content.getvalue() + hashlib.sha256(content.getvalue()).digest())
+
+
+def _is_whole(path: str) -> bool:
+    try:
+        content = Path(path).read_bytes()
+    except OSError:
+        return False
+    size = hashlib.sha256().digest_size
+    return hashlib.sha256(content[:-size]).digest() == content[-size:]
 
 
 class _OneCompilerAtATime(event.Listener):

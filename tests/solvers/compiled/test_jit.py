@@ -1,0 +1,79 @@
+"""The cache of compiled code mends itself."""
+
+import re
+import shutil
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+from solvers.compiled import jit
+from tests.support.program import ROOT, freqlab
+
+DAMAGE = {
+    "emptied": lambda content: b"",
+    "cut": lambda content: content[: len(content) // 2],
+    "zeroed": lambda content: bytes(len(content)),
+    "flipped": lambda content: content[:-99] + bytes(byte ^ 255 for byte in content[-99:-90]) + content[-90:],
+}
+
+
+def plus(x):
+    return x + 0x12345678
+
+
+@pytest.fixture
+def call(tmp_path, monkeypatch):
+    """As a new process would. Returns what was added, and whether the cache served."""
+    monkeypatch.setattr(jit, "_folder_of", lambda module: tmp_path)
+
+    def call(x=1):
+        function = jit.compiled(plus)
+        return function(x) - x, bool(function.stats.cache_hits)
+
+    assert call() == (0x12345678, False)
+    return call
+
+
+@pytest.mark.parametrize("suffix", ["nbc", "nbi"])
+@pytest.mark.parametrize("damage", DAMAGE)
+def test_a_damaged_file_is_compiled_again_once(call, tmp_path, suffix, damage):
+    (file,) = tmp_path.glob(f"*.{suffix}")
+    file.write_bytes(DAMAGE[damage](file.read_bytes()))
+    assert [call(), call()] == [(0x12345678, False), (0x12345678, True)]
+
+
+def test_damage_that_would_load_and_give_another_answer_is_found(call, tmp_path):
+    (file,) = tmp_path.glob("*.nbc")
+    file.write_bytes(file.read_bytes().replace(*(np.int32(n).tobytes() for n in (0x12345678, 0x12345679))))
+    assert call()[0] == 0x12345678
+
+
+def test_an_index_that_leads_to_another_signatures_code_is_not_followed(call, tmp_path):
+    """A kill between the writing of a new index and that of its code leaves this."""
+    (file,) = tmp_path.glob("*.nbc")
+    for_integers = file.read_bytes()
+    next(tmp_path.glob("*.nbi")).unlink()
+    call(0.5)
+    file.write_bytes(for_integers)
+    assert call(0.5) == (0x12345678, False)
+
+
+def test_a_search_gives_the_same_after_its_cache_was_cut(tmp_path):
+    """Compiling all of a search takes long, so this copies the usual cache and cuts the least file that is used."""
+
+    def solve(cache):
+        case, variables = ROOT / "tests/fixtures/cases/cut-cache", {"FREQLAB_CACHE": cache, "NUMBA_DEBUG_CACHE": "1"}
+        result = freqlab("solve", "net", "--workers", 1, "--work", 0.3, cwd=case, **variables)
+        assert result.returncode == 0 and "feasible, interference 0.4" in result.stdout, result.stderr
+        return result.stdout
+
+    usual = jit.cache_folder()
+    log = solve(usual)
+    log = solve(usual) if "data saved" in log else log
+    used = [Path(name) for name in re.findall(r"data loaded from '(.*)'", log)]
+    for folder in {file.parent for file in used}:
+        shutil.copytree(folder, tmp_path / folder.name)
+    cut = tmp_path / min(used, key=lambda file: file.stat().st_size).relative_to(usual)
+    cut.write_bytes(b"")
+    assert f"data saved to '{cut}'" in solve(tmp_path)
