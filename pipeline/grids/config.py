@@ -115,6 +115,8 @@ def sorted_words(overrides: Sequence[str], config_dir: Path | None) -> Words:
     words = Words()
     for word in overrides:
         key, (_, equals, value) = key_of(word), word.partition("=")
+        if key in ("grid", "budget") and value:
+            value = verbatim(value) or value
         if key in VERBATIM and equals:
             words.verbatim[key] = verbatim(value)
         elif key == "grid":
