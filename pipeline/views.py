@@ -4,6 +4,7 @@ import hashlib
 import json
 import math
 import os
+import shlex
 import shutil
 import subprocess
 import time
@@ -14,6 +15,7 @@ from pathlib import Path
 import pandas as pd
 
 from pipeline.console import warn
+from pipeline.errors import SweepError
 from pipeline.execution.helpers import PYTHON, search_path
 from pipeline.passwords import hidden
 from pipeline.records.launches import as_earlier
@@ -69,10 +71,14 @@ def track(out: Path, uri: str | None, grids: Collection[str] | None = None) -> d
         with Tracker(out, uri) as tracker:
             tracker.update(grids)
             return tracker.experiments
+    except SweepError as error:
+        warn(f"MLflow gets no runs, but every result is stored. Its database was not touched: {error}")
     except Exception as error:
         cause = hidden((str(error).strip().splitlines() or [type(error).__name__])[0])[:300]
-        warn(f"MLflow is not up to date ({cause}). Every result is stored, and the next launch catches up.")
-        return None
+        words = ["freqlab", "track", str(out), *(f"--grid={grid}" for grid in sorted(grids or ()))]
+        command = shlex.join(words + ([f"--uri={hidden(uri)}"] if uri else []))
+        warn(f"MLflow is not up to date ({cause}). Every result is stored. Once that is mended, run: {command}")
+    return None
 
 
 class Follower:

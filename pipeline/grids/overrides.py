@@ -89,7 +89,7 @@ def _choices(word: str, multirun: bool) -> list[str]:
 
 
 def _with_quotes(value: str, is_path: bool) -> str:
-    """Hydra's grammar refuses most letters and brackets, and reads the name `2024` as a number. This quotes such text."""
+    """Hydra's grammar refuses most letters and brackets, and reads `2024` as a number. This quotes such text."""
     quoted = QuotedString(value, Quote.single).with_quotes()
     # A path that exists is meant as it stands, even if it looks like a list.
     if is_path and re.search(r"[,\[(]", value) and os.path.exists(os.path.expanduser(value)):

@@ -19,6 +19,7 @@ from pipeline.console import err
 from pipeline.records.locking import NO_LOCKS, STALE_SECONDS
 from pipeline.tracking.client import MlflowClient
 from pipeline.tracking.entries import Entry, Logged
+from pipeline.tracking.schema import require_revision, require_tested
 from solvers.formats.files import write_atomically
 
 BUSY_SECONDS = 5
@@ -46,37 +47,52 @@ def _has_locks(folder: Path) -> bool:
     return True
 
 
+def _revision(database: sqlite3.Connection, is_wal: bool) -> str | None:
+    """None if it is no database of MLflow's."""
+    try:
+        # WAL mode needs shared memory, which NFS lacks, unless the lock is exclusive.
+        database.execute(f"PRAGMA locking_mode={'EXCLUSIVE' if is_wal else 'NORMAL'}")
+        return database.execute("SELECT max(version_num) FROM alembic_version").fetchone()[0]
+    except sqlite3.DatabaseError as error:
+        if error.sqlite_errorname in ("SQLITE_ERROR", "SQLITE_NOTADB", "SQLITE_CORRUPT"):
+            return None
+        raise
+
+
 class Database:
     """The caller has the tracker's lock."""
 
     chunk = 1000
 
     def __init__(self, out: Path) -> None:
+        require_tested()
         self.file, self.artifacts = out / "mlflow.db", out / "artifacts"
         self._address = self.file.as_uri() + "?vfs=unix-dotfile" * (not _has_locks(out))
         with suppress(FileNotFoundError):
             if time.time() - (left := out / "mlflow.db.lock").stat().st_mtime > STALE_SECONDS:
                 left.rmdir()
-        if not self.file.exists():
+        if not self.file.exists() or not self.file.stat().st_size:
             self._create()
-        self._leave_wal()
+        self._admit()
         self._follow_move()
 
     def _create(self) -> None:
         """A database whose creation was interrupted is beyond repair, so it is made elsewhere."""
         with tempfile.TemporaryDirectory() as folder:
             MlflowClient(database_uri(draft := Path(folder, "mlflow.db"))).search_experiments()
-            for leftover in (*self.file.parent.glob(".mlflow-draft-*"), *self.file.parent.glob("mlflow.db-*")):
-                leftover.unlink()
+            journals = (self.file.with_name(f"mlflow.db-{kind}") for kind in ("journal", "wal", "shm"))
+            for leftover in (*self.file.parent.glob(".mlflow-draft-*"), *journals):
+                leftover.unlink(missing_ok=True)
             write_atomically(self.file, draft.read_bytes())
 
-    def _leave_wal(self) -> None:
-        """The first release used that mode. It needs shared memory, which NFS lacks, unless the lock is exclusive."""
+    def _admit(self) -> None:
+        """Refuse another schema before anything is written. Then leave WAL mode, which the first release used."""
+        instead = "rename the file, and freqlab track makes a new one without your own notes and tags"
         with self.file.open("rb") as file:
             is_wal = file.read(19)[18:] == b"\2"
-        if is_wal:
-            with closing(sqlite3.connect(self._address, BUSY_SECONDS, uri=True)) as database:
-                database.execute("PRAGMA locking_mode=EXCLUSIVE")
+        with closing(sqlite3.connect(self._address, BUSY_SECONDS, uri=True)) as database:
+            require_revision(_revision(database, is_wal), database_uri(self.file), instead)
+            if is_wal:
                 database.execute("PRAGMA journal_mode=DELETE")
 
     @contextmanager

@@ -1,8 +1,9 @@
 """MLflow, as a view of the store: one experiment a study, one flat run a run."""
 
 import os
-from collections.abc import Collection, Sequence
-from contextlib import ExitStack
+from collections.abc import Collection, Iterator, Sequence
+from contextlib import ExitStack, contextmanager
+from http import HTTPStatus
 from pathlib import Path
 from typing import Any
 
@@ -13,14 +14,16 @@ from pipeline.records.results import Manifest, is_table_of, report_stamp
 from pipeline.records.store import Store
 from pipeline.tracking import view
 from pipeline.tracking.address import without_login
-from pipeline.tracking.client import MlflowClient, ViewType
+from pipeline.tracking.client import MlflowClient, MlflowException, ViewType
 from pipeline.tracking.database import Database, database_uri
 from pipeline.tracking.entries import COLUMNS, STATUS, Logged, entry_of
 from pipeline.tracking.labels import UNLISTED, Labelled, Studies, labelled_runs
+from pipeline.tracking.schema import require_usable
 from pipeline.tracking.server import Server, runs_in
 
 SUMMARIES = "grid summaries"
 READ_AT_ONCE = 2000
+IMPATIENT = {"MLFLOW_HTTP_REQUEST_MAX_RETRIES": "1", "MLFLOW_HTTP_REQUEST_TIMEOUT": "15"}
 
 
 class Tracker:
@@ -39,9 +42,10 @@ class Tracker:
             self.runs: Server | Database
             if self.uri:
                 uri, login = without_login(self.uri)
-                stack.callback(_restore, {name: os.environ.get(name) for name in login})
-                os.environ.update(login)
+                stack.enter_context(_variables(login))
+                require_usable(uri)
                 self.client = MlflowClient(uri)
+                self._greet()
                 self.runs = Server(self.client)
             else:
                 self.runs = Database(self.out)
@@ -51,6 +55,16 @@ class Tracker:
 
     def __exit__(self, *error: object) -> None:
         self._stack.close()
+
+    def _greet(self) -> None:
+        """MLflow tries each request for four minutes. That suits an upload, but not an address that may be wrong."""
+        try:
+            with _variables({name: os.environ.get(name, value) for name, value in IMPATIENT.items()}):
+                self.client.get_experiment_by_name(SUMMARIES)
+        except MlflowException as error:
+            if error.get_http_status_code() not in (HTTPStatus.TOO_MANY_REQUESTS, HTTPStatus.SERVICE_UNAVAILABLE):
+                raise
+            err.print("MLflow: the server is busy, so this may take some minutes")
 
     def update(self, grids: Collection[str] | None = None) -> None:
         """With every stored run, or with those of `grids`."""
@@ -155,7 +169,14 @@ def _is_due(run: Labelled, logged: Logged | None) -> bool:
     return not logged.is_deleted and (is_behind or not logged.has_files)
 
 
-def _restore(variables: dict[str, str | None]) -> None:
-    for name, value in variables.items():
-        os.environ.pop(name)
-        os.environ.update({} if value is None else {name: value})
+@contextmanager
+def _variables(values: dict[str, str]) -> Iterator[None]:
+    """MLflow reads its settings from the environment, at each request."""
+    before = {name: os.environ[name] for name in values if name in os.environ}
+    os.environ.update(values)
+    try:
+        yield
+    finally:
+        for name in values:
+            del os.environ[name]
+        os.environ.update(before)
