@@ -16,13 +16,15 @@ from solvers.core.instance import Instance
 from solvers.core.search import Map, Search
 from solvers.core.trace import Improvement
 from solvers.formats.plan_csv import plan_csv
-from solvers.methods import model_named
+from solvers.methods import MODELS, model_named
 from solvers.running import Solver, run
 
 Record = dict[str, Any]
 """One row of the store; see `store.SCHEMA`."""
 
 TRACE_POINTS = 200
+SIMPLIFIED = {name for models in MODELS.values() for name, code in models.items() if code}
+"""The models that are not the instance itself."""
 
 
 class Runnable(Protocol):
@@ -96,6 +98,23 @@ def execute(job: Run, instance: Instance, map_seeds: Map = map) -> Record:
         "trace": [point._asdict() for point in trace],
         "log": None if solution.log is None else _to_json(solution.log),
     }
+
+
+def is_in_checkers_terms(model: str | None, last: float, objective: float | None) -> bool:
+    """Whether a trace that ends at `last` may be plotted as the cost on the real instance.
+
+    A trace holds a method's own costs, and none of its plans. So it is trusted only if the method saw the real
+    instance, and ended where the checker did. The tolerance is for methods that count in whole numbers.
+    """
+    return (
+        model not in SIMPLIFIED and objective is not None and math.isclose(last, objective, rel_tol=1e-4, abs_tol=1e-6)
+    )
+
+
+def checked_trace(record: Record, model: str | None) -> list[dict[str, Any]]:
+    """Empty if it may not be plotted."""
+    trace = record["trace"]
+    return trace if trace and is_in_checkers_terms(model, trace[-1]["objective"], record["objective"]) else []
 
 
 def late_gain(trace: Sequence[Improvement], work: float) -> float | None:

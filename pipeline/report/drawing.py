@@ -15,6 +15,8 @@ from pipeline.report.table import shown
 
 COLOURS = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#222222", "#999999")
 """Okabe and Ito's palette, which the colour-blind can tell apart."""
+MORE_COLOURS = ("#5d3a9b", "#b8a900", "#8c510a", "#e7298a", "#66a61e", "#003f5c", "#a50f15", "#17becf")
+"""For plots of up to 16 methods, where the dashes help."""
 DASHES = ("-", "--", "-.", ":")
 STYLE: Any = {"text.parse_math": False, "axes.spines.top": False, "axes.spines.right": False, "font.size": 9}
 
@@ -24,6 +26,7 @@ def png(plot: Plot) -> bytes:
     across = count if count <= 4 else -(-count // 2)
     down = -(-count // across)
     labels = list(dict.fromkeys(line.label for panel in plot.panels for line in panel.lines))
+    order = list(plot.variants) if set(labels) <= set(plot.variants) else labels
     with matplotlib.rc_context(STYLE):
         figure = Figure(
             figsize=(min(12, 2.5 + 4 * across), 1.0 + 2.9 * down + 1.2 * (len(labels) > len(COLOURS))),
@@ -34,7 +37,7 @@ def png(plot: Plot) -> bytes:
             axes = figure.add_subplot(
                 down, across, k + 1, title=panel.title, xlabel=panel.x_label, ylabel=panel.y_label
             )
-            handles |= _lines(axes, panel, labels) if panel.heat is None else _heat(axes, panel.heat)
+            handles |= _lines(axes, panel, order) if panel.heat is None else _heat(axes, panel.heat)
         figure.suptitle(textwrap.fill(plot.title, int(figure.get_figwidth() * 9.5)), fontweight="bold")
         if handles:
             wide = figure.get_figwidth() * 11 // (6 + max(map(len, handles)))
@@ -54,7 +57,7 @@ def _lines(axes: Axes, panel: Panel, labels: list[str]) -> dict[str, Any]:
     handles = {}
     for line in panel.lines:
         k = labels.index(line.label)
-        colour, style = COLOURS[k % len(COLOURS)], "steps-post" if panel.steps else "default"
+        colour, style = (COLOURS + MORE_COLOURS)[k], "steps-post" if panel.steps else "default"
         (handles[line.label],) = axes.plot(
             line.x, line.y, color=colour, linestyle=DASHES[(k + k // len(COLOURS)) % len(DASHES)], drawstyle=style
         )

@@ -1,8 +1,8 @@
 """The numbers behind the plots."""
 
 import json
-from collections.abc import Iterator
-from dataclasses import dataclass, field
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 import pandas as pd
@@ -11,6 +11,7 @@ from pipeline.records.store import Store
 from pipeline.report.papers.mabed import MODELS, busiest_under_both_models
 from pipeline.report.selecting import are_deployments, where
 from pipeline.report.statistics import mean_criteria
+from pipeline.run import SIMPLIFIED, checked_trace
 
 MOST_LINES, MOST_METHODS = 8, 16
 """Variants in one plot: in general, and where each is a method of its own."""
@@ -43,6 +44,8 @@ class Plot:
     title: str
     caption: str
     panels: list[Panel]
+    variants: Sequence[str] = ()
+    """All of the study's, drawn here or not, so that each has the same colour in every plot."""
 
 
 def plots(key: str, runs: pd.DataFrame, axes: list[str], store: Store) -> Iterator[Plot]:
@@ -62,7 +65,7 @@ def plots(key: str, runs: pd.DataFrame, axes: list[str], store: Store) -> Iterat
         )
     if len(numeric) == 2 and len(runs[numeric].drop_duplicates()) == runs[numeric].nunique().prod() <= 400:
         candidates.append(_heat_map(key, runs, *numeric))
-    return (plot for plot in candidates if plot.panels)
+    return (replace(plot, variants=list(runs.variant.unique())) for plot in candidates if plot.panels)
 
 
 def _stored(store: Store, runs: pd.DataFrame, column: str) -> dict:
@@ -70,13 +73,18 @@ def _stored(store: Store, runs: pd.DataFrame, column: str) -> dict:
     return dict(zip(table["run_id"].to_pylist(), table[column].to_pylist(), strict=True))
 
 
+def _traces(store: Store, runs: pd.DataFrame) -> dict[str, list[dict]]:
+    models = dict(zip(runs.run_id, runs.model, strict=True)) if "model" in runs else {}
+    records = store.read(["trace", "objective"], set(runs.run_id)).to_pylist()
+    return {record["run_id"]: checked_trace(record, models.get(record["run_id"])) for record in records}
+
+
 def _convergence(key: str, runs: pd.DataFrame, store: Store) -> Plot:
-    # A simplified model's trace is in that model's terms, so it cannot share an axis with the others.
-    runs = runs[runs.feasible & ~runs.model.isin(["binary", "2bh"])] if "model" in runs else runs[runs.feasible]
+    runs = runs[runs.feasible & ~runs.model.isin(SIMPLIFIED)] if "model" in runs else runs[runs.feasible]
     cases = runs.case.unique()
     cases = cases[np.unique(np.linspace(0, len(cases) - 1, min(len(cases), MOST_PANELS)).round().astype(int))]
     runs = where(runs, case=list(cases)).groupby(["case", "variant"], sort=False).head(30)
-    traces, panels = _stored(store, runs, "trace"), []
+    traces, panels = _traces(store, runs), []
     for case, own in runs.groupby("case", sort=False):
         points = [point for run_id in own.run_id for point in traces[run_id]]
         by_span = (own.objective == 0).all() and any(point["span"] is not None for point in points)
@@ -107,7 +115,7 @@ def _quality(key: str, runs: pd.DataFrame, store: Store) -> Plot:
     panels, end = [], runs.work_spent.max() if len(runs) else 0
     if end > 0:
         traces, best, x = (
-            _stored(store, runs, "trace"),
+            _traces(store, runs),
             runs.groupby("case").objective.min(),
             np.geomspace(end / 300, end, 120),
         )
@@ -124,7 +132,8 @@ def _quality(key: str, runs: pd.DataFrame, store: Store) -> Plot:
         ]
     caption = (
         "Quality is the best value that any run reached on a case, divided by a run's value so far, and 0 without a "
-        "feasible plan. It is averaged over the cases that some run solved, and its axis may leave out the weakest."
+        "feasible plan. It is averaged over the cases that some run solved, and its axis may leave out the weakest. "
+        "A run that solved a simplified model counts only from its end, where the checker scored it."
     )
     return Plot(f"{key}-quality", f"{key}: quality against time", caption, panels)
 

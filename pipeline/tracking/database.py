@@ -12,13 +12,15 @@ import uuid
 from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import closing, contextmanager, suppress
+from itertools import product
 from pathlib import Path
 from urllib.parse import quote
 
 from pipeline.console import err
 from pipeline.records.locking import NO_LOCKS, STALE_SECONDS
+from pipeline.run import is_in_checkers_terms
 from pipeline.tracking.client import MlflowClient
-from pipeline.tracking.entries import Entry, Logged
+from pipeline.tracking.entries import PROGRESS, Entry, Logged
 from pipeline.tracking.schema import require_revision, require_tested
 from solvers.formats.files import write_atomically
 
@@ -27,6 +29,13 @@ _OUR_EXPERIMENTS = """
     SELECT experiment_id, artifact_location FROM experiments WHERE artifact_location LIKE 'file:%/artifacts' AND (
         experiment_id IN (SELECT experiment_id FROM tags JOIN runs USING (run_uuid) WHERE key IN ('run_id', 'grid'))
         OR experiment_id NOT IN (SELECT experiment_id FROM runs))
+"""
+_LAST_POINTS = """
+    SELECT run_uuid, (SELECT value FROM params WHERE run_uuid = last.run_uuid AND key = 'model'), value,
+        (SELECT value FROM latest_metrics WHERE run_uuid = last.run_uuid AND key = 'objective')
+    FROM latest_metrics AS last WHERE key = 'best_so_far'
+        AND run_uuid IN (SELECT run_uuid FROM tags WHERE key = 'run_id')
+        AND run_uuid IN (SELECT run_uuid FROM params WHERE key = 'variant')
 """
 
 
@@ -75,6 +84,7 @@ class Database:
             self._create()
         self._admit()
         self._follow_move()
+        self._drop_unchecked_progress()
 
     def _create(self) -> None:
         """A database whose creation was interrupted is beyond repair, so it is made elsewhere."""
@@ -116,18 +126,28 @@ class Database:
         if moved:
             err.print("MLflow: the folder has moved, and its paths are now corrected")
 
+    def _drop_unchecked_progress(self) -> None:
+        """Earlier releases logged every trace. The store still has them."""
+        with self._transaction() as database:
+            runs = [run for run, *last in database.execute(_LAST_POINTS) if not is_in_checkers_terms(*last)]
+            for table in ("metrics", "latest_metrics"):
+                database.executemany(f"DELETE FROM {table} WHERE run_uuid = ? AND key = ?", product(runs, PROGRESS))
+
     def logged(self, experiment: str) -> dict[str, Logged]:
         tags: dict[str, dict[str, str]] = defaultdict(dict)
         with self._transaction() as database:
             chosen = "FROM tags JOIN runs USING (run_uuid) WHERE experiment_id = ?"
             for run, key, value in database.execute(f"SELECT run_uuid, key, value {chosen}", [experiment]):
                 tags[run][key] = value
+            variants = dict(database.execute("SELECT run_uuid, value FROM params WHERE key = 'variant'"))
             runs = database.execute(
                 f"SELECT run_uuid, status, lifecycle_stage {chosen} AND key = 'run_id'", [experiment]
             )
             folders = {folder.name for folder in self.artifacts.glob("*")}
             return {
-                tags[run]["run_id"]: Logged(run, status, stage == "deleted", tags[run], run in folders)
+                tags[run]["run_id"]: Logged(
+                    run, status, stage == "deleted", tags[run], variants.get(run, ""), run in folders
+                )
                 for run, status, stage in runs
             }
 
@@ -156,8 +176,8 @@ class Database:
         )
         tags = entry.tags | {"mlflow.runName": entry.name}
         for table, values in (("params", entry.params), ("tags", tags)):
-            # A user may have changed a name or a colour, and a parameter never changes.
-            then = "NOTHING" if table == "params" else "UPDATE SET value = excluded.value WHERE key NOT LIKE 'mlflow.%'"
+            # A user may have changed the name, and a parameter never changes.
+            then = "NOTHING" if table == "params" else "UPDATE SET value = excluded.value WHERE key != 'mlflow.runName'"
             statement = f"INSERT INTO {table} (key, value, run_uuid) VALUES (?, ?, ?) ON CONFLICT DO {then}"
             database.executemany(statement, [(*item, run) for item in values.items()])
         latest = {point.key: point for point in sorted(entry.metrics, key=lambda point: (point.step, point.timestamp))}

@@ -5,12 +5,16 @@ import math
 import re
 from typing import NamedTuple
 
-from pipeline.run import Record, thin
+from pipeline.run import Record, checked_trace, thin
 from pipeline.tracking.labels import Labelled
 
 TRACE_POINTS = 20
 COLUMNS = ("feasible", "objective", "cpu_seconds", "metrics", "plan", "trace", "error", "commit", "host", "printed")
 """Of the store."""
+PROGRESS = {"best_so_far": "objective", "span_so_far": "span"}
+"""The metrics that come from the trace, and their names there."""
+SHOWN, GIVEN = "mlflow.runColor", "colour"
+"""The tags of a run's colour, and of the one that freqlab gave it. They differ if a user has chosen another."""
 STATUS = {"ok": "FINISHED", "failed": "FAILED"}
 
 
@@ -39,18 +43,20 @@ class Logged(NamedTuple):
     status: str
     is_deleted: bool
     tags: dict[str, str]
+    variant: str
     has_files: bool = True
+    has_unchecked_progress: bool = False
 
 
-def entry_of(run: Labelled, record: Record, colour: str) -> Entry:
+def entry_of(run: Labelled, record: Record, colours: dict[str, str]) -> Entry:
     row, ended = run.row, int(record["finished_at"] * 1000)
     params = {key_of(key): str(value)[:5000] for key, value in row.items() if key != "run_id" and value is not None}
     values = json.loads(record["metrics"]) | {key: record[key] for key in ("feasible", "objective", "cpu_seconds")}
     numbers = {key_of(k): float(v) for k, v in values.items() if isinstance(v, int | float) and math.isfinite(v)}
     metrics = [Point(key, value, ended, 0) for key, value in numbers.items()]
-    for point in thin(record["trace"] or [], TRACE_POINTS):
-        for name, value in (("best_so_far", point["objective"]), ("span_so_far", point["span"])):
-            if value is not None and math.isfinite(value):
+    for point in thin(checked_trace(record, row.get("model")), TRACE_POINTS):
+        for name, field in PROGRESS.items():
+            if (value := point[field]) is not None and math.isfinite(value):
                 metrics.append(Point(name, value, ended + len(metrics), round(1000 * point["work"])))
     tags = {key: record[key] for key in ("run_id", "commit", "host", "status") if record[key]}
     files = {"plan.csv": record["plan"], "error.txt": record["error"], "printed.txt": record["printed"]}
@@ -60,7 +66,7 @@ def entry_of(run: Labelled, record: Record, colour: str) -> Entry:
         ended - int(1000 * (record["cpu_seconds"] or 0)),
         ended,
         params,
-        tags | run.tags | {"mlflow.runColor": colour},
+        tags | run.tags | colours,
         metrics,
         {name: text for name, text in files.items() if text},
     )

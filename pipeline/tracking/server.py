@@ -3,8 +3,9 @@
 from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
+from pipeline.run import is_in_checkers_terms
 from pipeline.tracking.client import Metric, MlflowClient, Param, RunTag, ViewType
-from pipeline.tracking.entries import Entry, Logged
+from pipeline.tracking.entries import PROGRESS, Entry, Logged
 
 
 def runs_in(client: MlflowClient, experiment: str) -> Iterator[Any]:
@@ -25,9 +26,7 @@ class Server:
 
     def logged(self, experiment: str) -> dict[str, Logged]:
         return {
-            run.data.tags["run_id"]: Logged(
-                run.info.run_id, run.info.status, run.info.lifecycle_stage == "deleted", run.data.tags
-            )
+            run.data.tags["run_id"]: _logged(run)
             for run in runs_in(self.client, experiment)
             if "run_id" in run.data.tags
         }
@@ -36,10 +35,14 @@ class Server:
         """A run gets its status last, so one that was cut off is written again."""
         for entry, before in entries:
             params, tags = entry.params, entry.tags
+            if before and before.has_unchecked_progress and not any(point.key in PROGRESS for point in entry.metrics):
+                # A server cannot forget a metric. So the run leaves the view, and a new one inherits the user's tags.
+                self.tag([(before.id, {"run_id": f"{tags['run_id']} replaced", "current": "false"})])
+                name = before.tags.get("mlflow.runName", entry.name)
+                before, entry, tags = None, entry._replace(name=name), before.tags | tags
             if before:
                 run, known = before.id, self.client.get_run(before.id).data.params
                 params = {key: value for key, value in params.items() if key not in known}
-                tags = tags | {key: value for key, value in before.tags.items() if key == "mlflow.runColor"}
             else:
                 first = {"run_id": tags["run_id"]}
                 run = self.client.create_run(experiment, entry.began, first, entry.name).info.run_id
@@ -52,6 +55,20 @@ class Server:
     def tag(self, changes: Sequence[tuple[str, Mapping[str, str]]]) -> None:
         for run, tags in changes:
             self.client.log_batch(run, tags=_tags(tags))
+
+
+def _logged(run: Any) -> Logged:
+    info, params, metrics = run.info, run.data.params, run.data.metrics
+    last = metrics.get("best_so_far")
+    return Logged(
+        info.run_id,
+        info.status,
+        info.lifecycle_stage == "deleted",
+        run.data.tags,
+        params.get("variant", ""),
+        has_unchecked_progress=last is not None
+        and not is_in_checkers_terms(params.get("model"), last, metrics.get("objective")),
+    )
 
 
 def _tags(tags: Mapping[str, str]) -> list[RunTag]:

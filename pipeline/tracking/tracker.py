@@ -15,6 +15,7 @@ from pipeline.records.store import Store
 from pipeline.tracking import view
 from pipeline.tracking.address import without_login
 from pipeline.tracking.client import MlflowClient, MlflowException, ViewType
+from pipeline.tracking.colours import colour_tags, colours_of
 from pipeline.tracking.database import Database, database_uri
 from pipeline.tracking.entries import COLUMNS, STATUS, Logged, entry_of
 from pipeline.tracking.labels import UNLISTED, Labelled, Studies, labelled_runs
@@ -116,13 +117,19 @@ class Tracker:
         return unlisted
 
     def _log(self, experiment: str, study: str, runs: dict[str, Labelled]) -> None:
-        logged, colours = self.runs.logged(experiment), view.colours_of(runs.values())
+        logged = self.runs.logged(experiment)
+        # A later launch may call a run's variant otherwise, but MLflow goes on showing the first name.
+        variants = {run_id: run.row["variant"] for run_id, run in runs.items()}
+        variants |= {run_id: before.variant for run_id, before in logged.items() if before.variant}
+        palette = colours_of(variants.values(), [before for before in logged.values() if before.variant])
+        colours = {run_id: colour_tags(palette[variant], logged.get(run_id)) for run_id, variant in variants.items()}
         due, changes = [], []
-        for run_id, run in runs.items():
-            if _is_due(run, before := logged.get(run_id)):
+        for run_id in variants:
+            run, before = runs.get(run_id), logged.get(run_id)
+            if run and _is_due(run, before):
                 due.append(run_id)
             elif before and not before.is_deleted:
-                tags = {"mlflow.runColor": before.tags.get("mlflow.runColor") or colours[run_id], **run.tags}
+                tags = colours[run_id] | (run.tags if run else {})
                 if changed := {key: value for key, value in tags.items() if before.tags.get(key) != value}:
                     changes.append((before.id, changed))
         total, done, chunk = len(due) + len(changes), 0, self.runs.chunk
@@ -166,6 +173,7 @@ def _is_due(run: Labelled, logged: Logged | None) -> bool:
     if logged is None:
         return True
     is_behind = logged.status not in ("FINISHED", STATUS[run.status])
+    is_behind |= logged.has_unchecked_progress and run.status == "ok"
     return not logged.is_deleted and (is_behind or not logged.has_files)
 
 

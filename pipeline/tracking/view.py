@@ -7,7 +7,6 @@ instance, and leaves means to the report. Its form is the UI's own, and a test o
 import json
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
-from itertools import cycle
 from typing import Any
 
 from pipeline.records.store import Store
@@ -16,7 +15,6 @@ from pipeline.tracking.labels import Labelled
 
 KEY = "freqlab"
 TAG = f"mlflow.sharedViewState.{KEY}"
-COLOURS = ("#0072b2", "#e69f00", "#009e73", "#cc79a7", "#56b4e9", "#d55e00", "#7f7f7f", "#b8a900", "#5d3a9b", "#000000")
 LEADING = ("objective", "lost_erlang_estimate", "repairs", "span")
 """The first two that a study has get the first columns, and a chart each."""
 NO_AXES = ("run_id", "study", "part", "instance", "case", "group", "origin", "method", "variant", "seed", "best_known")
@@ -24,13 +22,6 @@ MOST_COLUMNS = 40
 """An experiment's tag holds 20,000 characters."""
 LETTER = 7
 """Pixels."""
-
-
-def colours_of(runs: Iterable[Labelled]) -> dict[str, str]:
-    """By run id. A variant has one colour."""
-    rows = [run.row for run in runs]
-    colours = dict(zip(dict.fromkeys(row["variant"] for row in rows), cycle(COLOURS), strict=False))
-    return {row["run_id"]: colours[row["variant"]] for row in rows}
 
 
 def state_of(runs: Sequence[Labelled], store: Store) -> str:
