@@ -5,7 +5,6 @@ import json
 import math
 import os
 import shlex
-import shutil
 import subprocess
 import time
 from collections.abc import Collection
@@ -18,6 +17,7 @@ from pipeline.console import warn
 from pipeline.errors import SweepError
 from pipeline.execution.helpers import PYTHON, search_path
 from pipeline.passwords import hidden
+from pipeline.records.folders import own_files, require_writable, write_own
 from pipeline.records.launches import as_earlier
 from pipeline.records.results import Manifest, is_table_of, join, report_stamp, write_runs
 from pipeline.records.store import Store
@@ -29,7 +29,7 @@ FILES = ("tables", "plots", "runs.parquet", "report.html")
 
 def write_files(manifest: Manifest, store: Store, force: bool = False) -> pd.DataFrame:
     """Write the launch's folder. Drawing is slow, so a report that would come out the same is left alone."""
-    folder = manifest.folder(store)
+    require_writable(folder := manifest.folder(store))
     runs = write_runs(join(manifest, store), manifest, folder).to_pandas()
     digest = hashlib.sha256((folder / "runs.parquet").read_bytes())
     digest.update(json.dumps([len(manifest.rows), manifest.config["budget"], manifest.config["studies"]]).encode())
@@ -52,11 +52,7 @@ def set_aside(manifest: Manifest, store: Store) -> Path | None:
     kept = as_earlier(manifest, store)
     source, folder = manifest.folder(store), kept.folder(store)
     if all((source / name).exists() for name in FILES) and is_table_of(source, manifest, rows):
-        shutil.rmtree(draft := folder.with_name(".draft"), ignore_errors=True)
-        others = shutil.ignore_patterns("launches", ".*")
-        shutil.copytree(source, draft, ignore=others, copy_function=shutil.copyfile)
-        shutil.rmtree(folder, ignore_errors=True)
-        draft.rename(folder)
+        write_own(folder, {name: (source / name).read_bytes() for name in own_files(source)}, drop=FILES)
     else:
         write_files(kept, store)
     kept.save(store)

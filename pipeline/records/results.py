@@ -12,6 +12,7 @@ import pyarrow as pa
 import pyarrow.parquet as pq
 
 from pipeline.passwords import all_hidden
+from pipeline.records.folders import launch_in, write_own
 from pipeline.records.store import SCHEMA, Store, parquet_bytes
 from solvers.core.errors import InputError, unknown
 from solvers.formats.files import write_atomically
@@ -113,32 +114,21 @@ def _metrics(record: dict[str, Any], row: dict[str, Any]) -> dict[str, Any]:
 
 def write_runs(rows: Sequence[dict[str, Any]], manifest: Manifest, folder: Path) -> pa.Table:
     table = typed_table(rows, ALWAYS).replace_schema_metadata({"launch": manifest.key})
-    folder.mkdir(parents=True, exist_ok=True)
-    if _launch_in(folder) != manifest.key:
-        (folder / "report.html").unlink(missing_ok=True)  # a report never stands beside another launch's runs
-    write_atomically(folder / "runs.parquet", parquet_bytes(table))
-    write_atomically(folder / "overrides.txt", "".join(f"{word}\n" for word in all_hidden(manifest.overrides)))
+    words = "".join(f"{word}\n" for word in all_hidden(manifest.overrides))
+    drop = ["report.html"] * (launch_in(folder) != manifest.key)  # a report never stands beside another launch's runs
+    write_own(folder, {"runs.parquet": parquet_bytes(table), "overrides.txt": words}, drop)
     return table
 
 
 def is_table_of(folder: Path, manifest: Manifest, rows: Sequence[dict[str, Any]] | None = None) -> bool:
     """Whether the folder's `runs.parquet` is of this launch, and if `rows` are given, has just those."""
-    if _launch_in(folder) not in (manifest.key, "" if manifest.launched_at is None else manifest.key):
+    if launch_in(folder) not in (manifest.key, "" if manifest.launched_at is None else manifest.key):
         return False
     if rows is None:
         return True
     with pq.ParquetFile(folder / "runs.parquet") as file:
         written = file.read(["run_id", "status"]).to_pylist()
     return written == [{"run_id": row["run_id"], "status": row["status"]} for row in rows]
-
-
-def _launch_in(folder: Path) -> str | None:
-    """The key that `runs.parquet` carries. It is empty in one of the first release."""
-    try:
-        with pq.ParquetFile(folder / "runs.parquet") as file:
-            return (file.schema_arrow.metadata or {}).get(b"launch", b"").decode()
-    except (OSError, ValueError):
-        return None
 
 
 def report_stamp(folder: Path) -> str | None:

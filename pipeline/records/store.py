@@ -5,6 +5,7 @@ A run may be in several parts, after a retry or an interrupted compaction. Reade
 """
 
 import json
+import re
 import time
 import zlib
 from collections.abc import Collection, Iterator, Sequence
@@ -90,6 +91,9 @@ class Store:
     @contextmanager
     def writing(self) -> Iterator[None]:
         """Be the only writer."""
+        if not self.exists and self._is_anothers():
+            cause = "freqlab keeps its runs in a folder of this name, and this one holds other files"
+            raise InputError.at(self.folder, None, f"{cause}. Move it away, or choose another results folder.")
         with ExitStack() as lock:
             try:
                 self._parts.mkdir(parents=True, exist_ok=True)
@@ -108,6 +112,12 @@ class Store:
                 yield
             finally:
                 self._writing = False
+
+    def _is_anothers(self) -> bool:
+        """A store begins with its folder of parts, so it is known by that even without `format.json`."""
+        if not self._parts.is_dir():
+            return any(self.folder.glob("[!.]*"))
+        return not all(re.fullmatch(r"[0-9a-f]+-[0-9a-f]{8}", part.stem) for part in self._parts.glob("[!.]*"))
 
     def _upgrade(self) -> None:
         """No part is rewritten. The version is raised last, so an interrupted upgrade is simply repeated."""

@@ -1,8 +1,6 @@
 """The report of one grid: one HTML file that works offline, and each table and plot as files."""
 
 import base64
-import re
-import shutil
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
@@ -10,6 +8,7 @@ from typing import Any
 import jinja2
 import pandas as pd
 
+from pipeline.records.folders import FOLDERS, file_name, write_own
 from pipeline.records.results import Manifest
 from pipeline.records.store import Store
 from pipeline.report import general
@@ -21,7 +20,6 @@ from pipeline.report.series import Plot, plots
 from pipeline.report.table import Table
 from pipeline.report.verdicts import PAPERS, claims_table, evidence_table, judge_papers, verdicts_table
 from solvers.core.objectives import OBJECTIVES
-from solvers.formats.files import write_atomically
 
 
 @dataclass
@@ -58,20 +56,17 @@ def write_report(manifest: Manifest, runs: pd.DataFrame, store: Store, folder: P
     verdicts = judge_papers(runs, budget["name"])
     claims = [make(verdicts) for make in (verdicts_table, claims_table, evidence_table)] if verdicts else []
 
-    for name in ("tables", "plots"):
-        shutil.rmtree(folder / name, ignore_errors=True)
-        (folder / name).mkdir(exist_ok=True)
+    files: dict[str, str | bytes] = {}
     for table in [
         *filter(None, [attention, compared]),
         *claims,
         *(t for s in sections for t in s.paper_tables + s.general_tables),
     ]:
         for suffix, text in (("csv", table.csv()), ("md", table.markdown()), ("tex", table.latex())):
-            (folder / "tables" / f"{_file_name(table.key)}.{suffix}").write_text(text, encoding="utf-8")
+            files[f"tables/{file_name(table.key)}.{suffix}"] = text
     pictures = {plot.key: png(plot) for section in sections for plot in section.plots}
     pictures |= {"verdicts": forest_png(verdicts, budget["name"])} if verdicts else {}
-    for key, picture in pictures.items():
-        (folder / "plots" / f"{_file_name(key)}.png").write_bytes(picture)
+    files |= {f"plots/{file_name(key)}.png": picture for key, picture in pictures.items()}
 
     template = jinja2.Template(Path(__file__).with_name("page.html").read_text(encoding="utf-8"), autoescape=True)
     page = template.render(
@@ -88,7 +83,7 @@ def write_report(manifest: Manifest, runs: pd.DataFrame, store: Store, folder: P
         sections=sections,
         images={key: base64.b64encode(picture).decode() for key, picture in pictures.items()},
     )
-    write_atomically(folder / "report.html", page)
+    write_own(folder, files | {"report.html": page}, drop=[*FOLDERS, "report.html"])
 
 
 def _section(
@@ -106,7 +101,3 @@ def _section(
                     replace(plot, title=f"{plot.title} ({generated} instances)") if generated else plot
                 )
     return section
-
-
-def _file_name(key: str) -> str:
-    return re.sub(r"[^\w-]", lambda match: f"%{ord(match[0]):02X}", key)
