@@ -8,7 +8,7 @@ import time
 
 import ray
 from ray.autoscaler.sdk import request_resources
-from ray.core.generated.autoscaler_pb2 import GetClusterStatusReply
+from ray.core.generated.autoscaler_pb2 import GetClusterStatusReply  # type: ignore[attr-defined]
 from ray.experimental.internal_kv import internal_kv_get_gcs_client
 
 from pipeline.execution.helpers import PYTHON

@@ -38,8 +38,8 @@ class Server:
             if before and before.has_unchecked_progress and not any(point.key in PROGRESS for point in entry.metrics):
                 # A server cannot forget a metric. So the run leaves the view, and a new one inherits the user's tags.
                 self.tag([(before.id, {"run_id": f"{tags['run_id']} replaced", "current": "false"})])
-                name = before.tags.get("mlflow.runName", entry.name)
-                before, entry, tags = None, entry._replace(name=name), before.tags | tags
+                entry, tags = entry._replace(name=before.tags.get("mlflow.runName", entry.name)), before.tags | tags
+                before = None
             if before:
                 run, known = before.id, self.client.get_run(before.id).data.params
                 params = {key: value for key, value in params.items() if key not in known}
