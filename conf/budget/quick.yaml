@@ -1,5 +1,5 @@
 name: quick
-note: a preview, with far less search than the papers allowed. Cite verdicts from budget=standard
+note: a preview, with far less search than the papers allowed
 
 scenario_instances: [fitted/scenarios/*]
 link_instances: [fitted/fappg/*]

@@ -39,7 +39,7 @@ def forest_png(found: Sequence[Verdicts], budget: str) -> bytes:
         keys += [Line2D([], [], color=COLOUR_OF[place], lw=3, label=PLACES[place]) for place in places]
         keys += [Line2D([], [], **_marker(word, "black"), linestyle="", label=word) for word in MARKERS]
         figure.legend(handles=keys, loc="outside lower center", ncols=1 + 2 * len(sides), frameon=False)
-        figure.suptitle(f"The published effects against ours, at budget {budget}", fontweight="bold")
+        figure.suptitle(f"The published effects against ours, at budget {budget} (provisional)", fontweight="bold")
         figure.savefig(buffer := io.BytesIO(), format="png", dpi=110)
     return buffer.getvalue()
 

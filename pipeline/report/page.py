@@ -18,7 +18,7 @@ from pipeline.report.ranking import overview
 from pipeline.report.selecting import SETS, by_set, labelled, where
 from pipeline.report.series import Plot, plots
 from pipeline.report.table import Table
-from pipeline.report.verdicts import PAPERS, claims_table, evidence_table, judge_papers, verdicts_table
+from pipeline.report.verdicts import PAPERS, PROVISIONAL, claims_table, evidence_table, judge_papers, verdicts_table
 from solvers.core.objectives import OBJECTIVES
 
 
@@ -72,7 +72,9 @@ def write_report(manifest: Manifest, runs: pd.DataFrame, store: Store, folder: P
     page = template.render(
         stamp=stamp,
         grid=manifest.grid,
-        budget=budget,
+        # A launch keeps its budget's note, and that of an earlier release gave this advice.
+        budget=budget | {"note": budget["note"].removesuffix(". Cite verdicts from budget=standard")},
+        provisional=PROVISIONAL,
         stored=len(runs),
         planned=len(manifest.rows),
         attention=attention,

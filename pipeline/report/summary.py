@@ -63,7 +63,9 @@ def print_results(runs: pd.DataFrame, judged: bool) -> None:
 def print_verdicts(file: Path, budget: str) -> None:
     """From the report's own table, so that the two cannot differ."""
     head, *rows = csv.reader(file.read_text(encoding="utf-8-sig").splitlines())
-    table = _table(f"verdicts at budget {budget}, by set of instances; the report gives the reasons", head, [])
+    table = _table(
+        f"provisional verdicts at budget {budget}, by set of instances; the report gives the reasons", head, []
+    )
     for row in rows:
         table.add_row(*row)
     out.print(table)

@@ -15,6 +15,13 @@ from pipeline.report.table import Table, columns
 PAPERS = {"dynamic": dupont, "availability": linhares, "cumulative": palpant, "traffic": mabed}
 OWN_TABLE = "paper's table"
 PLACES = {**SETS, OWN_TABLE: "the paper's own table"}
+PROVISIONAL = (
+    "These verdicts are provisional, and should not be cited. Parts of them are known to be wrong: the generator of "
+    "deployments breaks ties with a bias, and the measure of availability, the unequal budgets and the choice of "
+    "statistical test need revising."
+)
+_CAVEAT = "The verdicts are provisional."
+"""Under each table, which is also saved alone."""
 
 
 @dataclass(frozen=True)
@@ -76,7 +83,7 @@ def verdicts_table(found: Sequence[Verdicts]) -> Table:
     remark = "A cell is empty where the claim cannot be judged." + " Public networks need data=DIR." * (
         "public" not in places
     )
-    return Table("verdicts", "The verdicts by set of instances", head, rows, remark)
+    return Table("verdicts", "The verdicts by set of instances", head, rows, f"{remark} {_CAVEAT}")
 
 
 def claims_table(found: Sequence[Verdicts]) -> Table:
@@ -96,7 +103,7 @@ def claims_table(found: Sequence[Verdicts]) -> Table:
         *columns("ours [95% interval]", "measure", "reached on", "set", "why"),
     ]
     remark = "A claim that needs several comparisons shows its weakest. A positive effect is in the claim's favour."
-    return Table("claims", "The papers' claims", head, rows, remark)
+    return Table("claims", "The papers' claims", head, rows, f"{remark} {_CAVEAT}")
 
 
 def evidence_table(found: Sequence[Verdicts]) -> Table:
@@ -115,7 +122,7 @@ def evidence_table(found: Sequence[Verdicts]) -> Table:
         *columns("verdict", "set", "why", "the claim's runs that our limits decided"),
     ]
     remark = "Holm's correction of p is within each claim and set. The intervals are not corrected."
-    return Table("claims-evidence", "Every comparison behind the claims", head, rows, remark)
+    return Table("claims-evidence", "Every comparison behind the claims", head, rows, f"{remark} {_CAVEAT}")
 
 
 COMPARISON_COLUMNS = columns("ours [95% interval]", "instances", "wins/ties/losses", "unsolved", "p")
