@@ -134,7 +134,7 @@ class Spectrum:
             self._stepless = [(row, column)]
             self._require_steps("it is written with decimals")
         elif ranges and unit in HERTZ and unit != "MHz" and "channel_spacing" not in self.settings:
-            row.complain(column, f"is this range in steps of 1 {unit}, or of a channel? Add its step, as in 'step 200'")
+            row.complain(column, f"is this range in steps of 1 {unit}, or of a channel? Add its step after 'step'")
         values, self.unit = [value for run in runs for value in run.values()], self.unit or unit
         if unit in ("", self.unit):
             return values
