@@ -18,6 +18,10 @@ from solvers.core.errors import require
 
 POINTS = 24
 """Along a tile's side."""
+PATCH = 4
+"""Points along the side of a square that counts as one for the antennas which disturb it only through shadowing."""
+NEGLIGIBLE = 0.05
+"""Times the least share. Less than this of a cell's part of a tile is not added up."""
 LEAST_SPACING_KM = 0.1
 """Sites that are closer than this make the grid no finer."""
 FIRST_GUESSES = 12
@@ -69,9 +73,8 @@ class _Sums:
 def cover(antennas: Antennas, sites: np.ndarray, assumed: Assumptions) -> Coverage:
     """`sites` has a place for each site. Antennas that are equally strong at a point all serve it."""
     count, spread = len(antennas.places), 2**0.5 * assumed.shadowing
-    neighbourhood = _Neighbourhood(
-        antennas, assumed.least_level, max(0, assumed.co_channel_ratio + DEVIATIONS * spread)
-    )
+    margins = (max(0, assumed.co_channel_ratio + own) for own in (0, DEVIATIONS * spread))
+    neighbourhood = _Neighbourhood(antennas, assumed.least_level, *margins)
     farthest = min(assumed.reach, neighbourhood.range_at(assumed.least_level))
     areas, points, (co_channel, adjacent, touching) = np.zeros(count), 0, (_Sums(count) for _ in range(3))
     # One more row and column than a tile owns show which areas touch across its edge.
@@ -80,7 +83,8 @@ def cover(antennas: Antennas, sites: np.ndarray, assumed: Assumptions) -> Covera
     owned = (offsets < 0.5).all(axis=1)
     for centre, side in _tiles(neighbourhood.tree, sites, farthest, assumed.resolution):
         grid = centre + side * offsets
-        if not len(near := neighbourhood.of(centre, side, grid)):
+        near, far = neighbourhood.of(centre, side, grid)
+        if not len(near):
             continue
         levels = antennas.levels(grid, near)
         best = levels.max(axis=1)
@@ -97,6 +101,13 @@ def cover(antennas: Antennas, sites: np.ndarray, assumed: Assumptions) -> Covera
             if spread or needed > 0:
                 disturbed = _disturbed(ratios, needed, spread)
                 sums.add(servers, near, area * np.einsum("sp,pn->sn", weights, disturbed).astype(float))
+        if len(far) and weights.any():
+            server, size, level, middles = _patches(weights, best, grid)
+            ratios = level[:, None] - antennas.levels(middles, far)
+            sizes = area * size * (np.arange(len(servers))[:, None] == server)
+            for sums, needed in ((co_channel, assumed.co_channel_ratio), (adjacent, assumed.adjacent_ratio)):
+                block = np.einsum("sp,pn->sn", sizes, _disturbed(ratios, needed, spread))
+                sums.add(servers, far, block * (block > NEGLIGIBLE * assumed.least_share * sizes.sum(axis=1)[:, None]))
         square = serves.reshape(POINTS + 1, POINTS + 1, -1)
         for one, other in ((square[:-1], square[1:]), (square[:, :-1], square[:, 1:])):
             touching.add(servers, servers, np.einsum("xya,xyb->ab", one, other))
@@ -106,6 +117,18 @@ def cover(antennas: Antennas, sites: np.ndarray, assumed: Assumptions) -> Covera
             sums.add(np.array([cell]), near, _disturbed(ratios, needed, spread).mean(axis=0, dtype=float)[None])
     shares = (csr_array(sums.total() / np.where(areas, areas, 1)[:, None]) for sums in (co_channel, adjacent))
     return Coverage(areas, next(shares), next(shares), touching.total() + touching.total().T, points)
+
+
+def _patches(weights: np.ndarray, best: np.ndarray, grid: np.ndarray) -> tuple[np.ndarray, ...]:
+    """A tile's points in squares, apart for each server: each patch's server, size, mean level and middle."""
+    server, point = np.nonzero(weights)
+    across, up = np.divmod(point, POINTS + 1)
+    _, first, patch = np.unique(
+        (server * POINTS + across // PATCH) * POINTS + up // PATCH, return_index=True, return_inverse=True
+    )
+    size = np.bincount(patch)
+    level, *middle = (np.bincount(patch, own[point]) / size for own in (best, *grid.T))
+    return server[first], size, level.astype(np.float32), np.column_stack(middle)
 
 
 def _disturbed(ratios: np.ndarray, needed: float, spread: float) -> np.ndarray:
@@ -137,10 +160,11 @@ def joined(layers: Sequence[tuple[np.ndarray, Coverage]]) -> Coverage:
 
 
 class _Neighbourhood:
-    """Finds the antennas that serve some point of a tile, or come within `margin` dB of one that does."""
+    """Finds the antennas that serve some point of a tile, or come within `close` dB of one that does, and apart from
+    those the ones that come within `margin` dB."""
 
-    def __init__(self, antennas: Antennas, least_level: float, margin: float) -> None:
-        self.antennas, self.least_level, self.margin = antennas, least_level, margin
+    def __init__(self, antennas: Antennas, least_level: float, close: float, margin: float) -> None:
+        self.antennas, self.least_level, self.close, self.margin = antennas, least_level, close, margin
         self.tree = KDTree(antennas.places)
         self._strongest, self._slopes = (
             antennas.at_one_km.max(),
@@ -151,12 +175,14 @@ class _Neighbourhood:
         """Beyond which no antenna has this level."""
         return float(10 ** ((self._strongest - level) / self._slopes).max())
 
-    def of(self, centre: np.ndarray, side: float, grid: np.ndarray) -> np.ndarray:
+    def of(self, centre: np.ndarray, side: float, grid: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         guesses = np.atleast_1d(self.tree.query(centre, min(FIRST_GUESSES, self.tree.n))[1])
         weakest_server = max(self.least_level, float(self.antennas.levels(grid, guesses).max(axis=1).min()))
         level, radius = weakest_server - self.margin - ROUNDING_DB, side * 2**0.5 * (0.5 + 0.5 / POINTS)
         near = np.array(self.tree.query_ball_point(centre, self.range_at(level) + radius, return_sorted=True), np.int64)
-        return near[self.antennas.levels(centre[None], near, within=radius)[0] >= level]
+        strongest = self.antennas.levels(centre[None], near, within=radius)[0]
+        is_close = strongest >= level + self.margin - self.close
+        return near[is_close], near[(strongest >= level) & ~is_close]
 
 
 def _tiles(antennas: KDTree, sites: np.ndarray, farthest: float, resolution: int) -> Iterator[tuple[np.ndarray, float]]:

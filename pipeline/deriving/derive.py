@@ -1,5 +1,6 @@
 """The whole way from a planner's sheet to a network of cells."""
 
+import math
 from dataclasses import dataclass, replace
 from pathlib import Path
 
@@ -24,6 +25,8 @@ from solvers.formats.tables.sites import WIDEST_SITE_KM
 from solvers.problems.cells.network import MOST_CARRIERS, NO_SEPARATION, CellNetwork, Relations, capacity
 
 USUAL_MHZ = 900
+MOST_RELATIONS = 3_000_000
+"""With damage. The least share is raised to keep to that, so that the table is within the limits of a file."""
 LEAST_WITNESSES, MIRRORED_BY = 12, 0.3
 """So many cells must have neighbours, and their mean cosine must gain so much, before a swap is suspected."""
 DIGITS = 6
@@ -57,6 +60,9 @@ def derive(
     assumed = replace(assumed, damage="area" if cells.traffic is None else assumed.damage)
     assumed = replace(assumed, mhz=next(iter(mhz.values()))) if len(mhz) == 1 else assumed
     coverage = joined([_coverage(cells, band, own, assumed) for band, own in mhz.items()])
+    if len(shares := coverage.co_channel.data) > MOST_RELATIONS:
+        cut = float(np.partition(shares, -MOST_RELATIONS)[-MOST_RELATIONS])
+        assumed = replace(assumed, least_share=max(assumed.least_share, math.ceil(cut * 10**4) / 10**4))
     count = len(cells.ids)
     network = CellNetwork(
         origin=ESTIMATED,

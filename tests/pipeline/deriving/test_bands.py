@@ -62,6 +62,13 @@ def test_each_band_is_estimated_as_if_it_were_alone(tmp_path):
         assert (both[k::2, k::2] == damages(derived(tmp_path, {"cells": town()}, band, resolution=6)[0])).all()
 
 
+def test_a_network_too_large_for_a_table_keeps_its_largest_damages(tmp_path, monkeypatch):
+    whole = damages(derived(tmp_path, {"cells": town()}, resolution=6)[0])[..., 0]
+    monkeypatch.setattr("pipeline.deriving.derive.MOST_RELATIONS", 200)
+    kept = damages(derived(tmp_path, {"cells": town()}, resolution=6)[0])[..., 0] > 0
+    assert 190 < kept.sum() <= 200 and whole[kept].min() > whole[~kept].max() > 0
+
+
 def test_signals_vary_by_default_so_adjacent_channels_disturb(tmp_path):
     assert damages(derived(tmp_path, {"cells": pair()})[0])[0, 1, 1] > 0.01
 
