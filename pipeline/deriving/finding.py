@@ -8,7 +8,7 @@ from solvers.formats.plan_table import HOPPING
 from solvers.formats.sheets.book import Entry, entries_of, files_in, is_tabular, leave_unread, stem_of
 from solvers.formats.sheets.form import Form, find_header, fits
 from solvers.formats.sheets.source import Sheet
-from solvers.formats.tables.folder import OF_PAIRS, table_named
+from solvers.formats.tables.folder import OF_PAIRS, OTHER_SPREADSHEETS, table_named
 from solvers.formats.tables.neighbours import NEIGHBOURS
 
 ON_GLOBE = Form(
@@ -65,6 +65,9 @@ def find_sheets(path: Path, neighbours: Path | None) -> tuple[Sheet, list[Sheet]
                 "derive cannot use this table of rules or damage. Move it away, and give it to solve beside the tables"
             )
             raise InputError.at(entry.sheet.place, None, cause)
+        elif table_named(entry.name) == "traffic":
+            cause = "derive reads traffic only from a column of the sheet of cells. Put it there, or rename this"
+            raise InputError.at(entry.sheet.place, None, cause)
         else:
             entry.leave_unread("it is neither the sheet of cells nor a list of neighbours")
     if neighbours is not None:
@@ -87,5 +90,8 @@ def _entries(path: Path) -> list[Entry]:
     if not path.is_dir():
         return entries_of(path, table_named)
     files = files_in(path)
+    for file in files:
+        if file.suffix.lower() in OTHER_SPREADSHEETS and table_named(stem_of(file)) == "neighbours":
+            raise InputError.at(file, None, "this kind of file cannot be read; save it as .xlsx or CSV")
     leave_unread((file for file in files if not is_tabular(file)), "sheets are .csv, .tsv, .txt or .xlsx files")
     return [entry for file in filter(is_tabular, files) for entry in entries_of(file, table_named)]

@@ -23,7 +23,7 @@ from solvers.formats.sheets.numbers import (
     without_noise,
 )
 from solvers.formats.sheets.source import SPLIT, Fault, Numeric, Sheet
-from solvers.formats.sheets.titles import require_clear
+from solvers.formats.sheets.titles import may_be_data, require_clear
 from solvers.formats.sheets.units import without_unit
 from solvers.formats.sheets.vocabulary import NO, NOTHING, TOTALS, UNITS_OF, YES
 
@@ -86,8 +86,10 @@ class Table:
                 for k in (*untitled, *range(width, len(cells))):
                     if k < len(cells) and cells[k] and k not in used:
                         cause = f"column {k + 1} has no title"
-                        if k > first and NUMBER.fullmatch(cells[k]):
-                            self.complain(line, None, f"{cause}; is its {cells[k]} data or a note? Give it a title")
+                        if k > first and may_be_data(cells[k]):
+                            self.complain(
+                                line, None, f"{cause}; is its {cells[k][:40]} data or a note? Give it a title"
+                            )
                         else:
                             self.remarks.add("untitled", line, f"{cause}, and is not read")
                         used.add(k)

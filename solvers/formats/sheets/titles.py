@@ -48,6 +48,15 @@ def require_clear(sheet: Sheet, form: Form, header: Header) -> None:
             raise InputError.at(sheet.place, header.line, f"{doubt} {_IF_A_NOTE}")
 
 
+def _is_numeric(text: str) -> bool:
+    return bool(re.match(r"[+-]?[.,]?[0-9]", text)) and not looks_like_date(text)
+
+
+def may_be_data(text: str) -> bool:
+    """Of a value that has no title to tell."""
+    return _is_numeric(text) or any(re.fullmatch(pattern, text.lower()) for pattern in VALUES.values())
+
+
 def _doubt(sheet: Sheet, form: Form, header: Header, at: int, shown: str) -> str | None:
     """Why an unread column may matter."""
     title = headers.readings(header.titles[at])[-1]
@@ -56,7 +65,7 @@ def _doubt(sheet: Sheet, form: Form, header: Header, at: int, shown: str) -> str
     below = (cells[at : at + 1] for line, cells in sheet.records(header.delimiter) if line > header.line)
     given = (text.lower() for cells in below for text in cells if text.lower() not in (*NO, *NOTHING))
     values = list(islice(given, SAMPLED))
-    has_numbers = any(re.match(r"[+-]?[.,]?[0-9]", text) and not looks_like_date(text) for text in values)
+    has_numbers = any(map(_is_numeric, values))
     for name in (*form.required, *form.optional):
         names = [own for k, own in enumerate(headers.names_for(form.name, name)) if not k or own not in VAGUE]
         if name in header.columns:

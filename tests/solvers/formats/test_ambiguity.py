@@ -46,6 +46,7 @@ def slipped(table, old, new):
             "do the numbers under 'Cost' belong to the rules",
         ),
         (LINKS | {"constraints": "first,second,Operator,gap\na,b,=,2\n"}, "'Operator'. Did you mean 'rule'"),
+        (LINKS | {"constraints": "first,second,,gap\na,b,at most,2\n"}, "column 3 has no title; is its at most data"),
         (LINKS | {"levels": "link,power\na,30\n"}, "levels.csv, line 1: no header with the columns first, second"),
         (LINKS | {"penalties.ods": "?"}, "penalties.ods: this kind of file cannot be read"),
         (LINKS | {"penaltys": "link,frequency\na,1\n"}, "Did you mean penalties.csv"),
