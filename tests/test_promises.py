@@ -11,8 +11,10 @@ import pytest
 import solvers
 from pipeline.cli import COMMANDS, main
 from pipeline.records.store import SCHEMA, Store
+from solvers.formats.tables.folder import write_folder
 from tests.pipeline.sweeps import tracked
 from tests.support.program import ROOT
+from tests.support.reading import written
 
 FIXTURES = ROOT / "tests" / "fixtures" / "v1"
 
@@ -91,6 +93,23 @@ def test_a_store_of_version_2_opens_whole(tmp_path, capsys):
 def test_instances_and_plans_of_version_1_open(family, objective):
     score = solvers.check(solvers.read(FIXTURES / family), FIXTURES / f"{family}-plan.csv")
     assert score.objective == pytest.approx(objective)
+
+
+def test_tables_written_in_format_1_keep_their_meaning_where_typed_ones_are_refused(tmp_path):
+    """These are as both releases wrote them."""
+    tables = {
+        "links": "id,frequencies,current,price\na,D1,,\nb,D2,,\n",
+        "constraints": "first,second,rule,gap,weight\na,b,at least,9,5\nb,a,at least,9,5\n",
+        "domains": "domain,frequencies\nD1,7 128\nD2,0.5..6.5\n",
+        "settings": "setting,value\nname,old\n",
+    }
+    network = solvers.read(written(tmp_path, tables))
+    assert [len(network.domain(link)) for link in (0, 1)] == [2, 7]
+    assert solvers.check(network, {"a": 7, "b": 1.5}).objective == 10
+    write_folder(tmp_path / ".again", network)
+    assert solvers.read(tmp_path / ".again").fingerprint() == network.fingerprint()
+    with pytest.raises(solvers.InputError, match="ambiguous"):
+        solvers.read(written(tmp_path, {"settings": "setting,value\nname,new\nformat,2\n"}))
 
 
 def test_a_deployment_of_version_1_opens_and_grows():
