@@ -7,6 +7,7 @@ Today's plan pays no heed to damage. It keeps every rule, but for the two sites 
 import sys
 import tempfile
 import warnings
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -63,8 +64,8 @@ def main(path: Path) -> None:
     with tempfile.TemporaryDirectory() as folder:
         write(draft := Path(folder) / "draft.xlsx", [[*row, 1 + (row[7] > 3) + (row[7] > 9)] for row in rows], ("TRX",))
         with warnings.catch_warnings(action="ignore", category=solvers.InputWarning):
-            network = derive(draft, BAND, Assumptions(least_share=1)).network
-    plan = solvers.solve(network, work=0.02).plan
+            network = derive(draft, BAND, Assumptions(least_share=1, shadowing=0)).network
+    plan = solvers.solve(replace(network, spreads=False), work=0.02).plan
     for row in rows:
         shift = 5 * (row[0] in NEW_SITES)
         row += [(channel + shift - 1) % 24 + 1 for channel in plan[row[4]]]
