@@ -121,6 +121,12 @@ def test_cells_of_one_site_keep_their_rule_however_it_is_written(names, sites, w
     assert re.search(warning, said)
 
 
+def test_coordinates_tell_whether_a_blank_site_is_the_one_above(tmp_path):
+    rows = "A,Quarry,0,0,1,1..9\nB,,0,0,1,1..9\nC,,,,1,1..9\nD,,5,5,1,1..9\n"
+    network, said = read(tmp_path, CELLS | {"cells": f"id,site,x,y,demand,frequencies\n{rows}"})
+    assert (network.sites, said) == (("Quarry", "Quarry", "Quarry", "site of D"), "")
+
+
 def test_cells_with_a_dash_for_their_site_do_not_share_one(tmp_path):
     cells = "id,site,demand,frequencies\nA,-,1,1..9\nB,-,1,1..9\nC,Zoo,1,1..9\n"
     assert len(set(read(tmp_path, CELLS | {"cells": cells})[0].sites)) == 3
