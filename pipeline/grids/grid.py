@@ -175,8 +175,9 @@ def _suits(only: Any, instance: Instance, study: Study) -> bool:
     for word in words:
         if word not in (known := [*METHODS, *OBJECTIVES]):
             raise unknown("family or objective in _only_", word, known)
-    kinds = ((METHODS, instance.family), (OBJECTIVES, objective_named(study.objective).measure))
-    return all(own in words or not set(words) & set(kind) for kind, own in kinds)
+    objective = objective_named(study.objective)
+    kinds = ((METHODS, {instance.family}), (OBJECTIVES, {objective.name, objective.measure}))
+    return all(own & set(words) or not set(words) & set(kind) for kind, own in kinds)
 
 
 def _choices(study: Study, instance: Instance, request: Request) -> list[_Choice]:

@@ -42,6 +42,7 @@ def test_with_data_it_runs_on_the_benchmarks_that_are_there(tmp_path):
         ("restarts.restarts", {"philadelphia", "fappg", "traffic"}),
         ("{_target_: restarts.restarts, _only_: links}", {"fappg"}),
         ("{_target_: restarts.restarts, _only_: [cells, interference]}", {"traffic"}),
+        ("{_target_: restarts.restarts, _only_: [cells, interference-only]}", {"traffic"}),
     ],
 )
 def test_one_override_adds_a_method_to_the_studies_that_it_suits(override, studies):
