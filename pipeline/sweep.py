@@ -20,7 +20,7 @@ from pipeline.grids.schema import Config
 from pipeline.grids.showing import write_hydra_folder
 from pipeline.passwords import hidden
 from pipeline.records import launches
-from pipeline.records.folders import require_writable
+from pipeline.records.folders import require_own_folder
 from pipeline.records.instances import StoredInstances
 from pipeline.records.provenance import commit
 from pipeline.records.results import Manifest
@@ -44,7 +44,7 @@ def sweep(*requests: Request) -> int:
     uri = tracking_uri(config.mlflow.uri, "mlflow.uri=env") if config.mlflow.enabled else None
     grids = [expand(request) for request in requests]
     for grid in grids:
-        require_writable(folder / grid.name)
+        require_own_folder(folder / grid.name)
     for budget in {request.config.budget.name: request.config.budget for request in requests}.values():
         out.print(f"budget {budget.name}: {budget.note}")
     if config.dry_run:

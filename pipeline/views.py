@@ -17,7 +17,7 @@ from pipeline.console import warn
 from pipeline.errors import SweepError
 from pipeline.execution.helpers import PYTHON, search_path
 from pipeline.passwords import hidden
-from pipeline.records.folders import own_files, require_writable, write_own
+from pipeline.records.folders import own_files, require_own_folder, write_own
 from pipeline.records.launches import as_earlier
 from pipeline.records.results import Manifest, is_table_of, join, report_stamp, write_runs
 from pipeline.records.store import Store
@@ -29,7 +29,7 @@ FILES = ("tables", "plots", "runs.parquet", "report.html")
 
 def write_files(manifest: Manifest, store: Store, force: bool = False) -> pd.DataFrame:
     """Write the launch's folder. Drawing is slow, so a report that would come out the same is left alone."""
-    require_writable(folder := manifest.folder(store))
+    require_own_folder(folder := manifest.folder(store))
     runs = write_runs(join(manifest, store), manifest, folder).to_pandas()
     digest = hashlib.sha256((folder / "runs.parquet").read_bytes())
     digest.update(json.dumps([len(manifest.rows), manifest.config["budget"], manifest.config["studies"]]).encode())

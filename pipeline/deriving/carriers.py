@@ -54,14 +54,14 @@ def _drop_fillers(cells: list[tuple[Row, list[int]]], given: np.ndarray | None) 
         own[0] == 0 or max(own) >= LOWEST_ARFCN for _, own in cells if own
     )
     zeros = [(row, own) for row, own in cells if 0 in own[1:]]
-    doubtful = [row for row, own in zeros if is_extended and gsm.band_of(own[0]) == 900]
-    fills = (
-        len(doubtful) < len(zeros) or any(own.count(0) > 1 for _, own in zeros) or 3 * len(zeros) > max(6, len(cells))
-    )
+    fills = any(own.count(0) > 1 for _, own in zeros) or 3 * len(zeros) > max(6, len(cells))
+    doubtful = []
     for row, own in zeros:
-        if not (is_extended and gsm.band_of(own[0]) == 900):
+        if is_extended and gsm.band_of(own[0]) == 900:
+            doubtful.append(row)
+        else:
             row.warn("zero", "a 0 is read as no carrier, because this cell's band has no channel 0")
-            own[1:] = filter(None, own[1:])
+            own[1:], fills = filter(None, own[1:]), True
     for row in doubtful if fills else ():
         both = "is a 0 here the channel 0, or an unused column, as in other rows?"
         row.complain(None, f"{both} Leave unused columns blank, or give a column TRX")
@@ -70,20 +70,20 @@ def _drop_fillers(cells: list[tuple[Row, list[int]]], given: np.ndarray | None) 
 def _bands(rows: Sequence[Row], today: list[list[int]], given: np.ndarray | None) -> np.ndarray:
     """A column or a cell's channels tell its band. Where neither does, the network must have only one."""
     table, used = rows[0].table, {channel for own in today for channel in own}
-    offered = set(map(gsm.band_of, used if given is None else given.tolist()))
-    is_named = any(row.has("band") for row in rows)
-    if given is not None and None in offered and not is_named and not (used and all(map(gsm.band_of, used))):
+    channels = used if given is None else given.tolist()
+    told = [gsm.bands_named(row.text("band")) if row.has("band") else None for row in rows]
+    seems_gsm = all(map(gsm.band_of, channels)) or (used and all(map(gsm.band_of, used)))
+    if given is not None and not seems_gsm and all(named is None for named in told):
         return np.full(len(rows), NO_BAND)
-    told = [gsm.bands_named(row.text("band")) for row in rows]
     is_american = {1900} in told or ({1800} not in told and ({850} in told or 850 in map(gsm.band_of, used)))
 
     def band_of(channel: int) -> int | None:
         return 1900 if is_american and channel in gsm.BANDS[1900] else gsm.band_of(channel)
 
-    offered = set(map(band_of, used if given is None else given.tolist())) - {None}
+    offered = set(map(band_of, channels)) - {None}
     bands = []
-    for row, own in zip(rows, today, strict=True):
-        named, heard = gsm.bands_named(row.text("band")) if row.has("band") else None, set(map(band_of, own))
+    for row, own, named in zip(rows, today, told, strict=True):
+        heard = set(map(band_of, own))
         found = (heard or offered) if named is None else (named & heard if heard or len(named) > 1 else named)
         if None in heard:
             row.complain(None, f"{next(channel for channel in own if not band_of(channel))} is no ARFCN of GSM")

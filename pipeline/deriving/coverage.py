@@ -77,6 +77,7 @@ def cover(antennas: Antennas, sites: np.ndarray, assumed: Assumptions) -> Covera
     neighbourhood = _Neighbourhood(antennas, assumed.least_level, *margins)
     farthest = min(assumed.reach, neighbourhood.range_at(assumed.least_level))
     areas, points, (co_channel, adjacent, touching) = np.zeros(count), 0, (_Sums(count) for _ in range(3))
+    kinds = (co_channel, assumed.co_channel_ratio), (adjacent, assumed.adjacent_ratio)
     # One more row and column than a tile owns show which areas touch across its edge.
     steps = (np.arange(POINTS + 1) + 0.5) / POINTS - 0.5
     offsets = np.stack(np.meshgrid(steps, steps, indexing="ij"), axis=-1).reshape(-1, 2)
@@ -97,7 +98,7 @@ def cover(antennas: Antennas, sites: np.ndarray, assumed: Assumptions) -> Covera
         weights, area = serves.T * owned, (side / POINTS) ** 2
         areas[servers] += area * weights.sum(axis=1, dtype=float)
         points += int(np.count_nonzero(served & owned))
-        for sums, needed in ((co_channel, assumed.co_channel_ratio), (adjacent, assumed.adjacent_ratio)):
+        for sums, needed in kinds:
             if spread or needed > 0:
                 disturbed = _disturbed(ratios, needed, spread)
                 sums.add(servers, near, area * np.einsum("sp,pn->sn", weights, disturbed).astype(float))
@@ -105,7 +106,7 @@ def cover(antennas: Antennas, sites: np.ndarray, assumed: Assumptions) -> Covera
             server, size, level, middles = _patches(weights, best, grid)
             ratios = level[:, None] - antennas.levels(middles, far)
             sizes = area * size * (np.arange(len(servers))[:, None] == server)
-            for sums, needed in ((co_channel, assumed.co_channel_ratio), (adjacent, assumed.adjacent_ratio)):
+            for sums, needed in kinds:
                 block = np.einsum("sp,pn->sn", sizes, _disturbed(ratios, needed, spread))
                 sums.add(servers, far, block * (block > NEGLIGIBLE * assumed.least_share * sizes.sum(axis=1)[:, None]))
         square = serves.reshape(POINTS + 1, POINTS + 1, -1)
@@ -113,7 +114,7 @@ def cover(antennas: Antennas, sites: np.ndarray, assumed: Assumptions) -> Covera
             touching.add(servers, servers, np.einsum("xya,xyb->ab", one, other))
     for cell in np.flatnonzero(areas == 0).tolist():
         near, ratios = _ahead_of(cell, antennas, neighbourhood.tree)
-        for sums, needed in ((co_channel, assumed.co_channel_ratio), (adjacent, assumed.adjacent_ratio)):
+        for sums, needed in kinds:
             sums.add(np.array([cell]), near, _disturbed(ratios, needed, spread).mean(axis=0, dtype=float)[None])
     shares = (csr_array(sums.total() / np.where(areas, areas, 1)[:, None]) for sums in (co_channel, adjacent))
     return Coverage(areas, next(shares), next(shares), touching.total() + touching.total().T, points)

@@ -242,9 +242,13 @@ def _within(row: Row, column: str, least: float, most: float, default: float) ->
     return own
 
 
+def _power_column(row: Row) -> str:
+    return "eirp" if row.has("eirp") else "power"
+
+
 def _power_unit(rows: Sequence[Row], assumed: Assumptions) -> str:
     """Of the powers that name none."""
-    bare = [(row, name) for row in rows for name in [*filter(row.has, ("eirp", "power"))][:1] if not row.unit(name)]
+    bare = [(row, name) for row in rows if row.has(name := _power_column(row)) and not row.unit(name)]
     if bare and assumed.power_unit is None:
         values = [(float(row.real(name, signed=True) or 0), USUAL_DBM[name]) for row, name in bare]
         if not all(low <= value <= high for value, (low, high) in values) or not any(value % 5 for value, _ in values):
@@ -254,7 +258,7 @@ def _power_unit(rows: Sequence[Row], assumed: Assumptions) -> str:
 
 
 def _eirp(row: Row, all_round: bool, usual_unit: str, assumed: Assumptions) -> float:
-    column = "eirp" if row.has("eirp") else "power"
+    column = _power_column(row)
     gain = 0 if column == "eirp" else assumed.omni_gain if all_round else assumed.gain
     if not row.has(column) or (value := row.real(column, signed=True)) is None:
         return assumed.power + gain

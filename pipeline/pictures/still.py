@@ -18,6 +18,7 @@ from matplotlib.ticker import MaxNLocator
 from pipeline.pictures.placing import Shapes
 from pipeline.pictures.scene import COLOURS, MOST_LINES, RAMP, Scene, View
 from solvers.core.scale import Scale
+from solvers.formats.gsm import WRAPPED
 
 MOST_LABELS = 40
 MOST_RELATIONS = 3000
@@ -137,4 +138,4 @@ def _spectrum(axes: Axes, view: View, scale: Scale) -> None:
     axes.ticklabel_format(useOffset=False, style="plain")
     if scale.wraps:
         axes.xaxis.set_major_locator(MaxNLocator(integer=True))
-        axes.xaxis.set_major_formatter(lambda place, _: str(Scale(wraps=True).frequency(place)) if place >= 0 else "")
+        axes.xaxis.set_major_formatter(lambda place, _: str(WRAPPED.frequency(place)) if place >= 0 else "")

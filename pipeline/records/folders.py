@@ -50,7 +50,7 @@ def launch_in(folder: Path) -> str | None:
         return None
 
 
-def require_writable(folder: Path) -> None:
+def require_own_folder(folder: Path) -> None:
     """Before any work. The tables and plots have no names yet, so a folder of another's is refused as a whole."""
     own = own_files(folder)
     is_shared = any("/" in name for name in own)

@@ -5,7 +5,7 @@ from collections.abc import Callable
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from pipeline.records.folders import require_writable
+from pipeline.records.folders import require_own_folder
 from pipeline.records.instances import StoredInstances
 from pipeline.records.launches import as_earlier, earlier, known_as
 from pipeline.records.results import Manifest, grid_names
@@ -20,7 +20,7 @@ def merge(source: Store, target: Store, replacing: Callable[[Manifest], object] 
     """
     manifests = [Manifest.load(source, name) for name in grid_names(source)]
     for manifest in manifests:
-        require_writable(manifest.folder(target))
+        require_own_folder(manifest.folder(target))
     launches = [launch for manifest in manifests for launch in earlier(source, manifest.grid)]
     for file in [*source.folder.glob("instances/*.parquet"), *source.folder.glob("methods/*.zip")]:
         if not (copy := target.folder / file.relative_to(source.folder)).exists():

@@ -12,8 +12,6 @@ from contextvars import ContextVar
 from itertools import islice
 from pathlib import Path
 
-import chardet
-
 from solvers.core.errors import InputError, warn_at
 
 MAX_BYTES = 256 * 2**20
@@ -64,6 +62,8 @@ def is_workbook(path: Path) -> bool:
 
 def read_text(path: Path) -> str:
     """The file's text with plain line ends."""
+    import chardet
+
     data = read_bytes(path).rstrip(b"\x1a")
     if data.startswith(b"\xd0\xcf\x11\xe0"):
         raise InputError.at(path, None, "this is an old .xls workbook, or has a password; save it as a plain .xlsx")

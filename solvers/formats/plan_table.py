@@ -129,7 +129,7 @@ def read_plan_table(path: Path, instance: Instance, exact: bool = True) -> Plan:
         if row.text("active").lower() not in ACTIVE:
             row.complain("active", "this carrier is not active: is it part of the plan? Delete its row, or this column")
         if by_cell:
-            values = by_cell.of(row, demand[name]) if name in known or exact else by_cell.of(row, None)
+            values = by_cell.of(row, demand[name] if name in known or exact else None)
             if name in plan:
                 row.complain("id", f"'{name}' is there twice")
         elif lists and written[given] == 1 and demand[name] > 1 and row.has("frequency"):

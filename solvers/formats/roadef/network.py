@@ -144,10 +144,10 @@ class _Reader:
             if partners := waiting[min(ends), max(ends)]:
                 partners.pop(0)[1][-LEVELS:] = gaps
             else:
-                rows.append([*ends, *none, *gaps])
                 alone.append((line, "CD", "CE"))
         alone += [(line, "CE", "CD") for partners in waiting.values() for line, _ in partners]
-        for line, kind, missing in sorted(alone):
+        if alone:
+            line, kind, missing = min(alone)
             cause = f"this line {kind} has no line {missing} for the same paths"
             raise InputError.at(self.path, line, f"{cause}; is the file cut off? If they need no gap, write zeros")
         return Levels.from_rows(rows)

@@ -100,11 +100,11 @@ def _by_spaces(text: str) -> list[tuple[bool, str]]:
     groups = [list(map(Decimal, re.findall("[0-9]+", found))) for found in re.findall(_SPACED, text)]
     if not groups:
         return [(False, text)]
-    near, is_typed = all(map(_are_near, groups)), not re.search(f"[0-9][{THOUSANDS_SPACES}][0-9]", text)
-    if re.search(r"[0-9]['\u2019][0-9]|[0-9]\s0[0-9]{2}\b", text) or not (near or is_typed):
+    near, is_plain = all(map(_are_near, groups)), not re.search(f"[0-9][{THOUSANDS_SPACES}][0-9]", text)
+    if re.search(r"[0-9]['\u2019][0-9]|[0-9]\s0[0-9]{2}\b", text) or not (near or is_plain):
         return [(True, grouped)]
     is_all_grouped = not re.search("[0-9]", re.sub(rf"{_SPACED}([.,][0-9]+)?|step.*", "", text))
-    return [(False, text)] if is_typed and (near or not is_all_grouped) else [(True, grouped), (False, text)]
+    return [(False, text)] if is_plain and (near or not is_all_grouped) else [(True, grouped), (False, text)]
 
 
 def may_be_grouped(text: str) -> bool:
@@ -115,11 +115,11 @@ class Lists:
     """Reads the cells of one column, where one that is clear shows how the others are meant."""
 
     def __init__(
-        self, table: Table, column: str, fits: Callable[[Decimal], bool] | None = None, is_typed: bool = False
+        self, table: Table, column: str, expected: Callable[[Decimal], bool] | None = None, is_typed: bool = False
     ) -> None:
-        """`fits` tells the values that are expected. In a text that `is_typed`, and comes from no spreadsheet, what
-        may be a list is one."""
-        self.table, self.column, self.fits, self.is_typed = table, column, fits, is_typed
+        """A reading whose values are all `expected` wins. In a text that `is_typed`, and comes from no spreadsheet,
+        what may be a list is one."""
+        self.table, self.column, self.expected, self.is_typed = table, column, expected, is_typed
 
     def read(self, row: Row) -> tuple[list[Run], str]:
         """With their unit, if they have one."""
@@ -158,10 +158,10 @@ class Lists:
         for is_grouped, own in _by_spaces(_UNIT.sub("", text)):
             usual = _Reading(THOUSANDS if is_grouped else "", items_of(own))
             found += _by_commas(own, in_hertz, self.table.header.delimiter == ";") if _COMMA.search(own) else [usual]
-        if self.fits and (len(found) > 1 or _COMMA.search(text)) and not re.search(",0[0-9]{2}", text):
+        if self.expected and (len(found) > 1 or _COMMA.search(text)) and not re.search(",0[0-9]{2}", text):
             listed = _Reading(LIST, items_of(_UNIT.sub("", text).replace(",", " ")))
             tried = [*found, *[listed] * all(own.items != listed.items for own in found)]
-            return [own for own in tried if own.bounds and all(map(self.fits, own.bounds))] or found
+            return [own for own in tried if own.bounds and all(map(self.expected, own.bounds))] or found
         return found
 
     def _items(self, row: Row, text: str) -> list[Item]:

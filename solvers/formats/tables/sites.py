@@ -20,19 +20,20 @@ def sites_of(rows: Sequence[Row], places: Sequence[Place]) -> list[str | None]:
     known, sites = Ids(), list[str | None]()
     first: dict[str, int] = {}
     for k, row in enumerate(rows):
-        name = row.id("site") if row.text("site").strip(DASHES) else None
-        for alike in known.like(name) if name is not None and name not in known else ():
+        if not row.text("site").strip(DASHES) or (name := row.id("site")) is None:
+            sites.append(None)
+            continue
+        for alike in () if name in known else known.like(name):
             here, there = places[k], places[first[alike]]
-            if not is_same_number(name or "", alike):
+            if not is_same_number(name, alike):
                 if here and there and math.dist(here, there) > WIDEST_SITE_KM:
                     continue
-                both = f"the site '{(name or '')[:40]}' is spelt almost like '{alike[:40]}'"
+                both = f"the site '{name[:40]}' is spelt almost like '{alike[:40]}'"
                 row.warn("site spelt", f"{both} in line {rows[first[alike]].line}, and is read as that")
             name = alike
             break
-        if name is not None:
-            known.add(name)
-            first.setdefault(name, k)
+        known.add(name)
+        first.setdefault(name, k)
         sites.append(name)
     return _with_blanks_filled(rows, sites, places)
 

@@ -11,7 +11,7 @@ import numpy as np
 
 from solvers.core.arrays import ints
 from solvers.core.errors import InputError
-from solvers.core.scale import Scale
+from solvers.core.scale import ARFCNS, Scale
 from solvers.formats import gsm
 from solvers.formats.frequencies import NAMES_ITS_BAND
 from solvers.formats.sheets.form import Form, Header
@@ -29,7 +29,7 @@ SETTINGS = ("frequencies", "channel_spacing")
 NUMBERING, NUMBERINGS = "numbering", ("ARFCN", "plain")
 FLAG = "--frequencies"
 _NAME_IT = "Title them as in 'frequencies (MHz)'"
-HIGHEST_CHANNEL = 1023
+HIGHEST_CHANNEL = ARFCNS - 1
 """Of GSM. Larger values that are not 1 apart are taken for frequencies, and not for the numbers of channels."""
 
 
@@ -115,15 +115,16 @@ class Spectrum:
     def narrowed(self, number: int, values: Set[int]) -> int:
         """The number of the set with those of its frequencies that are among `values`."""
         if (number, values) not in self._narrowed:
-            self._narrowed[number, values] = len(self.sets) if set(self.sets[number]) - values else number
-            self.sets += [[own for own in self.sets[number] if own in values]] * bool(set(self.sets[number]) - values)
+            kept = [own for own in self.sets[number] if own in values]
+            self._narrowed[number, values] = number if kept == self.sets[number] else len(self.sets)
+            if kept != self.sets[number]:
+                self.sets.append(kept)
         return self._narrowed[number, values]
 
     def _parse(self, row: Row, column: str) -> list[Decimal]:
         if row.table not in self._lists:
-            is_typed = row.table.place == FLAG or (self.folder.is_format_1 and column == "value")
-            is_typed |= self.folder.is_format_1 and "domain" in row.table.columns
-            self._lists[row.table] = Lists(row.table, column, is_typed=is_typed)
+            by_freqlab = self.folder.is_format_1 and (column == "value" or "domain" in row.table.columns)
+            self._lists[row.table] = Lists(row.table, column, is_typed=by_freqlab or row.table.place == FLAG)
         runs, unit = self._lists[row.table].read(row)
         self._total += sum(run.size for run in runs)
         if self._total > MOST_FREQUENCIES:
