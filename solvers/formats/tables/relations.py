@@ -115,6 +115,7 @@ class Gatherer:
         hands_over = any(key in self.spectrum.settings for key in HANDOVER) or table is self.lists_neighbours
         values = [name for name in table.columns if name in ("gap", "handover", *DAMAGES)]
         loops: list[Row] = []
+        on_diagonal: set[int] = set()
         for row in table:
             a, b = row.member("cell", self.ids, "cell"), row.member("other", self.ids, "cell")
             flag = all_neighbours or (row.flag("handover") if not is_matrix else "handover" in table.columns)
@@ -127,6 +128,7 @@ class Gatherer:
                 continue
             if a == b:
                 loops += [row] * (not is_matrix and (gap > 0 or flag or any(damage)))
+                on_diagonal.add(a)
                 self.diagonal[a] = max(gap, self.diagonal.get(a, 0))
                 if any(damage):
                     row.warn("diagonal", "the diagonal of this matrix is not read: a cell does not disturb itself")
@@ -146,7 +148,7 @@ class Gatherer:
             for k in periods:
                 own.by_period[k] = damage
         # A matrix that is written an entry to a row has all of its diagonal.
-        for row in loops if len({row.text("cell") for row in loops}) < max(2, len(self.ids)) else ():
+        for row in loops if len(on_diagonal) < max(2, len(self.ids)) else ():
             row.complain("other", "a relation needs two different cells; co_cell separates a cell's own carriers")
         for own in found.values():
             if None in own.by_period and not table.problems:

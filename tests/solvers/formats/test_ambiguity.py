@@ -152,6 +152,8 @@ def test_a_matrix_written_an_entry_to_a_row_keeps_its_diagonal(tmp_path):
     melted = "cell,other,gap\n" + "".join(f"{a},{b},{3 * (a == b) + (a + b == 'AB')}\n" for a in "ABC" for b in "ABC")
     network, _ = read(tmp_path / "cells", CELLS | {"relations": melted})
     assert (network.co_cell.tolist(), relations_of(network)["AB"][0]) == ([3, 3, 3], 1)
+    network, _ = read(tmp_path / "partly", CELLS | {"relations": melted.replace("B,B,3", "B,B,0")})
+    assert network.co_cell.tolist() == [3, 1, 3]
     network, _ = read(tmp_path / "links", LINKS | {"constraints": "first,second,gap\na,a,0\na,b,2\nb,b,\n"})
     assert network.pairs.distance.tolist() == [2]
 
