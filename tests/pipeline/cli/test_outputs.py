@@ -12,6 +12,7 @@ import pytest
 
 import solvers
 from pipeline.cli import main
+from solvers.formats.files import MAX_BYTES
 from tests.support.program import ENVIRONMENT, PROGRAM, ROOT
 from tests.support.reading import written
 
@@ -55,6 +56,12 @@ def test_an_output_replaces_one_of_its_own_kind(name):
     flag = "--plan" if name.endswith(("csv", "xlsx")) else "--picture"
     command = ["export", "net", name] if name.endswith(("lp", "mps")) else [*SOLVE, flag, name]
     assert [main(command), main(command)] == [0, 0]
+
+
+def test_export_replaces_a_programme_that_is_too_large_to_be_an_input():
+    assert main(["export", "net", "a.lp"]) == 0
+    os.truncate("a.lp", MAX_BYTES + 1)
+    assert main(["export", "net", "a.lp"]) == 0 and Path("a.lp").stat().st_size < MAX_BYTES
 
 
 @pytest.mark.parametrize(
