@@ -23,8 +23,8 @@ def folded(text: str) -> str:
 
 
 def likeness(name: str) -> str:
-    """The same for `Quarry 1` and `QUARRY_1`, and for `007`, `7` and `7.0`."""
-    text = re.sub(r'^="(.*)"$|^\'', r"\1", folded(name))
+    """The same for `Quarry 1` and `QUARRY_1.`, and for `007`, `7` and `7.0`."""
+    text = re.sub(r'^="(.*)"$|^\'', r"\1", folded(name)).rstrip(".,;:")
     if _NUMERIC.fullmatch(text):
         return format(Decimal(text.replace(",", ".")).normalize(Context(prec=60)), "e")
     return " ".join(_SEPARATORS.sub(" ", " ".join(text.split())).split())
@@ -60,7 +60,8 @@ class Ids:
         self.numbers: dict[str, int] = {}
         self._alike: dict[str, list[str]] = {}
         self._indexed = 0
-        self._by_slip: dict[str, str] | None = None
+        self._by_slip: dict[str, str] = {}
+        self._slipped = 0
         for name in names:
             self.add(name)
 
@@ -94,8 +95,8 @@ class Ids:
 
         Other cells of a real network differ too, but by their digits, or by a letter for their sector or band.
         """
-        if self._by_slip is None:
-            self._by_slip = {slip: own for own in self.names for slip in _slips(own)}
+        self._by_slip.update((slip, own) for own in self.names[self._slipped :] for slip in _slips(own))
+        self._slipped = len(self.names)
         return next((self._by_slip[slip] for slip in _slips(name) if slip in self._by_slip), None)
 
     def __contains__(self, name: object) -> bool:

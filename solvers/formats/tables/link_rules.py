@@ -98,13 +98,17 @@ class LinkRules:
         """Each site's senders, and its receivers with their gaps and weights."""
         names, first, asking = Ids(), dict[tuple[str, int], Row](), list[tuple[str, Row]]()
         sites: dict[str, tuple[list[int], list[tuple[int, Decimal, Decimal]]]] = {}
+        almost: dict[str, str] = {}
         for row in self._folder.rows(INTERMODULATION):
             name, link = row.id("site"), row.member("link", self._ids, "link")
             if (role := ROLES.get(row.text("role").lower())) is None:
                 row.complain("role", f"write sends or receives, not '{row.text('role')[:40]}'")
             if name is None or link is None or role is None:
                 continue
-            site = row.spelt(name, names, "site") or names.names[names.add(name)]
+            if (site := row.spelt(name, names, "site")) is None:
+                if meant := names.mistyped(name):
+                    almost |= {name: meant, meant: name}
+                site = names.names[names.add(name)]
             senders, receivers = sites.setdefault(site, ([], []))
             if (before := first.setdefault((site, link), row)) is not row:
                 row.complain("link", f"line {before.line} has this link at this site too, and a link has one frequency")
@@ -128,6 +132,9 @@ class LinkRules:
         for (site, _), row in first.items():
             if not products[site] and site in sites:
                 del sites[site]
+                if site in almost:
+                    both = f"are '{site[:40]}' and '{almost[site][:40]}' one site, or two?"
+                    row.complain("site", f"{both} Correct the name, or delete this one's rows: it has no product")
                 row.warn(
                     "idle", f"site {site} has no effect: a product takes two links that send and one that receives"
                 )

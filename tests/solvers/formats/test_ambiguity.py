@@ -33,6 +33,8 @@ def slipped(table, old, new):
         (slipped("levels", "crossed_gap_0,crossed_gap_1", "crosed_0,crosed_1"), "unknown column 'crosed_0'"),
         (slipped("penalties", "other_frequency", "other_frequncy"), "Did you mean 'other_frequency'"),
         (slipped("intermodulation", "sends,,", "sends,4,"), "line 2: a gap and a weight belong to a link that rec"),
+        (slipped("intermodulation", "Hill", "Hil"), "line 2.* are 'Hil' and 'Hill' one site, or two"),
+        (slipped("intermodulation", "Hill,c", "Hall,c"), "line 2.* are 'Hill' and 'Hall' one site, or two"),
         (LINKS | {"links": "id,frequencies,Forbidden\na,1..9,\nb,1..9,3\n"}, "'Forbidden' takes channels away"),
         (LINKS | {"constraints": "first,second,gap (octaves)\na,b,2\n"}, "as it stands, or in another unit"),
         (LINKS | {"constraints": "first,second,gap (MHz)\na,b,2\n"}, "line 2.* in MHz too, .* numbers of channels"),
@@ -156,6 +158,15 @@ def test_a_matrix_written_an_entry_to_a_row_keeps_its_diagonal(tmp_path):
     assert network.co_cell.tolist() == [3, 1, 3]
     network, _ = read(tmp_path / "links", LINKS | {"constraints": "first,second,gap\na,a,0\na,b,2\nb,b,\n"})
     assert network.pairs.distance.tolist() == [2]
+
+
+@pytest.mark.parametrize("mark", ".,;:")
+def test_a_mark_after_a_sites_name_does_not_split_the_site(mark, tmp_path):
+    cells = f'id,site,demand,frequencies\nA,Hill,1,1..9\nB,"Hill{mark}",1,1..9\nC,Vale,1,1..9\n'
+    network, _ = read(tmp_path / "cells", CELLS | {"cells": cells})
+    assert network.sites == ("Hill", "Hill", "Vale")
+    network, _ = read(tmp_path / "links", slipped("intermodulation", "Hill,c", f'"Hill{mark}",c'))
+    assert network.fingerprint() == read(tmp_path / "clean", RULE_TABLES)[0].fingerprint()
 
 
 def test_cells_of_other_networks_are_no_slips(tmp_path):
