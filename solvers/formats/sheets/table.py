@@ -187,6 +187,14 @@ class Row:
             self.warn(f"{what} spelt", f"there is no {what} '{name[:40]}', so it is read as '{found[:40]}'")
         return found
 
+    def group(self, column: str, known: Ids) -> int:
+        """The number of what this row is a part of, where a second spelling would split it unnoticed."""
+        name = self.id(column) or ""
+        if (alike := known.find(name)) and not is_same_number(alike, name):
+            both = f"are '{name[:40]}' and '{alike[:40]}' one {column}, or two?"
+            self.complain(column, f"{both} Spell them the same, or rename one")
+        return known.group(name)
+
     def member(self, column: str, known: Ids, what: str) -> int | None:
         if (name := self.id(column)) is None:
             return None

@@ -136,8 +136,7 @@ def _read_sums(folder: Folder, ids: Ids, curves: Ids, repeats: Repeats) -> Sums:
     names = Ids()
     for row in folder.rows(CUMULATIVE):
         head = row.member("victim", ids, "link"), row.number("threshold"), weight_in(row)
-        name = row.id("constraint") or "" if row.text("constraint") else None
-        key = (head[0],) if name is None else names.group(name)
+        key = row.group("constraint", names) if row.text("constraint") else (head[0],)
         first, terms = sums.setdefault(key, (head, []))
         if head != first:
             row.complain("threshold", "the rows of one constraint must agree in victim, threshold and weight")

@@ -51,10 +51,9 @@ class Spectrum:
         self._band: int | None = None
         self._has_band = folder.band is not None or "frequencies" in settings
         for row in folder.rows(DOMAINS):
-            if (name := row.id("domain")) is not None:
-                number = self._names.group(name)
-                self.sets += [[]] * (number == len(self.sets))
-                self.sets[number] += self._parse(row, "frequencies")
+            number = row.group("domain", self._names)
+            self.sets += [[]] * (number == len(self.sets))
+            self.sets[number] += self._parse(row, "frequencies")
 
     def fitted(self, form: Form) -> Form:
         """With a band for all, a table needs no column of frequencies."""

@@ -12,6 +12,7 @@ from tests.support.reading import read, relations_of
 SETTING = "setting,value\n"
 CURVES = {"curves": "curve,distance,disturbance\nmask,0,3\nmask,2,0\n"}
 WIFI = {"cells": "id,demand,frequencies\nA,1,36 40 44\nB,1,36 40 44\n"}
+SPLIT_SUM = "constraint,victim,threshold,disturber,curve,multiplier\nRx1,a,4,b,mask,1\nRX 1,a,4,b,mask,0.5\n"
 DOUBLED = {
     "constraints": "first,second,gap,weight\na,b,2,5\nb,a,2,5\n",
     "penalties": "link,frequency,weight\na,1,5\na,1,5\n",
@@ -35,6 +36,8 @@ def slipped(table, old, new):
         (slipped("intermodulation", "sends,,", "sends,4,"), "line 2: a gap and a weight belong to a link that rec"),
         (slipped("intermodulation", "Hill", "Hil"), "line 2.* are 'Hil' and 'Hill' one site, or two"),
         (slipped("intermodulation", "Hill,c", "Hall,c"), "line 2.* are 'Hill' and 'Hall' one site, or two"),
+        (LINKS | CURVES | {"cumulative": SPLIT_SUM}, "line 3.* are 'RX 1' and 'Rx1' one constraint, or two"),
+        (LINKS | {"domains": "domain,frequencies\nlow,1\nLow,2\n"}, "line 3.* are 'Low' and 'low' one domain, or two"),
         (LINKS | {"links": "id,frequencies,Forbidden\na,1..9,\nb,1..9,3\n"}, "'Forbidden' takes channels away"),
         (LINKS | {"constraints": "first,second,gap (octaves)\na,b,2\n"}, "as it stands, or in another unit"),
         (LINKS | {"constraints": "first,second,gap (MHz)\na,b,2\n"}, "line 2.* in MHz too, .* numbers of channels"),
