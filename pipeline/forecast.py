@@ -9,7 +9,7 @@ from pipeline.grids.schema import Config
 from pipeline.records.store import Store
 from pipeline.report import summary
 from pipeline.run import Run
-from solvers.core.errors import InputError
+from solvers.model.errors import InputError
 
 START_SECONDS = 15
 TRACKING_SECONDS = 0.002

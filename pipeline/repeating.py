@@ -15,15 +15,15 @@ from pipeline.records.sources import file_of, load_source
 from pipeline.records.store import SCHEMA, Store
 from pipeline.run import Recipe, Record, Run, execute, failure, stored_recipe
 from solvers.api import check
-from solvers.core.errors import InputError, require
-from solvers.core.found import Found
-from solvers.core.instance import Instance
-from solvers.core.plan import Plan, to_frequencies
-from solvers.core.scale import Scale
 from solvers.formats.detect import read_plan
 from solvers.identity import code_hash
 from solvers.methods import Method, method_named
-from solvers.problems.families import family_of
+from solvers.model.errors import InputError, require
+from solvers.model.family import family_of
+from solvers.model.instance import Instance
+from solvers.model.plan import Plan, to_frequencies
+from solvers.model.scale import Scale
+from solvers.model.solution import Found
 
 COMPARED = ("status", "feasible", "objective", "plan", "log")
 

@@ -12,11 +12,11 @@ from typing import Any, Protocol
 import numpy as np
 
 from pipeline.records.provenance import machine
-from solvers.core.instance import Instance
-from solvers.core.search import Map, Search
-from solvers.core.trace import Improvement
 from solvers.formats.plan_csv import plan_csv
 from solvers.methods import MODELS, model_named
+from solvers.model.instance import Instance
+from solvers.model.search import Map, Search
+from solvers.model.trace import Improvement
 from solvers.running import Solver, run
 
 Record = dict[str, Any]

@@ -19,11 +19,11 @@ from measuring import DATA, ROOT, python
 import solvers
 from pipeline.grids.best_known import BEST_KNOWN
 from pipeline.grids.catalogue import find
-from solvers.core.instance import Instance
 from solvers.formats.outputs import write_plan
-from solvers.problems.cells.network import CellNetwork, Relations
-from solvers.problems.cells.philadelphia import VARIANTS, philadelphia
-from solvers.problems.links.network import LinkNetwork, Pairs
+from solvers.model.cells.network import CellNetwork, Relations
+from solvers.model.cells.philadelphia import VARIANTS, philadelphia
+from solvers.model.instance import Instance
+from solvers.model.links.network import LinkNetwork, Pairs
 
 WEIGHTED = ("scen06", "scen07", "scen08", "scen09", "graph05", "graph06", "graph07", "graph11")
 COST259 = ("siemens1", "siemens3", "siemens4", "Swisscom")

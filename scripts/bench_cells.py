@@ -3,7 +3,7 @@
 from measuring import DATA, freqlab
 
 import solvers
-from solvers.problems.cells.generator import traffic_look_alike
+from solvers.model.cells.generator import traffic_look_alike
 
 
 def main() -> None:

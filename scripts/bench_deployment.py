@@ -5,16 +5,14 @@ import time
 import solvers
 from pipeline.execution import cluster
 from pipeline.grids.schema import Ray
-from solvers.core.search import Map
-from solvers.engines.deployment.arrivals import Arrivals
-from solvers.engines.deployment.arrived import Arrived
-from solvers.engines.deployment.online import choose
-from solvers.engines.deployment.repair import RepairLimits
-from solvers.papers.dupont.avail import avail
+from solvers.model.deployment.arrived import Arrivals, Arrived
+from solvers.model.deployment.generator import scenario_look_alike
+from solvers.model.deployment.online import RepairLimits, choose
+from solvers.model.deployment.scenario import with_domain
+from solvers.model.search import Map
 from solvers.papers.dupont.branch_and_bound import enumerate_sites
+from solvers.papers.dupont.rules import avail
 from solvers.papers.dupont.tabu_repair import tabu_repair
-from solvers.problems.deployment.generator import scenario_look_alike
-from solvers.problems.deployment.scenario import with_domain
 
 
 def branch_and_bound() -> None:

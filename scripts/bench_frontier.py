@@ -11,14 +11,13 @@ import pandas as pd
 
 import solvers
 from pipeline.report.statistics import mean_criteria, signed_differences
-from solvers.auto.deployment.lookahead import lookahead
-from solvers.auto.deployment.minimal import minimal
-from solvers.core import stopwatch
-from solvers.engines.deployment.arrivals import Arrivals
-from solvers.engines.deployment.online import choose
-from solvers.engines.deployment.repair import RepairLimits
-from solvers.problems.deployment.generator import scenario_look_alike
-from solvers.problems.deployment.scenario import DOMAINS, with_domain
+from solvers.compiled import stopwatch
+from solvers.deployment.lookahead import lookahead
+from solvers.deployment.minimal import minimal
+from solvers.model.deployment.arrived import Arrivals
+from solvers.model.deployment.generator import scenario_look_alike
+from solvers.model.deployment.online import RepairLimits, choose
+from solvers.model.deployment.scenario import DOMAINS, with_domain
 
 
 def timings() -> None:

@@ -13,15 +13,15 @@ import numpy as np
 from measuring import DATA, ROOT, freqlab, python
 
 import solvers
-from solvers.core.plan import to_frequencies
-from solvers.core.score import Score
-from solvers.problems.links.generator import fappg_look_alike
-from solvers.problems.links.network import LinkNetwork
+from solvers.model.links.generator import fappg_look_alike
+from solvers.model.links.network import LinkNetwork
+from solvers.model.plan import to_frequencies
+from solvers.model.score import Score
 
 METHODS = ("lns", "sa", "ts")
 WEIGHTED = ("CELAR6-SUB*", "scen0[6-9]", "graph0[5-7]", "graph11")
 LARGEST = """
-import solvers, solvers.problems.links.generator as g
+import solvers, solvers.model.links.generator as g
 for method in ("lns", "sa", "ts"):
     solvers.solve(g.fappg_look_alike("15_2454"), method, work=1)
 """

@@ -18,9 +18,9 @@ from measuring import DATA, freqlab, python
 
 import solvers
 from solvers.auto.links.walker import Walker, start
-from solvers.core.search import Search
-from solvers.engines.links.flatten import flatten_links
-from solvers.problems.links.network import LinkNetwork
+from solvers.model.links.network import LinkNetwork
+from solvers.model.search import Search
+from solvers.papers.common.flatten import flatten_links
 
 SEEDS = [int(seed) for seed in os.environ.get("SEEDS", "0").split(",")]
 COPIES, STRIDE = 15, 1_000_000

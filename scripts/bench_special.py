@@ -17,8 +17,8 @@ from measuring import DATA
 import solvers
 from pipeline.grids.catalogue import find
 from solvers.auto.cells import least_spectrum
-from solvers.core.instance import Instance
-from solvers.engines.team import take_turns
+from solvers.model.instance import Instance
+from solvers.search.threads import take_turns
 
 NETWORKS = ("philadelphia/P1", "philadelphia/P5", "geom/GEOM60b", "geom/GEOM120", "bandwidth/GEOM110b")
 WORK, SEEDS = 5, 3

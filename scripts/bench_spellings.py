@@ -14,8 +14,8 @@ from spellings import Network, Spelling, spellings
 
 import solvers
 from pipeline.grids.catalogue import find
-from solvers.core.plan import to_frequencies, to_plan
-from solvers.problems.links.network import LinkNetwork
+from solvers.model.links.network import LinkNetwork
+from solvers.model.plan import to_frequencies, to_plan
 
 NETWORKS = ("cost259/siemens1", "cost259/Swisscom", "fixed-spectrum/GSM2-184_49", "calma/scen08")
 SECONDS, SEEDS = 20, 3

@@ -14,7 +14,7 @@ from bench_auto import WEIGHTED, public
 
 import solvers
 from pipeline.grids.best_known import BEST_KNOWN
-from solvers.core.instance import Instance
+from solvers.model.instance import Instance
 
 SEARCHES = ("local-search", "guided", "threshold", "kolen", "hopfield", "ants", "orientation")
 NEAR = 1.1

@@ -20,24 +20,24 @@ from pipeline.grids.catalogue import find
 from pipeline.report.papers import dupont, palpant
 from pipeline.report.statistics import Effect, compare, describe, mean_criteria
 from solvers.compiled.rng import below
-from solvers.core.instance import Instance
-from solvers.core.search import Search
-from solvers.engines.cells.flat import FlatCells, random_channels
-from solvers.engines.cells.matrix import Matrix, stamp
-from solvers.engines.cells.tally import CellTally, move
-from solvers.engines.deployment.arrived import Arrived
-from solvers.engines.links.flat import FlatLinks
-from solvers.engines.links.tally import NEVER
 from solvers.methods import method_named, model_named
+from solvers.model.deployment import generator as scenarios
+from solvers.model.deployment.arrived import Arrived
+from solvers.model.deployment.scenario import MOST_LINKS_A_SITE, Scenario, with_domain
+from solvers.model.fitted import SHAPES
+from solvers.model.instance import Instance
+from solvers.model.search import Search
+from solvers.papers.common.flat_links import FlatLinks
+from solvers.papers.common.link_state import NEVER
+from solvers.papers.common.move_matrix import Matrix, stamp
 from solvers.papers.linhares import disp
 from solvers.papers.mabed import ts as cell_ts
+from solvers.papers.mabed.state import CellTally, move
 from solvers.papers.palpant import lns
 from solvers.papers.palpant.bare import BarePlan
 from solvers.papers.palpant.subproblem import Subproblem, close, free, solve_exactly
-from solvers.problems.deployment import generator as scenarios
-from solvers.problems.deployment.scenario import MOST_LINKS_A_SITE, Scenario, with_domain
-from solvers.problems.fitted import SHAPES
 from solvers.running import run
+from solvers.search.flat_cells import FlatCells, random_channels
 
 _AS_COMPILED: dict[str, Any] = {"_nrt": False}
 AS_PUBLISHED: dict[str, dict[str, bool]] = {

@@ -1,7 +1,7 @@
 """Measure the fitted look-alikes against the published figures that they were fitted to, or fit them again.
 
     python scripts/fit_look_alikes.py [fappg] [traffic] [scenarios]        measure; about 4 minutes on two cores
-    python scripts/fit_look_alikes.py --fit [fappg] [traffic] [scenarios]  rewrite solvers/problems/fitted.json first
+    python scripts/fit_look_alikes.py --fit [fappg] [traffic] [scenarios]  rewrite solvers/model/fitted.json first
 
 Only `auto` and Min-Freq are run, which no claim favours, and fitting uses other seeds than measuring. Fitting again
 changes what the names `fitted/...` mean, so a released set stays as it is.
@@ -17,11 +17,11 @@ import numpy as np
 
 import solvers
 from pipeline.report.papers.published import DUPONT_MEANS, GROUPS, LINHARES_3, MABED_3, PALPANT
-from solvers.problems.cells import generator as traffic
-from solvers.problems.deployment import generator as scenarios
-from solvers.problems.deployment.scenario import with_domain
-from solvers.problems.fitted import SHAPES
-from solvers.problems.links import generator as fappg
+from solvers.model.cells import generator as traffic
+from solvers.model.deployment import generator as scenarios
+from solvers.model.deployment.scenario import with_domain
+from solvers.model.fitted import SHAPES
+from solvers.model.links import generator as fappg
 
 FITTING_SEED, MEASURING_SEED = 1000, 0
 ORDERS = 20

@@ -14,12 +14,12 @@ import tempfile
 import numpy as np
 
 import solvers
-from solvers.core.arrays import ints
-from solvers.engines.costs.from_links import LinkCosts, lower_links
-from solvers.engines.costs.tables import as_tables
-from solvers.engines.links.flat import frequencies_of
-from solvers.engines.links.flatten import flatten_links
-from solvers.problems.links.network import LinkNetwork
+from solvers.model.arrays import ints
+from solvers.model.links.network import LinkNetwork
+from solvers.papers.common.flat_links import frequencies_of
+from solvers.papers.common.flatten import flatten_links
+from solvers.search.from_links import LinkCosts, lower_links
+from solvers.search.tables import as_tables
 
 Trace = list[tuple[float, float]]
 FORBIDDEN = 10**9

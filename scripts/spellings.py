@@ -6,10 +6,10 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from solvers.core.arrays import ints, starts
-from solvers.engines.cells.as_links import as_links
-from solvers.problems.cells.network import NO_SEPARATION, CellNetwork, Relations
-from solvers.problems.links.network import HARD, LinkNetwork, Pairs, Preassigned, Rule
+from solvers.model.arrays import ints, starts
+from solvers.model.cells.network import NO_SEPARATION, CellNetwork, Relations
+from solvers.model.links.network import HARD, LinkNetwork, Pairs, Preassigned, Rule
+from solvers.search.as_links import as_links
 
 Network = CellNetwork | LinkNetwork
 PER_DAMAGE = 10**6

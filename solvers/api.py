@@ -7,19 +7,19 @@ from pathlib import Path
 from pkgutil import resolve_name
 from typing import Any
 
-from solvers.core.errors import require
-from solvers.core.instance import Instance
-from solvers.core.objectives import objective_named
-from solvers.core.plan import to_frequencies
-from solvers.core.score import Score
-from solvers.core.search import Map, Search
-from solvers.core.solution import Solution, shown_score
 from solvers.formats.detect import read_instance, read_plan
 from solvers.formats.files import decoding
 from solvers.formats.frequencies import Band
 from solvers.formats.plan_table import respelt
 from solvers.methods import KEEPER, method_named
-from solvers.problems.families import family_of
+from solvers.model.errors import require
+from solvers.model.family import family_of
+from solvers.model.instance import Instance
+from solvers.model.objectives import objective_named
+from solvers.model.plan import to_frequencies
+from solvers.model.score import Score
+from solvers.model.search import Map, Search
+from solvers.model.solution import Solution, shown_score
 from solvers.running import Solver, run
 
 DEFAULT_SECONDS = 10.0
@@ -100,6 +100,6 @@ def _spreading(instance: Instance, solver: Solver, old: Any = None) -> Solver:
     """Whichever method plans a derived network, spare channels then buy distance."""
     if not getattr(instance, "spreads", False):
         return solver
-    from solvers.auto.cells.spreading import spread
+    from solvers.search.spreading import spread
 
     return lambda network, search: spread(network, solver(network, search), search, old)

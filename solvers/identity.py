@@ -10,8 +10,8 @@ from functools import cache
 
 from solvers import api, methods, running
 from solvers.compiled.source import PACKAGE, all_modules, digest, file_of, hash_of, reach
-from solvers.deploying import choices
-from solvers.problems.families import family_module
+from solvers.deployment import choices
+from solvers.model.family import family_module
 
 TABLES = (methods.__name__, choices.__name__)
 """They only map names to code. What a run chooses from them counts, and their other entries do not."""

@@ -9,11 +9,11 @@ from dataclasses import dataclass
 from pkgutil import resolve_name
 from typing import Any, get_type_hints
 
-from solvers.core.errors import InputError, unknown
-from solvers.core.instance import Instance
-from solvers.core.objectives import Aim, objective_named
-from solvers.core.parameters import complete
-from solvers.problems.families import family_of
+from solvers.model.errors import InputError, unknown
+from solvers.model.family import family_of
+from solvers.model.instance import Instance
+from solvers.model.objectives import Aim, objective_named
+from solvers.model.parameters import complete
 from solvers.running import Solver
 
 
@@ -92,8 +92,8 @@ def _surveyed(name: str, aims: tuple[Aim, ...]) -> Method:
 
 
 _THEN_SPAN = (Aim.INTERFERENCE, Aim.WIDTH)
-_GENERATIONS = "solvers.papers.mabed.estimate:expected_seconds"
-_ARRIVALS, _CHOSEN = "solvers.deploying.estimate:expected_seconds", "solvers.deploying.choices:chosen_targets"
+_GENERATIONS = "solvers.papers.mabed.gts:expected_seconds"
+_ARRIVALS, _CHOSEN = "solvers.deployment.deploy:expected_seconds", "solvers.deployment.choices:chosen_targets"
 METHODS = {
     "links": [
         *_general("links"),
@@ -109,14 +109,14 @@ METHODS = {
         Method("ts", "solvers.papers.mabed.ts:ts", deterministic=True),
     ],
     "deployment": [
-        Method("auto", "solvers.deploying.deploy:auto", estimate=f"{_ARRIVALS}_of_auto", parts=_CHOSEN),
-        Method("deploy", "solvers.deploying.deploy:deploy", estimate=_ARRIVALS, parts=_CHOSEN),
+        Method("auto", "solvers.deployment.deploy:auto", estimate=f"{_ARRIVALS}_of_auto", parts=_CHOSEN),
+        Method("deploy", "solvers.deployment.deploy:deploy", estimate=_ARRIVALS, parts=_CHOSEN),
     ],
 }
 KEEPER = "solvers.auto.keep:Keeper"
 """What `auto` becomes when it has an old plan to keep."""
 MODELS: dict[str, dict[str, str | None]] = {
-    "links": {"cumulative": None, "binary": "solvers.problems.links.binary:binary_model"},
+    "links": {"cumulative": None, "binary": "solvers.model.links.derived:binary_model"},
     "cells": {"dynamic": None, "2bh": "solvers.papers.mabed.busy_hour:second_busy_hour"},
     "deployment": {},
 }

@@ -7,17 +7,16 @@ from typing import Any
 
 import numpy as np
 
-from solvers.core import stopwatch
-from solvers.core.arrays import ints
-from solvers.core.errors import WrongResultError
-from solvers.core.found import Found, is_settled
-from solvers.core.instance import Instance
-from solvers.core.objectives import Aim, Objective
-from solvers.core.plan import MARKS, UNASSIGNED, marks, span_of, to_plan
-from solvers.core.score import Score
-from solvers.core.search import Search
-from solvers.core.solution import Solution, shown_event, shown_score
-from solvers.problems.families import family_of
+from solvers.compiled import stopwatch
+from solvers.model.arrays import ints
+from solvers.model.errors import WrongResultError
+from solvers.model.family import family_of
+from solvers.model.instance import Instance
+from solvers.model.objectives import Aim, Objective
+from solvers.model.plan import MARKS, UNASSIGNED, marks, span_of, to_plan
+from solvers.model.score import Score
+from solvers.model.search import Search
+from solvers.model.solution import Found, Solution, is_settled, shown_event, shown_score
 
 Solver = Callable[[Any, Search], Found]
 """A method with its parameters filled in."""

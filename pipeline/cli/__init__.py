@@ -49,8 +49,8 @@ def main(arguments: Sequence[str] | None = None) -> int:
     try:
         from pipeline.cli.common.heeding import heeding
         from pipeline.errors import HeadLostError, SweepError
-        from solvers.core.errors import InputError, WrongResultError
         from solvers.formats.files import decoding
+        from solvers.model.errors import InputError, WrongResultError
 
         try:
             with heeding(options), decoding(getattr(options, "encoding", None)):

@@ -20,7 +20,7 @@ from pipeline.cli.common.heeding import heard
 from pipeline.cli.common.naming import define_encoding, define_results, load_instance
 
 if TYPE_CHECKING:
-    from solvers.deploying.live import Deployment, Step
+    from solvers.deployment.live import Deployment, Step
 
 GAPS = ("duplex", "transmit_receive", "transmit_transmit", "receive_receive")
 
@@ -101,8 +101,8 @@ def _number(text: str) -> float:
 
 def _init(options: Namespace) -> "Deployment":
     from solvers import Deployment
-    from solvers.core.errors import require
     from solvers.formats.detect import read_plan
+    from solvers.model.errors import require
 
     require(not options.state.exists(), f"{options.state} exists already, and a state is never overwritten")
     require(bool(options.instance) == bool(options.plan), "--from and --plan go together")

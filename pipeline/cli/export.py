@@ -22,9 +22,9 @@ def _is_programme(path: Path) -> bool:
 
 def run(options: Namespace) -> int:
     from pipeline.cli.common.outputs import require_writable
-    from solvers.core.errors import require
     from solvers.exact.export import programme_text
     from solvers.formats.files import require_own_kind, write_atomically
+    from solvers.model.errors import require
 
     kind = options.file.suffix.lower()
     require(kind in (".lp", ".mps"), f"{options.file}: the name must end in .lp or .mps")

@@ -17,8 +17,8 @@ def define(parser: ArgumentParser) -> None:
 
 
 def run(options: Namespace) -> int:
-    from solvers.core.errors import require
     from solvers.formats.tables.folder import write_folder
+    from solvers.model.errors import require
 
     require(options.seed >= 0, "the seed cannot be negative")
     instance = load_instance(options.instance, options.seed, options.frequencies, options.results)

@@ -18,7 +18,7 @@ def run(options: Namespace) -> int:
     from pipeline.records.results import Manifest, all_manifests
     from pipeline.records.store import Store
     from pipeline.views import set_aside, write_files
-    from solvers.core.errors import require
+    from solvers.model.errors import require
 
     target, sources = Store(options.target), [Store(folder) for folder in options.sources]
     for source in sources:

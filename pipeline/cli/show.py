@@ -15,7 +15,7 @@ from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from pipeline.repeating import StoredRun
-    from solvers.core.instance import Instance
+    from solvers.model.instance import Instance
 
 
 def define(parser: ArgumentParser) -> None:
@@ -33,8 +33,8 @@ def run(options: Namespace) -> int:
     from pipeline.cli.common.outputs import require_apart, require_plan_file
     from pipeline.records.store import Store
     from pipeline.repeating import StoredRun
-    from solvers.core.errors import InputError, require
     from solvers.formats.tables.folder import require_new, write_folder
+    from solvers.model.errors import InputError, require
 
     store = Store(options.folder.expanduser())
     require(store.exists, f"{options.folder}: not a results folder")

@@ -15,8 +15,8 @@ from pipeline.cli.common.picture import define_picture, require_drawable, write_
 from pipeline.cli.common.signals import on_termination
 
 if TYPE_CHECKING:
-    from solvers.core.instance import Instance
-    from solvers.core.solution import Solution
+    from solvers.model.instance import Instance
+    from solvers.model.solution import Solution
 
 
 def define(parser: ArgumentParser) -> None:
@@ -42,10 +42,10 @@ def run(options: Namespace) -> int:
     from pipeline.cli.common.ticker import ticking
     from pipeline.execution.cpus import usable_cpus
     from solvers import api
-    from solvers.core.search import Search
     from solvers.formats.detect import read_plan
     from solvers.formats.plan_csv import plan_csv
     from solvers.methods import method_named
+    from solvers.model.search import Search
 
     seconds = api.DEFAULT_SECONDS if options.seconds is None and options.work is None else options.seconds
     workers = usable_cpus() if options.workers is None else options.workers
@@ -91,9 +91,9 @@ def run(options: Namespace) -> int:
 
 def _write_plan(path: Path, instance: "Instance", solution: "Solution") -> str | None:
     """Returns why it failed, if it did."""
-    from solvers.core.errors import InputError
     from solvers.formats.outputs import write_plan
     from solvers.formats.roadef.plan import Effort
+    from solvers.model.errors import InputError
 
     effort = Effort(solution.bound, solution.seconds, [(point.seconds, point.objective) for point in solution.trace])
     try:
@@ -105,7 +105,7 @@ def _write_plan(path: Path, instance: "Instance", solution: "Solution") -> str |
 
 def parameters_of(words: list[str]) -> dict[str, Any]:
     """A value is a number, true or false if it reads as one, and otherwise a name."""
-    from solvers.core.errors import require
+    from solvers.model.errors import require
 
     given: dict[str, Any] = {}
     for word in words:

@@ -54,7 +54,7 @@ def define(parser: ArgumentParser) -> None:
 
 def run(options: Namespace) -> int:
     from pipeline.grids.config import compose_requests
-    from solvers.core.errors import require
+    from solvers.model.errors import require
 
     require(options.cfg or not (options.package or options.resolve), "--package and --resolve need --cfg job")
     if options.cfg or options.info:
@@ -70,7 +70,7 @@ def _show(options: Namespace) -> int:
     from pipeline.grids.config import is_multirun
     from pipeline.grids.overrides import jobs_of
     from pipeline.grids.showing import config_text, info_text
-    from solvers.core.errors import unknown
+    from solvers.model.errors import unknown
 
     words, topic = options.overrides, options.info
     if topic and "=" in topic:  # `--info +grid=smoke`

@@ -40,7 +40,7 @@ class Assumptions:
     )
 
     def __post_init__(self) -> None:
-        from solvers.core.errors import require
+        from solvers.model.errors import require
 
         for own in fields(self):
             value, allowed = getattr(self, own.name), own.metadata["allowed"]

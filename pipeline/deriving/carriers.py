@@ -5,12 +5,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from solvers.core.arrays import ints
-from solvers.core.errors import InputError
-from solvers.core.scale import ARFCNS, LOWEST_ARFCN
 from solvers.formats import gsm
 from solvers.formats.plan_table import MOST_IN_A_ROW, Channels
 from solvers.formats.sheets.table import Row
+from solvers.model.arrays import ints
+from solvers.model.errors import InputError
+from solvers.model.scale import ARFCNS, LOWEST_ARFCN
 
 NO_BAND = 0
 """That of all cells where the channels are plain numbers, and no ARFCNs."""

@@ -14,7 +14,7 @@ from scipy.special import ndtr
 
 from pipeline.deriving.assumptions import Assumptions
 from pipeline.deriving.propagation import Antennas
-from solvers.core.errors import require
+from solvers.model.errors import require
 
 POINTS = 24
 """Along a tile's side."""

@@ -13,16 +13,16 @@ from pipeline.deriving.coverage import Coverage, cover, joined
 from pipeline.deriving.finding import find_sheets
 from pipeline.deriving.propagation import Antennas, path_loss
 from pipeline.deriving.sheet import IF_RIGHT, Cells, read_cells
-from solvers.core.arrays import ints
-from solvers.core.errors import InputError, require
-from solvers.core.scale import Scale
 from solvers.formats import gsm
 from solvers.formats.frequencies import channels_of
 from solvers.formats.sheets.source import MAX_ROWS, Sheet
 from solvers.formats.tables.cells import ESTIMATED
 from solvers.formats.tables.neighbours import Neighbours, add_list, add_rows
 from solvers.formats.tables.sites import WIDEST_SITE_KM
-from solvers.problems.cells.network import MOST_CARRIERS, NO_SEPARATION, CellNetwork, Relations, capacity
+from solvers.model.arrays import ints
+from solvers.model.cells.network import MOST_CARRIERS, NO_SEPARATION, CellNetwork, Relations, capacity
+from solvers.model.errors import InputError, require
+from solvers.model.scale import Scale
 
 USUAL_MHZ = 900
 MOST_RELATIONS = 3_000_000

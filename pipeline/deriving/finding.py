@@ -3,13 +3,13 @@
 from dataclasses import replace
 from pathlib import Path
 
-from solvers.core.errors import InputError
 from solvers.formats.plan_table import HOPPING
 from solvers.formats.sheets.book import Entry, entries_of, files_in, is_tabular, leave_unread, stem_of
 from solvers.formats.sheets.form import Form, find_header, fits
 from solvers.formats.sheets.source import Sheet
 from solvers.formats.tables.folder import OF_PAIRS, OTHER_SPREADSHEETS, table_named
 from solvers.formats.tables.neighbours import NEIGHBOURS
+from solvers.model.errors import InputError
 
 ON_GLOBE = Form(
     "cells",

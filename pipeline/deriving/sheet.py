@@ -12,7 +12,6 @@ import numpy as np
 from pipeline.deriving.assumptions import Assumptions
 from pipeline.deriving.carriers import read_carriers
 from pipeline.deriving.finding import form_of
-from solvers.core.errors import InputError
 from solvers.formats.sheets import headers
 from solvers.formats.sheets.ids import Ids
 from solvers.formats.sheets.places import MOST_KM, azimuth_of, coordinates, flat_places, middle_of, projected, suspects
@@ -21,6 +20,7 @@ from solvers.formats.sheets.table import Row, Table
 from solvers.formats.sheets.units import METRES
 from solvers.formats.tables.common import define
 from solvers.formats.tables.sites import WIDEST_SITE_KM, Place, sites_of
+from solvers.model.errors import InputError
 
 TALLEST_MAST = 200
 """Metres, for which Okumura-Hata was fitted."""

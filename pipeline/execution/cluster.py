@@ -20,7 +20,7 @@ from pipeline.execution.cpus import usable_cpus
 from pipeline.execution.helpers import search_path
 from pipeline.execution.probe import address_of, cause_in, probe
 from pipeline.grids.schema import Ray
-from solvers.core.errors import require
+from solvers.model.errors import require
 
 ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "NUMBA_NUM_THREADS"), "1")
 LONGEST_TEMP_PATH = 39

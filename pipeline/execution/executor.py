@@ -14,7 +14,7 @@ from pipeline.execution.demand import Demand
 from pipeline.execution.schedule import TICK, Schedule
 from pipeline.grids.schema import Config, Ray
 from pipeline.run import Record, Run
-from solvers.core.instance import Instance
+from solvers.model.instance import Instance
 
 SILENCE_SECONDS = 15
 """A head that does not answer for so long is given up."""

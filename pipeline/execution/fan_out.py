@@ -7,7 +7,7 @@ from typing import Any
 import ray
 
 from pipeline.execution.surroundings import enter, printing_to, take_printed
-from solvers.core import stopwatch
+from solvers.compiled import stopwatch
 
 WORTH_SECONDS = 0.5
 """Less remaining work than this does not pay for tasks, and perhaps for a new worker process."""

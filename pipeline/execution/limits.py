@@ -10,7 +10,7 @@ from pathlib import Path
 
 from pipeline.grids.schema import Limits
 from pipeline.run import Run
-from solvers.core import stopwatch
+from solvers.compiled import stopwatch
 
 GRACE_SECONDS = 3.0
 """A run that cannot be interrupted, because it is in compiled code, loses its process this much later."""

@@ -13,7 +13,7 @@ from pathlib import Path
 
 from pipeline.execution import offline
 from pipeline.execution.helpers import PYTHON
-from solvers.core.errors import InputError, require
+from solvers.model.errors import InputError, require
 
 CONNECT_SECONDS = 4
 ANSWER_SECONDS = 10

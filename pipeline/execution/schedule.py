@@ -25,7 +25,7 @@ from pipeline.execution.worker import Terms, compute
 from pipeline.grids.schema import Config
 from pipeline.records.provenance import versions
 from pipeline.run import Record, Run, failure
-from solvers.core.instance import Instance
+from solvers.model.instance import Instance
 
 ATTEMPTS = 3
 NODES_LOST = 10

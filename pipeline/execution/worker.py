@@ -11,7 +11,7 @@ from pipeline.execution.surroundings import enter, printing_to, take_printed
 from pipeline.grids.schema import Limits
 from pipeline.records.provenance import machine, versions
 from pipeline.run import Record, Run, execute, failure
-from solvers.core.instance import Instance
+from solvers.model.instance import Instance
 
 
 class Terms(NamedTuple):

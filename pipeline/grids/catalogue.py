@@ -11,18 +11,18 @@ from pipeline.grids.best_known import BEST_KNOWN, FIXED_SPECTRUM, ROADEF
 from pipeline.records.instances import StoredInstances
 from pipeline.records.store import Store
 from solvers.api import read
-from solvers.core.errors import InputError, require, unknown, warn_at
-from solvers.core.instance import Instance
-from solvers.core.objectives import objective_named
-from solvers.problems import fitted
-from solvers.problems.cells import generator as traffic
-from solvers.problems.cells.multicolouring import colouring
-from solvers.problems.cells.network import CellNetwork
-from solvers.problems.cells.philadelphia import VARIANTS, philadelphia
-from solvers.problems.deployment import generator as scenarios
-from solvers.problems.links import generator as fappg
-from solvers.problems.links.levels import worth_of
-from solvers.problems.links.network import LinkNetwork
+from solvers.model import fitted
+from solvers.model.cells import generator as traffic
+from solvers.model.cells.multicolouring import colouring
+from solvers.model.cells.network import CellNetwork
+from solvers.model.cells.philadelphia import VARIANTS, philadelphia
+from solvers.model.deployment import generator as scenarios
+from solvers.model.errors import InputError, require, unknown, warn_at
+from solvers.model.instance import Instance
+from solvers.model.links import generator as fappg
+from solvers.model.links.levels import worth_of
+from solvers.model.links.network import LinkNetwork
+from solvers.model.objectives import objective_named
 
 
 @dataclass(frozen=True)

@@ -19,7 +19,7 @@ from omegaconf.errors import OmegaConfBaseException
 from pipeline.grids import studies
 from pipeline.grids.overrides import HYDRA_FOLDERS, VERBATIM, differing, jobs_of, key_of, parsed, refused, verbatim
 from pipeline.grids.schema import Config
-from solvers.core.errors import InputError, require, unknown, warn_at
+from solvers.model.errors import InputError, require, unknown, warn_at
 
 _PACKAGE = Path(__file__).parents[1]
 CONF = _PACKAGE / "conf" if (_PACKAGE / "conf").is_dir() else _PACKAGE.parent / "conf"

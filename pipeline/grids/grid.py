@@ -17,13 +17,13 @@ from pipeline.grids.schema import Config, Study
 from pipeline.grids.studies import label_of
 from pipeline.records.instances import Name
 from pipeline.run import Recipe, Run
-from solvers.core.errors import InputError, require, unknown
-from solvers.core.instance import Instance
-from solvers.core.objectives import DEFAULT, OBJECTIVES, Aim, objective_named
-from solvers.core.search import Search
 from solvers.identity import code_hash
 from solvers.methods import METHODS, MODELS, Method, method_named, model_named
-from solvers.problems.families import family_of
+from solvers.model.errors import InputError, require, unknown
+from solvers.model.family import family_of
+from solvers.model.instance import Instance
+from solvers.model.objectives import DEFAULT, OBJECTIVES, Aim, objective_named
+from solvers.model.search import Search
 
 RESERVED_COLUMNS = {
     "run_id", "study", "part", "instance", "case", "group", "origin", "method", "variant", "seed", "status", "feasible",

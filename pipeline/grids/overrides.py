@@ -12,7 +12,7 @@ from hydra.core.override_parser.types import Override, Quote, QuotedString
 from hydra.errors import HydraException
 
 from pipeline.console import warn
-from solvers.core.errors import InputError, require
+from solvers.model.errors import InputError, require
 
 HYDRA_FOLDERS = ("hydra.run.dir", "hydra.sweep.dir")
 VERBATIM = ("out", "data", "mlflow.uri", "ray.address", *HYDRA_FOLDERS)

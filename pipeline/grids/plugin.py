@@ -16,8 +16,8 @@ from pathlib import Path
 from typing import Any
 
 from solvers.compiled.source import digest, essence
-from solvers.core.errors import InputError, unknown
 from solvers.identity import modules_used_by
+from solvers.model.errors import InputError, unknown
 
 OUR_PACKAGES = ("pipeline", "solvers")
 

@@ -16,8 +16,8 @@ from omegaconf import OmegaConf
 from pipeline.grids.config import Request, composed, explained, sorted_words, typed, without_hydra
 from pipeline.grids.overrides import HYDRA_FOLDERS
 from pipeline.passwords import all_hidden, hidden
-from solvers.core.errors import require
 from solvers.formats.files import write_atomically
+from solvers.model.errors import require
 
 TOPICS = ("plugins", "searchpath", "defaults-tree", "defaults", "config")
 

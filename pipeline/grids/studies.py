@@ -11,8 +11,8 @@ from typing import Any
 from omegaconf import DictConfig, ListConfig, OmegaConf
 
 from pipeline.console import warn
-from solvers.core.errors import require, unknown, warn_at
 from solvers.methods import METHODS
+from solvers.model.errors import require, unknown, warn_at
 
 FOR_ALL = ("instances", "methods", "seeds", "work", "seconds", "objective", "generator_seed")
 ADDED = "add_methods"

@@ -11,8 +11,8 @@ import jinja2
 import numpy as np
 
 from pipeline.pictures.scene import COLOURS, MOST_LINES, RAMP, Clash, Scene, View
-from solvers.core.scale import ARFCNS, LOWEST_ARFCN
-from solvers.core.solution import Change
+from solvers.model.scale import ARFCNS, LOWEST_ARFCN
+from solvers.model.solution import Change
 
 WEB = Path(__file__).with_name("web")
 SCRIPTS = ("plan.js", "map.js", "panels.js", "main.js")

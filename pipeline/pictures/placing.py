@@ -8,7 +8,7 @@ from scipy.sparse import coo_array
 from scipy.sparse.csgraph import connected_components, shortest_path
 from scipy.spatial import KDTree
 
-from solvers.core.instance import Layout
+from solvers.model.instance import Layout
 
 ON_A_RING = 40
 """A group of related ids up to this size is drawn as a ring."""

@@ -8,10 +8,10 @@ import numpy as np
 
 from pipeline.pictures.placing import Shapes, shapes_of
 from solvers import api
-from solvers.core.instance import Instance, Layout
-from solvers.core.plan import UNASSIGNED, Plan, polarisation_of, polarised
-from solvers.core.score import Score
-from solvers.core.solution import Kept
+from solvers.model.instance import Instance, Layout
+from solvers.model.plan import UNASSIGNED, Plan, polarisation_of, polarised
+from solvers.model.score import Score
+from solvers.model.solution import Kept
 
 RAMP = ("#fff3b0", "#fec44f", "#ec7014", "#8c2d04")
 """From little damage to the most."""

@@ -17,8 +17,8 @@ from matplotlib.ticker import MaxNLocator
 
 from pipeline.pictures.placing import Shapes
 from pipeline.pictures.scene import COLOURS, MOST_LINES, RAMP, Scene, View
-from solvers.core.scale import Scale
 from solvers.formats.gsm import WRAPPED
+from solvers.model.scale import Scale
 
 MOST_LABELS = 40
 MOST_RELATIONS = 3000

@@ -8,8 +8,8 @@ from pathlib import Path
 
 import pyarrow.parquet as pq
 
-from solvers.core.errors import InputError
 from solvers.formats.files import write_atomically
+from solvers.model.errors import InputError
 
 LIST = ".freqlab-files"
 FILES = ("runs.parquet", "overrides.txt", "report.html")

@@ -14,14 +14,14 @@ import pyarrow as pa
 import pyarrow.parquet as pq
 
 from pipeline.records.store import Store, parquet_bytes
-from solvers.core.errors import InputError
-from solvers.core.instance import Instance
-from solvers.core.scale import Scale
 from solvers.formats.files import write_atomically
-from solvers.problems.cells.network import CellNetwork, Relations
-from solvers.problems.deployment.scenario import Gaps, Scenario
-from solvers.problems.links.network import Cumulative, LinkNetwork, Pairs, Preassigned
-from solvers.problems.links.rules import Crossings, Levels, Penalties, Prices, Products
+from solvers.model.cells.network import CellNetwork, Relations
+from solvers.model.deployment.scenario import Gaps, Scenario
+from solvers.model.errors import InputError
+from solvers.model.instance import Instance
+from solvers.model.links.network import Cumulative, LinkNetwork, Pairs, Preassigned
+from solvers.model.links.rules import Crossings, Levels, Penalties, Prices, Products
+from solvers.model.scale import Scale
 
 KINDS: dict[str, type] = {
     "scale": Scale,

@@ -6,7 +6,7 @@ from dataclasses import replace
 from pipeline.console import warn
 from pipeline.records.results import Manifest, grid_names
 from pipeline.records.store import Store
-from solvers.core.errors import InputError
+from solvers.model.errors import InputError
 
 
 def earlier(store: Store, grid: str) -> list[Manifest]:

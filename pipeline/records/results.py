@@ -14,8 +14,8 @@ import pyarrow.parquet as pq
 from pipeline.passwords import all_hidden
 from pipeline.records.folders import launch_in, write_own
 from pipeline.records.store import SCHEMA, Store, parquet_bytes
-from solvers.core.errors import InputError, unknown
 from solvers.formats.files import write_atomically
+from solvers.model.errors import InputError, unknown
 
 ALWAYS = {
     **dict.fromkeys(("run_id", "study", "instance", "group", "method"), pa.string()),

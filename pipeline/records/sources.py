@@ -6,8 +6,8 @@ from collections.abc import Iterable
 from pathlib import Path, PurePath
 
 from pipeline.records.store import Store
-from solvers.core.errors import InputError
 from solvers.formats.files import write_atomically
+from solvers.model.errors import InputError
 
 Files = tuple[tuple[str, bytes], ...]
 

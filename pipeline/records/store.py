@@ -20,8 +20,8 @@ import pyarrow.parquet as pq
 from pipeline.console import warn
 from pipeline.passwords import all_hidden
 from pipeline.records.locking import BusyError, locked
-from solvers.core.errors import InputError
 from solvers.formats.files import write_atomically
+from solvers.model.errors import InputError
 
 FORMAT_VERSION = 2
 """Version 1 is read as it is. Its parts lack the column `printed`, and its manifests may hold a password."""

@@ -12,7 +12,7 @@ from pipeline.report.selecting import are_deployments
 from pipeline.report.statistics import Effect, compare, holm, mean_criteria
 from pipeline.report.table import Table, columns, shown
 from pipeline.report.verdicts import COMPARISON_COLUMNS, comparison_cells
-from solvers.core.objectives import OBJECTIVES
+from solvers.model.objectives import OBJECTIVES
 
 MOST_ROWS = 300
 MOST_VARIANTS = 16

@@ -19,7 +19,7 @@ from pipeline.report.selecting import SETS, by_set, labelled, where
 from pipeline.report.series import Plot, plots
 from pipeline.report.table import Table
 from pipeline.report.verdicts import PAPERS, PROVISIONAL, claims_table, evidence_table, judge_papers, verdicts_table
-from solvers.core.objectives import OBJECTIVES
+from solvers.model.objectives import OBJECTIVES
 
 
 @dataclass

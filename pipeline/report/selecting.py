@@ -4,8 +4,8 @@ from typing import Any
 
 import pandas as pd
 
-from solvers.core.instance import FITTED, LOOK_ALIKE
-from solvers.problems.fitted import PREFIX
+from solvers.model.fitted import PREFIX
+from solvers.model.instance import FITTED, LOOK_ALIKE
 
 SETS = {
     "fitted": "the fitted look-alikes",

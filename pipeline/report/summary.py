@@ -11,7 +11,7 @@ from rich.table import Table
 
 from pipeline.console import out
 from pipeline.report.selecting import are_deployments
-from solvers.core.objectives import objective_named
+from solvers.model.objectives import objective_named
 
 MOST_VARIANTS, MOST_COLUMNS = 12, 8
 STUDIED = {

@@ -5,7 +5,7 @@ import re
 from urllib.parse import unquote
 
 from pipeline.console import warn
-from solvers.core.errors import require
+from solvers.model.errors import require
 
 VARIABLE = "MLFLOW_TRACKING_URI"
 

@@ -12,7 +12,7 @@ from contextlib import contextmanager, suppress
 from pipeline.errors import SweepError
 from pipeline.execution.helpers import PYTHON
 from pipeline.execution.offline import SWITCHES
-from solvers.core.errors import InputError, require
+from solvers.model.errors import InputError, require
 
 HOST = "127.0.0.1"
 

@@ -12,31 +12,29 @@ from typing import Any
 
 import numpy as np
 
-from solvers.auto.cells.steering import Weights
 from solvers.auto.links.capped import anneal_within
 from solvers.auto.links.fewest_changes import fewest_changes
 from solvers.auto.links.sampling import Cells
 from solvers.auto.links.walker import resume
-from solvers.core.arrays import ints, starts
-from solvers.core.errors import InputError, require
-from solvers.core.found import Found
-from solvers.core.instance import Instance
-from solvers.core.objectives import Aim
-from solvers.core.plan import UNASSIGNED, bare, marks, matches, polarisation_of, signal_of
-from solvers.core.search import Search
-from solvers.core.solution import Change, Kept, Solution
-from solvers.engines.cells.as_links import TOTAL_WEIGHT, as_links
-from solvers.engines.cells.flat import flatten_cells, rounding_of
-from solvers.engines.cells.tally import new_cell_tally
-from solvers.engines.links.flat import FlatLinks, frequencies_of
-from solvers.engines.links.flatten import flatten_links
-from solvers.engines.links.options import slots_by_link
-from solvers.engines.links.tally import FREE, LinkTally, adopt
-from solvers.problems.cells.network import CellNetwork
-from solvers.problems.links.checker import check_links
-from solvers.problems.links.derived import hard_part
-from solvers.problems.links.levels import level_of, priced_below
-from solvers.problems.links.network import LinkNetwork, Preassigned
+from solvers.model.arrays import ints, starts
+from solvers.model.cells.network import CellNetwork
+from solvers.model.errors import InputError, require
+from solvers.model.instance import Instance
+from solvers.model.links.checker import check_links
+from solvers.model.links.derived import hard_part
+from solvers.model.links.levels import level_of, priced_below
+from solvers.model.links.network import LinkNetwork, Preassigned
+from solvers.model.objectives import Aim
+from solvers.model.plan import UNASSIGNED, bare, marks, matches, polarisation_of, signal_of
+from solvers.model.search import Search
+from solvers.model.solution import Change, Found, Kept, Solution
+from solvers.papers.common.flat_links import FlatLinks, frequencies_of, slots_by_link
+from solvers.papers.common.flatten import flatten_links
+from solvers.papers.common.link_state import FREE, LinkTally, adopt
+from solvers.papers.mabed.state import new_cell_tally
+from solvers.search.as_links import TOTAL_WEIGHT, as_links
+from solvers.search.flat_cells import flatten_cells, rounding_of
+from solvers.search.traffic import Weights
 
 HEAVIEST = 1e5
 """Times the median damage. The search takes a larger one as this, so that its whole numbers keep the others apart."""

@@ -15,8 +15,8 @@ from typing import IO, Any, TypeVar, cast
 import numba
 from numba.core import caching, event
 
+from solvers.compiled import stopwatch
 from solvers.compiled.source import hash_of, reach
-from solvers.core import stopwatch
 
 F = TypeVar("F", bound=Callable[..., Any])
 

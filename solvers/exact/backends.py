@@ -5,9 +5,9 @@ import threading
 from collections.abc import Callable, Sequence
 from typing import Any, NamedTuple
 
-from solvers.core import stopwatch
-from solvers.core.errors import InputError
-from solvers.core.search import Search
+from solvers.compiled import stopwatch
+from solvers.model.errors import InputError
+from solvers.model.search import Search
 
 with stopwatch.loading():
     from ortools.linear_solver import pywraplp

@@ -4,12 +4,12 @@ from typing import Any
 
 import numpy as np
 
-from solvers.core.errors import require
-from solvers.core.plan import UNASSIGNED
 from solvers.exact.backends import Backend
 from solvers.exact.question import Question
-from solvers.problems.links.network import Rule
-from solvers.problems.links.rules import ENDLESS
+from solvers.model.errors import require
+from solvers.model.links.network import Rule
+from solvers.model.links.rules import ENDLESS
+from solvers.model.plan import UNASSIGNED
 
 MOST_COEFFICIENTS = 10_000_000
 

@@ -10,14 +10,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from solvers.core.arrays import ints
-from solvers.core.plan import UNASSIGNED, matches
-from solvers.core.search import Search
 from solvers.exact.programme import on_cp_sat
 from solvers.exact.question import Question
-from solvers.problems.links.checker import check_links
-from solvers.problems.links.derived import select
-from solvers.problems.links.network import HARD, LinkNetwork, Preassigned
+from solvers.model.arrays import ints
+from solvers.model.links.checker import check_links
+from solvers.model.links.derived import select
+from solvers.model.links.network import HARD, LinkNetwork, Preassigned
+from solvers.model.plan import UNASSIGNED, matches
+from solvers.model.search import Search
 
 MOST_PAIRS = 300_000
 """Forbidden pairs of frequencies in a region. With more, CP-SAT would take gigabytes and prove nothing."""

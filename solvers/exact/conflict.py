@@ -6,13 +6,13 @@ from typing import TypeVar
 
 import numpy as np
 
-from solvers.core.arrays import components, ints, starts
-from solvers.core.search import Search
 from solvers.exact.programme import on_cp_sat
 from solvers.exact.question import Question
-from solvers.problems.links.derived import hard_part, select
-from solvers.problems.links.network import HARD, LinkNetwork, Rule
-from solvers.problems.links.rules import Penalties
+from solvers.model.arrays import components, ints, starts
+from solvers.model.links.derived import hard_part, select
+from solvers.model.links.network import HARD, LinkNetwork, Rule
+from solvers.model.links.rules import Penalties
+from solvers.model.search import Search
 
 T = TypeVar("T")
 _DEMAND = ("must be at least", "must be exactly", "may not be", "must be at most")

@@ -5,12 +5,12 @@ from typing import Any, TypeVar
 
 import numpy as np
 
-from solvers.core.found import Found, is_settled
-from solvers.core.instance import Instance
-from solvers.core.search import Search
-from solvers.engines.team import best_of
-from solvers.problems.links.derived import select
-from solvers.problems.links.network import LinkNetwork
+from solvers.model.instance import Instance
+from solvers.model.links.derived import select
+from solvers.model.links.network import LinkNetwork
+from solvers.model.search import Search
+from solvers.model.solution import Found, is_settled
+from solvers.search.threads import best_of
 
 T = TypeVar("T")
 SMALL = 24

@@ -1,15 +1,15 @@
 """The integer programme as a file, for a user's own solver."""
 
-from solvers.core.errors import require
-from solvers.core.instance import Instance
-from solvers.core.objectives import objective_named
 from solvers.exact.backends import Scip
 from solvers.exact.booleans import Booleans
 from solvers.exact.programme import Programme
 from solvers.exact.question import question_of
-from solvers.problems.cells.network import CellNetwork
-from solvers.problems.families import family_of
-from solvers.problems.links.network import LinkNetwork
+from solvers.model.cells.network import CellNetwork
+from solvers.model.errors import require
+from solvers.model.family import family_of
+from solvers.model.instance import Instance
+from solvers.model.links.network import LinkNetwork
+from solvers.model.objectives import objective_named
 
 
 def programme_text(instance: Instance, objective: str, mps: bool) -> str:

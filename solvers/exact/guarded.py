@@ -11,13 +11,13 @@ from typing import Any
 
 import numpy as np
 
-from solvers.core.objectives import Aim
-from solvers.core.plan import UNASSIGNED, bare
-from solvers.core.search import Search
 from solvers.exact.backends import Backend, Scip
 from solvers.exact.booleans import Booleans
 from solvers.exact.programme import WORK_PER_COEFFICIENT, Programme, Result
 from solvers.exact.question import Question
+from solvers.model.objectives import Aim
+from solvers.model.plan import UNASSIGNED, bare
+from solvers.model.search import Search
 
 LARGEST_IN_A_ROW = 100_000
 """SCIP takes a row as kept within a millionth of its size, so at this size a whole unit is still ten times that."""

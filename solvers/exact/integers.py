@@ -4,10 +4,10 @@ from typing import Any
 
 import numpy as np
 
-from solvers.core.plan import UNASSIGNED
 from solvers.exact.backends import Backend, cp_model
 from solvers.exact.question import Question, size_of
-from solvers.problems.links.network import Rule
+from solvers.model.links.network import Rule
+from solvers.model.plan import UNASSIGNED
 
 FAR = 2**50
 

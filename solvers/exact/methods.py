@@ -6,13 +6,6 @@ from typing import Any
 
 import numpy as np
 
-from solvers.core.arrays import ints
-from solvers.core.found import Found, is_settled
-from solvers.core.instance import Instance
-from solvers.core.objectives import SPAN, Objective
-from solvers.core.plan import UNASSIGNED, bare, span_of
-from solvers.core.search import Search
-from solvers.engines.team import best_of
 from solvers.exact.backends import CpSat
 from solvers.exact.booleans import require_programme
 from solvers.exact.conflict import explain
@@ -20,7 +13,14 @@ from solvers.exact.guarded import GuardedProgramme
 from solvers.exact.integers import Integers
 from solvers.exact.programme import Programme
 from solvers.exact.question import Question, question_of, slides
-from solvers.problems.families import family_of
+from solvers.model.arrays import ints
+from solvers.model.family import family_of
+from solvers.model.instance import Instance
+from solvers.model.objectives import SPAN, Objective
+from solvers.model.plan import UNASSIGNED, bare, span_of
+from solvers.model.search import Search
+from solvers.model.solution import Found, is_settled
+from solvers.search.threads import best_of
 
 Heuristic = Callable[[Any, Search], Found]
 Build = Callable[[Question], Programme]

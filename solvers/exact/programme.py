@@ -6,15 +6,15 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from solvers.core.errors import require
-from solvers.core.objectives import Aim
-from solvers.core.search import Search
 from solvers.exact.backends import EXACT_IN_A_FLOAT, Answer, Backend, CpSat
 from solvers.exact.booleans import Booleans, coefficients
 from solvers.exact.integers import Integers
 from solvers.exact.question import Question, size_of
 from solvers.exact.rules import RulePoster
-from solvers.problems.links.network import HARD
+from solvers.model.errors import require
+from solvers.model.links.network import HARD
+from solvers.model.objectives import Aim
+from solvers.model.search import Search
 
 WORK_PER_COEFFICIENT = 5e-7
 MOST_CHOICES = 2_000_000

@@ -4,15 +4,15 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from solvers.core.arrays import starts
-from solvers.core.errors import require
-from solvers.core.instance import Instance
-from solvers.core.objectives import Aim, Objective
-from solvers.engines.cells.as_links import as_links, pair_count
-from solvers.problems.cells.network import CellNetwork, least_service
-from solvers.problems.links.derived import posed
-from solvers.problems.links.levels import Worth, unfolded, worth_of
-from solvers.problems.links.network import HARD, LinkNetwork, Rule
+from solvers.model.arrays import starts
+from solvers.model.cells.network import CellNetwork, least_service
+from solvers.model.errors import require
+from solvers.model.instance import Instance
+from solvers.model.links.derived import posed
+from solvers.model.links.levels import Worth, unfolded, worth_of
+from solvers.model.links.network import HARD, LinkNetwork, Rule
+from solvers.model.objectives import Aim, Objective
+from solvers.search.as_links import as_links, pair_count
 
 MOST_CONSTRAINTS = 500_000
 

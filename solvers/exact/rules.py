@@ -7,14 +7,14 @@ from typing import Any
 
 import numpy as np
 
-from solvers.core.arrays import ints, runs
-from solvers.core.plan import HORIZONTAL, UNASSIGNED, VERTICAL, bare, marks
 from solvers.exact.backends import Backend
 from solvers.exact.booleans import Booleans
 from solvers.exact.integers import Integers
 from solvers.exact.question import Question
-from solvers.problems.links.network import Rule
-from solvers.problems.links.rules import ENDLESS, HARD, Penalties, Rules
+from solvers.model.arrays import ints, runs
+from solvers.model.links.network import Rule
+from solvers.model.links.rules import ENDLESS, HARD, Penalties, Rules
+from solvers.model.plan import HORIZONTAL, UNASSIGNED, VERTICAL, bare, marks
 
 Terms = list[tuple[Any, int]]
 

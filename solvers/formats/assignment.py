@@ -4,10 +4,10 @@ import re
 from collections import Counter
 from pathlib import Path
 
-from solvers.core.errors import InputError
-from solvers.core.instance import Instance
-from solvers.core.plan import UNASSIGNED, Plan, polarisation_of
 from solvers.formats.braces import Document
+from solvers.model.errors import InputError
+from solvers.model.instance import Instance
+from solvers.model.plan import UNASSIGNED, Plan, polarisation_of
 
 _CARRIER = re.compile(r"\(\s*+([0-9]{1,9}|-)\s*+,\s*+[+0-]\s*+\)")
 

@@ -5,8 +5,8 @@ import re
 from collections.abc import Iterator
 from pathlib import Path
 
-from solvers.core.errors import InputError
 from solvers.formats.files import MAX_NUMBER, read_text
+from solvers.model.errors import InputError
 
 _IGNORED = re.compile(r"#[^\n]*|\|[^|]*\|")
 _SECTION = re.compile(r"\s*+(\w++)\s*+\{")

@@ -6,10 +6,10 @@ from pathlib import Path
 
 import numpy as np
 
-from solvers.core.arrays import ints
-from solvers.core.errors import InputError
 from solvers.formats.files import lines_of, whole_number
-from solvers.problems.links.network import HARD, LinkNetwork, Pairs, Preassigned, Rule
+from solvers.model.arrays import ints
+from solvers.model.errors import InputError
+from solvers.model.links.network import HARD, LinkNetwork, Pairs, Preassigned, Rule
 
 REQUIRED = ("dom.txt", "var.txt", "ctr.txt")
 

@@ -5,12 +5,12 @@ from typing import Any
 
 import numpy as np
 
-from solvers.core.arrays import ints
-from solvers.core.scale import Scale
 from solvers.formats import gsm
 from solvers.formats.braces import Document
 from solvers.formats.sheets.ids import Ids
-from solvers.problems.cells.network import MOST_CARRIERS, MOST_CHANNELS, NO_SEPARATION, CellNetwork, Relations, capacity
+from solvers.model.arrays import ints
+from solvers.model.cells.network import MOST_CARRIERS, MOST_CHANNELS, NO_SEPARATION, CellNetwork, Relations, capacity
+from solvers.model.scale import Scale
 
 SETTINGS = {
     "TYPE", "VERSION", "SCENARIO_ID", "ANNOTATION", "NETWORK_TYPE", "SPECTRUM", "GLOBALLY_BLOCKED_CHANNELS",

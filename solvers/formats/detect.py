@@ -4,9 +4,6 @@ from collections.abc import Callable
 from functools import partial
 from pathlib import Path
 
-from solvers.core.errors import InputError
-from solvers.core.instance import Instance
-from solvers.core.plan import Plan
 from solvers.formats.assignment import read_assignment
 from solvers.formats.braces import is_braces
 from solvers.formats.calma import calma_files, read_calma
@@ -30,6 +27,9 @@ from solvers.formats.tables.folder import (
     table_named,
 )
 from solvers.formats.television import read_television, television_files
+from solvers.model.errors import InputError
+from solvers.model.instance import Instance
+from solvers.model.plan import Plan
 
 KNOWN = (
     "a workbook, a folder with links.csv or cells.csv, "

@@ -6,10 +6,10 @@ from pathlib import Path
 
 import numpy as np
 
-from solvers.core.errors import InputError, Remarks
 from solvers.formats.files import lines_of, whole_number
-from solvers.problems.cells.multicolouring import multicolouring
-from solvers.problems.cells.network import MOST_CARRIERS, MOST_CHANNELS, CellNetwork
+from solvers.model.cells.multicolouring import multicolouring
+from solvers.model.cells.network import MOST_CARRIERS, MOST_CHANNELS, CellNetwork
+from solvers.model.errors import InputError, Remarks
 
 
 def is_dimacs(text: str) -> bool:

@@ -12,7 +12,7 @@ from contextvars import ContextVar
 from itertools import islice
 from pathlib import Path
 
-from solvers.core.errors import InputError, warn_at
+from solvers.model.errors import InputError, warn_at
 
 MAX_BYTES = 256 * 2**20
 MAX_NUMBER = 10**12

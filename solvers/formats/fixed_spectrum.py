@@ -5,10 +5,10 @@ from pathlib import Path
 
 import numpy as np
 
-from solvers.core.errors import InputError
 from solvers.formats.files import lines_of, whole_number
-from solvers.problems.cells.network import MOST_CARRIERS
-from solvers.problems.links.network import HARD, LinkNetwork, Pairs, Rule
+from solvers.model.cells.network import MOST_CARRIERS
+from solvers.model.errors import InputError
+from solvers.model.links.network import HARD, LinkNetwork, Pairs, Rule
 
 NEVER = 100_000_000
 """From this price on, a constraint is hard."""

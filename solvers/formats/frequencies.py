@@ -6,9 +6,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from solvers.core.arrays import ints
-from solvers.core.errors import require
-from solvers.problems.cells.network import MOST_CHANNELS
+from solvers.model.arrays import ints
+from solvers.model.cells.network import MOST_CHANNELS
+from solvers.model.errors import require
 
 Band = str | int | Iterable[int]
 

@@ -5,7 +5,7 @@ from collections.abc import Collection
 from itertools import pairwise
 from typing import Any
 
-from solvers.core.scale import ARFCNS, LOWEST_ARFCN, Scale
+from solvers.model.scale import ARFCNS, LOWEST_ARFCN, Scale
 
 BANDS = {
     900: frozenset((*range(LOWEST_ARFCN, ARFCNS), *range(125))),

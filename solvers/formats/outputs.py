@@ -4,9 +4,6 @@ from pathlib import Path
 
 import numpy as np
 
-from solvers.core.errors import InputError
-from solvers.core.instance import Instance
-from solvers.core.plan import HORIZONTAL, Plan, to_plan
 from solvers.formats.assignment import assignment_text
 from solvers.formats.braces import is_braces
 from solvers.formats.calma import calma_files
@@ -17,6 +14,9 @@ from solvers.formats.roadef.plan import Effort, is_roadef_plan, roadef_plan_text
 from solvers.formats.sheets.book import sheets_in, stem_of
 from solvers.formats.tables.folder import has_tables, table_files, table_named
 from solvers.formats.television import television_files
+from solvers.model.errors import InputError
+from solvers.model.instance import Instance
+from solvers.model.plan import HORIZONTAL, Plan, to_plan
 
 
 def _content(path: Path, instance: Instance, plan: Plan, effort: Effort | None = None) -> str | bytes:

@@ -3,8 +3,8 @@
 from collections.abc import Mapping, Sequence
 from typing import Any
 
-from solvers.core.plan import Plan, polarisation_of
 from solvers.formats.table import table_text
+from solvers.model.plan import Plan, polarisation_of
 
 COLUMNS = ("id", "frequency", "polarisation")
 

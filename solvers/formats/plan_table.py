@@ -7,10 +7,6 @@ from decimal import Decimal
 from pathlib import Path
 from typing import Any
 
-from solvers.core.errors import InputError
-from solvers.core.instance import Instance
-from solvers.core.plan import MARKS, Plan, polarisation_of, polarised
-from solvers.core.scale import ARFCNS
 from solvers.formats.sheets import headers
 from solvers.formats.sheets.book import Entry, sheets_in
 from solvers.formats.sheets.form import Form, find_header, fits
@@ -20,7 +16,11 @@ from solvers.formats.sheets.numbers import NUMBER
 from solvers.formats.sheets.source import Sheet
 from solvers.formats.sheets.table import Row, Table
 from solvers.formats.sheets.vocabulary import NO, POLARISATIONS, YES
-from solvers.problems.cells.network import MOST_CARRIERS
+from solvers.model.cells.network import MOST_CARRIERS
+from solvers.model.errors import InputError
+from solvers.model.instance import Instance
+from solvers.model.plan import MARKS, Plan, polarisation_of, polarised
+from solvers.model.scale import ARFCNS
 
 HOPPING = ("ma", "hsn", "maio")
 PLAN = Form("plan", ("id",), ("frequency", "bcch", "type"), ("tch", "carrier"), one_of=("frequency", "bcch", "carrier"))

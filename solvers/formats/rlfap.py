@@ -3,10 +3,10 @@
 import re
 from pathlib import Path
 
-from solvers.core.errors import InputError
 from solvers.formats.calma import Lines, network_of
 from solvers.formats.files import lines_of, whole_number
-from solvers.problems.links.network import LinkNetwork
+from solvers.model.errors import InputError
+from solvers.model.links.network import LinkNetwork
 
 
 def rlfap_files(path: Path) -> list[Path]:

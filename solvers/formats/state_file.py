@@ -9,14 +9,14 @@ from typing import Any
 
 import numpy as np
 
-from solvers.core.arrays import ints
-from solvers.core.errors import InputError, require, unknown
-from solvers.core.plan import to_frequencies
-from solvers.core.scale import scale_for
 from solvers.formats.files import MAX_NUMBER, read_text, require_own_kind, write_atomically
 from solvers.formats.sheets.places import flat_places
-from solvers.problems.deployment.checker import check_scenario
-from solvers.problems.deployment.scenario import DUPLEX_RULES, Gaps, Scenario
+from solvers.model.arrays import ints
+from solvers.model.deployment.checker import check_scenario
+from solvers.model.deployment.scenario import DUPLEX_RULES, Gaps, Scenario
+from solvers.model.errors import InputError, require, unknown
+from solvers.model.plan import to_frequencies
+from solvers.model.scale import scale_for
 
 FORMAT_VERSION = 1
 MOST_PRICE = 10**6

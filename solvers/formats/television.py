@@ -8,17 +8,17 @@ from pathlib import Path
 
 import numpy as np
 
-from solvers.core.arrays import ints
-from solvers.core.errors import InputError, Remarks, warn_at
 from solvers.formats.files import MAX_NUMBER, whole_number
 from solvers.formats.sheets.book import TEXT, files_in, stem_of
 from solvers.formats.sheets.form import HEADER_WITHIN
 from solvers.formats.sheets.headers import key_of
 from solvers.formats.sheets.numbers import NUMBER, ungrouped
 from solvers.formats.sheets.source import TextSheet
-from solvers.problems.cells.network import MOST_CARRIERS
-from solvers.problems.links.network import HARD, LinkNetwork, Pairs
-from solvers.problems.links.rules import Penalties
+from solvers.model.arrays import ints
+from solvers.model.cells.network import MOST_CARRIERS
+from solvers.model.errors import InputError, Remarks, warn_at
+from solvers.model.links.network import HARD, LinkNetwork, Pairs
+from solvers.model.links.rules import Penalties
 
 NAMES = {"domain": "Domain.csv", "interferencepaired": "Interference_Paired.csv"}
 HIGHEST_CHANNEL = 999

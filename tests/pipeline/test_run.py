@@ -1,7 +1,7 @@
 import pytest
 
 from pipeline.run import late_gain
-from solvers.core.trace import Improvement
+from solvers.model.trace import Improvement
 
 
 @pytest.mark.parametrize(

@@ -6,16 +6,16 @@ from dataclasses import replace
 import pytest
 
 import solvers
-from solvers.core.plan import to_frequencies
-from solvers.deploying.choices import KERNELS, REPAIRS, RULES
-from solvers.engines.cells.as_links import as_links
+from solvers.deployment.choices import KERNELS, REPAIRS, RULES
 from solvers.methods import METHODS
-from solvers.problems.cells.generator import traffic_look_alike
-from solvers.problems.cells.multicolouring import colouring
-from solvers.problems.cells.philadelphia import philadelphia
-from solvers.problems.deployment.generator import scenario_look_alike
-from solvers.problems.links.generator import fappg_look_alike
-from solvers.problems.links.network import HARD, Cumulative, Pairs, Rule
+from solvers.model.cells.generator import traffic_look_alike
+from solvers.model.cells.multicolouring import colouring
+from solvers.model.cells.philadelphia import philadelphia
+from solvers.model.deployment.generator import scenario_look_alike
+from solvers.model.links.generator import fappg_look_alike
+from solvers.model.links.network import HARD, Cumulative, Pairs, Rule
+from solvers.model.plan import to_frequencies
+from solvers.search.as_links import as_links
 from tests.support.brute_force import feasible_link_plans, optimum
 from tests.support.by_definition import score
 from tests.support.instances import random_links

@@ -11,21 +11,21 @@ from solvers.auto.links import feasible
 from solvers.auto.links.regional import region
 from solvers.auto.links.regional.reheating import reheat
 from solvers.auto.links.walker import start
-from solvers.core.arrays import ints
-from solvers.core.search import Search
-from solvers.engines.costs.from_links import lower_links
-from solvers.engines.costs.network import rank_of
-from solvers.engines.links.consistency import narrowed
-from solvers.engines.links.flat import frequencies_of
-from solvers.engines.links.flatten import flatten_links
-from solvers.engines.links.tally import lift, new_link_tally, place, price
-from solvers.problems.links.checker import check_links
-from solvers.problems.links.derived import hard_part, separations, strict
-from solvers.problems.links.levels import priced_below, worth_of
-from solvers.problems.links.network import HARD, Rule
-from solvers.problems.links.rules import Crossings, Levels, Penalties, Prices, crossing_of
-from solvers.proofs.interference.ground import Piece, Task
-from solvers.proofs.interference.summed import Summed
+from solvers.exact.bounds.regions.by_cp_sat import Summed
+from solvers.exact.bounds.regions.pieces import Piece, Task
+from solvers.model.arrays import ints
+from solvers.model.links.checker import check_links
+from solvers.model.links.derived import hard_part, separations, strict
+from solvers.model.links.levels import priced_below, worth_of
+from solvers.model.links.network import HARD, Rule
+from solvers.model.links.rules import Crossings, Levels, Penalties, Prices, crossing_of
+from solvers.model.search import Search
+from solvers.papers.common.flat_links import frequencies_of
+from solvers.papers.common.flatten import flatten_links
+from solvers.papers.common.link_state import lift, new_link_tally, place, price
+from solvers.search.arc_consistency import narrowed
+from solvers.search.from_links import lower_links
+from solvers.search.network import rank_of
 from tests.support.instances import plain_links
 from tests.support.mixed import as_mapping, mixed_links, optimum_of, plans_of, value_in, value_of
 

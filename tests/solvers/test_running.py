@@ -5,9 +5,9 @@ from dataclasses import replace
 import pytest
 
 from solvers import Found, Search
-from solvers.core.arrays import ints
-from solvers.core.errors import WrongResultError
-from solvers.problems.links.network import HARD, Rule
+from solvers.model.arrays import ints
+from solvers.model.errors import WrongResultError
+from solvers.model.links.network import HARD, Rule
 from solvers.running import run
 from tests.support.instances import plain_links
 

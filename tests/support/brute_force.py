@@ -3,13 +3,13 @@
 from itertools import product
 
 import solvers
-from solvers.core.arrays import ints
-from solvers.core.objectives import objective_named
-from solvers.core.plan import UNASSIGNED
-from solvers.problems.deployment.checker import gap_matrix
-from solvers.problems.families import family_of
-from solvers.problems.links.checker import check_links
-from solvers.problems.links.network import HARD
+from solvers.model.arrays import ints
+from solvers.model.deployment.checker import gap_matrix
+from solvers.model.family import family_of
+from solvers.model.links.checker import check_links
+from solvers.model.links.network import HARD
+from solvers.model.objectives import objective_named
+from solvers.model.plan import UNASSIGNED
 
 
 def feasible_link_plans(network):

@@ -6,15 +6,15 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from solvers.core.arrays import ints
-from solvers.engines.cells.as_links import as_links
-from solvers.engines.cells.flat import flatten_cells
-from solvers.engines.costs.from_cells import lower_cells
-from solvers.engines.costs.from_links import lower_links
-from solvers.engines.costs.network import rank_of
-from solvers.engines.links.flat import frequencies_of
-from solvers.engines.links.flatten import flatten_links
-from solvers.problems.links.network import HARD, Rule
+from solvers.model.arrays import ints
+from solvers.model.links.network import HARD, Rule
+from solvers.papers.common.flat_links import frequencies_of
+from solvers.papers.common.flatten import flatten_links
+from solvers.search.as_links import as_links
+from solvers.search.flat_cells import flatten_cells
+from solvers.search.from_cells import lower_cells
+from solvers.search.from_links import lower_links
+from solvers.search.network import rank_of
 from tests.support.by_definition import score
 from tests.support.instances import crowded_cells, paired_links, plain_links, random_cells
 

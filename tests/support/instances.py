@@ -5,13 +5,13 @@ from itertools import combinations, permutations
 
 import numpy as np
 
-from solvers.core.arrays import ints
-from solvers.engines.deployment.arrivals import Arrivals
-from solvers.engines.deployment.online import choose
-from solvers.problems.cells.network import CellNetwork, Relations
-from solvers.problems.deployment.scenario import Gaps, Scenario
-from solvers.problems.links.derived import select
-from solvers.problems.links.network import HARD, Cumulative, LinkNetwork, Pairs, Preassigned, Rule
+from solvers.model.arrays import ints
+from solvers.model.cells.network import CellNetwork, Relations
+from solvers.model.deployment.arrived import Arrivals
+from solvers.model.deployment.online import choose
+from solvers.model.deployment.scenario import Gaps, Scenario
+from solvers.model.links.derived import select
+from solvers.model.links.network import HARD, Cumulative, LinkNetwork, Pairs, Preassigned, Rule
 
 
 def random_links(seed, count=5, values=5):

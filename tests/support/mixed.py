@@ -6,9 +6,9 @@ from itertools import combinations, permutations, product
 
 import numpy as np
 
-from solvers.core.arrays import ints
-from solvers.problems.links.network import HARD, Cumulative, LinkNetwork, Pairs, Preassigned, Rule
-from solvers.problems.links.rules import Crossings, Levels, Penalties, Prices, Products, crossing_of
+from solvers.model.arrays import ints
+from solvers.model.links.network import HARD, Cumulative, LinkNetwork, Pairs, Preassigned, Rule
+from solvers.model.links.rules import Crossings, Levels, Penalties, Prices, Products, crossing_of
 
 COUNT, VALUES = 4, 3
 

@@ -16,7 +16,7 @@ heard: list[str] = []
 @contextmanager
 def heeding(options: Namespace) -> Iterator[None]:
     """A file beside the tables is not called unread if the command names it, as its plan for example."""
-    from solvers.core.errors import InputWarning, UnreadFileWarning
+    from solvers.model.errors import InputWarning, UnreadFileWarning
 
     named = {
         os.path.realpath(value)

@@ -5,7 +5,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
-    from solvers.core.instance import Instance
+    from solvers.model.instance import Instance
 
 OBJECTIVE_HELP = (
     "interference (the default; if none is left, the span is lowered), interference-only, span, largest, order, "

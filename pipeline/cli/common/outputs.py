@@ -5,10 +5,10 @@ import tempfile
 from itertools import permutations
 from pathlib import Path
 
-from solvers.core.errors import InputError
-from solvers.core.instance import Instance
 from solvers.formats.files import is_stream, require_own_kind
 from solvers.formats.outputs import is_part_of, is_plan, require_fitting
+from solvers.model.errors import InputError
+from solvers.model.instance import Instance
 
 
 def require_writable(path: Path, *inputs: Path | None) -> None:

@@ -18,8 +18,8 @@ def define_picture(parser: ArgumentParser) -> None:
 
 def require_drawable(path: Path | None, *inputs: Path | None) -> None:
     from pipeline.cli.common.outputs import require_writable
-    from solvers.core.errors import InputError
     from solvers.formats.files import read_bytes, require_own_kind
+    from solvers.model.errors import InputError
 
     if path is None:
         return

@@ -10,7 +10,7 @@ def define_folder(parser: ArgumentParser) -> None:
 
 
 def results_folder(options: Namespace) -> Path:
-    from solvers.core.errors import InputError
+    from solvers.model.errors import InputError
 
     folder = Path(options.out or (options.folder or "results").removeprefix("out=")).expanduser()
     if not folder.is_dir():

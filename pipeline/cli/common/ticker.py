@@ -6,8 +6,8 @@ from contextlib import contextmanager, suppress
 from functools import cache
 
 from pipeline.cli.common.verdict import number
-from solvers.core import stopwatch
-from solvers.core.search import Search
+from solvers.compiled import stopwatch
+from solvers.model.search import Search
 
 
 def _say(text: str) -> None:

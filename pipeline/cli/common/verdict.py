@@ -5,10 +5,10 @@ from collections.abc import Sequence
 from typing import Any
 
 from pipeline.cli.common.heeding import heard
-from solvers.core.instance import Instance
-from solvers.core.objectives import objective_named
-from solvers.core.score import Score
-from solvers.core.solution import Change, Kept, Solution
+from solvers.model.instance import Instance
+from solvers.model.objectives import objective_named
+from solvers.model.score import Score
+from solvers.model.solution import Change, Kept, Solution
 
 LISTED = 10
 LEVEL = ("level", "level_violations", "lower_violations")

@@ -12,7 +12,7 @@ from pipeline.report.papers.published import DUPONT_1, DUPONT_2, DUPONT_MEANS, D
 from pipeline.report.selecting import mean, twin, where
 from pipeline.report.statistics import Comparison, Effect, compare_ratios, mean_criteria
 from pipeline.report.table import Table, columns
-from solvers.problems.deployment.generator import SIZES
+from solvers.model.deployment.generator import SIZES
 
 PAPER = "Dupont et al. (2009): deployments with repair"
 PAPERS_BACKTRACKS = 20_000_000

@@ -12,7 +12,7 @@ from pipeline.report.papers.published import PALPANT
 from pipeline.report.selecting import mean, twin, where
 from pipeline.report.statistics import Comparison, Effect, compare_groups, mean_criteria, signed_differences
 from pipeline.report.table import Table, columns
-from solvers.problems.links.generator import GROUPS, MANY_COMPONENTS
+from solvers.model.links.generator import GROUPS, MANY_COMPONENTS
 
 PAPER = "Palpant et al. (2006): cumulative interference"
 PAPERS_WORK = 120

@@ -7,28 +7,27 @@ import numpy as np
 
 from solvers.auto.cells.least_spectrum import SpectrumSearch
 from solvers.auto.cells.service import serve
-from solvers.auto.cells.steering import UnderTraffic
 from solvers.auto.costs.portfolio import lower_cost
-from solvers.core.found import Found
-from solvers.core.objectives import SPAN, Aim
-from solvers.core.parameters import NoParameters
-from solvers.core.search import Search
-from solvers.engines.cells.as_links import as_links, pair_count
-from solvers.engines.cells.dsatur import place_by_saturation
-from solvers.engines.cells.flat import FlatCells, building_work, flatten_cells, separations, strict
-from solvers.engines.cells.matrix import new_matrix
-from solvers.engines.costs.from_cells import lower_cells
-from solvers.engines.costs.searching.incumbent import Goal
-from solvers.engines.costs.searching.model import Model
-from solvers.engines.team import together
+from solvers.exact.bounds.cliques import clique_spans
+from solvers.exact.bounds.demands import demands_of_cells
+from solvers.exact.bounds.spectrum import SpectrumProver
 from solvers.exact.escalation import FIRST_EFFORT, prove_small, refute, search_or_refute
-from solvers.graphs.bounds import clique_spans
-from solvers.problems.cells.network import CellNetwork
-from solvers.problems.families import family_of
-from solvers.problems.links.derived import hard_part, posed
-from solvers.problems.links.network import LinkNetwork
-from solvers.proofs.spectrum.demands import demands_of_cells
-from solvers.proofs.spectrum.prover import SpectrumProver
+from solvers.model.cells.network import CellNetwork
+from solvers.model.family import family_of
+from solvers.model.links.derived import hard_part, posed
+from solvers.model.links.network import LinkNetwork
+from solvers.model.objectives import SPAN, Aim
+from solvers.model.parameters import NoParameters
+from solvers.model.search import Search
+from solvers.model.solution import Found
+from solvers.papers.common.move_matrix import new_matrix, place_by_saturation
+from solvers.search.as_links import as_links, pair_count
+from solvers.search.flat_cells import FlatCells, building_work, flatten_cells, separations, strict
+from solvers.search.from_cells import lower_cells
+from solvers.search.incumbent import Goal
+from solvers.search.prepared import Model
+from solvers.search.threads import together
+from solvers.search.traffic import UnderTraffic
 
 BOUND_SHARE, MOST_BOUND_WORK = 0.05, 1
 """For the cliques. The busiest cells come first, so more work rarely gives a better bound."""

@@ -1,10 +1,10 @@
 """The methods `exact` and `ilp` for cells. They are here because they start from the plan of `auto`."""
 
 from solvers.auto.cells.auto import heuristic
-from solvers.core.found import Found
-from solvers.core.search import Search
 from solvers.exact.methods import ExactParameters, by_cp_sat, by_scip
-from solvers.problems.cells.network import CellNetwork
+from solvers.model.cells.network import CellNetwork
+from solvers.model.search import Search
+from solvers.model.solution import Found
 
 
 def exact(network: CellNetwork, search: Search, parameters: ExactParameters) -> Found:

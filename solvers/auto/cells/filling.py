@@ -4,11 +4,11 @@ import math
 
 import numpy as np
 
-from solvers.auto.cells.packing import NONE, Packing, lightest, list_victims, put
 from solvers.compiled.jit import compiled, inlined
 from solvers.compiled.rng import below, uniform
 from solvers.compiled.structs import Struct
-from solvers.engines.cells.flat import FlatCells
+from solvers.search.flat_cells import FlatCells
+from solvers.search.packing.ejection import NONE, Packing, lightest, list_victims, put
 
 STEP_ASIDE = 4
 """One move in so many of `fill` shifts a placed carrier, which may open room that no eviction would."""

@@ -4,17 +4,17 @@ from collections.abc import Callable, Iterator
 
 import numpy as np
 
-from solvers.auto.cells.packing import NONE, fit, new_packing, put
-from solvers.auto.cells.sequence import PARENT, evolve, new_sequence, steps_a_turn
 from solvers.auto.costs.narrowing import MOST_CHANNELS, extending, narrowing
 from solvers.compiled.rng import new_rng
-from solvers.core.budget import CHUNK
-from solvers.core.objectives import SPAN, Aim
-from solvers.core.search import Search
-from solvers.engines.cells.flat import FlatCells, separations
-from solvers.engines.costs.from_cells import CellCosts
-from solvers.engines.costs.searching.extending import widest_clique
-from solvers.engines.team import take_turns
+from solvers.exact.bounds.cliques import widest_clique
+from solvers.model.budget import CHUNK
+from solvers.model.objectives import SPAN, Aim
+from solvers.model.search import Search
+from solvers.search.flat_cells import FlatCells, separations
+from solvers.search.from_cells import CellCosts
+from solvers.search.packing.ejection import NONE, fit, new_packing, put
+from solvers.search.packing.sequences import PARENT, evolve, new_sequence, steps_a_turn
+from solvers.search.threads import take_turns
 
 STEPS_PER_WORK = 1e9
 STEPS_AN_ADOPTION, STEPS_A_CALL = 2000, 10_000

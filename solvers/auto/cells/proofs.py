@@ -3,20 +3,20 @@
 from functools import partial
 
 from solvers.auto.cells.auto import heuristic, spectrum_prover
-from solvers.auto.cells.steering import evenly_weighted
-from solvers.core.found import Found
-from solvers.core.parameters import NoParameters
-from solvers.core.search import Search
-from solvers.engines.cells.flat import flatten_cells, strict
-from solvers.engines.costs.from_cells import lower_cells
+from solvers.auto.dolls_and_trees import by_toulbar2
+from solvers.auto.proofs import by_proofs
+from solvers.auto.subject import Lowered, Subject
+from solvers.exact.bounds.demands import demands_of_cells
+from solvers.exact.bounds.spectrum import ServiceProver, SpectrumProver
 from solvers.exact.methods import ExactParameters
 from solvers.exact.toulbar2.solver import BEST_FIRST, RUSSIAN_DOLLS
-from solvers.problems.cells.network import CellNetwork
-from solvers.proofs.dolls_and_trees import by_toulbar2
-from solvers.proofs.methods import by_proofs
-from solvers.proofs.spectrum.demands import demands_of_cells
-from solvers.proofs.spectrum.prover import ServiceProver, SpectrumProver
-from solvers.proofs.subject import Lowered, Subject
+from solvers.model.cells.network import CellNetwork
+from solvers.model.parameters import NoParameters
+from solvers.model.search import Search
+from solvers.model.solution import Found
+from solvers.search.flat_cells import flatten_cells, strict
+from solvers.search.from_cells import lower_cells
+from solvers.search.traffic import evenly_weighted
 
 
 class Cells(Subject):

@@ -6,17 +6,17 @@ import numpy as np
 
 from solvers.auto.cells.filling import Filled, fill
 from solvers.auto.cells.least_spectrum import STEPS_PER_WORK, SpectrumSearch
-from solvers.auto.cells.packing import NONE, new_packing
 from solvers.compiled.rng import new_rng
-from solvers.core.budget import CHUNK
-from solvers.core.found import Found, is_settled
-from solvers.core.plan import UNASSIGNED
-from solvers.core.search import Search
-from solvers.engines.cells.flat import FlatCells, separations
-from solvers.graphs.cliques import cliques
-from solvers.problems.cells.network import CellNetwork, least_service
-from solvers.proofs.spectrum.demands import demands_of_cells
-from solvers.proofs.spectrum.prover import ServiceProver
+from solvers.exact.bounds.cliques import cliques
+from solvers.exact.bounds.demands import demands_of_cells
+from solvers.exact.bounds.spectrum import ServiceProver
+from solvers.model.budget import CHUNK
+from solvers.model.cells.network import CellNetwork, least_service
+from solvers.model.plan import UNASSIGNED
+from solvers.model.search import Search
+from solvers.model.solution import Found, is_settled
+from solvers.search.flat_cells import FlatCells, separations
+from solvers.search.packing.ejection import NONE, new_packing
 
 WHOLE_SHARE, BOUND_SHARE, MOST_BOUND_WORK = 0.1, 0.03, 0.5
 """First a tenth of the budget tries to serve everything, which would end the search. The cliques need little."""

@@ -5,15 +5,15 @@ from typing import NamedTuple
 
 import numpy as np
 
-from solvers.auto.costs.annealing.descent import Descent
-from solvers.auto.costs.annealing.heater import Heater, Schedule
-from solvers.auto.costs.annealing.thermometer import Thermometer
-from solvers.auto.costs.breeding.crossover import cross
-from solvers.core.search import Search
-from solvers.engines.costs.network import burdens
-from solvers.engines.costs.searching.incumbent import Goal, Incumbent
-from solvers.engines.costs.searching.mender import Mender
-from solvers.engines.team import Team
+from solvers.model.search import Search
+from solvers.search.annealing.annealer import Heater, Schedule
+from solvers.search.annealing.calibration import Thermometer
+from solvers.search.annealing.run import Descent
+from solvers.search.incumbent import Goal, Incumbent
+from solvers.search.memetic.generations import cross
+from solvers.search.network import burdens
+from solvers.search.threads import Team
+from solvers.search.weighting import Mender
 
 MELTING = 0.2
 """The turnover whose temperature is the unit of the least price."""

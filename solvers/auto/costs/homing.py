@@ -5,10 +5,10 @@ Some variables are sent back to their cheapest option, and guided search mends w
 
 import numpy as np
 
-from solvers.core.search import Search
-from solvers.engines.costs.network import CostNetwork, least_cost
-from solvers.engines.costs.searching.mender import Mender
-from solvers.engines.costs.tally import move
+from solvers.model.search import Search
+from solvers.search.evaluator import move
+from solvers.search.network import CostNetwork, least_cost
+from solvers.search.weighting import Mender
 
 TOLL = 24
 """On an option of typical cost. A broken edge starts at 32, so that a toll alone never keeps one broken."""

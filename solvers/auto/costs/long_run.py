@@ -2,11 +2,11 @@
 
 import numpy as np
 
-from solvers.auto.costs.annealing.descent import Descent
-from solvers.auto.costs.annealing.population import Population
 from solvers.auto.costs.crew import LEAST_WORK, MELTING, PLAIN, Crew, Style
-from solvers.core.search import Search
-from solvers.engines.costs.searching.incumbent import Incumbent
+from solvers.model.search import Search
+from solvers.search.annealing.population import Population
+from solvers.search.annealing.run import Descent
+from solvers.search.incumbent import Incumbent
 
 DISCOUNTED, LIGHT, STYLE_TRIAL = Style(0.18, 0.005, 3, 2.2e-9, 0.42), 0.1, 0.015
 """Here the rising prices do much of the cooling. That can pay where even this quantile of the costs is above the

@@ -5,12 +5,12 @@ from collections.abc import Callable, Iterator
 
 import numpy as np
 
-from solvers.core.objectives import Aim
-from solvers.core.search import Search
-from solvers.engines.costs.network import CostNetwork, trimmed
-from solvers.engines.costs.searching.extending import extend
-from solvers.engines.costs.searching.mender import MEMORY, Mender
-from solvers.engines.costs.tally import FREE
+from solvers.model.objectives import Aim
+from solvers.model.search import Search
+from solvers.search.evaluator import FREE
+from solvers.search.network import CostNetwork, trimmed
+from solvers.search.solve_and_extend import extend
+from solvers.search.weighting import MEMORY, Mender
 
 MOST_CHANNELS = 4096
 """In a wider band, rows over all channels cost more than narrowing by them gains."""

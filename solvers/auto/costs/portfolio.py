@@ -5,15 +5,15 @@ from functools import cached_property
 
 import numpy as np
 
-from solvers.auto.costs.breeding.breeder import Breeder, model_for_breeding
 from solvers.auto.costs.crew import LEAST_WORK, Crew
 from solvers.auto.costs.long_run import anneal
-from solvers.core.search import Search
-from solvers.engines.costs.searching.incumbent import WORST, Goal, Incumbent
-from solvers.engines.costs.searching.mender import Mender
-from solvers.engines.team import Team
+from solvers.exact.bounds.interference import InterferenceProver
 from solvers.exact.escalation import search_or_refute
-from solvers.proofs.interference.prover import InterferenceProver
+from solvers.model.search import Search
+from solvers.search.incumbent import WORST, Goal, Incumbent
+from solvers.search.memetic.rounds import Breeder, model_for_breeding
+from solvers.search.threads import Team
+from solvers.search.weighting import Mender
 
 FIRST_BREEDING, BREEDING_A_VARIABLE = 0.3, 2e-3
 """Where the network has tables, breeding gets this share first, and at most this work."""

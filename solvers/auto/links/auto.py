@@ -13,25 +13,25 @@ from solvers.auto.links.regional.rounds import in_rounds
 from solvers.auto.links.service import serve
 from solvers.auto.links.span import narrow_band
 from solvers.auto.links.walker import Walker, start
-from solvers.core.found import Found
-from solvers.core.objectives import Aim
-from solvers.core.parameters import NoParameters
-from solvers.core.search import Search
-from solvers.engines.costs.from_links import LinkCosts, lower_links
-from solvers.engines.costs.searching.incumbent import Goal
-from solvers.engines.costs.searching.model import Model
-from solvers.engines.links.flat import FlatLinks, frequencies_of
-from solvers.engines.links.flatten import flatten_links
-from solvers.engines.links.incumbent import LinkIncumbent
-from solvers.engines.links.tally import adopt
-from solvers.engines.team import together
+from solvers.exact.bounds.demands import demands_of_links
+from solvers.exact.bounds.interference import InterferenceProver, whole_bound
+from solvers.exact.bounds.regions.by_cp_sat import Summed
+from solvers.exact.bounds.spectrum import SpectrumProver
 from solvers.exact.escalation import WORTH_PROVING, conflict_in, prove_small, refute
-from solvers.problems.links.derived import hard_part, posed, separations, strict
-from solvers.problems.links.network import LinkNetwork
-from solvers.proofs.interference.prover import InterferenceProver, whole_bound
-from solvers.proofs.interference.summed import Summed
-from solvers.proofs.spectrum.demands import demands_of_links
-from solvers.proofs.spectrum.prover import SpectrumProver
+from solvers.model.links.derived import hard_part, posed, separations, strict
+from solvers.model.links.network import LinkNetwork
+from solvers.model.objectives import Aim
+from solvers.model.parameters import NoParameters
+from solvers.model.search import Search
+from solvers.model.solution import Found
+from solvers.papers.common.flat_links import FlatLinks, frequencies_of
+from solvers.papers.common.flatten import flatten_links
+from solvers.papers.common.incumbent import LinkIncumbent
+from solvers.papers.common.link_state import adopt
+from solvers.search.from_links import LinkCosts, lower_links
+from solvers.search.incumbent import Goal
+from solvers.search.prepared import Model
+from solvers.search.threads import together
 
 BOUND_SHARE, MOST_BOUND_WORK = 0.03, 0.5
 """For the cliques. The busiest vertices come first, so more work rarely gives a better bound."""

@@ -12,12 +12,12 @@ import numpy as np
 
 from solvers.auto.links.sampling import Cells, Prices, sample
 from solvers.compiled.rng import below
-from solvers.core.budget import CHUNK
-from solvers.core.search import Search
-from solvers.engines.cells import tally as cell_tally
-from solvers.engines.links.flat import FlatLinks, frequencies_of, least_cost
-from solvers.engines.links.incumbent import STEPS_PER_WORK
-from solvers.engines.links.tally import NEVER, Best, LinkTally, Totals, adopt
+from solvers.model.budget import CHUNK
+from solvers.model.search import Search
+from solvers.papers.common.flat_links import FlatLinks, frequencies_of, least_cost
+from solvers.papers.common.incumbent import STEPS_PER_WORK
+from solvers.papers.common.link_state import NEVER, Best, LinkTally, Totals, adopt
+from solvers.papers.mabed import state as cell_tally
 
 FIRST_WORK, LEVELS = 0.01, 30
 """Of the first descent. Each pair of descents has twice the work of the last, up to a limit that the size sets."""

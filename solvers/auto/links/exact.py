@@ -1,10 +1,10 @@
 """The methods `exact` and `ilp` for links. They are here because they start from the plan of `auto`."""
 
 from solvers.auto.links.auto import heuristic
-from solvers.core.found import Found
-from solvers.core.search import Search
 from solvers.exact.methods import ExactParameters, by_cp_sat, by_scip
-from solvers.problems.links.network import LinkNetwork
+from solvers.model.links.network import LinkNetwork
+from solvers.model.search import Search
+from solvers.model.solution import Found
 
 
 def exact(network: LinkNetwork, search: Search, parameters: ExactParameters) -> Found:

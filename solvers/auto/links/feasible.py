@@ -4,13 +4,13 @@ import numpy as np
 
 from solvers.auto.links.regional.region import REGION, burdens, cut_out, splice, units_around
 from solvers.auto.links.walker import Walker, resume
-from solvers.core.search import Search
-from solvers.engines.costs.from_links import lower_links
-from solvers.engines.costs.searching.mender import LISTED_MEMORY, Mender
-from solvers.engines.links.flat import FlatLinks, frequencies_of
-from solvers.engines.links.tally import adopt
 from solvers.exact.escalation import FIRST_EFFORT, infeasible_part, search_or_refute
-from solvers.problems.links.network import LinkNetwork
+from solvers.model.links.network import LinkNetwork
+from solvers.model.search import Search
+from solvers.papers.common.flat_links import FlatLinks, frequencies_of
+from solvers.papers.common.link_state import adopt
+from solvers.search.from_links import lower_links
+from solvers.search.weighting import LISTED_MEMORY, Mender
 
 LISTED_LEAD, LEARNING_SHARE = 3, 0.25
 """Among forbidden pairs, guided search gets so many times the effort, and clause learning at most this of the rest."""

@@ -6,15 +6,15 @@ from solvers.auto.costs.homing import bring_home
 from solvers.auto.links.feasible import Feasibility
 from solvers.auto.links.regional.region import REGION, by_regions, splice
 from solvers.auto.links.walker import Walker, resume
-from solvers.core.plan import UNASSIGNED
-from solvers.core.search import Search
-from solvers.engines.costs.from_links import lower_links
-from solvers.engines.links.flat import frequencies_of
-from solvers.engines.links.flatten import flatten_links
-from solvers.engines.links.incumbent import LinkIncumbent
-from solvers.engines.links.tally import adopt
-from solvers.problems.links.derived import hard_part
-from solvers.problems.links.network import LinkNetwork
+from solvers.model.links.derived import hard_part
+from solvers.model.links.network import LinkNetwork
+from solvers.model.plan import UNASSIGNED
+from solvers.model.search import Search
+from solvers.papers.common.flat_links import frequencies_of
+from solvers.papers.common.flatten import flatten_links
+from solvers.papers.common.incumbent import LinkIncumbent
+from solvers.papers.common.link_state import adopt
+from solvers.search.from_links import lower_links
 
 FIRST_HOMING, HOMING_A_LINK, PROOF_SHARE = 0.3, 0.005, 0.6
 """Among forbidden pairs, CP-SAT gets only a share, between two searches. The first has a share and a most of work."""

@@ -9,8 +9,8 @@ from collections.abc import Callable
 import numpy as np
 
 from solvers.auto.links.walker import LONG_MEMORY, Walker
-from solvers.core.arrays import starts
-from solvers.engines.links.tally import lift
+from solvers.model.arrays import starts
+from solvers.papers.common.link_state import lift
 
 BANNED = 1 << 61
 CANDIDATES = 16

@@ -5,8 +5,8 @@ from typing import Annotated, NamedTuple
 import numpy as np
 
 from solvers.compiled.structs import Rows, Struct
-from solvers.core.arrays import group_by, ints
-from solvers.engines.links.flat import FlatLinks, component_of_units, knee_of, soft_weights
+from solvers.model.arrays import group_by, ints
+from solvers.papers.common.flat_links import FlatLinks, component_of_units, knee_of, soft_weights
 
 NOTCH = 64
 """The search's weight for a constraint of typical weight."""

@@ -9,8 +9,8 @@ import numpy as np
 from solvers.auto.links.guide import NOTCH, Guide
 from solvers.compiled.jit import compiled, inlined
 from solvers.compiled.rng import below, uniform
-from solvers.engines.links.flat import NO_PRODUCT, FlatLinks
-from solvers.engines.links.tally import NEVER, LinkTally, is_violated, place, price, stamp
+from solvers.papers.common.flat_links import NO_PRODUCT, FlatLinks
+from solvers.papers.common.link_state import NEVER, LinkTally, is_violated, place, price, stamp
 
 FADING = 0.7
 """The share of an extra weight that is kept when weights fade, so that old trouble counts less than new."""

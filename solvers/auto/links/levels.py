@@ -6,17 +6,17 @@ from dataclasses import replace
 import numpy as np
 
 from solvers.auto.links.feasible import Feasibility
-from solvers.core.arrays import ints
-from solvers.core.found import Found
-from solvers.core.objectives import INTERFERENCE
-from solvers.core.search import Search
-from solvers.engines.links.consistency import narrowed
-from solvers.engines.links.flatten import flatten_links
 from solvers.exact.escalation import conflict_in
-from solvers.problems.links.checker import check_links
-from solvers.problems.links.derived import hard_part
-from solvers.problems.links.levels import held_to, last_violations, level_of, priced_below, worth_of
-from solvers.problems.links.network import LinkNetwork
+from solvers.model.arrays import ints
+from solvers.model.links.checker import check_links
+from solvers.model.links.derived import hard_part
+from solvers.model.links.levels import held_to, last_violations, level_of, priced_below, worth_of
+from solvers.model.links.network import LinkNetwork
+from solvers.model.objectives import INTERFERENCE
+from solvers.model.search import Search
+from solvers.model.solution import Found
+from solvers.papers.common.flatten import flatten_links
+from solvers.search.arc_consistency import narrowed
 
 Inner = Callable[[LinkNetwork, Search, np.ndarray | None], Found]
 """A method for networks without levels. It may start from the feasible plan that it is given."""

@@ -5,26 +5,25 @@ from functools import partial
 
 import numpy as np
 
+from solvers.auto.dolls_and_trees import by_toulbar2
 from solvers.auto.links.auto import spectrum_prover, without_levels
 from solvers.auto.links.levels import by_levels
-from solvers.core.found import Found
-from solvers.core.objectives import Aim
-from solvers.core.parameters import NoParameters
-from solvers.core.search import Search
-from solvers.engines.costs.from_links import lower_links
-from solvers.engines.links.flat import frequencies_of
-from solvers.engines.links.flatten import flatten_links
-from solvers.engines.links.options import choice_of
+from solvers.auto.proofs import by_proofs
+from solvers.auto.subject import Lowered, Subject
+from solvers.exact.bounds.demands import demands_of_links
+from solvers.exact.bounds.regions.by_cp_sat import Summed
+from solvers.exact.bounds.spectrum import ServiceProver, SpectrumProver
 from solvers.exact.methods import ExactParameters
 from solvers.exact.toulbar2.solver import BEST_FIRST, RUSSIAN_DOLLS
-from solvers.problems.links.derived import posed
-from solvers.problems.links.network import LinkNetwork
-from solvers.proofs.dolls_and_trees import by_toulbar2
-from solvers.proofs.interference.summed import Summed
-from solvers.proofs.methods import by_proofs
-from solvers.proofs.spectrum.demands import demands_of_links
-from solvers.proofs.spectrum.prover import ServiceProver, SpectrumProver
-from solvers.proofs.subject import Lowered, Subject
+from solvers.model.links.derived import posed
+from solvers.model.links.network import LinkNetwork
+from solvers.model.objectives import Aim
+from solvers.model.parameters import NoParameters
+from solvers.model.search import Search
+from solvers.model.solution import Found
+from solvers.papers.common.flat_links import choice_of, frequencies_of
+from solvers.papers.common.flatten import flatten_links
+from solvers.search.from_links import lower_links
 
 
 class Links(Subject):

@@ -8,11 +8,11 @@ import numpy as np
 from solvers.compiled.jit import compiled, inlined
 from solvers.compiled.rng import below, uniform
 from solvers.compiled.structs import Struct
-from solvers.engines.cells import tally as cell_tally
-from solvers.engines.cells.flat import FlatCells
-from solvers.engines.cells.tally import CellTally
-from solvers.engines.links.flat import FlatLinks
-from solvers.engines.links.tally import FREE, Best, LinkTally, conflicting_unit, place, price
+from solvers.papers.common.flat_links import FlatLinks
+from solvers.papers.common.link_state import FREE, Best, LinkTally, conflicting_unit, place, price
+from solvers.papers.mabed import state as cell_tally
+from solvers.papers.mabed.state import CellTally
+from solvers.search.flat_cells import FlatCells
 
 PRICE_STEP, LOWEST_PRICE = 0.2, 0.01
 """A price changes by about this share in a sweep, and stays above this share of the temperature."""

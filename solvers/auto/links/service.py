@@ -13,19 +13,28 @@ import numpy as np
 from solvers.auto.links.feasible import Feasibility
 from solvers.compiled.jit import compiled
 from solvers.compiled.structs import Struct
-from solvers.core.arrays import ints
-from solvers.core.budget import CHUNK
-from solvers.core.found import Found
-from solvers.core.plan import UNASSIGNED
-from solvers.core.search import Search
-from solvers.engines.links.cn_tabu import Memory, cn_tabu, new_memory
-from solvers.engines.links.flat import FlatLinks, frequencies_of
-from solvers.engines.links.incumbent import STEPS_PER_WORK
-from solvers.engines.links.tally import FREE, LinkTally, adopt, conflicting_unit, lift, new_link_tally, place, price
-from solvers.engines.team import take_turns
-from solvers.problems.links.network import HARD, LinkNetwork
-from solvers.proofs.spectrum.demands import demands_of_links
-from solvers.proofs.spectrum.prover import ServiceProver
+from solvers.exact.bounds.demands import demands_of_links
+from solvers.exact.bounds.spectrum import ServiceProver
+from solvers.model.arrays import ints
+from solvers.model.budget import CHUNK
+from solvers.model.links.network import HARD, LinkNetwork
+from solvers.model.plan import UNASSIGNED
+from solvers.model.search import Search
+from solvers.model.solution import Found
+from solvers.papers.common.cn_tabu import Memory, cn_tabu, new_memory
+from solvers.papers.common.flat_links import FlatLinks, frequencies_of
+from solvers.papers.common.incumbent import STEPS_PER_WORK
+from solvers.papers.common.link_state import (
+    FREE,
+    LinkTally,
+    adopt,
+    conflicting_unit,
+    lift,
+    new_link_tally,
+    place,
+    price,
+)
+from solvers.search.threads import take_turns
 
 FORGETTING = 20
 """Chunks. A tabu grows with each placing, so where some must stay free, it would in the end forbid every good move."""

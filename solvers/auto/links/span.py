@@ -6,12 +6,12 @@ import numpy as np
 
 from solvers.auto.costs.narrowing import MOST_CHANNELS, narrowing
 from solvers.auto.links.walker import Walker
-from solvers.core.objectives import Aim
-from solvers.engines.costs.from_links import lower_links
-from solvers.engines.costs.searching.mender import LISTED_MEMORY
-from solvers.engines.links.incumbent import confine
-from solvers.engines.links.tally import band
-from solvers.engines.team import take_turns
+from solvers.model.objectives import Aim
+from solvers.papers.common.incumbent import confine
+from solvers.papers.common.link_state import band
+from solvers.search.from_links import lower_links
+from solvers.search.threads import take_turns
+from solvers.search.weighting import LISTED_MEMORY
 
 MEMORY = 50
 """Raises between two fadings. It is short, because what was hard in the last window may be easy in the next."""

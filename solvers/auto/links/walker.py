@@ -7,13 +7,11 @@ import numpy as np
 
 from solvers.auto.links.guide import new_guide
 from solvers.auto.links.guided import begin, forget, mend
-from solvers.core.objectives import INTERFERENCE
-from solvers.core.search import Search
-from solvers.engines.links.flat import FlatLinks, least_cost, soft_weights
-from solvers.engines.links.greedy import most_constrained_first, place_greedily
-from solvers.engines.links.incumbent import LinkIncumbent
-from solvers.engines.links.options import choice_of
-from solvers.engines.links.tally import adopt, lift, new_link_tally
+from solvers.model.objectives import INTERFERENCE
+from solvers.model.search import Search
+from solvers.papers.common.flat_links import FlatLinks, choice_of, least_cost, soft_weights
+from solvers.papers.common.incumbent import LinkIncumbent
+from solvers.papers.common.link_state import adopt, lift, most_constrained_first, new_link_tally, place_greedily
 
 # A memory is the number of raises between two fadings of the extra weights.
 LONG_MEMORY = 1000

@@ -12,11 +12,11 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from solvers.core import stopwatch
-from solvers.core.arrays import ints
-from solvers.core.search import Search
-from solvers.engines.costs.terms import Patch
+from solvers.compiled import stopwatch
 from solvers.exact.toulbar2 import helper
+from solvers.exact.toulbar2.terms import Patch
+from solvers.model.arrays import ints
+from solvers.model.search import Search
 
 MOST_ENTRIES = 2**26
 """In all tables. toulbar2 needs about 10 bytes for each."""

@@ -8,12 +8,12 @@ from pathlib import Path
 
 import numpy as np
 
-from solvers.core.arrays import ints
-from solvers.core.errors import InputError
 from solvers.formats.files import read_text, whole_number
-from solvers.problems.cells.network import MOST_CARRIERS
-from solvers.problems.links.network import HARD, LinkNetwork, Pairs, Rule
-from solvers.problems.links.rules import Crossings, Levels, crossing_of
+from solvers.model.arrays import ints
+from solvers.model.cells.network import MOST_CARRIERS
+from solvers.model.errors import InputError
+from solvers.model.links.network import HARD, LinkNetwork, Pairs, Rule
+from solvers.model.links.rules import Crossings, Levels, crossing_of
 
 LEVELS = 11
 SHAPES = {

@@ -4,15 +4,15 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import NamedTuple
 
-from solvers.core.errors import InputError, require
-from solvers.core.instance import Instance
-from solvers.core.plan import Plan, polarisation_of, polarised, to_frequencies
 from solvers.formats.files import whole_number
 from solvers.formats.roadef.network import begins_with, records_of
 from solvers.formats.sheets.ids import Ids
-from solvers.problems.families import family_of
-from solvers.problems.links.levels import worth_of
-from solvers.problems.links.network import LinkNetwork
+from solvers.model.errors import InputError, require
+from solvers.model.family import family_of
+from solvers.model.instance import Instance
+from solvers.model.links.levels import worth_of
+from solvers.model.links.network import LinkNetwork
+from solvers.model.plan import Plan, polarisation_of, polarised, to_frequencies
 
 LETTERS = {"-1": "H", "1": "V", "+1": "V"}
 UNKNOWN_TIME = 99999

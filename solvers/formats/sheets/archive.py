@@ -7,7 +7,7 @@ from typing import IO
 from xml.parsers import expat
 from zipfile import ZipFile
 
-from solvers.core.errors import InputError
+from solvers.model.errors import InputError
 
 MOST_UNPACKED = 128 * 2**20
 MOST_ELEMENTS = 8_000_000

@@ -4,9 +4,9 @@ from collections.abc import Callable, Iterable
 from pathlib import Path
 from typing import NamedTuple
 
-from solvers.core.errors import warn_at, warn_of_file
 from solvers.formats.files import is_workbook
 from solvers.formats.sheets.source import Sheet, TextSheet
+from solvers.model.errors import warn_at, warn_of_file
 
 TEXT = (".csv", ".tsv", ".txt")
 WORKBOOKS = (".xlsx", ".xlsm")

@@ -4,12 +4,12 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from itertools import islice
 
-from solvers.core.errors import InputError
 from solvers.formats.sheets import headers
 from solvers.formats.sheets.headers import Column
 from solvers.formats.sheets.numbers import NUMBER
 from solvers.formats.sheets.source import SPLIT, Record, Sheet
 from solvers.formats.sheets.units import UNITS
+from solvers.model.errors import InputError
 
 HEADER_WITHIN = 20
 MOST_COLUMNS = 16_384

@@ -5,7 +5,6 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from itertools import islice
 
-from solvers.core.errors import InputError, warn_at
 from solvers.formats.sheets.form import HEADER_WITHIN, Form, Header, NoHeaderError, find_header
 from solvers.formats.sheets.headers import Column, exact_name
 from solvers.formats.sheets.ids import Ids, id_in
@@ -14,6 +13,7 @@ from solvers.formats.sheets.source import SPLIT, Record, Sheet
 from solvers.formats.sheets.table import Row, Table
 from solvers.formats.sheets.units import without_unit
 from solvers.formats.sheets.vocabulary import NOTHING
+from solvers.model.errors import InputError, warn_at
 
 _ZERO = re.compile(r"0[0.,]*(?:[eE][+-]?[0-9]+)?")
 

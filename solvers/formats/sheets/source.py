@@ -7,8 +7,8 @@ from collections.abc import Callable, Iterator
 from functools import cached_property
 from pathlib import Path
 
-from solvers.core.errors import InputError
 from solvers.formats.files import read_text
+from solvers.model.errors import InputError
 
 MAX_ROWS = 5_000_000
 DELIMITERS = ",;\t|"

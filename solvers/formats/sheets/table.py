@@ -7,8 +7,6 @@ from dataclasses import dataclass
 from decimal import Decimal
 from functools import cached_property
 
-from solvers.core.errors import InputError, Remarks, warn_at
-from solvers.core.scale import MOST_DECIMALS, decimals_of
 from solvers.formats.files import MAX_NUMBER
 from solvers.formats.sheets import headers
 from solvers.formats.sheets.form import Form, Header, find_header
@@ -26,6 +24,8 @@ from solvers.formats.sheets.source import SPLIT, Fault, Numeric, Sheet
 from solvers.formats.sheets.titles import may_be_data, require_clear
 from solvers.formats.sheets.units import without_unit
 from solvers.formats.sheets.vocabulary import NO, NOTHING, TOTALS, UNITS_OF, YES
+from solvers.model.errors import InputError, Remarks, warn_at
+from solvers.model.scale import MOST_DECIMALS, decimals_of
 
 MAX_PROBLEMS = 10
 LISTS_OF_WHOLES = ("bcch", "tch", "neighbour", "maio")

@@ -4,7 +4,6 @@ import re
 from difflib import get_close_matches
 from itertools import islice
 
-from solvers.core.errors import InputError
 from solvers.formats.sheets import headers
 from solvers.formats.sheets.form import Form, Header
 from solvers.formats.sheets.numbers import looks_like_date
@@ -20,6 +19,7 @@ from solvers.formats.sheets.vocabulary import (
     UNSUPPORTED,
     VALUES,
 )
+from solvers.model.errors import InputError
 
 SINGLE = ("gap", "weight", "crossed_gap", "co_channel", "adjacent_channel", "co_cell", "demand", "price")
 """A second column under another of their names gives a second value. One of ids or sites only gives a second name."""

@@ -21,11 +21,11 @@ from openpyxl import load_workbook
 from openpyxl.cell.read_only import ReadOnlyCell
 from openpyxl.worksheet._reader import FORMULA_TAG, WorkSheetParser
 
-from solvers.core.errors import InputError
 from solvers.formats.files import read_bytes
 from solvers.formats.sheets.archive import require_modest
 from solvers.formats.sheets.source import Fault, Numeric, Record, Sheet
 from solvers.formats.sheets.units import HERTZ, METRES, POWERS, UNITS
+from solvers.model.errors import InputError
 
 MOST_CELLS = 20_000_000
 """Of one sheet, with the empty ones between them."""

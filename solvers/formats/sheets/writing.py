@@ -10,9 +10,9 @@ from openpyxl.cell import WriteOnlyCell
 from openpyxl.styles import Font
 from openpyxl.utils import get_column_letter
 
-from solvers.core.errors import require
 from solvers.formats.sheets.archive import MOST_ROWS
 from solvers.formats.sheets.ids import ESCAPED
+from solvers.model.errors import require
 
 MOST_LETTERS = 32_767
 _UNWRITABLE = re.compile("[\0-\x08\x0b-\x1f\ud800-\udfff\ufffe\uffff]")

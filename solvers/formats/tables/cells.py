@@ -7,9 +7,6 @@ from typing import Any
 
 import numpy as np
 
-from solvers.core.arrays import ints
-from solvers.core.errors import InputError
-from solvers.core.scale import Scale
 from solvers.formats import gsm
 from solvers.formats.sheets.form import Form
 from solvers.formats.sheets.ids import Ids
@@ -21,7 +18,10 @@ from solvers.formats.tables.common import Folder, Sheets, certain, choice_in, se
 from solvers.formats.tables.relations import HANDOVER, Gatherer
 from solvers.formats.tables.sites import sites_of
 from solvers.formats.tables.spectrum import NUMBERING, SETTINGS, Spectrum, domain_sheet, numbering_of
-from solvers.problems.cells.network import MOST_CARRIERS, MOST_CHANNELS, NO_SEPARATION, SLOTS, CellNetwork, capacity
+from solvers.model.arrays import ints
+from solvers.model.cells.network import MOST_CARRIERS, MOST_CHANNELS, NO_SEPARATION, SLOTS, CellNetwork, capacity
+from solvers.model.errors import InputError
+from solvers.model.scale import Scale
 
 TABLES = ("cells", "relations", "traffic", "domains", "settings")
 CELLS = Form(

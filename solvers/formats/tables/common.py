@@ -7,9 +7,6 @@ from itertools import islice
 from pathlib import Path
 from typing import Any, TypeVar
 
-from solvers.core.errors import InputError, unknown
-from solvers.core.instance import Instance
-from solvers.core.scale import Scale, scale_for
 from solvers.formats.sheets import headers
 from solvers.formats.sheets.book import Entry
 from solvers.formats.sheets.form import Form, find_header, fits
@@ -17,6 +14,9 @@ from solvers.formats.sheets.ids import Ids
 from solvers.formats.sheets.table import Row, Table
 from solvers.formats.sheets.units import UNITS
 from solvers.formats.sheets.vocabulary import PLAIN_REMARKS, UNITS_OF
+from solvers.model.errors import InputError, unknown
+from solvers.model.instance import Instance
+from solvers.model.scale import Scale, scale_for
 
 MOST_IDS = 200_000
 FORMAT = 2

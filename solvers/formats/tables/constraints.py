@@ -5,7 +5,6 @@ from collections.abc import Callable, Sequence
 from decimal import Decimal
 from typing import Any, NamedTuple
 
-from solvers.core.scale import Scale
 from solvers.formats.sheets.form import Form
 from solvers.formats.sheets.ids import Ids
 from solvers.formats.sheets.lists import Lists
@@ -14,8 +13,9 @@ from solvers.formats.sheets.table import Row
 from solvers.formats.tables.common import Folder, Repeats, Sheets
 from solvers.formats.tables.pairs import pair_tables
 from solvers.formats.tables.spectrum import Spectrum
-from solvers.problems.links.network import HARD, LinkNetwork, Pairs, Rule
-from solvers.problems.links.rules import ENDLESS, Crossings, crossing_of
+from solvers.model.links.network import HARD, LinkNetwork, Pairs, Rule
+from solvers.model.links.rules import ENDLESS, Crossings, crossing_of
+from solvers.model.scale import Scale
 
 SAME, CROSSED = "same polarisation", "crossed polarisation"
 RULES: dict[str, Any] = {

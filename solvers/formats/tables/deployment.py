@@ -8,8 +8,6 @@ from typing import Any
 
 import numpy as np
 
-from solvers.core.arrays import ints
-from solvers.core.errors import InputError
 from solvers.formats.sheets import headers
 from solvers.formats.sheets.form import Form, fits
 from solvers.formats.sheets.ids import Ids
@@ -18,7 +16,8 @@ from solvers.formats.sheets.table import Row
 from solvers.formats.tables.common import Folder, Sheets, settings_sheet
 from solvers.formats.tables.pairs import pair_tables
 from solvers.formats.tables.spectrum import SETTINGS, Spectrum, frequencies_text
-from solvers.problems.deployment.scenario import (
+from solvers.model.arrays import ints
+from solvers.model.deployment.scenario import (
     DOMAINS,
     DUPLEX_RULES,
     MOST_FREQUENCIES,
@@ -27,6 +26,7 @@ from solvers.problems.deployment.scenario import (
     Scenario,
     require_room,
 )
+from solvers.model.errors import InputError
 
 TABLES = ("sites", "links", "gaps", "settings")
 SITES = Form("sites", ("id", "x", "y"))

@@ -9,8 +9,6 @@ from difflib import get_close_matches
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from solvers.core.errors import InputError
-from solvers.core.instance import Instance
 from solvers.formats.files import is_workbook, write_atomically
 from solvers.formats.plan_table import PLAN
 from solvers.formats.sheets import headers
@@ -22,6 +20,8 @@ from solvers.formats.sheets.vocabulary import TABLES
 from solvers.formats.table import table_text
 from solvers.formats.tables import cells, constraints, deployment, link_rules, links, relations
 from solvers.formats.tables.common import NO_RULES, Folder, Sheets
+from solvers.model.errors import InputError
+from solvers.model.instance import Instance
 
 
 class _Kind(NamedTuple):

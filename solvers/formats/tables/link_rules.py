@@ -9,8 +9,6 @@ from typing import Any
 
 import numpy as np
 
-from solvers.core.errors import InputError
-from solvers.core.scale import Scale
 from solvers.formats.sheets import headers
 from solvers.formats.sheets.form import Form
 from solvers.formats.sheets.ids import Ids
@@ -18,8 +16,10 @@ from solvers.formats.sheets.table import Row, Table
 from solvers.formats.tables.common import Folder, Repeats, Sheets
 from solvers.formats.tables.constraints import Weight, weight_in, write_weight
 from solvers.formats.tables.spectrum import Spectrum
-from solvers.problems.links.network import LinkNetwork
-from solvers.problems.links.rules import Levels, Penalties, Prices, Products
+from solvers.model.errors import InputError
+from solvers.model.links.network import LinkNetwork
+from solvers.model.links.rules import Levels, Penalties, Prices, Products
+from solvers.model.scale import Scale
 
 LEVELS = Form("levels", ("first", "second"), series=("crossed_level", "level"), one_of=("level",))
 PENALTIES = Form("penalties", ("link", "frequency"), ("other", "other_frequency", "weight"))

@@ -6,9 +6,6 @@ from typing import Any
 
 import numpy as np
 
-from solvers.core.arrays import ints
-from solvers.core.errors import InputError
-from solvers.core.scale import Scale, decimals_of
 from solvers.formats.plan_table import letter_in
 from solvers.formats.sheets.form import Form
 from solvers.formats.sheets.ids import Ids
@@ -23,7 +20,10 @@ from solvers.formats.tables.constraints import (
 )
 from solvers.formats.tables.link_rules import FORMS, LinkRules, rule_sheets
 from solvers.formats.tables.spectrum import NUMBERING, SETTINGS, Spectrum, domain_sheet, numbering_of
-from solvers.problems.links.network import HARD, Cumulative, LinkNetwork, Preassigned
+from solvers.model.arrays import ints
+from solvers.model.errors import InputError
+from solvers.model.links.network import HARD, Cumulative, LinkNetwork, Preassigned
+from solvers.model.scale import Scale, decimals_of
 
 TABLES = ("links", "constraints", "cumulative", "curves", "domains", "settings")
 LINKS = Form("links", ("id", "frequencies"), ("current", "price", "polarisation"))

@@ -3,13 +3,13 @@
 import re
 from collections.abc import Iterator, Sequence
 
-from solvers.core.errors import InputError
 from solvers.formats.sheets.form import Form
 from solvers.formats.sheets.ids import Ids, id_in
 from solvers.formats.sheets.matrix import Matrix, table_or_matrix
 from solvers.formats.sheets.numbers import ungrouped
 from solvers.formats.sheets.source import Numeric, Sheet
 from solvers.formats.sheets.table import Row, Table
+from solvers.model.errors import InputError
 
 NEIGHBOURS = Form(
     "neighbours",

@@ -3,7 +3,6 @@
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
-from solvers.core.errors import InputError
 from solvers.formats.sheets import headers
 from solvers.formats.sheets.form import Form, NoHeaderError
 from solvers.formats.sheets.ids import Ids
@@ -13,6 +12,7 @@ from solvers.formats.sheets.table import Table
 from solvers.formats.sheets.units import CHANNELS, HERTZ, without_unit
 from solvers.formats.tables.common import NO_RULES, Folder
 from solvers.formats.tables.spectrum import Spectrum
+from solvers.model.errors import InputError
 
 QUANTITIES = {
     "neighbours": "handover",

@@ -6,9 +6,6 @@ from decimal import Decimal
 
 import numpy as np
 
-from solvers.core.arrays import ints
-from solvers.core.errors import InputError
-from solvers.core.scale import Scale
 from solvers.formats.sheets import headers
 from solvers.formats.sheets.form import Form, find_header, fits
 from solvers.formats.sheets.ids import Ids
@@ -20,7 +17,10 @@ from solvers.formats.tables.common import Folder
 from solvers.formats.tables.neighbours import NEIGHBOURS, Neighbours, add_list
 from solvers.formats.tables.pairs import pair_tables
 from solvers.formats.tables.spectrum import Spectrum
-from solvers.problems.cells.network import NO_SEPARATION, Relations
+from solvers.model.arrays import ints
+from solvers.model.cells.network import NO_SEPARATION, Relations
+from solvers.model.errors import InputError
+from solvers.model.scale import Scale
 
 DAMAGES = ("co_channel", "adjacent_channel")
 RELATIONS = Form("relations", ("cell", "other"), ("gap", "handover", *DAMAGES, "period"))

@@ -9,9 +9,6 @@ from typing import Any
 
 import numpy as np
 
-from solvers.core.arrays import ints
-from solvers.core.errors import InputError
-from solvers.core.scale import ARFCNS, Scale
 from solvers.formats import gsm
 from solvers.formats.frequencies import NAMES_ITS_BAND
 from solvers.formats.sheets.form import Form, Header
@@ -23,6 +20,9 @@ from solvers.formats.sheets.source import SPLIT, Sheet
 from solvers.formats.sheets.table import Row, Table
 from solvers.formats.sheets.units import CHANNELS, HERTZ, converted
 from solvers.formats.tables.common import Folder, Sheets, certain, choice_in
+from solvers.model.arrays import ints
+from solvers.model.errors import InputError
+from solvers.model.scale import ARFCNS, Scale
 
 DOMAINS = Form("domains", ("domain", "frequencies"))
 SETTINGS = ("frequencies", "channel_spacing")

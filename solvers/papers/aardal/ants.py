@@ -7,15 +7,15 @@ import numpy as np
 
 from solvers.compiled.jit import compiled
 from solvers.compiled.rng import uniform
-from solvers.core.errors import require
-from solvers.core.found import Found
-from solvers.core.search import Search
-from solvers.engines.costs.searching.model import STEPS_PER_WORK
-from solvers.engines.costs.tally import FREE, move, row_of
-from solvers.engines.costs.wiring import BLOCKED
+from solvers.model.errors import require
+from solvers.model.search import Search
+from solvers.model.solution import Found
 from solvers.papers.aardal.costs.moves import Walk
 from solvers.papers.aardal.costs.pursuit import Network, pursue
 from solvers.papers.aardal.costs.walker import Walker
+from solvers.search.adjacency import BLOCKED
+from solvers.search.evaluator import FREE, move, row_of
+from solvers.search.prepared import STEPS_PER_WORK
 
 STRAYS = 3
 """Trails never fade wholly, so that about so many variables of each ant still stray from the strongest."""

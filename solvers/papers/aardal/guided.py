@@ -6,17 +6,17 @@ from functools import partial
 import numpy as np
 
 from solvers.compiled.jit import compiled
-from solvers.compiled.lanes import WIDE, least, load, lower, plus, raised, store, times
 from solvers.compiled.rng import below
-from solvers.core.errors import require
-from solvers.core.found import Found
-from solvers.core.search import Search
-from solvers.engines.costs.searching.bath import draw
-from solvers.engines.costs.tally import row_of
+from solvers.compiled.simd import WIDE, least, load, lower, plus, raised, store, times
+from solvers.model.errors import require
+from solvers.model.search import Search
+from solvers.model.solution import Found
 from solvers.papers.aardal.costs.features import Features, forget, new_features, penalise, shift
 from solvers.papers.aardal.costs.moves import Walk, any_at, keep
 from solvers.papers.aardal.costs.pursuit import Network, pursue
 from solvers.papers.aardal.costs.walker import Walker
+from solvers.search.evaluator import row_of
+from solvers.search.gibbs import draw
 
 STEPS_PER_WORK = 2.9e8
 MOST_ADDED = 2**27

@@ -12,14 +12,14 @@ import numpy as np
 
 from solvers.compiled.jit import compiled, inlined
 from solvers.compiled.rng import uniform
-from solvers.core.errors import require
-from solvers.core.found import Found
-from solvers.core.search import Search
-from solvers.engines.costs.searching.bath import Bath, new_bath
-from solvers.engines.costs.tally import CostTally, new_cost_tally, row_of, stamp
-from solvers.engines.costs.wiring import BLOCKED, patterns_of
+from solvers.model.errors import require
+from solvers.model.search import Search
+from solvers.model.solution import Found
 from solvers.papers.aardal.costs.pursuit import Network, pursue
 from solvers.papers.aardal.costs.walker import Walker
+from solvers.search.adjacency import BLOCKED, patterns_of
+from solvers.search.evaluator import CostTally, new_cost_tally, row_of, stamp
+from solvers.search.gibbs import Bath, new_bath
 
 STEPS_PER_WORK = 3.8e8
 QUANTA = 4

@@ -5,15 +5,14 @@ from functools import partial
 
 import numpy as np
 
-from solvers.core.errors import require
-from solvers.core.found import Found
-from solvers.core.search import Search
-from solvers.engines.costs.searching.aligning import aligned
-from solvers.engines.costs.searching.fusion import fuse, new_fusion
-from solvers.engines.costs.searching.region import restrict
+from solvers.model.errors import require
+from solvers.model.search import Search
+from solvers.model.solution import Found
 from solvers.papers.aardal.costs.optimal_mix import new_buckets, perfect
 from solvers.papers.aardal.costs.pursuit import Network, pursue
 from solvers.papers.aardal.costs.walker import STEPS_A_CALL, Walker
+from solvers.search.recombination import aligned, fuse, new_fusion
+from solvers.search.region import restrict
 
 STEPS_PER_WORK = 6e8
 MOST_GENES = 2**24

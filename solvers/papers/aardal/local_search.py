@@ -6,14 +6,14 @@ from functools import partial
 import numpy as np
 
 from solvers.compiled.jit import compiled, inlined
-from solvers.core.errors import require
-from solvers.core.found import Found
-from solvers.core.search import Search
-from solvers.engines.costs.searching.bath import held
-from solvers.engines.costs.tally import move
+from solvers.model.errors import require
+from solvers.model.search import Search
+from solvers.model.solution import Found
 from solvers.papers.aardal.costs.moves import Walk, along, cost_of
 from solvers.papers.aardal.costs.pursuit import Network, pursue
 from solvers.papers.aardal.costs.walker import Walker
+from solvers.search.evaluator import move
+from solvers.search.gibbs import held
 
 
 @dataclass(frozen=True)

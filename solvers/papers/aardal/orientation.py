@@ -11,16 +11,16 @@ import numpy as np
 
 from solvers.compiled.jit import compiled
 from solvers.compiled.rng import below
-from solvers.core.errors import require
-from solvers.core.found import Found
-from solvers.core.search import Search
-from solvers.engines.costs.searching.bath import draw, held
-from solvers.engines.costs.tally import move
-from solvers.engines.costs.wiring import BLOCKED
+from solvers.model.errors import require
+from solvers.model.search import Search
+from solvers.model.solution import Found
 from solvers.papers.aardal.costs.moves import OUTSIDE, Walk, along, cost_of, gather, improve, keep
 from solvers.papers.aardal.costs.pursuit import Network, pursue
 from solvers.papers.aardal.costs.shifting import Shifts, new_shifts, solve_oriented
 from solvers.papers.aardal.costs.walker import Walker
+from solvers.search.adjacency import BLOCKED
+from solvers.search.evaluator import move
+from solvers.search.gibbs import draw, held
 
 MOST_FREE = 2000
 TURNS = 3

@@ -7,12 +7,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from solvers.core.errors import require
-from solvers.core.found import Found
-from solvers.core.search import Search
-from solvers.engines.costs.searching.extending import GROWTH, PATIENCE, extend, widest_clique
+from solvers.exact.bounds.cliques import widest_clique
+from solvers.model.errors import require
+from solvers.model.search import Search
+from solvers.model.solution import Found
 from solvers.papers.aardal.costs.pursuit import Network, pursue
 from solvers.papers.aardal.costs.walker import Walker
+from solvers.search.solve_and_extend import GROWTH, PATIENCE, extend
 
 CLIQUE_SHARE = 0.3
 """Of the first attempt."""

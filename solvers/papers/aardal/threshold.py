@@ -7,15 +7,15 @@ import numpy as np
 
 from solvers.compiled.jit import compiled, inlined
 from solvers.compiled.rng import below, uniform
-from solvers.core.errors import require
-from solvers.core.found import Found
-from solvers.core.search import Search
-from solvers.engines.costs.searching.bath import held
-from solvers.engines.costs.searching.whole_group import redo_group
-from solvers.engines.costs.tally import move
+from solvers.model.errors import require
+from solvers.model.search import Search
+from solvers.model.solution import Found
 from solvers.papers.aardal.costs.moves import OUTSIDE, Walk, cost_of, gather, improve, keep
 from solvers.papers.aardal.costs.pursuit import Network, pursue
 from solvers.papers.aardal.costs.walker import Walker
+from solvers.search.evaluator import move
+from solvers.search.gibbs import held
+from solvers.search.group_move import redo_group
 
 STEPS_PER_WORK, REGIONAL_STEPS_PER_WORK = 4.1e8, 3.2e8
 SAMPLE = 2000

@@ -13,11 +13,11 @@ import numpy as np
 from solvers.compiled.bits import count_bits, pack
 from solvers.compiled.jit import compiled
 from solvers.compiled.structs import Struct
-from solvers.core.arrays import ints
-from solvers.core.budget import CHUNK
-from solvers.core.search import Search
-from solvers.engines.deployment.arrived import Arrived
-from solvers.engines.deployment.repair import Repair, RepairLimits
+from solvers.model.arrays import ints
+from solvers.model.budget import CHUNK
+from solvers.model.deployment.arrived import Arrived
+from solvers.model.deployment.online import Repair, RepairLimits
+from solvers.model.search import Search
 from solvers.papers.dupont.tabu_repair import tabu_repair
 
 BACKTRACKS_PER_WORK = 3.5e7

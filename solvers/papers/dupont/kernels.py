@@ -2,11 +2,10 @@
 
 from collections.abc import Sequence
 
-from solvers.core.search import Search
-from solvers.engines.deployment.arrivals import Arrivals
-from solvers.engines.deployment.completion import completions
-from solvers.engines.deployment.online import choose
-from solvers.engines.deployment.repair import RepairLimits
+from solvers.model.deployment.arrived import Arrivals
+from solvers.model.deployment.online import RepairLimits, choose
+from solvers.model.search import Search
+from solvers.papers.dupont.tabu_repair import completions
 
 
 def cnt(

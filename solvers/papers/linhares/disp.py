@@ -5,10 +5,10 @@ from functools import partial
 
 import numpy as np
 
-from solvers.engines.deployment.arrived import Arrived
-from solvers.engines.deployment.room import at_both_ends, values_left
+from solvers.model.deployment.arrived import Arrived
+from solvers.model.deployment.online import at_both_ends, values_left
+from solvers.model.deployment.scenario import MOST_LINKS_A_SITE
 from solvers.papers.linhares.stable_sets import NONE, stable_set_scores
-from solvers.problems.deployment.scenario import MOST_LINKS_A_SITE
 
 Measure = Callable[[Arrived, int, np.ndarray, np.ndarray, bool, bool], np.ndarray]
 

@@ -11,10 +11,10 @@ import numpy as np
 
 from solvers.compiled.jit import compiled
 from solvers.compiled.structs import Rows, Struct
-from solvers.core.arrays import ints
-from solvers.engines.deployment.arrived import Arrived
-from solvers.engines.deployment.room import RECEIVE, SEND
-from solvers.problems.deployment.scenario import MOST_LINKS_A_SITE
+from solvers.model.arrays import ints
+from solvers.model.deployment.arrived import Arrived
+from solvers.model.deployment.online import RECEIVE, SEND
+from solvers.model.deployment.scenario import MOST_LINKS_A_SITE
 
 NONE = -(10**9)
 

@@ -4,8 +4,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from solvers.core.errors import require
-from solvers.problems.cells.network import CellNetwork
+from solvers.model.cells.network import CellNetwork
+from solvers.model.errors import require
 
 
 def second_busy_hour(network: CellNetwork) -> CellNetwork:

@@ -1,21 +1,22 @@
 """Genetic tabu search, and its two variants (Mabed et al. 2011, Sections 4, 6 and 7)."""
 
+import math
+from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from solvers.compiled.jit import compiled
 from solvers.compiled.rng import below, new_rng, uniform
-from solvers.core.budget import CHUNK
-from solvers.core.errors import require
-from solvers.core.found import Found
-from solvers.core.search import Search
-from solvers.engines.cells.flat import FlatCells, flatten_cells, random_channels
-from solvers.engines.cells.incumbent import CellIncumbent
-from solvers.engines.cells.tally import CellTally, assign, copy, cost, move, new_cell_tally
+from solvers.model.budget import CHUNK
+from solvers.model.cells.network import CellNetwork
+from solvers.model.errors import require
+from solvers.model.search import Search
+from solvers.model.solution import Found
 from solvers.papers.mabed.mutation import Mutation, Rules, fitness, mutate, new_mutation
-from solvers.problems.cells.network import CellNetwork
+from solvers.papers.mabed.state import CellIncumbent, CellTally, assign, copy, cost, move, new_cell_tally
+from solvers.search.flat_cells import FlatCells, flatten_cells, random_channels
 
 STEPS_PER_WORK = 4.2e8
 
@@ -149,3 +150,11 @@ def _take_region(flat: FlatCells, tally: CellTally, mutation: Mutation, channels
             if tally.channel[carrier] != channels[carrier]:
                 move(flat, tally, carrier, channels[carrier])
                 mutation.counters.steps += 2 * mutation.visits[cell]
+
+
+def expected_seconds(network: CellNetwork, parameters: Mapping[str, Any]) -> float:
+    neighbours = len(network.relations.victim) / len(network.ids) * (3 + network.demand.mean())
+    return (
+        parameters["generations"] * 2 * parameters["mutation_length"] * (200 + 3 * neighbours) / STEPS_PER_WORK
+        or math.inf
+    )

@@ -7,9 +7,9 @@ import numpy as np
 from solvers.compiled.jit import compiled, inlined
 from solvers.compiled.rng import uniform
 from solvers.compiled.structs import Struct
-from solvers.engines.cells.flat import FlatCells
-from solvers.engines.cells.tally import CellTally, copy, cost, largest
+from solvers.papers.mabed.state import CellTally, copy, cost, largest
 from solvers.papers.mabed.surroundings import Surroundings, count_in, maxima_on, new_surroundings, survey
+from solvers.search.flat_cells import FlatCells
 
 
 class MutationCounters(Struct):

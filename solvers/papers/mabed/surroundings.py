@@ -9,9 +9,9 @@ from typing import NamedTuple
 import numpy as np
 
 from solvers.compiled.jit import inlined
-from solvers.core.arrays import starts
-from solvers.engines.cells.flat import FlatCells
-from solvers.engines.cells.tally import CellTally, largest
+from solvers.model.arrays import starts
+from solvers.papers.mabed.state import CellTally, largest
+from solvers.search.flat_cells import FlatCells
 
 END = -1
 ASIDE = 0

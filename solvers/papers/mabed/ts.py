@@ -12,17 +12,26 @@ import numpy as np
 
 from solvers.compiled.jit import compiled
 from solvers.compiled.structs import Struct
-from solvers.core.arrays import ints
-from solvers.core.budget import CHUNK
-from solvers.core.errors import require
-from solvers.core.found import Found
-from solvers.core.search import Search
-from solvers.engines.cells.dsatur import place_by_saturation
-from solvers.engines.cells.flat import FlatCells, flatten_cells, random_channels
-from solvers.engines.cells.incumbent import CellIncumbent
-from solvers.engines.cells.matrix import Matrix, co_cell, new_matrix, stamp
-from solvers.engines.cells.tally import FREE, CellTally, assign, copy, cost, cost_on, largest, move, new_cell_tally
-from solvers.problems.cells.network import CellNetwork
+from solvers.model.arrays import ints
+from solvers.model.budget import CHUNK
+from solvers.model.cells.network import CellNetwork
+from solvers.model.errors import require
+from solvers.model.search import Search
+from solvers.model.solution import Found
+from solvers.papers.common.move_matrix import Matrix, co_cell, new_matrix, place_by_saturation, stamp
+from solvers.papers.mabed.state import (
+    FREE,
+    CellIncumbent,
+    CellTally,
+    assign,
+    copy,
+    cost,
+    cost_on,
+    largest,
+    move,
+    new_cell_tally,
+)
+from solvers.search.flat_cells import FlatCells, flatten_cells, random_channels
 
 STEPS_PER_WORK = 5e8
 

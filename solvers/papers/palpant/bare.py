@@ -9,8 +9,8 @@ from typing import NamedTuple
 import numpy as np
 
 from solvers.compiled.jit import compiled, inlined
-from solvers.engines.links.flat import FlatLinks
-from solvers.engines.links.tally import FREE, Effort, LinkTally, Totals, in_violated_sum, is_broken, load_sums
+from solvers.papers.common.flat_links import FlatLinks
+from solvers.papers.common.link_state import FREE, Effort, LinkTally, Totals, in_violated_sum, is_broken, load_sums
 
 
 class BarePlan(NamedTuple):

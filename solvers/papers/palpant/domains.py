@@ -11,10 +11,10 @@ import numpy as np
 
 from solvers.compiled.jit import compiled, inlined
 from solvers.compiled.structs import Struct
-from solvers.engines.links.flat import FlatLinks
-from solvers.engines.links.tally import FREE, NEVER, Window, disturbance, end_of_sum, rank
+from solvers.model.links.network import Rule
+from solvers.papers.common.flat_links import FlatLinks
+from solvers.papers.common.link_state import FREE, NEVER, Window, disturbance, end_of_sum, rank
 from solvers.papers.palpant.bare import BarePlan
-from solvers.problems.links.network import Rule
 
 EVERY_UNIT = -1
 MOST_ENTRIES = 1 << 24

@@ -9,8 +9,8 @@ from typing import NamedTuple
 import numpy as np
 
 from solvers.compiled.jit import compiled, inlined
-from solvers.engines.links.flat import FlatLinks
-from solvers.engines.links.tally import FREE, LinkTally, price
+from solvers.papers.common.flat_links import FlatLinks
+from solvers.papers.common.link_state import FREE, LinkTally, price
 
 
 class Gains(NamedTuple):

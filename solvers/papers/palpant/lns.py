@@ -13,19 +13,28 @@ import numpy as np
 
 from solvers.compiled.jit import compiled
 from solvers.compiled.rng import below
-from solvers.core.arrays import group_by
-from solvers.core.errors import require
-from solvers.core.found import Found
-from solvers.core.search import Search
-from solvers.engines.links.flat import FlatLinks, component_of_units
-from solvers.engines.links.flatten import flatten_links
-from solvers.engines.links.greedy import most_constrained_first, place_greedily
-from solvers.engines.links.incumbent import LinkIncumbent
-from solvers.engines.links.tally import FREE, NEVER, LinkTally, band, lift, new_link_tally, place
+from solvers.model.arrays import group_by
+from solvers.model.errors import require
+from solvers.model.links.derived import posed
+from solvers.model.links.network import LinkNetwork
+from solvers.model.search import Search
+from solvers.model.solution import Found
+from solvers.papers.common.flat_links import FlatLinks, component_of_units
+from solvers.papers.common.flatten import flatten_links
+from solvers.papers.common.incumbent import LinkIncumbent
+from solvers.papers.common.link_state import (
+    FREE,
+    NEVER,
+    LinkTally,
+    band,
+    lift,
+    most_constrained_first,
+    new_link_tally,
+    place,
+    place_greedily,
+)
 from solvers.papers.palpant.bare import BarePlan, take_over, violates
 from solvers.papers.palpant.subproblem import Subproblem, close, free, gather, new_subproblem, solve_exactly
-from solvers.problems.links.derived import posed
-from solvers.problems.links.network import LinkNetwork
 
 STEPS_PER_WORK = 4.9e8
 NO_MIN_MAX, ALL_MAX, ALL_MIN, ALL_MIN_MAX = range(4)

@@ -15,14 +15,15 @@ import numpy as np
 
 from solvers.compiled.jit import compiled, inlined
 from solvers.compiled.rng import below, uniform
-from solvers.core.errors import require
-from solvers.core.found import Found
-from solvers.core.search import Search
-from solvers.engines.links.flat import FlatLinks, soft_weights
-from solvers.engines.links.flatten import flatten_links
-from solvers.engines.links.greedy import most_constrained_first, place_greedily
-from solvers.engines.links.incumbent import LinkIncumbent
-from solvers.engines.links.tally import (
+from solvers.model.errors import require
+from solvers.model.links.derived import posed
+from solvers.model.links.network import LinkNetwork
+from solvers.model.search import Search
+from solvers.model.solution import Found
+from solvers.papers.common.flat_links import FlatLinks, soft_weights
+from solvers.papers.common.flatten import flatten_links
+from solvers.papers.common.incumbent import LinkIncumbent
+from solvers.papers.common.link_state import (
     FREE,
     NEVER,
     Best,
@@ -31,13 +32,13 @@ from solvers.engines.links.tally import (
     adopt,
     conflicting_unit,
     keep_if_better,
+    most_constrained_first,
     new_link_tally,
     place,
+    place_greedily,
     price,
 )
 from solvers.papers.palpant.gains import Gains, bound_all_gains, bound_gains_around, new_gains, unit_of_best_gain
-from solvers.problems.links.derived import posed
-from solvers.problems.links.network import LinkNetwork
 
 STEPS_PER_WORK = 7.2e8
 LEVELS = 20

@@ -7,8 +7,8 @@ import numpy as np
 from solvers.compiled.jit import compiled
 from solvers.compiled.rng import below
 from solvers.compiled.structs import Rows, Struct
-from solvers.engines.links.flat import FlatLinks
-from solvers.engines.links.tally import FREE, NEVER, Window
+from solvers.papers.common.flat_links import FlatLinks
+from solvers.papers.common.link_state import FREE, NEVER, Window
 from solvers.papers.palpant.bare import BarePlan, put
 from solvers.papers.palpant.domains import Domain, Pool, confine, move_to, new_pool, open_domain, react, sift
 

@@ -7,16 +7,15 @@ plan, with more patience. The two switches among the parameters go beyond the pa
 
 from dataclasses import dataclass
 
-from solvers.core.errors import require
-from solvers.core.found import Found
-from solvers.core.search import Search
-from solvers.engines.links.cn_tabu import Memory, cn_tabu, new_memory
-from solvers.engines.links.flatten import flatten_links
-from solvers.engines.links.greedy import most_constrained_first, place_greedily
-from solvers.engines.links.incumbent import LinkIncumbent
-from solvers.engines.links.tally import adopt, new_link_tally
-from solvers.problems.links.derived import posed
-from solvers.problems.links.network import LinkNetwork
+from solvers.model.errors import require
+from solvers.model.links.derived import posed
+from solvers.model.links.network import LinkNetwork
+from solvers.model.search import Search
+from solvers.model.solution import Found
+from solvers.papers.common.cn_tabu import Memory, cn_tabu, new_memory
+from solvers.papers.common.flatten import flatten_links
+from solvers.papers.common.incumbent import LinkIncumbent
+from solvers.papers.common.link_state import adopt, most_constrained_first, new_link_tally, place_greedily
 
 STEPS_PER_WORK = 9e8
 STEPS_PER_ARC = 60

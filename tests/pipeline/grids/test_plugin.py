@@ -7,8 +7,8 @@ import pytest
 
 import solvers
 from pipeline.cli import main
-from solvers.core.arrays import ints
-from solvers.problems.links.network import HARD, Rule
+from solvers.model.arrays import ints
+from solvers.model.links.network import HARD, Rule
 from solvers.running import run
 from tests.support.files import write_grid
 from tests.support.instances import plain_links

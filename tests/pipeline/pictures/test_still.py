@@ -8,7 +8,7 @@ from pipeline.cli import main
 from pipeline.pictures.placing import shapes_of
 from pipeline.pictures.scene import COLOURS, scene_of
 from pipeline.pictures.still import still_picture
-from solvers.core.instance import Layout
+from solvers.model.instance import Layout
 from tests.support.reading import read, written
 
 CELLS = {

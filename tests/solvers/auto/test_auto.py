@@ -10,12 +10,12 @@ import solvers
 from pipeline.cli import main
 from pipeline.cli.solve import parameters_of
 from pipeline.grids.catalogue import find
-from solvers.core.arrays import ints
-from solvers.problems.cells.generator import traffic_look_alike
-from solvers.problems.cells.philadelphia import philadelphia
-from solvers.problems.links.derived import select
-from solvers.problems.links.generator import fappg_look_alike
-from solvers.problems.links.network import Rule
+from solvers.model.arrays import ints
+from solvers.model.cells.generator import traffic_look_alike
+from solvers.model.cells.philadelphia import philadelphia
+from solvers.model.links.derived import select
+from solvers.model.links.generator import fappg_look_alike
+from solvers.model.links.network import Rule
 from tests.support.instances import plain_cells, plain_links, random_cells, random_links
 from tests.support.program import started
 

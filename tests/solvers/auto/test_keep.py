@@ -6,10 +6,10 @@ import pytest
 
 import solvers
 from pipeline.cli import main
-from solvers.core.arrays import ints
-from solvers.problems.cells.checker import check_cells
-from solvers.problems.links.derived import select
-from solvers.problems.links.network import HARD, Rule
+from solvers.model.arrays import ints
+from solvers.model.cells.checker import check_cells
+from solvers.model.links.derived import select
+from solvers.model.links.network import HARD, Rule
 from tests.support.brute_force import all_plans, feasible_link_plans
 from tests.support.by_definition import score_cells
 from tests.support.files import write_calma

@@ -3,7 +3,7 @@ from dataclasses import replace
 import numpy as np
 
 import solvers
-from solvers.problems.cells.philadelphia import philadelphia
+from solvers.model.cells.philadelphia import philadelphia
 from tests.support.files import write_calma
 
 

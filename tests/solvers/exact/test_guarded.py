@@ -6,12 +6,12 @@ import numpy as np
 import pytest
 
 import solvers
-from solvers.core.arrays import ints
-from solvers.core.objectives import objective_named
 from solvers.exact.programme import on_cp_sat
 from solvers.exact.question import question_of
 from solvers.methods import METHODS
-from solvers.problems.links.network import HARD, Cumulative, LinkNetwork, Pairs
+from solvers.model.arrays import ints
+from solvers.model.links.network import HARD, Cumulative, LinkNetwork, Pairs
+from solvers.model.objectives import objective_named
 from tests.support.brute_force import assert_claims_are_true, optimum
 from tests.support.instances import links_with_large_values, random_cells, random_links
 

@@ -8,9 +8,9 @@ from hypothesis import strategies as st
 import solvers
 from pipeline.cli import main
 from pipeline.grids.catalogue import built_in
-from solvers.core.scale import Scale
 from solvers.formats.plan_csv import plan_csv
 from solvers.formats.tables.folder import write_folder
+from solvers.model.scale import Scale
 from tests.solvers.formats.saving import FORMS, NETWORKS, save, write_tables
 from tests.support.instances import random_cells, random_links, random_scenario
 from tests.support.reading import hearing

@@ -6,14 +6,13 @@ from dataclasses import replace
 import numpy as np
 
 from solvers.auto.links.walker import start
-from solvers.core.search import Search
-from solvers.engines.links.flat import FlatLinks, frequencies_of
-from solvers.engines.links.flatten import flatten_links
-from solvers.engines.links.incumbent import LinkIncumbent
-from solvers.engines.links.options import choice_of
-from solvers.engines.links.tally import LinkTally, adopt
-from solvers.problems.links.derived import select
-from solvers.problems.links.network import HARD, LinkNetwork, Preassigned
+from solvers.model.links.derived import select
+from solvers.model.links.network import HARD, LinkNetwork, Preassigned
+from solvers.model.search import Search
+from solvers.papers.common.flat_links import FlatLinks, choice_of, frequencies_of
+from solvers.papers.common.flatten import flatten_links
+from solvers.papers.common.incumbent import LinkIncumbent
+from solvers.papers.common.link_state import LinkTally, adopt
 
 REGION, LEAST_FOR_A_REGION = 120, 0.3
 """Its units, and its least work. With less, cutting it out would take most."""

@@ -4,10 +4,10 @@ import numpy as np
 
 from solvers.auto.links.regional.region import units_around
 from solvers.auto.links.sampling import Prices, sample
-from solvers.core.search import Search
-from solvers.engines.links.flat import knee_of, soft_weights
-from solvers.engines.links.incumbent import LinkIncumbent
-from solvers.engines.links.tally import FREE, Best, Totals, adopt, conflicting_unit
+from solvers.model.search import Search
+from solvers.papers.common.flat_links import knee_of, soft_weights
+from solvers.papers.common.incumbent import LinkIncumbent
+from solvers.papers.common.link_state import FREE, Best, Totals, adopt, conflicting_unit
 
 SIZES = (3, 6, 12, 24, 48)
 """Of a region, in units."""

@@ -7,8 +7,8 @@ import numpy as np
 from solvers.auto.links.regional.region import LEAST_FOR_A_REGION, REGION, by_regions
 from solvers.auto.links.regional.reheating import reheat
 from solvers.auto.links.walker import Walker
-from solvers.core.search import Search
-from solvers.problems.links.network import LinkNetwork
+from solvers.model.links.network import LinkNetwork
+from solvers.model.search import Search
 
 FIRST_ROUND, ROUND_A_UNIT, GROWTH = 0.04, 4e-3, 1.5
 TRAILING = 0.2

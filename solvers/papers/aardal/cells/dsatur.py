@@ -1,12 +1,11 @@
 """DSATUR for cells (Aardal et al. 2003, Section 5.1)."""
 
-from solvers.core.found import Found
-from solvers.core.parameters import NoParameters
-from solvers.core.search import Search
-from solvers.engines.cells.dsatur import place_by_saturation
-from solvers.engines.cells.matrix import new_matrix
+from solvers.model.cells.network import CellNetwork
+from solvers.model.parameters import NoParameters
+from solvers.model.search import Search
+from solvers.model.solution import Found
 from solvers.papers.aardal.cells.one_pass import found_in_one_pass, prepare
-from solvers.problems.cells.network import CellNetwork
+from solvers.papers.common.move_matrix import new_matrix, place_by_saturation
 
 
 def dsatur(network: CellNetwork, search: Search, parameters: NoParameters) -> Found:

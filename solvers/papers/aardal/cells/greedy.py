@@ -3,14 +3,13 @@
 import numpy as np
 
 from solvers.compiled.jit import compiled
-from solvers.core.found import Found
-from solvers.core.search import Search
-from solvers.engines.cells.flat import FlatCells, separations, strict
-from solvers.engines.cells.matrix import Matrix, new_matrix, stamp
-from solvers.graphs.vertex_orders import vertex_order
+from solvers.model.cells.network import CellNetwork
+from solvers.model.search import Search
+from solvers.model.solution import Found
 from solvers.papers.aardal.cells.one_pass import found_in_one_pass, prepare
-from solvers.papers.aardal.parameters import GreedyParameters
-from solvers.problems.cells.network import CellNetwork
+from solvers.papers.aardal.vertex_orders import GreedyParameters, vertex_order
+from solvers.papers.common.move_matrix import Matrix, new_matrix, stamp
+from solvers.search.flat_cells import FlatCells, separations, strict
 
 
 def greedy(network: CellNetwork, search: Search, parameters: GreedyParameters) -> Found:

@@ -2,11 +2,11 @@
 
 import numpy as np
 
-from solvers.core.found import Found
-from solvers.core.search import Search
-from solvers.engines.cells.flat import FlatCells, building_work, flatten_cells, strict
-from solvers.problems.cells.network import CellNetwork
-from solvers.problems.families import family_of
+from solvers.model.cells.network import CellNetwork
+from solvers.model.family import family_of
+from solvers.model.search import Search
+from solvers.model.solution import Found
+from solvers.search.flat_cells import FlatCells, building_work, flatten_cells, strict
 
 
 def prepare(network: CellNetwork, search: Search) -> FlatCells:

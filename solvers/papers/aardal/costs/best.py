@@ -4,13 +4,13 @@ import math
 
 import numpy as np
 
-from solvers.core.found import Found
-from solvers.core.instance import Instance
-from solvers.core.plan import bare, span_of
-from solvers.core.search import Search
-from solvers.engines.costs.network import pair_count, rank_of
+from solvers.model.family import family_of
+from solvers.model.instance import Instance
+from solvers.model.plan import bare, span_of
+from solvers.model.search import Search
+from solvers.model.solution import Found
 from solvers.papers.aardal.costs.ground import Ground
-from solvers.problems.families import family_of
+from solvers.search.network import pair_count, rank_of
 
 WORK_A_RANK, WORK_A_PAIR, WORK_A_CHECKED_PAIR = 5e-5, 5e-9, 5e-7
 SCORING_SHARE = 0.05

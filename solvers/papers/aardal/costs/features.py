@@ -10,10 +10,10 @@ import numpy as np
 
 from solvers.compiled.jit import compiled, inlined
 from solvers.compiled.structs import Rows, Struct
-from solvers.engines.costs.tally import CostTally, move, new_cost_tally, stamp, stamp_edge
-from solvers.engines.costs.wiring import Patterns, loop_arcs
 from solvers.papers.aardal.costs.moves import Walk, along
 from solvers.papers.aardal.costs.walker import Walker
+from solvers.search.adjacency import Patterns, loop_arcs
+from solvers.search.evaluator import CostTally, move, new_cost_tally, stamp, stamp_edge
 
 
 class Feature(Struct):

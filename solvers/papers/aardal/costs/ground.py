@@ -6,21 +6,19 @@ from typing import NamedTuple
 
 import numpy as np
 
-from solvers.core.plan import bare
-from solvers.core.search import Search
-from solvers.engines.cells import flat as cells
-from solvers.engines.costs.from_cells import lower_cells
-from solvers.engines.costs.from_links import LinkCosts, lower_links, lower_sample
-from solvers.engines.costs.network import CostNetwork
-from solvers.engines.links.flat import FlatLinks, frequencies_of, signals_in
-from solvers.engines.links.flatten import flatten_links
-from solvers.engines.links.options import choice_of
-from solvers.graphs.separations import Separations
-from solvers.problems.cells.network import CellNetwork
-from solvers.problems.links.binary import binary_model
-from solvers.problems.links.derived import posed, separations
-from solvers.problems.links.levels import steeply_priced
-from solvers.problems.links.network import LinkNetwork
+from solvers.model.cells.network import CellNetwork
+from solvers.model.links.derived import binary_model, posed, separations
+from solvers.model.links.levels import steeply_priced
+from solvers.model.links.network import LinkNetwork
+from solvers.model.plan import bare
+from solvers.model.search import Search
+from solvers.model.separations import Separations
+from solvers.papers.common.flat_links import FlatLinks, choice_of, frequencies_of, signals_in
+from solvers.papers.common.flatten import flatten_links
+from solvers.search import flat_cells as cells
+from solvers.search.from_cells import lower_cells
+from solvers.search.from_links import LinkCosts, lower_links, lower_sample
+from solvers.search.network import CostNetwork
 
 STEEPNESS = 4
 """A violation at a level of relaxation weighs so many of the level below."""

@@ -5,11 +5,11 @@ from typing import NamedTuple
 import numpy as np
 
 from solvers.compiled.jit import compiled, inlined
-from solvers.compiled.lanes import WIDE
 from solvers.compiled.rng import below
+from solvers.compiled.simd import WIDE
 from solvers.compiled.structs import Struct
-from solvers.engines.costs.searching.bath import Bath, draw, held
-from solvers.engines.costs.tally import CostTally, move, row_of
+from solvers.search.evaluator import CostTally, move, row_of
+from solvers.search.gibbs import Bath, draw, held
 
 BROKEN = 1 << 44
 """What a variable that breaks a rule adds to the cost of a plan that is to be kept."""

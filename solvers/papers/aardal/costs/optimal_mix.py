@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from solvers.compiled.jit import compiled
-from solvers.engines.costs.searching.fusion import Fusion, flip
+from solvers.search.recombination import Fusion, flip
 
 MOST_AT_ONCE, MOST_NEIGHBOURS = 256, 10
 OPEN, SETTLED = -1, -2

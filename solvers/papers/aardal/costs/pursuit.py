@@ -9,19 +9,19 @@ from functools import partial
 
 import numpy as np
 
-from solvers.core.arrays import starts
-from solvers.core.found import Found
-from solvers.core.objectives import Aim
-from solvers.core.plan import bare
-from solvers.core.search import Search
-from solvers.engines.costs.network import TABLE, CostNetwork, Edge, trimmed
-from solvers.engines.costs.tally import FREE
-from solvers.engines.team import together
+from solvers.model.arrays import starts
+from solvers.model.cells.network import CellNetwork
+from solvers.model.links.network import LinkNetwork
+from solvers.model.objectives import Aim
+from solvers.model.plan import bare
+from solvers.model.search import Search
+from solvers.model.solution import Found
 from solvers.papers.aardal.costs.best import Best
 from solvers.papers.aardal.costs.ground import Ground, grounds_of
 from solvers.papers.aardal.costs.walker import Walker
-from solvers.problems.cells.network import CellNetwork
-from solvers.problems.links.network import LinkNetwork
+from solvers.search.evaluator import FREE
+from solvers.search.network import TABLE, CostNetwork, Edge, trimmed
+from solvers.search.threads import together
 
 Network = LinkNetwork | CellNetwork
 Heuristic = Callable[[Walker], None]

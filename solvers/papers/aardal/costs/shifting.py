@@ -11,10 +11,10 @@ from typing import NamedTuple
 import numpy as np
 
 from solvers.compiled.jit import compiled
-from solvers.engines.costs.searching.bath import held
-from solvers.engines.costs.tally import move
 from solvers.papers.aardal.costs.moves import OUTSIDE, Walk, along, cost_of
 from solvers.papers.aardal.costs.walker import Walker
+from solvers.search.evaluator import move
+from solvers.search.gibbs import held
 
 NEVER = 1 << 45
 UNSEEN = -1

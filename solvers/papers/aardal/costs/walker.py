@@ -5,16 +5,16 @@ from functools import cached_property
 import numpy as np
 
 from solvers.compiled.rng import new_rng
-from solvers.core.budget import CHUNK
-from solvers.core.search import Search
-from solvers.engines.costs.network import CostNetwork, burdens, set_sizes
-from solvers.engines.costs.searching.bath import new_bath, place_rest
-from solvers.engines.costs.searching.mender import Mender
-from solvers.engines.costs.searching.model import STEPS_PER_WORK, Model
-from solvers.engines.costs.tally import FREE, adopt, new_cost_tally
+from solvers.model.budget import CHUNK
+from solvers.model.search import Search
 from solvers.papers.aardal.costs.best import Best
 from solvers.papers.aardal.costs.ground import Ground
 from solvers.papers.aardal.costs.moves import BROKEN, Record, Walk, descend, keep
+from solvers.search.evaluator import FREE, adopt, new_cost_tally
+from solvers.search.gibbs import new_bath, place_rest
+from solvers.search.network import CostNetwork, burdens, set_sizes
+from solvers.search.prepared import STEPS_PER_WORK, Model
+from solvers.search.weighting import Mender
 
 STEPS_A_CALL = 8_000
 """What the work in Python counts."""

@@ -3,14 +3,13 @@
 import numpy as np
 
 from solvers.compiled.jit import compiled
-from solvers.core.found import Found
-from solvers.core.parameters import NoParameters
-from solvers.core.search import Search
-from solvers.engines.links.flat import FlatLinks
-from solvers.engines.links.greedy import place_greedily
-from solvers.engines.links.tally import FREE, NEVER, LinkTally, price
+from solvers.model.links.network import LinkNetwork
+from solvers.model.parameters import NoParameters
+from solvers.model.search import Search
+from solvers.model.solution import Found
 from solvers.papers.aardal.links.one_pass import one_pass
-from solvers.problems.links.network import LinkNetwork
+from solvers.papers.common.flat_links import FlatLinks
+from solvers.papers.common.link_state import FREE, NEVER, LinkTally, place_greedily, price
 
 
 def dsatur(network: LinkNetwork, search: Search, parameters: NoParameters) -> Found:

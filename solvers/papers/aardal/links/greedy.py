@@ -5,16 +5,14 @@ from functools import partial
 import numpy as np
 
 from solvers.compiled.jit import compiled
-from solvers.core.found import Found
-from solvers.core.search import Search
-from solvers.engines.links.flat import FlatLinks
-from solvers.engines.links.greedy import place_greedily
-from solvers.engines.links.tally import FREE, NEVER, LinkTally, place, price
-from solvers.graphs.vertex_orders import vertex_order
+from solvers.model.links.derived import separations
+from solvers.model.links.network import LinkNetwork
+from solvers.model.search import Search
+from solvers.model.solution import Found
 from solvers.papers.aardal.links.one_pass import one_pass
-from solvers.papers.aardal.parameters import GreedyParameters
-from solvers.problems.links.derived import separations
-from solvers.problems.links.network import LinkNetwork
+from solvers.papers.aardal.vertex_orders import GreedyParameters, vertex_order
+from solvers.papers.common.flat_links import FlatLinks
+from solvers.papers.common.link_state import FREE, NEVER, LinkTally, place, place_greedily, price
 
 
 def greedy(network: LinkNetwork, search: Search, parameters: GreedyParameters) -> Found:

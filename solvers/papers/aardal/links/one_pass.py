@@ -5,16 +5,16 @@ from dataclasses import replace
 
 import numpy as np
 
-from solvers.core.found import Found
-from solvers.core.search import Search
-from solvers.engines.links.flat import FlatLinks
-from solvers.engines.links.flatten import flatten_links
-from solvers.engines.links.incumbent import LinkIncumbent
-from solvers.engines.links.tally import LinkTally, new_link_tally
-from solvers.problems.links.checker import check_links
-from solvers.problems.links.derived import posed
-from solvers.problems.links.levels import priced_below
-from solvers.problems.links.network import LinkNetwork
+from solvers.model.links.checker import check_links
+from solvers.model.links.derived import posed
+from solvers.model.links.levels import priced_below
+from solvers.model.links.network import LinkNetwork
+from solvers.model.search import Search
+from solvers.model.solution import Found
+from solvers.papers.common.flat_links import FlatLinks
+from solvers.papers.common.flatten import flatten_links
+from solvers.papers.common.incumbent import LinkIncumbent
+from solvers.papers.common.link_state import LinkTally, new_link_tally
 
 Placing = Callable[[LinkNetwork, FlatLinks, LinkTally], None]
 

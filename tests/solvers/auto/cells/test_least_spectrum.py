@@ -4,9 +4,9 @@ import pytest
 import solvers
 from solvers.auto.cells import least_spectrum
 from solvers.auto.costs.narrowing import extending
-from solvers.core.search import Search
-from solvers.engines.cells.flat import flatten_cells
-from solvers.engines.costs.from_cells import lower_cells
+from solvers.model.search import Search
+from solvers.search.flat_cells import flatten_cells
+from solvers.search.from_cells import lower_cells
 from tests.support.instances import plain_cells
 
 RING = [(k, (k + 1) % 5, False, 1) for k in range(5)]

@@ -4,10 +4,10 @@ import pytest
 
 from solvers.auto.links.guide import new_guide
 from solvers.auto.links.guided import begin, forget, mend
-from solvers.engines.links.flat import frequencies_of, least_cost
-from solvers.engines.links.flatten import flatten_links
-from solvers.engines.links.tally import adopt, new_link_tally
-from solvers.problems.links.network import Rule
+from solvers.model.links.network import Rule
+from solvers.papers.common.flat_links import frequencies_of, least_cost
+from solvers.papers.common.flatten import flatten_links
+from solvers.papers.common.link_state import adopt, new_link_tally
 from tests.support.by_definition import score_links
 from tests.support.instances import plain_links, random_links
 

@@ -7,12 +7,12 @@ import numpy as np
 import pytest
 
 import solvers
-from solvers.core.arrays import ints
-from solvers.engines.costs.network import TABLE
-from solvers.engines.costs.terms import Patch, Terms
 from solvers.exact.toulbar2 import solver as module
 from solvers.exact.toulbar2.solver import BEST_FIRST, DEPTH_FIRST, RUSSIAN_DOLLS, VIRTUAL_ARC_CONSISTENCY, Toulbar2
-from solvers.problems.links.network import Rule
+from solvers.exact.toulbar2.terms import Patch, Terms
+from solvers.model.arrays import ints
+from solvers.model.links.network import Rule
+from solvers.search.network import TABLE
 from tests.support.costs import TINY, all_costs, lowered, tiny_case
 from tests.support.instances import plain_links
 from tests.support.processes import descendants, is_alive, once

@@ -8,12 +8,11 @@ import numpy as np
 import pytest
 
 import solvers
-from solvers.core.plan import to_frequencies
-from solvers.engines.cells.flat import flatten_cells, separations
-from solvers.graphs.vertex_orders import VERTEX_ORDERS, vertex_order
-from solvers.papers.aardal.parameters import ASSIGNMENTS
-from solvers.problems.cells.philadelphia import philadelphia
-from solvers.problems.links.network import HARD, Rule
+from solvers.model.cells.philadelphia import philadelphia
+from solvers.model.links.network import HARD, Rule
+from solvers.model.plan import to_frequencies
+from solvers.papers.aardal.vertex_orders import ASSIGNMENTS, VERTEX_ORDERS, vertex_order
+from solvers.search.flat_cells import flatten_cells, separations
 from tests.support.by_definition import carriers_of, separation
 from tests.support.instances import plain_cells, plain_links
 

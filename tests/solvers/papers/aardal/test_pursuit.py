@@ -4,7 +4,7 @@ import pytest
 
 import solvers
 from solvers.methods import METHODS
-from solvers.problems.links.generator import fappg_look_alike
+from solvers.model.links.generator import fappg_look_alike
 from tests.support.brute_force import optimum
 from tests.support.instances import random_cells, random_links
 from tests.support.mixed import mixed_links, optimum_of, value_in

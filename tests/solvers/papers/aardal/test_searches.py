@@ -8,12 +8,10 @@ import numpy as np
 import pytest
 
 import solvers
-from solvers.core.arrays import ints
-from solvers.core.search import Search
-from solvers.engines.costs.network import rank_of
-from solvers.engines.costs.searching.extending import widest_clique
-from solvers.engines.costs.searching.fusion import couple
-from solvers.engines.costs.tally import FREE
+from solvers.model.arrays import ints
+from solvers.model.cells.philadelphia import philadelphia
+from solvers.model.links.network import LinkNetwork, Pairs, Rule
+from solvers.model.search import Search
 from solvers.papers.aardal import ants, guided, hopfield, kolen, local_search, orientation, solve_and_extend, threshold
 from solvers.papers.aardal.costs.best import Best
 from solvers.papers.aardal.costs.features import new_features
@@ -21,8 +19,10 @@ from solvers.papers.aardal.costs.ground import grounds_of
 from solvers.papers.aardal.costs.pursuit import as_violations
 from solvers.papers.aardal.costs.shifting import new_shifts, solve_oriented
 from solvers.papers.aardal.costs.walker import Walker
-from solvers.problems.cells.philadelphia import philadelphia
-from solvers.problems.links.network import LinkNetwork, Pairs, Rule
+from solvers.search.evaluator import FREE
+from solvers.search.network import rank_of
+from solvers.search.recombination import couple
+from solvers.search.solve_and_extend import widest_clique
 from tests.support.costs import instance_of
 from tests.support.instances import plain_cells, plain_links
 

@@ -2,8 +2,8 @@ import numpy as np
 import pytest
 
 import solvers
-from solvers.core.arrays import ints
-from solvers.problems.deployment.scenario import Gaps, Scenario
+from solvers.model.arrays import ints
+from solvers.model.deployment.scenario import Gaps, Scenario
 
 # With two frequencies, Min-Freq turns AB and CD the same way. A later link AC needs them opposite.
 SCENARIO = Scenario(

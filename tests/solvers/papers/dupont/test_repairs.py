@@ -6,14 +6,14 @@ import numpy as np
 import pytest
 
 import solvers
-from solvers.core import stopwatch
-from solvers.core.arrays import ints
-from solvers.engines.deployment import completion
-from solvers.engines.deployment.repair import RepairLimits
-from solvers.engines.links.cn_tabu import cn_tabu
+from solvers.compiled import stopwatch
+from solvers.model.arrays import ints
+from solvers.model.deployment.generator import scenario_look_alike
+from solvers.model.deployment.online import RepairLimits
+from solvers.papers.common.cn_tabu import cn_tabu
+from solvers.papers.dupont import tabu_repair as completion
 from solvers.papers.dupont.branch_and_bound import enumerate_sites, freed_paths, limited_branch_and_bound
 from solvers.papers.dupont.tabu_repair import tabu_repair
-from solvers.problems.deployment.generator import scenario_look_alike
 from tests.support.brute_force import all_completions, fewest_changes
 from tests.support.instances import first_blocking, random_scenario
 

@@ -1,11 +1,10 @@
 import numpy as np
 import pytest
 
-from solvers.engines.deployment.arrivals import Arrivals
-from solvers.engines.deployment.arrived import Arrived
-from solvers.engines.deployment.online import choose
-from solvers.papers.dupont.avail import avail
-from solvers.problems.deployment.scenario import DOMAINS, Gaps
+from solvers.model.deployment.arrived import Arrivals, Arrived
+from solvers.model.deployment.online import choose
+from solvers.model.deployment.scenario import DOMAINS, Gaps
+from solvers.papers.dupont.rules import avail
 from tests.support.instances import random_scenario
 
 

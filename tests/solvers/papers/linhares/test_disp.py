@@ -5,14 +5,13 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from solvers.core.arrays import ints
-from solvers.engines.deployment.arrivals import Arrivals
-from solvers.engines.deployment.arrived import Arrived
-from solvers.engines.deployment.online import choose
+from solvers.model.arrays import ints
+from solvers.model.deployment.arrived import Arrivals, Arrived
+from solvers.model.deployment.online import choose
+from solvers.model.deployment.scenario import Gaps
 from solvers.papers.linhares import disp
 from solvers.papers.linhares.disp import neighbourhood_weights
 from solvers.papers.linhares.stable_sets import NONE, availability, new_site
-from solvers.problems.deployment.scenario import Gaps
 from tests.support.instances import random_scenario
 
 

@@ -2,8 +2,8 @@ import numpy as np
 import pytest
 
 import solvers
+from solvers.model.cells.traffic import lay_traffic, with_traffic
 from solvers.papers.mabed.busy_hour import second_busy_hour
-from solvers.problems.cells.traffic import lay_traffic, with_traffic
 from tests.support.instances import random_cells
 
 

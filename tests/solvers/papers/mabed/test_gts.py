@@ -8,11 +8,11 @@ import pytest
 
 import solvers
 from solvers.compiled.rng import new_rng
-from solvers.core.arrays import ints
-from solvers.engines.cells.flat import flatten_cells, random_channels
-from solvers.engines.cells.tally import assign, new_cell_tally
+from solvers.model.arrays import ints
 from solvers.papers.mabed import gts
 from solvers.papers.mabed.mutation import Rules, _choose_carrier, fitness, mutate, new_mutation
+from solvers.papers.mabed.state import assign, new_cell_tally
+from solvers.search.flat_cells import flatten_cells, random_channels
 from tests.support.by_definition import score_cells
 from tests.support.instances import plain_cells, random_cells
 

@@ -3,13 +3,13 @@ import pytest
 
 import solvers
 from solvers.compiled.rng import new_rng
-from solvers.engines.cells.flat import flatten_cells, random_channels
-from solvers.engines.cells.tally import assign, new_cell_tally
+from solvers.model.cells.checker import check_cells
+from solvers.model.cells.generator import NAMES, traffic_look_alike
 from solvers.papers.mabed import ts
 from solvers.papers.mabed.mutation import Rules, choose_channel, new_mutation
+from solvers.papers.mabed.state import assign, new_cell_tally
 from solvers.papers.mabed.surroundings import count_in, survey
-from solvers.problems.cells.checker import check_cells
-from solvers.problems.cells.generator import NAMES, traffic_look_alike
+from solvers.search.flat_cells import flatten_cells, random_channels
 from tests.support.instances import random_cells
 
 

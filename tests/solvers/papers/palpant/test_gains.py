@@ -1,10 +1,10 @@
 import numpy as np
 import pytest
 
-from solvers.engines.links.flatten import flatten_links
-from solvers.engines.links.tally import FREE, adopt, new_link_tally, place, price
+from solvers.model.links.generator import Shape, fappg_look_alike
+from solvers.papers.common.flatten import flatten_links
+from solvers.papers.common.link_state import FREE, adopt, new_link_tally, place, price
 from solvers.papers.palpant.gains import bound_all_gains, bound_gains_around, new_gains, unit_of_best_gain
-from solvers.problems.links.generator import Shape, fappg_look_alike
 
 
 @pytest.mark.parametrize("name", ["01_0016", "23_0034"])

@@ -4,14 +4,14 @@ import numpy as np
 import pytest
 
 import solvers
-from solvers.core.arrays import ints
-from solvers.engines.links.flatten import flatten_links
-from solvers.engines.links.tally import adopt, band, lift, new_link_tally
+from solvers.model.arrays import ints
+from solvers.model.links.generator import fappg_look_alike
+from solvers.model.links.network import LinkNetwork, Pairs, Rule
+from solvers.papers.common.flatten import flatten_links
+from solvers.papers.common.link_state import adopt, band, lift, new_link_tally
 from solvers.papers.palpant import lns
 from solvers.papers.palpant.bare import take_over
 from solvers.papers.palpant.subproblem import new_subproblem
-from solvers.problems.links.generator import fappg_look_alike
-from solvers.problems.links.network import LinkNetwork, Pairs, Rule
 from tests.support.instances import plain_links
 
 

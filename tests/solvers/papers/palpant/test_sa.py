@@ -2,14 +2,14 @@ import numpy as np
 import pytest
 
 import solvers
-from solvers.core.arrays import ints
-from solvers.engines.links.flatten import flatten_links
-from solvers.engines.links.incumbent import LinkIncumbent
-from solvers.engines.links.tally import Best, Totals, adopt, new_link_tally
+from solvers.model.arrays import ints
+from solvers.model.links.generator import fappg_look_alike
+from solvers.model.links.network import Rule
+from solvers.papers.common.flatten import flatten_links
+from solvers.papers.common.incumbent import LinkIncumbent
+from solvers.papers.common.link_state import Best, Totals, adopt, new_link_tally
 from solvers.papers.palpant import sa
 from solvers.papers.palpant.gains import bound_all_gains, new_gains
-from solvers.problems.links.generator import fappg_look_alike
-from solvers.problems.links.network import Rule
 from tests.support.instances import plain_links
 
 

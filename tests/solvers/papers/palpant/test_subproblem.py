@@ -5,12 +5,12 @@ from itertools import product
 import numpy as np
 import pytest
 
-from solvers.core.arrays import ints
-from solvers.engines.links.flatten import flatten_links
-from solvers.engines.links.tally import FREE, NEVER, adopt, band, new_link_tally
+from solvers.model.arrays import ints
+from solvers.model.links.network import Cumulative, LinkNetwork, Pairs
+from solvers.papers.common.flatten import flatten_links
+from solvers.papers.common.link_state import FREE, NEVER, adopt, band, new_link_tally
 from solvers.papers.palpant.bare import take_over
 from solvers.papers.palpant.subproblem import close, free, new_subproblem, solve_exactly
-from solvers.problems.links.network import Cumulative, LinkNetwork, Pairs
 from tests.support.instances import random_links
 
 

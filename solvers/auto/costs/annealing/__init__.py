@@ -1,1 +1,0 @@
-"""The heat bath: its moves, its prices and its temperatures, one descent, and a population of descents."""

@@ -1,1 +1,0 @@
-"""The crossover, and populations that breed by it on regions of a cost network."""

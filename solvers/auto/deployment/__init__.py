@@ -1,1 +1,0 @@
-"""freqlab's online rule `lookahead`, and its repair `minimal`."""

@@ -1,1 +1,0 @@
-"""What every other package speaks of: instances, plans, objectives, budgets, scores and errors. No algorithm."""

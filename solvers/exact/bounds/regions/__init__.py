@@ -1,0 +1,1 @@
+"""The bound on interference from disjoint regions, each of which is solved exactly."""

@@ -1,1 +1,0 @@
-"""Separation graphs: their vertex orders, their cliques, and the bounds that come from those."""

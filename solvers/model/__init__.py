@@ -1,0 +1,1 @@
+"""What all the others speak of: instances, checkers, generators, objectives, budgets and errors."""

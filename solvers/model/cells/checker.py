@@ -1,0 +1,125 @@
+"""The score of a plan for cells, computed from nothing but the definitions."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from solvers.model.arrays import starts
+from solvers.model.cells.network import NO_SEPARATION, CellNetwork, co_site_pairs, least_service
+from solvers.model.cells.traffic import lay_traffic
+from solvers.model.family import Family
+from solvers.model.objectives import Objective, service_metrics, spectrum_metrics
+from solvers.model.plan import UNASSIGNED
+from solvers.model.score import Metrics, Score, Violation
+
+
+def check_cells(network: CellNetwork, channels: np.ndarray) -> Score:
+    """F1 is all damage, F2 that of the worst period, and F3 that which the worst-hit cell suffers."""
+    damage, suffered = damage_suffered(network, channels)
+    f1, f2, f3 = float(suffered.sum()), float(suffered.sum(axis=0).max()), float(suffered.sum(axis=1).max())
+    violations = [*_domains(network, channels), *_separations(network, channels)]
+    for k in np.flatnonzero(damage):
+        victim, other = network.ids[network.relations.victim[k]], network.ids[network.relations.other[k]]
+        message = f"cell {victim} is disturbed by cell {other}"
+        violations.append(Violation((victim, other), message, float(damage[k]), causes=(other,)))
+    metrics: dict = spectrum_metrics(channels[channels != UNASSIGNED])
+    if network.traffic is None:
+        return Score.of(f1, f1, violations, metrics)
+    lost = lost_traffic(network.traffic, suffered)
+    metrics |= {
+        "f1": f1,
+        "f2": f2,
+        "f3": f3,
+        "lost_erlang_estimate": float(lost.sum()),
+        "interference_by_period": suffered.sum(axis=0).tolist(),
+        "traffic_by_period": network.traffic.sum(axis=0).tolist(),
+        "lost_by_period": lost.sum(axis=0).tolist(),
+        "lost_by_cell": lost.sum(axis=1).tolist(),
+    }
+    return Score.of(f1 + f2 + f3, f1, violations, metrics)
+
+
+def check_service(network: CellNetwork, channels: np.ndarray) -> tuple[list[Violation], Metrics]:
+    cell_of, violations = np.repeat(np.arange(len(network.ids)), network.demand), []
+    served = np.bincount(cell_of[channels != UNASSIGNED], minlength=len(network.ids))
+    for name, own, count, least in zip(
+        network.ids, np.split(channels, starts(network.demand)[1:-1]), served, least_service(network), strict=True
+    ):
+        if count < least:
+            violations.append(Violation((name,), f"cell {name} has {count} carriers, and needs at least {least}"))
+        if count and own[0] == UNASSIGNED:
+            violations.append(Violation((name,), f"cell {name} has carriers, but no BCCH"))
+    return violations, service_metrics(network, served, has_traffic=network.traffic is not None)
+
+
+def damage_suffered(network: CellNetwork, channels: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """The damage of each relation, and (cells, periods) what each cell suffers."""
+    relations = network.relations
+    relation, _, _, apart = _carrier_pairs(network, channels, relations.victim, relations.other)
+    counts = [np.bincount(relation[apart == distance], minlength=len(relations.victim)) for distance in (0, 1)]
+    damage = (relations.damage * np.column_stack(counts)[:, None, :]).sum(axis=2)
+    suffered = np.zeros((len(network.ids), damage.shape[1]))
+    np.add.at(suffered, relations.victim, damage)
+    return damage.sum(axis=1), suffered
+
+
+def _carrier_pairs(network: CellNetwork, channels: np.ndarray, u: np.ndarray, v: np.ndarray) -> list[np.ndarray]:
+    """For every assigned carrier of u[k] and every one of v[k]: k, their ranks in their cells, and their distance."""
+    first, sizes = starts(network.demand), network.demand[u] * network.demand[v]
+    pair = np.repeat(np.arange(len(u)), sizes)
+    a, b = np.divmod(np.arange(len(pair)) - starts(sizes)[pair], network.demand[v][pair])
+    one, other = channels[first[u][pair] + a], channels[first[v][pair] + b]
+    both = (one != UNASSIGNED) & (other != UNASSIGNED)
+    return [column[both] for column in (pair, a, b, np.abs(one - other))]
+
+
+def _domains(network: CellNetwork, channels: np.ndarray) -> Iterator[Violation]:
+    for cell, own in enumerate(np.split(channels, starts(network.demand)[1:-1])):
+        name, given = network.ids[cell], own[own != UNASSIGNED]
+        if len(given) < len(own):
+            yield Violation((name,), f"cell {name} has {len(given)} of its {len(own)} carriers", missing=True)
+        for channel in given[~np.isin(given, network.domain(cell))]:
+            shown = network.scale.frequency(channel)
+            yield Violation(
+                (name,), f"cell {name} uses channel {shown}, which is blocked there or outside the spectrum"
+            )
+
+
+def _separations(network: CellNetwork, channels: np.ndarray) -> Iterator[Violation]:
+    cells, relations = np.arange(len(network.ids)), network.relations
+    explicit, hands_over = relations.separation != NO_SEPARATION, relations.handover
+    rules: tuple[tuple, ...] = (  # each with its separations by the two carriers' roles
+        ("co-cell", cells, cells, network.co_cell[:, None]),
+        ("co-site", *co_site_pairs(network).T, network.co_site),
+        ("handover", relations.victim[hands_over], relations.other[hands_over], network.handover),
+        ("explicit", relations.victim[explicit], relations.other[explicit], relations.separation[explicit, None]),
+    )
+    seen = set()
+    for rule, u, v, separations in rules:
+        pair, a, b, apart = _carrier_pairs(network, channels, u, v)
+        needed = np.broadcast_to(separations, (len(u), 4))[pair, 2 * (a > 0) + (b > 0)]
+        for k in np.flatnonzero((apart < needed) & ((u[pair] != v[pair]) | (a < b))):
+            x, y = network.ids[u[pair[k]]], network.ids[v[pair[k]]]
+            if (carriers := frozenset(((x, a[k]), (y, b[k])))) not in seen:
+                seen.add(carriers)
+                where = f"carrier {a[k]} of cell {x} and carrier {b[k]} of cell {y}"
+                actual, wanted = map(network.scale.distance, (apart[k], needed[k]))
+                yield Violation((x, y), f"{where} are {actual} apart; the {rule} separation is {wanted}")
+
+
+def lost_traffic(traffic: np.ndarray, suffered: np.ndarray) -> np.ndarray:
+    """An estimate in Erlang: `traffic * (1 - exp(-suffered / traffic))`, by cell and period.
+
+    It reads damage as disturbed Erlang, and disturbances as independent, so that no call is lost twice.
+    """
+    return -traffic * np.expm1(-suffered / np.where(traffic > 0, traffic, 1))
+
+
+def _lacks(network: CellNetwork, objective: Objective) -> str | None:
+    missing = objective.needs_traffic and network.traffic is None
+    return "it needs the traffic of each cell, in traffic.csv" if missing else None
+
+
+FAMILY = Family(
+    name="cells", check=check_cells, service=check_service, lacks=_lacks, axes={"traffic_pattern": lay_traffic}
+)

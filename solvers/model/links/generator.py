@@ -1,0 +1,142 @@
+"""Look-alikes of the 30 FAPPG instances, which are not public.
+
+They match Table 1 of Palpant et al. (2006) in links, components and the three counts of constraints.
+Each band is as wide as the spans of Table 4 suggest, and the eleven instances without a known
+interference-free plan get wider gaps. Everything else is invented; docs/look-alikes.md says how.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from solvers.model.arrays import ints
+from solvers.model.instance import LOOK_ALIKE
+from solvers.model.links.network import HARD, Cumulative, LinkNetwork, Pairs, Rule
+
+
+class Size(NamedTuple):
+    components: int
+    imperative: int
+    binary: int
+    cumulative: int
+    band: int
+    crowded: bool = False
+
+
+# fmt: off
+SIZES = {
+    "01_0016": Size(1, 10, 16, 16, 700),            "16_0038": Size(1, 21, 128, 37, 146, True),
+    "02_0018": Size(1, 11, 24, 18, 700),            "17_0040": Size(1, 22, 92, 36, 99, True),
+    "03_0066": Size(2, 35, 100, 50, 623, True),     "18_0052": Size(1, 28, 116, 42, 500),
+    "04_0064": Size(2, 34, 88, 48, 750),            "19_0770": Size(1, 387, 2276, 770, 496, True),
+    "05_0064": Size(1, 34, 80, 64, 700),            "20_1930": Size(136, 967, 3896, 1075, 496, True),
+    "06_0182": Size(4, 93, 245, 172, 800),          "21_1088": Size(1, 546, 2789, 1081, 1000),
+    "07_0182": Size(4, 93, 245, 172, 698, True),    "22_0768": Size(2, 386, 1604, 757, 900),
+    "08_0608": Size(20, 306, 812, 484, 700),        "23_0034": Size(1, 19, 53, 24, 500),
+    "09_1460": Size(65, 732, 1862, 1123, 900),      "24_0048": Size(1, 38, 80, 39, 500),
+    "10_1698": Size(73, 851, 705, 1292, 900),       "25_0106": Size(1, 68, 181, 63, 540, True),
+    "11_0164": Size(3, 84, 439, 101, 700),          "26_0140": Size(2, 85, 219, 83, 500),
+    "12_0902": Size(23, 453, 2354, 572, 650),       "27_0154": Size(1, 92, 255, 134, 490, True),
+    "13_0306": Size(2, 155, 1142, 244, 399, True),  "28_0398": Size(9, 199, 821, 340, 700),
+    "14_0194": Size(1, 99, 587, 163, 400),          "29_0526": Size(17, 263, 980, 471, 900),
+    "15_2454": Size(4, 1229, 5135, 2015, 399, True), "30_2166": Size(46, 1083, 4155, 1985, 912, True),
+}
+# fmt: on
+MANY_COMPONENTS = "many components"
+GROUPS = {name: MANY_COMPONENTS if SIZES[name].components >= 9 else "few components" for name in sorted(SIZES)}
+UNEQUAL_WEIGHTS = "19_0770"
+DISTURBED_BY_OWN_DUPLEX = ("25_0106", "27_0154")
+THRESHOLD = 10_000
+
+
+class Shape(NamedTuple):
+    """What the published sizes leave open, and decides the difficulty."""
+
+    crowding: float  # the gaps, as a share of what the band could give each neighbour
+    duplex_span: int  # duplex distances are 25% to 45% of this
+
+
+def fappg_look_alike(name: str, seed: int = 0, shape: Shape | None = None) -> LinkNetwork:
+    size, count = SIZES[name], int(name[3:])
+    shape = shape or Shape(1.5 if size.crowded else 0.62, size.band)
+    rng = np.random.default_rng([seed, int(name[:2])])
+    part, apart, tree = _lay_out(count // 2, size.components, rng)
+    # Gaps shrink as constraints get denser, so that every size can fill most of its band.
+    gap = size.band * shape.crowding / (2 + 2 * size.binary / count)
+    weight = (lambda: int(rng.integers(1, 101))) if name == UNEQUAL_WEIGHTS else (lambda: 1)
+
+    duplex = (shape.duplex_span * rng.uniform(0.25, 0.45, size.components)).astype(int)
+    rows = [(k, k + 1, Rule.EXACTLY, duplex[part[k // 2]], HARD) for k in range(0, count, 2)]
+    joined = tree[: int(0.7 * size.binary)]
+    forbidden = size.imperative - count // 2
+    near = _nearest_pairs(apart, joined, size.binary + forbidden)
+    rows += [(a, b, Rule.AT_LEAST, 1 + int(gap * rng.uniform(0.3, 1)), weight()) for a, b in near[: size.binary]]
+    rows += [(a, b, Rule.NOT, int(rng.integers(1, size.band // 2)), HARD) for a, b in near[size.binary :]]
+
+    curves = [_curve(max(3, int(gap * width))) for width in (0.5, 0.8, 1.1)]
+    must_disturb = dict(tree[len(joined) :])
+    others = [link for link in rng.permutation(count).tolist() if link not in must_disturb]
+    sums = []
+    for victim in [*must_disturb, *others][: size.cumulative]:
+        ranked = [k for k in np.argsort(apart[victim])[:24].tolist() if np.isfinite(apart[victim, k])]
+        far = ranked[min(4, len(ranked) // 2) :]
+        disturbers = set(rng.permutation(far)[: rng.integers(2, 9)].tolist())
+        disturbers |= {must_disturb[victim]} if victim in must_disturb else set()
+        terms = [(k, int(rng.integers(5, 41)), int(rng.integers(3))) for k in sorted(disturbers)]
+        sums.append((victim, THRESHOLD, weight(), terms))
+    if name in DISTURBED_BY_OWN_DUPLEX:
+        curves.append(np.full(size.band, 1000))
+        for victim, _, _, terms in sums[:2]:
+            terms.append((victim ^ 1, 11, len(curves) - 1))
+
+    return LinkNetwork(
+        name=f"fappg-{name}",
+        origin=LOOK_ALIKE,
+        ids=tuple(str(link) for link in range(count)),
+        domains=_domains(size.band, rng),
+        domain_of=np.repeat(rng.choice(3, count // 2, p=(0.6, 0.2, 0.2)), 2),
+        pairs=Pairs.from_rows(rows),
+        cumulative=Cumulative.from_rows(sums, curves),
+    )
+
+
+def _lay_out(hops: int, parts: int, rng: np.random.Generator) -> tuple[np.ndarray, np.ndarray, list[tuple[int, int]]]:
+    """Each hop's component, how far apart links are, and link pairs that connect each component.
+
+    Links 2k and 2k + 1 are the two directions of hop k. Components are infinitely far apart.
+    """
+    sizes = 3 + rng.multinomial(hops - 3 * parts, rng.dirichlet(np.full(parts, 3.0)))
+    part = np.repeat(np.arange(parts), sizes)
+    centre = (rng.random(hops) + 1j * rng.random(hops)) * np.sqrt(sizes[part])
+    reach = 0.3 * np.exp(2j * np.pi * rng.random(hops))
+    receiver = np.column_stack([centre + reach, centre - reach]).ravel()
+    apart = np.full((2 * hops, 2 * hops), np.inf, np.float32)
+    tree = []
+    for end, size in zip(2 * np.cumsum(sizes), 2 * sizes, strict=True):
+        block = slice(end - size, end)
+        hop = np.arange(size) // 2
+        apart[block, block] = np.where(hop[:, None] == hop, np.inf, np.abs(receiver[block, None] - receiver[block]))
+        tree += [(k, block.start + int(apart[k, block.start : k].argmin())) for k in range(block.start + 2, end, 2)]
+    return part, apart, [tree[k] for k in rng.permutation(len(tree))]
+
+
+def _nearest_pairs(apart: np.ndarray, first: list[tuple[int, int]], count: int) -> list[tuple[int, int]]:
+    later, earlier = np.nonzero(np.tril(apart < 6))
+    nearest = np.argsort(apart[later, earlier], kind="stable")[: count + len(first)]
+    pairs = dict.fromkeys([*first, *zip(later[nearest].tolist(), earlier[nearest].tolist(), strict=True)])
+    return list(pairs)[:count]
+
+
+def _curve(length: int) -> np.ndarray:
+    return ints(1000 * (length - np.arange(length)) ** 2 // length**2)
+
+
+def _domains(band: int, rng: np.random.Generator) -> tuple[np.ndarray, ...]:
+    """The whole band, the band with a hole, and the band with only even values in its outer quarters."""
+    whole = np.arange(band + 1)
+    hole = rng.integers(band // 5, 4 * band // 5)
+    return (
+        whole,
+        whole[abs(whole - hole) > band // 20],
+        whole[(whole % 2 == 0) | (abs(whole - band // 2) < band // 4)],
+    )

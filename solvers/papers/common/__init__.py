@@ -1,0 +1,1 @@
+"""The state and the moves that the methods of several papers share."""

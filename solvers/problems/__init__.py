@@ -1,1 +1,0 @@
-"""The three families. Each has an immutable instance, a plain checker and a generator, and no search."""

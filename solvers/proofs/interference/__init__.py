@@ -1,1 +1,0 @@
-"""Bounds on interference: parts of the network are solved exactly, and their optima added."""

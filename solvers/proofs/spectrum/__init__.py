@@ -1,1 +1,0 @@
-"""Bounds on what plans without interference can achieve: their spectrum, and what they serve."""

@@ -1,0 +1,1 @@
+"""Simulated annealing by Gibbs sampling, with adaptive penalties."""

@@ -1,0 +1,61 @@
+"""A cell network with each carrier as a link, for the methods that links and cells share."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from solvers.model.arrays import ints, starts
+from solvers.model.cells.network import CellNetwork
+from solvers.model.links.network import HARD, LinkNetwork, Pairs, Rule
+from solvers.search.flat_cells import flatten_cells
+
+TOTAL_WEIGHT = 2**36
+
+
+class AsLinks(NamedTuple):
+    network: LinkNetwork
+    """Its weights are damages summed over the periods, scaled and rounded up."""
+    relation: np.ndarray
+    """(pairs,) the relation behind a weighted pair, else -1. The pair's distance says which of its two damages."""
+
+
+def pair_count(network: CellNetwork) -> int:
+    relations = network.relations
+    return int(2 * network.demand[relations.victim] @ network.demand[relations.other] + network.demand @ network.demand)
+
+
+def as_links(network: CellNetwork) -> AsLinks:
+    flat, first, relations = flatten_cells(network), starts(network.demand), network.relations
+
+    def carrier_pairs(u: np.ndarray, v: np.ndarray) -> tuple[np.ndarray, ...]:
+        sizes = network.demand[u] * network.demand[v]
+        pair = np.repeat(np.arange(len(u)), sizes)
+        a, b = np.divmod(np.arange(len(pair)) - starts(sizes)[pair], network.demand[v][pair])
+        return pair, first[u][pair] + a, first[v][pair] + b, ints(a > 0), ints(b > 0)
+
+    ruled = np.flatnonzero(flat.arcs.separation.any(axis=(1, 2)))
+    mine = np.repeat(np.arange(len(network.ids)), np.diff(flat.arc_start))
+    arc, a, b, my_role, their_role = carrier_pairs(mine[ruled], flat.arcs.other[ruled])
+    gap = flat.arcs.separation[ruled[arc], my_role, their_role]
+    rows = [np.column_stack(np.broadcast_arrays(a, b, Rule.AT_LEAST, gap, HARD, -1))[(a < b) & (gap > 0)]]
+    relation, a, b, *_ = carrier_pairs(relations.victim, relations.other)
+    damage = relations.damage.sum(axis=1)[relation]
+    weight = ints(np.ceil(damage * (TOTAL_WEIGHT / (damage.sum() or 1))))
+    for apart in (0, 1):
+        columns = np.broadcast_arrays(a, b, Rule.NOT, apart, weight[:, apart], relation)
+        rows.append(np.column_stack(columns)[weight[:, apart] > 0])
+    table = np.vstack(rows)
+    names = [
+        name if count == 1 else f"{name} (carrier {rank})"
+        for name, count in zip(network.ids, network.demand.tolist(), strict=True)
+        for rank in range(count)
+    ]
+    links = LinkNetwork(
+        name=network.name,
+        scale=network.scale,
+        ids=tuple(names),
+        domains=network.domains,
+        domain_of=np.repeat(network.domain_of, network.demand),
+        pairs=Pairs.from_rows(table[:, :5]),
+    )
+    return AsLinks(links, ints(table[:, 5]))

@@ -1,0 +1,1 @@
+"""A memetic algorithm with optimal recombination."""

@@ -1,0 +1,145 @@
+"""Least cost by breeding: ever larger populations, for whole components and for regions in turn."""
+
+import numpy as np
+
+from solvers.compiled.jit import compiled
+from solvers.compiled.rng import below, new_rng
+from solvers.model.arrays import group_by
+from solvers.model.budget import CHUNK
+from solvers.model.search import Search
+from solvers.search.incumbent import Incumbent
+from solvers.search.memetic.belief_propagation import new_beliefs
+from solvers.search.memetic.generations import breed, descend, new_population
+from solvers.search.network import burdens, set_groups
+from solvers.search.prepared import Model
+from solvers.search.recombination import fuse, new_fusion
+from solvers.search.region import Region, restrict, total
+from solvers.search.tables import as_tables
+
+STEPS_PER_WORK = 5e8
+MOST_PARTNERS = 60
+"""Of a variable, on average. In a denser network a variable fits too few others' options for mixes to gain."""
+MOST_TABLED, MOST_ENTRIES = 128, 2**23
+"""Options, and entries of all tables, up to which costs by distance become tables, for belief propagation."""
+LARGEST_WHOLE = 600
+"""Groups. A larger network is solved in parts of a quarter of this, whose tables stay in the processor's cache."""
+MOST_GENES = 2**24
+"""Members x variables of one population, which bounds its memory."""
+FIRST_MEMBERS, GROWTH = 12, 2
+"""Small, for a good plan early. Each round has more, so that any budget ends on a population that suits it."""
+SMALLEST_REGION, REGION_RANGE = 20, 60
+"""Groups. After the whole, regions of sizes in this range get their turn; no one size fits all trouble."""
+REGION_WORK = 2
+"""Times that of the whole."""
+REGION_MEMBERS = 4
+"""Times the root of the whole's members. A region converges with few, so more regions are the better use of work."""
+BELIEVED, MOST_PASSES = (1, 1, 0.4), 60
+"""One of these shares of a population comes from belief propagation, and at most so many members."""
+LEAST_CENTRES, GROUPS_A_CENTRE = 20, 50
+"""How many regions are tried before the troubled groups are listed anew, which takes a pass over all."""
+
+
+def model_for_breeding(model: Model) -> Model | None:
+    """None if the network does not suit breeding."""
+    network = model.network
+    if not model.tabled and 2 * model.pairs > MOST_PARTNERS * model.size:
+        return None
+    tabled = as_tables(network, MOST_ENTRIES) if network.width <= MOST_TABLED else None
+    return model if tabled is None or tabled is network else Model(tabled)
+
+
+class Breeder:
+    """One thread's. Its populations go on growing from one call to the next."""
+
+    def __init__(self, model: Model, seed: int) -> None:
+        self.model, self.state, self.members = model, new_rng(seed, 1), float(FIRST_MEMBERS)
+        self.rng = np.random.default_rng(seed)
+        network = model.network
+        ends = set_groups(network)[np.array([network.edges.one, network.edges.other])]
+        one, other = ends[:, ends[0] != ends[1]]
+        pairs = np.unique(np.append(one * network.groups + other, other * network.groups + one))
+        self._start, self._neighbours = group_by(pairs // network.groups, network.groups)[0], pairs % network.groups
+        counts = network.width - np.isfinite(network.own)[:, ::-1].argmax(axis=1)
+        self._counts = counts[network.sets_of[:, 1] - network.groups]
+
+    def round(self, best: Incumbent, search: Search) -> None:
+        """Each troubled component as a whole, and then regions."""
+        network, choice, began = self.model.network, best.choice.copy(), search.spent
+        whole = network.groups if network.groups <= LARGEST_WHOLE else LARGEST_WHOLE // 4
+
+        def going() -> bool:
+            return best.improvable and search.running
+
+        def troubled() -> list[int]:
+            """In a random order."""
+            burden = burdens(network, choice)
+            self._patterns = self.model.patterns(self.model.exact_scale(burden))
+            search.spend(best.goal.steps_a_rank / STEPS_PER_WORK)
+            return self.rng.permutation(np.unique(network.sets_of[burden > 0, 0])).tolist()
+
+        covered = np.zeros(network.groups, np.bool_)
+        for group in troubled():
+            if not covered[group] and going():
+                covered[self._improve(best, search, choice, group, whole, self.members)] = True
+        until = search.spent + REGION_WORK * (search.spent - began)
+        while search.spent < until and going():
+            for group in troubled()[: LEAST_CENTRES + network.groups // GROUPS_A_CENTRE]:
+                if search.spent < until and going():
+                    reach = SMALLEST_REGION + below(self.state, REGION_RANGE)
+                    self._improve(best, search, choice, group, reach, REGION_MEMBERS * self.members**0.5)
+        self.members = min(GROWTH * self.members, MOST_GENES)
+        del self._patterns  # they can be large, and annealing may come next with its own
+
+    def _improve(
+        self, best: Incumbent, search: Search, choice: np.ndarray, centre: int, reach: int, members: float
+    ) -> np.ndarray:
+        """Change `choice` in the groups around a centre. Returns them."""
+        network = self.model.network
+        groups, seen = np.zeros(min(reach, network.groups), np.int64), np.zeros(network.groups, np.bool_)
+        groups = groups[: _grow(self._start, self._neighbours, centre, groups, seen, self.state)]
+        region = restrict(network, self.model.wiring, self._patterns, groups, choice)
+        old = choice[region.variables]
+        choice[region.variables] = new = self._evolve(search, region, old, min(int(members), MOST_GENES // len(old)))
+        if total(region, new) < total(region, old) and best.offer(choice) > best.rank:
+            choice[:] = best.choice  # rounding has misled it
+        return groups
+
+    def _evolve(self, search: Search, region: Region, old: np.ndarray, size: int) -> np.ndarray:
+        """A plan for the region that is no worse than `old`."""
+        population, fusion = new_population(self._counts[region.variables], size, self.state), new_fusion(region)
+        search.spend((40_000 + self.model.size + 4 * (len(region.other) + len(region.near))) / STEPS_PER_WORK)
+        beliefs, converged = new_beliefs(region, self.model.wiring.ceiling), False
+        guided = (
+            0 if region.near_start[-1] else min(MOST_PASSES, int(size * BELIEVED[below(self.state, len(BELIEVED))]))
+        )
+        while not converged:
+            population.counters.steps = 0
+            converged = breed(region, fusion, population, beliefs, guided, int(CHUNK * STEPS_PER_WORK))
+            search.spend(population.counters.steps / STEPS_PER_WORK)
+            converged |= not search.running
+        parents = sorted((population.plans[population.counters.best], old), key=lambda plan: total(region, plan))
+        child = old.copy()
+        fuse(region, fusion, parents[0], parents[1], child)
+        descend(region, population, child)
+        return child
+
+
+@compiled
+def _grow(
+    start: np.ndarray, neighbours: np.ndarray, centre: int, groups: np.ndarray, seen: np.ndarray, rng: np.ndarray
+) -> int:
+    """Fill `groups` breadth first from the centre. Returns how many were reached."""
+    groups[0], seen[centre] = centre, True
+    count, head = 1, 0
+    while head < count < len(groups):
+        pick = head + below(rng, 1 + (count - head) // 2)
+        groups[head], groups[pick] = groups[pick], groups[head]
+        first, degree = start[groups[head]], start[groups[head] + 1] - start[groups[head]]
+        offset = below(rng, degree)
+        for k in range(degree):
+            other = neighbours[first + (k + offset) % degree]
+            if not seen[other] and count < len(groups):
+                groups[count], seen[other] = other, True
+                count += 1
+        head += 1
+    return count
