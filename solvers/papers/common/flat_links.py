@@ -7,11 +7,11 @@ import numpy as np
 from solvers.compiled.structs import Rows, Struct
 from solvers.model.arrays import components, ints
 from solvers.model.plan import HORIZONTAL, VERTICAL, matches
-from solvers.papers.common.link_state import FREE
 
 POLARISED, LISTED = 4, 5
 """An arc's rules beyond those of a pair: a least gap that depends on polarisation, and a list of clashes."""
 NO_PRODUCT = -1
+FREE = -1
 WIDE_STEP = 20
 
 
