@@ -17,10 +17,7 @@ import numpy as np
 from measuring import DATA, freqlab, python
 
 import solvers
-from solvers.auto.links.walker import Walker, start
 from solvers.model.links.network import LinkNetwork
-from solvers.model.search import Search
-from solvers.papers.common.flatten import flatten_links
 
 SEEDS = [int(seed) for seed in os.environ.get("SEEDS", "0").split(",")]
 COPIES, STRIDE = 15, 1_000_000
@@ -65,7 +62,7 @@ def television() -> None:
 
 
 def tight() -> None:
-    """The 200 stations, each without a random share of its channels: guided search on the links alone, and auto."""
+    """The 200 stations, each without a random share of its channels."""
     whole = solvers.read(ST200)
     assert isinstance(whole, LinkNetwork)
     for share in (0.2, 0.3, 0.35, 0.4):
@@ -73,11 +70,8 @@ def tight() -> None:
             rng, domains = np.random.default_rng(seed), whole.candidates()
             domains = [np.sort(rng.permutation(own)[int(share * len(own)) :]) for own in domains]
             network = replace(whole, domains=tuple(domains), domain_of=np.arange(len(domains)))
-            alone = Search(seed, seconds=10)
-            Walker(best := start(flatten_links(network), alone)).lower_interference(alone)
-            first = f"{'a plan' if best.feasible else 'none'} after {alone.elapsed:.2f} s"
             solution = solvers.solve(network, objective="interference-only", seconds=10, seed=seed)
-            print(f"{share:.0%}, seed {seed}: alone {first}; auto: {solution.verdict} after {solution.seconds:.2f} s")
+            print(f"{share:.0%}, seed {seed}: {solution.verdict} after {solution.seconds:.2f} s")
 
 
 def joined_paths(file: Path) -> Path:

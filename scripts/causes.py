@@ -29,10 +29,10 @@ from solvers.model.instance import Instance
 from solvers.model.search import Search
 from solvers.papers.common.flat_links import FlatLinks
 from solvers.papers.common.link_state import NEVER
-from solvers.papers.common.move_matrix import Matrix, stamp
+from solvers.papers.common.move_matrix import MoveMatrix, update
 from solvers.papers.linhares import disp
 from solvers.papers.mabed import ts as cell_ts
-from solvers.papers.mabed.state import CellTally, move
+from solvers.papers.mabed.state import CellState, move
 from solvers.papers.palpant import lns
 from solvers.papers.palpant.bare import BarePlan
 from solvers.papers.palpant.subproblem import Subproblem, close, free, solve_exactly
@@ -163,25 +163,25 @@ def components() -> None:
         print(f"many components against few, at {work} work: {describe(c, 'more net wins')}, p = {c.p:.2g}", flush=True)
 
 
-def _as_gts_starts(flat: FlatCells, matrix: Matrix) -> tuple[np.ndarray, int]:
+def _as_gts_starts(flat: FlatCells, matrix: MoveMatrix) -> tuple[np.ndarray, int]:
     channels = random_channels(flat, np.random.default_rng(1))
-    return channels, sum(stamp(flat, matrix, carrier, channel, 1) for carrier, channel in enumerate(channels))
+    return channels, sum(update(flat, matrix, carrier, channel, 1) for carrier, channel in enumerate(channels))
 
 
 _ADVANCE = cell_ts.advance
 
 
 @numba.njit(**_AS_COMPILED)
-def _advance_and_return(flat: FlatCells, tally: CellTally, matrix: Matrix, walk: Any, pause: int) -> None:
+def _advance_and_return(flat: FlatCells, state: CellState, matrix: MoveMatrix, walk: Any, pause: int) -> None:
     """Like a mutation, TS goes back to its best plan after 30 moves. It keeps its list."""
     while walk.counters.steps < pause:
         for _ in range(30):
-            _ADVANCE(flat, tally, matrix, walk, walk.counters.steps + 1)
+            _ADVANCE(flat, state, matrix, walk, walk.counters.steps + 1)
         for carrier, channel in enumerate(walk.best):
-            if tally.channel[carrier] != channel:
-                stamp(flat, matrix, carrier, tally.channel[carrier], -1)
-                stamp(flat, matrix, carrier, channel, 1)
-                move(flat, tally, carrier, channel)
+            if state.channel[carrier] != channel:
+                update(flat, matrix, carrier, state.channel[carrier], -1)
+                update(flat, matrix, carrier, channel, 1)
+                move(flat, state, carrier, channel)
 
 
 def _ts_returning() -> AbstractContextManager:

@@ -1,1 +1,1 @@
-"""freqlab's own methods, which are bound by no paper."""
+"""freqlab's own method: one driver for each objective, which says what search runs when. No algorithm lives here."""

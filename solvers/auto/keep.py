@@ -7,42 +7,37 @@ A link that gets another polarisation has changed, once, whether or not it keeps
 
 from collections import Counter
 from collections.abc import Mapping
-from dataclasses import replace
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
 
-from solvers.auto.links.capped import anneal_within
-from solvers.auto.links.fewest_changes import fewest_changes
-from solvers.auto.links.sampling import Cells
-from solvers.auto.links.walker import resume
-from solvers.model.arrays import ints, starts
-from solvers.model.cells.network import CellNetwork
+from solvers.auto.fewest_changes import fewest_changes
+from solvers.auto.problem import CellProblem, LinkProblem, Problem, scored
+from solvers.exact.escalation import conflict_in
+from solvers.model.arrays import starts
+from solvers.model.cells.network import CellNetwork, crowded_site
 from solvers.model.errors import InputError, require
 from solvers.model.instance import Instance
-from solvers.model.links.checker import check_links
 from solvers.model.links.derived import hard_part
 from solvers.model.links.levels import level_of, priced_below
 from solvers.model.links.network import LinkNetwork, Preassigned
 from solvers.model.objectives import Aim
-from solvers.model.plan import UNASSIGNED, bare, marks, matches, polarisation_of, signal_of
+from solvers.model.plan import UNASSIGNED, bare, polarisation_of, signal_of
 from solvers.model.search import Search
 from solvers.model.solution import Change, Found, Kept, Solution
-from solvers.papers.common.flat_links import FlatLinks, frequencies_of, slots_by_link
-from solvers.papers.common.flatten import flatten_links
-from solvers.papers.common.link_state import FREE, LinkTally, adopt
-from solvers.papers.mabed.state import new_cell_tally
-from solvers.search.as_links import TOTAL_WEIGHT, as_links
-from solvers.search.flat_cells import flatten_cells, rounding_of
-from solvers.search.traffic import Weights
+from solvers.search.annealing.capped import WithinCap, anneal_within
+from solvers.search.incumbent import Incumbent
+from solvers.search.network import has_weights, strict
+from solvers.search.weighting.fewest_changes import send_back
+from solvers.search.weighting.search import ConstraintWeighting
 
-HEAVIEST = 1e5
-"""Times the median damage. The search takes a larger one as this, so that its whole numbers keep the others apart."""
-WORK_AN_ARC = 1e-7
-FIRST_ROUND, GROWTH = 0.05, 1.5
-"""The work for one level, in rounds."""
+FIRST_ROUND, GROWTH = 0.1, 1.5
+"""The work for one level of relaxation, in rounds."""
 CHANGES_SHARE = 0.7
 """For the fewest changes, where there is interference to lower with the rest."""
+SPARING_SHARE, MOST_SPARING = 0.3, 1.0
+"""Once no interference is left, this share and at most this work go to making fewer changes."""
 
 
 class Keeper:
@@ -58,8 +53,8 @@ class Keeper:
         shared = len(self.plan.keys() & self.demand.keys())
         if 2 * shared < min(len(self.plan), len(self.demand)) or not shared:
             raise InputError(f"the old plan is for another network: this one has {shared} of its {len(self.plan)} ids")
-        self.links, self.relation = as_links(instance) if isinstance(instance, CellNetwork) else (instance, ints())
-        self.gone = 1 + max(int(own.max(initial=0)) for own in (*self.links.domains, self.links.preassigned.frequency))
+        frozen = [instance.preassigned.frequency] if isinstance(instance, LinkNetwork) else []
+        self.gone = 1 + max(int(own.max(initial=0)) for own in (*instance.domains, *frozen))
         """Stands for an old frequency that is not on the instance's scale, so that no plan can keep it."""
         rows = []
         for name, first in zip(self.demand, starts(self.demand.values()).tolist(), strict=False):
@@ -72,94 +67,50 @@ class Keeper:
 
     def search(self, instance: Instance, search: Search) -> Found:
         require(search.pursued.aim is Aim.INTERFERENCE, "keeping an old plan goes with the objective interference only")
-        has_weights = len(self.links.levels) or any((own > 0).any() for own in self.links.weights())
-        plan, conflict = self._fewest_changes(search.part(CHANGES_SHARE if has_weights else 1, silent=True))
-        made = self._count(plan) if plan is not None else 0
-        if self.cap is not None and self.cap < self.least:
+        network = self.instance
+        if isinstance(network, CellNetwork) and (crowded := crowded_site(network, partly_served=False)):
+            return Found(np.full(len(network.carriers), UNASSIGNED), None, conflict=[crowded])
+        levelled = network if isinstance(network, LinkNetwork) and len(network.levels) else None
+        problem = self._problem(hard_part(levelled) if levelled else network, search)
+        part = search.part(CHANGES_SHARE if levelled or has_weights(problem.lowering.network) else 1, silent=True)
+        plan, self.least, infeasible = fewest_changes(problem, self.old, part)
+        conflict = (
+            None if infeasible is None or problem.rigid is None else conflict_in(problem.rigid, infeasible, search)
+        )
+        made = 0 if plan is None else problem.lowering.network.old.changes(problem.lowering.choice_of(plan))
+        if self.cap is not None and self.cap < self.least and not conflict:
             conflict = [f"a feasible plan needs at least {self.least} changes, and the cap is {self.cap}"]
         if plan is None or (self.cap is not None and made > self.cap):
-            unchanged = np.full(len(self.links.ids), UNASSIGNED)
+            unchanged = np.full(len(network.carriers), UNASSIGNED)
             unchanged[self.old.link] = np.where(bare(self.old.frequency) == self.gone, UNASSIGNED, self.old.frequency)
             return Found(unchanged, None, conflict=conflict)
         cap = made if self.cap is None else self.cap
-        if len(self.links.levels):
-            return self._by_levels(plan, cap, search)
-        flat, tally, changes = self._start(self.links, plan, search)
-        if isinstance(instance, CellNetwork):
-            return self._for_cells(instance, flat, tally, changes, cap, search)
-        choice, cost = anneal_within(flat, tally, changes, cap, search)
-        return Found(frequencies_of(flat, choice), cost)
+        return self._by_levels(levelled, plan, cap, search) if levelled else self._within(problem, plan, cap, search)
 
-    def _start(self, links: LinkNetwork, plan: np.ndarray, search: Search) -> tuple[FlatLinks, LinkTally, np.ndarray]:
-        flat = flatten_links(links)
-        return flat, resume(flat, search.part(1, silent=True), plan).tally, self._changes_by_option(flat)
+    def _problem(self, network: LinkNetwork | CellNetwork, search: Search) -> Problem:
+        problem = CellProblem(network, search) if isinstance(network, CellNetwork) else LinkProblem(network, search)
+        problem.lowering = problem.lowering.keeping(self.old)
+        return problem
 
-    def _by_levels(self, plan: np.ndarray, cap: int, search: Search) -> Found:
+    def _within(self, problem: Problem, plan: np.ndarray, cap: int, search: Search) -> Found:
+        """The least interference within the cap, and with that the fewest changes."""
+        lowering = problem.lowering
+        best = Incumbent(WithinCap(problem.goal(lowering.network), cap), search)
+        best.offer(lowering.choice_of(plan))
+        anneal_within(best)
+        if best.rank.cost == best.goal.least.cost and best.rank.changes > self.least and has_weights(lowering.network):
+            weighting = ConstraintWeighting(strict(lowering.network), search.seed)
+            best.offer(send_back(weighting, best.choice, search.part(SPARING_SHARE, MOST_SPARING), self.least))
+        return Found(lowering.plan_of(best.choice), problem.shown(best.rank.cost))
+
+    def _by_levels(self, network: LinkNetwork, plan: np.ndarray, cap: int, search: Search) -> Found:
         """Each round lowers the violations below the plan's level, and so the level itself once none is left."""
-        work = FIRST_ROUND
-        while True:
-            cost = check_links(self.links, plan).objective
-            assert cost is not None
-            search.record(cost)
-            if not (cost and search.running):
-                return Found(plan, cost)
-            flat, tally, changes = self._start(priced_below(self.links, level_of(self.links, plan)), plan, search)
-            part = search.part(1, most=work, silent=True)
-            plan, work = frequencies_of(flat, anneal_within(flat, tally, changes, cap, part)[0]), GROWTH * work
-
-    def _for_cells(
-        self, network: CellNetwork, flat: FlatLinks, tally: LinkTally, changes: np.ndarray, cap: int, search: Search
-    ) -> Found:
-        """The links' weights follow the objective, and the cells' own tally judges each plan."""
-        own, weights = flatten_cells(network), Weights.even(network)
-        cells, soft = Cells(own, new_cell_tally(own)), np.flatnonzero(self.relation[flat.arcs.pair] >= 0)
-        pair = flat.arcs.pair[soft]
-
-        def reweigh() -> None:
-            nonlocal weights
-            weights, choice = weights.towards(cells.tally.by_period, cells.tally.by_cell), tally.choice.copy()
-            damage = weights.damage(network) if own.robust else network.relations.damage.sum(axis=1)
-            damage = damage[self.relation[pair], self.links.pairs.distance[pair]]
-            damage = np.minimum(damage, HEAVIEST * np.quantile(damage, 0.5, method="lower"))
-            adopt(flat, tally, np.full(len(choice), FREE))
-            flat.arcs.weight[soft] = np.ceil(damage * (TOTAL_WEIGHT / damage.sum()))
-            adopt(flat, tally, choice)
-            search.spend(WORK_AN_ARC * len(flat.arcs))
-
-        if len(soft) and not own.robust:
-            reweigh()
-        choice, cost = anneal_within(flat, tally, changes, cap, search, cells, reweigh if own.robust else None)
-        return Found(frequencies_of(flat, choice), cost / own.per_damage, rounding=rounding_of(own))
-
-    def _count(self, frequencies: np.ndarray) -> int:
-        return len(set(self.old.link.tolist())) - int(np.sum(matches(frequencies[self.old.link], self.old.frequency)))
-
-    def _fewest_changes(self, search: Search) -> tuple[np.ndarray | None, list[str] | None]:
-        rigid = hard_part(self.links)
-        frozen = np.isin(self.old.link, rigid.preassigned.link) & (marks(self.old.frequency) == 0)
-        priced = Preassigned(*(np.append(a, b[~frozen]) for a, b in zip(rigid.preassigned, self.old, strict=True)))
-        network = replace(rigid, preassigned=priced)
-        # The network's cost differs from the count by the frozen links, and by the alternatives in shrunken cells.
-        anywhere = np.full(len(network.ids), UNASSIGNED)
-        anywhere[rigid.preassigned.link] = rigid.preassigned.frequency
-        offset = self._count(anywhere) - int(np.sum(~frozen))
-        plan, bound, infeasible = fewest_changes(network, search)
-        if infeasible is not None:
-            from solvers.exact.conflict import explain
-            from solvers.exact.question import Question
-
-            return None, explain(Question(network), infeasible, search)
-        self.least = bound + offset
-        return plan, None
-
-    def _changes_by_option(self, flat: FlatLinks) -> np.ndarray:
-        changes, slots = np.zeros(len(flat.options.own), np.int64), slots_by_link(flat)
-        for link in set(self.old.link.tolist()):
-            changes[slots[link][0]] += 1
-        for link, frequency, _ in zip(*self.old, strict=True):
-            options, values = slots[link]
-            changes[options] -= matches(values, frequency)
-        return changes
+        problem_at, rounds = lru_cache(1)(lambda level: self._problem(priced_below(network, level), search)), 0
+        while (found := scored(network, plan, search)).cost and search.running:
+            part = search.part(1, most=FIRST_ROUND * GROWTH**rounds, silent=True)
+            part.seed, rounds = search.member(rounds).seed, rounds + 1
+            plan = np.asarray(self._within(problem_at(level_of(network, plan)), plan, cap, part).frequencies)
+        return found
 
     def report(self, solution: Solution) -> Kept:
         """A cell's first carrier is compared by position, and the others as a set."""

@@ -1,19 +1,17 @@
 """The decorator `compiled`: Numba with a cache that is never stale, mends itself, and is filled once a machine."""
 
-import fcntl
 import hashlib
 import io
 import os
 import tempfile
-import threading
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager, suppress
+from contextlib import ExitStack, contextmanager, suppress
 from functools import cache
 from pathlib import Path
 from typing import IO, Any, TypeVar, cast
 
 import numba
-from numba.core import caching, event
+from numba.core import caching, codegen, compiler, registry
 
 from solvers.compiled import stopwatch
 from solvers.compiled.source import hash_of, reach
@@ -28,7 +26,7 @@ def cache_folder() -> Path:
     folder = Path(os.environ.get("FREQLAB_CACHE") or user_cache / "freqlab")
     try:
         folder.mkdir(parents=True, exist_ok=True)
-        (folder / "lock").touch()
+        tempfile.TemporaryFile(dir=folder).close()
     except OSError:
         folder = Path(tempfile.mkdtemp(prefix="freqlab-"))
     return folder
@@ -48,17 +46,65 @@ def compiled(function: F, **more: Any) -> F:
     users_choice, config.CACHE_LOCATOR_CLASSES = config.CACHE_LOCATOR_CLASSES, f"{__name__}.{_ByContent.__name__}"
     try:
         options: dict[str, Any] = {"_nrt": False, "no_cfunc_wrapper": True, "error_model": "numpy"}
-        dispatcher: Any = numba.njit(cache=True, nogil=True, **options, **more)(function)
+        dispatcher: Any = numba.njit(cache=True, nogil=True, **options)(function)
     finally:
         config.CACHE_LOCATOR_CLASSES = users_choice
     if not config.DISABLE_JIT:
         dispatcher._cache._cache_file.__class__ = _CheckedFiles
+        dispatcher.__class__ = _Entry
+        dispatcher.callee = numba.njit(pipeline_class=_CalleeCompiler, no_cpython_wrapper=True, **options, **more)(
+            function
+        )
     return cast(F, dispatcher)
 
 
 def inlined(function: F) -> F:
     """Compiled as a part of its callers, where passing a NamedTuple would cost more than its work."""
     return compiled(function, forceinline=True)
+
+
+class _Entry(registry.CPUDispatcher):
+    """Python calls this, and compiled code calls its `callee`, which takes a third of the time to compile."""
+
+    callee: Any
+
+    @property
+    def _numba_type_(self) -> Any:
+        return self.callee._numba_type_
+
+    def compile(self, signature: Any) -> Any:
+        """The clocks stand still. Processes that miss the same function wait for the first, and no other does."""
+        cache: Any = self._cache
+        with stopwatch.loading(), ExitStack() as held:
+            if cache._index_key(signature, self.targetctx.codegen()) not in cache._cache_file._load_index():
+                from filelock import FileLock
+
+                for callback in stopwatch.on_compile:
+                    callback()
+                with suppress(OSError, NotImplementedError):  # without locks, each process compiles for itself
+                    held.enter_context(FileLock(f"{cache._cache_file._index_path}.lock", fallback_to_soft=False))
+            return super().compile(signature)
+
+
+class _CalleeCompiler(compiler.Compiler):
+    def define_pipelines(self) -> Any:
+        self.state.library = _CalleeLibrary(self.state.targetctx.codegen(), self.state.func_id.func_qualname)
+        return super().define_pipelines()
+
+
+class _CalleeLibrary(codegen.JITCodeLibrary):
+    """Numba links a callee into each caller, and optimises it there. It needs no machine code of its own."""
+
+    def _optimize_final_module(self) -> None:
+        pass
+
+    def _finalize_final_module(self) -> None:
+        self._finalized = True
+        self._get_module_for_linking()
+        for function in self._final_module.functions:
+            if not function.is_declaration:
+                function.linkage = "available_externally"
+        super()._finalize_final_module()
 
 
 @cache
@@ -122,40 +168,3 @@ def _is_whole(path: str) -> bool:
         return False
     size = hashlib.sha256().digest_size
     return hashlib.sha256(content[:-size]).digest() == content[-size:]
-
-
-class _OneCompilerAtATime(event.Listener):
-    """Stops the clocks, and makes other processes wait for the cache instead of compiling too."""
-
-    depth = 0
-    threads = threading.Lock()
-    processes: IO[str]
-
-    def on_start(self, event: event.Event) -> None:
-        with self.threads:
-            self.depth += 1
-            if self.depth == 1:
-                stopwatch.pause()
-                self.processes = (cache_folder() / "lock").open("a")
-                with suppress(OSError):  # on a file system without locks, each process compiles for itself
-                    fcntl.flock(self.processes, fcntl.LOCK_EX)
-
-    def on_end(self, event: event.Event) -> None:
-        with self.threads:
-            self.depth -= 1
-            if self.depth == 0:
-                self.processes.close()
-                stopwatch.resume()
-
-
-class _AnnounceCompiling(event.Listener):
-    def on_start(self, event: event.Event) -> None:
-        for callback in stopwatch.on_compile:
-            callback()
-
-    def on_end(self, event: event.Event) -> None:
-        pass
-
-
-event.register("numba:compiler_lock", _OneCompilerAtATime())
-event.register("numba:compile", _AnnounceCompiling())

@@ -29,7 +29,7 @@ class _LanesModel(models.PrimitiveModel):
         super().__init__(manager, lanes, ir.VectorType(_INT, lanes.count))
 
 
-def padded(count: int) -> int:
+def padded(count: Any) -> Any:
     return -(-count // WIDE) * WIDE
 
 

@@ -4,13 +4,14 @@ from dataclasses import replace
 
 import numpy as np
 
-from solvers.auto.links.fewest_changes import fewest_changes
+from solvers.auto.fewest_changes import fewest_changes
+from solvers.auto.problem import LinkProblem
 from solvers.deployment.chains import NEVER, cheapest_repairs
 from solvers.deployment.lookahead import risks
 from solvers.model.deployment.arrived import Arrived
 from solvers.model.deployment.online import Repair, RepairLimits
 from solvers.model.links.derived import hard_part
-from solvers.model.links.network import LinkNetwork, Preassigned
+from solvers.model.links.network import HARD, LinkNetwork, Preassigned
 from solvers.model.search import Search
 from solvers.papers.dupont.tabu_repair import completions
 
@@ -27,7 +28,10 @@ def minimal(arrived: Arrived, link: int, limits: RepairLimits, search: Search) -
     first = min(tabu, key=lambda repair: price_of(arrived, repair), default=None)
     known = None if first is None else arrived.domain[[first.get(path, arrived.value.get(path, 0)) for path in paths]]
     hopeless = bound == NEVER
-    plan, bound, infeasible = fewest_changes(links, budget, 0 if hopeless else bound, known)
+    problem = LinkProblem(hard_part(links), budget)
+    old = Preassigned(*(column[links.preassigned.price != HARD] for column in links.preassigned))
+    problem.lowering = problem.lowering.keeping(old)
+    plan, bound, infeasible = fewest_changes(problem, old, budget, 0 if hopeless else bound, known)
     if hopeless and infeasible is None:  # the chains have proved it, though CP-SAT had no time to say where
         infeasible = np.arange(len(paths))
     if infeasible is not None:

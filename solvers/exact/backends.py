@@ -13,7 +13,6 @@ with stopwatch.loading():
     from ortools.linear_solver import pywraplp
     from ortools.sat.python import cp_model
 
-WORK_PER_DETERMINISTIC_SECOND = 1.0
 EXACT_IN_A_FLOAT = 2**53
 SAFE_IN_PRESOLVE = 2**28
 """Where CP-SAT 9.15 presolves rows that include one another, coefficients beyond 2**31 make it lose the best plans,
@@ -55,6 +54,8 @@ class CpSat:
         """The largest number or sum in the programme."""
         self.keep_every_plan = False
         """Forbids presolve to drop plans that it takes to be no better than others."""
+        self.slowness = 1.0
+        """The work that one of its deterministic seconds counts."""
         self.settings: dict[str, Any] = {}
         """Further parameters of the solver."""
 
@@ -87,9 +88,9 @@ class CpSat:
         for name, value in self.settings.items():
             setattr(parameters, name, value)
         parameters.max_time_in_seconds = part.seconds or math.inf
-        parameters.max_deterministic_time = (part.work or math.inf) / WORK_PER_DETERMINISTIC_SECOND
+        parameters.max_deterministic_time = (part.work or math.inf) / self.slowness
         status = _watched(search, lambda: solver.solve(self.native), solver.stop_search)
-        search.spend(0.002 + WORK_PER_DETERMINISTIC_SECOND * solver.deterministic_time)
+        search.spend(0.002 + self.slowness * solver.deterministic_time)
         if status == cp_model.MODEL_INVALID:
             raise InputError(f"CP-SAT cannot take this programme: {self.native.validate()[:200]}")
         solved = status in (cp_model.OPTIMAL, cp_model.FEASIBLE)

@@ -17,7 +17,7 @@ MOST_COEFFICIENTS = 10_000_000
 def coefficients(question: Question) -> int:
     """About how many the programme has."""
     network = question.network
-    sizes = np.array([len(domain) for domain in network.domains], float)[network.domain_of]
+    sizes = np.array([len(values) for values in network.candidates()], float)
     steps = np.array([max(1, np.ptp(domain) / len(domain)) for domain in network.domains])[network.domain_of]
     pairs, sums, crossings, products = network.pairs, network.cumulative, network.crossings, network.products
 

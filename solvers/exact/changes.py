@@ -6,11 +6,13 @@ a plan. Otherwise the region takes in what dropped out.
 """
 
 from dataclasses import replace
-from typing import NamedTuple
 
 import numpy as np
 
-from solvers.exact.programme import on_cp_sat
+from solvers.exact.backends import CpSat
+from solvers.exact.booleans import Booleans
+from solvers.exact.integers import Integers
+from solvers.exact.programme import Result, on_cp_sat
 from solvers.exact.question import Question
 from solvers.model.arrays import ints
 from solvers.model.links.checker import check_links
@@ -21,18 +23,19 @@ from solvers.model.search import Search
 
 MOST_PAIRS = 300_000
 """Forbidden pairs of frequencies in a region. With more, CP-SAT would take gigabytes and prove nothing."""
+MANY_GAPS, MOST_GAPS = 200, 5000
+"""In a region. With more than the first its proof may well fail, and with more than the second it would take minutes."""
+SLOWNESS = {Booleans: 1.5, Integers: 6.0}
+"""The CPU seconds that one of CP-SAT's deterministic seconds takes on these programmes."""
 
 
-class Cheapest(NamedTuple):
-    frequencies: np.ndarray | None
-    """A better plan than the known one, if any was found."""
-    bound: int
-    infeasible: np.ndarray | None = None
-    """Links that are proved to have no feasible plan."""
+def cheapest_change(
+    network: LinkNetwork, search: Search, known: np.ndarray, least: int
+) -> tuple[np.ndarray | None, int]:
+    """A plan that is better than the feasible one `known`, if any is found, and a bound that is no lower than `least`.
 
-
-def cheapest_change(network: LinkNetwork, search: Search, known: np.ndarray | None, least: int) -> Cheapest:
-    """`network` has hard constraints only, and the old plan as its preassignment. `known` is some feasible plan."""
+    `network` has hard constraints only, and the old plan as its preassignment.
+    """
     given, count = network.preassigned, len(network.ids)
     old, ends = np.full(count, UNASSIGNED), network.layout().neighbours
     old[given.link] = given.frequency
@@ -41,8 +44,8 @@ def cheapest_change(network: LinkNetwork, search: Search, known: np.ndarray | No
     for violation in check_links(network, np.where(region, UNASSIGNED, old)).violations:
         region[[place[name] for name in violation.ids]] = True
 
-    def cost(plan: np.ndarray | None) -> float:
-        return np.inf if plan is None else int(given.price @ ~matches(plan[given.link], given.frequency))
+    def cost(plan: np.ndarray) -> int:
+        return int(given.price @ ~matches(plan[given.link], given.frequency))
 
     sums = network.cumulative
     victims = np.repeat(sums.victim, np.diff(sums.term_start))
@@ -53,33 +56,38 @@ def cheapest_change(network: LinkNetwork, search: Search, known: np.ndarray | No
         reached[sums.disturber[reached[victims]]] = True
         return reached
 
+    def relaxed(links: np.ndarray, border: np.ndarray, search: Search) -> Result:
+        programme = on_cp_sat(_relaxation(select(network, links), border))
+        assert isinstance(programme.backend, CpSat)
+        programme.backend.slowness = SLOWNESS[type(programme.form)]
+        return programme.solve(search, np.where(~border | matches(known, old)[links], known[links], UNASSIGNED), least)
+
+    def gaps(marked: np.ndarray) -> int:
+        return int(np.count_nonzero(marked[network.pairs.first] | marked[network.pairs.second]))
+
+    if gaps(region) > MANY_GAPS and len(network.penalties) <= MOST_PAIRS:
+        # With every link on the border, the least that must drop out is a bound that is far quicker to prove.
+        links = np.flatnonzero(region & (np.bincount(given.link, minlength=count) == 1))
+        least = int(relaxed(links, np.ones(len(links), np.bool_), search.part(0.5)).bound) if len(links) else least
     while region.any() and least < cost(known) and search.running:
         links = np.flatnonzero(around(region))
-        if len((part := select(network, links)).penalties) > MOST_PAIRS:
-            break
-        if len(part.penalties) and len(links) == count:  # where all are near, one drops out after another
+        if len(network.penalties) and len(links) == count:  # where all are near, one drops out after another
             region[:] = True
-        result = on_cp_sat(_relaxation(part, ~region[links])).solve(
-            search, None if known is None else _hint(known, old, region)[links], least
-        )
-        if result.infeasible:
-            return Cheapest(None, least, links[np.argsort(~region[links], kind="stable")])
+        if gaps(region) > MOST_GAPS or len(select(network, links).penalties) > MOST_PAIRS:
+            break
+        result = relaxed(links, ~region[links], search)
         least = int(result.bound)
         if result.frequencies is None:
             break
         dropped = links[result.frequencies == UNASSIGNED]
         if not len(dropped):
             old[links] = result.frequencies
-            return Cheapest(old if cost(old) < cost(known) else None, least)
+            return old if cost(old) < cost(known) else None, least
         region[dropped] = True
         # Those tied most closely to the region would only drop out one after another.
         ties = np.bincount(ends[region[ends[:, ::-1]]], minlength=count) * ~region
         region[np.argsort(-ties, kind="stable")[: min(np.count_nonzero(ties), 2 + region.sum() // 2)]] = True
-    return Cheapest(None if region.any() else old, least)
-
-
-def _hint(known: np.ndarray, old: np.ndarray, region: np.ndarray) -> np.ndarray:
-    return np.where(region | matches(known, old), known, UNASSIGNED)
+    return None if region.any() else old, least
 
 
 def _relaxation(network: LinkNetwork, border: np.ndarray) -> Question:

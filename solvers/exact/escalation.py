@@ -1,7 +1,7 @@
 """Where `auto` calls on exact search: for small networks, and for those that seem to have no feasible plan."""
 
 from collections.abc import Callable
-from typing import Any, TypeVar
+from typing import Any
 
 import numpy as np
 
@@ -12,7 +12,6 @@ from solvers.model.search import Search
 from solvers.model.solution import Found, is_settled
 from solvers.search.threads import best_of
 
-T = TypeVar("T")
 SMALL = 24
 """Carriers."""
 
@@ -22,21 +21,6 @@ WORTH_PROVING = 2.0
 
 FIRST_EFFORT = 0.5
 """Work. Most networks that have a feasible plan show one by then, and never pay for loading OR-Tools."""
-
-
-def search_or_refute(
-    search: Search, attempt: Callable[[float], bool], refutation: Callable[[float], T | None]
-) -> T | None:
-    """Look for a feasible plan and for a proof that there is none, in turn, with doubling effort.
-
-    Each is given the work that it may use. Returns the proof, if there is one.
-    """
-    effort = FIRST_EFFORT
-    while not attempt(effort) and search.running:
-        if (proof := refutation(effort)) is not None:
-            return proof
-        effort *= 2
-    return None
 
 
 def prove_small(instance: Instance, search: Search, heuristic: Callable[[Any, Search], Found]) -> Found:
@@ -53,11 +37,6 @@ def prove_small(instance: Instance, search: Search, heuristic: Callable[[Any, Se
     if is_settled(found, search.pursued) or not search.running:
         return found
     return best_of([found, heuristic(instance, search)], search.pursued)
-
-
-def refute(network: LinkNetwork, suspects: np.ndarray, search: Search, effort: float) -> list[str] | None:
-    """`network` has hard constraints only."""
-    return conflict_in(network, infeasible_part(network, suspects, search, effort), search)
 
 
 def infeasible_part(network: LinkNetwork, suspects: np.ndarray, search: Search, effort: float) -> np.ndarray | None:

@@ -15,6 +15,12 @@ def starts(sizes: Iterable[int] | np.ndarray) -> np.ndarray:
     return np.concatenate(([0], np.cumsum(ints(sizes))))
 
 
+def ranges(begins: np.ndarray, sizes: np.ndarray) -> np.ndarray:
+    """The numbers of several ranges, end to end."""
+    at = starts(sizes)
+    return np.arange(at[-1]) + np.repeat(begins - at[:-1], sizes)
+
+
 def group_by(keys: np.ndarray, count: int) -> tuple[np.ndarray, np.ndarray]:
     """`start, by_key` such that `by_key[start[k]:start[k + 1]]` are the positions of key k."""
     return starts(np.bincount(keys, minlength=count)), np.argsort(keys, kind="stable")

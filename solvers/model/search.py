@@ -54,7 +54,8 @@ class Search:
         """Runs independent seeds. It may do so in parallel, but keeps their order."""
         self.budget = Budget(work, seconds)
         self._trace, self._silent = Trace(self.budget, on_improve), False
-        self._offset, self._has_bounds = 0, True
+        self._offset: float = 0
+        self._has_bounds = True
 
     @property
     def pursued(self) -> Objective:
@@ -87,9 +88,9 @@ class Search:
         """A search with a share of what remains, and at `most` so much. What a `silent` one records is dropped."""
         return self._with(Part(self.budget, share, most), silent)
 
-    def shifted(self, offset: int, bounds: bool) -> "Search":
+    def shifted(self, offset: float, bounds: bool, silent: bool = False) -> "Search":
         """All that remains, for a problem whose costs are lower by `offset`. `bounds` says if its bounds hold here."""
-        part = self.part(1)
+        part = self.part(1, silent=silent)
         part._offset, part._has_bounds = self._offset + offset, self._has_bounds and bounds
         return part
 

@@ -13,6 +13,7 @@ from solvers.compiled.jit import compiled, inlined
 from solvers.compiled.simd import aligned_zeros, padded
 from solvers.compiled.structs import Rows, Struct
 from solvers.model.arrays import ints, starts
+from solvers.search.constraints import degrees
 from solvers.search.network import TABLE, CostNetwork, set_sizes
 
 BLOCKED = 2**30
@@ -31,7 +32,7 @@ class Arc(Struct):
 
     other: Annotated[int, np.int32]
     edge: Annotated[int, np.int32]
-    lanes: Annotated[int, np.int32]  # of the window, or of a row of the table
+    length: Annotated[int, np.int32]  # of the window, or of a row of the table
     at: Annotated[int, np.int32]  # where the pattern for the other's row begins
     back: Annotated[int, np.int32]  # and that of the opposite arc
 
@@ -45,7 +46,7 @@ class Sections(Struct):
     end: int
 
 
-class Wiring(NamedTuple):
+class Adjacency(NamedTuple):
     sections: Rows  # (sets,) of Sections
     arcs: Rows  # of Arc
     target: np.ndarray  # (arcs,) int32: where the pattern goes in the rows, for option 0
@@ -61,13 +62,14 @@ class Wiring(NamedTuple):
 class Patterns(NamedTuple):
     """The costs as whole numbers: times `scale`, rounded up, and pressed below the ceiling."""
 
-    own: np.ndarray  # (roles, width) above the least
+    own: np.ndarray  # (domains, width) above the least
     windows: np.ndarray
     tables: np.ndarray
+    weights: np.ndarray  # (constraints,)
     scale: float
 
 
-def wire(network: CostNetwork) -> Wiring:
+def adjacency_of(network: CostNetwork) -> Adjacency:
     edges, width, members = network.edges, padded(network.width), set_sizes(network)
     between = np.flatnonzero(edges.one != edges.other)
     edge = np.append(np.arange(len(edges)), between)
@@ -93,11 +95,12 @@ def wire(network: CostNetwork) -> Wiring:
     stride, margin = padded(network.width + overhang), padded(overhang + 1)
     bounds = starts(np.bincount(3 * mine + kind, minlength=3 * len(members)))
     degree = np.bincount(mine, members[other], len(members))[network.sets_of].sum(axis=1).max()
-    return Wiring(
+    degree += 0 if network.constraints is None else degrees(network.constraints).max()
+    return Adjacency(
         sections=Sections.rows(
             len(members), narrow=bounds[:-1:3], wide=bounds[1::3], table=bounds[2::3], end=bounds[3::3]
         ),
-        arcs=Arc.rows(len(edge), other=other, edge=edge, lanes=size, at=at, back=back),
+        arcs=Arc.rows(len(edge), other=other, edge=edge, length=size, at=at, back=back),
         target=(margin + other * stride - (kind < 2) * (size // 2 - 1)).astype(np.int32),
         arcs_of=ints(arcs_of),
         width=width,
@@ -109,18 +112,23 @@ def wire(network: CostNetwork) -> Wiring:
     )
 
 
-def loop_arcs(network: CostNetwork, wiring: Wiring) -> np.ndarray:
+def loop_arcs(network: CostNetwork, adjacency: Adjacency) -> np.ndarray:
     """(sets,) the arc of each to itself, or -1."""
     loop, edges = np.full(len(network.first), -1), network.edges
-    loop[edges.one[edges.one == edges.other]] = wiring.arcs_of[edges.one == edges.other, 0]
+    loop[edges.one[edges.one == edges.other]] = adjacency.arcs_of[edges.one == edges.other, 0]
     return loop
 
 
-def patterns_of(network: CostNetwork, wiring: Wiring, scale: float) -> Patterns:
-    own = aligned_zeros(len(network.own) * wiring.width).reshape(-1, wiring.width)
+def patterns_of(network: CostNetwork, adjacency: Adjacency, scale: float) -> Patterns:
+    own = aligned_zeros(len(network.own) * adjacency.width).reshape(-1, adjacency.width)
     own[:] = BLOCKED
-    patterns = Patterns(own, aligned_zeros(wiring.windows), aligned_zeros(wiring.tables), float(scale))
-    _fill(network, wiring, patterns, network.own.min(axis=1), np.zeros(wiring.tables // wiring.width + 1, np.bool_))
+    costs = np.zeros(0) if network.constraints is None else network.constraints.costs
+    windows, tables, weights = map(aligned_zeros, (adjacency.windows, adjacency.tables, len(costs)))
+    patterns, done = (
+        Patterns(own, windows, tables, weights, float(scale)),
+        np.zeros(len(tables) // adjacency.width + 1, np.bool_),
+    )
+    _fill(network._replace(constraints=None), costs, adjacency, patterns, network.own.min(axis=1), done)
     return patterns
 
 
@@ -134,26 +142,35 @@ def whole(cost: float, ceiling: int) -> int:
 
 
 @compiled
-def _fill(network: CostNetwork, wiring: Wiring, patterns: Patterns, least: np.ndarray, done: np.ndarray) -> None:
-    scale, ceiling, width = patterns.scale, wiring.ceiling, network.width
-    for role in range(len(least)):
+def _fill(
+    network: CostNetwork,
+    of_constraints: np.ndarray,
+    adjacency: Adjacency,
+    patterns: Patterns,
+    least: np.ndarray,
+    done: np.ndarray,
+) -> None:
+    scale, ceiling, width = patterns.scale, adjacency.ceiling, network.width
+    for number in range(len(of_constraints)):
+        patterns.weights[number] = whole(scale * of_constraints[number], ceiling)
+    for domain in range(len(least)):
         for option in range(width):
-            if network.own[role, option] < np.inf:
-                patterns.own[role, option] = whole(scale * (network.own[role, option] - least[role]), ceiling)
+            if network.own[domain, option] < np.inf:
+                patterns.own[domain, option] = whole(scale * (network.own[domain, option] - least[domain]), ceiling)
     for number in range(len(network.edges)):
         edge = network.edges[number]
-        costs, there = network.costs[edge.at :], wiring.arcs[wiring.arcs_of[number, 0]]
+        costs, there = network.costs[edge.at :], adjacency.arcs[adjacency.arcs_of[number, 0]]
         if edge.reach != TABLE:
             for apart in range(edge.reach):
                 value = whole(scale * costs[apart], ceiling)
-                for at in (there.at + there.lanes // 2 - 1, there.back + there.lanes // 2 - 1):
+                for at in (there.at + there.length // 2 - 1, there.back + there.length // 2 - 1):
                     patterns.windows[at - apart] = patterns.windows[at + apart] = value
-        elif not done[there.at // wiring.width]:
-            done[there.at // wiring.width], last, value = True, 0.0, 0
+        elif not done[there.at // adjacency.width]:
+            done[there.at // adjacency.width], last, value = True, 0.0, 0
             for mine in range(width):
                 for theirs in range(width):
                     if costs[mine * width + theirs] != last:
                         last = costs[mine * width + theirs]
                         value = whole(scale * last, ceiling)
-                    patterns.tables[there.at + mine * wiring.width + theirs] = value
-                    patterns.tables[there.back + theirs * wiring.width + mine] = value
+                    patterns.tables[there.at + mine * adjacency.width + theirs] = value
+                    patterns.tables[there.back + theirs * adjacency.width + mine] = value

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from solvers.model.arrays import ints, starts
-from solvers.model.cells.network import CellNetwork
+from solvers.model.cells.network import CellNetwork, co_site_pairs
 from solvers.model.links.network import HARD, LinkNetwork, Pairs, Rule
 from solvers.search.flat_cells import flatten_cells
 
@@ -20,8 +20,9 @@ class AsLinks(NamedTuple):
 
 
 def pair_count(network: CellNetwork) -> int:
-    relations = network.relations
-    return int(2 * network.demand[relations.victim] @ network.demand[relations.other] + network.demand @ network.demand)
+    """Of carriers, about."""
+    relations, demand, (one, other) = network.relations, network.demand, co_site_pairs(network).T
+    return int(2 * demand[relations.victim] @ demand[relations.other] + demand @ demand + demand[one] @ demand[other])
 
 
 def as_links(network: CellNetwork) -> AsLinks:

@@ -39,7 +39,6 @@ class FlatCells(NamedTuple):
     arcs: Rows  # of CellArc
     period_damage: np.ndarray  # (arcs, 2, periods) both ways, by distance
     least_gap: np.ndarray  # (arcs,) the distance that any feasible plan keeps, whatever the roles
-    may_share: np.ndarray  # (arcs, 2, 2) by roles: the separation is 2, but equal channels are allowed too
     robust: bool  # whether F2 and F3 count
     base: int
     per_damage: float  # integers a unit of damage
@@ -91,7 +90,6 @@ def flatten_cells(network: CellNetwork) -> FlatCells:
         arcs=arcs[useful],
         period_damage=period_damage[useful],
         least_gap=arcs.separation[useful].min(axis=(1, 2)),
-        may_share=np.zeros((int(useful.sum()), 2, 2), np.bool_),
         robust=network.traffic is not None,
         base=low - margin,
         per_damage=scale,
@@ -119,18 +117,16 @@ def random_channels(flat: FlatCells, rng: np.random.Generator) -> np.ndarray:
 def strict(flat: FlatCells) -> FlatCells:
     """Damage becomes separation.
 
-    Where only adjacent channels do damage, that would rule out equal ones too. So packing heeds `may_share`, and
-    bounds and proofs go by `least_gap`.
+    Where only adjacent channels do damage, that rules out equal ones too. So bounds and proofs go by `least_gap`.
     """
     arcs = flat.arcs.copy()
     same, adjacent = arcs.both.T > 0
     gap = np.maximum(flat.least_gap, same)
-    may_share = (adjacent & ~same)[:, None, None] & (arcs.separation == 0)
     arcs.separation[:] = np.maximum(arcs.separation, np.where(adjacent, 2, same)[:, None, None])
     arcs.both[:] = arcs.mine[:] = 0
     no_damage = np.zeros_like(flat.period_damage[:, :, :1])
     least_gap = gap + (adjacent & (gap == 1))
-    return flat._replace(arcs=arcs, period_damage=no_damage, least_gap=least_gap, may_share=may_share, robust=False)
+    return flat._replace(arcs=arcs, period_damage=no_damage, least_gap=least_gap, robust=False)
 
 
 def separations(flat: FlatCells) -> Separations:

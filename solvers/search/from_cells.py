@@ -4,31 +4,19 @@ from typing import NamedTuple
 
 import numpy as np
 
-from solvers.model.arrays import ints, starts
+from solvers.model.arrays import ints
 from solvers.model.cells.network import CellNetwork
 from solvers.search.flat_cells import BCCH, TCH, FlatCells
-from solvers.search.network import CostNetwork, Edges, cost_network
+from solvers.search.lowering import Lowering
+from solvers.search.network import Edges, cost_network
 from solvers.search.twins import with_twins
 
 
-class CellCosts(NamedTuple):
-    """The network's costs are those of F1."""
+def lower_cells(cells: CellNetwork, flat: FlatCells) -> Lowering:
+    """The costs are those of F1.
 
-    network: CostNetwork
-    carrier: np.ndarray  # (variables,)
-    lowest: int  # the flat arrays' channel for option 0
-
-    def channels_of(self, choice: np.ndarray) -> np.ndarray:
-        channels = np.zeros(len(choice), np.int64)
-        channels[self.carrier] = choice + self.lowest
-        return channels
-
-    def choice_of(self, channels: np.ndarray) -> np.ndarray:
-        return channels[self.carrier] - self.lowest
-
-
-def lower_cells(cells: CellNetwork, flat: FlatCells) -> CellCosts:
-    """With traffic, the edges between groups are `harmful_pairs`, in their order, and each has two costs."""
+    With traffic, the edges between groups are `harmful_pairs`, in their order, and each has two costs.
+    """
     served = np.flatnonzero(cells.demand)
     lowest, highest = np.flatnonzero(flat.allowed[served].any(axis=0))[[0, -1]].tolist()
     own = np.where(flat.allowed[:, lowest : highest + 1], 0, np.inf)
@@ -50,9 +38,14 @@ def lower_cells(cells: CellNetwork, flat: FlatCells) -> CellCosts:
     reach = 1 + ints(damage[:, 1] > 0)
     soft = Edges(group[pairs.one], group[pairs.other], 2 * np.arange(len(reach)), reach, damage.ravel())
     if cells.demand.max() == 1 and cells.traffic is None:
-        return CellCosts(*with_twins(own[cell], soft, hard), lowest)
-    network = cost_network(own[cell], count[count > 0], group[cell], soft, hard)
-    return CellCosts(network, np.arange(starts(cells.demand)[-1]), lowest)
+        network, carriers = with_twins(own[cell], soft, hard)
+    else:
+        network, carriers = (
+            cost_network(own[cell], count[count > 0], group[cell], soft, hard),
+            np.arange(len(flat.cell_of)),
+        )
+    channels = np.broadcast_to(np.arange(lowest, highest + 1)[:, None] + flat.base, (*network.own.shape, 1))
+    return Lowering(network, channels, np.argsort(carriers), 0 * carriers, ints(), banded=True)
 
 
 class HarmfulPairs(NamedTuple):

@@ -1,218 +1,213 @@
-"""Radio links as a cost network."""
+"""Radio links as a cost network with constraints. Links at fixed distances are one variable."""
 
-from typing import NamedTuple
+from collections import defaultdict
 
 import numpy as np
 
-from solvers.compiled.jit import compiled
-from solvers.compiled.structs import Rows, Struct
+from solvers.compiled.structs import Rows
 from solvers.model.arrays import ints, starts
-from solvers.model.links.network import Rule
-from solvers.papers.common.flat_links import LISTED, POLARISED, FlatLinks, signals_in
-from solvers.papers.common.link_state import slots_break
-from solvers.search.network import TABLE, CostNetwork, Edges
-from solvers.search.twins import hashed, with_twins
+from solvers.model.errors import require
+from solvers.model.links.network import HARD, LinkNetwork, Rule
+from solvers.model.links.rules import Penalties
+from solvers.model.links.ties import breaks, find_units, folded_sums
+from solvers.model.plan import VERTICAL, bare, marks, matches
+from solvers.search.constraints import FREE, LISTED, PRODUCT, SUM, Constraint, Constraints, Link, Raster, Term, indexed
+from solvers.search.lowering import Lowering
+from solvers.search.network import constrained
 
-MOST_TABLED = 128
-"""Options. With more, a table is slower than finding the frequencies within a gap."""
-MOST_COSTS = 2**27
-"""In all edges, and in all variables' own."""
-FEW_COSTS = 2**24
-"""The limit among forbidden pairs, whose tables are seldom equal. Each cost takes about 30 bytes in the end."""
-SAMPLED_COSTS, FEWEST_SAMPLED = 2**23, 8
-"""A sample has as many options as fill tables of about this size, counted from both ends, and at least so many."""
-MOST_EMPTY, MOST_EMPTY_WITHOUT_TABLES = 3, 12
-"""How many times as many channels as the longest domain has frequencies a band may have."""
+MOST_SLOTS = 100_000_000
+"""Different domains, times the options of the longest, times the links of the largest variable."""
+_OLD, _PRICE, _ALWAYS = range(PRODUCT + 1, PRODUCT + 4)
+"""What a variable can break on its own, beyond the kinds of constraint."""
 
-
-class LinkCosts(NamedTuple):
-    network: CostNetwork
-    unit: np.ndarray  # (variables,)
-    option: np.ndarray  # (variables, width) that of the flat arrays, or -1
-    banded: bool  # whether every option is a channel of one band
-
-    def options_of(self, choice: np.ndarray) -> np.ndarray:
-        """By unit, as the flat arrays count them."""
-        options = np.zeros(len(choice), np.int64)
-        options[self.unit] = self.option[np.arange(len(choice)), choice]
-        return options
-
-    def links_by(self, variables: np.ndarray, unit_of: np.ndarray) -> np.ndarray:
-        """All links, in the order of their variables."""
-        return np.argsort(np.argsort(self.unit[variables])[unit_of], kind="stable")
-
-    def choice_of(self, options: np.ndarray) -> np.ndarray:
-        return ints((self.option == options[self.unit, None]).argmax(axis=1))
+OwnRule = tuple[int, ...]
+"""A kind, a weight, and the places of the links within their variable, followed by what the kind needs."""
 
 
-class _Term(Struct):
-    """One constraint of an edge."""
-
-    edge: int
-    mine: int  # a link of the edge's `one`
-    theirs: int
-    rule: int
-    distance: int
-    weight: float
-    arc: int  # from `mine`
-
-
-def lower_links(flat: FlatLinks) -> LinkCosts | None:
-    """None for sums and products, for domains too long for tables that are no band, and for a hopeless unit.
-
-    The option of a single link is its channel in the band that holds all of them, unless that band is mostly empty.
-    """
-    counts, hard = np.diff(flat.option_start), 1 << flat.shift
-    if (
-        len(flat.terms)
-        or flat.unavoidable
-        or np.minimum.reduceat(flat.options.own, flat.option_start[:-1]).max() >= hard
-    ):
-        return None
-    single = (np.diff(flat.member_start) == 1) & (len(flat.vertical) == 0)
-    most_costs = FEW_COSTS if len(flat.clashes.mine) else MOST_COSTS
-    for emptiness in (MOST_EMPTY, 0, MOST_EMPTY_WITHOUT_TABLES):
-        if lowered := _lower(flat, single & (emptiness > 0), emptiness * int(counts.max()), most_costs):
-            return lowered
-    return None
-
-
-def _lower(flat: FlatLinks, banded: np.ndarray, most_channels: int, most_costs: int) -> LinkCosts | None:
-    counts = np.diff(flat.option_start)
-    unit_of = np.repeat(np.arange(len(counts)), counts)
-    number, step, channels = np.arange(len(unit_of)) - flat.option_start[unit_of], 1, 0
-    if banded.any():
-        above = flat.options.low[banded[unit_of]] - flat.options.low[banded[unit_of]].min()
-        step = int(np.gcd.reduce(above)) or 1
-        number[banded[unit_of]], channels = above // step, int(above.max()) // step + 1
-    width = int(number.max()) + 1
-    if channels > most_channels or len(counts) * width > MOST_COSTS // 4 or (width > MOST_TABLED and not banded.all()):
-        return None
-    option = np.full((len(counts), width), -1)
-    option[unit_of, number] = np.arange(len(number))
-    return _with_options(flat, option, banded, step, most_costs)
-
-
-def lower_sample(flat: FlatLinks, priority: np.ndarray) -> LinkCosts:
-    """For a network without sums that `lower_links` refuses: each unit keeps its options of least `priority`.
-
-    It keeps as many as tables can hold. A hopeless unit's options count as if they broke nothing.
-    """
-    counts, hard = np.diff(flat.option_start), 1 << flat.shift
-    unit_of, broken = np.repeat(np.arange(len(counts)), counts), flat.options.own // hard
-    broken -= np.minimum.reduceat(broken, flat.option_start[:-1])[unit_of]
-    width = int(np.clip((SAMPLED_COSTS / (1 + len(flat.neighbours))) ** 0.5, FEWEST_SAMPLED, MOST_TABLED))
-    number = np.arange(len(unit_of)) - flat.option_start[unit_of]
-    kept = np.sort(np.lexsort((priority, broken, unit_of))[number < width])
-    option = np.full((len(counts), min(width, counts.max())), -1)
-    option[unit_of[kept], number[number < width]] = kept
-    options = flat.options._replace(own=flat.options.own % hard + hard * broken)
-    lowered = _with_options(flat._replace(options=options), option, np.zeros(len(counts), np.bool_), 1, 2**62)
-    assert lowered
-    return lowered
-
-
-def _with_options(
-    flat: FlatLinks, option: np.ndarray, banded: np.ndarray, step: int, most_costs: int
-) -> LinkCosts | None:
-    hard = 1 << flat.shift
-    own = np.where((option >= 0) & (flat.options.own[option] < hard), flat.options.own[option], np.inf)
-    link = np.repeat(np.arange(len(flat.members)), np.diff(flat.links.first_arc))
-    forward = flat.links.unit[link] < flat.links.unit[flat.arcs.other]
-    kinds = []
-    for chosen in (forward & (flat.arcs.weight < hard), forward & (flat.arcs.weight >= hard)):
-        arcs = flat.arcs[chosen]
-        weight = np.where(arcs.weight < hard, arcs.weight, np.inf)
-        terms = _Term.rows(
-            len(arcs), mine=link[chosen], theirs=arcs.other, rule=arcs.rule, distance=arcs.distance, weight=weight
-        )
-        terms.arc[:] = np.flatnonzero(chosen)
-        if (edges := _edges(flat, terms, banded, option, step, most_costs)) is None:
-            return None
-        kinds.append(edges)
-    network, unit = with_twins(own, *kinds)
-    return LinkCosts(network, unit, option[unit], bool(banded.all()))
-
-
-def _edges(flat: FlatLinks, terms: Rows, banded: np.ndarray, option: np.ndarray, step: int, most: int) -> Edges | None:
-    units, width = option.shape
-    keys, terms.edge[:] = np.unique(
-        flat.links.unit[terms.mine] * units + flat.links.unit[terms.theirs], return_inverse=True
+def lower_links(network: LinkNetwork, whole_ties: bool = False, rank: int = 0) -> Lowering:
+    """The network has no levels. `whole_ties` is for `find_units`. A `rank` outweighs all lighter weights together."""
+    assert not len(network.levels)
+    total = sum(sum(column[column > 0].tolist()) for column in network.weights())
+    require(total < 2**53, "the weights are too large to be added up exactly; scale them down")
+    units = find_units(network, whole_ties)
+    most = max(len(links) for links, _ in units)
+    members = ints(np.array([links + [FREE] * (most - len(links)) for links, _ in units]))
+    variable, place = np.nonzero(members != FREE)
+    by_link = np.argsort(members[variable, place])
+    builder = _Builder(network, units, variable[by_link], place[by_link])
+    values = np.unique(
+        np.concatenate([np.unique(bare(rows)) for rows in {id(rows): rows for _, rows in units}.values()])
     )
-    one, other = np.divmod(keys, units)
-    needed = np.choose(terms.rule, [-(-terms.distance // step), width, terms.distance // step + 1, width], mode="clip")
-    reach = np.ones(len(keys), np.int64)
-    np.maximum.at(reach, terms.edge, np.minimum(needed, width))
-    reach[~(banded[one] & banded[other])] = reach[terms.edge[terms.rule >= POLARISED]] = TABLE
-    if width > MOST_TABLED and (reach == TABLE).any():
-        return None
-    firsts, kind = _kinds(flat, terms, option, reach == TABLE)
-    at = starts(np.where(reach == TABLE, width * width, reach)[firsts])
-    if at[-1] > most:
-        return None
-    edges = Edges(one, other, at[kind], reach, np.zeros(at[-1]))
-    _fill(flat, terms[firsts[kind[terms.edge]] == terms.edge], edges, option, step, np.zeros(width, np.int64))
-    return edges
+    raster = Raster.of(values, network.is_polarised)
+    (listed, pairs), (sums, terms) = builder.listed(values), builder.sums_and_products()
+    tables, weights = zip(builder.pairs(), listed, sums, strict=True)
+    own, signals, domain_of, hopeless = builder.domains(most)
+
+    frequencies = bare(signals)
+    slots = np.searchsorted(values, frequencies) + raster.stride * (marks(signals) == VERTICAL)
+    ends = [end(frequencies, axis=1)[domain_of[builder.variable_of], builder.place] for end in (np.min, np.max)]
+    weight = np.concatenate(weights)
+    constraints = Constraints(
+        raster,
+        np.ascontiguousarray(slots.transpose(0, 2, 1), np.int32),
+        members,
+        Link.rows(
+            len(network.ids),
+            variable=builder.variable_of,
+            fixed=FREE,
+            place=builder.place,
+            lowest=ends[0],
+            highest=ends[1],
+        ),
+        np.concatenate(tables, dtype=tables[0].dtype).view(Rows),
+        np.where(weight == HARD, np.inf, weight),
+        pairs,
+        terms,
+        np.concatenate([ints(), *network.cumulative.curves]),
+    )
+    lowered = constrained(own, domain_of, indexed(constraints))._replace(ranks=np.array([rank] if rank else [], float))
+    return Lowering(lowered, signals, builder.variable_of, builder.place, np.flatnonzero(hopeless[domain_of]))
 
 
-def _kinds(flat: FlatLinks, terms: Rows, option: np.ndarray, tabled: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """Edges with equal tables share one. Returns the first edge of each kind, and each edge's kind."""
-    marks = np.where(tabled, 0, np.arange(1, len(tabled) + 1)).astype(np.uint64)
-    if tabled.any():
-        unit, terms = flat.links.unit[:-1], terms[tabled[terms.edge]]
-        slot = flat.links.first_slot[:-1, None] + option[unit] - flat.option_start[unit, None]
-        link = hashed(np.where(option[unit] < 0, -1, signals_in(flat, slot.clip(0))))
-        columns = [link[terms.mine], link[terms.theirs], terms.rule, terms.distance, terms.weight]
-        columns += [_details(flat, terms)] if (terms.rule >= POLARISED).any() else []
-        np.add.at(marks, terms.edge, hashed(np.column_stack([column.view(np.uint64) for column in columns])))
-    return np.unique(marks, return_index=True, return_inverse=True)[1:]
+class _Builder:
+    """Each kind of rule gives constraints with their weights. The rules within one variable become its own costs."""
+
+    def __init__(
+        self,
+        network: LinkNetwork,
+        units: list[tuple[list[int], np.ndarray]],
+        variable_of: np.ndarray,
+        place: np.ndarray,
+    ) -> None:
+        self.network, self.units, self.variable_of, self.place = network, units, variable_of, place
+        self._own: dict[int, list[OwnRule]] = defaultdict(list)
+        given, prices = network.preassigned, network.prices
+        self._between(_OLD, given.price, [given.link], [given.frequency])
+        self._between(_PRICE, prices.weight, [prices.link], [prices.frequency])
+
+    def _between(
+        self, kind: np.ndarray | int, weight: np.ndarray, links: list[np.ndarray], details: list[np.ndarray]
+    ) -> np.ndarray:
+        """Marks the rules that count and join several variables. It notes those within one."""
+        variables = self.variable_of[np.array(links)]
+        within = (variables == variables[0]).all(axis=0) & (weight != 0)
+        columns = [variables[0], kind + 0 * weight, weight, *(self.place[own] for own in links), *details]
+        for variable, *rule in np.column_stack([column[within] for column in columns]).tolist():
+            self._own[variable].append(tuple(rule))
+        return ~within & (weight != 0)
+
+    def pairs(self) -> tuple[Rows, np.ndarray]:
+        pairs, crossings = self.network.pairs, self.network.crossings
+        gaps = [crossings.gap, crossings.crossed_gap]
+        gaps = gaps if self.network.is_polarised else [np.minimum(*gaps)] * 2
+        one, other, kind, gap, weight, crossed_gap = map(
+            np.append,
+            (*pairs, pairs.distance),
+            (*crossings.links, np.full(len(crossings), Rule.AT_LEAST), gaps[0], crossings.weight, gaps[1]),
+        )
+        kept = self._between(kind, weight, [one, other], [gap, crossed_gap])
+        table = Constraint.rows(len(kind), kind=kind, one=one, other=other, gap=gap, crossed_gap=crossed_gap)
+        return table[kept], weight[kept]
+
+    def listed(self, values: np.ndarray) -> tuple[tuple[Rows, np.ndarray], np.ndarray]:
+        """One constraint for each two links and each weight, and the pairs of all."""
+        given, count = self.network.penalties, len(self.place)
+        kept = self._between(LISTED, given.weight, given.links, [given.first_frequency, given.second_frequency])
+        given = given.only(kept & np.isin(given.first_frequency, values) & np.isin(given.second_frequency, values))
+        ends, ranks, weight = _different_pairs(given, count, values)
+        order = np.lexsort((weight, ends))
+        ends, ranks, weight = ends[order], ranks[order], weight[order]
+        begin = np.flatnonzero(np.diff(ends, prepend=-1) | np.diff(weight, prepend=0))
+        end, (mine, theirs) = np.append(begin[1:], len(ends))[: len(begin)], np.divmod(ranks, len(values))
+        by_theirs = np.argsort(np.repeat(np.arange(len(begin)), end - begin) * len(values) + theirs, kind="stable")
+        pairs = np.stack([np.column_stack([theirs, mine])[by_theirs], np.column_stack([mine, theirs])], dtype=np.int32)
+        one, other = np.divmod(ends[begin], count)
+        return (
+            Constraint.rows(len(begin), kind=LISTED, one=one, other=other, begin=begin, end=end),
+            weight[begin],
+        ), pairs
+
+    def sums_and_products(self) -> tuple[tuple[Rows, np.ndarray], Rows]:
+        sums, products, rows, terms = self.network.cumulative, self.network.products, [], list[tuple]()
+        curve_start = starts(map(len, sums.curves))
+        for k, (threshold, own) in enumerate(folded_sums(self.network, self.units)):
+            if sums.weight[k] and threshold < 0:
+                self._own[self.variable_of[sums.victim[k]]].append((_ALWAYS, int(sums.weight[k])))
+            elif sums.weight[k] and own:
+                rows.append((SUM, sums.victim[k], len(terms), len(terms) + len(own), threshold, sums.weight[k]))
+                terms += [
+                    (sums.disturber[t], curve_start[sums.curve[t]], sums.multiplier[t], sums.least_gap(t, 0))
+                    for t in own
+                ]
+        products = products.only(self._between(PRODUCT, products.weight, products.links, [products.gap]))
+        begin = len(terms) + 3 * np.arange(len(products))
+        more = np.column_stack(
+            np.broadcast_arrays(PRODUCT, products.victim, begin, begin + 3, products.gap, products.weight)
+        )
+        kind, one, begin, end, gap, weight = np.vstack([ints(np.reshape(rows, (-1, 6))), more]).T
+        factors = Term.rows(
+            3 * len(products),
+            link=np.column_stack(products.links).ravel(),
+            multiplier=np.tile([-1, 2, -1], len(products)),
+        )
+        table = Constraint.rows(len(kind), kind=kind, one=one, begin=begin, end=end, gap=gap)
+        return (table, weight), np.concatenate([Term.listed(terms), factors], dtype=factors.dtype).view(Rows)
+
+    def domains(self, most: int) -> tuple[np.ndarray, np.ndarray, np.ndarray, np.ndarray]:
+        """Variables with the same options and own rules share a domain.
+
+        Returns the own costs and the signals of each domain, each variable's domain, and which domains are hopeless.
+        """
+        number: dict[tuple, int] = {}
+        keys = ((id(rows), *self._own.get(variable, ())) for variable, (_, rows) in enumerate(self.units))
+        domain_of = ints(number.setdefault(key, len(number)) for key in keys)
+        width = max(len(rows) for _, rows in self.units)
+        require(
+            len(number) * width * most <= MOST_SLOTS,
+            f"the links have more than {MOST_SLOTS:,} possible frequencies in all",
+        )
+        own, signals = np.full((len(number), width), np.inf), np.empty((len(number), width, most), np.int64)
+        hopeless = np.zeros(len(number), np.bool_)
+        for domain, variable in enumerate(np.unique(domain_of, return_index=True)[1].tolist()):
+            rows = self.units[variable][1]
+            broken, cost = np.zeros((2, len(rows)))
+            for kind, weight, *details in self._own.get(variable, ()):
+                (broken if weight == HARD else cost)[:] += abs(weight) * _breaks_alone(rows, kind, details)
+            own[domain, : len(rows)], hopeless[domain] = np.where(broken > broken.min(), np.inf, cost), broken.min() > 0
+            signals[domain] = rows[np.arange(width).clip(max=len(rows) - 1)][
+                :, np.arange(most).clip(max=rows.shape[1] - 1)
+            ]
+        return own, signals, domain_of, hopeless
 
 
-def _details(flat: FlatLinks, terms: Rows) -> np.ndarray:
-    """Equal for terms whose crossed gaps, or whose lists of clashes, are equal."""
-    details, listed, clashes = flat.arcs.detail[terms.arc].astype(np.uint64), terms.rule == LISTED, flat.clashes
-    if listed.any():
-        lists = np.add.reduceat(hashed(np.column_stack([clashes.mine, clashes.theirs])), clashes.start[:-1])
-        details[listed] = lists[details[listed]]
-    return details
+def _different_pairs(given: Penalties, links: int, values: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """Each pair once, rising: a key of its links, one of their ranks, and its weight. The lower link comes first."""
+    mine, theirs = (np.searchsorted(values, own) for own in (given.first_frequency, given.second_frequency))
+    ends = np.minimum(*given.links) * links + np.maximum(*given.links)
+    ranks = np.where(given.first < given.second, mine * len(values) + theirs, theirs * len(values) + mine)
+    order = np.lexsort((ranks, ends))
+    begin, weight = (
+        np.flatnonzero(np.diff(ends[order], prepend=-1) | np.diff(ranks[order], prepend=-1)),
+        given.weight[order],
+    )
+    weight = np.where(np.minimum.reduceat(weight, begin) == HARD, HARD, np.add.reduceat(weight, begin))
+    return ends[order[begin]], ranks[order[begin]], weight
 
 
-@compiled
-def _fill(flat: FlatLinks, terms: Rows, edges: Edges, option: np.ndarray, step: int, theirs: np.ndarray) -> None:
-    width = option.shape[1]
-    for term in terms:
-        costs, reach = edges.costs[edges.at[term.edge] :], edges.reach[term.edge]
-        if reach != TABLE:
-            for apart in range(reach):
-                theirs[apart] = apart * step
-            _charge(costs[:reach], 0, theirs, term.rule, term.distance, term.weight)
-            continue
-        for k in range(width):
-            slot = _slot(flat, term.theirs, option[edges.other[term.edge], k])
-            theirs[k] = flat.slots.frequency[slot] if term.rule < POLARISED else slot
-        for k in range(width):
-            slot, row = _slot(flat, term.mine, option[edges.one[term.edge], k]), costs[k * width : (k + 1) * width]
-            if term.rule < POLARISED:
-                _charge(row, flat.slots.frequency[slot], theirs, term.rule, term.distance, term.weight)
-                continue
-            for j in range(width):
-                row[j] += term.weight if slots_break(flat, term.arc, slot, theirs[j]) else 0.0
-
-
-@compiled
-def _slot(flat: FlatLinks, link: int, option: int) -> int:
-    """Any of the link's, where there is no such option."""
-    return flat.links[link].first_slot + max(0, option - flat.option_start[flat.links[link].unit])
-
-
-@compiled
-def _charge(costs: np.ndarray, here: int, theirs: np.ndarray, rule: int, distance: int, weight: float) -> None:
-    if rule == Rule.AT_LEAST.value:
-        for k in range(len(costs)):
-            costs[k] += weight if abs(theirs[k] - here) < distance else 0.0
-    elif rule == Rule.AT_MOST.value:
-        for k in range(len(costs)):
-            costs[k] += weight if abs(theirs[k] - here) > distance else 0.0
-    else:
-        for k in range(len(costs)):
-            costs[k] += weight if (abs(theirs[k] - here) == distance) == (rule == Rule.NOT.value) else 0.0
+def _breaks_alone(signals: np.ndarray, kind: int, details: list[int]) -> np.ndarray:
+    """Marks the options of a variable that break a rule among its own links."""
+    frequencies = bare(signals).T
+    if kind == _ALWAYS:
+        return np.ones(len(signals), np.bool_)
+    if kind == _OLD:
+        return ~matches(signals[:, details[0]], details[1])
+    if kind == _PRICE:
+        return frequencies[details[0]] == details[1]
+    if kind == PRODUCT:
+        victim, doubled, other, gap = details
+        return np.abs(2 * frequencies[doubled] - frequencies[other] - frequencies[victim]) < gap
+    one, other, first, second = details
+    if kind == LISTED:
+        return (frequencies[one] == first) & (frequencies[other] == second)
+    distance = np.where(marks(signals[:, one]) == marks(signals[:, other]), first, second)
+    return breaks(kind, distance, frequencies[one] - frequencies[other])

@@ -1,4 +1,7 @@
-"""What each option of a variable costs beside the plan of a tally, with any noise that a search adds."""
+"""The Gibbs sampler: a variable takes the option of the least cost plus noise.
+
+With Gumbel noise that is a draw from the Boltzmann distribution, and without noise a step of descent.
+"""
 
 from typing import NamedTuple
 
@@ -9,9 +12,9 @@ from solvers.compiled.rng import below
 from solvers.compiled.simd import WIDE, aligned_zeros, find, least, load, lower, minus, plus, store
 from solvers.compiled.structs import Rows, Struct
 from solvers.model.arrays import ints
-from solvers.search.adjacency import Patterns, Wiring
-from solvers.search.evaluator import FREE, CostTally, move, row_of
-from solvers.search.network import CostNetwork, set_groups, set_sizes
+from solvers.search.adjacency import Adjacency, Patterns
+from solvers.search.evaluator import FREE, Evaluator, add_constraints, move, paid_to_constraints, row_of
+from solvers.search.network import CostNetwork, OldPlan, set_groups, set_sizes
 
 NOISE = 4096
 FAR = 1 << 50
@@ -26,7 +29,15 @@ class Pace(Struct):
     moved: float  # moves
 
 
-class Bath(NamedTuple):
+class Changes(Struct):
+    """To the old plan, by what it costs to leave it."""
+
+    made: int
+    cap: int  # no move leads past it
+    toll: float  # on each
+
+
+class GibbsSampler(NamedTuple):
     pace: Rows  # (groups,) of Pace
     mask_at: np.ndarray  # (variables,) the middle of its mask
     masks: np.ndarray  # by distance, both ways: what a variable adds to its own two rows
@@ -35,27 +46,29 @@ class Bath(NamedTuple):
     row: np.ndarray  # (2, width) scratch
     best: np.ndarray  # scratch for redoing a group
     chosen: np.ndarray  # likewise
+    old: OldPlan
+    changes: Changes
     rng: np.ndarray
 
 
-def new_bath(network: CostNetwork, wiring: Wiring, patterns: Patterns, rng: np.ndarray) -> Bath:
-    width, groups, edges = wiring.width, network.groups, network.edges
+def new_sampler(network: CostNetwork, adjacency: Adjacency, patterns: Patterns, rng: np.ndarray) -> GibbsSampler:
+    width, groups, edges = adjacency.width, network.groups, network.edges
     group_of = set_groups(network)
     inner = np.flatnonzero(group_of[edges.one] == group_of[edges.other])
     apart = np.zeros(groups, np.int64)
     np.maximum.at(apart, group_of[edges.one[inner]], edges.reach[inner])
     members, roles = set_sizes(network), np.bincount(group_of[groups:])
     smallest = np.minimum.reduceat(members[groups:], np.cumsum(roles) - roles)
-    apart *= (roles == 1) | ((roles == 2) & (smallest == 1))
+    apart *= ((roles == 1) | ((roles == 2) & (smallest == 1))) & (not network.old.total)
 
     reach, loops = int(edges.reach[inner].max(initial=1)), inner[edges.one[inner] == edges.other[inner]]
-    arcs, own = wiring.arcs[wiring.arcs_of[loops, 0]], np.zeros((len(members), reach), np.int32)
-    distance = np.minimum(np.arange(reach), arcs.lanes[:, None] // 2)
-    own[edges.one[loops]] = patterns.windows[(arcs.at + arcs.lanes // 2 - 1)[:, None] + distance]
+    arcs, own = adjacency.arcs[adjacency.arcs_of[loops, 0]], np.zeros((len(members), reach), np.int32)
+    distance = np.minimum(np.arange(reach), arcs.length[:, None] // 2)
+    own[edges.one[loops]] = patterns.windows[(arcs.at + arcs.length // 2 - 1)[:, None] + distance]
     kinds, kind = np.unique(own[groups:] + own[group_of[groups:]], axis=0, return_inverse=True)
     masks = np.pad(kinds, ((0, 0), (0, width + 2 - reach)))[:, np.abs(np.arange(-width, width + 2))]
     most = int((members[:groups] * (apart > 0)).max())
-    return Bath(
+    return GibbsSampler(
         pace=Pace.rows(groups, share=1),
         mask_at=ints(kind.ravel() * masks.shape[1] + width)[network.sets_of[:, 1] - groups],
         masks=masks.ravel(),
@@ -64,22 +77,30 @@ def new_bath(network: CostNetwork, wiring: Wiring, patterns: Patterns, rng: np.n
         row=aligned_zeros(2 * width),
         best=np.zeros((2, most + 1, width + 1), np.int64),
         chosen=np.zeros(most, np.int64),
+        old=network.old,
+        changes=Changes.new(),
         rng=rng,
     )
 
 
 @inlined
-def draw(tally: CostTally, bath: Bath, variable: int, old: int, noise: int) -> int:
-    """Fill `bath.row` with each option's cost and noise. Returns the least."""
-    rows, shared, own = tally.rows, row_of(tally, variable, 0), row_of(tally, variable, 1)
-    mask, block = bath.mask_at[variable] - old, 0
-    lowest = plus(plus(load(rows, shared), load(rows, own)), minus(load(bath.noise, noise), load(bath.masks, mask)))
-    store(bath.row, 0, lowest)
-    for block in range(WIDE, tally.width, WIDE):
+def draw(evaluator: Evaluator, sampler: GibbsSampler, variable: int, old: int, noise: int) -> int:
+    """Fill `sampler.row` with each option's cost and noise. Returns the least."""
+    rows, shared, own = evaluator.rows, row_of(evaluator, variable, 0), row_of(evaluator, variable, 1)
+    mask, block, length = sampler.mask_at[variable] - old, 0, evaluator.length[variable]
+    lowest = plus(
+        plus(load(rows, shared), load(rows, own)), minus(load(sampler.noise, noise), load(sampler.masks, mask))
+    )
+    store(sampler.row, 0, lowest)
+    for block in range(WIDE, length, WIDE):
         costs = plus(load(rows, shared + block), load(rows, own + block))
-        costs = plus(costs, minus(load(bath.noise, noise + block), load(bath.masks, mask + block)))
-        store(bath.row, block, costs)
+        costs = plus(costs, minus(load(sampler.noise, noise + block), load(sampler.masks, mask + block)))
+        store(sampler.row, block, costs)
         lowest = lower(lowest, costs)
+    if add_constraints(evaluator.breaches, evaluator.effort, variable, sampler.row, 0, length):
+        lowest = load(sampler.row, 0)
+        for block in range(WIDE, length, WIDE):
+            lowest = lower(lowest, load(sampler.row, block))
     return least(lowest)
 
 
@@ -92,22 +113,31 @@ def first_at(row: np.ndarray, value: int) -> int:
 
 
 @compiled
-def place_rest(tally: CostTally, bath: Bath, order: np.ndarray) -> None:
+def place_rest(evaluator: Evaluator, sampler: GibbsSampler, order: np.ndarray) -> None:
     """Give each free variable, in this order, the option of the least cost plus noise."""
     for variable in order:
-        if tally.choice[variable] == FREE:
-            shared, own, noise = row_of(tally, variable, 0), row_of(tally, variable, 1), below(bath.rng, NOISE)
-            pick, cheapest = 0, FAR
-            for k in range(tally.width):
-                cost = np.int64(tally.rows[shared + k]) + tally.rows[own + k] + bath.noise[noise + k]
-                pick, cheapest = (k, cost) if cost < cheapest else (pick, cheapest)
-            move(tally, variable, pick)
-            tally.effort.steps += 10 + tally.width
+        if evaluator.choice[variable] == FREE:
+            shared, own, noise = (
+                row_of(evaluator, variable, 0),
+                row_of(evaluator, variable, 1),
+                below(sampler.rng, NOISE),
+            )
+            row, length, pick = sampler.row, evaluator.length[variable], 0
+            for k in range(length):
+                row[k] = evaluator.rows[shared + k] + evaluator.rows[own + k] + sampler.noise[noise + k]
+            add_constraints(evaluator.breaches, evaluator.effort, variable, row, 0, length)
+            for k in range(length):
+                pick = k if row[k] < row[pick] else pick
+            move(evaluator, variable, pick)
+            evaluator.effort.steps += 10 + length
 
 
 @inlined
-def held(tally: CostTally, bath: Bath, variable: int) -> int:
+def held(evaluator: Evaluator, sampler: GibbsSampler, variable: int) -> int:
     """What a variable's option costs."""
-    option = tally.choice[variable]
-    both = tally.rows[row_of(tally, variable, 0) + option] + tally.rows[row_of(tally, variable, 1) + option]
-    return both - bath.masks[bath.mask_at[variable]]
+    option = evaluator.choice[variable]
+    both = (
+        evaluator.rows[row_of(evaluator, variable, 0) + option]
+        + evaluator.rows[row_of(evaluator, variable, 1) + option]
+    )
+    return both - sampler.masks[sampler.mask_at[variable]] + paid_to_constraints(evaluator.breaches, variable)

@@ -7,7 +7,7 @@ import numpy as np
 from solvers.compiled.jit import compiled, inlined
 from solvers.compiled.simd import WIDE, aligned_zeros, find, least, load, load4, load8, lower, plus, store
 from solvers.compiled.structs import Rows, Struct
-from solvers.search.adjacency import LANES, NARROW, Patterns, Wiring
+from solvers.search.adjacency import LANES, NARROW, Adjacency, Patterns
 from solvers.search.network import CostNetwork
 
 
@@ -39,13 +39,13 @@ class Region(NamedTuple):
 
 
 def restrict(
-    network: CostNetwork, wiring: Wiring, patterns: Patterns, groups: np.ndarray, choice: np.ndarray
+    network: CostNetwork, adjacency: Adjacency, patterns: Patterns, groups: np.ndarray, choice: np.ndarray
 ) -> Region:
     place = np.full(len(choice), -1)
-    count, tabled, windowed = _number(network, wiring, groups, place)
+    count, tabled, windowed = _number(network, adjacency, groups, place)
     region = Region(
         np.empty(count, np.int64),
-        aligned_zeros(count * wiring.width),
+        aligned_zeros(count * adjacency.width),
         np.zeros(count + 1, np.int64),
         np.empty(tabled, np.int64),
         np.empty(tabled, np.int64),
@@ -54,23 +54,23 @@ def restrict(
         Near.rows(windowed),
         patterns.tables,
         patterns.windows,
-        aligned_zeros(2 * wiring.margin + wiring.width),
-        wiring.margin,
-        wiring.width,
+        aligned_zeros(2 * adjacency.margin + adjacency.width),
+        adjacency.margin,
+        adjacency.width,
     )
-    _restrict(network, wiring, patterns.own, groups, place, choice, region)
+    _restrict(network, adjacency, patterns.own, groups, place, choice, region)
     return region
 
 
 @compiled
-def _number(network: CostNetwork, wiring: Wiring, groups: np.ndarray, place: np.ndarray) -> tuple[int, int, int]:
+def _number(network: CostNetwork, adjacency: Adjacency, groups: np.ndarray, place: np.ndarray) -> tuple[int, int, int]:
     """Returns the number of variables, and those of their arcs with a table and with a window."""
     count = tabled = windowed = 0
     for group in groups:
         for variable in range(network.first[group], network.end[group]):
             place[variable], count = count, count + 1
             for member in network.sets_of[variable]:
-                section = wiring.sections[member]
+                section = adjacency.sections[member]
                 tabled, windowed = tabled + section.end - section.table, windowed + section.table - section.narrow
     return count, tabled, windowed
 
@@ -78,7 +78,7 @@ def _number(network: CostNetwork, wiring: Wiring, groups: np.ndarray, place: np.
 @compiled
 def _restrict(
     network: CostNetwork,
-    wiring: Wiring,
+    adjacency: Adjacency,
     own: np.ndarray,
     groups: np.ndarray,
     place: np.ndarray,
@@ -89,11 +89,11 @@ def _restrict(
     for group in groups:
         for variable in range(network.first[group], network.end[group]):
             for block in range(0, width, WIDE):
-                store(row, margin + block, load(own[network.sets_of[variable, 1] - network.groups], block))
+                store(row, margin + block, load(own[network.domain_of[variable]], block))
             for member in network.sets_of[variable]:
-                section = wiring.sections[member]
-                for arc in wiring.arcs[section.narrow : section.table]:
-                    first, end, half = network.first[arc.other], network.end[arc.other], arc.lanes // 2
+                section = adjacency.sections[member]
+                for arc in adjacency.arcs[section.narrow : section.table]:
+                    first, end, half = network.first[arc.other], network.end[arc.other], arc.length // 2
                     if place[first] < 0:
                         for other in range(first, end):
                             _add_window(region, arc.at + half - 1, half, choice[other])
@@ -101,7 +101,7 @@ def _restrict(
                     near, windowed = region.near[windowed], windowed + 1
                     near.first, near.end = place[first], place[first] + end - first
                     near.middle, near.half = arc.at + half - 1, half
-                for arc in wiring.arcs[section.table : section.end]:
+                for arc in adjacency.arcs[section.table : section.end]:
                     other = network.first[arc.other]
                     if place[other] >= 0:
                         region.other[tabled], region.table_at[tabled] = place[other], arc.back

@@ -4,8 +4,8 @@ import numpy as np
 
 from solvers.model.search import Search
 from solvers.search.evaluator import FREE
-from solvers.search.network import CostNetwork, burdens, set_groups
-from solvers.search.weighting import Mender
+from solvers.search.network import CostNetwork, burdens, set_groups, strict
+from solvers.search.weighting.search import ConstraintWeighting
 
 GROWTH, PATIENCE = 0.2, 0.15
 
@@ -23,10 +23,11 @@ def extend(
 
     The core's search starts from `plan`, in which variables may be FREE. An extension gets the share `patience`.
     """
-    group_of, whole = network.sets_of[:, 0], Mender(network, True, int(rng.integers(2**62)), graded=True)
+    network = strict(network)
+    group_of, whole = network.sets_of[:, 0], ConstraintWeighting(network, int(rng.integers(2**62)), graded=True)
     while search.running:
         groups = np.bincount(group_of, core) > 0
-        inner = Mender(_within(network, groups), True, int(rng.integers(2**62)), graded=True)
+        inner = ConstraintWeighting(_within(network, groups), int(rng.integers(2**62)), graded=True)
         inner.start_from(plan)
         if not inner.mend(search):
             break

@@ -25,13 +25,13 @@ def as_tables(network: CostNetwork, most: int) -> CostNetwork | None:
 
     edge, one, other = variable_pairs(network)
     roles, variables = count * (edges.one[edge] >= network.groups), np.arange(count)
-    return CostNetwork(
-        own=network.own[network.sets_of[:, 1] - network.groups],
+    return network._replace(
+        own=network.own[network.domain_of],
+        domain_of=variables,
         first=np.tile(variables, 2),
         end=np.tile(variables + 1, 2),
         sets_of=np.column_stack([variables, count + variables]),
         edges=Edge.rows(len(edge), one=one + roles, other=other + roles, at=at[edge], reach=TABLE),
         costs=costs,
         groups=count,
-        width=width,
     )

@@ -18,13 +18,13 @@ LEAD = 4
 """Times the work of each other search, for the one that has gained last."""
 
 
-class Team:
+class ThreadPool:
     """Threads that work in rounds. Results come in the order of the jobs, so a budget of work stays repeatable."""
 
     def __init__(self, size: int) -> None:
         self.size, self._pool = size, ThreadPoolExecutor(max(1, size - 1))
 
-    def __enter__(self) -> "Team":
+    def __enter__(self) -> "ThreadPool":
         return self
 
     def __exit__(self, *_: object) -> None:

@@ -14,7 +14,7 @@ from solvers.model.search import Search
 from solvers.search.from_cells import harmful_pairs
 from solvers.search.incumbent import Goal
 from solvers.search.network import CostNetwork, Rank
-from solvers.search.prepared import STEPS_PER_WORK, Model
+from solvers.search.prepared import STEPS_PER_WORK, Prepared
 
 NEAR_WORST = 0.9
 """Periods and cells above this share of the worst are weighted too, since any of them could be the worst next."""
@@ -22,23 +22,23 @@ WEIGHT_STEP = 0.2
 """The weights move this far towards their new values, which keeps them from swinging between two periods."""
 
 
-class Weights(NamedTuple):
+class Emphasis(NamedTuple):
     by_period: np.ndarray
     by_cell: np.ndarray
 
     @classmethod
-    def even(cls, cells: CellNetwork) -> "Weights":
+    def even(cls, cells: CellNetwork) -> "Emphasis":
         periods = cells.relations.damage.shape[1]
         return cls(np.full(periods, 1 / periods), np.zeros(len(cells.ids)))
 
-    def towards(self, by_period: np.ndarray, by_cell: np.ndarray) -> "Weights":
+    def towards(self, by_period: np.ndarray, by_cell: np.ndarray) -> "Emphasis":
         """The arguments are the damage of a plan."""
 
         def moved(weight: np.ndarray, sums: np.ndarray) -> np.ndarray:
             near_worst = np.maximum(sums / (sums.max() or 1) - NEAR_WORST, 0)
             return weight + WEIGHT_STEP * (near_worst / max(near_worst.sum(), 1e-9) - weight)
 
-        return Weights(moved(self.by_period, by_period), moved(self.by_cell, by_cell))
+        return Emphasis(moved(self.by_period, by_period), moved(self.by_cell, by_cell))
 
     def damage(self, cells: CellNetwork) -> np.ndarray:
         """(relations, 2)"""
@@ -62,15 +62,15 @@ def _weigh(damage: np.ndarray, by_period: np.ndarray, by_victim: np.ndarray, wei
 
 def evenly_weighted(cells: CellNetwork, network: CostNetwork) -> CostNetwork:
     """F1, and the mean period in place of the worst. So no plan's objective is below its cost here."""
-    return _with_damage(network, harmful_pairs(cells).added(Weights.even(cells).damage(cells)))
+    return _with_damage(network, harmful_pairs(cells).added(Emphasis.even(cells).damage(cells)))
 
 
 def _with_damage(network: CostNetwork, damage: np.ndarray) -> CostNetwork:
     return network._replace(costs=np.append(damage, network.costs[damage.size :]))
 
 
-class _Weighted(Model):
-    weights: Weights
+class _Weighted(Prepared):
+    weights: Emphasis
 
 
 class UnderTraffic(Goal):
@@ -80,13 +80,14 @@ class UnderTraffic(Goal):
 
     def __init__(self, cells: CellNetwork, network: CostNetwork) -> None:
         self._cells, self._pairs, self._first = cells, harmful_pairs(cells), starts(cells.demand)
-        super().__init__(self._weighted(Model(network), Weights.even(cells)))
-        self.steps_a_rank += 2 * self.model.pairs + cells.relations.damage.size + 20_000
+        self.prepared = self._weighted(Prepared(network), Emphasis.even(cells))
+        super().__init__(self.prepared.network)
+        self.steps_a_rank += 2 * self.prepared.pairs + cells.relations.damage.size + 20_000
 
-    def _weighted(self, like: Model, weights: Weights) -> Model:
-        model = _Weighted(_with_damage(like.network, self._pairs.added(weights.damage(self._cells))), like.wiring)
-        model.weights = weights
-        return model
+    def _weighted(self, like: Prepared, weights: Emphasis) -> Prepared:
+        prepared = _Weighted(_with_damage(like.network, self._pairs.added(weights.damage(self._cells))), like.adjacency)
+        prepared.weights = weights
+        return prepared
 
     def _suffered(self, choice: np.ndarray) -> np.ndarray:
         relations = self._cells.relations
@@ -99,11 +100,11 @@ class UnderTraffic(Goal):
         cost = suffered.sum() + suffered.sum(axis=0).max() + suffered.sum(axis=1).max()
         return Rank(super().rank(choice).broken, float(cost))
 
-    def steer(self, choice: np.ndarray, model: Model, search: Search) -> Model:
+    def steer(self, choice: np.ndarray, prepared: Prepared, search: Search) -> Prepared:
         search.spend((self.steps_a_rank + 2 * self._cells.relations.damage.size) / STEPS_PER_WORK)
-        assert isinstance(model, _Weighted)
+        assert isinstance(prepared, _Weighted)
         suffered = self._suffered(choice)
-        return self._weighted(model, model.weights.towards(suffered.sum(axis=0), suffered.sum(axis=1)))
+        return self._weighted(prepared, prepared.weights.towards(suffered.sum(axis=0), suffered.sum(axis=1)))
 
 
 @compiled

@@ -33,7 +33,7 @@ class Case(NamedTuple):
         return (True, 0) if broken else (False, cost)
 
     def options(self, variable):
-        return np.flatnonzero(self.network.own[self.network.sets_of[variable, 1] - self.network.groups] < np.inf)
+        return np.flatnonzero(self.network.own[self.network.domain_of[variable]] < np.inf)
 
     def any_choice(self, rng):
         return ints(rng.choice(self.options(variable)) for variable in range(len(self.network.sets_of)))
@@ -75,7 +75,7 @@ def case_of(shape, seed):
 
 def all_costs(network):
     """Every plan of a tiny cost network with its cost, the cheapest first. Those that break a rule are left out."""
-    options = [np.flatnonzero(own < np.inf) for own in network.own[network.sets_of[:, 1] - network.groups]]
+    options = [np.flatnonzero(own < np.inf) for own in network.own[network.domain_of]]
     ranked = ((rank_of(network, choice), choice) for choice in map(ints, product(*options)))
     return sorted(((rank.cost, choice) for rank, choice in ranked if not rank.broken), key=lambda pair: pair[0])
 

@@ -4,7 +4,7 @@ The frequencies of any set of vertices, in rising order, form a path that is no 
 A spanning tree and a matching are two relaxations of the shortest such path.
 """
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 
 import numpy as np
 
@@ -48,6 +48,17 @@ MOST_MATCHED = 60
 def order_bound(graph: Separations, search: Search) -> int:
     distinct = np.where(graph.own > 0, graph.demand, graph.demand > 0)
     return int(max([distinct.max(), *(distinct[members].sum() for members, _ in cliques(graph, search, 1))]))
+
+
+def least_unserved(graph: Separations, frequencies: Callable[[int], np.ndarray], search: Search) -> int:
+    """So many carriers at least get no frequency: each of some disjoint cliques has at most one on each."""
+    taken, unserved = np.zeros(len(graph.demand), np.bool_), 0
+    for members, _ in cliques(graph, search, 1):
+        members = members[~taken[members] & ((graph.own[members] > 0) | (graph.demand[members] == 1))]
+        room = len(np.unique(np.concatenate([members[:0], *map(frequencies, members)])))
+        if (excess := int(graph.demand[members].sum()) - room) > 0:
+            taken[members], unserved = True, unserved + excess
+    return unserved
 
 
 def span_bound(graph: Separations, spans: Iterable[tuple[np.ndarray, int]]) -> int:

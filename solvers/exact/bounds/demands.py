@@ -8,12 +8,12 @@ from solvers.model.arrays import ints
 from solvers.model.cells.network import CellNetwork, least_service
 from solvers.model.links import derived
 from solvers.model.links.network import HARD, LinkNetwork
+from solvers.model.links.ties import breaks
 from solvers.model.objectives import Aim, Objective
-from solvers.model.plan import bare
 from solvers.model.separations import Separations
-from solvers.papers.common.flat_links import POLARISED, FlatLinks, slots_by_link
-from solvers.papers.common.flatten import breaks
 from solvers.search import flat_cells
+from solvers.search.constraints import LISTED
+from solvers.search.lowering import Lowering
 
 FEW_OPTIONS, MOST_LOOKS = 8, 40_000
 """Narrowing starts from links with so few options, and looks at so many constraints in all."""
@@ -34,42 +34,51 @@ def demands_of_cells(cells: CellNetwork, flat: flat_cells.FlatCells) -> Demands:
     return Demands(flat_cells.separations(flat), [cells.domain(k) for k in range(len(cells.ids))], least_service(cells))
 
 
-def demands_of_links(network: LinkNetwork, flat: FlatLinks, objective: Objective) -> Demands:
-    """`network` is strict."""
+def demands_of_links(network: LinkNetwork, lowering: Lowering, objective: Objective) -> Demands:
+    """`network` is strict, and its `lowering` has constraints."""
     least = np.full(len(network.ids), not objective.by_served)
     least[network.preassigned.link[network.preassigned.price == HARD]] = True
-    options = _narrowed(flat, least)
+    options = _narrowed(lowering, least)
     demands = Demands(derived.separations(network), [np.unique(own) for own in options], ints(least))
-    return _paired(demands, flat, options) if objective.aim is Aim.COUNT else demands
+    return _paired(demands, lowering, options) if objective.aim is Aim.COUNT else demands
 
 
-def _narrowed(flat: FlatLinks, served: np.ndarray) -> list[np.ndarray]:
-    """Each link's frequency in those options of its unit that the `served` links with few options do not rule out."""
-    slots = [(options, bare(signals)) for options, signals in slots_by_link(flat)]
-    usable, looks = flat.options.own == 0, 0
-    seen = np.full(len(slots), FEW_OPTIONS + 1)
+def _narrowed(lowering: Lowering, served: np.ndarray) -> list[np.ndarray]:
+    """Each link's frequency in those options of its variable that the `served` links with few options leave."""
+    network, variable_of, constraints = lowering.network, lowering.variable_of, lowering.network.constraints
+    assert constraints is not None
+    values = [
+        lowering.frequencies[domain, :, place]
+        for domain, place in zip(network.domain_of[variable_of], lowering.place, strict=True)
+    ]
+    usable, seen, looks = (network.own == 0)[network.domain_of], np.full(len(values), FEW_OPTIONS + 1), 0
+    usable[lowering.hopeless] = False
     while looks < MOST_LOOKS:
-        counts = np.add.reduceat(ints(usable), flat.option_start[:-1])[flat.links.unit[:-1]]
+        counts = usable.sum(axis=1)[variable_of]
         if not len(changed := np.flatnonzero(served & (counts < seen))):
             break
         seen[changed] = counts[changed]
         for link in changed.tolist():
-            mine = slots[link][1][usable[slots[link][0]], None]
-            for other, rule, distance, *_ in flat.arcs[slice(*flat.links.first_arc[link : link + 2])].tolist():
-                if (looks := looks + 1) < MOST_LOOKS and rule < POLARISED:
-                    usable[slots[other][0]] &= ~breaks(rule, distance, slots[other][1] - mine).all(axis=0)
-    return [values[usable[own]] for own, values in slots]
+            mine = values[link][usable[variable_of[link]], None]
+            for arc in constraints.arcs[slice(*constraints.arc_start[link : link + 2])]:
+                if (looks := looks + 1) < MOST_LOOKS and arc.kind < LISTED and arc.gap == arc.crossed_gap:
+                    usable[variable_of[arc.other]] &= ~breaks(arc.kind, arc.gap, values[arc.other] - mine).all(axis=0)
+    return [own[usable[variable]] for own, variable in zip(values, variable_of, strict=True)]
 
 
-def _paired(demands: Demands, flat: FlatLinks, options: list[np.ndarray]) -> Demands:
+def _paired(demands: Demands, lowering: Lowering, options: list[np.ndarray]) -> Demands:
     """If all links are in duplex pairs, and each frequency has one partner, frequencies are used in pairs.
 
     Two links then share a frequency only if their partners do.
     """
-    if (np.diff(flat.member_start) != 2).any():
+    if (np.bincount(lowering.variable_of) != 2).any():
         return demands
-    mate, graph = np.zeros(len(options), np.int64), demands.graph
-    mate[flat.members] = flat.members.reshape(-1, 2)[:, ::-1].ravel()
+    mate, graph, pairs = (
+        np.zeros(len(options), np.int64),
+        demands.graph,
+        np.argsort(lowering.variable_of).reshape(-1, 2),
+    )
+    mate[pairs] = pairs[:, ::-1]
     mine, theirs = np.concatenate(options), np.concatenate([options[link] for link in mate])
     frequencies, first, place = np.unique(mine, return_index=True, return_inverse=True)
     if (theirs != theirs[first][place]).any() or (frequencies == theirs[first]).any():

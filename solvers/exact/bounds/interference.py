@@ -9,13 +9,13 @@ import numpy as np
 
 from solvers.exact.bounds.crowding import crowding_bounds
 from solvers.exact.bounds.prover import Prover
-from solvers.exact.bounds.regions.by_toulbar2 import Tabled
-from solvers.exact.bounds.regions.pieces import Ground, Outcome, Piece, Task
+from solvers.exact.bounds.regions.by_toulbar2 import Toulbar2Terms
+from solvers.exact.bounds.regions.pieces import Outcome, Piece, SumOfTerms, Task
 from solvers.exact.bounds.regions.schedule import Regions
 from solvers.model.objectives import INTERFERENCE
 from solvers.model.search import Search
 from solvers.search.network import CostNetwork, least_cost, pair_count
-from solvers.search.threads import Team
+from solvers.search.threads import ThreadPool
 
 MOST_PAIRS = 1_000_000
 """Of variables. A larger network gets the bound from cliques only."""
@@ -39,11 +39,11 @@ LEAST_STEP = 1 / 8
 class Whole:
     """The whole network as one piece, with a rising target. A low target prunes far more than the best cost does."""
 
-    def __init__(self, ground: Ground, budget: float) -> None:
-        self.ground, self.bound = ground, 0.0
-        self._all = np.arange(ground.size), np.arange(len(ground.one))
-        self.suits = ground.takes(*self._all)
-        self.effort = max(FIRST_EFFORT + EFFORT_A_TERM * len(ground.one), min(MOST_FIRST, FIRST_SHARE * budget))
+    def __init__(self, problem: SumOfTerms, budget: float) -> None:
+        self.problem, self.bound = problem, 0.0
+        self._all = np.arange(problem.size), np.arange(len(problem.one))
+        self.suits = problem.takes(*self._all)
+        self.effort = max(FIRST_EFFORT + EFFORT_A_TERM * len(problem.one), min(MOST_FIRST, FIRST_SHARE * budget))
         self._step, self._failures = 1.0, 0
         self.credit = 0.0
         """The work that it has been granted, less what it has used."""
@@ -51,7 +51,7 @@ class Whole:
     def attempt(self, plan: np.ndarray, cost: float, known: float, search: Search, member: int) -> Outcome:
         """`known` is the best bound so far."""
         task = Task(Piece(*self._all, plan, cost), cost - (1 - self._step) * (cost - known), 0, self._failures)
-        outcome = self.ground.solve(task, search.part(1, most=self.effort), member)
+        outcome = self.problem.solve(task, search.part(1, most=self.effort), member)
         self.bound, self.credit = max(self.bound, outcome.bound), self.credit - outcome.work
         if outcome.finished and outcome.bound > known:
             self.effort, self._step = max(self.effort, 3 * outcome.work), min(1, 2 * self._step)
@@ -75,57 +75,57 @@ class InterferenceProver(Prover):
         self,
         search: Search,
         bound: float,
-        ground: Callable[[Search], Ground] | None,
+        problem: Callable[[Search], SumOfTerms] | None,
         network: CostNetwork | None = None,
     ) -> None:
         super().__init__(search, INTERFERENCE, bound)
-        self._ground, self._network = ground, network
+        self._problem, self._network = problem, network
 
     @classmethod
     def on(cls, network: CostNetwork, search: Search) -> "InterferenceProver":
-        ground = partial(Tabled, network) if pair_count(network) <= MOST_PAIRS else None
-        return cls(search, least_cost(network), ground, network)
+        problem = partial(Toulbar2Terms, network) if pair_count(network) <= MOST_PAIRS else None
+        return cls(search, least_cost(network), problem, network)
 
     def steps(self) -> Iterator[None]:
         if self._network:
-            base, part = least_cost(self._network), self.search.part(FIRST_CROWDING if self._ground else 1)
+            base, part = least_cost(self._network), self.search.part(FIRST_CROWDING if self._problem else 1)
             for bound in crowding_bounds(self._network, part):
                 self.prove(base + bound)
             yield
-        if self._ground:
-            with closing(self._ground(self.search)) as ground, Team(self.search.workers) as team:
-                regions, whole = Regions(ground, self.plan, self.search.seed), Whole(ground, self.search.left)
-                known, rival = 0.0, self.bound - ground.base
+        if self._problem:
+            with closing(self._problem(self.search)) as problem, ThreadPool(self.search.workers) as pool:
+                regions, whole = Regions(problem, self.plan, self.search.seed), Whole(problem, self.search.left)
+                known, rival = 0.0, self.bound - problem.base
                 # Past the plan's own cost, the gap is not in these terms, or is only their rounding.
                 while regions.follow(self.plan) > known * (1 + 1e-12):
-                    self._round(team, regions, whole, known)
+                    self._round(pool, regions, whole, known)
                     known = max(regions.bound, whole.bound)
-                    self.prove(ground.base + known)
+                    self.prove(problem.base + known)
                     if known <= rival / 2 and self._rest.progress > FAIR_TRIAL:
                         return
                     yield
 
-    def _round(self, team: Team, regions: Regions, whole: Whole, known: float) -> None:
+    def _round(self, pool: ThreadPool, regions: Regions, whole: Whole, known: float) -> None:
         """One job for each thread: moves of regions, and the whole network when its share has come together."""
         search, began, cost = self.search, self.search.spent, regions.cost
         due = whole.suits and whole.effort < 2 * search.left and whole.credit >= 0
-        moves = regions.next_moves(team.size - due, search) if team.size > due else []
+        moves = regions.next_moves(pool.size - due, search) if pool.size > due else []
 
         def job(member: int, own: Search) -> list[Outcome]:
             if member < len(moves):
                 return regions.attempt(moves[member], own, member)
             return [whole.attempt(self.plan, cost, known, own, member)] if due and member == len(moves) else []
 
-        results = team.round(search, job) if moves or due else []
+        results = pool.round(search, job) if moves or due else []
         for move, outcomes in zip(moves, results, strict=False):
             regions.conclude(move, outcomes)
         for outcomes in filter(None, results):
             self._splice(regions, outcomes[0].piece)
         share = LEADING if whole.bound > max(regions.bound, cost / 2) else TRAILING
-        whole.credit += share * team.size * (search.spent - began)
+        whole.credit += share * pool.size * (search.spent - began)
 
     def _splice(self, regions: Regions, piece: Piece) -> None:
         plan = self.plan.copy()
         plan[piece.variables] = piece.choice
-        if regions.ground.paid(plan).sum() < regions.follow(self.plan):
+        if regions.problem.paid(plan).sum() < regions.follow(self.plan):
             self.plan = plan

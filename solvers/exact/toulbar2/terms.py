@@ -56,7 +56,7 @@ class Terms:
         self.one, self.other = np.append(one, np.arange(self.size)), np.append(other, np.arange(self.size))
         self.hard = np.append(network.edges.one[self.edge] >= network.groups, np.zeros(self.size, np.bool_))
         """Those that only forbid."""
-        self._role, least = network.sets_of[:, 1] - network.groups, network.own.min(axis=1)
+        self._role, least = network.domain_of, network.own.min(axis=1)
         self._own, self.base = network.own - least[:, None], float(least[self._role].sum())
 
     def patch(self, variables: np.ndarray, terms: np.ndarray) -> Patch:

@@ -88,9 +88,10 @@ def _domains(network: CellNetwork, channels: np.ndarray) -> Iterator[Violation]:
 def _separations(network: CellNetwork, channels: np.ndarray) -> Iterator[Violation]:
     cells, relations = np.arange(len(network.ids)), network.relations
     explicit, hands_over = relations.separation != NO_SEPARATION, relations.handover
+    on_air = np.bincount(np.repeat(cells, network.demand), channels != UNASSIGNED, len(cells)) > 0
     rules: tuple[tuple, ...] = (  # each with its separations by the two carriers' roles
         ("co-cell", cells, cells, network.co_cell[:, None]),
-        ("co-site", *co_site_pairs(network).T, network.co_site),
+        ("co-site", *co_site_pairs(network, on_air).T, network.co_site),
         ("handover", relations.victim[hands_over], relations.other[hands_over], network.handover),
         ("explicit", relations.victim[explicit], relations.other[explicit], relations.separation[explicit, None]),
     )

@@ -5,12 +5,15 @@ from typing import NamedTuple
 
 import numpy as np
 
+from solvers.model.arrays import ints, ranges, runs
+from solvers.model.errors import InputError
 from solvers.model.instance import OPTIONAL, Instance, Layout
 
 NO_SEPARATION = -1
 SLOTS = 8
 MOST_CHANNELS = 20_000
 MOST_CARRIERS = 200_000
+MOST_CO_SITE_PAIRS = 2_000_000
 
 
 class Relations(NamedTuple):
@@ -71,16 +74,49 @@ def capacity(channels: np.ndarray, separation: int) -> int:
     return count
 
 
-def co_site_pairs(network: CellNetwork) -> np.ndarray:
-    """(pairs, 2): the cells that share a site, unless a relation gives them a separation of its own."""
-    relations, explicit = network.relations, network.relations.separation != NO_SEPARATION
-    exempt = set(map(frozenset, np.column_stack([relations.victim, relations.other])[explicit].tolist()))
-    on_site: dict[str, list[int]] = {}
-    pairs = []
-    for cell, site in enumerate(network.sites):
-        pairs += [(other, cell) for other in on_site.setdefault(site, []) if frozenset((other, cell)) not in exempt]
-        on_site[site].append(cell)
-    return np.array(pairs, np.int64).reshape(-1, 2)
+def co_site_pairs(network: CellNetwork, among: np.ndarray | bool = True) -> np.ndarray:
+    """(pairs, 2): the marked cells that share a site, unless a relation gives them a separation of its own."""
+    cells, site_of = np.flatnonzero((network.demand > 0) & among & (network.co_site > 0)), _site_numbers(network)
+    start, _, by_site = runs(site_of[cells])
+    first = np.repeat(start[:-1], np.diff(start))
+    earlier = np.arange(len(cells)) - first
+    if earlier.sum() > MOST_CO_SITE_PAIRS:
+        site = network.sites[cells[by_site[earlier.argmax()]]]
+        cause = f"site {site} alone has {earlier.max() + 1:,} cells"
+        raise InputError(f"more than {MOST_CO_SITE_PAIRS:,} pairs of cells share a site, which is the limit; {cause}")
+    pairs = cells[by_site[np.column_stack([ranges(first, earlier), np.repeat(np.arange(len(cells)), earlier)])]]
+    pairs = pairs[np.argsort(pairs[:, 1], kind="stable")]
+    one, other = _exempt(network)
+    return pairs[~np.isin(pairs[:, 0] * len(site_of) + pairs[:, 1], one * len(site_of) + other)]
+
+
+def _site_numbers(network: CellNetwork) -> np.ndarray:
+    numbers: dict[str, int] = {}
+    return ints(numbers.setdefault(site, len(numbers)) for site in network.sites)
+
+
+def _exempt(network: CellNetwork) -> np.ndarray:
+    """(2, pairs) the cells that a relation gives a separation of their own, the earlier first."""
+    relations = network.relations
+    return np.sort(np.array([relations.victim, relations.other])[:, relations.separation != NO_SEPARATION], axis=0)
+
+
+def crowded_site(network: CellNetwork, partly_served: bool) -> str | None:
+    """Says so if a site has more cells than can keep its separation, even with one carrier each."""
+    site_of, (one, other) = _site_numbers(network), _exempt(network)
+    counted = (least_service(network) if partly_served else network.demand) > 0
+    counted[other[site_of[one] == site_of[other]]] = False
+    counts = np.bincount(site_of, counted)
+    cells = np.flatnonzero(counted & (site_of == counts.argmax()))
+    channels = np.unique(
+        np.concatenate([ints(), *(network.domains[own] for own in set(network.domain_of[cells].tolist()))])
+    )
+    if len(cells) <= (room := capacity(channels, network.co_site)) or len(cells) < 2:
+        return None
+    site, apart = network.sites[cells[0]], network.scale.distance(network.co_site)
+    return (
+        f"{len(cells):,} cells at site {site} must be at least {apart} apart, and their channels have room for {room:,}"
+    )
 
 
 def least_service(network: CellNetwork) -> np.ndarray:

@@ -76,11 +76,6 @@ def priced_below(network: LinkNetwork, level: int) -> LinkNetwork:
     return _with(held, rows)
 
 
-def last_violations(network: LinkNetwork, level: int) -> LinkNetwork:
-    """As `held_to`, with a weight of 1 on each gap one level down."""
-    return _with(held_to(network, level), [network.levels.at(level - 1, 1)])
-
-
 def steeply_priced(network: LinkNetwork, steepness: int) -> LinkNetwork:
     """Without levels: each level's gaps have a weight, which is so many times that of the level below."""
     count, lower = network.levels.gaps.shape[1], worth_of(network).lower

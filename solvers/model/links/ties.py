@@ -4,6 +4,7 @@ This is the first rule of Palpant et al. (2006), Section 5.2: a value without a 
 distance is in no option. In a polarised network, an option also gives each of its links a polarisation.
 """
 
+from collections.abc import Iterator
 from itertools import product
 
 import numpy as np
@@ -11,7 +12,7 @@ import numpy as np
 from solvers.model.arrays import components, group_by
 from solvers.model.errors import InputError
 from solvers.model.links.network import HARD, LinkNetwork, Rule
-from solvers.model.plan import HORIZONTAL, VERTICAL
+from solvers.model.plan import HORIZONTAL, VERTICAL, bare
 
 MAX_OPTIONS = 200_000
 MOST_FREE = 6
@@ -86,3 +87,25 @@ def _options(domains: list[np.ndarray], joins: list[tuple[int, int]], name: str)
         rows = grown if len(grown) else np.column_stack([rows, np.full(len(rows), domain[0])])
         _require_few(len(rows), name)
     return rows[np.lexsort((rows[:, 0], rows.min(axis=1), rows.max(axis=1)))]
+
+
+def breaks(rule: int, distance: np.ndarray | int, difference: np.ndarray) -> np.ndarray:
+    return (np.less, np.not_equal, np.equal, np.greater)[rule](np.abs(difference), distance)
+
+
+def folded_sums(network: LinkNetwork, units: list[tuple[list[int], np.ndarray]]) -> Iterator[tuple[int, list[int]]]:
+    """The second rule of Section 5.2: a disturber at a fixed distance just lowers the threshold.
+
+    For each cumulative constraint: what is left of its threshold, and its other terms.
+    """
+    sums, unit_of = network.cumulative, {link: unit for unit in units for link in unit[0]}
+    for k, victim in enumerate(sums.victim.tolist()):
+        (links, rows), threshold, others = unit_of[victim], int(sums.threshold[k]), []
+        for term in sums.terms(k):
+            if sums.disturber[term] in links:
+                apart = np.ptp(bare(rows[:, [links.index(victim), links.index(sums.disturber[term])]]), axis=1)
+                if not np.ptp(apart):
+                    threshold -= sums.disturbance(term, apart[0])
+                    continue
+            others.append(term)
+        yield threshold, others

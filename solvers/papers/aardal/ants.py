@@ -12,7 +12,7 @@ from solvers.model.search import Search
 from solvers.model.solution import Found
 from solvers.papers.aardal.costs.moves import Walk
 from solvers.papers.aardal.costs.pursuit import Network, pursue
-from solvers.papers.aardal.costs.walker import Walker
+from solvers.papers.aardal.costs.state import SearchState
 from solvers.search.adjacency import BLOCKED
 from solvers.search.evaluator import FREE, move, row_of
 from solvers.search.prepared import STEPS_PER_WORK
@@ -39,21 +39,21 @@ def ants(network: Network, search: Search, parameters: AntsParameters) -> Found:
     return pursue(network, search, partial(_forage, parameters))
 
 
-def _forage(parameters: AntsParameters, walker: Walker) -> None:
-    members = np.bincount(walker.role)
-    trails = np.repeat(members / walker.counts, walker.network.width).reshape(walker.network.own.shape)
-    floor, odds = trails * min(0.5, STRAYS / walker.size), np.zeros(walker.network.width)
-    foraging, last = walker.search.part(1), 0.0
-    while walker.running:
-        plans, costs, typical = [walker.walk.best.copy()], [walker.walk.record.cost], walker.typical_cost()
-        while len(plans) <= parameters.ants and walker.running:
-            build(walker.walk, trails, walker.rng.permutation(walker.size), PATIENCE * typical, odds)
-            costs.append(walker.settle())
-            plans.append(walker.choice.copy())
+def _forage(parameters: AntsParameters, state: SearchState) -> None:
+    members = np.bincount(state.role)
+    trails = np.repeat(members / state.counts, state.network.width).reshape(state.network.own.shape)
+    floor, odds = trails * min(0.5, STRAYS / state.size), np.zeros(state.network.width)
+    foraging, last = state.search.part(1), 0.0
+    while state.running:
+        plans, costs, typical = [state.walk.best.copy()], [state.walk.record.cost], state.typical_cost()
+        while len(plans) <= parameters.ants and state.running:
+            build(state.walk, trails, state.rng.permutation(state.size), PATIENCE * typical, odds)
+            costs.append(state.settle())
+            plans.append(state.choice.copy())
         share, last = -np.expm1(parameters.fading * (last - foraging.progress)), foraging.progress
-        lay(trails, walker.role, np.array(plans), np.array(costs, float), share)
+        lay(trails, state.role, np.array(plans), np.array(costs, float), share)
         np.maximum(trails, floor, out=trails)
-        walker.search.spend((40_000 + 2 * trails.size + 20 * len(plans) * walker.size) / STEPS_PER_WORK)
+        state.search.spend((40_000 + 2 * trails.size + 20 * len(plans) * state.size) / STEPS_PER_WORK)
 
 
 def lay(trails: np.ndarray, role: np.ndarray, plans: np.ndarray, costs: np.ndarray, share: float) -> None:
@@ -70,21 +70,21 @@ def lay(trails: np.ndarray, role: np.ndarray, plans: np.ndarray, costs: np.ndarr
 @compiled
 def build(walk: Walk, trails: np.ndarray, order: np.ndarray, typical: float, odds: np.ndarray) -> None:
     """One ant's plan. An option's odds are its trail times its attractiveness, which falls with the cost it adds."""
-    tally, row = walk.tally, walk.bath.row
+    evaluator, row = walk.evaluator, walk.sampler.row
     for variable in order:
-        move(tally, variable, np.int64(FREE))  # type: ignore[arg-type]
+        move(evaluator, variable, np.int64(FREE))  # type: ignore[arg-type]
     for variable in order:
-        shared, own, cheapest, total = row_of(tally, variable, 0), row_of(tally, variable, 1), BLOCKED, 0.0
+        shared, own, cheapest, total = row_of(evaluator, variable, 0), row_of(evaluator, variable, 1), BLOCKED, 0.0
         for option in range(len(odds)):
-            row[option] = tally.rows[shared + option] + tally.rows[own + option]
+            row[option] = evaluator.rows[shared + option] + evaluator.rows[own + option]
             cheapest = min(cheapest, row[option])
         for option in range(len(odds)):
             attraction = (row[option] < BLOCKED) / (1 + (row[option] - cheapest) / typical)
             odds[option] = trails[walk.role[variable], option] * (attraction * attraction) * (attraction * attraction)
         for value in odds:
             total += value
-        drawn, pick = uniform(walk.bath.rng) * total, len(odds)
+        drawn, pick = uniform(walk.sampler.rng) * total, len(odds)
         for option, value in enumerate(odds):
             pick, drawn = option if value > 0 and drawn >= 0 else pick, drawn - value
-        move(tally, variable, pick)
-    tally.effort.steps += len(order) * (10 + 2 * len(odds))
+        move(evaluator, variable, pick)
+    evaluator.effort.steps += len(order) * (10 + 2 * len(odds))

@@ -14,7 +14,7 @@ from solvers.model.solution import Found
 from solvers.papers.aardal.costs.features import Features, forget, new_features, penalise, shift
 from solvers.papers.aardal.costs.moves import Walk, any_at, keep
 from solvers.papers.aardal.costs.pursuit import Network, pursue
-from solvers.papers.aardal.costs.walker import Walker
+from solvers.papers.aardal.costs.state import SearchState
 from solvers.search.evaluator import row_of
 from solvers.search.gibbs import draw
 
@@ -41,60 +41,60 @@ def guided(network: Network, search: Search, parameters: GuidedParameters) -> Fo
     return pursue(network, search, partial(_guide, parameters))
 
 
-def _guide(parameters: GuidedParameters, walker: Walker) -> None:
-    walker.steps_per_work = STEPS_PER_WORK
-    features, most = new_features(walker), parameters.memory * walker.size
-    while walker.running:
+def _guide(parameters: GuidedParameters, state: SearchState) -> None:
+    state.steps_per_work = STEPS_PER_WORK
+    features, most = new_features(state), parameters.memory * state.size
+    while state.running:
         worth = int(
             np.clip(
-                parameters.strength * SPREAD ** walker.rng.uniform(-1, 1) * walker.typical_cost() + 0.5, 1, MOST_ADDED
+                parameters.strength * SPREAD ** state.rng.uniform(-1, 1) * state.typical_cost() + 0.5, 1, MOST_ADDED
             )
         )
         forget(features)
-        while features.counts.penalties < most and walker.running:
-            advance(walker.walk, features, worth, most, walker.pause)
+        while features.counts.penalties < most and state.running:
+            advance(state.walk, features, worth, most, state.pause)
 
 
 @compiled
 def advance(walk: Walk, features: Features, worth: int, most: float, pause: int) -> None:
     """Fast local search on the costs plus `worth` for each penalty. Each local minimum earns new penalties."""
-    tally, counts = walk.tally, features.counts
-    while tally.effort.steps < pause and counts.penalties < most and walk.record.cost:
+    evaluator, counts = walk.evaluator, features.counts
+    while evaluator.effort.steps < pause and counts.penalties < most and walk.record.cost:
         if not counts.awake:
             _penalise_the_worst(walk, features)
             continue
-        at = below(walk.bath.rng, counts.awake)
+        at = below(walk.sampler.rng, counts.awake)
         variable = features.awake[at]
         counts.awake -= 1
         features.awake[at], features.is_awake[variable] = features.awake[counts.awake], False
         cheapest = _price(walk, features, variable, worth)
-        if cheapest < walk.bath.row[tally.choice[variable]]:
-            shift(walk, features, variable, any_at(walk.bath.row, tally.width, cheapest, walk.bath.rng))
+        if cheapest < walk.sampler.row[evaluator.choice[variable]]:
+            shift(walk, features, variable, any_at(walk.sampler.row, evaluator.width, cheapest, walk.sampler.rng))
             if counts.cost < walk.record.cost:
                 keep(walk)
 
 
 @compiled
 def _price(walk: Walk, features: Features, variable: int, worth: int) -> int:
-    """Fill the bath's row with each option's cost and penalties. Returns the least."""
-    tally, marks, row, old = walk.tally, features.marks, walk.bath.row, walk.tally.choice[variable]
-    draw(tally, walk.bath, variable, old, 0)
-    shared, own, width = row_of(marks, variable, 0), row_of(marks, variable, 1), tally.width
+    """Fill the sampler's row with each option's cost and penalties. Returns the least."""
+    evaluator, marks, row, old = walk.evaluator, features.marks, walk.sampler.row, walk.evaluator.choice[variable]
+    draw(evaluator, walk.sampler, variable, old, 0)
+    shared, own, width = row_of(marks, variable, 0), row_of(marks, variable, 1), evaluator.width
     for block in range(0, width, WIDE):
         store(row, width + block, plus(load(marks.rows, shared + block), load(marks.rows, own + block)))
-    for member in tally.sets_of[variable]:
+    for member in evaluator.sets_of[variable]:
         if features.loop[member] >= 0:  # it is in its own rows
             arc = marks.arcs[features.loop[member]]
-            low = old - arc.lanes // 2 + 1
-            for option in range(max(0, low), min(width, low + arc.lanes)):
+            low = old - arc.length // 2 + 1
+            for option in range(max(0, low), min(width, low + arc.length)):
                 row[width + option] -= features.each[arc.edge].penalty * marks.windows[arc.at + option - low]
-    zeros = load(walk.bath.noise, 0)
+    zeros = load(walk.sampler.noise, 0)
     cap, lowest = raised(zeros, MOST_ADDED // worth), raised(zeros, 2**31 - 1)
     for block in range(0, width, WIDE):
         costs = plus(load(row, block), times(lower(load(row, width + block), cap), worth))
         store(row, block, costs)
         lowest = lower(lowest, costs)
-    tally.effort.steps += 25 + width // 4
+    evaluator.effort.steps += 25 + width // 4
     return least(lowest)
 
 
@@ -107,4 +107,4 @@ def _penalise_the_worst(walk: Walk, features: Features) -> None:
     for number in shown:
         if features.each[number].paid / (1 + features.each[number].penalty) == greatest:
             penalise(walk, features, number)
-    walk.tally.effort.steps += 10 + 2 * len(shown)
+    walk.evaluator.effort.steps += 10 + 2 * len(shown)

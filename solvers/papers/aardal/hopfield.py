@@ -16,10 +16,10 @@ from solvers.model.errors import require
 from solvers.model.search import Search
 from solvers.model.solution import Found
 from solvers.papers.aardal.costs.pursuit import Network, pursue
-from solvers.papers.aardal.costs.walker import Walker
+from solvers.papers.aardal.costs.state import SearchState
 from solvers.search.adjacency import BLOCKED, patterns_of
-from solvers.search.evaluator import CostTally, new_cost_tally, row_of, stamp
-from solvers.search.gibbs import Bath, new_bath
+from solvers.search.evaluator import Evaluator, new_evaluator, row_of, update
+from solvers.search.gibbs import GibbsSampler, new_sampler
 
 STEPS_PER_WORK = 3.8e8
 QUANTA = 4
@@ -49,40 +49,42 @@ def hopfield(network: Network, search: Search, parameters: HopfieldParameters) -
 
 
 class Neurons:
-    def __init__(self, walker: Walker) -> None:
-        network, wiring = walker.network, walker.model.wiring
-        wiring = wiring._replace(ceiling=wiring.ceiling // QUANTA)
-        patterns = patterns_of(network, wiring, walker.patterns.scale)
+    def __init__(self, state: SearchState) -> None:
+        network, adjacency = state.network, state.prepared.adjacency
+        adjacency = adjacency._replace(ceiling=adjacency.ceiling // QUANTA)
+        patterns = patterns_of(network, adjacency, state.patterns.scale)
         patterns.own[patterns.own < BLOCKED] *= QUANTA
-        self.inputs = new_cost_tally(network, wiring, patterns)._replace(effort=walker.tally.effort)
-        self.bath = new_bath(network, wiring, patterns, walker.walk.bath.rng)
-        self.activity = np.zeros((walker.size, network.width), np.float32)
-        self.activity[np.arange(walker.size), walker.choice] = 1
+        self.inputs = new_evaluator(network, adjacency, patterns)._replace(effort=state.evaluator.effort)
+        self.sampler = new_sampler(network, adjacency, patterns, state.walk.sampler.rng)
+        self.activity = np.zeros((state.size, network.width), np.float32)
+        self.activity[np.arange(state.size), state.choice] = 1
         self.output, self.scratch = np.zeros(self.activity.shape, np.int8), np.zeros(network.width, np.float32)
-        walker.tally.effort.steps += walker.model.steps_a_scale + 200_000 + self.activity.size
+        state.evaluator.effort.steps += state.prepared.steps_a_scale + 200_000 + self.activity.size
         self.update(0.0, 1.0, 1.0)
 
     def update(self, step: float, reach: float, least_rate: float) -> None:
-        update(self.inputs, self.bath, self.activity, self.output, self.scratch, step, reach * QUANTA, least_rate)
+        update_neurons(
+            self.inputs, self.sampler, self.activity, self.output, self.scratch, step, reach * QUANTA, least_rate
+        )
 
 
-def _relax(parameters: HopfieldParameters, walker: Walker) -> None:
-    walker.steps_per_work = STEPS_PER_WORK
-    neurons, runs = Neurons(walker), RUNS
-    while walker.running:
-        run = walker.search.part(1 / max(1, runs))
-        reach = parameters.reach * SPREAD ** walker.rng.uniform(-1, 1) * walker.typical_cost()
-        while run.running and walker.running:
+def _relax(parameters: HopfieldParameters, state: SearchState) -> None:
+    state.steps_per_work = STEPS_PER_WORK
+    neurons, runs = Neurons(state), RUNS
+    while state.running:
+        run = state.search.part(1 / max(1, runs))
+        reach = parameters.reach * SPREAD ** state.rng.uniform(-1, 1) * state.typical_cost()
+        while run.running and state.running:
             neurons.update(parameters.step, reach, 1 - 2 * math.exp(-DECAY * run.progress))
-        walker.take(neurons.activity.argmax(axis=1))
-        walker.settle()
+        state.take(neurons.activity.argmax(axis=1))
+        state.settle()
         runs -= 1
 
 
 @compiled
-def update(
-    inputs: CostTally,
-    bath: Bath,
+def update_neurons(
+    inputs: Evaluator,
+    sampler: GibbsSampler,
     activity: np.ndarray,
     output: np.ndarray,
     own: np.ndarray,
@@ -95,16 +97,18 @@ def update(
     for variable in range(len(activity)):
         mine, shared, role = activity[variable], row_of(inputs, variable, 0), row_of(inputs, variable, 1)
         for option in range(width):
-            bath.row[option] = inputs.rows[shared + option] + inputs.rows[role + option]
+            sampler.row[option] = inputs.rows[shared + option] + inputs.rows[role + option]
         for active in range(width):
             for option in range(width if output[variable, active] else 0):
-                bath.row[option] -= output[variable, active] * bath.masks[bath.mask_at[variable] + option - active]
+                sampler.row[option] -= (
+                    output[variable, active] * sampler.masks[sampler.mask_at[variable] + option - active]
+                )
         expected = 0.0
         for option in range(width):
-            expected += mine[option] * bath.row[option]
+            expected += mine[option] * sampler.row[option]
         for option in range(width):
-            slope = max(-1.0, (bath.row[option] - expected) / reach)
-            rate = least_rate + (1 - least_rate) * uniform(bath.rng) if slope < 1 else 1.0
+            slope = max(-1.0, (sampler.row[option] - expected) / reach)
+            rate = least_rate + (1 - least_rate) * uniform(sampler.rng) if slope < 1 else 1.0
             own[option] = mine[option] - step * rate * min(slope, 1) if mine[option] > 0 or rate * slope < 0 else OFF
             inputs.effort.steps += 3 * (slope < 1)
         inputs.effort.steps += width * _project(own, mine)
@@ -127,7 +131,7 @@ def _project(wanted: np.ndarray, activity: np.ndarray) -> int:
 
 
 @inlined
-def _emit(inputs: CostTally, variable: int, activity: np.ndarray, output: np.ndarray) -> None:
+def _emit(inputs: Evaluator, variable: int, activity: np.ndarray, output: np.ndarray) -> None:
     total, given = 0.0, 0
     for option in range(len(activity)):
         total += activity[option]
@@ -139,5 +143,5 @@ def _emit(inputs: CostTally, variable: int, activity: np.ndarray, output: np.nda
             for member in inputs.sets_of[variable]:
                 section = inputs.sections[member]
                 for arc in range(section.narrow, section.end):
-                    stamp(inputs, member, arc, option, change)
-                    inputs.effort.steps += 1 + inputs.arcs[arc].lanes // 8
+                    update(inputs, member, arc, option, change)
+                    inputs.effort.steps += 1 + inputs.arcs[arc].length // 8

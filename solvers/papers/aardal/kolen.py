@@ -10,8 +10,8 @@ from solvers.model.search import Search
 from solvers.model.solution import Found
 from solvers.papers.aardal.costs.optimal_mix import new_buckets, perfect
 from solvers.papers.aardal.costs.pursuit import Network, pursue
-from solvers.papers.aardal.costs.walker import STEPS_A_CALL, Walker
-from solvers.search.recombination import aligned, fuse, new_fusion
+from solvers.papers.aardal.costs.state import STEPS_A_CALL, SearchState
+from solvers.search.recombination import aligned, new_flips, recombine
 from solvers.search.region import restrict
 
 STEPS_PER_WORK = 6e8
@@ -36,41 +36,41 @@ def kolen(network: Network, search: Search, parameters: KolenParameters) -> Foun
 
 
 class Crossover:
-    def __init__(self, walker: Walker) -> None:
-        self.walker, groups = walker, np.arange(walker.network.groups)
-        self.region = restrict(walker.network, walker.model.wiring, walker.patterns, groups, walker.choice)
-        self.fusion, self.buckets = new_fusion(self.region), new_buckets(walker.size)
+    def __init__(self, state: SearchState) -> None:
+        self.state, groups = state, np.arange(state.network.groups)
+        self.region = restrict(state.network, state.prepared.adjacency, state.patterns, groups, state.choice)
+        self.flips, self.buckets = new_flips(self.region), new_buckets(state.size)
 
     def __call__(self, first: np.ndarray, second: np.ndarray) -> tuple[np.ndarray, bool]:
         """The best plan in which each variable has the option of one parent, and whether that is proved."""
-        second, child = aligned(self.walker.network, first, second), first.copy()
-        steps = fuse(self.region, self.fusion, first, second, child)
-        exact, more = perfect(self.fusion, self.buckets, first, second, child)
-        self.walker.tally.effort.steps += steps + more + 3 * STEPS_A_CALL
+        second, child = aligned(self.state.network, first, second), first.copy()
+        steps = recombine(self.region, self.flips, first, second, child)
+        exact, more = perfect(self.flips, self.buckets, first, second, child)
+        self.state.evaluator.effort.steps += steps + more + 3 * STEPS_A_CALL
         return child, exact
 
 
-def _evolve(parameters: KolenParameters, walker: Walker) -> None:
-    walker.steps_per_work = STEPS_PER_WORK
-    crossover, members = Crossover(walker), float(parameters.members)
-    while walker.running:
-        _converge(walker, crossover, max(2, int(min(members, MOST_GENES / walker.size))))
+def _evolve(parameters: KolenParameters, state: SearchState) -> None:
+    state.steps_per_work = STEPS_PER_WORK
+    crossover, members = Crossover(state), float(parameters.members)
+    while state.running:
+        _converge(state, crossover, max(2, int(min(members, MOST_GENES / state.size))))
         members = min(members * parameters.growth, MOST_GENES)
 
 
-def _converge(walker: Walker, crossover: Crossover, members: int) -> None:
+def _converge(state: SearchState, crossover: Crossover, members: int) -> None:
     """Every member is 1-optimal. Each in turn mates with one that is drawn inversely to its cost."""
-    plans, costs = [walker.walk.best.copy()], np.full(members, float(walker.walk.record.cost))
-    while len(plans) < members and walker.running:
-        walker.take(walker.random_plan())
-        costs[len(plans)] = walker.settle()
-        plans.append(walker.choice.copy())
+    plans, costs = [state.walk.best.copy()], np.full(members, float(state.walk.record.cost))
+    while len(plans) < members and state.running:
+        state.take(state.random_plan())
+        costs[len(plans)] = state.settle()
+        plans.append(state.choice.copy())
     gained = True
-    while gained and walker.running:
+    while gained and state.running:
         gained, chances = False, 1 / costs
-        for member, mate in enumerate(walker.rng.choice(members, members, p=chances / chances.sum()).tolist()):
-            if member != mate and walker.running:
-                walker.take(crossover(plans[member], plans[mate])[0])
-                if (cost := walker.settle()) <= costs[member]:
+        for member, mate in enumerate(state.rng.choice(members, members, p=chances / chances.sum()).tolist()):
+            if member != mate and state.running:
+                state.take(crossover(plans[member], plans[mate])[0])
+                if (cost := state.settle()) <= costs[member]:
                     gained |= cost < costs[member]
-                    plans[member], costs[member] = walker.choice.copy(), cost
+                    plans[member], costs[member] = state.choice.copy(), cost

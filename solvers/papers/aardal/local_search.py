@@ -9,10 +9,10 @@ from solvers.compiled.jit import compiled, inlined
 from solvers.model.errors import require
 from solvers.model.search import Search
 from solvers.model.solution import Found
-from solvers.papers.aardal.costs.moves import Walk, along, cost_of
+from solvers.papers.aardal.costs.moves import Walk, cost_of
 from solvers.papers.aardal.costs.pursuit import Network, pursue
-from solvers.papers.aardal.costs.walker import Walker
-from solvers.search.evaluator import move
+from solvers.papers.aardal.costs.state import SearchState
+from solvers.search.evaluator import along, move
 from solvers.search.gibbs import held
 
 
@@ -29,15 +29,15 @@ def local_search(network: Network, search: Search, parameters: LocalSearchParame
     return pursue(network, search, partial(_restart, parameters))
 
 
-def _restart(parameters: LocalSearchParameters, walker: Walker) -> None:
-    shared = np.zeros(walker.size, np.int64)
+def _restart(parameters: LocalSearchParameters, state: SearchState) -> None:
+    shared = np.zeros(state.size, np.int64)
     while True:
-        while parameters.exchange == 2 and walker.running and swap(walker.walk, walker.keys, shared):
-            walker.settle()
-        if not walker.running:
+        while parameters.exchange == 2 and state.running and swap(state.walk, state.keys, shared):
+            state.settle()
+        if not state.running:
             return
-        walker.take(walker.random_plan())
-        walker.settle()
+        state.take(state.random_plan())
+        state.settle()
 
 
 @inlined
@@ -57,31 +57,37 @@ def swap(walk: Walk, keys: np.ndarray, shared: np.ndarray) -> int:
 
     A swap between strangers is two 1-exchanges. `shared` gathers what the two rows say wrongly of the pair itself.
     """
-    tally, choice, role, gained = walk.tally, walk.tally.choice, walk.role, 0
+    evaluator, choice, role, gained = walk.evaluator, walk.evaluator.choice, walk.role, 0
     for variable in range(len(choice)):
-        old, now = choice[variable], held(tally, walk.bath, variable)
+        old, now = choice[variable], held(evaluator, walk.sampler, variable)
         best, partner, mine, theirs = 0, variable, old, old
         for judging in range(2 if now else 0):
-            for member in tally.sets_of[variable]:
-                for arc in range(tally.sections[member].narrow, tally.sections[member].end):
-                    for other in range(tally.first[tally.arcs[arc].other], tally.end[tally.arcs[arc].other]):
+            for member in evaluator.sets_of[variable]:
+                for arc in range(evaluator.sections[member].narrow, evaluator.sections[member].end):
+                    for other in range(
+                        evaluator.first[evaluator.arcs[arc].other], evaluator.end[evaluator.arcs[arc].other]
+                    ):
                         new = _like(keys, role[variable], role[other], choice[other])
                         its = _like(keys, role[other], role[variable], old)
-                        tally.effort.steps += 8
+                        evaluator.effort.steps += 8
                         if new < 0 or its < 0 or role[other] == role[variable]:
                             continue
                         if not judging:
                             there = choice[other]
-                            shared[other] += along(tally, member, arc, new, its) + along(tally, member, arc, old, there)
-                            shared[other] -= along(tally, member, arc, new, there) + along(tally, member, arc, old, its)
+                            shared[other] += along(evaluator, member, arc, new, its) + along(
+                                evaluator, member, arc, old, there
+                            )
+                            shared[other] -= along(evaluator, member, arc, new, there) + along(
+                                evaluator, member, arc, old, its
+                            )
                         elif shared[other] != 0:
                             change = cost_of(walk, variable, new) - now + shared[other]
-                            change += cost_of(walk, other, its) - held(tally, walk.bath, other)
+                            change += cost_of(walk, other, its) - held(evaluator, walk.sampler, other)
                             shared[other] = 0
                             if change < best:
                                 best, partner, mine, theirs = change, other, new, its
         if best < 0:
-            move(tally, variable, mine)
-            move(tally, partner, theirs)
+            move(evaluator, variable, mine)
+            move(evaluator, partner, theirs)
             gained -= best
     return gained

@@ -12,7 +12,7 @@ from solvers.model.errors import require
 from solvers.model.search import Search
 from solvers.model.solution import Found
 from solvers.papers.aardal.costs.pursuit import Network, pursue
-from solvers.papers.aardal.costs.walker import Walker
+from solvers.papers.aardal.costs.state import SearchState
 from solvers.search.solve_and_extend import GROWTH, PATIENCE, extend
 
 CLIQUE_SHARE = 0.3
@@ -41,13 +41,13 @@ class Core:
     def __init__(self, parameters: ExtendParameters) -> None:
         self.parameters, self.carriers = parameters, np.zeros(0, np.bool_)
 
-    def __call__(self, walker: Walker) -> None:
-        ground, search, own = walker.ground, walker.search, self.parameters
+    def __call__(self, state: SearchState) -> None:
+        stand_in, search, own = state.stand_in, state.search, self.parameters
         if not len(self.carriers):
-            self.carriers = widest_clique(ground.graph(), search.part(CLIQUE_SHARE))
-        core = np.bincount(ground.variable_of, self.carriers) > 0
-        plan = extend(walker.network, core, walker.choice, search, walker.rng, own.growth, own.patience)
-        self.carriers = core[ground.variable_of]
+            self.carriers = widest_clique(stand_in.graph(), search.part(CLIQUE_SHARE))
+        core = np.bincount(stand_in.lowering.variable_of, self.carriers) > 0
+        plan = extend(state.network, core, state.choice, search, state.rng, own.growth, own.patience)
+        self.carriers = core[stand_in.lowering.variable_of]
         if plan is not None:
-            walker.take(plan)
-            walker.settle()
+            state.take(plan)
+            state.settle()

@@ -12,10 +12,10 @@ from solvers.model.search import Search
 from solvers.model.solution import Found
 from solvers.papers.aardal.costs.moves import OUTSIDE, Walk, cost_of, gather, improve, keep
 from solvers.papers.aardal.costs.pursuit import Network, pursue
-from solvers.papers.aardal.costs.walker import Walker
+from solvers.papers.aardal.costs.state import SearchState
 from solvers.search.evaluator import move
 from solvers.search.gibbs import held
-from solvers.search.group_move import redo_group
+from solvers.search.group_move import move_group
 
 STEPS_PER_WORK, REGIONAL_STEPS_PER_WORK = 4.1e8, 3.2e8
 SAMPLE = 2000
@@ -52,43 +52,43 @@ def threshold(network: Network, search: Search, parameters: ThresholdParameters)
     return pursue(network, search, partial(_accept, parameters))
 
 
-def _accept(parameters: ThresholdParameters, walker: Walker) -> None:
+def _accept(parameters: ThresholdParameters, state: SearchState) -> None:
     """One cooling of the whole plan, and with what is left of the budget, short ones of small regions."""
-    walker.steps_per_work = STEPS_PER_WORK
-    first, tries = first_threshold(walker, parameters.acceptance), parameters.loop * walker.counts[walker.role].sum()
-    _cool(walker, walker.search.part(1, most=LONGEST * LEVELS * tries * WORK_A_TRY), first, tries)
-    walker.take(walker.walk.best.copy())
-    rest, scratch = walker.search.part(1), np.full((3, walker.size), OUTSIDE)
-    walker.steps_per_work = REGIONAL_STEPS_PER_WORK
-    while walker.running:
-        slack, fall = SLACK * walker.typical_cost() * (1 - rest.progress) ** 2, _fall(walker, first)
-        cool_regions(walker.walk, walker.options, walker.counts, scratch, first, fall, slack, walker.pause)
+    state.steps_per_work = STEPS_PER_WORK
+    first, tries = first_threshold(state, parameters.acceptance), parameters.loop * state.counts[state.role].sum()
+    _cool(state, state.search.part(1, most=LONGEST * LEVELS * tries * WORK_A_TRY), first, tries)
+    state.take(state.walk.best.copy())
+    rest, scratch = state.search.part(1), np.full((3, state.size), OUTSIDE)
+    state.steps_per_work = REGIONAL_STEPS_PER_WORK
+    while state.running:
+        slack, fall = SLACK * state.typical_cost() * (1 - rest.progress) ** 2, _fall(state, first)
+        cool_regions(state.walk, state.options, state.counts, scratch, first, fall, slack, state.pause)
 
 
-def _fall(walker: Walker, first: float) -> float:
-    return min(1.0, LAST * walker.typical_cost() / first)
+def _fall(state: SearchState, first: float) -> float:
+    return min(1.0, LAST * state.typical_cost() / first)
 
 
-def first_threshold(walker: Walker, acceptance: float) -> float:
+def first_threshold(state: SearchState, acceptance: float) -> float:
     """It lets this share of the moves pass that add cost and break no rule."""
     rises = np.zeros(SAMPLE, np.int64)
-    wander(walker.walk, walker.options, walker.counts, -np.inf, SAMPLE, rises)
-    rises = rises[(rises > 0) & (rises < walker.walk.ceiling // 2)]
+    wander(state.walk, state.options, state.counts, -np.inf, SAMPLE, rises)
+    rises = rises[(rises > 0) & (rises < state.walk.ceiling // 2)]
     return float(np.quantile(rises, acceptance)) if len(rises) else 1.0
 
 
-def _cool(walker: Walker, cooling: Search, first: float, tries: float) -> None:
+def _cool(state: SearchState, cooling: Search, first: float, tries: float) -> None:
     """A loop ends after so many tries, or sooner if the budget would otherwise allow too few thresholds."""
-    walk, most, unnoted = walker.walk, cooling.left / LEVELS, np.zeros(0, np.int64)
-    while cooling.running and walker.running:
-        level = first * _fall(walker, first) ** cooling.progress
+    walk, most, unnoted = state.walk, cooling.left / LEVELS, np.zeros(0, np.int64)
+    while cooling.running and state.running:
+        level = first * _fall(state, first) ** cooling.progress
         loop, left = cooling.part(1, most=most), tries
-        while left > 0 and loop.running and walker.running:
-            count = int(min(left, walker.pause / 50, max(walker.size, most / WORK_A_TRY / 4))) + 1
-            wander(walk, walker.options, walker.counts, level, count, unnoted)
+        while left > 0 and loop.running and state.running:
+            count = int(min(left, state.pause / 50, max(state.size, most / WORK_A_TRY / 4))) + 1
+            wander(walk, state.options, state.counts, level, count, unnoted)
             left -= count
         optimise_cells(walk)
-    walker.settle()
+    state.settle()
 
 
 @inlined
@@ -97,25 +97,25 @@ def _try(walk: Walk, options: np.ndarray, counts: np.ndarray, variable: int, lev
 
     Costs are whole, so the last fraction of a threshold is a chance. Otherwise a cost of one could never be cooled.
     """
-    tally, rng, role = walk.tally, walk.bath.rng, np.uint64(walk.role[variable])
+    evaluator, rng, role = walk.evaluator, walk.sampler.rng, np.uint64(walk.role[variable])
     option = options[role, np.uint64(below(rng, counts[role]))]
-    rise = cost_of(walk, variable, option) - held(tally, walk.bath, variable)
+    rise = cost_of(walk, variable, option) - held(evaluator, walk.sampler, variable)
     passes = rise <= level or (rise < level + 1 and uniform(rng) < (level + 1 - rise) ** 2)
-    if passes and option != tally.choice[variable]:
-        move(tally, variable, option)
+    if passes and option != evaluator.choice[variable]:
+        move(evaluator, variable, option)
     return rise, passes
 
 
 @compiled
 def wander(walk: Walk, options: np.ndarray, counts: np.ndarray, level: float, tries: int, rises: np.ndarray) -> None:
     """So many tries, on the variables in turn. The first ones' `rises` are noted."""
-    variable = below(walk.bath.rng, len(walk.best))
+    variable = below(walk.sampler.rng, len(walk.best))
     for k in range(tries):
         variable = variable + 1 if variable + 1 < len(walk.best) else 0
         rise, _ = _try(walk, options, counts, variable, level)
         if k < len(rises):
             rises[k] = rise
-    walk.tally.effort.steps += 4 * tries
+    walk.evaluator.effort.steps += 4 * tries
 
 
 @compiled
@@ -130,23 +130,23 @@ def cool_regions(
     pause: int,
 ) -> None:
     """Each cooling ends in a descent, and is then itself a move, which passes if it has added at most `slack`."""
-    tally, rng, place, before = walk.tally, walk.bath.rng, scratch[0], scratch[1]
-    while tally.effort.steps < pause and walk.record.cost:
+    evaluator, rng, place, before = walk.evaluator, walk.sampler.rng, scratch[0], scratch[1]
+    while evaluator.effort.steps < pause and walk.record.cost:
         centre = below(rng, len(walk.best))
-        tally.effort.steps += 8
-        if not held(tally, walk.bath, centre) and uniform(rng) > UNPAID:
+        evaluator.effort.steps += 8
+        if not held(evaluator, walk.sampler, centre) and uniform(rng) > UNPAID:
             continue
         free = scratch[2, : 1 + int(REGION ** uniform(rng))]
         free, start, added = free[: gather(walk, free, place, centre)], COLDEST_START * uniform(rng), 0
         for variable in free:
-            before[variable], place[variable] = tally.choice[variable], OUTSIDE
+            before[variable], place[variable] = evaluator.choice[variable], OUTSIDE
         for stage in range(STAGES):
             level = first * fall ** (start + (1 - start) * stage / STAGES)
             for _ in range(SWEEPS):
                 for variable in free:
                     rise, passed = _try(walk, options, counts, variable, level)
                     added += rise * passed
-        tally.effort.steps += (5 * SWEEPS * len(free) + 30) * STAGES
+        evaluator.effort.steps += (5 * SWEEPS * len(free) + 30) * STAGES
         gained = 1
         while gained:
             gained = 0
@@ -154,8 +154,8 @@ def cool_regions(
                 gained += improve(walk, variable)
             added -= gained
         for variable in free:
-            if added > slack and tally.choice[variable] != before[variable]:
-                move(tally, variable, before[variable])
+            if added > slack and evaluator.choice[variable] != before[variable]:
+                move(evaluator, variable, before[variable])
         if added < 0:
             keep(walk)
 
@@ -163,10 +163,10 @@ def cool_regions(
 @compiled
 def optimise_cells(walk: Walk) -> None:
     """Each cell in turn gets the best channels beside the other cells, by dynamic programming."""
-    tally = walk.tally
-    for group in range(len(walk.bath.apart)):
-        if walk.bath.apart[group]:
-            redo_group(tally, walk.bath, group)
-        for variable in range(tally.first[group], tally.end[group]):
+    evaluator = walk.evaluator
+    for group in range(len(walk.sampler.apart)):
+        if walk.sampler.apart[group]:
+            move_group(evaluator, walk.sampler, group)
+        for variable in range(evaluator.first[group], evaluator.end[group]):
             improve(walk, variable)
     keep(walk)

@@ -8,19 +8,19 @@ from solvers.compiled.jit import compiled
 from solvers.search.flat_cells import TCH, FlatCells
 
 
-class Matrix(NamedTuple):
+class MoveMatrix(NamedTuple):
     harm: np.ndarray  # (cells, channels) damage both ways, over all periods
     period_harm: np.ndarray  # (periods, cells, channels); no periods unless F2 counts
     clashes: np.ndarray  # (2, cells, channels) for a BCCH and for a TCH; a carrier also counts itself
 
 
-def new_matrix(flat: FlatCells) -> Matrix:
+def new_matrix(flat: FlatCells) -> MoveMatrix:
     shape, periods = flat.allowed.shape, flat.period_damage.shape[2] * flat.robust
-    return Matrix(np.zeros(shape, np.int64), np.zeros((periods, *shape), np.int64), np.zeros((2, *shape), np.int32))
+    return MoveMatrix(np.zeros(shape, np.int64), np.zeros((periods, *shape), np.int64), np.zeros((2, *shape), np.int32))
 
 
 @compiled
-def stamp(flat: FlatCells, matrix: Matrix, carrier: int, channel: int, sign: int) -> int:
+def update(flat: FlatCells, matrix: MoveMatrix, carrier: int, channel: int, sign: int) -> int:
     """Add or take away what a carrier on a channel means to its neighbours. Returns the steps."""
     arcs, cell = flat.arcs, flat.cell_of[carrier]
     role = np.int64(carrier > flat.carrier_start[cell])
@@ -46,14 +46,14 @@ def co_cell(flat: FlatCells, cell: int) -> int:
     return flat.arcs[arc].separation[TCH, TCH]
 
 
-def place_by_saturation(flat: FlatCells, matrix: Matrix) -> tuple[np.ndarray, int]:
+def place_by_saturation(flat: FlatCells, matrix: MoveMatrix) -> tuple[np.ndarray, int]:
     """A channel for each carrier, stamped into an empty matrix, and the steps that it took."""
     channels = np.zeros(len(flat.cell_of), np.int64)
     return channels, _dsatur(flat, matrix, channels, flat.carrier_start[:-1].copy(), flat.allowed.sum(axis=1))
 
 
 @compiled
-def _dsatur(flat: FlatCells, matrix: Matrix, channels: np.ndarray, upcoming: np.ndarray, clean: np.ndarray) -> int:
+def _dsatur(flat: FlatCells, matrix: MoveMatrix, channels: np.ndarray, upcoming: np.ndarray, clean: np.ndarray) -> int:
     """Next comes the carrier with the fewest clean channels. It takes the lowest of its best."""
     steps, width = 0, flat.allowed.shape[1]
     for _ in range(len(channels)):
@@ -68,7 +68,7 @@ def _dsatur(flat: FlatCells, matrix: Matrix, channels: np.ndarray, upcoming: np.
                 pick = k
         channels[carrier] = pick
         upcoming[cell] += 1
-        steps += len(clean) + stamp(flat, matrix, carrier, pick, np.int64(1))  # type: ignore[arg-type]
+        steps += len(clean) + update(flat, matrix, carrier, pick, np.int64(1))  # type: ignore[arg-type]
         for arc in range(flat.arc_start[cell], flat.arc_start[cell + 1]):
             other, count = flat.arcs[arc].other, 0
             clashes, harm = matrix.clashes[int(upcoming[other] > flat.carrier_start[other]), other], matrix.harm[other]

@@ -16,9 +16,9 @@ from solvers.model.search import Map, Search
 from solvers.papers.common.cn_tabu import cn_tabu, new_memory
 from solvers.papers.common.flat_links import FlatLinks, choice_of, frequencies_of, slots_by_link
 from solvers.papers.common.flatten import flatten_links
-from solvers.papers.common.incumbent import STEPS_PER_WORK
-from solvers.papers.common.link_state import adopt, new_link_tally
+from solvers.papers.common.link_state import adopt, new_link_state
 
+STEPS_PER_WORK = 6e8
 SET_UP_WORK = 1.6e-6
 """For each path and seed."""
 
@@ -59,9 +59,9 @@ def _one_seed(
         return None, 0
     if not flat.slots.frequency.flags.writeable:
         flat = deepcopy(flat)  # arrays from another process are read-only, a type that Numba would compile anew
-    tally, memory = new_link_tally(flat, *seeds), new_memory(flat)
-    adopt(flat, tally, start.copy())
+    state, memory = new_link_state(flat, *seeds), new_memory(flat)
+    adopt(flat, state, start.copy())
     while memory.counters.iteration < iterations and not deadline.passed:
-        if cn_tabu(flat, tally, memory, 0, iterations, int(tally.effort.steps + CHUNK * STEPS_PER_WORK)):
-            return tally.choice, int(tally.effort.steps)
-    return None, int(tally.effort.steps)
+        if cn_tabu(flat, state, memory, 0, iterations, int(state.effort.steps + CHUNK * STEPS_PER_WORK)):
+            return state.choice, int(state.effort.steps)
+    return None, int(state.effort.steps)

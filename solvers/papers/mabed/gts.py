@@ -15,7 +15,7 @@ from solvers.model.errors import require
 from solvers.model.search import Search
 from solvers.model.solution import Found
 from solvers.papers.mabed.mutation import Mutation, Rules, fitness, mutate, new_mutation
-from solvers.papers.mabed.state import CellIncumbent, CellTally, assign, copy, cost, move, new_cell_tally
+from solvers.papers.mabed.state import CellIncumbent, CellState, assign, copy, cost, move, new_cell_state
 from solvers.search.flat_cells import FlatCells, flatten_cells, random_channels
 
 STEPS_PER_WORK = 4.2e8
@@ -48,7 +48,7 @@ class GtsParameters(GlsParameters):
 
 
 class Population(NamedTuple):
-    plans: np.ndarray  # (size + 2, a tally's length): the members, then two children
+    plans: np.ndarray  # (size + 2, a state's length): the members, then two children
     fitness: np.ndarray  # (size + 2,)
     ranking: np.ndarray  # (size,) the members, best first
     crossover_rate: float
@@ -71,20 +71,20 @@ def gls(network: CellNetwork, search: Search, parameters: GlsParameters) -> Foun
 
 def _evolve(network: CellNetwork, search: Search, parameters: GlsParameters, rules: Rules) -> Found:
     flat, size = flatten_cells(network), parameters.population
-    tally, best, rng = new_cell_tally(flat), CellIncumbent(flat, search), np.random.default_rng(search.seed)
+    state, best, rng = new_cell_state(flat), CellIncumbent(flat, search), np.random.default_rng(search.seed)
     population = Population(
-        np.tile(tally.whole, (size + 2, 1)), np.zeros(size + 2), np.arange(size), parameters.crossover_rate
+        np.tile(state.whole, (size + 2, 1)), np.zeros(size + 2), np.arange(size), parameters.crossover_rate
     )
     costs = []
     for plan in population.plans[:size]:
-        assign(flat, tally, random_channels(flat, rng))
-        plan[:] = tally.whole
-        costs.append(cost(flat, tally))
+        assign(flat, state, random_channels(flat, rng))
+        plan[:] = state.whole
+        costs.append(cost(flat, state))
     omega = float(max(*costs, 1))
     for member in range(size):
-        tally.whole[:] = population.plans[member]
-        population.fitness[member] = fitness(flat, tally, omega)
-        best.offer(tally.channel, tally.totals.broken, costs[member])
+        state.whole[:] = population.plans[member]
+        population.fitness[member] = fitness(flat, state, omega)
+        best.offer(state.channel, state.totals.broken, costs[member])
     population.ranking[:] = np.argsort(population.fitness[:size], kind="stable")
     mutation = new_mutation(flat, new_rng(search.seed), omega, rules._replace(may_stay=parameters.may_stay))
     search.spend(2 * size * mutation.visits[flat.cell_of].sum() / STEPS_PER_WORK)
@@ -92,17 +92,17 @@ def _evolve(network: CellNetwork, search: Search, parameters: GlsParameters, rul
     done, limit = 0, parameters.generations or 1 << 62
     while done < limit and best.improvable:
         mutation.counters.steps = 0
-        done += _breed(flat, tally, mutation, population, limit - done, int(CHUNK * STEPS_PER_WORK))
+        done += _breed(flat, state, mutation, population, limit - done, int(CHUNK * STEPS_PER_WORK))
         search.spend(mutation.counters.steps / STEPS_PER_WORK)
-        tally.whole[:] = population.plans[population.ranking[0]]
-        best.offer(tally.channel, tally.totals.broken, cost(flat, tally))
+        state.whole[:] = population.plans[population.ranking[0]]
+        best.offer(state.channel, state.totals.broken, cost(flat, state))
     distinct = len({plan[: len(flat.cell_of)].tobytes() for plan in population.plans[:size]})
     return best.found({"generations_run": done, "distinct_plans": distinct})
 
 
 @compiled
 def _breed(
-    flat: FlatCells, tally: CellTally, mutation: Mutation, population: Population, generations: int, pause: int
+    flat: FlatCells, state: CellState, mutation: Mutation, population: Population, generations: int, pause: int
 ) -> int:
     """Returns the number of generations made."""
     plans, ranking, rng, size = population.plans, population.ranking, mutation.rng, len(population.ranking)
@@ -114,10 +114,10 @@ def _breed(
         parents = ranking[size - first], ranking[size - second]
         centre = below(rng, len(flat.allowed)) if uniform(rng) < population.crossover_rate else -1
         for child in range(2):
-            copy(plans[parents[child]], tally.whole)
+            copy(plans[parents[child]], state.whole)
             if centre >= 0:
-                _take_region(flat, tally, mutation, plans[parents[1 - child]], centre)
-            population.fitness[size + child] = mutate(flat, tally, mutation, plans[size + child])
+                _take_region(flat, state, mutation, plans[parents[1 - child]], centre)
+            population.fitness[size + child] = mutate(flat, state, mutation, plans[size + child])
         # Equation 9: rank r is replaced with weight r, so the best never is.
         for child, rank in enumerate(_two_by_weight(rng, size - 1)):
             copy(plans[size + child], plans[ranking[rank]])
@@ -142,13 +142,13 @@ def _two_by_weight(rng: np.ndarray, most: int) -> tuple[int, int]:
 
 
 @compiled
-def _take_region(flat: FlatCells, tally: CellTally, mutation: Mutation, channels: np.ndarray, centre: int) -> None:
+def _take_region(flat: FlatCells, state: CellState, mutation: Mutation, channels: np.ndarray, centre: int) -> None:
     """Geographic crossover: a cell and all that it has to do with take the other parent's channels."""
     for arc in range(flat.arc_start[centre], flat.arc_start[centre + 1]):
         cell = flat.arcs[arc].other
         for carrier in range(flat.carrier_start[cell], flat.carrier_start[cell + 1]):
-            if tally.channel[carrier] != channels[carrier]:
-                move(flat, tally, carrier, channels[carrier])
+            if state.channel[carrier] != channels[carrier]:
+                move(flat, state, carrier, channels[carrier])
                 mutation.counters.steps += 2 * mutation.visits[cell]
 
 

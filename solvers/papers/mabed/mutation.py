@@ -7,7 +7,7 @@ import numpy as np
 from solvers.compiled.jit import compiled, inlined
 from solvers.compiled.rng import uniform
 from solvers.compiled.structs import Struct
-from solvers.papers.mabed.state import CellTally, copy, cost, largest
+from solvers.papers.mabed.state import CellState, copy, cost, largest
 from solvers.papers.mabed.surroundings import Surroundings, count_in, maxima_on, new_surroundings, survey
 from solvers.search.flat_cells import FlatCells
 
@@ -30,7 +30,7 @@ class Mutation(NamedTuple):
     counters: MutationCounters
     around: Surroundings
     bounds: np.ndarray  # (channels,) scratch
-    visits: np.ndarray  # (cells,) the steps of one pass of the tally over the neighbours' carriers
+    visits: np.ndarray  # (cells,) the steps of one pass of the state over the neighbours' carriers
     rng: np.ndarray
     omega: float
     rules: Rules
@@ -51,39 +51,39 @@ def new_mutation(flat: FlatCells, rng: np.ndarray, omega: float, rules: Rules) -
 
 
 @compiled
-def mutate(flat: FlatCells, tally: CellTally, mutation: Mutation, best: np.ndarray) -> float:
-    """Walk from `tally`, copy the best plan on the way to `best`, and return its fitness."""
+def mutate(flat: FlatCells, state: CellState, mutation: Mutation, best: np.ndarray) -> float:
+    """Walk from `state`, copy the best plan on the way to `best`, and return its fitness."""
     counters, rules, around = mutation.counters, mutation.rules, mutation.around
     if not rules.shared_list:
         counters.inserted += rules.tabu_size
-    copy(tally.whole, best)
-    least = fitness(flat, tally, mutation.omega)
+    copy(state.whole, best)
+    least = fitness(flat, state, mutation.omega)
     for left in range(rules.length if least > 0 else 0, 0, -1):
-        carrier = _choose_carrier(tally, mutation)
-        old = tally.channel[carrier]
-        steps = survey(flat, tally, around, carrier) + count_in(flat, tally, around, carrier, old, np.int64(-1))  # type: ignore[arg-type]
-        new = choose_channel(flat, tally, mutation, carrier, old)
-        steps += count_in(flat, tally, around, carrier, new, np.int64(1))  # type: ignore[arg-type]
-        tally.channel[carrier] = new
+        carrier = _choose_carrier(state, mutation)
+        old = state.channel[carrier]
+        steps = survey(flat, state, around, carrier) + count_in(flat, state, around, carrier, old, np.int64(-1))  # type: ignore[arg-type]
+        new = choose_channel(flat, state, mutation, carrier, old)
+        steps += count_in(flat, state, around, carrier, new, np.int64(1))  # type: ignore[arg-type]
+        state.channel[carrier] = new
         mutation.tabu_since[carrier, old] = counters.inserted + 1
         mutation.tabu_since[carrier, new] = counters.inserted + 2
         counters.inserted += 2
-        counters.steps += steps + 100 + len(tally.channel) // 20 + len(tally.by_cell) // 5
-        now = fitness(flat, tally, mutation.omega)
+        counters.steps += steps + 100 + len(state.channel) // 20 + len(state.by_cell) // 5
+        now = fitness(flat, state, mutation.omega)
         if now < least and (left == 1 or not rules.last_only):
             least = now
-            copy(tally.whole, best)
+            copy(state.whole, best)
             counters.steps += len(best) // 10
     counters.steps += 100 + len(best) // 3
     return least
 
 
 @inlined
-def _choose_carrier(tally: CellTally, mutation: Mutation) -> int:
+def _choose_carrier(state: CellState, mutation: Mutation) -> int:
     """Equations 10 and 11: with a probability proportional to its violation score."""
-    penalties = mutation.omega * tally.totals.broken
-    by_clashes = uniform(mutation.rng) * (penalties + tally.totals.f1) < penalties
-    scores, total = (tally.clashes, tally.totals.broken) if by_clashes else (tally.harm, tally.totals.f1)
+    penalties = mutation.omega * state.totals.broken
+    by_clashes = uniform(mutation.rng) * (penalties + state.totals.f1) < penalties
+    scores, total = (state.clashes, state.totals.broken) if by_clashes else (state.harm, state.totals.f1)
     draw, carrier = int(uniform(mutation.rng) * 2 * total), 0
     while carrier + 32 < len(scores):
         block = 0
@@ -98,7 +98,7 @@ def _choose_carrier(tally: CellTally, mutation: Mutation) -> int:
 
 
 @inlined
-def choose_channel(flat: FlatCells, tally: CellTally, mutation: Mutation, carrier: int, old: int) -> int:
+def choose_channel(flat: FlatCells, state: CellState, mutation: Mutation, carrier: int, old: int) -> int:
     """For a carrier that is surveyed and counted out: the other channel of the best fitness that is not tabu.
 
     It stays on `old` if there is none. The maxima cannot fall when a carrier is put down, so its own damage bounds
@@ -116,13 +116,13 @@ def choose_channel(flat: FlatCells, tally: CellTally, mutation: Mutation, carrie
     mutation.counters.steps += len(bounds)
     if not flat.robust or least == np.inf:
         return choice
-    worst_cell, likeliest = largest(tally.by_cell), choice
-    without = largest(tally.by_period) + worst_cell
-    maxima, steps = maxima_on(flat, tally, around, cell, likeliest, worst_cell)
+    worst_cell, likeliest = largest(state.by_cell), choice
+    without = largest(state.by_period) + worst_cell
+    maxima, steps = maxima_on(flat, state, around, cell, likeliest, worst_cell)
     least += maxima - without
     for k in range(1, len(bounds) - 1):
         if bounds[k] < least and k != likeliest:
-            maxima, more = maxima_on(flat, tally, around, cell, k, worst_cell)
+            maxima, more = maxima_on(flat, state, around, cell, k, worst_cell)
             steps += more
             if bounds[k] + (maxima - without) < least:
                 choice, least = k, bounds[k] + (maxima - without)
@@ -131,6 +131,6 @@ def choose_channel(flat: FlatCells, tally: CellTally, mutation: Mutation, carrie
 
 
 @inlined
-def fitness(flat: FlatCells, tally: CellTally, omega: float) -> float:
+def fitness(flat: FlatCells, state: CellState, omega: float) -> float:
     """Equation 7."""
-    return omega * tally.totals.broken + cost(flat, tally)
+    return omega * state.totals.broken + cost(flat, state)

@@ -20,7 +20,7 @@ class CellTotals(Struct):
     f1: int
 
 
-class CellTally(NamedTuple):
+class CellState(NamedTuple):
     """One plan. The fields are views of `whole`, so a plan is copied in one loop."""
 
     whole: np.ndarray
@@ -32,13 +32,13 @@ class CellTally(NamedTuple):
     totals: CellTotals
 
 
-def new_cell_tally(flat: FlatCells) -> CellTally:
+def new_cell_state(flat: FlatCells) -> CellState:
     carriers = len(flat.cell_of)
     sizes = [carriers, carriers, carriers, flat.period_damage.shape[2], len(flat.allowed), 2]
     whole = np.zeros(sum(sizes), np.int64)
     whole[:carriers] = FREE
     channel, harm, clashes, by_period, by_cell, totals = np.split(whole, np.cumsum(sizes)[:-1])
-    return CellTally(whole, channel, harm, clashes, by_period, by_cell, CellTotals.over(totals))
+    return CellState(whole, channel, harm, clashes, by_period, by_cell, CellTotals.over(totals))
 
 
 @compiled
@@ -56,24 +56,24 @@ def largest(values: np.ndarray) -> int:
 
 
 @compiled
-def cost(flat: FlatCells, tally: CellTally) -> int:
-    return tally.totals.f1 + (largest(tally.by_period) + largest(tally.by_cell) if flat.robust else 0)
+def cost(flat: FlatCells, state: CellState) -> int:
+    return state.totals.f1 + (largest(state.by_period) + largest(state.by_cell) if flat.robust else 0)
 
 
 @compiled
-def move(flat: FlatCells, tally: CellTally, carrier: int, channel: int) -> None:
+def move(flat: FlatCells, state: CellState, carrier: int, channel: int) -> None:
     """Put a carrier on a channel, or lift it with FREE."""
-    old = tally.channel[carrier]
-    tally.channel[carrier] = FREE
+    old = state.channel[carrier]
+    state.channel[carrier] = FREE
     for sign, here in ((-1, old), (1, channel)):
         if here != FREE:
-            _apply(flat, tally, carrier, here, sign)
-    tally.channel[carrier] = channel
+            _apply(flat, state, carrier, here, sign)
+    state.channel[carrier] = channel
 
 
 @compiled
-def _apply(flat: FlatCells, tally: CellTally, carrier: int, here: int, sign: int) -> None:
-    arcs, first, channels = flat.arcs, flat.carrier_start, tally.channel
+def _apply(flat: FlatCells, state: CellState, carrier: int, here: int, sign: int) -> None:
+    arcs, first, channels = flat.arcs, flat.carrier_start, state.channel
     cell = flat.cell_of[carrier]
     role = np.int64(carrier > first[cell])
     harm = clashes = 0
@@ -86,38 +86,38 @@ def _apply(flat: FlatCells, tally: CellTally, carrier: int, here: int, sign: int
                 continue
             if apart < arcs[arc].separation[role, np.int64(np.int64(theirs) > first[other])]:
                 clashes += sign
-                tally.clashes[theirs] += sign
+                state.clashes[theirs] += sign
             if apart < 2:
                 both, mine = sign * arcs[arc].both[apart], sign * arcs[arc].mine[apart]
                 harm += both
-                tally.harm[theirs] += both
-                tally.by_cell[cell] += mine
-                tally.by_cell[other] += both - mine
-                for period in range(len(tally.by_period)):
-                    tally.by_period[period] += sign * flat.period_damage[arc, apart, period]
-    tally.harm[carrier] += harm
-    tally.clashes[carrier] += clashes
-    tally.totals.f1 += harm
-    tally.totals.broken += clashes
+                state.harm[theirs] += both
+                state.by_cell[cell] += mine
+                state.by_cell[other] += both - mine
+                for period in range(len(state.by_period)):
+                    state.by_period[period] += sign * flat.period_damage[arc, apart, period]
+    state.harm[carrier] += harm
+    state.clashes[carrier] += clashes
+    state.totals.f1 += harm
+    state.totals.broken += clashes
 
 
 @compiled
-def assign(flat: FlatCells, tally: CellTally, channels: np.ndarray) -> None:
+def assign(flat: FlatCells, state: CellState, channels: np.ndarray) -> None:
     for carrier in range(len(channels)):
-        if tally.channel[carrier] != channels[carrier]:
-            move(flat, tally, carrier, channels[carrier])
+        if state.channel[carrier] != channels[carrier]:
+            move(flat, state, carrier, channels[carrier])
 
 
 @compiled
-def cost_on(flat: FlatCells, tally: CellTally, carrier: int, channel: int, periods: np.ndarray, worst_cell: int) -> int:
+def cost_on(flat: FlatCells, state: CellState, carrier: int, channel: int, periods: np.ndarray, worst_cell: int) -> int:
     """The cost if a lifted carrier took `channel`. `worst_cell` is F3 without it; `periods` is scratch."""
-    arcs, first, channels = flat.arcs, flat.carrier_start, tally.channel
+    arcs, first, channels = flat.arcs, flat.carrier_start, state.channel
     cell = flat.cell_of[carrier]
-    copy(tally.by_period, periods)
-    total, own = tally.totals.f1, tally.by_cell[cell]
+    copy(state.by_period, periods)
+    total, own = state.totals.f1, state.by_cell[cell]
     for arc in range(np.uint64(flat.arc_start[cell]), np.uint64(flat.arc_start[cell + 1])):
         other = np.uint64(arcs[arc].other)
-        suffered = tally.by_cell[other]
+        suffered = state.by_cell[other]
         for theirs in range(np.uint64(first[other]), np.uint64(first[other + np.uint64(1)])):
             apart = abs(channels[theirs] - channel)
             if apart < 2:

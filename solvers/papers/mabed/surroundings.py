@@ -1,7 +1,7 @@
 """The carriers around the one that a mutation moves, sorted by channel.
 
 One pass over them prices every channel. Lifting the carrier, trying a channel and putting it down then touch only
-those on three channels each, where the tally's own `move` would pass over them all again.
+those on three channels each, where the state's own `move` would pass over them all again.
 """
 
 from typing import NamedTuple
@@ -10,7 +10,7 @@ import numpy as np
 
 from solvers.compiled.jit import inlined
 from solvers.model.arrays import starts
-from solvers.papers.mabed.state import CellTally, largest
+from solvers.papers.mabed.state import CellState, largest
 from solvers.search.flat_cells import FlatCells
 
 END = -1
@@ -53,8 +53,8 @@ def _neighbours(flat: FlatCells, wanted: np.ndarray) -> Neighbours:
 
 
 @inlined
-def survey(flat: FlatCells, tally: CellTally, around: Surroundings, carrier: int) -> int:
-    """Set a carrier aside, with the tally's sums as they were, and look around it. Returns the steps."""
+def survey(flat: FlatCells, state: CellState, around: Surroundings, carrier: int) -> int:
+    """Set a carrier aside, with the state's sums as they were, and look around it. Returns the steps."""
     first, same, adjacent, clashes, cell = (
         around.first,
         around.same,
@@ -62,20 +62,20 @@ def survey(flat: FlatCells, tally: CellTally, around: Surroundings, carrier: int
         around.clashes,
         flat.cell_of[carrier],
     )
-    tally.channel[carrier] = ASIDE
+    state.channel[carrier] = ASIDE
     for k in range(len(first)):
         first[k], same[k], adjacent[k], clashes[k] = END, 0, 0, 0
     begin, end = around.harmful.start[cell], around.harmful.start[cell + 1]
     theirs, arcs, following = around.harmful.carrier[begin:end], around.harmful.arc[begin:end], around.following
     for k in range(len(theirs)):
-        there, both = np.uint64(tally.channel[theirs[k]]), flat.arcs[arcs[k]].both
+        there, both = np.uint64(state.channel[theirs[k]]), flat.arcs[arcs[k]].both
         following[k], first[there] = first[there], k
         same[there] += both[0]
         adjacent[there] += both[1]
     # Each separation opens and closes a run of channels, and a running sum counts those that cover each.
     low, high = around.separated.start[cell], around.separated.start[cell + 1]
     for entry in range(np.uint64(low), np.uint64(high)):
-        there, gap = tally.channel[around.separated.carrier[entry]], _gap(flat, around, carrier, entry)
+        there, gap = state.channel[around.separated.carrier[entry]], _gap(flat, around, carrier, entry)
         if gap and there != ASIDE:
             clashes[np.uint64(there - gap + 1)] += 1
             clashes[np.uint64(there + gap)] -= 1
@@ -94,42 +94,42 @@ def _gap(flat: FlatCells, around: Surroundings, carrier: int, entry: int) -> int
 
 
 @inlined
-def count_in(flat: FlatCells, tally: CellTally, around: Surroundings, carrier: int, channel: int, sign: int) -> int:
-    """Add to the tally's sums, or take from them, what the surveyed carrier does on a channel. Returns the steps."""
+def count_in(flat: FlatCells, state: CellState, around: Surroundings, carrier: int, channel: int, sign: int) -> int:
+    """Add to the state's sums, or take from them, what the surveyed carrier does on a channel. Returns the steps."""
     cell, harm, steps = flat.cell_of[carrier], 0, 10
-    begin, by_period = around.harmful.start[cell], tally.by_period
+    begin, by_period = around.harmful.start[cell], state.by_period
     for there in range(channel - 1, channel + 2):
         k, apart = around.first[there], np.uint64(there != channel)
         while k != END:
             arc = around.harmful.arc[np.uint64(begin + k)]
             both, mine = sign * flat.arcs[arc].both[apart], sign * flat.arcs[arc].mine[apart]
             harm += both
-            tally.harm[around.harmful.carrier[np.uint64(begin + k)]] += both
-            tally.by_cell[cell] += mine
-            tally.by_cell[np.uint64(flat.arcs[arc].other)] += both - mine
+            state.harm[around.harmful.carrier[np.uint64(begin + k)]] += both
+            state.by_cell[cell] += mine
+            state.by_cell[np.uint64(flat.arcs[arc].other)] += both - mine
             for period in range(len(by_period)):
                 by_period[period] += sign * flat.period_damage[arc, apart, period]
             k, steps = around.following[np.uint64(k)], steps + 8 + len(by_period) // 2
-    tally.harm[carrier] += harm
-    tally.totals.f1 += harm
+    state.harm[carrier] += harm
+    state.totals.f1 += harm
     if around.clashes[channel]:
-        tally.clashes[carrier] += sign * around.clashes[channel]
-        tally.totals.broken += sign * around.clashes[channel]
+        state.clashes[carrier] += sign * around.clashes[channel]
+        state.totals.broken += sign * around.clashes[channel]
         for entry in range(np.uint64(around.separated.start[cell]), np.uint64(around.separated.start[cell + 1])):
             theirs = around.separated.carrier[entry]
-            tally.clashes[theirs] += sign * (abs(tally.channel[theirs] - channel) < _gap(flat, around, carrier, entry))
+            state.clashes[theirs] += sign * (abs(state.channel[theirs] - channel) < _gap(flat, around, carrier, entry))
             steps += 2
     return steps
 
 
 @inlined
 def maxima_on(
-    flat: FlatCells, tally: CellTally, around: Surroundings, cell: int, channel: int, worst_cell: int
+    flat: FlatCells, state: CellState, around: Surroundings, cell: int, channel: int, worst_cell: int
 ) -> tuple[int, int]:
     """F2 + F3 if the surveyed carrier, counted out, took `channel`; and the steps. `worst_cell` is F3 without it."""
-    begin, periods, by_cell, own, steps = around.harmful.start[cell], around.periods, tally.by_cell, 0, 15
+    begin, periods, by_cell, own, steps = around.harmful.start[cell], around.periods, state.by_cell, 0, 15
     for period in range(len(periods)):
-        periods[period] = tally.by_period[period]
+        periods[period] = state.by_period[period]
     for sign in (1, -1):  # one cell may be hit twice, so its damage is added up in place, and then taken back
         for there in range(channel - 1, channel + 2):
             k, apart = around.first[there], np.uint64(there != channel)

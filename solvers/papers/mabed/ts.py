@@ -18,18 +18,18 @@ from solvers.model.cells.network import CellNetwork
 from solvers.model.errors import require
 from solvers.model.search import Search
 from solvers.model.solution import Found
-from solvers.papers.common.move_matrix import Matrix, co_cell, new_matrix, place_by_saturation, stamp
+from solvers.papers.common.move_matrix import MoveMatrix, co_cell, new_matrix, place_by_saturation, update
 from solvers.papers.mabed.state import (
     FREE,
     CellIncumbent,
-    CellTally,
+    CellState,
     assign,
     copy,
     cost,
     cost_on,
     largest,
     move,
-    new_cell_tally,
+    new_cell_state,
 )
 from solvers.search.flat_cells import FlatCells, flatten_cells, random_channels
 
@@ -63,70 +63,70 @@ class Walk(NamedTuple):
     tabu_size: int
 
 
-def start(flat: FlatCells, tabu_size: int) -> tuple[CellTally, Matrix, Walk]:
-    tally, matrix = new_cell_tally(flat), new_matrix(flat)
+def start(flat: FlatCells, tabu_size: int) -> tuple[CellState, MoveMatrix, Walk]:
+    state, matrix = new_cell_state(flat), new_matrix(flat)
     # TS has no first population to take omega from, so one fixed random plan stands in.
-    assign(flat, tally, random_channels(flat, np.random.default_rng(0)))
-    omega = float(max(1, cost(flat, tally)))
+    assign(flat, state, random_channels(flat, np.random.default_rng(0)))
+    omega = float(max(1, cost(flat, state)))
     channels, steps = place_by_saturation(flat, matrix)
-    assign(flat, tally, channels)
+    assign(flat, state, channels)
     walk = Walk(
         tabu_until=np.zeros((len(channels), flat.allowed.shape[1]), np.int64),
         best=channels,
-        counters=WalkCounters.new(steps=2 * steps, best_broken=tally.totals.broken, best_cost=cost(flat, tally)),
+        counters=WalkCounters.new(steps=2 * steps, best_broken=state.totals.broken, best_cost=cost(flat, state)),
         co_cell=ints(co_cell(flat, cell) for cell in range(len(flat.allowed))),
         relief=np.zeros(len(channels), np.int64),
         bounds=np.zeros(flat.allowed.shape[1]),
-        periods=np.zeros_like(tally.by_period),
+        periods=np.zeros_like(state.by_period),
         omega=omega,
         tabu_size=tabu_size,
     )
-    return tally, matrix, walk
+    return state, matrix, walk
 
 
 def ts(network: CellNetwork, search: Search, parameters: TsParameters) -> Found:
     flat = flatten_cells(network)
     best = CellIncumbent(flat, search)
-    tally, matrix, walk = start(flat, parameters.tabu_size)
+    state, matrix, walk = start(flat, parameters.tabu_size)
     while True:
         search.spend(walk.counters.steps / STEPS_PER_WORK)
         walk.counters.steps = 0
         best.offer(walk.best, walk.counters.best_broken, walk.counters.best_cost)
         if not best.improvable:
             return best.found({"iterations": int(walk.counters.iteration)})
-        advance(flat, tally, matrix, walk, int(CHUNK * STEPS_PER_WORK))
+        advance(flat, state, matrix, walk, int(CHUNK * STEPS_PER_WORK))
 
 
 @compiled
-def advance(flat: FlatCells, tally: CellTally, matrix: Matrix, walk: Walk, pause: int) -> None:
+def advance(flat: FlatCells, state: CellState, matrix: MoveMatrix, walk: Walk, pause: int) -> None:
     counters = walk.counters
     while counters.steps < pause:
         counters.iteration += 1
-        carrier, channel = _best_move(flat, tally, matrix, walk)
+        carrier, channel = _best_move(flat, state, matrix, walk)
         if carrier < 0:
             continue
-        walk.tabu_until[carrier, tally.channel[carrier]] = counters.iteration + walk.tabu_size
-        for sign, here in ((-1, tally.channel[carrier]), (1, channel)):
-            counters.steps += stamp(flat, matrix, carrier, here, sign)
-        move(flat, tally, carrier, channel)
-        if (tally.totals.broken, cost(flat, tally)) < (counters.best_broken, counters.best_cost):
-            counters.best_broken, counters.best_cost = tally.totals.broken, cost(flat, tally)
-            copy(tally.channel, walk.best)
+        walk.tabu_until[carrier, state.channel[carrier]] = counters.iteration + walk.tabu_size
+        for sign, here in ((-1, state.channel[carrier]), (1, channel)):
+            counters.steps += update(flat, matrix, carrier, here, sign)
+        move(flat, state, carrier, channel)
+        if (state.totals.broken, cost(flat, state)) < (counters.best_broken, counters.best_cost):
+            counters.best_broken, counters.best_cost = state.totals.broken, cost(flat, state)
+            copy(state.channel, walk.best)
 
 
 @compiled
-def _best_move(flat: FlatCells, tally: CellTally, matrix: Matrix, walk: Walk) -> tuple[int, int]:
-    now, counters, bounds = cost(flat, tally), walk.counters, walk.bounds
-    to_beat = walk.omega * (counters.best_broken - tally.totals.broken) + (counters.best_cost - now)
-    worst_period = _weigh_maxima(flat, tally, walk) if flat.robust else 0
+def _best_move(flat: FlatCells, state: CellState, matrix: MoveMatrix, walk: Walk) -> tuple[int, int]:
+    now, counters, bounds = cost(flat, state), walk.counters, walk.bounds
+    to_beat = walk.omega * (counters.best_broken - state.totals.broken) + (counters.best_cost - now)
+    worst_period = _weigh_maxima(flat, state, walk) if flat.robust else 0
     least, best_carrier, best_channel = np.inf, -1, -1
-    for carrier in range(len(tally.channel)):
-        cell, old = flat.cell_of[carrier], tally.channel[carrier]
+    for carrier in range(len(state.channel)):
+        cell, old = flat.cell_of[carrier], state.channel[carrier]
         clashes, harm = matrix.clashes[int(carrier > flat.carrier_start[cell]), cell], matrix.harm[cell]
         peak = matrix.period_harm[worst_period, cell] if flat.robust else harm
         allowed, tabu_until, own = flat.allowed[cell], walk.tabu_until[carrier], walk.co_cell[cell]
         gain, hopeful = harm[old] + flat.robust * peak[old] + walk.relief[carrier], 0
-        broken, iteration = tally.clashes[carrier], counters.iteration
+        broken, iteration = state.clashes[carrier], counters.iteration
         for k in range(len(bounds)):
             bound = walk.omega * (clashes[k] - (abs(k - old) < own) - broken) + (harm[k] + flat.robust * peak[k] - gain)
             open_ = allowed[k] & (k != old) & ((tabu_until[k] < iteration) | (bound < to_beat))
@@ -136,38 +136,38 @@ def _best_move(flat: FlatCells, tally: CellTally, matrix: Matrix, walk: Walk) ->
         if not hopeful:
             continue
         if flat.robust:
-            move(flat, tally, carrier, np.int64(FREE))  # type: ignore[arg-type]
-        worst_cell, passes = largest(tally.by_cell) if flat.robust else 0, 2 * flat.robust
+            move(flat, state, carrier, np.int64(FREE))  # type: ignore[arg-type]
+        worst_cell, passes = largest(state.by_cell) if flat.robust else 0, 2 * flat.robust
         for k in range(len(bounds)):
             if bounds[k] < least:
                 change = bounds[k]
                 if flat.robust:
                     change = walk.omega * (clashes[k] - (abs(k - old) < own) - broken)
-                    change += cost_on(flat, tally, carrier, k, walk.periods, worst_cell) - now
+                    change += cost_on(flat, state, carrier, k, walk.periods, worst_cell) - now
                     passes += 1
                 if change < least and (tabu_until[k] < iteration or change < to_beat):
                     least, best_carrier, best_channel = change, carrier, k
         if flat.robust:
-            move(flat, tally, carrier, old)
+            move(flat, state, carrier, old)
         counters.steps += 2 * len(bounds) + 15 * passes * (flat.arc_start[cell + 1] - flat.arc_start[cell])
     return best_carrier, best_channel
 
 
 @compiled
-def _weigh_maxima(flat: FlatCells, tally: CellTally, walk: Walk) -> int:
+def _weigh_maxima(flat: FlatCells, state: CellState, walk: Walk) -> int:
     """Note each carrier's part in the damage of the worst-hit cell. Returns the worst period."""
     for carrier in range(len(walk.relief)):
         walk.relief[carrier] = 0
     cell = period = 0
-    for other in range(len(tally.by_cell)):
-        cell = other if tally.by_cell[other] > tally.by_cell[cell] else cell
-    for other in range(len(tally.by_period)):
-        period = other if tally.by_period[other] > tally.by_period[period] else period
+    for other in range(len(state.by_cell)):
+        cell = other if state.by_cell[other] > state.by_cell[cell] else cell
+    for other in range(len(state.by_period)):
+        period = other if state.by_period[other] > state.by_period[period] else period
     first = flat.carrier_start
     for arc in range(flat.arc_start[cell], flat.arc_start[cell + 1]):
         for theirs in range(first[flat.arcs[arc].other], first[flat.arcs[arc].other + 1]):
             for mine in range(first[cell], first[cell + 1]):
-                apart = abs(tally.channel[mine] - tally.channel[theirs])
+                apart = abs(state.channel[mine] - state.channel[theirs])
                 if apart < 2:
                     walk.relief[mine] += flat.arcs[arc].mine[apart]
                     walk.relief[theirs] += flat.arcs[arc].mine[apart]

@@ -1,6 +1,6 @@
 """A plan that knows its cost, but not the price of every change.
 
-The exact search of LNS keeps lists of its own for the few units that it frees. Moving a unit in a full tally would also
+The exact search of LNS keeps lists of its own for the few units that it frees. Moving a unit in a full state would also
 reprice all the fixed neighbours, which takes far longer than the search itself.
 """
 
@@ -10,23 +10,31 @@ import numpy as np
 
 from solvers.compiled.jit import compiled, inlined
 from solvers.papers.common.flat_links import FlatLinks
-from solvers.papers.common.link_state import FREE, Effort, LinkTally, Totals, in_violated_sum, is_broken, load_sums
+from solvers.papers.common.link_state import (
+    FREE,
+    LinkEffort,
+    LinkState,
+    PlanTotals,
+    in_violated_sum,
+    is_broken,
+    load_sums,
+)
 
 
 class BarePlan(NamedTuple):
-    """The fields are those of a `LinkTally`."""
+    """The fields are those of a `LinkState`."""
 
     choice: np.ndarray
     frequency: np.ndarray
     load: np.ndarray
-    totals: Totals
-    effort: Effort
+    totals: PlanTotals
+    effort: LinkEffort
     rng: np.ndarray
 
 
-def take_over(tally: LinkTally) -> BarePlan:
-    """The two share their arrays, so the tally's prices are wrong from the first move on."""
-    return BarePlan(*(getattr(tally, name) for name in BarePlan._fields))
+def take_over(state: LinkState) -> BarePlan:
+    """The two share their arrays, so the state's prices are wrong from the first move on."""
+    return BarePlan(*(getattr(state, name) for name in BarePlan._fields))
 
 
 @inlined

@@ -10,7 +10,7 @@ import numpy as np
 
 from solvers.compiled.jit import compiled, inlined
 from solvers.papers.common.flat_links import FlatLinks
-from solvers.papers.common.link_state import FREE, LinkTally, price
+from solvers.papers.common.link_state import FREE, LinkState, price
 
 
 class Gains(NamedTuple):
@@ -24,49 +24,49 @@ def new_gains(flat: FlatLinks) -> Gains:
 
 
 @compiled
-def bound_all_gains(flat: FlatLinks, tally: LinkTally, gains: Gains) -> None:
+def bound_all_gains(flat: FlatLinks, state: LinkState, gains: Gains) -> None:
     for unit in range(len(gains.most)):
-        _bound(flat, tally, gains, unit)
+        _bound(flat, state, gains, unit)
 
 
 @compiled
-def bound_gains_around(flat: FlatLinks, tally: LinkTally, gains: Gains, moved: int) -> None:
+def bound_gains_around(flat: FlatLinks, state: LinkState, gains: Gains, moved: int) -> None:
     """After a move: the unit, its neighbours, and the other disturbers of its victims."""
-    _bound(flat, tally, gains, moved)
+    _bound(flat, state, gains, moved)
     for unit in flat.neighbours[flat.neighbour_start[moved] : flat.neighbour_start[moved + 1]]:
-        _bound(flat, tally, gains, unit)
+        _bound(flat, state, gains, unit)
     for term in range(flat.term_start[moved], flat.term_start[moved + 1]):
         k = flat.terms[term].constraint
         victim = flat.links[flat.sums[k].victim].unit
         if victim != moved:
-            tally.effort.steps += flat.term_start[victim + 1] - flat.term_start[victim]
+            state.effort.steps += flat.term_start[victim + 1] - flat.term_start[victim]
             for other in range(flat.term_start[victim], flat.term_start[victim + 1]):
                 if flat.terms[other].constraint == k:
-                    _bound(flat, tally, gains, flat.links[flat.terms[other].theirs].unit)
+                    _bound(flat, state, gains, flat.links[flat.terms[other].theirs].unit)
 
 
 @inlined
-def _bound(flat: FlatLinks, tally: LinkTally, gains: Gains, unit: int) -> None:
-    most, last = tally.table[tally.choice[unit]], -1
+def _bound(flat: FlatLinks, state: LinkState, gains: Gains, unit: int) -> None:
+    most, last = state.table[state.choice[unit]], -1
     for term in range(flat.term_start[unit], flat.term_start[unit + 1]):
         k = flat.terms[term].constraint
-        most += flat.sums[k].penalty * ((k != last) & (tally.load[k] > flat.sums[k].threshold))
+        most += flat.sums[k].penalty * ((k != last) & (state.load[k] > flat.sums[k].threshold))
         last = k
     gains.most[unit], gains.priced[unit] = most, False
-    tally.effort.steps += 10 + flat.term_start[unit + 1] - flat.term_start[unit]
+    state.effort.steps += 10 + flat.term_start[unit + 1] - flat.term_start[unit]
 
 
 @compiled
-def unit_of_best_gain(flat: FlatLinks, tally: LinkTally, gains: Gains, excess: int) -> int:
+def unit_of_best_gain(flat: FlatLinks, state: LinkState, gains: Gains, excess: int) -> int:
     """The unit whose change lowers the cost most, or FREE if none lowers it by more than `excess`."""
     most, best, found = gains.most, excess, FREE
-    tally.effort.steps += len(most) // 2
+    state.effort.steps += len(most) // 2
     for unit in range(len(most)):
         if most[unit] > best and not gains.priced[unit]:
-            count = price(flat, tally, unit)
-            cheapest = now = tally.row[tally.choice[unit] - flat.option_start[unit]]
+            count = price(flat, state, unit)
+            cheapest = now = state.row[state.choice[unit] - flat.option_start[unit]]
             for k in range(count):
-                cheapest = min(cheapest, tally.row[k])
+                cheapest = min(cheapest, state.row[k])
             most[unit], gains.priced[unit] = now - cheapest, True
         if most[unit] > best:
             best, found = most[unit], unit

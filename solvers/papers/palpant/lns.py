@@ -21,19 +21,19 @@ from solvers.model.search import Search
 from solvers.model.solution import Found
 from solvers.papers.common.flat_links import FlatLinks, component_of_units
 from solvers.papers.common.flatten import flatten_links
-from solvers.papers.common.incumbent import LinkIncumbent
 from solvers.papers.common.link_state import (
     FREE,
     NEVER,
-    LinkTally,
+    LinkState,
     band,
     lift,
     most_constrained_first,
-    new_link_tally,
+    new_link_state,
     place,
     place_greedily,
 )
 from solvers.papers.palpant.bare import BarePlan, take_over, violates
+from solvers.papers.palpant.incumbent import LinkIncumbent
 from solvers.papers.palpant.subproblem import Subproblem, close, free, gather, new_subproblem, solve_exactly
 
 STEPS_PER_WORK = 4.9e8
@@ -72,16 +72,16 @@ class _Parts(NamedTuple):
 
 def lns(network: LinkNetwork, search: Search, parameters: LnsParameters) -> Found:
     flat = flatten_links(posed(network, search.pursued))
-    tally = new_link_tally(flat, search.seed)
-    best = LinkIncumbent(flat, tally, search, STEPS_PER_WORK)
+    state = new_link_state(flat, search.seed)
+    best = LinkIncumbent(flat, state, search, STEPS_PER_WORK)
     ranked = most_constrained_first(flat)
-    place_greedily(flat, tally, ranked)
-    best.offer(tally.choice, tally.totals.cost)
+    place_greedily(flat, state, ranked)
+    best.offer(state.choice, state.totals.cost)
 
-    parts, sub, plan = _parts(flat, ranked, parameters), new_subproblem(flat, parameters.size), take_over(tally)
+    parts, sub, plan = _parts(flat, ranked, parameters), new_subproblem(flat, parameters.size), take_over(state)
     opening = search.part(GREEDY_SHARE)
     while best.improvable and opening.running and (parts.patience > 0).any():
-        _greedy_rounds(flat, tally, plan, sub, parts, best.next_pause())
+        _greedy_rounds(flat, state, plan, sub, parts, best.next_pause())
         best.offer(plan.choice, plan.totals.cost)
     while best.improvable:
         _exact_rounds(flat, plan, sub, parts, best.next_pause())
@@ -122,7 +122,7 @@ def _around_a_violation(flat: FlatLinks, plan: BarePlan, sub: Subproblem, parts:
 
 @compiled
 def _greedy_rounds(
-    flat: FlatLinks, tally: LinkTally, plan: BarePlan, sub: Subproblem, parts: _Parts, pause: int
+    flat: FlatLinks, state: LinkState, plan: BarePlan, sub: Subproblem, parts: _Parts, pause: int
 ) -> None:
     """Whole rounds, at least one, until the pause. Only strict gains are kept (equation 33)."""
     going = True
@@ -132,22 +132,22 @@ def _greedy_rounds(
             count = _around_a_violation(flat, plan, sub, parts, part) if parts.patience[part] > 0 else 0
             if count:
                 _sort(sub.units[:count], parts.precedence)
-                gained = _solve_greedily(flat, tally, sub, count)
+                gained = _solve_greedily(flat, state, sub, count)
                 close(flat, plan, sub, count)
                 parts.patience[part] = parts.greedy_patience if gained else parts.patience[part] - 1
-                going = tally.effort.steps < pause
+                going = state.effort.steps < pause
 
 
 @compiled
-def _solve_greedily(flat: FlatLinks, tally: LinkTally, sub: Subproblem, count: int) -> bool:
-    units, before = sub.units[:count], tally.totals.cost
+def _solve_greedily(flat: FlatLinks, state: LinkState, sub: Subproblem, count: int) -> bool:
+    units, before = sub.units[:count], state.totals.cost
     for unit in units:
-        lift(flat, tally, unit)
-    place_greedily(flat, tally, units)
-    if tally.totals.cost < before:
+        lift(flat, state, unit)
+    place_greedily(flat, state, units)
+    if state.totals.cost < before:
         return True
     for unit in units:
-        place(flat, tally, unit, sub.before[unit])
+        place(flat, state, unit, sub.before[unit])
     return False
 
 

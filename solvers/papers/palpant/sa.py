@@ -22,23 +22,23 @@ from solvers.model.search import Search
 from solvers.model.solution import Found
 from solvers.papers.common.flat_links import FlatLinks, soft_weights
 from solvers.papers.common.flatten import flatten_links
-from solvers.papers.common.incumbent import LinkIncumbent
 from solvers.papers.common.link_state import (
     FREE,
     NEVER,
-    Best,
-    LinkTally,
-    Totals,
+    KeptPlan,
+    LinkState,
+    PlanTotals,
     adopt,
     conflicting_unit,
     keep_if_better,
     most_constrained_first,
-    new_link_tally,
+    new_link_state,
     place,
     place_greedily,
     price,
 )
 from solvers.papers.palpant.gains import Gains, bound_all_gains, bound_gains_around, new_gains, unit_of_best_gain
+from solvers.papers.palpant.incumbent import LinkIncumbent
 
 STEPS_PER_WORK = 7.2e8
 LEVELS = 20
@@ -84,11 +84,11 @@ class _Sampler(NamedTuple):
 
 def sa(network: LinkNetwork, search: Search, parameters: SaParameters) -> Found:
     flat = flatten_links(posed(network, search.pursued))
-    tally = new_link_tally(flat, search.seed)
-    best = LinkIncumbent(flat, tally, search, STEPS_PER_WORK)
+    state = new_link_state(flat, search.seed)
+    best = LinkIncumbent(flat, state, search, STEPS_PER_WORK)
     units = most_constrained_first(flat)
-    place_greedily(flat, tally, units)
-    best.offer(tally.choice, tally.totals.cost)
+    place_greedily(flat, state, units)
+    best.offer(state.choice, state.totals.cost)
     annealer = _Annealer(best, parameters)
 
     sweeps = 1
@@ -97,10 +97,10 @@ def sa(network: LinkNetwork, search: Search, parameters: SaParameters) -> Found:
         sweeps *= 2
     failures = 0
     while best.narrowable:
-        adopt(flat, tally, best.choice)
+        adopt(flat, state, best.choice)
         if not best.narrow(failures, parameters.sliding_window):
             break
-        place_greedily(flat, tally, units)
+        place_greedily(flat, state, units)
         cool = min(COOL_START * parameters.cold, parameters.hot) if parameters.cool_restarts else parameters.hot
         warmth = parameters.hot if failures % HOT_ROUND == HOT_ROUND - 1 else cool
         if not annealer.cool(1 + failures // 2, warmth * annealer.heaviest):
@@ -113,19 +113,19 @@ class _Annealer:
         self.best, self.parameters = best, parameters
         weights = soft_weights(best.flat)
         self.lightest, self.heaviest = float(weights.min()), float(weights.max())
-        self.liking = np.ones(len(best.tally.table))
-        self.units = np.arange(len(best.tally.choice))
+        self.liking = np.ones(len(best.state.table))
+        self.units = np.arange(len(best.state.choice))
         hard_weight = self.heaviest * (1 if best.flat.shift == 1 else HARD_WEIGHT)
         switches = parameters.conflict_focus, parameters.one_unit
-        odds, gains = np.zeros(len(best.tally.row)), new_gains(best.flat)
+        odds, gains = np.zeros(len(best.state.row)), new_gains(best.flat)
         self.sampler = _Sampler(self.units, self.liking, odds, gains, hard_weight, *switches)
 
     def cool(self, sweeps: int, hot: float) -> bool:
         """One round of `sweeps` passes at each level. True if it ends with nothing left to remove."""
-        best, flat, tally = self.best, self.best.flat, self.best.tally
-        kept = Best(tally.choice.copy(), Totals.new(cost=tally.totals.cost))
+        best, flat, state = self.best, self.best.flat, self.best.state
+        kept = KeptPlan(state.choice.copy(), PlanTotals.new(cost=state.totals.cost))
         if not self.parameters.one_unit:
-            bound_all_gains(flat, tally, self.sampler.gains)
+            bound_all_gains(flat, state, self.sampler.gains)
         cold, began = self.parameters.cold * self.lightest, best.search.progress
         done, length = 0, LEVELS * sweeps * len(self.units)
         while done < length and kept.totals.cost > flat.unavoidable and best.search.running:
@@ -133,7 +133,7 @@ class _Annealer:
             share = max(done / length, (best.search.progress - began) / (1 - began))
             steps = min(length // LEVELS, length - done)
             temperature = hot * (cold / hot) ** share
-            done += _sample(flat, tally, self.sampler, kept, temperature, steps, best.next_pause())
+            done += _sample(flat, state, self.sampler, kept, temperature, steps, best.next_pause())
             best.offer(kept.choice, kept.totals.cost)
         best.offer(kept.choice, kept.totals.cost)
         if kept.totals.cost > flat.unavoidable:
@@ -141,47 +141,47 @@ class _Annealer:
             self.liking *= 1 - rate
             self.liking += rate
             self.liking[kept.choice] += LIKING_GAIN * rate
-            tally.effort.steps += 2 * len(self.liking)
+            state.effort.steps += 2 * len(self.liking)
         return bool(kept.totals.cost <= flat.unavoidable)
 
 
 @compiled
 def _sample(
-    flat: FlatLinks, tally: LinkTally, sampler: _Sampler, kept: Best, temperature: float, steps: int, pause: int
+    flat: FlatLinks, state: LinkState, sampler: _Sampler, kept: KeptPlan, temperature: float, steps: int, pause: int
 ) -> int:
     """Up to `steps` steps. Returns how many were made."""
     units = sampler.units
     for step in range(steps):
-        if tally.effort.steps >= pause or kept.totals.cost <= flat.unavoidable:
+        if state.effort.steps >= pause or kept.totals.cost <= flat.unavoidable:
             return step
-        excess = tally.totals.cost - kept.totals.cost
-        unit = FREE if sampler.one_unit else unit_of_best_gain(flat, tally, sampler.gains, excess)
+        excess = state.totals.cost - kept.totals.cost
+        unit = FREE if sampler.one_unit else unit_of_best_gain(flat, state, sampler.gains, excess)
         if unit == FREE and sampler.conflict_focus and step & 1:
-            unit = conflicting_unit(flat, tally, units)
+            unit = conflicting_unit(flat, state, units)
         elif unit == FREE:
-            unit = below(tally.rng, len(units))
-        first, row = flat.option_start[unit], tally.row
-        count = price(flat, tally, unit)
+            unit = below(state.rng, len(units))
+        first, row = flat.option_start[unit], state.row
+        count = price(flat, state, unit)
         pick = 0
         for k in range(count):
             if row[k] < row[pick]:
                 pick = k
-        if row[tally.choice[unit] - first] - row[pick] <= excess:
-            pick = _draw(tally, sampler, first, count, row[pick], flat.shift, temperature)
-        if first + pick != tally.choice[unit]:
-            place(flat, tally, unit, first + pick)
+        if row[state.choice[unit] - first] - row[pick] <= excess:
+            pick = _draw(state, sampler, first, count, row[pick], flat.shift, temperature)
+        if first + pick != state.choice[unit]:
+            place(flat, state, unit, first + pick)
             if not sampler.one_unit:
-                bound_gains_around(flat, tally, sampler.gains, unit)
-        keep_if_better(tally, kept)
+                bound_gains_around(flat, state, sampler.gains, unit)
+        keep_if_better(state, kept)
     return steps
 
 
 @inlined
 def _draw(
-    tally: LinkTally, sampler: _Sampler, first: int, count: int, cheapest: int, shift: int, temperature: float
+    state: LinkState, sampler: _Sampler, first: int, count: int, cheapest: int, shift: int, temperature: float
 ) -> int:
     """One of the options that were just priced."""
-    row, odds, hard_weight, soft_bits = tally.row, sampler.odds, sampler.hard_weight, (1 << shift) - 1
+    row, odds, hard_weight, soft_bits = state.row, sampler.odds, sampler.hard_weight, (1 << shift) - 1
     least = (cheapest >> shift) * hard_weight + (cheapest & soft_bits)
     total, last, factor = 0.0, NEVER, 0.0
     for k in range(count):
@@ -191,8 +191,8 @@ def _draw(
             factor = 0.0 if last == NEVER or excess > 20 else math.exp(min(-excess, 200.0))
         total += factor * sampler.liking[first + k]
         odds[k] = total
-    draw, pick = uniform(tally.rng) * total, 0
+    draw, pick = uniform(state.rng) * total, 0
     while pick < count - 1 and odds[pick] <= draw:
         pick += 1
-    tally.effort.steps += 5 * count + 50
+    state.effort.steps += 5 * count + 50
     return pick

@@ -14,8 +14,8 @@ from solvers.model.search import Search
 from solvers.model.solution import Found
 from solvers.papers.common.cn_tabu import Memory, cn_tabu, new_memory
 from solvers.papers.common.flatten import flatten_links
-from solvers.papers.common.incumbent import LinkIncumbent
-from solvers.papers.common.link_state import adopt, most_constrained_first, new_link_tally, place_greedily
+from solvers.papers.common.link_state import adopt, most_constrained_first, new_link_state, place_greedily
+from solvers.papers.palpant.incumbent import LinkIncumbent
 
 STEPS_PER_WORK = 9e8
 STEPS_PER_ARC = 60
@@ -40,14 +40,14 @@ class TsParameters:
 
 def ts(network: LinkNetwork, search: Search, parameters: TsParameters) -> Found:
     flat = flatten_links(posed(network, search.pursued))
-    tally, memory = new_link_tally(flat, search.seed), new_memory(flat, parameters.tenure, parameters.random_eviction)
-    best = LinkIncumbent(flat, tally, search, STEPS_PER_WORK)
-    place_greedily(flat, tally, most_constrained_first(flat))
-    best.offer(tally.choice, tally.totals.cost)
+    state, memory = new_link_state(flat, search.seed), new_memory(flat, parameters.tenure, parameters.random_eviction)
+    best = LinkIncumbent(flat, state, search, STEPS_PER_WORK)
+    place_greedily(flat, state, most_constrained_first(flat))
+    best.offer(state.choice, state.totals.cost)
 
     failures = 0
     while best.improvable or best.narrowable:
-        adopt(flat, tally, best.choice)
+        adopt(flat, state, best.choice)
         if best.cost == 0 and not best.narrow(failures, parameters.sliding_window):
             break
         bound = max(0, min(best.cost, 1 << flat.shift) - 1)
@@ -59,15 +59,15 @@ def ts(network: LinkNetwork, search: Search, parameters: TsParameters) -> Found:
 def _decide(best: LinkIncumbent, memory: Memory, bound: int, iterations: int) -> bool:
     memory.times_placed[:] = 0
     memory.counters.fewest = len(memory.units)
-    best.tally.effort.steps += len(memory.times_placed) // 2
+    best.state.effort.steps += len(memory.times_placed) // 2
     last = memory.counters.iteration + iterations
     per_move = STEPS_PER_ARC * len(best.flat.arcs) // len(memory.units)
     while memory.counters.iteration < last and best.search.running:
         before = memory.counters.placed
-        decided = cn_tabu(best.flat, best.tally, memory, bound, last, best.next_pause())
-        best.tally.effort.steps += (memory.counters.placed - before) * per_move
+        decided = cn_tabu(best.flat, best.state, memory, bound, last, best.next_pause())
+        best.state.effort.steps += (memory.counters.placed - before) * per_move
         if decided:
-            best.offer(best.tally.choice, best.tally.totals.cost)
+            best.offer(best.state.choice, best.state.totals.cost)
             return True
         best.charge()
     return False

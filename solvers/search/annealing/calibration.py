@@ -14,7 +14,7 @@ WARM_UP = 2
 """Levels at the start of a descent, which tell more about the last plan than about their temperature."""
 
 
-class Thermometer:
+class Calibration:
     def __init__(self, guess: float) -> None:
         """Until the first readings, a turnover of 0.1 is expected at `guess`."""
         self._log_heat, self._log_turnover = np.log([guess / WIDEST, guess]), np.log([0.005, 0.1])

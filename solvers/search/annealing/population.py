@@ -15,7 +15,7 @@ class Population:
     def __init__(self, network: CostNetwork, size: int) -> None:
         self.network, self.size, self._apart = network, size, 0.0
         self.members: list[tuple[Rank, np.ndarray]] = []
-        self._banded = not (network.edges.reach == TABLE).any()
+        self._banded = network.constraints is None and not (network.edges.reach == TABLE).any()
         self._mirrored = self._banded and np.array_equal(network.own, network.own[:, ::-1])
 
     @property

@@ -1,4 +1,4 @@
-"""A population of locally optimal plans for one region, which breeds by fusion until it has converged."""
+"""A population of locally optimal plans for one region, which breeds by flips until it has converged."""
 
 from typing import NamedTuple
 
@@ -10,12 +10,12 @@ from solvers.compiled.simd import WIDE
 from solvers.compiled.structs import Struct
 from solvers.model.search import Search
 from solvers.search.memetic.belief_propagation import Beliefs, propagate
-from solvers.search.prepared import STEPS_PER_WORK, Model
-from solvers.search.recombination import Fusion, aligned, fuse, new_fusion
+from solvers.search.prepared import STEPS_PER_WORK, Prepared
+from solvers.search.recombination import Flips, aligned, new_flips, recombine
 from solvers.search.region import Region, draw_cheapest, price, restrict, total
 
 
-class Breeding(Struct):
+class GenerationCounters(Struct):
     turn: int  # the children so far
     last_gain: int  # the turn of the last child that beat its parent
     best: int  # a member
@@ -27,17 +27,17 @@ class Population(NamedTuple):
     costs: np.ndarray  # (size,)
     counts: np.ndarray  # (variables,) their options
     stale: np.ndarray  # (variables,) whether a neighbour has moved since the variable last chose
-    counters: Breeding
+    counters: GenerationCounters
     rng: np.ndarray
 
 
 def new_population(counts: np.ndarray, size: int, rng: np.ndarray) -> Population:
     plans, costs = np.zeros((size + 1, len(counts)), np.int64), np.zeros(size, np.int64)
-    return Population(plans, costs, counts, np.zeros(len(counts), np.bool_), Breeding.new(), rng)
+    return Population(plans, costs, counts, np.zeros(len(counts), np.bool_), GenerationCounters.new(), rng)
 
 
 @compiled
-def breed(region: Region, fusion: Fusion, population: Population, beliefs: Beliefs, guided: int, pause: int) -> bool:
+def breed(region: Region, flips: Flips, population: Population, beliefs: Beliefs, guided: int, pause: int) -> bool:
     """True once a whole generation has passed without a gain.
 
     The first `guided` members come from belief propagation, and the others are random.
@@ -52,7 +52,7 @@ def breed(region: Region, fusion: Fusion, population: Population, beliefs: Belie
                 child[variable] = below(population.rng, population.counts[variable])
         else:
             mate = (member + 1 + below(population.rng, size - 1)) % size
-            counters.steps += fuse(region, fusion, plans[member], plans[mate], child)
+            counters.steps += recombine(region, flips, plans[member], plans[mate], child)
         cost = descend(region, population, child)
         if counters.turn < size or cost < costs[member]:
             counters.last_gain = counters.turn
@@ -96,16 +96,16 @@ def descend(region: Region, population: Population, plan: np.ndarray) -> int:
 
 
 def cross(
-    model: Model, scale: float, first: np.ndarray, second: np.ndarray, rng: np.ndarray, search: Search
+    prepared: Prepared, scale: float, first: np.ndarray, second: np.ndarray, rng: np.ndarray, search: Search
 ) -> np.ndarray:
     """At that scale, the child is never worse than `first`."""
-    network, child = model.network, first.copy()
+    network, child = prepared.network, first.copy()
     second = aligned(network, first, second)
     groups = np.unique(network.sets_of[first != second, 0])
     if len(groups):
-        region = restrict(network, model.wiring, model.patterns(scale), groups, first)
+        region = restrict(network, prepared.adjacency, prepared.patterns(scale), groups, first)
         own, population = first[region.variables], new_population(np.full(len(region.variables), network.width), 0, rng)
-        steps = fuse(region, new_fusion(region), own.copy(), second[region.variables], own)
+        steps = recombine(region, new_flips(region), own.copy(), second[region.variables], own)
         descend(region, population, own)
         child[region.variables] = own
         search.spend((100_000 + steps + population.counters.steps + 4 * len(region.near)) / STEPS_PER_WORK)

@@ -10,9 +10,9 @@ from solvers.model.search import Search
 from solvers.search.incumbent import Incumbent
 from solvers.search.memetic.belief_propagation import new_beliefs
 from solvers.search.memetic.generations import breed, descend, new_population
-from solvers.search.network import burdens, set_groups
-from solvers.search.prepared import Model
-from solvers.search.recombination import fuse, new_fusion
+from solvers.search.network import burdens, neighbours, option_counts
+from solvers.search.prepared import Prepared
+from solvers.search.recombination import new_flips, recombine
 from solvers.search.region import Region, restrict, total
 from solvers.search.tables import as_tables
 
@@ -39,32 +39,28 @@ LEAST_CENTRES, GROUPS_A_CENTRE = 20, 50
 """How many regions are tried before the troubled groups are listed anew, which takes a pass over all."""
 
 
-def model_for_breeding(model: Model) -> Model | None:
+def prepared_for_memetic(prepared: Prepared) -> Prepared | None:
     """None if the network does not suit breeding."""
-    network = model.network
-    if not model.tabled and 2 * model.pairs > MOST_PARTNERS * model.size:
+    network = prepared.network
+    if not prepared.tabled and 2 * prepared.pairs > MOST_PARTNERS * prepared.size:
         return None
     tabled = as_tables(network, MOST_ENTRIES) if network.width <= MOST_TABLED else None
-    return model if tabled is None or tabled is network else Model(tabled)
+    return prepared if tabled is None or tabled is network else Prepared(tabled)
 
 
-class Breeder:
+class MemeticAlgorithm:
     """One thread's. Its populations go on growing from one call to the next."""
 
-    def __init__(self, model: Model, seed: int) -> None:
-        self.model, self.state, self.members = model, new_rng(seed, 1), float(FIRST_MEMBERS)
+    def __init__(self, prepared: Prepared, seed: int) -> None:
+        self.prepared, self.state, self.members = prepared, new_rng(seed, 1), float(FIRST_MEMBERS)
         self.rng = np.random.default_rng(seed)
-        network = model.network
-        ends = set_groups(network)[np.array([network.edges.one, network.edges.other])]
-        one, other = ends[:, ends[0] != ends[1]]
-        pairs = np.unique(np.append(one * network.groups + other, other * network.groups + one))
-        self._start, self._neighbours = group_by(pairs // network.groups, network.groups)[0], pairs % network.groups
-        counts = network.width - np.isfinite(network.own)[:, ::-1].argmax(axis=1)
-        self._counts = counts[network.sets_of[:, 1] - network.groups]
+        network = prepared.network
+        one, self._neighbours = neighbours(network)
+        self._start, self._counts = group_by(one, network.groups)[0], option_counts(network)
 
     def round(self, best: Incumbent, search: Search) -> None:
         """Each troubled component as a whole, and then regions."""
-        network, choice, began = self.model.network, best.choice.copy(), search.spent
+        network, choice, began = self.prepared.network, best.choice.copy(), search.spent
         whole = network.groups if network.groups <= LARGEST_WHOLE else LARGEST_WHOLE // 4
 
         def going() -> bool:
@@ -73,7 +69,7 @@ class Breeder:
         def troubled() -> list[int]:
             """In a random order."""
             burden = burdens(network, choice)
-            self._patterns = self.model.patterns(self.model.exact_scale(burden))
+            self._patterns = self.prepared.patterns(self.prepared.exact_scale(burden))
             search.spend(best.goal.steps_a_rank / STEPS_PER_WORK)
             return self.rng.permutation(np.unique(network.sets_of[burden > 0, 0])).tolist()
 
@@ -94,10 +90,10 @@ class Breeder:
         self, best: Incumbent, search: Search, choice: np.ndarray, centre: int, reach: int, members: float
     ) -> np.ndarray:
         """Change `choice` in the groups around a centre. Returns them."""
-        network = self.model.network
+        network = self.prepared.network
         groups, seen = np.zeros(min(reach, network.groups), np.int64), np.zeros(network.groups, np.bool_)
         groups = groups[: _grow(self._start, self._neighbours, centre, groups, seen, self.state)]
-        region = restrict(network, self.model.wiring, self._patterns, groups, choice)
+        region = restrict(network, self.prepared.adjacency, self._patterns, groups, choice)
         old = choice[region.variables]
         choice[region.variables] = new = self._evolve(search, region, old, min(int(members), MOST_GENES // len(old)))
         if total(region, new) < total(region, old) and best.offer(choice) > best.rank:
@@ -106,20 +102,20 @@ class Breeder:
 
     def _evolve(self, search: Search, region: Region, old: np.ndarray, size: int) -> np.ndarray:
         """A plan for the region that is no worse than `old`."""
-        population, fusion = new_population(self._counts[region.variables], size, self.state), new_fusion(region)
-        search.spend((40_000 + self.model.size + 4 * (len(region.other) + len(region.near))) / STEPS_PER_WORK)
-        beliefs, converged = new_beliefs(region, self.model.wiring.ceiling), False
+        population, flips = new_population(self._counts[region.variables], size, self.state), new_flips(region)
+        search.spend((40_000 + self.prepared.size + 4 * (len(region.other) + len(region.near))) / STEPS_PER_WORK)
+        beliefs, converged = new_beliefs(region, self.prepared.adjacency.ceiling), False
         guided = (
             0 if region.near_start[-1] else min(MOST_PASSES, int(size * BELIEVED[below(self.state, len(BELIEVED))]))
         )
         while not converged:
             population.counters.steps = 0
-            converged = breed(region, fusion, population, beliefs, guided, int(CHUNK * STEPS_PER_WORK))
+            converged = breed(region, flips, population, beliefs, guided, int(CHUNK * STEPS_PER_WORK))
             search.spend(population.counters.steps / STEPS_PER_WORK)
             converged |= not search.running
         parents = sorted((population.plans[population.counters.best], old), key=lambda plan: total(region, plan))
         child = old.copy()
-        fuse(region, fusion, parents[0], parents[1], child)
+        recombine(region, flips, parents[0], parents[1], child)
         descend(region, population, child)
         return child
 

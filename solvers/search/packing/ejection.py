@@ -1,6 +1,6 @@
-"""Partial plans without any interference. A carrier is put down by force, and evicts those in its way.
+"""Ejection chains for cells without any interference. A carrier is put down by force, and evicts those in its way.
 
-`fit` looks for a whole plan: a carrier gets heavier while it waits, and so is evicted less readily.
+A carrier gets heavier while it waits, and so is evicted less readily.
 """
 
 from typing import NamedTuple
@@ -35,13 +35,11 @@ class Packing(NamedTuple):
     channel: np.ndarray  # (carriers,)
     weight: np.ndarray  # (carriers,)
     in_the_way: np.ndarray  # (roles, cells, channels) the weight that would be evicted; one role if they do not differ
-    open: np.ndarray  # (cells, channels) allowed, and not banned; only from low to high is it looked at
     holder: np.ndarray  # (cells, channels) a carrier there, or -1
     next_holder: np.ndarray  # (carriers,) another of its cell on the same channel, or -1
     tabu_until: np.ndarray  # (cells, channels)
     waiting: np.ndarray  # (carriers,) those without a channel first
     position: np.ndarray  # (carriers,) in waiting
-    served: np.ndarray  # (cells,)
     victims: np.ndarray  # (carriers,) scratch
     counters: PackingCounters
     rng: np.ndarray
@@ -50,18 +48,16 @@ class Packing(NamedTuple):
 def new_packing(flat: FlatCells, rng: np.ndarray) -> Packing:
     """`flat` is strict. Every carrier waits."""
     carriers, shape = len(flat.cell_of), flat.allowed.shape
-    roles = 2 if np.ptp(flat.arcs.separation, axis=(1, 2)).any() or np.diff(flat.may_share.reshape(-1, 4)).any() else 1
+    roles = 2 if np.ptp(flat.arcs.separation, axis=(1, 2)).any() else 1
     return Packing(
         channel=np.zeros(carriers, np.int64),
         weight=np.ones(carriers, np.int64),
         in_the_way=np.zeros((roles, *shape), np.int64),
-        open=flat.allowed.copy(),
         holder=np.full(shape, -1),
         next_holder=np.full(carriers, -1),
         tabu_until=np.zeros(shape, np.int64),
         waiting=np.arange(carriers),
         position=np.arange(carriers),
-        served=np.zeros(shape[0], np.int64),
         victims=np.zeros(carriers, np.int64),
         counters=PackingCounters.new(waiting=carriers, high=shape[1] - 1),
         rng=rng,
@@ -84,7 +80,7 @@ def put(flat: FlatCells, packing: Packing, carrier: int, channel: int) -> None:
                 packing.in_the_way[theirs, np.uint64(flat.arcs[arc].other)],
                 flat.arcs[arc].separation[role, theirs],
             )
-            row[np.uint64(here)] += weight * ((apart > 0) & ~flat.may_share[arc, role, theirs])
+            row[np.uint64(here)] += weight * (apart > 0)
             for near in range(1, apart):
                 row[np.uint64(here - near)] += weight
                 row[np.uint64(here + near)] += weight
@@ -102,7 +98,6 @@ def put(flat: FlatCells, packing: Packing, carrier: int, channel: int) -> None:
     other, waiting[border] = waiting[border], carrier
     waiting[position[carrier]], position[other], position[carrier] = other, position[carrier], border
     counters.waiting += -1 if channel else 1
-    packing.served[cell] += 1 if channel else -1
     packing.channel[carrier] = channel
     counters.steps += 30 + 4 * len(packing.in_the_way) * (flat.arc_start[cell + 1] - flat.arc_start[cell])
 
@@ -112,7 +107,7 @@ def lightest(flat: FlatCells, packing: Packing, carrier: int) -> int:
     """The open channel that is not tabu and has the least in its way, or NONE. Ties are drawn."""
     cell, low, high = flat.cell_of[carrier], packing.counters.low, packing.counters.high + 1
     row, now = packing.in_the_way[_role(flat, packing, carrier), cell, low:high], packing.counters.iteration
-    is_open, tabu_until = packing.open[cell, low:high], packing.tabu_until[cell, low:high]
+    is_open, tabu_until = flat.allowed[cell, low:high], packing.tabu_until[cell, low:high]
     least, salt = 1 << 62, below(packing.rng, 1 << 15) * 2 + 1
     shift = below(packing.rng, 1 << 16)
     for k in range(len(row)):
@@ -132,7 +127,7 @@ def list_victims(flat: FlatCells, packing: Packing, carrier: int, channel: int) 
             other = packing.holder[np.uint64(flat.arcs[arc].other), np.uint64(near)]
             while other >= 0:
                 theirs = _role(flat, packing, other)
-                if flat.may_share[arc, role, theirs] <= abs(near - channel) < flat.arcs[arc].separation[role, theirs]:
+                if abs(near - channel) < flat.arcs[arc].separation[role, theirs]:
                     packing.victims[count] = other
                     count += 1
                 other = packing.next_holder[other]

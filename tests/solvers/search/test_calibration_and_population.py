@@ -1,11 +1,11 @@
-"""The thermometer and the population."""
+"""The calibration and the population."""
 
 import numpy as np
 import pytest
 
 from solvers.model.arrays import ints
 from solvers.model.links.network import Rule
-from solvers.search.annealing.calibration import Thermometer
+from solvers.search.annealing.calibration import Calibration
 from solvers.search.annealing.population import Population
 from solvers.search.network import Rank
 from tests.support.costs import lowered
@@ -15,11 +15,11 @@ from tests.support.instances import plain_links
 @pytest.mark.parametrize("guess", [1e-3, 1, 1e3])
 def test_a_few_descents_find_the_temperatures_from_any_guess(guess):
     """The turnover is a tenth of the squared temperature, and at most 1."""
-    thermometer = Thermometer(guess)
+    calibration = Calibration(guess)
     for _ in range(5):
-        heat = np.geomspace(*thermometer.between(0.4, 0.004), 200)
-        thermometer.learn(np.column_stack([heat, np.minimum(1, heat**2 / 10)]))
-    assert thermometer.between(0.1, 0.025) == pytest.approx((1, 0.5), rel=0.05)
+        heat = np.geomspace(*calibration.between(0.4, 0.004), 200)
+        calibration.learn(np.column_stack([heat, np.minimum(1, heat**2 / 10)]))
+    assert calibration.between(0.1, 0.025) == pytest.approx((1, 0.5), rel=0.05)
 
 
 def population_of(*members):

@@ -9,10 +9,10 @@ from solvers.model.arrays import ints
 from solvers.model.links.network import HARD, Rule
 from solvers.search.annealing.penalties import new_prices, reprice
 from solvers.search.annealing.sweeps import sweep
-from solvers.search.evaluator import adopt, move, new_cost_tally
-from solvers.search.gibbs import held, new_bath, place_rest
+from solvers.search.evaluator import adopt, move, new_evaluator
+from solvers.search.gibbs import held, new_sampler, place_rest
 from solvers.search.network import rank_of
-from solvers.search.prepared import Model
+from solvers.search.prepared import Prepared
 from tests.support.costs import SHAPES, case_of, instance_of, lowered
 from tests.support.instances import plain_cells, plain_links
 
@@ -21,44 +21,44 @@ NEVER_WHOLE, ALWAYS_WHOLE = 2**31, 1
 
 class Warm:
     def __init__(self, case, scale=1):
-        self.case, self.model, self.groups = case, Model(case.network), np.arange(case.network.groups)
-        self.parts = case.network, self.model.wiring, self.model.patterns(scale)
-        self.tally, self.bath = new_cost_tally(*self.parts), new_bath(*self.parts, new_rng(0))
-        place_rest(self.tally, self.bath, np.arange(self.model.size))
+        self.case, self.prepared, self.groups = case, Prepared(case.network), np.arange(case.network.groups)
+        self.parts = case.network, self.prepared.adjacency, self.prepared.patterns(scale)
+        self.evaluator, self.sampler = new_evaluator(*self.parts), new_sampler(*self.parts, new_rng(0))
+        place_rest(self.evaluator, self.sampler, np.arange(self.prepared.size))
 
     def heat(self, temperature, seed=0):
-        self.bath.noise[:] = -temperature * np.random.default_rng(seed).gumbel(size=len(self.bath.noise)).clip(-3, 14)
+        self.sampler.noise[:] = -temperature * np.random.default_rng(seed).gumbel(size=len(self.sampler.noise)).clip(-3, 14)
 
     def sweep(self, steps, whole, groups=None):
-        return sweep(self.tally, self.bath, self.groups if groups is None else groups, steps, whole)
+        return sweep(self.evaluator, self.sampler, self.groups if groups is None else groups, steps, whole)
 
     def energy(self, choice):
         broken, cost = rank_of(self.case.network, ints(choice))
-        return broken * self.model.wiring.ceiling + cost
+        return broken * self.prepared.adjacency.ceiling + cost
 
 
 @pytest.mark.parametrize("seed", range(4))
 @pytest.mark.parametrize("shape", SHAPES)
 def test_after_any_walk_the_rows_give_each_moves_true_change(shape, seed):
     warm = Warm(case := case_of(shape, seed))
-    warm.heat(warm.model.wiring.ceiling / 30, seed)
+    warm.heat(warm.prepared.adjacency.ceiling / 30, seed)
     warm.sweep(20_000, 3)
-    tally = warm.tally
-    for variable in range(warm.model.size):
-        assert tally.choice[variable] in case.options(variable)
+    evaluator = warm.evaluator
+    for variable in range(warm.prepared.size):
+        assert evaluator.choice[variable] in case.options(variable)
         for option in case.options(variable):
-            before = held(tally, warm.bath, variable) - warm.energy(tally.choice)
-            move(tally, variable, option)
-            assert held(tally, warm.bath, variable) - warm.energy(tally.choice) == before
+            before = held(evaluator, warm.sampler, variable) - warm.energy(evaluator.choice)
+            move(evaluator, variable, option)
+            assert held(evaluator, warm.sampler, variable) - warm.energy(evaluator.choice) == before
 
 
 @pytest.mark.parametrize("seed", range(8))
 def test_a_cold_cell_takes_the_best_of_all_its_sets_of_channels(seed):
     cells = instance_of("cells", seed)
     warm = Warm(case := lowered(replace(cells, demand=ints([3, *cells.demand[1:]]))))
-    adopt(warm.tally, case.any_choice(np.random.default_rng(seed)))
+    adopt(warm.evaluator, case.any_choice(np.random.default_rng(seed)))
     warm.sweep(0, ALWAYS_WHOLE, ints([0]))
-    plan = warm.tally.choice
+    plan = warm.evaluator.choice
     sets = [own for own in permutations(case.options(0), 3) if min(np.diff(sorted(own))) >= cells.co_cell[0]]
     assert warm.energy(plan) == min(warm.energy([*own, *plan[3:]]) for own in sets if own[1] < own[2])
 
@@ -72,7 +72,7 @@ def test_a_warm_carrier_draws_from_the_boltzmann_distribution():
         warm.heat(1000, seed)
         for _ in range(20):
             rises.append(warm.sweep(0, NEVER_WHOLE))
-            drawn.append(case.frequencies(warm.tally.choice)[0])
+            drawn.append(case.frequencies(warm.evaluator.choice)[0])
     costs = np.array([2, 1, 0, 0])
     chance = np.exp(-costs) / np.exp(-costs).sum()
     assert np.bincount(drawn)[1:] / len(drawn) == pytest.approx(chance, abs=0.02)
@@ -84,21 +84,21 @@ def test_a_price_rises_while_it_is_paid_and_at_most_to_the_true_cost():
     pairs.append((2, 4, Rule.NOT, 8, 1))  # or else 2 and 3 were one group, whose own edges have no price
     warm = Warm(lowered(plain_links(6, range(9), pairs, [(0, 0, 1), (2, 0, 1), (4, 0, 1)])))
     prices = new_prices(*warm.parts, 1000)
-    adopt(warm.tally, ints([0, 1, 0, 6, 0, 1]))
-    assert reprice(warm.tally, warm.bath, prices, 500.0, 0.0) == 0  # until now, all had their true cost
+    adopt(warm.evaluator, ints([0, 1, 0, 6, 0, 1]))
+    assert reprice(warm.evaluator, warm.sampler, prices, 500.0, 0.0) == 0  # until now, all had their true cost
     paid = []
     for _ in range(3):
-        low = reprice(warm.tally, warm.bath, prices, 500.0, 1.0)
-        paid.append((low, *(held(warm.tally, warm.bath, variable) for variable in (1, 3, 5))))
+        low = reprice(warm.evaluator, warm.sampler, prices, 500.0, 1.0)
+        paid.append((low, *(held(warm.evaluator, warm.sampler, variable) for variable in (1, 3, 5))))
     assert paid == [(2, 1000, 1000, 0), (2, 2000, 2000, 0), (2, 4000, 3000, 0)]
-    move(warm.tally, 5, 0)
-    assert held(warm.tally, warm.bath, 5) == 500
+    move(warm.evaluator, 5, 0)
+    assert held(warm.evaluator, warm.sampler, 5) == 500
 
 
 def test_a_price_rises_more_slowly_the_more_pairs_its_edge_joins():
     warm = Warm(lowered(plain_cells([2, 2], [(0, 1, False, 1)], domains=(np.arange(9),))))
     prices = new_prices(*warm.parts, 1000)
-    adopt(warm.tally, ints([0, 4, 0, 8]))
-    reprice(warm.tally, warm.bath, prices, 800.0, 0.0)
-    reprice(warm.tally, warm.bath, prices, 800.0, 1.0)
-    assert held(warm.tally, warm.bath, 0) == 800 * (1 + 1 / 4)
+    adopt(warm.evaluator, ints([0, 4, 0, 8]))
+    reprice(warm.evaluator, warm.sampler, prices, 800.0, 0.0)
+    reprice(warm.evaluator, warm.sampler, prices, 800.0, 1.0)
+    assert held(warm.evaluator, warm.sampler, 0) == 800 * (1 + 1 / 4)

@@ -9,7 +9,7 @@ from solvers.model.arrays import ints
 from solvers.model.links.network import HARD, Rule
 from solvers.search.evaluator import adopt, row_of
 from solvers.search.network import least_cost, rank_of
-from solvers.search.weighting import Mender
+from solvers.search.weighting import ConstraintWeighting
 from solvers.search.weighting_steps import FIRST_WEIGHT, forget
 from tests.support.costs import SHAPES, case_of, lowered
 from tests.support.instances import plain_links
@@ -20,13 +20,13 @@ from tests.support.instances import plain_links
 def test_it_succeeds_just_where_a_plan_exists(shape, strict):
     for seed in range(6):
         case = case_of(shape, seed)
-        mender = Mender(case.network, strict, seed)
-        mender.start_from(case.any_choice(np.random.default_rng(seed)))
-        solved = mender.mend(solvers.Search(work=0.02))
+        weighting = ConstraintWeighting(case.network, strict, seed)
+        weighting.start_from(case.any_choice(np.random.default_rng(seed)))
+        solved = weighting.mend(solvers.Search(work=0.02))
         best = solvers.solve(
             case.instance, "exact", objective="interference-only", work=2, parameters={"warm_start": False}
         )
-        rank, least = rank_of(case.network, mender.choice), least_cost(case.network)
+        rank, least = rank_of(case.network, weighting.choice), least_cost(case.network)
         assert solved == (best.score.objective == least if strict else best.score.feasible)
         assert solved == (not rank.broken and (rank.cost == least or not strict))
 
@@ -37,25 +37,25 @@ def test_weights_that_have_faded_leave_no_trace(shape, graded):
     raised = 0
     for seed in range(10):
         network = case_of(shape, seed).network
-        used, fresh = Mender(network, True, 0, graded), Mender(network, True, 0, graded)
+        used, fresh = ConstraintWeighting(network, True, 0, graded), ConstraintWeighting(network, True, 0, graded)
         if shape in SHAPES[:3]:
-            for mender in (used, fresh):
-                mender.confine(0, 4, np.full(len(used.choice), -1))
+            for weighting in (used, fresh):
+                weighting.confine(0, 4, np.full(len(used.choice), -1))
         used.start_afresh()
         used.mend(solvers.Search(work=0.002))
         raised += used.guide.extra.any()
-        forget(used.tally, used._unit, used.guide, 0.0)
-        adopt(fresh.tally, used.choice)
-        assert (used.tally.rows == fresh.tally.rows).all() and (used.tally.windows == fresh.tally.windows).all()
+        forget(used.evaluator, used._unit, used.guide, 0.0)
+        adopt(fresh.evaluator, used.choice)
+        assert (used.evaluator.rows == fresh.evaluator.rows).all() and (used.evaluator.windows == fresh.evaluator.windows).all()
     assert raised
 
 
 def test_a_near_miss_counts_for_less():
     pairs = [(0, 1, Rule.AT_LEAST, 4, HARD), (1, 2, Rule.AT_LEAST, 2, HARD)]
-    mender = Mender(lowered(plain_links(3, range(9), pairs)).network, True, 0, graded=True)
-    adopt(mender.tally, ints([-1, 4, -1]))
+    weighting = ConstraintWeighting(lowered(plain_links(3, range(9), pairs)).network, True, 0, graded=True)
+    adopt(weighting.evaluator, ints([-1, 4, -1]))
     for variable, counts in ((0, [0, 3, 4, 5, 5, 5, 4, 3, 0]), (2, [0, 0, 0, 3, 4, 3, 0, 0, 0])):
-        assert (mender.tally.rows[row_of(mender.tally, variable, 1) :][:9] / FIRST_WEIGHT).tolist() == counts
+        assert (weighting.evaluator.rows[row_of(weighting.evaluator, variable, 1) :][:9] / FIRST_WEIGHT).tolist() == counts
 
 
 @pytest.mark.parametrize(("objective", "narrowest"), [("span", [20, 22, 24]), ("largest", [0, 5, 9])])

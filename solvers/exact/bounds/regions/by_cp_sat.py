@@ -1,38 +1,38 @@
-"""Regions of links that have no cost network, such as those with cumulative constraints. CP-SAT solves them."""
+"""Regions of links whose cost network has constraints, such as cumulative ones. CP-SAT solves them."""
 
 from dataclasses import replace
 
 import numpy as np
 
-from solvers.exact.bounds.regions.pieces import Ground, Outcome, Piece, Task
+from solvers.exact.bounds.regions.pieces import Outcome, Piece, SumOfTerms, Task
 from solvers.exact.question import Question
 from solvers.model.arrays import ints, starts
 from solvers.model.links.derived import select
 from solvers.model.links.network import HARD, LinkNetwork, Rule
 from solvers.model.plan import bare, matches
 from solvers.model.search import Search
-from solvers.papers.common.flat_links import FlatLinks, choice_of, frequencies_of
+from solvers.search.lowering import Lowering
 
 WORK_A_TERM = 5e-8
 
 
-class Summed(Ground):
-    """A variable is a unit, and a choice one of the flat arrays' options.
+class CpSatTerms(SumOfTerms):
+    """The variables and their options are those of the lowering.
 
     The terms are the pairs, the sums, the preassignments, the disturbances, the further rules and the doubled links
     of products, in this order. A sum is its victim's own term. Its disturbances cost nothing themselves, and a piece
     that lacks some of them only relaxes the sum. Likewise, a product counts only beside its doubled link.
     """
 
-    def __init__(self, network: LinkNetwork, flat: FlatLinks, search: Search) -> None:
-        self._network, self._flat, self._unit = network, flat, flat.links.unit[:-1]
+    def __init__(self, network: LinkNetwork, lowering: Lowering, search: Search) -> None:
+        self._network, self._lowering, self._unit = network, lowering, lowering.variable_of
         pairs, sums, given = network.pairs, network.cumulative, network.preassigned
         self._sum = np.repeat(np.arange(len(sums.victim)), np.diff(sums.term_start))
         rules, products = network.rules.values(), network.products
         weights = [pairs.weight, sums.weight, given.price, np.full(len(self._sum), HARD)]
         weights += [*(own.weight for own in rules), np.full(len(products), HARD)]
         self._weight, self._cuts = np.concatenate(weights), starts(map(len, weights))[1:-1]
-        self.size, self.base, self.shared = len(flat.option_start) - 1, 0, self._weight == HARD
+        self.size, self.base, self.shared = len(lowering.network.sets_of), 0, self._weight == HARD
         ends = [pairs[:2], (sums.victim,), (given.link,), (sums.victim[self._sum], sums.disturber)]
         ends += [*(tuple(own.links) for own in rules), (products.victim, products.doubled)]
         self.one, self.other = (self._unit[np.concatenate([own[end] for own in ends])] for end in (0, -1))
@@ -45,7 +45,7 @@ class Summed(Ground):
     ) -> np.ndarray:
         """`heard` marks the disturbances that count, and `doubled` the products."""
         pairs, sums, given = self._network.pairs, self._network.cumulative, self._network.preassigned
-        frequency = bare(signals := frequencies_of(self._flat, choice))
+        frequency = bare(signals := self._lowering.plan_of(choice))
         apart, gap = np.abs(frequency[pairs.first] - frequency[pairs.second]), pairs.distance
         at = self._curve_start[sums.curve] + np.abs(frequency[sums.victim[self._sum]] - frequency[sums.disturber])
         loads = np.zeros(len(sums.victim), np.int64)
@@ -88,12 +88,12 @@ class Summed(Ground):
         from solvers.exact.programme import quickly_built
 
         piece = task.piece
-        flat, began, (pairs, sums, prices, _, *rules, _) = self._flat, search.spent, self._marked(piece.terms)
+        lowering, began, (pairs, sums, prices, _, *rules, _) = self._lowering, search.spent, self._marked(piece.terms)
         links, given = np.flatnonzero(np.isin(self._unit, piece.variables)), self._network.preassigned
         network = replace(self._network, preassigned=given._replace(price=given.price * prices))
-        plan = flat.option_start[:-1].copy()
+        plan = lowering.network.own.argmin(axis=1)[lowering.network.domain_of]
         plan[piece.variables] = piece.choice
-        frequencies, part = frequencies_of(flat, plan), search.part(1)
+        frequencies, part = lowering.plan_of(plan), search.part(1)
         marked = dict(zip(network.rules, rules, strict=True))
         if (programme := quickly_built(Question(select(network, links, pairs, sums, **marked)))) is None:
             return Outcome(piece, 0, False, 0)
@@ -101,6 +101,6 @@ class Summed(Ground):
         if result.frequencies is not None:
             frequencies[links] = result.frequencies
             piece = min(
-                piece, self.estimate(*piece[:2], [choice_of(flat, frequencies)], search), key=lambda own: own.cost
+                piece, self.estimate(*piece[:2], [lowering.choice_of(frequencies)], search), key=lambda own: own.cost
             )
         return Outcome(piece, result.bound, part.running or result.bound >= piece.cost, search.spent - began)

@@ -7,7 +7,7 @@ import numpy as np
 
 from solvers.compiled.rng import new_rng
 from solvers.exact.bounds.regions.estimator import Estimator
-from solvers.exact.bounds.regions.pieces import Ground, Outcome, Piece, Task
+from solvers.exact.bounds.regions.pieces import Outcome, Piece, SumOfTerms, Task
 from solvers.exact.toulbar2.solver import (
     DEPTH_FIRST,
     MOST_ENTRIES,
@@ -31,7 +31,7 @@ LARGE_WAYS = [way | VIRTUAL_ARC_CONSISTENCY for way in (_NARROW, _FLAT, DEPTH_FI
 others, so they take turns after a failure."""
 
 
-class Tabled(Ground):
+class Toulbar2Terms(SumOfTerms):
     def __init__(self, network: CostNetwork, search: Search) -> None:
         self._terms = terms = Terms(network)
         self.size, self.base, self.one, self.other = terms.size, terms.base, terms.one, terms.other

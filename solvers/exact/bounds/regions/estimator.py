@@ -38,7 +38,7 @@ class _Counters(Struct):
 class _Walk(NamedTuple):
     active: np.ndarray
     choice: np.ndarray
-    tally: np.ndarray  # (variables * width,) what each option would cost beside the others' choices
+    costs_now: np.ndarray  # (variables * width,) what each option would cost beside the others' choices
     counters: _Counters
     rng: np.ndarray
 
@@ -93,8 +93,8 @@ class Estimator:
 
 @inlined
 def _move(rows: _Rows, walk: _Walk, variable: int, new: int) -> None:
-    tally, old, width = walk.tally, walk.choice[variable], rows.width
-    walk.counters.change += tally[variable * width + new] - tally[variable * width + old]
+    costs_now, old, width = walk.costs_now, walk.choice[variable], rows.width
+    walk.counters.change += costs_now[variable * width + new] - costs_now[variable * width + old]
     walk.counters.steps += 20 + width + (rows.start[variable + 1] - rows.start[variable]) * width // 8
     walk.choice[variable] = new
     for arc in range(rows.start[variable], rows.start[variable + 1]):
@@ -102,21 +102,21 @@ def _move(rows: _Rows, walk: _Walk, variable: int, new: int) -> None:
             there, at, stride = rows.other[arc] * width, rows.at[arc], rows.stride[arc]
             for k in range(0, width, WIDE):
                 change = minus(load(rows.costs, at + new * stride + k), load(rows.costs, at + old * stride + k))
-                store(tally, there + k, plus(load(tally, there + k), change))
+                store(costs_now, there + k, plus(load(costs_now, there + k), change))
 
 
 @inlined
 def _improve(rows: _Rows, walk: _Walk, variable: int) -> bool:
     """Move it to one of its cheapest options, unless it has one."""
     here, width = variable * rows.width, rows.width
-    lowest = load(walk.tally, here)
+    lowest = load(walk.costs_now, here)
     for k in range(WIDE, width, WIDE):
-        lowest = lower(lowest, load(walk.tally, here + k))
+        lowest = lower(lowest, load(walk.costs_now, here + k))
     cost = least(lowest)
-    if cost == walk.tally[here + walk.choice[variable]]:
+    if cost == walk.costs_now[here + walk.choice[variable]]:
         return False
     option = below(walk.rng, width)
-    while walk.tally[here + option] != cost:
+    while walk.costs_now[here + option] != cost:
         option = (option + 1) * (option + 1 < width)
     _move(rows, walk, variable, option)
     return True
@@ -140,7 +140,7 @@ def _search(rows: _Rows, walk: _Walk, moving: np.ndarray, centres: np.ndarray, b
         for arc in range(rows.start[variable], rows.start[variable + 1]):
             there, at = rows.other[arc] * rows.width, rows.at[arc] + best[variable] * rows.stride[arc]
             for k in range(0, rows.width, WIDE):
-                store(walk.tally, there + k, plus(load(walk.tally, there + k), load(rows.costs, at + k)))
+                store(walk.costs_now, there + k, plus(load(walk.costs_now, there + k), load(rows.costs, at + k)))
     for _ in range(kicks):
         place, walk.counters.change = centres[below(walk.rng, len(centres))], 0
         first, end = rows.start[moving[place]], rows.start[moving[place] + 1]

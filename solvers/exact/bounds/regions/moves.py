@@ -63,25 +63,25 @@ class MoveFinder:
     """It looks near a plan for the whole network. `walls` grows as proofs fail."""
 
     def __init__(self, partition: Partition, walls: list[Wall], plan: np.ndarray, seed: int) -> None:
-        self._partition, self._ground, self._walls = partition, partition.ground, walls
-        self._pull, self._rng = self._ground.pull(plan), np.random.default_rng(seed)
+        self._partition, self._problem, self._walls = partition, partition.problem, walls
+        self._pull, self._rng = self._problem.pull(plan), np.random.default_rng(seed)
         self.follow(plan)
 
     def follow(self, plan: np.ndarray) -> None:
-        self.plan, self.paid = plan, self._ground.paid(plan)
+        self.plan, self.paid = plan, self._problem.paid(plan)
 
     def moves_of(self, region: Region, search: Search) -> list[Move]:
-        search.spend(WORK_A_SEARCH + WORK_A_VARIABLE * self._ground.size)
+        search.spend(WORK_A_SEARCH + WORK_A_VARIABLE * self._problem.size)
         moves = self._grown(region, False, search)
         return [*moves, *self._grown(region, True, search), *self._merged(region, search)] if region.bound else moves
 
     def move_to(self, region: Region, piece: Piece, search: Search) -> Move | None:
         """None if it would gain nothing, beside what it takes from other regions."""
-        ground, owners = self._ground, np.unique(self._partition.owner[piece.terms]).tolist()
+        problem, owners = self._problem, np.unique(self._partition.owner[piece.terms]).tolist()
         robbed, pieces = [self._partition.regions[k] for k in owners if k not in (FREE, region.number)], [piece]
         for other in robbed:
-            terms = other.piece.terms[ground.shared[other.piece.terms] | ~np.isin(other.piece.terms, piece.terms)]
-            pieces.append(ground.estimate(other.piece.variables, terms, self._starts([other])[-1:], search))
+            terms = other.piece.terms[problem.shared[other.piece.terms] | ~np.isin(other.piece.terms, piece.terms)]
+            pieces.append(problem.estimate(other.piece.variables, terms, self._starts([other])[-1:], search))
         replaced = [region, *robbed]
         before = sum(other.bound for other in replaced)
         if (gain := sum(own.cost for own in pieces) - before) <= 1e-9 * before:
@@ -95,15 +95,15 @@ class MoveFinder:
 
     def _grown(self, region: Region, rob: bool, search: Search) -> list[Move]:
         """By the variables that it pulls at most. To `rob` is to take the terms among them from other regions."""
-        ground, size, stride = self._ground, len(region.piece.variables), FIRST_STRIDE
+        problem, size, stride = self._problem, len(region.piece.variables), FIRST_STRIDE
         order, moves = self._pulled(region, rob), list[Move]()
         while not moves and stride <= MOST_STRIDE and search.running:
             variables = np.sort(order[: size + stride])
             terms = self._partition.terms_among(variables)
             terms = terms[rob | self._partition.open_to([region], terms)]
-            if not ground.takes(variables, terms):
+            if not problem.takes(variables, terms):
                 break
-            piece = ground.estimate(variables, terms, self._starts([region]), search)
+            piece = problem.estimate(variables, terms, self._starts([region]), search)
             if piece.cost > region.bound:
                 moves = self._within(region, piece, search)
             stride = 2 * (stride if len(variables) < len(order) else MOST_STRIDE)
@@ -111,19 +111,19 @@ class MoveFinder:
 
     def _merged(self, region: Region, search: Search) -> list[Move]:
         """With the region to which the free terms tie it most."""
-        partition, ground = self._partition, self._ground
+        partition, problem = self._partition, self._problem
         arcs = partition.arcs_of(region.piece.variables)
         arcs = arcs[partition.owner[partition.term[arcs]] == FREE]
         terms = partition.term[arcs]
-        ties = np.bincount(partition.across[arcs], self.paid[terms] + UNPAID_TIES * self._pull[terms], ground.size)
+        ties = np.bincount(partition.across[arcs], self.paid[terms] + UNPAID_TIES * self._pull[terms], problem.size)
         others = [other for other in partition.regions.values() if other is not region]
         other = max(others, key=lambda other: ties[other.piece.variables].sum(), default=None)
         if other is None or not ties[other.piece.variables].any():
             return []
         variables = np.union1d(region.piece.variables, other.piece.variables)
-        if not ground.takes(variables, terms := partition.terms_among(variables)):
+        if not problem.takes(variables, terms := partition.terms_among(variables)):
             return []
-        piece = ground.estimate(variables, terms, self._starts([region, other]), search)
+        piece = problem.estimate(variables, terms, self._starts([region, other]), search)
         return self._within(region, piece, search) if piece.cost > region.bound + other.bound else []
 
     def _within(self, region: Region, piece: Piece, search: Search) -> list[Move]:
@@ -131,7 +131,7 @@ class MoveFinder:
         if not (whole := self.move_to(region, piece, search)):
             return []
         moves = []
-        for doll in self._ground.dolls(piece, region.bound, search) if whole.effort > WORTH_DOLLS else ():
+        for doll in self._problem.dolls(piece, region.bound, search) if whole.effort > WORTH_DOLLS else ():
             if not (move := self.move_to(region, doll, search)):
                 break
             moves.append(move)
@@ -148,7 +148,7 @@ class MoveFinder:
 
     def _pulled(self, region: Region, rob: bool) -> np.ndarray:
         """Its variables, and then each time the one that those before pull at most."""
-        partition, order, pull = self._partition, region.piece.variables.tolist(), np.zeros(self._ground.size)
+        partition, order, pull = self._partition, region.piece.variables.tolist(), np.zeros(self._problem.size)
         noise, size = self._rng.uniform(1, 1 + NOISE, len(pull)), len(order)
         for place, variable in enumerate(order):
             arcs = slice(partition.start[variable], partition.start[variable + 1])

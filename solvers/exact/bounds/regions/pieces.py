@@ -39,7 +39,7 @@ class Outcome(NamedTuple):
     work: float
 
 
-class Ground(ABC):
+class SumOfTerms(ABC):
     """A plan costs `base` and the sum of all terms, none of which is ever negative.
 
     So pieces that share no term have optima that can be added, even if they share variables.
@@ -97,16 +97,16 @@ class Partition:
     An arc is a term as one of its variables sees it.
     """
 
-    def __init__(self, ground: Ground) -> None:
-        self.ground, self.regions = ground, dict[int, Region]()
-        self.owner, self._made = np.full(len(ground.one), FREE), 0
-        self.start, by_variable = group_by(np.append(ground.one, ground.other), ground.size)
-        self.term, self.across = by_variable % len(ground.one), np.append(ground.other, ground.one)[by_variable]
+    def __init__(self, problem: SumOfTerms) -> None:
+        self.problem, self.regions = problem, dict[int, Region]()
+        self.owner, self._made = np.full(len(problem.one), FREE), 0
+        self.start, by_variable = group_by(np.append(problem.one, problem.other), problem.size)
+        self.term, self.across = by_variable % len(problem.one), np.append(problem.other, problem.one)[by_variable]
 
     def add(self, region: Region) -> None:
         region.number, self._made = self._made, self._made + 1
         self.regions[region.number], terms = region, region.piece.terms
-        own = terms[~self.ground.shared[terms]]
+        own = terms[~self.problem.shared[terms]]
         assert (self.owner[own] == FREE).all(), "a cost would count twice"
         self.owner[own] = region.number
 

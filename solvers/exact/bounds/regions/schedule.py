@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from solvers.exact.bounds.regions.moves import LEAST_EFFORT, Move, MoveFinder, Wall, expected_effort, walls_near
-from solvers.exact.bounds.regions.pieces import FREE, Ground, Outcome, Partition, Piece, Region, Task
+from solvers.exact.bounds.regions.pieces import FREE, Outcome, Partition, Piece, Region, SumOfTerms, Task
 from solvers.model.arrays import ints
 from solvers.model.search import Search
 
@@ -30,10 +30,10 @@ class _Next(NamedTuple):
 
 
 class Regions:
-    def __init__(self, ground: Ground, plan: np.ndarray, seed: int) -> None:
-        self.ground, self._partition, self._walls = ground, Partition(ground), list[Wall]()
+    def __init__(self, problem: SumOfTerms, plan: np.ndarray, seed: int) -> None:
+        self.problem, self._partition, self._walls = problem, Partition(problem), list[Wall]()
         self._finder, self._next = MoveFinder(self._partition, self._walls, plan, seed), dict[Region, _Next]()
-        self._seeded, self._barren, self._spent = np.zeros(ground.size, np.bool_), 0, 0.0
+        self._seeded, self._barren, self._spent = np.zeros(problem.size, np.bool_), 0, 0.0
 
     def follow(self, plan: np.ndarray) -> float:
         """Look for regions where this plan pays. Returns its cost."""
@@ -75,7 +75,7 @@ class Regions:
         for piece in move.pieces:
             target, slack = piece.cost if outcomes else move.target, ROUNDING * move.gain / len(move.pieces)
             task = Task(piece, target, slack, len(walls_near(self._walls, piece.variables)))
-            outcomes.append(self.ground.solve(task, part, member))
+            outcomes.append(self.problem.solve(task, part, member))
             if not outcomes[-1].finished:
                 break
         return outcomes
@@ -103,17 +103,17 @@ class Regions:
 
     def _seed(self) -> dict[Region, _Next]:
         """An empty region at the dearest term that none has, if there is one."""
-        ground, paid = self.ground, self._finder.paid
+        problem, paid = self.problem, self._finder.paid
         terms = np.flatnonzero(paid)
         new = (self._partition.owner[terms] == FREE) & ~(
-            self._seeded[ground.one[terms]] & self._seeded[ground.other[terms]]
+            self._seeded[problem.one[terms]] & self._seeded[problem.other[terms]]
         )
         if not new.any():
             if self._next:
                 return {}
             self._seeded[:], new[:] = False, True
         term = terms[np.argmax(paid[terms] * new)]
-        variables = np.unique([ground.one[term], ground.other[term]])
+        variables = np.unique([problem.one[term], problem.other[term]])
         region = Region(Piece(variables, ints(), self._finder.plan[variables], 0))
         return {region: _Next(paid[term], LEAST_EFFORT * (1 + self._barren), THINKING)}
 
@@ -123,7 +123,7 @@ class Regions:
 
     def _clash(self, move: Move, other: Move) -> bool:
         common = np.intersect1d(move.pieces[0].terms, other.pieces[0].terms)
-        return any(region in other.replaced for region in move.replaced) or not self.ground.shared[common].all()
+        return any(region in other.replaced for region in move.replaced) or not self.problem.shared[common].all()
 
     def _think(self, region: Region, hope: _Next, search: Search) -> None:
         began = search.spent

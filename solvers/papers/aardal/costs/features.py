@@ -10,10 +10,10 @@ import numpy as np
 
 from solvers.compiled.jit import compiled, inlined
 from solvers.compiled.structs import Rows, Struct
-from solvers.papers.aardal.costs.moves import Walk, along
-from solvers.papers.aardal.costs.walker import Walker
+from solvers.papers.aardal.costs.moves import Walk
+from solvers.papers.aardal.costs.state import SearchState
 from solvers.search.adjacency import Patterns, loop_arcs
-from solvers.search.evaluator import CostTally, move, new_cost_tally, stamp, stamp_edge
+from solvers.search.evaluator import Evaluator, along, move, new_evaluator, update, update_edge
 
 
 class Feature(Struct):
@@ -30,7 +30,7 @@ class Counts(Struct):
 
 
 class Features(NamedTuple):
-    marks: CostTally  # its patterns are 1 wherever a feature shows, so its rows count penalties
+    marks: Evaluator  # its patterns are 1 wherever a feature shows, so its rows count penalties
     each: Rows  # of Feature
     shown: np.ndarray  # those that are paid
     awake: np.ndarray  # the variables that have yet to be looked at
@@ -41,23 +41,23 @@ class Features(NamedTuple):
     counts: Counts
 
 
-def new_features(walker: Walker) -> Features:
-    network, wiring, patterns = walker.network, walker.model.wiring, walker.patterns
-    ones = Patterns(0 * patterns.own, np.sign(patterns.windows), np.sign(patterns.tables), 1)
+def new_features(state: SearchState) -> Features:
+    network, adjacency, patterns = state.network, state.prepared.adjacency, state.patterns
+    ones = Patterns(0 * patterns.own, np.sign(patterns.windows), np.sign(patterns.tables), patterns.weights, 1)
     count = len(network.edges) + len(network.own)
     features = Features(
-        new_cost_tally(network, wiring, ones)._replace(choice=walker.choice, effort=walker.tally.effort),
+        new_evaluator(network, adjacency, ones)._replace(choice=state.choice, effort=state.evaluator.effort),
         Feature.rows(count),
         np.zeros(count, np.int64),
-        np.zeros(walker.size, np.int64),
-        np.zeros(walker.size, np.bool_),
+        np.zeros(state.size, np.int64),
+        np.zeros(state.size, np.bool_),
         network.edges.one.copy(),
-        wiring.arcs_of,
-        loop_arcs(network, wiring),
+        adjacency.arcs_of,
+        loop_arcs(network, adjacency),
         Counts.new(),
     )
-    _count(walker.walk, features)
-    walker.tally.effort.steps += 50_000 + wiring.tables + 5 * walker.model.pairs
+    _count(state.walk, features)
+    state.evaluator.effort.steps += 50_000 + adjacency.tables + 5 * state.prepared.pairs
     return features
 
 
@@ -84,39 +84,39 @@ def _wake(features: Features, variable: int) -> None:
 
 @compiled
 def _count(walk: Walk, features: Features) -> None:
-    tally = walk.tally
+    evaluator = walk.evaluator
     for edge, one in enumerate(features.one):
         arc = features.arcs_of[edge, 0]
-        other = tally.arcs[arc].other
-        for a in range(tally.first[one], tally.end[one]):
-            for b in range(a + 1 if one == other else tally.first[other], tally.end[other]):
-                _pay(features, edge, along(tally, one, arc, tally.choice[a], tally.choice[b]))
+        other = evaluator.arcs[arc].other
+        for a in range(evaluator.first[one], evaluator.end[one]):
+            for b in range(a + 1 if one == other else evaluator.first[other], evaluator.end[other]):
+                _pay(features, edge, along(evaluator, one, arc, evaluator.choice[a], evaluator.choice[b]))
     for variable, role in enumerate(walk.role):
-        _pay(features, len(features.one) + role, walk.own[role, tally.choice[variable]])
+        _pay(features, len(features.one) + role, walk.own[role, evaluator.choice[variable]])
 
 
 @compiled
 def shift(walk: Walk, features: Features, variable: int, new: int) -> None:
     """Move a variable, and wake those with which it has or had a cost."""
-    tally, old, role = walk.tally, walk.tally.choice[variable], walk.role[variable]
+    evaluator, old, role = walk.evaluator, walk.evaluator.choice[variable], walk.role[variable]
     _pay(features, len(features.one) + role, walk.own[role, new] - walk.own[role, old])
-    for member in tally.sets_of[variable]:
-        for number in range(tally.sections[member].narrow, tally.sections[member].end):
-            arc = tally.arcs[number]
+    for member in evaluator.sets_of[variable]:
+        for number in range(evaluator.sections[member].narrow, evaluator.sections[member].end):
+            arc = evaluator.arcs[number]
             more, penalty = 0, features.each[arc.edge].penalty
             if penalty:
-                stamp(features.marks, member, number, old, -penalty)
-                stamp(features.marks, member, number, new, penalty)
-                tally.effort.steps += 6 + arc.lanes // 4
-            for other in range(tally.first[arc.other], tally.end[arc.other]):
-                before = along(tally, member, number, old, tally.choice[other])
-                after = along(tally, member, number, new, tally.choice[other])
+                update(features.marks, member, number, old, -penalty)
+                update(features.marks, member, number, new, penalty)
+                evaluator.effort.steps += 6 + arc.length // 4
+            for other in range(evaluator.first[arc.other], evaluator.end[arc.other]):
+                before = along(evaluator, member, number, old, evaluator.choice[other])
+                after = along(evaluator, member, number, new, evaluator.choice[other])
                 if (before or after) and other != variable:
                     more += after - before
                     _wake(features, other)
             _pay(features, np.int64(arc.edge), np.int64(more))  # type: ignore[arg-type]
-            tally.effort.steps += 3 + 2 * (tally.end[arc.other] - tally.first[arc.other])
-    move(tally, variable, new)
+            evaluator.effort.steps += 3 + 2 * (evaluator.end[arc.other] - evaluator.first[arc.other])
+    move(evaluator, variable, new)
 
 
 @compiled
@@ -127,10 +127,10 @@ def penalise(walk: Walk, features: Features, number: int) -> None:
     features.counts.penalties += 1
     if role < 0:
         (there, back), one = features.arcs_of[number], features.one[number]
-        stamp_edge(marks, one, there, back, 1)
+        update_edge(marks, one, there, back, 1)
         other = marks.arcs[there].other + 0
     else:
-        one = other = len(walk.bath.apart) + role
+        one = other = len(walk.sampler.apart) + role
         for option in range(marks.width):
             marks.rows[marks.margin + one * marks.stride + option] += walk.own[role, option] > 0
     for member in (one, other):

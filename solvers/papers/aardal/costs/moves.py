@@ -8,8 +8,8 @@ from solvers.compiled.jit import compiled, inlined
 from solvers.compiled.rng import below
 from solvers.compiled.simd import WIDE
 from solvers.compiled.structs import Struct
-from solvers.search.evaluator import CostTally, move, row_of
-from solvers.search.gibbs import Bath, draw, held
+from solvers.search.evaluator import Evaluator, move, row_of
+from solvers.search.gibbs import GibbsSampler, draw, held
 
 BROKEN = 1 << 44
 """What a variable that breaks a rule adds to the cost of a plan that is to be kept."""
@@ -22,10 +22,10 @@ class Record(Struct):
 
 
 class Walk(NamedTuple):
-    """Its costs are the tally's whole numbers, in which a broken rule counts `ceiling`."""
+    """Its costs are the evaluator's whole numbers, in which a broken rule counts `ceiling`."""
 
-    tally: CostTally
-    bath: Bath  # without noise
+    evaluator: Evaluator
+    sampler: GibbsSampler  # without noise
     own: np.ndarray  # (roles, width)
     role: np.ndarray  # (variables,)
     best: np.ndarray
@@ -36,18 +36,12 @@ class Walk(NamedTuple):
 @inlined
 def cost_of(walk: Walk, variable: int, option: int) -> int:
     """Beside the other variables."""
-    tally, bath = walk.tally, walk.bath
-    both = tally.rows[row_of(tally, variable, 0) + option] + tally.rows[row_of(tally, variable, 1) + option]
-    return both - bath.masks[bath.mask_at[variable] + option - tally.choice[variable]]
-
-
-@inlined
-def along(tally: CostTally, member: int, number: int, mine: int, theirs: int) -> int:
-    """What two options cost along an arc of the set `member`."""
-    arc = tally.arcs[np.uint64(number)]
-    if number < tally.sections[member].table:
-        return tally.windows[np.uint64(arc.at + arc.lanes // 2 - 1 + min(abs(mine - theirs), arc.lanes // 2))]
-    return tally.tables[np.uint64(arc.at + mine * tally.width + theirs)]
+    evaluator, sampler = walk.evaluator, walk.sampler
+    both = (
+        evaluator.rows[row_of(evaluator, variable, 0) + option]
+        + evaluator.rows[row_of(evaluator, variable, 1) + option]
+    )
+    return both - sampler.masks[sampler.mask_at[variable] + option - evaluator.choice[variable]]
 
 
 @inlined
@@ -62,13 +56,13 @@ def any_at(row: np.ndarray, width: int, value: int, rng: np.ndarray) -> int:
 @compiled
 def improve(walk: Walk, variable: int) -> int:
     """The best 1-exchange of one variable, if that gains. Returns the gain."""
-    tally, bath, old = walk.tally, walk.bath, walk.tally.choice[variable]
-    cheapest = draw(tally, bath, variable, old, 0)
-    gain = bath.row[old] - cheapest
-    tally.effort.steps += 6 + tally.width // WIDE
+    evaluator, sampler, old = walk.evaluator, walk.sampler, walk.evaluator.choice[variable]
+    cheapest = draw(evaluator, sampler, variable, old, 0)
+    gain = sampler.row[old] - cheapest
+    evaluator.effort.steps += 6 + evaluator.width // WIDE
     if gain > 0:
-        tally.effort.steps += 10 + tally.width // 4
-        move(tally, variable, any_at(bath.row, tally.width, cheapest, bath.rng))
+        evaluator.effort.steps += 10 + evaluator.width // 4
+        move(evaluator, variable, any_at(sampler.row, evaluator.width, cheapest, sampler.rng))
     return gain
 
 
@@ -76,28 +70,30 @@ def improve(walk: Walk, variable: int) -> int:
 def descend(walk: Walk, pause: int) -> bool:
     """Passes over all variables, until none gains (True) or the pause."""
     gained, size = 1, len(walk.best)
-    while gained and walk.tally.effort.steps < pause:
-        gained, first = 0, below(walk.bath.rng, size)
+    while gained and walk.evaluator.effort.steps < pause:
+        gained, first = 0, below(walk.sampler.rng, size)
         for k in range(first, first + size):
             variable = k if k < size else k - size
-            if held(walk.tally, walk.bath, variable):
+            if held(walk.evaluator, walk.sampler, variable):
                 gained += improve(walk, variable)
-        walk.tally.effort.steps += 3 * size
+        walk.evaluator.effort.steps += 3 * size
     return gained == 0
 
 
 @compiled
 def keep(walk: Walk) -> int:
     """The plan in hand becomes the best if it is better. Returns its cost."""
-    tally, twice = walk.tally, 0
-    for variable, option in enumerate(tally.choice):
-        twice += held(tally, walk.bath, variable) + walk.own[walk.role[variable], option]
-        ruled = tally.rows[row_of(tally, variable, 1) + option] - walk.bath.masks[walk.bath.mask_at[variable]]
+    evaluator, twice = walk.evaluator, 0
+    for variable, option in enumerate(evaluator.choice):
+        twice += held(evaluator, walk.sampler, variable) + walk.own[walk.role[variable], option]
+        ruled = (
+            evaluator.rows[row_of(evaluator, variable, 1) + option] - walk.sampler.masks[walk.sampler.mask_at[variable]]
+        )
         twice += 2 * BROKEN * (4 * ruled > 3 * walk.ceiling)
-    tally.effort.steps += 6 * len(walk.best)
+    evaluator.effort.steps += 6 * len(walk.best)
     if twice // 2 < walk.record.cost:
         walk.record.cost, walk.record.gains = twice // 2, walk.record.gains + 1
-        for variable, option in enumerate(tally.choice):
+        for variable, option in enumerate(evaluator.choice):
             walk.best[variable] = option
     return twice // 2
 
@@ -108,19 +104,22 @@ def gather(walk: Walk, free: np.ndarray, place: np.ndarray, centre: int) -> int:
 
     `place` must be OUTSIDE everywhere, and gets the place of each of them.
     """
-    tally, count, head = walk.tally, 1, 0
+    evaluator, count, head = walk.evaluator, 1, 0
     free[0], place[centre] = centre, 0
     while head < count < len(free):
-        for member in tally.sets_of[free[head]]:
-            first, arcs = tally.sections[member].narrow, tally.sections[member].end - tally.sections[member].narrow
-            offset = below(walk.bath.rng, arcs)
+        for member in evaluator.sets_of[free[head]]:
+            first, arcs = (
+                evaluator.sections[member].narrow,
+                evaluator.sections[member].end - evaluator.sections[member].narrow,
+            )
+            offset = below(walk.sampler.rng, arcs)
             for k in range(arcs):
                 number = first + (k + offset) % arcs
-                arc = tally.arcs[number]
-                for other in range(tally.first[arc.other], tally.end[arc.other]):
-                    near = abs(tally.choice[other] - tally.choice[free[head]]) <= arc.lanes // 2 + 1
+                arc = evaluator.arcs[number]
+                for other in range(evaluator.first[arc.other], evaluator.end[arc.other]):
+                    near = abs(evaluator.choice[other] - evaluator.choice[free[head]]) <= arc.length // 2 + 1
                     if place[other] == OUTSIDE and count < len(free) and near:
                         free[count], place[other], count = other, count, count + 1
-                tally.effort.steps += 4 + tally.end[arc.other] - tally.first[arc.other]
+                evaluator.effort.steps += 4 + evaluator.end[arc.other] - evaluator.first[arc.other]
         head += 1
     return count

@@ -1,8 +1,8 @@
 """The best of all mixes of two plans, exactly.
 
-`fuse` leaves a good mix, with what each flip would change and how flips are coupled. Flips that can never gain, or
+`recombine` leaves a good mix, with what each flip would change and how flips are coupled. Flips that can never gain, or
 never lose, are settled first. The rest are eliminated one by one, the least coupled first, each into a table over
-its neighbours. Only where a table would be too large does a variable keep what `fuse` gave it.
+its neighbours. Only where a table would be too large does a variable keep what `recombine` gave it.
 """
 
 from typing import NamedTuple
@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from solvers.compiled.jit import compiled
-from solvers.search.recombination import Fusion, flip
+from solvers.search.recombination import Flips, flip
 
 MOST_AT_ONCE, MOST_NEIGHBOURS = 256, 10
 OPEN, SETTLED = -1, -2
@@ -42,50 +42,50 @@ def new_buckets(variables: int) -> Buckets:
 
 @compiled
 def perfect(
-    fusion: Fusion, buckets: Buckets, first: np.ndarray, second: np.ndarray, child: np.ndarray
+    flips: Flips, buckets: Buckets, first: np.ndarray, second: np.ndarray, child: np.ndarray
 ) -> tuple[bool, int]:
-    """After `fuse`. Returns whether the child is now proved best, and the steps."""
+    """After `recombine`. Returns whether the child is now proved best, and the steps."""
     place, exact = buckets.place, True
     for variable in range(len(child)):
         place[variable] = SETTLED if first[variable] == second[variable] else OPEN
-    steps = _settle(fusion, place)
+    steps = _settle(flips, place)
     for root in range(len(child)):
         if place[root] == OPEN:
-            count, whole = _gather(fusion, buckets, root)
+            count, whole = _gather(flips, buckets, root)
             exact &= _choose_order(buckets, count) & whole
-            steps += 2 * count * count + _eliminate(fusion, buckets, count)
+            steps += 2 * count * count + _eliminate(flips, buckets, count)
     for variable in range(len(child)):
-        child[variable] = first[variable] if fusion.sign[variable] > 0 else second[variable]
+        child[variable] = first[variable] if flips.sign[variable] > 0 else second[variable]
     return exact, steps
 
 
 @compiled
-def _settle(fusion: Fusion, place: np.ndarray) -> int:
+def _settle(flips: Flips, place: np.ndarray) -> int:
     steps, again = 0, True
     while again:
         again = False
         for variable in range(len(place)):
             if place[variable] == OPEN:
-                low = high = fusion.change[variable]
-                for k in range(fusion.begin[variable], fusion.end[variable]):
-                    other = fusion.partner[k]
-                    coupling = fusion.sign[variable] * fusion.sign[other] * fusion.coupling[k] * (place[other] == OPEN)
+                low = high = flips.change[variable]
+                for k in range(flips.begin[variable], flips.end[variable]):
+                    other = flips.partner[k]
+                    coupling = flips.sign[variable] * flips.sign[other] * flips.coupling[k] * (place[other] == OPEN)
                     low, high = low + min(coupling, 0), high + max(coupling, 0)
-                steps += 4 + 2 * (fusion.end[variable] - fusion.begin[variable])
+                steps += 4 + 2 * (flips.end[variable] - flips.begin[variable])
                 if low >= 0 or high <= 0:
                     place[variable], again = SETTLED, True
                     if low < 0:
-                        flip(fusion, variable)
+                        flip(flips, variable)
     return steps
 
 
 @compiled
-def _gather(fusion: Fusion, buckets: Buckets, root: int) -> tuple[int, bool]:
+def _gather(flips: Flips, buckets: Buckets, root: int) -> tuple[int, bool]:
     """The open variables that are connected with the root. Returns how many, and whether all have found room."""
     place, variables, count, head, whole = buckets.place, buckets.variables, 1, 0, True
     place[root], variables[0] = 0, root
     while head < count:
-        for other in fusion.partner[fusion.begin[variables[head]] : fusion.end[variables[head]]]:
+        for other in flips.partner[flips.begin[variables[head]] : flips.end[variables[head]]]:
             whole &= place[other] != OPEN or count < len(variables)
             if place[other] == OPEN and count < len(variables):
                 place[other], variables[count], count = count, other, count + 1
@@ -93,10 +93,10 @@ def _gather(fusion: Fusion, buckets: Buckets, root: int) -> tuple[int, bool]:
     for a, variable in enumerate(variables[:count]):
         for b in range(count):
             buckets.coupling[a, b] = 0
-        for k in range(fusion.begin[variable], fusion.end[variable]):
-            other = fusion.partner[k]
+        for k in range(flips.begin[variable], flips.end[variable]):
+            other = flips.partner[k]
             if place[other] >= 0:
-                buckets.coupling[a, place[other]] += fusion.sign[variable] * fusion.sign[other] * fusion.coupling[k]
+                buckets.coupling[a, place[other]] += flips.sign[variable] * flips.sign[other] * flips.coupling[k]
     for variable in variables[:count]:
         place[variable] = SETTLED
     return count, whole
@@ -133,7 +133,7 @@ def _choose_order(buckets: Buckets, count: int) -> bool:
 
 
 @compiled
-def _eliminate(fusion: Fusion, buckets: Buckets, count: int) -> int:
+def _eliminate(flips: Flips, buckets: Buckets, count: int) -> int:
     """Fill the tables, and then flip from the last variable back to the first. Returns the steps."""
     scope, size, tables, bit, index, steps = buckets.scope, buckets.size, buckets.tables, buckets.bit, buckets.entry, 0
     for turn, gone in enumerate(buckets.order[:count]):
@@ -147,7 +147,7 @@ def _eliminate(fusion: Fusion, buckets: Buckets, count: int) -> int:
                 scope[gone, kept], bit[a], kept, half = a, half, kept + 1, 2 * half
                 if buckets.parent[gone] < 0 or buckets.degree[a] < buckets.degree[buckets.parent[gone]]:
                     buckets.parent[gone] = a
-        size[gone], bit[gone], table[0], table[half] = kept, half, 0, fusion.change[buckets.variables[gone]]
+        size[gone], bit[gone], table[0], table[half] = kept, half, 0, flips.change[buckets.variables[gone]]
         for a in scope[gone, :kept]:
             for k in range(bit[a]):
                 table[bit[a] + k], table[half + bit[a] + k] = 0, table[half + k] + buckets.coupling[gone, a]
@@ -171,5 +171,5 @@ def _eliminate(fusion: Fusion, buckets: Buckets, count: int) -> int:
             at += bit[scope[gone, k]] << k
         bit[gone] = size[gone] >= 0 and tables[gone, (1 << max(size[gone], 0)) + at] < tables[gone, at]
         if bit[gone]:
-            flip(fusion, buckets.variables[gone])
+            flip(flips, buckets.variables[gone])
     return steps

@@ -16,15 +16,14 @@ from solvers.model.objectives import Aim
 from solvers.model.plan import bare
 from solvers.model.search import Search
 from solvers.model.solution import Found
-from solvers.papers.aardal.costs.best import Best
-from solvers.papers.aardal.costs.ground import Ground, grounds_of
-from solvers.papers.aardal.costs.walker import Walker
+from solvers.papers.aardal.costs.stand_ins import BestPlan, StandIn, stand_ins
+from solvers.papers.aardal.costs.state import SearchState
 from solvers.search.evaluator import FREE
-from solvers.search.network import TABLE, CostNetwork, Edge, trimmed
+from solvers.search.network import TABLE, CostNetwork, Edge, has_weights, trimmed
 from solvers.search.threads import together
 
 Network = LinkNetwork | CellNetwork
-Heuristic = Callable[[Walker], None]
+Heuristic = Callable[[SearchState], None]
 
 SAMPLES = 3
 """The budget is shared among so many samples of the options, where not all fit into tables."""
@@ -42,23 +41,24 @@ def pursue(instance: Network, search: Search, heuristic: Heuristic) -> Found:
 
 
 def _pursue(instance: Network, search: Search, heuristic: Heuristic) -> Found:
-    best, grounds, whole = Best(instance, search), grounds_of(instance, search), search.left
+    best, stand_in_for, whole = BestPlan(instance, search), stand_ins(instance, search), search.left
     spectral = search.pursued.of_spectrum or search.pursued.then_span
     while True:
-        ground = grounds(best.plan)
-        part = search.part(1, most=whole / SAMPLES) if ground.sampled else search
+        stand_in = stand_in_for(best.plan)
+        part = search.part(1, most=whole / SAMPLES) if stand_in.sampled else search
         if not best.clean:
-            weighted = _has_weights(ground.network) and not search.pursued.strict
-            _attempt(heuristic, best, ground, ground.network if weighted else as_violations(ground.network), part)
+            weighted = has_weights(stand_in.lowering.network) and not search.pursued.strict
+            _attempt(
+                heuristic,
+                best,
+                stand_in,
+                stand_in.lowering.network if weighted else as_violations(stand_in.lowering.network),
+                part,
+            )
         if best.clean and spectral:
-            _lower_spectrum(heuristic, best, ground, part)
-        if not (ground.sampled and search.running) or (best.clean and not spectral):
+            _lower_spectrum(heuristic, best, stand_in, part)
+        if not (stand_in.sampled and search.running) or (best.clean and not spectral):
             return best.found()
-
-
-def _has_weights(network: CostNetwork) -> bool:
-    extra = network.own - network.own.min(axis=1, keepdims=True)
-    return any(((costs > 0) & (costs < np.inf)).any() for costs in (network.costs, extra))
 
 
 def as_violations(network: CostNetwork) -> CostNetwork:
@@ -79,18 +79,18 @@ def as_violations(network: CostNetwork) -> CostNetwork:
     return network._replace(own=own, costs=costs, edges=edges)
 
 
-def _attempt(heuristic: Heuristic, best: Best, ground: Ground, network: CostNetwork, search: Search) -> bool:
+def _attempt(heuristic: Heuristic, best: BestPlan, stand_in: StandIn, network: CostNetwork, search: Search) -> bool:
     """Whether it has found a plan without any cost."""
-    start = np.full(len(network.sets_of), FREE) if best.plan is None else ground.choice_of(best.plan)
-    walker = Walker(ground, network, start, best, search)
-    if walker.running:
-        heuristic(walker)
-    walker.report()
-    return walker.solved
+    start = np.full(len(network.sets_of), FREE) if best.plan is None else stand_in.lowering.choice_of(best.plan)
+    state = SearchState(stand_in, network, start, best, search)
+    if state.running:
+        heuristic(state)
+    state.report()
+    return state.solved
 
 
-def _lower_spectrum(heuristic: Heuristic, best: Best, ground: Ground, search: Search) -> None:
-    network, frequencies = as_violations(ground.network), bare(ground.signals)
+def _lower_spectrum(heuristic: Heuristic, best: BestPlan, stand_in: StandIn, search: Search) -> None:
+    network, frequencies = as_violations(stand_in.lowering.network), bare(stand_in.lowering.signals)
     aim, failures, stride = search.pursued.aim, 0, int(np.ptp(frequencies)) + 1
     narrower = partial(_fewer, frequencies) if aim is Aim.COUNT else partial(_windows, frequencies, aim is Aim.TOP)
     while search.running:
@@ -100,7 +100,7 @@ def _lower_spectrum(heuristic: Heuristic, best: Best, ground: Ground, search: Se
         own = (np.where(open_, network.own, np.inf) for open_ in narrower(used, stride, failures))
         if (left := next((costs for costs in own if (costs == 0).any(axis=1).all()), None)) is not None:
             patience = (PATIENCE + PATIENCE_A_VARIABLE * len(network.sets_of)) * MORE_PATIENCE**failures
-            _attempt(heuristic, best, ground, trimmed(network._replace(own=left)), search.part(1, most=patience))
+            _attempt(heuristic, best, stand_in, trimmed(network._replace(own=left)), search.part(1, most=patience))
         elif stride == 1:
             return
         if best.key < before:

@@ -11,9 +11,9 @@ from typing import NamedTuple
 import numpy as np
 
 from solvers.compiled.jit import compiled
-from solvers.papers.aardal.costs.moves import OUTSIDE, Walk, along, cost_of
-from solvers.papers.aardal.costs.walker import Walker
-from solvers.search.evaluator import move
+from solvers.papers.aardal.costs.moves import OUTSIDE, Walk, cost_of
+from solvers.papers.aardal.costs.state import SearchState
+from solvers.search.evaluator import along, move
 from solvers.search.gibbs import held
 
 NEVER = 1 << 45
@@ -32,62 +32,72 @@ class Shifts(NamedTuple):
     queue: np.ndarray
 
 
-def new_shifts(walker: Walker, most: int) -> Shifts:
-    keys, most = walker.keys, min(most, walker.size)
-    order, rank = np.lexsort((keys, walker.network.own == np.inf)), np.arange(keys.shape[1])
+def new_shifts(state: SearchState, most: int) -> Shifts:
+    keys, most = state.keys, min(most, state.size)
+    order, rank = np.lexsort((keys, state.network.own == np.inf)), np.arange(keys.shape[1])
     next_ = np.empty((2, *keys.shape), np.int64)
     for own, step in zip(next_, (-1, 1), strict=True):
-        beside = np.take_along_axis(order, (rank + step).clip(0, walker.counts[:, None] - 1), axis=1)
+        beside = np.take_along_axis(order, (rank + step).clip(0, state.counts[:, None] - 1), axis=1)
         np.put_along_axis(own, order, beside, axis=1)
     scratch = (np.zeros(shape, np.int64) for shape in (most, most, most, (most, most), most, most))
-    walker.tally.effort.steps += 50_000 + 40 * keys.size
-    return Shifts(keys, next_, np.full(walker.size, OUTSIDE), *scratch)
+    state.evaluator.effort.steps += 50_000 + 40 * keys.size
+    return Shifts(keys, next_, np.full(state.size, OUTSIDE), *scratch)
 
 
 @compiled
 def solve_oriented(walk: Walk, shifts: Shifts, count: int) -> int:
     """For the first `count` free variables. Returns the gain."""
-    tally, free, gained, idle, up = walk.tally, shifts.free[:count], 0, 0, 0
+    evaluator, free, gained, idle, up = walk.evaluator, shifts.free[:count], 0, 0, 0
     for a, variable in enumerate(free):
-        shifts.height[a] = shifts.keys[walk.role[variable], tally.choice[variable]] * count + a
+        shifts.height[a] = shifts.keys[walk.role[variable], evaluator.choice[variable]] * count + a
     while idle < 2:
         _pose(walk, shifts, free, up % 2)
-        tally.effort.steps += _cut(shifts, count)
+        evaluator.effort.steps += _cut(shifts, count)
         idle += 1
         for a, variable in enumerate(free):
             if shifts.came_from[a] != UNSEEN:
-                new, idle = shifts.next[up, walk.role[variable], tally.choice[variable]], 0
-                gained += held(tally, walk.bath, variable) - cost_of(walk, variable, new)
-                move(tally, variable, new)
+                new, idle = shifts.next[up, walk.role[variable], evaluator.choice[variable]], 0
+                gained += held(evaluator, walk.sampler, variable) - cost_of(walk, variable, new)
+                move(evaluator, variable, new)
         up ^= idle > 0
     return gained
 
 
 @compiled
 def _pose(walk: Walk, shifts: Shifts, free: np.ndarray, up: int) -> None:
-    tally, choice, next_, keys, role = walk.tally, walk.tally.choice, shifts.next[up], shifts.keys, walk.role
+    evaluator, choice, next_, keys, role = (
+        walk.evaluator,
+        walk.evaluator.choice,
+        shifts.next[up],
+        shifts.keys,
+        walk.role,
+    )
     for a, variable in enumerate(free):
         old, new = choice[variable], next_[role[variable], choice[variable]]
-        shifts.gain[a] = held(tally, walk.bath, variable) - cost_of(walk, variable, new) if new != old else -NEVER
+        shifts.gain[a] = (
+            held(evaluator, walk.sampler, variable) - cost_of(walk, variable, new) if new != old else -NEVER
+        )
         for b in range(len(free)):
             shifts.room[a, b] = 0
     for a, variable in enumerate(free):
         old, new = choice[variable], next_[role[variable], choice[variable]]
-        for member in tally.sets_of[variable]:
-            for arc in range(tally.sections[member].narrow, tally.sections[member].end):
-                for other in range(tally.first[tally.arcs[arc].other], tally.end[tally.arcs[arc].other]):
+        for member in evaluator.sets_of[variable]:
+            for arc in range(evaluator.sections[member].narrow, evaluator.sections[member].end):
+                for other in range(
+                    evaluator.first[evaluator.arcs[arc].other], evaluator.end[evaluator.arcs[arc].other]
+                ):
                     b = shifts.place[other]
-                    tally.effort.steps += 2
+                    evaluator.effort.steps += 2
                     if b < 0 or b == a or (shifts.height[a] < shifts.height[b]) != up:
                         continue  # the one that follows the other speaks for the pair
                     here, there = choice[other], next_[role[other], choice[other]]
-                    together = along(tally, member, arc, new, here) + along(tally, member, arc, old, there)
-                    together -= along(tally, member, arc, new, there) + along(tally, member, arc, old, here)
+                    together = along(evaluator, member, arc, new, here) + along(evaluator, member, arc, old, there)
+                    together -= along(evaluator, member, arc, new, there) + along(evaluator, member, arc, old, here)
                     passes = (keys[role[variable], new] - keys[role[other], here]) * (2 * up - 1) > 0
                     shifts.room[a, b] += NEVER if passes else max(together, 0)
                     shifts.gain[a] += together
-                    tally.effort.steps += 10
-    tally.effort.steps += len(free) * (15 + len(free) // 4)
+                    evaluator.effort.steps += 10
+    evaluator.effort.steps += len(free) * (15 + len(free) // 4)
 
 
 @compiled

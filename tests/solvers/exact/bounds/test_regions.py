@@ -9,8 +9,8 @@ import pytest
 import solvers
 from solvers.exact.bounds.interference import InterferenceProver
 from solvers.exact.bounds.regions import moves as module
-from solvers.exact.bounds.regions.by_cp_sat import Summed
-from solvers.exact.bounds.regions.by_toulbar2 import Tabled
+from solvers.exact.bounds.regions.by_cp_sat import CpSatTerms
+from solvers.exact.bounds.regions.by_toulbar2 import Toulbar2Terms
 from solvers.exact.bounds.regions.pieces import Task
 from solvers.exact.bounds.regions.schedule import Regions
 from solvers.model.arrays import ints
@@ -29,14 +29,14 @@ def small_strides(monkeypatch):
     monkeypatch.setattr(module, "WORTH_DOLLS", 0)
 
 
-def grown(ground, plan, rounds, count=1, until=np.inf):
+def grown(problem, plan, rounds, count=1, until=np.inf):
     search = solvers.Search(work=100)
-    regions = Regions(ground, plan, 0)
+    regions = Regions(problem, plan, 0)
     for _ in range(rounds):
         moves = regions.next_moves(count, search)
         for move, outcomes in [(move, regions.attempt(move, search, 0)) for move in moves]:
             regions.conclude(move, outcomes)
-        if ground.base + regions.bound >= until:
+        if problem.base + regions.bound >= until:
             break
     return regions
 
@@ -44,14 +44,14 @@ def grown(ground, plan, rounds, count=1, until=np.inf):
 @pytest.fixture(scope="module")
 def solvers_in_use():
     """One process of toulbar2 for all these tests."""
-    with closing(Tabled(tiny_case("band", 0).network, solvers.Search())) as first:
+    with closing(Toulbar2Terms(tiny_case("band", 0).network, solvers.Search())) as first:
         yield first._solvers
 
 
 def tabled(network, solvers_in_use):
-    ground = Tabled(network, solvers.Search())
-    ground._solvers = solvers_in_use
-    return ground
+    problem = Toulbar2Terms(network, solvers.Search())
+    problem._solvers = solvers_in_use
+    return problem
 
 
 @pytest.mark.parametrize("kind", TINY)
@@ -60,10 +60,10 @@ def test_regions_reach_the_optimum_and_never_pass_it(kind, solvers_in_use):
     for seed in range(6):
         network = tiny_case(kind, seed).network
         if (costs := all_costs(network)) and costs[-1][0] > costs[0][0]:
-            ground = tabled(network, solvers_in_use)
-            bound = ground.base + grown(ground, costs[-1][1], 80, 1 + seed % 2, costs[0][0] - 1e-9).bound
+            problem = tabled(network, solvers_in_use)
+            bound = problem.base + grown(problem, costs[-1][1], 80, 1 + seed % 2, costs[0][0] - 1e-9).bound
             assert bound <= costs[0][0], seed
-            reached += [bound == pytest.approx(costs[0][0])] * (costs[0][0] > ground.base)
+            reached += [bound == pytest.approx(costs[0][0])] * (costs[0][0] > problem.base)
     assert len(reached) >= 2 and all(reached)
 
 
@@ -78,9 +78,9 @@ def test_regions_that_share_a_variable_add_up_but_pay_its_own_cost_once(solvers_
 
 def test_a_piece_without_a_variable_s_own_term_does_not_pay_it(solvers_in_use):
     network = lowered(plain_links(2, [0, 1], [(0, 1, Rule.AT_LEAST, 1, 9)], [(0, 0, 3), (1, 0, 4)])).network
-    ground, search = tabled(network, solvers_in_use), solvers.Search()
-    pieces = (ground.estimate(ints([0, 1]), ints(terms), [ints([0, 0])], search) for terms in ([0, 1, 2], [0, 1]))
-    assert [ground.solve(Task(piece, 99), search, 0).bound for piece in pieces] == [3, 0]
+    problem, search = tabled(network, solvers_in_use), solvers.Search()
+    pieces = (problem.estimate(ints([0, 1]), ints(terms), [ints([0, 0])], search) for terms in ([0, 1, 2], [0, 1]))
+    assert [problem.solve(Task(piece, 99), search, 0).bound for piece in pieces] == [3, 0]
 
 
 def test_regions_of_a_cumulative_network_never_pass_the_optimum():
@@ -90,9 +90,9 @@ def test_regions_of_a_cumulative_network_never_pass_the_optimum():
         plans = sorted(feasible_link_plans(network), key=lambda pair: pair[1].objective)
         if plans and len(network.cumulative.victim) and plans[0][1].objective:
             flat, (worst, score), best = flatten_links(network), plans[-1], plans[0][1].objective
-            ground, plan = Summed(network, flat, solvers.Search()), choice_of(flat, ints(worst))
-            assert ground.paid(plan).sum() == score.objective
-            bound = grown(ground, plan, 12).bound
+            problem, plan = CpSatTerms(network, flat, solvers.Search()), choice_of(flat, ints(worst))
+            assert problem.paid(plan).sum() == score.objective
+            bound = grown(problem, plan, 12).bound
             assert bound <= best, seed
             reached.append(bound == best)
     assert len(reached) >= 3 and all(reached)

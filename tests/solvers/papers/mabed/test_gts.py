@@ -11,7 +11,7 @@ from solvers.compiled.rng import new_rng
 from solvers.model.arrays import ints
 from solvers.papers.mabed import gts
 from solvers.papers.mabed.mutation import Rules, _choose_carrier, fitness, mutate, new_mutation
-from solvers.papers.mabed.state import assign, new_cell_tally
+from solvers.papers.mabed.state import assign, new_cell_state
 from solvers.search.flat_cells import flatten_cells, random_channels
 from tests.support.by_definition import score_cells
 from tests.support.instances import plain_cells, random_cells
@@ -23,9 +23,9 @@ def crowded(seed):
     """Eight cells on five channels, so that some damage always remains."""
     network = random_cells(seed, cells=8, channels=5, most_demand=1)
     flat = flatten_cells(network)
-    tally = new_cell_tally(flat)
-    assign(flat, tally, random_channels(flat, np.random.default_rng(seed)))
-    return network, flat, tally
+    state = new_cell_state(flat)
+    assign(flat, state, random_channels(flat, np.random.default_rng(seed)))
+    return network, flat, state
 
 
 def fitness_with(network, plan, carrier, channel):
@@ -37,20 +37,20 @@ def fitness_with(network, plan, carrier, channel):
 @pytest.mark.parametrize("may_stay", [False, True])
 def test_a_move_takes_the_best_other_channel_that_is_not_among_the_last_entries(size, shared, may_stay):
     """Each move enters the channel that it left, then the one that it took. Here a mutation is one move."""
-    network, flat, tally = crowded(size)
+    network, flat, state = crowded(size)
     mutation, tabu = (
         new_mutation(flat, new_rng(0), OMEGA * flat.per_damage, Rules(1, size, shared, may_stay)),
         deque(maxlen=size),
     )
     held_back = 0
     for _ in range(80):
-        carrier = _choose_carrier(tally, mutation._replace(rng=mutation.rng.copy()))
-        plan = tally.channel + flat.base
+        carrier = _choose_carrier(state, mutation._replace(rng=mutation.rng.copy()))
+        plan = state.channel + flat.base
         costs = {f: fitness_with(network, plan, carrier, f) for f in network.domain(carrier).tolist()}
         others = {f: cost for f, cost in costs.items() if may_stay or f != plan[carrier]}
         free = [cost for f, cost in others.items() if (carrier, f) not in tabu] or [costs[plan[carrier]]]
-        mutate(flat, tally, mutation, tally.whole.copy())
-        taken = tally.channel[carrier] + flat.base
+        mutate(flat, state, mutation, state.whole.copy())
+        taken = state.channel[carrier] + flat.base
         assert costs[taken] == pytest.approx(min(free))
         held_back += costs[taken] > min(others.values()) + 1e-9
         tabu.extend([(carrier, plan[carrier]), (carrier, taken)] * shared)
@@ -59,17 +59,17 @@ def test_a_move_takes_the_best_other_channel_that_is_not_among_the_last_entries(
 
 @pytest.mark.parametrize("last_only", [False, True])
 def test_a_mutation_yields_the_best_plan_of_its_walk_or_for_gls_the_last(last_only):
-    _, flat, tally = crowded(3)
+    _, flat, state = crowded(3)
     omega, differed = OMEGA * flat.per_damage, False
     for seed in range(30):
-        start, walk = tally.whole.copy(), [fitness(flat, tally, omega)]
+        start, walk = state.whole.copy(), [fitness(flat, state, omega)]
         one_move = new_mutation(flat, new_rng(seed), omega, Rules(1, 0, False))
         for _ in range(6):
-            mutate(flat, tally, one_move, start.copy())
-            walk.append(fitness(flat, tally, omega))
-        tally.whole[:] = start
+            mutate(flat, state, one_move, start.copy())
+            walk.append(fitness(flat, state, omega))
+        state.whole[:] = start
         whole = new_mutation(flat, new_rng(seed), omega, Rules(6, 0, False, last_only=last_only))
-        assert mutate(flat, tally, whole, start) == (min(walk[0], walk[-1]) if last_only else min(walk))
+        assert mutate(flat, state, whole, start) == (min(walk[0], walk[-1]) if last_only else min(walk))
         differed |= min(walk) < min(walk[0], walk[-1])
     assert differed
 
@@ -77,11 +77,11 @@ def test_a_mutation_yields_the_best_plan_of_its_walk_or_for_gls_the_last(last_on
 @pytest.mark.parametrize("seed", range(10))
 def test_the_sums_after_many_moves_are_those_of_a_fresh_count(seed):
     flat = flatten_cells(random_cells(seed, cells=7, periods=3, most_demand=3))
-    tally, fresh = new_cell_tally(flat), new_cell_tally(flat)
-    assign(flat, tally, random_channels(flat, np.random.default_rng(seed)))
-    mutate(flat, tally, new_mutation(flat, new_rng(0), flat.per_damage, Rules(200, 9, True)), tally.whole.copy())
-    assign(flat, fresh, tally.channel)
-    assert tally.whole.tolist() == fresh.whole.tolist()
+    state, fresh = new_cell_state(flat), new_cell_state(flat)
+    assign(flat, state, random_channels(flat, np.random.default_rng(seed)))
+    mutate(flat, state, new_mutation(flat, new_rng(0), flat.per_damage, Rules(200, 9, True)), state.whole.copy())
+    assign(flat, fresh, state.channel)
+    assert state.whole.tolist() == fresh.whole.tolist()
 
 
 @pytest.mark.parametrize(
@@ -105,16 +105,16 @@ def share_among_two(weights):
 
 def test_parents_and_victims_are_drawn_by_rank():
     """Equations 8 and 9 for four members: parents weigh 4, 3, 2 and 1 from the best down, and victims 0, 1, 2 and 3."""
-    _, flat, tally = crowded(0)
+    _, flat, state = crowded(0)
     rng, plans, ranking = np.random.default_rng(0), [], [2, 0, 3, 1]
     for _ in range(6):
-        assign(flat, tally, random_channels(flat, rng))
-        plans.append(tally.whole.copy())
+        assign(flat, state, random_channels(flat, rng))
+        plans.append(state.whole.copy())
     unchanged, rounds = new_mutation(flat, new_rng(0), 1.0, Rules(0, 0, False)), 6000
     parents, victims = np.zeros(4), np.zeros(4)
     for _ in range(rounds):
         population = gts.Population(np.array(plans), np.argsort([*ranking, 4, 5]) - 9.0, ints(ranking), 0.0)
-        gts._breed(flat, tally, unchanged, population, 1, 2**60)
+        gts._breed(flat, state, unchanged, population, 1, 2**60)
         parents += [(population.plans[4:] == plans[member]).all(axis=1).sum() for member in ranking]
         victims += population.fitness[ranking] >= 0  # no real fitness is negative
         assert (np.diff(population.fitness[population.ranking]) >= 0).all()
@@ -126,14 +126,14 @@ def test_parents_and_victims_are_drawn_by_rank():
 def test_the_crossover_swaps_a_cell_and_its_neighbours():
     """Five cells in a row. Member m has all its cells on channels 5m + 1 to 5m + 5, so a channel tells its parent."""
     flat = flatten_cells(plain_cells([1] * 5, [(k, k + 1, False, 1) for k in range(4)]))
-    tally, plans, swapped = new_cell_tally(flat), [], set()
+    state, plans, swapped = new_cell_state(flat), [], set()
     for member in (0, 1, 2, 0, 0):
-        assign(flat, tally, 5 * member + np.arange(1, 6) - flat.base)
-        plans.append(tally.whole.copy())
+        assign(flat, state, 5 * member + np.arange(1, 6) - flat.base)
+        plans.append(state.whole.copy())
     unchanged = new_mutation(flat, new_rng(0), 1.0, Rules(0, 0, False))
     for _ in range(60):
         population = gts.Population(np.array(plans), np.zeros(5), np.arange(3), 1.0)
-        gts._breed(flat, tally, unchanged, population, 1, 2**60)
+        gts._breed(flat, state, unchanged, population, 1, 2**60)
         first, second = (population.plans[3:, :5] + flat.base - 1) // 5
         assert (first != second).all() and set(first) == set(second)
         swapped.add(tuple(np.flatnonzero(np.diff(first)).tolist()))

@@ -7,7 +7,7 @@ from solvers.model.cells.checker import check_cells
 from solvers.model.cells.generator import NAMES, traffic_look_alike
 from solvers.papers.mabed import ts
 from solvers.papers.mabed.mutation import Rules, choose_channel, new_mutation
-from solvers.papers.mabed.state import assign, new_cell_tally
+from solvers.papers.mabed.state import assign, new_cell_state
 from solvers.papers.mabed.surroundings import count_in, survey
 from solvers.search.flat_cells import flatten_cells, random_channels
 from tests.support.instances import random_cells
@@ -28,13 +28,13 @@ def neighbours(flat, channels, carrier):
 def test_the_mutation_picks_the_true_best_channel(seed):
     network = random_cells(seed, cells=6, periods=3 * (seed % 2))
     flat = flatten_cells(network)
-    tally, omega = new_cell_tally(flat), 50 * flat.per_damage
-    assign(flat, tally, channels := random_channels(flat, np.random.default_rng(seed)))
+    state, omega = new_cell_state(flat), 50 * flat.per_damage
+    assign(flat, state, channels := random_channels(flat, np.random.default_rng(seed)))
     least = min(checked_fitness(network, flat, plan, omega) for plan in neighbours(flat, channels, 0))
     mutation = new_mutation(flat, new_rng(0), omega, Rules(1, 0, False, may_stay=True))
-    survey(flat, tally, mutation.around, 0)
-    count_in(flat, tally, mutation.around, 0, channels[0], -1)
-    channels[0] = choose_channel(flat, tally, mutation, 0, channels[0])
+    survey(flat, state, mutation.around, 0)
+    count_in(flat, state, mutation.around, 0, channels[0], -1)
+    channels[0] = choose_channel(flat, state, mutation, 0, channels[0])
     assert checked_fitness(network, flat, channels, omega) == pytest.approx(least)
 
 
@@ -42,13 +42,13 @@ def test_the_mutation_picks_the_true_best_channel(seed):
 def test_tabu_search_makes_the_true_best_move(seed):
     network = random_cells(seed, cells=5, periods=3 * (seed % 2))
     flat = flatten_cells(network)
-    tally, matrix, walk = ts.start(flat, tabu_size=0)
+    state, matrix, walk = ts.start(flat, tabu_size=0)
     for _ in range(3):
-        now = tally.channel.copy()
+        now = state.channel.copy()
         plans = [plan for k in range(len(now)) for plan in neighbours(flat, now, k) if plan[k] != now[k]]
-        ts.advance(flat, tally, matrix, walk, walk.counters.steps + 1)
+        ts.advance(flat, state, matrix, walk, walk.counters.steps + 1)
         least = min(checked_fitness(network, flat, plan, walk.omega) for plan in plans)
-        assert checked_fitness(network, flat, tally.channel, walk.omega) == pytest.approx(least)
+        assert checked_fitness(network, flat, state.channel, walk.omega) == pytest.approx(least)
 
 
 @pytest.mark.parametrize("name", NAMES)
@@ -61,16 +61,16 @@ def test_gts_and_ts_find_feasible_plans_on_a_look_alike(name):
 def test_tabu_search_returns_to_a_channel_only_for_a_new_best(seed):
     network, tenure = random_cells(seed, cells=6, channels=6, most_demand=1), 5
     flat = flatten_cells(network)
-    tally, matrix, walk = ts.start(flat, tenure)
-    left, best = [], checked_fitness(network, flat, tally.channel, walk.omega)
+    state, matrix, walk = ts.start(flat, tenure)
+    left, best = [], checked_fitness(network, flat, state.channel, walk.omega)
     for _ in range(25):
-        now, options = tally.channel.copy(), []
+        now, options = state.channel.copy(), []
         for k in range(len(now)):
             for plan in (plan for plan in neighbours(flat, now, k) if plan[k] != now[k]):
                 value = checked_fitness(network, flat, plan, walk.omega)
                 options += [value] * int((k, plan[k]) not in left[-tenure:] or value < best - 1e-9)
-        ts.advance(flat, tally, matrix, walk, walk.counters.steps + 1)
-        assert checked_fitness(network, flat, tally.channel, walk.omega) == pytest.approx(min(options))
-        (moved,) = np.flatnonzero(tally.channel != now)
+        ts.advance(flat, state, matrix, walk, walk.counters.steps + 1)
+        assert checked_fitness(network, flat, state.channel, walk.omega) == pytest.approx(min(options))
+        (moved,) = np.flatnonzero(state.channel != now)
         left.append((moved, now[moved]))
         best = min(best, *options)

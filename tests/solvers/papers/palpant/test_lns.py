@@ -8,7 +8,7 @@ from solvers.model.arrays import ints
 from solvers.model.links.generator import fappg_look_alike
 from solvers.model.links.network import LinkNetwork, Pairs, Rule
 from solvers.papers.common.flatten import flatten_links
-from solvers.papers.common.link_state import adopt, band, lift, new_link_tally
+from solvers.papers.common.link_state import adopt, band, lift, new_link_state
 from solvers.papers.palpant import lns
 from solvers.papers.palpant.bare import take_over
 from solvers.papers.palpant.subproblem import new_subproblem
@@ -28,28 +28,28 @@ from tests.support.instances import plain_links
 def test_the_strategy_follows_which_ends_of_the_band_are_freed(freed, strategy):
     network = LinkNetwork(ids=tuple("abcd"), domains=(np.arange(10),), domain_of=ints([0] * 4), pairs=Pairs.from_rows())
     flat = flatten_links(network)
-    tally = new_link_tally(flat, 0)
-    adopt(flat, tally, flat.option_start[:-1] + ints([1, 4, 8, 8]))
-    low, high = band(flat.options, tally.choice)
+    state = new_link_state(flat, 0)
+    adopt(flat, state, flat.option_start[:-1] + ints([1, 4, 8, 8]))
+    low, high = band(flat.options, state.choice)
     sub = new_subproblem(flat, 4)
     sub.units[: len(freed)] = freed
     for unit in freed:
-        sub.before[unit] = tally.choice[unit]
-        lift(flat, tally, unit)
-    assert lns.choose_strategy(flat, take_over(tally), sub, np.arange(4), len(freed), low, high) == strategy
+        sub.before[unit] = state.choice[unit]
+        lift(flat, state, unit)
+    assert lns.choose_strategy(flat, take_over(state), sub, np.arange(4), len(freed), low, high) == strategy
 
 
 @pytest.mark.parametrize("greedy", [True, False])
 def test_only_a_strict_gain_is_kept(greedy):
     """Equation 33. Three links that must differ share two frequencies, so this plan is one of several that cost 1."""
     flat = flatten_links(plain_links(3, [0, 1], [(a, b, Rule.AT_LEAST, 1, 1) for a, b in combinations(range(3), 2)]))
-    tally, start = new_link_tally(flat, 0), flat.option_start[:-1] + ints([1, 1, 0])
-    adopt(flat, tally, start)
+    state, start = new_link_state(flat, 0), flat.option_start[:-1] + ints([1, 1, 0])
+    adopt(flat, state, start)
     parts = lns._parts(flat, np.arange(3), lns.LnsParameters(size=3))
     for _ in range(20):
-        arguments = take_over(tally), new_subproblem(flat, 3), parts, 0
-        lns._greedy_rounds(flat, tally, *arguments) if greedy else lns._exact_rounds(flat, *arguments)
-        assert tally.choice.tolist() == start.tolist()
+        arguments = take_over(state), new_subproblem(flat, 3), parts, 0
+        lns._greedy_rounds(flat, state, *arguments) if greedy else lns._exact_rounds(flat, *arguments)
+        assert state.choice.tolist() == start.tolist()
 
 
 def test_it_reaches_the_proved_optimum_of_the_smallest_look_alike():

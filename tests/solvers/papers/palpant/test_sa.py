@@ -6,8 +6,8 @@ from solvers.model.arrays import ints
 from solvers.model.links.generator import fappg_look_alike
 from solvers.model.links.network import Rule
 from solvers.papers.common.flatten import flatten_links
-from solvers.papers.common.incumbent import LinkIncumbent
-from solvers.papers.common.link_state import Best, Totals, adopt, new_link_tally
+from solvers.papers.palpant.incumbent import LinkIncumbent
+from solvers.papers.common.link_state import KeptPlan, PlanTotals, adopt, new_link_state
 from solvers.papers.palpant import sa
 from solvers.papers.palpant.gains import bound_all_gains, new_gains
 from tests.support.instances import plain_links
@@ -16,13 +16,13 @@ from tests.support.instances import plain_links
 def test_a_step_draws_by_liking_times_the_boltzmann_factor():
     """Leaving frequency 0 costs link a 2, at a temperature of 2. Link b costs 1, so that the search goes on."""
     flat = flatten_links(plain_links(2, range(3), preassigned=[(0, 0, 2), (1, 9, 1)]))
-    tally, liking, drawn = new_link_tally(flat, 0), np.array([1.0, 1, 3, 1, 1, 1]), []
-    adopt(flat, tally, ints([0, 3]))
-    kept = Best(tally.choice.copy(), Totals.new(cost=1))
+    state, liking, drawn = new_link_state(flat, 0), np.array([1.0, 1, 3, 1, 1, 1]), []
+    adopt(flat, state, ints([0, 3]))
+    kept = KeptPlan(state.choice.copy(), PlanTotals.new(cost=1))
     sampler = sa._Sampler(ints([0]), liking, np.zeros(3), new_gains(flat), 1.0, True, True)
     for _ in range(5000):
-        sa._sample(flat, tally, sampler, kept, 2.0, 1, 2**60)
-        drawn.append(tally.choice[0])
+        sa._sample(flat, state, sampler, kept, 2.0, 1, 2**60)
+        drawn.append(state.choice[0])
     odds = np.array([1, np.exp(-1), 3 * np.exp(-1)])
     assert np.bincount(drawn) / len(drawn) == pytest.approx(odds / odds.sum(), abs=0.02)
 
@@ -30,10 +30,10 @@ def test_a_step_draws_by_liking_times_the_boltzmann_factor():
 def test_likings_move_towards_each_rounds_best_plan():
     """The best plan is the same in both rounds, so its likings go half the way from 1 to 5, and half the rest."""
     flat = flatten_links(plain_links(2, range(2), [(0, 1, Rule.NOT, 0, 1)], [(0, 1, 5), (1, 1, 5)]))
-    tally = new_link_tally(flat, 0)
-    annealer = sa._Annealer(LinkIncumbent(flat, tally, solvers.Search()), sa.SaParameters(learning_rate=0.5))
+    state = new_link_state(flat, 0)
+    annealer = sa._Annealer(LinkIncumbent(flat, state, solvers.Search()), sa.SaParameters(learning_rate=0.5))
     for expected in ([1, 3, 1, 3], [1, 4, 1, 4]):
-        adopt(flat, tally, ints([1, 3]))
+        adopt(flat, state, ints([1, 3]))
         annealer.cool(1, 1.0)
         assert annealer.liking.tolist() == expected
 
@@ -43,13 +43,13 @@ def test_as_published_a_step_takes_the_best_change_of_any_unit(one_unit, expecte
     """Each link would gain by returning to frequency 0, and the last one most."""
     flat, moved = flatten_links(plain_links(6, range(2), preassigned=[(k, 0, k + 1) for k in range(6)])), set()
     for seed in range(60):
-        tally, gains = new_link_tally(flat, seed), new_gains(flat)
-        adopt(flat, tally, flat.option_start[:-1] + 1)
-        bound_all_gains(flat, tally, gains)
-        kept = Best(tally.choice.copy(), Totals.new(cost=tally.totals.cost))
+        state, gains = new_link_state(flat, seed), new_gains(flat)
+        adopt(flat, state, flat.option_start[:-1] + 1)
+        bound_all_gains(flat, state, gains)
+        kept = KeptPlan(state.choice.copy(), PlanTotals.new(cost=state.totals.cost))
         sampler = sa._Sampler(np.arange(6), np.ones(12), np.zeros(2), gains, 1.0, False, one_unit)
-        sa._sample(flat, tally, sampler, kept, 1.0, 1, 2**60)
-        moved |= set(np.flatnonzero(tally.frequency == 0).tolist())
+        sa._sample(flat, state, sampler, kept, 1.0, 1, 2**60)
+        moved |= set(np.flatnonzero(state.frequency == 0).tolist())
     assert moved == expected
 
 

@@ -8,16 +8,16 @@ import pytest
 from solvers.model.arrays import ints
 from solvers.model.links.network import Cumulative, LinkNetwork, Pairs
 from solvers.papers.common.flatten import flatten_links
-from solvers.papers.common.link_state import FREE, NEVER, adopt, band, new_link_tally
+from solvers.papers.common.link_state import FREE, NEVER, adopt, band, new_link_state
 from solvers.papers.palpant.bare import take_over
 from solvers.papers.palpant.subproblem import close, free, new_subproblem, solve_exactly
 from tests.support.instances import random_links
 
 
 def freed(flat, start, units):
-    tally = new_link_tally(flat, 0)
-    adopt(flat, tally, start)
-    plan, sub = take_over(tally), new_subproblem(flat, len(units))
+    state = new_link_state(flat, 0)
+    adopt(flat, state, start)
+    plan, sub = take_over(state), new_subproblem(flat, len(units))
     sub.units[:], sub.before[units] = units, start[units]
     free(flat, plan, sub, len(units))
     sub.windows[0].floor, sub.windows[0].ceiling = 0, NEVER - 1
@@ -27,7 +27,7 @@ def freed(flat, start, units):
 @pytest.mark.parametrize("seed", range(60))
 def test_it_finds_a_plan_exactly_when_there_is_one_within_the_bound_and_the_span(seed):
     flat = flatten_links(random_links(seed, count=6))
-    rng, full = np.random.default_rng(seed), new_link_tally(flat, 0)
+    rng, full = np.random.default_rng(seed), new_link_state(flat, 0)
     start = rng.integers(flat.option_start[:-1], flat.option_start[1:])
     units = rng.permutation(len(start))[: rng.integers(2, 5)]
     outcomes = set()

@@ -1,1 +1,0 @@
-"""`auto` for cells: heat-bath annealing, and packing without interference."""

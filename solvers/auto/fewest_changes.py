@@ -1,0 +1,65 @@
+"""The driver for the cheapest change that makes an old plan feasible: constraint weighting, and CP-SAT for the proof."""
+
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+
+from solvers.auto.feasibility import Feasibility
+from solvers.auto.problem import Problem
+from solvers.exact.escalation import FIRST_EFFORT
+from solvers.model.links.network import LinkNetwork, Preassigned
+from solvers.model.plan import UNASSIGNED, marks, matches
+from solvers.model.search import Search
+from solvers.search.weighting.fewest_changes import send_back, usual_toll
+
+FIRST_SHARE, FIRST_WORK, WORK_A_LINK = 0.3, 0.02, 2e-4
+"""The search before CP-SAT gets this share, and at most this work."""
+PROOF_SHARE = 0.5
+
+
+class Changed(NamedTuple):
+    plan: np.ndarray | None
+    """The best that was found."""
+    least: int
+    """Proved: no feasible plan has cheaper changes."""
+    infeasible: np.ndarray | None = None
+    """Links that are proved to have no feasible plan."""
+
+
+def fewest_changes(
+    problem: Problem, old: Preassigned, search: Search, least: int = 0, known: np.ndarray | None = None
+) -> Changed:
+    """The problem's lowering is `keeping` the old plan. `least` and `known` are a bound and a plan to start from."""
+    lowering, rigid = problem.lowering, problem.rigid
+    keeps = lowering.network.old
+    least = max(least, keeps.changes(keeps.home()))
+    feasibility = Feasibility(problem, search, keeps.home() if known is None else lowering.choice_of(known))
+    weighting = feasibility.weighting
+    weighting.weights.counters.toll = usual_toll(weighting)
+    if not feasibility.attempt(FIRST_EFFORT / 2):
+        weighting.weights.counters.toll = 0
+        if (links := feasibility.refute()) is not None or not feasibility.found:
+            return Changed(None, least, links)
+    part = search.part(FIRST_SHARE, most=FIRST_WORK + WORK_A_LINK * len(lowering.variable_of))
+    choice = send_back(weighting, feasibility.best.choice, part, least)
+    if keeps.changes(choice) > least and rigid is not None and search.running:
+        from solvers.exact.changes import cheapest_change
+
+        network, offset = _priced(rigid, old, keeps.total)
+        better, bound = cheapest_change(network, search.part(PROOF_SHARE), lowering.plan_of(choice), least - offset)
+        choice, least = choice if better is None else lowering.choice_of(better), bound + offset
+    return Changed(lowering.plan_of(send_back(weighting, choice, search, least)), least)
+
+
+def _priced(rigid: LinkNetwork, old: Preassigned, total: int) -> tuple[LinkNetwork, int]:
+    """The network with the old plan as its preassignment, and what its costs lack of the changes.
+
+    They leave out the frozen links, and they charge a link with several old values for all that it does not keep.
+    """
+    frozen = np.isin(old.link, rigid.preassigned.link) & (marks(old.frequency) == 0)
+    priced = Preassigned(*(np.append(a, b[~frozen]) for a, b in zip(rigid.preassigned, old, strict=True)))
+    fixed = np.full(len(rigid.ids), UNASSIGNED)
+    fixed[rigid.preassigned.link] = rigid.preassigned.frequency
+    kept = old.price[frozen] @ matches(fixed[old.link[frozen]], old.frequency[frozen])
+    return replace(rigid, preassigned=priced), int(total - kept - old.price[~frozen].sum())

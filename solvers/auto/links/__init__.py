@@ -1,1 +1,0 @@
-"""`auto` for radio links: guided search, populations on dense tables, and the searches for less spectrum."""

@@ -1,1 +1,0 @@
-"""The survey's constructive methods, for radio links."""

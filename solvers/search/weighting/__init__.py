@@ -1,0 +1,1 @@
+"""Constraint weighting, after the breakout method of Morris (1993)."""
