@@ -15,8 +15,8 @@ from openpyxl import Workbook
 from openpyxl.styles import Alignment, Font
 
 import solvers
-from pipeline.deriving.assumptions import Assumptions
-from pipeline.deriving.derive import derive
+from solvers.planning.assumptions import Assumptions
+from solvers.planning.gsm.derive import derive
 
 SITES = (
     *("Market", "Station", "Harbour", "Mill", "Abbey", "Bridge", "College", "Docks", "Elm Park", "Ferry", "Gasworks"),

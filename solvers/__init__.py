@@ -1,10 +1,37 @@
-"""Frequency assignment as a library: `read` an instance, `solve` it, `check` a plan, or grow a `Deployment`."""
+"""Frequency assignment as a library: `read` an instance, `solve` it, `check` a plan, or grow a `Deployment`.
 
-from solvers.api import check, read, solve
-from solvers.deployment.live import Deployment
-from solvers.model.errors import InputError, InputWarning
-from solvers.model.score import Score
-from solvers.model.search import Search
-from solvers.model.solution import Found, Solution
+Each name is loaded when it is first used, so that importing one small module does not import all the others.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from solvers.api import check, read, solve
+    from solvers.deployment.live import Deployment
+    from solvers.model.errors import InputError, InputWarning
+    from solvers.model.score import Score
+    from solvers.model.search import Search
+    from solvers.model.solution import Found, Solution
 
 __all__ = ["Deployment", "Found", "InputError", "InputWarning", "Score", "Search", "Solution", "check", "read", "solve"]
+_HOMES = {
+    "Deployment": "deployment.live",
+    "Found": "model.solution",
+    "InputError": "model.errors",
+    "InputWarning": "model.errors",
+    "Score": "model.score",
+    "Search": "model.search",
+    "Solution": "model.solution",
+}
+"""The modules of the classes. The functions are all in `api`."""
+
+
+def __getattr__(name: str) -> Any:
+    if name not in __all__:
+        raise AttributeError(f"module 'solvers' has no attribute '{name}'")
+    return getattr(import_module(f"solvers.{_HOMES.get(name, 'api')}"), name)
+
+
+def __dir__() -> list[str]:
+    return __all__

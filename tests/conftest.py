@@ -33,3 +33,13 @@ def data():
     if not DATA.is_dir():
         pytest.skip(f"the public benchmarks are not in {DATA}; set FREQLAB_DATA")
     return DATA
+
+
+@pytest.fixture(scope="module")
+def browser(tmp_path_factory):
+    from tests.support.browser import chromium, is_installed  # Selenium takes a while to load
+
+    if not is_installed():
+        pytest.skip("chromium and chromedriver are not installed")
+    with chromium(tmp_path_factory.mktemp("profile")) as session:
+        yield session

@@ -10,7 +10,7 @@ from tests.support.program import ROOT
 LAYERS = """
     pipeline.__main__ pipeline.cli pipeline.sweep pipeline.forecast pipeline.repeating pipeline.views
     pipeline.tracking pipeline.execution pipeline.grids
-    pipeline.deriving pipeline.pictures pipeline.report pipeline.run pipeline.records pipeline.console
+    pipeline.report pipeline.run pipeline.records pipeline.console
     pipeline.passwords pipeline.errors pipeline
     solvers solvers.identity solvers.api solvers.methods solvers.running solvers.planning solvers.deployment
     solvers.auto solvers.papers solvers.exact solvers.search solvers.formats solvers.model solvers.compiled
@@ -70,7 +70,9 @@ def test_the_library_stands_alone():
     used = {name.partition(".")[0] for module in FILES if module.startswith("solvers") for name in imported(module)}
     expected = {
         "chardet",
+        "jinja2",
         "llvmlite",
+        "matplotlib",
         "numba",
         "numpy",
         "openpyxl",

@@ -28,7 +28,7 @@ def run(options: Namespace) -> int:
     plan = read_plan(options.plan, instance)
     score = solvers.check(instance, plan, objective=options.objective)
     if options.picture:
-        from pipeline.pictures.scene import scene_of
+        from solvers.planning.pictures.scene import scene_of
 
         write_picture(options.picture, scene_of(instance, plan, score))
     (verdict.print_json if options.json else verdict.print_text)(instance, score, options.objective)

@@ -14,10 +14,10 @@ from typing import TYPE_CHECKING, Any
 
 from pipeline.cli.common.heeding import heard
 from pipeline.cli.common.naming import define_encoding
-from pipeline.deriving.assumptions import Assumptions, flag_of, shown
+from solvers.planning.assumptions import Assumptions, flag_of, shown
 
 if TYPE_CHECKING:
-    from pipeline.deriving.derive import Derived
+    from solvers.planning.gsm.derive import Derived
 
 CAVEAT = (
     "This is an estimate without terrain or buildings. If you have a measured matrix, it is better: use it instead."
@@ -46,9 +46,9 @@ def define(parser: ArgumentParser) -> None:
 
 
 def run(options: Namespace) -> int:
-    from pipeline.deriving.derive import derive
     from solvers.formats.plan_csv import plan_sheet
     from solvers.formats.tables.folder import TODAY, require_new, write_folder
+    from solvers.planning.gsm.derive import derive
 
     given = {own.name: getattr(options, own.name) for own in fields(Assumptions)}
     given["handover"] = tuple(options.handover)
@@ -73,8 +73,8 @@ def run(options: Namespace) -> int:
 def _facts(derived: "Derived") -> dict[str, Any]:
     import numpy as np
 
-    from pipeline.deriving.propagation import model_name
     from solvers.formats.tables.spectrum import frequencies_text
+    from solvers.planning.propagation import model_name
 
     network, cells, middle = derived.network, derived.cells, derived.cells.middle
     return {

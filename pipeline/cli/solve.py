@@ -83,7 +83,7 @@ def run(options: Namespace) -> int:
     elif not options.json:
         print(f"plan written to {options.plan}" if options.plan else "add --plan FILE to keep the plan")
     if options.picture:
-        from pipeline.pictures.scene import scene_of
+        from solvers.planning.pictures.scene import scene_of
 
         write_picture(options.picture, scene_of(instance, solution.plan, score, old, solution.kept))
     return 130 if search.stopped else int(bool(failure) or not score.feasible)

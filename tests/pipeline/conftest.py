@@ -7,16 +7,7 @@ from pipeline.cli import main
 from pipeline.grids import catalogue, plugin
 from pipeline.run import execute, failure
 from tests.pipeline.sweeps import can_trace
-from tests.support.browser import chromium, is_installed
 from tests.support.program import freqlab
-
-
-@pytest.fixture(scope="module")
-def browser(tmp_path_factory):
-    if not is_installed():
-        pytest.skip("chromium and chromedriver are not installed")
-    with chromium(tmp_path_factory.mktemp("profile")) as session:
-        yield session
 
 
 @pytest.fixture(scope="session")

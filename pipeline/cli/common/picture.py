@@ -5,7 +5,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
-    from pipeline.pictures.scene import Scene
+    from solvers.planning.pictures.scene import Scene
 
 PAGES, STILLS = (".html", ".htm"), (".png", ".svg", ".pdf")
 STILL_MAKER = "freqlab, with Matplotlib"
@@ -34,10 +34,10 @@ def write_picture(path: Path, scene: "Scene") -> None:
     from solvers.formats.files import write_atomically
 
     if path.suffix.lower() in PAGES:
-        from pipeline.pictures.page import page_of
+        from solvers.planning.pictures.page import page_of
 
         write_atomically(path, page_of(scene))
     else:
-        from pipeline.pictures.still import still_picture
+        from solvers.planning.pictures.still import still_picture
 
         write_atomically(path, still_picture(scene, path.suffix[1:].lower(), STILL_MAKER))

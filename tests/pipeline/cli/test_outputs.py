@@ -29,7 +29,7 @@ def folder(tmp_path, monkeypatch):
 
 @pytest.fixture
 def no_search(monkeypatch):
-    monkeypatch.setattr(solvers.api, "solve_within", lambda *_: pytest.fail("the search began"))
+    monkeypatch.setattr("solvers.api.solve_within", lambda *_: pytest.fail("the search began"))
 
 
 @pytest.mark.parametrize(

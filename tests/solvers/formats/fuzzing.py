@@ -7,11 +7,11 @@ import zipfile
 from pathlib import Path
 
 import solvers
-from pipeline.deriving.assumptions import Assumptions
-from pipeline.deriving.derive import derive
 from solvers.formats.assignment import assignment_text
 from solvers.formats.detect import read_plan
 from solvers.formats.plan_csv import plan_csv
+from solvers.planning.assumptions import Assumptions
+from solvers.planning.gsm.derive import derive
 from tests.solvers.formats.saving import MATRICES, NETWORKS, PLANNERS, write_tables, write_workbook
 from tests.support.files import FCC_FILES, ROADEF_PLAN, ROADEF_TEXT, RULE_TABLES, SCENARIO_TEXT, write_calma
 from tests.support.reading import written

@@ -11,10 +11,10 @@ from scipy.special import ndtr
 
 import solvers
 from pipeline.cli import main
-from pipeline.deriving.assumptions import Assumptions, flag_of
-from pipeline.deriving.derive import derive
-from pipeline.deriving.propagation import Antennas, path_loss
 from solvers.formats.sheets.places import flat_places
+from solvers.planning.assumptions import Assumptions, flag_of
+from solvers.planning.gsm.derive import derive
+from solvers.planning.propagation import Antennas, path_loss
 from tests.solvers.formats.saving import FORMS, PLANNERS, write_tables, write_workbook
 from tests.support.program import ROOT
 from tests.support.reading import hearing, relations_of, written

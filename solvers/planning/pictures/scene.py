@@ -6,12 +6,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pipeline.pictures.placing import Shapes, shapes_of
-from solvers import api
+from solvers.model.family import family_of
 from solvers.model.instance import Instance, Layout
-from solvers.model.plan import UNASSIGNED, Plan, polarisation_of, polarised
+from solvers.model.objectives import DEFAULT
+from solvers.model.plan import UNASSIGNED, Plan, polarisation_of, polarised, to_frequencies
 from solvers.model.score import Score
-from solvers.model.solution import Kept
+from solvers.model.solution import Kept, shown_score
+from solvers.planning.pictures.placing import Shapes, shapes_of
 
 RAMP = ("#fff3b0", "#fec44f", "#ec7014", "#8c2d04")
 """From little damage to the most."""
@@ -117,4 +118,5 @@ def _old_view(instance: Instance, layout: Layout, old: Plan) -> View:
     }
     given, scored = (sum(value != UNASSIGNED for own in plan.values() for value in own) for plan in (old, usable))
     note = f"Left out of this score are the old frequencies that have no place in today's network: {given - scored:,}."
-    return _view(layout, old, api.check(instance, polarised(usable, polarisation_of(old))), note * (given > scored))
+    score = family_of(instance).check(instance, to_frequencies(instance, polarised(usable, polarisation_of(old))))
+    return _view(layout, old, shown_score(score, instance.scale, DEFAULT), note * (given > scored))

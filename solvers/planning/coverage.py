@@ -12,9 +12,9 @@ from scipy.sparse import block_diag, coo_array, csr_array
 from scipy.spatial import KDTree
 from scipy.special import ndtr
 
-from pipeline.deriving.assumptions import Assumptions
-from pipeline.deriving.propagation import Antennas
 from solvers.model.errors import require
+from solvers.planning.assumptions import Assumptions
+from solvers.planning.propagation import Antennas
 
 POINTS = 24
 """Along a tile's side."""

@@ -8,7 +8,7 @@ from selenium.webdriver.common.actions.wheel_input import ScrollOrigin
 from selenium.webdriver.support.select import Select
 
 from pipeline.cli import main
-from pipeline.pictures.scene import COLOURS, RAMP
+from solvers.planning.pictures.scene import COLOURS, RAMP
 from tests.solvers.formats.saving import NETWORKS, write_tables
 from tests.support.browser import open_offline
 from tests.support.files import RULE_TABLES

@@ -5,10 +5,10 @@ import pytest
 
 import solvers
 from pipeline.cli import main
-from pipeline.pictures.placing import shapes_of
-from pipeline.pictures.scene import COLOURS, scene_of
-from pipeline.pictures.still import still_picture
 from solvers.model.instance import Layout
+from solvers.planning.pictures.placing import shapes_of
+from solvers.planning.pictures.scene import COLOURS, scene_of
+from solvers.planning.pictures.still import still_picture
 from tests.support.reading import read, written
 
 CELLS = {

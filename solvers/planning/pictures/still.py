@@ -15,10 +15,10 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.ticker import MaxNLocator
 
-from pipeline.pictures.placing import Shapes
-from pipeline.pictures.scene import COLOURS, MOST_LINES, RAMP, Scene, View
 from solvers.formats.gsm import WRAPPED
 from solvers.model.scale import Scale
+from solvers.planning.pictures.placing import Shapes
+from solvers.planning.pictures.scene import COLOURS, MOST_LINES, RAMP, Scene, View
 
 MOST_LABELS = 40
 MOST_RELATIONS = 3000

@@ -10,9 +10,9 @@ from typing import Any
 import jinja2
 import numpy as np
 
-from pipeline.pictures.scene import COLOURS, MOST_LINES, RAMP, Clash, Scene, View
 from solvers.model.scale import ARFCNS, LOWEST_ARFCN
 from solvers.model.solution import Change
+from solvers.planning.pictures.scene import COLOURS, MOST_LINES, RAMP, Clash, Scene, View
 
 WEB = Path(__file__).with_name("web")
 SCRIPTS = ("plan.js", "map.js", "panels.js", "main.js")

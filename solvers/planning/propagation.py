@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pipeline.deriving.assumptions import Assumptions
+from solvers.planning.assumptions import Assumptions
 
 COST_231_FROM = 1500
 """MHz."""

@@ -9,7 +9,7 @@ import pytest
 
 import solvers
 from pipeline.cli import main
-from tests.pipeline.deriving.test_derive import HEADER, damages, derived, pair, town
+from tests.solvers.planning.gsm.test_derive import HEADER, damages, derived, pair, town
 from tests.support.reading import written
 
 BANDS = {"GSM900": [*range(1012, 1024), *range(12)], "DCS1800": list(range(600, 660))}
@@ -64,7 +64,7 @@ def test_each_band_is_estimated_as_if_it_were_alone(tmp_path):
 
 def test_a_network_too_large_for_a_table_keeps_its_largest_damages(tmp_path, monkeypatch):
     whole = damages(derived(tmp_path, {"cells": town()}, resolution=6)[0])[..., 0]
-    monkeypatch.setattr("pipeline.deriving.derive.MOST_RELATIONS", 200)
+    monkeypatch.setattr("solvers.planning.gsm.derive.MOST_RELATIONS", 200)
     kept = damages(derived(tmp_path, {"cells": town()}, resolution=6)[0])[..., 0] > 0
     assert 190 < kept.sum() <= 200 and whole[kept].min() > whole[~kept].max() > 0
 

@@ -3,6 +3,8 @@
 from dataclasses import dataclass, field, fields
 from typing import Any
 
+from solvers.model.errors import require
+
 
 def _assumed(default: Any, meaning: str, allowed: tuple[Any, ...]) -> Any:
     """`allowed` holds the choices, or the least and the largest number."""
@@ -40,8 +42,6 @@ class Assumptions:
     )
 
     def __post_init__(self) -> None:
-        from solvers.model.errors import require
-
         for own in fields(self):
             value, allowed = getattr(self, own.name), own.metadata["allowed"]
             if isinstance(allowed[0], str):

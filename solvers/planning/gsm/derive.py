@@ -7,12 +7,6 @@ from pathlib import Path
 import numpy as np
 from scipy.sparse import coo_array, csr_array
 
-from pipeline.deriving.assumptions import Assumptions
-from pipeline.deriving.carriers import NO_BAND
-from pipeline.deriving.coverage import Coverage, cover, joined
-from pipeline.deriving.finding import find_sheets
-from pipeline.deriving.propagation import Antennas, path_loss
-from pipeline.deriving.sheet import IF_RIGHT, Cells, read_cells
 from solvers.formats import gsm
 from solvers.formats.frequencies import channels_of
 from solvers.formats.sheets.source import MAX_ROWS, Sheet
@@ -23,6 +17,12 @@ from solvers.model.arrays import ints
 from solvers.model.cells.network import MOST_CARRIERS, NO_SEPARATION, CellNetwork, Relations, capacity
 from solvers.model.errors import InputError, require
 from solvers.model.scale import Scale
+from solvers.planning.assumptions import Assumptions
+from solvers.planning.coverage import Coverage, cover, joined
+from solvers.planning.gsm.carriers import NO_BAND
+from solvers.planning.gsm.finding import find_sheets
+from solvers.planning.gsm.sheet import IF_RIGHT, Cells, read_cells
+from solvers.planning.propagation import Antennas, path_loss
 
 USUAL_MHZ = 900
 MOST_RELATIONS = 3_000_000

@@ -9,9 +9,6 @@ from itertools import pairwise
 
 import numpy as np
 
-from pipeline.deriving.assumptions import Assumptions
-from pipeline.deriving.carriers import read_carriers
-from pipeline.deriving.finding import form_of
 from solvers.formats.sheets import headers
 from solvers.formats.sheets.ids import Ids
 from solvers.formats.sheets.places import MOST_KM, azimuth_of, coordinates, flat_places, middle_of, projected, suspects
@@ -21,6 +18,9 @@ from solvers.formats.sheets.units import METRES
 from solvers.formats.tables.common import define
 from solvers.formats.tables.sites import WIDEST_SITE_KM, Place, sites_of
 from solvers.model.errors import InputError
+from solvers.planning.assumptions import Assumptions
+from solvers.planning.gsm.carriers import read_carriers
+from solvers.planning.gsm.finding import form_of
 
 TALLEST_MAST = 200
 """Metres, for which Okumura-Hata was fitted."""
