@@ -1,4 +1,4 @@
-"""Frequency assignment as a library: `read` an instance, `solve` it, `check` a plan, or grow a `Deployment`.
+"""Frequency assignment: `read` or `derive` a network, `solve` it, `check` a plan, or grow a `Deployment`.
 
 Each name is loaded when it is first used, so that importing one small module does not import all the others.
 """
@@ -7,14 +7,27 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
-    from solvers.api import check, read, solve
+    from solvers.api import check, derive, read, solve, write
     from solvers.deployment.live import Deployment
     from solvers.model.errors import InputError, InputWarning
     from solvers.model.score import Score
     from solvers.model.search import Search
     from solvers.model.solution import Found, Solution
 
-__all__ = ["Deployment", "Found", "InputError", "InputWarning", "Score", "Search", "Solution", "check", "read", "solve"]
+__all__ = [
+    "Deployment",
+    "Found",
+    "InputError",
+    "InputWarning",
+    "Score",
+    "Search",
+    "Solution",
+    "check",
+    "derive",
+    "read",
+    "solve",
+    "write",
+]
 _HOMES = {
     "Deployment": "deployment.live",
     "Found": "model.solution",

@@ -1,18 +1,25 @@
-"""The library's three verbs."""
+"""The library's verbs."""
 
-from collections.abc import Mapping
-from dataclasses import replace
-from os import PathLike
+from __future__ import annotations
+
+import os
+from collections.abc import Callable, Mapping
+from dataclasses import fields, replace
+from numbers import Integral, Real
 from pathlib import Path
 from pkgutil import resolve_name
-from typing import Any
+from typing import TYPE_CHECKING, Any, TypeAlias
+
+import numpy as np
 
 from solvers.formats.detect import read_instance, read_plan
-from solvers.formats.files import decoding
-from solvers.formats.frequencies import Band
-from solvers.formats.plan_table import respelt
+from solvers.formats.files import as_path, decoding
+from solvers.formats.frequencies import NAMES_ITS_BAND, Band, band_text
+from solvers.formats.sheets.book import Book
+from solvers.formats.sheets.frames import book_of, is_frame
+from solvers.formats.tables.folder import read_book, require_new, write_folder
 from solvers.methods import KEEPER, method_named
-from solvers.model.errors import require
+from solvers.model.errors import InputError, require, unknown
 from solvers.model.family import family_of
 from solvers.model.instance import Instance
 from solvers.model.objectives import objective_named
@@ -22,35 +29,123 @@ from solvers.model.search import Map, Search
 from solvers.model.solution import Solution, shown_score
 from solvers.running import Solver, run
 
+if TYPE_CHECKING:
+    from pandas import DataFrame
+
+    from solvers.planning.gsm.derive import Derived
+
 DEFAULT_SECONDS = 10.0
 
-AnyPlan = Mapping[Any, Any] | Solution | str | PathLike[str]
+AnyPath: TypeAlias = str | os.PathLike[str]
+AnyPlan: TypeAlias = "Mapping[Any, Any] | Solution | DataFrame | AnyPath"
+Frames: TypeAlias = "Mapping[str, DataFrame]"
+
+_KINDS: dict[Any, str] = {
+    str: "text",
+    Real: "a number",
+    Integral: "a whole number",
+    Mapping: "a mapping",
+    Callable: "a function",
+    (bool, np.bool_): "True or False",
+}
 
 
-def read(path: str | PathLike[str], *, frequencies: Band | None = None, encoding: str | None = None) -> Instance:
-    """Read an instance. Its format is recognised from its content.
+def _require_kind(kind: Any, **arguments: object) -> None:
+    """Each may also be None."""
+    for name, value in arguments.items():
+        if value is not None and not isinstance(value, kind):
+            raise InputError(f"{name} must be {_KINDS[kind]}, not {type(value).__name__}")
 
-    `frequencies` is the band of a file that names none: a number of channels, a text such as "0..39", or the channels.
-    `encoding` is that of text files which are not Unicode.
+
+def _plain(value: Any) -> Any:
+    """A number out of a data frame is NumPy's."""
+    return value.item() if isinstance(value, np.generic) else value
+
+
+def read(
+    path: AnyPath | Frames, *, frequencies: Band | None = None, encoding: str | None = None, seed: int = 0
+) -> Instance:
+    """Read an instance: a file or a folder, data frames by the names of their files, or a built-in name.
+
+    A file's format is recognised from its content. A file comes before a built-in instance of the same name.
+    `frequencies` is the band of input that names none: a number of channels, a text such as "0..39", or the channels.
+    `encoding` is that of text files which are not Unicode, and `seed` that of a generated instance.
     """
+    require(
+        isinstance(seed := _plain(seed), int) and seed >= 0, f"the seed must be a whole number from 0, not {seed!r}"
+    )
+    require(not is_frame(path), 'give each DataFrame the name of its table, as in read({"links": frame, ...})')
     with decoding(encoding):
-        return read_instance(Path(path), frequencies)
+        if isinstance(path, Mapping):
+            return read_book(book_of(path), None if frequencies is None else band_text(frequencies))
+        path = as_path(path, "expected a path, a built-in name or a mapping of DataFrames")
+        if not os.path.exists(path):
+            from solvers.model.built_in import built_in
+
+            if instance := built_in(str(path), seed):
+                require(frequencies is None, f"{path}: {NAMES_ITS_BAND}")
+                return instance
+        return read_instance(path, frequencies)
+
+
+def write(instance: Instance, path: AnyPath) -> list[str]:
+    """Write an instance as tables, to a new or empty folder or a new `.xlsx` file. Returns the tables' names."""
+    family_of(instance)  # refuses what is no instance
+    return write_folder(as_path(path), instance)
+
+
+def derive(sheet: AnyPath | DataFrame | Frames, folder: AnyPath | None = None, **flags: Any) -> Instance:
+    """The network of a GSM planner's sheet of cells. With `folder`, its tables and today's plan are written there.
+
+    The keywords are the flags of `freqlab derive`: `frequencies`, `neighbours`, `coordinates_checked`, `encoding`,
+    and each assumption, such as `environment="rural"`.
+    """
+    derived = derivation(sheet, folder, **flags)
+    if folder is not None:
+        derived.write(as_path(folder))
+    return derived.network
+
+
+def derivation(
+    sheet: AnyPath | DataFrame | Frames,
+    folder: AnyPath | None,
+    *,
+    frequencies: Band | None = None,
+    neighbours: AnyPath | DataFrame | None = None,
+    coordinates_checked: bool = False,
+    encoding: str | None = None,
+    **assumptions: Any,
+) -> Derived:
+    """With all that the command reports. `folder` is not written, but is refused before the work if it is taken."""
+    from solvers.planning.assumptions import Assumptions
+    from solvers.planning.gsm import derive as gsm
+
+    known = [own.name for own in fields(Assumptions)]
+    for name in sorted(assumptions.keys() - known):
+        raise unknown("keyword", name, [*known, "frequencies", "neighbours", "coordinates_checked", "encoding"])
+    _require_kind((bool, np.bool_), coordinates_checked=coordinates_checked)
+    assumed, listed = Assumptions(**assumptions), None if neighbours is None else _source("neighbours", neighbours)
+    if folder is not None:
+        require_new(as_path(folder))
+    with decoding(encoding):
+        return gsm.derive(_source("cells", sheet), frequencies, assumed, listed, coordinates_checked)
+
+
+def _source(table: str, given: Any) -> Path | Book:
+    if is_frame(given) or isinstance(given, Mapping):
+        return book_of({table: given} if is_frame(given) else given)
+    return as_path(given, f"the {table} must be a path or a DataFrame")
 
 
 def check(instance: Instance, plan: AnyPlan, *, objective: str | None = None, encoding: str | None = None) -> Score:
-    """Score a plan: frequencies by id, a solution, or the path of a plan file."""
+    """Score a plan: frequencies by id, a solution, a data frame, or the path of a plan file."""
+    _require_kind(str, objective=objective)
     family = family_of(instance)
     family.require_objective(instance, objective)
     with decoding(encoding):
-        frequencies = to_frequencies(instance, _as_mapping(instance, plan, exact=True))
+        frequencies = to_frequencies(instance, read_plan(plan, instance))
     pursued = objective_named(objective)
     return shown_score(family.score(instance, frequencies, pursued), instance.scale, pursued)
-
-
-def _as_mapping(instance: Instance, plan: AnyPlan, exact: bool) -> Mapping[Any, Any]:
-    if isinstance(plan, Solution):
-        return plan.plan
-    return respelt(plan, instance) if isinstance(plan, Mapping) else read_plan(Path(plan), instance, exact)
 
 
 def solve(
@@ -68,6 +163,12 @@ def solve(
     map: Map = map,
 ) -> Solution:
     """Search for a plan, for ten seconds unless `seconds` or `work` says otherwise."""
+    _require_kind(str, method=method, objective=objective)
+    _require_kind(Real, seconds=seconds, work=work)
+    _require_kind(Integral, max_changes=max_changes)
+    _require_kind(Mapping, parameters=parameters)
+    _require_kind(Callable, map=map)
+    seed, workers, max_changes, seconds, work = (_plain(own) for own in (seed, workers, max_changes, seconds, work))
     if seconds is None and work is None:
         seconds = DEFAULT_SECONDS
     search = Search(seed, work, seconds, objective, workers, map)
@@ -91,7 +192,7 @@ def solve_within(
         return run(instance, _spreading(instance, chosen.load(parameters)), search)
     require(method == "auto" and not parameters, "an old plan is kept by the method auto only")
 
-    keeper = resolve_name(KEEPER)(instance, _as_mapping(instance, keep, exact=False), max_changes)
+    keeper = resolve_name(KEEPER)(instance, read_plan(keep, instance, exact=False), max_changes)
     solution = run(instance, _spreading(instance, keeper.search, keeper.old), search)
     return replace(solution, kept=keeper.report(solution))
 

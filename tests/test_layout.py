@@ -77,6 +77,7 @@ def test_the_library_stands_alone():
         "numpy",
         "openpyxl",
         "ortools",
+        "pandas",
         "pyproj",
         "pytoulbar2",
         "scipy",

@@ -101,7 +101,6 @@ def _number(text: str) -> float:
 
 def _init(options: Namespace) -> "Deployment":
     from solvers import Deployment
-    from solvers.formats.detect import read_plan
     from solvers.model.errors import require
 
     require(not options.state.exists(), f"{options.state} exists already, and a state is never overwritten")
@@ -114,7 +113,7 @@ def _init(options: Namespace) -> "Deployment":
             not flags, f"with --from, the tables decide {' and '.join(flags)}; set that there, and leave it out here"
         )
         scenario = load_instance(options.instance, results=options.results)
-        return Deployment.from_plan(scenario, read_plan(options.plan, scenario))
+        return Deployment.from_plan(scenario, options.plan)
     words = options.frequencies or ["D1"]
     return Deployment(words[0] if words[0][:1].isalpha() else [_number(word) for word in words], **given)
 

@@ -46,17 +46,11 @@ def define(parser: ArgumentParser) -> None:
 
 
 def run(options: Namespace) -> int:
-    from solvers.formats.plan_csv import plan_sheet
-    from solvers.formats.tables.folder import TODAY, require_new, write_folder
-    from solvers.planning.gsm.derive import derive
+    from solvers.api import derivation
 
-    given = {own.name: getattr(options, own.name) for own in fields(Assumptions)}
-    given["handover"] = tuple(options.handover)
-    assumed = Assumptions(**given)
-    require_new(options.folder)
-    derived = derive(options.sheet, options.frequencies, assumed, options.neighbours, options.coordinates_checked)
-    today = derived.cells.today
-    names = write_folder(options.folder, derived.network, {TODAY: plan_sheet(today)} if today else {})
+    flags = {key: value for key, value in vars(options).items() if key != "json"}
+    derived = derivation(**flags)
+    names = derived.write(options.folder)
     facts = _facts(derived)
     if options.json:
         print(

@@ -17,11 +17,9 @@ def define(parser: ArgumentParser) -> None:
 
 
 def run(options: Namespace) -> int:
-    from solvers.formats.tables.folder import write_folder
-    from solvers.model.errors import require
+    from solvers import write
 
-    require(options.seed >= 0, "the seed cannot be negative")
     instance = load_instance(options.instance, options.seed, options.frequencies, options.results)
-    names = write_folder(options.folder, instance)
+    names = write(instance, options.folder)
     print(f"{instance.title} written to {options.folder}: {', '.join(names)}")
     return 0

@@ -33,7 +33,8 @@ def run(options: Namespace) -> int:
     from pipeline.cli.common.outputs import require_apart, require_plan_file
     from pipeline.records.store import Store
     from pipeline.repeating import StoredRun
-    from solvers.formats.tables.folder import require_new, write_folder
+    from solvers import write
+    from solvers.formats.tables.folder import require_new
     from solvers.model.errors import InputError, require
 
     store = Store(options.folder.expanduser())
@@ -56,7 +57,7 @@ def run(options: Namespace) -> int:
     if options.plan:
         _write_plan(stored, instance, options.plan)
     if instance and options.tables:
-        print(f"{instance.title} written to {options.tables}: {', '.join(write_folder(options.tables, instance))}")
+        print(f"{instance.title} written to {options.tables}: {', '.join(write(instance, options.tables))}")
     repeats = not (instance and options.rerun) or _rerun(stored, instance)
     return int(not (agrees and repeats))
 

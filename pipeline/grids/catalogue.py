@@ -11,15 +11,11 @@ from pipeline.grids.best_known import BEST_KNOWN, FIXED_SPECTRUM, ROADEF
 from pipeline.records.instances import StoredInstances
 from pipeline.records.store import Store
 from solvers.api import read
-from solvers.model import fitted
-from solvers.model.cells import generator as traffic
+from solvers.model.built_in import COLLECTIONS, built_in, full_names, generated
 from solvers.model.cells.multicolouring import colouring
 from solvers.model.cells.network import CellNetwork
-from solvers.model.cells.philadelphia import VARIANTS, philadelphia
-from solvers.model.deployment import generator as scenarios
 from solvers.model.errors import InputError, require, unknown, warn_at
 from solvers.model.instance import Instance
-from solvers.model.links import generator as fappg
 from solvers.model.links.levels import worth_of
 from solvers.model.links.network import LinkNetwork
 from solvers.model.objectives import objective_named
@@ -42,20 +38,6 @@ class Entry:
         return BEST_KNOWN.get(objective, {}).get(instance.name)
 
 
-@dataclass(frozen=True)
-class Collection:
-    groups: dict[str, str]  # by name
-    generate: Callable[[str, int], Instance]
-    public: bool = False
-
-
-GENERATED = {
-    "traffic": Collection(traffic.GROUPS, traffic.traffic_look_alike),
-    "scenarios": Collection(scenarios.GROUPS, scenarios.scenario_look_alike),
-    "fappg": Collection(fappg.GROUPS, fappg.fappg_look_alike),
-    "fitted": Collection(fitted.GROUPS, fitted.fitted_look_alike),
-    "philadelphia": Collection(dict.fromkeys(VARIANTS, "philadelphia"), philadelphia, public=True),
-}
 PUBLIC = ("calma", "cost259", "geom", "rlfap-csp", "fixed-spectrum", "bandwidth", "roadef", "television")
 
 
@@ -63,10 +45,10 @@ PUBLIC = ("calma", "cost259", "geom", "rlfap-csp", "fixed-spectrum", "bandwidth"
 def find(pattern: str, data: str | None = None, seed: int = 0, results: Path | None = None) -> tuple[Entry, ...]:
     """`collection/name`, or else a path; both may hold wildcards. Or else a name as it stands in the results."""
     collection, _, wanted = pattern.partition("/")
-    if collection in GENERATED and wanted:
-        groups, public = GENERATED[collection].groups, GENERATED[collection].public
+    if collection in COLLECTIONS and wanted:
+        groups, public = COLLECTIONS[collection].groups, COLLECTIONS[collection].public
         names = _matching(wanted, list(groups), collection)
-        return tuple(Entry(partial(_generate, collection, name, seed), groups[name], public) for name in names)
+        return tuple(Entry(partial(generated, collection, name, seed), groups[name], public) for name in names)
     if collection in PUBLIC and wanted and (data or not Path(pattern).exists()):
         folder = "geom" if collection == "bandwidth" else collection
         require(data, f"'{pattern}' is public benchmark data: add data=DIR, the folder that holds {folder}/")
@@ -75,43 +57,24 @@ def find(pattern: str, data: str | None = None, seed: int = 0, results: Path | N
     path = Path(pattern).expanduser()
     paths = [path] if path.exists() else sorted(map(Path, glob.glob(str(path))))
     if not paths:
-        if known := _own_names().get(pattern):
+        if known := full_names().get(pattern):
             return find(known, data, seed)
         if results and (instance := by_own_name(pattern, seed, results)):
             return (Entry(lambda: instance, "own"),)
-        sets = ", ".join(f"{name}/*" for name in (*GENERATED, *PUBLIC))
+        sets = ", ".join(f"{name}/*" for name in (*COLLECTIONS, *PUBLIC))
         raise InputError.at(pattern, None, f"no such file or folder. The built-in sets are {sets}.")
     return tuple(Entry(partial(_read, path), "own") for path in paths)
 
 
-def built_in(name: str, seed: int = 0) -> Instance | None:
-    """One instance as `collection/name`, or by its name alone. None if the name is of no collection."""
-    collection, wanted = name.split("/", 1) if "/" in name else ("", name)
-    for key, known in GENERATED.items():
-        if collection in (key, "") and wanted in known.groups:
-            return _generate(key, wanted, seed)
-    if collection in GENERATED:
-        raise unknown(f"instance of {collection}", wanted, GENERATED[collection].groups)
-    return None
-
-
 def by_own_name(name: str, seed: int, results: Path | None) -> Instance | None:
     """By what results call it. The store comes first, since its look-alike may have had another seed."""
-    generated = _own_names().get(name)
-    results = results if results and results.is_dir() and not (generated and seed) else None
-    if results and (instance := stored(name, results, whole_case=bool(generated))):
-        if not generated:
+    is_built_in = name in full_names()
+    results = results if results and results.is_dir() and not (is_built_in and seed) else None
+    if results and (instance := stored(name, results, whole_case=is_built_in)):
+        if not is_built_in:
             warn_at(name, None, f"there is no such file, so the instance that is stored in {results} is used")
         return instance
-    return built_in(generated, seed) if generated else None
-
-
-@cache
-def _own_names() -> dict[str, str]:
-    """From what a generated instance calls itself, which is what results show, to `collection/name`."""
-    prefixes = {"traffic": "", "scenarios": "scn-", "fappg": "fappg-", "philadelphia": ""}
-    names = {prefix + name: f"{key}/{name}" for key, prefix in prefixes.items() for name in GENERATED[key].groups}
-    return names | {fitted.PREFIX + name: f"fitted/{path}" for name, path in names.items() if path in fitted.GROUPS}
+    return built_in(name, seed) if is_built_in else None
 
 
 def stored(name: str, results: Path, whole_case: bool = False) -> Instance | None:
@@ -172,11 +135,6 @@ def _colouring(path: Path) -> Instance:
     if not isinstance(network, CellNetwork):
         raise InputError.at(path, None, "expected a DIMACS file")
     return colouring(network)
-
-
-@cache
-def _generate(collection: str, name: str, seed: int) -> Instance:
-    return GENERATED[collection].generate(name, seed)
 
 
 _read = cache(read)

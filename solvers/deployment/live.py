@@ -3,16 +3,19 @@
 from collections.abc import Iterable, Mapping, Sequence
 from copy import deepcopy
 from dataclasses import dataclass, field
+from numbers import Real
 from os import PathLike
-from pathlib import Path
 from typing import Any, NamedTuple
 
 import numpy as np
 
+from solvers.formats.detect import read_plan
+from solvers.formats.files import as_path
 from solvers.formats.state_file import Inventory, Link, read_state, write_state
 from solvers.model.deployment.arrived import Arrivals
 from solvers.model.deployment.scenario import DOMAINS, DUPLEX_RULES, Gaps, Scenario
 from solvers.model.errors import InputError, require, unknown
+from solvers.model.family import family_of
 from solvers.model.instance import Instance
 from solvers.model.links.network import HARD
 from solvers.model.plan import Plan, to_frequencies
@@ -59,18 +62,21 @@ class Deployment:
             if frequencies not in DOMAINS:
                 raise unknown("domain", frequencies, DOMAINS)
             frequencies, gaps = DOMAINS[frequencies], Gaps()._asdict() | gaps
-        self._commit(Inventory(np.asarray(list(frequencies)).tolist(), dict(gaps), duplex_rule=duplex_rule))
+        require(np.iterable(frequencies), f"frequencies must be a domain's name or numbers, not {frequencies!r}")
+        values = [value.item() if isinstance(value, np.generic) else value for value in frequencies]
+        self._commit(Inventory(values, dict(gaps), duplex_rule=duplex_rule))
 
     def _commit(self, inventory: Inventory) -> None:
         inventory.require_consistent()
         self._inventory = inventory
 
     @classmethod
-    def from_plan(cls, scenario: Instance, plan: Mapping[str, Sequence[float]]) -> "Deployment":
-        """Today's network: a deployment instance, and a feasible plan for all its links."""
+    def from_plan(cls, scenario: Instance, plan: Any) -> "Deployment":
+        """Today's network: a deployment instance, and a feasible plan for all its links, in any form."""
+        family_of(scenario)  # refuses what is no instance
         if not isinstance(scenario, Scenario):
             raise InputError(f"{scenario.name} has no sites.csv, so it cannot become a deployment")
-        scale, deployment = scenario.scale, cls()
+        scale, deployment, plan = scenario.scale, cls(), read_plan(plan, scenario)
         senders = [
             (link, scenario.sites[site])
             for link, ends in zip(scenario.links, scenario.ends, strict=True)
@@ -96,12 +102,12 @@ class Deployment:
     @classmethod
     def load(cls, path: str | PathLike[str]) -> "Deployment":
         deployment = cls()
-        deployment._inventory = read_state(Path(path))
+        deployment._inventory = read_state(as_path(path))
         return deployment
 
     def save(self, path: str | PathLike[str]) -> None:
         """Atomic: the file holds either its old state or the new one."""
-        write_state(Path(path), self._inventory)
+        write_state(as_path(path), self._inventory)
 
     @property
     def plan(self) -> Plan:
@@ -143,10 +149,13 @@ class Deployment:
         from solvers.model.deployment.online import Repair, RepairLimits, choose
 
         _require_new("link", name, self._inventory.links)
+        require(isinstance(work, Real), f"work must be a number, not {type(work).__name__}")
         changed, limits = deepcopy(self._inventory), RepairLimits(repair_work=work)
         changed.links[name] = Link([first, second], [])
-        changed.pair_gaps += [[name, *gap] for gap in gaps]
-        require(all(len(row) == 5 for row in changed.pair_gaps), "a gap needs a site, a link, a site and a distance")
+        for gap in gaps if np.iterable(gaps) else [gaps]:
+            changed.pair_gaps.append(row := [name, *gap] if np.iterable(gap) else [])
+            is_named = all(isinstance(word, str) for word in row[:4])
+            require(len(row) == 5 and is_named, "a gap needs a site, a link, a site and a distance")
         scenario, links = changed.scenario(), list(changed.links.values())
         arrivals, new = Arrivals(scenario), len(links) - 1
         arrived = arrivals.nothing_yet()
@@ -192,6 +201,7 @@ class Deployment:
 
     def accept(self, step: Step) -> None:
         """Carry out a proposed repair. To decline it, do nothing."""
+        require(isinstance(step, Step), f"expected the step that add_link returned, not {type(step).__name__}")
         if step._move is None:
             raise InputError(f"there is no repair to accept for link {step.link}: its outcome is '{step.outcome}'")
         require(
@@ -215,7 +225,7 @@ class Deployment:
         self._commit(changed)
 
     def _with_link(self, name: str) -> Inventory:
-        if name not in self._inventory.links:
+        if not isinstance(name, str) or name not in self._inventory.links:
             raise unknown("link", name, self._inventory.links)
         return deepcopy(self._inventory)
 

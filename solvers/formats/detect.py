@@ -1,6 +1,6 @@
 """Recognising a file's format from its content."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from functools import partial
 from pathlib import Path
 
@@ -9,20 +9,22 @@ from solvers.formats.braces import is_braces
 from solvers.formats.calma import calma_files, read_calma
 from solvers.formats.cost259 import read_cost259
 from solvers.formats.dimacs import is_dimacs, read_dimacs
-from solvers.formats.files import is_workbook, read_text
+from solvers.formats.files import as_path, is_workbook, read_text, unreadable
 from solvers.formats.fixed_spectrum import is_fixed_spectrum, read_fixed_spectrum
 from solvers.formats.frequencies import NAMES_ITS_BAND, Band, band_text, channels_in
-from solvers.formats.plan_table import read_plan_table
+from solvers.formats.plan_table import plan_sheet_in, read_plan_table, respelt
 from solvers.formats.rlfap import is_rlfap, read_rlfap
 from solvers.formats.roadef.network import is_roadef, read_roadef
 from solvers.formats.roadef.plan import is_roadef_plan, read_roadef_plan
-from solvers.formats.sheets.book import TEXT, entries_of, files_in, leave_unread, stem_of
+from solvers.formats.sheets.book import TEXT, Book, files_in, leave_unread, named_sheets, stem_of
+from solvers.formats.sheets.frames import FrameSheet, is_frame
 from solvers.formats.tables.folder import (
     NAMES,
+    book_at,
     derive_hint,
     has_main_table,
     has_tables,
-    read_folder,
+    read_book,
     table_files,
     table_named,
 )
@@ -30,6 +32,7 @@ from solvers.formats.television import read_television, television_files
 from solvers.model.errors import InputError
 from solvers.model.instance import Instance
 from solvers.model.plan import Plan
+from solvers.model.solution import Solution
 
 KNOWN = (
     "a workbook, a folder with links.csv or cells.csv, "
@@ -41,7 +44,7 @@ def read_instance(path: Path, frequencies: Band | None = None) -> Instance:
     try:
         return _read_instance(path, frequencies)
     except OSError as error:
-        raise _unreadable(path, error) from None
+        raise unreadable(path, error) from None
 
 
 def _read_instance(path: Path, frequencies: Band | None) -> Instance:
@@ -49,21 +52,21 @@ def _read_instance(path: Path, frequencies: Band | None) -> Instance:
         raise InputError.at(path, None, "no such file or folder")
     band, folder = None if frequencies is None else band_text(frequencies), path if path.is_dir() else path.parent
     if is_workbook(path):
-        return read_folder(path, band)
+        return read_book(book_at(path), band)
     if read := _reader_with_a_band(path, folder):
         if band is not None:
             raise InputError.at(path, None, NAMES_ITS_BAND)
         return read()
     text = read_text(path) if path.is_file() else ""
     if _stands_for_tables(path, text):
-        return read_folder(folder, band)
+        return read_book(book_at(folder), band)
     for is_format, reader in ((is_dimacs, read_dimacs), (is_fixed_spectrum, read_fixed_spectrum)):
         if is_format(text):
             return reader(path, None if band is None else channels_in(band))
     files = [
         file for file in (files_in(path) if path.is_dir() else [path]) if file.suffix.lower() in TEXT and file.is_file()
     ]
-    hint = derive_hint(path, [entry for file in files[:20] for entry in entries_of(file, table_named)])
+    hint = derive_hint(Book.at(path, [sheet for file in files[:20] for sheet in named_sheets(file, table_named)]))
     raise InputError.at(path, None, f"not an instance: expected {KNOWN}{hint}")
 
 
@@ -92,12 +95,18 @@ def _reader_with_a_band(path: Path, folder: Path) -> Callable[[], Instance] | No
     return partial(read_cost259, path) if is_braces(text) else None
 
 
-def _unreadable(path: Path, error: OSError) -> InputError:
-    return InputError.at(path, None, (error.strerror or "cannot be read").lower())
-
-
-def read_plan(path: Path, instance: Instance, exact: bool = True) -> Plan:
+def read_plan(plan: object, instance: Instance, exact: bool = True) -> Plan:
+    """From any form in which a user may give one. Unless `exact`, it may be of an earlier state of the network."""
+    if isinstance(plan, Solution):
+        return plan.plan
+    if isinstance(plan, Mapping):
+        return respelt(plan, instance)
+    if is_frame(plan):
+        return read_plan_table(FrameSheet("plan", plan), instance, exact)
+    path = as_path(plan, "a plan must be a mapping, a Solution, a DataFrame or a path")
     text = read_text(path) if path.is_file() and not is_workbook(path) else ""
     if instance.is_polarised and is_roadef_plan(text):
         return read_roadef_plan(path, instance, exact)
-    return (read_assignment if is_braces(text) else read_plan_table)(path, instance, exact)
+    if is_braces(text):
+        return read_assignment(path, instance, exact)
+    return read_plan_table(plan_sheet_in(path), instance, exact)

@@ -30,13 +30,22 @@ def decoding(encoding: str | None) -> Iterator[None]:
     """Meanwhile, text that is not Unicode is in this encoding. The files that freqlab writes are always UTF-8."""
     try:
         "a".encode(encoding or "utf-8")
-    except (LookupError, ValueError):
+    except (LookupError, ValueError, TypeError):
         raise InputError(f"unknown encoding '{encoding}'. Name one such as cp1251, cp1252 or gbk") from None
     token = _named_encoding.set(encoding or _named_encoding.get())
     try:
         yield
     finally:
         _named_encoding.reset(token)
+
+
+def as_path(value: object, expected: str = "expected a path") -> Path:
+    """An argument of the library. In a text, `~` is the home folder."""
+    if not isinstance(value, str | os.PathLike):
+        raise InputError(f"{expected}, not {type(value).__name__}")
+    if not (text := os.fsdecode(value)) or "\0" in text:
+        raise InputError(f"{text!r} is no path")
+    return Path(os.path.expanduser(text) if isinstance(value, str) else text)
 
 
 def read_bytes(path: Path) -> bytes:
@@ -46,7 +55,11 @@ def read_bytes(path: Path) -> bytes:
         with path.open("rb") as file:
             return file.read(MAX_BYTES)
     except OSError as error:
-        raise InputError.at(path, None, (error.strerror or "cannot be read").lower()) from None
+        raise unreadable(path, error) from None
+
+
+def unreadable(path: Path, error: OSError) -> InputError:
+    return InputError.at(path, None, (error.strerror or "cannot be read").lower())
 
 
 def is_workbook(path: Path) -> bool:
@@ -62,12 +75,10 @@ def is_workbook(path: Path) -> bool:
 
 def read_text(path: Path) -> str:
     """The file's text with plain line ends."""
-    import chardet
-
     data = read_bytes(path).rstrip(b"\x1a")
     if data.startswith(b"\xd0\xcf\x11\xe0"):
         raise InputError.at(path, None, "this is an old .xls workbook, or has a password; save it as a plain .xlsx")
-    found = chardet.detect(_sample(data), include_encodings=UNICODE + CODE_PAGES, compat_names=False)["encoding"]
+    found = _encoding_of(data)
     encoding = found if found in UNICODE else _named_encoding.get() or found or "utf-8"
     try:
         text = data.decode(encoding)
@@ -83,6 +94,14 @@ def read_text(path: Path) -> str:
         line = text.count("\n", 0, text.index("\0")) + 1
         raise InputError.at(path, line, "a NUL byte: this is not a text file")
     return text.replace("\0", "")
+
+
+def _encoding_of(data: bytes) -> str | None:
+    if data.isascii() and b"\0" not in data:
+        return "ascii"
+    import chardet  # it takes a while to load
+
+    return chardet.detect(_sample(data), include_encodings=UNICODE + CODE_PAGES, compat_names=False)["encoding"]
 
 
 def _sample(data: bytes) -> bytes:

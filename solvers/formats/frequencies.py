@@ -37,6 +37,7 @@ def items_of(text: str) -> list[Item]:
 def band_text(band: Band) -> str:
     """In the notation of the tables. One number alone counts the channels, from 1."""
     if not isinstance(band, str | int | np.integer):
+        require(np.iterable(band) and not isinstance(band, bytes), f"frequencies: {band!r} is no band; {_HINT}")
         return " ".join(map(str, band))
     text = str(band).strip()
     return f"1..{text}" if text.isdecimal() else text

@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from solvers.formats.sheets import headers
-from solvers.formats.sheets.book import Entry, sheets_in
+from solvers.formats.sheets.book import sheets_in
 from solvers.formats.sheets.form import Form, find_header, fits
 from solvers.formats.sheets.ids import Ids, is_same_number
 from solvers.formats.sheets.lists import Lists
@@ -39,7 +39,7 @@ class Channels:
         self.lists = [Lists(table, name, expected) for name in names]
         if names and names[0].startswith("tch"):
             cause = f"which column has the BCCH? Title it BCCH; or if '{table.title(names[0])}' has it, TRX1"
-            raise InputError.at(table.place, table.header.line, cause)
+            raise table.error(cause)
         self._is_list_of_all = names == ["bcch"] and "bcch" not in table.title("bcch").lower()
 
     def of(self, row: Row, demand: int | None) -> list[Decimal]:
@@ -76,19 +76,16 @@ def listed(row: Row, lists: Lists) -> list[Decimal]:
     return [value for run in runs for value in run.values()]
 
 
-def _plan_sheet(path: Path) -> Sheet:
+def plan_sheet_in(path: Path) -> Sheet:
     sheets = sheets_in(path)
     fitting = [sheet for sheet in sheets if len(sheets) > 1 and fits(sheet, PLAN)]
     chosen = [sheet for sheet in fitting if headers.key_of(sheet.name) in ("plan", "current")] or fitting or sheets[:1]
     if len(chosen) > 1:
-        raise InputError.at(
-            path,
-            None,
-            f"the sheets {chosen[0].name} and {chosen[1].name} both hold a plan; name one, and only one, 'plan'",
-        )
+        cause = f"the sheets {chosen[0].name} and {chosen[1].name} both hold a plan; name one, and only one, 'plan'"
+        raise InputError.at(path, None, cause)
     for sheet in sheets:
         if sheet is not chosen[0] and sheet.name.lower() not in _OF_INSTANCES:
-            Entry(sheet.name, sheet, path).leave_unread(f"the plan is read from the sheet {chosen[0].name}")
+            sheet.leave_unread(f"the plan is read from the sheet {chosen[0].name}")
     return chosen[0]
 
 
@@ -110,9 +107,9 @@ def _table(sheet: Sheet, is_polarised: bool) -> Table:
     return Table.of(sheet, replace(form, optional=(*form.optional, "polarisation")) if is_polarised else form)
 
 
-def read_plan_table(path: Path, instance: Instance, exact: bool = True) -> Plan:
+def read_plan_table(sheet: Sheet, instance: Instance, exact: bool = True) -> Plan:
     """Unless `exact`, it may have ids, carriers and frequencies that the instance lacks, as an old plan does."""
-    table, scale, demand = _table(_plan_sheet(path), instance.is_polarised), instance.scale, Counter(instance.carriers)
+    table, scale, demand = _table(sheet, instance.is_polarised), instance.scale, Counter(instance.carriers)
     known, expected = Ids(getattr(instance, "ids", demand)), _expected_in(instance)
     rows = [(row, name) for row in table if (name := row.id("id")) is not None]
     written = Counter(name for _, name in rows)
@@ -140,7 +137,7 @@ def read_plan_table(path: Path, instance: Instance, exact: bool = True) -> Plan:
             single = row.number("frequency") if exact or row.has("frequency") else None
             values = [] if single is None else [single]
         if (total := total + len(values)) > 10 * MOST_CARRIERS:
-            raise InputError.at(table.place, row.line, f"more than the limit of {10 * MOST_CARRIERS:,} frequencies")
+            raise row.error(f"more than the limit of {10 * MOST_CARRIERS:,} frequencies")
         for value in values:
             if (own := scale.whole(value)) is None and exact:
                 row.complain("frequency" if lists else None, f"{value} lies between the instance's frequencies")
@@ -217,7 +214,7 @@ def _put_bcch_first(table: Table, plan: Plan, roles: dict[str, list[tuple[Row, b
     for name, own in roles.items() if columns else ():
         marked = [k for k, (_, role) in enumerate(own) if role]
         if len(marked) > 1 and own[marked[0]][0] is not own[marked[-1]][0]:
-            own[marked[-1]][0].complain(columns[0], f"cell {name} has another BCCH in line {own[marked[0]][0].line}")
+            own[marked[-1]][0].complain(columns[0], f"cell {name} has another BCCH in {own[marked[0]][0].where}")
         elif marked:
             plan[name].insert(0, plan[name].pop(marked[0]))
         elif own[0][0] is not own[-1][0] and any(row.has(column) for row, _ in own for column in columns):

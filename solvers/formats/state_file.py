@@ -2,7 +2,7 @@
 
 import json
 import math
-from dataclasses import asdict, dataclass, field, fields
+from dataclasses import asdict, dataclass, field
 from decimal import Decimal
 from pathlib import Path
 from typing import Any
@@ -57,7 +57,7 @@ class Inventory:
         for k, (name, link) in enumerate(self.links.items()):
             require(len(link.sites) == len(link.prices) == 2, f"link {name} needs two sites and two prices")
             for direction, (site, price) in enumerate(zip(link.sites, link.prices, strict=True)):
-                if site not in sites:
+                if not isinstance(site, str) or site not in sites:
                     raise unknown("site", site, sites)
                 require(
                     price is None or (type(price) is int and 1 <= price <= MOST_PRICE),
@@ -107,10 +107,7 @@ def _exact(value: Any) -> Decimal:
 
 
 def write_state(path: Path, inventory: Inventory) -> None:
-    """Settings that have their default are left out, so that every release opens a state that does not use them."""
-    usual = {own.name: own.default for own in fields(Inventory)}
-    content = {key: value for key, value in asdict(inventory).items() if value != usual[key]}
-    text = json.dumps({"format_version": FORMAT_VERSION, **content}, indent=1, ensure_ascii=False)
+    text = json.dumps({"format_version": FORMAT_VERSION, **asdict(inventory)}, indent=1, ensure_ascii=False)
     require_own_kind(
         path, "deployment", lambda old: all(f'"{key}"' in read_text(old) for key in ("format_version", "gaps"))
     )

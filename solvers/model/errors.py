@@ -1,7 +1,8 @@
 """The errors and warnings that freqlab raises on purpose."""
 
+import re
 import warnings
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from difflib import get_close_matches
 from os import PathLike
 from typing import Self
@@ -28,8 +29,20 @@ class UnreadFileWarning(InputWarning):
     path: PathLike[str]
 
 
+class FramePlace(str):
+    """What a message calls a data frame. Readers count its lines as in a CSV file, but a message names its rows."""
+
+    labels: Sequence[object]
+
+
+def line_name(path: str | PathLike[str], line: int) -> str:
+    if not isinstance(path, FramePlace):
+        return f"line {line}"
+    return f"row {path.labels[line - 2]}" if 2 <= line < 2 + len(path.labels) else "header"
+
+
 def _located(path: str | PathLike[str], line: int | None, cause: str) -> str:
-    return f"{path}: {cause}" if line is None else f"{path}, line {line}: {cause}"
+    return f"{path}: {cause}" if line is None else f"{path}, {line_name(path, line)}: {cause}"
 
 
 def _in_one_line(path: str | PathLike[str], line: int | None, cause: str) -> str:
@@ -60,9 +73,10 @@ class Remarks:
         kinds, self._kinds = self._kinds, {}
         for remarks in map(list, kinds.values()):
             rest = sorted({line for line, _ in remarks[MOST_ALIKE:]})
-            lines = ", ".join(map(str, rest[:MOST_LINES])) + ", ..." * (len(rest) > MOST_LINES)
+            lines = ", ".join(line_name(self.path, line) for line in rest[:MOST_LINES])
+            lines = re.sub(r", (line|row) ", ", ", lines).replace(" ", "s ", 1) + ", ..." * (len(rest) > MOST_LINES)
             for k, (line, cause) in enumerate(remarks[:MOST_ALIKE], 1):
-                more = f". There are {len(remarks) - k:,} more like this, in lines {lines}"
+                more = f". There are {len(remarks) - k:,} more like this, in {lines}"
                 warn_at(self.path, line, cause + more * (k == MOST_ALIKE and bool(rest)))
 
 

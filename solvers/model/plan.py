@@ -71,7 +71,7 @@ def to_frequencies(instance: Instance, plan: Mapping[Any, Any]) -> np.ndarray:
     demand = Counter(instance.carriers)
     given = {}
     for name, values in plan.items():
-        values = list(values) if np.ndim(values) else [values]
+        values = list(values) if isinstance(values, list | tuple) or np.ndim(values) else [values]
         if str(name) not in demand:
             raise InputError(f"the plan names '{name}', which the instance does not have")
         if len(values) > demand[str(name)]:

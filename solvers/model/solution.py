@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
@@ -11,6 +11,9 @@ from solvers.model.plan import Plan, polarisation_of, span_of
 from solvers.model.scale import Scale
 from solvers.model.score import Metrics, Score
 from solvers.model.trace import Improvement
+
+if TYPE_CHECKING:
+    from pandas import DataFrame
 
 
 class Change(NamedTuple):
@@ -58,6 +61,14 @@ class Solution:
     def polarisation(self) -> dict[str, str]:
         """`H` or `V` by id. It is empty unless the network is polarised."""
         return polarisation_of(self.plan)
+
+    def to_frame(self) -> "DataFrame":
+        """The plan as its file has it: a row for each carrier, with `id`, `frequency` and any `polarisation`."""
+        from pandas import DataFrame
+
+        rows = [(name, frequency) for name, values in self.plan.items() for frequency in values]
+        frame = DataFrame(rows, columns=["id", "frequency"])
+        return frame.assign(polarisation=frame["id"].map(self.polarisation)) if self.polarisation else frame
 
 
 def shown_score(score: Score, scale: Scale, objective: Objective) -> Score:

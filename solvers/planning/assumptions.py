@@ -1,6 +1,8 @@
 """All that `derive` assumes. Each field is a flag, and is printed. Nothing heavy is imported, so help is instant."""
 
-from dataclasses import dataclass, field, fields
+from collections.abc import Iterable
+from dataclasses import Field, dataclass, field, fields
+from numbers import Real
 from typing import Any
 
 from solvers.model.errors import require
@@ -43,18 +45,25 @@ class Assumptions:
 
     def __post_init__(self) -> None:
         for own in fields(self):
-            value, allowed = getattr(self, own.name), own.metadata["allowed"]
-            if isinstance(allowed[0], str):
-                require(
-                    value in (*allowed, own.default),
-                    f"{flag_of(own.name)} must be one of {', '.join(allowed)}, not {value}",
-                )
-            elif value is not None:
-                within = all(allowed[0] <= number <= allowed[1] for number in _each(value))
-                require(
-                    within, f"{flag_of(own.name)} must be from {allowed[0]:g} to {allowed[1]:g}, not {shown(value)}"
-                )
+            if (value := getattr(self, own.name)) is not own.default:
+                object.__setattr__(self, own.name, _checked(own, value))
         require(self.adjacent_ratio <= self.co_channel_ratio, "--adjacent-ratio cannot be above --co-channel-ratio")
+
+
+def _checked(own: Field, value: Any) -> Any:
+    """The value in the types of its default, whichever sequence or kind of number it came as."""
+    flag, allowed, usual = flag_of(own.name), own.metadata["allowed"], _each(own.default)
+    if isinstance(allowed[0], str):
+        require(isinstance(value, str) and value in allowed, f"{flag} must be one of {', '.join(allowed)}, not {value}")
+        return value
+    values = tuple(value) if len(usual) > 1 and isinstance(value, Iterable) else (value,)
+    kind, noun = (int, "whole number") if isinstance(usual[0], int) else (float, "number")
+    wrong = f"{flag} must be {f'{len(usual)} {noun}s' if len(usual) > 1 else f'a {noun}'}, not {value!r}"
+    require(len(values) == len(usual) and all(isinstance(x, Real) and not isinstance(x, bool) for x in values), wrong)
+    within = all(allowed[0] <= number <= allowed[1] for number in values)
+    require(within, f"{flag} must be from {allowed[0]:g} to {allowed[1]:g}, not {shown(values)}")
+    require(kind is float or not any(number % 1 for number in values), wrong)
+    return tuple(map(kind, values)) if len(usual) > 1 else kind(value)
 
 
 def flag_of(name: str) -> str:

@@ -36,15 +36,17 @@ def define_results(parser: ArgumentParser) -> None:
 
 def load_instance(name: Path, seed: int = 0, frequencies: str | None = None, results: Path | None = None) -> "Instance":
     """With `results`, the one that is stored there. Otherwise a path, a built-in name, or one stored in `results/`."""
-    import solvers
+    from solvers import read
     from solvers.formats.frequencies import NAMES_ITS_BAND
+    from solvers.model.built_in import in_collections
+    from solvers.model.errors import require
 
-    if results or not name.exists():
-        from pipeline.grids.catalogue import built_in, by_own_name, require_stored
+    require(seed >= 0, "the seed cannot be negative")
+    if results or not (name.exists() or in_collections(str(name))):
+        from pipeline.grids.catalogue import by_own_name, require_stored
 
-        instance = require_stored(str(name), results) if results else built_in(str(name), seed)
-        if instance := instance or by_own_name(str(name), seed, Path("results")):
-            if frequencies is not None:
-                raise solvers.InputError.at(name, None, NAMES_ITS_BAND)
+        instance = require_stored(str(name), results) if results else by_own_name(str(name), seed, Path("results"))
+        if instance:
+            require(frequencies is None, f"{name}: {NAMES_ITS_BAND}")
             return instance
-    return solvers.read(name, frequencies=frequencies)
+    return read(name, frequencies=frequencies, seed=seed)

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from solvers.formats.files import is_workbook
 from solvers.formats.sheets.source import Sheet, TextSheet
-from solvers.model.errors import warn_at, warn_of_file
+from solvers.model.errors import warn_of_file
 
 TEXT = (".csv", ".tsv", ".txt")
 WORKBOOKS = (".xlsx", ".xlsm")
@@ -16,17 +16,28 @@ Naming = Callable[[str], str | None]
 """The table that the name of a file or of a sheet stands for, if any."""
 
 
-class Entry(NamedTuple):
-    name: str
-    """Of its sheet or file, whichever says what it is."""
-    sheet: Sheet
-    file: Path
+class Book(NamedTuple):
+    """The sheets of a folder, of a workbook, or of data frames in memory."""
 
-    def leave_unread(self, why: str) -> None:
-        if isinstance(self.sheet, TextSheet):
-            warn_of_file(self.file, f"this file is not read: {why}")
-        else:
-            warn_at(self.sheet.place, None, f"this sheet is not read: {why}")
+    place: str
+    name: str
+    """Of the instance, unless a setting gives another."""
+    noun: str
+    """What one of its tables is: a file, a sheet, or in memory a table."""
+    sheets: list[Sheet]
+
+    @classmethod
+    def at(cls, path: Path, sheets: list[Sheet]) -> "Book":
+        name, noun = (path.resolve().name, "file") if path.is_dir() else (path.stem, "sheet")
+        return cls(str(path), name, noun, sheets)
+
+    def called(self, table: str) -> str:
+        return f"{table}.csv" if self.noun == "file" else f"the {self.noun} {table}"
+
+    def place_of(self, table: str) -> str:
+        """Where a table that it lacks would be."""
+        places = {"file": str(Path(self.place, f"{table}.csv")), "sheet": f"{self.place}, sheet {table}"}
+        return places.get(self.noun, f"table {table}")
 
 
 def stem_of(file: Path) -> str:
@@ -58,10 +69,10 @@ def sheets_in(file: Path) -> list[Sheet]:
     return [sheet for sheet in sheets if not sheet.is_empty()] or sheets[:1]
 
 
-def entries_of(file: Path, table_of: Naming) -> list[Entry]:
-    """In `cells.xlsx`, a first sheet with a name such as `Sheet1` is the table of cells."""
-    entries = [Entry(sheet.name.strip(), sheet, file) for sheet in sheets_in(file)]
-    tables, own = [table_of(entry.name) for entry in entries], table_of(stem_of(file))
+def named_sheets(file: Path, table_of: Naming) -> list[Sheet]:
+    """In `cells.xlsx`, a first sheet with a name such as `Sheet1` is the table of cells, and takes the file's name."""
+    sheets = sheets_in(file)
+    tables, own = [table_of(sheet.name) for sheet in sheets], table_of(stem_of(file))
     if own and own not in tables and None in tables:
-        entries[tables.index(None)] = entries[tables.index(None)]._replace(name=stem_of(file))
-    return entries
+        sheets[tables.index(None)].name = stem_of(file)
+    return sheets

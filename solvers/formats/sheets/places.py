@@ -132,7 +132,7 @@ def positions_of(rows: Sequence[Row], needed: bool) -> tuple[np.ndarray, np.ndar
     positions, table = np.full((len(rows), 2), np.nan), rows[0].table
     flat = "x" in table.columns or "y" in table.columns
     if flat and ("latitude" in table.columns or "longitude" in table.columns):
-        table.remarks.add("places", table.header.line, "latitude and longitude are not read, because x and y are given")
+        table.warn("places", "latitude and longitude are not read, because x and y are given")
     for k, row in enumerate(rows):
         if flat and (needed or row.has("x") or row.has("y")):
             positions[k] = [float(row.real(axis, signed=True) or 0) for axis in "xy"]

@@ -8,7 +8,7 @@ from functools import cached_property
 from pathlib import Path
 
 from solvers.formats.files import read_text
-from solvers.model.errors import InputError
+from solvers.model.errors import InputError, warn_at, warn_of_file
 
 MAX_ROWS = 5_000_000
 DELIMITERS = ",;\t|"
@@ -20,7 +20,7 @@ Record = tuple[int, list[str]]
 
 
 class Numeric(str):
-    """A number that a workbook holds as a number, so that its point is a decimal point."""
+    """A number that a workbook or a data frame holds as a number, so that its point is a decimal point."""
 
 
 class Fault(str):
@@ -30,8 +30,16 @@ class Fault(str):
 class Sheet:
     """Nothing is read until its rows are asked for."""
 
+    noun = "sheet"
+
     def __init__(self, name: str, place: str, load: Callable[[], list[Record]] = list) -> None:
-        self.name, self.place, self._load = name, place, load
+        self.name, self.place, self._load = name.strip(), place, load
+
+    def error(self, cause: str) -> InputError:
+        return InputError.at(self.place, None, cause)
+
+    def leave_unread(self, why: str) -> None:
+        warn_at(self.place, None, f"this {self.noun} is not read: {why}")
 
     @cached_property
     def _rows(self) -> list[Record]:
@@ -56,9 +64,14 @@ class Sheet:
 
 
 class TextSheet(Sheet):
+    noun = "file"
+
     def __init__(self, path: Path) -> None:
         super().__init__(path.name.partition(".")[0], str(path))
         self.path = path
+
+    def leave_unread(self, why: str) -> None:
+        warn_of_file(self.path, f"this file is not read: {why}")
 
     @cached_property
     def _text(self) -> str:

@@ -24,7 +24,7 @@ from solvers.formats.sheets.source import SPLIT, Fault, Numeric, Sheet
 from solvers.formats.sheets.titles import may_be_data, require_clear
 from solvers.formats.sheets.units import without_unit
 from solvers.formats.sheets.vocabulary import NO, NOTHING, TOTALS, UNITS_OF, YES
-from solvers.model.errors import InputError, Remarks, warn_at
+from solvers.model.errors import InputError, Remarks, line_name, warn_at
 from solvers.model.scale import MOST_DECIMALS, decimals_of
 
 MAX_PROBLEMS = 10
@@ -130,8 +130,17 @@ class Table:
         words = (word for cell in cells if not isinstance(cell, Numeric) for word in cell.split())
         return Counter(filter(None, map(decimal_mark_in, words)))
 
+    def error(self, cause: str) -> InputError:
+        """About the header."""
+        return InputError.at(self.place, self.header.line, cause)
+
+    def warn(self, kind: str, cause: str) -> None:
+        """About the header."""
+        self.remarks.add(kind, self.header.line, cause)
+
     def complain(self, line: int, column: str | None, cause: str) -> None:
-        self.problems.append(f"{self.place}, line {line}{f', column {column}' if column else ''}: {cause}")
+        where = line_name(self.place, line) + f", column {column}" * bool(column)
+        self.problems.append(f"{self.place}, {where}: {cause}")
         if len(self.problems) == MAX_PROBLEMS:
             self.problems.append("(stopped looking here)")
             self.finish()
@@ -149,6 +158,14 @@ class Row:
     table: Table
     line: int
     cells: list[str]
+
+    @property
+    def where(self) -> str:
+        return line_name(self.table.place, self.line)
+
+    def error(self, cause: str) -> InputError:
+        """For a problem after which reading cannot go on."""
+        return InputError.at(self.table.place, self.line, cause)
 
     def complain(self, column: str | None, cause: str) -> None:
         if column and column in self.table.columns:

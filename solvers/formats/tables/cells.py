@@ -109,7 +109,7 @@ def _within_bands(rows: Sequence[Row], domain_of: list[int], spectrum: Spectrum)
         if len(bands := gsm.bands_named(row.text("band"))) == 1 and are_arfcns(domain_of[k]):
             narrowed[k] = spectrum.narrowed(domain_of[k], gsm.BANDS[bands.pop()])
         elif (other := first.setdefault(domain_of[k], row)).text("band").lower() != row.text("band").lower():
-            cause = f"line {other.line} has another band and the same frequencies; list those of each band"
+            cause = f"{other.where} has another band and the same frequencies; list those of each band"
             row.complain("band", cause)
     return narrowed
 
@@ -183,12 +183,12 @@ def _require_spacing(first: Row, spectrum: Spectrum, network: CellNetwork) -> No
     else:
         return
     advice = "Give the width of a channel as the setting channel_spacing"
-    raise InputError.at(first.table.place, first.line, f"{cause} {advice}")
+    raise first.error(f"{cause} {advice}")
 
 
 def _refuse_idle(setting: Row, because: str) -> None:
     cause = f"{setting.text('setting')} can have no effect, because {because}. Add that, or delete the setting"
-    raise InputError.at(setting.table.place, setting.line, cause)
+    raise setting.error(cause)
 
 
 def _never_adjacent(network: CellNetwork) -> tuple[str, str] | None:
@@ -214,7 +214,7 @@ def _read_traffic(folder: Folder, ids: Ids) -> tuple[Ids, np.ndarray | None]:
         if (key := (row.member("cell", ids, "cell"), period)) in erlang and key[0] is not None:
             row.complain("cell", "this cell and period are there twice")
         if len(periods) > MOST_PERIODS:
-            raise InputError.at(row.table.place, row.line, f"more than the limit of {MOST_PERIODS} periods")
+            raise row.error(f"more than the limit of {MOST_PERIODS} periods")
         if not row.has("erlang"):
             row.complain("erlang", "the number is missing")
         erlang[key], line = row.amount("erlang"), row.line

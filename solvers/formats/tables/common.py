@@ -4,13 +4,13 @@ from collections.abc import Hashable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from decimal import Decimal
 from itertools import islice
-from pathlib import Path
 from typing import Any, TypeVar
 
 from solvers.formats.sheets import headers
-from solvers.formats.sheets.book import Entry
+from solvers.formats.sheets.book import Book
 from solvers.formats.sheets.form import Form, find_header, fits
 from solvers.formats.sheets.ids import Ids
+from solvers.formats.sheets.source import Sheet
 from solvers.formats.sheets.table import Row, Table
 from solvers.formats.sheets.units import UNITS
 from solvers.formats.sheets.vocabulary import PLAIN_REMARKS, UNITS_OF
@@ -30,31 +30,31 @@ Sheets = dict[str, tuple[Sequence[str], list[Sequence[Any]]]]
 
 
 class Folder:
-    """The tables of one instance, whether they are files or the sheets of a workbook."""
+    """The tables of one instance, whether they are files, the sheets of a workbook, or data frames."""
 
     def __init__(
-        self, path: Path, tables: Mapping[str, Entry], pairs: Sequence[tuple[str, Entry]], band: str | None
+        self, book: Book, tables: Mapping[str, Sheet], pairs: Sequence[tuple[str, Sheet]], band: str | None
     ) -> None:
-        self.path, self.tables, self.band = path, tables, band
+        self.book, self.tables, self.band = book, tables, band
         self.pairs = pairs
         """The tables of relations, each with what its name says that it holds."""
         self.is_format_1 = False
         """Whether freqlab wrote it in that format, where a space always separates, a range has steps of 1 unless it
         names others, and a rule that is there twice counts twice. It is known once the settings are read."""
 
-    def without(self, read: Sequence[Entry]) -> "Folder":
+    def without(self, read: Sequence[Sheet]) -> "Folder":
         """Without some tables of relations."""
-        return Folder(self.path, self.tables, [pair for pair in self.pairs if pair[1] not in read], self.band)
+        return Folder(self.book, self.tables, [pair for pair in self.pairs if pair[1] not in read], self.band)
 
     def place(self, name: str) -> str:
         """Where a table is, or should be."""
-        if name in self.tables:
-            return self.tables[name].sheet.place
-        return str(self.path / f"{name}.csv") if self.path.is_dir() else f"{self.path}, sheet {name}"
+        return self.tables[name].place if name in self.tables else self.book.place_of(name)
 
     def missing(self, form: Form) -> InputError:
-        table = f"{form.name}.csv" if self.path.is_dir() else f"the sheet {form.name}"
-        return InputError.at(self.path, None, f"{table} is missing; its columns are {', '.join(form.required)}")
+        return self.error(f"{self.book.called(form.name)} is missing; its columns are {', '.join(form.required)}")
+
+    def error(self, cause: str) -> InputError:
+        return InputError.at(self.book.place, None, cause)
 
     def rows(self, form: Form, needed: bool = False) -> Iterator[Row]:
         """When they end, all the table's problems are raised together."""
@@ -62,7 +62,7 @@ class Folder:
             if needed:
                 raise self.missing(form)
             return
-        table = Table.of(self.tables[form.name].sheet, form)
+        table = Table.of(self.tables[form.name], form)
         yield from table
         table.finish()
 
@@ -92,13 +92,13 @@ class Folder:
                     row.complain(None, f"is {key} in another unit? '{remark[:40]}' is none of {known_units}")
                 found[key] = _with_unit(row, column.unit or unit)
         if (given := found.get("format")) and certain(given, given.whole("value")) > FORMAT:
-            raise InputError.at(given.table.place, given.line, "these tables are of a later freqlab; upgrade it")
+            raise given.error("these tables are of a later freqlab; upgrade it")
         self.is_format_1 = not given and bool(found.keys() & {"name", "origin"}) and self._has_written_form()
         return found
 
     def _has_written_form(self) -> bool:
         """freqlab names its domains D1, D2 and so on, and gives every deployment a table of gaps."""
-        sheets = [entry.sheet for entry in (*self.tables.values(), *(entry for _, entry in self.pairs))]
+        sheets = [*self.tables.values(), *(sheet for _, sheet in self.pairs)]
         for form in (Form("domains", ("domain", "frequencies")), Form("gaps", ("link", "from", "other", "other_from"))):
             for sheet in (sheet for sheet in sheets if sheet.name == form.name and fits(sheet, form)):
                 titles, *rows = (cells for _, cells in islice(sheet.records(find_header(sheet, form).delimiter), 2))
@@ -112,13 +112,13 @@ class Folder:
             for key in ("name", "origin")
             if key in settings and settings[key].text("value")
         }
-        return {"name": self.path.resolve().name if self.path.is_dir() else self.path.stem, **given}
+        return {"name": self.book.name, **given}
 
     def scale(self, values: list[Decimal]) -> Scale:
         try:
             return scale_for(values)
         except InputError as error:
-            raise InputError.at(self.path, None, str(error)) from None
+            raise self.error(str(error)) from None
 
 
 def define(row: Row, name: str, ids: Ids) -> bool:
@@ -127,7 +127,7 @@ def define(row: Row, name: str, ids: Ids) -> bool:
         row.complain("id", f"'{name}' is there twice")
         return False
     if len(ids) == MOST_IDS:
-        raise InputError.at(row.table.place, row.line, f"more than the limit of {MOST_IDS:,} ids")
+        raise row.error(f"more than the limit of {MOST_IDS:,} ids")
     if alike := ids.like(name):
         row.warn("twins", f"'{name[:40]}' is spelt almost like '{alike[0][:40]}'; they are read as two")
     ids.add(name)
@@ -171,7 +171,7 @@ class Repeats:
         if first is row or self._choice == "add":
             return True
         if self._choice is None or weight != its_weight:
-            where = f"line {first.line}" + f" of {first.table.place}" * (first.table is not row.table)
+            where = f"{first.where}" + f" of {first.table.place}" * (first.table is not row.table)
             how = f"Keep one row, or give the setting {self.SETTING} as {' or '.join(self.CHOICES)}"
             row.complain(None, f"the same rule is in {where}: does it count once or twice? {how}")
         return False

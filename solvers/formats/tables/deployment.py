@@ -39,7 +39,7 @@ def read_deployment(folder: Folder) -> Scenario:
     spectrum, sites, links = Spectrum(folder, settings), Ids(), Ids()
     gaps = _read_spectrum(folder, spectrum)
     on_globe = replace(SITES, required=("id", "latitude", "longitude"))
-    sheet = folder.tables["sites"].sheet
+    sheet = folder.tables["sites"]
     site_rows = list(folder.named_rows(on_globe if fits(sheet, on_globe) and not fits(sheet, SITES) else SITES, sites))
     positions, degrees = positions_of(site_rows, needed=True)
     site_rows[0].table.finish()
@@ -106,7 +106,7 @@ def _read_ends(folder: Folder, sites: Ids, links: Ids) -> list[list[Any]]:
     ends, names, degree = [], sites.names, Counter[int]()
     for row in folder.named_rows(LINKS, links):
         if len(links) > MOST_LINKS:
-            raise InputError.at(row.table.place, row.line, f"a deployment may have at most {MOST_LINKS:,} links")
+            raise row.error(f"a deployment may have at most {MOST_LINKS:,} links")
         a, b = (row.member(column, sites, "site") for column in ("first", "second"))
         ends.append([a, b])
         if a is not None and b is not None:

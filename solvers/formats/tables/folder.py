@@ -12,7 +12,7 @@ from typing import Any, NamedTuple
 from solvers.formats.files import is_workbook, write_atomically
 from solvers.formats.plan_table import PLAN
 from solvers.formats.sheets import headers
-from solvers.formats.sheets.book import TEXT, WORKBOOKS, Entry, entries_of, files_in, is_tabular, leave_unread, stem_of
+from solvers.formats.sheets.book import TEXT, WORKBOOKS, Book, files_in, is_tabular, leave_unread, named_sheets, stem_of
 from solvers.formats.sheets.form import Form, NoHeaderError, fits
 from solvers.formats.sheets.ids import likeness
 from solvers.formats.sheets.source import Sheet
@@ -41,6 +41,11 @@ OTHER_SPREADSHEETS = (".xls", ".xlsb", ".ods", ".numbers")
 TODAY = "current"
 """The plan that `derive` puts beside the tables."""
 _PLANNERS = Form("cells", ("id",), ("latitude", "longitude", "azimuth"), one_of=("latitude", "longitude", "azimuth"))
+_NEEDED = {
+    "file": "this folder needs links.csv or cells.csv",
+    "sheet": "this workbook needs a sheet named links or cells",
+    "table": "one of them must be named links or cells",
+}
 _BY_KEY = {word: table for table, words in TABLES.items() for word in (headers.key_of(table), *words.split())} | {
     name: name for name in NAMES
 }
@@ -84,33 +89,33 @@ def sources_of(folder: Path) -> list[Path]:
     return [file for file in files if file in texts or table_named(stem_of(file)) not in taken]
 
 
-def _entries(path: Path) -> tuple[Path, list[Entry]]:
-    """With the folder or workbook that they are in. A workbook that is one table stands for its folder."""
+def book_at(path: Path) -> Book:
+    """Of a folder or a workbook. A workbook that is one table stands for its folder."""
     if not path.is_dir():
-        entries = entries_of(path, table_named)
-        if sum(bool(table_named(entry.name)) for entry in entries) != 1 or path not in table_files(path.parent):
-            return path, entries
+        sheets = named_sheets(path, table_named)
+        if sum(bool(table_named(sheet.name)) for sheet in sheets) != 1 or path not in table_files(path.parent):
+            return Book.at(path, sheets)
         path = path.parent
     sources = sources_of(path)
     others = [file for file in files_in(path) if file not in sources]
-    entries = [entry for file in sources for entry in entries_of(file, table_named)]
+    sheets = [sheet for file in sources for sheet in named_sheets(file, table_named)]
     for file in others:
-        _require_no_table(file, entries)
+        _require_no_table(file, sheets)
     leave_unread((file for file in others if is_tabular(file)), "the CSV files beside it are read instead")
     leave_unread((file for file in others if not is_tabular(file)), "tables are .csv, .tsv, .txt or .xlsx files")
-    return path, entries
+    return Book.at(path, sheets)
 
 
-def _require_no_table(file: Path, entries: Sequence[Entry]) -> None:
+def _require_no_table(file: Path, sheets: Sequence[Sheet]) -> None:
     """A spreadsheet that is named as a table may stay unread only as the original of a CSV file."""
     name = table_named(stem_of(file))
     if name is None or file.suffix.lower() not in (*WORKBOOKS, *OTHER_SPREADSHEETS):
         return
-    twin = next((entry for entry in entries if table_named(entry.name) == name), None)
+    twin = next((sheet for sheet in sheets if table_named(sheet.name) == name), None)
     if twin is None:
         raise InputError.at(file, None, f"this kind of file cannot be read; save it as .xlsx or CSV. {NO_RULES}")
-    if is_workbook(file) and not any(_values(own.sheet) & _values(twin.sheet) for own in entries_of(file, table_named)):
-        raise InputError.at(file, None, f"this and {twin.sheet.place} differ: which of them holds? Keep one")
+    if is_workbook(file) and not any(_values(own) & _values(twin) for own in named_sheets(file, table_named)):
+        raise InputError.at(file, None, f"this and {twin.place} differ: which of them holds? Keep one")
 
 
 def _values(sheet: Sheet) -> set[tuple[str, ...]]:
@@ -121,80 +126,66 @@ def _values(sheet: Sheet) -> set[tuple[str, ...]]:
     }
 
 
-def read_folder(path: Path, band: str | None = None) -> Instance:
-    path, entries = _entries(path)
-    kind = _kind_of([entry.name for entry in entries])
-    _refuse_slips(entries, kind)
+def read_book(book: Book, band: str | None = None) -> Instance:
+    kind = _kind_of([sheet.name for sheet in book.sheets])
+    _refuse_slips(book.sheets, kind)
     try:
         if kind is None:
-            needed = (
-                "this folder needs links.csv or cells.csv"
-                if path.is_dir()
-                else "this workbook needs a sheet named links or cells"
-            )
-            raise NoHeaderError.at(
-                path, None, f"{needed}. Found: {', '.join(entry.name for entry in entries[:40]) or 'nothing'}"
-            )
-        return kind.read(_sorted(path, entries, kind, band))
+            found = ", ".join(sheet.name for sheet in book.sheets[:40]) or "nothing"
+            raise NoHeaderError.at(book.place, None, f"{_NEEDED[book.noun]}. Found: {found}")
+        return kind.read(_sorted(book, kind, band))
     except NoHeaderError as error:
-        cells_only = [entry for entry in entries if kind is None or table_named(entry.name) == "cells"]
-        whole = any(fits(entry.sheet, cells.CELLS) for entry in cells_only)
-        raise InputError(f"{error}{derive_hint(path, cells_only) * (not whole)}") from None
+        of_cells = [sheet for sheet in book.sheets if kind is None or table_named(sheet.name) == "cells"]
+        whole = any(fits(sheet, cells.CELLS) for sheet in of_cells)
+        raise InputError(f"{error}{derive_hint(book._replace(sheets=of_cells)) * (not whole)}") from None
 
 
-def derive_hint(path: Path, entries: Sequence[Entry]) -> str:
-    planners = any(fits(entry.sheet, _PLANNERS) for entry in entries)
-    return f". This looks like a planner's sheet of cells: `freqlab derive {path} FOLDER` makes tables of it" * planners
+def derive_hint(book: Book) -> str:
+    how = "solvers.derive(sheet)" if book.noun == "table" else f"freqlab derive {book.place} FOLDER"
+    planners = any(fits(sheet, _PLANNERS) for sheet in book.sheets)
+    return f". This looks like a planner's sheet of cells: `{how}` makes tables of it" * planners
 
 
-def _refuse_slips(entries: Sequence[Entry], kind: _Kind | None) -> None:
-    exact: dict[str, Entry] = {}
-    for entry in entries:
-        if (name := entry.name.lower()) in NAMES and exact.setdefault(name, entry) is not entry:
-            raise InputError.at(entry.sheet.place, None, f"both this and {exact[name].sheet.place} are there; keep one")
+def _refuse_slips(sheets: Sequence[Sheet], kind: _Kind | None) -> None:
+    exact: dict[str, Sheet] = {}
+    for sheet in sheets:
+        if (name := sheet.name.lower()) in NAMES and exact.setdefault(name, sheet) is not sheet:
+            raise sheet.error(f"both this and {exact[name].place} are there; keep one")
         if name in NAMES and kind and name not in (*kind.tables, *OF_PAIRS, "sites"):
-            raise InputError.at(
-                entry.sheet.place, None, f"an instance with a table of {kind.tables[0]} cannot also have this table"
-            )
-    absent = sorted({*NAMES, *OF_PAIRS, *link_rules.FORMS} - {"gap"} - {table_named(entry.name) for entry in entries})
-    for entry in entries:
-        for meant in [] if table_named(entry.name) else get_close_matches(entry.name.lower(), absent, 1, 0.8):
-            meant += ".csv" * (not is_workbook(entry.file))
-            raise InputError.at(
-                entry.sheet.place, None, f"unknown table. Did you mean {meant}? If not, move it elsewhere."
-            )
+            raise sheet.error(f"an instance with a table of {kind.tables[0]} cannot also have this table")
+    absent = sorted({*NAMES, *OF_PAIRS, *link_rules.FORMS} - {"gap"} - {table_named(sheet.name) for sheet in sheets})
+    for sheet in sheets:
+        for meant in [] if table_named(sheet.name) else get_close_matches(sheet.name.lower(), absent, 1, 0.8):
+            meant += ".csv" * (sheet.noun == "file")
+            raise sheet.error(f"unknown table. Did you mean {meant}? If not, move it elsewhere.")
 
 
-def _sorted(path: Path, entries: Sequence[Entry], kind: _Kind, band: str | None) -> Folder:
-    tables: dict[str, Entry] = {}
+def _sorted(book: Book, kind: _Kind, band: str | None) -> Folder:
+    tables: dict[str, Sheet] = {}
     pairs, known = [], [*kind.tables, *(link_rules.FORMS if kind is KINDS["links"] else ())]
-    for entry in sorted(entries, key=lambda entry: entry.name.lower() not in NAMES):
-        name = table_named(entry.name) or ""
+    for sheet in sorted(book.sheets, key=lambda sheet: sheet.name.lower() not in NAMES):
+        name = table_named(sheet.name) or ""
         if name in OF_PAIRS:
-            pairs.append((name, entry))
+            pairs.append((name, sheet))
         elif name in tables:
-            raise InputError.at(
-                entry.sheet.place, None, f"both this and {tables[name].sheet.place} are there; keep one"
-            )
+            raise sheet.error(f"both this and {tables[name].place} are there; keep one")
         elif name in known:
-            tables[name] = entry
+            tables[name] = sheet
         elif name in link_rules.FORMS:
-            raise InputError.at(entry.sheet.place, None, f"only radio links can have a table of {name}. {NO_RULES}")
-        elif _holds_rules(entry):
+            raise sheet.error(f"only radio links can have a table of {name}. {NO_RULES}")
+        elif _holds_rules(sheet):
             cause = f"this has the columns of a table of rules, but its name is none of {', '.join(known)}"
-            raise InputError.at(
-                entry.sheet.place, None, f"{cause}. Do they hold? Add them there, or move this elsewhere"
-            )
-        elif entry.name.lower() != TODAY or not fits(entry.sheet, PLAN):
-            entry.leave_unread(f"its name is none of {', '.join(known)}")
-    return Folder(path, tables, pairs, band)
+            raise sheet.error(f"{cause}. Do they hold? Add them there, or move this elsewhere")
+        elif sheet.name.lower() != TODAY or not fits(sheet, PLAN):
+            sheet.leave_unread(f"its name is none of {', '.join(known)}")
+    return Folder(book, tables, pairs, band)
 
 
-def _holds_rules(entry: Entry) -> bool:
+def _holds_rules(sheet: Sheet) -> bool:
     """Unless its name says that it is an old copy."""
     forms = (constraints.CONSTRAINTS, replace(relations.RELATIONS, one_of=relations.RELATIONS.optional[:4]))
-    is_old = re.search(r"(?<![a-z])(old|bak|backup)(?![a-z])", entry.name.lower())
-    return not is_old and any(fits(entry.sheet, form) for form in forms)
+    is_old = re.search(r"(?<![a-z])(old|bak|backup)(?![a-z])", sheet.name.lower())
+    return not is_old and any(fits(sheet, form) for form in forms)
 
 
 def require_new(path: Path) -> None:

@@ -111,7 +111,7 @@ class LinkRules:
                 site = names.names[names.add(name)]
             senders, receivers = sites.setdefault(site, ([], []))
             if (before := first.setdefault((site, link), row)) is not row:
-                row.complain("link", f"line {before.line} has this link at this site too, and a link has one frequency")
+                row.complain("link", f"{before.where} has this link at this site too, and a link has one frequency")
             elif role == "receives":
                 gap = self._spectrum.distance(row, "gap") if row.has("gap") else None
                 receivers.append((link, gap or Decimal(), weight_in(row)))
@@ -172,7 +172,7 @@ def _level_columns(table: Table) -> tuple[list[str], list[str]]:
         titles = (headers.readings(table.title(column))[-1].key for column in columns)
         if columns and [int(re.sub(r"\D", "", title) or -1) for title in titles] != list(range(len(plain))):
             cause = f"the columns of the levels must be {name}_0 to {name}_{len(plain) - 1}, each once"
-            raise InputError.at(table.place, table.header.line, cause)
+            raise table.error(cause)
     return plain, crossed
 
 

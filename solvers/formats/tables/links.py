@@ -102,7 +102,7 @@ def _polarisation(rows: list[Row], is_polarised: bool) -> np.ndarray | None:
         letters = [letter_in(row) if fixed else None for row, fixed in zip(rows, given, strict=True)]
     elif "polarisation" in table.columns:
         cause = f"the column '{table.title('polarisation')}' is not read: no rule depends on polarisation"
-        table.remarks.add("polarisation", table.header.line, cause)
+        table.warn("polarisation", cause)
     table.finish()
     return ints((letter == "V") - (letter == "H") for letter in letters) if is_polarised else None
 
@@ -125,9 +125,7 @@ def _read_curves(folder: Folder, spectrum: Spectrum) -> Curves:
         steps.append((distance, disturbance))
     for name, row in last.items():
         if curves[name][-1][1]:
-            raise InputError.at(
-                row.table.place, row.line, f"curve {name} must end with a disturbance of 0; is it cut off?"
-            )
+            raise row.error(f"curve {name} must end with a disturbance of 0; is it cut off?")
     return curves
 
 

@@ -28,7 +28,7 @@ def add_list(found: Neighbours, sheet: Sheet, ids: Ids, counted: bool = True) ->
     table = _table(sheet, ids)
     rows = [(_cell(row, row.id("cell"), ids), row) for row in table]
     if not rows:
-        table.remarks.add("empty", table.header.line, "this list of neighbours is empty")
+        table.warn("empty", "this list of neighbours is empty")
     add_rows(found, table, rows, ids, counted)
     return table
 

@@ -29,10 +29,10 @@ def pair_tables(
 ) -> Iterator[tuple[str, Table]]:
     """Each with what its name says that it holds. Its problems are raised when the next is asked for."""
     found = False
-    for name, entry in folder.pairs:
+    for name, sheet in folder.pairs:
         own = replace(form, name=f"{name} table") if name in form.optional else form
         try:
-            table = table_or_matrix(entry.sheet, own, ids, what)
+            table = table_or_matrix(sheet, own, ids, what)
         except NoHeaderError as error:
             advice = f". {NO_RULES}" * (name != form.name)
             raise InputError(f"{error}. Nor is it a matrix of the {len(ids):,} {what}s{advice}") from None
@@ -89,5 +89,5 @@ def _by_values(matrix: Matrix, units: Sequence[str], quantities: Sequence[str], 
         cause = (
             f"this matrix would be read as gaps, but {doubt}. Are its values damage? Name it, or write in its corner,"
         )
-        raise InputError.at(matrix.place, matrix.header.line, f"{cause} what it holds: {words}")
+        raise matrix.error(f"{cause} what it holds: {words}")
     return "gap"

@@ -64,10 +64,10 @@ class Gatherer:
     """Whether any table has a place for them."""
 
     def read(self, folder: Folder) -> None:
-        lists = [entry for name, entry in folder.pairs if name == "neighbours" and _only_lists(entry.sheet)]
+        lists = [sheet for name, sheet in folder.pairs if name == "neighbours" and _only_lists(sheet)]
         self.tells_handovers = bool(lists)
-        for entry in lists:
-            self._read_list(entry.sheet)
+        for sheet in lists:
+            self._read_list(sheet)
         for name, table in pair_tables(
             folder.without(lists), RELATIONS, self.ids, "cell", self.spectrum, needed=not lists
         ):
@@ -77,7 +77,7 @@ class Gatherer:
                     f"the header needs at least one of: {', '.join(RELATIONS.optional[:4])}. Found: "
                     f"{', '.join(table.header.titles[:40])}"
                 )
-                raise InputError.at(table.place, table.header.line, cause)
+                raise table.error(cause)
             if rules or (name == "neighbours" and isinstance(table, Matrix) and "handover" in table.columns):
                 self.lists_neighbours = table
             if table.columns.keys() & DAMAGES and headers.key_of(table.title("cell")).startswith(("source", "from")):
@@ -86,8 +86,8 @@ class Gatherer:
                     "Title the two columns victim and interferer"
                 )
                 if len(self.periods):  # F3 goes by who suffers
-                    raise InputError.at(table.place, table.header.line, cause)
-                table.remarks.add("direction", table.header.line, f"{cause}. The total is the same either way")
+                    raise table.error(cause)
+                table.warn("direction", f"{cause}. The total is the same either way")
             self.tells_handovers |= rules or "handover" in table.columns
             self._merge(self._read_table(table, all_neighbours=rules))
 
@@ -96,7 +96,7 @@ class Gatherer:
         table = self.lists_neighbours = add_list(listed, sheet, self.ids, counted=False)
         if "handovers" in table.columns:
             cause = f"the counts under '{table.title('handovers')}' are not read; every pair here gets the separations"
-            table.remarks.add("counts", table.header.line, cause)
+            table.warn("counts", cause)
             table.finish()
         head, count = Row(table, table.header.line, []), max(1, len(self.periods))
         self._merge({pair: _Relation(head, True, NO_SEPARATION, [(0.0, 0.0)] * count) for pair in listed})
@@ -142,7 +142,7 @@ class Gatherer:
                 )
             periods = range(count) if period < 0 else [period]
             if any(own.by_period[k] for k in periods) and values:
-                row.complain("other", f"this relation is there twice, also in line {own.row.line}")
+                row.complain("other", f"this relation is there twice, also in {own.row.where}")
             elif (flag, gap) != (own.handover, own.gap):
                 row.complain("gap", "the rows of one relation must agree in gap and handover")
             for k in periods:
@@ -165,7 +165,7 @@ class Gatherer:
                 assert before and added
                 if any(x and y and x != y for x, y in zip(before, added, strict=True)):
                     new.row.complain(
-                        None, f"this relation has another damage in {old.row.table.place}, line {old.row.line}"
+                        None, f"this relation has another damage in {old.row.table.place}, {old.row.where}"
                     )
                     break
                 old.by_period[k] = max(before[0], added[0]), max(before[1], added[1])
@@ -180,7 +180,7 @@ class Gatherer:
             "these neighbours get the usual separations: 2 channels between their BCCHs, and 1 otherwise. "
             f"To choose, give {HANDOVER[0]} and its like as settings"
         )
-        self.lists_neighbours.remarks.add("usual", self.lists_neighbours.header.line, cause)
+        self.lists_neighbours.warn("usual", cause)
         self.lists_neighbours.finish()
         return USUAL_HANDOVER
 

@@ -29,7 +29,7 @@ def sites_of(rows: Sequence[Row], places: Sequence[Place]) -> list[str | None]:
                 if here and there and math.dist(here, there) > WIDEST_SITE_KM:
                     continue
                 both = f"the site '{name[:40]}' is spelt almost like '{alike[:40]}'"
-                row.warn("site spelt", f"{both} in line {rows[first[alike]].line}, and is read as that")
+                row.warn("site spelt", f"{both} in {rows[first[alike]].where}, and is read as that")
             name = alike
             break
         known.add(name)

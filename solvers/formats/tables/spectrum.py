@@ -21,7 +21,6 @@ from solvers.formats.sheets.table import Row, Table
 from solvers.formats.sheets.units import CHANNELS, HERTZ, converted
 from solvers.formats.tables.common import Folder, Sheets, certain, choice_in
 from solvers.model.arrays import ints
-from solvers.model.errors import InputError
 from solvers.model.scale import ARFCNS, Scale
 
 DOMAINS = Form("domains", ("domain", "frequencies"))
@@ -93,7 +92,7 @@ class Spectrum:
         """After the last set."""
         given = self.settings.get("frequencies")
         if self.folder.band is not None and (self._band is None or given):
-            raise InputError.at(self.folder.path, None, NAMES_ITS_BAND)
+            raise self.folder.error(NAMES_ITS_BAND)
         if given and self._band is None and (outside := set(self.values()) - set(self._parse(given, "value"))):
             cause = f"every row names its own frequencies, and {plain(min(outside))} is not among these"
             given.complain("value", f"{cause}. Which hold? Take it out of the rows, or delete this setting")
@@ -127,7 +126,7 @@ class Spectrum:
         runs, unit = self._lists[row.table].read(row)
         self._total += sum(run.size for run in runs)
         if self._total > MOST_FREQUENCIES:
-            raise InputError.at(row.table.place, row.line, f"more than the limit of {MOST_FREQUENCIES:,} frequencies")
+            raise row.error(f"more than the limit of {MOST_FREQUENCIES:,} frequencies")
         ranges = [run for run in runs if run.stepless and not self.folder.is_format_1]
         self._stepless += [(row, column)] * bool(ranges)
         if any(run.low.as_tuple().exponent or run.high.as_tuple().exponent for run in ranges):

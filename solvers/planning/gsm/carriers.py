@@ -9,7 +9,6 @@ from solvers.formats import gsm
 from solvers.formats.plan_table import MOST_IN_A_ROW, Channels
 from solvers.formats.sheets.table import Row
 from solvers.model.arrays import ints
-from solvers.model.errors import InputError
 from solvers.model.scale import ARFCNS, LOWEST_ARFCN
 
 NO_BAND = 0
@@ -29,7 +28,7 @@ def read_carriers(rows: Sequence[Row], given: np.ndarray | None) -> Carriers:
     if "demand" not in table.columns and not channels.lists:
         found = ", ".join(title[:40] for title in table.header.titles[:40] if title)
         cause = f"no column says how many carriers a cell needs. Found: {found}. Missing: TRX, or BCCH and TCH"
-        raise InputError.at(table.place, table.header.line, cause)
+        raise table.error(cause)
     counts = [row.whole("demand", MOST_IN_A_ROW) if row.has("demand") else None for row in rows]
     today = []
     for row, count in zip(rows, counts, strict=True):

@@ -8,9 +8,12 @@ import numpy as np
 from scipy.sparse import coo_array, csr_array
 
 from solvers.formats import gsm
-from solvers.formats.frequencies import channels_of
+from solvers.formats.frequencies import Band, channels_of
+from solvers.formats.plan_csv import plan_sheet
+from solvers.formats.sheets.book import Book
 from solvers.formats.sheets.source import MAX_ROWS, Sheet
 from solvers.formats.tables.cells import ESTIMATED
+from solvers.formats.tables.folder import TODAY, write_folder
 from solvers.formats.tables.neighbours import Neighbours, add_list, add_rows
 from solvers.formats.tables.sites import WIDEST_SITE_KM
 from solvers.model.arrays import ints
@@ -44,11 +47,19 @@ class Derived:
     mhz: dict[int, float]
     """By band, in the order of the network's domains."""
 
+    def write(self, folder: Path) -> list[str]:
+        """The network's tables, and today's plan if the sheet has one. Returns their names."""
+        return write_folder(folder, self.network, {TODAY: plan_sheet(self.cells.today)} if self.cells.today else {})
+
 
 def derive(
-    path: Path, band: str | None, assumed: Assumptions, neighbours: Path | None = None, checked: bool = False
+    source: Path | Book,
+    band: Band | None,
+    assumed: Assumptions,
+    neighbours: Path | Book | None = None,
+    checked: bool = False,
 ) -> Derived:
-    sheet, lists = find_sheets(path, neighbours)
+    sheet, lists = find_sheets(source, neighbours)
     given = None if band is None else channels_of(band)
     cells = read_cells(sheet, assumed, given, checked)
     listed, channels = _listed(cells, lists, checked), _channels(cells, given)
@@ -116,7 +127,7 @@ def _require_unmirrored(cells: Cells, listed: Neighbours) -> None:
         given, swapped = (np.cos(way - np.radians(cells.bearings[own]))[telling].mean() for way in ways)
         if swapped > max(given, 0) + MIRRORED_BY:
             cause = "the antennas would point at their neighbours if the two coordinates were swapped; are they?"
-            raise InputError.at(cells.rows[0].table.place, cells.rows[0].table.header.line, f"{cause} {IF_RIGHT}")
+            raise cells.rows[0].table.error(f"{cause} {IF_RIGHT}")
 
 
 def _channels(cells: Cells, given: np.ndarray | None) -> dict[int, list[int]]:
@@ -128,7 +139,7 @@ def _channels(cells: Cells, given: np.ndarray | None) -> dict[int, list[int]]:
     channels = {band: sorted(offered & gsm.BANDS.get(band, offered)) for band in sorted(set(cells.bands.tolist()))}
     for band in (band for band, own in channels.items() if not own):
         cause = f"this cell is in the band {band}, which has none of the channels; add some to --frequencies"
-        raise InputError.at(table.place, cells.rows[int(np.argmax(cells.bands == band))].line, cause)
+        raise cells.rows[int(np.argmax(cells.bands == band))].error(cause)
     for row, name in zip(cells.rows, cells.ids, strict=True):
         if outside := [channel for channel in cells.today.get(name, ()) if channel not in offered]:
             row.warn("outside", f"today's channel {outside[0]} is not in the band, so a plan must change it")

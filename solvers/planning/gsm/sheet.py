@@ -20,14 +20,13 @@ from solvers.formats.tables.sites import WIDEST_SITE_KM, Place, sites_of
 from solvers.model.errors import InputError
 from solvers.planning.assumptions import Assumptions
 from solvers.planning.gsm.carriers import read_carriers
-from solvers.planning.gsm.finding import form_of
+from solvers.planning.gsm.finding import OF_AN_ANTENNA, form_of
 
 TALLEST_MAST = 200
 """Metres, for which Okumura-Hata was fitted."""
 USUAL_DBM = {"power": (30, 49), "eirp": (40, 69)}
 """Powers without a unit that all lie here are in dBm, unless all are as round as watts usually are."""
 IF_RIGHT = "If the coordinates are right, add --coordinates-checked"
-OF_A_SITE = ("height", "power", "eirp", "beam_width")
 DESERTED = (
     *((-90, -56, -180, 180), (72, 90, -180, 180)),
     *((-3, 8, 50.5, 72), (-3, 3, 47, 50.5), (-9, -3, 41, 52), (8, 11.5, 52, 71)),
@@ -69,43 +68,28 @@ def read_cells(sheet: Sheet, assumed: Assumptions, band: np.ndarray | None, chec
     filled = _filled(rows, given, named)
     table.finish()
     places, turns, middle = _on_map(rows, filled, checked)
-    demand, today, bands = read_carriers(rows, band)
+    demand, channels, bands = read_carriers(rows, band)
     sites, unit = _sites(rows, named, places, ids, checked), _power_unit(rows, assumed)
     widths = np.array([_within(row, "beam_width", 1, 360, assumed.beam_width) for row in rows])
     azimuths = _azimuths(rows, list(zip(sites, bands.tolist(), strict=True)))
     bearings = np.where(widths < 360, (azimuths + turns) % 360, np.nan)
     heights = np.array([_height(row, assumed.height) for row in rows])
     eirp = np.array([_eirp(row, math.isnan(own), unit, assumed) for row, own in zip(rows, bearings, strict=True)])
-    cells = Cells(
-        rows,
-        ids,
-        sites,
-        places,
-        middle,
-        bearings,
-        widths,
-        heights,
-        eirp,
-        demand,
-        {name: own for name, own in zip(ids, today, strict=True) if own},
-        bands,
-        _traffic(rows, demand),
-    )
+    today, traffic = {name: own for name, own in zip(ids, channels, strict=True) if own}, _traffic(rows, demand)
     table.finish()
-    return cells
+    return Cells(rows, ids, sites, places, middle, bearings, widths, heights, eirp, demand, today, bands, traffic)
 
 
 def _require_columns(table: Table) -> None:
-    line = table.header.line
     if "power" in table.columns and "eirp" in table.columns:
-        table.remarks.add("power", line, f"the column '{table.title('power')}' is not read where an EIRP is given")
+        table.warn("power", f"the column '{table.title('power')}' is not read where an EIRP is given")
     for axis in ("x", "y") if "x" in table.columns else ():
         if not table.columns[axis].unit and headers.key_of(table.title(axis)) == axis:
             cause = (
                 f"is '{table.title(axis)}' in degrees, metres or kilometres? "
                 f"Title the columns longitude and latitude, or as in '{axis} (m)'"
             )
-            raise InputError.at(table.place, line, cause)
+            raise table.error(cause)
 
 
 def _place(row: Row) -> tuple[float, float] | None:
@@ -132,13 +116,12 @@ def _in_km(table: Table, given: Sequence[Place]) -> Sequence[Place]:
 
 def _names(rows: Sequence[Row], sites: Sequence[str | None]) -> list[str]:
     """Sectors that are only numbered within their sites get the site's name before their own."""
-    names = [row.id("id") or f"line {row.line}" for row in rows]
+    names = [row.id("id") or f"{row.where}" for row in rows]
     joined = [f"{site}-{name}" for site, name in zip(sites, names, strict=True)]
     if len(set(names)) < len(names) == len(set(joined)) and all(sites) and max(map(len, names)) <= 3:
         table = rows[0].table
-        table.remarks.add(
+        table.warn(
             "names",
-            table.header.line,
             f"the names under '{table.title('id')}' repeat, so cells are named by site too, as in '{joined[0][:40]}'",
         )
         return joined
@@ -147,7 +130,7 @@ def _names(rows: Sequence[Row], sites: Sequence[str | None]) -> list[str]:
 
 def _unmerge(rows: Sequence[Row], sites: Sequence[str | None]) -> None:
     """Where a site's name was merged over its cells, so may the other facts of its antennas have been."""
-    columns = [rows[0].table.columns[name].at for name in OF_A_SITE if name in rows[0].table.columns]
+    columns = [rows[0].table.columns[name].at for name in OF_AN_ANTENNA if name in rows[0].table.columns]
     for (above, its_site), (row, site) in pairwise(zip(rows, sites, strict=True)):
         if site is not None and site == its_site and not row.text("site"):
             row.cells += [""] * (len(above.cells) - len(row.cells))
@@ -172,7 +155,7 @@ def _on_map(rows: Sequence[Row], given: np.ndarray, checked: bool) -> tuple[np.n
     table = rows[0].table
     if "x" in table.columns:
         for k in np.flatnonzero(np.hypot(*(given - np.median(given, axis=0)).T) > MOST_KM)[:1]:
-            raise InputError.at(table.place, rows[k].line, f"this cell is more than {MOST_KM:,} km from the others")
+            raise rows[k].error(f"this cell is more than {MOST_KM:,} km from the others")
         return given, np.zeros(len(given)), None
     for k, is_wrong, cause in suspects(given):
         if is_wrong:
@@ -188,7 +171,7 @@ def _on_map(rows: Sequence[Row], given: np.ndarray, checked: bool) -> tuple[np.n
             f"the network lies at {middle[0]:.1f}, {middle[1]:.1f}, where hardly anyone lives; "
             "are latitude and longitude swapped?"
         )
-        raise InputError.at(table.place, rows[0].line, f"{cause} {IF_RIGHT}")
+        raise rows[0].error(f"{cause} {IF_RIGHT}")
     return *projected(given), middle
 
 
@@ -203,7 +186,7 @@ def _sites(rows: Sequence[Row], named: Sequence[str | None], places: np.ndarray,
     for k, (row, site) in enumerate(zip(rows, sites, strict=True)):
         at = first.setdefault(site, k)
         if (apart := math.dist(spots[k], spots[at])) > WIDEST_SITE_KM and not checked:
-            where = f"this cell is {apart:.1f} km from the one in line {rows[at].line}, on the same site '{site[:40]}'"
+            where = f"this cell is {apart:.1f} km from the one in {rows[at].where}, on the same site '{site[:40]}'"
             row.complain(None, f"{where}; is a coordinate wrong? {IF_RIGHT}")
     return [at_spot[spots[first[site]]] for site in sites]
 
@@ -277,9 +260,7 @@ def _traffic(rows: Sequence[Row], demand: np.ndarray) -> np.ndarray | None:
     traffic = np.array([row.amount("erlang") for row in rows])
     if not traffic.any():
         if "erlang" in (table := rows[0].table).columns:
-            table.remarks.add(
-                "traffic", table.header.line, f"the column '{table.title('erlang')}' is not read: it has no traffic"
-            )
+            table.warn("traffic", f"the column '{table.title('erlang')}' is not read: it has no traffic")
         return None
     usual = traffic.sum() / max(1, demand[known].sum())
     return np.where(known, traffic, usual * demand)

@@ -27,7 +27,7 @@ def assert_comes_back(instance, folder):
 
 @pytest.mark.parametrize("name", [*SOME, "philadelphia/P1"])
 def test_a_generated_instance_comes_back_exactly_and_goes_by_its_own_name(name, tmp_path):
-    instance = catalogue.built_in(name)
+    instance = solvers.read(name)
     assert_comes_back(instance, tmp_path)
     assert catalogue.by_own_name(instance.name, 0, None).fingerprint() == instance.fingerprint()
 
@@ -42,7 +42,7 @@ def test_the_further_rules_of_links_come_back(tmp_path):
 
 
 def test_optional_fields_and_numpy_numbers_come_back(tmp_path):
-    cells = catalogue.built_in("philadelphia/P1")
+    cells = solvers.read("philadelphia/P1")
     assert_comes_back(replace(cells, co_site=np.int32(2), azimuths=np.full(len(cells.ids), np.nan)), tmp_path)
 
 
@@ -52,7 +52,7 @@ def test_public_instances_come_back_exactly(name, data, tmp_path):
 
 
 def test_a_damaged_or_exchanged_file_is_refused(tmp_path):
-    first, second = (catalogue.built_in(f"philadelphia/P{k}") for k in (1, 2))
+    first, second = (solvers.read(f"philadelphia/P{k}") for k in (1, 2))
     instances = kept(first, tmp_path)
     content = instances.file(first.fingerprint()).read_bytes()
     for instance, data in ((first, content[:-20]), (second, content)):

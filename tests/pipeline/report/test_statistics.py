@@ -54,6 +54,13 @@ def test_many_seeds_do_not_make_up_for_few_instances():
     assert (comparison.instances, verdict(comparison)) == (3, "inconclusive")
 
 
+@pytest.mark.parametrize(("scale", "direction"), [(Effect.TOTAL, 1), (Effect.RELATIVE, -1)])
+def test_an_effect_in_total_is_ranked_by_differences_and_one_on_average_by_shares(scale, direction):
+    """The first side gains 10 to 12 in a thousand, three times, and loses 1 to 3 in a few, three times."""
+    first, second = runs([1000, 1000, 1000, 2, 3, 4]), runs([1010, 1011, 1012, 1, 1, 1])
+    assert compare(mean_criteria(first), mean_criteria(second), scale).direction == direction
+
+
 def test_infeasible_runs_rank_last_and_are_counted():
     comparison = compare(mean_criteria(runs([np.nan] * 10 + [1])), mean_criteria(runs([99] * 11)))
     assert (comparison.wins, comparison.losses, comparison.unsolved) == (1, 10, (10, 0))

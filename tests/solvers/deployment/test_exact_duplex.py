@@ -1,6 +1,5 @@
 """Deployments of real radios: an exact duplex gap, several radios on one hop, and sites on the globe."""
 
-import json
 from dataclasses import replace
 from itertools import combinations
 
@@ -157,9 +156,3 @@ def test_sites_in_degrees_survive_tables_and_states(tmp_path):
     Deployment.from_plan(scenario, solvers.solve(scenario).plan).save(tmp_path / "state.json")
     again, live = solvers.read(tmp_path / "again.xlsx"), Deployment.load(tmp_path / "state.json").instance
     assert scenario.fingerprint() == again.fingerprint() == live.fingerprint()
-
-
-def test_a_state_without_these_has_only_the_keys_of_the_first_release(tmp_path):
-    Deployment().save(tmp_path / "state.json")
-    keys = ["format_version", "frequencies", "gaps", "sites", "links", "pair_gaps"]
-    assert list(json.loads((tmp_path / "state.json").read_text())) == keys

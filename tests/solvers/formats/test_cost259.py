@@ -46,6 +46,12 @@ def test_handover_goes_by_role_and_insignificant_damage_is_dropped(tmp_path):
     assert solvers.check(network, {"a": [1, 9], "b": [4], "c": [4]}).objective == 0
 
 
+@pytest.mark.parametrize(("damage", "counted"), [(0.0099, 0), (0.01, 0.01)])
+def test_damage_counts_from_the_least_significant_interference_on(tmp_path, damage, counted):
+    network = read(tmp_path, "DA 0.001", f"DA {damage}")
+    assert solvers.check(network, {"a": [1, 9], "b": [4], "c": [4]}).objective == counted
+
+
 def test_a_plan_with_missing_or_surplus_carriers_never_passes(tmp_path):
     network = read(tmp_path)
     write_plan(tmp_path / "p.ass", network, {"a": [1, 5], "b": [9], "c": [4]})

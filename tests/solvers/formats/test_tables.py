@@ -7,9 +7,9 @@ from hypothesis import strategies as st
 
 import solvers
 from pipeline.cli import main
-from pipeline.grids.catalogue import built_in
 from solvers.formats.plan_csv import plan_csv
 from solvers.formats.tables.folder import write_folder
+from solvers.model.built_in import built_in
 from solvers.model.scale import Scale
 from tests.solvers.formats.saving import FORMS, NETWORKS, save, write_tables
 from tests.support.instances import random_cells, random_links, random_scenario

@@ -3,7 +3,8 @@ import json
 import numpy as np
 import pytest
 
-from pipeline.grids.catalogue import built_in, find
+from pipeline.grids.catalogue import find
+from solvers.model.built_in import built_in
 from solvers.model.deployment.checker import check_scenario
 from solvers.model.deployment.generator import GROUPS, SIZES, Shape, planted
 from solvers.model.deployment.scenario import with_domain

@@ -1,0 +1,58 @@
+"""The instances that need no file, by name: `philadelphia/P1`, or the generated ones such as `fappg/01_0016`."""
+
+from collections.abc import Callable
+from functools import cache
+from typing import NamedTuple
+
+from solvers.model import fitted
+from solvers.model.cells import generator as traffic
+from solvers.model.cells.philadelphia import VARIANTS, philadelphia
+from solvers.model.deployment import generator as scenarios
+from solvers.model.errors import unknown
+from solvers.model.instance import Instance
+from solvers.model.links import generator as fappg
+
+
+class Collection(NamedTuple):
+    groups: dict[str, str]  # by name
+    generate: Callable[[str, int], Instance]
+    public: bool = False
+
+
+COLLECTIONS = {
+    "traffic": Collection(traffic.GROUPS, traffic.traffic_look_alike),
+    "scenarios": Collection(scenarios.GROUPS, scenarios.scenario_look_alike),
+    "fappg": Collection(fappg.GROUPS, fappg.fappg_look_alike),
+    "fitted": Collection(fitted.GROUPS, fitted.fitted_look_alike),
+    "philadelphia": Collection(dict.fromkeys(VARIANTS, "philadelphia"), philadelphia, public=True),
+}
+
+
+def in_collections(name: str) -> bool:
+    """Whether it begins with a collection, or is the name of an instance within one."""
+    collection, slash, _ = name.partition("/")
+    return collection in COLLECTIONS if slash else any(name in known.groups for known in COLLECTIONS.values())
+
+
+def built_in(name: str, seed: int = 0) -> Instance | None:
+    """By `collection/name`, by its name alone, or by what it calls itself. None if the name is of no collection."""
+    collection, wanted = name.split("/", 1) if "/" in name else ("", name)
+    for key, known in COLLECTIONS.items():
+        if collection in (key, "") and wanted in known.groups:
+            return generated(key, wanted, seed)
+    if collection in COLLECTIONS:
+        raise unknown(f"instance of {collection}", wanted, COLLECTIONS[collection].groups)
+    return built_in(full_names()[name], seed) if name in full_names() else None
+
+
+@cache
+def full_names() -> dict[str, str]:
+    """From what an instance calls itself, which is what results show, to `collection/name`."""
+    prefixes = {"traffic": "", "scenarios": "scn-", "fappg": "fappg-", "philadelphia": ""}
+    names = {prefix + name: f"{key}/{name}" for key, prefix in prefixes.items() for name in COLLECTIONS[key].groups}
+    return names | {fitted.PREFIX + name: f"fitted/{path}" for name, path in names.items() if path in fitted.GROUPS}
+
+
+@cache
+def generated(collection: str, name: str, seed: int) -> Instance:
+    return COLLECTIONS[collection].generate(name, seed)
