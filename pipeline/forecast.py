@@ -4,11 +4,9 @@ from pipeline.console import counted, duration, out
 from pipeline.execution.cluster import private_cpus
 from pipeline.grids.config import Request, compose_request
 from pipeline.grids.grid import Grid, expand
-from pipeline.grids.outdated import count_outdated
 from pipeline.grids.schema import Config
 from pipeline.records.store import Store
 from pipeline.report import summary
-from pipeline.run import Run
 from solvers.model.errors import InputError
 
 START_SECONDS = 15
@@ -20,7 +18,6 @@ def describe(grid: Grid, store: Store, request: Request) -> None:
     finished = store.finished()
     summary.print_plan(grid.name, grid.rows, finished)
     out.print(_cost(grid, finished, request.config))
-    note_outdated([run for run in grid.runs.values() if run.run_id not in finished], store)
     overrides = [word for word in request.overrides if not word.startswith(("budget=", "budget."))]
     for name in ("standard", "full"):
         try:
@@ -29,11 +26,6 @@ def describe(grid: Grid, store: Store, request: Request) -> None:
                 out.print(_cost(expand(other), finished, other.config))
         except InputError as error:
             out.print(f"budget={name}: {error}")
-
-
-def note_outdated(due: list[Run], store: Store) -> None:
-    if due and (count := count_outdated(due, store)):
-        out.print(f"{count:,} computed again because code changed; the earlier results stay in the store")
 
 
 def _cost(grid: Grid, finished: set[str], config: Config) -> str:

@@ -107,7 +107,6 @@ def _due(grids: Sequence[Grid], store: Store) -> list[Run]:
     due = [run for run in runs.values() if run.run_id not in finished]
     title = ", ".join(dict.fromkeys(grid.name for grid in grids)) + f" in {len(grids)} jobs" * (len(grids) > 1)
     out.print(f"grid {title}: {len(runs):,} runs, {len(runs) - len(due):,} stored, {len(due):,} to compute")
-    forecast.note_outdated(due, store)
     return due
 
 

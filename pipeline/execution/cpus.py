@@ -1,4 +1,7 @@
-"""How many CPUs this process may use. A scheduler or a container often allows fewer than the machine has."""
+"""How many CPUs this process may use. A scheduler or a container often allows fewer than the machine has.
+
+joblib and Ray read only the topmost control group, so they miss the quota of a job or a service within it.
+"""
 
 import math
 import os

@@ -2,7 +2,6 @@
 
 import ast
 import atexit
-import hashlib
 import importlib
 import inspect
 import shutil
@@ -44,11 +43,6 @@ class Plugin:
     def own_code(self) -> str:
         """A hash of the user's files, without their comments and docstrings."""
         return digest(f"{name} {essence(ast.parse(source))}" for name, source in self.files)
-
-    @cached_property
-    def first_release_name(self) -> str:
-        """What stands for this method in the recipes that the first release stored."""
-        return hashlib.sha256(repr((self.target, self.files)).encode()).hexdigest()
 
     def load(self, parameters: Mapping[str, Any]) -> Callable[..., Any]:
         function = _unpack(self)

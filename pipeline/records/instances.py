@@ -11,9 +11,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 import pyarrow as pa
-import pyarrow.parquet as pq
 
-from pipeline.records.store import Store, parquet_bytes
+from pipeline.records.store import Store, parquet_bytes, read_verified
 from solvers.formats.files import write_atomically
 from solvers.model.cells.network import CellNetwork, Relations
 from solvers.model.deployment.scenario import Gaps, Scenario
@@ -82,8 +81,7 @@ class StoredInstances:
         """Instances of equal content share a file, so `name` says which of them is meant."""
         path = self.file(fingerprint)
         try:
-            with pq.ParquetFile(path, page_checksum_verification=True) as file:
-                table = file.read()
+            table = read_verified(path)
             arrays = [np.frombuffer(row["data"], row["type"]).reshape(row["shape"]) for row in table.to_pylist()]
             instance = _rebuilt(json.loads(table.schema.metadata[b"instance"]), arrays)
             whole = instance.fingerprint() == fingerprint

@@ -13,7 +13,7 @@ import pyarrow.parquet as pq
 
 from pipeline.passwords import all_hidden
 from pipeline.records.folders import launch_in, write_own
-from pipeline.records.store import SCHEMA, Store, parquet_bytes
+from pipeline.records.store import SCHEMA, Store, parquet_bytes, read_verified
 from solvers.formats.files import write_atomically
 from solvers.model.errors import InputError, unknown
 
@@ -65,8 +65,7 @@ class Manifest:
     def load(cls, store: Store, grid: str, launch: str | None = None) -> "Manifest":
         path = cls(grid, [], {}, launch=launch).file(store)
         try:
-            with pq.ParquetFile(path, page_checksum_verification=True) as file:
-                table = file.read()
+            table = read_verified(path)
             rows = [{key: value for key, value in row.items() if value is not None} for row in table.to_pylist()]
             metadata = {key.decode(): all_hidden(json.loads(value)) for key, value in table.schema.metadata.items()}
             return cls(

@@ -16,10 +16,11 @@ from typing import Any
 import pyarrow as pa
 import pyarrow.compute as pc
 import pyarrow.parquet as pq
+from filelock import Timeout
 
 from pipeline.console import warn
 from pipeline.passwords import all_hidden
-from pipeline.records.locking import BusyError, locked
+from pipeline.records.locking import locked
 from solvers.formats.files import write_atomically
 from solvers.model.errors import InputError
 
@@ -57,6 +58,11 @@ def parquet_bytes(table: pa.Table) -> bytes:
     sink = pa.BufferOutputStream()
     pq.write_table(table, sink, compression="zstd", write_page_checksum=True)
     return sink.getvalue().to_pybytes()
+
+
+def read_verified(path: Path) -> pa.Table:
+    with pq.ParquetFile(path, page_checksum_verification=True) as file:
+        return file.read()
 
 
 class Store:
@@ -100,7 +106,7 @@ class Store:
                 lock.enter_context(locked(self.folder / "lock", wait=False))
             except (PermissionError, NotADirectoryError, FileExistsError) as error:
                 raise InputError.at(self.folder.parent, None, f"cannot write here: {error.strerror}") from None
-            except BusyError:
+            except Timeout:
                 cause = "another sweep is writing to this folder. Wait for it, or choose another out=."
                 raise InputError.at(self.folder.parent, None, cause) from None
             for draft in self.folder.rglob(".*.draft"):
@@ -123,8 +129,7 @@ class Store:
         """No part is rewritten. The version is raised last, so an interrupted upgrade is simply repeated."""
         for file in sorted((self.folder / "grids").glob("*.parquet")):
             try:
-                with pq.ParquetFile(file, page_checksum_verification=True) as manifest:
-                    table = manifest.read()
+                table = read_verified(file)
                 config = json.loads(table.schema.metadata[b"config"])
             except (OSError, ValueError, KeyError, TypeError):
                 continue  # whoever needs it reports the damage

@@ -90,9 +90,8 @@ class Database:
         """A database whose creation was interrupted is beyond repair, so it is made elsewhere."""
         with tempfile.TemporaryDirectory() as folder:
             MlflowClient(database_uri(draft := Path(folder, "mlflow.db"))).search_experiments()
-            journals = (self.file.with_name(f"mlflow.db-{kind}") for kind in ("journal", "wal", "shm"))
-            for leftover in (*self.file.parent.glob(".mlflow-draft-*"), *journals):
-                leftover.unlink(missing_ok=True)
+            for kind in ("journal", "wal", "shm"):  # SQLite would apply one of a deleted database to the new one
+                self.file.with_name(f"mlflow.db-{kind}").unlink(missing_ok=True)
             write_atomically(self.file, draft.read_bytes())
 
     def _admit(self) -> None:

@@ -4,15 +4,17 @@ import errno
 import fcntl
 import multiprocessing
 import os
+import socket
 import sqlite3
 import time
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import closing
 
 import pytest
+from filelock import Timeout
 
 from pipeline.records import locking
-from pipeline.records.locking import BusyError, locked
+from pipeline.records.locking import locked
 from solvers.compiled.jit import _OneCompilerAtATime
 from tests.pipeline.sweeps import DRAWN, own_sweep, tracked, wait_until
 
@@ -30,8 +32,19 @@ def is_busy(path):
     try:
         with locked(path, wait=False):
             return False
-    except BusyError:
+    except Timeout:
         return True
+
+
+def kill_a_holder(path, machine):
+    def die():
+        socket.gethostname = lambda: machine
+        with locked(path, wait=False):
+            os.kill(os.getpid(), 9)
+
+    holder = multiprocessing.get_context("fork").Process(target=die)
+    holder.start()
+    holder.join()
 
 
 def test_writers_take_turns_and_leave_nothing(tmp_path):
@@ -51,26 +64,23 @@ def test_writers_take_turns_and_leave_nothing(tmp_path):
 
 @pytest.mark.filterwarnings("ignore:.*fork")
 def test_a_killed_holder_is_replaced_at_once(tmp_path):
-    def die():
-        with locked(tmp_path / "lock", wait=False):
-            os.kill(os.getpid(), 9)
-
-    holder = multiprocessing.get_context("fork").Process(target=die)
-    holder.start()
-    holder.join()
-    assert list(tmp_path.glob(".lock.ticket.*")) and not is_busy(tmp_path / "lock")
+    kill_a_holder(tmp_path / "lock", socket.gethostname())
+    assert (tmp_path / ".lock.lease").exists() and not is_busy(tmp_path / "lock")
 
 
-def test_another_machines_ticket_holds_while_it_is_renewed(tmp_path, monkeypatch):
-    (ticket := tmp_path / ".lock.ticket.elsewhere-999999999-0").touch()
+@pytest.mark.filterwarnings("ignore:.*fork")
+def test_another_machines_lease_holds_until_it_is_no_longer_renewed(tmp_path, monkeypatch):
+    monkeypatch.setattr(locking, "STALE_SECONDS", 1.0)
+    monkeypatch.setattr(locking, "RENEW_SECONDS", 0.4)
+    kill_a_holder(tmp_path / "lock", "elsewhere")
+    os.utime(lease := tmp_path / ".lock.lease")
     assert is_busy(tmp_path / "lock")
-    os.utime(ticket, (0, time.time() - locking.STALE_SECONDS - 1))
-    monkeypatch.setattr(locking, "RENEW_SECONDS", 0.01)
+    os.utime(lease, (0, 0))
     with locked(tmp_path / "lock", wait=False):
-        (ours,) = tmp_path.glob(".lock.ticket.*")
-        os.utime(ours, (0, 0))
-        wait_until(lambda: ours.stat().st_mtime, seconds=20)
-        assert is_busy(tmp_path / "lock")
+        os.utime(lease, (0, 0))
+        wait_until(lambda: lease.stat().st_mtime, seconds=20)
+        with ThreadPoolExecutor(1) as other:
+            assert other.submit(is_busy, tmp_path / "lock").result()
 
 
 def test_a_sweep_a_deployment_and_the_compiler_work(launch, tmp_path):

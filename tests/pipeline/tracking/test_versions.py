@@ -27,6 +27,15 @@ def test_each_cap_allows_just_the_series_that_is_tested():
         assert list(allowed.filter(tried)) == [pinned[name]], name
 
 
+def test_private_names_are_imported_only_from_capped_packages():
+    needs = map(Requirement, tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]["dependencies"])
+    capped = {need.name for need in needs if "<" in str(need.specifier)}
+    sources = (file.read_text() for package in ("pipeline", "solvers") for file in (ROOT / package).rglob("*.py"))
+    private = r"^ *(?:from|import) (\w+)(?:[\w.]*\.|[\w.]* import (?:[\w ,]* )?)_[a-z]"
+    used = {package for source in sources for package in re.findall(private, source, re.M | re.I)}
+    assert "ray" in used and used - {"pipeline", "solvers"} <= capped
+
+
 @pytest.mark.parametrize(("revision", "said"), [("a8f7c2d654e9", "newer than 3.18"), ("451aebb31d03", "db upgrade")])
 def test_a_database_of_another_version_is_left_alone_and_explained(launch, tmp_path, revision, said):
     (tmp_path / "out").mkdir()
