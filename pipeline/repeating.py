@@ -22,8 +22,7 @@ from solvers.model.errors import InputError, require
 from solvers.model.family import family_of
 from solvers.model.instance import Instance
 from solvers.model.plan import Plan, to_frequencies
-from solvers.model.scale import Scale
-from solvers.model.solution import Found
+from solvers.model.solution import Found, converted_event
 
 COMPARED = ("status", "feasible", "objective", "plan", "log")
 
@@ -78,7 +77,7 @@ class StoredRun:
         plan, replay = self.plan(instance), family_of(instance).replay
         if replay is None:
             return check(instance, plan, objective=self.recipe["objective"]).objective
-        log = [_whole_event(event, instance.scale) for event in json.loads(self.record["log"])]
+        log = [converted_event(event, instance.scale.whole) for event in json.loads(self.record["log"])]
         return replay(instance, Found(to_frequencies(instance, plan), None, log=log)).objective
 
     def method(self, instance: Instance) -> Method | Plugin:
@@ -112,13 +111,3 @@ class StoredRun:
         )
         pairs = {key: (then[key], now[key]) for key in then if key in now}
         return {key: (a, b) for key, (a, b) in pairs.items() if a != b and repr(a) != repr(b)}  # NaN is not NaN
-
-
-def _whole_event(event: dict[str, Any], scale: Scale) -> dict[str, Any]:
-    """A stored log is in the user's units."""
-    whole = dict(event)
-    if "frequencies" in event:
-        whole["frequencies"] = [scale.whole(value) for value in event["frequencies"]]
-    if "changed" in event:
-        whole["changed"] = [[*change[:2], *map(scale.whole, change[2:])] for change in event["changed"]]
-    return whole

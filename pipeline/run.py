@@ -12,7 +12,7 @@ from typing import Any, Protocol
 import numpy as np
 
 from pipeline.records.provenance import machine
-from solvers.formats.plan_csv import plan_csv
+from solvers.formats.csv_text import plan_csv
 from solvers.methods import MODELS, model_named
 from solvers.model.instance import Instance
 from solvers.model.search import Map, Search

@@ -13,9 +13,9 @@ from pathlib import Path
 
 import pandas as pd
 
+from pipeline import SweepError
 from pipeline.console import warn
-from pipeline.errors import SweepError
-from pipeline.execution.helpers import PYTHON, search_path
+from pipeline.execution.environment import PYTHON, search_path
 from pipeline.passwords import hidden
 from pipeline.records.folders import own_files, require_own_folder, write_own
 from pipeline.records.launches import as_earlier

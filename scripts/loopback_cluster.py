@@ -11,7 +11,7 @@ import time
 from contextlib import ExitStack, suppress
 from pathlib import Path
 
-from pipeline.execution import offline
+from pipeline.execution import environment
 from pipeline.execution.cluster import short_temporary_folder
 
 HOST = "127.0.0.1"
@@ -61,8 +61,8 @@ def end(node: subprocess.Popen) -> None:
 
 def be_a_node() -> None:
     """Ray's own command line, which refuses the loopback switch unless it is told that clusters are allowed."""
-    offline.keep_ray_on_loopback()
-    offline.disable_ray_api_server()
+    environment.keep_ray_on_loopback()
+    environment.disable_ray_api_server()
     from ray._private import ray_constants, services
     from ray.scripts import scripts
 

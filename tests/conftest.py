@@ -5,11 +5,11 @@ from collections import Counter
 import pytest
 from hypothesis import settings
 
-from pipeline.execution import offline
+from pipeline.execution import environment
 from tests.support.program import DATA
 
-offline.stay_offline()
-offline.keep_ray_on_loopback()
+environment.stay_offline()
+environment.keep_ray_on_loopback()
 # Three test processes share two cores, because many tests wait. At Ray's usual priority, its workers would starve.
 os.environ["RAY_worker_niceness"] = "0"  # noqa: SIM112
 # Numba makes millions of objects when it compiles, and the usual threshold has them searched for garbage too often.

@@ -11,7 +11,7 @@ LAYERS = """
     pipeline.__main__ pipeline.cli pipeline.sweep pipeline.forecast pipeline.repeating pipeline.views
     pipeline.tracking pipeline.execution pipeline.grids
     pipeline.report pipeline.run pipeline.records pipeline.console
-    pipeline.passwords pipeline.errors pipeline
+    pipeline.passwords pipeline
     solvers solvers.identity solvers.api solvers.methods solvers.running solvers.planning solvers.deployment
     solvers.auto solvers.papers solvers.exact solvers.search solvers.formats solvers.model solvers.compiled
 """.split()  # noqa: SIM905

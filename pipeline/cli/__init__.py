@@ -7,17 +7,20 @@ import io
 import os
 import signal
 import sys
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from difflib import get_close_matches
 from typing import NoReturn
 
-from pipeline.cli.common.signals import on_termination
+from pipeline import HeadLostError, SweepError
+from pipeline.cli.common.running import on_termination, printing_warnings
 from pipeline.passwords import hidden
+from solvers.formats.files import decoding
+from solvers.model.errors import InputError, WrongResultError
 
 COMMANDS = ("solve", "check", "derive", "generate", "deployment", "export", "report", "show", "ui", "track", "merge")
 
 
-class _Parser(argparse.ArgumentParser):
+class _ArgumentParser(argparse.ArgumentParser):
     def error(self, message: str) -> NoReturn:
         super().error(hidden(message))
 
@@ -26,7 +29,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
     words = list(sys.argv[1:] if arguments is None else arguments)
     name = words.pop(0) if words and words[0] in COMMANDS else "sweep"
     command = importlib.import_module(f"pipeline.cli.{name}")
-    parser = _Parser(
+    parser = _ArgumentParser(
         prog="freqlab" if name == "sweep" else f"freqlab {name}",
         description=command.__doc__,
         formatter_class=argparse.RawDescriptionHelpFormatter,
@@ -47,36 +50,36 @@ def main(arguments: Sequence[str] | None = None) -> int:
     signal.signal(signal.SIGINT, signal.default_int_handler)
     on_termination(signal.default_int_handler)
     try:
-        from pipeline.cli.common.heeding import heeding
-        from pipeline.errors import HeadLostError, SweepError
-        from solvers.formats.files import decoding
-        from solvers.model.errors import InputError, WrongResultError
-
-        try:
-            with heeding(options), decoding(getattr(options, "encoding", None)):
-                status = int(command.run(options))
-            sys.stdout.flush()
-            return status
-        except InputError as error:
-            return _stop(str(error), 2)
-        except HeadLostError as error:
-            _stop(str(error), 1)
-            sys.stdout.flush()
-            os._exit(1)
-        except (SweepError, WrongResultError) as error:
-            return _stop(str(error), 1)
-        except BrokenPipeError:  # the reader has seen enough, as `head` does
-            os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
-            return 141
-        except OSError as error:
-            if error.errno not in (errno.ENOSPC, errno.EDQUOT, errno.EFBIG, errno.EROFS, errno.EACCES):
-                raise
-            cause = "the disk is full" if error.errno in (errno.ENOSPC, errno.EDQUOT) else f"cannot write: {error}"
-            return _stop(f"{cause}. Everything stored so far is intact; repeat the command to go on.", 1)
+        return _run(command.run, options)
     except KeyboardInterrupt:
         resume = " Finished runs are stored: repeat the same command to resume." if name == "sweep" else ""
         print(f"interrupted.{resume}", file=sys.stderr)
         return 130
+
+
+def _run(command: Callable[[argparse.Namespace], int], options: argparse.Namespace) -> int:
+    """An expected error becomes one message and an exit status."""
+    try:
+        with printing_warnings(options), decoding(getattr(options, "encoding", None)):
+            status = int(command(options))
+        sys.stdout.flush()
+        return status
+    except InputError as error:
+        return _stop(str(error), 2)
+    except HeadLostError as error:
+        _stop(str(error), 1)
+        sys.stdout.flush()
+        os._exit(1)
+    except (SweepError, WrongResultError) as error:
+        return _stop(str(error), 1)
+    except BrokenPipeError:  # the reader has seen enough, as `head` does
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return 141
+    except OSError as error:
+        if error.errno not in (errno.ENOSPC, errno.EDQUOT, errno.EFBIG, errno.EROFS, errno.EACCES):
+            raise
+        cause = "the disk is full" if error.errno in (errno.ENOSPC, errno.EDQUOT) else f"cannot write: {error}"
+        return _stop(f"{cause}. Everything stored so far is intact; repeat the command to go on.", 1)
 
 
 def _stop(message: str, status: int) -> int:

@@ -6,8 +6,8 @@ freqlab check my-network plan.csv
 from argparse import ArgumentParser, Namespace
 from pathlib import Path
 
-from pipeline.cli.common.naming import OBJECTIVE_HELP, define_instance, load_instance
-from pipeline.cli.common.picture import define_picture, require_drawable, write_picture
+import solvers
+from pipeline.cli.common.arguments import OBJECTIVE_HELP, define_instance, define_picture, load_instance
 
 
 def define(parser: ArgumentParser) -> None:
@@ -19,8 +19,8 @@ def define(parser: ArgumentParser) -> None:
 
 
 def run(options: Namespace) -> int:
-    import solvers
     from pipeline.cli.common import verdict
+    from pipeline.cli.common.outputs import require_drawable, write_picture
     from solvers.formats.detect import read_plan
 
     instance = load_instance(options.instance, frequencies=options.frequencies, results=options.results)
@@ -28,8 +28,6 @@ def run(options: Namespace) -> int:
     plan = read_plan(options.plan, instance)
     score = solvers.check(instance, plan, objective=options.objective)
     if options.picture:
-        from solvers.planning.pictures.scene import scene_of
-
-        write_picture(options.picture, scene_of(instance, plan, score))
+        write_picture(options.picture, instance, plan, score)
     (verdict.print_json if options.json else verdict.print_text)(instance, score, options.objective)
     return int(not score.feasible)

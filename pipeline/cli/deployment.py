@@ -16,8 +16,9 @@ from argparse import ArgumentParser, Namespace
 from pathlib import Path
 from typing import TYPE_CHECKING, cast
 
-from pipeline.cli.common.heeding import heard
-from pipeline.cli.common.naming import define_encoding, define_results, load_instance
+from pipeline.cli.common.arguments import define_encoding, define_results, load_instance
+from pipeline.cli.common.running import warned
+from solvers.model.errors import InputError, require
 
 if TYPE_CHECKING:
     from solvers.deployment.live import Deployment, Step
@@ -53,14 +54,9 @@ def define(parser: ArgumentParser) -> None:
         site.add_argument(f"--{axis}", type=float, metavar="DEGREES", help="in place of X and Y")
     add = action("add", "link", "first", "second")
     add.add_argument("--accept", action="store_true", help="carry out the repair, if one is needed")
-    add.add_argument(
-        "--gap",
-        nargs=4,
-        action="append",
-        default=[],
-        metavar=("SITE", "LINK", "SITE", "GAP"),
-        help="between the new path sent from a site, and a link's path sent from a site",
-    )
+    between = "between the new path sent from a site, and a link's path sent from a site"
+    words = ("SITE", "LINK", "SITE", "GAP")
+    add.add_argument("--gap", nargs=4, action="append", default=[], metavar=words, help=between)
     add.add_argument("--work", type=float, default=15, metavar="W", help="a repair's budget, in about CPU seconds")
     add.add_argument("--json", action="store_true", help="print one JSON object")
     action("price", "link", "price").add_argument("--site", help="only the path that is sent from there")
@@ -91,7 +87,6 @@ def run(options: Namespace) -> int:
 
 
 def _number(text: str) -> float:
-    from solvers import InputError
 
     try:
         return int(text) if text.isdecimal() else float(text)
@@ -101,7 +96,6 @@ def _number(text: str) -> float:
 
 def _init(options: Namespace) -> "Deployment":
     from solvers import Deployment
-    from solvers.model.errors import require
 
     require(not options.state.exists(), f"{options.state} exists already, and a state is never overwritten")
     require(bool(options.instance) == bool(options.plan), "--from and --plan go together")
@@ -143,7 +137,7 @@ def _report(step: "Step", done: bool, options: Namespace) -> None:
     if options.json:
         facts = {key: value for key, value in vars(step).items() if key[0] != "_"}
         changes = [change._asdict() for change in step.changes]
-        return print(json.dumps({**facts, "changes": changes, "saved": done, "warnings": heard}))
+        return print(json.dumps({**facts, "changes": changes, "saved": done, "warnings": warned}))
     if step.frequencies:
         print(f"{step.link}: {options.first} sends on {step.frequencies[0]}, {options.second} on {step.frequencies[1]}")
     if step.outcome == "repair":

@@ -12,8 +12,8 @@ from dataclasses import asdict, fields
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from pipeline.cli.common.heeding import heard
-from pipeline.cli.common.naming import define_encoding
+from pipeline.cli.common.arguments import define_encoding
+from pipeline.cli.common.running import warned
 from solvers.planning.assumptions import Assumptions, flag_of, shown
 
 if TYPE_CHECKING:
@@ -53,11 +53,8 @@ def run(options: Namespace) -> int:
     names = derived.write(options.folder)
     facts = _facts(derived)
     if options.json:
-        print(
-            json.dumps(
-                {**facts, "assumptions": asdict(derived.assumed), "caveat": CAVEAT, "written": names, "warnings": heard}
-            )
-        )
+        more = {"assumptions": asdict(derived.assumed), "caveat": CAVEAT, "written": names, "warnings": warned}
+        print(json.dumps(facts | more))
     else:
         _print(derived, facts, options)
         print(f"written to {options.folder}: {', '.join(names)}")
@@ -96,10 +93,8 @@ def _print(derived: "Derived", facts: dict[str, Any], options: Namespace) -> Non
         around = f", around {abs(north):.2f} {'NS'[north < 0]} {abs(east):.2f} {'EW'[east < 0]}"
     print("{cells:,} cells with {carriers:,} carriers on {sites:,} sites".format(**facts) + around)
     notes = [f"{count:,} in the {band} MHz band" for band, count in facts["bands"].items() if len(facts["bands"]) > 1]
-    notes += ["{all_round:,} sending all round".format(**facts)] * bool(facts["all_round"])
-    notes += ["{without_traffic:,} with the average traffic, for lack of their own".format(**facts)] * bool(
-        facts["without_traffic"]
-    )
+    remarks = {"all_round": "sending all round", "without_traffic": "with the average traffic, for lack of their own"}
+    notes += [f"{facts[key]:,} {remark}" for key, remark in remarks.items() if facts[key]]
     if notes:
         print(f"  {'; '.join(notes)}")
     print("{relations:,} relations, {handovers:,} of them between neighbours ({neighbours})".format(**facts))

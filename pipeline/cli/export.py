@@ -6,7 +6,9 @@ freqlab export my-network model.lp --objective order
 from argparse import ArgumentParser, Namespace
 from pathlib import Path
 
-from pipeline.cli.common.naming import define_instance, load_instance
+from pipeline.cli.common.arguments import define_instance, load_instance
+from solvers.formats.files import require_own_kind, write_atomically
+from solvers.model.errors import require
 
 
 def define(parser: ArgumentParser) -> None:
@@ -23,8 +25,6 @@ def _is_programme(path: Path) -> bool:
 def run(options: Namespace) -> int:
     from pipeline.cli.common.outputs import require_writable
     from solvers.exact.export import programme_text
-    from solvers.formats.files import require_own_kind, write_atomically
-    from solvers.model.errors import require
 
     kind = options.file.suffix.lower()
     require(kind in (".lp", ".mps"), f"{options.file}: the name must end in .lp or .mps")

@@ -7,7 +7,8 @@ freqlab generate data/calma/scen06 scen06     any file that solve reads
 from argparse import ArgumentParser, Namespace
 from pathlib import Path
 
-from pipeline.cli.common.naming import define_instance, load_instance
+import solvers
+from pipeline.cli.common.arguments import define_instance, load_instance
 
 
 def define(parser: ArgumentParser) -> None:
@@ -17,9 +18,8 @@ def define(parser: ArgumentParser) -> None:
 
 
 def run(options: Namespace) -> int:
-    from solvers import write
 
     instance = load_instance(options.instance, options.seed, options.frequencies, options.results)
-    names = write(instance, options.folder)
+    names = solvers.write(instance, options.folder)
     print(f"{instance.title} written to {options.folder}: {', '.join(names)}")
     return 0

@@ -6,6 +6,8 @@ freqlab merge results from-laptop from-server
 from argparse import ArgumentParser, Namespace
 from pathlib import Path
 
+from solvers.model.errors import require
+
 
 def define(parser: ArgumentParser) -> None:
     parser.add_argument("target", type=Path, metavar="INTO", help="gains the runs; it need not exist")
@@ -18,7 +20,6 @@ def run(options: Namespace) -> int:
     from pipeline.records.results import Manifest, all_manifests
     from pipeline.records.store import Store
     from pipeline.views import set_aside, write_files
-    from solvers.model.errors import require
 
     target, sources = Store(options.target), [Store(folder) for folder in options.sources]
     for source in sources:

@@ -5,7 +5,7 @@ freqlab report results --grid paper
 
 from argparse import ArgumentParser, Namespace
 
-from pipeline.cli.common.stored import define_folder, results_folder
+from pipeline.cli.common.arguments import define_folder, results_folder
 
 
 def define(parser: ArgumentParser) -> None:

@@ -13,6 +13,9 @@ from argparse import ArgumentParser, Namespace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+from solvers.formats.files import write_atomically
+from solvers.model.errors import InputError, require
+
 if TYPE_CHECKING:
     from pipeline.repeating import StoredRun
     from solvers.model.instance import Instance
@@ -35,7 +38,6 @@ def run(options: Namespace) -> int:
     from pipeline.repeating import StoredRun
     from solvers import write
     from solvers.formats.tables.folder import require_new
-    from solvers.model.errors import InputError, require
 
     store = Store(options.folder.expanduser())
     require(store.exists, f"{options.folder}: not a results folder")
@@ -106,14 +108,13 @@ def _check(stored: "StoredRun", instance: "Instance") -> bool:
 
 
 def _write_plan(stored: "StoredRun", instance: "Instance | None", file: Path) -> None:
-    from solvers.formats.files import write_atomically
     from solvers.formats.outputs import write_plan
-    from solvers.formats.roadef.plan import Effort
+    from solvers.formats.roadef.plan import SearchSummary
 
     if instance:
         record = stored.record
         points = [(point["seconds"], point["objective"]) for point in record["trace"] or ()]
-        effort = Effort(json.loads(record["metrics"]).get("bound"), record["cpu_seconds"] or 0, points)
+        effort = SearchSummary(json.loads(record["metrics"]).get("bound"), record["cpu_seconds"] or 0, points)
         write_plan(file, instance, stored.plan(instance), effort)
     else:
         write_atomically(file, stored.record["plan"])

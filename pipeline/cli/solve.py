@@ -10,9 +10,9 @@ from contextlib import suppress
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from pipeline.cli.common.naming import OBJECTIVE_HELP, define_instance, load_instance
-from pipeline.cli.common.picture import define_picture, require_drawable, write_picture
-from pipeline.cli.common.signals import on_termination
+from pipeline.cli.common.arguments import OBJECTIVE_HELP, define_instance, define_picture, load_instance
+from pipeline.cli.common.running import on_termination
+from solvers.model.errors import InputError, require
 
 if TYPE_CHECKING:
     from solvers.model.instance import Instance
@@ -38,12 +38,12 @@ def define(parser: ArgumentParser) -> None:
 
 def run(options: Namespace) -> int:
     from pipeline.cli.common import verdict
-    from pipeline.cli.common.outputs import require_apart, require_plan_file
+    from pipeline.cli.common.outputs import require_apart, require_drawable, require_plan_file, write_picture
     from pipeline.cli.common.ticker import ticking
     from pipeline.execution.cpus import usable_cpus
     from solvers import api
+    from solvers.formats.csv_text import plan_csv
     from solvers.formats.detect import read_plan
-    from solvers.formats.plan_csv import plan_csv
     from solvers.methods import method_named
     from solvers.model.search import Search
 
@@ -83,19 +83,18 @@ def run(options: Namespace) -> int:
     elif not options.json:
         print(f"plan written to {options.plan}" if options.plan else "add --plan FILE to keep the plan")
     if options.picture:
-        from solvers.planning.pictures.scene import scene_of
-
-        write_picture(options.picture, scene_of(instance, solution.plan, score, old, solution.kept))
+        write_picture(options.picture, instance, solution.plan, score, old, solution.kept)
     return 130 if search.stopped else int(bool(failure) or not score.feasible)
 
 
 def _write_plan(path: Path, instance: "Instance", solution: "Solution") -> str | None:
     """Returns why it failed, if it did."""
     from solvers.formats.outputs import write_plan
-    from solvers.formats.roadef.plan import Effort
-    from solvers.model.errors import InputError
+    from solvers.formats.roadef.plan import SearchSummary
 
-    effort = Effort(solution.bound, solution.seconds, [(point.seconds, point.objective) for point in solution.trace])
+    effort = SearchSummary(
+        solution.bound, solution.seconds, [(point.seconds, point.objective) for point in solution.trace]
+    )
     try:
         write_plan(path, instance, solution.plan, effort)
     except (OSError, InputError) as error:
@@ -105,7 +104,6 @@ def _write_plan(path: Path, instance: "Instance", solution: "Solution") -> str |
 
 def parameters_of(words: list[str]) -> dict[str, Any]:
     """A value is a number, true or false if it reads as one, and otherwise a name."""
-    from solvers.model.errors import require
 
     given: dict[str, Any] = {}
     for word in words:

@@ -3,6 +3,7 @@
   freqlab +grid=smoke                       a little of every study
   freqlab +grid=paper dry_run=true          what the four studies would cost
   freqlab +grid=calma data=DIR              public benchmarks beside their best known values
+  freqlab derive SHEET FOLDER               make a network of a GSM planner's sheet
   freqlab solve NETWORK --plan plan.csv     find a plan
   freqlab check NETWORK plan.csv            score a plan and list what it breaks
   freqlab generate fappg/01_0016 my-tables  write an instance as CSV tables, to use as a template
@@ -22,6 +23,8 @@ ray.address=HOST:PORT|auto and mlflow.uri=URI|env.
 from argparse import ArgumentParser, Namespace
 from collections.abc import Sequence
 from pathlib import Path
+
+from solvers.model.errors import require, unknown
 
 _OWN_GRID = "put your grid in DIR/grid/NAME.yaml, and launch +grid=NAME --config-dir DIR"
 _NOT_OURS = {
@@ -54,7 +57,6 @@ def define(parser: ArgumentParser) -> None:
 
 def run(options: Namespace) -> int:
     from pipeline.grids.config import compose_requests
-    from solvers.model.errors import require
 
     require(options.cfg or not (options.package or options.resolve), "--package and --resolve need --cfg job")
     if options.cfg or options.info:
@@ -70,7 +72,6 @@ def _show(options: Namespace) -> int:
     from pipeline.grids.config import is_multirun
     from pipeline.grids.overrides import jobs_of
     from pipeline.grids.showing import config_text, info_text
-    from solvers.model.errors import unknown
 
     words, topic = options.overrides, options.info
     if topic and "=" in topic:  # `--info +grid=smoke`

@@ -6,7 +6,7 @@ freqlab ui results --port 5000
 import os
 from argparse import ArgumentParser, Namespace
 
-from pipeline.cli.common.stored import define_folder, results_folder
+from pipeline.cli.common.arguments import define_folder, results_folder
 
 
 def define(parser: ArgumentParser) -> None:

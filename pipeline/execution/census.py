@@ -15,7 +15,7 @@ EVERY = 1.0
 MOST_NAMED = 8
 
 
-class Node(NamedTuple):
+class ClusterNode(NamedTuple):
     host: str
     cpus: int
     id: str
@@ -25,7 +25,7 @@ class Census:
     """A thread asks the head again and again, because a call to a dead head blocks for a minute."""
 
     def __init__(self) -> None:
-        self.nodes: tuple[Node, ...] = ()
+        self.nodes: tuple[ClusterNode, ...] = ()
         """Those with CPUs."""
         self.asked_at = 0.0
         """When the last question that got an answer was put."""
@@ -55,7 +55,9 @@ class Census:
             began = time.monotonic()
             with suppress(Exception):  # whatever it is, it is no answer
                 alive = [node for node in ray.nodes() if node["Alive"]]
-                nodes = (Node(n["NodeManagerHostname"], int(n["Resources"].get("CPU", 0)), n["NodeID"]) for n in alive)
+                nodes = (
+                    ClusterNode(n["NodeManagerHostname"], int(n["Resources"].get("CPU", 0)), n["NodeID"]) for n in alive
+                )
                 own = ray.get_runtime_context().get_node_id()
                 self.has_own_node = any(node["NodeID"] == own and _listens(node) for node in alive)
                 self.nodes, self.asked_at = tuple(sorted(node for node in nodes if node.cpus)), began
@@ -70,10 +72,10 @@ def _listens(node: dict[str, Any]) -> bool:
     return True
 
 
-def size_of(nodes: tuple[Node, ...]) -> str:
+def size_of(nodes: tuple[ClusterNode, ...]) -> str:
     return f"{counted(sum(node.cpus for node in nodes), 'CPU')} on {counted(len(nodes), 'node')}"
 
 
-def listed(nodes: Iterable[Node]) -> str:
+def listed(nodes: Iterable[ClusterNode]) -> str:
     names = [f"{node.host} ({node.cpus})" for node in sorted(nodes)]
     return ", ".join(names[:MOST_NAMED]) + f" and {len(names) - MOST_NAMED} more" * (len(names) > MOST_NAMED)

@@ -13,11 +13,11 @@ from typing import Any
 
 import pipeline
 import solvers
+from pipeline import HeadLostError, SweepError
 from pipeline.console import counted, warn
-from pipeline.errors import HeadLostError, SweepError
-from pipeline.execution import offline
+from pipeline.execution import environment
 from pipeline.execution.cpus import usable_cpus
-from pipeline.execution.helpers import search_path
+from pipeline.execution.environment import search_path
 from pipeline.execution.probe import address_of, cause_in, probe
 from pipeline.grids.schema import Ray
 from solvers.model.errors import require
@@ -49,12 +49,12 @@ def review(settings: Ray) -> None:
 
 @contextmanager
 def connected(settings: Ray) -> Iterator[None]:
-    offline.stay_offline()
+    environment.stay_offline()
     address = settings.address and address_of(settings.address)
     if address:
         probe(address)
     else:
-        offline.keep_ray_on_loopback()
+        environment.keep_ray_on_loopback()
         os.environ["RAY_AUTH_MODE"], os.environ["RAY_AUTH_TOKEN"] = "token", secrets.token_hex(32)
     import ray
 
@@ -93,7 +93,7 @@ def short_temporary_folder() -> str:
 
 
 def _private(cpus: int, folder: str) -> dict[str, Any]:
-    offline.disable_ray_api_server()
+    environment.disable_ray_api_server()
     os.environ.update(ONE_THREAD | search_path())
     return {
         "address": "local",
@@ -107,5 +107,5 @@ def _private(cpus: int, folder: str) -> dict[str, Any]:
 
 def _joining(address: str) -> dict[str, Any]:
     code = [str(Path(package.__path__[0])) for package in (pipeline, solvers)]
-    environment = {"py_modules": code, "excludes": ["__pycache__"], "env_vars": ONE_THREAD | offline.SWITCHES}
-    return {"address": address, "runtime_env": environment}
+    runtime = {"py_modules": code, "excludes": ["__pycache__"], "env_vars": ONE_THREAD | environment.SWITCHES}
+    return {"address": address, "runtime_env": runtime}

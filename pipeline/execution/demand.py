@@ -11,7 +11,7 @@ from ray.autoscaler.sdk import request_resources
 from ray.core.generated.autoscaler_pb2 import GetClusterStatusReply  # type: ignore[attr-defined]
 from ray.experimental.internal_kv import internal_kv_get_gcs_client
 
-from pipeline.execution.helpers import PYTHON
+from pipeline.execution.environment import PYTHON
 
 FIRST_CPUS = 1000
 """The autoscaler places each CPU of a request singly, so a larger one grows only as the cluster does."""

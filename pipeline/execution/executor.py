@@ -7,11 +7,11 @@ from collections.abc import Generator, Mapping, Sequence
 
 import ray
 
+from pipeline import HeadLostError, SweepError
 from pipeline.console import counted, duration, err, warn
-from pipeline.errors import HeadLostError, SweepError
-from pipeline.execution.census import Census, Node, listed, size_of
+from pipeline.execution.census import Census, ClusterNode, listed, size_of
 from pipeline.execution.demand import Demand
-from pipeline.execution.schedule import TICK, Schedule
+from pipeline.execution.schedule import TICK, Scheduler
 from pipeline.grids.schema import Config, Ray
 from pipeline.run import Record, Run
 from solvers.model.instance import Instance
@@ -26,7 +26,7 @@ def run_all(
 ) -> Generator[None, None, None]:
     """Append each run's record to `arrived`. Until all are there, yield at intervals of `every` seconds."""
     address, census = ray.get_runtime_context().gcs_address, Census()
-    runner = _Runner(Schedule(runs, instances, config, census, arrived), census, config.ray)
+    runner = _Runner(Scheduler(runs, instances, config, census, arrived), census, config.ray)
     silence, heard, then = 0.0, 0.0, time.monotonic()
     loss = None
     try:
@@ -52,7 +52,7 @@ def run_all(
 
 
 class _Runner(threading.Thread):
-    def __init__(self, schedule: Schedule, census: Census, settings: Ray) -> None:
+    def __init__(self, schedule: Scheduler, census: Census, settings: Ray) -> None:
         super().__init__(daemon=True)
         self.schedule, self.census, self.settings = schedule, census, settings
         self.stopping = threading.Event()
@@ -106,7 +106,7 @@ class _Runner(threading.Thread):
             self.demand.ask(cpus, self.census.cpus)
 
     def _work(self) -> None:
-        known: tuple[Node, ...] | None = None
+        known: tuple[ClusterNode, ...] | None = None
         while self.schedule.backlog and not self.stopping.is_set():
             self._ask(self.schedule.backlog)
             if (nodes := self.census.nodes) != known:
@@ -115,7 +115,7 @@ class _Runner(threading.Thread):
             self.schedule.step()
 
 
-def _announce(before: tuple[Node, ...] | None, nodes: tuple[Node, ...], most: int | None) -> None:
+def _announce(before: tuple[ClusterNode, ...] | None, nodes: tuple[ClusterNode, ...], most: int | None) -> None:
     if left := set(before or ()) - set(nodes):
         warn(f"{listed(left)} left the cluster; runs that were there start again")
     if not nodes:

@@ -17,11 +17,11 @@ from ray.exceptions import (
 )
 from ray.util.scheduling_strategies import NodeAffinitySchedulingStrategy
 
-from pipeline.errors import SweepError
+from pipeline import SweepError
 from pipeline.execution.census import Census
 from pipeline.execution.limits import GRACE_SECONDS, seconds_allowed
 from pipeline.execution.surroundings import take_printed
-from pipeline.execution.worker import Terms, compute
+from pipeline.execution.worker import WorkerSettings, compute
 from pipeline.grids.schema import Config
 from pipeline.records.provenance import versions
 from pipeline.run import Record, Run, failure
@@ -47,7 +47,7 @@ class _Batch:
     sent_at: float = 0.0
 
 
-class Schedule:
+class Scheduler:
     """One task a CPU is in flight, so the number follows the cluster as nodes join and leave."""
 
     def __init__(
@@ -61,7 +61,7 @@ class Schedule:
         self.arrived = arrived
         self.waiting, self.instances, self.census, self.most = _batches(runs), instances, census, config.ray.max_cpus
         folder = None if config.ray.address else os.getcwd()
-        self.terms = Terms(config.ray.fan_out, config.limits, versions(), folder)
+        self.settings = WorkerSettings(config.ray.fan_out, config.limits, versions(), folder)
         self.flying: dict[ray.ObjectRef, _Batch] = {}
         self.fallen: deque[tuple[float, _Batch, RayError]] = deque()
         """These wait until the head is heard again, so that no run is blamed for its death."""
@@ -80,16 +80,16 @@ class Schedule:
             self.arrived.extend(self._retry_or_fail(*self.fallen.popleft()))
 
     def _fill(self) -> None:
-        cpus, terms = max(self.census.cpus, 1), self.terms
+        cpus, settings = max(self.census.cpus, 1), self.settings
         if self.most and self.most < cpus:  # the CPUs that are idle are not ours
-            cpus, terms = self.most, terms._replace(fan_out="never") if terms.fan_out == "auto" else terms
+            cpus, settings = self.most, settings._replace(fan_out="never") if settings.fan_out == "auto" else settings
         while self.waiting and len(self.flying) < cpus:
             batch = self.waiting[0]
             key = batch.runs[0].recipe.instance
             if key not in self.sent:
                 self.sent[key] = ray.put(self.instances[key])
             batch.sent_at = time.monotonic()
-            self.flying[_task.remote(batch.runs, self.sent[key], terms)] = self.waiting.popleft()
+            self.flying[_task.remote(batch.runs, self.sent[key], settings)] = self.waiting.popleft()
 
     def _collect(self) -> None:
         if not self.flying:
@@ -111,7 +111,7 @@ class Schedule:
             raise cause from None
         if isinstance(error, RuntimeEnvSetupError) or "ModuleNotFoundError" in str(error):
             raise SweepError(f"a node cannot run freqlab: {str(error).strip().splitlines()[-1]}") from None
-        run, limit = batch.runs[0], seconds_allowed(batch.runs[0], self.terms.limits)
+        run, limit = batch.runs[0], seconds_allowed(batch.runs[0], self.settings.limits)
         batch.nodes_lost += isinstance(error, NodeDiedError)
         batch.crashes += not isinstance(error, NodeDiedError)
         if len(batch.runs) > 1:

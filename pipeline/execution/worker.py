@@ -4,7 +4,7 @@ import time
 import traceback
 from typing import NamedTuple
 
-from pipeline.errors import SweepError
+from pipeline import SweepError
 from pipeline.execution.fan_out import FanOut
 from pipeline.execution.limits import limited
 from pipeline.execution.surroundings import enter, printing_to, take_printed
@@ -14,7 +14,7 @@ from pipeline.run import Record, Run, execute, failure
 from solvers.model.instance import Instance
 
 
-class Terms(NamedTuple):
+class WorkerSettings(NamedTuple):
     fan_out: str
     limits: Limits
     versions: dict[str, str]
@@ -23,21 +23,21 @@ class Terms(NamedTuple):
     """The driver's working directory, if the worker is on its machine."""
 
 
-def compute(runs: list[Run], instance: Instance, terms: Terms) -> list[Record]:
+def compute(runs: list[Run], instance: Instance, settings: WorkerSettings) -> list[Record]:
     ours = versions()
     if other := [
-        f"{name} {ours[name]}, not {wanted}" for name, wanted in terms.versions.items() if ours[name] != wanted
+        f"{name} {ours[name]}, not {wanted}" for name, wanted in settings.versions.items() if ours[name] != wanted
     ]:
         raise SweepError(f"node {machine()['host']} has {'; '.join(other)}. Install the driver's versions there.")
-    enter(terms.folder)
-    return [_attempt(run, instance, terms) for run in runs]
+    enter(settings.folder)
+    return [_attempt(run, instance, settings) for run in runs]
 
 
-def _attempt(run: Run, instance: Instance, terms: Terms) -> Record:
+def _attempt(run: Run, instance: Instance, settings: WorkerSettings) -> Record:
     """A method's fault is a record too."""
-    began, seeds = time.process_time(), FanOut(terms.fan_out, terms.folder)
+    began, seeds = time.process_time(), FanOut(settings.fan_out, settings.folder)
     try:
-        with printing_to(run.run_id), limited(run, terms.limits):
+        with printing_to(run.run_id), limited(run, settings.limits):
             record = execute(run, instance, seeds)
     except BaseException:
         record = {**failure(run, traceback.format_exc()), "cpu_seconds": time.process_time() - began}

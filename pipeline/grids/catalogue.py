@@ -22,7 +22,7 @@ from solvers.model.objectives import objective_named
 
 
 @dataclass(frozen=True)
-class Entry:
+class LazyInstance:
     """An instance that is not read or generated before it is needed."""
 
     load: Callable[[], Instance]
@@ -42,28 +42,28 @@ PUBLIC = ("calma", "cost259", "geom", "rlfap-csp", "fixed-spectrum", "bandwidth"
 
 
 @cache
-def find(pattern: str, data: str | None = None, seed: int = 0, results: Path | None = None) -> tuple[Entry, ...]:
+def find(pattern: str, data: str | None = None, seed: int = 0, results: Path | None = None) -> tuple[LazyInstance, ...]:
     """`collection/name`, or else a path; both may hold wildcards. Or else a name as it stands in the results."""
     collection, _, wanted = pattern.partition("/")
     if collection in COLLECTIONS and wanted:
         groups, public = COLLECTIONS[collection].groups, COLLECTIONS[collection].public
         names = _matching(wanted, list(groups), collection)
-        return tuple(Entry(partial(generated, collection, name, seed), groups[name], public) for name in names)
+        return tuple(LazyInstance(partial(generated, collection, name, seed), groups[name], public) for name in names)
     if collection in PUBLIC and wanted and (data or not Path(pattern).exists()):
         folder = "geom" if collection == "bandwidth" else collection
         require(data, f"'{pattern}' is public benchmark data: add data=DIR, the folder that holds {folder}/")
         loads = _public_loads(collection, _public_files(Path(str(data)).expanduser() / folder), wanted)
-        return tuple(Entry(loads[name], collection, True) for name in _matching(wanted, list(loads), collection))
+        return tuple(LazyInstance(loads[name], collection, True) for name in _matching(wanted, list(loads), collection))
     path = Path(pattern).expanduser()
     paths = [path] if path.exists() else sorted(map(Path, glob.glob(str(path))))
     if not paths:
         if known := full_names().get(pattern):
             return find(known, data, seed)
         if results and (instance := by_own_name(pattern, seed, results)):
-            return (Entry(lambda: instance, "own"),)
+            return (LazyInstance(lambda: instance, "own"),)
         sets = ", ".join(f"{name}/*" for name in (*COLLECTIONS, *PUBLIC))
         raise InputError.at(pattern, None, f"no such file or folder. The built-in sets are {sets}.")
-    return tuple(Entry(partial(_read, path), "own") for path in paths)
+    return tuple(LazyInstance(partial(_read, path), "own") for path in paths)
 
 
 def by_own_name(name: str, seed: int, results: Path | None) -> Instance | None:

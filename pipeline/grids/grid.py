@@ -97,12 +97,12 @@ def expand(request: Request) -> Grid:
     return grid
 
 
-def _entries(study: Study, config: Config) -> list[catalogue.Entry]:
+def _entries(study: Study, config: Config) -> list[catalogue.LazyInstance]:
     data, results = config.data, Path(config.out).expanduser()
     for pattern in study.instances:
         require(isinstance(pattern, str), f"instances must be text, but YAML read {pattern!r}: put it in quotes")
     require(study.generator_seed >= 0, "generator_seed cannot be negative")
-    entries: list[catalogue.Entry] = []
+    entries: list[catalogue.LazyInstance] = []
     missing = []
     for pattern in study.instances:
         try:

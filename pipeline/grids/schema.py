@@ -27,7 +27,7 @@ class Study:
 
 
 @dataclass
-class Budget:
+class BudgetSettings:
     name: str = MISSING
     note: str = MISSING
     link_work: float = MISSING
@@ -81,7 +81,7 @@ class Config:
     out: str = MISSING
     data: str | None = MISSING
     dry_run: bool = MISSING
-    budget: Budget = field(default_factory=Budget)
+    budget: BudgetSettings = field(default_factory=BudgetSettings)
     ray: Ray = field(default_factory=Ray)
     mlflow: Mlflow = field(default_factory=Mlflow)
     limits: Limits = field(default_factory=Limits)

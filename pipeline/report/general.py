@@ -10,7 +10,7 @@ import pandas as pd
 from pipeline.report.ranking import against_the_first, friedman, standings
 from pipeline.report.selecting import are_deployments
 from pipeline.report.statistics import Effect, compare, holm, mean_criteria
-from pipeline.report.table import Table, columns, shown
+from pipeline.report.table import ReportTable, columns, shown
 from pipeline.report.verdicts import COMPARISON_COLUMNS, comparison_cells
 from solvers.model.objectives import OBJECTIVES
 
@@ -19,7 +19,7 @@ MOST_VARIANTS = 16
 ALL_PAIRS_UP_TO = 4
 
 
-def attention(runs: pd.DataFrame) -> Table:
+def attention(runs: pd.DataFrame) -> ReportTable:
     ok = runs.status == "ok"
     problems = {
         "failed": ~ok,
@@ -36,7 +36,7 @@ def attention(runs: pd.DataFrame) -> Table:
             if problem == "failed":
                 detail += f". {own.error.iloc[0].strip().splitlines()[-1][:300]}"
             rows.append([problem, study, variant, len(own), detail])
-    return Table(
+    return ReportTable(
         "attention",
         "Runs that need attention",
         columns("what", "study", "variant", "runs", "where"),
@@ -49,7 +49,7 @@ def _cut(count: int) -> str:
     return f"The first {MOST_ROWS} of {count:,} rows; runs.parquet has all runs." if count > MOST_ROWS else ""
 
 
-def tables(key: str, runs: pd.DataFrame) -> Iterator[Table]:
+def tables(key: str, runs: pd.DataFrame) -> Iterator[ReportTable]:
     means = mean_criteria(runs, by=("case", "variant"))
     yield _ranking(key, runs)
     variants = list(runs.variant.unique())
@@ -69,7 +69,7 @@ def tables(key: str, runs: pd.DataFrame) -> Iterator[Table]:
                 yield _tests(name, own, variants, "repairs")
 
 
-def _ranking(key: str, runs: pd.DataFrame) -> Table:
+def _ranking(key: str, runs: pd.DataFrame) -> ReportTable:
     table, remark = standings(runs), "Ranked on each case by feasibility, then the objective, then span."
     if len(table) > 1 and runs.instance.nunique() > 1:
         table = table.join(against_the_first(runs, list(table.index)))
@@ -78,10 +78,10 @@ def _ranking(key: str, runs: pd.DataFrame) -> Table:
         )
     rows = [list(row) for row in table.head(MOST_ROWS).itertuples()]
     head = columns("variant", *table.columns)
-    return Table(f"{key}-ranking", f"{key}: ranking", head, rows, f"{remark.strip()} {_cut(len(table))}")
+    return ReportTable(f"{key}-ranking", f"{key}: ranking", head, rows, f"{remark.strip()} {_cut(len(table))}")
 
 
-def _levels(key: str, runs: pd.DataFrame) -> Table:
+def _levels(key: str, runs: pd.DataFrame) -> ReportTable:
     rows = []
     for (case, variant), own in runs[runs.feasible & runs.level.notna()].groupby(["case", "variant"], sort=False):
         best = own.loc[own.objective.idxmin()]
@@ -89,10 +89,10 @@ def _levels(key: str, runs: pd.DataFrame) -> Table:
         rows.append([case, variant, *criteria, "yes" if own.level_proved.any() else "no"])
     head = columns("case", "variant", "level", "violations one level down", "violations below", "level proved least")
     remark = "The best of the seeds. In the other tables, the digits of the objective are these three numbers in turn."
-    return Table(f"{key}-levels", f"{key}: levels by case", head, rows[:MOST_ROWS], f"{remark} {_cut(len(rows))}")
+    return ReportTable(f"{key}-levels", f"{key}: levels by case", head, rows[:MOST_ROWS], f"{remark} {_cut(len(rows))}")
 
 
-def _by_case(key: str, runs: pd.DataFrame, means: pd.DataFrame, variants: list[str]) -> Table:
+def _by_case(key: str, runs: pd.DataFrame, means: pd.DataFrame, variants: list[str]) -> ReportTable:
     known = runs.groupby("case", sort=False).best_known.max()
     public, spans, bounded = known.notna().any(), means.span.notna().any(), "bound" in runs and runs.bound.gt(0).any()
     bounds = runs.groupby("case").bound.max() if bounded else None
@@ -120,10 +120,10 @@ def _by_case(key: str, runs: pd.DataFrame, means: pd.DataFrame, variants: list[s
         remark += " A lower value is no record: those of the fixed spectrum date from 2010, and others may be old too."
     shortfalls = {name: f"{own.shortfall} demand" for name, own in OBJECTIVES.items() if own.shortfall}
     name = runs.objective_name.fillna("the objective").replace(shortfalls).iloc[0]
-    return Table(f"{key}-results", f"{key}: {name} by case", head, rows, f"{remark} {_cut(len(known))}")
+    return ReportTable(f"{key}-results", f"{key}: {name} by case", head, rows, f"{remark} {_cut(len(known))}")
 
 
-def _tests(key: str, runs: pd.DataFrame, variants: list[str], metric: str) -> Table:
+def _tests(key: str, runs: pd.DataFrame, variants: list[str], metric: str) -> ReportTable:
     sides = {variant: mean_criteria(runs[runs.variant == variant], metric) for variant in variants}
     pairs = (
         list(combinations(variants, 2))
@@ -138,7 +138,7 @@ def _tests(key: str, runs: pd.DataFrame, variants: list[str], metric: str) -> Ta
         "Paired by instance. Wilcoxon's p has Holm's correction within this table. A positive effect favours the first."
     )
     head = columns("first", "second", "effect") + COMPARISON_COLUMNS
-    return Table(
+    return ReportTable(
         f"{key}-tests-{metric}",
         f"{key}: paired tests of {'the objective' if metric == 'objective' else metric}",
         head,

@@ -17,7 +17,7 @@ from pipeline.report.forest import forest_png
 from pipeline.report.ranking import overview
 from pipeline.report.selecting import SETS, by_set, labelled, where
 from pipeline.report.series import Plot, plots
-from pipeline.report.table import Table
+from pipeline.report.table import ReportTable
 from pipeline.report.verdicts import PAPERS, PROVISIONAL, claims_table, evidence_table, judge_papers, verdicts_table
 from solvers.model.objectives import OBJECTIVES
 
@@ -30,8 +30,8 @@ class Section:
     runs: int
     leads: bool = True
     """False for the further sets of a paper's study, which start folded."""
-    paper_tables: list[Table] = field(default_factory=list)
-    general_tables: list[Table] = field(default_factory=list)
+    paper_tables: list[ReportTable] = field(default_factory=list)
+    general_tables: list[ReportTable] = field(default_factory=list)
     plots: list[Plot] = field(default_factory=list)
 
 

@@ -8,7 +8,7 @@ from scipy import stats
 
 from pipeline.report.selecting import are_deployments
 from pipeline.report.statistics import FEWEST_INSTANCES, LEVEL, Effect, compare, holm, mean_criteria, ranks
-from pipeline.report.table import Table, columns
+from pipeline.report.table import ReportTable, columns
 
 MOST_TESTED = 60
 
@@ -56,7 +56,7 @@ def friedman(runs: pd.DataFrame) -> str:
     return f"Friedman's test that all variants are alike gives p = {p:.2g}, over {len(rank)} instances."
 
 
-def overview(studies: Mapping[str, pd.DataFrame]) -> Table | None:
+def overview(studies: Mapping[str, pd.DataFrame]) -> ReportTable | None:
     """If a grid compares one large set of methods in several studies."""
     means = {name: standings(runs)["mean rank"] for name, runs in studies.items()}
     table = pd.DataFrame(means)
@@ -71,6 +71,6 @@ def overview(studies: Mapping[str, pd.DataFrame]) -> Table | None:
     remark = (
         "The mean rank over each study's cases; 1 is best. Each study's own ranking says which gaps are significant."
     )
-    return Table(
+    return ReportTable(
         "overview", "Mean ranks in all studies", columns("study", "cases", "first", *table.columns), rows, remark
     )

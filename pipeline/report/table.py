@@ -8,14 +8,14 @@ from typing import Any, NamedTuple
 
 import pandas as pd
 
-from solvers.formats.table import table_text
+from solvers.formats.csv_text import table_text
 
 PUBLISHED_NOTE = (
     "Columns marked † are published figures. They come from other instances, so compare patterns, not values."
 )
 
 
-class Column(NamedTuple):
+class ReportColumn(NamedTuple):
     name: str
     group: str = ""
     published: bool = False
@@ -30,10 +30,10 @@ class Column(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Table:
+class ReportTable:
     key: str
     title: str
-    columns: Sequence[Column]
+    columns: Sequence[ReportColumn]
     rows: Sequence[Sequence[Any]]
     remark: str = ""
 
@@ -94,8 +94,8 @@ class Table:
         return "\n".join(lines) + "\n"
 
 
-def columns(*names: str, group: str = "", published: bool = False) -> list[Column]:
-    return [Column(name, group, published) for name in names]
+def columns(*names: str, group: str = "", published: bool = False) -> list[ReportColumn]:
+    return [ReportColumn(name, group, published) for name in names]
 
 
 def shown(value: Any) -> str:

@@ -10,7 +10,7 @@ from pipeline.report.claims import Claim, Judged, judge, judge_own_table
 from pipeline.report.papers import dupont, linhares, mabed, palpant
 from pipeline.report.selecting import SETS, by_set
 from pipeline.report.statistics import Comparison, describe
-from pipeline.report.table import Table, columns
+from pipeline.report.table import ReportTable, columns
 
 PAPERS = {"dynamic": dupont, "availability": linhares, "cumulative": palpant, "traffic": mabed}
 OWN_TABLE = "paper's table"
@@ -71,7 +71,7 @@ def _effect(judged: Judged, k: int) -> str:
     return describe(judged.comparisons[k], judged.claim.measure)
 
 
-def verdicts_table(found: Sequence[Verdicts]) -> Table:
+def verdicts_table(found: Sequence[Verdicts]) -> ReportTable:
     places = [place for place in PLACES if any(place in one.on for one in found)]
     rows = []
     for one in found:
@@ -83,10 +83,10 @@ def verdicts_table(found: Sequence[Verdicts]) -> Table:
     remark = "A cell is empty where the claim cannot be judged." + " Public networks need data=DIR." * (
         "public" not in places
     )
-    return Table("verdicts", "The verdicts by set of instances", head, rows, f"{remark} {_CAVEAT}")
+    return ReportTable("verdicts", "The verdicts by set of instances", head, rows, f"{remark} {_CAVEAT}")
 
 
-def claims_table(found: Sequence[Verdicts]) -> Table:
+def claims_table(found: Sequence[Verdicts]) -> ReportTable:
     rows = []
     for one in found:
         for place, judged in one.on.items():
@@ -103,10 +103,10 @@ def claims_table(found: Sequence[Verdicts]) -> Table:
         *columns("ours [95% interval]", "measure", "reached on", "set", "why"),
     ]
     remark = "A claim that needs several comparisons shows its weakest. A positive effect is in the claim's favour."
-    return Table("claims", "The papers' claims", head, rows, f"{remark} {_CAVEAT}")
+    return ReportTable("claims", "The papers' claims", head, rows, f"{remark} {_CAVEAT}")
 
 
-def evidence_table(found: Sequence[Verdicts]) -> Table:
+def evidence_table(found: Sequence[Verdicts]) -> ReportTable:
     rows = []
     for one in found:
         for k, test in enumerate(one.claim.tests):
@@ -122,7 +122,7 @@ def evidence_table(found: Sequence[Verdicts]) -> Table:
         *columns("verdict", "set", "why", "the claim's runs that our limits decided"),
     ]
     remark = "Holm's correction of p is within each claim and set. The intervals are not corrected."
-    return Table("claims-evidence", "Every comparison behind the claims", head, rows, f"{remark} {_CAVEAT}")
+    return ReportTable("claims-evidence", "Every comparison behind the claims", head, rows, f"{remark} {_CAVEAT}")
 
 
 COMPARISON_COLUMNS = columns("ours [95% interval]", "instances", "wins/ties/losses", "unsolved", "p")

@@ -2,7 +2,7 @@
 
 import logging
 
-from pipeline.execution.offline import stay_offline
+from pipeline.execution.environment import stay_offline
 
 stay_offline()
 

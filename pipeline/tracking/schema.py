@@ -3,7 +3,7 @@
 MLflow migrates an older database when it opens it, without a way back, and the MLflow that made it then refuses it.
 """
 
-from pipeline.errors import SweepError
+from pipeline import SweepError
 from pipeline.tracking.client import VERSION
 
 SERIES = "3.18"

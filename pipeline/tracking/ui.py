@@ -9,9 +9,8 @@ import time
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 
-from pipeline.errors import SweepError
-from pipeline.execution.helpers import PYTHON
-from pipeline.execution.offline import SWITCHES
+from pipeline import SweepError
+from pipeline.execution.environment import PYTHON, SWITCHES
 from solvers.model.errors import InputError, require
 
 HOST = "127.0.0.1"

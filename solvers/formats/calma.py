@@ -1,4 +1,8 @@
-"""CALMA folders: `dom.txt`, `var.txt`, `ctr.txt` and, where there are weights, `cst.txt`."""
+"""CALMA folders, and the teaching form of the same networks, RLFAP.
+
+CALMA has `dom.txt`, `var.txt`, `ctr.txt` and, where there are weights, `cst.txt`. RLFAP has `dom<id>.txt`,
+`var<id>.txt` and `ctr<id>.txt`, each opening with a count.
+"""
 
 import re
 from collections.abc import Callable, Iterator
@@ -27,10 +31,10 @@ def read_calma(folder: Path) -> LinkNetwork:
         if name not in files:
             raise InputError.at(folder, None, f"this CALMA folder has no {name}")
     prices = _read_prices(files["cst.txt"]) if "cst.txt" in files else {}
-    return network_of(folder.resolve().name, [files[name] for name in REQUIRED], lines_of, prices)
+    return _network_of(folder.resolve().name, [files[name] for name in REQUIRED], lines_of, prices)
 
 
-def network_of(name: str, files: list[Path], records: Callable[[Path], Lines], prices: dict[str, int]) -> LinkNetwork:
+def _network_of(name: str, files: list[Path], records: Callable[[Path], Lines], prices: dict[str, int]) -> LinkNetwork:
     """From the files of domains, links and constraints, whose `records` are in CALMA's layout."""
     domains = _read_domains(files[0], records(files[0]))
     links, domain_of, preassigned = _read_links(files[1], records(files[1]), list(domains), prices)
@@ -118,3 +122,34 @@ def _read_constraints(path: Path, lines: Lines, links: dict[int, int], prices: d
     if not rows:
         raise InputError.at(path, 1, "there are no constraints")
     return Pairs.from_rows(rows)
+
+
+def rlfap_files(path: Path) -> list[Path]:
+    """The three files that any one of them names; none if it is not named like one."""
+    match = re.fullmatch(r"(var|dom|ctr)(.*\.txt)", path.name, re.I)
+    if not match or not path.is_file():
+        return []
+    beside = {file.name.lower(): file for file in path.parent.iterdir()}
+    return [beside.get((kind + match[2]).lower(), path.with_name(kind + match[2])) for kind in ("dom", "var", "ctr")]
+
+
+def is_rlfap(path: Path) -> bool:
+    return bool(rlfap_files(path)) and len(next(lines_of(path), (0, []))[1]) == 1
+
+
+def read_rlfap(path: Path) -> LinkNetwork:
+    return _network_of(f"rlfap-{path.stem[3:]}".rstrip("-"), rlfap_files(path), _rlfap_records, {})
+
+
+def _rlfap_records(path: Path) -> Lines:
+    lines = lines_of(path)
+    line, words = next(lines, (1, [""]))
+    announced, count = whole_number(" ".join(words), "the count of records", path, line), 0
+    constraints = path.name.lower().startswith("ctr")
+    for line, words in lines:
+        if constraints and len(words) != 4:
+            raise InputError.at(path, line, "expected 'link link operator distance'")
+        count += 1
+        yield line, [*words[:2], "C", *words[2:]] if constraints else words
+    if count != announced:
+        raise InputError.at(path, line, f"the file announces {announced} records but has {count}; is it cut off?")

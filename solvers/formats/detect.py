@@ -6,14 +6,13 @@ from pathlib import Path
 
 from solvers.formats.assignment import read_assignment
 from solvers.formats.braces import is_braces
-from solvers.formats.calma import calma_files, read_calma
+from solvers.formats.calma import calma_files, is_rlfap, read_calma, read_rlfap
 from solvers.formats.cost259 import read_cost259
 from solvers.formats.dimacs import is_dimacs, read_dimacs
 from solvers.formats.files import as_path, is_workbook, read_text, unreadable
 from solvers.formats.fixed_spectrum import is_fixed_spectrum, read_fixed_spectrum
 from solvers.formats.frequencies import NAMES_ITS_BAND, Band, band_text, channels_in
 from solvers.formats.plan_table import plan_sheet_in, read_plan_table, respelt
-from solvers.formats.rlfap import is_rlfap, read_rlfap
 from solvers.formats.roadef.network import is_roadef, read_roadef
 from solvers.formats.roadef.plan import is_roadef_plan, read_roadef_plan
 from solvers.formats.sheets.book import TEXT, Book, files_in, leave_unread, named_sheets, stem_of

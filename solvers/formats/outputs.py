@@ -6,11 +6,10 @@ import numpy as np
 
 from solvers.formats.assignment import assignment_text
 from solvers.formats.braces import is_braces
-from solvers.formats.calma import calma_files
+from solvers.formats.calma import calma_files, rlfap_files
+from solvers.formats.csv_text import COLUMNS, plan_csv, plan_sheet
 from solvers.formats.files import is_workbook, read_text, require_own_kind, write_atomically
-from solvers.formats.plan_csv import COLUMNS, plan_csv, plan_sheet
-from solvers.formats.rlfap import rlfap_files
-from solvers.formats.roadef.plan import Effort, is_roadef_plan, roadef_plan_text
+from solvers.formats.roadef.plan import SearchSummary, is_roadef_plan, roadef_plan_text
 from solvers.formats.sheets.book import sheets_in, stem_of
 from solvers.formats.tables.folder import has_tables, table_files, table_named
 from solvers.formats.television import television_files
@@ -19,7 +18,7 @@ from solvers.model.instance import Instance
 from solvers.model.plan import HORIZONTAL, Plan, to_plan
 
 
-def _content(path: Path, instance: Instance, plan: Plan, effort: Effort | None = None) -> str | bytes:
+def _content(path: Path, instance: Instance, plan: Plan, effort: SearchSummary | None = None) -> str | bytes:
     if instance.is_polarised and path.suffix.lower() == ".out":
         return roadef_plan_text(instance, plan, effort)
     if path.suffix.lower() == ".xlsx":
@@ -29,7 +28,7 @@ def _content(path: Path, instance: Instance, plan: Plan, effort: Effort | None =
     return assignment_text(instance, plan) if path.suffix.lower() == ".ass" else plan_csv(plan)
 
 
-def write_plan(path: Path, instance: Instance, plan: Plan, effort: Effort | None = None) -> None:
+def write_plan(path: Path, instance: Instance, plan: Plan, effort: SearchSummary | None = None) -> None:
     """As CSV, unless the name ends in `.xlsx` or `.ass`, or for a polarised network in `.out`."""
     require_own_kind(path, "plan", is_plan)
     write_atomically(path, _content(path, instance, plan, effort))

@@ -14,7 +14,7 @@ from solvers.formats.sheets.ids import Ids, is_same_number
 from solvers.formats.sheets.lists import Lists
 from solvers.formats.sheets.numbers import NUMBER
 from solvers.formats.sheets.source import Sheet
-from solvers.formats.sheets.table import Row, Table
+from solvers.formats.sheets.table import InputTable, Row
 from solvers.formats.sheets.vocabulary import NO, POLARISATIONS, YES
 from solvers.model.cells.network import MOST_CARRIERS
 from solvers.model.errors import InputError
@@ -33,7 +33,7 @@ MOST_IN_A_ROW = 1000
 class Channels:
     """Reads the channels in a row with one column for each, or with lists of them. The BCCH comes first."""
 
-    def __init__(self, table: Table, expected: Callable[[Decimal], bool]) -> None:
+    def __init__(self, table: InputTable, expected: Callable[[Decimal], bool]) -> None:
         """`expected` tells the channels that make sense."""
         names = ["bcch"] * ("bcch" in table.columns) + table.series("carrier") + table.series("tch")
         self.lists = [Lists(table, name, expected) for name in names]
@@ -96,15 +96,15 @@ _OF_INSTANCES = (
 """Sheets beside a plan that are read with the instance."""
 
 
-def _table(sheet: Sheet, is_polarised: bool) -> Table:
+def _table(sheet: Sheet, is_polarised: bool) -> InputTable:
     """A column `frequency` makes it a table of carriers. One only like it, such as `Channels`, yields to TCHs."""
     header = find_header(sheet, PLAN if fits(sheet, PLAN) else _BY_CARRIER)
-    table, columns = Table(sheet, header), header.columns
+    table, columns = InputTable(sheet, header), header.columns
     by_cell = "frequency" not in columns
     if not by_cell and headers.exact_name(table.title("frequency")) != "frequency":
         by_cell = bool(table.series("tch") or ("bcch" in columns and table.series("carrier")))
     form = _BY_CELL if by_cell else _BY_CARRIER
-    return Table.of(sheet, replace(form, optional=(*form.optional, "polarisation")) if is_polarised else form)
+    return InputTable.of(sheet, replace(form, optional=(*form.optional, "polarisation")) if is_polarised else form)
 
 
 def read_plan_table(sheet: Sheet, instance: Instance, exact: bool = True) -> Plan:
@@ -209,7 +209,7 @@ def _is_bcch(row: Row, frequency: Decimal, flags: bool) -> bool | None:
     return row.number("bcch") == frequency if NUMBER.fullmatch(mark) else None
 
 
-def _put_bcch_first(table: Table, plan: Plan, roles: dict[str, list[tuple[Row, bool | None]]]) -> None:
+def _put_bcch_first(table: InputTable, plan: Plan, roles: dict[str, list[tuple[Row, bool | None]]]) -> None:
     columns: list[str] = [name for name in ("type", "bcch") if name in table.columns]
     for name, own in roles.items() if columns else ():
         marked = [k for k, (_, role) in enumerate(own) if role]

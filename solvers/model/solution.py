@@ -1,6 +1,6 @@
 """What a method returns, and the checked plan in the user's own units that the library makes of it."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import TYPE_CHECKING, Any, NamedTuple
 
@@ -89,12 +89,17 @@ def shown_score(score: Score, scale: Scale, objective: Objective) -> Score:
 
 
 def shown_event(event: Mapping[str, Any], scale: Scale) -> dict[str, Any]:
-    shown = dict(event)
+    return converted_event(event, scale.frequency)
+
+
+def converted_event(event: Mapping[str, Any], convert: Callable[[Any], Any]) -> dict[str, Any]:
+    """An event of a deployment's log, with each of its frequencies converted."""
+    converted = dict(event)
     if "frequencies" in event:
-        shown["frequencies"] = [scale.frequency(value) for value in event["frequencies"]]
+        converted["frequencies"] = list(map(convert, event["frequencies"]))
     if "changed" in event:
-        shown["changed"] = [[*change[:2], *map(scale.frequency, change[2:])] for change in event["changed"]]
-    return shown
+        converted["changed"] = [[*change[:2], *map(convert, change[2:])] for change in event["changed"]]
+    return converted
 
 
 @dataclass(frozen=True)

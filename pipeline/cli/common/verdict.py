@@ -4,7 +4,7 @@ import json
 from collections.abc import Sequence
 from typing import Any
 
-from pipeline.cli.common.heeding import heard
+from pipeline.cli.common.running import warned
 from solvers.model.instance import Instance
 from solvers.model.objectives import objective_named
 from solvers.model.score import Score
@@ -35,12 +35,8 @@ def print_json(instance: Instance, score: Score, objective: str | None, **more: 
     ]
     head = {"instance": instance.name, "origin": instance.origin or None, "feasible": score.feasible}
     costs = {"objective": score.objective, "objective_name": objective, "interference": score.interference}
-    print(
-        json.dumps(
-            {**head, **costs, **score.metrics, **more, "violations": violations, "warnings": heard},
-            default=lambda x: x.item(),
-        )
-    )
+    facts = {**head, **costs, **score.metrics, **more, "violations": violations, "warnings": warned}
+    print(json.dumps(facts, default=lambda number: number.item()))
 
 
 def _listing(lines: Sequence[str], most: int = LISTED) -> None:

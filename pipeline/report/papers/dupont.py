@@ -11,7 +11,7 @@ from pipeline.report.claims import MARGIN, Claim, Test, column, lower_by, versus
 from pipeline.report.papers.published import DUPONT_1, DUPONT_2, DUPONT_MEANS, DUPONT_SOLVED, GROUPS
 from pipeline.report.selecting import mean, twin, where
 from pipeline.report.statistics import Comparison, Effect, compare_ratios, mean_criteria
-from pipeline.report.table import Table, columns
+from pipeline.report.table import ReportTable, columns
 from solvers.model.deployment.generator import SIZES
 
 PAPER = "Dupont et al. (2009): deployments with repair"
@@ -88,7 +88,7 @@ CLAIMS = [
 ]
 
 
-def tables(runs: pd.DataFrame) -> Iterator[Table]:
+def tables(runs: pd.DataFrame) -> Iterator[ReportTable]:
     yield _by_scenario(where(runs, **BASE))
     yield _per_blocking(where(runs, **BASE))
     yield _variants(3, "Avail against Min-Freq", runs, "min-freq")
@@ -97,7 +97,7 @@ def tables(runs: pd.DataFrame) -> Iterator[Table]:
     yield _variants(6, "Rep-LBB against Rep-BB", runs, "rep-bb")
 
 
-def _by_scenario(runs: pd.DataFrame) -> Table:
+def _by_scenario(runs: pd.DataFrame) -> ReportTable:
     head = columns("scenario", "paths", "sites", "constraints") + columns("constraints", published=True)
     for domain in DOMAINS:
         head += columns("blockings", "repairs", "seconds", group=domain) + columns(
@@ -115,7 +115,7 @@ def _by_scenario(runs: pd.DataFrame) -> Table:
             ]
             row += DUPONT_1.get(number, (None,) * 4)[2 * k : 2 * k + 2]
         rows.append(row)
-    return Table(
+    return ReportTable(
         "dupont-1",
         "Dupont et al., Table 1: Avail with Cnt and Rep-LBB",
         head,
@@ -130,7 +130,7 @@ def _groups(runs: pd.DataFrame) -> Iterator[tuple[str, str, int | None]]:
         yield domain, group, 4 * d + GROUPS.index(group) if group in GROUPS else None
 
 
-def _per_blocking(runs: pd.DataFrame) -> Table:
+def _per_blocking(runs: pd.DataFrame) -> ReportTable:
     cells: dict[str, list[Any]] = {}
     for domain, group, place in _groups(runs):
         (done,) = _finished(where(runs, domain=domain, group=group))
@@ -139,12 +139,12 @@ def _per_blocking(runs: pd.DataFrame) -> Table:
     head = columns("scenarios")
     for domain in DOMAINS:
         head += columns("ours", group=domain) + columns("paper", group=domain, published=True)
-    return Table(
+    return ReportTable(
         "dupont-2", "Dupont et al., Table 2: repairs a blocking", head, list(cells.values()), "Finished scenarios only."
     )
 
 
-def _variants(number: int, title: str, runs: pd.DataFrame, change: str) -> Table:
+def _variants(number: int, title: str, runs: pd.DataFrame, change: str) -> ReportTable:
     metrics = list(DUPONT_MEANS[change])
     head, rows = columns("domain", "scenarios"), []
     for name in (BASE[AXIS[change]], change):
@@ -163,7 +163,7 @@ def _variants(number: int, title: str, runs: pd.DataFrame, change: str) -> Table
             ]
             row += [None if place is None else DUPONT_MEANS[name][metric][place] for metric in metrics]
         rows.append(row)
-    return Table(
+    return ReportTable(
         f"dupont-{number}",
         f"Dupont et al., Table {number}: {title}",
         head,

@@ -9,7 +9,7 @@ from pipeline.report.claims import Claim, Test, lower_by, versus
 from pipeline.report.papers.published import GROUPS, LINHARES_3
 from pipeline.report.selecting import mean, where
 from pipeline.report.statistics import Effect
-from pipeline.report.table import Table, columns
+from pipeline.report.table import ReportTable, columns
 
 PAPER = "Linhares et al.: online rules without repair"
 DISP = [f"disp{k}" for k in range(1, 7)]
@@ -34,7 +34,7 @@ CLAIMS = [
 ]
 
 
-def tables(runs: pd.DataFrame) -> Iterator[Table]:
+def tables(runs: pd.DataFrame) -> Iterator[ReportTable]:
     groups, rows = list(runs.group.unique()), []
     for (rule, combine), own in runs.groupby(["online", "combine"], sort=False) if "online" in runs else ():
         means = [mean(where(own, group=group, feasible=True), "blockings") for group in groups]
@@ -45,7 +45,7 @@ def tables(runs: pd.DataFrame) -> Iterator[Table]:
         + columns(*groups, "mean", "unfinished", group="ours")
         + columns(*GROUPS, "mean", group="paper", published=True)
     )
-    yield Table(
+    yield ReportTable(
         "linhares-3",
         "Linhares et al., Table 3: mean failures",
         head,

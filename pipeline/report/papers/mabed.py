@@ -11,7 +11,7 @@ from pipeline.report.claims import Claim, Test, catching_up, column, lower_by, v
 from pipeline.report.papers.published import MABED_1, MABED_2, MABED_3, MABED_4, MABED_4_TOTAL, MABED_4_WORST_CELL
 from pipeline.report.selecting import mean, twin, where
 from pipeline.report.statistics import Effect
-from pipeline.report.table import Table, columns
+from pipeline.report.table import ReportTable, columns
 
 PAPER = "Mabed et al. (2011): GSM under changing traffic"
 PAPERS_GENERATIONS = 100_000
@@ -87,7 +87,7 @@ CLAIMS = [
 ]
 
 
-def tables(runs: pd.DataFrame) -> Iterator[Table]:
+def tables(runs: pd.DataFrame) -> Iterator[ReportTable]:
     yield _sweep(1, "tabu_size", where(runs, **SIZES), MABED_1)
     yield _sweep(2, "mutation_length", where(runs, **LENGTHS), MABED_2)
     yield _methods(where(runs, part=OF_METHODS))
@@ -95,7 +95,7 @@ def tables(runs: pd.DataFrame) -> Iterator[Table]:
         yield _lost(both)
 
 
-def _sweep(number: int, axis: str, runs: pd.DataFrame, figures: dict[int, tuple[int, int, int, int]]) -> Table:
+def _sweep(number: int, axis: str, runs: pd.DataFrame, figures: dict[int, tuple[int, int, int, int]]) -> ReportTable:
     head, rows = columns(axis), []
     for name in ("B_63_1", "B_63_2"):
         head += columns("mean", "SD", "SD %", "infeasible", group=name) + columns(
@@ -114,10 +114,10 @@ def _sweep(number: int, axis: str, runs: pd.DataFrame, figures: dict[int, tuple[
             ]
             row += figures.get(value, (None,) * 4)[2 * k : 2 * k + 2]
         rows.append(row)
-    return Table(f"mabed-{number}", f"Mabed et al., Table {number}: F1 + F2 + F3 of GTS by {axis}", head, rows)
+    return ReportTable(f"mabed-{number}", f"Mabed et al., Table {number}: F1 + F2 + F3 of GTS by {axis}", head, rows)
 
 
-def _methods(runs: pd.DataFrame) -> Table:
+def _methods(runs: pd.DataFrame) -> ReportTable:
     head, rows = columns("instance"), []
     for method in METHODS:
         head += columns("VC", "mean", *["min", "SD"] * (method != "ts"), group=method) + columns(
@@ -135,7 +135,7 @@ def _methods(runs: pd.DataFrame) -> Table:
             row += MABED_3[twin(instance)][k] if twin(instance) in MABED_3 else (None, None)
         rows.append(row)
     remark = "VC is the mean number of broken separations. Our costs are those of the feasible runs."
-    return Table("mabed-3", "Mabed et al., Table 3: F1 + F2 + F3 of the four methods", head, rows, remark)
+    return ReportTable("mabed-3", "Mabed et al., Table 3: F1 + F2 + F3 of the four methods", head, rows, remark)
 
 
 def busiest_under_both_models(runs: pd.DataFrame) -> pd.DataFrame:
@@ -149,7 +149,7 @@ def busiest_under_both_models(runs: pd.DataFrame) -> pd.DataFrame:
     return where(solved, case=solved.case[solved.lost_by_period.map(len).idxmax()])
 
 
-def _lost(runs: pd.DataFrame) -> Table:
+def _lost(runs: pd.DataFrame) -> ReportTable:
     lost, by_cell = (
         np.array([np.mean(list(where(runs, model=m)[name]), axis=0) for m in MODELS])
         for name in ("lost_by_period", "lost_by_cell")
@@ -169,4 +169,4 @@ def _lost(runs: pd.DataFrame) -> Table:
     remark = (
         "Ours is an estimate: traffic x (1 - exp(-damage / traffic)), by cell and period. The paper's is simulated."
     )
-    return Table("mabed-4", f"Mabed et al., Table 4: lost Erlang on {runs.case.iloc[0]}", head, rows, remark)
+    return ReportTable("mabed-4", f"Mabed et al., Table 4: lost Erlang on {runs.case.iloc[0]}", head, rows, remark)

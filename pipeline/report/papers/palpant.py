@@ -11,7 +11,7 @@ from pipeline.report.claims import Claim, Test, catching_up, column, versus
 from pipeline.report.papers.published import PALPANT
 from pipeline.report.selecting import mean, twin, where
 from pipeline.report.statistics import Comparison, Effect, compare_groups, mean_criteria, signed_differences
-from pipeline.report.table import Table, columns
+from pipeline.report.table import ReportTable, columns
 from solvers.model.links.generator import GROUPS, MANY_COMPONENTS
 
 PAPER = "Palpant et al. (2006): cumulative interference"
@@ -83,7 +83,7 @@ CLAIMS = [
 ]
 
 
-def tables(runs: pd.DataFrame) -> Iterator[Table]:
+def tables(runs: pd.DataFrame) -> Iterator[ReportTable]:
     remark = "Means over seeds. Span is shown where no seed left interference; x marks a run without a feasible plan."
     yield _table("palpant-4", "Table 4: the three methods", runs, {"LNS": 0, "SA": 1, "TS": 2}, remark)
     remark += " The cumulative constraints score both plans; 'in own model' counts the binary ones, like the paper."
@@ -91,7 +91,7 @@ def tables(runs: pd.DataFrame) -> Iterator[Table]:
         yield _table("palpant-5", "Table 5: the two models, by LNS", runs, {"cumulative": 0, "binary": 3}, remark)
 
 
-def _table(key: str, title: str, runs: pd.DataFrame, sides: dict[str, int], remark: str) -> Table:
+def _table(key: str, title: str, runs: pd.DataFrame, sides: dict[str, int], remark: str) -> ReportTable:
     head, rows = columns("instance"), []
     for name in sides:
         head += columns("interference", *["in own model"] * (name == "binary"), "span", group=name)
@@ -107,4 +107,4 @@ def _table(key: str, title: str, runs: pd.DataFrame, sides: dict[str, int], rema
             row.append(mean(here, "span") if interference == 0 else None)
             row += [max(-figures[side], 0), figures[side] if figures[side] > 0 else None] if figures else [None, None]
         rows.append(row)
-    return Table(key, f"Palpant et al., {title}", head, rows, remark)
+    return ReportTable(key, f"Palpant et al., {title}", head, rows, remark)

@@ -46,7 +46,7 @@ def read_roadef_plan(path: Path, instance: Instance, exact: bool = True) -> Plan
     return polarised(plan, polarisation)
 
 
-class Effort(NamedTuple):
+class SearchSummary(NamedTuple):
     """What a search knows of its plan, in the user's units."""
 
     bound: float | None
@@ -55,14 +55,14 @@ class Effort(NamedTuple):
     """The seconds and the objective of each."""
 
 
-def _header(instance: Instance, plan: Plan, effort: Effort | None) -> str:
+def _header(instance: Instance, plan: Plan, effort: SearchSummary | None) -> str:
     """For each criterion: its value, 1 if that is proved, and the seconds to reach and to prove it. Then all seconds.
 
     The moment of a proof is not recorded, so it is given as the end of the search.
     """
     assert isinstance(instance, LinkNetwork)
     score = family_of(instance).check(instance, to_frequencies(instance, plan))
-    bound, seconds, improvements = effort or Effort(None, UNKNOWN_TIME, ())
+    bound, seconds, improvements = effort or SearchSummary(None, UNKNOWN_TIME, ())
     text, total = "RP", min(round(seconds), UNKNOWN_TIME)
     for (name, width), worth in zip(CRITERIA.items(), worth_of(instance), strict=True):
         unit = instance.scale.weight(worth)
@@ -73,7 +73,7 @@ def _header(instance: Instance, plan: Plan, effort: Effort | None) -> str:
     return f"{text} {total:5}\n"
 
 
-def roadef_plan_text(instance: Instance, plan: Plan, effort: Effort | None = None) -> str:
+def roadef_plan_text(instance: Instance, plan: Plan, effort: SearchSummary | None = None) -> str:
     fits = all(name.isdecimal() and values[0] == int(values[0]) for name, values in plan.items())
     require(fits, "the challenge's plans hold whole numbers as ids and frequencies only; write the plan as CSV")
     header = _header(instance, plan, effort)

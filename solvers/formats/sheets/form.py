@@ -6,9 +6,8 @@ from itertools import islice
 
 from solvers.formats.sheets import headers
 from solvers.formats.sheets.headers import Column
-from solvers.formats.sheets.numbers import NUMBER
+from solvers.formats.sheets.numbers import NUMBER, UNITS
 from solvers.formats.sheets.source import SPLIT, Record, Sheet
-from solvers.formats.sheets.units import UNITS
 from solvers.model.errors import InputError
 
 HEADER_WITHIN = 20

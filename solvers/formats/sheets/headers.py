@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from solvers.formats.sheets.ids import folded
-from solvers.formats.sheets.units import CHANNELS, UNITS
+from solvers.formats.sheets.numbers import CHANNELS, UNITS
 from solvers.formats.sheets.vocabulary import COLUMNS, SERIES, UNITS_OF
 
 LONGEST_TITLE = 200

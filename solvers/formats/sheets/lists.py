@@ -13,10 +13,9 @@ from typing import NamedTuple
 from solvers.formats.files import MAX_NUMBER
 from solvers.formats.frequencies import Item, items_of
 from solvers.formats.gsm import band_of
-from solvers.formats.sheets.numbers import NUMBER, THOUSANDS_SPACES, looks_like_date, no_number, ungrouped
+from solvers.formats.sheets.numbers import HERTZ, NUMBER, THOUSANDS_SPACES, UNITS, looks_like_date, no_number, ungrouped
 from solvers.formats.sheets.source import Fault, Numeric
-from solvers.formats.sheets.table import Row, Table
-from solvers.formats.sheets.units import HERTZ, UNITS
+from solvers.formats.sheets.table import InputTable, Row
 
 MOST_FREQUENCIES = 2_000_000
 """In all different sets together."""
@@ -29,7 +28,7 @@ _COMMA = re.compile("[0-9],[0-9]")
 _SPACED = rf"(?<![0-9])(?<![0-9][.,])[1-9][0-9]{{0,2}}(?:[ {THOUSANDS_SPACES}][0-9]{{3}}){{1,4}}(?![0-9])"
 
 
-class Run(NamedTuple):
+class Range(NamedTuple):
     low: Decimal
     high: Decimal
     step: Decimal
@@ -115,13 +114,13 @@ class Lists:
     """Reads the cells of one column, where one that is clear shows how the others are meant."""
 
     def __init__(
-        self, table: Table, column: str, expected: Callable[[Decimal], bool] | None = None, is_typed: bool = False
+        self, table: InputTable, column: str, expected: Callable[[Decimal], bool] | None = None, is_typed: bool = False
     ) -> None:
         """A reading whose values are all `expected` wins. In a text that `is_typed`, and comes from no spreadsheet,
         what may be a list is one."""
         self.table, self.column, self.expected, self.is_typed = table, column, expected, is_typed
 
-    def read(self, row: Row) -> tuple[list[Run], str]:
+    def read(self, row: Row) -> tuple[list[Range], str]:
         """With their unit, if they have one."""
         text = row.text(self.column)
         units = {UNITS[unit.lower()] for unit in _UNIT.findall(text)}
@@ -134,7 +133,7 @@ class Lists:
             return [run for run in runs if run], units.pop() if units else self.table.columns[self.column].unit
         return [], ""
 
-    def _run(self, row: Row, item: Item) -> Run | None:
+    def _run(self, row: Row, item: Item) -> Range | None:
         if re.fullmatch(r"[^\W\d].*", item.first):
             named = "neither a number nor a domain in domains.csv" if self.column == "frequencies" else "not a number"
             row.complain(self.column, f"'{item.first[:40]}' is {named}")
@@ -148,7 +147,7 @@ class Lists:
             hint = "; name the step, as in '935.2..936 step 0.2'" * (low < high and not item.step)
             row.complain(self.column, f"steps of {step} do not lead from {low} to {high}{hint}")
             return None
-        return Run(low, high, step, low < high and not item.step)
+        return Range(low, high, step, low < high and not item.step)
 
     def _readings(self, text: str) -> list[_Reading]:
         if isinstance(text, Numeric):

@@ -8,17 +8,16 @@ from itertools import islice
 from solvers.formats.sheets.form import HEADER_WITHIN, Form, Header, NoHeaderError, find_header
 from solvers.formats.sheets.headers import Column, exact_name
 from solvers.formats.sheets.ids import Ids, id_in
-from solvers.formats.sheets.numbers import NUMBER
+from solvers.formats.sheets.numbers import NUMBER, without_unit
 from solvers.formats.sheets.source import SPLIT, Record, Sheet
-from solvers.formats.sheets.table import Row, Table
-from solvers.formats.sheets.units import without_unit
+from solvers.formats.sheets.table import InputTable, Row
 from solvers.formats.sheets.vocabulary import NOTHING
 from solvers.model.errors import InputError, warn_at
 
 _ZERO = re.compile(r"0[0.,]*(?:[eE][+-]?[0-9]+)?")
 
 
-class Matrix(Table):
+class MatrixTable(InputTable):
     """Each entry that is neither blank nor 0 is a row: the ids of its row and of its column, and its value."""
 
     def __init__(self, sheet: Sheet, delimiter: str, corner: str, rows: list[Record], names: list[str]) -> None:
@@ -28,7 +27,7 @@ class Matrix(Table):
         self.headings: list[str] = []
         """The text above it."""
 
-    def holding(self, pair: Sequence[str], quantity: str, unit: str) -> "Matrix":
+    def holding(self, pair: Sequence[str], quantity: str, unit: str) -> "MatrixTable":
         titles = [*pair, quantity]
         self.columns = {pair[0]: Column(0), pair[1]: Column(1), quantity: Column(2, unit)}
         self.header = Header(self.header.delimiter, self.header.line, titles, self.columns)
@@ -57,7 +56,7 @@ def _is_value(text: str) -> bool:
     return text.lower() in (*NOTHING, "x") or bool(NUMBER.fullmatch(without_unit(text)[0]))
 
 
-def table_or_matrix(sheet: Sheet, form: Form, ids: Ids, what: str) -> Table:
+def table_or_matrix(sheet: Sheet, form: Form, ids: Ids, what: str) -> InputTable:
     """Ids such as Cell1 and Cell2 are also usual titles, so a header that is mostly ids belongs to a matrix."""
     try:
         titles = find_header(sheet, form).titles
@@ -67,10 +66,10 @@ def table_or_matrix(sheet: Sheet, form: Form, ids: Ids, what: str) -> Table:
         return matrix
     named = [title for title in titles if id_in(title) in ids and exact_name(title) not in form.required]
     matrix = _find_matrix(sheet, ids, what) if len(named) >= max(2, sum(map(bool, titles)) - 1) else None
-    return matrix or Table.of(sheet, form)
+    return matrix or InputTable.of(sheet, form)
 
 
-def _find_matrix(sheet: Sheet, ids: Ids, what: str) -> Matrix | None:
+def _find_matrix(sheet: Sheet, ids: Ids, what: str) -> MatrixTable | None:
     for delimiter in sheet.delimiters + [" "] * (sheet.delimiters != [SPLIT]):
         if not any(len(cells) > 1 for _, cells in islice(sheet.records(delimiter), HEADER_WITHIN)):
             continue
@@ -108,16 +107,16 @@ class _Finder:
     ids: Ids
     what: str
 
-    def beginning(self, rows: list[Record]) -> Matrix | None:
+    def beginning(self, rows: list[Record]) -> MatrixTable | None:
         if (indent := min(next(k for k, text in enumerate(cells) if text) for _, cells in rows)) > 0:
             return self._unnamed(rows) or self.beginning([(line, cells[indent:]) for line, cells in rows])
         found = self._unnamed(rows) or self._named_at_the_left(rows) or self._named_above(rows) or self._named(rows)
         return found or self._unnamed(rows, slips=1)
 
-    def _matrix(self, rows: list[Record], names: list[str], skipped: int = 0, corner: str = "") -> Matrix:
+    def _matrix(self, rows: list[Record], names: list[str], skipped: int = 0, corner: str = "") -> MatrixTable:
         """Its rows are in the order of its columns, and their values begin after `skipped` cells."""
         named = [(line, [name, *cells[skipped:]]) for name, (line, cells) in zip(names, rows, strict=True)]
-        return Matrix(self.sheet, self.delimiter, corner, named, names)
+        return MatrixTable(self.sheet, self.delimiter, corner, named, names)
 
     def _knows(self, text: str) -> bool:
         return self.ids.find(id_in(text)) is not None
@@ -130,7 +129,7 @@ class _Finder:
         numbered = len(texts) == count and any(texts == [str(k + first) for k in range(count)] for first in (0, 1))
         return self.ids.names if numbered else None
 
-    def _unnamed(self, rows: list[Record], slips: int = 0) -> Matrix | None:
+    def _unnamed(self, rows: list[Record], slips: int = 0) -> MatrixTable | None:
         """One row and one column for each id, in their order. So many `slips` in the first of each are no names."""
         (line, top), count = rows[0], len(self.ids)
         if len(rows) != count or not _widest(rows) <= count <= max(len(cells) for _, cells in rows):
@@ -142,20 +141,20 @@ class _Finder:
             raise InputError.at(self.sheet.place, line, f"{both} Write gap in the corner if they are, and 0 if not")
         return self._matrix(rows, self.ids.names)
 
-    def _named_at_the_left(self, rows: list[Record]) -> Matrix | None:
+    def _named_at_the_left(self, rows: list[Record]) -> MatrixTable | None:
         top, count = rows[0][1], len(self.ids)
         if len(rows) != count or not _widest(rows) - 1 <= count < len(top) or not all(map(_is_value, top[1:])):
             return None
         names = self._labels(_left(rows))
         return self._matrix(rows, names, skipped=1) if names and len(names) == count else None
 
-    def _named_above(self, rows: list[Record]) -> Matrix | None:
+    def _named_above(self, rows: list[Record]) -> MatrixTable | None:
         names, body = self._labels(rows[0][1]), rows[1:]
         if not names or len(names) != len(body) or _widest(body) > len(names) or len(names) < 2:
             return None
         return self._matrix(body, names) if all(map(_is_value, _left(body))) else None
 
-    def _named(self, rows: list[Record]) -> Matrix | None:
+    def _named(self, rows: list[Record]) -> MatrixTable | None:
         """With names on both sides, it may have any of the ids, in any order. R leaves out the corner."""
         (line, top), body = rows[0], rows[1:]
         if not body or _width(top) < 2:
@@ -178,9 +177,9 @@ class _Finder:
             raise InputError.at(self.sheet.place, line, f"{cause} in the matrix")
         if names is self.ids.names and self._labels(left) is names and len(body) == len(names):
             return self._matrix(body, names, skipped=1, corner=corner)
-        return self._with_rows_checked(Matrix(self.sheet, self.delimiter, corner, body, names))
+        return self._with_rows_checked(MatrixTable(self.sheet, self.delimiter, corner, body, names))
 
-    def _with_rows_checked(self, matrix: Matrix) -> Matrix:
+    def _with_rows_checked(self, matrix: MatrixTable) -> MatrixTable:
         seen: set[str | None] = set()
         for line, cells in matrix.rows:
             if (found := self.ids.find(id_in(cells[0]))) is None:

@@ -1,4 +1,4 @@
-"""One number, as spreadsheets in any country show it."""
+"""One number, as spreadsheets in any country show it, and its unit, in a header or after the value."""
 
 import re
 from decimal import Context, Decimal
@@ -17,6 +17,26 @@ _DATE = re.compile(
     r"|[0-9]{1,2}[-. ]+[^\W\d]{3,4}\.?([- ][0-9]+)?|[^\W\d]{3}-[0-9]{2}"
 )
 _WITHOUT_NOISE = Context(prec=14)
+CHANNELS = "channels"
+HERTZ = {"Hz": 0, "kHz": 3, "MHz": 6, "GHz": 9}
+"""Powers of ten."""
+METRES = {"m": 1.0, "km": 1000.0, "ft": 0.3048}
+POWERS = ("dBm", "dBW", "W", "kW", "mW")
+
+_SPELLINGS = {
+    CHANNELS: "channel ch chan chs arfcn arfcns steps",
+    "m": "metre metres meter meters",
+    "ft": "feet",
+    "W": "watt watts",
+    "deg": "° º degree degrees",
+    "%": "percent pct",
+    "Erlang": "erl erlangs e",
+    "mErlang": "merl me",
+}
+UNITS = {unit.lower(): unit for unit in (*HERTZ, *METRES, *POWERS, *_SPELLINGS, "dB", "dBi", "rad", "miles")} | {
+    word: unit for unit, words in _SPELLINGS.items() for word in words.split()
+}
+_AFTER_VALUE = re.compile(r"(?<=[0-9])\s?([^\W\d_]{1,8}|[%°])$")
 
 
 def ungrouped(text: str) -> str | None:
@@ -54,3 +74,15 @@ def looks_like_date(text: str) -> bool:
 def plain(number: float | Decimal) -> str:
     text = format(Decimal(str(number)), "f")
     return text.rstrip("0").rstrip(".") if "." in text else text
+
+
+def without_unit(text: str) -> tuple[str, str]:
+    """`28 MHz` is 28 and MHz. Text without a known unit stays whole."""
+    found = _AFTER_VALUE.search(text)
+    unit = UNITS.get(found[1].lower(), "") if found else ""
+    return (text[: found.start()], unit) if found and unit else (text, "")
+
+
+def converted(value: Decimal, given: str, wanted: str) -> Decimal:
+    """Between units of frequency."""
+    return value.scaleb(HERTZ[given] - HERTZ[wanted])

@@ -19,10 +19,10 @@ from solvers.formats.sheets.numbers import (
     plain,
     ungrouped,
     without_noise,
+    without_unit,
 )
 from solvers.formats.sheets.source import SPLIT, Fault, Numeric, Sheet
 from solvers.formats.sheets.titles import may_be_data, require_clear
-from solvers.formats.sheets.units import without_unit
 from solvers.formats.sheets.vocabulary import NO, NOTHING, TOTALS, UNITS_OF, YES
 from solvers.model.errors import InputError, Remarks, line_name, warn_at
 from solvers.model.scale import MOST_DECIMALS, decimals_of
@@ -32,7 +32,7 @@ LISTS_OF_WHOLES = ("bcch", "tch", "neighbour", "maio")
 """Columns in which `5,20` says nothing about decimal marks."""
 
 
-class Table:
+class InputTable:
     """Problems and warnings are collected, so that `finish` can report several."""
 
     def __init__(self, sheet: Sheet, header: Header) -> None:
@@ -41,7 +41,7 @@ class Table:
         self.remarks = Remarks(sheet.place)
 
     @classmethod
-    def of(cls, sheet: Sheet, form: Form) -> "Table":
+    def of(cls, sheet: Sheet, form: Form) -> "InputTable":
         table = cls(sheet, header := find_header(sheet, form))
         require_clear(sheet, form, header)
         if unread := header.unread.values():
@@ -155,7 +155,7 @@ class Table:
 class Row:
     """A value that is wrong is noted with the table, and read as None."""
 
-    table: Table
+    table: InputTable
     line: int
     cells: list[str]
 

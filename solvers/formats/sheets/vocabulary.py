@@ -1,6 +1,6 @@
 """The usual names of our tables, columns and settings. Case, spaces and punctuation do not count; earlier ones win."""
 
-from solvers.formats.sheets.units import CHANNELS, HERTZ, METRES, POWERS
+from solvers.formats.sheets.numbers import CHANNELS, HERTZ, METRES, POWERS
 
 _CELL = "cell cellname cellid name sector sectorname sectorid ci bts 小区名称 小区名 小区"
 _GAP = (

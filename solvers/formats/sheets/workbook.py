@@ -23,8 +23,8 @@ from openpyxl.worksheet._reader import FORMULA_TAG, WorkSheetParser
 
 from solvers.formats.files import read_bytes
 from solvers.formats.sheets.archive import require_modest
+from solvers.formats.sheets.numbers import HERTZ, METRES, POWERS, UNITS
 from solvers.formats.sheets.source import Fault, Numeric, Record, Sheet
-from solvers.formats.sheets.units import HERTZ, METRES, POWERS, UNITS
 from solvers.model.errors import InputError
 
 MOST_CELLS = 20_000_000
@@ -66,7 +66,7 @@ def _library(place: str) -> Iterator[None]:
         raise InputError.at(place, None, f"this workbook is damaged or cut off ({cause})") from None
 
 
-class _Parser(WorkSheetParser):
+class _CellParser(WorkSheetParser):
     def parse_cell(self, element: Any) -> dict[str, Any]:
         cell = super().parse_cell(element)
         cell["formula"] = element.find(FORMULA_TAG) is not None
@@ -92,7 +92,9 @@ def _rows(sheet: Any, place: str, is_calculated: bool) -> list[Record]:
         row[column - 1] = text
 
     with _library(place), sheet._get_source() as source:
-        parser = _Parser(source, sheet._shared_strings, True, book.epoch, book._date_formats, book._timedelta_formats)
+        parser = _CellParser(
+            source, sheet._shared_strings, True, book.epoch, book._date_formats, book._timedelta_formats
+        )
         for _, cells in parser.parse():
             for cell in cells:
                 if cell["value"] is None:

@@ -10,12 +10,11 @@ import numpy as np
 from solvers.formats import gsm
 from solvers.formats.sheets.form import Form
 from solvers.formats.sheets.ids import Ids
-from solvers.formats.sheets.numbers import plain
+from solvers.formats.sheets.numbers import HERTZ, METRES, plain
 from solvers.formats.sheets.places import azimuth_of, positions_of
 from solvers.formats.sheets.table import Row
-from solvers.formats.sheets.units import HERTZ, METRES
-from solvers.formats.tables.common import Folder, Sheets, certain, choice_in, settings_sheet
-from solvers.formats.tables.relations import HANDOVER, Gatherer
+from solvers.formats.tables.common import Folder, Sheets, by_columns, certain, choice_in, settings_sheet
+from solvers.formats.tables.relations import DAMAGES, HANDOVER, RelationReader
 from solvers.formats.tables.sites import sites_of
 from solvers.formats.tables.spectrum import NUMBERING, SETTINGS, Spectrum, domain_sheet, numbering_of
 from solvers.model.arrays import ints
@@ -56,7 +55,7 @@ def read_cells(folder: Folder) -> CellNetwork:
     scale = _scale(folder, spectrum)
     rows[0].table.finish()
     periods, traffic = _read_traffic(folder, ids)
-    gathered = Gatherer(ids, periods, spectrum, scale)
+    gathered = RelationReader(ids, periods, spectrum, scale)
 
     def gap(key: str) -> int | None:
         return certain(settings[key], gathered.gap(settings[key], "value")) if key in settings else None
@@ -67,7 +66,7 @@ def read_cells(folder: Folder) -> CellNetwork:
     gathered.read(folder)
     co_cell = [max(usual if own is None else own, gathered.diagonal.get(k, 0)) for k, own in enumerate(given)]
     channels = spectrum.on(scale)
-    _require_room(rows, demand_of, [(domain, own) for domain, own in zip(domain_of, co_cell, strict=True)], channels)
+    _require_room(rows, demand_of, list(zip(domain_of, co_cell, strict=True)), channels)
     slots = certain(settings["slots"], settings["slots"].whole("value", 100)) if "slots" in settings else SLOTS
     if not slots:
         raise InputError.at(folder.place("settings"), settings["slots"].line, "slots must be at least 1")
@@ -228,69 +227,37 @@ def _read_traffic(folder: Folder, ids: Ids) -> tuple[Ids, np.ndarray | None]:
 
 
 def cell_sheets(network: CellNetwork) -> Sheets:
-    scale, ids, relations, least = network.scale, network.ids, network.relations, network.least_service
-    places = [["" if np.isnan(x) else x for x in place] for place in network.positions.tolist()]
-    pointing = None if network.azimuths is None else network.azimuths.tolist()
-    cells: list[Any] = [
-        (
-            name,
-            network.sites[k],
-            *places[k],
-            network.demand[k],
-            f"D{network.domain_of[k] + 1}",
-            scale.distance(network.co_cell[k]),
-            "" if least is None else least[k],
-            *([] if pointing is None else ["" if np.isnan(pointing[k]) else pointing[k]]),
-        )
-        for k, name in enumerate(ids)
-    ]
-    timed = network.traffic is not None
-    rows: list[Any] = [
-        (
-            ids[a],
-            ids[b],
-            "" if gap == NO_SEPARATION else scale.distance(gap),
-            "yes" * handover,
-            *damage,
-            *[period + 1] * timed,
-        )
-        for a, b, handover, gap, by_period in zip(*(column.tolist() for column in relations), strict=True)
-        for period, damage in enumerate(by_period)
-    ]
-    gaps = dict(
-        zip(
-            ("channel_spacing", "co_site", *HANDOVER),
-            map(scale.distance, (1, network.co_site, *network.handover)),
-            strict=True,
-        )
+    scale, ids, least = network.scale, network.ids, network.least_service
+    cells = by_columns(
+        id=ids,
+        site=network.sites,
+        x=_where_known(network.positions[:, 0]),
+        y=_where_known(network.positions[:, 1]),
+        demand=network.demand,
+        frequencies=[f"D{number + 1}" for number in network.domain_of],
+        co_cell=map(scale.distance, network.co_cell),
+        least_service=[""] * len(ids) if least is None else least,
+        azimuth=None if network.azimuths is None else _where_known(network.azimuths),
     )
+    timed = network.traffic is not None
+    relations: list[Any] = []
+    for a, b, handover, gap, by_period in zip(*(column.tolist() for column in network.relations), strict=True):
+        rule = ids[a], ids[b], "" if gap == NO_SEPARATION else scale.distance(gap), "yes" * handover
+        relations += [(*rule, *damage, *[period] * timed) for period, damage in enumerate(by_period, 1)]
+    gaps = {"channel_spacing": 1, "co_site": network.co_site, **dict(zip(HANDOVER, network.handover, strict=True))}
+    distances = {key: scale.distance(gap) for key, gap in gaps.items()}
     spare = {SPARE: SPARE_USES[not network.spreads]} if network.spreads or network.origin == ESTIMATED else {}
     sheets = {
-        "cells": (
-            (
-                "id",
-                "site",
-                "x",
-                "y",
-                "demand",
-                "frequencies",
-                "co_cell",
-                "least_service",
-                *["azimuth"] * bool(pointing),
-            ),
-            cells,
-        ),
-        "relations": (
-            ("cell", "other", "gap", "handover", "co_channel", "adjacent_channel", *["period"] * timed),
-            rows,
-        ),
+        "cells": cells,
+        "relations": (("cell", "other", "gap", "handover", *DAMAGES, *["period"] * timed), relations),
         **domain_sheet(network.domains, scale),
-        **settings_sheet(network, **gaps, slots=network.slots, **numbering_of(network.domains, scale), **spare),
+        **settings_sheet(network, **distances, slots=network.slots, **numbering_of(network.domains, scale), **spare),
     }
     if network.traffic is not None:
-        by_cell = zip(ids, network.traffic.tolist(), strict=True)
-        sheets["traffic"] = (
-            ("cell", "period", "erlang"),
-            [(name, k + 1, value) for name, own in by_cell for k, value in enumerate(own)],
-        )
+        rows: list[Any] = [(ids[k], period + 1, float(own)) for (k, period), own in np.ndenumerate(network.traffic)]
+        sheets["traffic"] = ("cell", "period", "erlang"), rows
     return sheets
+
+
+def _where_known(values: np.ndarray) -> list[Any]:
+    return ["" if np.isnan(value) else value for value in values.tolist()]

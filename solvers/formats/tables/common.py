@@ -1,6 +1,6 @@
 """What the tables of all families share: finding them, ids, and settings."""
 
-from collections.abc import Hashable, Iterator, Mapping, Sequence
+from collections.abc import Hashable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from decimal import Decimal
 from itertools import islice
@@ -10,9 +10,9 @@ from solvers.formats.sheets import headers
 from solvers.formats.sheets.book import Book
 from solvers.formats.sheets.form import Form, find_header, fits
 from solvers.formats.sheets.ids import Ids
+from solvers.formats.sheets.numbers import UNITS
 from solvers.formats.sheets.source import Sheet
-from solvers.formats.sheets.table import Row, Table
-from solvers.formats.sheets.units import UNITS
+from solvers.formats.sheets.table import InputTable, Row
 from solvers.formats.sheets.vocabulary import PLAIN_REMARKS, UNITS_OF
 from solvers.model.errors import InputError, unknown
 from solvers.model.instance import Instance
@@ -62,7 +62,7 @@ class Folder:
             if needed:
                 raise self.missing(form)
             return
-        table = Table.of(self.tables[form.name], form)
+        table = InputTable.of(self.tables[form.name], form)
         yield from table
         table.finish()
 
@@ -138,7 +138,7 @@ def _with_unit(row: Row, unit: str) -> Row:
     """The row in a table of its own, because it is read after the others, and in its own unit."""
     header = row.table.header
     columns = header.columns | {"value": header.columns["value"]._replace(unit=unit or header.columns["value"].unit)}
-    return Row(Table(row.table.sheet, replace(header, columns=columns)), row.line, row.cells)
+    return Row(InputTable(row.table.sheet, replace(header, columns=columns)), row.line, row.cells)
 
 
 def certain(row: Row, value: T | None) -> T:
@@ -175,6 +175,12 @@ class Repeats:
             how = f"Keep one row, or give the setting {self.SETTING} as {' or '.join(self.CHOICES)}"
             row.complain(None, f"the same rule is in {where}: does it count once or twice? {how}")
         return False
+
+
+def by_columns(**columns: Iterable[Any] | None) -> tuple[Sequence[str], list[Sequence[Any]]]:
+    """A table to write. A column that is None is left out."""
+    given = {title: values for title, values in columns.items() if values is not None}
+    return tuple(given), list(zip(*given.values(), strict=True))
 
 
 def settings_sheet(instance: Instance, **settings: Any) -> Sheets:

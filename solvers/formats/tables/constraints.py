@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 from solvers.formats.sheets.form import Form
 from solvers.formats.sheets.ids import Ids
 from solvers.formats.sheets.lists import Lists
-from solvers.formats.sheets.matrix import Matrix
+from solvers.formats.sheets.matrix import MatrixTable
 from solvers.formats.sheets.table import Row
 from solvers.formats.tables.common import Folder, Repeats, Sheets
 from solvers.formats.tables.pairs import pair_tables
@@ -42,7 +42,7 @@ Weight = Callable[[Decimal], int]
 _HARD = Decimal(HARD)
 
 
-class Constraint(NamedTuple):
+class ConstraintRow(NamedTuple):
     first: int
     second: int
     rule: Any
@@ -63,7 +63,9 @@ def write_weight(scale: Scale, value: int, word: str = "hard") -> Any:
     return word if value == HARD else scale.weight(int(value))
 
 
-def read_constraints(folder: Folder, ids: Ids, spectrum: Spectrum, repeats: Repeats, needed: bool) -> list[Constraint]:
+def read_constraints(
+    folder: Folder, ids: Ids, spectrum: Spectrum, repeats: Repeats, needed: bool
+) -> list[ConstraintRow]:
     found = []
     for _, table in pair_tables(folder, CONSTRAINTS, ids, "link", spectrum, needed):
         lists, in_matrix = Lists(table, "gap"), set[tuple[Any, ...]]()
@@ -72,14 +74,11 @@ def read_constraints(folder: Folder, ids: Ids, spectrum: Spectrum, repeats: Repe
             if a == b and not row.has("gap") and not row.has("rule"):  # the diagonal of a matrix, an entry to a row
                 continue
             rule = _rule(row)
-            gaps, crossed_gap, weight = (
-                _gaps(row, rule, spectrum, lists),
-                _crossed_gap(row, rule, spectrum),
-                weight_in(row),
-            )
+            gaps, crossed_gap = _gaps(row, rule, spectrum, lists), _crossed_gap(row, rule, spectrum)
+            weight = weight_in(row)
             if a is None or b is None:
                 continue
-            if a == b and isinstance(table, Matrix):
+            if a == b and isinstance(table, MatrixTable):
                 row.warn("diagonal", "the diagonal of this matrix is not read: a link has one frequency")
                 continue
             is_void = rule is Rule.AT_LEAST and not any(gaps) and not crossed_gap
@@ -88,8 +87,8 @@ def read_constraints(folder: Folder, ids: Ids, spectrum: Spectrum, repeats: Repe
             for gap in gaps if a != b else ():
                 key = min(a, b), max(a, b), rule, gap, crossed_gap
                 if key not in in_matrix and (is_void or repeats.counts(row, key, weight)):
-                    found.append(Constraint(a, b, rule, gap, crossed_gap, weight))
-                if isinstance(table, Matrix):
+                    found.append(ConstraintRow(a, b, rule, gap, crossed_gap, weight))
+                if isinstance(table, MatrixTable):
                     in_matrix.add(key)
     return found
 
@@ -128,7 +127,7 @@ def _crossed_gap(row: Row, rule: Any, spectrum: Spectrum) -> Decimal | None:
     return spectrum.distance(row, "crossed_gap")
 
 
-def constraints_on(constraints: Sequence[Constraint], scale: Scale, weight: Weight) -> tuple[Pairs, Crossings]:
+def constraints_on(constraints: Sequence[ConstraintRow], scale: Scale, weight: Weight) -> tuple[Pairs, Crossings]:
     pairs, crossings = [], []
     for a, b, rule, gap, crossed_gap, cost in constraints:
         if rule in (SAME, CROSSED):

@@ -13,7 +13,7 @@ from solvers.formats.sheets.form import Form, fits
 from solvers.formats.sheets.ids import Ids
 from solvers.formats.sheets.places import positions_of
 from solvers.formats.sheets.table import Row
-from solvers.formats.tables.common import Folder, Sheets, settings_sheet
+from solvers.formats.tables.common import Folder, Sheets, by_columns, settings_sheet
 from solvers.formats.tables.pairs import pair_tables
 from solvers.formats.tables.spectrum import SETTINGS, Spectrum, frequencies_text
 from solvers.model.arrays import ints
@@ -133,17 +133,11 @@ def deployment_sheets(scenario: Scenario) -> Sheets:
     paths = [(name, sites[site]) for name, pair in zip(scenario.links, ends, strict=True) for site in pair]
     gaps = {name: scale.distance(gap) for name, gap in scenario.gaps._asdict().items()}
     rule = {"duplex_rule": scenario.duplex_rule} if scenario.exact_duplex else {}
-    places = scenario.given_places
     axes = ("x", "y") if scenario.degrees is None else ("latitude", "longitude")
+    between: list[Any] = [(*paths[a], *paths[b], scale.distance(gap)) for a, b, gap in scenario.pair_gaps.tolist()]
     return {
-        "sites": (("id", *axes), [(name, *place) for name, place in zip(sites, places.tolist(), strict=True)]),
-        "links": (
-            ("id", "first", "second"),
-            [(name, sites[a], sites[b]) for name, (a, b) in zip(scenario.links, ends, strict=True)],
-        ),
-        "gaps": (
-            ("link", "from", "other", "other_from", "gap"),
-            [(*paths[a], *paths[b], scale.distance(gap)) for a, b, gap in scenario.pair_gaps.tolist()],
-        ),
+        "sites": by_columns(id=sites, **dict(zip(axes, scenario.given_places.T.tolist(), strict=True))),
+        "links": by_columns(id=scenario.links, first=[sites[a] for a, _ in ends], second=[sites[b] for _, b in ends]),
+        "gaps": (("link", "from", "other", "other_from", "gap"), between),
         **settings_sheet(scenario, frequencies=frequencies_text(scenario.domain, scale), **gaps, **rule),
     }

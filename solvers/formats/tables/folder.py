@@ -9,6 +9,7 @@ from difflib import get_close_matches
 from pathlib import Path
 from typing import Any, NamedTuple
 
+from solvers.formats.csv_text import table_text
 from solvers.formats.files import is_workbook, write_atomically
 from solvers.formats.plan_table import PLAN
 from solvers.formats.sheets import headers
@@ -17,7 +18,6 @@ from solvers.formats.sheets.form import Form, NoHeaderError, fits
 from solvers.formats.sheets.ids import likeness
 from solvers.formats.sheets.source import Sheet
 from solvers.formats.sheets.vocabulary import TABLES
-from solvers.formats.table import table_text
 from solvers.formats.tables import cells, constraints, deployment, link_rules, links, relations
 from solvers.formats.tables.common import NO_RULES, Folder, Sheets
 from solvers.model.errors import InputError

@@ -12,7 +12,7 @@ import numpy as np
 from solvers.formats.sheets import headers
 from solvers.formats.sheets.form import Form
 from solvers.formats.sheets.ids import Ids
-from solvers.formats.sheets.table import Row, Table
+from solvers.formats.sheets.table import InputTable, Row
 from solvers.formats.tables.common import Folder, Repeats, Sheets
 from solvers.formats.tables.constraints import Weight, weight_in, write_weight
 from solvers.formats.tables.spectrum import Spectrum
@@ -165,7 +165,7 @@ class LinkRules:
         }
 
 
-def _level_columns(table: Table) -> tuple[list[str], list[str]]:
+def _level_columns(table: InputTable) -> tuple[list[str], list[str]]:
     """A level that is left out would shift those after it."""
     plain, crossed = table.series("level"), table.series("crossed_level")
     for columns, name in ((plain, "gap"), (crossed, "crossed_gap")):

@@ -1,7 +1,7 @@
 """Radio links: links.csv, with cumulative.csv and curves.csv if sums are limited. Two other modules read the rest."""
 
 from decimal import Decimal
-from functools import cache, partial
+from functools import cache
 from typing import Any
 
 import numpy as np
@@ -10,7 +10,7 @@ from solvers.formats.plan_table import letter_in
 from solvers.formats.sheets.form import Form
 from solvers.formats.sheets.ids import Ids
 from solvers.formats.sheets.table import Row
-from solvers.formats.tables.common import Folder, Repeats, Sheets, settings_sheet
+from solvers.formats.tables.common import Folder, Repeats, Sheets, by_columns, settings_sheet
 from solvers.formats.tables.constraints import (
     constraint_sheet,
     constraints_on,
@@ -167,15 +167,10 @@ def _cumulative(folder: Folder, sums: Sums, curves: Curves, scale: Scale, weight
         )
         for steps in curves.values()
     ]
-    rows = [
-        (
-            victim,
-            int(threshold.scaleb(total)),
-            weight(cost),
-            [(link, int(m.scaleb(by_multiplier)), c) for link, m, c in terms],
-        )
-        for (victim, threshold, cost), terms in sums.values()
-    ]
+    rows = []
+    for (victim, threshold, cost), terms in sums.values():
+        whole = [(link, int(multiplier.scaleb(by_multiplier)), curve) for link, multiplier, curve in terms]
+        rows.append((victim, int(threshold.scaleb(total)), weight(cost), whole))
     return Cumulative.from_rows(rows, tables), total
 
 
@@ -199,51 +194,45 @@ def _repeats(network: LinkNetwork) -> bool:
 
 
 def link_sheets(network: LinkNetwork) -> Sheets:
-    scale, ids, sums = network.scale, network.ids, network.cumulative
-
-    weight = partial(write_weight, scale)
-    given = {
-        link: (scale.frequency(value), weight(price, "frozen"))
-        for link, value, price in zip(*network.preassigned, strict=True)
-    }
-    links: list[Any] = [(name, f"D{network.domain_of[k] + 1}", *given.get(k, ("", ""))) for k, name in enumerate(ids)]
-    header: tuple[str, ...] = ("id", "frequencies", "current", "price")
-    if network.polarisation is not None:
-        header += ("polarisation",)
-        links = [(*row, ("H", "", "V")[own + 1]) for row, own in zip(links, network.polarisation, strict=True)]
-    sheets = {
-        "links": (header, links),
+    scale, ids = network.scale, network.ids
+    current: list[Any] = [""] * len(ids)
+    price = current.copy()
+    for link, value, weight in zip(*network.preassigned, strict=True):
+        current[link], price[link] = scale.frequency(value), write_weight(scale, weight, "frozen")
+    links = by_columns(
+        id=ids,
+        frequencies=[f"D{number + 1}" for number in network.domain_of],
+        current=current,
+        price=price,
+        polarisation=None if network.polarisation is None else [("H", "", "V")[k + 1] for k in network.polarisation],
+    )
+    settings = numbering_of(network.domains, scale) | {Repeats.SETTING: "add" * _repeats(network)}
+    return {
+        "links": links,
         **constraint_sheet(network),
         **rule_sheets(network),
         **domain_sheet(network.domains, scale),
-        **settings_sheet(
-            network, **numbering_of(network.domains, scale), **{Repeats.SETTING: "add" * _repeats(network)}
-        ),
+        **settings_sheet(network, **settings),
+        **_sum_sheets(network),
     }
+
+
+def _sum_sheets(network: LinkNetwork) -> Sheets:
+    scale, ids, sums, sheets = network.scale, network.ids, network.cumulative, {}
     if len(sums.victim) or sums.curves:
-        sheets["cumulative"] = (
-            ("constraint", "victim", "threshold", "weight", "disturber", "multiplier", "curve"),
-            [
-                (
-                    f"S{k + 1}",
-                    ids[victim],
-                    scale.load(sums.threshold[k]),
-                    weight(sums.weight[k]),
-                    ids[sums.disturber[t]],
-                    sums.multiplier[t],
-                    f"T{sums.curve[t] + 1}",
-                )
-                for k, victim in enumerate(sums.victim)
-                for t in sums.terms(k)
-            ],
+        sum_of_term = np.repeat(np.arange(len(sums.victim)), np.diff(sums.term_start))
+        sheets["cumulative"] = by_columns(
+            constraint=[f"S{k + 1}" for k in sum_of_term],
+            victim=[ids[link] for link in sums.victim[sum_of_term]],
+            threshold=map(scale.load, sums.threshold[sum_of_term]),
+            weight=[write_weight(scale, weight) for weight in sums.weight[sum_of_term]],
+            disturber=[ids[link] for link in sums.disturber],
+            multiplier=sums.multiplier,
+            curve=[f"T{k + 1}" for k in sums.curve],
         )
-    if sums.curves:
-        sheets["curves"] = (
-            ("curve", "distance", "disturbance"),
-            [
-                (f"T{k + 1}", scale.distance(at), scale.load(curve[at]) if at < len(curve) else 0)
-                for k, curve in enumerate(sums.curves)
-                for at in [*np.flatnonzero(np.diff(curve, prepend=-1)).tolist(), len(curve)]
-            ],
-        )
-    return sheets
+    steps: list[Any] = [
+        (f"T{k + 1}", scale.distance(at), scale.load(curve[at]) if at < len(curve) else 0)
+        for k, curve in enumerate(sums.curves)
+        for at in [*np.flatnonzero(np.diff(curve, prepend=-1)).tolist(), len(curve)]
+    ]
+    return sheets | ({"curves": (CURVES.required, steps)} if steps else {})

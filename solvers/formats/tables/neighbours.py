@@ -5,10 +5,10 @@ from collections.abc import Iterator, Sequence
 
 from solvers.formats.sheets.form import Form
 from solvers.formats.sheets.ids import Ids, id_in
-from solvers.formats.sheets.matrix import Matrix, table_or_matrix
+from solvers.formats.sheets.matrix import MatrixTable, table_or_matrix
 from solvers.formats.sheets.numbers import ungrouped
 from solvers.formats.sheets.source import Numeric, Sheet
-from solvers.formats.sheets.table import Row, Table
+from solvers.formats.sheets.table import InputTable, Row
 from solvers.model.errors import InputError
 
 NEIGHBOURS = Form(
@@ -23,7 +23,7 @@ Neighbours = dict[tuple[int, int], float | None]
 """The handovers from one cell to another, or None where they were not counted."""
 
 
-def add_list(found: Neighbours, sheet: Sheet, ids: Ids, counted: bool = True) -> Table:
+def add_list(found: Neighbours, sheet: Sheet, ids: Ids, counted: bool = True) -> InputTable:
     """Cells that are not among `ids` belong to other networks, and are left out."""
     table = _table(sheet, ids)
     rows = [(_cell(row, row.id("cell"), ids), row) for row in table]
@@ -33,15 +33,15 @@ def add_list(found: Neighbours, sheet: Sheet, ids: Ids, counted: bool = True) ->
     return table
 
 
-def _table(sheet: Sheet, ids: Ids) -> Table:
-    if not isinstance(table := table_or_matrix(sheet, NEIGHBOURS, ids, "cell"), Matrix):
+def _table(sheet: Sheet, ids: Ids) -> InputTable:
+    if not isinstance(table := table_or_matrix(sheet, NEIGHBOURS, ids, "cell"), MatrixTable):
         return table
     marks = all(value.lower() in ("1", "x") for *_, value in table.entries())
     return table.holding(("cell", "other"), "mark" if marks else "handovers", "")
 
 
 def add_rows(
-    found: Neighbours, table: Table, rows: Sequence[tuple[int | None, Row]], ids: Ids, counted: bool = True
+    found: Neighbours, table: InputTable, rows: Sequence[tuple[int | None, Row]], ids: Ids, counted: bool = True
 ) -> None:
     """Each row comes with the number of the cell whose neighbours it names."""
     named, usable = [], 0
@@ -54,7 +54,7 @@ def add_rows(
                 continue
             usable += 1
             if own == other:
-                if not isinstance(table, Matrix):
+                if not isinstance(table, MatrixTable):
                     row.warn("self", "a cell is no neighbour of itself, so this is not read")
                 continue
             if (before := found.get((own, other))) is not None and count is not None:

@@ -6,10 +6,9 @@ from dataclasses import replace
 from solvers.formats.sheets import headers
 from solvers.formats.sheets.form import Form, NoHeaderError
 from solvers.formats.sheets.ids import Ids
-from solvers.formats.sheets.matrix import Matrix, table_or_matrix
-from solvers.formats.sheets.numbers import NUMBER
-from solvers.formats.sheets.table import Table
-from solvers.formats.sheets.units import CHANNELS, HERTZ, without_unit
+from solvers.formats.sheets.matrix import MatrixTable, table_or_matrix
+from solvers.formats.sheets.numbers import CHANNELS, HERTZ, NUMBER, without_unit
+from solvers.formats.sheets.table import InputTable
 from solvers.formats.tables.common import NO_RULES, Folder
 from solvers.formats.tables.spectrum import Spectrum
 from solvers.model.errors import InputError
@@ -26,7 +25,7 @@ QUANTITIES = {
 
 def pair_tables(
     folder: Folder, form: Form, ids: Ids, what: str, spectrum: Spectrum, needed: bool
-) -> Iterator[tuple[str, Table]]:
+) -> Iterator[tuple[str, InputTable]]:
     """Each with what its name says that it holds. Its problems are raised when the next is asked for."""
     found = False
     for name, sheet in folder.pairs:
@@ -36,7 +35,7 @@ def pair_tables(
         except NoHeaderError as error:
             advice = f". {NO_RULES}" * (name != form.name)
             raise InputError(f"{error}. Nor is it a matrix of the {len(ids):,} {what}s{advice}") from None
-        if isinstance(table, Matrix) and not _label(table, name, form, spectrum):
+        if isinstance(table, MatrixTable) and not _label(table, name, form, spectrum):
             raise InputError.at(table.place, None, f"{what}s can have a matrix of gaps, and no other. {NO_RULES}")
         found = True
         yield name, table
@@ -49,7 +48,7 @@ def _quantities(form: Form) -> Sequence[str]:
     return [name for name in dict.fromkeys(("gap", *QUANTITIES.values())) if name in (*form.required, *form.optional)]
 
 
-def _label(matrix: Matrix, name: str, form: Form, spectrum: Spectrum) -> bool:
+def _label(matrix: MatrixTable, name: str, form: Form, spectrum: Spectrum) -> bool:
     """Its corner says what it holds, or else its name, a title above it, or its values."""
     quantities, place, line = _quantities(form), matrix.place, matrix.header.line
     named = headers.recognise([matrix.corner], form.name, quantities)
@@ -65,7 +64,7 @@ def _label(matrix: Matrix, name: str, form: Form, spectrum: Spectrum) -> bool:
     return quantity in quantities
 
 
-def _by_values(matrix: Matrix, units: Sequence[str], quantities: Sequence[str], spectrum: Spectrum) -> str:
+def _by_values(matrix: MatrixTable, units: Sequence[str], quantities: Sequence[str], spectrum: Spectrum) -> str:
     """Shares are damage. Other numbers are gaps if they can be: no wider than the band, and the same both ways."""
     entries = {(own, other): without_unit(value) for _, own, other, value in matrix.entries()}
     named = {*units, *(unit for _, unit in entries.values())}

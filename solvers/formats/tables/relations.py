@@ -9,10 +9,10 @@ import numpy as np
 from solvers.formats.sheets import headers
 from solvers.formats.sheets.form import Form, find_header, fits
 from solvers.formats.sheets.ids import Ids
-from solvers.formats.sheets.matrix import Matrix
+from solvers.formats.sheets.matrix import MatrixTable
 from solvers.formats.sheets.numbers import plain
 from solvers.formats.sheets.source import Sheet
-from solvers.formats.sheets.table import Row, Table
+from solvers.formats.sheets.table import InputTable, Row
 from solvers.formats.tables.common import Folder
 from solvers.formats.tables.neighbours import NEIGHBOURS, Neighbours, add_list
 from solvers.formats.tables.pairs import pair_tables
@@ -50,7 +50,7 @@ def _only_lists(sheet: Sheet) -> bool:
 
 
 @dataclass
-class Gatherer:
+class RelationReader:
     ids: Ids
     periods: Ids
     spectrum: Spectrum
@@ -58,7 +58,7 @@ class Gatherer:
     found: dict[tuple[int, int], _Relation] = field(default_factory=dict)
     diagonal: dict[int, int] = field(default_factory=dict)
     """The gaps between a cell's own carriers that a matrix gives."""
-    lists_neighbours: Table | None = None
+    lists_neighbours: InputTable | None = None
     """A table that says only which cells are neighbours."""
     tells_handovers: bool = False
     """Whether any table has a place for them."""
@@ -78,7 +78,7 @@ class Gatherer:
                     f"{', '.join(table.header.titles[:40])}"
                 )
                 raise table.error(cause)
-            if rules or (name == "neighbours" and isinstance(table, Matrix) and "handover" in table.columns):
+            if rules or (name == "neighbours" and isinstance(table, MatrixTable) and "handover" in table.columns):
                 self.lists_neighbours = table
             if table.columns.keys() & DAMAGES and headers.key_of(table.title("cell")).startswith(("source", "from")):
                 cause = (
@@ -109,9 +109,9 @@ class Gatherer:
             row.complain(column, f"{both} Title it '(channels)', or make it a multiple of {plain(width)}")
         return gap
 
-    def _read_table(self, table: Table, all_neighbours: bool) -> dict[tuple[int, int], _Relation]:
+    def _read_table(self, table: InputTable, all_neighbours: bool) -> dict[tuple[int, int], _Relation]:
         found: dict[tuple[int, int], _Relation] = {}
-        count, is_matrix = max(1, len(self.periods)), isinstance(table, Matrix)
+        count, is_matrix = max(1, len(self.periods)), isinstance(table, MatrixTable)
         hands_over = any(key in self.spectrum.settings for key in HANDOVER) or table is self.lists_neighbours
         values = [name for name in table.columns if name in ("gap", "handover", *DAMAGES)]
         loops: list[Row] = []

@@ -15,10 +15,9 @@ from solvers.formats.sheets.form import Form, Header
 from solvers.formats.sheets.headers import Column
 from solvers.formats.sheets.ids import Ids, id_in
 from solvers.formats.sheets.lists import MOST_FREQUENCIES, Lists, may_be_grouped
-from solvers.formats.sheets.numbers import NUMBER, plain
+from solvers.formats.sheets.numbers import CHANNELS, HERTZ, NUMBER, converted, plain
 from solvers.formats.sheets.source import SPLIT, Sheet
-from solvers.formats.sheets.table import Row, Table
-from solvers.formats.sheets.units import CHANNELS, HERTZ, converted
+from solvers.formats.sheets.table import InputTable, Row
 from solvers.formats.tables.common import Folder, Sheets, certain, choice_in
 from solvers.model.arrays import ints
 from solvers.model.scale import ARFCNS, Scale
@@ -43,7 +42,7 @@ class Spectrum:
         self.sets: list[list[Decimal]] = []
         self.unit = ""
         self._names, self._number = Ids(), dict[str, int]()
-        self._lists: dict[Table, Lists] = {}
+        self._lists: dict[InputTable, Lists] = {}
         self._stepless: list[tuple[Row, str]] = []
         self._narrowed: dict[tuple[int, Set[int]], int] = {}
         self._total = 0
@@ -256,7 +255,7 @@ class Spectrum:
 
 def _flag(band: str) -> Row:
     sheet = Sheet(FLAG, FLAG, lambda: [(1, [band])])
-    return Row(Table(sheet, Header(SPLIT, 0, ["value"], {"value": Column(0)})), 1, [band])
+    return Row(InputTable(sheet, Header(SPLIT, 0, ["value"], {"value": Column(0)})), 1, [band])
 
 
 def frequencies_text(values: np.ndarray, scale: Scale) -> str:

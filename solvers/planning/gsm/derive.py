@@ -8,8 +8,8 @@ import numpy as np
 from scipy.sparse import coo_array, csr_array
 
 from solvers.formats import gsm
+from solvers.formats.csv_text import plan_sheet
 from solvers.formats.frequencies import Band, channels_of
-from solvers.formats.plan_csv import plan_sheet
 from solvers.formats.sheets.book import Book
 from solvers.formats.sheets.source import MAX_ROWS, Sheet
 from solvers.formats.tables.cells import ESTIMATED
@@ -24,7 +24,7 @@ from solvers.planning.assumptions import Assumptions
 from solvers.planning.coverage import Coverage, cover, joined
 from solvers.planning.gsm.carriers import NO_BAND
 from solvers.planning.gsm.finding import find_sheets
-from solvers.planning.gsm.sheet import IF_RIGHT, Cells, read_cells
+from solvers.planning.gsm.sheet import IF_RIGHT, CellSheet, read_cells
 from solvers.planning.propagation import Antennas, path_loss
 
 USUAL_MHZ = 900
@@ -39,7 +39,7 @@ DIGITS = 6
 @dataclass(frozen=True)
 class Derived:
     network: CellNetwork
-    cells: Cells
+    cells: CellSheet
     assumed: Assumptions
     """With those that were left open filled in."""
     coverage: Coverage
@@ -97,7 +97,7 @@ def derive(
     return Derived(network, cells, assumed, coverage, listed, mhz)
 
 
-def _coverage(cells: Cells, band: int, mhz: float, assumed: Assumptions) -> tuple[np.ndarray, Coverage]:
+def _coverage(cells: CellSheet, band: int, mhz: float, assumed: Assumptions) -> tuple[np.ndarray, Coverage]:
     """The cells of one band, and how they cover the map. Those of other bands neither serve nor disturb its phones."""
     own = np.flatnonzero(cells.bands == band)
     loss, slopes = path_loss(mhz, cells.heights[own], assumed)
@@ -106,7 +106,7 @@ def _coverage(cells: Cells, band: int, mhz: float, assumed: Assumptions) -> tupl
     return own, cover(antennas, places[np.unique(np.array(cells.sites)[own], return_index=True)[1]], assumed)
 
 
-def _listed(cells: Cells, lists: list[Sheet], checked: bool) -> Neighbours | None:
+def _listed(cells: CellSheet, lists: list[Sheet], checked: bool) -> Neighbours | None:
     """The neighbours in the sheet of cells itself, and in the lists. None if there are none."""
     found: Neighbours = {}
     add_rows(found, cells.rows[0].table, list(enumerate(cells.rows)), cells.ids)
@@ -117,7 +117,7 @@ def _listed(cells: Cells, lists: list[Sheet], checked: bool) -> Neighbours | Non
     return found or None
 
 
-def _require_unmirrored(cells: Cells, listed: Neighbours) -> None:
+def _require_unmirrored(cells: CellSheet, listed: Neighbours) -> None:
     """Neighbours mostly lie ahead of an antenna. Swapping the coordinates mirrors the map, but not the azimuths."""
     own, other = np.array(list(listed), np.int64).reshape(-1, 2).T
     east, north = (cells.places[other] - cells.places[own]).T
@@ -130,7 +130,7 @@ def _require_unmirrored(cells: Cells, listed: Neighbours) -> None:
             raise cells.rows[0].table.error(f"{cause} {IF_RIGHT}")
 
 
-def _channels(cells: Cells, given: np.ndarray | None) -> dict[int, list[int]]:
+def _channels(cells: CellSheet, given: np.ndarray | None) -> dict[int, list[int]]:
     """By band. Without any that are given, those that are in use today."""
     table, used = cells.rows[0].table, {channel for own in cells.today.values() for channel in own}
     if given is None and not used:
@@ -146,7 +146,7 @@ def _channels(cells: Cells, given: np.ndarray | None) -> dict[int, list[int]]:
     return channels
 
 
-def _require_room(cells: Cells, domains: dict[int, np.ndarray], assumed: Assumptions) -> None:
+def _require_room(cells: CellSheet, domains: dict[int, np.ndarray], assumed: Assumptions) -> None:
     most = {band: capacity(own, assumed.co_cell) for band, own in domains.items()}
     for row, band, demand in zip(cells.rows, cells.bands.tolist(), cells.demand, strict=True):
         if demand > most[band]:
@@ -162,7 +162,7 @@ def _by_pair(values: dict[tuple[int, int], float], count: int) -> csr_array:
     return coo_array((np.array(list(values.values()), float), tuple(pairs.T)), shape=(count, count)).tocsr()
 
 
-def _relations(cells: Cells, coverage: Coverage, listed: Neighbours | None, assumed: Assumptions) -> Relations:
+def _relations(cells: CellSheet, coverage: Coverage, listed: Neighbours | None, assumed: Assumptions) -> Relations:
     count, hands_over, adjacent = len(cells.ids), coverage.touching, coverage.adjacent_channel
     if listed is not None:
         # Calls are handed over between bands too, but those cells cannot disturb each other.

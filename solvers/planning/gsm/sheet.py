@@ -11,10 +11,10 @@ import numpy as np
 
 from solvers.formats.sheets import headers
 from solvers.formats.sheets.ids import Ids
+from solvers.formats.sheets.numbers import METRES
 from solvers.formats.sheets.places import MOST_KM, azimuth_of, coordinates, flat_places, middle_of, projected, suspects
 from solvers.formats.sheets.source import Sheet
-from solvers.formats.sheets.table import Row, Table
-from solvers.formats.sheets.units import METRES
+from solvers.formats.sheets.table import InputTable, Row
 from solvers.formats.tables.common import define
 from solvers.formats.tables.sites import WIDEST_SITE_KM, Place, sites_of
 from solvers.model.errors import InputError
@@ -36,7 +36,7 @@ Americas, India and western Europe come to lie if their latitudes and longitudes
 
 
 @dataclass(frozen=True)
-class Cells:
+class CellSheet:
     rows: list[Row]
     ids: Ids
     sites: list[str]
@@ -52,9 +52,9 @@ class Cells:
     traffic: np.ndarray | None  # Erlang
 
 
-def read_cells(sheet: Sheet, assumed: Assumptions, band: np.ndarray | None, checked: bool) -> Cells:
+def read_cells(sheet: Sheet, assumed: Assumptions, band: np.ndarray | None, checked: bool) -> CellSheet:
     """If the coordinates are `checked`, places that are only unlikely are not refused."""
-    table, ids = Table.of(sheet, form_of(sheet)), Ids()
+    table, ids = InputTable.of(sheet, form_of(sheet)), Ids()
     rows = list(table)
     table.finish()
     if not rows:
@@ -77,10 +77,10 @@ def read_cells(sheet: Sheet, assumed: Assumptions, band: np.ndarray | None, chec
     eirp = np.array([_eirp(row, math.isnan(own), unit, assumed) for row, own in zip(rows, bearings, strict=True)])
     today, traffic = {name: own for name, own in zip(ids, channels, strict=True) if own}, _traffic(rows, demand)
     table.finish()
-    return Cells(rows, ids, sites, places, middle, bearings, widths, heights, eirp, demand, today, bands, traffic)
+    return CellSheet(rows, ids, sites, places, middle, bearings, widths, heights, eirp, demand, today, bands, traffic)
 
 
-def _require_columns(table: Table) -> None:
+def _require_columns(table: InputTable) -> None:
     if "power" in table.columns and "eirp" in table.columns:
         table.warn("power", f"the column '{table.title('power')}' is not read where an EIRP is given")
     for axis in ("x", "y") if "x" in table.columns else ():
@@ -107,7 +107,7 @@ def _place(row: Row) -> tuple[float, float] | None:
     return place
 
 
-def _in_km(table: Table, given: Sequence[Place]) -> Sequence[Place]:
+def _in_km(table: InputTable, given: Sequence[Place]) -> Sequence[Place]:
     if "x" in table.columns:
         return given
     flat = flat_places(np.array([place or (np.nan, np.nan) for place in given])).tolist()

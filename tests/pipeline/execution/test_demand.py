@@ -11,7 +11,7 @@ from ray.core.generated.autoscaler_pb2 import ClusterResourceConstraint, GetClus
 from ray.core.generated.instance_manager_pb2 import Instance, NodeKind
 
 from pipeline.execution import demand, executor
-from pipeline.execution.census import Node
+from pipeline.execution.census import ClusterNode
 from pipeline.grids.config import compose_request
 
 ROUND = 5
@@ -32,7 +32,9 @@ class Cluster:
     @property
     def nodes(self):
         return tuple(
-            Node("host", self.size, str(k)) for k, when in enumerate(self.ordered) if self.now >= when + self.boot
+            ClusterNode("host", self.size, str(k))
+            for k, when in enumerate(self.ordered)
+            if self.now >= when + self.boot
         )
 
     @property

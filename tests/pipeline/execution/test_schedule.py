@@ -10,9 +10,9 @@ import pytest
 from ray._common.utils import get_ray_address_file
 from ray.exceptions import NodeDiedError
 
-from pipeline.errors import HeadLostError, SweepError
+from pipeline import HeadLostError, SweepError
 from pipeline.execution import executor, schedule
-from pipeline.execution.census import Node
+from pipeline.execution.census import ClusterNode
 from pipeline.execution.cpus import usable_cpus
 from pipeline.execution.probe import address_of
 from pipeline.grids.config import compose_request
@@ -79,17 +79,17 @@ def planned(monkeypatch, *overrides):
     grid, sent = expand(request), []
     monkeypatch.setattr(schedule.ray, "put", id)
     monkeypatch.setattr(schedule, "_task", SimpleNamespace(remote=lambda *given: sent.append(given) or len(sent)))
-    monkeypatch.setattr(schedule.Schedule, "_collect", lambda self: None)
-    nodes = (Node("host", 8, "id"),)
+    monkeypatch.setattr(schedule.Scheduler, "_collect", lambda self: None)
+    nodes = (ClusterNode("host", 8, "id"),)
     census = SimpleNamespace(cpus=8, nodes=nodes, asked_at=float("inf"), has_own_node=True, hurry=lambda: None)
-    return schedule.Schedule(list(grid.runs.values()), grid.instances, request.config, census, deque()), sent
+    return schedule.Scheduler(list(grid.runs.values()), grid.instances, request.config, census, deque()), sent
 
 
 @pytest.mark.parametrize(("most", "flying", "fan_out"), [("null", 8, "auto"), (3, 3, "never")])
 def test_no_more_cpus_are_used_than_allowed(monkeypatch, most, flying, fan_out):
     plan, sent = planned(monkeypatch, f"ray.max_cpus={most}")
     plan.step()
-    assert [terms.fan_out for _, _, terms in sent] == [fan_out] * flying and plan.backlog == 12
+    assert [settings.fan_out for _, _, settings in sent] == [fan_out] * flying and plan.backlog == 12
 
 
 def test_lost_nodes_are_not_held_against_a_run_as_crashes_are(monkeypatch):

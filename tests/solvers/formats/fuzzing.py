@@ -8,8 +8,8 @@ from pathlib import Path
 
 import solvers
 from solvers.formats.assignment import assignment_text
+from solvers.formats.csv_text import plan_csv
 from solvers.formats.detect import read_plan
-from solvers.formats.plan_csv import plan_csv
 from solvers.planning.assumptions import Assumptions
 from solvers.planning.gsm.derive import derive
 from tests.solvers.formats.saving import MATRICES, NETWORKS, PLANNERS, write_tables, write_workbook

@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 
 import solvers
 from pipeline.cli import main
-from solvers.formats.plan_csv import plan_csv
+from solvers.formats.csv_text import plan_csv
 from solvers.formats.tables.folder import write_folder
 from solvers.model.built_in import built_in
 from solvers.model.scale import Scale

@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 
 import solvers
-from pipeline.cli.common.naming import OBJECTIVE_HELP
+from pipeline.cli.common.arguments import OBJECTIVE_HELP
 from solvers.model.arrays import ints
 from solvers.model.cells.philadelphia import philadelphia
 from solvers.model.family import family_of

@@ -4,7 +4,7 @@ import solvers
 from pipeline.cli import main
 from solvers.formats.detect import read_plan
 from solvers.formats.outputs import write_plan
-from solvers.formats.roadef.plan import Effort
+from solvers.formats.roadef.plan import SearchSummary
 from tests.support.files import ROADEF_PLAN, ROADEF_TEXT
 from tests.support.reading import read
 
@@ -74,7 +74,7 @@ def test_the_header_is_padded_and_claims_what_was_proved(tmp_path):
     header = "RP %2d %1d %5d %5d %9d %1d %5d %5d %9d %1d %5d %5d %5d"
     found = [(1.2, solution.bound + 1), (4.0, solution.bound)]
     for bound, proofs in ((solution.bound, (1, 1, 1)), (solution.bound - 1, (1, 1, 0)), (None, (0, 0, 0))):
-        write_plan(file, network, solution.plan, Effort(bound, 9.0, found))
+        write_plan(file, network, solution.plan, SearchSummary(bound, 9.0, found))
         criteria = zip((5, 1, 7), proofs, (1, 1, 4), (9 if own else 99999 for own in proofs), strict=True)
         assert file.read_text().splitlines()[0] == header % (*(value for own in criteria for value in own), 9)
     (tmp_path / "net.in").write_text(ROADEF_TEXT)

@@ -1,8 +1,11 @@
-"""Naming an instance on the command line."""
+"""The arguments that several commands have: an instance, a picture and a results folder."""
 
-from argparse import ArgumentParser
+from argparse import ArgumentParser, Namespace
 from pathlib import Path
 from typing import TYPE_CHECKING
+
+import solvers
+from solvers.model.errors import InputError, require
 
 if TYPE_CHECKING:
     from solvers.model.instance import Instance
@@ -34,12 +37,15 @@ def define_results(parser: ArgumentParser) -> None:
     parser.add_argument("--results", type=Path, metavar="RESULTS", help=described)
 
 
+def define_picture(parser: ArgumentParser) -> None:
+    described = "draw the plan: .html for a page with a map, or .png, .svg or .pdf"
+    parser.add_argument("--picture", type=Path, metavar="FILE", help=described)
+
+
 def load_instance(name: Path, seed: int = 0, frequencies: str | None = None, results: Path | None = None) -> "Instance":
     """With `results`, the one that is stored there. Otherwise a path, a built-in name, or one stored in `results/`."""
-    from solvers import read
     from solvers.formats.frequencies import NAMES_ITS_BAND
     from solvers.model.built_in import in_collections
-    from solvers.model.errors import require
 
     require(seed >= 0, "the seed cannot be negative")
     if results or not (name.exists() or in_collections(str(name))):
@@ -49,4 +55,16 @@ def load_instance(name: Path, seed: int = 0, frequencies: str | None = None, res
         if instance:
             require(frequencies is None, f"{name}: {NAMES_ITS_BAND}")
             return instance
-    return read(name, frequencies=frequencies, seed=seed)
+    return solvers.read(name, frequencies=frequencies, seed=seed)
+
+
+def define_folder(parser: ArgumentParser) -> None:
+    parser.add_argument("folder", nargs="?", metavar="RESULTS", help="the sweep's out folder (default: results)")
+    parser.add_argument("--out", metavar="RESULTS", help="the same, as a flag")
+
+
+def results_folder(options: Namespace) -> Path:
+    folder = Path(options.out or (options.folder or "results").removeprefix("out=")).expanduser()
+    if not folder.is_dir():
+        raise InputError.at(folder, None, "no such results folder; launch a sweep first, such as +grid=smoke")
+    return folder

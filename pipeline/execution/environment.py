@@ -1,10 +1,14 @@
-"""The switches that keep Ray and MLflow from contacting anything that the user did not name.
+"""The environment of our processes: they import this very freqlab, and contact nothing that the user did not name.
 
-Both read them when they are imported, so every module that imports either calls this first.
+Ray and MLflow read their switches when they are imported, so every module that imports either sets them first.
 """
 
 import os
+import sys
+from pathlib import Path
 
+PYTHON = (sys.executable, "-P")
+"""Starts a process that does not import from its working directory."""
 SWITCHES = {
     "RAY_USAGE_STATS_ENABLED": "0",
     "RAY_USAGE_STATS_REPORT_URL": "file:///dev/null",
@@ -12,6 +16,13 @@ SWITCHES = {
     "MLFLOW_DISABLE_TELEMETRY": "true",
     "MLFLOW_MODEL_CATALOG_URI": "",
 }
+
+
+def search_path() -> dict[str, str]:
+    """The variable with which a new process finds this copy of freqlab."""
+    given = filter(None, os.environ.get("PYTHONPATH", "").split(os.pathsep))
+    folders = dict.fromkeys(map(os.path.abspath, [str(Path(__file__).parents[2]), *given]))
+    return {"PYTHONPATH": os.pathsep.join(folders)}
 
 
 def stay_offline() -> None:
