@@ -65,10 +65,7 @@ class Run:
     @classmethod
     def of(cls, recipe: Recipe, seed: int, expected_seconds: float) -> "Run":
         return cls(
-            hashlib.sha256(f"{recipe.description}{seed}".encode()).hexdigest()[:24],
-            recipe,
-            seed,
-            expected_seconds,
+            hashlib.sha256(f"{recipe.description}{seed}".encode()).hexdigest()[:24], recipe, seed, expected_seconds
         )
 
 
@@ -112,7 +109,7 @@ def is_in_checkers_terms(model: str | None, last: float, objective: float | None
 
 
 def checked_trace(record: Record, model: str | None) -> list[dict[str, Any]]:
-    """Empty if it may not be plotted."""
+    """The record's trace, or nothing if its costs are not those of the real instance."""
     trace = record["trace"]
     return trace if trace and is_in_checkers_terms(model, trace[-1]["objective"], record["objective"]) else []
 

@@ -44,7 +44,7 @@ class Demand:
         """The limit is at least the first, and below the second."""
         self.looked_at = self.asked_at = self.refused_at = -math.inf
         self._version: int | None = None
-        """Of the cluster's state with the request in it. A report on an older state is no answer to the request."""
+        """The first version of the cluster's state that holds the request. A report on an older one is no answer."""
         environment = {name: value for name, value in os.environ.items() if name != "RAY_JOB_CONFIG_JSON_ENV_VAR"}
         self._heir = subprocess.Popen(
             [*PYTHON, "-c", _HEIR, ray.get_runtime_context().gcs_address],
@@ -56,13 +56,14 @@ class Demand:
         )
 
     def ask(self, cpus: int, present: int) -> None:
-        """For as many of `cpus` as the autoscaler will grant. The cluster has `present`."""
+        """Ask for as many of `cpus` as the autoscaler will grant. The cluster has `present` CPUs now."""
         if (now := time.monotonic()) - self.looked_at < CHANGE_SECONDS:
             return
         self.looked_at = now
         self._hear_answer()
         trial = (self.granted + self.refused) // 2
-        # The limit may have been raised. A dropped request shields no idle node, so all must have come first.
+        # The limit may have been raised, so the refused size is tried again, but only once all granted CPUs are here:
+        # while a request is dropped, the autoscaler may stop idle nodes.
         if trial == self.granted <= present and now - self.refused_at > RENEW_SECONDS:
             trial = self.refused
         cpus = min(cpus, self.most, trial, max(FIRST_CPUS, 2 * self.granted, 2 * present))

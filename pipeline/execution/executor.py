@@ -59,7 +59,7 @@ class _Runner(threading.Thread):
         self.error: BaseException | None = None
         self.demand = Demand(settings.max_cpus) if settings.address else None
         self.ended = threading.Event()
-        """Ctrl-C during `join` would make a living thread look dead."""
+        """Waited for in place of `join`, during which Ctrl-C would make a living thread look dead."""
         self.start()
 
     def run(self) -> None:
@@ -76,7 +76,7 @@ class _Runner(threading.Thread):
         self.ended.set()
 
     def _await_head(self) -> None:
-        """Ray's errors are many when the head dies, and none of them says so."""
+        """Until the head answers again. When it dies, Ray raises all sorts of errors, and none of them says so."""
         now = time.monotonic()
         self.census.hurry()
         while self.census.asked_at < now or not self.census.has_own_node:

@@ -60,7 +60,7 @@ def _time(seconds: float) -> Iterator[None]:
 
 @contextmanager
 def _memory(gigabytes: float | None) -> Iterator[None]:
-    """Beyond what the worker holds already. Only Linux enforces it."""
+    """A limit on memory beyond what the worker holds already. Only Linux enforces it."""
     usage = Path("/proc/self/statm")
     if gigabytes is None or not usage.exists():
         yield

@@ -17,7 +17,7 @@ _C = ctypes.CDLL(None)
 
 @cache
 def enter(folder: str | None) -> None:
-    """It comes last on the search path, so that a user's file hides no installed package."""
+    """Work in the user's folder. It comes last on the search path, so that a file there hides no installed package."""
     if folder:
         os.chdir(folder)
         sys.path.append(folder)
@@ -25,7 +25,7 @@ def enter(folder: str | None) -> None:
 
 @contextmanager
 def printing_to(name: str) -> Iterator[None]:
-    """Compiled code and child processes too. The file outlives a crash, and stays until it is taken."""
+    """Send all output to a file, also that of compiled code and children. It outlives a crash, until it is taken."""
     streams = {number: os.dup(number) for number in (1, 2)}
     _flush()
     with _file(name).open("wb") as file:

@@ -67,7 +67,7 @@ def find(pattern: str, data: str | None = None, seed: int = 0, results: Path | N
 
 
 def by_own_name(name: str, seed: int, results: Path | None) -> Instance | None:
-    """By what results call it. The store comes first, since its look-alike may have had another seed."""
+    """An instance by the name that results show. The store comes first: its look-alike may have had another seed."""
     is_built_in = name in full_names()
     results = results if results and results.is_dir() and not (is_built_in and seed) else None
     if results and (instance := stored(name, results, whole_case=is_built_in)):

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass, field
 from functools import cache
 from itertools import product
@@ -73,28 +74,29 @@ def expand(request: Request) -> Grid:
     config = request.config
     size = 0
     for key, study in config.studies.items():
-        try:
+        with _naming_study(key):
             size += _size(study, config)
-        except InputError as error:
-            raise InputError(f"studies.{key}: {error}") from None
-    require(
-        size <= config.limits.runs,
-        f"the grid has up to {size:,} runs, and limits.runs is {config.limits.runs:,}",
-    )
+    require(size <= config.limits.runs, f"the grid has up to {size:,} runs, and limits.runs is {config.limits.runs:,}")
     grid = Grid(request.grid)
     seen: dict[tuple, dict[str, Any]] = {}
     for key, study in config.studies.items():
-        try:
+        with _naming_study(key):
             for row in _rows(grid, key, study, request):
                 first = seen.setdefault((row["study"], row["run_id"], row["case"], row["method"]), row)
                 if first is row:
                     grid.rows.append(row)
                 elif key not in first["part"].split("+"):
                     first["part"] += f"+{key}"
-        except InputError as error:
-            raise InputError(f"studies.{key}: {error}") from None
     require(grid.rows, "the grid has no runs: none of its instances was found, or no method is for them")
     return grid
+
+
+@contextmanager
+def _naming_study(key: str) -> Iterator[None]:
+    try:
+        yield
+    except InputError as error:
+        raise InputError(f"studies.{key}: {error}") from None
 
 
 def _entries(study: Study, config: Config) -> list[catalogue.LazyInstance]:
@@ -136,10 +138,7 @@ def _axes(study: Study) -> dict[str, list[Any]]:
     axes = {name: values if isinstance(values, list) else [values] for name, values in study.axes.items()}
     for name, values in axes.items():
         require(name not in RESERVED_COLUMNS, f"'{name}' cannot be an axis")
-        require(
-            values and all(isinstance(v, str | int | float) for v in values),
-            f"the axis {name} needs plain values",
-        )
+        require(values and all(isinstance(v, str | int | float) for v in values), f"the axis {name} needs plain values")
     for name in study.one_at_a_time:
         if name != "method" and name not in axes:
             raise unknown("axis in one_at_a_time", name, [*axes, "method"])
@@ -211,10 +210,7 @@ def _rows(grid: Grid, key: str, study: Study, request: Request) -> Iterator[dict
     for entry in _entries(study, request.config):
         given = entry.load()
         if names.setdefault(given.name, given) is not given:
-            require(
-                names[given.name].fingerprint() == given.fingerprint(),
-                f"two instances are called '{given.name}'",
-            )
+            require(names[given.name].fingerprint() == given.fingerprint(), f"two instances are called '{given.name}'")
         family, objective = family_of(given), _objective(study, given)
         variants: dict[tuple, str] = {}
         origins: dict[tuple, str] = {}  # an instance of equal content but another origin may stand for this one
@@ -240,16 +236,11 @@ def _rows(grid: Grid, key: str, study: Study, request: Request) -> Iterator[dict
                 choice.method.require_rules(choice.label, instance)
             own = {axis: value for axis, value in point.items() if choice.takes(axis)}
             parameters = choice.method.complete(choice.parameters | own)
+            code = choice.code(instance, model, parameters)
             recipe = Recipe(
-                variants[changes],
-                choice.method,
-                parameters,
-                model,
-                objective,
-                study.work,
-                study.seconds,
-                choice.code(instance, model, parameters),
+                variants[changes], choice.method, parameters, model, objective, study.work, study.seconds, code
             )
+            plain = {name: value for name, value in parameters.items() if isinstance(value, str | int | float)}
             varied = [
                 f"{axis}={value}"
                 for axis, value in point.items()
@@ -271,11 +262,7 @@ def _rows(grid: Grid, key: str, study: Study, request: Request) -> Iterator[dict
                 "best_known": None if origins[changes] else entry.best_known(study.objective),
                 **dict(changes),
                 **({"model": model} if model else {}),
-                **{
-                    k: v
-                    for k, v in parameters.items()
-                    if k not in RESERVED_COLUMNS and isinstance(v, str | int | float)
-                },
+                **{name: value for name, value in plain.items() if name not in RESERVED_COLUMNS},
             }
             expected = _expected_seconds(recipe, instance, choice.label)
             once = isinstance(choice.method, Method) and choice.method.deterministic

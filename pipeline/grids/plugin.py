@@ -84,9 +84,7 @@ def find_plugin(target: str, folders: tuple[Path, ...]) -> Plugin:
     function = getattr(module, function_name, None)
     if not callable(function):
         raise unknown(
-            f"function of {module_name}",
-            function_name,
-            (n for n, _ in inspect.getmembers(module, inspect.isfunction)),
+            f"function of {module_name}", function_name, (n for n, _ in inspect.getmembers(module, inspect.isfunction))
         )
     file = Path(inspect.getfile(module))
     root = file.parents[module_name.count(".") + (file.name == "__init__.py")]

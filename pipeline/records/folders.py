@@ -15,7 +15,7 @@ LIST = ".freqlab-files"
 FILES = ("runs.parquet", "overrides.txt", "report.html")
 FOLDERS = ("tables", "plots")
 _PLOT = re.compile(r"plots/(verdicts|.*-(convergence|profile|blockings|heat-map|by-period))\.png")
-"""The names that earlier releases gave. A user's copy of a plot has the same content, but another name."""
+"""Our plots, in a folder without a list. A user's copy of a plot has the same content, but another name."""
 
 
 def own_files(folder: Path) -> set[str]:
@@ -51,7 +51,7 @@ def launch_in(folder: Path) -> str | None:
 
 
 def require_own_folder(folder: Path) -> None:
-    """Before any work. The tables and plots have no names yet, so a folder of another's is refused as a whole."""
+    """Before any work, when our tables and plots have no names yet. So a folder with only others' is refused whole."""
     own = own_files(folder)
     is_shared = any("/" in name for name in own)
     _require_own(folder, [*FILES, *(() if is_shared else _present(folder))], own)

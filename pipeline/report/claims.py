@@ -20,9 +20,9 @@ from pipeline.report.statistics import (
 )
 
 MARGIN = 0.2
-"""'Little' means an interval within this share either way. The papers' own little effects are up to 15%."""
+"""A claim that something matters little needs an interval within this share. The papers call up to 15% little."""
 MOST_HELD_BACK = 0.1
-"""The share of a claim's runs that a limit of ours may decide."""
+"""A claim counts as untested if limits that the paper did not have decided more than this share of its runs."""
 LATE_GAIN = 0.01
 """A run was still improving if the last fifth of its work gained more than this."""
 

@@ -72,13 +72,8 @@ def _lines(axes: Axes, panel: Panel, labels: list[str]) -> dict[str, Any]:
         values = np.concatenate([line.y for line in panel.lines])
         values = values[np.isfinite(values)]
         if len(values) and values.max() > 3 * values.min() > 0:
-            axes.set_ylim(
-                0.9 * values.min(),
-                max(
-                    3 * values.min(),
-                    1.1 * max(np.nanmin([*line.y, np.inf]) for line in panel.lines if np.isfinite(line.y).any()),
-                ),
-            )
+            worst_end = max(np.nanmin(line.y) for line in panel.lines if np.isfinite(line.y).any())
+            axes.set_ylim(0.9 * values.min(), max(3 * values.min(), 1.1 * worst_end))
     elif not panel.steps:
         axes.xaxis.set_major_locator(MaxNLocator(6, integer=True))
     if panel.y_range:

@@ -7,9 +7,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from pipeline.report.ranking import against_the_first, friedman, standings
-from pipeline.report.selecting import are_deployments
-from pipeline.report.statistics import Effect, compare, holm, mean_criteria
+from pipeline.report.ranking import MOST_TESTED, against_the_first, friedman, paired_tests, standings
+from pipeline.report.statistics import mean_criteria
 from pipeline.report.table import ReportTable, columns, shown
 from pipeline.report.verdicts import COMPARISON_COLUMNS, comparison_cells
 from solvers.model.objectives import OBJECTIVES
@@ -36,13 +35,8 @@ def attention(runs: pd.DataFrame) -> ReportTable:
             if problem == "failed":
                 detail += f". {own.error.iloc[0].strip().splitlines()[-1][:300]}"
             rows.append([problem, study, variant, len(own), detail])
-    return ReportTable(
-        "attention",
-        "Runs that need attention",
-        columns("what", "study", "variant", "runs", "where"),
-        rows[:MOST_ROWS],
-        _cut(len(rows)),
-    )
+    head = columns("what", "study", "variant", "runs", "where")
+    return ReportTable("attention", "Runs that need attention", head, rows[:MOST_ROWS], _cut(len(rows)))
 
 
 def _cut(count: int) -> str:
@@ -62,7 +56,7 @@ def tables(key: str, runs: pd.DataFrame) -> Iterator[ReportTable]:
         # A rule can gain much on one domain and nothing on another, which the pooled effect hides.
         parts |= {f"{key}-{domain}": own for domain, own in runs.groupby("domain", sort=False)}
     for name, own in parts.items():
-        variants = list(own.variant.unique())[:60]
+        variants = list(own.variant.unique())[:MOST_TESTED]
         if len(variants) > 1 and own.instance.nunique() > 1:
             yield _tests(name, own, variants, "objective")
             if "repairs" in own and own.repairs.sum() > 0:
@@ -124,24 +118,13 @@ def _by_case(key: str, runs: pd.DataFrame, means: pd.DataFrame, variants: list[s
 
 
 def _tests(key: str, runs: pd.DataFrame, variants: list[str], metric: str) -> ReportTable:
-    sides = {variant: mean_criteria(runs[runs.variant == variant], metric) for variant in variants}
-    pairs = (
-        list(combinations(variants, 2))
-        if len(variants) <= ALL_PAIRS_UP_TO
-        else [(variants[0], other) for other in variants[1:]]
-    )
-    results = holm([compare(sides[a], sides[b], Effect.TOTAL if are_deployments(runs) else None) for a, b in pairs])
-    rows = [
-        [a, b, c.scale.value, *comparison_cells(c, c.scale.value)] for (a, b), c in zip(pairs, results, strict=True)
-    ]
+    against_first = [(variants[0], other) for other in variants[1:]]
+    pairs = list(combinations(variants, 2)) if len(variants) <= ALL_PAIRS_UP_TO else against_first
+    results = zip(pairs, paired_tests(runs, pairs, metric), strict=True)
+    rows = [[*pair, c.scale.value, *comparison_cells(c, c.scale.value)] for pair, c in results]
     remark = (
         "Paired by instance. Wilcoxon's p has Holm's correction within this table. A positive effect favours the first."
     )
+    title = f"{key}: paired tests of {'the objective' if metric == 'objective' else metric}"
     head = columns("first", "second", "effect") + COMPARISON_COLUMNS
-    return ReportTable(
-        f"{key}-tests-{metric}",
-        f"{key}: paired tests of {'the objective' if metric == 'objective' else metric}",
-        head,
-        rows,
-        remark,
-    )
+    return ReportTable(f"{key}-tests-{metric}", title, head, rows, remark)

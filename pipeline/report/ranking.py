@@ -1,13 +1,14 @@
 """Which variant is best over the cases of a study, and whether chance could explain that."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
+from itertools import chain
 
 import numpy as np
 import pandas as pd
 from scipy import stats
 
 from pipeline.report.selecting import are_deployments
-from pipeline.report.statistics import FEWEST_INSTANCES, LEVEL, Effect, compare, holm, mean_criteria, ranks
+from pipeline.report.statistics import FEWEST_INSTANCES, LEVEL, Comparison, Effect, compare, holm, mean_criteria, ranks
 from pipeline.report.table import ReportTable, columns
 
 MOST_TESTED = 60
@@ -32,10 +33,15 @@ def standings(runs: pd.DataFrame) -> pd.DataFrame:
     return table.loc[runs.variant.unique()].sort_values("mean rank", kind="stable")
 
 
+def paired_tests(runs: pd.DataFrame, pairs: Sequence[tuple[str, str]], metric: str = "objective") -> list[Comparison]:
+    """Of pairs of variants, with Holm's correction for all of them."""
+    sides = {name: mean_criteria(runs[runs.variant == name], metric) for name in set(chain(*pairs))}
+    return holm([compare(sides[a], sides[b], Effect.TOTAL if are_deployments(runs) else None) for a, b in pairs])
+
+
 def against_the_first(runs: pd.DataFrame, order: list[str]) -> pd.DataFrame:
     """For each variant after the first: Wilcoxon's p with Holm's correction, and what that shows."""
-    first, *others = (mean_criteria(runs[runs.variant == variant]) for variant in order[:MOST_TESTED])
-    results = holm([compare(first, other, Effect.TOTAL if are_deployments(runs) else None) for other in others])
+    results = paired_tests(runs, [(order[0], other) for other in order[1:MOST_TESTED]])
 
     def reading(instances: int, differing: int, p: float, direction: int) -> str:
         if p < LEVEL:
@@ -57,7 +63,7 @@ def friedman(runs: pd.DataFrame) -> str:
 
 
 def overview(studies: Mapping[str, pd.DataFrame]) -> ReportTable | None:
-    """If a grid compares one large set of methods in several studies."""
+    """The mean ranks side by side. None unless the grid compares one large set of methods in several studies."""
     means = {name: standings(runs)["mean rank"] for name, runs in studies.items()}
     table = pd.DataFrame(means)
     if len(means) < 3 or not 5 <= len(table.dropna()) <= len(table) <= MOST_TESTED:

@@ -1,8 +1,9 @@
 """The numbers behind the plots."""
 
 import json
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -24,6 +25,11 @@ class Line:
     x: np.ndarray
     y: np.ndarray
     band: tuple[np.ndarray, np.ndarray] | None = None
+
+    @classmethod
+    def among(cls, label: str, x: np.ndarray, curves: Any, middle: Callable[..., np.ndarray]) -> "Line":
+        """The `middle` of several seeds' curves, in the band of their range."""
+        return cls(label, x, middle(curves, axis=0), (np.min(curves, axis=0), np.max(curves, axis=0)))
 
 
 @dataclass
@@ -68,11 +74,6 @@ def plots(key: str, runs: pd.DataFrame, axes: list[str], store: Store) -> Iterat
     return (replace(plot, variants=list(runs.variant.unique())) for plot in candidates if plot.panels)
 
 
-def _stored(store: Store, runs: pd.DataFrame, column: str) -> dict:
-    table = store.read([column], set(runs.run_id))
-    return dict(zip(table["run_id"].to_pylist(), table[column].to_pylist(), strict=True))
-
-
 def _traces(store: Store, runs: pd.DataFrame) -> dict[str, list[dict]]:
     models = dict(zip(runs.run_id, runs.model, strict=True)) if "model" in runs else {}
     records = store.read(["trace", "objective"], set(runs.run_id)).to_pylist()
@@ -100,9 +101,7 @@ def _convergence(key: str, runs: pd.DataFrame, store: Store) -> Plot:
                 trace = [point for point in traces[run_id] if point[name] is not None]
                 values = np.array([np.nan, *(point[name] for point in trace)])
                 curves.append(values[np.searchsorted([point["work"] for point in trace], x, side="right")])
-            panel.lines.append(
-                Line(str(variant), x, np.median(curves, axis=0), (np.min(curves, axis=0), np.max(curves, axis=0)))
-            )
+            panel.lines.append(Line.among(str(variant), x, curves, np.median))
         panels.append(panel)
     caption = "The best so far: the seeds' median, in a band of their range. A unit of work is about a CPU second."
     return Plot(f"{key}-convergence", f"{key}: convergence", caption, panels)
@@ -112,24 +111,18 @@ def _quality(key: str, runs: pd.DataFrame, store: Store) -> Plot:
     """Over all cases at once, since so many lines would crowd a panel for each."""
     runs = runs[runs.status == "ok"].groupby(["case", "variant"], sort=False).head(30)
     runs = runs[runs.feasible.groupby(runs.case).transform("any")]
-    panels, end = [], runs.work_spent.max() if len(runs) else 0
-    if end > 0:
-        traces, best, x = (
-            _traces(store, runs),
-            runs.groupby("case").objective.min(),
-            np.geomspace(end / 300, end, 120),
-        )
-        lines = []
+    panels = []
+    if len(runs) and (end := runs.work_spent.max()) > 0:
+        traces, best = _traces(store, runs), runs.groupby("case").objective.min()
+        x, lines = np.geomspace(end / 300, end, 120), []
         for variant, own in runs.groupby("variant", sort=False):
             curves = [quality(traces[run.run_id], run.objective, best[run.case], x) for run in own.itertuples()]
-            lines.append(
-                Line(str(variant), x, pd.DataFrame(curves).groupby(own.case.to_numpy()).mean().mean().to_numpy())
-            )
+            by_case = pd.DataFrame(curves).groupby(own.case.to_numpy()).mean()
+            lines.append(Line(str(variant), x, by_case.mean().to_numpy()))
         ends = sorted(line.y[-1] for line in lines)
         lowest = max(0, 1 - 2.5 * (1 - ends[len(ends) // 2]) - 0.01)
-        panels = [
-            Panel("", "work, in about CPU seconds", "quality", lines, log_x=True, y_range=(lowest, 1.02 - lowest / 50))
-        ]
+        shown = lowest, 1.02 - lowest / 50
+        panels.append(Panel("", "work, in about CPU seconds", "quality", lines, log_x=True, y_range=shown))
     caption = (
         "Quality is the best value that any run reached on a case, divided by a run's value so far, and 0 without a "
         "feasible plan. It is averaged over the cases that some run solved, and its axis may leave out the weakest. "
@@ -173,28 +166,18 @@ def _profile(key: str, runs: pd.DataFrame) -> Plot:
 def _blockings(key: str, runs: pd.DataFrame, store: Store) -> Plot:
     by = [name for name in ("domain", "group") if name in runs and runs[name].notna().all()]
     finished = runs.groupby("case").filter(lambda own: own.feasible.all()).groupby(["case", "variant"]).head(3)
-    logs, panels = _stored(store, finished, "log"), []
+    blocked, panels = {}, []
+    for record in store.read(["log"], set(finished.run_id)).to_pylist():
+        blocked[record["run_id"]] = [event["outcome"] in ("repaired", "dropped") for event in json.loads(record["log"])]
     for names, own in list(finished.groupby(by))[:8]:
         panel = Panel(" ".join(map(str, names)), "links arrived", "blockings so far")
         for variant, seeds in own.groupby("variant", sort=False):
-            blocked = [
-                [event["outcome"] in ("repaired", "dropped") for event in json.loads(logs[k])] for k in seeds.run_id
-            ]
-            length = min(map(len, blocked))
-            panel.lines.append(
-                Line(
-                    str(variant),
-                    np.arange(1, length + 1),
-                    np.cumsum([b[:length] for b in blocked], axis=1).mean(axis=0),
-                )
-            )
+            length = min(len(blocked[run_id]) for run_id in seeds.run_id)
+            so_far = np.cumsum([blocked[run_id][:length] for run_id in seeds.run_id], axis=1)
+            panel.lines.append(Line(str(variant), np.arange(1, length + 1), so_far.mean(axis=0)))
         panels.append(panel)
-    return Plot(
-        f"{key}-blockings",
-        f"{key}: blockings along a deployment",
-        "Means over the scenarios that every variant finished.",
-        panels,
-    )
+    caption = "Means over the scenarios that every variant finished."
+    return Plot(f"{key}-blockings", f"{key}: blockings along a deployment", caption, panels)
 
 
 def _heat_map(key: str, runs: pd.DataFrame, rows: str, across: str) -> Plot:
@@ -203,29 +186,17 @@ def _heat_map(key: str, runs: pd.DataFrame, rows: str, across: str) -> Plot:
         heat = own.groupby([rows, across]).objective.agg(lambda costs: costs.mean(skipna=False)).unstack()
         if heat.notna().any(axis=None):
             panels.append(Panel(f"{method} on {case}", across, rows, heat=heat))
-    return Plot(
-        f"{key}-heat-map",
-        f"{key}: parameters",
-        "The mean objective; lighter is better. Blank where a run found no feasible plan.",
-        panels,
-    )
+    caption = "The mean objective; lighter is better. Blank where a run found no feasible plan."
+    return Plot(f"{key}-heat-map", f"{key}: parameters", caption, panels)
 
 
 def _by_period(key: str, runs: pd.DataFrame) -> Plot:
     both, panels = busiest_under_both_models(runs), []
-    for column, label in (
-        (("interference_by_period", "interference"), ("lost_by_period", "estimated lost Erlang")) if len(both) else ()
-    ):
-        panels.append(Panel(str(both.case.iloc[0]), "period", label))
+    labels = {"interference_by_period": "interference", "lost_by_period": "estimated lost Erlang"}
+    for column, label in labels.items() if len(both) else ():
+        panels.append(panel := Panel(str(both.case.iloc[0]), "period", label))
         for model in MODELS:
-            values = np.array(list(where(both, model=model)[column]))
-            x = np.arange(1, values.shape[1] + 1)
-            panels[-1].lines.append(
-                Line(f"planned by {model}", x, values.mean(axis=0), (values.min(axis=0), values.max(axis=0)))
-            )
-    return Plot(
-        f"{key}-by-period",
-        f"{key}: the two traffic models, period by period",
-        "Both plans are scored on the real periods. Bands span the seeds.",
-        panels,
-    )
+            curves = list(where(both, model=model)[column])
+            panel.lines.append(Line.among(f"planned by {model}", np.arange(1, len(curves[0]) + 1), curves, np.mean))
+    caption = "Both plans are scored on the real periods. Bands span the seeds."
+    return Plot(f"{key}-by-period", f"{key}: the two traffic models, period by period", caption, panels)

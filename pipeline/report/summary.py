@@ -74,10 +74,8 @@ def print_verdicts(file: Path, budget: str) -> None:
 def _by_rank(study: str, rows: pd.DataFrame) -> Table:
     from pipeline.report.ranking import standings  # SciPy's statistics take long to load
 
-    sign, shown = (
-        objective_named(rows.objective_name.fillna("interference").iloc[0]).sign,
-        ["mean rank", "best or equal best", "without a feasible plan"],
-    )
+    sign = objective_named(rows.objective_name.fillna("interference").iloc[0]).sign
+    shown = ["mean rank", "best or equal best", "without a feasible plan"]
     table = _table(f"{study}: {_measure(rows)} on {rows.case.nunique()} cases", ["method"], shown)
     for variant, rank, *counts in standings(rows.assign(objective=sign * rows.objective))[shown].itertuples():
         table.add_row(variant, f"{rank:.2f}", *map(str, counts))

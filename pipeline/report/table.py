@@ -65,12 +65,8 @@ class ReportTable:
 
         rule = "|" + "|".join("--:" if numeric else "---" for numeric in self.numeric) + "|"
         header = line([f"{column.group} {column.heading}".strip() for column in self.columns])
-        return (
-            "\n".join(
-                [f"**{_markdown(self.title)}**", "", header, rule, *map(line, self.cells), "", _markdown(self.note)]
-            )
-            + "\n"
-        )
+        lines = [f"**{_markdown(self.title)}**", "", header, rule, *map(line, self.cells), "", _markdown(self.note)]
+        return "\n".join(lines) + "\n"
 
     def latex(self) -> str:
         def line(cells: Sequence[str]) -> str:
@@ -98,6 +94,10 @@ def columns(*names: str, group: str = "", published: bool = False) -> list[Repor
     return [ReportColumn(name, group, published) for name in names]
 
 
+def beside_published(group: str, ours: Sequence[str], published: Sequence[str]) -> list[ReportColumn]:
+    return columns(*ours, group=group) + columns(*published, group=group, published=True)
+
+
 def shown(value: Any) -> str:
     if isinstance(value, str):
         return value
@@ -105,13 +105,9 @@ def shown(value: Any) -> str:
         return "-"
     if value == int(value) or abs(value) >= 10_000:
         return f"{value:,.0f}"
-    return (
-        f"{value:,.2f}"
-        if abs(value) >= 10
-        else f"{value:.3g}"
-        if abs(value) < 1
-        else f"{value:.3f}".rstrip("0").rstrip(".")
-    )
+    if abs(value) >= 10:
+        return f"{value:,.2f}"
+    return f"{value:.3g}" if abs(value) < 1 else f"{value:.3f}".rstrip("0").rstrip(".")
 
 
 def _markdown(text: str) -> str:

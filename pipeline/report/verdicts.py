@@ -63,7 +63,7 @@ def judge_papers(runs: pd.DataFrame, budget: str) -> list[Verdicts]:
 
 
 def _was_run(judged: Judged) -> bool:
-    """Another reading may share some comparisons with its claim, so it needs them all."""
+    """A claim under another reading may share comparisons with the plain one, so it counts only if all were run."""
     return (all if judged.claim.reading else any)(comparison.instances for comparison in judged.comparisons)
 
 

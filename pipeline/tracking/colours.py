@@ -11,7 +11,8 @@ FIRST = ("#0072b2", "#e69f00", "#009e73", "#cc79a7", "#56b4e9", "#d55e00", "#7f7
 
 
 def colours_of(variants: Iterable[str], logged: Collection[Logged]) -> dict[str, str]:
-    """MLflow's runs are the record of what was given. Where those without `GIVEN` disagree, the most runs win."""
+    """A variant keeps the colour that its logged runs have. Where those disagree, a run with the tag `GIVEN` wins
+    over one without, and then the majority."""
     claims = Counter((GIVEN in run.tags, run.variant, colour) for run in logged if (colour := _ours(run)))
     colours: dict[str, str] = {}
     taken = set()

@@ -107,7 +107,7 @@ class Tracker:
         return self.client.search_experiments(ViewType.ALL, max_results=50_000)
 
     def _leave_logged(self, studies: Studies) -> dict[str, Labelled]:
-        """Those that MLflow got while a launch still named them keep their better labels, and are not unlisted."""
+        """Take out of the unlisted runs those that MLflow has already, under better labels. Returns the rest."""
         unlisted = studies[UNLISTED]
         for experiment in self._all_experiments():
             study = experiment.tags.get("study")

@@ -21,7 +21,7 @@ NO_AXES = ("run_id", "study", "part", "instance", "case", "group", "origin", "me
 MOST_COLUMNS = 40
 """An experiment's tag holds 20,000 characters."""
 LETTER = 7
-"""Pixels."""
+"""The width of a letter, in pixels."""
 
 
 def state_of(runs: Sequence[Labelled], store: Store) -> str:
@@ -69,7 +69,7 @@ def _width(texts: Iterable[str]) -> int:
 
 
 def _metrics(rows: Sequence[dict[str, Any]], store: Store) -> list[str]:
-    """By a few runs of each method."""
+    """The names of the study's metrics, sampled from a few runs of each method."""
     samples = defaultdict(list)
     for row in rows:
         samples[row["method"]].append(row["run_id"])

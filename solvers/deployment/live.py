@@ -170,12 +170,8 @@ class Deployment:
         repair = Repair(pair) if pair else minimal(arrived, new, limits, Search())
         if not repair.values:
             outcome = "impossible" if repair.conflict else "none found"
-            return Step(
-                name,
-                outcome,
-                least_price=repair.bound or 0,
-                conflict=[scenario.links[k] for k in repair.conflict or ()],
-            )
+            conflict = [scenario.links[k] for k in repair.conflict or ()]
+            return Step(name, outcome, least_price=repair.bound or 0, conflict=conflict)
         changes, links[new].frequencies = [], [0, 0]
         for path, value in sorted(repair.values.items()):
             link, frequency = links[path // 2], scenario.scale.frequency(scenario.domain[value])
@@ -184,20 +180,12 @@ class Deployment:
                     Retuning(scenario.links[path // 2], link.sites[path % 2], link.frequencies[path % 2], frequency)
                 )
             link.frequencies[path % 2] = frequency
+        given = tuple(links[new].frequencies)
         if pair:
             self._commit(changed)
-            return Step(name, "placed", tuple(links[new].frequencies))
+            return Step(name, "placed", given)
         price = price_of(arrived, repair.values)
-        return Step(
-            name,
-            "repair",
-            tuple(links[new].frequencies),
-            changes,
-            price,
-            repair.bound or 0,
-            (),
-            (self._inventory, changed),
-        )
+        return Step(name, "repair", given, changes, price, repair.bound or 0, _move=(self._inventory, changed))
 
     def accept(self, step: Step) -> None:
         """Carry out a proposed repair. To decline it, do nothing."""

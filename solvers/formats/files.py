@@ -19,7 +19,7 @@ MAX_NUMBER = 10**12
 
 UNICODE = ("ascii", "utf-8", "utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "utf-32", "utf-32-le", "utf-32-be")
 CODE_PAGES = ("gbk", "big5", *(f"cp{number}" for number in (874, 932, 949, *range(1250, 1257))))
-"""Those of Windows, in which spreadsheets save CSV. Western names are too often taken for Baltic or Vietnamese."""
+"""Windows' code pages, in which spreadsheets save CSV, but for Baltic and Vietnamese: Western names pass for those."""
 SAMPLED_LINES = 2000
 
 _named_encoding: ContextVar[str | None] = ContextVar("encoding", default=None)

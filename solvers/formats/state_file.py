@@ -1,7 +1,6 @@
 """A live deployment as plain data in the user's own names and values, and its JSON file."""
 
 import json
-import math
 from dataclasses import asdict, dataclass, field
 from decimal import Decimal
 from pathlib import Path
@@ -93,12 +92,8 @@ class Inventory:
 
 
 def _is_number(value: Any) -> bool:
-    return (
-        isinstance(value, int | float)
-        and not isinstance(value, bool)
-        and abs(value) <= MAX_NUMBER
-        and math.isfinite(value)
-    )
+    """NaN fails the comparison too."""
+    return isinstance(value, int | float) and not isinstance(value, bool) and abs(value) <= MAX_NUMBER
 
 
 def _exact(value: Any) -> Decimal:

@@ -28,12 +28,6 @@ COLLECTIONS = {
 }
 
 
-def in_collections(name: str) -> bool:
-    """Whether it begins with a collection, or is the name of an instance within one."""
-    collection, slash, _ = name.partition("/")
-    return collection in COLLECTIONS if slash else any(name in known.groups for known in COLLECTIONS.values())
-
-
 def built_in(name: str, seed: int = 0) -> Instance | None:
     """By `collection/name`, by its name alone, or by what it calls itself. None if the name is of no collection."""
     collection, wanted = name.split("/", 1) if "/" in name else ("", name)

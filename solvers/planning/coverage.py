@@ -17,19 +17,19 @@ from solvers.planning.assumptions import Assumptions
 from solvers.planning.propagation import Antennas
 
 POINTS = 24
-"""Along a tile's side."""
+"""Test points along a tile's side."""
 PATCH = 4
-"""Points along the side of a square that counts as one for the antennas which disturb it only through shadowing."""
+"""Weak antennas, which disturb only through shadowing, are measured once in each square of so many points a side."""
 NEGLIGIBLE = 0.05
-"""Times the least share. Less than this of a cell's part of a tile is not added up."""
+"""A weak antenna is left out of a tile where it disturbs less than this times `least_share` of a cell's part."""
 LEAST_SPACING_KM = 0.1
 """Sites that are closer than this make the grid no finer."""
 FIRST_GUESSES = 12
 """The nearest antennas, which show how strong a tile's best servers are at least."""
 DEVIATIONS = 3.0
-"""With shadowing, an antenna that is weaker by more of these disturbs less than 0.14% of a point, and is left out."""
+"""An antenna that is too weak by so many standard deviations of shadowing disturbs under 0.14%, and is left out."""
 AROUND, SMALL_CELL_KM = 100, 0.5
-"""The antennas that may disturb a cell without test points, and how far it reaches at most."""
+"""For a cell that serves no test point: how many of the nearest antennas may disturb it, and its greatest radius."""
 MOST_PAIRS = 20_000_000
 TIE_DB, ROUNDING_DB = 1e-9, 0.01
 ASKEW = (0.0137, 0.0291)
@@ -153,7 +153,7 @@ def _ahead_of(cell: int, antennas: Antennas, tree: KDTree) -> tuple[np.ndarray, 
 
 
 def joined(layers: Sequence[tuple[np.ndarray, Coverage]]) -> Coverage:
-    """Of layers that do not disturb each other, each with the numbers of its cells."""
+    """One coverage from those of bands that do not disturb each other. Each comes with the numbers of its cells."""
     order = np.argsort(np.concatenate([cells for cells, _ in layers]))
     areas, *matrices, points = zip(*(coverage for _, coverage in layers), strict=True)
     co_channel, adjacent, touching = (csr_array(block_diag(own))[order][:, order] for own in matrices)

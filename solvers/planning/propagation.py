@@ -7,7 +7,7 @@ import numpy as np
 from solvers.planning.assumptions import Assumptions
 
 COST_231_FROM = 1500
-"""MHz."""
+"""Above so many MHz, COST 231-Hata takes over from Okumura-Hata."""
 NEAREST_KM = 0.01
 """Closer to an antenna, its level rises no more."""
 

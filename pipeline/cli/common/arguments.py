@@ -44,18 +44,24 @@ def define_picture(parser: ArgumentParser) -> None:
 
 def load_instance(name: Path, seed: int = 0, frequencies: str | None = None, results: Path | None = None) -> "Instance":
     """With `results`, the one that is stored there. Otherwise a path, a built-in name, or one stored in `results/`."""
-    from solvers.formats.frequencies import NAMES_ITS_BAND
-    from solvers.model.built_in import in_collections
-
     require(seed >= 0, "the seed cannot be negative")
-    if results or not (name.exists() or in_collections(str(name))):
+    if results or not (name.exists() or _is_built_in(name)):
         from pipeline.grids.catalogue import by_own_name, require_stored
+        from solvers.formats.frequencies import NAMES_ITS_BAND
 
         instance = require_stored(str(name), results) if results else by_own_name(str(name), seed, Path("results"))
         if instance:
             require(frequencies is None, f"{name}: {NAMES_ITS_BAND}")
             return instance
     return solvers.read(name, frequencies=frequencies, seed=seed)
+
+
+def _is_built_in(name: Path) -> bool:
+    """Such a name is not looked for among the stored ones."""
+    from solvers.model.built_in import COLLECTIONS
+
+    collection, slash, _ = str(name).partition("/")
+    return collection in COLLECTIONS if slash else any(str(name) in own.groups for own in COLLECTIONS.values())
 
 
 def define_folder(parser: ArgumentParser) -> None:

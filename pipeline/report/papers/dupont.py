@@ -11,7 +11,7 @@ from pipeline.report.claims import MARGIN, Claim, Test, column, lower_by, versus
 from pipeline.report.papers.published import DUPONT_1, DUPONT_2, DUPONT_MEANS, DUPONT_SOLVED, GROUPS
 from pipeline.report.selecting import mean, twin, where
 from pipeline.report.statistics import Comparison, Effect, compare_ratios, mean_criteria
-from pipeline.report.table import ReportTable, columns
+from pipeline.report.table import ReportTable, beside_published, columns
 from solvers.model.deployment.generator import SIZES
 
 PAPER = "Dupont et al. (2009): deployments with repair"
@@ -100,9 +100,7 @@ def tables(runs: pd.DataFrame) -> Iterator[ReportTable]:
 def _by_scenario(runs: pd.DataFrame) -> ReportTable:
     head = columns("scenario", "paths", "sites", "constraints") + columns("constraints", published=True)
     for domain in DOMAINS:
-        head += columns("blockings", "repairs", "seconds", group=domain) + columns(
-            "blockings", "repairs", group=domain, published=True
-        )
+        head += beside_published(domain, ["blockings", "repairs", "seconds"], ["blockings", "repairs"])
     rows = []
     for instance, own in runs.groupby("instance", sort=False):
         number = twin(instance).removeprefix("scn-")
@@ -138,7 +136,7 @@ def _per_blocking(runs: pd.DataFrame) -> ReportTable:
         cells.setdefault(group, [group]).extend([ratio, None if place is None else DUPONT_2[place]])
     head = columns("scenarios")
     for domain in DOMAINS:
-        head += columns("ours", group=domain) + columns("paper", group=domain, published=True)
+        head += beside_published(domain, ["ours"], ["paper"])
     return ReportTable(
         "dupont-2", "Dupont et al., Table 2: repairs a blocking", head, list(cells.values()), "Finished scenarios only."
     )
@@ -148,7 +146,7 @@ def _variants(number: int, title: str, runs: pd.DataFrame, change: str) -> Repor
     metrics = list(DUPONT_MEANS[change])
     head, rows = columns("domain", "scenarios"), []
     for name in (BASE[AXIS[change]], change):
-        head += columns(*metrics, "seconds", "unfinished", group=name) + columns(*metrics, group=name, published=True)
+        head += beside_published(name, [*metrics, "seconds", "unfinished"], metrics)
     for domain, group, place in _groups(runs):
         sides = [
             where(runs, domain=domain, group=group, **variant) for variant in (BASE, BASE | {AXIS[change]: change})
@@ -157,10 +155,8 @@ def _variants(number: int, title: str, runs: pd.DataFrame, change: str) -> Repor
             continue
         row: list[Any] = [domain, group]
         for name, side, done in zip(("base", change), sides, _finished(*sides), strict=True):
-            row += [
-                *(mean(done, metric) for metric in (*metrics, "cpu_seconds")),
-                side.instance[~side.feasible].nunique(),
-            ]
+            row += [mean(done, metric) for metric in (*metrics, "cpu_seconds")]
+            row.append(side.instance[~side.feasible].nunique())
             row += [None if place is None else DUPONT_MEANS[name][metric][place] for metric in metrics]
         rows.append(row)
     return ReportTable(

@@ -11,7 +11,7 @@ from pipeline.report.claims import Claim, Test, catching_up, column, lower_by, v
 from pipeline.report.papers.published import MABED_1, MABED_2, MABED_3, MABED_4, MABED_4_TOTAL, MABED_4_WORST_CELL
 from pipeline.report.selecting import mean, twin, where
 from pipeline.report.statistics import Effect
-from pipeline.report.table import ReportTable, columns
+from pipeline.report.table import ReportTable, beside_published, columns
 
 PAPER = "Mabed et al. (2011): GSM under changing traffic"
 PAPERS_GENERATIONS = 100_000
@@ -98,20 +98,14 @@ def tables(runs: pd.DataFrame) -> Iterator[ReportTable]:
 def _sweep(number: int, axis: str, runs: pd.DataFrame, figures: dict[int, tuple[int, int, int, int]]) -> ReportTable:
     head, rows = columns(axis), []
     for name in ("B_63_1", "B_63_2"):
-        head += columns("mean", "SD", "SD %", "infeasible", group=name) + columns(
-            "mean", "SD", group=name, published=True
-        )
+        head += beside_published(name, ["mean", "SD", "SD %", "infeasible"], ["mean", "SD"])
     runs = runs.assign(instance=runs.instance.map(twin))
     for value in sorted(runs[axis].unique()) if len(where(runs, instance=["B_63_1", "B_63_2"])) else ():
         row = [value]
         for k, name in enumerate(("B_63_1", "B_63_2")):
             costs = where(runs, instance=name, **{axis: value}).objective
-            row += [
-                costs.mean(),
-                costs.std(),
-                100 * costs.std() / costs.mean() if costs.mean() else None,
-                costs.isna().sum(),
-            ]
+            middle, spread = costs.mean(), costs.std()
+            row += [middle, spread, 100 * spread / middle if middle else None, costs.isna().sum()]
             row += figures.get(value, (None,) * 4)[2 * k : 2 * k + 2]
         rows.append(row)
     return ReportTable(f"mabed-{number}", f"Mabed et al., Table {number}: F1 + F2 + F3 of GTS by {axis}", head, rows)
@@ -120,18 +114,13 @@ def _sweep(number: int, axis: str, runs: pd.DataFrame, figures: dict[int, tuple[
 def _methods(runs: pd.DataFrame) -> ReportTable:
     head, rows = columns("instance"), []
     for method in METHODS:
-        head += columns("VC", "mean", *["min", "SD"] * (method != "ts"), group=method) + columns(
-            "VC", "mean", group=method, published=True
-        )
+        head += beside_published(method, ["VC", "mean", *["min", "SD"] * (method != "ts")], ["VC", "mean"])
     for instance, own in runs.groupby("instance", sort=False):
         row: list[Any] = [instance]
         for k, method in enumerate(METHODS):
             here = where(own, method=method)
-            row += [
-                mean(here, "broken"),
-                here.objective.mean(),
-                *[here.objective.min(), here.objective.std()] * (method != "ts"),
-            ]
+            row += [mean(here, "broken"), here.objective.mean()]
+            row += [here.objective.min(), here.objective.std()] * (method != "ts")
             row += MABED_3[twin(instance)][k] if twin(instance) in MABED_3 else (None, None)
         rows.append(row)
     remark = "VC is the mean number of broken separations. Our costs are those of the feasible runs."

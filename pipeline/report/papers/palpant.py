@@ -11,12 +11,12 @@ from pipeline.report.claims import Claim, Test, catching_up, column, versus
 from pipeline.report.papers.published import PALPANT
 from pipeline.report.selecting import mean, twin, where
 from pipeline.report.statistics import Comparison, Effect, compare_groups, mean_criteria, signed_differences
-from pipeline.report.table import ReportTable, columns
+from pipeline.report.table import ReportTable, beside_published, columns
 from solvers.model.links.generator import GROUPS, MANY_COMPONENTS
 
 PAPER = "Palpant et al. (2006): cumulative interference"
 PAPERS_WORK = 120
-"""An hour at 350 MHz."""
+"""The paper gave each run an hour on a processor of 350 MHz, which is about so many CPU seconds today."""
 SIDES = [
     *({"method": method, "model": "cumulative"} for method in ("lns", "sa", "ts")),
     {"method": "lns", "model": "binary"},
@@ -44,7 +44,7 @@ def _by_components(runs: pd.DataFrame) -> Comparison:
 
 
 def _stopped(runs: pd.DataFrame) -> pd.Series:
-    """By the budget, and not by a bound that was met."""
+    """The runs that their budget ended, and not a bound that they met."""
     return (column(runs, "work_spent") >= column(runs, "work")) | runs.seconds.notna()
 
 
@@ -94,8 +94,8 @@ def tables(runs: pd.DataFrame) -> Iterator[ReportTable]:
 def _table(key: str, title: str, runs: pd.DataFrame, sides: dict[str, int], remark: str) -> ReportTable:
     head, rows = columns("instance"), []
     for name in sides:
-        head += columns("interference", *["in own model"] * (name == "binary"), "span", group=name)
-        head += columns("interference", "span", group=name, published=True)
+        ours = ["interference", *["in own model"] * (name == "binary"), "span"]
+        head += beside_published(name, ours, ["interference", "span"])
     for instance, own in runs.groupby("instance", sort=False):
         row: list[Any] = [instance]
         kind, _, number = twin(instance).partition("-")

@@ -11,7 +11,7 @@ from solvers.model.errors import InputError
 
 MOST_UNPACKED = 128 * 2**20
 MOST_ELEMENTS = 8_000_000
-"""Of XML, in all parts. A cell with a value has two or three."""
+"""XML elements in the whole workbook. A cell with a value has two or three."""
 MOST_ROWS = 2**20
 MOST_AT_ONCE = 300_000
 """Elements that are held in memory together: those of a row, of a shared text, or of any other whole part."""

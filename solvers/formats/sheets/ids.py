@@ -44,7 +44,7 @@ def _slips(name: str) -> list[str]:
 
 
 def _differ_by_slips(one: str, other: str) -> bool:
-    """Of two names with one likeness. Typists drop all accents; two accented names must have the same ones."""
+    """Whether two names of equal `likeness` may be one. Typists drop all accents, but do not exchange them."""
     first, second = (
         [c for c in unicodedata.normalize("NFKC", name).casefold() if c.isalpha() and not c.isascii()]
         for name in (one, other)

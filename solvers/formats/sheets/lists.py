@@ -18,9 +18,9 @@ from solvers.formats.sheets.source import Fault, Numeric
 from solvers.formats.sheets.table import InputTable, Row
 
 MOST_FREQUENCIES = 2_000_000
-"""In all different sets together."""
+"""The limit on an instance's frequencies, added up over its different sets."""
 HIGHEST_SMALL_CHANNEL = 255
-"""Of Wi-Fi, television and GSM 900. Below it, one list may hold numbers of very different sizes."""
+"""Wi-Fi, television and GSM 900 number their channels up to this, so a list of those may mix 1 and 124."""
 LIST, DECIMALS, THOUSANDS = "list", "decimals", "thousands"
 
 _UNIT = re.compile(r"(?<=[0-9])\s?([kMG]?Hz)\b", re.I)
@@ -65,12 +65,12 @@ class _Reading(NamedTuple):
 
 
 def _are_near(values: Sequence[Decimal]) -> bool:
-    """As the channels of one band are, and the groups of one number seldom."""
+    """Whether each is above the last and below its double: usual for channels, and rare for groups of digits."""
     return all(a < b < 2 * a for a, b in pairwise(values))
 
 
 def _by_commas(text: str, in_hertz: bool, has_semicolons: bool) -> list[_Reading]:
-    """Those that make sense, of a text with a comma between two digits. Semicolons in a file go with decimal commas."""
+    """The likely readings of a text with a comma between two digits. Semicolons in a file go with decimal commas."""
     items = items_of(text)
     joined = [Item(*(Numeric(ungrouped(word) or "?") if "," in word else word for word in item)) for item in items]
     decimal, listed = _Reading(DECIMALS, items), _Reading(LIST, items_of(text.replace(",", " ")))
@@ -121,7 +121,7 @@ class Lists:
         self.table, self.column, self.expected, self.is_typed = table, column, expected, is_typed
 
     def read(self, row: Row) -> tuple[list[Range], str]:
-        """With their unit, if they have one."""
+        """The ranges in a row's cell, and their unit if they have one."""
         text = row.text(self.column)
         units = {UNITS[unit.lower()] for unit in _UNIT.findall(text)}
         if isinstance(text, Fault) or looks_like_date(text):

@@ -130,7 +130,7 @@ class _Finder:
         return self.ids.names if numbered else None
 
     def _unnamed(self, rows: list[Record], slips: int = 0) -> MatrixTable | None:
-        """One row and one column for each id, in their order. So many `slips` in the first of each are no names."""
+        """A row and a column for each id, in their order. Up to `slips` words in its edge are typing errors."""
         (line, top), count = rows[0], len(self.ids)
         if len(rows) != count or not _widest(rows) <= count <= max(len(cells) for _, cells in rows):
             return None

@@ -13,7 +13,7 @@ LEAST_PLACES = 8
 FAR_KM = 50
 """A site that is this far from the middle, and far outside the rest, is suspect."""
 SLIP_KM, MOST_KM = 500, 3000
-"""It is surely wrong from the first of these on if a usual slip explains it, and from the second on in any case."""
+"""A site so far from the middle is surely wrong: the first if a swap or a sign explains it, the second in any case."""
 
 _PART = r"([0-9]{1,3}(?:[.,][0-9]{1,20})?)"
 _SECONDS = rf"(?:{_PART} ?(?:\"|\u2033|\u201d|'')?)?"
@@ -48,11 +48,8 @@ def coordinates(row: Row) -> tuple[float, float] | str:
         if value is None or abs(value) > limit:
             crossed = degrees_in(text, others)
             swapped = crossed is not None and abs(crossed) <= 180
-            wrong = (
-                f"'{text[:40]}' is no {column} between -{limit} and {limit} degrees"
-                if text
-                else f"the {column} is missing"
-            )
+            wrong = f"'{text[:40]}' is no {column} between -{limit} and {limit} degrees"
+            wrong = wrong if text else f"the {column} is missing"
             return wrong + "; are latitude and longitude swapped?" * swapped
         values.append(value)
     return values[0], values[1]

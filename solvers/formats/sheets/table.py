@@ -96,19 +96,15 @@ class InputTable:
                 yield Row(self, line, cells)
 
     def _is_like_data(self, cells: list[str]) -> bool:
-        """As a row is that a spreadsheet has sorted above the header. A title fills few of the columns."""
+        """Whether a row above the header may have been sorted there by a spreadsheet. A title fills few columns."""
         filled = [text for column in self.columns.values() for text in cells[column.at : column.at + 1] if text]
         has_numbers = any(text[0].isdigit() for text in filled)
         return has_numbers and len(filled) >= min(3, max(2, len(self.columns))) and not cells[0].endswith(":")
 
     def cells_of(self, column: str) -> Iterator[str]:
         at = self.columns[column].at
-        records = self.sheet.records(self.header.delimiter)
-        return (
-            cells[at]
-            for line, cells in records
-            if line > (self.header.units_line or self.header.line) and at < len(cells)
-        )
+        records, above = self.sheet.records(self.header.delimiter), self.header.units_line or self.header.line
+        return (cells[at] for line, cells in records if line > above and at < len(cells))
 
     @cached_property
     def _line_of_totals(self) -> int | None:
@@ -249,7 +245,7 @@ class Row:
         return "gap" if column == "value" else column.partition(" ")[0]
 
     def _is_decimal(self, column: str, text: str) -> bool:
-        """Of `1,500` or `1.500`. The table's delimiter and its other numbers decide."""
+        """Whether the mark in `1,500` or `1.500` is surely decimal, by the table's delimiter and its other numbers."""
         marks, semicolons = self.table.decimal_marks, self.table.header.delimiter == ";"
         both = f"is it {plain(Decimal(text.replace(',', '.')))} or {text.replace(',', '').replace('.', '')}?"
         own, other = (marks[","], marks["."]) if "," in text else (marks["."], marks[","])

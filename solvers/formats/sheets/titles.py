@@ -22,14 +22,14 @@ from solvers.formats.sheets.vocabulary import (
 from solvers.model.errors import InputError
 
 SINGLE = ("gap", "weight", "crossed_gap", "co_channel", "adjacent_channel", "co_cell", "demand", "price")
-"""A second column under another of their names gives a second value. One of ids or sites only gives a second name."""
+"""Columns that may stand only once, under whichever name. A second one of ids or sites is harmless, and allowed."""
 VAGUE = ("distance", "value", "channels", "cost")
-"""Names that a remark may have too."""
+"""Usual names of our columns that a column of remarks may have too, so they raise no doubt."""
 WORDY = ("band", "bcch", "polarisation", "site")
 """Columns whose values need not be numbers."""
 SAMPLED = 100
 ALIKE, SHORTEST_COMPARED = 0.8, 6
-"""How near a slip is to the name that it misses, and the letters that a usual name needs for that to mean anything."""
+"""A title is taken for a misspelt name from this similarity on. Shorter synonyms resemble too much to be compared."""
 _IF_A_NOTE = "If it is only a remark, begin its title with 'Note'"
 
 
@@ -53,7 +53,7 @@ def _is_numeric(text: str) -> bool:
 
 
 def may_be_data(text: str) -> bool:
-    """Of a value that has no title to tell."""
+    """Whether a value without a title could belong to a rule: a number, a band, a polarisation or an operator."""
     return _is_numeric(text) or any(re.fullmatch(pattern, text.lower()) for pattern in VALUES.values())
 
 

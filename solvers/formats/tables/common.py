@@ -20,7 +20,7 @@ from solvers.model.scale import Scale, scale_for
 
 MOST_IDS = 200_000
 FORMAT = 2
-"""Of the tables that freqlab writes, which name it as a setting."""
+"""The version of the tables that freqlab writes. They name it as a setting."""
 NO_RULES = "If it holds no rules, rename it or move it elsewhere"
 SETTINGS = Form("settings", ("setting", "value"), ("unit",))
 

@@ -119,7 +119,7 @@ def _require_no_table(file: Path, sheets: Sequence[Sheet]) -> None:
 
 
 def _values(sheet: Sheet) -> set[tuple[str, ...]]:
-    """By each delimiter that it may have."""
+    """Its cells, without differences of spelling, once for each delimiter that it may have."""
     return {
         tuple(likeness(text) for _, cells in sheet.records(delimiter) for text in cells if text)
         for delimiter in sheet.delimiters
@@ -182,7 +182,7 @@ def _sorted(book: Book, kind: _Kind, band: str | None) -> Folder:
 
 
 def _holds_rules(sheet: Sheet) -> bool:
-    """Unless its name says that it is an old copy."""
+    """Whether it has the columns of a table of rules, and its name does not call it an old copy."""
     forms = (constraints.CONSTRAINTS, replace(relations.RELATIONS, one_of=relations.RELATIONS.optional[:4]))
     is_old = re.search(r"(?<![a-z])(old|bak|backup)(?![a-z])", sheet.name.lower())
     return not is_old and any(fits(sheet, form) for form in forms)

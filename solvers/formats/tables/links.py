@@ -1,4 +1,4 @@
-"""Radio links: links.csv, with cumulative.csv and curves.csv if sums are limited. Two other modules read the rest."""
+"""Radio links: links.csv, with cumulative.csv and curves.csv if sums are limited. Other rules are read beside this."""
 
 from decimal import Decimal
 from functools import cache
@@ -148,7 +148,7 @@ def _read_sums(folder: Folder, ids: Ids, curves: Ids, repeats: Repeats) -> Sums:
 
 
 def _cumulative(folder: Folder, sums: Sums, curves: Curves, scale: Scale, weight: Any) -> tuple[Cumulative, int]:
-    """With the decimals of its loads."""
+    """The sums in whole numbers, and by how many decimals their thresholds and disturbances were shifted for that."""
     by_multiplier = decimals_of(term[1] for _, terms in sums.values() for term in terms)
     by_curve = decimals_of(value for steps in curves.values() for _, value in steps)
     total = max(by_multiplier + by_curve, decimals_of(head[1] for head, _ in sums.values()))

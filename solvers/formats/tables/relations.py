@@ -19,7 +19,6 @@ from solvers.formats.tables.pairs import pair_tables
 from solvers.formats.tables.spectrum import Spectrum
 from solvers.model.arrays import ints
 from solvers.model.cells.network import NO_SEPARATION, Relations
-from solvers.model.errors import InputError
 from solvers.model.scale import Scale
 
 DAMAGES = ("co_channel", "adjacent_channel")
@@ -85,7 +84,7 @@ class RelationReader:
                     f"does the cell under '{table.title('cell')}' suffer the damage, or cause it? "
                     "Title the two columns victim and interferer"
                 )
-                if len(self.periods):  # F3 goes by who suffers
+                if len(self.periods):  # the damage of the worst cell depends on which of the two suffers it
                     raise table.error(cause)
                 table.warn("direction", f"{cause}. The total is the same either way")
             self.tells_handovers |= rules or "handover" in table.columns
@@ -137,9 +136,7 @@ class RelationReader:
                 row.warn("empty", "this relation has no gap, handover or damage, so it has no effect")
             own = found.setdefault((a, b), _Relation(row, flag, gap, [None] * count))
             if (len(found) + len(self.found)) * count > MOST_DAMAGES:
-                raise InputError.at(
-                    table.place, row.line, f"relations times periods is past the limit of {MOST_DAMAGES:,}"
-                )
+                raise row.error(f"relations times periods is past the limit of {MOST_DAMAGES:,}")
             periods = range(count) if period < 0 else [period]
             if any(own.by_period[k] for k in periods) and values:
                 row.complain("other", f"this relation is there twice, also in {own.row.where}")
@@ -153,7 +150,7 @@ class RelationReader:
         for own in found.values():
             if None in own.by_period and not table.problems:
                 cause = f"this relation has no row for period {self.periods.names[own.by_period.index(None)]}"
-                raise InputError.at(table.place, own.row.line, cause)
+                raise own.row.error(cause)
         return found
 
     def _merge(self, more: dict[tuple[int, int], _Relation]) -> None:

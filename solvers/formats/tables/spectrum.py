@@ -28,7 +28,7 @@ NUMBERING, NUMBERINGS = "numbering", ("ARFCN", "plain")
 FLAG = "--frequencies"
 _NAME_IT = "Title them as in 'frequencies (MHz)'"
 HIGHEST_CHANNEL = ARFCNS - 1
-"""Of GSM. Larger values that are not 1 apart are taken for frequencies, and not for the numbers of channels."""
+"""GSM's last channel. Larger values that are not 1 apart are taken for frequencies, and not for channel numbers."""
 
 
 class Spectrum:
@@ -88,7 +88,7 @@ class Spectrum:
         return self._band
 
     def close(self) -> None:
-        """After the last set."""
+        """Once all sets are read, refuse a band that nothing uses or that the rows contradict."""
         given = self.settings.get("frequencies")
         if self.folder.band is not None and (self._band is None or given):
             raise self.folder.error(NAMES_ITS_BAND)
@@ -232,7 +232,7 @@ class Spectrum:
 
     @cached_property
     def are_arfcns(self) -> bool:
-        """By the setting, by a title, or because nothing else has such numbers."""
+        """Whether the frequencies are GSM's channels: by the setting, by a title, or by their very numbers."""
         if numbering := choice_in(self.settings, NUMBERING, NUMBERINGS):
             return numbering == NUMBERINGS[0]
         if self.unit in HERTZ or self.spacing not in (None, 1):
@@ -242,7 +242,7 @@ class Spectrum:
         return is_titled or gsm.seem_to_wrap(self._sorted)
 
     def scale(self, more: Sequence[Decimal]) -> Scale:
-        """On which the frequencies and `more` are whole."""
+        """The scale on which the frequencies and `more` are whole."""
         wraps = self.are_arfcns and gsm.wraps(self._sorted)
         return self.folder.scale([*self.values(), *more])._replace(wraps=wraps)
 

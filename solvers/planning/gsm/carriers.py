@@ -12,7 +12,7 @@ from solvers.model.arrays import ints
 from solvers.model.scale import ARFCNS, LOWEST_ARFCN
 
 NO_BAND = 0
-"""That of all cells where the channels are plain numbers, and no ARFCNs."""
+"""The band of every cell in a sheet whose channels are plain numbers, and no ARFCNs."""
 
 
 class Carriers(NamedTuple):

@@ -29,9 +29,10 @@ from solvers.planning.propagation import Antennas, path_loss
 
 USUAL_MHZ = 900
 MOST_RELATIONS = 3_000_000
-"""With damage. The least share is raised to keep to that, so that the table is within the limits of a file."""
+"""Relations with damage. `least_share` is raised to keep to this, so that their table can be read back."""
 LEAST_WITNESSES, MIRRORED_BY = 12, 0.3
-"""So many cells must have neighbours, and their mean cosine must gain so much, before a swap is suspected."""
+"""Swapped coordinates are suspected only if so many cells have neighbours, and swapping raises by so much the mean
+cosine between an antenna's azimuth and the way to its neighbours."""
 DIGITS = 6
 """Decimals of a damage, and of a place in km."""
 

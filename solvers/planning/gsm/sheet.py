@@ -23,7 +23,7 @@ from solvers.planning.gsm.carriers import read_carriers
 from solvers.planning.gsm.finding import OF_AN_ANTENNA, form_of
 
 TALLEST_MAST = 200
-"""Metres, for which Okumura-Hata was fitted."""
+"""Metres. The Okumura-Hata model was fitted to masts up to this height."""
 USUAL_DBM = {"power": (30, 49), "eirp": (40, 69)}
 """Powers without a unit that all lie here are in dBm, unless all are as round as watts usually are."""
 IF_RIGHT = "If the coordinates are right, add --coordinates-checked"
@@ -230,7 +230,7 @@ def _power_column(row: Row) -> str:
 
 
 def _power_unit(rows: Sequence[Row], assumed: Assumptions) -> str:
-    """Of the powers that name none."""
+    """The unit of those powers that name none."""
     bare = [(row, name) for row in rows if row.has(name := _power_column(row)) and not row.unit(name)]
     if bare and assumed.power_unit is None:
         values = [(float(row.real(name, signed=True) or 0), USUAL_DBM[name]) for row, name in bare]

@@ -4,8 +4,6 @@ from collections import Counter, defaultdict
 from typing import NamedTuple
 
 import numpy as np
-from scipy.sparse import coo_array
-from scipy.sparse.csgraph import connected_components, shortest_path
 from scipy.spatial import KDTree
 
 from solvers.model.instance import Layout
@@ -14,7 +12,7 @@ ON_A_RING = 40
 """A group of related ids up to this size is drawn as a ring."""
 SECTOR_DEGREES, ALIKE_DEGREES = 100.0, 25.0
 REACH = 0.45
-"""Of a sector, as a share of the distance to the next site."""
+"""The radius of a sector, as a share of the distance to the next site."""
 NESTED = 0.6
 """The size of a shape that lies on top of another, as a share of that one's."""
 
@@ -90,6 +88,9 @@ def _in_rows_below(points: np.ndarray, count: int) -> np.ndarray:
 
 def _by_constraints(count: int, neighbours: np.ndarray) -> np.ndarray:
     """Each component in a box of its own."""
+    from scipy.sparse import coo_array  # these take a while to load, and a map needs neither
+    from scipy.sparse.csgraph import connected_components, shortest_path
+
     graph = coo_array((np.ones(len(neighbours)), tuple(neighbours.T.astype(np.int32))), shape=(count, count)).tocsr()
     parts = connected_components(graph, directed=False)[1]
     points, x, y, row_height = np.zeros((count, 2)), 0.0, 0.0, 0.0

@@ -26,7 +26,7 @@ COLOURS = {
     "plain": "#8d9aad",
 }
 MOST_LINES = 300
-"""Between pairs that break hard rules, and as many between the others."""
+"""So many lines are drawn between pairs that break hard rules, and as many between pairs that only cost."""
 
 
 class Clash(NamedTuple):

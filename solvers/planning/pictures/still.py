@@ -22,7 +22,7 @@ from solvers.planning.pictures.scene import COLOURS, MOST_LINES, RAMP, Scene, Vi
 
 MOST_LABELS = 40
 MOST_RELATIONS = 3000
-"""Up to this many are drawn faintly, where they are all that places the ids."""
+"""Without coordinates, ids are placed by their relations. Up to this many of those are then drawn faintly."""
 THICKEST = 3.5
 """Points, for the pair that costs most."""
 

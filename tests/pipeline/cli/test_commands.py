@@ -4,7 +4,7 @@ import pytest
 
 from pipeline.cli import main
 from tests.support.files import ROADEF_TEXT, SCENARIO_TEXT, write_calma, write_grid
-from tests.support.program import freqlab
+from tests.support.program import ROOT, freqlab
 
 
 def test_solve_writes_a_plan_that_check_passes(tmp_path):
@@ -104,3 +104,17 @@ def test_solve_says_infeasible_only_with_a_proof(tmp_path, capsys):
     assert "none found" in capsys.readouterr().out
     assert main(["solve", network]) == 1
     assert "proved infeasible" in capsys.readouterr().out
+
+
+def test_a_planners_commands_load_only_the_packages_that_they_use(tmp_path):
+    def loaded(*arguments):
+        result = freqlab(*arguments, cwd=tmp_path, PYTHONPROFILEIMPORTTIME="1")
+        assert result.returncode == 0, result.stderr[-1000:]
+        heavy = "chardet filelock hydra jinja2 matplotlib mlflow numba openpyxl pandas pyarrow pyproj ray rich scipy"
+        return {line.rpartition("| ")[2].strip() for line in result.stderr.splitlines()} & set(heavy.split())
+
+    example = ROOT / "examples" / "lakeside.xlsx"
+    assert loaded("derive", example, "net", "--frequencies=1..60", "--resolution=4") == {"openpyxl", "pyproj", "scipy"}
+    solving = loaded("solve", "net", "--method=greedy", "--work=0.01", "--plan=plan.xlsx", "--picture=plan.html")
+    assert solving <= {"jinja2", "numba", "openpyxl", "scipy"}
+    assert loaded("check", "net", "plan.xlsx") == {"openpyxl"}

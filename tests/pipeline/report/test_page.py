@@ -3,7 +3,7 @@ import csv
 from pipeline.cli import main
 from pipeline.records.results import Manifest
 from pipeline.records.store import Store
-from pipeline.report.table import Table, columns
+from pipeline.report.table import ReportTable, columns
 
 NASTY = "=a<b>_c%|d"
 
@@ -28,7 +28,7 @@ def test_verdicts_are_called_provisional_even_if_the_stored_note_says_to_cite_th
 
 
 def test_names_stay_text_in_every_form():
-    table = Table("t", "T", columns("name", "cost"), [[NASTY, -1.5]])
+    table = ReportTable("t", "T", columns("name", "cost"), [[NASTY, -1.5]])
     assert list(csv.reader(table.csv().splitlines()))[1] == [f"'{NASTY}", "-1.5"]
     assert r"| =a&lt;b&gt;\_c%\|d | -1.5 |" in table.markdown()
     assert r"=a\textless{}b\textgreater{}\_c\%\textbar{}d & -1.5 \\" in table.latex()
