@@ -10,10 +10,10 @@ from pathlib import Path
 
 import pandas as pd
 
-from pipeline import forecast, views
-from pipeline.console import Meter, counted, err, out
+from pipeline import views
+from pipeline.console import Meter, counted, duration, err, out
 from pipeline.execution import cluster
-from pipeline.grids.config import Request
+from pipeline.grids.config import Request, compose_request
 from pipeline.grids.grid import Grid, expand
 from pipeline.grids.plugin import Plugin
 from pipeline.grids.schema import Config
@@ -30,9 +30,14 @@ from pipeline.report import summary
 from pipeline.run import Record, Run
 from pipeline.tracking.address import tracking_uri
 from solvers.compiled.jit import is_cold
+from solvers.model.errors import InputError
 
 WRITE_EVERY = 0.2
 COMPACT_EVERY = 500
+START_SECONDS = 15
+TRACKING_SECONDS = 0.002
+SERVER_SECONDS = 0.04
+"""For a dry run's estimate: starting Ray, and logging one run to MLflow's own database or to a server."""
 
 
 def sweep(*requests: Request) -> int:
@@ -50,7 +55,7 @@ def sweep(*requests: Request) -> int:
     if config.dry_run:
         for request, grid in zip(requests, grids, strict=True):
             _name_job(request, requests)
-            forecast.describe(grid, store, request)
+            _forecast(grid, store, request)
         return 0
     # A server may be shared with others, so it is sent only the grids that were named.
     tracked = {grid.name for grid in grids} if uri else None
@@ -166,3 +171,27 @@ def _report_failures(tables: Sequence[pd.DataFrame]) -> int:
             f"{len(failed)} runs failed. The column 'error' has the tracebacks; the same command tries them again."
         )
     return int(bool(failed))
+
+
+def _forecast(grid: Grid, store: Store, request: Request) -> None:
+    """What a launch would compute, and what that would cost."""
+    finished = store.finished()
+    summary.print_plan(grid.name, grid.rows, finished)
+    out.print(_cost(grid, finished, request.config))
+    overrides = [word for word in request.overrides if not word.startswith(("budget=", "budget."))]
+    for name in ("standard", "full"):
+        try:
+            if name != request.config.budget.name:
+                other = compose_request([*overrides, f"budget={name}"], request.config_dir)
+                out.print(_cost(expand(other), finished, other.config))
+        except InputError as error:
+            out.print(f"budget={name}: {error}")
+
+
+def _cost(grid: Grid, finished: set[str], config: Config) -> str:
+    due, ray = [run.expected_seconds for run in grid.runs.values() if run.run_id not in finished], config.ray
+    cpus = (ray.address and (ray.max_cpus or ray.min_cpus)) or cluster.private_cpus(ray)
+    tracking = (SERVER_SECONDS if config.mlflow.uri else TRACKING_SECONDS) * config.mlflow.enabled
+    seconds = len(due) * tracking + 5 + (START_SECONDS + max(sum(due) / cpus, *due) if due else 0)
+    cost = f"{duration(sum(due))} of CPU time, about {duration(seconds)} on {counted(cpus, 'CPU')}"
+    return f"budget={config.budget.name}: {len(due):,} to compute, {cost}"

@@ -71,9 +71,7 @@ def read(
     `frequencies` is the band of input that names none: a number of channels, a text such as "0..39", or the channels.
     `encoding` is that of text files which are not Unicode, and `seed` that of a generated instance.
     """
-    require(
-        isinstance(seed := _plain(seed), int) and seed >= 0, f"the seed must be a whole number from 0, not {seed!r}"
-    )
+    require(isinstance(seed, Integral) and seed >= 0, f"the seed must be a whole number from 0, not {seed!r}")
     require(not is_frame(path), 'give each DataFrame the name of its table, as in read({"links": frame, ...})')
     with decoding(encoding):
         if isinstance(path, Mapping):
@@ -82,7 +80,7 @@ def read(
         if not os.path.exists(path):
             from solvers.model.built_in import built_in
 
-            if instance := built_in(str(path), seed):
+            if instance := built_in(str(path), int(seed)):
                 require(frequencies is None, f"{path}: {NAMES_ITS_BAND}")
                 return instance
         return read_instance(path, frequencies)

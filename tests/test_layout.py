@@ -8,7 +8,7 @@ from solvers.compiled.source import imports_in, reach
 from tests.support.program import ROOT
 
 LAYERS = """
-    pipeline.__main__ pipeline.cli pipeline.sweep pipeline.forecast pipeline.repeating pipeline.views
+    pipeline.__main__ pipeline.cli pipeline.sweep pipeline.repeating pipeline.views
     pipeline.tracking pipeline.execution pipeline.grids
     pipeline.report pipeline.run pipeline.records pipeline.console
     pipeline.passwords pipeline

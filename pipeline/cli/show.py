@@ -109,7 +109,7 @@ def _check(stored: "StoredRun", instance: "Instance") -> bool:
 
 def _write_plan(stored: "StoredRun", instance: "Instance | None", file: Path) -> None:
     from solvers.formats.outputs import write_plan
-    from solvers.formats.roadef.plan import SearchSummary
+    from solvers.formats.roadef import SearchSummary
 
     if instance:
         record = stored.record

@@ -90,7 +90,7 @@ def run(options: Namespace) -> int:
 def _write_plan(path: Path, instance: "Instance", solution: "Solution") -> str | None:
     """Returns why it failed, if it did."""
     from solvers.formats.outputs import write_plan
-    from solvers.formats.roadef.plan import SearchSummary
+    from solvers.formats.roadef import SearchSummary
 
     effort = SearchSummary(
         solution.bound, solution.seconds, [(point.seconds, point.objective) for point in solution.trace]

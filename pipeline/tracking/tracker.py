@@ -15,9 +15,8 @@ from pipeline.records.store import Store
 from pipeline.tracking import view
 from pipeline.tracking.address import without_login
 from pipeline.tracking.client import MlflowClient, MlflowException, ViewType
-from pipeline.tracking.colours import colour_tags, colours_of
 from pipeline.tracking.database import Database, database_uri
-from pipeline.tracking.entries import COLUMNS, STATUS, Logged, entry_of
+from pipeline.tracking.entries import COLUMNS, STATUS, Logged, colour_tags, colours_of, entry_of
 from pipeline.tracking.labels import UNLISTED, Labelled, Studies, labelled_runs
 from pipeline.tracking.schema import require_usable
 from pipeline.tracking.server import Server, runs_in

@@ -1,22 +1,118 @@
-"""COST 259 scenarios, in the format of A. Eisenblätter. What is not supported is refused by name."""
+"""COST 259 scenarios and their plans in `.ass` files, in the format of A. Eisenblätter.
 
+Both are sections in braces, which hold fields or named blocks of fields. What is not supported is refused by name.
+"""
+
+import math
+import re
+from collections import Counter
+from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 from solvers.formats import gsm
-from solvers.formats.braces import Document
+from solvers.formats.files import MAX_NUMBER, read_text
 from solvers.formats.sheets.ids import Ids
 from solvers.model.arrays import ints
 from solvers.model.cells.network import MOST_CARRIERS, MOST_CHANNELS, NO_SEPARATION, CellNetwork, Relations, capacity
+from solvers.model.errors import InputError
+from solvers.model.instance import Instance
+from solvers.model.plan import UNASSIGNED, Plan, polarisation_of
 from solvers.model.scale import Scale
 
+_IGNORED = re.compile(r"#[^\n]*|\|[^|]*\|")
+_SECTION = re.compile(r"\s*+(\w++)\s*+\{")
+_BLOCK = re.compile(r"\s*+([^{};]*+)\{([^{}]*+)\}")
+_FIELDS = re.compile(r"([^{}]*+)\}")
+_CLOSE = re.compile(r"\s*+\}")
+_BLANK = re.compile(r"\s*+")
+_REAL = re.compile(r"[+-]?([0-9]++\.?[0-9]*+|\.[0-9]++)([eE][+-]?[0-9]++)?")
+
+Field = tuple[int, list[str]]
+"""Where it begins in the text, and its words."""
 SETTINGS = {
     "TYPE", "VERSION", "SCENARIO_ID", "ANNOTATION", "NETWORK_TYPE", "SPECTRUM", "GLOBALLY_BLOCKED_CHANNELS",
     "CO_SITE_SEPARATION", "DEFAULT_CO_CELL_SEPARATION", "HANDOVER_SEPARATION", "MINIMAL_SIGNIFICANT_INTERFERENCE",
     "MAXIMAL_TOLERABLE_INTERFERENCE", "DEMAND_MODEL", "SITE_LOCATIONS",
 }  # fmt: skip
+_CARRIER = re.compile(r"\(\s*+([0-9]{1,9}|-)\s*+,\s*+[+0-]\s*+\)")
+
+
+def is_cost259(text: str) -> bool:
+    return bool(re.match(r"\s*+(FORMAT|GENERAL_INFORMATION)\s*+\{", re.sub(r"#[^\n]*", "", text[:20_000])))
+
+
+class Document:
+    def __init__(self, path: Path, kind: str, block_sections: tuple[str, ...]) -> None:
+        self.path = path
+        self.text = _IGNORED.sub(lambda match: " " + "\n" * match[0].count("\n"), read_text(path))
+        self.settings: dict[str, Field] = {}
+        self.blocks: dict[str, list[re.Match[str]]] = {}
+        at = 0
+        while not _BLANK.fullmatch(self.text, at):
+            if not (section := _SECTION.match(self.text, at)):
+                raise self.error(at, "expected a section, such as 'CELLS {'")
+            if section[1] in ("FORMAT", "GENERAL_INFORMATION"):
+                at = self._read_settings(section.end())
+                given = self.settings.get("TYPE", (0, [kind]))
+                if given[1] != [kind]:
+                    raise self.error(given[0], f"expected a file of TYPE {kind}, not {' '.join(given[1])}")
+            elif section[1] in block_sections and section[1] not in self.blocks:
+                at = self._read_blocks(section.end(), self.blocks.setdefault(section[1], []))
+            else:
+                raise self.error(at, f"the section {section[1]} is repeated, or not supported")
+        for name in block_sections:
+            if name not in self.blocks:
+                raise self.error(len(self.text), f"the section {name} is missing; is the file cut off?")
+
+    def _read_settings(self, at: int) -> int:
+        if not (body := _FIELDS.match(self.text, at)):
+            raise self.error(at, "this section is not closed")
+        for where, (key, *values) in self.fields(body, 1):
+            if key in self.settings:
+                raise self.error(where, f"{key} is given twice")
+            self.settings[key] = where, values
+        return body.end()
+
+    def _read_blocks(self, at: int, blocks: list[re.Match[str]]) -> int:
+        while block := _BLOCK.match(self.text, at):
+            blocks.append(block)
+            at = block.end()
+        if not (close := _CLOSE.match(self.text, at)):
+            raise self.error(at, "expected 'id { ... }' or the end of the section; is the file cut off?")
+        return close.end()
+
+    def fields(self, block: re.Match[str], group: int = 2) -> Iterator[Field]:
+        *complete, rest = block[group].replace("(", " ").replace(")", " ").replace(",", " ").split(";")
+        at = block.start(group)
+        for text in complete:
+            if words := text.split():
+                yield at, words
+            at += len(text) + 1
+        if rest.strip():
+            raise self.error(at, f"a semicolon is missing after '{rest.strip()[:40]}'")
+
+    def line_of(self, at: int) -> int:
+        blank = _BLANK.match(self.text, at)
+        return self.text.count("\n", 0, blank.end() if blank else at) + 1
+
+    def error(self, at: int, cause: str) -> InputError:
+        return InputError.at(self.path, self.line_of(at), cause)
+
+    def wholes(self, at: int, words: list[str], what: str, count: int | None = None) -> list[int]:
+        if count not in (None, len(words)) or not all(re.fullmatch(r"[0-9]{1,9}", word) for word in words):
+            amount = {None: "whole numbers", 1: "one whole number"}.get(count, f"{count} whole numbers")
+            raise self.error(at, f"{what} must be {amount} from 0, not '{' '.join(words)[:40]}'")
+        return list(map(int, words))
+
+    def real(self, at: int, word: str, what: str, least: float = -math.inf) -> float:
+        if not _REAL.fullmatch(word) or abs(value := float(word)) > MAX_NUMBER:
+            raise self.error(at, f"{what} must be a number up to {MAX_NUMBER}, not '{word[:40]}'")
+        if value < least:
+            raise self.error(at, f"{what} is negative: {word}")
+        return value
 
 
 def read_cost259(path: Path) -> CellNetwork:
@@ -145,4 +241,44 @@ def _read_relations(document: Document, cells: dict[str, int]) -> Relations:
     significant = values[:, 2:] * (values[:, 2:] >= _level(document, "MINIMAL_SIGNIFICANT_INTERFERENCE", 0))
     return Relations(
         ints(pairs[:, 0]), ints(pairs[:, 1]), values[:, 0] > 0, ints(values[:, 1]), significant[:, None, :]
+    )
+
+
+def read_assignment(path: Path, instance: Instance, exact: bool = True) -> Plan:
+    document = Document(path, "ASSIGNMENT", ("CELLS",))
+    demand = Counter(instance.carriers)
+    known = set(getattr(instance, "ids", demand))
+    plan: Plan = {}
+    for block in document.blocks["CELLS"]:
+        name, channels = block[1].strip(), _CARRIER.findall(block[2])
+        if _CARRIER.sub("", block[2]).strip(" \t\n;"):
+            raise document.error(block.start(), "expected 'id { (channel, +) ...; }'")
+        if exact and name not in known:
+            raise document.error(block.start(), f"the instance has no cell {name[:40]}")
+        if name in plan:
+            raise document.error(block.start(), f"cell {name} is listed twice")
+        if exact and len(channels) > demand[name]:
+            raise document.error(block.start(), f"cell {name} has {len(channels)} carriers, but needs {demand[name]}")
+        if not exact and re.search(r",\s*+0\s*+\)", block[2]):
+            cause = f"cell {name} has a fixed channel, with the flag 0, which --keep would be free to change"
+            raise document.error(block.start(), f"{cause}. If it may change, write + for the 0")
+        if channels:
+            plan[name] = [UNASSIGNED if channel == "-" else int(channel) for channel in channels]
+    return plan
+
+
+def assignment_text(instance: Instance, plan: Plan) -> str:
+    if any(value != int(value) for values in plan.values() for value in values):
+        raise InputError("an .ass file holds whole channel numbers only; write the plan as CSV")
+    if polarisation_of(plan):
+        raise InputError("an .ass file holds no polarisation; write the plan as CSV")
+    for name in plan:
+        if re.search(r"[\s{};#|]", name):
+            raise InputError(f"the id '{name}' cannot be written in an .ass file; write the plan as CSV")
+    cells = "".join(f"  {name} {{ {' '.join(f'({c}, +)' for c in channels)}; }}\n" for name, channels in plan.items())
+    scenario = re.sub(r"[^\w.-]", "_", instance.name) or "unnamed"
+    return (
+        "FORMAT {\n  TYPE ASSIGNMENT;\n  VERSION 1.0;\n}\n"
+        f"GENERAL_INFORMATION {{\n  SCENARIO_ID {scenario};\n  NAME |freqlab|;\n}}\n"
+        f"CELLS {{\n{cells}}}\n"
     )

@@ -4,17 +4,14 @@ from collections.abc import Callable, Mapping
 from functools import partial
 from pathlib import Path
 
-from solvers.formats.assignment import read_assignment
-from solvers.formats.braces import is_braces
 from solvers.formats.calma import calma_files, is_rlfap, read_calma, read_rlfap
-from solvers.formats.cost259 import read_cost259
+from solvers.formats.cost259 import is_cost259, read_assignment, read_cost259
 from solvers.formats.dimacs import is_dimacs, read_dimacs
 from solvers.formats.files import as_path, is_workbook, read_text, unreadable
 from solvers.formats.fixed_spectrum import is_fixed_spectrum, read_fixed_spectrum
 from solvers.formats.frequencies import NAMES_ITS_BAND, Band, band_text, channels_in
 from solvers.formats.plan_table import plan_sheet_in, read_plan_table, respelt
-from solvers.formats.roadef.network import is_roadef, read_roadef
-from solvers.formats.roadef.plan import is_roadef_plan, read_roadef_plan
+from solvers.formats.roadef import is_roadef, is_roadef_plan, read_roadef, read_roadef_plan
 from solvers.formats.sheets.book import TEXT, Book, files_in, leave_unread, named_sheets, stem_of
 from solvers.formats.sheets.frames import FrameSheet, is_frame
 from solvers.formats.tables.folder import (
@@ -91,7 +88,7 @@ def _reader_with_a_band(path: Path, folder: Path) -> Callable[[], Instance] | No
     text = read_text(path) if path.is_file() else ""
     if is_roadef(text) and not (stem_of(path).lower() in NAMES and path in table_files(folder)):
         return partial(read_roadef, path)
-    return partial(read_cost259, path) if is_braces(text) else None
+    return partial(read_cost259, path) if is_cost259(text) else None
 
 
 def read_plan(plan: object, instance: Instance, exact: bool = True) -> Plan:
@@ -106,6 +103,6 @@ def read_plan(plan: object, instance: Instance, exact: bool = True) -> Plan:
     text = read_text(path) if path.is_file() and not is_workbook(path) else ""
     if instance.is_polarised and is_roadef_plan(text):
         return read_roadef_plan(path, instance, exact)
-    if is_braces(text):
+    if is_cost259(text):
         return read_assignment(path, instance, exact)
     return read_plan_table(plan_sheet_in(path), instance, exact)

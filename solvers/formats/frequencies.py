@@ -38,7 +38,7 @@ def band_text(band: Band) -> str:
     """In the notation of the tables. One number alone counts the channels, from 1."""
     if not isinstance(band, str | int | np.integer):
         require(np.iterable(band) and not isinstance(band, bytes), f"frequencies: {band!r} is no band; {_HINT}")
-        return " ".join(map(str, band))
+        return " ".join(str(value).removesuffix(".0") for value in band)  # a data frame may hold them as floats
     text = str(band).strip()
     return f"1..{text}" if text.isdecimal() else text
 

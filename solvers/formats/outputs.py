@@ -4,12 +4,11 @@ from pathlib import Path
 
 import numpy as np
 
-from solvers.formats.assignment import assignment_text
-from solvers.formats.braces import is_braces
 from solvers.formats.calma import calma_files, rlfap_files
+from solvers.formats.cost259 import assignment_text, is_cost259
 from solvers.formats.csv_text import COLUMNS, plan_csv, plan_sheet
 from solvers.formats.files import is_workbook, read_text, require_own_kind, write_atomically
-from solvers.formats.roadef.plan import SearchSummary, is_roadef_plan, roadef_plan_text
+from solvers.formats.roadef import SearchSummary, is_roadef_plan, roadef_plan_text
 from solvers.formats.sheets.book import sheets_in, stem_of
 from solvers.formats.tables.folder import has_tables, table_files, table_named
 from solvers.formats.television import television_files
@@ -48,7 +47,7 @@ def require_fitting(path: Path, instance: Instance) -> None:
 def is_plan(path: Path) -> bool:
     """With nothing else in it: no other sheet, column or title that writing a plan would lose."""
     text = "" if is_workbook(path) else read_text(path)
-    if is_roadef_plan(text) or (is_braces(text) and "ASSIGNMENT" in text[:2000]):
+    if is_roadef_plan(text) or (is_cost259(text) and "ASSIGNMENT" in text[:2000]):
         return True
     sheet, *others = sheets_in(path)
     for delimiter in [] if others else sheet.delimiters:

@@ -141,7 +141,7 @@ def test_derive_gives_what_the_command_writes(tmp_path):
     flags = ["--frequencies", "1..24", "--resolution", "8", "--environment", "rural", "--handover", *"3211"]
     assert main(["derive", str(EXAMPLE), str(tmp_path / "command"), *flags]) == 0
     keywords = {
-        "frequencies": range(1, 25),
+        "frequencies": np.arange(1.0, 25),
         "resolution": np.int64(8),
         "environment": "rural",
         "handover": [3, 2, 1, 1],

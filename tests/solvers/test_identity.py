@@ -88,7 +88,7 @@ def test_comments_and_docstrings_change_no_id(changed_by):
         ("deployment/chains.py", "deploy/auto"),
         ("auto/links/span.py", "links/auto links/exact links/ilp"),
         ("model/cells/checker.py", "cells/auto cells/greedy cells/gts cells/gls cells/ts"),
-        ("model/*/generator.py", ""),
+        ("model/*/generator.py", "links/checks"),
         ("methods.py", ""),
         ("deployment/choices.py", ""),
         ("formats/cost259.py", "links/checks"),

@@ -67,16 +67,12 @@ class RelationReader:
         self.tells_handovers = bool(lists)
         for sheet in lists:
             self._read_list(sheet)
-        for name, table in pair_tables(
-            folder.without(lists), RELATIONS, self.ids, "cell", self.spectrum, needed=not lists
-        ):
+        others = folder.without(lists)
+        for name, table in pair_tables(others, RELATIONS, self.ids, "cell", self.spectrum, needed=not lists):
             rules = not table.columns.keys() & {"gap", "handover"} and name == "neighbours"
             if len(table.columns) == 2 and next(iter(table), None):
-                cause = (
-                    f"the header needs at least one of: {', '.join(RELATIONS.optional[:4])}. Found: "
-                    f"{', '.join(table.header.titles[:40])}"
-                )
-                raise table.error(cause)
+                needed, found = ", ".join(RELATIONS.optional[:4]), ", ".join(table.header.titles[:40])
+                raise table.error(f"the header needs at least one of: {needed}. Found: {found}")
             if rules or (name == "neighbours" and isinstance(table, MatrixTable) and "handover" in table.columns):
                 self.lists_neighbours = table
             if table.columns.keys() & DAMAGES and headers.key_of(table.title("cell")).startswith(("source", "from")):

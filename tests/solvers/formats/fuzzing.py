@@ -7,7 +7,7 @@ import zipfile
 from pathlib import Path
 
 import solvers
-from solvers.formats.assignment import assignment_text
+from solvers.formats.cost259 import assignment_text
 from solvers.formats.csv_text import plan_csv
 from solvers.formats.detect import read_plan
 from solvers.planning.assumptions import Assumptions

@@ -4,7 +4,7 @@ import solvers
 from pipeline.cli import main
 from solvers.formats.detect import read_plan
 from solvers.formats.outputs import write_plan
-from solvers.formats.roadef.plan import SearchSummary
+from solvers.formats.roadef import SearchSummary
 from tests.support.files import ROADEF_PLAN, ROADEF_TEXT
 from tests.support.reading import read
 
