@@ -64,9 +64,9 @@ def test_a_cell_may_hold_a_list_of_frequencies():
 @pytest.mark.parametrize("ids", [["a", "b", "c"], [10, 20, 30]])
 def test_an_index_gives_ids_and_the_rows_of_a_matrix(ids):
     cells = pd.DataFrame({"demand": 1, "frequencies": "1..9"}, pd.Index(ids, name="id"))
-    matrix = pd.DataFrame([[0, 0, 0], [0, 0, 0.5], [0, 0, 0]], ids[::-1], ids[::-1])
+    matrix = pd.DataFrame([[0, 0, 0.5], [0, 0, 0], [0, 0, 0]], ids[::-1], ids[1:] + ids[:1])
     network = solvers.read({"cells.csv": cells, "co_channel": matrix})
-    assert relations_of(network) == {f"{ids[1]}{ids[0]}": (None, False, 0.5, 0)}
+    assert relations_of(network) == {f"{ids[2]}{ids[0]}": (None, False, 0.5, 0)}
 
 
 @pytest.mark.parametrize(
