@@ -12,12 +12,12 @@ from dataclasses import asdict, fields
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from pipeline.cli.common.heeding import heard
-from pipeline.cli.common.naming import define_encoding
-from pipeline.deriving.assumptions import Assumptions, flag_of, shown
+from pipeline.cli.common.arguments import define_encoding
+from pipeline.cli.common.running import warned
+from solvers.planning.assumptions import Assumptions, flag_of, shown
 
 if TYPE_CHECKING:
-    from pipeline.deriving.derive import Derived
+    from solvers.planning.gsm.derive import Derived
 
 CAVEAT = (
     "This is an estimate without terrain or buildings. If you have a measured matrix, it is better: use it instead."
@@ -46,24 +46,15 @@ def define(parser: ArgumentParser) -> None:
 
 
 def run(options: Namespace) -> int:
-    from pipeline.deriving.derive import derive
-    from solvers.formats.plan_csv import plan_sheet
-    from solvers.formats.tables.folder import TODAY, require_new, write_folder
+    from solvers.api import derivation
 
-    given = {own.name: getattr(options, own.name) for own in fields(Assumptions)}
-    given["handover"] = tuple(options.handover)
-    assumed = Assumptions(**given)
-    require_new(options.folder)
-    derived = derive(options.sheet, options.frequencies, assumed, options.neighbours, options.coordinates_checked)
-    today = derived.cells.today
-    names = write_folder(options.folder, derived.network, {TODAY: plan_sheet(today)} if today else {})
+    flags = {key: value for key, value in vars(options).items() if key != "json"}
+    derived = derivation(**flags)
+    names = derived.write(options.folder)
     facts = _facts(derived)
     if options.json:
-        print(
-            json.dumps(
-                {**facts, "assumptions": asdict(derived.assumed), "caveat": CAVEAT, "written": names, "warnings": heard}
-            )
-        )
+        more = {"assumptions": asdict(derived.assumed), "caveat": CAVEAT, "written": names, "warnings": warned}
+        print(json.dumps(facts | more))
     else:
         _print(derived, facts, options)
         print(f"written to {options.folder}: {', '.join(names)}")
@@ -73,8 +64,8 @@ def run(options: Namespace) -> int:
 def _facts(derived: "Derived") -> dict[str, Any]:
     import numpy as np
 
-    from pipeline.deriving.propagation import model_name
     from solvers.formats.tables.spectrum import frequencies_text
+    from solvers.planning.propagation import model_name
 
     network, cells, middle = derived.network, derived.cells, derived.cells.middle
     return {
@@ -102,10 +93,8 @@ def _print(derived: "Derived", facts: dict[str, Any], options: Namespace) -> Non
         around = f", around {abs(north):.2f} {'NS'[north < 0]} {abs(east):.2f} {'EW'[east < 0]}"
     print("{cells:,} cells with {carriers:,} carriers on {sites:,} sites".format(**facts) + around)
     notes = [f"{count:,} in the {band} MHz band" for band, count in facts["bands"].items() if len(facts["bands"]) > 1]
-    notes += ["{all_round:,} sending all round".format(**facts)] * bool(facts["all_round"])
-    notes += ["{without_traffic:,} with the average traffic, for lack of their own".format(**facts)] * bool(
-        facts["without_traffic"]
-    )
+    remarks = {"all_round": "sending all round", "without_traffic": "with the average traffic, for lack of their own"}
+    notes += [f"{facts[key]:,} {remark}" for key, remark in remarks.items() if facts[key]]
     if notes:
         print(f"  {'; '.join(notes)}")
     print("{relations:,} relations, {handovers:,} of them between neighbours ({neighbours})".format(**facts))

@@ -7,11 +7,11 @@ from collections.abc import Generator, Mapping, Sequence
 
 import ray
 
+from pipeline import HeadLostError, SweepError
 from pipeline.console import counted, duration, err, warn
-from pipeline.errors import HeadLostError, SweepError
-from pipeline.execution.census import Census, Node, listed, size_of
+from pipeline.execution.census import Census, ClusterNode, listed, size_of
 from pipeline.execution.demand import Demand
-from pipeline.execution.schedule import TICK, Schedule
+from pipeline.execution.schedule import TICK, Scheduler
 from pipeline.grids.schema import Config, Ray
 from pipeline.run import Record, Run
 from solvers.model.instance import Instance
@@ -26,7 +26,7 @@ def run_all(
 ) -> Generator[None, None, None]:
     """Append each run's record to `arrived`. Until all are there, yield at intervals of `every` seconds."""
     address, census = ray.get_runtime_context().gcs_address, Census()
-    runner = _Runner(Schedule(runs, instances, config, census, arrived), census, config.ray)
+    runner = _Runner(Scheduler(runs, instances, config, census, arrived), census, config.ray)
     silence, heard, then = 0.0, 0.0, time.monotonic()
     loss = None
     try:
@@ -52,14 +52,14 @@ def run_all(
 
 
 class _Runner(threading.Thread):
-    def __init__(self, schedule: Schedule, census: Census, settings: Ray) -> None:
+    def __init__(self, schedule: Scheduler, census: Census, settings: Ray) -> None:
         super().__init__(daemon=True)
         self.schedule, self.census, self.settings = schedule, census, settings
         self.stopping = threading.Event()
         self.error: BaseException | None = None
         self.demand = Demand(settings.max_cpus) if settings.address else None
         self.ended = threading.Event()
-        """Ctrl-C during `join` would make a living thread look dead."""
+        """Waited for in place of `join`, during which Ctrl-C would make a living thread look dead."""
         self.start()
 
     def run(self) -> None:
@@ -76,7 +76,7 @@ class _Runner(threading.Thread):
         self.ended.set()
 
     def _await_head(self) -> None:
-        """Ray's errors are many when the head dies, and none of them says so."""
+        """Until the head answers again. When it dies, Ray raises all sorts of errors, and none of them says so."""
         now = time.monotonic()
         self.census.hurry()
         while self.census.asked_at < now or not self.census.has_own_node:
@@ -106,7 +106,7 @@ class _Runner(threading.Thread):
             self.demand.ask(cpus, self.census.cpus)
 
     def _work(self) -> None:
-        known: tuple[Node, ...] | None = None
+        known: tuple[ClusterNode, ...] | None = None
         while self.schedule.backlog and not self.stopping.is_set():
             self._ask(self.schedule.backlog)
             if (nodes := self.census.nodes) != known:
@@ -115,7 +115,7 @@ class _Runner(threading.Thread):
             self.schedule.step()
 
 
-def _announce(before: tuple[Node, ...] | None, nodes: tuple[Node, ...], most: int | None) -> None:
+def _announce(before: tuple[ClusterNode, ...] | None, nodes: tuple[ClusterNode, ...], most: int | None) -> None:
     if left := set(before or ()) - set(nodes):
         warn(f"{listed(left)} left the cluster; runs that were there start again")
     if not nodes:

@@ -2,7 +2,6 @@
 
 import ast
 import atexit
-import hashlib
 import importlib
 import inspect
 import shutil
@@ -45,11 +44,6 @@ class Plugin:
         """A hash of the user's files, without their comments and docstrings."""
         return digest(f"{name} {essence(ast.parse(source))}" for name, source in self.files)
 
-    @cached_property
-    def first_release_name(self) -> str:
-        """What stands for this method in the recipes that the first release stored."""
-        return hashlib.sha256(repr((self.target, self.files)).encode()).hexdigest()
-
     def load(self, parameters: Mapping[str, Any]) -> Callable[..., Any]:
         function = _unpack(self)
         return lambda instance, search: function(instance, search, **parameters)
@@ -90,9 +84,7 @@ def find_plugin(target: str, folders: tuple[Path, ...]) -> Plugin:
     function = getattr(module, function_name, None)
     if not callable(function):
         raise unknown(
-            f"function of {module_name}",
-            function_name,
-            (n for n, _ in inspect.getmembers(module, inspect.isfunction)),
+            f"function of {module_name}", function_name, (n for n, _ in inspect.getmembers(module, inspect.isfunction))
         )
     file = Path(inspect.getfile(module))
     root = file.parents[module_name.count(".") + (file.name == "__init__.py")]

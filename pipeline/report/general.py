@@ -7,10 +7,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from pipeline.report.ranking import against_the_first, friedman, standings
-from pipeline.report.selecting import are_deployments
-from pipeline.report.statistics import Effect, compare, holm, mean_criteria
-from pipeline.report.table import Table, columns, shown
+from pipeline.report.ranking import MOST_TESTED, against_the_first, friedman, paired_tests, standings
+from pipeline.report.statistics import mean_criteria
+from pipeline.report.table import ReportTable, columns, shown
 from pipeline.report.verdicts import COMPARISON_COLUMNS, comparison_cells
 from solvers.model.objectives import OBJECTIVES
 
@@ -19,7 +18,7 @@ MOST_VARIANTS = 16
 ALL_PAIRS_UP_TO = 4
 
 
-def attention(runs: pd.DataFrame) -> Table:
+def attention(runs: pd.DataFrame) -> ReportTable:
     ok = runs.status == "ok"
     problems = {
         "failed": ~ok,
@@ -36,20 +35,15 @@ def attention(runs: pd.DataFrame) -> Table:
             if problem == "failed":
                 detail += f". {own.error.iloc[0].strip().splitlines()[-1][:300]}"
             rows.append([problem, study, variant, len(own), detail])
-    return Table(
-        "attention",
-        "Runs that need attention",
-        columns("what", "study", "variant", "runs", "where"),
-        rows[:MOST_ROWS],
-        _cut(len(rows)),
-    )
+    head = columns("what", "study", "variant", "runs", "where")
+    return ReportTable("attention", "Runs that need attention", head, rows[:MOST_ROWS], _cut(len(rows)))
 
 
 def _cut(count: int) -> str:
     return f"The first {MOST_ROWS} of {count:,} rows; runs.parquet has all runs." if count > MOST_ROWS else ""
 
 
-def tables(key: str, runs: pd.DataFrame) -> Iterator[Table]:
+def tables(key: str, runs: pd.DataFrame) -> Iterator[ReportTable]:
     means = mean_criteria(runs, by=("case", "variant"))
     yield _ranking(key, runs)
     variants = list(runs.variant.unique())
@@ -62,14 +56,14 @@ def tables(key: str, runs: pd.DataFrame) -> Iterator[Table]:
         # A rule can gain much on one domain and nothing on another, which the pooled effect hides.
         parts |= {f"{key}-{domain}": own for domain, own in runs.groupby("domain", sort=False)}
     for name, own in parts.items():
-        variants = list(own.variant.unique())[:60]
+        variants = list(own.variant.unique())[:MOST_TESTED]
         if len(variants) > 1 and own.instance.nunique() > 1:
             yield _tests(name, own, variants, "objective")
             if "repairs" in own and own.repairs.sum() > 0:
                 yield _tests(name, own, variants, "repairs")
 
 
-def _ranking(key: str, runs: pd.DataFrame) -> Table:
+def _ranking(key: str, runs: pd.DataFrame) -> ReportTable:
     table, remark = standings(runs), "Ranked on each case by feasibility, then the objective, then span."
     if len(table) > 1 and runs.instance.nunique() > 1:
         table = table.join(against_the_first(runs, list(table.index)))
@@ -78,10 +72,10 @@ def _ranking(key: str, runs: pd.DataFrame) -> Table:
         )
     rows = [list(row) for row in table.head(MOST_ROWS).itertuples()]
     head = columns("variant", *table.columns)
-    return Table(f"{key}-ranking", f"{key}: ranking", head, rows, f"{remark.strip()} {_cut(len(table))}")
+    return ReportTable(f"{key}-ranking", f"{key}: ranking", head, rows, f"{remark.strip()} {_cut(len(table))}")
 
 
-def _levels(key: str, runs: pd.DataFrame) -> Table:
+def _levels(key: str, runs: pd.DataFrame) -> ReportTable:
     rows = []
     for (case, variant), own in runs[runs.feasible & runs.level.notna()].groupby(["case", "variant"], sort=False):
         best = own.loc[own.objective.idxmin()]
@@ -89,10 +83,10 @@ def _levels(key: str, runs: pd.DataFrame) -> Table:
         rows.append([case, variant, *criteria, "yes" if own.level_proved.any() else "no"])
     head = columns("case", "variant", "level", "violations one level down", "violations below", "level proved least")
     remark = "The best of the seeds. In the other tables, the digits of the objective are these three numbers in turn."
-    return Table(f"{key}-levels", f"{key}: levels by case", head, rows[:MOST_ROWS], f"{remark} {_cut(len(rows))}")
+    return ReportTable(f"{key}-levels", f"{key}: levels by case", head, rows[:MOST_ROWS], f"{remark} {_cut(len(rows))}")
 
 
-def _by_case(key: str, runs: pd.DataFrame, means: pd.DataFrame, variants: list[str]) -> Table:
+def _by_case(key: str, runs: pd.DataFrame, means: pd.DataFrame, variants: list[str]) -> ReportTable:
     known = runs.groupby("case", sort=False).best_known.max()
     public, spans, bounded = known.notna().any(), means.span.notna().any(), "bound" in runs and runs.bound.gt(0).any()
     bounds = runs.groupby("case").bound.max() if bounded else None
@@ -120,28 +114,17 @@ def _by_case(key: str, runs: pd.DataFrame, means: pd.DataFrame, variants: list[s
         remark += " A lower value is no record: those of the fixed spectrum date from 2010, and others may be old too."
     shortfalls = {name: f"{own.shortfall} demand" for name, own in OBJECTIVES.items() if own.shortfall}
     name = runs.objective_name.fillna("the objective").replace(shortfalls).iloc[0]
-    return Table(f"{key}-results", f"{key}: {name} by case", head, rows, f"{remark} {_cut(len(known))}")
+    return ReportTable(f"{key}-results", f"{key}: {name} by case", head, rows, f"{remark} {_cut(len(known))}")
 
 
-def _tests(key: str, runs: pd.DataFrame, variants: list[str], metric: str) -> Table:
-    sides = {variant: mean_criteria(runs[runs.variant == variant], metric) for variant in variants}
-    pairs = (
-        list(combinations(variants, 2))
-        if len(variants) <= ALL_PAIRS_UP_TO
-        else [(variants[0], other) for other in variants[1:]]
-    )
-    results = holm([compare(sides[a], sides[b], Effect.TOTAL if are_deployments(runs) else None) for a, b in pairs])
-    rows = [
-        [a, b, c.scale.value, *comparison_cells(c, c.scale.value)] for (a, b), c in zip(pairs, results, strict=True)
-    ]
+def _tests(key: str, runs: pd.DataFrame, variants: list[str], metric: str) -> ReportTable:
+    against_first = [(variants[0], other) for other in variants[1:]]
+    pairs = list(combinations(variants, 2)) if len(variants) <= ALL_PAIRS_UP_TO else against_first
+    results = zip(pairs, paired_tests(runs, pairs, metric), strict=True)
+    rows = [[*pair, c.scale.value, *comparison_cells(c, c.scale.value)] for pair, c in results]
     remark = (
         "Paired by instance. Wilcoxon's p has Holm's correction within this table. A positive effect favours the first."
     )
+    title = f"{key}: paired tests of {'the objective' if metric == 'objective' else metric}"
     head = columns("first", "second", "effect") + COMPARISON_COLUMNS
-    return Table(
-        f"{key}-tests-{metric}",
-        f"{key}: paired tests of {'the objective' if metric == 'objective' else metric}",
-        head,
-        rows,
-        remark,
-    )
+    return ReportTable(f"{key}-tests-{metric}", title, head, rows, remark)

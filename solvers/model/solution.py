@@ -1,8 +1,8 @@
 """What a method returns, and the checked plan in the user's own units that the library makes of it."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
@@ -11,6 +11,9 @@ from solvers.model.plan import Plan, polarisation_of, span_of
 from solvers.model.scale import Scale
 from solvers.model.score import Metrics, Score
 from solvers.model.trace import Improvement
+
+if TYPE_CHECKING:
+    from pandas import DataFrame
 
 
 class Change(NamedTuple):
@@ -59,6 +62,14 @@ class Solution:
         """`H` or `V` by id. It is empty unless the network is polarised."""
         return polarisation_of(self.plan)
 
+    def to_frame(self) -> "DataFrame":
+        """The plan as its file has it: a row for each carrier, with `id`, `frequency` and any `polarisation`."""
+        from pandas import DataFrame
+
+        rows = [(name, frequency) for name, values in self.plan.items() for frequency in values]
+        frame = DataFrame(rows, columns=["id", "frequency"])
+        return frame.assign(polarisation=frame["id"].map(self.polarisation)) if self.polarisation else frame
+
 
 def shown_score(score: Score, scale: Scale, objective: Objective) -> Score:
     if scale == Scale():
@@ -78,12 +89,17 @@ def shown_score(score: Score, scale: Scale, objective: Objective) -> Score:
 
 
 def shown_event(event: Mapping[str, Any], scale: Scale) -> dict[str, Any]:
-    shown = dict(event)
+    return converted_event(event, scale.frequency)
+
+
+def converted_event(event: Mapping[str, Any], convert: Callable[[Any], Any]) -> dict[str, Any]:
+    """An event of a deployment's log, with each of its frequencies converted."""
+    converted = dict(event)
     if "frequencies" in event:
-        shown["frequencies"] = [scale.frequency(value) for value in event["frequencies"]]
+        converted["frequencies"] = list(map(convert, event["frequencies"]))
     if "changed" in event:
-        shown["changed"] = [[*change[:2], *map(scale.frequency, change[2:])] for change in event["changed"]]
-    return shown
+        converted["changed"] = [[*change[:2], *map(convert, change[2:])] for change in event["changed"]]
+    return converted
 
 
 @dataclass(frozen=True)

@@ -11,12 +11,12 @@ from pipeline.report.claims import Claim, Test, catching_up, column, versus
 from pipeline.report.papers.published import PALPANT
 from pipeline.report.selecting import mean, twin, where
 from pipeline.report.statistics import Comparison, Effect, compare_groups, mean_criteria, signed_differences
-from pipeline.report.table import Table, columns
+from pipeline.report.table import ReportTable, beside_published, columns
 from solvers.model.links.generator import GROUPS, MANY_COMPONENTS
 
 PAPER = "Palpant et al. (2006): cumulative interference"
 PAPERS_WORK = 120
-"""An hour at 350 MHz."""
+"""The paper gave each run an hour on a processor of 350 MHz, which is about so many CPU seconds today."""
 SIDES = [
     *({"method": method, "model": "cumulative"} for method in ("lns", "sa", "ts")),
     {"method": "lns", "model": "binary"},
@@ -44,7 +44,7 @@ def _by_components(runs: pd.DataFrame) -> Comparison:
 
 
 def _stopped(runs: pd.DataFrame) -> pd.Series:
-    """By the budget, and not by a bound that was met."""
+    """The runs that their budget ended, and not a bound that they met."""
     return (column(runs, "work_spent") >= column(runs, "work")) | runs.seconds.notna()
 
 
@@ -83,7 +83,7 @@ CLAIMS = [
 ]
 
 
-def tables(runs: pd.DataFrame) -> Iterator[Table]:
+def tables(runs: pd.DataFrame) -> Iterator[ReportTable]:
     remark = "Means over seeds. Span is shown where no seed left interference; x marks a run without a feasible plan."
     yield _table("palpant-4", "Table 4: the three methods", runs, {"LNS": 0, "SA": 1, "TS": 2}, remark)
     remark += " The cumulative constraints score both plans; 'in own model' counts the binary ones, like the paper."
@@ -91,11 +91,11 @@ def tables(runs: pd.DataFrame) -> Iterator[Table]:
         yield _table("palpant-5", "Table 5: the two models, by LNS", runs, {"cumulative": 0, "binary": 3}, remark)
 
 
-def _table(key: str, title: str, runs: pd.DataFrame, sides: dict[str, int], remark: str) -> Table:
+def _table(key: str, title: str, runs: pd.DataFrame, sides: dict[str, int], remark: str) -> ReportTable:
     head, rows = columns("instance"), []
     for name in sides:
-        head += columns("interference", *["in own model"] * (name == "binary"), "span", group=name)
-        head += columns("interference", "span", group=name, published=True)
+        ours = ["interference", *["in own model"] * (name == "binary"), "span"]
+        head += beside_published(name, ours, ["interference", "span"])
     for instance, own in runs.groupby("instance", sort=False):
         row: list[Any] = [instance]
         kind, _, number = twin(instance).partition("-")
@@ -107,4 +107,4 @@ def _table(key: str, title: str, runs: pd.DataFrame, sides: dict[str, int], rema
             row.append(mean(here, "span") if interference == 0 else None)
             row += [max(-figures[side], 0), figures[side] if figures[side] > 0 else None] if figures else [None, None]
         rows.append(row)
-    return Table(key, f"Palpant et al., {title}", head, rows, remark)
+    return ReportTable(key, f"Palpant et al., {title}", head, rows, remark)

@@ -19,12 +19,12 @@ from solvers.formats.sheets.numbers import (
     plain,
     ungrouped,
     without_noise,
+    without_unit,
 )
 from solvers.formats.sheets.source import SPLIT, Fault, Numeric, Sheet
 from solvers.formats.sheets.titles import may_be_data, require_clear
-from solvers.formats.sheets.units import without_unit
 from solvers.formats.sheets.vocabulary import NO, NOTHING, TOTALS, UNITS_OF, YES
-from solvers.model.errors import InputError, Remarks, warn_at
+from solvers.model.errors import InputError, Remarks, line_name, warn_at
 from solvers.model.scale import MOST_DECIMALS, decimals_of
 
 MAX_PROBLEMS = 10
@@ -32,7 +32,7 @@ LISTS_OF_WHOLES = ("bcch", "tch", "neighbour", "maio")
 """Columns in which `5,20` says nothing about decimal marks."""
 
 
-class Table:
+class InputTable:
     """Problems and warnings are collected, so that `finish` can report several."""
 
     def __init__(self, sheet: Sheet, header: Header) -> None:
@@ -41,7 +41,7 @@ class Table:
         self.remarks = Remarks(sheet.place)
 
     @classmethod
-    def of(cls, sheet: Sheet, form: Form) -> "Table":
+    def of(cls, sheet: Sheet, form: Form) -> "InputTable":
         table = cls(sheet, header := find_header(sheet, form))
         require_clear(sheet, form, header)
         if unread := header.unread.values():
@@ -96,19 +96,15 @@ class Table:
                 yield Row(self, line, cells)
 
     def _is_like_data(self, cells: list[str]) -> bool:
-        """As a row is that a spreadsheet has sorted above the header. A title fills few of the columns."""
+        """Whether a row above the header may have been sorted there by a spreadsheet. A title fills few columns."""
         filled = [text for column in self.columns.values() for text in cells[column.at : column.at + 1] if text]
         has_numbers = any(text[0].isdigit() for text in filled)
         return has_numbers and len(filled) >= min(3, max(2, len(self.columns))) and not cells[0].endswith(":")
 
     def cells_of(self, column: str) -> Iterator[str]:
         at = self.columns[column].at
-        records = self.sheet.records(self.header.delimiter)
-        return (
-            cells[at]
-            for line, cells in records
-            if line > (self.header.units_line or self.header.line) and at < len(cells)
-        )
+        records, above = self.sheet.records(self.header.delimiter), self.header.units_line or self.header.line
+        return (cells[at] for line, cells in records if line > above and at < len(cells))
 
     @cached_property
     def _line_of_totals(self) -> int | None:
@@ -130,8 +126,17 @@ class Table:
         words = (word for cell in cells if not isinstance(cell, Numeric) for word in cell.split())
         return Counter(filter(None, map(decimal_mark_in, words)))
 
+    def error(self, cause: str) -> InputError:
+        """About the header."""
+        return InputError.at(self.place, self.header.line, cause)
+
+    def warn(self, kind: str, cause: str) -> None:
+        """About the header."""
+        self.remarks.add(kind, self.header.line, cause)
+
     def complain(self, line: int, column: str | None, cause: str) -> None:
-        self.problems.append(f"{self.place}, line {line}{f', column {column}' if column else ''}: {cause}")
+        where = line_name(self.place, line) + f", column {column}" * bool(column)
+        self.problems.append(f"{self.place}, {where}: {cause}")
         if len(self.problems) == MAX_PROBLEMS:
             self.problems.append("(stopped looking here)")
             self.finish()
@@ -146,9 +151,17 @@ class Table:
 class Row:
     """A value that is wrong is noted with the table, and read as None."""
 
-    table: Table
+    table: InputTable
     line: int
     cells: list[str]
+
+    @property
+    def where(self) -> str:
+        return line_name(self.table.place, self.line)
+
+    def error(self, cause: str) -> InputError:
+        """For a problem after which reading cannot go on."""
+        return InputError.at(self.table.place, self.line, cause)
 
     def complain(self, column: str | None, cause: str) -> None:
         if column and column in self.table.columns:
@@ -232,7 +245,7 @@ class Row:
         return "gap" if column == "value" else column.partition(" ")[0]
 
     def _is_decimal(self, column: str, text: str) -> bool:
-        """Of `1,500` or `1.500`. The table's delimiter and its other numbers decide."""
+        """Whether the mark in `1,500` or `1.500` is surely decimal, by the table's delimiter and its other numbers."""
         marks, semicolons = self.table.decimal_marks, self.table.header.delimiter == ";"
         both = f"is it {plain(Decimal(text.replace(',', '.')))} or {text.replace(',', '').replace('.', '')}?"
         own, other = (marks[","], marks["."]) if "," in text else (marks["."], marks[","])

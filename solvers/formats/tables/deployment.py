@@ -13,7 +13,7 @@ from solvers.formats.sheets.form import Form, fits
 from solvers.formats.sheets.ids import Ids
 from solvers.formats.sheets.places import positions_of
 from solvers.formats.sheets.table import Row
-from solvers.formats.tables.common import Folder, Sheets, settings_sheet
+from solvers.formats.tables.common import Folder, Sheets, by_columns, settings_sheet
 from solvers.formats.tables.pairs import pair_tables
 from solvers.formats.tables.spectrum import SETTINGS, Spectrum, frequencies_text
 from solvers.model.arrays import ints
@@ -39,7 +39,7 @@ def read_deployment(folder: Folder) -> Scenario:
     spectrum, sites, links = Spectrum(folder, settings), Ids(), Ids()
     gaps = _read_spectrum(folder, spectrum)
     on_globe = replace(SITES, required=("id", "latitude", "longitude"))
-    sheet = folder.tables["sites"].sheet
+    sheet = folder.tables["sites"]
     site_rows = list(folder.named_rows(on_globe if fits(sheet, on_globe) and not fits(sheet, SITES) else SITES, sites))
     positions, degrees = positions_of(site_rows, needed=True)
     site_rows[0].table.finish()
@@ -106,7 +106,7 @@ def _read_ends(folder: Folder, sites: Ids, links: Ids) -> list[list[Any]]:
     ends, names, degree = [], sites.names, Counter[int]()
     for row in folder.named_rows(LINKS, links):
         if len(links) > MOST_LINKS:
-            raise InputError.at(row.table.place, row.line, f"a deployment may have at most {MOST_LINKS:,} links")
+            raise row.error(f"a deployment may have at most {MOST_LINKS:,} links")
         a, b = (row.member(column, sites, "site") for column in ("first", "second"))
         ends.append([a, b])
         if a is not None and b is not None:
@@ -133,17 +133,11 @@ def deployment_sheets(scenario: Scenario) -> Sheets:
     paths = [(name, sites[site]) for name, pair in zip(scenario.links, ends, strict=True) for site in pair]
     gaps = {name: scale.distance(gap) for name, gap in scenario.gaps._asdict().items()}
     rule = {"duplex_rule": scenario.duplex_rule} if scenario.exact_duplex else {}
-    places = scenario.given_places
     axes = ("x", "y") if scenario.degrees is None else ("latitude", "longitude")
+    between: list[Any] = [(*paths[a], *paths[b], scale.distance(gap)) for a, b, gap in scenario.pair_gaps.tolist()]
     return {
-        "sites": (("id", *axes), [(name, *place) for name, place in zip(sites, places.tolist(), strict=True)]),
-        "links": (
-            ("id", "first", "second"),
-            [(name, sites[a], sites[b]) for name, (a, b) in zip(scenario.links, ends, strict=True)],
-        ),
-        "gaps": (
-            ("link", "from", "other", "other_from", "gap"),
-            [(*paths[a], *paths[b], scale.distance(gap)) for a, b, gap in scenario.pair_gaps.tolist()],
-        ),
+        "sites": by_columns(id=sites, **dict(zip(axes, scenario.given_places.T.tolist(), strict=True))),
+        "links": by_columns(id=scenario.links, first=[sites[a] for a, _ in ends], second=[sites[b] for _, b in ends]),
+        "gaps": (("link", "from", "other", "other_from", "gap"), between),
         **settings_sheet(scenario, frequencies=frequencies_text(scenario.domain, scale), **gaps, **rule),
     }

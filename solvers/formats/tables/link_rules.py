@@ -12,7 +12,7 @@ import numpy as np
 from solvers.formats.sheets import headers
 from solvers.formats.sheets.form import Form
 from solvers.formats.sheets.ids import Ids
-from solvers.formats.sheets.table import Row, Table
+from solvers.formats.sheets.table import InputTable, Row
 from solvers.formats.tables.common import Folder, Repeats, Sheets
 from solvers.formats.tables.constraints import Weight, weight_in, write_weight
 from solvers.formats.tables.spectrum import Spectrum
@@ -111,7 +111,7 @@ class LinkRules:
                 site = names.names[names.add(name)]
             senders, receivers = sites.setdefault(site, ([], []))
             if (before := first.setdefault((site, link), row)) is not row:
-                row.complain("link", f"line {before.line} has this link at this site too, and a link has one frequency")
+                row.complain("link", f"{before.where} has this link at this site too, and a link has one frequency")
             elif role == "receives":
                 gap = self._spectrum.distance(row, "gap") if row.has("gap") else None
                 receivers.append((link, gap or Decimal(), weight_in(row)))
@@ -165,14 +165,14 @@ class LinkRules:
         }
 
 
-def _level_columns(table: Table) -> tuple[list[str], list[str]]:
+def _level_columns(table: InputTable) -> tuple[list[str], list[str]]:
     """A level that is left out would shift those after it."""
     plain, crossed = table.series("level"), table.series("crossed_level")
     for columns, name in ((plain, "gap"), (crossed, "crossed_gap")):
         titles = (headers.readings(table.title(column))[-1].key for column in columns)
         if columns and [int(re.sub(r"\D", "", title) or -1) for title in titles] != list(range(len(plain))):
             cause = f"the columns of the levels must be {name}_0 to {name}_{len(plain) - 1}, each once"
-            raise InputError.at(table.place, table.header.line, cause)
+            raise table.error(cause)
     return plain, crossed
 
 

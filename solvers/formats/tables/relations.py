@@ -9,17 +9,16 @@ import numpy as np
 from solvers.formats.sheets import headers
 from solvers.formats.sheets.form import Form, find_header, fits
 from solvers.formats.sheets.ids import Ids
-from solvers.formats.sheets.matrix import Matrix
+from solvers.formats.sheets.matrix import MatrixTable
 from solvers.formats.sheets.numbers import plain
 from solvers.formats.sheets.source import Sheet
-from solvers.formats.sheets.table import Row, Table
+from solvers.formats.sheets.table import InputTable, Row
 from solvers.formats.tables.common import Folder
 from solvers.formats.tables.neighbours import NEIGHBOURS, Neighbours, add_list
 from solvers.formats.tables.pairs import pair_tables
 from solvers.formats.tables.spectrum import Spectrum
 from solvers.model.arrays import ints
 from solvers.model.cells.network import NO_SEPARATION, Relations
-from solvers.model.errors import InputError
 from solvers.model.scale import Scale
 
 DAMAGES = ("co_channel", "adjacent_channel")
@@ -50,7 +49,7 @@ def _only_lists(sheet: Sheet) -> bool:
 
 
 @dataclass
-class Gatherer:
+class RelationReader:
     ids: Ids
     periods: Ids
     spectrum: Spectrum
@@ -58,36 +57,32 @@ class Gatherer:
     found: dict[tuple[int, int], _Relation] = field(default_factory=dict)
     diagonal: dict[int, int] = field(default_factory=dict)
     """The gaps between a cell's own carriers that a matrix gives."""
-    lists_neighbours: Table | None = None
+    lists_neighbours: InputTable | None = None
     """A table that says only which cells are neighbours."""
     tells_handovers: bool = False
     """Whether any table has a place for them."""
 
     def read(self, folder: Folder) -> None:
-        lists = [entry for name, entry in folder.pairs if name == "neighbours" and _only_lists(entry.sheet)]
+        lists = [sheet for name, sheet in folder.pairs if name == "neighbours" and _only_lists(sheet)]
         self.tells_handovers = bool(lists)
-        for entry in lists:
-            self._read_list(entry.sheet)
-        for name, table in pair_tables(
-            folder.without(lists), RELATIONS, self.ids, "cell", self.spectrum, needed=not lists
-        ):
+        for sheet in lists:
+            self._read_list(sheet)
+        others = folder.without(lists)
+        for name, table in pair_tables(others, RELATIONS, self.ids, "cell", self.spectrum, needed=not lists):
             rules = not table.columns.keys() & {"gap", "handover"} and name == "neighbours"
             if len(table.columns) == 2 and next(iter(table), None):
-                cause = (
-                    f"the header needs at least one of: {', '.join(RELATIONS.optional[:4])}. Found: "
-                    f"{', '.join(table.header.titles[:40])}"
-                )
-                raise InputError.at(table.place, table.header.line, cause)
-            if rules or (name == "neighbours" and isinstance(table, Matrix) and "handover" in table.columns):
+                needed, found = ", ".join(RELATIONS.optional[:4]), ", ".join(table.header.titles[:40])
+                raise table.error(f"the header needs at least one of: {needed}. Found: {found}")
+            if rules or (name == "neighbours" and isinstance(table, MatrixTable) and "handover" in table.columns):
                 self.lists_neighbours = table
             if table.columns.keys() & DAMAGES and headers.key_of(table.title("cell")).startswith(("source", "from")):
                 cause = (
                     f"does the cell under '{table.title('cell')}' suffer the damage, or cause it? "
                     "Title the two columns victim and interferer"
                 )
-                if len(self.periods):  # F3 goes by who suffers
-                    raise InputError.at(table.place, table.header.line, cause)
-                table.remarks.add("direction", table.header.line, f"{cause}. The total is the same either way")
+                if len(self.periods):  # the damage of the worst cell depends on which of the two suffers it
+                    raise table.error(cause)
+                table.warn("direction", f"{cause}. The total is the same either way")
             self.tells_handovers |= rules or "handover" in table.columns
             self._merge(self._read_table(table, all_neighbours=rules))
 
@@ -96,7 +91,7 @@ class Gatherer:
         table = self.lists_neighbours = add_list(listed, sheet, self.ids, counted=False)
         if "handovers" in table.columns:
             cause = f"the counts under '{table.title('handovers')}' are not read; every pair here gets the separations"
-            table.remarks.add("counts", table.header.line, cause)
+            table.warn("counts", cause)
             table.finish()
         head, count = Row(table, table.header.line, []), max(1, len(self.periods))
         self._merge({pair: _Relation(head, True, NO_SEPARATION, [(0.0, 0.0)] * count) for pair in listed})
@@ -109,9 +104,9 @@ class Gatherer:
             row.complain(column, f"{both} Title it '(channels)', or make it a multiple of {plain(width)}")
         return gap
 
-    def _read_table(self, table: Table, all_neighbours: bool) -> dict[tuple[int, int], _Relation]:
+    def _read_table(self, table: InputTable, all_neighbours: bool) -> dict[tuple[int, int], _Relation]:
         found: dict[tuple[int, int], _Relation] = {}
-        count, is_matrix = max(1, len(self.periods)), isinstance(table, Matrix)
+        count, is_matrix = max(1, len(self.periods)), isinstance(table, MatrixTable)
         hands_over = any(key in self.spectrum.settings for key in HANDOVER) or table is self.lists_neighbours
         values = [name for name in table.columns if name in ("gap", "handover", *DAMAGES)]
         loops: list[Row] = []
@@ -137,12 +132,10 @@ class Gatherer:
                 row.warn("empty", "this relation has no gap, handover or damage, so it has no effect")
             own = found.setdefault((a, b), _Relation(row, flag, gap, [None] * count))
             if (len(found) + len(self.found)) * count > MOST_DAMAGES:
-                raise InputError.at(
-                    table.place, row.line, f"relations times periods is past the limit of {MOST_DAMAGES:,}"
-                )
+                raise row.error(f"relations times periods is past the limit of {MOST_DAMAGES:,}")
             periods = range(count) if period < 0 else [period]
             if any(own.by_period[k] for k in periods) and values:
-                row.complain("other", f"this relation is there twice, also in line {own.row.line}")
+                row.complain("other", f"this relation is there twice, also in {own.row.where}")
             elif (flag, gap) != (own.handover, own.gap):
                 row.complain("gap", "the rows of one relation must agree in gap and handover")
             for k in periods:
@@ -153,7 +146,7 @@ class Gatherer:
         for own in found.values():
             if None in own.by_period and not table.problems:
                 cause = f"this relation has no row for period {self.periods.names[own.by_period.index(None)]}"
-                raise InputError.at(table.place, own.row.line, cause)
+                raise own.row.error(cause)
         return found
 
     def _merge(self, more: dict[tuple[int, int], _Relation]) -> None:
@@ -165,7 +158,7 @@ class Gatherer:
                 assert before and added
                 if any(x and y and x != y for x, y in zip(before, added, strict=True)):
                     new.row.complain(
-                        None, f"this relation has another damage in {old.row.table.place}, line {old.row.line}"
+                        None, f"this relation has another damage in {old.row.table.place}, {old.row.where}"
                     )
                     break
                 old.by_period[k] = max(before[0], added[0]), max(before[1], added[1])
@@ -180,7 +173,7 @@ class Gatherer:
             "these neighbours get the usual separations: 2 channels between their BCCHs, and 1 otherwise. "
             f"To choose, give {HANDOVER[0]} and its like as settings"
         )
-        self.lists_neighbours.remarks.add("usual", self.lists_neighbours.header.line, cause)
+        self.lists_neighbours.warn("usual", cause)
         self.lists_neighbours.finish()
         return USUAL_HANDOVER
 

@@ -15,13 +15,11 @@ from solvers.formats.sheets.form import Form, Header
 from solvers.formats.sheets.headers import Column
 from solvers.formats.sheets.ids import Ids, id_in
 from solvers.formats.sheets.lists import MOST_FREQUENCIES, Lists, may_be_grouped
-from solvers.formats.sheets.numbers import NUMBER, plain
+from solvers.formats.sheets.numbers import CHANNELS, HERTZ, NUMBER, converted, plain
 from solvers.formats.sheets.source import SPLIT, Sheet
-from solvers.formats.sheets.table import Row, Table
-from solvers.formats.sheets.units import CHANNELS, HERTZ, converted
+from solvers.formats.sheets.table import InputTable, Row
 from solvers.formats.tables.common import Folder, Sheets, certain, choice_in
 from solvers.model.arrays import ints
-from solvers.model.errors import InputError
 from solvers.model.scale import ARFCNS, Scale
 
 DOMAINS = Form("domains", ("domain", "frequencies"))
@@ -30,7 +28,7 @@ NUMBERING, NUMBERINGS = "numbering", ("ARFCN", "plain")
 FLAG = "--frequencies"
 _NAME_IT = "Title them as in 'frequencies (MHz)'"
 HIGHEST_CHANNEL = ARFCNS - 1
-"""Of GSM. Larger values that are not 1 apart are taken for frequencies, and not for the numbers of channels."""
+"""GSM's last channel. Larger values that are not 1 apart are taken for frequencies, and not for channel numbers."""
 
 
 class Spectrum:
@@ -44,7 +42,7 @@ class Spectrum:
         self.sets: list[list[Decimal]] = []
         self.unit = ""
         self._names, self._number = Ids(), dict[str, int]()
-        self._lists: dict[Table, Lists] = {}
+        self._lists: dict[InputTable, Lists] = {}
         self._stepless: list[tuple[Row, str]] = []
         self._narrowed: dict[tuple[int, Set[int]], int] = {}
         self._total = 0
@@ -90,10 +88,10 @@ class Spectrum:
         return self._band
 
     def close(self) -> None:
-        """After the last set."""
+        """Once all sets are read, refuse a band that nothing uses or that the rows contradict."""
         given = self.settings.get("frequencies")
         if self.folder.band is not None and (self._band is None or given):
-            raise InputError.at(self.folder.path, None, NAMES_ITS_BAND)
+            raise self.folder.error(NAMES_ITS_BAND)
         if given and self._band is None and (outside := set(self.values()) - set(self._parse(given, "value"))):
             cause = f"every row names its own frequencies, and {plain(min(outside))} is not among these"
             given.complain("value", f"{cause}. Which hold? Take it out of the rows, or delete this setting")
@@ -127,7 +125,7 @@ class Spectrum:
         runs, unit = self._lists[row.table].read(row)
         self._total += sum(run.size for run in runs)
         if self._total > MOST_FREQUENCIES:
-            raise InputError.at(row.table.place, row.line, f"more than the limit of {MOST_FREQUENCIES:,} frequencies")
+            raise row.error(f"more than the limit of {MOST_FREQUENCIES:,} frequencies")
         ranges = [run for run in runs if run.stepless and not self.folder.is_format_1]
         self._stepless += [(row, column)] * bool(ranges)
         if any(run.low.as_tuple().exponent or run.high.as_tuple().exponent for run in ranges):
@@ -234,7 +232,7 @@ class Spectrum:
 
     @cached_property
     def are_arfcns(self) -> bool:
-        """By the setting, by a title, or because nothing else has such numbers."""
+        """Whether the frequencies are GSM's channels: by the setting, by a title, or by their very numbers."""
         if numbering := choice_in(self.settings, NUMBERING, NUMBERINGS):
             return numbering == NUMBERINGS[0]
         if self.unit in HERTZ or self.spacing not in (None, 1):
@@ -244,7 +242,7 @@ class Spectrum:
         return is_titled or gsm.seem_to_wrap(self._sorted)
 
     def scale(self, more: Sequence[Decimal]) -> Scale:
-        """On which the frequencies and `more` are whole."""
+        """The scale on which the frequencies and `more` are whole."""
         wraps = self.are_arfcns and gsm.wraps(self._sorted)
         return self.folder.scale([*self.values(), *more])._replace(wraps=wraps)
 
@@ -257,7 +255,7 @@ class Spectrum:
 
 def _flag(band: str) -> Row:
     sheet = Sheet(FLAG, FLAG, lambda: [(1, [band])])
-    return Row(Table(sheet, Header(SPLIT, 0, ["value"], {"value": Column(0)})), 1, [band])
+    return Row(InputTable(sheet, Header(SPLIT, 0, ["value"], {"value": Column(0)})), 1, [band])
 
 
 def frequencies_text(values: np.ndarray, scale: Scale) -> str:

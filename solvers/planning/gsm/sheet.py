@@ -1,0 +1,266 @@
+"""A planner's sheet: a row for each cell, with its antenna and its carriers."""
+
+import math
+import re
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import dataclass
+from itertools import pairwise
+
+import numpy as np
+
+from solvers.formats.sheets import headers
+from solvers.formats.sheets.ids import Ids
+from solvers.formats.sheets.numbers import METRES
+from solvers.formats.sheets.places import MOST_KM, azimuth_of, coordinates, flat_places, middle_of, projected, suspects
+from solvers.formats.sheets.source import Sheet
+from solvers.formats.sheets.table import InputTable, Row
+from solvers.formats.tables.common import define
+from solvers.formats.tables.sites import WIDEST_SITE_KM, Place, sites_of
+from solvers.model.errors import InputError
+from solvers.planning.assumptions import Assumptions
+from solvers.planning.gsm.carriers import read_carriers
+from solvers.planning.gsm.finding import OF_AN_ANTENNA, form_of
+
+TALLEST_MAST = 200
+"""Metres. The Okumura-Hata model was fitted to masts up to this height."""
+USUAL_DBM = {"power": (30, 49), "eirp": (40, 69)}
+"""Powers without a unit that all lie here are in dBm, unless all are as round as watts usually are."""
+IF_RIGHT = "If the coordinates are right, add --coordinates-checked"
+DESERTED = (
+    *((-90, -56, -180, 180), (72, 90, -180, 180)),
+    *((-3, 8, 50.5, 72), (-3, 3, 47, 50.5), (-9, -3, 41, 52), (8, 11.5, 52, 71)),
+)
+"""South, north, west and east ends of the polar regions and of open sea in the Indian Ocean. That is where the
+Americas, India and western Europe come to lie if their latitudes and longitudes are swapped."""
+
+
+@dataclass(frozen=True)
+class CellSheet:
+    rows: list[Row]
+    ids: Ids
+    sites: list[str]
+    places: np.ndarray  # (cells, 2) km east and north
+    middle: np.ndarray | None  # the latitude and longitude of 0, 0
+    bearings: np.ndarray  # degrees clockwise from the map's north; NaN for all round
+    beam_widths: np.ndarray
+    heights: np.ndarray  # metres
+    eirp: np.ndarray  # dBm
+    demand: np.ndarray
+    today: dict[str, list[int]]
+    bands: np.ndarray  # in MHz, or NO_BAND
+    traffic: np.ndarray | None  # Erlang
+
+
+def read_cells(sheet: Sheet, assumed: Assumptions, band: np.ndarray | None, checked: bool) -> CellSheet:
+    """If the coordinates are `checked`, places that are only unlikely are not refused."""
+    table, ids = InputTable.of(sheet, form_of(sheet)), Ids()
+    rows = list(table)
+    table.finish()
+    if not rows:
+        raise InputError.at(sheet.place, table.header.line + 1, "the table has no rows")
+    _require_columns(table)
+    given = [_place(row) for row in rows]
+    named = sites_of(rows, _in_km(table, given))
+    for row, name in zip(rows, _names(rows, named), strict=True):
+        define(row, name, ids)
+    _unmerge(rows, named)
+    filled = _filled(rows, given, named)
+    table.finish()
+    places, turns, middle = _on_map(rows, filled, checked)
+    demand, channels, bands = read_carriers(rows, band)
+    sites, unit = _sites(rows, named, places, ids, checked), _power_unit(rows, assumed)
+    widths = np.array([_within(row, "beam_width", 1, 360, assumed.beam_width) for row in rows])
+    azimuths = _azimuths(rows, list(zip(sites, bands.tolist(), strict=True)))
+    bearings = np.where(widths < 360, (azimuths + turns) % 360, np.nan)
+    heights = np.array([_height(row, assumed.height) for row in rows])
+    eirp = np.array([_eirp(row, math.isnan(own), unit, assumed) for row, own in zip(rows, bearings, strict=True)])
+    today, traffic = {name: own for name, own in zip(ids, channels, strict=True) if own}, _traffic(rows, demand)
+    table.finish()
+    return CellSheet(rows, ids, sites, places, middle, bearings, widths, heights, eirp, demand, today, bands, traffic)
+
+
+def _require_columns(table: InputTable) -> None:
+    if "power" in table.columns and "eirp" in table.columns:
+        table.warn("power", f"the column '{table.title('power')}' is not read where an EIRP is given")
+    for axis in ("x", "y") if "x" in table.columns else ():
+        if not table.columns[axis].unit and headers.key_of(table.title(axis)) == axis:
+            cause = (
+                f"is '{table.title(axis)}' in degrees, metres or kilometres? "
+                f"Title the columns longitude and latitude, or as in '{axis} (m)'"
+            )
+            raise table.error(cause)
+
+
+def _place(row: Row) -> tuple[float, float] | None:
+    """None where it is blank or wrong."""
+    if "x" in row.table.columns:
+        if not row.text("x") and not row.text("y"):
+            return None
+        x, y = (float(row.real(axis, signed=True) or 0) * METRES.get(row.unit(axis), 1.0) / 1000 for axis in "xy")
+        return x, y
+    if not row.text("latitude") and not row.text("longitude"):
+        return None
+    if isinstance(place := coordinates(row), str):
+        row.complain(None, place)
+        return None
+    return place
+
+
+def _in_km(table: InputTable, given: Sequence[Place]) -> Sequence[Place]:
+    if "x" in table.columns:
+        return given
+    flat = flat_places(np.array([place or (np.nan, np.nan) for place in given])).tolist()
+    return [place and (x, y) for place, (x, y) in zip(given, flat, strict=True)]
+
+
+def _names(rows: Sequence[Row], sites: Sequence[str | None]) -> list[str]:
+    """Sectors that are only numbered within their sites get the site's name before their own."""
+    names = [row.id("id") or f"{row.where}" for row in rows]
+    joined = [f"{site}-{name}" for site, name in zip(sites, names, strict=True)]
+    if len(set(names)) < len(names) == len(set(joined)) and all(sites) and max(map(len, names)) <= 3:
+        table = rows[0].table
+        table.warn(
+            "names",
+            f"the names under '{table.title('id')}' repeat, so cells are named by site too, as in '{joined[0][:40]}'",
+        )
+        return joined
+    return names
+
+
+def _unmerge(rows: Sequence[Row], sites: Sequence[str | None]) -> None:
+    """Where a site's name was merged over its cells, so may the other facts of its antennas have been."""
+    columns = [rows[0].table.columns[name].at for name in OF_AN_ANTENNA if name in rows[0].table.columns]
+    for (above, its_site), (row, site) in pairwise(zip(rows, sites, strict=True)):
+        if site is not None and site == its_site and not row.text("site"):
+            row.cells += [""] * (len(above.cells) - len(row.cells))
+            for at in (at for at in columns if at < len(above.cells)):
+                row.cells[at] = row.cells[at] or above.cells[at]
+
+
+def _filled(
+    rows: Sequence[Row], given: Sequence[tuple[float, float] | None], sites: Sequence[str | None]
+) -> np.ndarray:
+    """A cell without coordinates stands with the first of its site that has some."""
+    of_site = {site: place for site, place in reversed(list(zip(sites, given, strict=True))) if site and place}
+    places = [place or of_site.get(site or "") for site, place in zip(sites, given, strict=True)]
+    for row in (row for row, place in zip(rows, places, strict=True) if place is None):
+        if not any(map(row.text, ("x", "y", "latitude", "longitude"))):
+            row.complain(None, "this cell has no coordinates, and no other cell of its site has")
+    return np.array([place or (0, 0) for place in places], float)
+
+
+def _on_map(rows: Sequence[Row], given: np.ndarray, checked: bool) -> tuple[np.ndarray, np.ndarray, np.ndarray | None]:
+    """The places, the turn of true north at each, and the middle."""
+    table = rows[0].table
+    if "x" in table.columns:
+        for k in np.flatnonzero(np.hypot(*(given - np.median(given, axis=0)).T) > MOST_KM)[:1]:
+            raise rows[k].error(f"this cell is more than {MOST_KM:,} km from the others")
+        return given, np.zeros(len(given)), None
+    for k, is_wrong, cause in suspects(given):
+        if is_wrong:
+            rows[k].complain(None, cause)
+        elif not checked:
+            rows[k].complain(None, f"{cause} {IF_RIGHT}")
+    table.finish()
+    middle = middle_of(given)
+    if not checked and any(
+        south <= middle[0] <= north and west <= middle[1] <= east for south, north, west, east in DESERTED
+    ):
+        cause = (
+            f"the network lies at {middle[0]:.1f}, {middle[1]:.1f}, where hardly anyone lives; "
+            "are latitude and longitude swapped?"
+        )
+        raise rows[0].error(f"{cause} {IF_RIGHT}")
+    return *projected(given), middle
+
+
+def _sites(rows: Sequence[Row], named: Sequence[str | None], places: np.ndarray, ids: Ids, checked: bool) -> list[str]:
+    """Cells that stand in one spot share a site, whatever it is called."""
+    spots = [(x, y) for x, y in places.round(3).tolist()]
+    at_spot = {spot: site for spot, site in reversed(list(zip(spots, named, strict=True))) if site}
+    sites = [
+        site or at_spot.setdefault(spot, f"site of {name}") for site, spot, name in zip(named, spots, ids, strict=True)
+    ]
+    first: dict[str, int] = {}
+    for k, (row, site) in enumerate(zip(rows, sites, strict=True)):
+        at = first.setdefault(site, k)
+        if (apart := math.dist(spots[k], spots[at])) > WIDEST_SITE_KM and not checked:
+            where = f"this cell is {apart:.1f} km from the one in {rows[at].where}, on the same site '{site[:40]}'"
+            row.complain(None, f"{where}; is a coordinate wrong? {IF_RIGHT}")
+    return [at_spot[spots[first[site]]] for site in sites]
+
+
+def _azimuths(rows: Sequence[Row], masts: Sequence[tuple[str, int]]) -> np.ndarray:
+    """`masts` are each cell's site and band. One that has its mast to itself needs no azimuth, and sends all round."""
+    found, cells_on = [azimuth_of(row) for row in rows], Counter(masts)
+    for row, own, mast in zip(rows, found, masts, strict=True):
+        if own is None:
+            row.complain(
+                "azimuth", f"'{row.text('azimuth')[:40]}' is neither omni nor a direction from 0 to 360 degrees"
+            )
+        elif not row.text("azimuth") and cells_on[mast] > 1:
+            both = "this cell shares its site and has no azimuth: is it a sector, or does it send all round?"
+            row.complain(None, f"{both} Write its direction, or omni, in a column azimuth")
+        elif own == 0 and row.text("azimuth").startswith("360") and cells_on[mast] == 1 and not row.has("beam_width"):
+            row.complain("azimuth", "does 360 mean north or all round, for the only cell of a site? Write 0 or omni")
+    return np.array(found, float)
+
+
+def _height(row: Row, default: float) -> float:
+    height = _within(row, "height", 1, 1000, default)
+    if row.has("height") and height > TALLEST_MAST and not re.search("agl|ground", row.table.title("height").lower()):
+        both = f"is {height:g} m the height above sea level, or above ground?"
+        how = f"The model is for masts of up to {TALLEST_MAST} m. If this one is so tall, title the column 'Height AGL'"
+        row.complain("height", f"{both} {how}")
+    return height
+
+
+def _within(row: Row, column: str, least: float, most: float, default: float) -> float:
+    if not row.has(column) or (value := row.real(column)) is None:
+        return default
+    if not least <= (own := float(value) * METRES.get(row.unit(column), 1.0)) <= most:
+        row.complain(column, f"{row.text(column)[:40]} is not from {least} to {most}")
+        return default
+    return own
+
+
+def _power_column(row: Row) -> str:
+    return "eirp" if row.has("eirp") else "power"
+
+
+def _power_unit(rows: Sequence[Row], assumed: Assumptions) -> str:
+    """The unit of those powers that name none."""
+    bare = [(row, name) for row in rows if row.has(name := _power_column(row)) and not row.unit(name)]
+    if bare and assumed.power_unit is None:
+        values = [(float(row.real(name, signed=True) or 0), USUAL_DBM[name]) for row, name in bare]
+        if not all(low <= value <= high for value, (low, high) in values) or not any(value % 5 for value, _ in values):
+            row, name = bare[0]
+            row.complain(name, f"is {row.text(name)[:40]} in dBm or in W? Title the column so, or give --power-unit")
+    return assumed.power_unit or "dBm"
+
+
+def _eirp(row: Row, all_round: bool, usual_unit: str, assumed: Assumptions) -> float:
+    column = _power_column(row)
+    gain = 0 if column == "eirp" else assumed.omni_gain if all_round else assumed.gain
+    if not row.has(column) or (value := row.real(column, signed=True)) is None:
+        return assumed.power + gain
+    unit, power = row.unit(column) or usual_unit, float(value)
+    if unit.endswith("W") and unit != "dBW":
+        power = 10 * math.log10(power) if power > 0 else -math.inf
+    power += {"dBm": 0, "mW": 0, "dBW": 30, "W": 30, "kW": 60}.get(unit, 0)
+    if not 0 <= power <= 80:
+        row.complain(column, f"{value} {unit} is not from 0 to 80 dBm")
+    return power + gain
+
+
+def _traffic(rows: Sequence[Row], demand: np.ndarray) -> np.ndarray | None:
+    """A cell without any, such as a new one, gets the others' average for each TRX."""
+    known = np.array([row.has("erlang") for row in rows])
+    traffic = np.array([row.amount("erlang") for row in rows])
+    if not traffic.any():
+        if "erlang" in (table := rows[0].table).columns:
+            table.warn("traffic", f"the column '{table.title('erlang')}' is not read: it has no traffic")
+        return None
+    usual = traffic.sum() / max(1, demand[known].sum())
+    return np.where(known, traffic, usual * demand)
