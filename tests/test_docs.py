@@ -46,8 +46,23 @@ def test_the_examples_run_and_print_what_they_show(page, tmp_path, monkeypatch, 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
 def test_links_lead_somewhere(page):
-    for target, anchor in re.findall(r"\]\((?!https://)([^)#]+)#?([^)]*)\)", page.read_text()):
-        assert (page.parent / target).exists(), target
+    for target, anchor in re.findall(r"\]\((?!https://)([^)#]*)#?([^)]*)\)", page.read_text()):
+        file = page.parent / target if target else page
+        assert file.exists(), target
         if anchor:
-            headings = re.findall(r"^#+ (.*)", (page.parent / target).read_text(), re.M)
+            headings = re.findall(r"^#+ (.*)", file.read_text(), re.M)
             assert anchor in [re.sub(r"[^\w -]", "", heading.lower()).replace(" ", "-") for heading in headings], anchor
+
+
+def test_the_readme_leads_to_every_page():
+    linked = set(re.findall(r"\]\(docs/([\w-]+\.md)", (ROOT / "README.md").read_text()))
+    assert linked == {page.name for page in (ROOT / "docs").glob("*.md")}
+
+
+def test_the_readmes_planner_commands_are_the_tested_ones_and_write_only_what_git_ignores():
+    commands = re.findall(r"^scripts/run ((?:derive|solve|check) .*)", (ROOT / "README.md").read_text(), re.M)
+    tested = (ROOT / "docs" / "gsm.md").read_text().replace(" --work 2 --workers 1", "")
+    assert len(commands) == 3 and all(f"$ freqlab {command}\n" in tested for command in commands)
+    derive, solve, _ = map(str.split, commands)
+    written = [derive[2], solve[solve.index("--plan") + 1], solve[solve.index("--picture") + 1]]
+    assert {f"/{Path(path).parts[0]}/" for path in written} <= set((ROOT / ".gitignore").read_text().split())
