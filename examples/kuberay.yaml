@@ -1,5 +1,5 @@
 # A Ray cluster that grows with a sweep's backlog, and shrinks to its head afterwards. It needs KubeRay 1.4 or later,
-# and the image of examples/Dockerfile in a registry that the cluster can reach. docs/schedulers.md has the commands.
+# and the image of examples/Dockerfile in a registry that the cluster can reach. docs/clusters.md has the commands.
 apiVersion: v1
 kind: PersistentVolumeClaim
 metadata:

@@ -1,4 +1,4 @@
-"""The experiments behind the causes in docs/verdicts.md: python scripts/causes.py [NAME ...]
+"""Experiments on the causes of the verdicts in docs/papers.md: python scripts/causes.py [NAME ...]
 
 Each changes one thing about a comparison on the fitted look-alikes. None of these changes is part of a paper's method.
 """

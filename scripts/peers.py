@@ -16,17 +16,17 @@ import numpy as np
 import solvers
 from solvers.model.arrays import ints
 from solvers.model.links.network import LinkNetwork
-from solvers.papers.common.flat_links import frequencies_of
-from solvers.papers.common.flatten import flatten_links
-from solvers.search.from_links import LinkCosts, lower_links
+from solvers.search.from_links import lower_links
+from solvers.search.lowering import Lowering
 from solvers.search.tables import as_tables
+from solvers.search.tabulation import tabulated
 
 Trace = list[tuple[float, float]]
 FORBIDDEN = 10**9
 """More than any plan of CALMA costs."""
 
 
-def toulbar2(lowered: LinkCosts, seconds: int, seed: int) -> tuple[list[int] | None, Trace]:
+def toulbar2(lowered: Lowering, seconds: int, seed: int) -> tuple[list[int] | None, Trace]:
     """Its variable neighbourhood search, from the first plan of a depth-first search, on `auto`'s tables."""
     import pytoulbar2
 
@@ -66,11 +66,10 @@ def main(peer: str, folder: str, seconds: int, seed: int) -> None:
     network, trace = solvers.read(folder), Trace()
     assert isinstance(network, LinkNetwork)
     if peer == "toulbar2":
-        flat = flatten_links(network)
-        lowered = lower_links(flat)
+        lowered = tabulated(lower_links(network))
         assert lowered
         choice, trace = toulbar2(lowered, seconds, seed)
-        plan = None if choice is None else frequencies_of(flat, lowered.options_of(ints(choice)))
+        plan = None if choice is None else lowered.plan_of(ints(choice))
     else:
         plan = cp_sat(network, seconds, seed)
     cost = None if plan is None else solvers.check(network, dict(zip(network.ids, plan, strict=True))).objective

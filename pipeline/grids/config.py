@@ -129,7 +129,7 @@ def sorted_words(overrides: Sequence[str], config_dir: Path | None) -> Words:
             words.shortcuts[key] = parsed(word).value()
         elif re.match(r"hydra\b", key):
             instead = next(
-                (hint for name, hint in _INSTEAD.items() if name in key), "docs/overrides.md lists those that have"
+                (hint for name, hint in _INSTEAD.items() if name in key), "docs/sweeps.md lists those that have"
             )
             require(_HONOURED.fullmatch(word.lstrip("+")), f"{word} would have no effect: {instead}")
             words.for_hydra += [word.lstrip("+")] * (key != "hydra.mode")

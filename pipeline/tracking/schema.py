@@ -33,7 +33,7 @@ def require_revision(revision: str | None, uri: str, instead: str) -> None:
         cause += f" (the older one then refuses it), or {instead}"
     else:
         cause = f"has the tables of an MLflow newer than {VERSION}, which cannot open it (revision {revision})"
-        cause += f". Take it back to {SERIES} as docs/mlflow.md shows, which keeps your notes, or {instead}"
+        cause += f". Take it back to {SERIES} as docs/results.md shows, which keeps your notes, or {instead}"
     raise SweepError(f"{uri} {cause}.")
 
 

@@ -12,6 +12,7 @@ from solvers.model.search import Search
 from solvers.search.constraints import FREE
 from solvers.search.incumbent import Goal, Incumbent
 from solvers.search.network import burdens, hard_rules, strict
+from solvers.search.prepared import STEPS_PER_WORK
 from solvers.search.regions import REGION, Neighbourhoods
 from solvers.search.weighting.search import LISTED_MEMORY, MEMORY, ConstraintWeighting
 
@@ -74,7 +75,7 @@ class Feasibility:
     def mend(self, search: Search) -> None:
         """Constraint weighting alone. Of the plans that it passes, one that breaks the least is kept."""
         while not self.best.feasible and search.running:
-            self.weighting.mend(search.part(1, most=100 * self.best.goal.steps_a_rank / 4e8))
+            self.weighting.mend(search.part(1, most=100 * self.best.goal.steps_a_rank / STEPS_PER_WORK))
             self.best.offer(self.weighting.choice)
 
     def infeasible_part(self, effort: float) -> np.ndarray | None:
@@ -109,7 +110,7 @@ class Feasibility:
         links = np.flatnonzero((inside | (border & ~troubled))[lowering.variable_of])
         small, held = select(rigid, links), np.flatnonzero(border[lowering.variable_of[links]])
         frozen = map(np.append, small.preassigned, (held, plan[links[held]], np.full(len(held), HARD)))
-        search.spend(5 * best.goal.steps_a_rank / 4e8)
+        search.spend(5 * best.goal.steps_a_rank / STEPS_PER_WORK)
         result, before = (
             on_cp_sat(Question(replace(small, preassigned=Preassigned(*frozen)))).satisfy(search, plan[links]),
             best.rank,

@@ -1,4 +1,4 @@
-"""The driver for the cheapest change that makes an old plan feasible: constraint weighting, and CP-SAT for the proof."""
+"""The driver for the fewest changes that make an old plan feasible: constraint weighting, and CP-SAT for a bound."""
 
 from dataclasses import replace
 from typing import NamedTuple
@@ -8,9 +8,12 @@ import numpy as np
 from solvers.auto.feasibility import Feasibility
 from solvers.auto.problem import Problem
 from solvers.exact.escalation import FIRST_EFFORT
+from solvers.model.links.checker import check_links
 from solvers.model.links.network import LinkNetwork, Preassigned
 from solvers.model.plan import UNASSIGNED, marks, matches
 from solvers.model.search import Search
+from solvers.search.constraints import FREE
+from solvers.search.lowering import Lowering
 from solvers.search.weighting.fewest_changes import send_back, usual_toll
 
 FIRST_SHARE, FIRST_WORK, WORK_A_LINK = 0.3, 0.02, 2e-4
@@ -33,7 +36,7 @@ def fewest_changes(
     """The problem's lowering is `keeping` the old plan. `least` and `known` are a bound and a plan to start from."""
     lowering, rigid = problem.lowering, problem.rigid
     keeps = lowering.network.old
-    least = max(least, keeps.changes(keeps.home()))
+    least = max(least, keeps.changes(keeps.home()) + (_separate_conflicts(lowering, rigid) if rigid else 0))
     feasibility = Feasibility(problem, search, keeps.home() if known is None else lowering.choice_of(known))
     weighting = feasibility.weighting
     weighting.weights.counters.toll = usual_toll(weighting)
@@ -50,6 +53,19 @@ def fewest_changes(
         better, bound = cheapest_change(network, search.part(PROOF_SHARE), lowering.plan_of(choice), least - offset)
         choice, least = choice if better is None else lowering.choice_of(better), bound + offset
     return Changed(lowering.plan_of(send_back(weighting, choice, search, least)), least)
+
+
+def _separate_conflicts(lowering: Lowering, rigid: LinkNetwork) -> int:
+    """A quick bound, which often spares loading CP-SAT: broken rules that share no variable each take a change."""
+    old, variable_of = lowering.network.old, dict(zip(rigid.ids, lowering.variable_of.tolist(), strict=True))
+    home = np.where(np.diff(old.start) == 1, old.home(), FREE)
+    kept, taken, bound = old.kept_by(home), set[int](), 0
+    for violation in check_links(rigid, lowering.plan_of(home)).violations:
+        variables = {variable_of[name] for name in (*violation.ids, *violation.causes)}
+        if not violation.missing and not variables & taken:
+            taken |= variables
+            bound += int(kept[list(variables)].min())
+    return bound
 
 
 def _priced(rigid: LinkNetwork, old: Preassigned, total: int) -> tuple[LinkNetwork, int]:

@@ -28,7 +28,7 @@ from solvers.model.search import Search
 from solvers.model.solution import Change, Found, Kept, Solution
 from solvers.search.annealing.capped import WithinCap, anneal_within
 from solvers.search.incumbent import Incumbent
-from solvers.search.network import has_weights, strict
+from solvers.search.network import TABLE, has_weights, strict
 from solvers.search.weighting.fewest_changes import send_back
 from solvers.search.weighting.search import ConstraintWeighting
 
@@ -94,7 +94,10 @@ class Keeper:
 
     def _within(self, problem: Problem, plan: np.ndarray, cap: int, search: Search) -> Found:
         """The least interference within the cap, and with that the fewest changes."""
-        lowering = problem.lowering
+        lowering, edges = problem.lowering, problem.lowering.network.edges
+        hard_tables = (edges.reach == TABLE) & (edges.one >= lowering.network.groups)
+        if isinstance(problem, LinkProblem) and hard_tables.any() and has_weights(lowering.network):
+            lowering = problem.with_constraints.keeping(self.old)  # a table's rule cannot be broken for a while
         best = Incumbent(WithinCap(problem.goal(lowering.network), cap), search)
         best.offer(lowering.choice_of(plan))
         anneal_within(best)
@@ -105,11 +108,16 @@ class Keeper:
 
     def _by_levels(self, network: LinkNetwork, plan: np.ndarray, cap: int, search: Search) -> Found:
         """Each round lowers the violations below the plan's level, and so the level itself once none is left."""
-        problem_at, rounds = lru_cache(1)(lambda level: self._problem(priced_below(network, level), search)), 0
-        while (found := scored(network, plan, search)).cost and search.running:
-            part = search.part(1, most=FIRST_ROUND * GROWTH**rounds, silent=True)
-            part.seed, rounds = search.member(rounds).seed, rounds + 1
-            plan = np.asarray(self._within(problem_at(level_of(network, plan)), plan, cap, part).frequencies)
+        problem_at, work, is_over = (
+            lru_cache(1)(lambda level: self._problem(priced_below(network, level), search)),
+            FIRST_ROUND,
+            False,
+        )
+        while (found := scored(network, plan, search)).cost and search.running and not is_over:
+            part, level = search.part(1, most=work, silent=True), level_of(network, plan)
+            part.seed, work = search.member(int(work / FIRST_ROUND * 2)).seed, GROWTH * work
+            plan = np.asarray(self._within(problem_at(level), plan, cap, part).frequencies)
+            is_over = part.running and level_of(network, plan) == level  # it had nothing to try
         return found
 
     def report(self, solution: Solution) -> Kept:

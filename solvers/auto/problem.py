@@ -122,7 +122,7 @@ class LinkProblem(Problem):
     """The network has no levels, unless the objective is strict."""
 
     def __init__(self, instance: LinkNetwork, search: Search, rank: int = 0) -> None:
-        """If a `rank` is given, the costs from there up are a criterion of their own. A plan without them ends the search."""
+        """Costs from `rank` up, if given, are a criterion of their own. A plan without them ends the search."""
         super().__init__(instance, search.pursued)
         self._network = network = derived.posed(instance, self.objective)
         self.with_constraints = lower_links(network, self.objective.aim is Aim.DEMAND, rank)
@@ -160,7 +160,7 @@ class CellProblem(Problem):
     def __init__(self, instance: CellNetwork, search: Search) -> None:
         super().__init__(instance, search.pursued)
         self._network, self.least_served, flat = instance, least_service(instance), flat_cells.flatten_cells(instance)
-        self.lowering, self.strict_cells = lower_cells(instance, flat), flat_cells.strict(flat)
+        self.lowering, self.strict_cells = lower_cells(instance, flat, self.objective.strict), flat_cells.strict(flat)
         self._hard = self.strict_cells if self.objective.strict else flat
         search.spend(2 * flat_cells.building_work(flat))
 

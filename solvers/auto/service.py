@@ -25,12 +25,15 @@ BOUND_SHARE, MOST_BOUND_WORK = 0.03, 0.5
 """For the cliques, which need little."""
 FIRST_RUN, LEVELS = 0.02, 20
 """The work of the first annealing run, and its least number of temperatures. Runs double, to suit any budget."""
+
 HOT, COLD = 0.2, 0.08
 """Where each variable is worth 1, losing one is accepted once in 150 times at first, and at the end all but never."""
+HOTTER = 6
+"""All runs but the last begin up to so many times hotter, which wide gaps need to get out of a poor order."""
 FIRST_WEIGHTING, GROWTH, WEIGHTING_SHARE = 0.02, 1.5, 0.25
 """A turn of constraint weighting is ever longer, and at most this share of what is left."""
-NEARLY_ALL = 0.03
-"""It keeps its turns while no more than this share of the variables, or a handful, go unserved."""
+FAR_BEHIND = 2.5
+"""It drops out once it breaks so many times as many rules as variables go unserved."""
 
 
 def serve(problem: Problem, search: Search) -> Found:
@@ -39,6 +42,7 @@ def serve(problem: Problem, search: Search) -> Found:
     table, id_of = objective.by_served(instance), np.repeat(np.arange(len(instance.ids)), instance.demand)
     whole = Feasibility(problem, search)
     partial = ConstraintWeighting(whole.network, search.seed)
+    partial.weights.counters.outermost = 0
     service, gains = _service(problem, partial, -objective.sign * table.astype(float))
     prover = problem.service_prover(search, _first_bound(problem, table, search))
 
@@ -60,9 +64,10 @@ def serve(problem: Problem, search: Search) -> Found:
         work, (hot, cold) = FIRST_RUN, _temperatures(gains)
         while True:
             run = search.part(1 if search.left < 3 * work else 0.5, most=2 * work)
+            first = hot * HOTTER ** (partial.rng.random() ** 2 * (run.left < search.left / 1.5))
             while run.running and service.unserved[0]:
                 steps = int(min(CHUNK, work / LEVELS) * STEPS_PER_WORK)
-                anneal(partial.evaluator, partial.weights, service, hot * (cold / hot) ** run.progress, steps)
+                anneal(partial.evaluator, partial.weights, service, first * (cold / first) ** run.progress, steps)
                 partial.charge(search)
                 if not going():
                     break
@@ -78,17 +83,17 @@ def serve(problem: Problem, search: Search) -> Found:
             take_over(partial.evaluator, partial.weights, service, choice)
             yield
 
-    def nearly_all() -> bool:
-        return int(np.sum(service.best == FREE)) <= 5 + NEARLY_ALL * len(service.best) and going()
+    def unserved() -> int:
+        return int(np.sum(service.best == FREE))
+
+    def is_close() -> bool:
+        return whole.best.rank.broken <= FAR_BEHIND * unserved() + 1 and going()
 
     arms = [weighting(), annealing()]
-    for arm in arms:
-        if arm is arms[0] or going():
-            next(arm)
+    next(arms[0])
+    take_turns(arms[::-1], search, lambda: -service.most.sum(), is_close)
     while going():
-        take_turns(arms, search, lambda: whole.best.rank.broken - service.most.sum(), nearly_all)
-        if going():
-            next(arms[1])
+        next(arms[1])
     return found()
 
 

@@ -26,8 +26,6 @@ LEAST_PACKED_DEMAND, MOST_WEIGHTED_DEMAND = 4, 8
 OPENING = 3.0
 """The work for which packing waits where a core is extended, since it would only hold that search up."""
 CLIQUE_SHARE, MOST_CLIQUE_WORK = 0.03, 0.03
-SMALL_GRAPH = 100_000
-"""Separations. In a larger network, cliques that only serve a second criterion are not worth a short budget."""
 
 
 class SpectrumGoal(Goal):

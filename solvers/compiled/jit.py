@@ -3,6 +3,7 @@
 import hashlib
 import io
 import os
+import re
 import tempfile
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager, suppress
@@ -14,7 +15,7 @@ import numba
 from numba.core import caching, codegen, compiler, registry
 
 from solvers.compiled import stopwatch
-from solvers.compiled.source import hash_of, reach
+from solvers.compiled.source import hash_of, package_hash, reach
 
 F = TypeVar("F", bound=Callable[..., Any])
 
@@ -52,9 +53,8 @@ def compiled(function: F, **more: Any) -> F:
     if not config.DISABLE_JIT:
         dispatcher._cache._cache_file.__class__ = _CheckedFiles
         dispatcher.__class__ = _Entry
-        dispatcher.callee = numba.njit(pipeline_class=_CalleeCompiler, no_cpython_wrapper=True, **options, **more)(
-            function
-        )
+        more |= {"pipeline_class": _CalleeCompiler, "no_cpython_wrapper": True}
+        dispatcher.callee = numba.njit(**options, **more)(function)
     return cast(F, dispatcher)
 
 
@@ -67,6 +67,8 @@ class _Entry(registry.CPUDispatcher):
     """Python calls this, and compiled code calls its `callee`, which takes a third of the time to compile."""
 
     callee: Any
+    targetctx: Any
+    _cache: Any
 
     @property
     def _numba_type_(self) -> Any:
@@ -74,7 +76,7 @@ class _Entry(registry.CPUDispatcher):
 
     def compile(self, signature: Any) -> Any:
         """The clocks stand still. Processes that miss the same function wait for the first, and no other does."""
-        cache: Any = self._cache
+        cache = self._cache
         with stopwatch.loading(), ExitStack() as held:
             if cache._index_key(signature, self.targetctx.codegen()) not in cache._cache_file._load_index():
                 from filelock import FileLock
@@ -109,7 +111,18 @@ class _CalleeLibrary(codegen.JITCodeLibrary):
 
 @cache
 def _folder_of(module: str) -> Path:
-    return cache_folder() / f"{hash_of(reach([module]))}-numba{numba.__version__}"
+    """Parsing all that a module imports would slow each start, so the answer is noted for this text of the package."""
+    note = cache_folder() / "keys" / f"{_package_hash()}-{module}"
+    key = note.read_text("latin-1") if note.exists() else ""
+    if not re.fullmatch("[0-9a-f]{16}", key):
+        key = hash_of(reach([module]))
+        with suppress(OSError):
+            note.parent.mkdir(exist_ok=True)
+            note.write_text(key)
+    return cache_folder() / f"{key}-numba{numba.__version__}"
+
+
+_package_hash = cache(package_hash)
 
 
 class _ByContent(caching._CacheLocator):

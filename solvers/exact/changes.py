@@ -24,7 +24,7 @@ from solvers.model.search import Search
 MOST_PAIRS = 300_000
 """Forbidden pairs of frequencies in a region. With more, CP-SAT would take gigabytes and prove nothing."""
 MANY_GAPS, MOST_GAPS = 200, 5000
-"""In a region. With more than the first its proof may well fail, and with more than the second it would take minutes."""
+"""In a region. Past the first its proof may well fail, and past the second it would take minutes."""
 SLOWNESS = {Booleans: 1.5, Integers: 6.0}
 """The CPU seconds that one of CP-SAT's deterministic seconds takes on these programmes."""
 

@@ -261,8 +261,8 @@ def any_neighbour(breaches: Breaches, variable: int, rng: np.ndarray) -> int:
 @inlined
 def _rank(raster: Raster, frequency: int) -> int:
     """That of the first frequency which is no lower. It must be within the band, or one above."""
-    rank = raster.buckets[np.uint64((frequency - raster.values[0]) >> raster.shift)]
-    while raster.values[np.uint64(rank)] < frequency:
+    rank = raster.buckets[np.uint64((frequency - raster.lowest) >> raster.shift)]
+    while raster.shift and raster.values[np.uint64(rank)] < frequency:
         rank += 1
     return rank
 
@@ -277,9 +277,9 @@ def _ranks(raster: Raster, lowest: int, highest: int, low: int, high: int) -> tu
 @inlined
 def _note(line: np.ndarray, stride: int, ranks: tuple[int, int], weight: int) -> None:
     """A range of frequencies costs so much more, in either polarisation."""
-    for plane in range(0, len(line), stride):
-        line[np.uint64(plane + ranks[0])] += weight
-        line[np.uint64(plane + ranks[1])] -= weight
+    for vertical in range(1 + (len(line) > stride)):
+        line[np.uint64(vertical * stride + ranks[0])] += weight
+        line[np.uint64(vertical * stride + ranks[1])] -= weight
 
 
 @compiled
@@ -319,23 +319,24 @@ def add_prices(breaches: Breaches, variable: int, row: np.ndarray, low: int, hig
 def _note_pairs(breaches: Breaches, link: int) -> None:
     constraints, line, raster = breaches.constraints, breaches.line, breaches.constraints.raster
     lowest, highest, stride = constraints.links[link].lowest, constraints.links[link].highest, raster.stride
+    steps = 0
     for arc in constraints.arcs[constraints.arc_start[link] : constraints.arc_start[link + 1]]:
         theirs, there = breaches.slot[np.uint64(arc.other)], breaches.frequency[np.uint64(arc.other)]
         weight = breaches.weight[np.uint64(arc.number)]
         if theirs == FREE:
             continue
         if arc.kind == AT_LEAST:
-            for plane in range(0, len(line), stride):
-                gap = arc.gap if (plane == 0) == (theirs < stride) else arc.crossed_gap
+            for vertical in range(1 + (len(line) > stride)):
+                gap = arc.gap if (vertical == 0) == (theirs < stride) else arc.crossed_gap
                 first, end = _ranks(raster, lowest, highest, there - gap + 1, there + gap - 1)
-                line[np.uint64(plane + first)] += weight
-                line[np.uint64(plane + end)] -= weight
-            breaches.totals.steps += 1 + len(line) // stride
+                line[np.uint64(vertical * stride + first)] += weight
+                line[np.uint64(vertical * stride + end)] -= weight
+            steps += 2 + (len(line) > stride)
         elif arc.kind == LISTED:
             pairs, begin, end = _listed_with(constraints, arc, theirs)
             for mine in pairs[begin:end, 1]:
                 _note(line, stride, (mine, mine + 1), weight * (lowest <= raster.values[mine] <= highest))
-            breaches.totals.steps += 6
+            steps += 6
         else:
             # EXACTLY and AT_MOST charge the whole band, and then take back what they allow.
             if arc.kind != NOT:
@@ -344,7 +345,8 @@ def _note_pairs(breaches: Breaches, link: int) -> None:
                 low = there - arc.gap + 2 * side * arc.gap
                 ranks = _ranks(raster, lowest, highest, low, there + arc.gap if arc.kind == AT_MOST else low)
                 _note(line, stride, ranks, weight if arc.kind == NOT else -weight)
-            breaches.totals.steps += 5
+            steps += 5
+    breaches.totals.steps += steps
 
 
 @inlined

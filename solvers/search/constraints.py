@@ -62,7 +62,8 @@ class Raster(NamedTuple):
     """All frequencies. A *slot* is the rank of one, plus `stride` if the polarisation is vertical."""
 
     values: np.ndarray  # (slots,) each polarisation ends with one that is above all others
-    buckets: np.ndarray  # by `(frequency - values[0]) >> shift`, the rank at which to begin looking for it
+    buckets: np.ndarray  # by `(frequency - lowest) >> shift`, the rank at which to begin looking for it
+    lowest: int
     shift: int
     stride: int
 
@@ -72,7 +73,7 @@ class Raster(NamedTuple):
         values, span = np.append(frequencies, frequencies[-1] + 1), int(np.ptp(frequencies)) + 1
         shift = (span // MOST_BUCKETS).bit_length()
         buckets = np.searchsorted(values, values[0] + (np.arange((span >> shift) + 1) << shift))
-        return cls(np.tile(values, 1 + polarised), buckets.astype(np.int32), shift, len(values))
+        return cls(np.tile(values, 1 + polarised), buckets.astype(np.int32), int(values[0]), shift, len(values))
 
 
 class Link(Struct):

@@ -18,7 +18,7 @@ from solvers.search.weighting.steps import Weights, price
 CANDIDATES = 16
 """Classes, of which one is brought in after a failure."""
 PATIENCE, LONG_ATTEMPT = 5e-4, 16
-"""The work for an attempt, times the root of the number of variables. One failure in so many gets so many times that."""
+"""An attempt's work, times the root of the number of variables. One failure in so many gets so many times that."""
 FIRST_STRIDES = 16
 """The first stride is this part of the frequencies in use."""
 CLOSED = 1e9

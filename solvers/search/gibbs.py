@@ -35,6 +35,7 @@ class Changes(Struct):
     made: int
     cap: int  # no move leads past it
     toll: float  # on each
+    most: int  # that a variable pays in tolls, which is less than for a broken rule
 
 
 class GibbsSampler(NamedTuple):
@@ -78,7 +79,7 @@ def new_sampler(network: CostNetwork, adjacency: Adjacency, patterns: Patterns, 
         best=np.zeros((2, most + 1, width + 1), np.int64),
         chosen=np.zeros(most, np.int64),
         old=network.old,
-        changes=Changes.new(),
+        changes=Changes.new(most=adjacency.ceiling * 3 // 4),
         rng=rng,
     )
 

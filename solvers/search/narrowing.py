@@ -80,7 +80,7 @@ class Windows:
 
 
 def narrow(best: Incumbent, windows: Windows, attempt: Attempt, patience: float = 1) -> Iterator[None]:
-    """Long strides while they come easily, and then one frequency at a time. It ends when no narrower window is left."""
+    """Long strides while they come easily, then one frequency at a time. It ends when no narrower window is left."""
     search, rng, stride, failures = best.search, np.random.default_rng(best.search.seed), 2**62, 0
     while True:
         low, high = windows.band(best.choice)

@@ -19,7 +19,7 @@ from solvers.search.network import CostNetwork, components_of
 from solvers.search.weighting.steps import Weights, best_option
 
 PLACED_MOVES = 3
-"""One move in so many is of a variable that has an option, which may open room that no eviction would."""
+"""One move in so many may be of a variable that has an option, which can open room for the others."""
 ANY_OPTION = 8
 """One in so many tries a random option, because the one with least in its way need not cost the least value."""
 
@@ -165,7 +165,7 @@ def anneal(evaluator: Evaluator, weights: Weights, service: Service, temperature
             below(rng, service.unserved[0] if below(rng, PLACED_MOVES) else len(service.waiting))
         ]
         option, change = best_option(evaluator, weights, variable)
-        if below(rng, ANY_OPTION) == 0:
+        if evaluator.choice[variable] == FREE and below(rng, ANY_OPTION) == 0:
             option = below(rng, weights.open[weights.domain_of[variable], 1])
             change = evaluator.rows[row_of(evaluator, variable, 1) + option]
         if change < BLOCKED:

@@ -68,17 +68,17 @@ def couple(region: Region, flips: Flips, first: np.ndarray, second: np.ndarray) 
         change = region.own[variable * width + b] - region.own[variable * width + a]
         for arc in range(np.uint64(region.start[variable]), np.uint64(region.start[variable + 1])):
             other = np.uint64(region.other[arc])
-            stays, flips = region.table_at[arc] + first[other] * width, region.table_at[arc] + second[other] * width
+            stays, flipped = region.table_at[arc] + first[other] * width, region.table_at[arc] + second[other] * width
             alone = tables[np.uint64(stays + b)] - tables[np.uint64(stays + a)]
-            coupling = tables[np.uint64(flips + b)] - tables[np.uint64(flips + a)] - alone
+            coupling = tables[np.uint64(flipped + b)] - tables[np.uint64(flipped + a)] - alone
             flips.partner[np.uint64(end)], flips.coupling[np.uint64(end)] = other, coupling
             change, end = change + alone, end + (coupling != 0)
         for near in region.near[region.near_start[variable] : region.near_start[variable + 1]]:
             for partner in range(near.first, near.end):
                 if partner != variable:
-                    stays, flips = first[np.uint64(partner)], second[np.uint64(partner)]
+                    stays, flipped = first[np.uint64(partner)], second[np.uint64(partner)]
                     alone = by_distance(region, near, b, stays) - by_distance(region, near, a, stays)
-                    coupling = by_distance(region, near, b, flips) - by_distance(region, near, a, flips) - alone
+                    coupling = by_distance(region, near, b, flipped) - by_distance(region, near, a, flipped) - alone
                     flips.partner[np.uint64(end)], flips.coupling[np.uint64(end)] = partner, coupling
                     change, end = change + alone, end + (coupling != 0)
             steps += 5 * (near.end - near.first)

@@ -29,7 +29,7 @@ class Neighbourhoods:
         self._graph = Separations.of(ones, 0 * ones, self._one, self._other, ints(self._one < self._other))
 
     def around(self, variable: int, most: int, fewest: int = 0) -> np.ndarray:
-        """Each next group has the most neighbours among those before. From `fewest` on, it ends where the cut is thinnest."""
+        """Each next group has the most neighbours among those before. Past `fewest`, it ends at the thinnest cut."""
         groups = len(self._graph.demand)
         order = next(
             self._graph.regions(most, np.ones(groups, np.bool_), np.arange(groups) == self._group_of[variable])

@@ -21,7 +21,6 @@ from solvers.search.evaluator import Evaluator, move
 from solvers.search.flat_cells import flatten_cells
 from solvers.search.from_cells import lower_cells
 from solvers.search.lowering import Lowering
-from solvers.search.network import strict
 from solvers.search.weighting.search import ConstraintWeighting
 from solvers.search.weighting.steps import Weights, price
 
@@ -48,11 +47,11 @@ def spread(network: CellNetwork, found: Found, search: Search, old: Preassigned 
     """A carrier that has kept its `old` channel stays on it."""
     if found.cost is None or search.pursued.strict:
         return found
-    lowering, channels = lower_cells(network, flatten_cells(network)), ints(np.asarray(found.frequencies))
+    lowering, channels = lower_cells(network, flatten_cells(network), strict=True), ints(np.asarray(found.frequencies))
     movable = np.ones(len(channels), np.bool_)
     if old is not None:
         movable[old.link[channels[old.link] == old.frequency]] = False
-    clean, around = ConstraintWeighting(strict(lowering.network), search.seed), _nearby_cells(network, lowering)
+    clean, around = ConstraintWeighting(lowering.network, search.seed), _nearby_cells(network, lowering)
     clean.start_from(lowering.choice_of(channels))
     for _ in range(MOST_PASSES):
         if not _move_apart(clean.evaluator, clean.weights, around, np.flatnonzero(movable)) or search.stopped:

@@ -48,7 +48,7 @@ def tabulated(lowering: Lowering, most_by_distance: int = MOST_COSTS) -> Lowerin
 
 
 def sampled(lowering: Lowering, priority: np.ndarray, neighbours: int) -> Lowering:
-    """With edges, and with as many options as tables can hold: those of the least `priority`, by variable and option."""
+    """With edges, and as many options as tables can hold: those of the least `priority`, by variable and option."""
     network = lowering.network
     width = int(np.clip((SAMPLED_COSTS / (1 + neighbours)) ** 0.5, FEWEST_SAMPLED, MOST_TABLED))
     exists = (network.own < np.inf)[network.domain_of]

@@ -7,11 +7,9 @@ import numpy as np
 import pytest
 
 import solvers
-from solvers.auto.links import feasible
-from solvers.auto.links.regional import region
-from solvers.auto.links.regional.reheating import reheat
-from solvers.auto.links.walker import start
-from solvers.exact.bounds.regions.by_cp_sat import Summed
+from solvers.auto import feasibility
+from solvers.auto.problem import LinkProblem
+from solvers.exact.bounds.regions.by_cp_sat import CpSatTerms
 from solvers.exact.bounds.regions.pieces import Piece, Task
 from solvers.model.arrays import ints
 from solvers.model.links.checker import check_links
@@ -20,12 +18,10 @@ from solvers.model.links.levels import priced_below, worth_of
 from solvers.model.links.network import HARD, Rule
 from solvers.model.links.rules import Crossings, Levels, Penalties, Prices, crossing_of
 from solvers.model.search import Search
-from solvers.papers.common.flat_links import frequencies_of
-from solvers.papers.common.flatten import flatten_links
-from solvers.papers.common.link_state import lift, new_link_tally, place, price
 from solvers.search.arc_consistency import narrowed
 from solvers.search.from_links import lower_links
 from solvers.search.network import rank_of
+from tests.support.costs import lowered
 from tests.support.instances import plain_links
 from tests.support.mixed import as_mapping, mixed_links, optimum_of, plans_of, value_in, value_of
 
@@ -93,28 +89,16 @@ def test_keep_makes_the_fewest_changes_and_counts_a_polarisation_as_one():
     assert turned
 
 
-def test_running_costs_prices_and_the_cost_network_equal_the_checker():
-    lowerings = 0
+def test_constraints_and_edges_both_cost_what_the_checker_finds():
+    with_edges = 0
     for seed in range(60):
         network, rng = without_levels(seed), np.random.default_rng(seed)
-        flat = flatten_links(network)
-        tally, first, lowered = new_link_tally(flat), flat.option_start, lower_links(flat)
-        for _ in range(8):
-            lift(flat, tally, rng.integers(len(tally.choice)))
-            for unit in rng.permutation(len(tally.choice)):
-                if tally.choice[unit] < 0 or rng.random() < 0.5:
-                    lift(flat, tally, unit)
-                    option, before = rng.integers(price(flat, tally, unit)), tally.totals.cost
-                    expected = before + tally.row[option]
-                    place(flat, tally, unit, first[unit] + option)
-                    assert tally.totals.cost == expected
-            score = check_links(network, frequencies_of(flat, tally.choice))
-            assert divmod(tally.totals.cost, 1 << flat.shift) == (score.metrics["broken"], score.interference)
-            if lowered:
-                broken, cost = rank_of(lowered.network, lowered.choice_of(tally.choice))
-                assert (None if broken else cost) == score.objective
-        lowerings += bool(lowered)
-    assert lowerings > 15
+        cases = [case for edges in (False, True) if (case := lowered(network, edges))]
+        for case, choice in ((case, case.any_choice(rng)) for case in cases for _ in range(8)):
+            broken, cost, _ = rank_of(case.network, choice)
+            assert (None if broken else cost) == check_links(network, case.frequencies(choice)).objective
+        with_edges += len(cases) == 2
+    assert with_edges > 15
 
 
 def test_a_plan_costs_its_objective_in_the_network_that_is_priced_below_its_level():
@@ -129,18 +113,19 @@ def test_a_plan_costs_its_objective_in_the_network_that_is_priced_below_its_leve
     assert levels == {1, 2, 3, 4}
 
 
-def test_regions_without_a_cost_network_pay_each_rule_once():
+def test_regions_with_constraints_pay_each_rule_once():
     for seed in range(0, 24, 2):
         network = without_levels(seed)
-        ground = Summed(network, flat := flatten_links(network), Search())
+        terms_of = CpSatTerms(network, lowering := lower_links(network), Search())
+        first = lowering.network.own.argmin(axis=1)[lowering.network.domain_of]
         solution = solvers.solve(network, "exact", objective="interference-only", work=3, parameters=COLD)
         if not solution.score.feasible:
             continue
-        everyone, soft = np.arange(ground.size), np.flatnonzero(~ground.shared)
+        everyone, soft = np.arange(terms_of.size), np.flatnonzero(~terms_of.shared)
         bounds = []
         for terms in (soft[::2], soft[1::2], soft):
-            piece = Piece(everyone, np.union1d(terms, np.flatnonzero(ground.shared)), flat.option_start[:-1], np.inf)
-            outcome = ground.solve(Task(piece, np.inf), Search(work=3), 0)
+            piece = Piece(everyone, np.union1d(terms, np.flatnonzero(terms_of.shared)), first, np.inf)
+            outcome = terms_of.solve(Task(piece, np.inf), Search(work=3), 0)
             assert outcome.piece.cost == outcome.bound
             bounds.append(outcome.bound)
         assert bounds[0] + bounds[1] <= bounds[2] == solution.score.objective
@@ -198,7 +183,7 @@ def test_a_long_chain_of_ties_is_not_one_huge_unit():
     network = replace(
         plain_links(16, range(20), ties), polarisation=np.zeros(16, np.int64), crossings=triangle().crossings.only([0])
     )
-    assert np.diff(flatten_links(network).member_start).max() == 6
+    assert np.bincount(lower_links(network).variable_of).max() == 6
     assert solvers.solve(network, objective="interference-only", work=1).score.feasible
 
 
@@ -215,23 +200,13 @@ def crowd(count, channels, weight):
     )
 
 
-def test_clause_learning_finds_a_plan_where_guided_search_gets_no_turn(monkeypatch):
-    monkeypatch.setattr(feasible.Feasibility, "mend", lambda self, search: None)
-    monkeypatch.setattr(feasible, "FIRST_REGION", 3)
-    network = hard_part(crowd(33, 6, HARD))
-    attempt = feasible.Feasibility(network, flatten_links(network), Search(work=20), np.zeros(33, np.int64))
-    assert not attempt.best.feasible and attempt.attempt(5)
+def test_clause_learning_finds_a_plan_where_constraint_weighting_gets_no_turn(monkeypatch):
+    monkeypatch.setattr(feasibility.Feasibility, "mend", lambda self, search: None)
+    monkeypatch.setattr(feasibility, "FIRST_REGION", 3)
+    network, search = hard_part(crowd(33, 6, HARD)), Search(work=20)
+    attempt = feasibility.Feasibility(LinkProblem(network, search), search, np.zeros(33, np.int64))
+    assert not attempt.found and attempt.attempt(5)
     assert check_links(network, attempt.plan).feasible
-
-
-def test_a_large_network_is_improved_region_by_region(monkeypatch):
-    monkeypatch.setattr(region, "REGION", 10)
-    monkeypatch.setattr(region, "LEAST_FOR_A_REGION", 0.01)
-    network = crowd(30, 4, 1)
-    best = start(flatten_links(network), search := Search(work=0.3), np.zeros(30, np.int64))
-    rng = np.random.default_rng(0)
-    region.by_regions(network, best, search, rng, lambda own, part: reheat(own, part, rng))
-    assert best.cost == check_links(network, frequencies_of(best.flat, best.choice)).objective < 20
 
 
 @pytest.mark.parametrize("method", ["lns", "sa", "ts"])

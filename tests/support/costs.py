@@ -8,24 +8,30 @@ import numpy as np
 
 from solvers.model.arrays import ints
 from solvers.model.links.network import HARD, Rule
-from solvers.papers.common.flat_links import frequencies_of
-from solvers.papers.common.flatten import flatten_links
 from solvers.search.as_links import as_links
 from solvers.search.flat_cells import flatten_cells
 from solvers.search.from_cells import lower_cells
 from solvers.search.from_links import lower_links
 from solvers.search.network import rank_of
+from solvers.search.tabulation import tabulated
 from tests.support.by_definition import score
-from tests.support.instances import crowded_cells, paired_links, plain_links, random_cells
+from tests.support.instances import crowded_cells, paired_links, plain_links, random_cells, random_links
 
 TINY = ("band", "pairs", "cells")
 SHAPES = ("cells", "far cells", "twins", "band", "pairs", "long pairs")
+EVERY_SHAPE = (*SHAPES, "constraints")
 
 
 class Case(NamedTuple):
     instance: Any
-    network: Any
-    frequencies: Any  # from a choice
+    lowering: Any
+
+    @property
+    def network(self):
+        return self.lowering.network
+
+    def frequencies(self, choice):
+        return self.lowering.plan_of(choice)
 
     def true(self, choice):
         """Whether a rule is broken, and the cost if none is."""
@@ -39,19 +45,18 @@ class Case(NamedTuple):
         return ints(rng.choice(self.options(variable)) for variable in range(len(self.network.sets_of)))
 
 
-def lowered(instance):
-    if instance.family == "cells":
-        flat = flatten_cells(instance)
-        costs = lower_cells(instance, flat)
-        return Case(instance, costs.network, lambda choice: costs.channels_of(choice) + flat.base)
-    flat = flatten_links(instance)
-    costs = lower_links(flat)
-    return costs and Case(instance, costs.network, lambda choice: frequencies_of(flat, costs.options_of(choice)))
+def lowered(instance, edges=True):
+    """None if a variable has no option that keeps its own rules, or if the network cannot have edges."""
+    lowering = lower_cells(instance, flatten_cells(instance)) if instance.family == "cells" else lower_links(instance)
+    lowering = tabulated(lowering) if edges else lowering
+    return Case(instance, lowering) if lowering and not len(lowering.hopeless) else None
 
 
 def instance_of(shape, seed):
     """All costs are whole."""
     rng = np.random.default_rng(seed)
+    if shape == "constraints":
+        return random_links(seed, count=7, values=5)
     if shape == "band":
         rules = ((a, b, rng.choice(3, p=(0.8, 0.05, 0.15))) for a, b in combinations(range(6), 2))
         weights = (HARD, *range(1, 12))
@@ -69,8 +74,8 @@ def instance_of(shape, seed):
 
 
 def case_of(shape, seed):
-    """A few random networks have a unit without any option, and so no cost network."""
-    return lowered(instance_of(shape, seed)) or case_of(shape, seed + 1000)
+    """A few random networks have a variable without any option."""
+    return lowered(instance_of(shape, seed), edges=shape != "constraints") or case_of(shape, seed + 1000)
 
 
 def all_costs(network):

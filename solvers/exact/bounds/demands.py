@@ -39,31 +39,40 @@ def demands_of_links(network: LinkNetwork, lowering: Lowering, objective: Object
     least = np.full(len(network.ids), not objective.by_served)
     least[network.preassigned.link[network.preassigned.price == HARD]] = True
     options = _narrowed(lowering, least)
-    demands = Demands(derived.separations(network), [np.unique(own) for own in options], ints(least))
+    different = {key: np.unique(own) for key, own in {id(own): own for own in options}.items()}
+    demands = Demands(derived.separations(network), [different[id(own)] for own in options], ints(least))
     return _paired(demands, lowering, options) if objective.aim is Aim.COUNT else demands
 
 
 def _narrowed(lowering: Lowering, served: np.ndarray) -> list[np.ndarray]:
-    """Each link's frequency in those options of its variable that the `served` links with few options leave."""
+    """Each link's frequency in those options of its variable that the `served` links with few options leave.
+
+    Links that are alike share one array.
+    """
     network, variable_of, constraints = lowering.network, lowering.variable_of, lowering.network.constraints
     assert constraints is not None
     values = [
         lowering.frequencies[domain, :, place]
         for domain, place in zip(network.domain_of[variable_of], lowering.place, strict=True)
     ]
-    usable, seen, looks = (network.own == 0)[network.domain_of], np.full(len(values), FEW_OPTIONS + 1), 0
-    usable[lowering.hopeless] = False
-    while looks < MOST_LOOKS:
-        counts = usable.sum(axis=1)[variable_of]
-        if not len(changed := np.flatnonzero(served & (counts < seen))):
-            break
-        seen[changed] = counts[changed]
+    usable, seen, looks = list(network.own == 0), np.full(len(values), FEW_OPTIONS + 1), 0
+    usable, counts = [usable[domain] for domain in network.domain_of], (network.own == 0).sum(axis=1)[network.domain_of]
+    for variable in lowering.hopeless:
+        usable[variable], counts[variable] = np.zeros(network.width, np.bool_), 0
+    while looks < MOST_LOOKS and len(changed := np.flatnonzero(served & (counts[variable_of] < seen))):
+        seen[changed] = counts[variable_of[changed]]
         for link in changed.tolist():
             mine = values[link][usable[variable_of[link]], None]
             for arc in constraints.arcs[slice(*constraints.arc_start[link : link + 2])]:
                 if (looks := looks + 1) < MOST_LOOKS and arc.kind < LISTED and arc.gap == arc.crossed_gap:
-                    usable[variable_of[arc.other]] &= ~breaks(arc.kind, arc.gap, values[arc.other] - mine).all(axis=0)
-    return [own[usable[variable]] for own, variable in zip(values, variable_of, strict=True)]
+                    other = variable_of[arc.other]
+                    usable[other] = usable[other] & ~breaks(arc.kind, arc.gap, values[arc.other] - mine).all(axis=0)
+                    counts[other] = usable[other].sum()
+    keys = [(id(usable[variable]), place) for variable, place in zip(variable_of, lowering.place, strict=True)]
+    left = {
+        key: values[link][usable[variable_of[link]]] for key, link in {key: k for k, key in enumerate(keys)}.items()
+    }
+    return [left[key] for key in keys]
 
 
 def _paired(demands: Demands, lowering: Lowering, options: list[np.ndarray]) -> Demands:
@@ -79,7 +88,8 @@ def _paired(demands: Demands, lowering: Lowering, options: list[np.ndarray]) -> 
         np.argsort(lowering.variable_of).reshape(-1, 2),
     )
     mate[pairs] = pairs[:, ::-1]
-    mine, theirs = np.concatenate(options), np.concatenate([options[link] for link in mate])
+    links = list({id(own): link for link, own in enumerate(options)}.values())
+    mine, theirs = (np.concatenate([options[link] for link in own]) for own in (links, mate[links]))
     frequencies, first, place = np.unique(mine, return_index=True, return_inverse=True)
     if (theirs != theirs[first][place]).any() or (frequencies == theirs[first]).any():
         return demands

@@ -2,7 +2,7 @@
 
 They match Table 1 of Palpant et al. (2006) in links, components and the three counts of constraints.
 Each band is as wide as the spans of Table 4 suggest, and the eleven instances without a known
-interference-free plan get wider gaps. Everything else is invented; docs/look-alikes.md says how.
+interference-free plan get wider gaps. The places, domains and curves are invented.
 """
 
 from typing import NamedTuple

@@ -1,4 +1,4 @@
-"""One thread's Gibbs sampler, with its plan and its penalties. Temperatures and penalties are in the network's own costs."""
+"""One thread's Gibbs sampler, with its plan and its penalties. Temperatures are in the network's own costs."""
 
 from typing import NamedTuple
 

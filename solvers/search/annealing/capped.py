@@ -16,7 +16,7 @@ from solvers.search.incumbent import Goal, Incumbent
 from solvers.search.network import Rank, burdens
 from solvers.search.prepared import Prepared
 
-FIRST_RUN, LONGEST_RUN, RUN_A_VARIABLE = 0.004, 0.3, 1e-3
+FIRST_RUN, RUN_A_VARIABLE = 0.002, 1e-3
 """Work. Each pair of runs has twice that of the last, up to a limit that grows with the network."""
 LEVELS, FEWEST_STEPS = 200, 30_000
 """The temperatures of a run, and the steps at each."""
@@ -24,7 +24,7 @@ HOTTEST, OCTAVES, FALL = 1.0, 5, 100
 """A run starts up to so many halvings below this share of what a variable usually pays, and cools by this factor."""
 TOLL_STEP = 1.15
 SPARE, SPARE_SHARE, LOOSE_UNTIL = 2, 0.1, 0.7
-"""A loose run may pass the cap by so many changes and this share, up to this progress."""
+"""A loose run may pass the cap by up to so many changes and this share, up to this progress."""
 RISE = 60
 """The logarithm of a penalty that is always paid rises by this over a run."""
 WALL = 300
@@ -34,7 +34,7 @@ LAST_SWEEPS, LAST_STEP = 60, 1.5
 
 
 class WithinCap(Goal):
-    """Another goal, under which a plan past the cap is infeasible, and of two equal plans that with fewer changes wins."""
+    """Another goal, but a plan past the cap is infeasible, and of two equal plans that with fewer changes wins."""
 
     def __init__(self, goal: Goal, cap: int) -> None:
         super().__init__(goal.network)
@@ -66,7 +66,7 @@ def anneal_within(best: Incumbent) -> None:
         )
         hot = HOTTEST * usual * 0.5 ** (OCTAVES * annealer.rng.random())
         _run(annealer, best, search.part(1, most=work), hot, loose)
-        work = min((1 + loose) * work, LONGEST_RUN + RUN_A_VARIABLE * len(paid))
+        work = min((1 + loose) * work, FIRST_RUN + RUN_A_VARIABLE * len(paid))
     if annealer.scale:
         _start(annealer, best, np.inf)
         _finish(annealer, best, 0)
@@ -82,14 +82,15 @@ def _run(annealer: Annealer, best: Incumbent, search: Search, hot: float, loose:
     assert isinstance(best.goal, WithinCap)
     changes, cap, floor, progress = annealer.sampler.changes, best.goal.cap, hot * (2 if loose else WALL), 0.0
     _start(annealer, best, floor)
+    spare = loose * annealer.rng.integers(1, SPARE + SPARE_SHARE * cap, endpoint=True)
     steps, toll = max(search.left / LEVELS * annealer.steps_per_work, FEWEST_STEPS), 8.0
     while search.running:
         step, progress = search.progress - progress, search.progress
         temperature = hot / FALL**progress
-        changes.cap = cap + (loose and progress < LOOSE_UNTIL) * int(SPARE + SPARE_SHARE * cap)
+        changes.cap = cap + spare * (progress < LOOSE_UNTIL)
         changes.toll = max(1.0, toll * temperature * annealer.scale)
         annealer.sweep(temperature, min(steps, CHUNK * annealer.steps_per_work))
-        toll = float(np.clip(toll * TOLL_STEP ** (1 if changes.made >= cap else -1), 0.01, 1e4))
+        toll = float(np.clip(toll * TOLL_STEP ** (1 if changes.made >= changes.cap else -1), 0.01, 1e4))
         annealer.adapt_penalties(floor, RISE * step)
         search.spend(annealer.work_done())
     _finish(annealer, best, changes.toll)

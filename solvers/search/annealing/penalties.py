@@ -75,7 +75,7 @@ def adapt(
     floor: float,
     rise: float,
 ) -> int:
-    """Paid penalties rise by the share `rise`. Returns the number of terms that get off more cheaply than they should."""
+    """Paid penalties rise by the share `rise`. Returns the number of terms that pay less than their true cost."""
     if breaches is None:
         for variable in range(len(evaluator.choice) if len(penalties.each) else 0):
             if held(evaluator, sampler, variable) >= int(floor * (1 - WORTH_APPLYING)):

@@ -5,7 +5,6 @@ import numpy as np
 from solvers.compiled.jit import compiled, inlined
 from solvers.compiled.rng import below
 from solvers.compiled.simd import WIDE
-from solvers.search.adjacency import MOST_IN_A_ROW
 from solvers.search.evaluator import Evaluator, kept_by, move
 from solvers.search.gibbs import NOISE, GibbsSampler, draw, first_at, held
 from solvers.search.group_move import move_group
@@ -89,7 +88,7 @@ def _with_tolls(sampler: GibbsSampler, variable: int, cheapest: int) -> int:
     """The options that keep something of the old plan get cheaper. Returns the least cost."""
     old, row = sampler.old, sampler.row
     for entry in range(old.start[variable], old.start[variable + 1]):
-        row[old.option[entry]] -= int(min(sampler.changes.toll * old.kept[entry], MOST_IN_A_ROW))
+        row[old.option[entry]] -= int(min(sampler.changes.toll * old.kept[entry], sampler.changes.most))
         cheapest = min(cheapest, row[old.option[entry]])
     return cheapest
 

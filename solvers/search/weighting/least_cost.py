@@ -1,4 +1,4 @@
-"""Least cost by constraint weighting, in a network with constraints. How long weights are remembered decides how it goes.
+"""Least cost by constraint weighting, in a network with constraints.
 
 With a short memory the search follows the true costs closely, which suits many light violations. With a long one the
 weights build up until links change their order in the band, which gaps nearly as wide as the band call for.
@@ -65,7 +65,7 @@ def in_rounds(best: Incumbent, after_each: Callable[[], object]) -> None:
 
 
 def _patiently(best: Incumbent, weighting: ConstraintWeighting, search: Search) -> None:
-    """Every other time it starts anew. That may end at another plan of the same cost, which leaves others other room."""
+    """Every other time it starts anew, to reach plans that the best one does not lead to."""
     start = best.choice if weighting.rng.random() < 0.5 else np.full(len(best.choice), FREE)
     _lower(best, weighting, search.part(PATIENT_SHARE), start, patient=True)
     _lower(best, weighting, search, best.choice, patient=False)

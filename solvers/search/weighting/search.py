@@ -8,11 +8,13 @@ from solvers.model.arrays import group_by, ints
 from solvers.model.budget import CHUNK
 from solvers.model.search import Search
 from solvers.search.adjacency import BLOCKED, adjacency_of, loop_arcs, patterns_of
+from solvers.search.constraint_costs import new_breaches
 from solvers.search.constraints import FREE, ends
 from solvers.search.evaluator import adopt, domain_rows, new_evaluator
 from solvers.search.network import CostNetwork, components_of, has_weights, most_constrained_first, with_costs
 from solvers.search.weighting.steps import (
     FIRST_WEIGHT,
+    OFTEN,
     RAISE,
     TrueCosts,
     WeightingCounters,
@@ -38,16 +40,20 @@ RANK_WEIGHT = 8
 
 
 class ConstraintWeighting:
-    """A network with edges may only forbid: see `strict` and `hard_rules`. One with constraints may have weights too."""
+    """A network with edges may only forbid: see `strict` and `hard_rules`. Constraints may have weights too."""
 
     def __init__(self, network: CostNetwork, seed: int, graded: bool = False, memory: int = MEMORY) -> None:
-        """If `graded`, a near miss of an edge counts for less than a wide one, so that variables push one another along."""
+        """If `graded`, a near miss of an edge counts for less than a wide one, so variables push one another."""
         self.memory, self.rng, self.allowed = memory, np.random.default_rng(seed), network.own < np.inf
         weighted = network.constraints is not None and has_weights(network)
         self.network = _eased(network) if weighted else with_costs(network, lambda costs: 1.0 * (costs > 0))
         adjacency, (near_miss, grades) = adjacency_of(self.network), (NEAR_MISS, GRADES) if graded else (1, 0)
         patterns = patterns_of(self.network, adjacency, near_miss if network.constraints is None else FIRST_WEIGHT)
         self._unit = unit = new_evaluator(self.network, adjacency, patterns)
+        if weighted and network.constraints is not None:  # its account of what is broken is in the true costs
+            self._unit = unit = unit._replace(
+                breaches=new_breaches(network.constraints, network.domain_of, patterns.weights)
+            )
         deep = unit.windows > 0
         for _ in range(grades):
             deep &= np.roll(deep, 1) & np.roll(deep, -1)  # each window ends with a zero, which parts it from the next
@@ -75,7 +81,7 @@ class ConstraintWeighting:
             row=aligned_zeros(2 * adjacency.margin + adjacency.width),
             old=network.old,
             true=_true_costs(network) if weighted else None,
-            counters=WeightingCounters.new(),
+            counters=WeightingCounters.new(outermost=OFTEN),
             heaviest=adjacency.ceiling // (near_miss + grades) // (1 + 3 * weighted) - FIRST_WEIGHT - RAISE,
             rng=new_rng(seed),
         )

@@ -26,7 +26,7 @@ FADING = 0.7
 FORCED_MOVE = 500
 """One step in so many moves at any cost, because two weights can rise in step for ever."""
 OFTEN = 0.8
-"""The chance of a move that gains nothing, and of taking the outermost among equal options."""
+"""The chance of a move that gains nothing, and the usual one of taking the outermost among equal options."""
 
 
 class WeightingCounters(Struct):
@@ -35,6 +35,7 @@ class WeightingCounters(Struct):
     raises: int  # since extra weights last faded
     iteration: int
     toll: float  # for each unit of the cost of leaving the old plan
+    outermost: float  # the chance of taking the lowest or the highest of equal options
     lowest_first: int  # whether the lowest of equal options is always taken
 
 
@@ -125,7 +126,11 @@ def best_option(evaluator: Evaluator, weights: Weights, variable: int) -> tuple[
     for block in range(low + WIDE, high, WIDE):
         lowest = lower(lowest, load(row, margin + block))
     cheapest, step = least(lowest), 1 - 2 * below(weights.rng, 2)
-    pick = (low if step > 0 else high - 1) if uniform(weights.rng) < OFTEN else low + below(weights.rng, high - low)
+    pick = (
+        (low if step > 0 else high - 1)
+        if uniform(weights.rng) < weights.counters.outermost
+        else low + below(weights.rng, high - low)
+    )
     pick, step = (low, 1) if weights.counters.lowest_first else (pick, step)
     while row[np.uint64(margin + pick)] != cheapest:
         pick += step

@@ -9,7 +9,7 @@ import numpy as np
 import pytest
 
 import solvers
-from solvers.auto import dolls_and_trees
+from solvers.auto import proofs
 from solvers.model.cells.generator import traffic_look_alike
 from solvers.model.links.network import HARD, Rule
 from tests.support.brute_force import assert_claims_are_true, optimum
@@ -60,11 +60,11 @@ def test_prove_is_true_where_its_costs_are_not_the_objective_s_own(instance):
 
 
 def test_what_does_not_suit_a_method_is_refused(monkeypatch):
-    with pytest.raises(solvers.InputError, match=r"needs a cost network.*cumulative"):
+    with pytest.raises(solvers.InputError, match=r"needs tables of costs.*cumulative"):
         solvers.solve(next(own for own in map(random_links, range(9)) if len(own.cumulative.victim)), "russian-doll")
     with pytest.raises(solvers.InputError, match="columns cannot pursue the objective span"):
         solvers.solve(rings(1), "columns", objective="span")
-    monkeypatch.setattr(dolls_and_trees, "MOST_ENTRIES", 1000)
+    monkeypatch.setattr(proofs, "MOST_ENTRIES", 1000)
     with pytest.raises(solvers.InputError, match=r"would need about [\d,]+ costs.*the limits are 1,000"):
         solvers.solve(traffic_look_alike("B_63_1"), "tree-decomposition")
 

@@ -58,7 +58,7 @@ def test_an_impossible_deployment_is_proved_so():
 
 
 def test_a_proof_by_the_chains_is_kept_when_cp_sat_has_no_time(monkeypatch):
-    monkeypatch.setattr(module, "fewest_changes", lambda links, search, least, known: (None, least, None))
+    monkeypatch.setattr(module, "fewest_changes", lambda problem, old, search, least, known: (None, least, None))
     arrived, link = first_blocking(random_scenario(0, values=4))
     arrived.price = dict.fromkeys(arrived.value, HARD)
     assert link in minimal(arrived, link, RepairLimits(), solvers.Search()).conflict

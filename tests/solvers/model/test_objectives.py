@@ -40,13 +40,6 @@ CASES = [
 ]
 
 
-MISSED = {
-    *product(["links"], [10], ["span", "order"]),  # two units would have to move at once
-    ("cells", 5, "span"),
-}
-"""Where the searches of `auto` miss the optimum, and only its exact attempt finds it."""
-
-
 @pytest.mark.parametrize(("family", "seed", "objective"), CASES)
 def test_methods_and_bounds_agree_with_brute_force(family, seed, objective):
     instance, best = tiny(family, seed), brute_force(family, seed, objective)
@@ -56,13 +49,10 @@ def test_methods_and_bounds_agree_with_brute_force(family, seed, objective):
         assert solution.score.objective == pytest.approx(best), method
         assert bool(solution.conflict) == (best is None)
     solution = solvers.solve(instance, objective=objective, work=0.03)  # too little for an exact attempt
-    assert (solution.score.objective == pytest.approx(best)) == ((family, seed, objective) not in MISSED)
+    assert solution.score.objective == pytest.approx(best)
     sign = OBJECTIVES[objective].sign
     assert solution.bound is None or sign * solution.bound <= sign * best + 1e-9
     assert solvers.check(instance, solution.plan, objective=objective).objective == solution.score.objective
-    if (family, seed, objective) in MISSED:
-        solution = solvers.solve(instance, objective=objective, work=3)
-        assert (solution.verdict, solution.score.objective) == ("optimal", pytest.approx(best))
 
 
 def test_each_objective_on_paper():
@@ -107,7 +97,7 @@ def test_a_new_objective_needs_only_its_definition(family, monkeypatch):
 
 def test_the_help_and_the_manual_name_every_objective():
     """Help may not import NumPy, so it cannot read the definitions."""
-    manual = (ROOT / "docs" / "objectives.md").read_text()
+    manual = (ROOT / "docs" / "planning.md").read_text()
     assert [name for name in OBJECTIVES if name not in OBJECTIVE_HELP or f"| `{name}`" not in manual] == []
 
 

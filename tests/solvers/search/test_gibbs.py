@@ -7,7 +7,7 @@ import pytest
 from solvers.compiled.rng import new_rng
 from solvers.model.arrays import ints
 from solvers.model.links.network import HARD, Rule
-from solvers.search.annealing.penalties import new_prices, reprice
+from solvers.search.annealing.penalties import adapt, new_penalties
 from solvers.search.annealing.sweeps import sweep
 from solvers.search.evaluator import adopt, move, new_evaluator
 from solvers.search.gibbs import held, new_sampler, place_rest
@@ -27,13 +27,15 @@ class Warm:
         place_rest(self.evaluator, self.sampler, np.arange(self.prepared.size))
 
     def heat(self, temperature, seed=0):
-        self.sampler.noise[:] = -temperature * np.random.default_rng(seed).gumbel(size=len(self.sampler.noise)).clip(-3, 14)
+        self.sampler.noise[:] = -temperature * np.random.default_rng(seed).gumbel(size=len(self.sampler.noise)).clip(
+            -3, 14
+        )
 
     def sweep(self, steps, whole, groups=None):
         return sweep(self.evaluator, self.sampler, self.groups if groups is None else groups, steps, whole)
 
     def energy(self, choice):
-        broken, cost = rank_of(self.case.network, ints(choice))
+        broken, cost, _ = rank_of(self.case.network, ints(choice))
         return broken * self.prepared.adjacency.ceiling + cost
 
 
@@ -79,26 +81,37 @@ def test_a_warm_carrier_draws_from_the_boltzmann_distribution():
     assert np.mean(rises) / 1000 == pytest.approx(chance @ (costs - costs[:, None]).clip(0) @ chance, rel=0.1)
 
 
-def test_a_price_rises_while_it_is_paid_and_at_most_to_the_true_cost():
+def test_a_penalty_rises_while_it_is_paid_and_at_most_to_the_true_cost():
     pairs = [(0, 1, Rule.AT_LEAST, 2, HARD), (2, 3, Rule.AT_LEAST, 7, 3000), (4, 5, Rule.AT_LEAST, 1, HARD)]
-    pairs.append((2, 4, Rule.NOT, 8, 1))  # or else 2 and 3 were one group, whose own edges have no price
+    pairs.append((2, 4, Rule.NOT, 8, 1))  # or else 2 and 3 were one group, whose own edges have no penalty
     warm = Warm(lowered(plain_links(6, range(9), pairs, [(0, 0, 1), (2, 0, 1), (4, 0, 1)])))
-    prices = new_prices(*warm.parts, 1000)
+    penalties = new_penalties(*warm.parts, 1000)
     adopt(warm.evaluator, ints([0, 1, 0, 6, 0, 1]))
-    assert reprice(warm.evaluator, warm.sampler, prices, 500.0, 0.0) == 0  # until now, all had their true cost
+    assert adapt(warm.evaluator, None, warm.sampler, penalties, 500.0, 0.0) == 0  # until now, all had their true cost
     paid = []
     for _ in range(3):
-        low = reprice(warm.evaluator, warm.sampler, prices, 500.0, 1.0)
+        low = adapt(warm.evaluator, None, warm.sampler, penalties, 500.0, 1.0)
         paid.append((low, *(held(warm.evaluator, warm.sampler, variable) for variable in (1, 3, 5))))
     assert paid == [(2, 1000, 1000, 0), (2, 2000, 2000, 0), (2, 4000, 3000, 0)]
     move(warm.evaluator, 5, 0)
     assert held(warm.evaluator, warm.sampler, 5) == 500
 
 
-def test_a_price_rises_more_slowly_the_more_pairs_its_edge_joins():
+def test_a_penalty_rises_more_slowly_the_more_pairs_its_edge_joins():
     warm = Warm(lowered(plain_cells([2, 2], [(0, 1, False, 1)], domains=(np.arange(9),))))
-    prices = new_prices(*warm.parts, 1000)
+    penalties = new_penalties(*warm.parts, 1000)
     adopt(warm.evaluator, ints([0, 4, 0, 8]))
-    reprice(warm.evaluator, warm.sampler, prices, 800.0, 0.0)
-    reprice(warm.evaluator, warm.sampler, prices, 800.0, 1.0)
+    adapt(warm.evaluator, None, warm.sampler, penalties, 800.0, 0.0)
+    adapt(warm.evaluator, None, warm.sampler, penalties, 800.0, 1.0)
     assert held(warm.evaluator, warm.sampler, 0) == 800 * (1 + 1 / 4)
+
+
+def test_the_penalty_of_a_constraint_rises_while_it_is_broken():
+    pairs = [(0, 1, Rule.AT_LEAST, 2, 3000), (2, 3, Rule.AT_LEAST, 2, HARD)]
+    warm = Warm(lowered(plain_links(4, range(9), pairs), edges=False))
+    penalties, breaches, paid = new_penalties(*warm.parts, 1000), warm.evaluator.breaches, []
+    adopt(warm.evaluator, ints([0, 1, 0, 6]))
+    for rise in (0.0, 1.0, 1.0, 1.0):
+        adapt(warm.evaluator, breaches, warm.sampler, penalties, 500.0, rise)
+        paid.append(held(warm.evaluator, warm.sampler, 0))
+    assert paid == [500, 1000, 2000, 3000] and breaches.weight[1] == 500

@@ -54,7 +54,7 @@ def test_only_edges_with_equal_costs_share_a_table():
         assert rank_of(network, ints(choice)).cost == near @ [3, 3, 4]
 
 
-def test_sums_have_no_cost_network():
+def test_sums_cannot_be_edges():
     network = next(links for seed in range(9) if len((links := random_links(seed)).cumulative.victim))
     assert lowered(network) is None
 

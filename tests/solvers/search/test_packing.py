@@ -3,7 +3,6 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from solvers.auto.cells.filling import Filled, fill
 from solvers.compiled.rng import new_rng
 from solvers.search.flat_cells import flatten_cells
 from solvers.search.packing.ejection import NONE, fit, list_victims, new_packing
@@ -26,7 +25,6 @@ def test_the_placed_keep_their_separations_and_the_tables_name_who_is_in_the_way
         placed, channels = packing.channel != NONE, packing.channel
         assert not np.triu((abs(channels[:, None] - channels) < gaps) & placed & placed[:, None], 1).any()
         assert sorted(packing.waiting[: packing.counters.waiting]) == np.flatnonzero(~placed).tolist()
-        assert packing.served.tolist() == placed.reshape(6, 3).sum(axis=1).tolist()
         for k in np.flatnonzero(~placed):
             cell, role = carriers[k]
             for channel in network.domain(cell) - flat.base:
@@ -45,12 +43,3 @@ def test_a_band_is_filled_to_its_last_channel(channels, fits):
     flat, packing = packing_of(network)
     assert fit(flat, packing, 10**6) == fits
     assert not fits or score_cells(network, packing.channel + flat.base) == (0, 0)
-
-
-def test_filling_serves_what_is_worth_most():
-    """Three channels for four carriers. Cell a is worth 5 and 4, and b is worth 6 and 1: together 15."""
-    flat, packing = packing_of(plain_cells([2, 2], [(0, 1, False, 1)], domains=(np.arange(1, 4),)))
-    best, filled = packing.channel.copy(), Filled.new()
-    fill(flat, packing, np.array([[0.0, 5, 9], [0, 6, 7]]), best, filled, 1.0, 10**5)
-    assert (filled.best, (best != NONE).reshape(2, 2).sum(axis=1).tolist()) == (15, [2, 1])
-    assert filled.value == [0, 5, 9][packing.served[0]] + [0, 6, 7][packing.served[1]]

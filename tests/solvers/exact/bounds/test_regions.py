@@ -15,8 +15,7 @@ from solvers.exact.bounds.regions.pieces import Task
 from solvers.exact.bounds.regions.schedule import Regions
 from solvers.model.arrays import ints
 from solvers.model.links.network import Rule
-from solvers.papers.common.flat_links import choice_of
-from solvers.papers.common.flatten import flatten_links
+from solvers.search.from_links import lower_links
 from tests.support.brute_force import feasible_link_plans
 from tests.support.costs import TINY, all_costs, lowered, tiny_case
 from tests.support.instances import plain_links, random_links
@@ -89,8 +88,8 @@ def test_regions_of_a_cumulative_network_never_pass_the_optimum():
         network = random_links(seed, count=5, values=4)
         plans = sorted(feasible_link_plans(network), key=lambda pair: pair[1].objective)
         if plans and len(network.cumulative.victim) and plans[0][1].objective:
-            flat, (worst, score), best = flatten_links(network), plans[-1], plans[0][1].objective
-            problem, plan = CpSatTerms(network, flat, solvers.Search()), choice_of(flat, ints(worst))
+            lowering, (worst, score), best = lower_links(network), plans[-1], plans[0][1].objective
+            problem, plan = CpSatTerms(network, lowering, solvers.Search()), lowering.choice_of(ints(worst))
             assert problem.paid(plan).sum() == score.objective
             bound = grown(problem, plan, 12).bound
             assert bound <= best, seed

@@ -8,8 +8,7 @@ import numpy as np
 import pytest
 
 import solvers
-from solvers.auto.cells.proofs import Cells
-from solvers.auto.links.proofs import Links
+from solvers.auto.problem import CellProblem, LinkProblem
 from solvers.exact.bounds import columns
 from solvers.model.cells.philadelphia import philadelphia
 from solvers.model.links.network import HARD, Rule
@@ -27,12 +26,12 @@ KINDS = {
 
 def bound_of(instance, objective, with_parts=False):
     search = solvers.Search(work=10, objective=objective)
-    subject = Links(instance, search) if instance.family == "links" else Cells(instance)
+    problem = (LinkProblem if instance.family == "links" else CellProblem)(instance, search)
     if OBJECTIVES[objective].by_served:
-        return subject.service_prover(search, 99 * (objective == "service")).run(
+        return problem.service_prover(search, 99 * (objective == "service")).run(
             1 - 2 * (objective == "service"), search
         )
-    prover = subject.spectrum_prover(search)
+    prover = problem.spectrum_prover(search)
     prover.with_parts = with_parts
     return prover.run(999, search)
 
@@ -80,11 +79,11 @@ def test_adjacent_channels_count_for_service():
 
 def test_the_excess_proves_philadelphia_p8():
     search = solvers.Search(work=2, objective="span")
-    prover = Cells(philadelphia("P8")).spectrum_prover(search)
+    prover = CellProblem(philadelphia("P8"), search).spectrum_prover(search)
     assert prover.bound < 500 and prover.run(524, search) == 524
 
 
 @pytest.mark.parametrize(("name", "objective", "best"), [("scen03", "order", 14), ("scen04", "order", 46)])
 def test_calma_s_orders_are_proved(data, name, objective, best):
     network, search = solvers.read(data / "calma" / name), solvers.Search(work=2, objective=objective)
-    assert Links(network, search).spectrum_prover(search).run(best, search) == best
+    assert LinkProblem(network, search).spectrum_prover(search).run(best, search) == best

@@ -8,30 +8,29 @@ import numpy as np
 import pytest
 
 import solvers
+from solvers.exact.bounds.cliques import widest_clique
 from solvers.model.arrays import ints
 from solvers.model.cells.philadelphia import philadelphia
 from solvers.model.links.network import LinkNetwork, Pairs, Rule
 from solvers.model.search import Search
 from solvers.papers.aardal import ants, guided, hopfield, kolen, local_search, orientation, solve_and_extend, threshold
-from solvers.papers.aardal.costs.best import Best
 from solvers.papers.aardal.costs.features import new_features
-from solvers.papers.aardal.costs.ground import grounds_of
 from solvers.papers.aardal.costs.pursuit import as_violations
 from solvers.papers.aardal.costs.shifting import new_shifts, solve_oriented
+from solvers.papers.aardal.costs.stand_ins import BestPlan, stand_ins
 from solvers.papers.aardal.costs.state import SearchState
 from solvers.search.evaluator import FREE
 from solvers.search.network import rank_of
 from solvers.search.recombination import couple
-from solvers.search.solve_and_extend import widest_clique
 from tests.support.costs import instance_of
 from tests.support.instances import plain_cells, plain_links
 
 
-def walker_on(instance, seed=0, objective=None, work=10):
+def state_on(instance, seed=0, objective=None, work=10):
     search = Search(seed, work=work, objective=objective)
-    ground = grounds_of(instance, search)(None)
-    network = as_violations(ground.network) if objective else ground.network
-    return SearchState(ground, network, np.full(len(network.sets_of), FREE), Best(instance, search), search)
+    stand_in = stand_ins(instance, search)(None)
+    network = as_violations(stand_in.lowering.network) if objective else stand_in.lowering.network
+    return SearchState(stand_in, network, np.full(len(network.sets_of), FREE), BestPlan(instance, search), search)
 
 
 def crowded(seed, links=10, channels=4, share=0.6, convex=False):
@@ -46,7 +45,7 @@ def crowded(seed, links=10, channels=4, share=0.6, convex=False):
 
 
 def cost(state, choice=None):
-    broken, paid = rank_of(state.network, ints(state.choice if choice is None else choice))
+    broken, paid, _ = rank_of(state.network, ints(state.choice if choice is None else choice))
     return 10**9 * broken + paid
 
 
@@ -65,7 +64,7 @@ def options_of(state, variable):
 def test_local_search_ends_where_no_exchange_of_one_or_two_gains(shape):
     swapped = 0
     for seed in range(12):
-        state = walker_on(crowded(seed) if shape == "band" else instance_of(shape, seed), seed)
+        state = state_on(crowded(seed) if shape == "band" else instance_of(shape, seed), seed)
         state.take(state.random_plan())
         state.settle()
         before, shared = cost(state), np.zeros(state.size, np.int64)
@@ -85,7 +84,7 @@ def test_local_search_ends_where_no_exchange_of_one_or_two_gains(shape):
 def test_guided_search_penalises_the_feature_of_greatest_utility():
     """Three links on one channel cannot move, so the weights 12, 5 and 1 are penalised in proportion."""
     pairs = [(0, 1, Rule.AT_LEAST, 1, 12), (0, 2, Rule.AT_LEAST, 1, 5), (1, 2, Rule.AT_LEAST, 1, 1)]
-    state = walker_on(plain_links(3, [7], pairs, []))
+    state = state_on(plain_links(3, [7], pairs, []))
     features, seen = new_features(state), []
     for count in range(1, 5):
         guided.advance(state.walk, features, 1, float(count), 2**60)
@@ -97,7 +96,7 @@ def test_guided_search_penalises_the_feature_of_greatest_utility():
 def test_guided_search_leaves_local_minima_and_keeps_its_accounts(shape):
     left = 0
     for seed in range(6):
-        state = walker_on(instance_of(shape, seed) if shape != "band" else crowded(seed), seed)
+        state = state_on(instance_of(shape, seed) if shape != "band" else crowded(seed), seed)
         features, start = new_features(state), state.choice.copy()
         guided.advance(state.walk, features, 20, 200.0, 2**60)
         left += (state.choice != start).any()
@@ -109,7 +108,7 @@ def test_guided_search_leaves_local_minima_and_keeps_its_accounts(shape):
 
 def test_a_threshold_takes_every_move_that_adds_less_and_none_that_adds_more():
     """One link may leave its old channel at a price of 10."""
-    state, unnoted = walker_on(plain_links(1, range(6), [], [(0, 2, 10)])), np.zeros(0, np.int64)
+    state, unnoted = state_on(plain_links(1, range(6), [], [(0, 2, 10)])), np.zeros(0, np.int64)
 
     def visited(level):
         state.take(ints([2]))
@@ -124,7 +123,7 @@ def test_a_threshold_takes_every_move_that_adds_less_and_none_that_adds_more():
 
 def test_a_cooled_region_is_undone_if_it_has_added_more_than_the_slack():
     def costs(slack):
-        state = walker_on(crowded(1, links=30, channels=8))
+        state = state_on(crowded(1, links=30, channels=8))
         walk, scratch, found = state.walk, np.full((3, state.size), -1), []
         for _ in range(200):
             pause = walk.evaluator.effort.steps + 10
@@ -136,7 +135,7 @@ def test_a_cooled_region_is_undone_if_it_has_added_more_than_the_slack():
 
 
 def test_the_first_threshold_lets_the_given_share_of_the_rises_pass():
-    state = walker_on(crowded(1, links=30, channels=8))
+    state = state_on(crowded(1, links=30, channels=8))
     plan, level = state.choice.copy(), threshold.first_threshold(state, 0.85) / state.patterns.scale
     rises = np.array([cost(state, changed(plan, move)) for move in product(range(30), range(8))]) - cost(state)
     assert np.mean(rises[rises > 0] <= level) == pytest.approx(0.85, abs=0.04)
@@ -153,7 +152,7 @@ def hemmed_in(seed):
 @pytest.mark.parametrize("network", [hemmed_in, partial(instance_of, "cells")], ids=["hemmed in", "with all rules"])
 @pytest.mark.parametrize("seed", range(4))
 def test_one_cell_optimisation_gives_a_cell_its_best_channels(network, seed):
-    state = walker_on(network(seed), seed)
+    state = state_on(network(seed), seed)
     state.take(state.random_plan())
     for _ in range(8):
         threshold.optimise_cells(state.walk)
@@ -167,7 +166,7 @@ def test_one_cell_optimisation_gives_a_cell_its_best_channels(network, seed):
 def test_kolens_crossover_is_the_best_of_all_mixes(monkeypatch):
     """Even where the chains of flips that come first do nothing."""
     for seed, chains in product(range(12), (True, False)):
-        state = walker_on(crowded(seed, links=11, channels=6, share=0.3 + 0.06 * seed), seed)
+        state = state_on(crowded(seed, links=11, channels=6, share=0.3 + 0.06 * seed), seed)
         crossover, first, second = kolen.Crossover(state), state.random_plan(), state.random_plan()
         if not chains:
             monkeypatch.setattr(kolen, "recombine", lambda region, flips, a, b, _: couple(region, flips, a, b)[1])
@@ -180,14 +179,14 @@ def test_kolens_crossover_is_the_best_of_all_mixes(monkeypatch):
 
 
 def test_a_crossover_that_is_too_tangled_to_prove_says_so_and_loses_nothing():
-    state = walker_on(crowded(0, links=300, channels=6, share=0.3))
+    state = state_on(crowded(0, links=300, channels=6, share=0.3))
     first, second = state.random_plan(), state.random_plan()
     child, exact = kolen.Crossover(state)(first, second)
     assert not exact and cost(state, child) < min(cost(state, first), cost(state, second))
 
 
 def test_hopfields_neurons_climb_only_at_negative_rates():
-    state = walker_on(crowded(2, links=20, channels=6))
+    state = state_on(crowded(2, links=20, channels=6))
     neurons, start = hopfield.Neurons(state), cost(state)
 
     def costs(least_rate):
@@ -210,7 +209,7 @@ def test_trails_rise_for_ants_that_beat_the_mean_and_fade_for_the_others():
 
 def test_an_ant_draws_by_trail_and_attractiveness():
     """Channel 0 costs nothing, and each of the two others one typical cost."""
-    state, counts = walker_on(plain_links(1, range(3), [], [(0, 0, 10)])), np.zeros(3)
+    state, counts = state_on(plain_links(1, range(3), [], [(0, 0, 10)])), np.zeros(3)
     for _ in range(3000):
         ants.build(state.walk, np.array([[1.0, 16, 32]]), ints([0]), 10.0 * state.patterns.scale, np.zeros(3))
         counts[state.choice[0]] += 1
@@ -220,11 +219,11 @@ def test_an_ant_draws_by_trail_and_attractiveness():
 @pytest.mark.parametrize("seed", range(12))
 def test_an_orientation_is_solved_exactly(seed):
     instance = crowded(seed, links=6, channels=5, convex=True)
-    state = walker_on(instance, seed)
+    state = state_on(instance, seed)
     state.take(state.random_plan())
     shifts, start, before = new_shifts(state, 6), state.choice.copy(), cost(state)
     shifts.free[:] = shifts.place[:] = np.arange(6)
-    ends = np.sort(state.ground.variable_of[np.column_stack([instance.pairs.first, instance.pairs.second])])
+    ends = np.sort(state.stand_in.lowering.variable_of[np.column_stack([instance.pairs.first, instance.pairs.second])])
     low, high = np.where((start[ends[:, 0]] <= start[ends[:, 1]])[:, None], ends, ends[:, ::-1]).T
     plans = ints(np.array(list(product(range(5), repeat=6))))
     gain = solve_oriented(state.walk, shifts, 6) / state.patterns.scale
@@ -233,7 +232,7 @@ def test_an_orientation_is_solved_exactly(seed):
 
 
 def test_turning_edges_gets_past_the_best_plan_of_the_first_orientation():
-    state = walker_on(crowded(3, links=25, channels=7, convex=True))
+    state = state_on(crowded(3, links=25, channels=7, convex=True))
     shifts, start = new_shifts(state, 25), cost(state)
     orientation.alternate(state.walk, shifts, np.zeros(25, np.int64), state.evaluator.effort.steps + 10**7)
     assert cost(state) == cost(state, state.walk.best) < start
@@ -243,8 +242,8 @@ def test_the_core_begins_as_the_hardest_clique_and_grows_when_it_cannot_be_exten
     """Four links need a span of 6 among themselves. With a ring of five at a gap of 4 beside them, no plan fits 6."""
     clique = [(a, b, Rule.AT_LEAST, 2, -1) for a, b in combinations(range(4), 2)]
     ring = [(4 + k, 4 + (k + 1) % 5, Rule.AT_LEAST, 4, -1) for k in range(5)]
-    state = walker_on(plain_links(12, range(7), clique + ring, []), objective="span", work=0.3)
-    assert np.flatnonzero(widest_clique(state.ground.graph(), Search(work=1))).tolist() == [0, 1, 2, 3]
+    state = state_on(plain_links(12, range(7), clique + ring, []), objective="span", work=0.3)
+    assert np.flatnonzero(widest_clique(state.stand_in.graph(), Search(work=1))).tolist() == [0, 1, 2, 3]
     core = solve_and_extend.Core(solve_and_extend.ExtendParameters(growth=0))
     core(state)
     assert core.carriers[:4].all() and core.carriers[4:9].sum() >= 2 and not state.solved

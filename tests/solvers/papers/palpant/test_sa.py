@@ -6,10 +6,10 @@ from solvers.model.arrays import ints
 from solvers.model.links.generator import fappg_look_alike
 from solvers.model.links.network import Rule
 from solvers.papers.common.flatten import flatten_links
-from solvers.papers.palpant.incumbent import LinkIncumbent
 from solvers.papers.common.link_state import KeptPlan, PlanTotals, adopt, new_link_state
 from solvers.papers.palpant import sa
 from solvers.papers.palpant.gains import bound_all_gains, new_gains
+from solvers.papers.palpant.incumbent import LinkIncumbent
 from tests.support.instances import plain_links
 
 

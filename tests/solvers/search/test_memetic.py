@@ -11,7 +11,7 @@ from solvers.search.memetic.belief_propagation import new_beliefs, propagate
 from solvers.search.memetic.generations import cross
 from solvers.search.network import least_cost, rank_of
 from solvers.search.prepared import Prepared
-from solvers.search.recombination import aligned, recombine, new_flips
+from solvers.search.recombination import aligned, new_flips, recombine
 from solvers.search.region import draw_cheapest, price, restrict, total
 from solvers.search.tables import as_tables
 from tests.support.costs import SHAPES, case_of, lowered
@@ -22,12 +22,16 @@ def region_of(network, groups=None, choice=None):
     prepared = Prepared(network)
     groups, choice = np.arange(network.groups) if groups is None else ints(groups), choice
     return restrict(
-        network, prepared.adjacency, prepared.patterns(1), groups, np.zeros(prepared.size, int) if choice is None else choice
+        network,
+        prepared.adjacency,
+        prepared.patterns(1),
+        groups,
+        np.zeros(prepared.size, int) if choice is None else choice,
     )
 
 
 def energy(network, choice):
-    broken, cost = rank_of(network, choice)
+    broken, cost, _ = rank_of(network, choice)
     return broken * Prepared(network).adjacency.ceiling + cost - least_cost(network)
 
 
@@ -65,7 +69,9 @@ def test_the_next_cheapest_option_is_found_going_round():
 
 
 def test_a_child_takes_the_good_half_of_each_parent():
-    prepared = Prepared(lowered(plain_links(4, range(4), [(0, 1, Rule.AT_LEAST, 3, 5), (2, 3, Rule.AT_LEAST, 3, 7)])).network)
+    prepared = Prepared(
+        lowered(plain_links(4, range(4), [(0, 1, Rule.AT_LEAST, 3, 5), (2, 3, Rule.AT_LEAST, 3, 7)])).network
+    )
     child = cross(prepared, 1, ints([0, 3, 1, 2]), ints([1, 2, 0, 3]), new_rng(0), solvers.Search())
     assert child.tolist() == [0, 3, 0, 3]
 

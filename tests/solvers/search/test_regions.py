@@ -1,0 +1,52 @@
+from dataclasses import replace
+from itertools import combinations
+
+import numpy as np
+import pytest
+
+import solvers
+from solvers.model.arrays import ints
+from solvers.model.links.network import Pairs, Rule
+from solvers.search import regions
+from solvers.search.incumbent import Goal, Incumbent
+from solvers.search.weighting.least_cost import in_rounds
+from tests.support.costs import lowered
+from tests.support.instances import plain_links
+
+
+def cliques(sizes, channels, joined=False, scales=None):
+    """Each pair of a clique pays its clique's scale for sharing a channel. If `joined`, they form a chain."""
+    first, pairs = np.cumsum([0, *sizes]), []
+    for begin, size, scale in zip(first, sizes, scales or [1] * len(sizes), strict=False):
+        pairs += [(a, b, Rule.AT_LEAST, 1, scale) for a, b in combinations(range(begin, begin + size), 2)]
+        pairs += [(begin - 1, begin, Rule.AT_LEAST, 1, 1)] * bool(joined and begin)
+    ids, domain_of = tuple(map(str, range(first[-1]))), np.zeros(first[-1], np.int64)
+    return replace(plain_links(1, range(channels)), ids=ids, domain_of=domain_of, pairs=Pairs.from_rows(pairs))
+
+
+def test_a_region_ends_where_the_cut_is_thinnest():
+    around = regions.Neighbourhoods(lowered(cliques([6, 8, 6], 3, joined=True), edges=False).network)
+    inside = around.around(9, most=11, fewest=4)
+    assert np.flatnonzero(inside).tolist() == list(range(6, 14))
+    assert np.flatnonzero(around.border(inside)).tolist() == [5, 14]
+
+
+def test_small_components_are_searched_together_and_large_ones_alone():
+    network = lowered(cliques([70, 2, 61, 3, 30, 29], 3), edges=False).network
+    assert [len(own) for own in regions.separate_parts(network)] == [64, 61, 70]
+
+
+def test_regions_improve_a_large_network_and_its_trace_has_the_whole_cost(monkeypatch):
+    monkeypatch.setattr(regions, "REGION", 6)
+    case, search = lowered(cliques([6] * 5, 3, joined=True), edges=False), solvers.Search(work=0.2)
+    (best := Incumbent(Goal(case.network), search)).offer(ints([0] * 30))
+    regions.improve_regions(best, search, 0.02, np.random.default_rng(0), lambda own: in_rounds(own, lambda: None))
+    assert case.true(best.choice) == (False, best.rank.cost) and best.rank.cost == 15 == search.trace[-1].objective
+
+
+@pytest.mark.parametrize("workers", [1, 2])
+def test_a_component_is_solved_well_beside_one_whose_costs_dwarf_its_own(workers):
+    """Seventy links on seven channels share them in at least 7 x 45 pairs."""
+    network = cliques([70, 70], 7, scales=[1, 10**9])
+    solution = solvers.solve(network, objective="interference-only", work=0.2, workers=workers)
+    assert solution.score.objective == 315 * (1 + 10**9) == solution.trace[-1].objective
