@@ -18,6 +18,7 @@ CHECK, SOLVE, KEEP = "check net plan.csv", "solve net", "solve net --keep plan.c
 RIGHT = {
     "adjacent-only": (f"{SOLVE} --objective span", 0, {"objective": 22}, None),
     "at-most": (CHECK, 1, {"broken": 1, "message": "links N2 and N3 are 60 apart and may have at most 40"}, None),
+    "blocking": (f"{SOLVE} --objective blocking", 0, {"objective": pytest.approx(0.1396, abs=5e-5)}, None),
     "dash-range": (SOLVE, 0, {"span": 2}, None),
     "dimacs-spelling": ("solve g.col --objective largest", 0, {"objective": 4}, "line 1: '4', .* is not read"),
     "fixed-duplex": (CHECK, 1, {"message": "the two paths of link L1 are 238 apart and need exactly 154"}, None),

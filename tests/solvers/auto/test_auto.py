@@ -132,3 +132,17 @@ def test_a_parameter_reaches_the_method(capsys):
 def test_weighted_links_that_can_share_one_frequency_are_proved_optimal():
     solution = solvers.solve(plain_links(2, [5], [(0, 1, Rule.NOT, 1, 7)]), work=0.1)
     assert (solution.score.objective, solution.verdict) == (0, "optimal")
+
+
+@pytest.mark.parametrize("keep", [None, {f"C{k}": [1] for k in range(5000)}])
+def test_a_site_with_more_cells_than_channels_is_refuted_before_its_pairs_are_listed(keep):
+    ids, ones = tuple(f"C{k}" for k in range(5000)), np.ones(5000, np.int64)
+    sited = {"sites": ("Hill",) * 5000, "positions": np.zeros((5000, 2)), "co_site": 2}
+    network = replace(plain_cells([1]), ids=ids, demand=ones, domain_of=0 * ones, co_cell=ones, **sited)
+    conflict = "5,000 cells at site Hill must be at least 2 apart, and their channels have room for 10"
+    assert list(solvers.solve(network, work=1, keep=keep).conflict) == [conflict]
+
+
+def test_a_site_that_is_just_full_is_planned():
+    network = plain_cells([1] * 10, sites=("Hill",) * 10, co_site=2)
+    assert solvers.solve(network, work=0.2).score.feasible

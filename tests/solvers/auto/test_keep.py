@@ -9,7 +9,7 @@ from pipeline.cli import main
 from solvers.model.arrays import ints
 from solvers.model.cells.checker import check_cells
 from solvers.model.links.derived import select
-from solvers.model.links.network import HARD, Rule
+from solvers.model.links.network import HARD, LinkNetwork, Pairs, Rule
 from tests.support.brute_force import all_plans, feasible_link_plans
 from tests.support.by_definition import score_cells
 from tests.support.files import write_calma
@@ -103,3 +103,24 @@ def test_cells_are_kept_on_their_whole_objective(seed):
         network, keep=dict(zip(network.ids, old.tolist(), strict=True)), max_changes=np.int64(cap), work=0.3
     )
     assert solution.score.objective == (least and pytest.approx(least, abs=1e-3))
+
+
+@pytest.mark.parametrize("seed", range(8))
+def test_no_change_within_a_generous_cap_can_be_taken_back_for_nothing(seed):
+    network = random_cells(seed, cells=12, channels=14, most_demand=1)
+    old = solvers.solve(network, "greedy")
+    solution = solvers.solve(network, keep=old, max_changes=12, work=0.2, seed=seed)
+    assert solution.score.feasible
+    for name, before, _ in solution.kept.changes:
+        undone = solvers.check(network, solution.plan | {name: [before]})
+        assert not undone.feasible or undone.objective > solution.score.objective
+
+
+def test_an_old_plan_that_breaks_nearly_every_rule_is_mended_within_the_budget():
+    """Each link needs a distance from the next five. All begin on one frequency, which every sixth can keep."""
+    ids = tuple(f"L{k}" for k in range(600))
+    pairs = Pairs.from_rows([(k, k + step, Rule.AT_LEAST, 10, HARD) for step in range(1, 6) for k in range(600 - step)])
+    network = LinkNetwork(ids=ids, domains=(np.arange(140),), domain_of=np.zeros(600, np.int64), pairs=pairs)
+    solution = solvers.solve(network, keep=dict.fromkeys(ids, 0), work=0.5)
+    assert solution.score.feasible and solution.work < 0.75
+    assert solution.kept.least_changes <= 500 <= len(solution.kept.changes) < 520

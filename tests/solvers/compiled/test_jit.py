@@ -2,8 +2,10 @@
 
 import re
 import shutil
+from contextlib import nullcontext
 from pathlib import Path
 
+import filelock
 import numpy as np
 import pytest
 
@@ -77,3 +79,26 @@ def test_a_search_gives_the_same_after_its_cache_was_cut(tmp_path):
     cut = tmp_path / min(used, key=lambda file: file.stat().st_size).relative_to(usual)
     cut.write_bytes(b"")
     assert f"data saved to '{cut}'" in solve(tmp_path)
+
+
+@pytest.mark.parametrize(("argument", "locks"), [(1, 0), (0.5, 1)])
+def test_a_process_takes_a_lock_only_to_compile_and_only_for_that_function(call, monkeypatch, argument, locks):
+    taken = []
+    monkeypatch.setattr(filelock, "FileLock", lambda path, **_: nullcontext(taken.append(Path(path).name)))
+    call(argument)
+    assert ["plus" in name for name in taken] == [True] * locks
+
+
+def test_the_key_that_is_noted_for_a_module_is_used_only_while_it_is_whole_and_the_code_is_the_same(
+    tmp_path, monkeypatch
+):
+    monkeypatch.setattr(jit, "cache_folder", lambda: tmp_path)
+    folder_of, module = jit._folder_of.__wrapped__, "solvers.compiled.rng"
+    right = folder_of(module)
+    (note,) = (tmp_path / "keys").iterdir()
+    note.write_text("0" * 15)
+    assert folder_of(module) == right
+    note.write_text("0" * 16)
+    assert folder_of(module) != right
+    monkeypatch.setattr(jit, "_package_hash", lambda: "edited")
+    assert folder_of(module) == right

@@ -1,0 +1,83 @@
+"""What a planner waits for: a first command, a later one, a wide band, and many old values to keep.
+
+python scripts/bench_planner.py PART
+
+The parts: waiting, wide and keep.
+"""
+
+import json
+import os
+import statistics
+import sys
+import tempfile
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+from measuring import DATA, ROOT, freqlab, python
+
+import solvers
+
+REPEATS, SECONDS = 5, 3
+LINKS, FREQUENCIES, RULES_A_LINK = 10_000, 2000, 10
+
+
+def waiting(folder: Path) -> None:
+    """The README's commands, from an empty cache and then with a full one."""
+    os.environ["FREQLAB_CACHE"], os.environ["PYTHONDONTWRITEBYTECODE"] = str(folder / "cache"), ""
+    network, plan = folder / "lakeside", folder / "plan.xlsx"
+    outputs = "--plan", plan, "--picture", folder / "plan.html", "--seconds", SECONDS, "--json"
+
+    def beside_the_search(number: int) -> list[float]:
+        target = folder / f"again{number}" if number else network
+        derived = freqlab("derive", ROOT / "examples/lakeside.xlsx", target, "--frequencies", "1..24")
+        solved = freqlab("solve", network, "--keep", network / "current.csv", *outputs)
+        checked = freqlab("check", network, plan)
+        return [derived.seconds, solved.seconds - json.loads(solved.output)["seconds"], checked.seconds]
+
+    first, *later = map(beside_the_search, range(1 + REPEATS))
+    for command, cold, *warm in zip(("derive", "solve", "check"), first, *later, strict=True):
+        print(f"{command}: {cold:.1f} s at first, then {statistics.median(warm):.2f} s")
+
+
+def wide(folder: Path) -> None:
+    """Synthetic duplex, polarised links. With weights the gaps are wider, so that some must be broken."""
+    ids, rng = np.char.add("L", np.arange(LINKS).astype(str)), np.random.default_rng(0)
+    duplex = pd.DataFrame({"first": ids[::2], "second": ids[1::2], "rule": "exactly", "gap": 100})
+    first = np.repeat(np.arange(LINKS), RULES_A_LINK)
+    pairs = pd.DataFrame({"first": ids[first], "second": ids[(first + rng.integers(2, 200, len(first))) % LINKS]})
+    pairs = pairs.drop_duplicates()
+    for name, widest, weighted in (("hard", 120, 0.0), ("weighted", 400, 0.8)):
+        gap, weight = rng.integers(10, widest, len(pairs)), pd.array(rng.integers(1, 9, len(pairs)))
+        weight[rng.random(len(pairs)) >= weighted] = None
+        gaps = pairs.assign(rule="at least", gap=gap, crossed_gap=pd.array(gap // 2), weight=weight)
+        (network := folder / name).mkdir()
+        links = pd.DataFrame({"id": ids, "frequencies": f"1..{FREQUENCIES}", "polarisation": ""})
+        links.to_csv(network / "links.csv", index=False)
+        pd.concat([duplex, gaps]).to_csv(network / "constraints.csv", index=False)
+        solve = "solve", network, "--seconds", SECONDS, "--workers", 1, "--json"
+        freqlab(*solve)  # to compile
+        reading, cost = python("-c", "import sys, solvers; solvers.read(sys.argv[1])", network), freqlab(*solve)
+        late, result = cost.seconds - reading.seconds - SECONDS, json.loads(cost.output)
+        found = f"interference {result['interference']}, span {result['span']}"
+        print(f"{name}: {found}, {cost.megabytes:.0f} MB; read in {reading.seconds:.1f} s, and {late:.1f} s late")
+
+
+def keep(folder: Path) -> None:
+    """Root sequences, written as links."""
+    given = json.loads((DATA / "rsi/short_n1026_r010_139.json").read_text())
+    (least, most), old = given["rsi_min_max_distance"], dict(enumerate(given["original_rsis"]))
+    links = pd.DataFrame({"id": list(old), "frequencies": "{}..{}".format(*given["rsi_range"])})
+    pairs = pd.DataFrame(np.unique(np.sort(given["neighbors"]), axis=0), columns=["first", "second"])
+    rules = pd.concat([pairs.assign(rule="at least", gap=least), pairs.assign(rule="at most", gap=most)])
+    network = solvers.read({"links": links, "constraints": rules})
+    for seed in range(3):
+        solution = solvers.solve(network, keep={k: own for k, own in old.items() if own >= 0}, work=5, seed=seed)
+        assert solution.kept and solution.score.feasible
+        changes = f"{len(solution.kept.changes)} changes, at least {solution.kept.least_changes}"
+        print(f"seed {seed}: {changes}, after {solution.seconds:.1f} s")
+
+
+if __name__ == "__main__":
+    with tempfile.TemporaryDirectory() as temporary:
+        {"waiting": waiting, "wide": wide, "keep": keep}[sys.argv[1]](Path(temporary))
