@@ -1,6 +1,7 @@
 """Searching a network part by part: its separate components, or one region after another beside the rest."""
 
-from collections.abc import Callable
+import math
+from collections.abc import Callable, Iterator
 
 import numpy as np
 
@@ -15,6 +16,8 @@ REGION = 120
 """Variables, about."""
 SMALLEST_PART = 60
 """Variables. Components with fewer are searched several at a time, since each search takes some work to begin."""
+GAINFUL_TRY = 0.5
+"""What a try counts if it has gained, since another may well gain again."""
 
 Improve = Callable[[Incumbent], object]
 """Improves the best plan of a part, within that plan's budget."""
@@ -65,7 +68,7 @@ def improve_part(best: Incumbent, variables: np.ndarray, search: Search, improve
     goal, choice = Goal(part), best.choice.copy()
     rank = goal.rank(choice[variables])
     own = Incumbent(goal, search.shifted(best.rank.cost - rank.cost, bounds=False, silent=not best.feasible))
-    search.spend(2 * best.goal.steps_a_rank / STEPS_PER_WORK)
+    search.spend(3 * best.goal.steps_a_rank / STEPS_PER_WORK)
     own.choice, own.rank = choice[variables], rank
     if own.improvable:
         improve(own)
@@ -84,21 +87,20 @@ def improve_components(best: Incumbent, parts: list[np.ndarray], search: Search,
         left -= len(variables)
 
 
-def improve_regions(best: Incumbent, search: Search, each: float, rng: np.random.Generator, improve: Improve) -> None:
-    """Regions that together hold every variable that pays, or as many as can `each` have so much work.
+def regions_in_turn(best: Incumbent, rng: np.random.Generator, work: float, improve: Improve) -> Iterator[None]:
+    """Each step searches one region and its border, which could otherwise hem it in.
 
-    Each begins at the dearest variable that is left. Every other one takes in its border, which could hem it in.
+    A region grows from a dear variable among those that were tried least. It gets more `work` with each try.
     """
-    network, regions = best.goal.network, list[np.ndarray]()
-    around, paid = Neighbourhoods(network), burdens(network, best.choice) - network.own.min(axis=1)[network.domain_of]
-    paid *= rng.uniform(0.5, 1, len(paid))
-    while paid.any() and (not regions or (len(regions) + 1) * each <= search.left):
-        inside = around.around(int(paid.argmax()), 4 * REGION // 3, REGION // 2)
+    network, tries = best.goal.network, np.zeros(len(best.choice))
+    around, unavoidable = Neighbourhoods(network), network.own.min(axis=1)[network.domain_of]
+    while True:
+        paid, before = (burdens(network, best.choice) - unavoidable) * rng.uniform(0.5, 1, len(tries)), best.rank
+        centre = np.lexsort((-paid, tries, paid <= 0))[0]
+        inside = around.around(centre, 4 * REGION // 3, REGION // 2)
         border = around.border(inside)
-        regions.append(np.flatnonzero(inside | border & (rng.random() < 0.5 and border.sum() < inside.sum())))
-        paid[inside] = 0
-    for number, variables in enumerate(regions):
-        if best.improvable and search.running:
-            part = search.part(1 / (len(regions) - number))
-            part.seed = int(rng.integers(2**62))
-            improve_part(best, variables, part, improve)
+        part = best.search.part(1, most=work * math.sqrt(1 + tries[centre]))
+        part.seed = int(rng.integers(2**62))
+        improve_part(best, np.flatnonzero(inside | border & (border.sum() < inside.sum())), part, improve)
+        tries[inside] += GAINFUL_TRY if best.rank < before else 1
+        yield

@@ -11,7 +11,7 @@ import numpy as np
 from solvers.model.search import Search
 from solvers.search.constraints import FREE
 from solvers.search.incumbent import Incumbent
-from solvers.search.regions import REGION, improve_regions
+from solvers.search.regions import REGION, regions_in_turn
 from solvers.search.weighting.search import ConstraintWeighting
 
 SHORT_MEMORY, TROUBLED_A_RAISE = 10, 8
@@ -21,12 +21,12 @@ LONG_MEMORY, RAISES_A_TROUBLED = 2000, 20
 PATIENT_SHARE = 0.9
 """Of a patient search, for the long memory. The short one then goes on from its best plan."""
 FIRST_ROUND, ROUND_A_VARIABLE, GROWTH = 0.01, 3e-4, 1.5
-TRAILING = 0.15
-"""The share of a round's work for the way that has gained less."""
-RATE_MEMORY = 0.1
-"""The share of a way's gain for its work that still counts a round later."""
-REGION_WORK = 0.35
-"""At least. With less, a long memory has no time to act."""
+QUICK_TRAILING, PATIENT_TRAILING = 0.05, 0.15
+"""The share of a round's work for the way that has gained less. The long memory needs more to show what it can do."""
+RATE_MEMORY = 0.3
+"""The long memory gains seldom and much, so this share of its gain for its work still counts a round later."""
+REGION_WORK = 0.25
+"""For a first try. With less, a long memory has no time to act."""
 LOOK_SHARE = 0.05
 """Of the work, at most, for scoring the best plan."""
 
@@ -35,6 +35,7 @@ def in_rounds(best: Incumbent, after_each: Callable[[], object]) -> None:
     """The two memories take turns, each round longer than the last. The one that has gained more gets most of it."""
     search, size = best.search, len(best.choice)
     rng, weighting = np.random.default_rng(search.seed), ConstraintWeighting(best.goal.network, search.seed)
+    regions = regions_in_turn(best, rng, REGION_WORK, _anew)
 
     def quick(work: float) -> None:
         _lower(best, weighting, search.part(1, most=work), best.choice, patient=False)
@@ -43,25 +44,26 @@ def in_rounds(best: Incumbent, after_each: Callable[[], object]) -> None:
         """A large network is cut up, since under a long memory some part of it would always be in upheaval."""
         if size <= 2 * REGION:
             return _patiently(best, weighting, search.part(1, most=work))
-        part = search.part(1, most=max(work, REGION_WORK))
-        improve_regions(
-            best,
-            part,
-            REGION_WORK,
-            rng,
-            lambda own: _patiently(own, ConstraintWeighting(own.goal.network, own.search.seed), own.search),
-        )
+        until = search.spent + work
+        while search.spent < until and best.improvable:
+            next(regions)
 
     work, rates = FIRST_ROUND + ROUND_A_VARIABLE * size, {quick: 0.0, patient: 0.0}
+    trailing = {quick: QUICK_TRAILING, patient: PATIENT_TRAILING}
     while best.improvable:
-        leader = max(rates, key=rates.__getitem__)
-        for way in rates:
+        shares = {way: 1 if rate == max(rates.values()) else trailing[way] for way, rate in rates.items()}
+        for way, share in shares.items():
             before, began = best.rank.cost, search.spent
-            if way is quick or size <= 2 * REGION or work * TRAILING > REGION_WORK / 4:
-                way(work * (1 if rates[way] == rates[leader] else TRAILING))
-                rates[way] = RATE_MEMORY * rates[way] + (before - best.rank.cost) / (search.spent - began + 1e-9)
+            if way is quick or size <= 2 * REGION or work * PATIENT_TRAILING > REGION_WORK / 4:
+                way(work * share)
+                rate = (before - best.rank.cost) / (search.spent - began + 1e-9)
+                rates[way] = rate + RATE_MEMORY * rates[way] * (way is patient)
         after_each()
         work *= GROWTH
+
+
+def _anew(region: Incumbent) -> None:
+    _patiently(region, ConstraintWeighting(region.goal.network, region.search.seed), region.search)
 
 
 def _patiently(best: Incumbent, weighting: ConstraintWeighting, search: Search) -> None:

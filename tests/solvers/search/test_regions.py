@@ -1,5 +1,5 @@
 from dataclasses import replace
-from itertools import combinations
+from itertools import combinations, islice
 
 import numpy as np
 import pytest
@@ -40,8 +40,18 @@ def test_regions_improve_a_large_network_and_its_trace_has_the_whole_cost(monkey
     monkeypatch.setattr(regions, "REGION", 6)
     case, search = lowered(cliques([6] * 5, 3, joined=True), edges=False), solvers.Search(work=0.2)
     (best := Incumbent(Goal(case.network), search)).offer(ints([0] * 30))
-    regions.improve_regions(best, search, 0.02, np.random.default_rng(0), lambda own: in_rounds(own, lambda: None))
+    steps = regions.regions_in_turn(best, np.random.default_rng(0), 0.02, lambda own: in_rounds(own, lambda: None))
+    while search.running:
+        next(steps)
     assert case.true(best.choice) == (False, best.rank.cost) and best.rank.cost == 15 == search.trace[-1].objective
+
+
+def test_a_dear_region_that_cannot_gain_does_not_keep_the_others_waiting(monkeypatch):
+    monkeypatch.setattr(regions, "REGION", 6)
+    network, tried = lowered(cliques([6] * 3, 3, scales=[1, 1000, 1]), edges=False).network, []
+    (best := Incumbent(Goal(network), solvers.Search(work=9))).offer(ints([0] * 18))
+    steps = regions.regions_in_turn(best, np.random.default_rng(0), 0.02, lambda own: tried.append(own.rank.cost))
+    assert len(list(islice(steps, 4))) == 4 and tried == [15_000, 15, 15, 15_000]
 
 
 @pytest.mark.parametrize("workers", [1, 2])
