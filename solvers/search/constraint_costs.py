@@ -32,7 +32,9 @@ class Breaches(NamedTuple):
 
     constraints: Constraints
     domain_of: np.ndarray  # (variables,)
-    weight: np.ndarray  # (constraints,) int32: what each counts in a price. A search may change it at any time
+    weight: (
+        np.ndarray
+    )  # (constraints,) int32: what each adds to the cost of an option. A search may change it at any time
     broken: np.ndarray  # (constraints,)
     load: np.ndarray  # (constraints,) of a sum
     slot: np.ndarray  # (links,) or FREE

@@ -76,7 +76,7 @@ class Raster(NamedTuple):
         return cls(np.tile(values, 1 + polarised), buckets.astype(np.int32), int(values[0]), shift, len(values))
 
 
-class Link(Struct):
+class LinkPlace(Struct):
     variable: Small  # or FREE, if it lies outside the network
     fixed: Small  # then its slot
     place: Small  # among the links of its variable
@@ -88,7 +88,7 @@ class Constraints(NamedTuple):
     raster: Raster
     slots: np.ndarray  # (domains, most links of a variable, width) int32: what each option gives each link
     members: np.ndarray  # (variables, most links of a variable) its links, and then FREE
-    links: Rows  # of Link
+    links: Rows  # of LinkPlace
     table: Rows  # of Constraint
     costs: np.ndarray  # (constraints,) infinite for a hard one
     pairs: np.ndarray  # (2, listed pairs, 2) for `one` and for `other`: the rank of the far end, rising, and its own

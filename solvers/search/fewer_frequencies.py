@@ -13,7 +13,7 @@ from solvers.search.evaluator import Evaluator
 from solvers.search.incumbent import Incumbent
 from solvers.search.lowering import Lowering
 from solvers.search.weighting.search import ConstraintWeighting
-from solvers.search.weighting.steps import Weights, price
+from solvers.search.weighting.steps import Weights, fill_row
 
 CANDIDATES = 16
 """Classes, of which one is brought in after a failure."""
@@ -107,7 +107,7 @@ class _Palette:
 def _least_by_column(evaluator: Evaluator, weights: Weights, column_of: np.ndarray, costs: np.ndarray) -> None:
     for variable, domain in enumerate(weights.domain_of):
         low, high = weights.open[domain, 0], weights.open[domain, 1]
-        price(evaluator, weights, variable, low, high)
+        fill_row(evaluator, weights, variable, low, high)
         for option in range(low, high):
             column = column_of[domain, option]
             if column >= 0:

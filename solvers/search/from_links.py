@@ -11,7 +11,18 @@ from solvers.model.links.network import HARD, LinkNetwork, Rule
 from solvers.model.links.rules import Penalties
 from solvers.model.links.ties import breaks, find_units, folded_sums
 from solvers.model.plan import VERTICAL, bare, marks, matches
-from solvers.search.constraints import FREE, LISTED, PRODUCT, SUM, Constraint, Constraints, Link, Raster, Term, indexed
+from solvers.search.constraints import (
+    FREE,
+    LISTED,
+    PRODUCT,
+    SUM,
+    Constraint,
+    Constraints,
+    LinkPlace,
+    Raster,
+    Term,
+    indexed,
+)
 from solvers.search.lowering import Lowering
 from solvers.search.network import constrained
 
@@ -51,7 +62,7 @@ def lower_links(network: LinkNetwork, whole_ties: bool = False, rank: int = 0) -
         raster,
         np.ascontiguousarray(slots.transpose(0, 2, 1), np.int32),
         members,
-        Link.rows(
+        LinkPlace.rows(
             len(network.ids),
             variable=builder.variable_of,
             fixed=FREE,

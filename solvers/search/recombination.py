@@ -11,7 +11,7 @@ import numpy as np
 
 from solvers.compiled.jit import compiled
 from solvers.search.network import CostNetwork
-from solvers.search.region import Region, by_distance, partner_count
+from solvers.search.restriction import Region, by_distance, partner_count
 
 LONGEST_DETOUR = 12
 """A chain is given up this many flips after its best point."""
@@ -97,10 +97,10 @@ def flip(flips: Flips, variable: int) -> None:
 
 
 @compiled
-def _chain(flips: Flips, variable: int, stamp: int) -> tuple[int, int]:
+def _chain(flips: Flips, variable: int, visit: int) -> tuple[int, int]:
     """Flip `variable`, then always the cheapest of those that it drags along. Keep the best beginning."""
     frontier, change = flips.frontier, flips.change
-    flips.seen[variable] = stamp
+    flips.seen[variable] = visit
     size = length = kept = total = best = steps = 0
     while length - kept < LONGEST_DETOUR:
         total += change[variable]
@@ -111,8 +111,8 @@ def _chain(flips: Flips, variable: int, stamp: int) -> tuple[int, int]:
             best, kept = total, length
         for k in range(np.uint64(flips.begin[variable]), np.uint64(flips.end[variable])):
             other = np.uint64(flips.partner[k])
-            if flips.seen[other] != stamp and flips.sign[variable] * flips.sign[other] * flips.coupling[k] > 0:
-                flips.seen[other], frontier[size] = stamp, other
+            if flips.seen[other] != visit and flips.sign[variable] * flips.sign[other] * flips.coupling[k] > 0:
+                flips.seen[other], frontier[size] = visit, other
                 size += 1
         steps += 25 + size + 4 * (flips.end[variable] - flips.begin[variable])
         if size == 0:

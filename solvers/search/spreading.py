@@ -22,7 +22,7 @@ from solvers.search.flat_cells import flatten_cells
 from solvers.search.from_cells import lower_cells
 from solvers.search.lowering import Lowering
 from solvers.search.weighting.search import ConstraintWeighting
-from solvers.search.weighting.steps import Weights, price
+from solvers.search.weighting.steps import Weights, fill_row
 
 NEAREST = 128
 """The cells around each that count."""
@@ -78,7 +78,7 @@ def _move_apart(evaluator: Evaluator, weights: Weights, around: NearbyCells, car
     moved, row = 0, weights.row[evaluator.margin :]
     for carrier in carriers:
         variable = around.variable_of[carrier]
-        price(evaluator, weights, variable, np.int64(0), len(around.heard))  # type: ignore[arg-type]
+        fill_row(evaluator, weights, variable, np.int64(0), len(around.heard))  # type: ignore[arg-type]
         best = old = evaluator.choice[variable]
         if row[old]:
             continue

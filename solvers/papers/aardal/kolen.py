@@ -12,7 +12,7 @@ from solvers.papers.aardal.costs.optimal_mix import new_buckets, perfect
 from solvers.papers.aardal.costs.pursuit import Network, pursue
 from solvers.papers.aardal.costs.state import STEPS_A_CALL, SearchState
 from solvers.search.recombination import aligned, new_flips, recombine
-from solvers.search.region import restrict
+from solvers.search.restriction import restrict
 
 STEPS_PER_WORK = 6e8
 MOST_GENES = 2**24

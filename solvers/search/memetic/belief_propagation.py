@@ -7,7 +7,7 @@ import numpy as np
 from solvers.compiled.jit import compiled, inlined
 from solvers.compiled.rng import below
 from solvers.compiled.simd import WIDE, aligned_zeros, least, load, lower, minus, plus, raised, store
-from solvers.search.region import Region
+from solvers.search.restriction import Region
 
 REINFORCEMENT = 0.005
 """With each pass, a belief keeps so much more of the last, which makes the passes settle on one plan."""

@@ -1,4 +1,4 @@
-"""A population of locally optimal plans for one region, which breeds by flips until it has converged."""
+"""A population of locally optimal plans for one region, which is recombined until it has converged."""
 
 from typing import NamedTuple
 
@@ -12,7 +12,7 @@ from solvers.model.search import Search
 from solvers.search.memetic.belief_propagation import Beliefs, propagate
 from solvers.search.prepared import STEPS_PER_WORK, Prepared
 from solvers.search.recombination import Flips, aligned, new_flips, recombine
-from solvers.search.region import Region, draw_cheapest, price, restrict, total
+from solvers.search.restriction import Region, draw_cheapest, fill_row, restrict, total
 
 
 class GenerationCounters(Struct):
@@ -22,7 +22,7 @@ class GenerationCounters(Struct):
     steps: int
 
 
-class Population(NamedTuple):
+class Generation(NamedTuple):
     plans: np.ndarray  # (size + 1, variables): the members, then a child
     costs: np.ndarray  # (size,)
     counts: np.ndarray  # (variables,) their options
@@ -31,21 +31,21 @@ class Population(NamedTuple):
     rng: np.ndarray
 
 
-def new_population(counts: np.ndarray, size: int, rng: np.ndarray) -> Population:
+def new_population(counts: np.ndarray, size: int, rng: np.ndarray) -> Generation:
     plans, costs = np.zeros((size + 1, len(counts)), np.int64), np.zeros(size, np.int64)
-    return Population(plans, costs, counts, np.zeros(len(counts), np.bool_), GenerationCounters.new(), rng)
+    return Generation(plans, costs, counts, np.zeros(len(counts), np.bool_), GenerationCounters.new(), rng)
 
 
 @compiled
-def breed(region: Region, flips: Flips, population: Population, beliefs: Beliefs, guided: int, pause: int) -> bool:
+def evolve(region: Region, flips: Flips, population: Generation, beliefs: Beliefs, believed: int, pause: int) -> bool:
     """True once a whole generation has passed without a gain.
 
-    The first `guided` members come from belief propagation, and the others are random.
+    The first `believed` members come from belief propagation, and the others are random.
     """
     plans, costs, counters, size = population.plans, population.costs, population.counters, len(population.costs)
     while counters.steps < pause:
         member, child = counters.turn % size, plans[size]
-        if counters.turn < guided:
+        if counters.turn < believed:
             counters.steps += propagate(region, beliefs, counters.turn, child, population.rng)
         elif counters.turn < size:
             for variable in range(len(child)):
@@ -69,7 +69,7 @@ def breed(region: Region, flips: Flips, population: Population, beliefs: Beliefs
 
 
 @compiled
-def descend(region: Region, population: Population, plan: np.ndarray) -> int:
+def descend(region: Region, population: Generation, plan: np.ndarray) -> int:
     """Give each variable one of its cheapest options until nothing more is gained. Returns the cost."""
     stale, steps, gained = population.stale, 0, True
     for variable in range(len(plan)):
@@ -79,7 +79,7 @@ def descend(region: Region, population: Population, plan: np.ndarray) -> int:
         for variable in range(len(plan)):
             if not stale[variable]:
                 continue
-            cheapest, old = price(region, variable, plan), plan[variable]
+            cheapest, old = fill_row(region, variable, plan), plan[variable]
             gained |= cheapest < region.row[region.margin + old]
             plan[variable] = draw_cheapest(region, cheapest, below(population.rng, population.counts[variable]))
             moved = plan[variable] != old

@@ -1,4 +1,4 @@
-"""Least cost by breeding: ever larger populations, for whole components and for regions in turn."""
+"""Least cost by a memetic algorithm: ever larger populations, for whole components and for regions in turn."""
 
 import numpy as np
 
@@ -9,11 +9,11 @@ from solvers.model.budget import CHUNK
 from solvers.model.search import Search
 from solvers.search.incumbent import Incumbent
 from solvers.search.memetic.belief_propagation import new_beliefs
-from solvers.search.memetic.generations import breed, descend, new_population
+from solvers.search.memetic.generations import descend, evolve, new_population
 from solvers.search.network import burdens, neighbours, option_counts
 from solvers.search.prepared import Prepared
 from solvers.search.recombination import new_flips, recombine
-from solvers.search.region import Region, restrict, total
+from solvers.search.restriction import Region, restrict, total
 from solvers.search.tables import as_tables
 
 STEPS_PER_WORK = 5e8
@@ -40,7 +40,7 @@ LEAST_CENTRES, GROUPS_A_CENTRE = 20, 50
 
 
 def prepared_for_memetic(prepared: Prepared) -> Prepared | None:
-    """None if the network does not suit breeding."""
+    """None if the network does not suit it."""
     network = prepared.network
     if not prepared.tabled and 2 * prepared.pairs > MOST_PARTNERS * prepared.size:
         return None
@@ -105,12 +105,12 @@ class MemeticAlgorithm:
         population, flips = new_population(self._counts[region.variables], size, self.state), new_flips(region)
         search.spend((40_000 + self.prepared.size + 4 * (len(region.other) + len(region.near))) / STEPS_PER_WORK)
         beliefs, converged = new_beliefs(region, self.prepared.adjacency.ceiling), False
-        guided = (
+        believed = (
             0 if region.near_start[-1] else min(MOST_PASSES, int(size * BELIEVED[below(self.state, len(BELIEVED))]))
         )
         while not converged:
             population.counters.steps = 0
-            converged = breed(region, flips, population, beliefs, guided, int(CHUNK * STEPS_PER_WORK))
+            converged = evolve(region, flips, population, beliefs, believed, int(CHUNK * STEPS_PER_WORK))
             search.spend(population.counters.steps / STEPS_PER_WORK)
             converged |= not search.running
         parents = sorted((population.plans[population.counters.best], old), key=lambda plan: total(region, plan))

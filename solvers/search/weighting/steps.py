@@ -94,7 +94,7 @@ def settle(evaluator: Evaluator, weights: Weights, order: np.ndarray, descend: b
 
 
 @inlined
-def price(evaluator: Evaluator, weights: Weights, variable: int, low: int, high: int) -> None:
+def fill_row(evaluator: Evaluator, weights: Weights, variable: int, low: int, high: int) -> None:
     """Fill the row, past its margin, with what the options from `low` to `high` cost beside the other variables."""
     row, margin, old = weights.row, evaluator.margin, evaluator.choice[variable]
     shared, own = row_of(evaluator, variable, 0), row_of(evaluator, variable, 1)
@@ -119,7 +119,7 @@ def best_option(evaluator: Evaluator, weights: Weights, variable: int) -> tuple[
     """
     row, margin, old, now = weights.row, evaluator.margin, evaluator.choice[variable], 0
     low, high = weights.open[weights.domain_of[variable], 0], weights.open[weights.domain_of[variable], 1]
-    price(evaluator, weights, variable, low, high)
+    fill_row(evaluator, weights, variable, low, high)
     if old != FREE:
         now, row[margin + old] = row[margin + old], BLOCKED
     lowest = load(row, margin + low)

@@ -13,7 +13,7 @@ from tests.support.instances import plain_links
 
 
 @pytest.mark.parametrize("guess", [1e-3, 1, 1e3])
-def test_a_few_descents_find_the_temperatures_from_any_guess(guess):
+def test_a_few_runs_find_the_temperatures_from_any_guess(guess):
     """The turnover is a tenth of the squared temperature, and at most 1."""
     calibration = Calibration(guess)
     for _ in range(5):

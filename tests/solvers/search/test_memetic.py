@@ -12,7 +12,7 @@ from solvers.search.memetic.generations import cross
 from solvers.search.network import least_cost, rank_of
 from solvers.search.prepared import Prepared
 from solvers.search.recombination import aligned, new_flips, recombine
-from solvers.search.region import draw_cheapest, price, restrict, total
+from solvers.search.restriction import draw_cheapest, fill_row, restrict, total
 from solvers.search.tables import as_tables
 from tests.support.costs import SHAPES, case_of, lowered
 from tests.support.instances import plain_cells, plain_links
@@ -48,7 +48,7 @@ def test_totals_and_prices_are_true_costs(shape, seed):
     assert total(region_of(network), choice) == energy(network, choice)
     region = region_of(network, [2, 0], choice)
     for own, variable in enumerate(region.variables):
-        cheapest, row = price(region, own, choice[region.variables]), region.row[region.margin :]
+        cheapest, row = fill_row(region, own, choice[region.variables]), region.row[region.margin :]
         options, before = case.options(variable), energy(network, choice) - row[choice[variable]]
         outside = energy(network, choice) - total(region, choice[region.variables])
         assert cheapest == row[options].min()

@@ -1,4 +1,4 @@
-"""The problem of some groups while the others keep their options. It prices any plan, with no running costs."""
+"""The problem of some groups while the others keep their options. It scores any plan, with no running costs."""
 
 from typing import Annotated, NamedTuple
 
@@ -17,7 +17,7 @@ class Near(Struct):
     first: Annotated[int, np.int32]
     end: Annotated[int, np.int32]
     middle: Annotated[int, np.int32]  # of the window
-    half: Annotated[int, np.int32]  # of its lanes; at this distance it holds 0
+    half: Annotated[int, np.int32]  # of its length; at this distance it holds 0
 
 
 class Region(NamedTuple):
@@ -133,7 +133,7 @@ def by_distance(region: Region, near: Near, mine: int, theirs: int) -> int:
 
 
 @compiled
-def price(region: Region, variable: int, choice: np.ndarray) -> int:
+def fill_row(region: Region, variable: int, choice: np.ndarray) -> int:
     """Fill the row with the cost of each option against the others' choices. Returns the least."""
     first, end, width = np.uint64(region.start[variable]), np.uint64(region.start[variable + 1]), region.width
     row, margin, tables, own = region.row, region.margin, region.tables, variable * width
