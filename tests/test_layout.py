@@ -70,6 +70,7 @@ def test_the_library_stands_alone():
     used = {name.partition(".")[0] for module in FILES if module.startswith("solvers") for name in imported(module)}
     expected = {
         "chardet",
+        "filelock",
         "jinja2",
         "llvmlite",
         "matplotlib",

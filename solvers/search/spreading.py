@@ -27,7 +27,7 @@ from solvers.search.weighting.steps import Weights, fill_row
 NEAREST = 128
 """The cells around each that count."""
 FALL, CLOSEST_KM = 3.5, 0.1
-"""A signal weakens with this power of the distance, as in Hata's prepared, from that distance on."""
+"""A signal weakens with this power of the distance, as in Hata's model, from that distance on."""
 ADJACENT = 10**-1.8
 """A GSM receiver hears an adjacent channel 18 dB weaker."""
 MOST_PASSES = 5

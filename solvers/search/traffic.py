@@ -60,21 +60,15 @@ def _weigh(damage: np.ndarray, by_period: np.ndarray, by_victim: np.ndarray, wei
         weighted[relation, 0], weighted[relation, 1] = same, adjacent
 
 
-def evenly_weighted(cells: CellNetwork, network: CostNetwork) -> CostNetwork:
-    """F1, and the mean period in place of the worst. So no plan's objective is below its cost here."""
-    return _with_damage(network, harmful_pairs(cells).added(Emphasis.even(cells).damage(cells)))
-
-
-def _with_damage(network: CostNetwork, damage: np.ndarray) -> CostNetwork:
-    return network._replace(costs=np.append(damage, network.costs[damage.size :]))
-
-
 class _Weighted(Prepared):
     weights: Emphasis
 
 
 class UnderTraffic(Goal):
-    """`network` is that of `lower_cells`, whose variables are then the carriers in their own order."""
+    """`network` is that of `lower_cells`, whose variables are then the carriers in their own order.
+
+    The goal's own network has F1, and the mean period in place of the worst. So a bound on it holds for the objective.
+    """
 
     steered = True
 
@@ -85,7 +79,8 @@ class UnderTraffic(Goal):
         self.steps_a_rank += 2 * self.prepared.pairs + cells.relations.damage.size + 20_000
 
     def _weighted(self, like: Prepared, weights: Emphasis) -> Prepared:
-        prepared = _Weighted(_with_damage(like.network, self._pairs.added(weights.damage(self._cells))), like.adjacency)
+        network, damage = like.network, self._pairs.added(weights.damage(self._cells))
+        prepared = _Weighted(network._replace(costs=np.append(damage, network.costs[damage.size :])), like.adjacency)
         prepared.weights = weights
         return prepared
 
