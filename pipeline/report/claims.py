@@ -26,6 +26,10 @@ MOST_HELD_BACK = 0.1
 LATE_GAIN = 0.01
 """A run was still improving if the last fifth of its work gained more than this."""
 
+Side = dict[str, Any]
+"""A kind of run, by the values of its columns."""
+Pairs = Sequence[tuple[Side, Side]]
+
 
 @dataclass(frozen=True)
 class Test:
@@ -34,7 +38,7 @@ class Test:
     name: str
     published: float
     run: Callable[[pd.DataFrame], Comparison]
-    pairs: Sequence[tuple[dict[str, Any], dict[str, Any]]]
+    pairs: Pairs
     """The kinds of run that it sets against each other."""
     metric: str = "objective"
 
@@ -61,12 +65,24 @@ class Claim:
 
 
 def versus(
-    name: str, published: float, better: dict[str, Any], worse: dict[str, Any], metric: str, scale: Effect
+    name: str, published: float, better: Side, worse: Side, metric: str = "objective", scale: Effect = Effect.RELATIVE
 ) -> Test:
     def run(runs: pd.DataFrame) -> Comparison:
         return compare(mean_criteria(where(runs, **better), metric), mean_criteria(where(runs, **worse), metric), scale)
 
     return Test(name, published, run, [(better, worse)], metric)
+
+
+def repeated(name: str, run: Callable[[pd.DataFrame], Comparison], own_table: pd.DataFrame, pairs: Pairs) -> Test:
+    """A test whose published effect is what it finds in the paper's own table."""
+    return Test(name, run(own_table).effect, run, pairs)
+
+
+def lead_by_instance(runs: pd.DataFrame, first: Side, second: Side, metric: str = "objective") -> pd.Series:
+    """Positive where the first side is better."""
+    a, b = (mean_criteria(where(runs, **side), metric) for side in (first, second))
+    a, b = a.align(b, join="inner", axis=0)
+    return pd.Series(signed_differences(a, b), a.index)
 
 
 def lower_by(ours: float, theirs: float) -> float:
@@ -80,10 +96,8 @@ def catching_up(claim: Claim, runs: pd.DataFrame) -> pd.Series:
     """
     trailing = pd.Series(False, runs.index)
     for metric, pair in ((test.metric, pair) for test in claim.tests for pair in test.pairs):
-        sides = [where(runs, **side) for side in pair]
-        a, b = mean_criteria(sides[0], metric).align(mean_criteria(sides[1], metric), join="inner", axis=0)
-        lead = pd.Series(signed_differences(a, b), a.index)
-        for side, sign in zip(sides, (1, -1), strict=True):
+        lead = lead_by_instance(runs, *pair, metric)
+        for side, sign in ((where(runs, **pair[0]), 1), (where(runs, **pair[1]), -1)):
             trailing[side.index[sign * side.instance.map(lead) <= 0]] = True
     return trailing & ((column(runs, "late_gain") > LATE_GAIN) | ~runs.feasible.astype(bool))
 
@@ -96,7 +110,6 @@ def column(runs: pd.DataFrame, name: str) -> pd.Series:
 @dataclass(frozen=True)
 class Judged:
     claim: Claim
-    study: str
     basis: str
     comparisons: list[Comparison]
     runs: int = 0
@@ -135,7 +148,7 @@ class Judged:
         return min(deciding, key=lambda k: np.nan_to_num(self.comparisons[k].effect, nan=np.inf))
 
 
-def judge(claim: Claim, study: str, runs: pd.DataFrame, budget: str) -> Judged:
+def judge(claim: Claim, runs: pd.DataFrame, budget: str) -> Judged:
     origins = ", ".join(origin + "s" * origin.endswith("look-alike") for origin in runs.origin.unique())
     used = pd.Series(False, runs.index)
     for side in (side for test in claim.tests for pair in test.pairs for side in pair):
@@ -146,11 +159,11 @@ def judge(claim: Claim, study: str, runs: pd.DataFrame, budget: str) -> Judged:
 
     comparisons = holm([test.run(runs) for test in claim.tests])
     held_back, unstarted = counts(claim.our_limits(claim, runs)), counts(claim.unstarted(runs))
-    return Judged(claim, study, f"{origins}, budget {budget}", comparisons, int(used.sum()), held_back, unstarted)
+    return Judged(claim, f"{origins}, budget {budget}", comparisons, int(used.sum()), held_back, unstarted)
 
 
-def judge_own_table(claim: Claim, study: str) -> Judged | None:
+def judge_own_table(claim: Claim) -> Judged | None:
     """The same tests on the paper's figures."""
     if claim.own_table is None:
         return None
-    return Judged(claim, study, "the paper's own table", holm([test.run(claim.own_table) for test in claim.tests]))
+    return Judged(claim, "the paper's own table", holm([test.run(claim.own_table) for test in claim.tests]))

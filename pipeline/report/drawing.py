@@ -40,16 +40,9 @@ def png(plot: Plot) -> bytes:
             handles |= _lines(axes, panel, order) if panel.heat is None else _heat(axes, panel.heat)
         figure.suptitle(textwrap.fill(plot.title, int(figure.get_figwidth() * 9.5)), fontweight="bold")
         if handles:
-            wide = figure.get_figwidth() * 11 // (6 + max(map(len, handles)))
-            figure.legend(
-                list(handles.values()),
-                list(handles),
-                loc="outside lower center",
-                ncols=max(1, int(wide)),
-                frameon=False,
-            )
-        buffer = io.BytesIO()
-        figure.savefig(buffer, format="png", dpi=110)
+            per_row = max(1, int(figure.get_figwidth() * 11 // (6 + max(map(len, handles)))))
+            figure.legend(handles.values(), handles.keys(), loc="outside lower center", ncols=per_row, frameon=False)
+        figure.savefig(buffer := io.BytesIO(), format="png", dpi=110)
     return buffer.getvalue()
 
 

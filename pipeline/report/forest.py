@@ -11,7 +11,7 @@ from matplotlib.lines import Line2D
 from matplotlib.ticker import PercentFormatter
 
 from pipeline.report.drawing import COLOURS, STYLE
-from pipeline.report.verdicts import OWN_TABLE, PAPERS, PLACES, Verdicts
+from pipeline.report.verdicts import OWN_TABLE, PAPERS, PLACES, Verdicts, places_of
 
 MARKERS = {"supported": "o", "contradicted": "X", "inconclusive": "o", "untested": "s"}
 DECIDED = ("supported", "contradicted")
@@ -24,7 +24,7 @@ def forest_png(found: Sequence[Verdicts], budget: str) -> bytes:
     papers = {study: own for study in PAPERS if (own := [one for one in found if one.study == study])}
     heights = {study: 1 + sum(HEADING + len(one.claim.tests) for one in own) for study, own in papers.items()}
     sides = [list(papers)[:2], list(papers)[2:]] if len(papers) > 2 else [list(papers)]
-    places = [place for place in PLACES if any(place in one.on for one in found)]
+    places = places_of(found)
     tallest = max(sum(heights[study] for study in side) for side in sides)
     with matplotlib.rc_context(STYLE):
         size = 1.5 + 5.6 * len(sides), 2 + (0.17 + 0.045 * len(places)) * tallest

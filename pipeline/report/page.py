@@ -57,11 +57,8 @@ def write_report(manifest: Manifest, runs: pd.DataFrame, store: Store, folder: P
     claims = [make(verdicts) for make in (verdicts_table, claims_table, evidence_table)] if verdicts else []
 
     files: dict[str, str | bytes] = {}
-    for table in [
-        *filter(None, [attention, compared]),
-        *claims,
-        *(t for s in sections for t in s.paper_tables + s.general_tables),
-    ]:
+    of_studies = [table for section in sections for table in section.paper_tables + section.general_tables]
+    for table in filter(None, [attention, compared, *claims, *of_studies]):
         for suffix, text in (("csv", table.csv()), ("md", table.markdown()), ("tex", table.latex())):
             files[f"tables/{file_name(table.key)}.{suffix}"] = text
     pictures = {plot.key: png(plot) for section in sections for plot in section.plots}
@@ -94,12 +91,10 @@ def _section(
     section = Section(str(runs.study.iloc[0]), title, list(runs.origin.unique()), len(runs), leads=not suffix)
     for key, part in parts.items():
         if len(own := where(runs, part=key)):
-            own = labelled(own, list(part["axes"]))
+            own = labelled(own, axes := list(part["axes"]))
             name = key + suffix * (len(own) < len(where(all_sets, part=key)))
             section.general_tables += general.tables(name, own)
             generated = " and ".join(origin for origin in own.origin.unique() if origin not in ("public", "own"))
-            for plot in plots(name, own, list(part["axes"]), store):
-                section.plots.append(
-                    replace(plot, title=f"{plot.title} ({generated} instances)") if generated else plot
-                )
+            caveat = f" ({generated} instances)" if generated else ""
+            section.plots += (replace(plot, title=plot.title + caveat) for plot in plots(name, own, axes, store))
     return section

@@ -64,11 +64,7 @@ def plots(key: str, runs: pd.DataFrame, axes: list[str], store: Store) -> Iterat
         candidates.append((_blockings if are_deployments(runs) else _convergence)(key, runs, store))
         candidates.append(_profile(key, runs))
     elif variants == runs.method.nunique() <= MOST_METHODS and not are_deployments(runs):
-        both = _profile(key, runs), _quality(key, runs, store)
-        panels, caption = [panel for plot in both for panel in plot.panels], " ".join(plot.caption for plot in both)
-        candidates.append(
-            Plot(f"{key}-profile", f"{key}: performance profile, and quality against time", caption, panels)
-        )
+        candidates.append(_with_quality(_profile(key, runs), runs, store))
     if len(numeric) == 2 and len(runs[numeric].drop_duplicates()) == runs[numeric].nunique().prod() <= 400:
         candidates.append(_heat_map(key, runs, *numeric))
     return (replace(plot, variants=list(runs.variant.unique())) for plot in candidates if plot.panels)
@@ -107,11 +103,11 @@ def _convergence(key: str, runs: pd.DataFrame, store: Store) -> Plot:
     return Plot(f"{key}-convergence", f"{key}: convergence", caption, panels)
 
 
-def _quality(key: str, runs: pd.DataFrame, store: Store) -> Plot:
-    """Over all cases at once, since so many lines would crowd a panel for each."""
+def _with_quality(profile: Plot, runs: pd.DataFrame, store: Store) -> Plot:
+    """Adds a panel of progress over all cases at once, since so many lines would crowd a panel for each."""
     runs = runs[runs.status == "ok"].groupby(["case", "variant"], sort=False).head(30)
     runs = runs[runs.feasible.groupby(runs.case).transform("any")]
-    panels = []
+    panels = list(profile.panels)
     if len(runs) and (end := runs.work_spent.max()) > 0:
         traces, best = _traces(store, runs), runs.groupby("case").objective.min()
         x, lines = np.geomspace(end / 300, end, 120), []
@@ -128,7 +124,7 @@ def _quality(key: str, runs: pd.DataFrame, store: Store) -> Plot:
         "feasible plan. It is averaged over the cases that some run solved, and its axis may leave out the weakest. "
         "A run that solved a simplified model counts only from its end, where the checker scored it."
     )
-    return Plot(f"{key}-quality", f"{key}: quality against time", caption, panels)
+    return Plot(profile.key, f"{profile.title}, and quality against time", f"{profile.caption} {caption}", panels)
 
 
 def quality(trace: list[dict], final: float, best: float, work: np.ndarray) -> np.ndarray:

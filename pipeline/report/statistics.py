@@ -85,9 +85,8 @@ def compare(first: pd.DataFrame, second: pd.DataFrame, scale: Effect | None = No
     else:
         estimate = _estimate([x, y], lambda x, y, axis: _relative(x.sum(axis), y.sum(axis)))
     p = float(stats.wilcoxon(signed[signed != 0]).pvalue) if signed.any() else 1.0
-    counts = (int(np.sum(signed > 0)), int(np.sum(signed == 0)), int(np.sum(signed < 0)))
     unsolved = (int(np.sum(a.unsolved > 0)), int(np.sum(b.unsolved > 0)))
-    return Comparison(scale, len(a), *counts, unsolved, *estimate, p, int(np.sign(signed_ranks.sum())))
+    return Comparison(scale, len(a), *_outcomes(signed), unsolved, *estimate, p, int(np.sign(signed_ranks.sum())))
 
 
 def signed_differences(a: pd.DataFrame, b: pd.DataFrame, absolute: bool = False) -> np.ndarray:
@@ -106,9 +105,9 @@ def compare_groups(first: np.ndarray, second: np.ndarray) -> Comparison:
     estimate = _estimate([first, second], lambda x, y, axis: x.mean(axis) - y.mean(axis), paired=False)
     varied = len(first) and len(second) and np.ptp(np.append(first, second))
     p = float(stats.mannwhitneyu(first, second).pvalue) if varied else 1.0
-    counts = (int(np.sum(first > 0)), int(np.sum(first == 0)), int(np.sum(first < 0)))
     instances = len(first) + len(second) if len(first) and len(second) else 0
-    return Comparison(Effect.WINS, instances, *counts, (0, 0), *estimate, p, int(np.sign(np.nan_to_num(estimate[0]))))
+    direction = int(np.sign(np.nan_to_num(estimate[0])))
+    return Comparison(Effect.WINS, instances, *_outcomes(first), (0, 0), *estimate, p, direction)
 
 
 def compare_ratios(first: np.ndarray, second: np.ndarray) -> Comparison:
@@ -129,10 +128,13 @@ def compare_ratios(first: np.ndarray, second: np.ndarray) -> Comparison:
     ]
     p = (1 + np.sum(np.abs(effect(*sides, axis=-1)) >= abs(estimate[0]) - 1e-12)) / (1 + RESAMPLES) if len(first) else 1  # type: ignore[misc]
     signs = np.sign(second[:, 0] * first[:, 1] - first[:, 0] * second[:, 1])
-    counts = (int(np.sum(signs > 0)), int(np.sum(signs == 0)), int(np.sum(signs < 0)))
-    return Comparison(
-        Effect.TOTAL, len(first), *counts, (0, 0), *estimate, float(p), int(np.sign(np.nan_to_num(estimate[0])))
-    )
+    direction = int(np.sign(np.nan_to_num(estimate[0])))
+    return Comparison(Effect.TOTAL, len(first), *_outcomes(signs), (0, 0), *estimate, float(p), direction)
+
+
+def _outcomes(signed: np.ndarray) -> tuple[int, int, int]:
+    """The wins, ties and losses."""
+    return int(np.sum(signed > 0)), int(np.sum(signed == 0)), int(np.sum(signed < 0))
 
 
 def _relative(x: np.ndarray, y: np.ndarray) -> np.ndarray:

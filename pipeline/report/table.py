@@ -1,9 +1,9 @@
 """A table of the report, and its forms as CSV, Markdown and LaTeX. In each, a name stays text."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from itertools import groupby
+from itertools import groupby, zip_longest
 from typing import Any, NamedTuple
 
 import pandas as pd
@@ -94,8 +94,20 @@ def columns(*names: str, group: str = "", published: bool = False) -> list[Repor
     return [ReportColumn(name, group, published) for name in names]
 
 
-def beside_published(group: str, ours: Sequence[str], published: Sequence[str]) -> list[ReportColumn]:
-    return columns(*ours, group=group) + columns(*published, group=group, published=True)
+def cells(values: Mapping[str, Any], group: str = "") -> dict[ReportColumn, Any]:
+    """A part of a row of `paper_table`."""
+    return {ReportColumn(name, group): value for name, value in values.items()}
+
+
+def published(names: Sequence[str], figures: Sequence[Any], group: str = "") -> dict[ReportColumn, Any]:
+    """The same for a paper's figures. Without any, the cells are empty."""
+    return dict(zip_longest(columns(*names, group=group, published=True), figures))
+
+
+def paper_table(author: str, number: int, title: str, rows: Sequence[dict], remark: str = "") -> ReportTable:
+    """Our version of a paper's table. Each row has the same columns as its keys."""
+    key, title = f"{author.lower()}-{number}", f"{author} et al., Table {number}: {title}"
+    return ReportTable(key, title, list(rows[0]) if rows else [], [list(row.values()) for row in rows], remark)
 
 
 def shown(value: Any) -> str:

@@ -40,7 +40,8 @@ class Verdicts:
         """What follows the claim's title."""
         (first, lead), *others = self.on.items()
         test, reason = self.claim.tests[lead.weakest], lead.reasons[lead.weakest]
-        found = f"{test.name} gives {_effect(lead, lead.weakest)}, where the paper has {test.published:+.1%}"
+        effect = describe(lead.comparisons[lead.weakest], self.claim.measure)
+        found = f"{test.name} gives {effect}, where the paper has {test.published:+.1%}"
         parts = [f"{lead.verdict} on {PLACES[first]}" + (f", because {reason}" if reason else ""), found]
         if agreeing := [PLACES[name] for name, other in others if other.verdict == lead.verdict]:
             parts.append(f"it is {lead.verdict} on {' and on '.join(agreeing)} too")
@@ -54,9 +55,9 @@ def judge_papers(runs: pd.DataFrame, budget: str) -> list[Verdicts]:
     for study, paper in PAPERS.items():
         sets = by_set(runs[runs.study == study])
         for claim in paper.CLAIMS:
-            on = {name: judge(claim, study, own, budget) for name, own in sets.items()}
+            on = {name: judge(claim, own, budget) for name, own in sets.items()}
             on = {name: one for name, one in on.items() if _was_run(one)}
-            if on and (own_table := judge_own_table(claim, study)):
+            if on and (own_table := judge_own_table(claim)):
                 on[OWN_TABLE] = own_table
             found += [Verdicts(claim, study, on)] if on else []
     return found
@@ -67,12 +68,13 @@ def _was_run(judged: Judged) -> bool:
     return (all if judged.claim.reading else any)(comparison.instances for comparison in judged.comparisons)
 
 
-def _effect(judged: Judged, k: int) -> str:
-    return describe(judged.comparisons[k], judged.claim.measure)
+def places_of(found: Sequence[Verdicts]) -> list[str]:
+    """The sets of instances on which any claim was judged."""
+    return [place for place in PLACES if any(place in one.on for one in found)]
 
 
 def verdicts_table(found: Sequence[Verdicts]) -> ReportTable:
-    places = [place for place in PLACES if any(place in one.on for one in found)]
+    places = places_of(found)
     rows = []
     for one in found:
         k = one.lead.weakest
@@ -80,9 +82,8 @@ def verdicts_table(found: Sequence[Verdicts]) -> ReportTable:
         words = (one.on[place].verdict if place in one.on else "" for place in places)
         rows.append([one.claim.title, *words, f"{one.claim.tests[k].name}: {shown}"])
     head = columns("claim", *places, "weakest effect on the first set")
-    remark = "A cell is empty where the claim cannot be judged." + " Public networks need data=DIR." * (
-        "public" not in places
-    )
+    remark = "A cell is empty where the claim cannot be judged."
+    remark += "" if "public" in places else " Public networks need data=DIR."
     return ReportTable("verdicts", "The verdicts by set of instances", head, rows, f"{remark} {_CAVEAT}")
 
 
@@ -91,10 +92,9 @@ def claims_table(found: Sequence[Verdicts]) -> ReportTable:
     for one in found:
         for place, judged in one.on.items():
             claim, k = one.claim, judged.weakest
-            measure = f"{claim.tests[k].name}: {claim.measure}" + (
-                f", margin ±{claim.margin:.0%}" if claim.margin else ""
-            )
-            figures = f"{claim.tests[k].published:+.1%}", _effect(judged, k), measure
+            test, margin = claim.tests[k], f", margin ±{claim.margin:.0%}" if claim.margin else ""
+            effect = describe(judged.comparisons[k], claim.measure)
+            figures = f"{test.published:+.1%}", effect, f"{test.name}: {claim.measure}{margin}"
             if place != OWN_TABLE:
                 rows.append([claim.title, judged.verdict, *figures, judged.basis, place, judged.reasons[k]])
     head = [

@@ -1,17 +1,16 @@
 """The claims and Tables 1 to 6 of Dupont et al. (2009)."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from itertools import product
-from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from pipeline.report.claims import MARGIN, Claim, Test, column, lower_by, versus
+from pipeline.report.claims import MARGIN, Claim, column, lower_by, repeated, versus
 from pipeline.report.papers.published import DUPONT_1, DUPONT_2, DUPONT_MEANS, DUPONT_SOLVED, GROUPS
 from pipeline.report.selecting import mean, twin, where
 from pipeline.report.statistics import Comparison, Effect, compare_ratios, mean_criteria
-from pipeline.report.table import ReportTable, beside_published, columns
+from pipeline.report.table import ReportTable, cells, paper_table, published
 from solvers.model.deployment.generator import SIZES
 
 PAPER = "Dupont et al. (2009): deployments with repair"
@@ -26,10 +25,9 @@ def _totals(variant: str, metric: str) -> np.ndarray:
 
 
 def _claim(text: str, change: str, metric: str, margin: float | None = None) -> Claim:
-    published = lower_by(_totals("base", metric).sum(), _totals(change, metric).sum())
-    test = versus(
-        f"{BASE[AXIS[change]]} against {change}", published, BASE, BASE | {AXIS[change]: change}, metric, Effect.TOTAL
-    )
+    effect = lower_by(_totals("base", metric).sum(), _totals(change, metric).sum())
+    axis = AXIS[change]
+    test = versus(f"{BASE[axis]} against {change}", effect, BASE, BASE | {axis: change}, metric, Effect.TOTAL)
     return Claim(text, f"fewer {metric} in total", [test], margin, our_limits=_our_limits)
 
 
@@ -74,14 +72,7 @@ CLAIMS = [
     Claim(
         "D1 is harder to repair than D2",
         "fewer repairs a blocking",
-        [
-            Test(
-                "D2 against D1",
-                _d2_against_d1(_TABLE_1).effect,
-                _d2_against_d1,
-                [(BASE | {"domain": "D2"}, BASE | {"domain": "D1"})],
-            )
-        ],
+        [repeated("D2 against D1", _d2_against_d1, _TABLE_1, [(BASE | {"domain": "D2"}, BASE | {"domain": "D1"})])],
         own_table=_TABLE_1,
         our_limits=_our_limits,
     ),
@@ -97,29 +88,23 @@ def tables(runs: pd.DataFrame) -> Iterator[ReportTable]:
     yield _variants(6, "Rep-LBB against Rep-BB", runs, "rep-bb")
 
 
+def _means(runs: pd.DataFrame, metrics: Sequence[str]) -> dict[str, float]:
+    return {metric: mean(runs, metric) for metric in metrics} | {"seconds": mean(runs, "cpu_seconds")}
+
+
 def _by_scenario(runs: pd.DataFrame) -> ReportTable:
-    head = columns("scenario", "paths", "sites", "constraints") + columns("constraints", published=True)
-    for domain in DOMAINS:
-        head += beside_published(domain, ["blockings", "repairs", "seconds"], ["blockings", "repairs"])
-    rows = []
+    rows, metrics = [], ("blockings", "repairs")
     for instance, own in runs.groupby("instance", sort=False):
         number = twin(instance).removeprefix("scn-")
-        row = [instance, *(mean(own, size) for size in ("paths", "sites", "constraints"))]
-        row.append(SIZES[number].constraints if number in SIZES else None)
+        row = cells({"scenario": instance} | {size: mean(own, size) for size in ("paths", "sites", "constraints")})
+        row |= published(["constraints"], [SIZES[number].constraints] if number in SIZES else [])
         for k, domain in enumerate(DOMAINS):
-            here = where(own, domain=domain)
-            row += [
-                mean(here, metric) if here.feasible.all() else "x" for metric in ("blockings", "repairs", "cpu_seconds")
-            ]
-            row += DUPONT_1.get(number, (None,) * 4)[2 * k : 2 * k + 2]
+            ours = _means(here := where(own, domain=domain), metrics)
+            row |= cells(ours if here.feasible.all() else dict.fromkeys(ours, "x"), domain)
+            row |= published(metrics, DUPONT_1.get(number, ())[2 * k : 2 * k + 2], domain)
         rows.append(row)
-    return ReportTable(
-        "dupont-1",
-        "Dupont et al., Table 1: Avail with Cnt and Rep-LBB",
-        head,
-        rows,
-        "An x marks a deployment that was not finished.",
-    )
+    remark = "An x marks a deployment that was not finished."
+    return paper_table("Dupont", 1, "Avail with Cnt and Rep-LBB", rows, remark)
 
 
 def _groups(runs: pd.DataFrame) -> Iterator[tuple[str, str, int | None]]:
@@ -129,40 +114,24 @@ def _groups(runs: pd.DataFrame) -> Iterator[tuple[str, str, int | None]]:
 
 
 def _per_blocking(runs: pd.DataFrame) -> ReportTable:
-    cells: dict[str, list[Any]] = {}
+    rows = {group: cells({"scenarios": group}) for group in runs.group.unique()}
     for domain, group, place in _groups(runs):
         (done,) = _finished(where(runs, domain=domain, group=group))
-        ratio = mean(done, "repairs") / (mean(done, "blockings") or np.nan)
-        cells.setdefault(group, [group]).extend([ratio, None if place is None else DUPONT_2[place]])
-    head = columns("scenarios")
-    for domain in DOMAINS:
-        head += beside_published(domain, ["ours"], ["paper"])
-    return ReportTable(
-        "dupont-2", "Dupont et al., Table 2: repairs a blocking", head, list(cells.values()), "Finished scenarios only."
-    )
+        rows[group] |= cells({"ours": mean(done, "repairs") / (mean(done, "blockings") or np.nan)}, domain)
+        rows[group] |= published(["paper"], [] if place is None else [DUPONT_2[place]], domain)
+    return paper_table("Dupont", 2, "repairs a blocking", list(rows.values()), "Finished scenarios only.")
 
 
 def _variants(number: int, title: str, runs: pd.DataFrame, change: str) -> ReportTable:
-    metrics = list(DUPONT_MEANS[change])
-    head, rows = columns("domain", "scenarios"), []
-    for name in (BASE[AXIS[change]], change):
-        head += beside_published(name, [*metrics, "seconds", "unfinished"], metrics)
+    rows, metrics, axis = [], list(DUPONT_MEANS[change]), AXIS[change]
     for domain, group, place in _groups(runs):
-        sides = [
-            where(runs, domain=domain, group=group, **variant) for variant in (BASE, BASE | {AXIS[change]: change})
-        ]
+        sides = [where(runs, domain=domain, group=group, **variant) for variant in (BASE, BASE | {axis: change})]
         if any(side.empty for side in sides):
             continue
-        row: list[Any] = [domain, group]
-        for name, side, done in zip(("base", change), sides, _finished(*sides), strict=True):
-            row += [mean(done, metric) for metric in (*metrics, "cpu_seconds")]
-            row.append(side.instance[~side.feasible].nunique())
-            row += [None if place is None else DUPONT_MEANS[name][metric][place] for metric in metrics]
+        row = cells({"domain": domain, "scenarios": group})
+        for name, side, done in zip((BASE[axis], change), sides, _finished(*sides), strict=True):
+            figures = DUPONT_MEANS[change if name == change else "base"]
+            row |= cells(_means(done, metrics) | {"unfinished": side.instance[~side.feasible].nunique()}, name)
+            row |= published(metrics, [] if place is None else [figures[metric][place] for metric in metrics], name)
         rows.append(row)
-    return ReportTable(
-        f"dupont-{number}",
-        f"Dupont et al., Table {number}: {title}",
-        head,
-        rows,
-        "Means over the scenarios that both finished.",
-    )
+    return paper_table("Dupont", number, title, rows, "Means over the scenarios that both finished.")

@@ -9,7 +9,7 @@ from pipeline.report.claims import Claim, Test, lower_by, versus
 from pipeline.report.papers.published import GROUPS, LINHARES_3
 from pipeline.report.selecting import mean, where
 from pipeline.report.statistics import Effect
-from pipeline.report.table import ReportTable, columns
+from pipeline.report.table import ReportTable, cells, paper_table, published
 
 PAPER = "Linhares et al.: online rules without repair"
 DISP = [f"disp{k}" for k in range(1, 7)]
@@ -18,9 +18,9 @@ COMBINING = ("disp1", "disp2", "disp4", "disp5")
 
 
 def _test(better: str, worse: str, combine: str) -> Test:
-    published = lower_by(*(float(np.dot(LINHARES_3[rule][:4], (6, 10, 10, 10))) for rule in (better, worse)))
+    effect = lower_by(*(float(np.dot(LINHARES_3[rule][:4], (6, 10, 10, 10))) for rule in (better, worse)))
     first, second = ({"online": rule} | ({"combine": combine} if rule in COMBINING else {}) for rule in (better, worse))
-    return versus(f"{better} against {worse}", published, first, second, "blockings", Effect.TOTAL)
+    return versus(f"{better} against {worse}", effect, first, second, "blockings", Effect.TOTAL)
 
 
 def _both_readings(text: str, pairs: list[tuple[str, str]]) -> Iterator[Claim]:
@@ -37,18 +37,8 @@ CLAIMS = [
 def tables(runs: pd.DataFrame) -> Iterator[ReportTable]:
     groups, rows = list(runs.group.unique()), []
     for (rule, combine), own in runs.groupby(["online", "combine"], sort=False) if "online" in runs else ():
-        means = [mean(where(own, group=group, feasible=True), "blockings") for group in groups]
-        name, unfinished = f"{rule} added" if combine == "sum" else rule, len(where(own, feasible=False))
-        rows.append([name, *means, np.mean(means), unfinished, *LINHARES_3.get(rule, (None,) * 5)])
-    head = (
-        columns("rule")
-        + columns(*groups, "mean", "unfinished", group="ours")
-        + columns(*GROUPS, "mean", group="paper", published=True)
-    )
-    yield ReportTable(
-        "linhares-3",
-        "Linhares et al., Table 3: mean failures",
-        head,
-        rows,
-        "The mean is that of the groups, as in the paper.",
-    )
+        means = {group: mean(where(own, group=group, feasible=True), "blockings") for group in groups}
+        ours = means | {"mean": np.mean(list(means.values())), "unfinished": len(where(own, feasible=False))}
+        row = cells({"rule": f"{rule} added" if combine == "sum" else rule}) | cells(ours, "ours")
+        rows.append(row | published([*GROUPS, "mean"], LINHARES_3.get(rule, ()), "paper"))
+    yield paper_table("Linhares", 3, "mean failures", rows, "The mean is that of the groups, as in the paper.")

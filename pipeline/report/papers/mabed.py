@@ -1,7 +1,8 @@
 """The claims and Tables 1 to 4 of Mabed et al. (2011)."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping, Sequence
 from functools import partial
+from statistics import fmean
 from typing import Any
 
 import numpy as np
@@ -10,8 +11,7 @@ import pandas as pd
 from pipeline.report.claims import Claim, Test, catching_up, column, lower_by, versus
 from pipeline.report.papers.published import MABED_1, MABED_2, MABED_3, MABED_4, MABED_4_TOTAL, MABED_4_WORST_CELL
 from pipeline.report.selecting import mean, twin, where
-from pipeline.report.statistics import Effect
-from pipeline.report.table import ReportTable, beside_published, columns
+from pipeline.report.table import ReportTable, cells, columns, paper_table, published
 
 PAPER = "Mabed et al. (2011): GSM under changing traffic"
 PAPERS_GENERATIONS = 100_000
@@ -31,9 +31,9 @@ _TABLE_3 = pd.DataFrame(
 
 
 def _against(rival: int) -> Test:
-    published = float(np.mean([lower_by(row[0][1], row[rival][1]) for row in MABED_3.values()]))
+    effect = fmean(lower_by(row[0][1], row[rival][1]) for row in MABED_3.values())
     first, second = ({"part": OF_METHODS, "method": METHODS[k]} for k in (0, rival))
-    return versus(f"gts against {METHODS[rival]}", published, first, second, "objective", Effect.RELATIVE)
+    return versus(f"gts against {METHODS[rival]}", effect, first, second)
 
 
 def _our_limits(claim: Claim, runs: pd.DataFrame) -> dict[str, pd.Series]:
@@ -49,19 +49,20 @@ def _unstarted(runs: pd.DataFrame) -> dict[str, pd.Series]:
     return {"a first generation or move": unmoved & ~(runs.objective == 0)}
 
 
-def _middle(
-    axis: str, fixed: dict[str, Any], figures: dict[int, tuple[int, int, int, int]], middle: list[int]
-) -> list[Test]:
+def _middle(axis: str, fixed: dict[str, Any], figures: Mapping[int, Sequence[int]], middle: list[int]) -> list[Test]:
+    """The middle values of the axis against each of its ends."""
     tests = []
     for end in (min(figures), max(figures)):
-        published = np.mean(
-            [lower_by(float(np.mean([figures[m][k] for m in middle])), figures[end][k]) for k in (0, 2)]
-        )
-        name = f"{middle[0]} to {middle[-1]} against {end}"
-        tests.append(
-            versus(name, float(published), fixed | {axis: middle}, fixed | {axis: end}, "objective", Effect.RELATIVE)
-        )
+        effects = [lower_by(fmean(figures[value][k] for value in middle), figures[end][k]) for k in (0, 2)]
+        name, sides = f"{middle[0]} to {middle[-1]} against {end}", (fixed | {axis: middle}, fixed | {axis: end})
+        tests.append(versus(name, fmean(effects), *sides))
     return tests
+
+
+def _dynamic_against_2bh() -> Test:
+    dynamic, busy_hours = ({"part": OF_MODELS, "model": model} for model in ("dynamic", "2bh"))
+    effect = lower_by(MABED_4_TOTAL[3], MABED_4_TOTAL[2])
+    return versus("dynamic against 2bh", effect, dynamic, busy_hours, "lost_erlang_estimate")
 
 
 _claim = partial(Claim, our_limits=_our_limits, unstarted=_unstarted)
@@ -70,20 +71,7 @@ CLAIMS = [
     _claim("GTS beats GTS_NCL, GLS and TS", _COST, [_against(rival) for rival in (1, 2, 3)], own_table=_TABLE_3),
     _claim("A middle tabu list size is best", _COST, _middle("tabu_size", SIZES, MABED_1, [100, 200, 500])),
     _claim("A middle mutation length is best", _COST, _middle("mutation_length", LENGTHS, MABED_2, [30, 100])),
-    _claim(
-        "The dynamic model beats 2BH",
-        "less lost traffic on average",
-        [
-            versus(
-                "dynamic against 2bh",
-                lower_by(MABED_4_TOTAL[3], MABED_4_TOTAL[2]),
-                {"part": OF_MODELS, "model": "dynamic"},
-                {"part": OF_MODELS, "model": "2bh"},
-                "lost_erlang_estimate",
-                Effect.RELATIVE,
-            )
-        ],
-    ),
+    _claim("The dynamic model beats 2BH", "less lost traffic on average", [_dynamic_against_2bh()]),
 ]
 
 
@@ -95,36 +83,33 @@ def tables(runs: pd.DataFrame) -> Iterator[ReportTable]:
         yield _lost(both)
 
 
-def _sweep(number: int, axis: str, runs: pd.DataFrame, figures: dict[int, tuple[int, int, int, int]]) -> ReportTable:
-    head, rows = columns(axis), []
-    for name in ("B_63_1", "B_63_2"):
-        head += beside_published(name, ["mean", "SD", "SD %", "infeasible"], ["mean", "SD"])
+def _sweep(number: int, axis: str, runs: pd.DataFrame, figures: Mapping[int, Sequence[int]]) -> ReportTable:
+    rows, names = [], ["B_63_1", "B_63_2"]
     runs = runs.assign(instance=runs.instance.map(twin))
-    for value in sorted(runs[axis].unique()) if len(where(runs, instance=["B_63_1", "B_63_2"])) else ():
-        row = [value]
-        for k, name in enumerate(("B_63_1", "B_63_2")):
+    for value in sorted(runs[axis].unique()) if len(where(runs, instance=names)) else ():
+        row = cells({axis: value})
+        for k, name in enumerate(names):
             costs = where(runs, instance=name, **{axis: value}).objective
             middle, spread = costs.mean(), costs.std()
-            row += [middle, spread, 100 * spread / middle if middle else None, costs.isna().sum()]
-            row += figures.get(value, (None,) * 4)[2 * k : 2 * k + 2]
+            share = 100 * spread / middle if middle else None
+            row |= cells({"mean": middle, "SD": spread, "SD %": share, "infeasible": costs.isna().sum()}, name)
+            row |= published(["mean", "SD"], figures.get(value, ())[2 * k : 2 * k + 2], name)
         rows.append(row)
-    return ReportTable(f"mabed-{number}", f"Mabed et al., Table {number}: F1 + F2 + F3 of GTS by {axis}", head, rows)
+    return paper_table("Mabed", number, f"F1 + F2 + F3 of GTS by {axis}", rows)
 
 
 def _methods(runs: pd.DataFrame) -> ReportTable:
-    head, rows = columns("instance"), []
-    for method in METHODS:
-        head += beside_published(method, ["VC", "mean", *["min", "SD"] * (method != "ts")], ["VC", "mean"])
+    rows = []
     for instance, own in runs.groupby("instance", sort=False):
-        row: list[Any] = [instance]
+        row, figures = cells({"instance": instance}), MABED_3.get(twin(instance))
         for k, method in enumerate(METHODS):
             here = where(own, method=method)
-            row += [mean(here, "broken"), here.objective.mean()]
-            row += [here.objective.min(), here.objective.std()] * (method != "ts")
-            row += MABED_3[twin(instance)][k] if twin(instance) in MABED_3 else (None, None)
+            spread = {} if method == "ts" else {"min": here.objective.min(), "SD": here.objective.std()}
+            row |= cells({"VC": mean(here, "broken"), "mean": here.objective.mean(), **spread}, method)
+            row |= published(["VC", "mean"], figures[k] if figures else (), method)
         rows.append(row)
     remark = "VC is the mean number of broken separations. Our costs are those of the feasible runs."
-    return ReportTable("mabed-3", "Mabed et al., Table 3: F1 + F2 + F3 of the four methods", head, rows, remark)
+    return paper_table("Mabed", 3, "F1 + F2 + F3 of the four methods", rows, remark)
 
 
 def busiest_under_both_models(runs: pd.DataFrame) -> pd.DataFrame:
@@ -153,7 +138,7 @@ def _lost(runs: pd.DataFrame) -> ReportTable:
     head = columns("period", "traffic") + columns(*MODELS, group="our estimate")
     if is_d:
         figures = [*MABED_4, MABED_4_TOTAL, np.max(MABED_4, axis=0), MABED_4_WORST_CELL]
-        rows = [[*row, *published] for row, published in zip(rows, figures, strict=True)]
+        rows = [[*row, *theirs] for row, theirs in zip(rows, figures, strict=True)]
         head += [column for rate in (2, 4, 7) for column in columns(*MODELS, group=f"{rate}% FER", published=True)]
     remark = (
         "Ours is an estimate: traffic x (1 - exp(-damage / traffic)), by cell and period. The paper's is simulated."

@@ -2,16 +2,15 @@
 
 from collections.abc import Iterator
 from functools import partial
-from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from pipeline.report.claims import Claim, Test, catching_up, column, versus
+from pipeline.report.claims import Claim, Test, catching_up, column, lead_by_instance, repeated, versus
 from pipeline.report.papers.published import PALPANT
 from pipeline.report.selecting import mean, twin, where
-from pipeline.report.statistics import Comparison, Effect, compare_groups, mean_criteria, signed_differences
-from pipeline.report.table import ReportTable, beside_published, columns
+from pipeline.report.statistics import Comparison, Effect, compare_groups
+from pipeline.report.table import ReportTable, cells, paper_table, published
 from solvers.model.links.generator import GROUPS, MANY_COMPONENTS
 
 PAPER = "Palpant et al. (2006): cumulative interference"
@@ -21,6 +20,7 @@ SIDES = [
     *({"method": method, "model": "cumulative"} for method in ("lns", "sa", "ts")),
     {"method": "lns", "model": "binary"},
 ]
+_AGAINST_SA_AND_TS = [(SIDES[0], rival) for rival in SIDES[1:3]]
 _TABLES_4_AND_5 = pd.DataFrame(
     {"instance": name, "group": group, "objective": max(-figure, 0), "span": max(figure, 0), **side}
     for name, group in GROUPS.items()
@@ -34,10 +34,7 @@ def _test(name: str, rival: int, **changed: str) -> Test:
 
 
 def _by_components(runs: pd.DataFrame) -> Comparison:
-    wins = []
-    for rival in SIDES[1:3]:
-        a, b = mean_criteria(where(runs, **SIDES[0])).align(mean_criteria(where(runs, **rival)), join="inner", axis=0)
-        wins.append(pd.Series(np.sign(signed_differences(a, b)), a.index))
+    wins = [lead_by_instance(runs, *pair).map(np.sign) for pair in _AGAINST_SA_AND_TS]
     net = pd.concat(wins, axis=1).dropna().mean(axis=1)
     many = net.index.isin(where(runs, group=MANY_COMPONENTS).instance)
     return compare_groups(net[many].to_numpy(float), net[~many].to_numpy(float))
@@ -70,14 +67,7 @@ CLAIMS = [
     _claim(
         "LNS gains most on instances with many components",
         "more net wins",
-        [
-            Test(
-                "nine or more against fewer",
-                _by_components(_TABLES_4_AND_5).effect,
-                _by_components,
-                [(SIDES[0], rival) for rival in SIDES[1:3]],
-            )
-        ],
+        [repeated("nine or more against fewer", _by_components, _TABLES_4_AND_5, _AGAINST_SA_AND_TS)],
     ),
     _claim("The cumulative model beats the binary one", "net wins", [_test("cumulative against binary", 3)]),
 ]
@@ -85,26 +75,25 @@ CLAIMS = [
 
 def tables(runs: pd.DataFrame) -> Iterator[ReportTable]:
     remark = "Means over seeds. Span is shown where no seed left interference; x marks a run without a feasible plan."
-    yield _table("palpant-4", "Table 4: the three methods", runs, {"LNS": 0, "SA": 1, "TS": 2}, remark)
+    yield _table(4, "the three methods", runs, {"LNS": 0, "SA": 1, "TS": 2}, remark)
     remark += " The cumulative constraints score both plans; 'in own model' counts the binary ones, like the paper."
     if len(where(runs, model="binary")):
-        yield _table("palpant-5", "Table 5: the two models, by LNS", runs, {"cumulative": 0, "binary": 3}, remark)
+        yield _table(5, "the two models, by LNS", runs, {"cumulative": 0, "binary": 3}, remark)
 
 
-def _table(key: str, title: str, runs: pd.DataFrame, sides: dict[str, int], remark: str) -> ReportTable:
-    head, rows = columns("instance"), []
-    for name in sides:
-        ours = ["interference", *["in own model"] * (name == "binary"), "span"]
-        head += beside_published(name, ours, ["interference", "span"])
+def _table(number: int, title: str, runs: pd.DataFrame, sides: dict[str, int], remark: str) -> ReportTable:
+    rows = []
     for instance, own in runs.groupby("instance", sort=False):
-        row: list[Any] = [instance]
-        kind, _, number = twin(instance).partition("-")
-        figures = PALPANT.get(number[:2]) if kind == "fappg" else None
+        row = cells({"instance": instance})
+        kind, _, code = twin(instance).partition("-")
+        figures = PALPANT.get(code[:2]) if kind == "fappg" else None
         for name, side in sides.items():
             here = where(own, **SIDES[side])
-            row.append(interference := mean(here, "objective") if here.feasible.all() else "x")
-            row += [mean(here, "model_objective")] * (name == "binary")
-            row.append(mean(here, "span") if interference == 0 else None)
-            row += [max(-figures[side], 0), figures[side] if figures[side] > 0 else None] if figures else [None, None]
+            interference = mean(here, "objective") if here.feasible.all() else "x"
+            in_own_model = {"in own model": mean(here, "model_objective")} if name == "binary" else {}
+            span = mean(here, "span") if interference == 0 else None
+            theirs = [max(-figures[side], 0), figures[side] if figures[side] > 0 else None] if figures else []
+            row |= cells({"interference": interference, **in_own_model, "span": span}, name)
+            row |= published(["interference", "span"], theirs, name)
         rows.append(row)
-    return ReportTable(key, f"Palpant et al., {title}", head, rows, remark)
+    return paper_table("Palpant", number, title, rows, remark)

@@ -37,7 +37,7 @@ def planted(change, factor, noise=0.05):
 
 @pytest.mark.parametrize(("factor", "expected"), [(1.3, "supported"), (0.7, "contradicted"), (1.0, "inconclusive")])
 def test_a_planted_effect_gets_the_right_verdict(factor, expected):
-    judged = judge(dupont.CLAIMS[0], "dynamic", planted({"online": "min-freq"}, factor), "quick")
+    judged = judge(dupont.CLAIMS[0], planted({"online": "min-freq"}, factor), "quick")
     assert (judged.verdict, judged.basis) == (expected, "look-alikes, budget quick")
     assert judged.comparisons[0].effect == pytest.approx((factor - 1) / max(factor, 1), abs=0.03)
 
@@ -46,7 +46,7 @@ def test_a_planted_effect_gets_the_right_verdict(factor, expected):
     ("factor", "noise", "expected"), [(1, 0.05, "supported"), (2, 0.05, "contradicted"), (0.8, 0.8, "inconclusive")]
 )
 def test_little_needs_an_interval_inside_the_margin(factor, noise, expected):
-    assert judge(dupont.CLAIMS[1], "dynamic", planted({"kernel": "sol"}, factor, noise), "quick").verdict == expected
+    assert judge(dupont.CLAIMS[1], planted({"kernel": "sol"}, factor, noise), "quick").verdict == expected
 
 
 def test_many_seeds_do_not_make_up_for_few_instances():
@@ -96,7 +96,7 @@ def two_rivals():
 
 def test_a_claim_of_several_comparisons_is_corrected():
     tests = [versus(name, 0, {"variant": "a"}, {"variant": name}, "objective", Effect.RELATIVE) for name in "bc"]
-    alone, together = (judge(Claim("", "", some), "", two_rivals(), "quick") for some in (tests[:1], tests))
+    alone, together = (judge(Claim("", "", some), two_rivals(), "quick") for some in (tests[:1], tests))
     assert (alone.verdict, [c.p for c in alone.comparisons]) == ("supported", [2 / 64])
     assert (together.verdict, [c.p for c in together.comparisons]) == ("inconclusive", [4 / 64] * 2)
 
@@ -147,8 +147,7 @@ def test_a_verdict_needs_the_test_and_the_interval_to_agree(given, expected):
 def test_a_claim_needs_all_its_comparisons_and_falls_with_any():
     good, unclear, bad = comparison(), comparison(p=0.5), comparison(direction=-1, low=-0.3, high=-0.1)
     verdicts = [
-        Judged(Claim("", "", []), "", "", some).verdict
-        for some in ([good, good], [good, unclear], [good, unclear, bad])
+        Judged(Claim("", "", []), "", some).verdict for some in ([good, good], [good, unclear], [good, unclear, bad])
     ]
     assert verdicts == ["supported", "inconclusive", "contradicted"]
 

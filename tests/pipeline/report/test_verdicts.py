@@ -74,7 +74,7 @@ def test_the_forest_plot_of_one_paper_is_not_cut_off_at_its_sides():
     ],
 )
 def test_a_claim_on_links_is_untested_if_our_time_decided_it(runs, why):
-    judged = judge(palpant.CLAIMS[0], "cumulative", runs, "")
+    judged = judge(palpant.CLAIMS[0], runs, "")
     assert (judged.verdict, judged.untested) == ("untested" if why else "supported", why)
 
 
@@ -91,7 +91,7 @@ def test_only_our_limits_on_a_repair_count(repair, values, why):
     sides = [dupont.BASE | {"repair": name, "factor": 1} for name in ("rep-lbb", "rep-bb", "rep")]
     runs = planted("dynamic", sides, limit_hit=False, backtrack_limit=20_000_000)
     runs = changed(runs, 5, f"repair == '{repair}'", limit_hit=True, **values)
-    assert judge(dupont.CLAIMS[3], "dynamic", runs, "").untested == why
+    assert judge(dupont.CLAIMS[3], runs, "").untested == why
 
 
 @pytest.mark.parametrize(("generations", "verdict"), [(100_000, "supported"), (99_999, "untested"), (0, "untested")])
@@ -99,7 +99,7 @@ def test_ts_had_the_papers_time_if_gts_made_its_generations(generations, verdict
     sides = [{"method": "gts", "factor": 1, "generations_run": generations, "late_gain": 0.0}]
     sides += [{"method": name, "factor": 2, "generations_run": 10**5, "late_gain": 0.5} for name in ("gts-ncl", "gls")]
     runs = planted("traffic", [*sides, {"method": "ts", "factor": 2, "late_gain": 0.5 * bool(generations)}])
-    assert judge(mabed.CLAIMS[0], "traffic", runs, "").verdict == verdict
+    assert judge(mabed.CLAIMS[0], runs, "").verdict == verdict
 
 
 def test_both_readings_of_the_disp_rules_are_judged_apart():
@@ -115,10 +115,10 @@ def test_both_readings_of_the_disp_rules_are_judged_apart():
 
 
 def test_the_papers_own_tables_get_the_same_tests():
-    against_ts = judge_own_table(mabed.CLAIMS[0], "").comparisons[2]
+    against_ts = judge_own_table(mabed.CLAIMS[0]).comparisons[2]
     assert (against_ts.p, against_ts.wins, against_ts.losses) == (pytest.approx(0.65, abs=0.005), 6, 3)
-    (models,) = judge_own_table(palpant.CLAIMS[-1], "").comparisons
+    (models,) = judge_own_table(palpant.CLAIMS[-1]).comparisons
     assert (models.wins, models.ties, models.losses) == (24, 6, 0)
-    (domains,) = judge_own_table(dupont.CLAIMS[-1], "").comparisons
+    (domains,) = judge_own_table(dupont.CLAIMS[-1]).comparisons
     finished = np.array([row for row in dupont.DUPONT_1.values() if "x" not in row]).sum(axis=0)
     assert domains.effect == pytest.approx(1 - finished[3] / finished[2] / (finished[1] / finished[0]))
