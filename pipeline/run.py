@@ -5,7 +5,7 @@ import json
 import math
 import time
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, fields
 from functools import cached_property
 from typing import Any, Protocol
 
@@ -51,7 +51,7 @@ class Recipe:
 
     @cached_property
     def description(self) -> str:
-        content = {key: getattr(self, key) for key in self.__dataclass_fields__}
+        content = {part.name: getattr(self, part.name) for part in fields(self)}
         return json.dumps({**content, "method": self.method.name}, sort_keys=True)
 
 
@@ -64,9 +64,8 @@ class Run:
 
     @classmethod
     def of(cls, recipe: Recipe, seed: int, expected_seconds: float) -> "Run":
-        return cls(
-            hashlib.sha256(f"{recipe.description}{seed}".encode()).hexdigest()[:24], recipe, seed, expected_seconds
-        )
+        run_id = hashlib.sha256(f"{recipe.description}{seed}".encode()).hexdigest()[:24]
+        return cls(run_id, recipe, seed, expected_seconds)
 
 
 def stored_recipe(description: str) -> dict[str, Any]:
@@ -148,7 +147,7 @@ def _to_json(value: Any) -> str:
     )
 
 
-def thin(trace: Sequence[Improvement] | Sequence[Any], most: int) -> list[Any]:
+def thin(trace: Sequence[Any], most: int) -> list[Any]:
     """At most `most` evenly spaced points, the first and the last among them."""
     if len(trace) <= most:
         return list(trace)

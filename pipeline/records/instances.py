@@ -38,7 +38,8 @@ KINDS: dict[str, type] = {
     "deployment": Scenario,
     "gaps": Gaps,
 }
-"""These names and those of the fields are in stored files. A new field needs a default, marked `OPTIONAL`."""
+"""These names and those of the fields are in stored files. So that those still open, a new field needs a default,
+and the mark `OPTIONAL` of `solvers/model/instance.py`, which keeps their fingerprints."""
 _KIND_OF = {kind: name for name, kind in KINDS.items()}
 _ARRAYS = pa.schema([("type", pa.string()), ("shape", pa.list_(pa.int64())), ("data", pa.large_binary())])
 

@@ -4,7 +4,7 @@ import time
 from dataclasses import replace
 
 from pipeline.console import warn
-from pipeline.records.results import Manifest, grid_names
+from pipeline.records.results import Manifest
 from pipeline.records.store import Store
 from solvers.model.errors import InputError
 
@@ -15,9 +15,9 @@ def earlier(store: Store, grid: str) -> list[Manifest]:
 
 
 def latest(store: Store, grid: str) -> Manifest | None:
-    """None too if it is damaged, since a new launch is the remedy for that."""
+    """None if there is none, or if its file is damaged, since a new launch is the remedy for that."""
     try:
-        return Manifest.load(store, grid) if grid in grid_names(store) else None
+        return Manifest.load(store, grid)
     except InputError:
         return None
 

@@ -55,6 +55,5 @@ def _union(first: Manifest, second: Manifest) -> Manifest:
     config = first.config | {"studies": second.config["studies"] | first.config["studies"]}
     if first.config["budget"] != second.config["budget"]:
         config["budget"] = {"name": "mixed", "note": "merged from sweeps with different budgets"}
-    return Manifest(
-        first.grid, list(rows.values()), config, max(first.launched_at or 0, second.launched_at or 0) or None
-    )
+    launched_at = max(first.launched_at or 0, second.launched_at or 0) or None
+    return Manifest(first.grid, list(rows.values()), config, launched_at)

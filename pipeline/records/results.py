@@ -24,6 +24,8 @@ ALWAYS = {
     **dict.fromkeys(("work", "seconds", "best_known", "bound", "gap", "interference"), pa.float64()),
 }
 SCORED = ("status", "feasible", "objective", "cpu_seconds", "error")
+METADATA = ("config", "launched_at", "overrides")
+"""The fields of a manifest that its file holds as JSON, beside the rows."""
 
 
 @dataclass(frozen=True)
@@ -56,9 +58,7 @@ class Manifest:
     def save(self, store: Store) -> None:
         file = self.file(store)
         file.parent.mkdir(parents=True, exist_ok=True)
-        metadata = {
-            name: json.dumps(all_hidden(getattr(self, name))) for name in ("config", "launched_at", "overrides")
-        }
+        metadata = {key: json.dumps(all_hidden(getattr(self, key))) for key in METADATA}
         write_atomically(file, parquet_bytes(typed_table(self.rows).replace_schema_metadata(metadata)))
 
     @classmethod
@@ -68,9 +68,7 @@ class Manifest:
             table = read_verified(path)
             rows = [{key: value for key, value in row.items() if value is not None} for row in table.to_pylist()]
             metadata = {key.decode(): all_hidden(json.loads(value)) for key, value in table.schema.metadata.items()}
-            return cls(
-                grid, rows, metadata["config"], metadata.get("launched_at"), metadata.get("overrides", ()), launch
-            )
+            return cls(grid, rows, launch=launch, **{key: metadata[key] for key in METADATA if key in metadata})
         except (OSError, ValueError, KeyError, TypeError, AttributeError):
             remedy = "Delete it" if launch else f"Launch +grid={grid} again to restore it"
             raise InputError.at(path, None, f"damaged. {remedy}; no run is lost.") from None

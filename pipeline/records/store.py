@@ -176,9 +176,9 @@ class Store:
                     with pq.ParquetFile(part) as file:
                         keep = None if wanted is None else pc.is_in(file.read(["run_id"])["run_id"], wanted)
                         if keep is None or pc.any(keep).as_py():
-                            table = _columns(file, tables[0].schema)
+                            table = file.read(needed)
                             tables.append(table if keep is None else table.filter(keep))
-                return _once_each(pa.concat_tables(tables))
+                return _once_each(_stacked(tables))
             except FileNotFoundError:
                 continue  # a running sweep has just compacted that part
 
@@ -203,14 +203,12 @@ class Store:
 
 def read_part(part: Path) -> pa.Table:
     with pq.ParquetFile(part) as file:
-        return _columns(file, SCHEMA)
+        return _stacked([SCHEMA.empty_table(), file.read()])
 
 
-def _columns(file: pq.ParquetFile, schema: pa.Schema) -> pa.Table:
-    """A column that is younger than the part is empty."""
-    table = file.read([name for name in schema.names if name in file.schema_arrow.names])
-    columns = [table[name] if name in table.column_names else pa.nulls(len(table)) for name in schema.names]
-    return pa.table(columns, schema.names).cast(schema)
+def _stacked(tables: Sequence[pa.Table]) -> pa.Table:
+    """A part that was written before a column was added gets nulls there."""
+    return pa.concat_tables(tables, promote_options="default")
 
 
 def _once_each(table: pa.Table) -> pa.Table:
