@@ -14,7 +14,7 @@ from pipeline.tracking.labels import Labelled
 
 TRACE_POINTS = 20
 COLUMNS = ("feasible", "objective", "cpu_seconds", "metrics", "plan", "trace", "error", "commit", "host", "printed")
-"""Of the store."""
+"""The columns of the store that `entry_of` needs."""
 PROGRESS = {"best_so_far": "objective", "span_so_far": "span"}
 """The metrics that come from the trace, and their names there."""
 SHOWN, GIVEN = "mlflow.runColor", "colour"
@@ -51,6 +51,7 @@ class Logged(NamedTuple):
     variant: str
     has_files: bool = True
     has_unchecked_progress: bool = False
+    """Whether it has `PROGRESS` that does not end at the checker's cost, which earlier releases also logged."""
 
 
 def entry_of(run: Labelled, record: Record, colours: dict[str, str]) -> Entry:

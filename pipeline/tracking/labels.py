@@ -2,7 +2,7 @@
 
 import json
 from collections import defaultdict
-from collections.abc import Collection, Iterable, Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass, field
 from functools import cache
 from typing import Any
@@ -31,7 +31,7 @@ class Labelled:
 
     @property
     def tags(self) -> dict[str, str]:
-        """Those that later launches can change are among them."""
+        """These are updated in MLflow, since a later launch can change the grids, the budgets and `current`."""
         tags = {"grid": ", ".join(sorted(self.grids)), "budget": ", ".join(sorted(self.budgets))}
         tags |= {"code": self.recipe["code"], "fingerprint": self.recipe["instance"]}
         return {key: value for key, value in tags.items() if value} | {"current": str(self.is_current).lower()}
@@ -39,6 +39,8 @@ class Labelled:
 
 Studies = dict[str, dict[str, Labelled]]
 """By study, and then by run id."""
+Launched = dict[str, float]
+"""When each set of parameters, or each content of a network, was last launched."""
 
 
 def labelled_runs(launches: Sequence[Manifest], store: Store, grids: Collection[str] | None) -> Studies:
@@ -60,14 +62,11 @@ def labelled_runs(launches: Sequence[Manifest], store: Store, grids: Collection[
             status, finished_at, recipe, seed = stored[run_id]
             row = {"run_id": run_id, "seed": seed, **_row_of(recipe_of(recipe), names)}
             studies[UNLISTED][run_id] = Labelled(row, status, recipe_of(recipe), finished_at)
-    for runs in studies.values():
+    for study, runs in studies.items():
         _mark_outdated(runs.values())
-    if grids is None:
-        return studies
-    chosen = {
-        study: {key: run for key, run in runs.items() if run.grids & set(grids)} for study, runs in studies.items()
-    }
-    return {study: runs for study, runs in chosen.items() if runs}
+        if grids is not None:
+            studies[study] = {run_id: run for run_id, run in runs.items() if run.grids.intersection(grids)}
+    return {study: runs for study, runs in studies.items() if runs}
 
 
 def _row_of(recipe: dict[str, Any], names: dict[str, str]) -> dict[str, Any]:
@@ -76,35 +75,26 @@ def _row_of(recipe: dict[str, Any], names: dict[str, str]) -> dict[str, Any]:
     return {**recipe["parameters"], **budget, "study": UNLISTED, "case": case, "method": method, "variant": method}
 
 
-def _mark_outdated(runs: Iterable[Labelled]) -> None:
+def _mark_outdated(runs: Collection[Labelled]) -> None:
     """A run is outdated once its method was launched with other code, or the user's network with other content.
 
     Parameters can choose code, so other code counts only if it ran with the same values of all that both have.
     """
-    codes: dict[tuple, dict[str, dict[str, float]]] = defaultdict(lambda: defaultdict(dict))
-    contents: dict[str, float] = {}
-    contents_at: dict[tuple[str, str], float] = {}
-    described: dict[int, str] = {}
-    runs = list(runs)
+    codes: dict[tuple, dict[str, Launched]] = defaultdict(lambda: defaultdict(dict))
+    contents: dict[str, Launched] = defaultdict(dict)
+    for run in sorted(runs, key=lambda run: run.when):
+        row, recipe = run.row, run.recipe
+        codes[row["method"], recipe["model"]][recipe["code"]][json.dumps(recipe["parameters"])] = run.when
+        if row.get("origin") == "own":
+            contents[row["case"]][recipe["instance"]] = run.when
+    outdated = {(*method, code) for method, own in codes.items() for code in own if _is_replaced(code, own)}
     for run in runs:
-        if (text := described.get(id(run.recipe))) is None:
-            text = described[id(run.recipe)] = json.dumps(run.recipe["parameters"], sort_keys=True)
-        settings = codes[run.row["method"], run.recipe["model"]][run.recipe["code"]]
-        settings[text] = max(run.when, settings.get(text, 0))
-        if run.row.get("origin") == "own":
-            case, content = run.row["case"], run.recipe["instance"]
-            contents[case] = max(run.when, contents.get(case, 0))
-            contents_at[case, content] = max(run.when, contents_at.get((case, content), 0))
-    outdated = {(method, code) for method, own in codes.items() for code in own if _is_replaced(code, own)}
-    for run in runs:
-        case = run.row["case"]
-        is_edited = contents_at.get((case, run.recipe["instance"]), run.when) < contents.get(case, 0)
-        run.is_current = (
-            not is_edited and ((run.row["method"], run.recipe["model"]), run.recipe["code"]) not in outdated
-        )
+        row, recipe, launched = run.row, run.recipe, contents[run.row["case"]]
+        is_edited = launched.get(recipe["instance"], run.when) < max(launched.values(), default=0)
+        run.is_current = not is_edited and (row["method"], recipe["model"], recipe["code"]) not in outdated
 
 
-def _is_replaced(code: str, codes: dict[str, dict[str, float]]) -> bool:
+def _is_replaced(code: str, codes: dict[str, Launched]) -> bool:
     last = max(codes[code].values())
     later = [json.loads(text) for other in codes.values() for text, when in other.items() if when > last]
     return any(

@@ -7,7 +7,7 @@ from pipeline import SweepError
 from pipeline.tracking.client import VERSION
 
 SERIES = "3.18"
-"""Of MLflow. `database.py` writes its tables."""
+"""The series of MLflow whose tables `database.py` is tested to write."""
 
 
 def require_tested() -> None:

@@ -59,16 +59,10 @@ class Server:
 
 def _logged(run: Any) -> Logged:
     info, params, metrics = run.info, run.data.params, run.data.metrics
-    last = metrics.get("best_so_far")
-    return Logged(
-        info.run_id,
-        info.status,
-        info.lifecycle_stage == "deleted",
-        run.data.tags,
-        params.get("variant", ""),
-        has_unchecked_progress=last is not None
-        and not is_in_checkers_terms(params.get("model"), last, metrics.get("objective")),
-    )
+    last, is_deleted = metrics.get("best_so_far"), info.lifecycle_stage == "deleted"
+    is_unchecked = last is not None and not is_in_checkers_terms(params.get("model"), last, metrics.get("objective"))
+    variant = params.get("variant", "")
+    return Logged(info.run_id, info.status, is_deleted, run.data.tags, variant, has_unchecked_progress=is_unchecked)
 
 
 def _tags(tags: Mapping[str, str]) -> list[RunTag]:

@@ -79,9 +79,8 @@ class Tracker:
                 if experiment.tags.get(view.TAG) != state:
                     self.client.set_experiment_tag(experiment.experiment_id, view.TAG, state)
         if experiment := self._experiment(SUMMARIES):
-            self._summarise(
-                experiment.experiment_id, [each for each in launches if grids is None or each.grid in grids]
-            )
+            named = [launch for launch in launches if grids is None or launch.grid in grids]
+            self._summarise(experiment.experiment_id, named)
 
     def _experiment(self, name: str) -> Any:
         """None if the user has deleted it. One that the user has renamed is known by its tag."""
@@ -145,9 +144,8 @@ class Tracker:
 
     def _summarise(self, experiment: str, launches: Sequence[Manifest]) -> None:
         """One run a launch, with its report and its resolved config."""
-        known = {
-            (run.data.tags.get("grid"), run.data.tags.get("launch")): run for run in runs_in(self.client, experiment)
-        }
+        summaries = runs_in(self.client, experiment)
+        known = {(run.data.tags.get("grid"), run.data.tags.get("launch")): run for run in summaries}
         for launch in launches:
             # The first release had one for each grid, which stands for the oldest launch.
             run = known.get((launch.grid, launch.key)) or known.pop((launch.grid, None), None)

@@ -55,13 +55,8 @@ def state_of(runs: Sequence[Labelled], store: Store) -> str:
         "runsHiddenMode": "FIRST_20_RUNS",
         **_charts(leading, ["case", *axes[:3], *["method"] * has_methods]),
     }
-    return json.dumps(
-        {
-            "name": "freqlab: current runs",
-            "createdAt": int(1000 * min(run.when for run in runs)),
-            "state": json.dumps(state),
-        }
-    )
+    created = int(1000 * min(run.when for run in runs))
+    return json.dumps({"name": "freqlab: current runs", "createdAt": created, "state": json.dumps(state)})
 
 
 def _width(texts: Iterable[str]) -> int:
