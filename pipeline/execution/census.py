@@ -26,9 +26,9 @@ class Census:
 
     def __init__(self) -> None:
         self.nodes: tuple[ClusterNode, ...] = ()
-        """Those with CPUs."""
+        """The living nodes that have CPUs."""
         self.asked_at = 0.0
-        """When the last question that got an answer was put."""
+        """When the head was last asked for its nodes, and answered."""
         self.has_own_node = True
         """Ray ends a driver without a word, some seconds after the node that it runs on."""
         self._due, self._closed = threading.Event(), False

@@ -17,7 +17,6 @@ from pipeline import HeadLostError, SweepError
 from pipeline.console import counted, warn
 from pipeline.execution import environment
 from pipeline.execution.cpus import usable_cpus
-from pipeline.execution.environment import search_path
 from pipeline.execution.probe import address_of, cause_in, probe
 from pipeline.grids.schema import Ray
 from solvers.model.errors import require
@@ -39,10 +38,8 @@ def review(settings: Ray) -> None:
         warn("RAY_ADDRESS is set but not used. To use it, add ray.address=auto.")
     if settings.address is None:
         cpus = private_cpus(settings)
-        enough = settings.min_nodes <= 1 and settings.min_cpus <= cpus
-        require(
-            enough, f"ray.min_nodes and ray.min_cpus need ray.address: this is one node with {counted(cpus, 'CPU')}"
-        )
+        cause = f"ray.min_nodes and ray.min_cpus need ray.address: this is one node with {counted(cpus, 'CPU')}"
+        require(settings.min_nodes <= 1 and settings.min_cpus <= cpus, cause)
     elif settings.num_cpus:
         warn("ray.num_cpus is not used with ray.address. To use only a part of the cluster, set ray.max_cpus.")
 
@@ -94,7 +91,7 @@ def short_temporary_folder() -> str:
 
 def _private(cpus: int, folder: str) -> dict[str, Any]:
     environment.disable_ray_api_server()
-    os.environ.update(ONE_THREAD | search_path())
+    os.environ.update(ONE_THREAD | environment.search_path())
     return {
         "address": "local",
         "num_cpus": cpus,

@@ -20,8 +20,8 @@ CHANGE_SECONDS = 1.0
 RENEW_SECONDS = 30.0
 """A cluster holds only one request, so another program's may have replaced ours."""
 
-_HEIR = """
-import faulthandler, os, sys
+_WITHDRAWER = """
+import faulthandler, sys
 if not sys.stdin.read():
     faulthandler.dump_traceback_later(60, exit=True)
     import ray
@@ -41,13 +41,13 @@ class Demand:
     def __init__(self, most: int | None) -> None:
         self.most, self.asked = most or UNLIMITED, 0
         self.granted, self.refused = 0, UNLIMITED
-        """The limit is at least the first, and below the second."""
+        """The autoscaler's limit is at least `granted` CPUs, and below `refused`."""
         self.looked_at = self.asked_at = self.refused_at = -math.inf
         self._version: int | None = None
         """The first version of the cluster's state that holds the request. A report on an older one is no answer."""
         environment = {name: value for name, value in os.environ.items() if name != "RAY_JOB_CONFIG_JSON_ENV_VAR"}
-        self._heir = subprocess.Popen(
-            [*PYTHON, "-c", _HEIR, ray.get_runtime_context().gcs_address],
+        self._withdrawer = subprocess.Popen(
+            [*PYTHON, "-c", _WITHDRAWER, ray.get_runtime_context().gcs_address],
             stdin=subprocess.PIPE,
             stdout=subprocess.DEVNULL,
             stderr=subprocess.DEVNULL,
@@ -89,5 +89,5 @@ class Demand:
 
     def withdraw(self) -> None:
         request_resources(num_cpus=0)
-        self._heir.kill()
-        self._heir.communicate()
+        self._withdrawer.kill()
+        self._withdrawer.communicate()

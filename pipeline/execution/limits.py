@@ -28,13 +28,7 @@ def seconds_allowed(run: Run, limits: Limits) -> float:
 
 
 @contextmanager
-def limited(run: Run, limits: Limits) -> Iterator[None]:
-    with _memory(limits.memory_gb), _time(seconds_allowed(run, limits)):
-        yield
-
-
-@contextmanager
-def _time(seconds: float) -> Iterator[None]:
+def time_limit(seconds: float) -> Iterator[None]:
     """Compiling does not count. The watchdog is a native thread, so it needs no turn in the interpreter."""
     deadline, raised = stopwatch.seconds() + seconds, False
 
@@ -59,7 +53,7 @@ def _time(seconds: float) -> Iterator[None]:
 
 
 @contextmanager
-def _memory(gigabytes: float | None) -> Iterator[None]:
+def memory_limit(gigabytes: float | None) -> Iterator[None]:
     """A limit on memory beyond what the worker holds already. Only Linux enforces it."""
     usage = Path("/proc/self/statm")
     if gigabytes is None or not usage.exists():

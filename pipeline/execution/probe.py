@@ -11,8 +11,7 @@ import tempfile
 import threading
 from pathlib import Path
 
-from pipeline.execution import environment
-from pipeline.execution.environment import PYTHON
+from pipeline.execution.environment import PYTHON, keep_ray_on_loopback
 from solvers.model.errors import InputError, require
 
 CONNECT_SECONDS = 4
@@ -63,7 +62,7 @@ def probe(address: str) -> None:
     try:
         with socket.create_connection((host.strip("[]"), int(port)), CONNECT_SECONDS) as connection:
             if ipaddress.ip_address(connection.getpeername()[0]).is_loopback:
-                environment.keep_ray_on_loopback()
+                keep_ray_on_loopback()
     except (OSError, UnicodeError) as error:
         raise InputError(f"no Ray cluster answers at {address}: {getattr(error, 'strerror', None) or error}") from None
     os.environ.setdefault("RAY_AUTH_MODE", "token")

@@ -8,13 +8,7 @@ from contextlib import suppress
 from dataclasses import dataclass
 
 import ray
-from ray.exceptions import (
-    NodeDiedError,
-    RayError,
-    RayTaskError,
-    RuntimeEnvSetupError,
-    WorkerCrashedError,
-)
+from ray.exceptions import NodeDiedError, RayError, RayTaskError, RuntimeEnvSetupError, WorkerCrashedError
 from ray.util.scheduling_strategies import NodeAffinitySchedulingStrategy
 
 from pipeline import SweepError
@@ -64,7 +58,7 @@ class Scheduler:
         self.settings = WorkerSettings(config.ray.fan_out, config.limits, versions(), folder)
         self.flying: dict[ray.ObjectRef, _Batch] = {}
         self.fallen: deque[tuple[float, _Batch, RayError]] = deque()
-        """These wait until the head is heard again, so that no run is blamed for its death."""
+        """Tasks that failed, and when. They wait until the head answers, so that no run is blamed for its death."""
         self.sent: dict[str, ray.ObjectRef] = {}
 
     @property
@@ -77,7 +71,7 @@ class Scheduler:
         self._fill()
         self._collect()
         while self.fallen and self.fallen[0][0] < self.census.asked_at and self.census.has_own_node:
-            self.arrived.extend(self._retry_or_fail(*self.fallen.popleft()))
+            self._retry_or_fail(*self.fallen.popleft())
 
     def _fill(self) -> None:
         cpus, settings = max(self.census.cpus, 1), self.settings
@@ -105,7 +99,7 @@ class Scheduler:
                 self.fallen.append((time.monotonic(), batch, error))
                 self.census.hurry()
 
-    def _retry_or_fail(self, when: float, batch: _Batch, error: RayError) -> list[Record]:
+    def _retry_or_fail(self, when: float, batch: _Batch, error: RayError) -> None:
         cause = error.cause if isinstance(error, RayTaskError) else error
         if isinstance(cause, SweepError):
             raise cause from None
@@ -119,18 +113,15 @@ class Scheduler:
         elif isinstance(error, WorkerCrashedError) and when - batch.sent_at > limit + GRACE_SECONDS:
             # Ray does not say why a process ended, so the watchdog looks like any other late crash.
             why = "it hung in compiled code and was stopped, or it crashed that late"
-            return [
-                self._failure(run, f"the run's process ended after its limit of {limit:g} s (limits.seconds): {why}")
-            ]
+            self._fail(run, f"the run's process ended after its limit of {limit:g} s (limits.seconds): {why}")
         elif batch.crashes == ATTEMPTS:
-            return [self._failure(run, f"{error}\nthe run's process crashed or was killed, {ATTEMPTS} times in a row")]
+            self._fail(run, f"{error}\nthe run's process crashed or was killed, {ATTEMPTS} times in a row")
         elif batch.nodes_lost == NODES_LOST:
-            return [failure(run, f"{error}\nthe run's node was lost, {NODES_LOST} times in a row")]
+            self.arrived.append(failure(run, f"{error}\nthe run's node was lost, {NODES_LOST} times in a row"))
         else:
             self.waiting.appendleft(batch)
-        return []
 
-    def _failure(self, run: Run, cause: str) -> Record:
+    def _fail(self, run: Run, cause: str) -> None:
         """With what it printed before its process ended. Ray does not say where that was, so every node is asked."""
         places = (NodeAffinitySchedulingStrategy(node.id, soft=False) for node in self.census.nodes)
         asked = [_fetch.options(scheduling_strategy=place).remote(run.run_id) for place in places]
@@ -138,7 +129,7 @@ class Scheduler:
         for answer in ray.wait(asked, num_returns=len(asked), timeout=FETCH_SECONDS)[0] if asked else []:
             with suppress(RayError):
                 texts.append(ray.get(answer))
-        return {**failure(run, cause), "printed": next(filter(None, texts), None)}
+        self.arrived.append({**failure(run, cause), "printed": next(filter(None, texts), None)})
 
 
 def _batches(runs: Sequence[Run]) -> deque[_Batch]:

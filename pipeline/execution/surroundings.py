@@ -28,7 +28,7 @@ def printing_to(name: str) -> Iterator[None]:
     """Send all output to a file, also that of compiled code and children. It outlives a crash, until it is taken."""
     streams = {number: os.dup(number) for number in (1, 2)}
     _flush()
-    with _file(name).open("wb") as file:
+    with (_folder() / name).open("wb") as file:
         for number in streams:
             os.dup2(file.fileno(), number)
     try:
@@ -42,13 +42,13 @@ def printing_to(name: str) -> Iterator[None]:
 
 def take_printed(name: str) -> str | None:
     try:
-        with _file(name).open("rb") as file:
+        with (path := _folder() / name).open("rb") as file:
             text = file.read(MOST_PRINTED // 2)
             if (left_out := os.fstat(file.fileno()).st_size - MOST_PRINTED) > 0:
                 file.seek(left_out, os.SEEK_CUR)
                 text += f"\n[{left_out:,} bytes are left out]\n".encode()
             text += file.read(MOST_PRINTED // 2)
-        _file(name).unlink()
+        path.unlink()
     except FileNotFoundError:
         return None
     return text.decode(errors="replace") or None
@@ -59,10 +59,6 @@ def _flush() -> None:
         with suppress(OSError, ValueError):
             stream.flush()
     _C.fflush(None)
-
-
-def _file(name: str) -> Path:
-    return _folder() / name
 
 
 @cache

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from pipeline import SweepError
 from pipeline.execution.fan_out import FanOut
-from pipeline.execution.limits import limited
+from pipeline.execution.limits import memory_limit, seconds_allowed, time_limit
 from pipeline.execution.surroundings import enter, printing_to, take_printed
 from pipeline.grids.schema import Limits
 from pipeline.records.provenance import machine, versions
@@ -25,9 +25,8 @@ class WorkerSettings(NamedTuple):
 
 def compute(runs: list[Run], instance: Instance, settings: WorkerSettings) -> list[Record]:
     ours = versions()
-    if other := [
-        f"{name} {ours[name]}, not {wanted}" for name, wanted in settings.versions.items() if ours[name] != wanted
-    ]:
+    other = [f"{name} {ours[name]}, not {wanted}" for name, wanted in settings.versions.items() if ours[name] != wanted]
+    if other:
         raise SweepError(f"node {machine()['host']} has {'; '.join(other)}. Install the driver's versions there.")
     enter(settings.folder)
     return [_attempt(run, instance, settings) for run in runs]
@@ -35,9 +34,9 @@ def compute(runs: list[Run], instance: Instance, settings: WorkerSettings) -> li
 
 def _attempt(run: Run, instance: Instance, settings: WorkerSettings) -> Record:
     """A method's fault is a record too."""
-    began, seeds = time.process_time(), FanOut(settings.fan_out, settings.folder)
+    began, seeds, limits = time.process_time(), FanOut(settings.fan_out, settings.folder), settings.limits
     try:
-        with printing_to(run.run_id), limited(run, settings.limits):
+        with printing_to(run.run_id), memory_limit(limits.memory_gb), time_limit(seconds_allowed(run, limits)):
             record = execute(run, instance, seeds)
     except BaseException:
         record = {**failure(run, traceback.format_exc()), "cpu_seconds": time.process_time() - began}
