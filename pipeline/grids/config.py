@@ -17,7 +17,7 @@ from omegaconf import DictConfig, OmegaConf
 from omegaconf.errors import OmegaConfBaseException
 
 from pipeline.grids import studies
-from pipeline.grids.overrides import HYDRA_FOLDERS, VERBATIM, differing, jobs_of, key_of, parsed, refused, verbatim
+from pipeline.grids.overrides import HYDRA_FOLDERS, ONE_STORE, VERBATIM, jobs_of, key_of, parsed, refused, verbatim
 from pipeline.grids.schema import Config
 from solvers.model.errors import InputError, require, unknown, warn_at
 
@@ -69,8 +69,8 @@ def compose_requests(overrides: Sequence[str], config_dir: Path | None = None, m
     jobs = jobs_of(overrides, multirun)
     requests = [_request(job, config_dir, number if multirun else None) for number, job in enumerate(jobs)]
     for key in ("out", "dry_run", "ray", "mlflow", "limits"):
-        if any(getattr(request.config, key) != getattr(requests[0].config, key) for request in requests):
-            raise differing(key)
+        is_shared = all(getattr(request.config, key) == getattr(requests[0].config, key) for request in requests)
+        require(is_shared, f"{key} cannot differ between jobs, because {ONE_STORE}")
     return requests
 
 
@@ -128,9 +128,8 @@ def sorted_words(overrides: Sequence[str], config_dir: Path | None) -> Words:
             require(not word.startswith("~"), f"'{word}': {key} can be set, but not removed")
             words.shortcuts[key] = parsed(word).value()
         elif re.match(r"hydra\b", key):
-            instead = next(
-                (hint for name, hint in _INSTEAD.items() if name in key), "docs/sweeps.md lists those that have"
-            )
+            hints = (hint for name, hint in _INSTEAD.items() if name in key)
+            instead = next(hints, "docs/sweeps.md lists those that have")
             require(_HONOURED.fullmatch(word.lstrip("+")), f"{word} would have no effect: {instead}")
             words.for_hydra += [word.lstrip("+")] * (key != "hydra.mode")
         else:

@@ -26,7 +26,7 @@ _TAKES_LIST = re.compile(
 _NAMES_INSTANCES = re.compile(r"((studies\.[^.]+\.)?instances|budget\.\w+_instances)(\.\d+)?")
 _TOKEN = re.compile(r"""(?:^|(?<=[,\[(:]))\s*(['"])(?:\\.|(?!\1).)*\1(?=\s*(?:$|[,\])}]))|\\.|.""", re.S)
 """A whole value in quotes, an escaped letter, or a letter. A quote within a name is only a letter."""
-_ONE_STORE = "the jobs of --multirun share one store, one Ray and one MLflow"
+ONE_STORE = "the jobs of --multirun share one store, one Ray and one MLflow"
 
 
 def key_of(word: str) -> str:
@@ -67,7 +67,7 @@ def _choices(word: str, multirun: bool) -> list[str]:
     require(equals or word.startswith("~"), f"'{word}' is not an override: write key=value")
     if key in VERBATIM:
         several = multirun and "," in re.sub(r"\$\{.*\}", "", value) and not _is_quoted(value)
-        require(not several, f"{key} takes one value, because {_ONE_STORE}. Put a value with a comma in inner quotes.")
+        require(not several, f"{key} takes one value, because {ONE_STORE}. Put a value with a comma in inner quotes.")
         return [word]
     value = _with_quotes(value, bool(_NAMES_INSTANCES.fullmatch(key)))
     word = start + equals + value
@@ -124,7 +124,3 @@ def _items(value: str) -> list[str]:
         else:
             items[-1] += token
     return items
-
-
-def differing(key: str) -> InputError:
-    return InputError(f"{key} cannot differ between jobs, because {_ONE_STORE}")

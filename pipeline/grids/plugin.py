@@ -83,9 +83,8 @@ def find_plugin(target: str, folders: tuple[Path, ...]) -> Plugin:
         sys.path[:], sys.dont_write_bytecode = path, writes
     function = getattr(module, function_name, None)
     if not callable(function):
-        raise unknown(
-            f"function of {module_name}", function_name, (n for n, _ in inspect.getmembers(module, inspect.isfunction))
-        )
+        functions = dict(inspect.getmembers(module, inspect.isfunction))
+        raise unknown(f"function of {module_name}", function_name, functions)
     file = Path(inspect.getfile(module))
     root = file.parents[module_name.count(".") + (file.name == "__init__.py")]
     own = {module_name: file, **_own_modules(set(sys.modules) - before, root, module_name, root in folders)}

@@ -5,7 +5,8 @@
 """
 
 import re
-from collections.abc import Iterator, Mapping, Sequence
+from collections import defaultdict
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 from omegaconf import DictConfig, ListConfig, OmegaConf
@@ -37,6 +38,7 @@ def label_of(item: Any) -> str:
 def complete(composed: DictConfig, shortcuts: Mapping[str, Any], named: set[str], defined: DictConfig) -> None:
     """`named` are the keys that the command line sets in full. `defined` is the config without those for methods."""
     _listify(composed.get("budget"), [f"{kind}_instances" for kind in ("scenario", "link", "cell")])
+    edits = _parameters(shortcuts)
     for key, study in _studies(composed):
         for name in FOR_ALL:
             is_own = name in study or not study.get("like")
@@ -53,16 +55,15 @@ def complete(composed: DictConfig, shortcuts: Mapping[str, Any], named: set[str]
         _listify(study, ["instances", "methods", "one_at_a_time"])
         if f"studies.{key}.methods" in named:
             _recall(key, study, _entries(OmegaConf.select(defined, f"studies.{key}")))
-        for _, label, name, value in (edit for edit in _parameters(shortcuts) if edit[0] == key):
+        for label, name, value in edits.pop(key, []):
             _set_parameter({key: study}, label, name, value, set())
-    for only, *_ in _parameters(shortcuts):
-        if only and only not in dict(_studies(composed)):
-            raise unknown("study", only, dict(_studies(composed)))
+    if missing := [key for key in edits if key]:
+        raise unknown("study", missing[0], dict(_studies(composed)))
     if "methods" in shortcuts:
         _choose(composed, shortcuts["methods"], named)
     if ADDED in shortcuts:
         _add(composed, shortcuts[ADDED])
-    for _, label, name, value in (edit for edit in _parameters(shortcuts) if edit[0] is None):
+    for label, name, value in edits[None]:
         _set_parameter(dict(_studies(composed)), label, name, value, set(shortcuts))
 
 
@@ -118,17 +119,17 @@ def _add(composed: DictConfig, wanted: Any) -> None:
     items = wanted if isinstance(wanted, list) else [wanted]
     items = [{"_target_": item} if isinstance(item, str) and "." in item else item for item in items]
     for _, study in _studies(composed):
-        own = _entries(study)
-        study.methods = [
-            *(study.get("methods") or []),
-            *(item for item in items if isinstance(item, dict) or item not in own),
-        ]
+        new = [item for item in items if isinstance(item, dict) or item not in _entries(study)]
+        study.methods = [*(study.get("methods") or []), *new]
 
 
-def _parameters(shortcuts: Mapping[str, Any]) -> Iterator[tuple[str | None, str, str, Any]]:
+def _parameters(shortcuts: Mapping[str, Any]) -> dict[str | None, list[tuple[str, str, Any]]]:
+    """The method, parameter and value of each such override, by study. Those for all studies are under None."""
+    edits = defaultdict(list)
     for key, value in shortcuts.items():
         if found := _PARAMETER.fullmatch(key):
-            yield found[1], found[2], found[3], value
+            edits[found[1]].append((found[2], found[3], value))
+    return edits
 
 
 def _set_parameter(studies: Mapping[str, DictConfig], label: str, name: str, value: Any, unless: set[str]) -> None:
