@@ -23,7 +23,7 @@ def run(options: Namespace) -> int:
     from pipeline.cli.common.outputs import require_drawable, write_picture
     from solvers.formats.detect import read_plan
 
-    instance = load_instance(options.instance, frequencies=options.frequencies, results=options.results)
+    instance = load_instance(options)
     require_drawable(options.picture, options.instance, options.plan)
     plan = read_plan(options.plan, instance)
     score = solvers.check(instance, plan, objective=options.objective)

@@ -16,6 +16,7 @@ from argparse import ArgumentParser, Namespace
 from pathlib import Path
 from typing import TYPE_CHECKING, cast
 
+import solvers
 from pipeline.cli.common.arguments import define_encoding, define_results, load_instance
 from pipeline.cli.common.running import warned
 from solvers.model.errors import InputError, require
@@ -67,14 +68,13 @@ def define(parser: ArgumentParser) -> None:
 def run(options: Namespace) -> int:
     from pipeline.cli.common.outputs import require_writable
     from pipeline.records.locking import locked
-    from solvers import Deployment
 
     if options.action == "show":
-        return _show(Deployment.load(options.state), options)
+        return _show(solvers.Deployment.load(options.state), options)
     require_writable(options.state)
     # Two operators take turns, by whichever link they reach the state, so neither loses the other's change.
     with locked(options.state.resolve().parent, wait=True):
-        deployment = _init(options) if options.action == "init" else Deployment.load(options.state)
+        deployment = _init(options) if options.action == "init" else solvers.Deployment.load(options.state)
         step = _change(deployment, options)
         done = step is None or step.outcome == "placed" or (step.outcome == "repair" and options.accept)
         if done:
@@ -87,7 +87,6 @@ def run(options: Namespace) -> int:
 
 
 def _number(text: str) -> float:
-
     try:
         return int(text) if text.isdecimal() else float(text)
     except ValueError:
@@ -95,21 +94,17 @@ def _number(text: str) -> float:
 
 
 def _init(options: Namespace) -> "Deployment":
-    from solvers import Deployment
-
     require(not options.state.exists(), f"{options.state} exists already, and a state is never overwritten")
     require(bool(options.instance) == bool(options.plan), "--from and --plan go together")
     require(options.instance or not options.results, "--results needs --from")
     given = {key: value for key in (*GAPS, "duplex_rule") if (value := getattr(options, key)) is not None}
     if options.instance:
         flags = [f"--{key.replace('_', '-')}" for key in (*given, *["frequencies"] * bool(options.frequencies))]
-        require(
-            not flags, f"with --from, the tables decide {' and '.join(flags)}; set that there, and leave it out here"
-        )
-        scenario = load_instance(options.instance, results=options.results)
-        return Deployment.from_plan(scenario, options.plan)
+        cause = f"with --from, the tables decide {' and '.join(flags)}; set that there, and leave it out here"
+        require(not flags, cause)
+        return solvers.Deployment.from_plan(load_instance(options), options.plan)
     words = options.frequencies or ["D1"]
-    return Deployment(words[0] if words[0][:1].isalpha() else [_number(word) for word in words], **given)
+    return solvers.Deployment(words[0] if words[0][:1].isalpha() else [_number(word) for word in words], **given)
 
 
 def _change(deployment: "Deployment", options: Namespace) -> "Step | None":
@@ -120,9 +115,8 @@ def _change(deployment: "Deployment", options: Namespace) -> "Step | None":
     elif options.action == "remove":
         deployment.remove_link(options.link)
     elif options.action == "price":
-        deployment.set_price(
-            options.link, None if options.price == "frozen" else cast(int, _number(options.price)), options.site
-        )
+        price = None if options.price == "frozen" else cast(int, _number(options.price))
+        deployment.set_price(options.link, price, options.site)
     elif options.action == "add":
         gaps = [(own, link, site, _number(gap)) for own, link, site, gap in options.gap]
         with announcing_compilation():

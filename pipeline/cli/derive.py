@@ -99,13 +99,10 @@ def _print(derived: "Derived", facts: dict[str, Any], options: Namespace) -> Non
         print(f"  {'; '.join(notes)}")
     print("{relations:,} relations, {handovers:,} of them between neighbours ({neighbours})".format(**facts))
     print("{model} at {test_points:,} test points, with the sector pattern of 3GPP, assuming:".format(**facts))
-    lines = [
-        (f"--frequencies '{facts['frequencies']}'", "the band" if options.frequencies else "the channels in use today")
-    ]
-    lines += [
-        (f"{flag_of(own.name)} {shown(getattr(derived.assumed, own.name))}", own.metadata["meaning"])
-        for own in fields(Assumptions)
-    ]
-    for flag, meaning in lines:
+    band = "the band" if options.frequencies else "the channels in use today"
+    meanings = {f"--frequencies '{facts['frequencies']}'": band}
+    for own in fields(Assumptions):
+        meanings[f"{flag_of(own.name)} {shown(getattr(derived.assumed, own.name))}"] = own.metadata["meaning"]
+    for flag, meaning in meanings.items():
         print(f"  {flag:24} {meaning}")
     print(CAVEAT)

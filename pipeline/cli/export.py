@@ -30,7 +30,7 @@ def run(options: Namespace) -> int:
     require(kind in (".lp", ".mps"), f"{options.file}: the name must end in .lp or .mps")
     require_writable(options.file, options.instance)
     require_own_kind(options.file, "programme", _is_programme)
-    instance = load_instance(options.instance, frequencies=options.frequencies, results=options.results)
+    instance = load_instance(options)
     write_atomically(options.file, programme_text(instance, options.objective, kind == ".mps"))
     print(f"written to {options.file}")
     return 0

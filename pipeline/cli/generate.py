@@ -18,8 +18,7 @@ def define(parser: ArgumentParser) -> None:
 
 
 def run(options: Namespace) -> int:
-
-    instance = load_instance(options.instance, options.seed, options.frequencies, options.results)
+    instance = load_instance(options, options.seed)
     names = solvers.write(instance, options.folder)
     print(f"{instance.title} written to {options.folder}: {', '.join(names)}")
     return 0

@@ -21,10 +21,8 @@ def run(options: Namespace) -> int:
 
     folder = results_folder(options)
     store = Store(folder)
-    manifests = all_manifests(folder, options.grid) if grid_names(store) else []
-    for manifest in manifests or [
-        Manifest("empty", [], {"budget": {"name": "none", "note": "nothing was run"}, "studies": {}})
-    ]:
+    empty = Manifest("empty", [], {"budget": {"name": "none", "note": "nothing was run"}, "studies": {}})
+    for manifest in all_manifests(folder, options.grid) if grid_names(store) else [empty]:
         runs = write_files(manifest, store, force=True)
         summary = f"{len(runs):,} of {len(manifest.rows):,} runs" if len(runs) else "the store is empty"
         print(f"{folder / manifest.grid / 'report.html'}: {summary}")

@@ -69,9 +69,9 @@ def _line(title: str, text: object) -> None:
         print(f"{title + ':':<12}" + str(text).rstrip().replace("\n", "\n" + " " * 12))
 
 
-def _pairs(values: dict[str, Any], between: str = " ") -> str:
+def _pairs(values: dict[str, Any]) -> str:
     plain = {key: value for key, value in values.items() if isinstance(value, str | int | float)}
-    return ", ".join(f"{key}{between}{f'{v:.10g}' if isinstance(v, float) else v}" for key, v in plain.items())
+    return ", ".join(f"{key} {f'{v:.10g}' if isinstance(v, float) else v}" for key, v in plain.items())
 
 
 def _describe(stored: "StoredRun") -> None:
@@ -83,13 +83,10 @@ def _describe(stored: "StoredRun") -> None:
     label = row.get("method", recipe["method"])
     _line("method", label + f" ({recipe['method']})" * (label != recipe["method"]))
     _line("parameters", ", ".join(f"{name}={json.dumps(value)}" for name, value in recipe["parameters"].items()))
-    _line(
-        "asked",
-        _pairs({**{key: recipe[key] for key in ("model", "objective", "work", "seconds")}, "seed": record["seed"]}),
-    )
-    _line(
-        "code", _pairs({"hash": recipe["code"], "commit": record["commit"], **json.loads(record["versions"] or "{}")})
-    )
+    asked = {key: recipe[key] for key in ("model", "objective", "work", "seconds")}
+    _line("asked", _pairs({**asked, "seed": record["seed"]}))
+    versions = json.loads(record["versions"] or "{}")
+    _line("code", _pairs({"hash": recipe["code"], "commit": record["commit"], **versions}))
     when = time.strftime("%Y-%m-%d %H:%M:%S", time.localtime(record["finished_at"]))
     spent = "" if record["cpu_seconds"] is None else f", in {record['cpu_seconds']:.2f} CPU seconds"
     _line("computed", f"{when} on {record['host']} ({record['cpu']}){spent}")

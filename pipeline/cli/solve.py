@@ -51,7 +51,7 @@ def run(options: Namespace) -> int:
     workers = usable_cpus() if options.workers is None else options.workers
     search = Search(options.seed, options.work, seconds, options.objective, workers)
     parameters = parameters_of(options.param)
-    instance = load_instance(options.instance, frequencies=options.frequencies, results=options.results)
+    instance = load_instance(options)
     require_apart(options.plan, options.picture)
     require_plan_file(options.plan, instance, options.instance, options.keep)
     require_drawable(options.picture, options.instance, options.keep)
@@ -92,11 +92,9 @@ def _write_plan(path: Path, instance: "Instance", solution: "Solution") -> str |
     from solvers.formats.outputs import write_plan
     from solvers.formats.roadef import SearchSummary
 
-    effort = SearchSummary(
-        solution.bound, solution.seconds, [(point.seconds, point.objective) for point in solution.trace]
-    )
+    points = [(point.seconds, point.objective) for point in solution.trace]
     try:
-        write_plan(path, instance, solution.plan, effort)
+        write_plan(path, instance, solution.plan, SearchSummary(solution.bound, solution.seconds, points))
     except (OSError, InputError) as error:
         return str(error)
     return None
@@ -104,7 +102,6 @@ def _write_plan(path: Path, instance: "Instance", solution: "Solution") -> str |
 
 def parameters_of(words: list[str]) -> dict[str, Any]:
     """A value is a number, true or false if it reads as one, and otherwise a name."""
-
     given: dict[str, Any] = {}
     for word in words:
         name, equals, value = (part.strip() for part in word.partition("="))

@@ -21,7 +21,7 @@ PROVISIONAL = (
     "statistical test need revising."
 )
 _CAVEAT = "The verdicts are provisional."
-"""Under each table, which is also saved alone."""
+"""Stands under each table, because a table is also saved as a file without the page's warning."""
 
 
 @dataclass(frozen=True)

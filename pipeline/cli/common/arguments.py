@@ -42,8 +42,9 @@ def define_picture(parser: ArgumentParser) -> None:
     parser.add_argument("--picture", type=Path, metavar="FILE", help=described)
 
 
-def load_instance(name: Path, seed: int = 0, frequencies: str | None = None, results: Path | None = None) -> "Instance":
-    """With `results`, the one that is stored there. Otherwise a path, a built-in name, or one stored in `results/`."""
+def load_instance(options: Namespace, seed: int = 0) -> "Instance":
+    """With `--results`, the one stored there. Otherwise a path, a built-in name, or one stored in `results/`."""
+    name, frequencies, results = options.instance, options.frequencies, options.results
     require(seed >= 0, "the seed cannot be negative")
     if results or not (name.exists() or _is_built_in(name)):
         from pipeline.grids.catalogue import by_own_name, require_stored

@@ -58,9 +58,8 @@ def print_text(instance: Instance, score: Score, objective: str | None, remark: 
         if "level" in measured and name == "interference":
             name, value = "", score.level_text
         print(f"{instance.title}: feasible, {value}{remark}")
-        print(
-            "  " + ", ".join(f"{key} {number(value)}" for key, value in numbers.items() if key not in (name, *UNSHOWN))
-        )
+        others = [f"{key} {number(value)}" for key, value in numbers.items() if key not in (name, *UNSHOWN)]
+        print(f"  {', '.join(others)}")
     _listing([f"{'hard' if v.cost is None else 'costs ' + number(v.cost)}: {v.message}" for v in score.violations])
 
 
@@ -94,11 +93,9 @@ def print_solution(instance: Instance, solution: Solution, objective: str | None
         remark += f"; bound {span_bound}" if span_bound and solution.verdict != "optimal" else ""
     print_text(instance, solution.score, objective, f" ({remark})")
     if kept := solution.kept:
-        proved = len(kept.changes) == kept.least_changes
-        print(
-            f"changes: {len(kept.changes)}, "
-            + ("proved least" if proved else f"not proved least; at least {kept.least_changes} are needed")
-        )
+        least = kept.least_changes
+        proof = "proved least" if len(kept.changes) == least else f"not proved least; at least {least} are needed"
+        print(f"changes: {len(kept.changes)}, {proof}")
         _listing([_change(kept, change) for change in kept.changes], len(kept.changes))
         dropped = [f"{name} ({' '.join(map(number, values))})" for name, values in kept.dropped.items()]
         for word, names in (("added", kept.added), ("removed", kept.removed), ("carriers taken out", dropped)):
