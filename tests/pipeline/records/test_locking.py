@@ -15,7 +15,7 @@ from filelock import Timeout
 
 from pipeline.records import locking
 from pipeline.records.locking import locked
-from solvers.compiled.jit import _OneCompilerAtATime
+from solvers.compiled import jit
 from tests.pipeline.sweeps import DRAWN, own_sweep, tracked, wait_until
 
 
@@ -83,7 +83,7 @@ def test_another_machines_lease_holds_until_it_is_no_longer_renewed(tmp_path, mo
             assert other.submit(is_busy, tmp_path / "lock").result()
 
 
-def test_a_sweep_a_deployment_and_the_compiler_work(launch, tmp_path):
+def test_a_sweep_and_a_deployment_work(launch, tmp_path):
     out = tmp_path / "ré sults?, (%20)"
     launch(*own_sweep(tmp_path, DRAWN, seeds=2, out=out.name, mlflow=True))
     assert len(tracked(out)) == 2
@@ -97,5 +97,13 @@ def test_a_sweep_a_deployment_and_the_compiler_work(launch, tmp_path):
         assert "another sweep" in launch(*own_sweep(tmp_path, DRAWN, out=out.name), status=2)
 
     launch("deployment", "init", "net.json")
-    (compiler := _OneCompilerAtATime()).on_start(None)
-    compiler.on_end(None)
+
+
+def doubled(number):
+    return 2 * number
+
+
+def test_the_compiler_works(tmp_path, monkeypatch):
+    """The cache is empty, so its lock is asked for."""
+    monkeypatch.setattr(jit, "_folder_of", lambda module: tmp_path)
+    assert jit.compiled(doubled)(21) == 42
