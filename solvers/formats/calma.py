@@ -10,14 +10,14 @@ from pathlib import Path
 
 import numpy as np
 
-from solvers.formats.files import lines_of, whole_number
+from solvers.formats.lines import InputLine, lines_of
 from solvers.model.arrays import ints
 from solvers.model.errors import InputError
 from solvers.model.links.network import HARD, LinkNetwork, Pairs, Preassigned, Rule
 
 REQUIRED = ("dom.txt", "var.txt", "ctr.txt")
 
-Lines = Iterator[tuple[int, list[str]]]
+Lines = Iterator[InputLine]
 
 
 def calma_files(folder: Path) -> dict[str, Path]:
@@ -50,30 +50,28 @@ def _network_of(name: str, files: list[Path], records: Callable[[Path], Lines], 
 
 def _read_prices(path: Path) -> dict[str, int]:
     prices = {}
-    for line, words in lines_of(path):
-        if match := re.fullmatch(r"([ab][0-9]) ?= ?(.*)", " ".join(words)):
-            prices[match[1]] = whole_number(match[2], match[1], path, line)
+    for line in lines_of(path):
+        if match := re.fullmatch(r"([ab][0-9]) ?= ?(.*)", " ".join(line.words)):
+            prices[match[1]] = line.whole(match[2], match[1])
     return prices
 
 
-def _price(letter: str, word: str, prices: dict[str, int], path: Path, line: int) -> int:
-    level = whole_number(word, "the weight" if letter == "a" else "the mobility", path, line)
-    if level and f"{letter}{level}" not in prices:
-        raise InputError.at(path, line, f"cst.txt must give the price {letter}{level}, as '{letter}{level} = 100'")
-    return prices[f"{letter}{level}"] if level else HARD
+def _price(letter: str, word: str, prices: dict[str, int], line: InputLine) -> int:
+    level = line.whole(word, "the weight" if letter == "a" else "the mobility")
+    name = f"{letter}{level}"
+    line.require(not level or name in prices, f"cst.txt must give the price {name}, as '{name} = 100'")
+    return prices[name] if level else HARD
 
 
 def _read_domains(path: Path, lines: Lines) -> dict[int, np.ndarray]:
     domains: dict[int, np.ndarray] = {}
-    for line, words in lines:
-        name, *numbers = (whole_number(word, "each value", path, line) for word in words)
-        if name in domains:
-            raise InputError.at(path, line, f"domain {name} is defined twice")
-        if len(numbers) < 2:
-            raise InputError.at(path, line, f"domain {name} is empty")
-        if numbers[0] != len(numbers) - 1:
-            raise InputError.at(path, line, f"domain {name} announces {numbers[0]} values but has {len(numbers) - 1}")
-        domains[name] = ints(sorted(set(numbers[1:])))
+    for line in lines:
+        name, *numbers = (line.whole(word, "each value") for word in line.words)
+        line.require(name not in domains, f"domain {name} is defined twice")
+        line.require(len(numbers) >= 2, f"domain {name} is empty")
+        announced, *values = numbers
+        line.require(announced == len(values), f"domain {name} announces {announced} values but has {len(values)}")
+        domains[name] = ints(sorted(set(values)))
     if not domains:
         raise InputError.at(path, 1, "there are no domains")
     return domains
@@ -84,17 +82,14 @@ def _read_links(
 ) -> tuple[dict[int, int], np.ndarray, Preassigned]:
     links: dict[int, int] = {}
     domain_of, preassigned = [], []
-    for line, words in lines:
-        if len(words) not in (2, 4):
-            raise InputError.at(path, line, "expected 'link domain' or 'link domain frequency mobility'")
-        name, domain = (whole_number(word, "an id", path, line) for word in words[:2])
-        if name in links:
-            raise InputError.at(path, line, f"link {name} is defined twice")
-        if domain not in domains:
-            raise InputError.at(path, line, f"domain {domain} is not among the domains")
+    for line in lines:
+        words = line.words
+        line.require(len(words) in (2, 4), "expected 'link domain' or 'link domain frequency mobility'")
+        name, domain = (line.whole(word, "an id") for word in words[:2])
+        line.require(name not in links, f"link {name} is defined twice")
+        line.require(domain in domains, f"domain {domain} is not among the domains")
         if len(words) == 4:
-            frequency = whole_number(words[2], "the frequency", path, line)
-            preassigned.append((len(links), frequency, _price("b", words[3], prices, path, line)))
+            preassigned.append((len(links), line.whole(words[2], "the frequency"), _price("b", words[3], prices, line)))
         links[name] = len(links)
         domain_of.append(domains.index(domain))
     if not links:
@@ -104,21 +99,18 @@ def _read_links(
 
 def _read_constraints(path: Path, lines: Lines, links: dict[int, int], prices: dict[str, int]) -> Pairs:
     rows = []
-    for line, words in lines:
-        if len(words) not in (5, 6):
-            raise InputError.at(path, line, "expected 'link link type operator distance [weight]'")
-        ends = [whole_number(word, "a link", path, line) for word in words[:2]]
-        for end in ends:
-            if end not in links:
-                raise InputError.at(path, line, f"link {end} is not among the links")
-        if ends[0] == ends[1]:
-            raise InputError.at(path, line, f"link {ends[0]} is constrained against itself")
-        if words[3] not in (">", "="):
-            raise InputError.at(path, line, f"the operator must be > or =, not '{words[3][:40]}'")
-        distance = whole_number(words[4], "the distance", path, line)
-        weight = _price("a", words[5], prices, path, line) if len(words) == 6 else HARD
+    for line in lines:
+        words = line.words
+        line.require(len(words) in (5, 6), "expected 'link link type operator distance [weight]'")
+        a, b = (line.whole(word, "a link") for word in words[:2])
+        for end in (a, b):
+            line.require(end in links, f"link {end} is not among the links")
+        line.require(a != b, f"link {a} is constrained against itself")
+        line.require(words[3] in (">", "="), f"the operator must be > or =, not '{words[3][:40]}'")
+        distance = line.whole(words[4], "the distance")
+        weight = _price("a", words[5], prices, line) if len(words) == 6 else HARD
         rule, distance = (Rule.AT_LEAST, distance + 1) if words[3] == ">" else (Rule.EXACTLY, distance)
-        rows.append((links[ends[0]], links[ends[1]], rule, distance, weight))
+        rows.append((links[a], links[b], rule, distance, weight))
     if not rows:
         raise InputError.at(path, 1, "there are no constraints")
     return Pairs.from_rows(rows)
@@ -134,7 +126,7 @@ def rlfap_files(path: Path) -> list[Path]:
 
 
 def is_rlfap(path: Path) -> bool:
-    return bool(rlfap_files(path)) and len(next(lines_of(path), (0, []))[1]) == 1
+    return bool(rlfap_files(path)) and len(next(lines_of(path), InputLine(path, 1, [])).words) == 1
 
 
 def read_rlfap(path: Path) -> LinkNetwork:
@@ -143,13 +135,13 @@ def read_rlfap(path: Path) -> LinkNetwork:
 
 def _rlfap_records(path: Path) -> Lines:
     lines = lines_of(path)
-    line, words = next(lines, (1, [""]))
-    announced, count = whole_number(" ".join(words), "the count of records", path, line), 0
+    line = next(lines, InputLine(path, 1, []))
+    announced, count = line.whole(" ".join(line.words), "the count of records"), 0
     constraints = path.name.lower().startswith("ctr")
-    for line, words in lines:
-        if constraints and len(words) != 4:
-            raise InputError.at(path, line, "expected 'link link operator distance'")
+    for line in lines:
+        if constraints:
+            line.require(len(line.words) == 4, "expected 'link link operator distance'")
+            line.words.insert(2, "C")
         count += 1
-        yield line, [*words[:2], "C", *words[2:]] if constraints else words
-    if count != announced:
-        raise InputError.at(path, line, f"the file announces {announced} records but has {count}; is it cut off?")
+        yield line
+    line.require(count == announced, f"the file announces {announced} records but has {count}; is it cut off?")

@@ -17,7 +17,7 @@ from solvers.formats.files import MAX_NUMBER, read_text
 from solvers.formats.sheets.ids import Ids
 from solvers.model.arrays import ints
 from solvers.model.cells.network import MOST_CARRIERS, MOST_CHANNELS, NO_SEPARATION, CellNetwork, Relations, capacity
-from solvers.model.errors import InputError
+from solvers.model.errors import InputError, require
 from solvers.model.instance import Instance
 from solvers.model.plan import UNASSIGNED, Plan, polarisation_of
 from solvers.model.scale import Scale
@@ -56,23 +56,20 @@ class Document:
                 raise self.error(at, "expected a section, such as 'CELLS {'")
             if section[1] in ("FORMAT", "GENERAL_INFORMATION"):
                 at = self._read_settings(section.end())
-                given = self.settings.get("TYPE", (0, [kind]))
-                if given[1] != [kind]:
-                    raise self.error(given[0], f"expected a file of TYPE {kind}, not {' '.join(given[1])}")
+                where, given = self.settings.get("TYPE", (0, [kind]))
+                self.require(where, given == [kind], f"expected a file of TYPE {kind}, not {' '.join(given)}")
             elif section[1] in block_sections and section[1] not in self.blocks:
                 at = self._read_blocks(section.end(), self.blocks.setdefault(section[1], []))
             else:
                 raise self.error(at, f"the section {section[1]} is repeated, or not supported")
         for name in block_sections:
-            if name not in self.blocks:
-                raise self.error(len(self.text), f"the section {name} is missing; is the file cut off?")
+            self.require(len(self.text), name in self.blocks, f"the section {name} is missing; is the file cut off?")
 
     def _read_settings(self, at: int) -> int:
         if not (body := _FIELDS.match(self.text, at)):
             raise self.error(at, "this section is not closed")
         for where, (key, *values) in self.fields(body, 1):
-            if key in self.settings:
-                raise self.error(where, f"{key} is given twice")
+            self.require(where, key not in self.settings, f"{key} is given twice")
             self.settings[key] = where, values
         return body.end()
 
@@ -94,12 +91,14 @@ class Document:
         if rest.strip():
             raise self.error(at, f"a semicolon is missing after '{rest.strip()[:40]}'")
 
-    def line_of(self, at: int) -> int:
-        blank = _BLANK.match(self.text, at)
-        return self.text.count("\n", 0, blank.end() if blank else at) + 1
-
     def error(self, at: int, cause: str) -> InputError:
-        return InputError.at(self.path, self.line_of(at), cause)
+        """In the line of the first word from `at` on."""
+        blank = _BLANK.match(self.text, at)
+        return InputError.at(self.path, self.text.count("\n", 0, blank.end() if blank else at) + 1, cause)
+
+    def require(self, at: int, condition: object, cause: str) -> None:
+        if not condition:
+            raise self.error(at, cause)
 
     def wholes(self, at: int, words: list[str], what: str, count: int | None = None) -> list[int]:
         if count not in (None, len(words)) or not all(re.fullmatch(r"[0-9]{1,9}", word) for word in words):
@@ -162,8 +161,7 @@ def _read_cells(document: Document, spectrum: np.ndarray, scale: Scale, co_cell:
         name, fields = block[1].strip(), list(document.fields(block))
         if len(name.split()) != 1 or len(fields) < 3:
             raise document.error(block.start(), "expected 'id { site; sector; demand; }'")
-        if name in cells:
-            raise document.error(block.start(), f"cell {name} is defined twice")
+        document.require(block.start(), name not in cells, f"cell {name} is defined twice")
         (demand,) = document.wholes(*fields[2], "the demand", 1)
         position, blocked = [np.nan, np.nan], set()
         for at, (key, *words) in fields[3:]:
@@ -183,8 +181,7 @@ def _read_cells(document: Document, spectrum: np.ndarray, scale: Scale, co_cell:
         if (total := total + demand) > MOST_CARRIERS:
             raise document.error(fields[2][0], f"the network has more than {MOST_CARRIERS} carriers")
         cells[name] = " ".join(fields[0][1]), position, demand, domain
-    if not total:
-        raise document.error(0, "no cell needs a carrier")
+    document.require(0, total, "no cell needs a carrier")
     sites, positions, demands, domain_of = zip(*cells.values(), strict=True)
     _require_one_spelling(document, sites)
     return {
@@ -212,14 +209,12 @@ def _read_relations(document: Document, cells: dict[str, int]) -> Relations:
     tolerable = _level(document, "MAXIMAL_TOLERABLE_INTERFERENCE", np.inf)
     rows: dict[tuple[int, int], tuple[int, int, float, float]] = {}
     for block in document.blocks["CELL_RELATIONS"]:
-        names = block[1].split()
-        if len(names) != 2 or names[0] == names[1]:
-            raise document.error(block.start(), "a relation must name two different cells")
+        start, names = block.start(), block[1].split()
+        document.require(start, len(names) == 2 and names[0] != names[1], "a relation must name two different cells")
         for name in names:
-            if name not in cells:
-                raise document.error(block.start(), f"the relation names cell {name[:40]}, which is not in CELLS")
+            document.require(start, name in cells, f"the relation names cell {name[:40]}, which is not in CELLS")
         if (pair := (cells[names[0]], cells[names[1]])) in rows:
-            raise document.error(block.start(), f"the relation {names[0]} {names[1]} is given twice")
+            raise document.error(start, f"the relation {names[0]} {names[1]} is given twice")
         handover, separation, damage = 0, NO_SEPARATION, [0.0, 0.0]
         for at, (key, *words) in document.fields(block):
             if key == "DA" and 1 <= len(words) <= 2:
@@ -233,15 +228,12 @@ def _read_relations(document: Document, cells: dict[str, int]) -> Relations:
             elif key == "S":
                 (separation,) = document.wholes(at, words, "S", 1)
             else:
-                raise document.error(
-                    at, f"'{key[:40]}' in a relation is not supported; only H, S and DA co [adjacent] are"
-                )
+                supported = "only H, S and DA co [adjacent] are"
+                raise document.error(at, f"'{key[:40]}' in a relation is not supported; {supported}")
         rows[pair] = handover, separation, damage[0], damage[1]
     pairs, values = np.array(list(rows), np.int64).reshape(-1, 2), np.array(list(rows.values())).reshape(-1, 4)
-    significant = values[:, 2:] * (values[:, 2:] >= _level(document, "MINIMAL_SIGNIFICANT_INTERFERENCE", 0))
-    return Relations(
-        ints(pairs[:, 0]), ints(pairs[:, 1]), values[:, 0] > 0, ints(values[:, 1]), significant[:, None, :]
-    )
+    damages = values[:, 2:] * (values[:, 2:] >= _level(document, "MINIMAL_SIGNIFICANT_INTERFERENCE", 0))
+    return Relations(ints(pairs[:, 0]), ints(pairs[:, 1]), values[:, 0] > 0, ints(values[:, 1]), damages[:, None, :])
 
 
 def read_assignment(path: Path, instance: Instance, exact: bool = True) -> Plan:
@@ -250,18 +242,15 @@ def read_assignment(path: Path, instance: Instance, exact: bool = True) -> Plan:
     known = set(getattr(instance, "ids", demand))
     plan: Plan = {}
     for block in document.blocks["CELLS"]:
-        name, channels = block[1].strip(), _CARRIER.findall(block[2])
-        if _CARRIER.sub("", block[2]).strip(" \t\n;"):
-            raise document.error(block.start(), "expected 'id { (channel, +) ...; }'")
-        if exact and name not in known:
-            raise document.error(block.start(), f"the instance has no cell {name[:40]}")
-        if name in plan:
-            raise document.error(block.start(), f"cell {name} is listed twice")
+        at, name, channels = block.start(), block[1].strip(), _CARRIER.findall(block[2])
+        document.require(at, not _CARRIER.sub("", block[2]).strip(" \t\n;"), "expected 'id { (channel, +) ...; }'")
+        document.require(at, name in known or not exact, f"the instance has no cell {name[:40]}")
+        document.require(at, name not in plan, f"cell {name} is listed twice")
         if exact and len(channels) > demand[name]:
-            raise document.error(block.start(), f"cell {name} has {len(channels)} carriers, but needs {demand[name]}")
+            raise document.error(at, f"cell {name} has {len(channels)} carriers, but needs {demand[name]}")
         if not exact and re.search(r",\s*+0\s*+\)", block[2]):
             cause = f"cell {name} has a fixed channel, with the flag 0, which --keep would be free to change"
-            raise document.error(block.start(), f"{cause}. If it may change, write + for the 0")
+            raise document.error(at, f"{cause}. If it may change, write + for the 0")
         if channels:
             plan[name] = [UNASSIGNED if channel == "-" else int(channel) for channel in channels]
     return plan
@@ -270,8 +259,7 @@ def read_assignment(path: Path, instance: Instance, exact: bool = True) -> Plan:
 def assignment_text(instance: Instance, plan: Plan) -> str:
     if any(value != int(value) for values in plan.values() for value in values):
         raise InputError("an .ass file holds whole channel numbers only; write the plan as CSV")
-    if polarisation_of(plan):
-        raise InputError("an .ass file holds no polarisation; write the plan as CSV")
+    require(not polarisation_of(plan), "an .ass file holds no polarisation; write the plan as CSV")
     for name in plan:
         if re.search(r"[\s{};#|]", name):
             raise InputError(f"the id '{name}' cannot be written in an .ass file; write the plan as CSV")

@@ -6,10 +6,10 @@ from pathlib import Path
 
 import numpy as np
 
-from solvers.formats.files import lines_of, whole_number
+from solvers.formats.lines import lines_of
 from solvers.model.cells.multicolouring import multicolouring
 from solvers.model.cells.network import MOST_CARRIERS, MOST_CHANNELS, CellNetwork
-from solvers.model.errors import InputError, Remarks
+from solvers.model.errors import InputError, Remarks, errors_at, require
 
 
 def is_dimacs(text: str) -> bool:
@@ -35,36 +35,37 @@ def _parse(path: Path, remarks: Remarks) -> _Graph:
     graph = _Graph()
 
     def vertex(word: str) -> int:
-        number = whole_number(word, "a vertex", path, line, 0, graph.count)
-        graph.lines.setdefault(number, line)
+        number = line.whole(word, "a vertex", most=graph.count)
+        graph.lines.setdefault(number, line.number)
         return number
 
-    for line, (kind, *words) in lines_of(path):
-        graph.last_line = line
+    for line in lines_of(path):
+        (kind, *words), graph.last_line = line.words, line.number
         if kind.startswith(("c", "#", "%")):
             continue
         if kind == "p" and len(words) in (3, 4) and not graph.count:
-            graph.count = whole_number(words[1], "the number of vertices", path, line, 1, MOST_CARRIERS)
-            graph.announced = whole_number(words[2], "the number of edges", path, line)
+            graph.count = line.whole(words[1], "the number of vertices", 1, MOST_CARRIERS)
+            graph.announced = line.whole(words[2], "the number of edges")
             if words[3:]:
-                remarks.add("p", line, f"'{words[3][:40]}', after the number of edges, is not read")
+                remarks.add("p", line.number, f"'{words[3][:40]}', after the number of edges, is not read")
         elif kind == "e" and len(words) in (2, 3, 4) and graph.count:
             u, v = vertex(words[0]), vertex(words[1])
-            gap = whole_number(words[2], "the distance", path, line, 0, MOST_CHANNELS) if words[2:] else 1
+            gap = line.whole(words[2], "the distance", most=MOST_CHANNELS) if words[2:] else 1
             if words[3:]:
                 both = "may this distance be broken at that weight, or must it be kept?"
-                raise InputError.at(path, line, f"{both} Delete the weight, or write the network as tables")
+                raise line.error(f"{both} Delete the weight, or write the network as tables")
             for before, at in {graph.arcs[arc] for arc in ((u, v), (v, u)) if arc in graph.arcs}:
                 if before != gap:
-                    remarks.add("twice", line, f"this edge has the distance {before} in line {at}; the larger holds")
-            graph.arcs[u, v] = max((gap, line), graph.arcs.get((u, v), (0, 0)))
+                    cause = f"this edge has the distance {before} in line {at}; the larger holds"
+                    remarks.add("twice", line.number, cause)
+            graph.arcs[u, v] = max((gap, line.number), graph.arcs.get((u, v), (0, 0)))
             graph.listed += 1
         elif kind == "n" and len(words) == 2 and graph.count:
-            if (own := vertex(words[0])) in graph.demands:
-                raise InputError.at(path, line, f"vertex {own} has two demands")
-            graph.demands[own] = whole_number(words[1], "the demand", path, line, 0, MOST_CARRIERS)
+            own = vertex(words[0])
+            line.require(own not in graph.demands, f"vertex {own} has two demands")
+            graph.demands[own] = line.whole(words[1], "the demand", most=MOST_CARRIERS)
         else:
-            raise InputError.at(path, line, "expected one line 'p band n m', then 'e u v distance' or 'n v demand'")
+            raise line.error("expected one line 'p band n m', then 'e u v distance' or 'n v demand'")
     return graph
 
 
@@ -87,25 +88,22 @@ def _require_whole(path: Path, graph: _Graph) -> None:
         raise InputError.at(path, graph.lines[graph.count], f"{both} and a {graph.count} here")
 
 
-def read_dimacs(path: Path, channels: np.ndarray | None = None) -> CellNetwork:
+def read_dimacs(path: Path, channels: np.ndarray | None) -> CellNetwork:
     """Without any `n` line it is plain bandwidth colouring. Otherwise every vertex needs one."""
     remarks = Remarks(path)
     graph = _parse(path, remarks)
     _require_whole(path, graph)
     remarks.flush()
-    count, line, first = graph.count, graph.last_line, int(0 not in graph.lines)
+    count, first = graph.count, int(0 not in graph.lines)
     gaps: dict[tuple[int, int], int] = {}
     for arc, (gap, _) in graph.arcs.items():
         u, v = sorted(end - first for end in arc)
         gaps[u, v] = max(gap, gaps.get((u, v), 0))
     demand = np.array([graph.demands.get(vertex + first, 1) for vertex in range(count)], np.int64)
-    if not 0 < demand.sum() <= MOST_CARRIERS:
-        raise InputError.at(path, line, f"the demands must add up to between 1 and {MOST_CARRIERS:,}")
     own = np.array([gaps.pop((vertex, vertex), 1) for vertex in range(count)], np.int64)
     edges = np.array([(*pair, gap) for pair, gap in gaps.items()], np.int64).reshape(-1, 3)
-    try:
+    with errors_at(path, graph.last_line):
+        require(0 < demand.sum() <= MOST_CARRIERS, f"the demands must add up to between 1 and {MOST_CARRIERS:,}")
         network = multicolouring(path.stem, demand, own, edges, np.full((count, 2), np.nan), channels)
-    except InputError as error:
-        raise InputError.at(path, line, str(error)) from None
     ids = tuple(str(vertex + first) for vertex in range(count))
     return replace(network, ids=ids, sites=ids)

@@ -113,21 +113,6 @@ def _sample(data: bytes) -> bytes:
     return b"\n".join(word for word in words if not word.isascii())
 
 
-def lines_of(path: Path) -> Iterator[tuple[int, list[str]]]:
-    """The number and the words of each line that has any."""
-    for line, text in enumerate(io.StringIO(read_text(path)), 1):
-        if words := text.split():
-            yield line, words
-
-
-def whole_number(word: str, what: str, path: Path, line: int, least: int = 0, most: int = MAX_NUMBER) -> int:
-    if not re.fullmatch(r"[+-]?[0-9]{1,30}", word):
-        raise InputError.at(path, line, f"{what} must be a whole number, not '{word[:40]}'")
-    if not least <= int(word) <= most:
-        raise InputError.at(path, line, f"{what} must be between {least} and {most}, not {word}")
-    return int(word)
-
-
 def is_stream(path: Path) -> bool:
     """Such as /dev/stdout, which is written to and never replaced."""
     return path.is_fifo() or path.is_char_device()

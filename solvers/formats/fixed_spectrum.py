@@ -5,7 +5,7 @@ from pathlib import Path
 
 import numpy as np
 
-from solvers.formats.files import lines_of, whole_number
+from solvers.formats.lines import lines_of
 from solvers.model.cells.network import MOST_CARRIERS
 from solvers.model.errors import InputError
 from solvers.model.links.network import HARD, LinkNetwork, Pairs, Rule
@@ -21,14 +21,14 @@ def is_fixed_spectrum(text: str) -> bool:
 def read_fixed_spectrum(path: Path, channels: np.ndarray | None) -> LinkNetwork:
     """Each vertex from 0 to the highest that is named becomes a link."""
     rows = []
-    for line, words in lines_of(path):
+    for line in lines_of(path):
+        words = line.words
         if len(words) not in (5, 6) or words[2:4] != ["R", ">"]:
-            raise InputError.at(path, line, "expected 'vertex vertex R > separation', and perhaps a price")
-        a, b = (whole_number(word, "a vertex", path, line, 0, MOST_CARRIERS - 1) for word in words[:2])
-        if a == b:
-            raise InputError.at(path, line, "a vertex cannot be constrained against itself")
-        gap = whole_number(words[4], "the separation", path, line) + 1
-        price = whole_number(words[5], "the price", path, line) if words[5:] else 1
+            raise line.error("expected 'vertex vertex R > separation', and perhaps a price")
+        a, b = (line.whole(word, "a vertex", most=MOST_CARRIERS - 1) for word in words[:2])
+        line.require(a != b, "a vertex cannot be constrained against itself")
+        gap = line.whole(words[4], "the separation") + 1
+        price = line.whole(words[5], "the price") if words[5:] else 1
         rows.append((a, b, int(Rule.AT_LEAST), gap, HARD if price >= NEVER else price))
     if channels is None:
         raise InputError.at(path, None, "this format names no band; give its channels, as in --frequencies 1..40")

@@ -12,7 +12,7 @@ from solvers.formats.roadef import SearchSummary, is_roadef_plan, roadef_plan_te
 from solvers.formats.sheets.book import sheets_in, stem_of
 from solvers.formats.tables.folder import has_tables, table_files, table_named
 from solvers.formats.television import television_files
-from solvers.model.errors import InputError
+from solvers.model.errors import errors_at
 from solvers.model.instance import Instance
 from solvers.model.plan import HORIZONTAL, Plan, to_plan
 
@@ -38,10 +38,8 @@ def require_fitting(path: Path, instance: Instance) -> None:
     values = np.unique(np.concatenate(instance.frequency_sets())).tolist()
     awkward = next((value for value in values if instance.scale.frequency(value) % 1), values[0])
     plan = to_plan(instance, np.full(len(instance.carriers), awkward + HORIZONTAL * instance.is_polarised))
-    try:
+    with errors_at(path):
         _content(path, instance, plan)
-    except InputError as error:
-        raise InputError.at(path, None, str(error)) from None
 
 
 def is_plan(path: Path) -> bool:

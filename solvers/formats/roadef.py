@@ -12,11 +12,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from solvers.formats.files import read_text, whole_number
+from solvers.formats.files import read_text
+from solvers.formats.lines import InputLine
 from solvers.formats.sheets.ids import Ids
 from solvers.model.arrays import ints
 from solvers.model.cells.network import MOST_CARRIERS
-from solvers.model.errors import InputError, require
+from solvers.model.errors import require
 from solvers.model.family import family_of
 from solvers.model.instance import Instance
 from solvers.model.links.levels import worth_of
@@ -50,120 +51,107 @@ def is_roadef(text: str) -> bool:
     return _begins_with("DM", text) or (_begins_with("TR|CI|CE|CD", text) and bool(re.search(_LEAD.format("DM"), text)))
 
 
-def _records_of(path: Path) -> Iterator[tuple[int, str, list[str]]]:
-    """Each line's number, kind and values. A spreadsheet may have put commas or semicolons between them."""
-    for line, text in enumerate(read_text(path).translate(_SEPARATORS).split("\n"), 1):
+def _records_of(path: Path) -> Iterator[tuple[str, InputLine]]:
+    """Each line's kind, and the values after it. A spreadsheet may have put commas or semicolons between them."""
+    for number, text in enumerate(read_text(path).translate(_SEPARATORS).split("\n"), 1):
         if (words := text.split()) and not words[0].startswith("#"):
-            yield line, words[0].upper(), words[1:]
+            yield words[0].upper(), InputLine(path, number, words[1:])
 
 
 def read_roadef(path: Path) -> LinkNetwork:
-    records: dict[str, list[tuple[int, list[str]]]] = {kind: [] for kind in SHAPES}
-    line = 1
-    for line, kind, words in _records_of(path):
+    records: dict[str, list[InputLine]] = {kind: [] for kind in SHAPES}
+    line = InputLine(path, 1, [])
+    for kind, line in _records_of(path):
         if kind not in SHAPES:
-            raise InputError.at(path, line, f"a line must begin with one of {', '.join(SHAPES)}, not '{kind[:40]}'")
+            raise line.error(f"a line must begin with one of {', '.join(SHAPES)}, not '{kind[:40]}'")
+        words, (count, form) = line.words, SHAPES[kind]
         if kind == "CI" and len(words) == 4 and words[2].upper() == "P":
             words.append("0")
-        if len(words) != SHAPES[kind][0]:
-            short = "; is the file cut off?" * (len(words) < SHAPES[kind][0])
-            raise InputError.at(path, line, f"expected '{SHAPES[kind][1]}'{short}")
-        records[kind].append((line, words))
-    if not records["TR"]:
-        raise InputError.at(path, line, "the file ends without any path (TR); is it cut off?")
-    reader = _Reader(path, records["DM"], records["TR"])
-    pairs, crossings = reader.imperative(records["CI"])
-    levels = reader.levels(records["CE"], records["CD"])
-    if not len(levels):
-        raise InputError.at(path, line, "the file ends without any gaps (CE and CD); is it cut off?")
+        line.require(len(words) == count, f"expected '{form}'" + "; is the file cut off?" * (len(words) < count))
+        records[kind].append(line)
+    line.require(records["TR"], "the file ends without any path (TR); is it cut off?")
+    domains = defaultdict(list)
+    for own in records["DM"]:
+        domains[own.whole(own.words[0], "a domain")].append(own.whole(own.words[1], "a frequency"))
+    links, domain_of, polarisation = _paths(records["TR"], {name: k for k, name in enumerate(domains)})
+    pairs, crossings = _imperative(records["CI"], links)
+    levels = _levels(records["CE"], records["CD"], links)
+    line.require(len(levels), "the file ends without any gaps (CE and CD); is it cut off?")
     return LinkNetwork(
         name=path.stem,
-        ids=tuple(map(str, reader.links)),
-        domains=reader.domains,
-        domain_of=ints(reader.domain_of),
-        polarisation=ints(reader.polarisation),
+        ids=tuple(map(str, links)),
+        domains=tuple(map(np.unique, domains.values())),
+        domain_of=domain_of,
+        polarisation=polarisation,
         pairs=pairs,
         crossings=crossings,
         levels=levels,
     )
 
 
-Records = list[tuple[int, list[str]]]
+def _paths(lines: list[InputLine], domains: dict[int, int]) -> tuple[dict[int, int], np.ndarray, np.ndarray]:
+    """The number of each path by its name, and their domains and polarisations."""
+    links, domain_of, polarisation = dict[int, int](), [], []
+    for line in lines:
+        name, domain = line.whole(line.words[0], "a path"), line.whole(line.words[1], "a domain")
+        line.require(name not in links, f"path {name} is there twice")
+        line.require(domain in domains, f"no line DM gives domain {domain} a frequency")
+        line.require(len(links) < MOST_CARRIERS, f"more than the limit of {MOST_CARRIERS:,} paths")
+        links[name] = len(links)
+        domain_of.append(domains[domain])
+        polarisation.append(line.whole(line.words[2], "a polarisation", -1, 1))
+    return links, ints(domain_of), ints(polarisation)
 
 
-class _Reader:
-    def __init__(self, path: Path, frequencies: Records, paths: Records) -> None:
-        self.path = path
-        values = defaultdict(list)
-        for line, words in frequencies:
-            values[self._number(words[0], "a domain", line)].append(self._number(words[1], "a frequency", line))
-        self.domains, numbers = tuple(map(np.unique, values.values())), {key: k for k, key in enumerate(values)}
-        self.links: dict[int, int] = {}
-        self.domain_of, self.polarisation = list[int](), list[int]()
-        for line, words in paths:
-            name, domain = self._number(words[0], "a path", line), self._number(words[1], "a domain", line)
-            if name in self.links:
-                raise InputError.at(path, line, f"path {name} is there twice")
-            if domain not in numbers:
-                raise InputError.at(path, line, f"no line DM gives domain {domain} a frequency")
-            if len(self.links) == MOST_CARRIERS:
-                raise InputError.at(path, line, f"more than the limit of {MOST_CARRIERS:,} paths")
-            self.links[name] = len(self.links)
-            self.domain_of.append(numbers[domain])
-            self.polarisation.append(whole_number(words[2], "a polarisation", path, line, -1, 1))
+def _ends(line: InputLine, links: dict[int, int]) -> tuple[int, int]:
+    a, b = (line.whole(word, "a path") for word in line.words[:2])
+    for name in {a, b} - links.keys():
+        raise line.error(f"no line TR defines path {name}")
+    line.require(a != b, "a path cannot be constrained against itself")
+    return links[a], links[b]
 
-    def _number(self, word: str, what: str, line: int) -> int:
-        return whole_number(word, what, self.path, line)
 
-    def _ends(self, words: list[str], line: int) -> tuple[int, int]:
-        a, b = (self._number(word, "a path", line) for word in words[:2])
-        for name in {a, b} - self.links.keys():
-            raise InputError.at(self.path, line, f"no line TR defines path {name}")
-        if a == b:
-            raise InputError.at(self.path, line, "a path cannot be constrained against itself")
-        return self.links[a], self.links[b]
+def _imperative(lines: list[InputLine], links: dict[int, int]) -> tuple[Pairs, Crossings]:
+    pairs, crossings = [], []
+    for line in lines:
+        ends, subject, relation = _ends(line, links), line.words[2].upper(), line.words[3].upper()
+        line.require(subject in ("F", "P") and relation in ("E", "I"), f"expected '{SHAPES['CI'][1]}'")
+        distance = line.whole(line.words[4], "a distance")
+        if subject == "F":
+            pairs.append((*ends, Rule.EXACTLY if relation == "E" else Rule.NOT, distance, HARD))
+        else:
+            crossings.append((HARD, *ends, *crossing_of(crossed=relation == "I")))
+    return Pairs.from_rows(pairs), Crossings.from_rows(crossings)
 
-    def imperative(self, records: Records) -> tuple[Pairs, Crossings]:
-        pairs, crossings = [], []
-        for line, words in records:
-            ends, subject, relation = self._ends(words, line), words[2].upper(), words[3].upper()
-            if subject not in ("F", "P") or relation not in ("E", "I"):
-                raise InputError.at(self.path, line, f"expected '{SHAPES['CI'][1]}'")
-            distance = self._number(words[4], "a distance", line)
-            if subject == "F":
-                pairs.append((*ends, Rule.EXACTLY if relation == "E" else Rule.NOT, distance, HARD))
-            else:
-                crossings.append((HARD, *ends, *crossing_of(crossed=relation == "I")))
-        return Pairs.from_rows(pairs), Crossings.from_rows(crossings)
 
-    def _gaps(self, words: list[str], line: int) -> list[int]:
-        gaps = [self._number(word, "a gap", line) for word in words[2:]]
-        for level, (before, gap) in enumerate(pairwise(gaps), 1):
-            if gap > before:
-                raise InputError.at(self.path, line, f"the gap rises from {before} to {gap} at level {level}")
-        return gaps
+def _gaps(line: InputLine) -> list[int]:
+    gaps = [line.whole(word, "a gap") for word in line.words[2:]]
+    for level, (before, gap) in enumerate(pairwise(gaps), 1):
+        if gap > before:
+            raise line.error(f"the gap rises from {before} to {gap} at level {level}")
+    return gaps
 
-    def levels(self, equal: Records, crossed: Records) -> Levels:
-        """A line CE and a line CD of the same two paths are one row, since a plan can violate only one of them."""
-        rows, none = list[list[int]](), [0] * LEVELS
-        waiting = defaultdict[tuple[int, ...], list[tuple[int, list[int]]]](list)
-        for line, words in equal:
-            ends = self._ends(words, line)
-            rows.append([*ends, *self._gaps(words, line), *none])
-            waiting[min(ends), max(ends)].append((line, rows[-1]))
-        alone = []
-        for line, words in crossed:
-            ends, gaps = self._ends(words, line), self._gaps(words, line)
-            if partners := waiting[min(ends), max(ends)]:
-                partners.pop(0)[1][-LEVELS:] = gaps
-            else:
-                alone.append((line, "CD", "CE"))
-        alone += [(line, "CE", "CD") for partners in waiting.values() for line, _ in partners]
-        if alone:
-            line, kind, missing = min(alone)
-            cause = f"this line {kind} has no line {missing} for the same paths"
-            raise InputError.at(self.path, line, f"{cause}; is the file cut off? If they need no gap, write zeros")
-        return Levels.from_rows(rows)
+
+def _levels(equal: list[InputLine], crossed: list[InputLine], links: dict[int, int]) -> Levels:
+    """A line CE and a line CD of the same two paths are one row, since a plan can violate only one of them."""
+    rows, alone = [], []
+    waiting = defaultdict[frozenset[int], list[tuple[InputLine, list[int]]]](list)
+    for line in equal:
+        ends = _ends(line, links)
+        rows.append([*ends, *_gaps(line)])
+        waiting[frozenset(ends)].append((line, rows[-1]))
+    for line in crossed:
+        ends, gaps = _ends(line, links), _gaps(line)
+        if partners := waiting[frozenset(ends)]:
+            partners.pop(0)[1].extend(gaps)
+        else:
+            alone.append((line, "CD", "CE"))
+    alone += [(line, "CE", "CD") for partners in waiting.values() for line, _ in partners]
+    if alone:
+        line, kind, missing = min(alone)
+        cause = f"this line {kind} has no line {missing} for the same paths"
+        raise line.error(f"{cause}; is the file cut off? If they need no gap, write zeros")
+    return Levels.from_rows(rows)
 
 
 def is_roadef_plan(text: str) -> bool:
@@ -175,20 +163,18 @@ def read_roadef_plan(path: Path, instance: Instance, exact: bool = True) -> Plan
     """The header holds its author's own score, which the checker does not need."""
     plan: Plan = {}
     known, polarisation = Ids(instance.carriers), {}
-    for number, (line, kind, words) in enumerate(_records_of(path)):
+    for number, (kind, line) in enumerate(_records_of(path)):
         if kind != "AL" and not number:
             continue
-        if kind != "AL" or len(words) != 3:
-            short = "; is the file cut off?" * (len(words) < 3)
-            raise InputError.at(path, line, f"expected 'AL path frequency polarisation'{short}")
-        name = known.find(words[0]) or words[0]
-        if exact and name not in known:
-            raise InputError.at(path, line, f"the instance has no path {name[:40]}")
-        if name in plan:
-            raise InputError.at(path, line, f"path {name[:40]} is there twice")
-        if words[2] not in LETTERS:
-            raise InputError.at(path, line, f"a polarisation must be -1 or 1, not '{words[2][:40]}'")
-        plan[name], polarisation[name] = [whole_number(words[1], "a frequency", path, line)], LETTERS[words[2]]
+        if kind != "AL" or len(line.words) != 3:
+            short = "; is the file cut off?" * (len(line.words) < 3)
+            raise line.error(f"expected 'AL path frequency polarisation'{short}")
+        given, frequency, sign = line.words
+        name = known.find(given) or given
+        line.require(name in known or not exact, f"the instance has no path {name[:40]}")
+        line.require(name not in plan, f"path {name[:40]} is there twice")
+        line.require(sign in LETTERS, f"a polarisation must be -1 or 1, not '{sign[:40]}'")
+        plan[name], polarisation[name] = [line.whole(frequency, "a frequency")], LETTERS[sign]
     return polarised(plan, polarisation)
 
 

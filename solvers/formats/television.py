@@ -8,7 +8,8 @@ from pathlib import Path
 
 import numpy as np
 
-from solvers.formats.files import MAX_NUMBER, whole_number
+from solvers.formats.files import MAX_NUMBER
+from solvers.formats.lines import InputLine
 from solvers.formats.sheets.book import TEXT, files_in, stem_of
 from solvers.formats.sheets.form import HEADER_WITHIN
 from solvers.formats.sheets.headers import key_of
@@ -56,7 +57,7 @@ def read_television(folder: Path) -> LinkNetwork:
     )
 
 
-def _rows(path: Path) -> Iterator[tuple[int, list[str]]]:
+def _rows(path: Path) -> Iterator[InputLine]:
     """Without titles above the first row, and without the empty cells with which a spreadsheet fills short rows."""
     sheet, remarks, begun = TextSheet(path), Remarks(path), False
 
@@ -67,7 +68,7 @@ def _rows(path: Path) -> Iterator[tuple[int, list[str]]]:
         while not cells[-1]:
             cells.pop()
         if begun := begun or _numbers(cells) >= (1 if cells[0].upper() in ("DOMAIN", "CO") else 2):
-            yield line, cells
+            yield InputLine(path, line, cells)
         elif not cells[0].lower().startswith("sep="):
             remarks.add("above", line, "this line is above the first row, and is not read")
     remarks.flush()
@@ -77,29 +78,29 @@ def _numbers(cells: list[str]) -> int:
     return sum(bool(NUMBER.fullmatch(cell)) for cell in cells)
 
 
-def _number(word: str, what: str, path: Path, line: int, most: int = MAX_NUMBER) -> int:
+def _whole(line: InputLine, word: str, what: str, most: int = MAX_NUMBER) -> int:
     """A spreadsheet may have given it a decimal, or grouped its thousands."""
     word = word[:-2] if word.endswith((".0", ",0")) else word
-    return whole_number(ungrouped(word) or word, what, path, line, 0, most)
+    return line.whole(ungrouped(word) or word, what, most=most)
 
 
 def _read_domains(path: Path) -> tuple[dict[int, int], tuple[np.ndarray, ...], np.ndarray]:
     stations, domains, domain_of = dict[int, int](), dict[tuple[int, ...], int](), []
-    for line, cells in _rows(path):
+    for line in _rows(path):
+        cells = line.words
         if cells[0].upper() != "DOMAIN" or len(cells) < 3:
-            short = "; is the file cut off?" * (len(cells) < 3)
-            raise InputError.at(path, line, f"expected 'DOMAIN,station,channel,...'{short}")
-        if (station := _number(cells[1], "a station", path, line)) in stations:
-            raise InputError.at(path, line, f"station {station} is there twice")
-        if len(stations) == MOST_CARRIERS:
-            raise InputError.at(path, line, f"more than the limit of {MOST_CARRIERS:,} stations")
+            raise line.error("expected 'DOMAIN,station,channel,...'" + "; is the file cut off?" * (len(cells) < 3))
+        station = _whole(line, cells[1], "a station")
+        line.require(station not in stations, f"station {station} is there twice")
+        line.require(len(stations) < MOST_CARRIERS, f"more than the limit of {MOST_CARRIERS:,} stations")
         stations[station] = len(stations)
-        channels = [_number(cell, "a channel", path, line, HIGHEST_CHANNEL) for cell in cells[2:]]
+        channels = [_whole(line, cell, "a channel", HIGHEST_CHANNEL) for cell in cells[2:]]
         domain_of.append(domains.setdefault(tuple(sorted(set(channels))), len(domains)))
     if not stations:
         raise InputError.at(path, 1, "the file has no stations")
-    if line == TextSheet(path).unfinished_line and channels[:-1] == sorted(channels[:-1]) != sorted(channels)[:-1]:
-        raise InputError.at(path, line, f"the channels rise but end with {channels[-1]}; is the file cut off?")
+    only_last_falls = channels[:-1] == sorted(channels[:-1]) != sorted(channels)[:-1]
+    if only_last_falls and line.number == TextSheet(path).unfinished_line:
+        raise line.error(f"the channels rise but end with {channels[-1]}; is the file cut off?")
     return stations, tuple(map(ints, domains)), ints(domain_of)
 
 
@@ -107,23 +108,20 @@ def _read_pairs(path: Path, stations: dict[int, int], allowed: np.ndarray) -> Pe
     """`allowed` is by station and channel. Each station on a channel is one number, and each pair of those another."""
     spelt, width = {str(name): link for name, link in stations.items()}, allowed.shape[1]
 
-    def link_of(word: str, line: int) -> int:
-        if (name := _number(word, "a station", path, line)) not in stations:
-            raise InputError.at(path, line, f"station {name} is not in {NAMES['domain']}; is a file cut off?")
+    def link_of(word: str, line: InputLine) -> int:
+        name = _whole(line, word, "a station")
+        line.require(name in stations, f"station {name} is not in {NAMES['domain']}; is a file cut off?")
         return spelt.setdefault(word, stations[name])
 
     heads, peers = [], array("q")
-    for line, cells in _rows(path):
-        if len(cells) < 5:
-            raise InputError.at(path, line, "expected 'type,channel,channel,station,peer,...'; is the file cut off?")
-        channels = _channels(cells, path, line)
-        subject, *others = (spelt[word] if word in spelt else link_of(word, line) for word in cells[3:])
-        if subject in others:
-            raise InputError.at(path, line, f"station {cells[3]} is among its own peers")
-        heads.append((line, subject, *channels, len(others)))
+    for line in _rows(path):
+        line.require(len(line.words) >= 5, "expected 'type,channel,channel,station,peer,...'; is the file cut off?")
+        channels = _channels(line)
+        subject, *others = (spelt[word] if word in spelt else link_of(word, line) for word in line.words[3:])
+        line.require(subject not in others, f"station {line.words[3]} is among its own peers")
+        heads.append((line.number, subject, *channels, len(others)))
         peers.extend(others)
-        if len(peers) > MOST_PAIRS:
-            raise InputError.at(path, line, f"more than the limit of {MOST_PAIRS:,} forbidden pairs")
+        line.require(len(peers) <= MOST_PAIRS, f"more than the limit of {MOST_PAIRS:,} forbidden pairs")
     lines, own, mine, theirs, counts = np.array(heads, np.int64).reshape(-1, 5).T
     one, other = np.repeat(own * width + mine, counts), np.array(peers, np.int64) * width + np.repeat(theirs, counts)
     keys, first = np.unique(one * allowed.size + other, return_index=True)
@@ -139,12 +137,12 @@ def _read_pairs(path: Path, stations: dict[int, int], allowed: np.ndarray) -> Pe
     return Penalties(np.full(len(one), HARD), *np.divmod(one, width), *np.divmod(other, width))
 
 
-def _channels(cells: list[str], path: Path, line: int) -> tuple[int, int]:
-    if not (kind := _TYPE.fullmatch(cells[0].upper())):
-        raise InputError.at(path, line, f"the type must be CO, or such as ADJ+1 or ADJ-1, not '{cells[0][:40]}'")
-    mine, theirs = (_number(cell, "a channel", path, line, HIGHEST_CHANNEL) for cell in cells[1:3])
+def _channels(line: InputLine) -> tuple[int, int]:
+    if not (kind := _TYPE.fullmatch(line.words[0].upper())):
+        raise line.error(f"the type must be CO, or such as ADJ+1 or ADJ-1, not '{line.words[0][:40]}'")
+    mine, theirs = (_whole(line, cell, "a channel", HIGHEST_CHANNEL) for cell in line.words[1:3])
     if theirs != (expected := mine + int(kind[1] or 0)):
-        raise InputError.at(path, line, f"{kind[0]} of channel {mine} is channel {expected}, not {theirs}")
+        raise line.error(f"{kind[0]} of channel {mine} is channel {expected}, not {theirs}")
     return mine, theirs
 
 

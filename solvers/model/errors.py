@@ -2,7 +2,8 @@
 
 import re
 import warnings
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager
 from difflib import get_close_matches
 from os import PathLike
 from typing import Self
@@ -43,6 +44,15 @@ def line_name(path: str | PathLike[str], line: int) -> str:
 
 def _located(path: str | PathLike[str], line: int | None, cause: str) -> str:
     return f"{path}: {cause}" if line is None else f"{path}, {line_name(path, line)}: {cause}"
+
+
+@contextmanager
+def errors_at(path: str | PathLike[str], line: int | None = None) -> Iterator[None]:
+    """Gives a place to the refusals of code that does not know where its input came from."""
+    try:
+        yield
+    except InputError as error:
+        raise InputError.at(path, line, str(error)) from None
 
 
 def _in_one_line(path: str | PathLike[str], line: int | None, cause: str) -> str:
