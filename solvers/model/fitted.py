@@ -1,4 +1,4 @@
-"""The second set of look-alikes: the same generators, with shapes that were fitted to published figures.
+"""The second set of synthetic instances: the same generators, with shapes that were fitted to published figures.
 
 `fitted.json` holds the shapes, and `scripts/fit_look_alikes.py` finds them. No figure that expresses a claim was used.
 """
@@ -14,7 +14,7 @@ from solvers.model.links import generator as fappg
 
 SHAPES = Path(__file__).with_suffix(".json")
 PREFIX = "fitted-"
-"""Of an instance's name, before that of its released twin."""
+"""An instance's name is this, followed by the name of the same one in the first set."""
 GROUPS = {
     f"{collection}/{name}": group
     for collection, generator in (("traffic", traffic), ("scenarios", scenarios), ("fappg", fappg))
@@ -23,14 +23,14 @@ GROUPS = {
 
 
 def fitted_look_alike(path: str, seed: int = 0) -> Instance:
-    """`path` is the released twin's, such as `fappg/01_0016`."""
+    """`path` names the same instance in the first set, such as `fappg/01_0016`."""
     collection, name = path.split("/")
     shapes = json.loads(SHAPES.read_text(encoding="utf-8"))[collection]
     instance: Instance
     if collection == "fappg":
-        instance = fappg.fappg_look_alike(name, seed, fappg.Shape(**shapes[name]))
+        instance = fappg.fappg_look_alike(name, seed, fappg.FappgShape(**shapes[name]))
     elif collection == "scenarios":
-        instance = scenarios.scenario_look_alike(name, seed, scenarios.Shape(**shapes[GROUPS[path]]))
+        instance = scenarios.scenario_look_alike(name, seed, scenarios.ScenarioShape(**shapes[GROUPS[path]]))
     else:
-        instance = traffic.traffic_look_alike(name, seed, traffic.Shape(**shapes))
+        instance = traffic.traffic_look_alike(name, seed, traffic.TrafficShape(**shapes))
     return replace(instance, name=PREFIX + instance.name, origin=FITTED)

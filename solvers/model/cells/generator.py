@@ -1,4 +1,4 @@
-"""Look-alikes of the nine instances of Mabed et al. (2011), Section 8, at the published sizes."""
+"""Synthetic instances like the nine of Mabed et al. (2011), Section 8, at the published sizes."""
 
 from dataclasses import replace
 from typing import NamedTuple
@@ -21,7 +21,7 @@ HOURLY_ERLANG = (
 """The traffic of network D from 7:00 to 20:00, from Table 4."""
 
 
-class Shape(NamedTuple):
+class TrafficShape(NamedTuple):
     """What the paper leaves open, and the ratios between its costs depend on."""
 
     units_an_erlang: float = 1.0  # of damage, where its logarithm is taken
@@ -30,8 +30,11 @@ class Shape(NamedTuple):
     adjacent_share: float = ADJACENT_SHARE  # in a random graph
 
 
-def traffic_look_alike(name: str, seed: int = 0, shape: Shape | None = None) -> CellNetwork:
-    shape = shape or Shape()
+Shape = TrafficShape  # as the scripts call it
+
+
+def traffic_look_alike(name: str, seed: int = 0, shape: TrafficShape | None = None) -> CellNetwork:
+    shape = shape or TrafficShape()
     if name in RANDOM_GRAPHS:
         network = _random_graph(*RANDOM_GRAPHS[name], shape, np.random.default_rng([seed, int(name[-1])]))
     elif name == "D":
@@ -81,9 +84,8 @@ def _sectored(cells: int, carriers: int, pairs: int, rng: np.random.Generator) -
     row, column = np.divmod(np.arange(cells // 3), across)
     mast = (column + row % 2 / 2 + 0.87j * row + rng.normal(0, 0.12, (cells // 3, 2)) @ [1, 1j])[site]
     area = mast + 0.3 * np.exp(2j * np.pi * (np.arange(cells) / 3 + rng.random(cells // 3)[site]))
-    demand = np.ones(cells, np.int64) + np.bincount(
-        rng.permutation(np.tile(np.arange(cells), 5))[: carriers - cells], minlength=cells
-    )
+    further = rng.permutation(np.tile(np.arange(cells), 5))[: carriers - cells]
+    demand = 1 + np.bincount(further, minlength=cells)
     a, b = np.nonzero(site[:, None] < site)
     overlap = rng.lognormal(0, 0.5, len(a)) / (1 + (np.abs(area[a] - area[b]) / 0.6) ** 2) ** 1.5
     kept = np.sort(np.argsort(-overlap, kind="stable")[:pairs])
@@ -101,7 +103,7 @@ def _working_day(network: CellNetwork, rng: np.random.Generator) -> np.ndarray:
     return traffic * np.array(HOURLY_ERLANG) / traffic.sum(axis=0)
 
 
-def _random_graph(density: float, heterogeneity: float, shape: Shape, rng: np.random.Generator) -> CellNetwork:
+def _random_graph(density: float, heterogeneity: float, shape: TrafficShape, rng: np.random.Generator) -> CellNetwork:
     a, b = np.nonzero(np.triu(rng.random((50, 50)) < density, 1))
     share = 0.3 * (1 + heterogeneity * rng.uniform(-1, 1, 2 * len(a))) * (1 + shape.growth * heterogeneity)
     place, demand = rng.random((50, 2)) @ [10, 10j], rng.integers(shape.least_demand, shape.least_demand + 7, 50)

@@ -1,11 +1,12 @@
-"""Look-alikes of the 36 CELAR deployment scenarios, which are not public.
+"""Synthetic instances like the 36 CELAR deployment scenarios, which are not public.
 
 Links, sites and Cart8 sites are those of Linhares et al., Table 1. A plan for each domain grows along
 with the network, and no link or gap is added that would break either, so every scenario is feasible.
-The plans are thrown away. `OTHER_DEGREE` and `FAR_FIELD_SHARE` were set by the failures of Min-Freq alone.
+The plans are thrown away. `OTHER_DEGREE` and `FAR_FIELD_SHARE` were set by the failures of one rule alone: Min-Freq,
+which takes the lowest free frequencies. A Cart8 site is one with eight links, the most that a site may have.
 """
 
-from itertools import combinations
+from itertools import combinations, product
 from typing import NamedTuple
 
 import numpy as np
@@ -15,7 +16,7 @@ from solvers.model.deployment.scenario import DOMAINS, MOST_LINKS_A_SITE, Gaps, 
 from solvers.model.instance import LOOK_ALIKE
 
 
-class Size(NamedTuple):
+class ScenarioSize(NamedTuple):
     links: int
     sites: int
     cart8: int
@@ -23,7 +24,7 @@ class Size(NamedTuple):
 
 
 # fmt: off
-SIZES = {name: Size(*size) for name, size in {
+SIZES = {name: ScenarioSize(*size) for name, size in {
     "01": (150, 83, 2, 2497), "02": (150, 83, 2, 2493), "03": (150, 90, 1, 3096), "04": (150, 78, 1, 2633),
     "05": (150, 87, 0, 2447), "06": (150, 86, 1, 2717),
     "10": (50, 28, 0, 2001), "11": (50, 32, 1, 1793), "12": (50, 33, 0, 1758), "13": (50, 33, 1, 1775),
@@ -51,7 +52,7 @@ _CART8_VALUES = {
 }
 
 
-class Shape(NamedTuple):
+class ScenarioShape(NamedTuple):
     """What the published sizes leave open, and decides the difficulty."""
 
     degree: int  # as in OTHER_DEGREE
@@ -60,15 +61,18 @@ class Shape(NamedTuple):
     busy: float = 0.0  # the share of sites that are planned like Cart8 sites, for up to six links
 
 
-def scenario_look_alike(name: str, seed: int = 0, shape: Shape | None = None) -> Scenario:
+Shape = ScenarioShape  # as the scripts call it
+
+
+def scenario_look_alike(name: str, seed: int = 0, shape: ScenarioShape | None = None) -> Scenario:
     """On D1; `with_domain` moves it."""
     return planted(name, seed, shape)[0]
 
 
-def planted(name: str, seed: int, shape: Shape | None = None) -> tuple[Scenario, dict[str, np.ndarray]]:
+def planted(name: str, seed: int, shape: ScenarioShape | None = None) -> tuple[Scenario, dict[str, np.ndarray]]:
     """The scenario, and a feasible plan on each domain."""
     size, rng = SIZES[name], np.random.default_rng([seed, int(name)])
-    shape = shape or Shape(OTHER_DEGREE[size.links], FAR_FIELD_SHARE[size.links])
+    shape = shape or ScenarioShape(OTHER_DEGREE[size.links], FAR_FIELD_SHARE[size.links])
     while True:
         positions = np.round(10 * np.sqrt(size.sites) * rng.random((size.sites, 2)), 2)
         if (grown := _grow(size, shape, positions, rng)) is not None:
@@ -103,9 +107,8 @@ class _Plan:
         self.frequencies: list[np.ndarray] = []
 
     def pairs(self, a: int, b: int) -> np.ndarray:
-        return np.argwhere(
-            (self.room[a, 0] & self.room[b, 1])[:, None] & (self.room[b, 0] & self.room[a, 1]) & self.duplex
-        )
+        out, back = self.room[a, 0] & self.room[b, 1], self.room[b, 0] & self.room[a, 1]
+        return np.argwhere(out[:, None] & back & self.duplex)
 
     def add(self, a: int, b: int, pairs: np.ndarray, rng: np.random.Generator) -> None:
         out, back = pairs.T
@@ -124,7 +127,7 @@ class _Plan:
 
 
 def _grow(
-    size: Size, shape: Shape, positions: np.ndarray, rng: np.random.Generator
+    size: ScenarioSize, shape: ScenarioShape, positions: np.ndarray, rng: np.random.Generator
 ) -> tuple[np.ndarray, dict[str, np.ndarray]] | None:
     """Short links: first those of the Cart8 sites, those that connect the network, the busy sites', the rest."""
     first, second = np.triu_indices(size.sites, 1)
@@ -168,24 +171,21 @@ def _arrival_order(ends: np.ndarray, hubs: int, rng: np.random.Generator) -> np.
 
 
 def _pair_gaps(
-    size: Size, far_field: float, ends: np.ndarray, positions: np.ndarray, plans: np.ndarray, rng: np.random.Generator
+    size: ScenarioSize,
+    far_field: float,
+    ends: np.ndarray,
+    positions: np.ndarray,
+    plans: np.ndarray,
+    rng: np.random.Generator,
 ) -> np.ndarray:
     sender, receiver = ends.ravel(), ends[:, ::-1].ravel()
-    a, b = np.array(
-        [pair for site in range(size.sites) for pair in combinations(np.flatnonzero(receiver == site), 2)]
-    ).T
-    gap = np.minimum(
-        17 + ints(np.round(86 * rng.beta(2.2, 1.0, len(a)))), np.abs(plans[:, a] - plans[:, b]).min(axis=0)
-    )
-    receivers = np.column_stack([a, b, gap])
+    at_one_site = [pair for site in range(size.sites) for pair in combinations(np.flatnonzero(receiver == site), 2)]
+    a, b = np.array(at_one_site).T
+    drawn = 17 + ints(np.round(86 * rng.beta(2.2, 1.0, len(a))))
+    receivers = np.column_stack([a, b, np.minimum(drawn, np.abs(plans[:, a] - plans[:, b]).min(axis=0))])
 
     a, b = np.triu_indices(len(sender), 1)
-    meet = (
-        (sender[a] == sender[b])
-        | (sender[a] == receiver[b])
-        | (receiver[a] == sender[b])
-        | (receiver[a] == receiver[b])
-    )
+    meet = np.any([one[a] == other[b] for one, other in product((sender, receiver), repeat=2)], axis=0)
     count = round(far_field * (size.constraints - meet.sum()))
     free = ~meet & (plans[:, a] != plans[:, b]).all(axis=0)
     a, b = a[free], b[free]

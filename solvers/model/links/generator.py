@@ -1,4 +1,4 @@
-"""Look-alikes of the 30 FAPPG instances, which are not public.
+"""Synthetic instances like the 30 FAPPG instances, which are not public.
 
 They match Table 1 of Palpant et al. (2006) in links, components and the three counts of constraints.
 Each band is as wide as the spans of Table 4 suggest, and the eleven instances without a known
@@ -14,7 +14,7 @@ from solvers.model.instance import LOOK_ALIKE
 from solvers.model.links.network import HARD, Cumulative, LinkNetwork, Pairs, Rule
 
 
-class Size(NamedTuple):
+class FappgSize(NamedTuple):
     components: int
     imperative: int
     binary: int
@@ -25,21 +25,21 @@ class Size(NamedTuple):
 
 # fmt: off
 SIZES = {
-    "01_0016": Size(1, 10, 16, 16, 700),            "16_0038": Size(1, 21, 128, 37, 146, True),
-    "02_0018": Size(1, 11, 24, 18, 700),            "17_0040": Size(1, 22, 92, 36, 99, True),
-    "03_0066": Size(2, 35, 100, 50, 623, True),     "18_0052": Size(1, 28, 116, 42, 500),
-    "04_0064": Size(2, 34, 88, 48, 750),            "19_0770": Size(1, 387, 2276, 770, 496, True),
-    "05_0064": Size(1, 34, 80, 64, 700),            "20_1930": Size(136, 967, 3896, 1075, 496, True),
-    "06_0182": Size(4, 93, 245, 172, 800),          "21_1088": Size(1, 546, 2789, 1081, 1000),
-    "07_0182": Size(4, 93, 245, 172, 698, True),    "22_0768": Size(2, 386, 1604, 757, 900),
-    "08_0608": Size(20, 306, 812, 484, 700),        "23_0034": Size(1, 19, 53, 24, 500),
-    "09_1460": Size(65, 732, 1862, 1123, 900),      "24_0048": Size(1, 38, 80, 39, 500),
-    "10_1698": Size(73, 851, 705, 1292, 900),       "25_0106": Size(1, 68, 181, 63, 540, True),
-    "11_0164": Size(3, 84, 439, 101, 700),          "26_0140": Size(2, 85, 219, 83, 500),
-    "12_0902": Size(23, 453, 2354, 572, 650),       "27_0154": Size(1, 92, 255, 134, 490, True),
-    "13_0306": Size(2, 155, 1142, 244, 399, True),  "28_0398": Size(9, 199, 821, 340, 700),
-    "14_0194": Size(1, 99, 587, 163, 400),          "29_0526": Size(17, 263, 980, 471, 900),
-    "15_2454": Size(4, 1229, 5135, 2015, 399, True), "30_2166": Size(46, 1083, 4155, 1985, 912, True),
+    "01_0016": FappgSize(1, 10, 16, 16, 700),            "16_0038": FappgSize(1, 21, 128, 37, 146, True),
+    "02_0018": FappgSize(1, 11, 24, 18, 700),            "17_0040": FappgSize(1, 22, 92, 36, 99, True),
+    "03_0066": FappgSize(2, 35, 100, 50, 623, True),     "18_0052": FappgSize(1, 28, 116, 42, 500),
+    "04_0064": FappgSize(2, 34, 88, 48, 750),            "19_0770": FappgSize(1, 387, 2276, 770, 496, True),
+    "05_0064": FappgSize(1, 34, 80, 64, 700),            "20_1930": FappgSize(136, 967, 3896, 1075, 496, True),
+    "06_0182": FappgSize(4, 93, 245, 172, 800),          "21_1088": FappgSize(1, 546, 2789, 1081, 1000),
+    "07_0182": FappgSize(4, 93, 245, 172, 698, True),    "22_0768": FappgSize(2, 386, 1604, 757, 900),
+    "08_0608": FappgSize(20, 306, 812, 484, 700),        "23_0034": FappgSize(1, 19, 53, 24, 500),
+    "09_1460": FappgSize(65, 732, 1862, 1123, 900),      "24_0048": FappgSize(1, 38, 80, 39, 500),
+    "10_1698": FappgSize(73, 851, 705, 1292, 900),       "25_0106": FappgSize(1, 68, 181, 63, 540, True),
+    "11_0164": FappgSize(3, 84, 439, 101, 700),          "26_0140": FappgSize(2, 85, 219, 83, 500),
+    "12_0902": FappgSize(23, 453, 2354, 572, 650),       "27_0154": FappgSize(1, 92, 255, 134, 490, True),
+    "13_0306": FappgSize(2, 155, 1142, 244, 399, True),  "28_0398": FappgSize(9, 199, 821, 340, 700),
+    "14_0194": FappgSize(1, 99, 587, 163, 400),          "29_0526": FappgSize(17, 263, 980, 471, 900),
+    "15_2454": FappgSize(4, 1229, 5135, 2015, 399, True), "30_2166": FappgSize(46, 1083, 4155, 1985, 912, True),
 }
 # fmt: on
 MANY_COMPONENTS = "many components"
@@ -49,16 +49,19 @@ DISTURBED_BY_OWN_DUPLEX = ("25_0106", "27_0154")
 THRESHOLD = 10_000
 
 
-class Shape(NamedTuple):
+class FappgShape(NamedTuple):
     """What the published sizes leave open, and decides the difficulty."""
 
     crowding: float  # the gaps, as a share of what the band could give each neighbour
     duplex_span: int  # duplex distances are 25% to 45% of this
 
 
-def fappg_look_alike(name: str, seed: int = 0, shape: Shape | None = None) -> LinkNetwork:
+Shape = FappgShape  # as the scripts call it
+
+
+def fappg_look_alike(name: str, seed: int = 0, shape: FappgShape | None = None) -> LinkNetwork:
     size, count = SIZES[name], int(name[3:])
-    shape = shape or Shape(1.5 if size.crowded else 0.62, size.band)
+    shape = shape or FappgShape(1.5 if size.crowded else 0.62, size.band)
     rng = np.random.default_rng([seed, int(name[:2])])
     part, apart, tree = _lay_out(count // 2, size.components, rng)
     # Gaps shrink as constraints get denser, so that every size can fill most of its band.

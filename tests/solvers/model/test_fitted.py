@@ -6,7 +6,7 @@ import pytest
 from pipeline.grids.catalogue import find
 from solvers.model.built_in import built_in
 from solvers.model.deployment.checker import check_scenario
-from solvers.model.deployment.generator import GROUPS, SIZES, Shape, planted
+from solvers.model.deployment.generator import GROUPS, SIZES, ScenarioShape, planted
 from solvers.model.deployment.scenario import with_domain
 from solvers.model.fitted import SHAPES
 
@@ -26,7 +26,7 @@ def test_the_set_has_a_twin_of_every_look_alike():
 
 @pytest.mark.parametrize("name", SIZES)
 def test_a_scenario_has_the_published_size_two_solutions_and_its_first_hubs_in_the_kernel(name):
-    scenario, plans = planted(name, 0, Shape(**json.loads(SHAPES.read_text())["scenarios"][GROUPS[name]]))
+    scenario, plans = planted(name, 0, ScenarioShape(**json.loads(SHAPES.read_text())["scenarios"][GROUPS[name]]))
     degrees = np.bincount(scenario.ends.ravel())
     assert (len(scenario.links), np.count_nonzero(degrees), np.sum(degrees == 8)) == SIZES[name][:3]
     assert [check_scenario(with_domain(scenario, d), plan).feasible for d, plan in plans.items()] == [True, True]
