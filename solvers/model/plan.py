@@ -81,19 +81,16 @@ def to_frequencies(instance: Instance, plan: Mapping[Any, Any]) -> np.ndarray:
 
 
 def signal_of(instance: Instance, plan: Mapping[Any, Any], name: object, value: Any, between: int | None = None) -> int:
-    """One of an id's values in a plan, with the polarisation that the plan gives it."""
-    whole, letter = whole_frequency(instance, name, value, between), polarisation_of(plan).get(str(name))
-    if letter and not instance.is_polarised:
-        raise InputError(f"the plan gives '{name}' a polarisation, but no rule of the instance depends on one")
-    return whole + MARKS[letter] if letter and whole != UNASSIGNED else whole
+    """One of an id's values in a plan, with the polarisation that the plan gives it.
 
-
-def whole_frequency(instance: Instance, name: object, value: Any, between: int | None = None) -> int:
-    """A value that lies between the instance's frequencies is refused, unless `between` is given to stand for it."""
+    A value that lies between the instance's frequencies is refused, unless `between` is given to stand for it.
+    """
     if not isinstance(value, int | float | np.number) or not (value == UNASSIGNED or 0 <= value < 2**53):
         raise InputError(f"the plan gives '{name}' {value!r}, which is not a number from 0")
     whole = UNASSIGNED if value == UNASSIGNED else instance.scale.whole(float(value))
-    whole = between if whole is None else whole
+    whole, letter = between if whole is None else whole, polarisation_of(plan).get(str(name))
     if whole is None or whole >= HORIZONTAL:
         raise InputError(f"the plan gives '{name}' {value}, which lies between the instance's frequencies")
-    return whole
+    if letter and not instance.is_polarised:
+        raise InputError(f"the plan gives '{name}' a polarisation, but no rule of the instance depends on one")
+    return whole + MARKS[letter] if letter and whole != UNASSIGNED else whole

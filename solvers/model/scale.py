@@ -33,7 +33,7 @@ class Scale(NamedTuple):
     load_decimals: int = 0
     """Of the sums in cumulative constraints."""
     wraps: bool = False
-    """Whether frequencies are ARFCNs on both sides of 1023 and 0. That formula then gives their place from 940 up."""
+    """Whether frequencies are ARFCNs on both sides of 1023 and 0. The formula above then counts up from ARFCN 940."""
 
     def frequency(self, whole: float) -> float:
         value = _divided(self.origin + int(whole) * self.step, self.decimals)

@@ -42,9 +42,8 @@ def check_cells(network: CellNetwork, channels: np.ndarray) -> Score:
 def check_service(network: CellNetwork, channels: np.ndarray) -> tuple[list[Violation], Metrics]:
     cell_of, violations = np.repeat(np.arange(len(network.ids)), network.demand), []
     served = np.bincount(cell_of[channels != UNASSIGNED], minlength=len(network.ids))
-    for name, own, count, least in zip(
-        network.ids, np.split(channels, starts(network.demand)[1:-1]), served, least_service(network), strict=True
-    ):
+    by_cell = np.split(channels, starts(network.demand)[1:-1])
+    for name, own, count, least in zip(network.ids, by_cell, served, least_service(network), strict=True):
         if count < least:
             violations.append(Violation((name,), f"cell {name} has {count} carriers, and needs at least {least}"))
         if count and own[0] == UNASSIGNED:
@@ -80,9 +79,8 @@ def _domains(network: CellNetwork, channels: np.ndarray) -> Iterator[Violation]:
             yield Violation((name,), f"cell {name} has {len(given)} of its {len(own)} carriers", missing=True)
         for channel in given[~np.isin(given, network.domain(cell))]:
             shown = network.scale.frequency(channel)
-            yield Violation(
-                (name,), f"cell {name} uses channel {shown}, which is blocked there or outside the spectrum"
-            )
+            message = f"cell {name} uses channel {shown}, which is blocked there or outside the spectrum"
+            yield Violation((name,), message)
 
 
 def _separations(network: CellNetwork, channels: np.ndarray) -> Iterator[Violation]:

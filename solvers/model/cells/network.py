@@ -41,7 +41,8 @@ class CellNetwork(Instance):
     handover: tuple[int, ...] = (0, 0, 0, 0)  # BCCH to BCCH, BCCH to TCH, TCH to BCCH, TCH to TCH
     relations: Relations
     traffic: np.ndarray | None = None
-    """(cells, periods) in Erlang. With it the objective is F1 + F2 + F3; without it, F1 alone."""
+    """(cells, periods) in Erlang. With it, the objective adds the damage of the worst period and of the worst cell
+    to that of the whole network."""
     slots: int = SLOTS
     """The calls that one carrier holds, for the objective `blocking`."""
     least_service: np.ndarray | None = None
@@ -108,15 +109,13 @@ def crowded_site(network: CellNetwork, partly_served: bool) -> str | None:
     counted[other[site_of[one] == site_of[other]]] = False
     counts = np.bincount(site_of, counted)
     cells = np.flatnonzero(counted & (site_of == counts.argmax()))
-    channels = np.unique(
-        np.concatenate([ints(), *(network.domains[own] for own in set(network.domain_of[cells].tolist()))])
-    )
+    domains = [network.domains[own] for own in set(network.domain_of[cells].tolist())]
+    channels = np.unique(np.concatenate([ints(), *domains]))
     if len(cells) <= (room := capacity(channels, network.co_site)) or len(cells) < 2:
         return None
     site, apart = network.sites[cells[0]], network.scale.distance(network.co_site)
-    return (
-        f"{len(cells):,} cells at site {site} must be at least {apart} apart, and their channels have room for {room:,}"
-    )
+    needed = f"{len(cells):,} cells at site {site} must be at least {apart} apart"
+    return f"{needed}, and their channels have room for {room:,}"
 
 
 def least_service(network: CellNetwork) -> np.ndarray:

@@ -20,9 +20,8 @@ def with_traffic(network: CellNetwork, traffic: np.ndarray) -> CellNetwork:
     """
     relations, per_carrier = network.relations, traffic / np.maximum(network.demand, 1)[:, None]
     exposure = per_carrier[relations.victim] * per_carrier[relations.other] / SLOTS
-    return replace(
-        network, traffic=traffic, relations=relations._replace(damage=relations.damage * exposure[:, :, None])
-    )
+    damage = relations.damage * exposure[:, :, None]
+    return replace(network, traffic=traffic, relations=relations._replace(damage=damage))
 
 
 def pattern_traffic(network: CellNetwork, pattern: str, rng: np.random.Generator) -> np.ndarray:

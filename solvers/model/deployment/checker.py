@@ -87,9 +87,8 @@ def replay(scenario: Scenario, found: Found) -> Score:
         before = now.copy()
         for link, direction, old, new in event.get("changed", ()):
             confirm(event["outcome"] == "repaired", "only a repair may change other paths")
-            confirm(
-                link in number and now[2 * number[link] + direction] == old != UNASSIGNED, f"{link} was not on {old}"
-            )
+            cause = f"{link} was not on {old}"
+            confirm(link in number and now[2 * number[link] + direction] == old != UNASSIGNED, cause)
             now[2 * number[link] + direction] = new
         counts["repairs"] += int(np.count_nonzero(now != before))
         if event["outcome"] == "dropped":

@@ -39,9 +39,8 @@ def values_left(arrived: Arrived, weight: np.ndarray) -> np.ndarray:
 
     `weight` is (2, values), by role, and zero where a value is not available now.
     """
-    alike, opposite = (
-        arrived.far(gap) * 1.0 for gap in (arrived.gaps.transmit_transmit, arrived.gaps.transmit_receive)
-    )
+    alike = arrived.far(arrived.gaps.transmit_transmit) * 1.0
+    opposite = arrived.far(arrived.gaps.transmit_receive) * 1.0
     return np.array([(alike * weight[SEND]) @ opposite, (opposite * weight[RECEIVE]) @ alike])
 
 
@@ -56,13 +55,13 @@ def at_both_ends(
 class RepairLimits:
     tabu_seeds: int = 20
     tabu_iterations: int = 100_000
-    """For each seed. The paper gives no figure."""
+    """For each seed of the tabu search. Dupont et al. (2009) give no figure."""
     backtrack_limit: int = 20_000_000
-    """The limit of Rep-LBB: what the paper's 300 seconds came to."""
+    """Of the limited branch and bound (Rep-LBB, Dupont et al. 2009): what the paper's 300 seconds came to."""
     backtrack_cap: int = 20_000_000_000
-    """The safety cap of Rep-BB."""
+    """Of the full branch and bound (Rep-BB), only so that it ends."""
     repair_work: float = 15.0
-    """The budget of `minimal`, for each repair."""
+    """The budget for each repair by the method `minimal`."""
 
     def __post_init__(self) -> None:
         for name in RepairLimits.__dataclass_fields__:

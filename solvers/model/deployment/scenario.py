@@ -24,6 +24,7 @@ DOMAINS = {
     "D1": ints(40_000 + 1000 * band + 70 * k for band in range(6) for k in range(3 if band < 4 else 4)),
     "D2": ints(range(40_000, 41_891, 70)),
 }
+"""The two sets of frequencies of Dupont et al. (2009): six narrow intervals, or one wide one."""
 
 
 class Gaps(NamedTuple):
@@ -53,7 +54,8 @@ class Scenario(Instance):
 
     def __post_init__(self) -> None:
         super().__post_init__()
-        require_domain(self.domain)
+        require(count := len(self.domain), "the domain is empty")
+        require(count <= MOST_FREQUENCIES, f"the domain has {count} values; the limit is {MOST_FREQUENCIES}")
         require(len(self.links) <= MOST_LINKS, f"a deployment may have at most {MOST_LINKS:,} links")
         degree: Counter[int] = Counter()
         for name, count in Counter(self.links).items():
@@ -96,11 +98,6 @@ class Scenario(Instance):
     @property
     def carriers(self) -> tuple[str, ...]:
         return tuple(name for name in self.links for _ in range(2))
-
-
-def require_domain(domain: np.ndarray) -> None:
-    require(len(domain), "the domain is empty")
-    require(len(domain) <= MOST_FREQUENCIES, f"the domain has {len(domain)} values; the limit is {MOST_FREQUENCIES}")
 
 
 def require_room(link: str, sites: tuple[str, str], degrees: tuple[int, int]) -> None:

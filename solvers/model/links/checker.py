@@ -40,16 +40,14 @@ def check_links(network: LinkNetwork, signals: np.ndarray) -> Score:
 def check_service(network: LinkNetwork, frequencies: np.ndarray) -> tuple[list[Violation], Metrics]:
     """Links at a fixed distance are served together or not at all, and one that has a frequency stays served."""
     served, pairs, violations = frequencies != UNASSIGNED, network.pairs, []
-    for k in np.flatnonzero(
-        (pairs.rule == Rule.EXACTLY) & (pairs.weight != 0) & (served[pairs.first] != served[pairs.second])
-    ):
+    tied = (pairs.rule == Rule.EXACTLY) & (pairs.weight != 0)
+    for k in np.flatnonzero(tied & (served[pairs.first] != served[pairs.second])):
         a, b = network.ids[pairs.first[k]], network.ids[pairs.second[k]]
         violations.append(Violation((a, b), f"links {a} and {b} belong together, but only one is served"))
     for link, _, price in zip(*network.preassigned, strict=True):
         if price != 0 and not served[link]:
-            violations.append(
-                Violation((network.ids[link],), f"link {network.ids[link]} is in place, and must be served")
-            )
+            name = network.ids[link]
+            violations.append(Violation((name,), f"link {name} is in place, and must be served"))
     return violations, service_metrics(network, ints(served), has_traffic=False)
 
 
@@ -63,9 +61,8 @@ def _domains(network: LinkNetwork, frequencies: np.ndarray) -> Iterator[Violatio
         if frequency == UNASSIGNED:
             yield Violation((name,), f"link {name} has no frequency", missing=True)
         elif frequency not in network.domain(link) and (link, frequency) not in frozen:
-            yield Violation(
-                (name,), f"link {name} has {network.scale.frequency(frequency)}, which is not in its domain"
-            )
+            shown = network.scale.frequency(frequency)
+            yield Violation((name,), f"link {name} has {shown}, which is not in its domain")
 
 
 def _polarisations(network: LinkNetwork, signals: np.ndarray) -> Iterator[Violation]:

@@ -54,22 +54,8 @@ def select(
     """
     place = np.full(len(network.ids), -1)
     place[links] = np.arange(len(links))
-    given, cumulative, preassigned = network.pairs, network.cumulative, network.preassigned
-    kept = (place[given.first] >= 0) & (place[given.second] >= 0) & pairs
-    rows = []
-    for k in np.flatnonzero((place[cumulative.victim] >= 0) & sums).tolist():
-        terms = [
-            (place[cumulative.disturber[t]], cumulative.multiplier[t], cumulative.curve[t]) for t in cumulative.terms(k)
-        ]
-        rows.append(
-            (
-                place[cumulative.victim[k]],
-                cumulative.threshold[k],
-                cumulative.weight[k],
-                [t for t in terms if t[0] >= 0],
-            )
-        )
-    inside = place[preassigned.link] >= 0
+    given, (link, frequency, price) = network.pairs, network.preassigned
+    kept, inside = (place[given.first] >= 0) & (place[given.second] >= 0) & pairs, place[link] >= 0
     rules: dict[str, Any] = {name: own.among(place, marked.get(name, True)) for name, own in network.rules.items()}
     return replace(
         network,
@@ -79,18 +65,25 @@ def select(
         ids=tuple(network.ids[link] for link in links),
         domain_of=network.domain_of[links],
         pairs=Pairs(place[given.first[kept]], place[given.second[kept]], *(column[kept] for column in given[2:])),
-        cumulative=Cumulative.from_rows(rows, cumulative.curves),
-        preassigned=Preassigned(
-            place[preassigned.link[inside]], preassigned.frequency[inside], preassigned.price[inside]
-        ),
+        cumulative=_sums_among(network.cumulative, place, sums),
+        preassigned=Preassigned(place[link[inside]], frequency[inside], price[inside]),
     )
+
+
+def _sums_among(sums: Cumulative, place: np.ndarray, marked: np.ndarray | bool) -> Cumulative:
+    rows = []
+    for k in np.flatnonzero((place[sums.victim] >= 0) & marked).tolist():
+        inside = (term for term in sums.terms(k) if place[sums.disturber[term]] >= 0)
+        terms = [(place[sums.disturber[term]], sums.multiplier[term], sums.curve[term]) for term in inside]
+        rows.append((place[sums.victim[k]], sums.threshold[k], sums.weight[k], terms))
+    return Cumulative.from_rows(rows, sums.curves)
 
 
 def separations(network: LinkNetwork) -> Separations:
     """Least gaps, fixed distances, and the gaps that cumulative constraints imply (Palpant et al., equation 32)."""
     pairs, sums = network.pairs, network.cumulative
     gap = np.choose(pairs.rule, [pairs.distance, pairs.distance, pairs.distance == 0, 0]) * (pairs.weight != 0)
-    owner = np.repeat(np.arange(len(sums.victim)), np.diff(sums.term_start))
+    owner = sums.owners
     implied = ints(sums.least_gap(term, sums.threshold[k]) * (sums.weight[k] != 0) for term, k in enumerate(owner))
     crossings, count = network.crossings, len(network.ids)
     kinds = (

@@ -1,6 +1,7 @@
 """The objective of ROADEF 2001 as one number, and the networks without levels that stand for one with them."""
 
 from dataclasses import replace
+from functools import reduce
 from typing import NamedTuple
 
 import numpy as np
@@ -31,9 +32,8 @@ def worth_of(network: LinkNetwork) -> Worth:
     lower = max(_power_above(weights), 10**network.scale.weight_decimals)
     violation = lower * _power_above(rows * (levels - 1))
     worth = Worth(violation * _power_above(rows), violation, lower)
-    require(
-        worth.level * (levels + 1) <= 2**53, "levels and weights together have too many digits; scale the weights down"
-    )
+    is_exact = worth.level * (levels + 1) <= 2**53
+    require(is_exact, "levels and weights together have too many digits; scale the weights down")
     return worth
 
 
@@ -49,9 +49,7 @@ def level_of(network: LinkNetwork, signals: np.ndarray) -> int:
 
 
 def _with(network: LinkNetwork, more: list[Crossings]) -> LinkNetwork:
-    crossings = network.crossings
-    for own in more:
-        crossings = crossings.joined(own)
+    crossings = reduce(Crossings.joined, more, network.crossings)
     return replace(network, crossings=crossings, levels=Levels.from_rows())
 
 

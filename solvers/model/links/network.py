@@ -87,6 +87,11 @@ class Cumulative(NamedTuple):
         term_start = starts(len(row[3]) for row in rows)
         return cls(victim, threshold, weight, term_start, disturber, multiplier, curve, tuple(map(ints, curves)))
 
+    @property
+    def owners(self) -> np.ndarray:
+        """(terms,) the constraint that each belongs to."""
+        return np.repeat(np.arange(len(self.victim)), np.diff(self.term_start))
+
     def terms(self, constraint: int) -> range:
         return range(self.term_start[constraint], self.term_start[constraint + 1])
 
@@ -145,7 +150,7 @@ class LinkNetwork(Instance):
 
     def layout(self) -> Layout:
         sums = self.cumulative
-        first = np.append(self.pairs.first, np.repeat(sums.victim, np.diff(sums.term_start)))
+        first = np.append(self.pairs.first, sums.victim[sums.owners])
         neighbours = np.column_stack([first, np.append(self.pairs.second, sums.disturber)])
         count, tables = len(self.ids), (*self.rules.values(), self.levels)
         keys = np.unique(np.concatenate([a * count + b for own in tables for a, b in combinations(own.links, 2)]))
