@@ -12,18 +12,9 @@ from solvers.formats.fixed_spectrum import is_fixed_spectrum, read_fixed_spectru
 from solvers.formats.frequencies import NAMES_ITS_BAND, Band, band_text, channels_in
 from solvers.formats.plan_table import plan_sheet_in, read_plan_table, respelt
 from solvers.formats.roadef import is_roadef, is_roadef_plan, read_roadef, read_roadef_plan
-from solvers.formats.sheets.book import TEXT, Book, files_in, leave_unread, named_sheets, stem_of
+from solvers.formats.sheets.book import Book, files_in, is_text, leave_unread, stem_of
 from solvers.formats.sheets.frames import FrameSheet, is_frame
-from solvers.formats.tables.folder import (
-    NAMES,
-    book_at,
-    derive_hint,
-    has_main_table,
-    has_tables,
-    read_book,
-    table_files,
-    table_named,
-)
+from solvers.formats.tables import folder as tables
 from solvers.formats.television import read_television, television_files
 from solvers.model.errors import InputError
 from solvers.model.instance import Instance
@@ -48,31 +39,29 @@ def _read_instance(path: Path, frequencies: Band | None) -> Instance:
         raise InputError.at(path, None, "no such file or folder")
     band, folder = None if frequencies is None else band_text(frequencies), path if path.is_dir() else path.parent
     if is_workbook(path):
-        return read_book(book_at(path), band)
+        return tables.read_book(tables.book_at(path), band)
     if read := _reader_with_a_band(path, folder):
         if band is not None:
             raise InputError.at(path, None, NAMES_ITS_BAND)
         return read()
     text = read_text(path) if path.is_file() else ""
     if _stands_for_tables(path, text):
-        return read_book(book_at(folder), band)
+        return tables.read_book(tables.book_at(folder), band)
     for is_format, reader in ((is_dimacs, read_dimacs), (is_fixed_spectrum, read_fixed_spectrum)):
         if is_format(text):
             return reader(path, None if band is None else channels_in(band))
-    files = [
-        file for file in (files_in(path) if path.is_dir() else [path]) if file.suffix.lower() in TEXT and file.is_file()
-    ]
-    hint = derive_hint(Book.at(path, [sheet for file in files[:20] for sheet in named_sheets(file, table_named)]))
+    files = [file for file in (files_in(path) if path.is_dir() else [path]) if is_text(file)]
+    hint = tables.derive_hint(Book.at(path, [sheet for file in files[:20] for sheet in tables.named_sheets(file)]))
     raise InputError.at(path, None, f"not an instance: expected {KNOWN}{hint}")
 
 
 def _stands_for_tables(path: Path, text: str) -> bool:
     """A folder of tables, or one of its files. A benchmark file that only has a table's other name is none."""
     if path.is_dir():
-        return has_tables(path)
-    if path not in table_files(path.parent):
+        return tables.has_tables(path)
+    if path not in tables.table_files(path.parent):
         return False
-    return stem_of(path).lower() in NAMES or not (is_dimacs(text) or is_fixed_spectrum(text))
+    return stem_of(path).lower() in tables.NAMES or not (is_dimacs(text) or is_fixed_spectrum(text))
 
 
 def _reader_with_a_band(path: Path, folder: Path) -> Callable[[], Instance] | None:
@@ -82,11 +71,11 @@ def _reader_with_a_band(path: Path, folder: Path) -> Callable[[], Instance] | No
         leave_unread((file for file in files_in(folder) if file not in files.values()), "it is no CALMA file")
         return partial(read_calma, folder)
     files = television_files(folder)
-    if path in files.values() or (files and path.is_dir() and not has_main_table(folder)):
+    if path in files.values() or (files and path.is_dir() and not tables.has_main_table(folder)):
         leave_unread((file for file in files_in(folder) if file not in files.values()), "it is none of the FCC's two")
         return partial(read_television, folder)
     text = read_text(path) if path.is_file() else ""
-    if is_roadef(text) and not (stem_of(path).lower() in NAMES and path in table_files(folder)):
+    if is_roadef(text) and not (stem_of(path).lower() in tables.NAMES and path in tables.table_files(folder)):
         return partial(read_roadef, path)
     return partial(read_cost259, path) if is_cost259(text) else None
 

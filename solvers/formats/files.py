@@ -156,6 +156,5 @@ def require_own_kind(path: Path, kind: str, is_own: Callable[[Path], object]) ->
     with warnings.catch_warnings(action="ignore"), suppress(InputError):
         if not path.is_file() or not path.stat().st_size or is_own(path):
             return
-    raise InputError.at(
-        path, None, f"this file is no {kind} as freqlab writes it, and is not replaced; choose another name"
-    )
+    cause = f"this file is no {kind} as freqlab writes it, and is not replaced; choose another name"
+    raise InputError.at(path, None, cause)

@@ -27,7 +27,11 @@ PLAN = Form("plan", ("id",), ("frequency", "bcch", "type"), ("tch", "carrier"), 
 _BY_CARRIER = Form("plan", ("id", "frequency"), ("bcch", "type", "active", *HOPPING))
 _BY_CELL = Form("by cell", ("id",), ("bcch", *HOPPING), ("tch", "carrier"), one_of=("bcch", "carrier"))
 ACTIVE = (*YES, "", "active", "activated", "on", "enabled")
-MOST_IN_A_ROW = 1000
+_OF_INSTANCES = (
+    *("cells", "relations", "links", "constraints", "domains", "settings", "traffic", "sites", "gaps"),
+    *("levels", "penalties", "intermodulation"),
+)
+"""Sheets beside a plan that are read with the instance."""
 
 
 class Channels:
@@ -38,13 +42,12 @@ class Channels:
         names = ["bcch"] * ("bcch" in table.columns) + table.series("carrier") + table.series("tch")
         self.lists = [Lists(table, name, expected) for name in names]
         if names and names[0].startswith("tch"):
-            cause = f"which column has the BCCH? Title it BCCH; or if '{table.title(names[0])}' has it, TRX1"
-            raise table.error(cause)
+            raise table.error(f"which column has the BCCH? Title it BCCH; or if '{table.title(names[0])}' has it, TRX1")
         self._is_list_of_all = names == ["bcch"] and "bcch" not in table.title("bcch").lower()
 
     def of(self, row: Row, demand: int | None) -> list[Decimal]:
         """Some planners fill unused columns with 0. Those that the `demand` has no room for are left out."""
-        found = [listed(row, own) if row.has(own.column) else [] for own in self.lists]
+        found = [own.values(row) if row.has(own.column) else [] for own in self.lists]
         zeros = [values for values in found[:0:-1] if values == [0]]
         if found and self.lists[0].column == "bcch" and not self._is_list_of_all and not row.table.problems:
             if len(found[0]) > 1 or (not found[0] and any(values not in ([], [0]) for values in found)):
@@ -68,14 +71,6 @@ def require_fixed(row: Row, may_be_list: bool) -> None:
         row.complain(None, f"{cause}. If it does not hop, give it as many TRXs as channels, and no MA")
 
 
-def listed(row: Row, lists: Lists) -> list[Decimal]:
-    runs, _ = lists.read(row)
-    if sum(run.size for run in runs) > MOST_IN_A_ROW:
-        row.complain(lists.column, f"this lists more than the limit of {MOST_IN_A_ROW:,} frequencies")
-        return []
-    return [value for run in runs for value in run.values()]
-
-
 def plan_sheet_in(path: Path) -> Sheet:
     sheets = sheets_in(path)
     fitting = [sheet for sheet in sheets if len(sheets) > 1 and fits(sheet, PLAN)]
@@ -87,13 +82,6 @@ def plan_sheet_in(path: Path) -> Sheet:
         if sheet is not chosen[0] and sheet.name.lower() not in _OF_INSTANCES:
             sheet.leave_unread(f"the plan is read from the sheet {chosen[0].name}")
     return chosen[0]
-
-
-_OF_INSTANCES = (
-    *("cells", "relations", "links", "constraints", "domains", "settings", "traffic", "sites", "gaps"),
-    *("levels", "penalties", "intermodulation"),
-)
-"""Sheets beside a plan that are read with the instance."""
 
 
 def _table(sheet: Sheet, is_polarised: bool) -> InputTable:
@@ -130,7 +118,7 @@ def read_plan_table(sheet: Sheet, instance: Instance, exact: bool = True) -> Pla
             if name in plan:
                 row.complain("id", f"'{name}' is there twice")
         elif lists and written[given] == 1 and demand[name] > 1 and row.has("frequency"):
-            values = listed(row, lists)
+            values = lists.values(row)
             require_fixed(row, len(values) > demand[name])
         else:
             require_fixed(row, False)

@@ -45,9 +45,7 @@ class Inventory:
     def scenario(self) -> Scenario:
         """Refuses whatever is wrong, but for the links' own frequencies."""
         require(set(self.gaps) == set(Gaps._fields), f"the gaps must be {', '.join(Gaps._fields)}")
-        values = [
-            _exact(value) for value in (*self.frequencies, *self.gaps.values(), *(row[4] for row in self.pair_gaps))
-        ]
+        values = list(map(_exact, (*self.frequencies, *self.gaps.values(), *(row[4] for row in self.pair_gaps))))
         scale, sites, paths = scale_for(values), {name: k for k, name in enumerate(self.sites)}, {}
         for name, position in self.sites.items():
             require(len(position) == 2 and all(_is_number(x) for x in position), f"site {name} needs two coordinates")
@@ -58,10 +56,8 @@ class Inventory:
             for direction, (site, price) in enumerate(zip(link.sites, link.prices, strict=True)):
                 if not isinstance(site, str) or site not in sites:
                     raise unknown("site", site, sites)
-                require(
-                    price is None or (type(price) is int and 1 <= price <= MOST_PRICE),
-                    f"a price must be a whole number from 1 to {MOST_PRICE:,}, not {price!r}",
-                )
+                is_price = price is None or (type(price) is int and 1 <= price <= MOST_PRICE)
+                require(is_price, f"a price must be a whole number from 1 to {MOST_PRICE:,}, not {price!r}")
                 paths[name, site] = 2 * k + direction
 
         def path(link: str, site: str) -> int:
@@ -122,9 +118,8 @@ def read_state(path: Path) -> Inventory:
     except InputError as error:
         raise InputError.at(path, None, f"not a usable deployment: {error}") from None
     except (AttributeError, LookupError, TypeError, ValueError, RecursionError) as error:
-        raise InputError.at(
-            path, None, f"not a deployment's state, or damaged ({type(error).__name__}: {error})"
-        ) from None
+        cause = f"not a deployment's state, or damaged ({type(error).__name__}: {error})"
+        raise InputError.at(path, None, cause) from None
     return inventory
 
 

@@ -10,7 +10,7 @@ import numpy as np
 
 from solvers.formats.files import MAX_NUMBER
 from solvers.formats.lines import InputLine
-from solvers.formats.sheets.book import TEXT, files_in, stem_of
+from solvers.formats.sheets.book import files_in, is_text, stem_of
 from solvers.formats.sheets.form import HEADER_WITHIN
 from solvers.formats.sheets.headers import key_of
 from solvers.formats.sheets.numbers import NUMBER, ungrouped
@@ -31,8 +31,7 @@ _TYPE = re.compile(r"CO|ADJ([+-][0-9]{1,2})")
 
 def television_files(folder: Path) -> dict[str, Path]:
     """By the keys of `NAMES`. None unless there is the file of pairs, or the other has the FCC's rows."""
-    texts = (file for file in files_in(folder) if file.suffix.lower() in TEXT and file.is_file())
-    files = {key: file for file in texts if (key := key_of(stem_of(file))) in NAMES}
+    files = {key: file for file in files_in(folder) if is_text(file) and (key := key_of(stem_of(file))) in NAMES}
     if files.keys() == {"domain"}:
         with files["domain"].open("rb") as file:
             return files if re.match(rb"DOMAIN,[0-9]+,", file.read(40)) else {}

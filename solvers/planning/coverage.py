@@ -12,7 +12,7 @@ from scipy.sparse import block_diag, coo_array, csr_array
 from scipy.spatial import KDTree
 from scipy.special import ndtr
 
-from solvers.model.errors import require
+from solvers.model.errors import InputError
 from solvers.planning.assumptions import Assumptions
 from solvers.planning.propagation import Antennas
 
@@ -63,10 +63,8 @@ class _Sums:
             values, rows, columns = map(np.concatenate, zip(*self._blocks, strict=True))
             self._total += coo_array((values, (rows, columns)), shape=self._total.shape).tocsr()
             self._blocks, self._waiting = [], 0
-        require(
-            self._total.nnz <= MOST_PAIRS,
-            f"more than {MOST_PAIRS:,} pairs of cells disturb each other; are the coordinates right?",
-        )
+        if self._total.nnz > MOST_PAIRS:
+            raise InputError(f"more than {MOST_PAIRS:,} pairs of cells disturb each other; are the coordinates right?")
         return self._total
 
 
@@ -124,9 +122,8 @@ def _patches(weights: np.ndarray, best: np.ndarray, grid: np.ndarray) -> tuple[n
     """A tile's points in squares, apart for each server: each patch's server, size, mean level and middle."""
     server, point = np.nonzero(weights)
     across, up = np.divmod(point, POINTS + 1)
-    _, first, patch = np.unique(
-        (server * POINTS + across // PATCH) * POINTS + up // PATCH, return_index=True, return_inverse=True
-    )
+    keys = (server * POINTS + across // PATCH) * POINTS + up // PATCH
+    _, first, patch = np.unique(keys, return_index=True, return_inverse=True)
     size = np.bincount(patch)
     level, *middle = (np.bincount(patch, own[point]) / size for own in (best, *grid.T))
     return server[first], size, level.astype(np.float32), np.column_stack(middle)
@@ -142,9 +139,8 @@ def _ahead_of(cell: int, antennas: Antennas, tree: KDTree) -> tuple[np.ndarray, 
     its ratios to them at points in its beam, up to half way to the next site."""
     km, near = tree.query(antennas.places[cell], range(1, 1 + min(AROUND, tree.n)))
     reach = km[km > LEAST_SPACING_KM].min(initial=2 * SMALL_CELL_KM) / 2
-    bearing, width = (
-        (0, 360) if np.isnan(antennas.bearings[cell]) else (antennas.bearings[cell], antennas.beam_widths[cell])
-    )
+    all_round = np.isnan(antennas.bearings[cell])
+    bearing, width = (0, 360) if all_round else (antennas.bearings[cell], antennas.beam_widths[cell])
     shares = (np.arange(8) + 0.5) / 8
     angles = np.radians(bearing + width * (shares - 0.5))
     offsets = reach * np.sqrt(shares)[:, None, None] * np.column_stack([np.sin(angles), np.cos(angles)])
@@ -167,10 +163,8 @@ class _Neighbourhood:
     def __init__(self, antennas: Antennas, least_level: float, close: float, margin: float) -> None:
         self.antennas, self.least_level, self.close, self.margin = antennas, least_level, close, margin
         self.tree = KDTree(antennas.places)
-        self._strongest, self._slopes = (
-            antennas.at_one_km.max(),
-            np.array([antennas.slopes.min(), antennas.slopes.max()]),
-        )
+        self._strongest = antennas.at_one_km.max()
+        self._slopes = np.array([antennas.slopes.min(), antennas.slopes.max()])
 
     def range_at(self, level: float) -> float:
         """Beyond which no antenna has this level."""

@@ -1,6 +1,6 @@
 """The sheets in a folder, a workbook or a folder of workbooks, by name."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Iterable
 from pathlib import Path
 from typing import NamedTuple
 
@@ -11,9 +11,6 @@ from solvers.model.errors import warn_of_file
 TEXT = (".csv", ".tsv", ".txt")
 WORKBOOKS = (".xlsx", ".xlsm")
 _CLUTTER = ("thumbs.db", "desktop.ini", "__macosx")
-
-Naming = Callable[[str], str | None]
-"""The table that the name of a file or of a sheet stands for, if any."""
 
 
 class Book(NamedTuple):
@@ -44,6 +41,10 @@ def stem_of(file: Path) -> str:
     return file.name.partition(".")[0].strip()
 
 
+def is_text(file: Path) -> bool:
+    return file.suffix.lower() in TEXT and file.is_file()
+
+
 def is_tabular(file: Path) -> bool:
     return file.suffix.lower() in (*TEXT, *WORKBOOKS) and not file.is_dir()
 
@@ -67,12 +68,3 @@ def sheets_in(file: Path) -> list[Sheet]:
 
     sheets = sheets_of(file)
     return [sheet for sheet in sheets if not sheet.is_empty()] or sheets[:1]
-
-
-def named_sheets(file: Path, table_of: Naming) -> list[Sheet]:
-    """In `cells.xlsx`, a first sheet with a name such as `Sheet1` is the table of cells, and takes the file's name."""
-    sheets = sheets_in(file)
-    tables, own = [table_of(sheet.name) for sheet in sheets], table_of(stem_of(file))
-    if own and own not in tables and None in tables:
-        sheets[tables.index(None)].name = stem_of(file)
-    return sheets

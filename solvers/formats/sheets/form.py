@@ -66,22 +66,19 @@ def find_header(sheet: Sheet, form: Form) -> Header:
             header = Header(delimiter, line, cells, form.columns_in(cells) if may_be_titles else {})
             if not form.lacks(header.columns):
                 return _with_units(header, form, records)
-            nearest = max(
-                nearest if nearest.titles else header,
-                header,
-                key=lambda own: (len(own.columns), sum(map(_is_wordy, own.titles))),
-            )
+            if not nearest.titles or _promise(header) > _promise(nearest):
+                nearest = header
     if not nearest.titles:
         raise NoHeaderError.at(sheet.place, 1, "the file is empty" if sheet.delimiters != [SPLIT] else "it is empty")
     found = ", ".join(title[:40] for title in nearest.titles[:40] if title) + ", ..." * (len(nearest.titles) > 40)
     needed, lacking = ", ".join(form.lacks({})), ", ".join(form.lacks(nearest.columns))
-    raise NoHeaderError.at(
-        sheet.place, nearest.line, f"no header with the columns {needed}. Found: {found}. Missing: {lacking}"
-    )
+    cause = f"no header with the columns {needed}. Found: {found}. Missing: {lacking}"
+    raise NoHeaderError.at(sheet.place, nearest.line, cause)
 
 
-def _is_wordy(text: str) -> bool:
-    return text[:1].isalpha()
+def _promise(header: Header) -> tuple[int, int]:
+    """How much a row looks like the header: by the columns that it names, and then by its words."""
+    return len(header.columns), sum(title[:1].isalpha() for title in header.titles)
 
 
 def _with_units(header: Header, form: Form, below: Iterator[Record]) -> Header:

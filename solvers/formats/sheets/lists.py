@@ -19,6 +19,8 @@ from solvers.formats.sheets.table import InputTable, Row
 
 MOST_FREQUENCIES = 2_000_000
 """The limit on an instance's frequencies, added up over its different sets."""
+MOST_LISTED = 1000
+"""In one cell that gives a plan's channels or a rule's distances."""
 HIGHEST_SMALL_CHANNEL = 255
 """Wi-Fi, television and GSM 900 number their channels up to this, so a list of those may mix 1 and 124."""
 LIST, DECIMALS, THOUSANDS = "list", "decimals", "thousands"
@@ -132,6 +134,14 @@ class Lists:
             runs = [self._run(row, item) for item in self._items(row, text)]
             return [run for run in runs if run], units.pop() if units else self.table.columns[self.column].unit
         return [], ""
+
+    def values(self, row: Row, noun: str = "frequencies") -> list[Decimal]:
+        """A short list, with its ranges spelt out."""
+        runs, _ = self.read(row)
+        if sum(run.size for run in runs) > MOST_LISTED:
+            row.complain(self.column, f"this lists more than the limit of {MOST_LISTED:,} {noun}")
+            return []
+        return [value for run in runs for value in run.values()]
 
     def _run(self, row: Row, item: Item) -> Range | None:
         if re.fullmatch(r"[^\W\d].*", item.first):

@@ -188,8 +188,6 @@ class _Finder:
                 matrix.complain(line, None, f"{self.what} {found} has two rows")
             seen.add(found)
         if absent := [name for name in matrix.names if self.ids.find(name) not in seen]:
-            cause = (
-                f"the matrix has no row for {self.what} {absent[0]}: is it cut off, or is that row empty? If so, add it"
-            )
-            matrix.complain(matrix.rows[-1][0], None, cause)
+            cause = f"the matrix has no row for {self.what} {absent[0]}: is it cut off, or is that row empty?"
+            matrix.complain(matrix.rows[-1][0], None, f"{cause} If so, add it")
         return matrix

@@ -57,9 +57,8 @@ def coordinates(row: Row) -> tuple[float, float] | str:
 
 def _unit_vectors(degrees: np.ndarray) -> np.ndarray:
     latitude, longitude = np.radians(degrees).T
-    return np.column_stack(
-        [np.cos(latitude) * np.cos(longitude), np.cos(latitude) * np.sin(longitude), np.sin(latitude)]
-    )
+    from_axis = np.cos(latitude)
+    return np.column_stack([from_axis * np.cos(longitude), from_axis * np.sin(longitude), np.sin(latitude)])
 
 
 def _km_from(place: np.ndarray, degrees: np.ndarray) -> np.ndarray:
@@ -96,9 +95,8 @@ def suspects(degrees: np.ndarray) -> list[tuple[int, bool, str]]:
         slip = slip if a or b else "does 0, 0 stand for an unknown place?"
         if not slip and distances[k] <= MOST_KM and not _is_alone(degrees[k], places):
             continue
-        where = (
-            f"{a:.7g}, {b:.7g} is {distances[k]:,.0f} km from the other sites, such as {middle[0]:.7g}, {middle[1]:.7g}"
-        )
+        others = f"the other sites, such as {middle[0]:.7g}, {middle[1]:.7g}"
+        where = f"{a:.7g}, {b:.7g} is {distances[k]:,.0f} km from {others}"
         found.append((k, distances[k] > (SLIP_KM if slip else MOST_KM), f"{where}; {slip or 'is that right?'}"))
     return found
 

@@ -8,19 +8,10 @@ from decimal import Decimal
 from functools import cached_property
 
 from solvers.formats.files import MAX_NUMBER
-from solvers.formats.sheets import headers
+from solvers.formats.sheets import headers, numbers
 from solvers.formats.sheets.form import Form, Header, find_header
 from solvers.formats.sheets.ids import Ids, id_in, is_same_number
-from solvers.formats.sheets.numbers import (
-    MAYBE_THOUSANDS,
-    NUMBER,
-    decimal_mark_in,
-    no_number,
-    plain,
-    ungrouped,
-    without_noise,
-    without_unit,
-)
+from solvers.formats.sheets.numbers import MAYBE_THOUSANDS, NUMBER, no_number, plain, ungrouped, without_unit
 from solvers.formats.sheets.source import SPLIT, Fault, Numeric, Sheet
 from solvers.formats.sheets.titles import may_be_data, require_clear
 from solvers.formats.sheets.vocabulary import NO, NOTHING, TOTALS, UNITS_OF, YES
@@ -48,9 +39,8 @@ class InputTable:
             absent = [name for name in form.optional if name not in header.columns]
             named = ", ".join(f"'{title[:60]}'" for title in unread)
             cause = f"the columns {named} are not read" if len(unread) > 1 else f"the column {named} is not read"
-            warn_at(
-                sheet.place, header.line, cause + f" (this table may also have: {', '.join(absent)})" * bool(absent)
-            )
+            others = f" (this table may also have: {', '.join(absent)})" * bool(absent)
+            warn_at(sheet.place, header.line, cause + others)
         return table
 
     def title(self, column: str) -> str:
@@ -69,9 +59,8 @@ class InputTable:
         for line, cells in self.sheet.records(header.delimiter, strict=True):
             if line < header.line:
                 if self._is_like_data(cells):
-                    self.complain(
-                        line, None, "is this row above the header data or a title? Move it down, or delete it"
-                    )
+                    cause = "is this row above the header data or a title? Move it down, or delete it"
+                    self.complain(line, None, cause)
             elif cells == header.titles or line == header.units_line:  # also where a header is repeated on each page
                 continue
             elif next(filter(None, cells)).lower().rstrip(":") in TOTALS and line == self._line_of_totals:
@@ -85,15 +74,16 @@ class InputTable:
             else:
                 for k in (*untitled, *range(width, len(cells))):
                     if k < len(cells) and cells[k] and k not in used:
-                        cause = f"column {k + 1} has no title"
-                        if k > first and may_be_data(cells[k]):
-                            self.complain(
-                                line, None, f"{cause}; is its {cells[k][:40]} data or a note? Give it a title"
-                            )
-                        else:
-                            self.remarks.add("untitled", line, f"{cause}, and is not read")
+                        self._heed_untitled(line, k, cells[k], may_matter=k > first)
                         used.add(k)
                 yield Row(self, line, cells)
+
+    def _heed_untitled(self, line: int, at: int, text: str, may_matter: bool) -> None:
+        cause = f"column {at + 1} has no title"
+        if may_matter and may_be_data(text):
+            self.complain(line, None, f"{cause}; is its {text[:40]} data or a note? Give it a title")
+        else:
+            self.remarks.add("untitled", line, f"{cause}, and is not read")
 
     def _is_like_data(self, cells: list[str]) -> bool:
         """Whether a row above the header may have been sorted there by a spreadsheet. A title fills few columns."""
@@ -124,7 +114,7 @@ class InputTable:
         records = self.sheet.records(self.header.delimiter)
         cells = (cell for _, row in records for k, cell in enumerate(row) if k not in lists)
         words = (word for cell in cells if not isinstance(cell, Numeric) for word in cell.split())
-        return Counter(filter(None, map(decimal_mark_in, words)))
+        return Counter(filter(None, map(numbers.decimal_mark_in, words)))
 
     def error(self, cause: str) -> InputError:
         """About the header."""
@@ -227,7 +217,8 @@ class Row:
         if not NUMBER.fullmatch(text):
             bare, unit = without_unit(text.replace("\u2212", "-"))
             bare = bare if NUMBER.fullmatch(bare) else Numeric(ungrouped(bare) or "")
-            if not bare or (unit and unit not in UNITS_OF.get(self._quantity(column), ())):
+            quantity = "gap" if column == "value" else column.partition(" ")[0]
+            if not bare or (unit and unit not in UNITS_OF.get(quantity, ())):
                 self.complain(column, no_number(text))
                 return None
             text = bare
@@ -241,9 +232,6 @@ class Row:
             return value
         return None
 
-    def _quantity(self, column: str) -> str:
-        return "gap" if column == "value" else column.partition(" ")[0]
-
     def _is_decimal(self, column: str, text: str) -> bool:
         """Whether the mark in `1,500` or `1.500` is surely decimal, by the table's delimiter and its other numbers."""
         marks, semicolons = self.table.decimal_marks, self.table.header.delimiter == ";"
@@ -251,9 +239,8 @@ class Row:
         own, other = (marks[","], marks["."]) if "," in text else (marks["."], marks[","])
         is_usual = semicolons == ("," in text)  # semicolons go with decimal commas
         if (other and ("." in text or not own)) or not (own or is_usual):
-            self.complain(
-                column, f"'{text}' is ambiguous: {both} Write it without a thousands mark, or with a fourth decimal"
-            )
+            cause = f"'{text}' is ambiguous: {both} Write it without a thousands mark, or with a fourth decimal"
+            self.complain(column, cause)
             return False
         return True
 
@@ -261,7 +248,7 @@ class Row:
         """A number from 0 that will be compared exactly."""
         value = self.real(column, text=text)
         if value is not None and -int(value.as_tuple().exponent) > MOST_DECIMALS:
-            value = without_noise(value)
+            value = numbers.without_noise(value)
             if decimals_of([value]) > MOST_DECIMALS:
                 self.complain(column, f"{value} has more than {MOST_DECIMALS} decimals")
                 return None

@@ -4,21 +4,11 @@ import re
 from difflib import get_close_matches
 from itertools import islice
 
-from solvers.formats.sheets import headers
+from solvers.formats.sheets import headers, vocabulary
 from solvers.formats.sheets.form import Form, Header
 from solvers.formats.sheets.numbers import looks_like_date
 from solvers.formats.sheets.source import Sheet
-from solvers.formats.sheets.vocabulary import (
-    HINTS,
-    LABELS,
-    NO,
-    NOTES,
-    NOTHING,
-    PLAIN_REMARKS,
-    UNITS_OF,
-    UNSUPPORTED,
-    VALUES,
-)
+from solvers.formats.sheets.vocabulary import HINTS, NO, NOTHING, PLAIN_REMARKS, UNITS_OF, VALUES
 from solvers.model.errors import InputError
 
 SINGLE = ("gap", "weight", "crossed_gap", "co_channel", "adjacent_channel", "co_cell", "demand", "price")
@@ -60,7 +50,7 @@ def may_be_data(text: str) -> bool:
 def _doubt(sheet: Sheet, form: Form, header: Header, at: int, shown: str) -> str | None:
     """Why an unread column may matter."""
     title = headers.readings(header.titles[at])[-1]
-    if title.key.startswith(NOTES):
+    if title.key.startswith(vocabulary.NOTES):
         return None
     below = (cells[at : at + 1] for line, cells in sheet.records(header.delimiter) if line > header.line)
     given = (text.lower() for cells in below for text in cells if text.lower() not in (*NO, *NOTHING))
@@ -81,11 +71,11 @@ def _doubt(sheet: Sheet, form: Form, header: Header, at: int, shown: str) -> str
     for kind in form.series:
         if has_numbers and re.search(HINTS.get(kind, "^$"), title.key):
             return f"unknown column {shown}. Is it one of the numbered columns of {kind}?"
-    for pattern, cause in UNSUPPORTED.items():
+    for pattern, cause in vocabulary.UNSUPPORTED.items():
         if values and re.fullmatch(pattern, title.key):
             return f"the column {shown} {cause}."
     is_of_rules = bool({"gap", "weight"} & {*form.required, *form.optional})
-    is_label = re.search(LABELS, title.key) or title.unit not in ("", "%", *UNITS_OF["gap"])
+    is_label = re.search(vocabulary.LABELS, title.key) or title.unit not in ("", "%", *UNITS_OF["gap"])
     if is_of_rules and has_numbers and not is_label:
         return f"do the numbers under {shown} belong to the rules? Then title them one of {', '.join(form.optional)}."
     return None

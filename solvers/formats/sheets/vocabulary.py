@@ -80,7 +80,6 @@ COLUMNS = {
     "maio": "maios maiolist",
     "height": "antennaheight antheight heightagl agl heightaboveground 挂高 天线挂高 站高",
     "power": "txpower transmitpower outputpower pwr",
-    "eirp": "",
     "beam_width": "horizontalbeamwidth hbeamwidth hbw hpbw beam antbeamwidth antennabeamwidth sectorangle",
     "neighbours": "neighbors neighbourlist neighborlist ncells",
     "handovers": "handovercount hocount count hos ho handover attempts hoattempts handoverattempts numberofhandovers",

@@ -143,9 +143,8 @@ def _text(value: Any, shown_as: str) -> str:
     if isinstance(value, Fault):
         return value
     if isinstance(value, date | time | timedelta):
-        return Fault(
-            f"the spreadsheet made a date or time of this ({value}); format the cell as text and type it again"
-        )
+        cause = f"the spreadsheet made a date or time of this ({value}); format the cell as text and type it again"
+        return Fault(cause)
     if isinstance(value, bool) or not isinstance(value, int | float):
         return str(value).strip()
     scales, unit = _shown_unit(shown_as)

@@ -16,7 +16,7 @@ from solvers.formats.sheets.table import Row
 from solvers.formats.tables.common import Folder, Sheets, by_columns, certain, choice_in, settings_sheet
 from solvers.formats.tables.relations import DAMAGES, HANDOVER, RelationReader
 from solvers.formats.tables.sites import sites_of
-from solvers.formats.tables.spectrum import NUMBERING, SETTINGS, Spectrum, domain_sheet, numbering_of
+from solvers.formats.tables.spectrum import GIVE_SPACING, NUMBERING, SETTINGS, Spectrum, domain_sheet, numbering_of
 from solvers.model.arrays import ints
 from solvers.model.cells.network import MOST_CARRIERS, MOST_CHANNELS, NO_SEPARATION, SLOTS, CellNetwork, capacity
 from solvers.model.errors import InputError
@@ -66,10 +66,11 @@ def read_cells(folder: Folder) -> CellNetwork:
     gathered.read(folder)
     co_cell = [max(usual if own is None else own, gathered.diagonal.get(k, 0)) for k, own in enumerate(given)]
     channels = spectrum.on(scale)
-    _require_room(rows, demand_of, list(zip(domain_of, co_cell, strict=True)), channels)
+    room = cache(lambda domain, separation: capacity(channels[domain], separation))
+    require_room(rows, "demand", demand_of, list(map(room, domain_of, co_cell)), "on the cell's frequencies")
     slots = certain(settings["slots"], settings["slots"].whole("value", 100)) if "slots" in settings else SLOTS
     if not slots:
-        raise InputError.at(folder.place("settings"), settings["slots"].line, "slots must be at least 1")
+        raise settings["slots"].error("slots must be at least 1")
     handover = gathered.handover([gap(key) for key in HANDOVER])
     labels, spare = folder.labels(settings), choice_in(settings, SPARE, SPARE_USES)
     network = CellNetwork(
@@ -132,18 +133,13 @@ def _sites(rows: Sequence[Row], ids: Ids, positions: np.ndarray) -> tuple[str, .
     return tuple(site or f"site of {name}" for site, name in zip(named, ids, strict=True))
 
 
-def _require_room(
-    rows: Sequence[Row], demands: list[int], keys: list[tuple[int, int]], channels: Sequence[np.ndarray]
-) -> None:
-    """`keys` are each cell's domain and its co-cell separation."""
-    fitting = {key: capacity(channels[key[0]], key[1]) for key in set(keys)}
-    for row, demand, key in zip(rows, demands, keys, strict=True):
-        if demand > fitting[key]:
-            row.complain(
-                "demand", f"{demand} carriers are needed, but only {fitting[key]} fit on the cell's frequencies"
-            )
+def require_room(rows: Sequence[Row], column: str | None, demands: list[int], room: list[int], where: str) -> None:
+    """`room` has the carriers that fit for each cell, and `where` says on what."""
+    for row, demand, most in zip(rows, demands, room, strict=True):
+        if demand > most:
+            row.complain(column, f"{demand} carriers are needed, but only {most} fit {where}")
     if not 0 < sum(demands) <= MOST_CARRIERS:
-        rows[-1].complain("demand", f"the demands must add up to between 1 and {MOST_CARRIERS:,}")
+        rows[-1].complain(column, f"the demands must add up to between 1 and {MOST_CARRIERS:,}")
     rows[0].table.finish()
 
 
@@ -168,21 +164,17 @@ def _require_spacing(first: Row, spectrum: Spectrum, network: CellNetwork) -> No
     """Where a rule could never act if channels were 1 apart, they are probably wider."""
     relations, raster = network.relations, plain(spectrum.raster)
     gaps = np.concatenate([relations.separation, network.co_cell, [network.co_site, *network.handover]])
+    closest = f"no two frequencies are closer than {raster}"
     if spectrum.raster > 1 and relations.damage[..., 1].any():
-        cause = (
-            f"no two frequencies are closer than {raster}: is adjacent_channel damage done {raster} apart, or never?"
-        )
+        cause = f"{closest}: is adjacent_channel damage done {raster} apart, or never?"
     elif len(idle := gaps[(gaps > 1) & (gaps < float(spectrum.raster))]):
-        cause = (
-            f"no two frequencies are closer than {raster}: is a gap of {idle[0]} so many channels of {raster}, "
-            "or does it only ask that they differ? Title gaps in channels '(channels)'."
-        )
+        both = f"is a gap of {idle[0]} so many channels of {raster}, or does it only ask that they differ?"
+        cause = f"{closest}: {both} Title gaps in channels '(channels)'."
     elif pair := _never_adjacent(network):
         cause = "no frequencies of {} and {} are 1 apart: are their channels wider, or never adjacent?".format(*pair)
     else:
         return
-    advice = "Give the width of a channel as the setting channel_spacing"
-    raise first.error(f"{cause} {advice}")
+    raise first.error(f"{cause} {GIVE_SPACING}")
 
 
 def _refuse_idle(setting: Row, because: str) -> None:
@@ -247,14 +239,14 @@ def cell_sheets(network: CellNetwork) -> Sheets:
     gaps = {"channel_spacing": 1, "co_site": network.co_site, **dict(zip(HANDOVER, network.handover, strict=True))}
     distances = {key: scale.distance(gap) for key, gap in gaps.items()}
     spare = {SPARE: SPARE_USES[not network.spreads]} if network.spreads or network.origin == ESTIMATED else {}
-    sheets = {
+    sheets: Sheets = {
         "cells": cells,
         "relations": (("cell", "other", "gap", "handover", *DAMAGES, *["period"] * timed), relations),
         **domain_sheet(network.domains, scale),
         **settings_sheet(network, **distances, slots=network.slots, **numbering_of(network.domains, scale), **spare),
     }
     if network.traffic is not None:
-        rows: list[Any] = [(ids[k], period + 1, float(own)) for (k, period), own in np.ndenumerate(network.traffic)]
+        rows = [(ids[k], period + 1, float(own)) for (k, period), own in np.ndenumerate(network.traffic)]
         sheets["traffic"] = ("cell", "period", "erlang"), rows
     return sheets
 

@@ -1,7 +1,7 @@
-"""What the tables of all families share: finding them, ids, and settings."""
+"""What the tables of all families share: finding them, ids, settings and weights."""
 
-from collections.abc import Hashable, Iterable, Iterator, Mapping, Sequence
-from dataclasses import replace
+from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, replace
 from decimal import Decimal
 from itertools import islice
 from typing import Any, TypeVar
@@ -14,8 +14,9 @@ from solvers.formats.sheets.numbers import UNITS
 from solvers.formats.sheets.source import Sheet
 from solvers.formats.sheets.table import InputTable, Row
 from solvers.formats.sheets.vocabulary import PLAIN_REMARKS, UNITS_OF
-from solvers.model.errors import InputError, unknown
+from solvers.model.errors import InputError, errors_at, unknown
 from solvers.model.instance import Instance
+from solvers.model.links.rules import HARD
 from solvers.model.scale import Scale, scale_for
 
 MOST_IDS = 200_000
@@ -25,26 +26,24 @@ NO_RULES = "If it holds no rules, rename it or move it elsewhere"
 SETTINGS = Form("settings", ("setting", "value"), ("unit",))
 
 T = TypeVar("T")
-Sheets = dict[str, tuple[Sequence[str], list[Sequence[Any]]]]
+Sheets = dict[str, tuple[Sequence[str], Sequence[Sequence[Any]]]]
 """Tables to write, by name: the header and the rows."""
+Weight = Callable[[Decimal], int]
+"""From a weight as it was read to a whole one."""
 
 
+@dataclass
 class Folder:
     """The tables of one instance, whether they are files, the sheets of a workbook, or data frames."""
 
-    def __init__(
-        self, book: Book, tables: Mapping[str, Sheet], pairs: Sequence[tuple[str, Sheet]], band: str | None
-    ) -> None:
-        self.book, self.tables, self.band = book, tables, band
-        self.pairs = pairs
-        """The tables of relations, each with what its name says that it holds."""
-        self.is_format_1 = False
-        """Whether freqlab wrote it in that format, where a space always separates, a range has steps of 1 unless it
-        names others, and a rule that is there twice counts twice. It is known once the settings are read."""
-
-    def without(self, read: Sequence[Sheet]) -> "Folder":
-        """Without some tables of relations."""
-        return Folder(self.book, self.tables, [pair for pair in self.pairs if pair[1] not in read], self.band)
+    book: Book
+    tables: Mapping[str, Sheet]
+    pairs: Sequence[tuple[str, Sheet]]
+    """The tables of relations, each with what its name says that it holds."""
+    band: str | None
+    is_format_1: bool = False
+    """Whether freqlab wrote it in its first format, where a space always separates, a range has steps of 1 unless it
+    names others, and a rule that is there twice counts twice. It is known once the settings are read."""
 
     def place(self, name: str) -> str:
         """Where a table is, or should be."""
@@ -107,18 +106,12 @@ class Folder:
         return False
 
     def labels(self, settings: Mapping[str, Row]) -> dict[str, Any]:
-        given = {
-            key: settings[key].id("value")
-            for key in ("name", "origin")
-            if key in settings and settings[key].text("value")
-        }
-        return {"name": self.book.name, **given}
+        given = [key for key in ("name", "origin") if key in settings and settings[key].text("value")]
+        return {"name": self.book.name} | {key: settings[key].id("value") for key in given}
 
     def scale(self, values: list[Decimal]) -> Scale:
-        try:
+        with errors_at(self.book.place):
             return scale_for(values)
-        except InputError as error:
-            raise self.error(str(error)) from None
 
 
 def define(row: Row, name: str, ids: Ids) -> bool:
@@ -157,6 +150,14 @@ def choice_in(settings: Mapping[str, Row], key: str, choices: Sequence[str]) -> 
     return certain(row, chosen)
 
 
+def weight_in(row: Row, column: str = "weight", word: str = "hard") -> Decimal:
+    return Decimal(HARD) if row.text(column).lower() in ("", word) else row.number(column) or Decimal(0)
+
+
+def write_weight(scale: Scale, value: int, word: str = "hard") -> Any:
+    return word if value == HARD else scale.weight(int(value))
+
+
 class Repeats:
     """A rule with a weight that is there twice may be one rule listed from both ends, or two that add up."""
 
@@ -171,7 +172,7 @@ class Repeats:
         if first is row or self._choice == "add":
             return True
         if self._choice is None or weight != its_weight:
-            where = f"{first.where}" + f" of {first.table.place}" * (first.table is not row.table)
+            where = first.where + f" of {first.table.place}" * (first.table is not row.table)
             how = f"Keep one row, or give the setting {self.SETTING} as {' or '.join(self.CHOICES)}"
             row.complain(None, f"the same rule is in {where}: does it count once or twice? {how}")
         return False

@@ -1,7 +1,7 @@
 """constraints.csv of radio links: gaps, forbidden distances, and rules of polarisation."""
 
 import re
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from decimal import Decimal
 from typing import Any, NamedTuple
 
@@ -10,10 +10,10 @@ from solvers.formats.sheets.ids import Ids
 from solvers.formats.sheets.lists import Lists
 from solvers.formats.sheets.matrix import MatrixTable
 from solvers.formats.sheets.table import Row
-from solvers.formats.tables.common import Folder, Repeats, Sheets
+from solvers.formats.tables.common import Folder, Repeats, Sheets, Weight, weight_in, write_weight
 from solvers.formats.tables.pairs import pair_tables
 from solvers.formats.tables.spectrum import Spectrum
-from solvers.model.links.network import HARD, LinkNetwork, Pairs, Rule
+from solvers.model.links.network import LinkNetwork, Pairs, Rule
 from solvers.model.links.rules import ENDLESS, Crossings, crossing_of
 from solvers.model.scale import Scale
 
@@ -35,11 +35,6 @@ OTHER_WORDS: dict[str, Any] = {
     **dict.fromkeys(("crossed", "different polarisation", "opposite polarisation", "cross polar"), CROSSED),
 }
 CONSTRAINTS = Form("constraints", ("first", "second", "gap"), ("rule", "weight", "crossed_gap"))
-MOST_DISTANCES = 1000
-
-Weight = Callable[[Decimal], int]
-"""From a weight as it was read to a whole one."""
-_HARD = Decimal(HARD)
 
 
 class ConstraintRow(NamedTuple):
@@ -53,14 +48,6 @@ class ConstraintRow(NamedTuple):
     @property
     def is_polarised(self) -> bool:
         return self.crossed_gap is not None or self.rule in (SAME, CROSSED)
-
-
-def weight_in(row: Row, column: str = "weight", word: str = "hard") -> Decimal:
-    return _HARD if row.text(column).lower() in ("", word) else row.number(column) or Decimal(0)
-
-
-def write_weight(scale: Scale, value: int, word: str = "hard") -> Any:
-    return word if value == HARD else scale.weight(int(value))
 
 
 def read_constraints(
@@ -111,11 +98,7 @@ def _gaps(row: Row, rule: Any, spectrum: Spectrum, lists: Lists) -> list[Decimal
         return [Decimal()]
     if rule is not Rule.NOT or not re.search(r"[0-9][^0-9]+[0-9]", text):
         return [] if (gap := spectrum.distance(row, "gap")) is None else [gap]
-    runs, _ = lists.read(row)
-    if sum(run.size for run in runs) > MOST_DISTANCES:
-        row.complain("gap", f"this lists more than the limit of {MOST_DISTANCES:,} distances")
-        return []
-    found = (spectrum.as_distance(row, "gap", value) for run in runs for value in run.values())
+    found = (spectrum.as_distance(row, "gap", value) for value in lists.values(row, "distances"))
     return [value for value in dict.fromkeys(found) if value is not None]
 
 

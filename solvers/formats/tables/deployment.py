@@ -26,7 +26,7 @@ from solvers.model.deployment.scenario import (
     Scenario,
     require_room,
 )
-from solvers.model.errors import InputError
+from solvers.model.errors import InputError, errors_at
 
 TABLES = ("sites", "links", "gaps", "settings")
 SITES = Form("sites", ("id", "x", "y"))
@@ -47,14 +47,14 @@ def read_deployment(folder: Folder) -> Scenario:
     rows = []
     for _, table in pair_tables(folder, GAPS, links, "link", spectrum, needed=False):
         for row in table:
-            mine, theirs = (
-                _paths(row, *columns, links, sites, ends) for columns in (("link", "from"), ("other", "other_from"))
-            )
+            mine = _paths(row, "link", "from", links, sites, ends)
+            theirs = _paths(row, "other", "other_from", links, sites, ends)
             gap = spectrum.distance(row, "gap") or Decimal()
             rows += [(a, b, gap) for a, b in product(mine, theirs)]
     values, rule = spectrum.values(), _duplex_rule(settings.get("duplex_rule"))
     scale, labels = folder.scale([*values, *gaps, *(row[2] for row in rows)]), folder.labels(settings)
-    try:
+    line = settings["duplex_rule"].line if "duplex_rule" in settings else None
+    with errors_at(folder.place("settings"), line):  # all but the duplex rule has been checked row by row
         return Scenario(
             **labels,
             scale=scale,
@@ -68,9 +68,6 @@ def read_deployment(folder: Folder) -> Scenario:
             duplex_rule=rule,
             degrees=degrees,
         )
-    except InputError as error:  # all else has been checked row by row
-        line = settings["duplex_rule"].line if "duplex_rule" in settings else None
-        raise InputError.at(folder.place("settings"), line, str(error)) from None
 
 
 def _duplex_rule(row: Row | None) -> str:
@@ -88,9 +85,8 @@ def _read_spectrum(folder: Folder, spectrum: Spectrum) -> list[Decimal]:
     settings = spectrum.settings
     row = settings.get("frequencies")
     built_in = DOMAINS.get((row.text("value") if row else folder.band or "").upper())
-    missing = ["frequencies"] * (row is None and folder.band is None) + [
-        key for key in Gaps._fields if key not in settings
-    ]
+    missing = ["frequencies"] * (row is None and folder.band is None)
+    missing += [key for key in Gaps._fields if key not in settings]
     if missing and built_in is None:
         raise InputError.at(folder.place("settings"), None, f"it must give {', '.join(missing)}")
     count = len(set(spectrum.sets[spectrum.band(values=None if built_in is None else built_in.tolist())]))
@@ -134,7 +130,7 @@ def deployment_sheets(scenario: Scenario) -> Sheets:
     gaps = {name: scale.distance(gap) for name, gap in scenario.gaps._asdict().items()}
     rule = {"duplex_rule": scenario.duplex_rule} if scenario.exact_duplex else {}
     axes = ("x", "y") if scenario.degrees is None else ("latitude", "longitude")
-    between: list[Any] = [(*paths[a], *paths[b], scale.distance(gap)) for a, b, gap in scenario.pair_gaps.tolist()]
+    between = [(*paths[a], *paths[b], scale.distance(gap)) for a, b, gap in scenario.pair_gaps.tolist()]
     return {
         "sites": by_columns(id=sites, **dict(zip(axes, scenario.given_places.T.tolist(), strict=True))),
         "links": by_columns(id=scenario.links, first=[sites[a] for a, _ in ends], second=[sites[b] for _, b in ends]),

@@ -13,7 +13,7 @@ from solvers.formats.csv_text import table_text
 from solvers.formats.files import is_workbook, write_atomically
 from solvers.formats.plan_table import PLAN
 from solvers.formats.sheets import headers
-from solvers.formats.sheets.book import TEXT, WORKBOOKS, Book, files_in, is_tabular, leave_unread, named_sheets, stem_of
+from solvers.formats.sheets.book import TEXT, WORKBOOKS, Book, files_in, is_tabular, leave_unread, sheets_in, stem_of
 from solvers.formats.sheets.form import Form, NoHeaderError, fits
 from solvers.formats.sheets.ids import likeness
 from solvers.formats.sheets.source import Sheet
@@ -39,23 +39,30 @@ NAMES = sorted({name for kind in KINDS.values() for name in kind.tables})
 OF_PAIRS = ("relations", "constraints", "gaps", "neighbours", "gap", "co_channel", "adjacent_channel", "matrix")
 OTHER_SPREADSHEETS = (".xls", ".xlsb", ".ods", ".numbers")
 TODAY = "current"
-"""The plan that `derive` puts beside the tables."""
+"""The name of the table in which the command `derive` puts the plan that is on air today."""
 _PLANNERS = Form("cells", ("id",), ("latitude", "longitude", "azimuth"), one_of=("latitude", "longitude", "azimuth"))
 _NEEDED = {
     "file": "this folder needs links.csv or cells.csv",
     "sheet": "this workbook needs a sheet named links or cells",
     "table": "one of them must be named links or cells",
 }
-_BY_KEY = {word: table for table, words in TABLES.items() for word in (headers.key_of(table), *words.split())} | {
-    name: name for name in NAMES
-}
+_BY_KEY = {word: table for table, words in TABLES.items() for word in (headers.key_of(table), *words.split())}
+_BY_KEY |= {name: name for name in NAMES}
 
 
 def table_named(name: str) -> str | None:
     """The table that a file or a sheet of this name is."""
-    return next(
-        (_BY_KEY[title.key] for title in headers.readings(name) if title.key in _BY_KEY and not title.remark), None
-    )
+    keys = (title.key for title in headers.readings(name) if not title.remark)
+    return next((_BY_KEY[key] for key in keys if key in _BY_KEY), None)
+
+
+def named_sheets(file: Path) -> list[Sheet]:
+    """In `cells.xlsx`, a first sheet with a name such as `Sheet1` is the table of cells, and takes the file's name."""
+    sheets = sheets_in(file)
+    tables, own = [table_named(sheet.name) for sheet in sheets], table_named(stem_of(file))
+    if own and own not in tables and None in tables:
+        sheets[tables.index(None)].name = stem_of(file)
+    return sheets
 
 
 def table_files(folder: Path) -> list[Path]:
@@ -92,13 +99,13 @@ def sources_of(folder: Path) -> list[Path]:
 def book_at(path: Path) -> Book:
     """Of a folder or a workbook. A workbook that is one table stands for its folder."""
     if not path.is_dir():
-        sheets = named_sheets(path, table_named)
+        sheets = named_sheets(path)
         if sum(bool(table_named(sheet.name)) for sheet in sheets) != 1 or path not in table_files(path.parent):
             return Book.at(path, sheets)
         path = path.parent
     sources = sources_of(path)
     others = [file for file in files_in(path) if file not in sources]
-    sheets = [sheet for file in sources for sheet in named_sheets(file, table_named)]
+    sheets = [sheet for file in sources for sheet in named_sheets(file)]
     for file in others:
         _require_no_table(file, sheets)
     leave_unread((file for file in others if is_tabular(file)), "the CSV files beside it are read instead")
@@ -114,7 +121,7 @@ def _require_no_table(file: Path, sheets: Sequence[Sheet]) -> None:
     twin = next((sheet for sheet in sheets if table_named(sheet.name) == name), None)
     if twin is None:
         raise InputError.at(file, None, f"this kind of file cannot be read; save it as .xlsx or CSV. {NO_RULES}")
-    if is_workbook(file) and not any(_values(own) & _values(twin) for own in named_sheets(file, table_named)):
+    if is_workbook(file) and not any(_values(own) & _values(twin) for own in named_sheets(file)):
         raise InputError.at(file, None, f"this and {twin.place} differ: which of them holds? Keep one")
 
 

@@ -13,8 +13,7 @@ from solvers.formats.sheets import headers
 from solvers.formats.sheets.form import Form
 from solvers.formats.sheets.ids import Ids
 from solvers.formats.sheets.table import InputTable, Row
-from solvers.formats.tables.common import Folder, Repeats, Sheets
-from solvers.formats.tables.constraints import Weight, weight_in, write_weight
+from solvers.formats.tables.common import Folder, Repeats, Sheets, Weight, weight_in, write_weight
 from solvers.formats.tables.spectrum import Spectrum
 from solvers.model.errors import InputError
 from solvers.model.links.network import LinkNetwork
@@ -113,16 +112,15 @@ class LinkRules:
             if (before := first.setdefault((site, link), row)) is not row:
                 row.complain("link", f"{before.where} has this link at this site too, and a link has one frequency")
             elif role == "receives":
-                gap = self._spectrum.distance(row, "gap") if row.has("gap") else None
-                receivers.append((link, gap or Decimal(), weight_in(row)))
-                self.values.add(receivers[-1][1])
-                self.weights.add(receivers[-1][2])
+                gap, weight = self._asked(row)
+                receivers.append((link, gap, weight))
+                self.values.add(gap)
+                self.weights.add(weight)
             else:
                 senders.append(link)
                 asking += [(site, row)] * (row.has("gap") or row.has("weight"))
         for site, row in asking:  # as when a column is filled down
-            gap = self._spectrum.distance(row, "gap") if row.has("gap") else None
-            if (gap or 0, weight_in(row)) not in {own[1:] for own in sites[site][1]}:
+            if self._asked(row) not in {own[1:] for own in sites[site][1]}:
                 row.complain(None, "a gap and a weight belong to a link that receives; move them there, or delete them")
             row.table.finish()
         products = {name: len(heard) * len(sent) * (len(sent) - 1) for name, (sent, heard) in sites.items()}
@@ -135,11 +133,15 @@ class LinkRules:
                 if site in almost:
                     both = f"are '{site[:40]}' and '{almost[site][:40]}' one site, or two?"
                     row.complain("site", f"{both} Correct the name, or delete this one's rows: it has no product")
-                row.warn(
-                    "idle", f"site {site} has no effect: a product takes two links that send and one that receives"
-                )
+                cause = f"site {site} has no effect: a product takes two links that send and one that receives"
+                row.warn("idle", cause)
                 row.table.finish()
         return sites
+
+    def _asked(self, row: Row) -> tuple[Decimal, Decimal]:
+        """The gap and the weight in a row of intermodulation."""
+        gap = self._spectrum.distance(row, "gap") if row.has("gap") else None
+        return gap or Decimal(), weight_in(row)
 
     def on(self, scale: Scale, weight: Weight) -> dict[str, Any]:
         """The network's fields."""
@@ -171,8 +173,7 @@ def _level_columns(table: InputTable) -> tuple[list[str], list[str]]:
     for columns, name in ((plain, "gap"), (crossed, "crossed_gap")):
         titles = (headers.readings(table.title(column))[-1].key for column in columns)
         if columns and [int(re.sub(r"\D", "", title) or -1) for title in titles] != list(range(len(plain))):
-            cause = f"the columns of the levels must be {name}_0 to {name}_{len(plain) - 1}, each once"
-            raise table.error(cause)
+            raise table.error(f"the columns of the levels must be {name}_0 to {name}_{len(plain) - 1}, each once")
     return plain, crossed
 
 
@@ -197,11 +198,10 @@ def rule_sheets(network: LinkNetwork) -> Sheets:
     at_sites: dict[tuple[Any, ...], None] = {}
     for cost, victim, doubled, _, gap, site in zip(*(column.tolist() for column in products.columns), strict=True):
         at_sites[network.sites[site], ids[doubled], "sends", "", ""] = None
-        at_sites[network.sites[site], ids[victim], "receives", scale.distance(gap) if gap > 1 else "", weight(cost)] = (
-            None
-        )
+        shown = scale.distance(gap) if gap > 1 else ""
+        at_sites[network.sites[site], ids[victim], "receives", shown, weight(cost)] = None
     sheets: Sheets = {
-        LEVELS.name: ((*LEVELS.required, *titles), list(by_level)),
+        LEVELS.name: ((*LEVELS.required, *titles), by_level),
         PENALTIES.name: ((*PENALTIES.required, *PENALTIES.optional), penalties),
         INTERMODULATION.name: ((*INTERMODULATION.required, *INTERMODULATION.optional), list(at_sites)),
     }

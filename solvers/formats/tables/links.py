@@ -10,14 +10,8 @@ from solvers.formats.plan_table import letter_in
 from solvers.formats.sheets.form import Form
 from solvers.formats.sheets.ids import Ids
 from solvers.formats.sheets.table import Row
-from solvers.formats.tables.common import Folder, Repeats, Sheets, by_columns, settings_sheet
-from solvers.formats.tables.constraints import (
-    constraint_sheet,
-    constraints_on,
-    read_constraints,
-    weight_in,
-    write_weight,
-)
+from solvers.formats.tables.common import Folder, Repeats, Sheets, by_columns, settings_sheet, weight_in, write_weight
+from solvers.formats.tables.constraints import constraint_sheet, constraints_on, read_constraints
 from solvers.formats.tables.link_rules import FORMS, LinkRules, rule_sheets
 from solvers.formats.tables.spectrum import NUMBERING, SETTINGS, Spectrum, domain_sheet, numbering_of
 from solvers.model.arrays import ints
@@ -77,6 +71,7 @@ def read_links(folder: Folder) -> LinkNetwork:
 
     cumulative, load_decimals = _cumulative(folder, sums, curves, scale, weight)
     pairs, crossings = constraints_on(constraints, scale, weight)
+    preassigned = [(link, *scale.wholes([value]), weight(price)) for link, value, price in given]
     return LinkNetwork(
         **labels,
         **rules.on(scale, weight),
@@ -87,9 +82,7 @@ def read_links(folder: Folder) -> LinkNetwork:
         domains=domains.on(scale),
         domain_of=ints(domain_of),
         pairs=pairs,
-        preassigned=Preassigned.from_rows(
-            [(link, *scale.wholes([value]), weight(price)) for link, value, price in given]
-        ),
+        preassigned=Preassigned.from_rows(preassigned),
         cumulative=cumulative,
     )
 
@@ -155,9 +148,8 @@ def _cumulative(folder: Folder, sums: Sums, curves: Curves, scale: Scale, weight
     peaks = [steps[0][1] for steps in curves.values()]
     loads = [*peaks, *(head[1] + sum(m * (1 + peaks[c]) for _, m, c in terms) for head, terms in sums.values())]
     if sum(scale.gap(steps[-1][0]) for steps in curves.values()) > MOST_CURVE_STEPS:
-        raise InputError.at(
-            folder.place("curves"), None, f"the curves span more than {MOST_CURVE_STEPS:,} steps of frequency"
-        )
+        cause = f"the curves span more than {MOST_CURVE_STEPS:,} steps of frequency"
+        raise InputError.at(folder.place("curves"), None, cause)
     if max(loads, default=Decimal()).scaleb(total) > MOST_LOAD:
         raise InputError.at(folder.place("curves"), None, "disturbances have too many digits to be added up exactly")
     tables = [
@@ -185,11 +177,9 @@ def _repeats(network: LinkNetwork) -> bool:
     ):
         rules.append(np.column_stack([np.minimum(one, other), np.maximum(one, other), *rest])[weight > 0])
     ends = np.column_stack(penalties.columns[1:])
-    rules.append(
-        np.where((penalties.first < penalties.second)[:, None], ends, np.roll(ends, 2, 1))[penalties.weight > 0]
-    )
-    owner = np.repeat(np.arange(len(sums.victim)), np.diff(sums.term_start))
-    rules.append(np.column_stack([owner, sums.disturber, sums.multiplier, sums.curve]))
+    in_order = np.where((penalties.first < penalties.second)[:, None], ends, np.roll(ends, 2, 1))
+    rules.append(in_order[penalties.weight > 0])
+    rules.append(np.column_stack([sums.owners, sums.disturber, sums.multiplier, sums.curve]))
     return any(len(np.unique(rows, axis=0)) < len(rows) for rows in rules)
 
 
@@ -220,12 +210,11 @@ def link_sheets(network: LinkNetwork) -> Sheets:
 def _sum_sheets(network: LinkNetwork) -> Sheets:
     scale, ids, sums, sheets = network.scale, network.ids, network.cumulative, {}
     if len(sums.victim) or sums.curves:
-        sum_of_term = np.repeat(np.arange(len(sums.victim)), np.diff(sums.term_start))
         sheets["cumulative"] = by_columns(
-            constraint=[f"S{k + 1}" for k in sum_of_term],
-            victim=[ids[link] for link in sums.victim[sum_of_term]],
-            threshold=map(scale.load, sums.threshold[sum_of_term]),
-            weight=[write_weight(scale, weight) for weight in sums.weight[sum_of_term]],
+            constraint=[f"S{k + 1}" for k in sums.owners],
+            victim=[ids[link] for link in sums.victim[sums.owners]],
+            threshold=map(scale.load, sums.threshold[sums.owners]),
+            weight=[write_weight(scale, weight) for weight in sums.weight[sums.owners]],
             disturber=[ids[link] for link in sums.disturber],
             multiplier=sums.multiplier,
             curve=[f"T{k + 1}" for k in sums.curve],

@@ -27,7 +27,6 @@ def pair_tables(
     folder: Folder, form: Form, ids: Ids, what: str, spectrum: Spectrum, needed: bool
 ) -> Iterator[tuple[str, InputTable]]:
     """Each with what its name says that it holds. Its problems are raised when the next is asked for."""
-    found = False
     for name, sheet in folder.pairs:
         own = replace(form, name=f"{name} table") if name in form.optional else form
         try:
@@ -37,10 +36,9 @@ def pair_tables(
             raise InputError(f"{error}. Nor is it a matrix of the {len(ids):,} {what}s{advice}") from None
         if isinstance(table, MatrixTable) and not _label(table, name, form, spectrum):
             raise InputError.at(table.place, None, f"{what}s can have a matrix of gaps, and no other. {NO_RULES}")
-        found = True
         yield name, table
         table.finish()
-    if needed and not found:
+    if needed and not folder.pairs:
         raise folder.missing(form)
 
 
@@ -85,8 +83,6 @@ def _by_values(matrix: MatrixTable, units: Sequence[str], quantities: Sequence[s
     }
     for doubt in (doubt for doubt, holds in doubts.items() if holds):
         words = " or ".join(own for own in quantities if own != "handover")
-        cause = (
-            f"this matrix would be read as gaps, but {doubt}. Are its values damage? Name it, or write in its corner,"
-        )
-        raise matrix.error(f"{cause} what it holds: {words}")
+        cause = f"this matrix would be read as gaps, but {doubt}. Are its values damage?"
+        raise matrix.error(f"{cause} Name it, or write in its corner, what it holds: {words}")
     return "gap"

@@ -1,7 +1,7 @@
 """The relations between cells, gathered from every table that holds some."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from decimal import Decimal
 
 import numpy as np
@@ -67,7 +67,7 @@ class RelationReader:
         self.tells_handovers = bool(lists)
         for sheet in lists:
             self._read_list(sheet)
-        others = folder.without(lists)
+        others = replace(folder, pairs=[(name, sheet) for name, sheet in folder.pairs if sheet not in lists])
         for name, table in pair_tables(others, RELATIONS, self.ids, "cell", self.spectrum, needed=not lists):
             rules = not table.columns.keys() & {"gap", "handover"} and name == "neighbours"
             if len(table.columns) == 2 and next(iter(table), None):
@@ -157,9 +157,8 @@ class RelationReader:
             for k, (before, added) in enumerate(zip(old.by_period, new.by_period, strict=True)):
                 assert before and added
                 if any(x and y and x != y for x, y in zip(before, added, strict=True)):
-                    new.row.complain(
-                        None, f"this relation has another damage in {old.row.table.place}, {old.row.where}"
-                    )
+                    cause = f"this relation has another damage in {old.row.table.place}, {old.row.where}"
+                    new.row.complain(None, cause)
                     break
                 old.by_period[k] = max(before[0], added[0]), max(before[1], added[1])
             old.handover |= new.handover

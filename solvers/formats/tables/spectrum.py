@@ -5,7 +5,6 @@ from dataclasses import replace
 from decimal import Decimal
 from functools import cached_property
 from itertools import groupby, pairwise
-from typing import Any
 
 import numpy as np
 
@@ -26,6 +25,7 @@ DOMAINS = Form("domains", ("domain", "frequencies"))
 SETTINGS = ("frequencies", "channel_spacing")
 NUMBERING, NUMBERINGS = "numbering", ("ARFCN", "plain")
 FLAG = "--frequencies"
+GIVE_SPACING = "Give the width of a channel as the setting channel_spacing"
 _NAME_IT = "Title them as in 'frequencies (MHz)'"
 HIGHEST_CHANNEL = ARFCNS - 1
 """GSM's last channel. Larger values that are not 1 apart are taken for frequencies, and not for channel numbers."""
@@ -103,9 +103,8 @@ class Spectrum:
     def _require_steps(self, because: str) -> None:
         """A range of frequencies, unlike one of channel numbers, has no step that goes without saying."""
         for row, column in self._stepless:
-            row.complain(
-                column, f"{because}, so is this range in steps of 1 or of less? Add its step, as in 'step 0.025'"
-            )
+            cause = f"{because}, so is this range in steps of 1 or of less? Add its step, as in 'step 0.025'"
+            row.complain(column, cause)
         for row, _ in self._stepless:
             row.table.finish()
 
@@ -136,9 +135,8 @@ class Spectrum:
         values, self.unit = [value for run in runs for value in run.values()], self.unit or unit
         if unit in ("", self.unit):
             return values
-        return [
-            value for value in (self._in_own_unit(row, column, value, unit) for value in values) if value is not None
-        ]
+        in_own_unit = (self._in_own_unit(row, column, value, unit) for value in values)
+        return [value for value in in_own_unit if value is not None]
 
     def _in_own_unit(self, row: Row, column: str, value: Decimal, unit: str) -> Decimal | None:
         if unit in HERTZ and self.unit in HERTZ:
@@ -191,7 +189,7 @@ class Spectrum:
             return value * self.spacing
         if self.unit in HERTZ or not self._are_whole or (self.raster != 1 and not self.are_arfcns):
             both = f"is a gap of {plain(value)} channels {plain(value)} or {plain(value * self.raster)}?"
-            row.complain(column, f"{both} Give the width of a channel as the setting channel_spacing")
+            row.complain(column, f"{both} {GIVE_SPACING}")
             return None
         return value
 
@@ -281,9 +279,9 @@ def numbering_of(domains: Sequence[np.ndarray], scale: Scale) -> dict[str, str]:
 
 def domain_sheet(domains: Sequence[np.ndarray], scale: Scale) -> Sheets:
     """A long set takes several rows, because a spreadsheet's cell holds only so much."""
-    rows: list[Sequence[Any]] = [
+    rows = [
         (f"D{k + 1}", frequencies_text(values[at : at + 1000], scale))
         for k, values in enumerate(domains)
         for at in range(0, max(1, len(values)), 1000)
     ]
-    return {"domains": (("domain", "frequencies"), rows)}
+    return {"domains": (DOMAINS.required, rows)}

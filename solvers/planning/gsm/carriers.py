@@ -6,7 +6,8 @@ from typing import NamedTuple
 import numpy as np
 
 from solvers.formats import gsm
-from solvers.formats.plan_table import MOST_IN_A_ROW, Channels
+from solvers.formats.plan_table import Channels
+from solvers.formats.sheets.lists import MOST_LISTED
 from solvers.formats.sheets.table import Row
 from solvers.model.arrays import ints
 from solvers.model.scale import ARFCNS, LOWEST_ARFCN
@@ -29,7 +30,7 @@ def read_carriers(rows: Sequence[Row], given: np.ndarray | None) -> Carriers:
         found = ", ".join(title[:40] for title in table.header.titles[:40] if title)
         cause = f"no column says how many carriers a cell needs. Found: {found}. Missing: TRX, or BCCH and TCH"
         raise table.error(cause)
-    counts = [row.whole("demand", MOST_IN_A_ROW) if row.has("demand") else None for row in rows]
+    counts = [row.whole("demand", MOST_LISTED) if row.has("demand") else None for row in rows]
     today = []
     for row, count in zip(rows, counts, strict=True):
         own = channels.of(row, count)
@@ -49,9 +50,8 @@ def read_carriers(rows: Sequence[Row], given: np.ndarray | None) -> Carriers:
 
 def _drop_fillers(cells: list[tuple[Row, list[int]]], given: np.ndarray | None) -> None:
     """Some planners fill unused columns with 0, which is also a channel of E-GSM. These cells have no count to tell."""
-    is_extended = (given is not None and 0 in given) or any(
-        own[0] == 0 or max(own) >= LOWEST_ARFCN for _, own in cells if own
-    )
+    has_extended = any(own[0] == 0 or max(own) >= LOWEST_ARFCN for _, own in cells if own)
+    is_extended = has_extended or (given is not None and 0 in given)
     zeros = [(row, own) for row, own in cells if 0 in own[1:]]
     fills = any(own.count(0) > 1 for _, own in zeros) or 3 * len(zeros) > max(6, len(cells))
     doubtful = []

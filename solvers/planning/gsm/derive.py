@@ -12,19 +12,19 @@ from solvers.formats.csv_text import plan_sheet
 from solvers.formats.frequencies import Band, channels_of
 from solvers.formats.sheets.book import Book
 from solvers.formats.sheets.source import MAX_ROWS, Sheet
-from solvers.formats.tables.cells import ESTIMATED
+from solvers.formats.tables.cells import ESTIMATED, require_room
 from solvers.formats.tables.folder import TODAY, write_folder
 from solvers.formats.tables.neighbours import Neighbours, add_list, add_rows
 from solvers.formats.tables.sites import WIDEST_SITE_KM
 from solvers.model.arrays import ints
-from solvers.model.cells.network import MOST_CARRIERS, NO_SEPARATION, CellNetwork, Relations, capacity
+from solvers.model.cells.network import NO_SEPARATION, CellNetwork, Relations, capacity
 from solvers.model.errors import InputError, require
 from solvers.model.scale import Scale
 from solvers.planning.assumptions import Assumptions
 from solvers.planning.coverage import Coverage, cover, joined
 from solvers.planning.gsm.carriers import NO_BAND
 from solvers.planning.gsm.finding import find_sheets
-from solvers.planning.gsm.sheet import IF_RIGHT, CellSheet, read_cells
+from solvers.planning.gsm.sheet import IF_RIGHT, CellSheet, read_cell_sheet
 from solvers.planning.propagation import Antennas, path_loss
 
 USUAL_MHZ = 900
@@ -42,7 +42,7 @@ class Derived:
     network: CellNetwork
     cells: CellSheet
     assumed: Assumptions
-    """With those that were left open filled in."""
+    """As they were used: with the radio frequency and the kind of damage that the sheet decided."""
     coverage: Coverage
     listed: Neighbours | None
     mhz: dict[int, float]
@@ -62,11 +62,13 @@ def derive(
 ) -> Derived:
     sheet, lists = find_sheets(source, neighbours)
     given = None if band is None else channels_of(band)
-    cells = read_cells(sheet, assumed, given, checked)
+    cells = read_cell_sheet(sheet, assumed, given, checked)
     listed, channels = _listed(cells, lists, checked), _channels(cells, given)
     scale = Scale(wraps=NO_BAND not in channels and gsm.wraps([own for some in channels.values() for own in some]))
     domains = {band: np.sort(ints(scale.wholes(own))) for band, own in channels.items()}
-    _require_room(cells, domains, assumed)
+    most = {band: capacity(own, assumed.co_cell) for band, own in domains.items()}
+    room = [most[band] for band in cells.bands.tolist()]
+    require_room(cells.rows, None, cells.demand.tolist(), room, f"in the band at --co-cell {assumed.co_cell}")
     require(len(domains) == 1 or not assumed.mhz, "--mhz is for one band; each of this sheet's has its own frequency")
     mhz = {band: assumed.mhz or float(band or USUAL_MHZ) for band in domains}
     assumed = replace(assumed, damage="area" if cells.traffic is None else assumed.damage)
@@ -75,7 +77,6 @@ def derive(
     if len(shares := coverage.co_channel.data) > MOST_RELATIONS:
         cut = float(np.partition(shares, -MOST_RELATIONS)[-MOST_RELATIONS])
         assumed = replace(assumed, least_share=max(assumed.least_share, math.ceil(cut * 10**4) / 10**4))
-    count = len(cells.ids)
     network = CellNetwork(
         origin=ESTIMATED,
         scale=scale,
@@ -86,7 +87,7 @@ def derive(
         demand=cells.demand,
         domains=tuple(domains.values()),
         domain_of=ints(np.searchsorted(list(domains), cells.bands)),
-        co_cell=np.full(count, assumed.co_cell),
+        co_cell=np.full(len(cells.ids), assumed.co_cell),
         co_site=assumed.co_site,
         handover=assumed.handover,
         relations=_relations(cells, coverage, listed, assumed),
@@ -147,17 +148,6 @@ def _channels(cells: CellSheet, given: np.ndarray | None) -> dict[int, list[int]
     return channels
 
 
-def _require_room(cells: CellSheet, domains: dict[int, np.ndarray], assumed: Assumptions) -> None:
-    most = {band: capacity(own, assumed.co_cell) for band, own in domains.items()}
-    for row, band, demand in zip(cells.rows, cells.bands.tolist(), cells.demand, strict=True):
-        if demand > most[band]:
-            cause = f"{demand} carriers are needed, but only {most[band]} fit in the band"
-            row.complain(None, f"{cause} at --co-cell {assumed.co_cell}")
-    if not 0 < cells.demand.sum() <= MOST_CARRIERS:
-        cells.rows[-1].complain(None, f"the demands must add up to between 1 and {MOST_CARRIERS:,}")
-    cells.rows[0].table.finish()
-
-
 def _by_pair(values: dict[tuple[int, int], float], count: int) -> csr_array:
     pairs = np.array(list(values), np.int64).reshape(-1, 2)
     return coo_array((np.array(list(values.values()), float), tuple(pairs.T)), shape=(count, count)).tocsr()
@@ -168,29 +158,23 @@ def _relations(cells: CellSheet, coverage: Coverage, listed: Neighbours | None, 
     if listed is not None:
         # Calls are handed over between bands too, but those cells cannot disturb each other.
         in_band = {(a, b): own for (a, b), own in listed.items() if cells.bands[a] == cells.bands[b]}
-        hands_over = _by_pair(
-            {pair: 1 for pair, own in in_band.items() if own is None or own >= assumed.least_handovers}, count
-        )
+        busy = [pair for pair, own in in_band.items() if own is None or own >= assumed.least_handovers]
+        hands_over = _by_pair(dict.fromkeys(busy, 1), count)
         counts, totals = (_by_pair({pair: n for pair, n in own.items() if n}, count) for own in (in_band, listed))
         by_handovers = csr_array(assumed.handover_damage * counts / np.maximum(totals.sum(axis=1), 1e-300)[:, None])
         adjacent = adjacent.maximum(by_handovers)
     # Whatever an adjacent channel disturbs, the same channel does.
-    shares = [
-        own.multiply(own >= max(assumed.least_share, 1e-9)) for own in (coverage.co_channel.maximum(adjacent), adjacent)
-    ]
+    least = max(assumed.least_share, 1e-9)
+    shares = [own.multiply(own >= least) for own in (coverage.co_channel.maximum(adjacent), adjacent)]
     victim, other = map(ints, csr_array(shares[0] + hands_over).sorted_indices().nonzero())
-    require(
-        len(victim) < MAX_ROWS,
-        f"there are {len(victim):,} relations, and a table holds {MAX_ROWS:,}; raise --least-share",
-    )
+    if len(victim) >= MAX_ROWS:
+        raise InputError(f"there are {len(victim):,} relations, and a table holds {MAX_ROWS:,}; raise --least-share")
     co_channel, adjacent_channel, flags = (
         csr_array(own)[victim, other] if len(victim) else np.zeros(0) for own in (*shares, hands_over)
     )
     # Damage counts for each pair of carriers, and a carrier has its part of the cell's traffic.
-    weights = (
-        cells.traffic / np.maximum(cells.demand, 1)
-        if cells.traffic is not None and assumed.damage == "traffic"
-        else np.ones(count)
-    )
+    weights = np.ones(count)
+    if cells.traffic is not None and assumed.damage == "traffic":
+        weights = cells.traffic / np.maximum(cells.demand, 1)
     damage = (np.column_stack([co_channel, adjacent_channel]) * weights[victim, None]).round(DIGITS)
     return Relations(victim, other, flags > 0, np.full(len(victim), NO_SEPARATION), damage[:, None, :])

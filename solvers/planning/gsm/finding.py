@@ -4,10 +4,10 @@ from dataclasses import replace
 from pathlib import Path
 
 from solvers.formats.plan_table import HOPPING
-from solvers.formats.sheets.book import Book, files_in, is_tabular, leave_unread, named_sheets, stem_of
+from solvers.formats.sheets.book import Book, files_in, is_tabular, leave_unread, stem_of
 from solvers.formats.sheets.form import Form, find_header, fits
 from solvers.formats.sheets.source import Sheet
-from solvers.formats.tables.folder import OF_PAIRS, OTHER_SPREADSHEETS, table_named
+from solvers.formats.tables.folder import OF_PAIRS, OTHER_SPREADSHEETS, named_sheets, table_named
 from solvers.formats.tables.neighbours import NEIGHBOURS
 from solvers.model.errors import InputError, require
 
@@ -37,9 +37,8 @@ def find_sheets(source: Path | Book, neighbours: Path | Book | None) -> tuple[Sh
                 "derive cannot use this table of rules or damage. Move it away, and give it to solve beside the tables"
             )
         elif name == "traffic":
-            raise sheet.error(
-                "derive reads traffic only from a column of the sheet of cells. Put it there, or rename this"
-            )
+            cause = "derive reads traffic only from a column of the sheet of cells. Put it there, or rename this"
+            raise sheet.error(cause)
         else:
             sheet.leave_unread("it is neither the sheet of cells nor a list of neighbours")
     if neighbours is not None:
@@ -79,7 +78,7 @@ def _sheets(source: Path | Book) -> list[Sheet]:
     if not source.exists():
         raise InputError.at(source, None, "no such file or folder")
     if not source.is_dir():
-        return named_sheets(source, table_named)
+        return named_sheets(source)
     files = files_in(source)
     for file in files:
         if file.suffix.lower() in OTHER_SPREADSHEETS and table_named(stem_of(file)) == "neighbours":
@@ -87,4 +86,4 @@ def _sheets(source: Path | Book) -> list[Sheet]:
     leave_unread((file for file in files if not is_tabular(file)), "sheets are .csv, .tsv, .txt or .xlsx files")
     if not any(map(is_tabular, files)):
         raise InputError.at(source, None, "this folder has no CSV file and no workbook")
-    return [sheet for file in filter(is_tabular, files) for sheet in named_sheets(file, table_named)]
+    return [sheet for file in filter(is_tabular, files) for sheet in named_sheets(file)]

@@ -52,7 +52,7 @@ class CellSheet:
     traffic: np.ndarray | None  # Erlang
 
 
-def read_cells(sheet: Sheet, assumed: Assumptions, band: np.ndarray | None, checked: bool) -> CellSheet:
+def read_cell_sheet(sheet: Sheet, assumed: Assumptions, band: np.ndarray | None, checked: bool) -> CellSheet:
     """If the coordinates are `checked`, places that are only unlikely are not refused."""
     table, ids = InputTable.of(sheet, form_of(sheet)), Ids()
     rows = list(table)
@@ -85,11 +85,8 @@ def _require_columns(table: InputTable) -> None:
         table.warn("power", f"the column '{table.title('power')}' is not read where an EIRP is given")
     for axis in ("x", "y") if "x" in table.columns else ():
         if not table.columns[axis].unit and headers.key_of(table.title(axis)) == axis:
-            cause = (
-                f"is '{table.title(axis)}' in degrees, metres or kilometres? "
-                f"Title the columns longitude and latitude, or as in '{axis} (m)'"
-            )
-            raise table.error(cause)
+            doubt = f"is '{table.title(axis)}' in degrees, metres or kilometres?"
+            raise table.error(f"{doubt} Title the columns longitude and latitude, or as in '{axis} (m)'")
 
 
 def _place(row: Row) -> tuple[float, float] | None:
@@ -116,14 +113,12 @@ def _in_km(table: InputTable, given: Sequence[Place]) -> Sequence[Place]:
 
 def _names(rows: Sequence[Row], sites: Sequence[str | None]) -> list[str]:
     """Sectors that are only numbered within their sites get the site's name before their own."""
-    names = [row.id("id") or f"{row.where}" for row in rows]
+    names = [row.id("id") or row.where for row in rows]
     joined = [f"{site}-{name}" for site, name in zip(sites, names, strict=True)]
     if len(set(names)) < len(names) == len(set(joined)) and all(sites) and max(map(len, names)) <= 3:
         table = rows[0].table
-        table.warn(
-            "names",
-            f"the names under '{table.title('id')}' repeat, so cells are named by site too, as in '{joined[0][:40]}'",
-        )
+        repeat = f"the names under '{table.title('id')}' repeat"
+        table.warn("names", f"{repeat}, so cells are named by site too, as in '{joined[0][:40]}'")
         return joined
     return names
 
@@ -138,9 +133,7 @@ def _unmerge(rows: Sequence[Row], sites: Sequence[str | None]) -> None:
                 row.cells[at] = row.cells[at] or above.cells[at]
 
 
-def _filled(
-    rows: Sequence[Row], given: Sequence[tuple[float, float] | None], sites: Sequence[str | None]
-) -> np.ndarray:
+def _filled(rows: Sequence[Row], given: Sequence[Place], sites: Sequence[str | None]) -> np.ndarray:
     """A cell without coordinates stands with the first of its site that has some."""
     of_site = {site: place for site, place in reversed(list(zip(sites, given, strict=True))) if site and place}
     places = [place or of_site.get(site or "") for site, place in zip(sites, given, strict=True)]
@@ -163,15 +156,11 @@ def _on_map(rows: Sequence[Row], given: np.ndarray, checked: bool) -> tuple[np.n
         elif not checked:
             rows[k].complain(None, f"{cause} {IF_RIGHT}")
     table.finish()
-    middle = middle_of(given)
-    if not checked and any(
-        south <= middle[0] <= north and west <= middle[1] <= east for south, north, west, east in DESERTED
-    ):
-        cause = (
-            f"the network lies at {middle[0]:.1f}, {middle[1]:.1f}, where hardly anyone lives; "
-            "are latitude and longitude swapped?"
-        )
-        raise rows[0].error(f"{cause} {IF_RIGHT}")
+    latitude, longitude = middle = middle_of(given)
+    is_deserted = any(south <= latitude <= north and west <= longitude <= east for south, north, west, east in DESERTED)
+    if is_deserted and not checked:
+        cause = f"the network lies at {latitude:.1f}, {longitude:.1f}, where hardly anyone lives"
+        raise rows[0].error(f"{cause}; are latitude and longitude swapped? {IF_RIGHT}")
     return *projected(given), middle
 
 
@@ -196,9 +185,8 @@ def _azimuths(rows: Sequence[Row], masts: Sequence[tuple[str, int]]) -> np.ndarr
     found, cells_on = [azimuth_of(row) for row in rows], Counter(masts)
     for row, own, mast in zip(rows, found, masts, strict=True):
         if own is None:
-            row.complain(
-                "azimuth", f"'{row.text('azimuth')[:40]}' is neither omni nor a direction from 0 to 360 degrees"
-            )
+            cause = f"'{row.text('azimuth')[:40]}' is neither omni nor a direction from 0 to 360 degrees"
+            row.complain("azimuth", cause)
         elif not row.text("azimuth") and cells_on[mast] > 1:
             both = "this cell shares its site and has no azimuth: is it a sector, or does it send all round?"
             row.complain(None, f"{both} Write its direction, or omni, in a column azimuth")
