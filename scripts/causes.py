@@ -113,7 +113,7 @@ def availability() -> None:
 def _on_domain(domain: str, shape: Mapping[str, Any], scenario: Scenario) -> Scenario:
     name = scenario.name[-2:]
     fitted = json.loads(SHAPES.read_text())["scenarios"][scenarios.GROUPS[name]]
-    return with_domain(scenarios.scenario_look_alike(name, 0, scenarios.Shape(**fitted | shape)), domain)
+    return with_domain(scenarios.scenario_look_alike(name, 0, scenarios.ScenarioShape(**fitted | shape)), domain)
 
 
 def _deployed(shape: Mapping[str, Any], **given: Any) -> pd.DataFrame:

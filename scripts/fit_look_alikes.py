@@ -33,7 +33,7 @@ def published_best(name: str) -> int:
     return min(PALPANT[name[:2]][:3], key=lambda figure: (max(-figure, 0), figure))
 
 
-def best_of_auto(name: str, shape: fappg.Shape, work: float, seed: int) -> float:
+def best_of_auto(name: str, shape: fappg.FappgShape, work: float, seed: int) -> float:
     score = solvers.solve(fappg.fappg_look_alike(name, 0, shape), work=work, seed=seed).score
     return -score.objective if score.objective else int(str(score.metrics["span"]))
 
@@ -51,27 +51,29 @@ def fit_fappg(name: str) -> dict:
     span, low, high = target if target > 0 else fappg.SIZES[name].band, 0.2, 3.0
     for _ in range(7):
         middle = round(math.sqrt(low * high), 3)
-        harder = too_hard_by(best_of_auto(name, fappg.Shape(middle, span), 1, FITTING_SEED), target) > 0
+        harder = too_hard_by(best_of_auto(name, fappg.FappgShape(middle, span), 1, FITTING_SEED), target) > 0
         low, high = (low, middle) if harder else (middle, high)
     tried, crowding, step = {}, low, 0.04
     for _ in range(4):
-        tried[crowding] = off = too_hard_by(best_of_auto(name, fappg.Shape(crowding, span), 10, FITTING_SEED), target)
+        tried[crowding] = off = too_hard_by(
+            best_of_auto(name, fappg.FappgShape(crowding, span), 10, FITTING_SEED), target
+        )
         if abs(off) < 0.4:
             break
         step /= 1 + (min(tried.values()) < 0 < max(tried.values()))
         crowding = round(crowding * (1 - math.copysign(step, off)), 3)
-    return fappg.Shape(min(tried, key=lambda value: abs(tried[value])), span)._asdict()
+    return fappg.FappgShape(min(tried, key=lambda value: abs(tried[value])), span)._asdict()
 
 
 def measure_fappg(name: str, shape: dict) -> float:
-    return best_of_auto(name, fappg.Shape(**shape), 10, MEASURING_SEED)
+    return best_of_auto(name, fappg.FappgShape(**shape), 10, MEASURING_SEED)
 
 
 def published_ratios() -> np.ndarray:
     return np.array([MABED_3[a][0][1] / MABED_3[b][0][1] for a, b in RATIOS])
 
 
-def ratios(shape: traffic.Shape, pairs: list[tuple[str, str]], seed: int, work: float = 1) -> np.ndarray:
+def ratios(shape: traffic.TrafficShape, pairs: list[tuple[str, str]], seed: int, work: float = 1) -> np.ndarray:
     names = {name for pair in pairs for name in pair}
     found = {name: solvers.solve(traffic.traffic_look_alike(name, 0, shape), work=work, seed=seed) for name in names}
     cost = {name: one.score.objective or math.nan for name, one in found.items()}
@@ -79,19 +81,21 @@ def ratios(shape: traffic.Shape, pairs: list[tuple[str, str]], seed: int, work: 
 
 
 def fit_traffic() -> dict:
-    def nearest(shapes: list[traffic.Shape], part: slice) -> traffic.Shape:
-        def error(shape: traffic.Shape) -> float:
+    def nearest(shapes: list[traffic.TrafficShape], part: slice) -> traffic.TrafficShape:
+        def error(shape: traffic.TrafficShape) -> float:
             return np.square(np.log(ratios(shape, RATIOS[part], FITTING_SEED) / published_ratios()[part])).sum()
 
         return min(shapes, key=error)
 
-    units = nearest([traffic.Shape(units) for units in (4000.0, 5000.0, 6000.0, 7000.0)], slice(1)).units_an_erlang
+    units = nearest(
+        [traffic.TrafficShape(units) for units in (4000.0, 5000.0, 6000.0, 7000.0)], slice(1)
+    ).units_an_erlang
     # With more than 17 carriers, a cell's own separations would fill the band.
-    graphs = [traffic.Shape(units, *knobs) for knobs in product((8, 11), (1.2, 1.6, 2.0), (0.12, 0.5))]
+    graphs = [traffic.TrafficShape(units, *knobs) for knobs in product((8, 11), (1.2, 1.6, 2.0), (0.12, 0.5))]
     return nearest(graphs, slice(1, None))._asdict()
 
 
-def min_freq(group: str, shape: scenarios.Shape, seeds: range, domain: str = "D1", **parameters: str) -> float:
+def min_freq(group: str, shape: scenarios.ScenarioShape, seeds: range, domain: str = "D1", **parameters: str) -> float:
     """Failures without kernel or repair, unless `parameters` say otherwise."""
     given = {"online": "min-freq"} | (parameters or {"kernel": "none", "repair": "none", "arrival": "random"})
     names = [name for name in scenarios.GROUPS if scenarios.GROUPS[name] == group]
@@ -103,7 +107,7 @@ def min_freq(group: str, shape: scenarios.Shape, seeds: range, domain: str = "D1
 def fit_scenarios(group: str) -> dict:
     """By the degrees, and only where they do not suffice by the least far field that does."""
     target, seeds = LINHARES_3["min-freq"][GROUPS.index(group)], range(FITTING_SEED, FITTING_SEED + ORDERS // 2)
-    shapes = [scenarios.Shape(5, 0.0, 2, busy) for busy in (0.0, 0.05, 0.1, 0.15, 0.2, 0.3)]
+    shapes = [scenarios.ScenarioShape(5, 0.0, 2, busy) for busy in (0.0, 0.05, 0.1, 0.15, 0.2, 0.3)]
     off = {shape: min_freq(group, shape, seeds) - target for shape in shapes}
     while abs(off[best := min(off, key=lambda shape: abs(off[shape]))]) > 0.75 and max(off.values()) < 0:
         farther = best._replace(far_field=round(max(shape.far_field for shape in off) + 0.02, 2))
@@ -112,7 +116,7 @@ def fit_scenarios(group: str) -> dict:
 
 
 def measure_scenarios(group: str, given: dict) -> list[float]:
-    shape, seeds = scenarios.Shape(**given), range(MEASURING_SEED, MEASURING_SEED + ORDERS)
+    shape, seeds = scenarios.ScenarioShape(**given), range(MEASURING_SEED, MEASURING_SEED + ORDERS)
     return [min_freq(group, shape, seeds), *(min_freq(group, shape, seeds[:1], d, repair="rep") for d in ("D1", "D2"))]
 
 
@@ -137,7 +141,7 @@ def show_fappg(shapes: dict, pool: ProcessPoolExecutor) -> None:
 
 
 def show_traffic(shape: dict, pool: ProcessPoolExecutor) -> None:
-    measured = ratios(traffic.Shape(**shape), RATIOS, MEASURING_SEED, work=10)
+    measured = ratios(traffic.TrafficShape(**shape), RATIOS, MEASURING_SEED, work=10)
     for (a, b), ours, theirs in zip(RATIOS, measured, published_ratios(), strict=True):
         print(f"{a} / {b}: {ours:.2f}, published {theirs:.2f}")
 

@@ -18,6 +18,8 @@ FIRST_STRIDES = 16
 """The first stride is this part of the span. A first plan is loose, so single frequencies would waste time."""
 PATIENCE, PATIENCE_A_VARIABLE = 0.015, 1.5e-4
 """The work for one window, before any failure. It grows as the root of the failures, to try many windows too."""
+MOST_A_VARIABLE = 6e-4
+"""A tiny network has had all of its plans tried long before that."""
 FRESH_START = 12
 """One failure in so many starts anew, in case the shape of the plan in hand is the obstacle."""
 FRESH_CORE = 4
@@ -82,13 +84,13 @@ class Windows:
 def narrow(best: Incumbent, windows: Windows, attempt: Attempt, patience: float = 1) -> Iterator[None]:
     """Long strides while they come easily, then one frequency at a time. It ends when no narrower window is left."""
     search, rng, stride, failures = best.search, np.random.default_rng(best.search.seed), 2**62, 0
+    work = patience * min(PATIENCE + PATIENCE_A_VARIABLE * len(best.choice), MOST_A_VARIABLE * len(best.choice))
     while True:
         low, high = windows.band(best.choice)
         stride, found = min(stride, max(1, (high - low) // windows.step // FIRST_STRIDES)), None
         search.spend(WORK_A_WINDOW)
         if (options := windows.narrower(best.choice, stride * windows.step, failures, rng)) is not None:
-            work = patience * (PATIENCE + PATIENCE_A_VARIABLE * len(best.choice)) * math.sqrt(1 + failures)
-            found = attempt(options, best.choice, failures, search.part(1, most=work))
+            found = attempt(options, best.choice, failures, search.part(1, most=work * math.sqrt(1 + failures)))
         elif stride == 1:
             return
         if found is None:

@@ -30,9 +30,6 @@ class TrafficShape(NamedTuple):
     adjacent_share: float = ADJACENT_SHARE  # in a random graph
 
 
-Shape = TrafficShape  # as the scripts call it
-
-
 def traffic_look_alike(name: str, seed: int = 0, shape: TrafficShape | None = None) -> CellNetwork:
     shape = shape or TrafficShape()
     if name in RANDOM_GRAPHS:

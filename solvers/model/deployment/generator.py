@@ -61,9 +61,6 @@ class ScenarioShape(NamedTuple):
     busy: float = 0.0  # the share of sites that are planned like Cart8 sites, for up to six links
 
 
-Shape = ScenarioShape  # as the scripts call it
-
-
 def scenario_look_alike(name: str, seed: int = 0, shape: ScenarioShape | None = None) -> Scenario:
     """On D1; `with_domain` moves it."""
     return planted(name, seed, shape)[0]

@@ -56,9 +56,6 @@ class FappgShape(NamedTuple):
     duplex_span: int  # duplex distances are 25% to 45% of this
 
 
-Shape = FappgShape  # as the scripts call it
-
-
 def fappg_look_alike(name: str, seed: int = 0, shape: FappgShape | None = None) -> LinkNetwork:
     size, count = SIZES[name], int(name[3:])
     shape = shape or FappgShape(1.5 if size.crowded else 0.62, size.band)

@@ -82,7 +82,7 @@ def _run(annealer: Annealer, best: Incumbent, search: Search, hot: float, loose:
     assert isinstance(best.goal, WithinCap)
     changes, cap, floor, progress = annealer.sampler.changes, best.goal.cap, hot * (2 if loose else WALL), 0.0
     _start(annealer, best, floor)
-    spare = loose * annealer.rng.integers(1, SPARE + SPARE_SHARE * cap, endpoint=True)
+    spare = loose * annealer.rng.integers(1, SPARE + int(SPARE_SHARE * cap), endpoint=True)
     steps, toll = max(search.left / LEVELS * annealer.steps_per_work, FEWEST_STEPS), 8.0
     while search.running:
         step, progress = search.progress - progress, search.progress
@@ -111,12 +111,9 @@ def _finish(annealer: Annealer, best: Incumbent, toll: float) -> None:
         too_low = annealer.adapt_penalties(0, 1)
         if toll <= 1 and changes.made <= changes.cap and not too_low and np.array_equal(before, annealer.choice):
             break
-        toll = (
-            changes.toll * LAST_STEP
-            if changes.made > changes.cap
-            else 0
-            if changes.made == changes.cap
-            else toll / LAST_STEP
-        )
+        if changes.made > changes.cap:
+            toll = changes.toll * LAST_STEP
+        else:
+            toll = 0 if changes.made == changes.cap else toll / LAST_STEP
     best.search.spend(annealer.work_done())
     best.offer(annealer.choice)
