@@ -1,17 +1,19 @@
 """The greedy algorithm and DSATUR for radio links (Aardal et al. 2003, Section 5.1). Duplex pairs go together."""
 
 from collections.abc import Callable
+from dataclasses import replace
 from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 
 from solvers.compiled.jit import compiled
-from solvers.model.arrays import group_by
+from solvers.model.arrays import group_by, ints
 from solvers.model.family import family_of
 from solvers.model.links.derived import posed, separations
 from solvers.model.links.levels import priced_below
 from solvers.model.links.network import LinkNetwork
+from solvers.model.links.ties import find_units, folded_sums
 from solvers.model.parameters import NoParameters
 from solvers.model.plan import span_of
 from solvers.model.search import Search
@@ -21,7 +23,7 @@ from solvers.search.constraint_costs import Breaches, add_prices, assign, new_br
 from solvers.search.constraints import FREE, degrees
 from solvers.search.from_links import lower_links
 from solvers.search.lowering import Lowering
-from solvers.search.network import neighbours, option_counts
+from solvers.search.network import neighbours
 
 WORK_A_LINK, STEPS_PER_WORK = 4e-5, 3e8
 
@@ -64,23 +66,22 @@ def _at_each_level(network: LinkNetwork, search: Search, place: Placing) -> Foun
 
 
 def _one_pass(network: LinkNetwork, search: Search, place: Placing) -> np.ndarray:
-    lowering = lower_links(network)
+    units, sums = find_units(network), network.cumulative
+    # A sum that fixed distances alone violate would make every option of its victim seem taken.
+    avoidable = ints(threshold >= 0 for threshold, _ in folded_sums(network, units))
+    lowering = lower_links(replace(network, cumulative=sums._replace(weight=sums.weight * avoidable)))
     costs, constraints = lowering.network, lowering.network.constraints
     assert constraints is not None
     hard = constraints.costs == np.inf
     soft = np.where(hard, 0, constraints.costs)
     unit = max(1.0, min(soft.sum(), soft.max(initial=0) * degrees(constraints).max()) / 2**30)
     rules = new_breaches(constraints, costs.domain_of, hard)
-    weights, scratch = (
-        rules._replace(weight=np.ceil(soft / unit).astype(np.int32)),
-        np.zeros((2, costs.width), np.int32),
-    )
+    weights = rules._replace(weight=np.ceil(soft / unit).astype(np.int32))
+    own, counts = costs.own.copy(), ints(len(options) for _, options in units)
+    own[costs.domain_of[lowering.hopeless]] += 1  # none of their options is free of charge
+    broken, cost = np.zeros((2, costs.width), np.int32)
     choice, uses = np.full(len(costs.domain_of), FREE), np.zeros(constraints.raster.stride, np.int64)
-    place(
-        network,
-        lowering,
-        _Pass(rules, weights, unit, costs.own, option_counts(costs), scratch[0], scratch[1], choice, uses),
-    )
+    place(network, lowering, _Pass(rules, weights, unit, own, counts, broken, cost, choice, uses))
     search.spend(WORK_A_LINK * len(network.ids) + rules.totals.steps / STEPS_PER_WORK)
     return lowering.plan_of(choice)
 
@@ -120,11 +121,8 @@ def _place(state: _Pass, variable: int, uniform: bool) -> None:
     for option in range(state.counts[variable]):
         used, own = 0, state.own[domain, option]
         for place, link in enumerate(constraints.members[variable]):
-            used += (
-                state.uses[constraints.slots[domain, place, option] % len(state.uses)]
-                if uniform and link != FREE
-                else 0
-            )
+            if uniform and link != FREE:
+                used += state.uses[constraints.slots[domain, place, option] % len(state.uses)]
         key = (1.0 * state.broken[option], state.unit * state.cost[option] + own, used)
         if own < np.inf and key < least:
             pick, least = option, key

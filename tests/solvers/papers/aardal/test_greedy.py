@@ -9,7 +9,7 @@ import pytest
 
 import solvers
 from solvers.model.cells.philadelphia import philadelphia
-from solvers.model.links.network import HARD, Rule
+from solvers.model.links.network import HARD, Cumulative, Rule
 from solvers.model.plan import to_frequencies
 from solvers.papers.aardal.vertex_orders import ASSIGNMENTS, VERTEX_ORDERS, vertex_order
 from solvers.search.flat_cells import flatten_cells, separations
@@ -51,3 +51,11 @@ def test_dsatur_colours_a_crown_with_two_frequencies_where_greedy_needs_four():
     links = plain_links(8, range(9), [(a, b, Rule.AT_LEAST, 1, HARD) for a, b in edges])
     for network in (links, plain_cells([1] * 8, [(a, b, False, 1) for a, b in edges])):
         assert [solvers.solve(network, m, objective="order").score.objective for m in ("dsatur", "greedy")] == [2, 4]
+
+
+def test_a_sum_that_no_plan_keeps_does_not_change_what_dsatur_places_next():
+    """Links 0 and 1 are tied, and 1 alone disturbs 0 too much. Counted as a cost, that would put them before 3."""
+    gaps = [(2, other, Rule.AT_LEAST, gap, HARD) for other, gap in ((0, 1), (3, 2), (4, 1))]
+    network = plain_links(5, range(6), [(0, 1, Rule.EXACTLY, 0, HARD), (0, 3, Rule.AT_LEAST, 3, HARD), *gaps])
+    with_sum = replace(network, cumulative=Cumulative.from_rows([(0, 0, 7, [(1, 1, 0)])], [(1,)]))
+    assert solvers.solve(with_sum, "dsatur").plan == solvers.solve(network, "dsatur").plan
