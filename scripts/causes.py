@@ -28,13 +28,12 @@ from solvers.model.fitted import SHAPES
 from solvers.model.instance import Instance
 from solvers.model.search import Search
 from solvers.papers.common.flat_links import FlatLinks
-from solvers.papers.common.link_state import NEVER
+from solvers.papers.common.link_state import NEVER, LinkState
 from solvers.papers.common.move_matrix import MoveMatrix, update
 from solvers.papers.linhares import disp
 from solvers.papers.mabed import ts as cell_ts
 from solvers.papers.mabed.state import CellState, move
 from solvers.papers.palpant import lns
-from solvers.papers.palpant.bare import BarePlan
 from solvers.papers.palpant.subproblem import Subproblem, close, free, solve_exactly
 from solvers.running import run
 from solvers.search.flat_cells import FlatCells, random_channels
@@ -129,7 +128,7 @@ def domains() -> None:
 
 
 @numba.njit(**_AS_COMPILED)
-def _rounds_with_equals(flat: FlatLinks, plan: BarePlan, sub: Subproblem, parts: Any, pause: int) -> None:
+def _rounds_with_equals(flat: FlatLinks, plan: LinkState, sub: Subproblem, parts: Any, pause: int) -> None:
     """Like those of LNS, but a plan of equal interference is kept too, against equation 33."""
     while plan.effort.steps < pause and plan.totals.cost > flat.unavoidable:
         for part in range(len(parts.patience)):

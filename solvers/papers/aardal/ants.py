@@ -1,17 +1,14 @@
 """An ant colony with local search, after Maniezzo and Carbonaro (Aardal et al. 2003, Section 5.7)."""
 
 from dataclasses import dataclass
-from functools import partial
 
 import numpy as np
 
 from solvers.compiled.jit import compiled
 from solvers.compiled.rng import uniform
 from solvers.model.errors import require
-from solvers.model.search import Search
-from solvers.model.solution import Found
 from solvers.papers.aardal.costs.moves import Walk
-from solvers.papers.aardal.costs.pursuit import Network, pursue
+from solvers.papers.aardal.costs.pursuit import for_every_objective
 from solvers.papers.aardal.costs.state import SearchState
 from solvers.search.adjacency import BLOCKED
 from solvers.search.evaluator import FREE, move, row_of
@@ -35,11 +32,8 @@ class AntsParameters:
         require(self.fading > 0, f"fading must be above 0, not {self.fading}")
 
 
-def ants(network: Network, search: Search, parameters: AntsParameters) -> Found:
-    return pursue(network, search, partial(_forage, parameters))
-
-
-def _forage(parameters: AntsParameters, state: SearchState) -> None:
+@for_every_objective
+def ants(state: SearchState, parameters: AntsParameters) -> None:
     members = np.bincount(state.role)
     trails = np.repeat(members / state.counts, state.network.width).reshape(state.network.own.shape)
     floor, odds = trails * min(0.5, STRAYS / state.size), np.zeros(state.network.width)
@@ -74,16 +68,14 @@ def build(walk: Walk, trails: np.ndarray, order: np.ndarray, typical: float, odd
     for variable in order:
         move(evaluator, variable, np.int64(FREE))  # type: ignore[arg-type]
     for variable in order:
-        shared, own, cheapest, total = row_of(evaluator, variable, 0), row_of(evaluator, variable, 1), BLOCKED, 0.0
+        shared, own, cheapest = row_of(evaluator, variable, 0), row_of(evaluator, variable, 1), BLOCKED
         for option in range(len(odds)):
             row[option] = evaluator.rows[shared + option] + evaluator.rows[own + option]
             cheapest = min(cheapest, row[option])
         for option in range(len(odds)):
             attraction = (row[option] < BLOCKED) / (1 + (row[option] - cheapest) / typical)
             odds[option] = trails[walk.role[variable], option] * (attraction * attraction) * (attraction * attraction)
-        for value in odds:
-            total += value
-        drawn, pick = uniform(walk.sampler.rng) * total, len(odds)
+        drawn, pick = uniform(walk.sampler.rng) * odds.sum(), len(odds)
         for option, value in enumerate(odds):
             pick, drawn = option if value > 0 and drawn >= 0 else pick, drawn - value
         move(evaluator, variable, pick)

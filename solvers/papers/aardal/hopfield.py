@@ -6,16 +6,14 @@ variable's activities are projected back to a sum of one after each update, so t
 
 import math
 from dataclasses import dataclass
-from functools import partial
 
 import numpy as np
 
 from solvers.compiled.jit import compiled, inlined
 from solvers.compiled.rng import uniform
 from solvers.model.errors import require
-from solvers.model.search import Search
-from solvers.model.solution import Found
-from solvers.papers.aardal.costs.pursuit import Network, pursue
+from solvers.papers.aardal.costs.moves import arcs_of
+from solvers.papers.aardal.costs.pursuit import for_every_objective
 from solvers.papers.aardal.costs.state import SearchState
 from solvers.search.adjacency import BLOCKED, patterns_of
 from solvers.search.evaluator import Evaluator, new_evaluator, row_of, update
@@ -44,10 +42,6 @@ class HopfieldParameters:
         require(self.reach > 0, f"reach must be above 0, not {self.reach}")
 
 
-def hopfield(network: Network, search: Search, parameters: HopfieldParameters) -> Found:
-    return pursue(network, search, partial(_relax, parameters))
-
-
 class Neurons:
     def __init__(self, state: SearchState) -> None:
         network, adjacency = state.network, state.prepared.adjacency
@@ -68,7 +62,8 @@ class Neurons:
         )
 
 
-def _relax(parameters: HopfieldParameters, state: SearchState) -> None:
+@for_every_objective
+def hopfield(state: SearchState, parameters: HopfieldParameters) -> None:
     state.steps_per_work = STEPS_PER_WORK
     neurons, runs = Neurons(state), RUNS
     while state.running:
@@ -98,11 +93,9 @@ def update_neurons(
         mine, shared, role = activity[variable], row_of(inputs, variable, 0), row_of(inputs, variable, 1)
         for option in range(width):
             sampler.row[option] = inputs.rows[shared + option] + inputs.rows[role + option]
-        for active in range(width):
-            for option in range(width if output[variable, active] else 0):
-                sampler.row[option] -= (
-                    output[variable, active] * sampler.masks[sampler.mask_at[variable] + option - active]
-                )
+        for active, quanta in enumerate(output[variable]):
+            for option in range(width if quanta else 0):
+                sampler.row[option] -= quanta * sampler.masks[sampler.mask_at[variable] + option - active]
         expected = 0.0
         for option in range(width):
             expected += mine[option] * sampler.row[option]
@@ -141,7 +134,6 @@ def _emit(inputs: Evaluator, variable: int, activity: np.ndarray, output: np.nda
         if change:
             output[option] = quanta
             for member in inputs.sets_of[variable]:
-                section = inputs.sections[member]
-                for arc in range(section.narrow, section.end):
+                for arc in arcs_of(inputs, member):
                     update(inputs, member, arc, option, change)
                     inputs.effort.steps += 1 + inputs.arcs[arc].length // 8

@@ -1,16 +1,13 @@
 """Kolen's genetic algorithm, whose crossover is optimal (Aardal et al. 2003, Section 5.5)."""
 
 from dataclasses import dataclass
-from functools import partial
 
 import numpy as np
 
 from solvers.model.errors import require
-from solvers.model.search import Search
-from solvers.model.solution import Found
-from solvers.papers.aardal.costs.optimal_mix import new_buckets, perfect
-from solvers.papers.aardal.costs.pursuit import Network, pursue
+from solvers.papers.aardal.costs.pursuit import for_every_objective
 from solvers.papers.aardal.costs.state import STEPS_A_CALL, SearchState
+from solvers.papers.aardal.optimal_mix import new_buckets, perfect
 from solvers.search.recombination import aligned, new_flips, recombine
 from solvers.search.region import restrict
 
@@ -31,10 +28,6 @@ class KolenParameters:
         require(self.growth >= 1, f"growth must be at least 1, not {self.growth}")
 
 
-def kolen(network: Network, search: Search, parameters: KolenParameters) -> Found:
-    return pursue(network, search, partial(_evolve, parameters))
-
-
 class Crossover:
     def __init__(self, state: SearchState) -> None:
         self.state, groups = state, np.arange(state.network.groups)
@@ -50,7 +43,8 @@ class Crossover:
         return child, exact
 
 
-def _evolve(parameters: KolenParameters, state: SearchState) -> None:
+@for_every_objective
+def kolen(state: SearchState, parameters: KolenParameters) -> None:
     state.steps_per_work = STEPS_PER_WORK
     crossover, members = Crossover(state), float(parameters.members)
     while state.running:

@@ -1,18 +1,15 @@
 """Local search by 1-exchange and 2-exchange, with restarts (Aardal et al. 2003, Section 5.2)."""
 
 from dataclasses import dataclass
-from functools import partial
 
 import numpy as np
 
 from solvers.compiled.jit import compiled, inlined
 from solvers.model.errors import require
-from solvers.model.search import Search
-from solvers.model.solution import Found
-from solvers.papers.aardal.costs.moves import Walk, cost_of
-from solvers.papers.aardal.costs.pursuit import Network, pursue
+from solvers.papers.aardal.costs.moves import Walk, arcs_of, ends_of, gain_of, interaction
+from solvers.papers.aardal.costs.pursuit import for_every_objective
 from solvers.papers.aardal.costs.state import SearchState
-from solvers.search.evaluator import along, move
+from solvers.search.evaluator import move
 from solvers.search.gibbs import held
 
 
@@ -25,11 +22,8 @@ class LocalSearchParameters:
         require(self.exchange in (1, 2), f"exchange must be 1 or 2, not {self.exchange}")
 
 
-def local_search(network: Network, search: Search, parameters: LocalSearchParameters) -> Found:
-    return pursue(network, search, partial(_restart, parameters))
-
-
-def _restart(parameters: LocalSearchParameters, state: SearchState) -> None:
+@for_every_objective
+def local_search(state: SearchState, parameters: LocalSearchParameters) -> None:
     shared = np.zeros(state.size, np.int64)
     while True:
         while parameters.exchange == 2 and state.running and swap(state.walk, state.keys, shared):
@@ -55,39 +49,30 @@ def _like(keys: np.ndarray, role: int, other_role: int, option: int) -> int:
 def swap(walk: Walk, keys: np.ndarray, shared: np.ndarray) -> int:
     """One pass, in which each variable that pays takes its best swap with a neighbour. Returns the gain.
 
-    A swap between strangers is two 1-exchanges. `shared` gathers what the two rows say wrongly of the pair itself.
+    A swap between strangers is two 1-exchanges. `shared` gathers the interaction of each pair, over all its arcs.
     """
     evaluator, choice, role, gained = walk.evaluator, walk.evaluator.choice, walk.role, 0
     for variable in range(len(choice)):
-        old, now = choice[variable], held(evaluator, walk.sampler, variable)
+        old, pays = choice[variable], held(evaluator, walk.sampler, variable)
         best, partner, mine, theirs = 0, variable, old, old
-        for judging in range(2 if now else 0):
+        for judging in range(2 if pays else 0):
             for member in evaluator.sets_of[variable]:
-                for arc in range(evaluator.sections[member].narrow, evaluator.sections[member].end):
-                    for other in range(
-                        evaluator.first[evaluator.arcs[arc].other], evaluator.end[evaluator.arcs[arc].other]
-                    ):
+                for arc in arcs_of(evaluator, member):
+                    for other in ends_of(evaluator, arc):
                         new = _like(keys, role[variable], role[other], choice[other])
                         its = _like(keys, role[other], role[variable], old)
                         evaluator.effort.steps += 8
                         if new < 0 or its < 0 or role[other] == role[variable]:
                             continue
                         if not judging:
-                            there = choice[other]
-                            shared[other] += along(evaluator, member, arc, new, its) + along(
-                                evaluator, member, arc, old, there
-                            )
-                            shared[other] -= along(evaluator, member, arc, new, there) + along(
-                                evaluator, member, arc, old, its
-                            )
+                            shared[other] += interaction(evaluator, member, arc, old, new, choice[other], its)
                         elif shared[other] != 0:
-                            change = cost_of(walk, variable, new) - now + shared[other]
-                            change += cost_of(walk, other, its) - held(evaluator, walk.sampler, other)
+                            gain = gain_of(walk, variable, new) + gain_of(walk, other, its) + shared[other]
                             shared[other] = 0
-                            if change < best:
-                                best, partner, mine, theirs = change, other, new, its
-        if best < 0:
+                            if gain > best:
+                                best, partner, mine, theirs = gain, other, new, its
+        if best > 0:
             move(evaluator, variable, mine)
             move(evaluator, partner, theirs)
-            gained -= best
+            gained += best
     return gained

@@ -9,7 +9,7 @@ from solvers.model.parameters import NoParameters
 from solvers.model.search import Search
 from solvers.model.solution import Found
 from solvers.papers.aardal.vertex_orders import GreedyParameters, vertex_order
-from solvers.papers.common.move_matrix import MoveMatrix, new_matrix, place_by_saturation, update
+from solvers.papers.common.move_matrix import MoveMatrix, best_channel, new_matrix, place_by_saturation, update
 from solvers.search.flat_cells import FlatCells, building_work, flatten_cells, separations, strict
 
 
@@ -47,12 +47,6 @@ def _place(
 ) -> None:
     for cell in cells:
         for carrier in range(flat.carrier_start[cell], flat.carrier_start[cell + 1]):
-            clashes, harm, pick = matrix.clashes[int(carrier > flat.carrier_start[cell]), cell], matrix.harm[cell], -1
-            for k in range(len(uses)):
-                if flat.allowed[cell, k] and (
-                    pick < 0 or (clashes[k], harm[k], uses[k]) < (clashes[pick], harm[pick], uses[pick])
-                ):
-                    pick = k
-            channels[carrier] = pick
+            channels[carrier] = pick = best_channel(flat, matrix, carrier, uses)
             uses[pick] += counted
             update(flat, matrix, carrier, pick, np.int64(1))  # type: ignore[arg-type]

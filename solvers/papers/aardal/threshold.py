@@ -1,7 +1,6 @@
 """Threshold accepting with one-cell optimisation, after Hellebrandt and Heller (Aardal et al. 2003, Section 5.4)."""
 
 from dataclasses import dataclass
-from functools import partial
 
 import numpy as np
 
@@ -9,9 +8,8 @@ from solvers.compiled.jit import compiled, inlined
 from solvers.compiled.rng import below, uniform
 from solvers.model.errors import require
 from solvers.model.search import Search
-from solvers.model.solution import Found
-from solvers.papers.aardal.costs.moves import OUTSIDE, Walk, cost_of, gather, improve, keep
-from solvers.papers.aardal.costs.pursuit import Network, pursue
+from solvers.papers.aardal.costs.moves import OUTSIDE, Walk, gain_of, gather, improve, keep
+from solvers.papers.aardal.costs.pursuit import for_every_objective
 from solvers.papers.aardal.costs.state import SearchState
 from solvers.search.evaluator import move
 from solvers.search.gibbs import held
@@ -48,11 +46,8 @@ class ThresholdParameters:
         require(self.loop > 0, f"loop must be above 0, not {self.loop}")
 
 
-def threshold(network: Network, search: Search, parameters: ThresholdParameters) -> Found:
-    return pursue(network, search, partial(_accept, parameters))
-
-
-def _accept(parameters: ThresholdParameters, state: SearchState) -> None:
+@for_every_objective
+def threshold(state: SearchState, parameters: ThresholdParameters) -> None:
     """One cooling of the whole plan, and with what is left of the budget, short ones of small regions."""
     state.steps_per_work = STEPS_PER_WORK
     first, tries = first_threshold(state, parameters.acceptance), parameters.loop * state.counts[state.role].sum()
@@ -99,7 +94,7 @@ def _try(walk: Walk, options: np.ndarray, counts: np.ndarray, variable: int, lev
     """
     evaluator, rng, role = walk.evaluator, walk.sampler.rng, np.uint64(walk.role[variable])
     option = options[role, np.uint64(below(rng, counts[role]))]
-    rise = cost_of(walk, variable, option) - held(evaluator, walk.sampler, variable)
+    rise = -gain_of(walk, variable, option)
     passes = rise <= level or (rise < level + 1 and uniform(rng) < (level + 1 - rise) ** 2)
     if passes and option != evaluator.choice[variable]:
         move(evaluator, variable, option)

@@ -13,21 +13,11 @@ from solvers.compiled.jit import compiled
 from solvers.compiled.rng import below
 from solvers.compiled.structs import Struct
 from solvers.model.links.network import Rule
-from solvers.papers.common.flat_links import FlatLinks, soft_weights
-from solvers.papers.common.link_state import (
-    FREE,
-    NEVER,
-    LinkState,
-    conflicting_unit,
-    is_broken,
-    lift,
-    place,
-    price,
-    rank,
-)
+from solvers.papers.common.flat_links import FREE, FlatLinks, soft_weights
+from solvers.papers.common.link_state import NEVER, LinkState, breaks_arc, conflicting_unit, lift, place, price, within
 
 
-class Counters(Struct):
+class TabuCounters(Struct):
     iteration: int
     placed: int  # the iterations that made a move
     freed: int  # the units that are free now
@@ -39,7 +29,7 @@ class Memory(NamedTuple):
     times_placed: np.ndarray  # (options,)
     free: np.ndarray  # (units,) the free units first
     units: np.ndarray  # (units,) all of them
-    counters: Counters
+    counters: TabuCounters
     typical_weight: float
     tenure: int
     random_eviction: bool
@@ -52,7 +42,7 @@ def new_memory(flat: FlatLinks, tenure: int = 10, random_eviction: bool = True) 
         times_placed=np.zeros(options, np.int64),
         free=np.zeros(units, np.int64),
         units=np.arange(units),
-        counters=Counters.new(fewest=units),
+        counters=TabuCounters.new(fewest=units),
         typical_weight=float(soft_weights(flat).mean()),
         tenure=tenure,
         random_eviction=random_eviction,
@@ -135,12 +125,10 @@ def _evict_neighbours(flat: FlatLinks, state: LinkState, memory: Memory, unit: i
     links, arcs, terms = flat.links, flat.arcs, flat.terms
     while state.totals.cost > bound and state.choice[unit] != FREE:
         heaviest, victim = 0, FREE
-        for member in range(flat.member_start[unit], flat.member_start[unit + 1]):
-            link = flat.members[member]
+        for link in flat.members[flat.member_start[unit] : flat.member_start[unit + 1]]:
             state.effort.steps += 4 * (links[link + 1].first_arc - links[link].first_arc)
             for arc in range(links[link].first_arc, links[link + 1].first_arc):
-                there = state.frequency[arcs[arc].other]
-                if there != FREE and arcs[arc].weight > heaviest and is_broken(arcs, arc, state.frequency[link], there):
+                if arcs[arc].weight > heaviest and breaks_arc(flat, state, link, arc):
                     heaviest, victim = arcs[arc].weight, links[arcs[arc].other].unit
         nearest = NEVER
         for term in range(flat.term_start[unit], flat.term_start[unit + 1] if heaviest == 0 else 0):
@@ -165,17 +153,12 @@ def _evict_anywhere(flat: FlatLinks, state: LinkState, memory: Memory, bound: in
 def _forbid_conflicts(flat: FlatLinks, state: LinkState, memory: Memory, unit: int, bound: int, until: int) -> None:
     """Make tabu the neighbours' values that are too close to `unit` for the bound to bear."""
     links, arcs, slots = flat.links, flat.arcs, flat.slots
-    for member in range(flat.member_start[unit], flat.member_start[unit + 1]):
-        link = flat.members[member]
+    for link in flat.members[flat.member_start[unit] : flat.member_start[unit + 1]]:
         for arc in range(links[link].first_arc, links[link + 1].first_arc):
             other, here, distance = arcs[arc].other, state.frequency[link], arcs[arc].distance
             unbearable = arcs[arc].weight > bound or state.frequency[other] == FREE
             if arcs[arc].rule == Rule.AT_LEAST.value and unbearable:
-                begin, end = links[other].first_slot, links[other + 1].first_slot
-                low, high = (
-                    rank(slots.ranked_frequency, begin, end, here - distance + 1),
-                    rank(slots.ranked_frequency, begin, end, here + distance),
-                )
+                low, high = within(flat, other, here, distance)
                 for slot in range(low, high):
                     memory.tabu_until[slots.ranked_option[slot]] = until
                 state.effort.steps += 40 + max(high - low, 0)

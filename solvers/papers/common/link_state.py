@@ -30,13 +30,6 @@ class Window(Struct):
     ceiling: int
 
 
-class KeptPlan(NamedTuple):
-    """A plan that compiled code keeps while it moves on."""
-
-    choice: np.ndarray  # (units,)
-    totals: PlanTotals
-
-
 class LinkState(NamedTuple):
     """A plan in the making, and what it and each change to it would cost."""
 
@@ -109,11 +102,24 @@ def update(flat: FlatLinks, state: LinkState, link: int, arc: int, weight: int) 
 
 
 @inlined
-def is_broken(arcs: Rows, arc: int, here: int, there: int) -> bool:
-    apart, distance, rule = abs(here - there), arcs[arc].distance, arcs[arc].rule
+def within(flat: FlatLinks, link: int, centre: int, distance: int) -> tuple[int, int]:
+    """Where a link's slots that are less than `distance` from a frequency begin and end, in rising order."""
+    ranked, begin, end = flat.slots.ranked_frequency, flat.links[link].first_slot, flat.links[link + 1].first_slot
+    return rank(ranked, begin, end, centre - distance + 1), rank(ranked, begin, end, centre + distance)
+
+
+@inlined
+def is_broken(rule: int, distance: int, apart: int) -> bool:
     if rule == Rule.AT_LEAST.value:
         return apart < distance
     return apart > distance if rule == Rule.AT_MOST.value else (apart == distance) == (rule == Rule.NOT.value)
+
+
+@inlined
+def breaks_arc(flat: FlatLinks, state: LinkState, link: int, arc: int) -> bool:
+    """Whether a placed link and the other end of one of its arcs break that arc."""
+    there = state.frequency[flat.arcs[arc].other]
+    return (there != FREE) & is_broken(flat.arcs[arc].rule, flat.arcs[arc].distance, abs(state.frequency[link] - there))
 
 
 @inlined
@@ -142,8 +148,7 @@ def _apply(flat: FlatLinks, state: LinkState, unit: int, sign: int) -> None:
     """Add or take away all that a placed unit does to the others."""
     links, arcs, table = flat.links, flat.arcs, state.table
     steps = 20 + 8 * (flat.term_start[unit + 1] - flat.term_start[unit])
-    for member in range(flat.member_start[unit], flat.member_start[unit + 1]):
-        link = flat.members[member]
+    for link in flat.members[flat.member_start[unit] : flat.member_start[unit + 1]]:
         for arc in range(links[link].first_arc, links[link + 1].first_arc):
             steps += update(flat, state, link, arc, sign * arcs[arc].weight)
     state.totals.cost += sign * table[state.choice[unit]] + load_sums(flat, state.frequency, state.load, unit, sign)
@@ -151,25 +156,28 @@ def _apply(flat: FlatLinks, state: LinkState, unit: int, sign: int) -> None:
 
 
 @inlined
-def lift(flat: FlatLinks, state: LinkState, unit: int) -> None:
-    """Free a unit, if it is placed."""
-    if state.choice[unit] != FREE:
-        _apply(flat, state, unit, np.int64(-1))  # type: ignore[arg-type]
-        state.choice[unit] = FREE
-        for member in range(flat.member_start[unit], flat.member_start[unit + 1]):
-            state.frequency[flat.members[member]] = FREE
+def set_option(flat: FlatLinks, state: LinkState, unit: int, option: int) -> None:
+    """Write down an option or FREE, and the frequencies that it means. No cost is brought up to date."""
+    state.choice[unit] = option
+    for link in flat.members[flat.member_start[unit] : flat.member_start[unit + 1]]:
+        slot = flat.links[link].first_slot + option - flat.option_start[unit]
+        state.frequency[link] = FREE if option == FREE else flat.slots.frequency[slot]
 
 
 @inlined
 def place(flat: FlatLinks, state: LinkState, unit: int, option: int) -> None:
-    """Give a unit an option, in place of any that it has."""
+    """Give a unit an option in place of any that it has, or with FREE leave it without one."""
     if state.choice[unit] != option:
-        lift(flat, state, unit)
-        state.choice[unit] = option
-        for member in range(flat.member_start[unit], flat.member_start[unit + 1]):
-            link = flat.members[member]
-            state.frequency[link] = flat.slots.frequency[flat.links[link].first_slot + option - flat.option_start[unit]]
-        _apply(flat, state, unit, np.int64(1))  # type: ignore[arg-type]
+        if state.choice[unit] != FREE:
+            _apply(flat, state, unit, np.int64(-1))  # type: ignore[arg-type]
+        set_option(flat, state, unit, option)
+        if option != FREE:
+            _apply(flat, state, unit, np.int64(1))  # type: ignore[arg-type]
+
+
+@inlined
+def lift(flat: FlatLinks, state: LinkState, unit: int) -> None:
+    place(flat, state, unit, np.int64(FREE))  # type: ignore[arg-type]
 
 
 @compiled
@@ -221,11 +229,7 @@ def _price_sum(flat: FlatLinks, state: LinkState, unit: int, begin: int, end: in
             if not inside:
                 if there == FREE:
                     continue
-                reach = terms[term].reach
-                low, high = (
-                    rank(slots.ranked_frequency, low, high, there - reach + 1),
-                    rank(slots.ranked_frequency, low, high, there + reach),
-                )
+                low, high = within(flat, mine, there, terms[term].reach)
             for slot in range(low, high):
                 option = slots.ranked_option[slot] - first
                 if judging:
@@ -242,11 +246,8 @@ def _price_sum(flat: FlatLinks, state: LinkState, unit: int, begin: int, end: in
 @inlined
 def in_conflict(flat: FlatLinks, state: LinkState, unit: int) -> bool:
     """Whether a unit is placed, and takes part in a violated constraint."""
-    if state.choice[unit] == FREE:
-        return False
-    if state.table[state.choice[unit]] > 0:
-        return True
-    return in_violated_sum(flat, state.load, unit)
+    option = state.choice[unit]
+    return option != FREE and (state.table[option] > 0 or in_violated_sum(flat, state.load, unit))
 
 
 @inlined
@@ -288,18 +289,7 @@ def band(options: Options, choice: np.ndarray) -> tuple[int, int]:
 @compiled
 def adopt(flat: FlatLinks, state: LinkState, choice: np.ndarray) -> None:
     for unit in range(len(choice)):
-        if choice[unit] == FREE:
-            lift(flat, state, unit)
-        else:
-            place(flat, state, unit, choice[unit])
-
-
-@inlined
-def keep_if_better(state: LinkState, best: KeptPlan) -> None:
-    if state.totals.cost < best.totals.cost:
-        best.totals.cost = state.totals.cost
-        for unit in range(len(best.choice)):
-            best.choice[unit] = state.choice[unit]
+        place(flat, state, unit, choice[unit])
 
 
 def most_constrained_first(flat: FlatLinks) -> np.ndarray:
@@ -313,8 +303,5 @@ def place_greedily(flat: FlatLinks, state: LinkState, units: np.ndarray) -> None
     """Give each free one of `units`, in turn, the lowest of its cheapest options (Palpant et al., Section 5.4.1)."""
     for unit in units:
         if state.choice[unit] == FREE:
-            cheapest = 0
-            for k in range(price(flat, state, unit)):
-                if state.row[k] < state.row[cheapest]:
-                    cheapest = k
+            cheapest = state.row[: price(flat, state, unit)].argmin()
             place(flat, state, unit, flat.option_start[unit] + cheapest)

@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from solvers.compiled.jit import compiled
-from solvers.search.flat_cells import TCH, FlatCells
+from solvers.compiled.jit import compiled, inlined
+from solvers.search.flat_cells import FlatCells
 
 
 class MoveMatrix(NamedTuple):
@@ -31,30 +31,34 @@ def update(flat: FlatCells, matrix: MoveMatrix, carrier: int, channel: int, sign
             for period in range(len(matrix.period_harm)):
                 matrix.period_harm[period, other, near] += sign * flat.period_damage[arc, abs(near - channel), period]
         for theirs in range(2):
-            for near in range(
-                channel - arcs[arc].separation[role, theirs] + 1, channel + arcs[arc].separation[role, theirs]
-            ):
+            gap = arcs[arc].separation[role, theirs]
+            for near in range(channel - gap + 1, channel + gap):
                 matrix.clashes[theirs, other, near] += sign
     return (flat.arc_start[cell + 1] - flat.arc_start[cell]) * (20 + 8 * len(matrix.period_harm))
 
 
-@compiled
-def co_cell(flat: FlatCells, cell: int) -> int:
-    arc = flat.arc_start[cell]
-    while flat.arcs[arc].other != cell:
-        arc += 1
-    return flat.arcs[arc].separation[TCH, TCH]
+@inlined
+def best_channel(flat: FlatCells, matrix: MoveMatrix, carrier: int, uses: np.ndarray) -> int:
+    """That with the fewest clashes, then the least damage, then the fewest `uses`, and then the lowest."""
+    cell, pick = flat.cell_of[carrier], -1
+    clashes, harm = matrix.clashes[int(carrier > flat.carrier_start[cell]), cell], matrix.harm[cell]
+    for k, allowed in enumerate(flat.allowed[cell]):
+        if allowed and (pick < 0 or (clashes[k], harm[k], uses[k]) < (clashes[pick], harm[pick], uses[pick])):
+            pick = k
+    return pick
 
 
 def place_by_saturation(flat: FlatCells, matrix: MoveMatrix) -> tuple[np.ndarray, int]:
-    """A channel for each carrier, stamped into an empty matrix, and the steps that it took."""
-    channels = np.zeros(len(flat.cell_of), np.int64)
-    return channels, _dsatur(flat, matrix, channels, flat.carrier_start[:-1].copy(), flat.allowed.sum(axis=1))
+    """DSATUR: a channel for each carrier, each added to a matrix that was empty, and the steps that it took."""
+    channels, no_uses = np.zeros(len(flat.cell_of), np.int64), np.zeros(flat.allowed.shape[1], np.int64)
+    return channels, _dsatur(flat, matrix, channels, flat.carrier_start[:-1].copy(), flat.allowed.sum(axis=1), no_uses)
 
 
 @compiled
-def _dsatur(flat: FlatCells, matrix: MoveMatrix, channels: np.ndarray, upcoming: np.ndarray, clean: np.ndarray) -> int:
-    """Next comes the carrier with the fewest clean channels. It takes the lowest of its best."""
+def _dsatur(
+    flat: FlatCells, matrix: MoveMatrix, channels: np.ndarray, upcoming: np.ndarray, clean: np.ndarray, uses: np.ndarray
+) -> int:
+    """Next comes the `upcoming` carrier of the cell that has the fewest `clean` channels, which cost it nothing."""
     steps, width = 0, flat.allowed.shape[1]
     for _ in range(len(channels)):
         cell, fewest = 0, width + 1
@@ -62,13 +66,9 @@ def _dsatur(flat: FlatCells, matrix: MoveMatrix, channels: np.ndarray, upcoming:
             if upcoming[other] < flat.carrier_start[other + 1] and clean[other] < fewest:
                 cell, fewest = other, clean[other]
         carrier = upcoming[cell]
-        clashes, harm, pick = matrix.clashes[int(carrier > flat.carrier_start[cell]), cell], matrix.harm[cell], -1
-        for k in range(width):
-            if flat.allowed[cell, k] and (pick < 0 or (clashes[k], harm[k]) < (clashes[pick], harm[pick])):
-                pick = k
-        channels[carrier] = pick
+        channels[carrier] = best_channel(flat, matrix, carrier, uses)
         upcoming[cell] += 1
-        steps += len(clean) + update(flat, matrix, carrier, pick, np.int64(1))  # type: ignore[arg-type]
+        steps += len(clean) + update(flat, matrix, carrier, channels[carrier], np.int64(1))  # type: ignore[arg-type]
         for arc in range(flat.arc_start[cell], flat.arc_start[cell + 1]):
             other, count = flat.arcs[arc].other, 0
             clashes, harm = matrix.clashes[int(upcoming[other] > flat.carrier_start[other]), other], matrix.harm[other]

@@ -72,7 +72,7 @@ def freed_paths(arrived: Arrived, link: int) -> list[int]:
 
 def enumerate_sites(arrived: Arrived, link: int, limit: int, search: Search) -> Repair:
     paths = freed_paths(arrived, link)
-    tree = _plant(arrived, paths)
+    tree = _new_tree(arrived, paths)
     counters = tree.counters
     while counters.depth >= 0 and counters.backtracks < limit and search.running:
         _explore(tree, min(limit, counters.backtracks + int(CHUNK * BACKTRACKS_PER_WORK)))
@@ -83,8 +83,8 @@ def enumerate_sites(arrived: Arrived, link: int, limit: int, search: Search) -> 
     return Repair(values if found else None, int(counters.backtracks), limit_hit=bool(counters.depth >= 0))
 
 
-def _plant(arrived: Arrived, paths: list[int]) -> Tree:
-    freed, count = set(paths), len(paths)
+def _new_tree(arrived: Arrived, paths: list[int]) -> Tree:
+    freed, count, gaps = set(paths), len(paths), arrived.gaps
     start = pack(np.array([arrived.allowed(path, freed) for path in paths]))
     sites = list(dict.fromkeys(arrived.sender[path] for path in paths))
     staying = {path: value for path, value in arrived.value.items() if path not in freed}
@@ -98,9 +98,7 @@ def _plant(arrived: Arrived, paths: list[int]) -> Tree:
         best=np.zeros(count, np.int64),
         room=room,
         room_now=room.copy(),
-        leaves=pack(
-            np.array([arrived.far(arrived.gaps.transmit_transmit), arrived.far(arrived.gaps.transmit_receive)])
-        ),
+        leaves=pack(np.array([arrived.far(gaps.transmit_transmit), arrived.far(gaps.transmit_receive)])),
         sites=np.array([[sites.index(arrived.sender[path ^ role]) for role in (0, 1)] for path in paths], np.int64),
         counters=TreeCounters.new(fewest=count, most_available=-1),
         words=start.shape[1],

@@ -12,20 +12,16 @@ def cnt(
     arrivals: Arrivals, links: Sequence[int], size: int, limits: RepairLimits, search: Search
 ) -> dict[int, int] | None:
     """The kernel, which is the first `size` links, is solved alone."""
-    return _solve_together(arrivals, links[:size], limits, search)
+    return sol(arrivals, links[:size], size, limits, search)
 
 
 def sol(
     arrivals: Arrivals, links: Sequence[int], size: int, limits: RepairLimits, search: Search
 ) -> dict[int, int] | None:
-    """The kernel takes its values from a plan for the whole network, so this alone sees the future."""
-    return _solve_together(arrivals, links, limits, search)
+    """The kernel takes its values from a plan for all `links`, and so sees the future.
 
-
-def _solve_together(
-    arrivals: Arrivals, links: Sequence[int], limits: RepairLimits, search: Search
-) -> dict[int, int] | None:
-    """Min-Freq as far as it goes, then CN-Tabu."""
+    Min-Freq places what it can, and CN-Tabu the rest.
+    """
     arrived = arrivals.nothing_yet()
     for link in links:
         arrivals.connect(arrived, link)

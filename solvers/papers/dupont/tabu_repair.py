@@ -14,8 +14,7 @@ from solvers.model.links.network import HARD
 from solvers.model.plan import UNASSIGNED
 from solvers.model.search import Map, Search
 from solvers.papers.common.cn_tabu import cn_tabu, new_memory
-from solvers.papers.common.flat_links import FlatLinks, choice_of, frequencies_of, slots_by_link
-from solvers.papers.common.flatten import flatten_links
+from solvers.papers.common.flat_links import FREE, FlatLinks, flatten_links, frequencies_of
 from solvers.papers.common.link_state import adopt, new_link_state
 
 STEPS_PER_WORK = 6e8
@@ -36,13 +35,17 @@ def completions(arrived: Arrived, limits: RepairLimits, search: Search, map_seed
     the seeds themselves, and what any of them had found by then still counts.
     """
     flat = flatten_links(arrived.as_links())
-    paths, domain, slots = list(arrived.sender), arrived.domain, slots_by_link(flat)
+    paths, domain = list(arrived.sender), arrived.domain
     before = ints(domain[arrived.value[path]] if path in arrived.value else UNASSIGNED for path in paths)
-    for path, (options, values), frequency in zip(paths, slots, before, strict=True):
+    unchanged = np.ones(len(flat.options.own), np.bool_)
+    for k, (path, unit) in enumerate(zip(paths, flat.links.unit[:-1], strict=True)):
+        options = slice(*flat.option_start[unit : unit + 2])
+        changed = flat.slots.frequency[slice(*flat.links.first_slot[k : k + 2])] != before[k]
+        unchanged[options] &= ~changed
         if arrived.price.get(path) == HARD:
-            flat.options.own[options] += (values != frequency) << flat.shift
-    start, deadline = choice_of(flat, before), Deadline(search.budget)
-    task = partial(_one_seed, flat, start, limits.tabu_iterations, deadline)
+            flat.options.own[options] += changed << flat.shift
+    start = np.maximum.reduceat(np.where(unchanged, np.arange(len(unchanged)), FREE), flat.option_start[:-1])
+    task = partial(_one_seed, flat, start, limits.tabu_iterations, Deadline(search.budget))
     for choice, steps in map_seeds(task, [(search.seed, len(paths), k) for k in range(limits.tabu_seeds)]):
         search.spend(steps / STEPS_PER_WORK)
         if choice is not None:

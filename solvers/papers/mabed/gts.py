@@ -14,7 +14,7 @@ from solvers.model.cells.network import CellNetwork
 from solvers.model.errors import require
 from solvers.model.search import Search
 from solvers.model.solution import Found
-from solvers.papers.mabed.mutation import Mutation, Rules, fitness, mutate, new_mutation
+from solvers.papers.mabed.mutation import Mutation, MutationRules, fitness, mutate, new_mutation
 from solvers.papers.mabed.state import CellIncumbent, CellState, assign, copy, cost, move, new_cell_state
 from solvers.search.flat_cells import FlatCells, flatten_cells, random_channels
 
@@ -47,7 +47,7 @@ class GtsParameters(GlsParameters):
         require(0 <= self.tabu_size < 2**31, "tabu_size must be from 0 and below 2**31")
 
 
-class Population(NamedTuple):
+class RankedPlans(NamedTuple):
     plans: np.ndarray  # (size + 2, a state's length): the members, then two children
     fitness: np.ndarray  # (size + 2,)
     ranking: np.ndarray  # (size,) the members, best first
@@ -56,25 +56,24 @@ class Population(NamedTuple):
 
 def gts(network: CellNetwork, search: Search, parameters: GtsParameters) -> Found:
     """One tabu list for the whole population."""
-    return _evolve(network, search, parameters, Rules(parameters.mutation_length, parameters.tabu_size, True))
+    return _evolve(network, search, parameters, MutationRules(parameters.mutation_length, parameters.tabu_size, True))
 
 
 def gts_ncl(network: CellNetwork, search: Search, parameters: GtsParameters) -> Found:
     """Each mutation starts with an empty list."""
-    return _evolve(network, search, parameters, Rules(parameters.mutation_length, parameters.tabu_size, False))
+    return _evolve(network, search, parameters, MutationRules(parameters.mutation_length, parameters.tabu_size, False))
 
 
 def gls(network: CellNetwork, search: Search, parameters: GlsParameters) -> Found:
     """No list, and as printed in Section 6, a mutation yields its last plan if that beats its first."""
-    return _evolve(network, search, parameters, Rules(parameters.mutation_length, 0, False, last_only=True))
+    return _evolve(network, search, parameters, MutationRules(parameters.mutation_length, 0, False, last_only=True))
 
 
-def _evolve(network: CellNetwork, search: Search, parameters: GlsParameters, rules: Rules) -> Found:
+def _evolve(network: CellNetwork, search: Search, parameters: GlsParameters, rules: MutationRules) -> Found:
     flat, size = flatten_cells(network), parameters.population
     state, best, rng = new_cell_state(flat), CellIncumbent(flat, search), np.random.default_rng(search.seed)
-    population = Population(
-        np.tile(state.whole, (size + 2, 1)), np.zeros(size + 2), np.arange(size), parameters.crossover_rate
-    )
+    plans = np.tile(state.whole, (size + 2, 1))
+    population = RankedPlans(plans, np.zeros(size + 2), np.arange(size), parameters.crossover_rate)
     costs = []
     for plan in population.plans[:size]:
         assign(flat, state, random_channels(flat, rng))
@@ -102,7 +101,7 @@ def _evolve(network: CellNetwork, search: Search, parameters: GlsParameters, rul
 
 @compiled
 def _breed(
-    flat: FlatCells, state: CellState, mutation: Mutation, population: Population, generations: int, pause: int
+    flat: FlatCells, state: CellState, mutation: Mutation, population: RankedPlans, generations: int, pause: int
 ) -> int:
     """Returns the number of generations made."""
     plans, ranking, rng, size = population.plans, population.ranking, mutation.rng, len(population.ranking)
@@ -154,7 +153,5 @@ def _take_region(flat: FlatCells, state: CellState, mutation: Mutation, channels
 
 def expected_seconds(network: CellNetwork, parameters: Mapping[str, Any]) -> float:
     neighbours = len(network.relations.victim) / len(network.ids) * (3 + network.demand.mean())
-    return (
-        parameters["generations"] * 2 * parameters["mutation_length"] * (200 + 3 * neighbours) / STEPS_PER_WORK
-        or math.inf
-    )
+    moves = parameters["generations"] * 2 * parameters["mutation_length"]
+    return moves * (200 + 3 * neighbours) / STEPS_PER_WORK or math.inf

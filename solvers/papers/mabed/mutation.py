@@ -7,8 +7,7 @@ import numpy as np
 from solvers.compiled.jit import compiled, inlined
 from solvers.compiled.rng import uniform
 from solvers.compiled.structs import Struct
-from solvers.papers.mabed.state import CellState, copy, cost, largest
-from solvers.papers.mabed.surroundings import Surroundings, count_in, maxima_on, new_surroundings, survey
+from solvers.papers.mabed.state import CellState, copy, cost, damage_on, largest, lift, maxima_on, put_down
 from solvers.search.flat_cells import FlatCells
 
 
@@ -17,7 +16,7 @@ class MutationCounters(Struct):
     steps: int
 
 
-class Rules(NamedTuple):
+class MutationRules(NamedTuple):
     length: int
     tabu_size: int
     shared_list: bool
@@ -28,20 +27,18 @@ class Rules(NamedTuple):
 class Mutation(NamedTuple):
     tabu_since: np.ndarray  # (carriers, channels): the count of insertions when each last entered the list
     counters: MutationCounters
-    around: Surroundings
     bounds: np.ndarray  # (channels,) scratch
-    visits: np.ndarray  # (cells,) the steps of one pass of the state over the neighbours' carriers
+    visits: np.ndarray  # (cells,) the steps that a pass over its neighbours' carriers counts
     rng: np.ndarray
     omega: float
-    rules: Rules
+    rules: MutationRules
 
 
-def new_mutation(flat: FlatCells, rng: np.ndarray, omega: float, rules: Rules) -> Mutation:
+def new_mutation(flat: FlatCells, rng: np.ndarray, omega: float, rules: MutationRules) -> Mutation:
     channels = flat.allowed.shape[1]
     return Mutation(
         tabu_since=np.zeros((len(flat.cell_of), channels), np.int64),
         counters=MutationCounters.new(inserted=rules.tabu_size),
-        around=new_surroundings(flat),
         bounds=np.zeros(channels),
         visits=np.add.reduceat(3 + np.diff(flat.carrier_start)[flat.arcs.other], flat.arc_start[:-1]),
         rng=rng,
@@ -53,7 +50,7 @@ def new_mutation(flat: FlatCells, rng: np.ndarray, omega: float, rules: Rules) -
 @compiled
 def mutate(flat: FlatCells, state: CellState, mutation: Mutation, best: np.ndarray) -> float:
     """Walk from `state`, copy the best plan on the way to `best`, and return its fitness."""
-    counters, rules, around = mutation.counters, mutation.rules, mutation.around
+    counters, rules = mutation.counters, mutation.rules
     if not rules.shared_list:
         counters.inserted += rules.tabu_size
     copy(state.whole, best)
@@ -61,10 +58,9 @@ def mutate(flat: FlatCells, state: CellState, mutation: Mutation, best: np.ndarr
     for left in range(rules.length if least > 0 else 0, 0, -1):
         carrier = _choose_carrier(state, mutation)
         old = state.channel[carrier]
-        steps = survey(flat, state, around, carrier) + count_in(flat, state, around, carrier, old, np.int64(-1))  # type: ignore[arg-type]
+        steps = lift(flat, state, carrier)
         new = choose_channel(flat, state, mutation, carrier, old)
-        steps += count_in(flat, state, around, carrier, new, np.int64(1))  # type: ignore[arg-type]
-        state.channel[carrier] = new
+        steps += put_down(flat, state, carrier, new)
         mutation.tabu_since[carrier, old] = counters.inserted + 1
         mutation.tabu_since[carrier, new] = counters.inserted + 2
         counters.inserted += 2
@@ -99,18 +95,17 @@ def _choose_carrier(state: CellState, mutation: Mutation) -> int:
 
 @inlined
 def choose_channel(flat: FlatCells, state: CellState, mutation: Mutation, carrier: int, old: int) -> int:
-    """For a carrier that is surveyed and counted out: the other channel of the best fitness that is not tabu.
+    """For a carrier that was lifted from `old`: the other channel of the best fitness that is not tabu.
 
     It stays on `old` if there is none. The maxima cannot fall when a carrier is put down, so its own damage bounds
     the rise in cost, and few channels need the exact figure.
     """
-    around, bounds, cell = mutation.around, mutation.bounds, flat.cell_of[carrier]
-    same, adjacent, clashes, omega = around.same, around.adjacent, around.clashes, mutation.omega
+    around, bounds, cell, omega = state.around, mutation.bounds, flat.cell_of[carrier], mutation.omega
     allowed, since = flat.allowed[cell], mutation.tabu_since[carrier]
     oldest, barred = mutation.counters.inserted - mutation.rules.tabu_size, -1 if mutation.rules.may_stay else old
     choice, least = old, np.inf
     for k in range(1, len(bounds) - 1):
-        bound = omega * clashes[k] + (same[k] + adjacent[np.uint64(k - 1)] + adjacent[k + 1])
+        bound = omega * around.clashes[k] + damage_on(around, k)
         bounds[k] = bound = bound if allowed[k] & (since[k] <= oldest) & (k != barred) else np.inf
         choice, least = k if bound < least else choice, min(bound, least)
     mutation.counters.steps += len(bounds)
@@ -118,11 +113,11 @@ def choose_channel(flat: FlatCells, state: CellState, mutation: Mutation, carrie
         return choice
     worst_cell, likeliest = largest(state.by_cell), choice
     without = largest(state.by_period) + worst_cell
-    maxima, steps = maxima_on(flat, state, around, cell, likeliest, worst_cell)
+    maxima, steps = maxima_on(flat, state, cell, likeliest, worst_cell)
     least += maxima - without
     for k in range(1, len(bounds) - 1):
         if bounds[k] < least and k != likeliest:
-            maxima, more = maxima_on(flat, state, around, cell, k, worst_cell)
+            maxima, more = maxima_on(flat, state, cell, k, worst_cell)
             steps += more
             if bounds[k] + (maxima - without) < least:
                 choice, least = k, bounds[k] + (maxima - without)

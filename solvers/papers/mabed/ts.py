@@ -18,25 +18,27 @@ from solvers.model.cells.network import CellNetwork
 from solvers.model.errors import require
 from solvers.model.search import Search
 from solvers.model.solution import Found
-from solvers.papers.common.move_matrix import MoveMatrix, co_cell, new_matrix, place_by_saturation, update
+from solvers.papers.common.move_matrix import MoveMatrix, new_matrix, place_by_saturation, update
 from solvers.papers.mabed.state import (
-    FREE,
     CellIncumbent,
     CellState,
     assign,
     copy,
     cost,
-    cost_on,
+    damage_on,
     largest,
+    lift,
+    maxima_on,
     move,
     new_cell_state,
+    put_down,
 )
-from solvers.search.flat_cells import FlatCells, flatten_cells, random_channels
+from solvers.search.flat_cells import TCH, FlatCells, flatten_cells, random_channels
 
 STEPS_PER_WORK = 5e8
 
 
-class WalkCounters(Struct):
+class SearchCounters(Struct):
     iteration: int
     steps: int
     best_broken: int
@@ -44,91 +46,90 @@ class WalkCounters(Struct):
 
 
 @dataclass(frozen=True)
-class TsParameters:
+class CellTsParameters:
     tabu_size: int = 500
 
     def __post_init__(self) -> None:
         require(0 <= self.tabu_size < 2**31, "tabu_size must be from 0 and below 2**31")
 
 
-class Walk(NamedTuple):
+class TabuSearch(NamedTuple):
     tabu_until: np.ndarray  # (carriers, channels)
     best: np.ndarray  # (carriers,)
-    counters: WalkCounters
-    co_cell: np.ndarray  # (cells,)
+    counters: SearchCounters
+    co_cell: np.ndarray  # (cells,) the separation within each
     relief: np.ndarray  # (carriers,) the most that moving each can lower F3
     bounds: np.ndarray  # (channels,) scratch
-    periods: np.ndarray  # (periods,) scratch
     omega: float
     tabu_size: int
 
 
-def start(flat: FlatCells, tabu_size: int) -> tuple[CellState, MoveMatrix, Walk]:
+def start(flat: FlatCells, tabu_size: int) -> tuple[CellState, MoveMatrix, TabuSearch]:
     state, matrix = new_cell_state(flat), new_matrix(flat)
     # TS has no first population to take omega from, so one fixed random plan stands in.
     assign(flat, state, random_channels(flat, np.random.default_rng(0)))
     omega = float(max(1, cost(flat, state)))
     channels, steps = place_by_saturation(flat, matrix)
     assign(flat, state, channels)
-    walk = Walk(
+    to_itself = flat.arcs.other == np.repeat(np.arange(len(flat.allowed)), np.diff(flat.arc_start))
+    tabu = TabuSearch(
         tabu_until=np.zeros((len(channels), flat.allowed.shape[1]), np.int64),
         best=channels,
-        counters=WalkCounters.new(steps=2 * steps, best_broken=state.totals.broken, best_cost=cost(flat, state)),
-        co_cell=ints(co_cell(flat, cell) for cell in range(len(flat.allowed))),
+        counters=SearchCounters.new(steps=2 * steps, best_broken=state.totals.broken, best_cost=cost(flat, state)),
+        co_cell=ints(flat.arcs.separation[to_itself, TCH, TCH]),
         relief=np.zeros(len(channels), np.int64),
         bounds=np.zeros(flat.allowed.shape[1]),
-        periods=np.zeros_like(state.by_period),
         omega=omega,
         tabu_size=tabu_size,
     )
-    return state, matrix, walk
+    return state, matrix, tabu
 
 
-def ts(network: CellNetwork, search: Search, parameters: TsParameters) -> Found:
+def ts(network: CellNetwork, search: Search, parameters: CellTsParameters) -> Found:
     flat = flatten_cells(network)
     best = CellIncumbent(flat, search)
-    state, matrix, walk = start(flat, parameters.tabu_size)
+    state, matrix, tabu = start(flat, parameters.tabu_size)
     while True:
-        search.spend(walk.counters.steps / STEPS_PER_WORK)
-        walk.counters.steps = 0
-        best.offer(walk.best, walk.counters.best_broken, walk.counters.best_cost)
+        search.spend(tabu.counters.steps / STEPS_PER_WORK)
+        tabu.counters.steps = 0
+        best.offer(tabu.best, tabu.counters.best_broken, tabu.counters.best_cost)
         if not best.improvable:
-            return best.found({"iterations": int(walk.counters.iteration)})
-        advance(flat, state, matrix, walk, int(CHUNK * STEPS_PER_WORK))
+            return best.found({"iterations": int(tabu.counters.iteration)})
+        advance(flat, state, matrix, tabu, int(CHUNK * STEPS_PER_WORK))
 
 
 @compiled
-def advance(flat: FlatCells, state: CellState, matrix: MoveMatrix, walk: Walk, pause: int) -> None:
-    counters = walk.counters
+def advance(flat: FlatCells, state: CellState, matrix: MoveMatrix, tabu: TabuSearch, pause: int) -> None:
+    counters = tabu.counters
     while counters.steps < pause:
         counters.iteration += 1
-        carrier, channel = _best_move(flat, state, matrix, walk)
+        carrier, channel = _best_move(flat, state, matrix, tabu)
         if carrier < 0:
             continue
-        walk.tabu_until[carrier, state.channel[carrier]] = counters.iteration + walk.tabu_size
+        tabu.tabu_until[carrier, state.channel[carrier]] = counters.iteration + tabu.tabu_size
         for sign, here in ((-1, state.channel[carrier]), (1, channel)):
             counters.steps += update(flat, matrix, carrier, here, sign)
         move(flat, state, carrier, channel)
         if (state.totals.broken, cost(flat, state)) < (counters.best_broken, counters.best_cost):
             counters.best_broken, counters.best_cost = state.totals.broken, cost(flat, state)
-            copy(state.channel, walk.best)
+            copy(state.channel, tabu.best)
 
 
 @compiled
-def _best_move(flat: FlatCells, state: CellState, matrix: MoveMatrix, walk: Walk) -> tuple[int, int]:
-    now, counters, bounds = cost(flat, state), walk.counters, walk.bounds
-    to_beat = walk.omega * (counters.best_broken - state.totals.broken) + (counters.best_cost - now)
-    worst_period = _weigh_maxima(flat, state, walk) if flat.robust else 0
+def _best_move(flat: FlatCells, state: CellState, matrix: MoveMatrix, tabu: TabuSearch) -> tuple[int, int]:
+    now, counters, bounds = cost(flat, state), tabu.counters, tabu.bounds
+    to_beat = tabu.omega * (counters.best_broken - state.totals.broken) + (counters.best_cost - now)
+    worst_period = _weigh_maxima(flat, state, tabu) if flat.robust else 0
     least, best_carrier, best_channel = np.inf, -1, -1
     for carrier in range(len(state.channel)):
         cell, old = flat.cell_of[carrier], state.channel[carrier]
         clashes, harm = matrix.clashes[int(carrier > flat.carrier_start[cell]), cell], matrix.harm[cell]
         peak = matrix.period_harm[worst_period, cell] if flat.robust else harm
-        allowed, tabu_until, own = flat.allowed[cell], walk.tabu_until[carrier], walk.co_cell[cell]
-        gain, hopeful = harm[old] + flat.robust * peak[old] + walk.relief[carrier], 0
+        allowed, tabu_until, own = flat.allowed[cell], tabu.tabu_until[carrier], tabu.co_cell[cell]
+        gain, hopeful = harm[old] + flat.robust * peak[old] + tabu.relief[carrier], 0
         broken, iteration = state.clashes[carrier], counters.iteration
         for k in range(len(bounds)):
-            bound = walk.omega * (clashes[k] - (abs(k - old) < own) - broken) + (harm[k] + flat.robust * peak[k] - gain)
+            bound = tabu.omega * (clashes[k] - (abs(k - old) < own) - broken) + (harm[k] + flat.robust * peak[k] - gain)
             open_ = allowed[k] & (k != old) & ((tabu_until[k] < iteration) | (bound < to_beat))
             bounds[k] = bound if open_ else np.inf
             hopeful += open_ & (bound < least)
@@ -136,39 +137,34 @@ def _best_move(flat: FlatCells, state: CellState, matrix: MoveMatrix, walk: Walk
         if not hopeful:
             continue
         if flat.robust:
-            move(flat, state, carrier, np.int64(FREE))  # type: ignore[arg-type]
+            lift(flat, state, carrier)
         worst_cell, passes = largest(state.by_cell) if flat.robust else 0, 2 * flat.robust
         for k in range(len(bounds)):
             if bounds[k] < least:
                 change = bounds[k]
                 if flat.robust:
-                    change = walk.omega * (clashes[k] - (abs(k - old) < own) - broken)
-                    change += cost_on(flat, state, carrier, k, walk.periods, worst_cell) - now
+                    change = tabu.omega * (clashes[k] - (abs(k - old) < own) - broken)
+                    maxima, _ = maxima_on(flat, state, cell, k, worst_cell)
+                    change += state.totals.f1 + damage_on(state.around, k) + maxima - now
                     passes += 1
                 if change < least and (tabu_until[k] < iteration or change < to_beat):
                     least, best_carrier, best_channel = change, carrier, k
         if flat.robust:
-            move(flat, state, carrier, old)
+            put_down(flat, state, carrier, old)
         counters.steps += 2 * len(bounds) + 15 * passes * (flat.arc_start[cell + 1] - flat.arc_start[cell])
     return best_carrier, best_channel
 
 
 @compiled
-def _weigh_maxima(flat: FlatCells, state: CellState, walk: Walk) -> int:
+def _weigh_maxima(flat: FlatCells, state: CellState, tabu: TabuSearch) -> int:
     """Note each carrier's part in the damage of the worst-hit cell. Returns the worst period."""
-    for carrier in range(len(walk.relief)):
-        walk.relief[carrier] = 0
-    cell = period = 0
-    for other in range(len(state.by_cell)):
-        cell = other if state.by_cell[other] > state.by_cell[cell] else cell
-    for other in range(len(state.by_period)):
-        period = other if state.by_period[other] > state.by_period[period] else period
-    first = flat.carrier_start
+    tabu.relief[:] = 0
+    cell, first = state.by_cell.argmax(), flat.carrier_start
     for arc in range(flat.arc_start[cell], flat.arc_start[cell + 1]):
         for theirs in range(first[flat.arcs[arc].other], first[flat.arcs[arc].other + 1]):
             for mine in range(first[cell], first[cell + 1]):
                 apart = abs(state.channel[mine] - state.channel[theirs])
                 if apart < 2:
-                    walk.relief[mine] += flat.arcs[arc].mine[apart]
-                    walk.relief[theirs] += flat.arcs[arc].mine[apart]
-    return period
+                    tabu.relief[mine] += flat.arcs[arc].mine[apart]
+                    tabu.relief[theirs] += flat.arcs[arc].mine[apart]
+    return int(state.by_period.argmax())

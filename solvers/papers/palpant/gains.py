@@ -9,8 +9,8 @@ from typing import NamedTuple
 import numpy as np
 
 from solvers.compiled.jit import compiled, inlined
-from solvers.papers.common.flat_links import FlatLinks
-from solvers.papers.common.link_state import FREE, LinkState, price
+from solvers.papers.common.flat_links import FREE, FlatLinks
+from solvers.papers.common.link_state import LinkState, price
 
 
 class Gains(NamedTuple):
@@ -63,11 +63,9 @@ def unit_of_best_gain(flat: FlatLinks, state: LinkState, gains: Gains, excess: i
     state.effort.steps += len(most) // 2
     for unit in range(len(most)):
         if most[unit] > best and not gains.priced[unit]:
-            count = price(flat, state, unit)
-            cheapest = now = state.row[state.choice[unit] - flat.option_start[unit]]
-            for k in range(count):
-                cheapest = min(cheapest, state.row[k])
-            most[unit], gains.priced[unit] = now - cheapest, True
+            row = state.row[: price(flat, state, unit)]
+            now = row[state.choice[unit] - flat.option_start[unit]]
+            most[unit], gains.priced[unit] = now - row[row.argmin()], True
         if most[unit] > best:
             best, found = most[unit], unit
     return found

@@ -4,28 +4,31 @@ import numpy as np
 
 from solvers.compiled.rng import below
 from solvers.model.budget import CHUNK
+from solvers.model.links.derived import posed
+from solvers.model.links.network import LinkNetwork
 from solvers.model.plan import bare
 from solvers.model.search import Search
 from solvers.model.solution import Found
-from solvers.papers.common.flat_links import FlatLinks, frequencies_of
-from solvers.papers.common.link_state import FREE, NEVER, LinkState, band, lift
-
-STEPS_PER_WORK = 6e8
-"""Methods that are compared at equal work have rates of their own, which `scripts/bench_work.py` checks."""
+from solvers.papers.common.flat_links import FREE, FlatLinks, flatten_links, frequencies_of
+from solvers.papers.common.link_state import (
+    NEVER,
+    LinkState,
+    band,
+    lift,
+    most_constrained_first,
+    new_link_state,
+    place_greedily,
+)
 
 
 class LinkIncumbent:
     """Keeps the least interference, and among plans without any, the least spectrum: its `measure`."""
 
-    def __init__(
-        self, flat: FlatLinks, state: LinkState, search: Search, steps_per_work: float = STEPS_PER_WORK
-    ) -> None:
+    def __init__(self, flat: FlatLinks, state: LinkState, search: Search, steps_per_work: float) -> None:
         self.flat, self.state, self.search, self.steps_per_work = flat, state, search, steps_per_work
         self.choice = state.choice.copy()
         self.objective = search.pursued
         self.cost = self.span = self.measure = NEVER
-        self.least_cost, self.least_measure = flat.unavoidable, 0
-        """Lower bounds, at which the search stops."""
         self._charged = 0
         # Flattening the network is part of the work.
         state.effort.steps += 40 * len(flat.slots.frequency) + 25_000 * len(flat.members)
@@ -61,13 +64,13 @@ class LinkIncumbent:
     @property
     def improvable(self) -> bool:
         """Whether less interference may exist and the budget allows looking for it."""
-        return self.cost > self.least_cost and self.search.running
+        return self.cost > self.flat.unavoidable and self.search.running
 
     @property
     def narrowable(self) -> bool:
         """Whether the second phase, for less spectrum, should go on."""
         wanted = self.objective.then_span or self.objective.of_spectrum is not None
-        return self.cost == 0 and wanted and self.measure > self.least_measure and self.search.running
+        return self.cost == 0 and wanted and self.measure > 0 and self.search.running
 
     def narrow(self, failures: int, sliding: bool = True) -> bool:
         """Set a window just narrower than the best plan's band.
@@ -86,6 +89,16 @@ class LinkIncumbent:
         value = self.measure if self.objective.of_spectrum else self.cost
         metrics = {"moves": int(self.state.effort.moves)}
         return Found(frequencies_of(self.flat, self.choice), value if self.feasible else None, metrics)
+
+
+def greedy_start(network: LinkNetwork, search: Search, steps_per_work: float) -> LinkIncumbent:
+    """The first plan of all three methods (Section 5.4.1). `scripts/bench_work.py` checks each method's rate."""
+    flat = flatten_links(posed(network, search.pursued))
+    state = new_link_state(flat, search.seed)
+    best = LinkIncumbent(flat, state, search, steps_per_work)
+    place_greedily(flat, state, most_constrained_first(flat))
+    best.offer(state.choice, state.totals.cost)
+    return best
 
 
 def confine(flat: FlatLinks, state: LinkState, floor: int, ceiling: int) -> bool:

@@ -13,28 +13,15 @@ import numpy as np
 
 from solvers.compiled.jit import compiled
 from solvers.compiled.rng import below
-from solvers.model.arrays import group_by
+from solvers.model.arrays import components, group_by
 from solvers.model.errors import require
-from solvers.model.links.derived import posed
 from solvers.model.links.network import LinkNetwork
 from solvers.model.search import Search
 from solvers.model.solution import Found
-from solvers.papers.common.flat_links import FlatLinks, component_of_units
-from solvers.papers.common.flatten import flatten_links
-from solvers.papers.common.link_state import (
-    FREE,
-    NEVER,
-    LinkState,
-    band,
-    lift,
-    most_constrained_first,
-    new_link_state,
-    place,
-    place_greedily,
-)
-from solvers.papers.palpant.bare import BarePlan, take_over, violates
-from solvers.papers.palpant.incumbent import LinkIncumbent
-from solvers.papers.palpant.subproblem import Subproblem, close, free, gather, new_subproblem, solve_exactly
+from solvers.papers.common.flat_links import FREE, FlatLinks
+from solvers.papers.common.link_state import NEVER, LinkState, band, lift, most_constrained_first, place, place_greedily
+from solvers.papers.palpant.incumbent import greedy_start
+from solvers.papers.palpant.subproblem import Subproblem, close, free, gather, new_subproblem, solve_exactly, violates
 
 STEPS_PER_WORK = 4.9e8
 NO_MIN_MAX, ALL_MAX, ALL_MIN, ALL_MIN_MAX = range(4)
@@ -71,31 +58,26 @@ class _Parts(NamedTuple):
 
 
 def lns(network: LinkNetwork, search: Search, parameters: LnsParameters) -> Found:
-    flat = flatten_links(posed(network, search.pursued))
-    state = new_link_state(flat, search.seed)
-    best = LinkIncumbent(flat, state, search, STEPS_PER_WORK)
-    ranked = most_constrained_first(flat)
-    place_greedily(flat, state, ranked)
-    best.offer(state.choice, state.totals.cost)
-
-    parts, sub, plan = _parts(flat, ranked, parameters), new_subproblem(flat, parameters.size), take_over(state)
+    best = greedy_start(network, search, STEPS_PER_WORK)
+    flat, state = best.flat, best.state
+    parts, sub = _parts(flat, most_constrained_first(flat), parameters), new_subproblem(flat, parameters.size)
     opening = search.part(GREEDY_SHARE)
     while best.improvable and opening.running and (parts.patience > 0).any():
-        _greedy_rounds(flat, state, plan, sub, parts, best.next_pause())
-        best.offer(plan.choice, plan.totals.cost)
+        _greedy_rounds(flat, state, sub, parts, best.next_pause())
+        best.offer(state.choice, state.totals.cost)
     while best.improvable:
-        _exact_rounds(flat, plan, sub, parts, best.next_pause())
-        best.offer(plan.choice, plan.totals.cost)
+        _exact_rounds(flat, state, sub, parts, best.next_pause())
+        best.offer(state.choice, state.totals.cost)
     while best.narrowable:
-        _span_rounds(flat, plan, sub, parts, best.next_pause())
-        best.offer(plan.choice, plan.totals.cost)
+        _span_rounds(flat, state, sub, parts, best.next_pause())
+        best.offer(state.choice, state.totals.cost)
     found = best.found()
     counts = {"subproblems_solved": int(sub.counts.solved), "subproblems_cut": int(sub.counts.cut)}
     return replace(found, metrics={**found.metrics, **counts})
 
 
 def _parts(flat: FlatLinks, ranked: np.ndarray, given: LnsParameters) -> _Parts:
-    part_of = component_of_units(flat)
+    part_of = components(len(ranked), np.repeat(np.arange(len(ranked)), np.diff(flat.neighbour_start)), flat.neighbours)
     start, units = group_by(part_of, part_of.max() + 1)
     patience = np.full(len(start) - 1, given.greedy_patience)
     limits = given.size, given.nodes, given.short_nodes, given.greedy_patience
@@ -103,37 +85,35 @@ def _parts(flat: FlatLinks, ranked: np.ndarray, given: LnsParameters) -> _Parts:
 
 
 @compiled
-def _size(plan: BarePlan, parts: _Parts, units: int) -> int:
-    return min(units, 2 + below(plan.rng, max(1, min(parts.size, units) - 1)))
+def _size(state: LinkState, parts: _Parts, units: int) -> int:
+    return min(units, 2 + below(state.rng, max(1, min(parts.size, units) - 1)))
 
 
 @compiled
-def _around_a_violation(flat: FlatLinks, plan: BarePlan, sub: Subproblem, parts: _Parts, part: int) -> int:
+def _around_a_violation(flat: FlatLinks, state: LinkState, sub: Subproblem, parts: _Parts, part: int) -> int:
     """Choose the units of a component's next sub-problem. Returns their number, which is 0 if nothing is violated."""
     units = parts.units[parts.start[part] : parts.start[part + 1]]
     for k in range(len(units) if parts.patience[part] >= 0 else 0):
-        other = k + below(plan.rng, len(units) - k)
+        other = k + below(state.rng, len(units) - k)
         units[k], units[other] = units[other], units[k]
-        if violates(flat, plan, units[k]):
-            return gather(flat, plan, sub, units[k], _size(plan, parts, len(units)))
+        if violates(flat, state, units[k]):
+            return gather(flat, state, sub, units[k], _size(state, parts, len(units)))
     parts.patience[part] = -1
     return 0
 
 
 @compiled
-def _greedy_rounds(
-    flat: FlatLinks, state: LinkState, plan: BarePlan, sub: Subproblem, parts: _Parts, pause: int
-) -> None:
+def _greedy_rounds(flat: FlatLinks, state: LinkState, sub: Subproblem, parts: _Parts, pause: int) -> None:
     """Whole rounds, at least one, until the pause. Only strict gains are kept (equation 33)."""
     going = True
     while going:
         going = False
         for part in range(len(parts.patience)):
-            count = _around_a_violation(flat, plan, sub, parts, part) if parts.patience[part] > 0 else 0
+            count = _around_a_violation(flat, state, sub, parts, part) if parts.patience[part] > 0 else 0
             if count:
                 _sort(sub.units[:count], parts.precedence)
                 gained = _solve_greedily(flat, state, sub, count)
-                close(flat, plan, sub, count)
+                close(flat, state, sub, count)
                 parts.patience[part] = parts.greedy_patience if gained else parts.patience[part] - 1
                 going = state.effort.steps < pause
 
@@ -160,46 +140,46 @@ def _sort(units: np.ndarray, precedence: np.ndarray) -> None:
 
 
 @compiled
-def _exact_rounds(flat: FlatLinks, plan: BarePlan, sub: Subproblem, parts: _Parts, pause: int) -> None:
+def _exact_rounds(flat: FlatLinks, state: LinkState, sub: Subproblem, parts: _Parts, pause: int) -> None:
     """Likewise, by the exact solver."""
     while True:
         for part in range(len(parts.patience)):
-            count = _around_a_violation(flat, plan, sub, parts, part)
+            count = _around_a_violation(flat, state, sub, parts, part)
             if count:
-                bound = plan.totals.cost - 1
-                free(flat, plan, sub, count)
+                bound = state.totals.cost - 1
+                free(flat, state, sub, count)
                 sub.windows[0].floor, sub.windows[0].ceiling = 0, NEVER - 1
-                solve_exactly(flat, plan, sub, count, bound, sub.windows[0].ceiling, parts.nodes)
-                close(flat, plan, sub, count)
-        plan.effort.steps += 4 * len(parts.patience)
-        if plan.effort.steps >= pause or plan.totals.cost <= flat.unavoidable:
+                solve_exactly(flat, state, sub, count, bound, sub.windows[0].ceiling, parts.nodes)
+                close(flat, state, sub, count)
+        state.effort.steps += 4 * len(parts.patience)
+        if state.effort.steps >= pause or state.totals.cost <= flat.unavoidable:
             return
 
 
 @compiled
-def _span_rounds(flat: FlatLinks, plan: BarePlan, sub: Subproblem, parts: _Parts, pause: int) -> None:
-    while plan.effort.steps < pause:
-        low, high = band(flat.options, plan.choice)
-        plan.effort.steps += 4 * len(plan.choice)
+def _span_rounds(flat: FlatLinks, state: LinkState, sub: Subproblem, parts: _Parts, pause: int) -> None:
+    while state.effort.steps < pause:
+        low, high = band(flat.options, state.choice)
+        state.effort.steps += 4 * len(state.choice)
         for part in range(len(parts.start) - 1):
             units = parts.units[parts.start[part] : parts.start[part + 1]]
-            count = gather(flat, plan, sub, units[below(plan.rng, len(units))], _size(plan, parts, len(units)))
-            free(flat, plan, sub, count)
-            strategy = choose_strategy(flat, plan, sub, units, count, low, high)
+            count = gather(flat, state, sub, units[below(state.rng, len(units))], _size(state, parts, len(units)))
+            free(flat, state, sub, count)
+            strategy = choose_strategy(flat, state, sub, units, count, low, high)
             if strategy == ALL_MIN_MAX:
-                _least_span(flat, plan, sub, count, high - low, parts.nodes)
+                _least_span(flat, state, sub, count, high - low, parts.nodes)
             else:
                 window = sub.windows[0]
                 window.floor, window.ceiling = low + (strategy == ALL_MIN), high - (strategy == ALL_MAX)
-                solve_exactly(flat, plan, sub, count, flat.unavoidable, high - low, parts.short_nodes)
-            close(flat, plan, sub, count)
+                solve_exactly(flat, state, sub, count, flat.unavoidable, high - low, parts.short_nodes)
+            close(flat, state, sub, count)
             if strategy == ALL_MIN_MAX:
-                low, high = band(flat.options, plan.choice)
+                low, high = band(flat.options, state.choice)
 
 
 @compiled
 def choose_strategy(
-    flat: FlatLinks, plan: BarePlan, sub: Subproblem, units: np.ndarray, count: int, low: int, high: int
+    flat: FlatLinks, state: LinkState, sub: Subproblem, units: np.ndarray, count: int, low: int, high: int
 ) -> int:
     """Which ends of the band the freed units of one component hold alone (Section 5.4.2)."""
     all_min = all_max = False
@@ -207,29 +187,29 @@ def choose_strategy(
         all_min |= flat.options.low[sub.before[unit]] == low
         all_max |= flat.options.high[sub.before[unit]] == high
     for unit in units[: len(units) if all_min or all_max else 0]:
-        plan.effort.steps += 3
-        if plan.choice[unit] != FREE:
-            all_min &= flat.options.low[plan.choice[unit]] != low
-            all_max &= flat.options.high[plan.choice[unit]] != high
+        state.effort.steps += 3
+        if state.choice[unit] != FREE:
+            all_min &= flat.options.low[state.choice[unit]] != low
+            all_max &= flat.options.high[state.choice[unit]] != high
     if all_max and all_min:
-        rest_low, rest_high = band(flat.options, plan.choice)
-        plan.effort.steps += 4 * len(plan.choice)
+        rest_low, rest_high = band(flat.options, state.choice)
+        state.effort.steps += 4 * len(state.choice)
         # Where other components hold an end too, the band cannot slide; this one still leaves its ends.
         return ALL_MIN_MAX if rest_low > low and rest_high < high else ALL_MAX if rest_low == low else ALL_MIN
     return ALL_MAX if all_max else ALL_MIN if all_min else NO_MIN_MAX
 
 
 @compiled
-def _least_span(flat: FlatLinks, plan: BarePlan, sub: Subproblem, count: int, span: int, nodes: int) -> None:
+def _least_span(flat: FlatLinks, state: LinkState, sub: Subproblem, count: int, span: int, nodes: int) -> None:
     """AllMinMax: ask for a smaller span, anywhere around the fixed units, until none is found."""
-    rest_low, rest_high = band(flat.options, plan.choice)
+    rest_low, rest_high = band(flat.options, state.choice)
     while span > max(0, rest_high - rest_low):
         window = sub.windows[0]
         window.floor, window.ceiling = max(0, rest_high - span + 1), min(NEVER - span, rest_low) + span - 1
-        if not solve_exactly(flat, plan, sub, count, flat.unavoidable, span - 1, nodes):
+        if not solve_exactly(flat, state, sub, count, flat.unavoidable, span - 1, nodes):
             break
-        low, high = band(flat.options, plan.choice)
+        low, high = band(flat.options, state.choice)
         span = high - low
         for unit in sub.units[:count]:
-            sub.before[unit] = plan.choice[unit]
-        free(flat, plan, sub, count)
+            sub.before[unit] = state.choice[unit]
+        free(flat, state, sub, count)

@@ -16,29 +16,23 @@ import numpy as np
 from solvers.compiled.jit import compiled, inlined
 from solvers.compiled.rng import below, uniform
 from solvers.model.errors import require
-from solvers.model.links.derived import posed
 from solvers.model.links.network import LinkNetwork
 from solvers.model.search import Search
 from solvers.model.solution import Found
-from solvers.papers.common.flat_links import FlatLinks, soft_weights
-from solvers.papers.common.flatten import flatten_links
+from solvers.papers.common.flat_links import FREE, FlatLinks, soft_weights
 from solvers.papers.common.link_state import (
-    FREE,
     NEVER,
-    KeptPlan,
     LinkState,
     PlanTotals,
     adopt,
     conflicting_unit,
-    keep_if_better,
     most_constrained_first,
-    new_link_state,
     place,
     place_greedily,
     price,
 )
 from solvers.papers.palpant.gains import Gains, bound_all_gains, bound_gains_around, new_gains, unit_of_best_gain
-from solvers.papers.palpant.incumbent import LinkIncumbent
+from solvers.papers.palpant.incumbent import LinkIncumbent, greedy_start
 
 STEPS_PER_WORK = 7.2e8
 LEVELS = 20
@@ -72,6 +66,13 @@ class SaParameters:
         require(0 <= self.learning_rate <= 1, "learning_rate must be between 0 and 1")
 
 
+class KeptPlan(NamedTuple):
+    """The best plan of a round."""
+
+    choice: np.ndarray  # (units,)
+    totals: PlanTotals
+
+
 class _Sampler(NamedTuple):
     units: np.ndarray  # (units,) all of them
     liking: np.ndarray  # (options,)
@@ -83,17 +84,13 @@ class _Sampler(NamedTuple):
 
 
 def sa(network: LinkNetwork, search: Search, parameters: SaParameters) -> Found:
-    flat = flatten_links(posed(network, search.pursued))
-    state = new_link_state(flat, search.seed)
-    best = LinkIncumbent(flat, state, search, STEPS_PER_WORK)
-    units = most_constrained_first(flat)
-    place_greedily(flat, state, units)
-    best.offer(state.choice, state.totals.cost)
-    annealer = _Annealer(best, parameters)
+    best = greedy_start(network, search, STEPS_PER_WORK)
+    flat, state, units = best.flat, best.state, most_constrained_first(best.flat)
+    rounds = _Rounds(best, parameters)
 
     sweeps = 1
     while best.improvable:
-        annealer.cool(sweeps, parameters.hot * annealer.heaviest)
+        rounds.cool(sweeps, parameters.hot * rounds.heaviest)
         sweeps *= 2
     failures = 0
     while best.narrowable:
@@ -103,12 +100,12 @@ def sa(network: LinkNetwork, search: Search, parameters: SaParameters) -> Found:
         place_greedily(flat, state, units)
         cool = min(COOL_START * parameters.cold, parameters.hot) if parameters.cool_restarts else parameters.hot
         warmth = parameters.hot if failures % HOT_ROUND == HOT_ROUND - 1 else cool
-        if not annealer.cool(1 + failures // 2, warmth * annealer.heaviest):
+        if not rounds.cool(1 + failures // 2, warmth * rounds.heaviest):
             failures += 1
     return best.found()
 
 
-class _Annealer:
+class _Rounds:
     def __init__(self, best: LinkIncumbent, parameters: SaParameters) -> None:
         self.best, self.parameters = best, parameters
         weights = soft_weights(best.flat)
@@ -162,17 +159,17 @@ def _sample(
             unit = below(state.rng, len(units))
         first, row = flat.option_start[unit], state.row
         count = price(flat, state, unit)
-        pick = 0
-        for k in range(count):
-            if row[k] < row[pick]:
-                pick = k
+        pick = row[:count].argmin()
         if row[state.choice[unit] - first] - row[pick] <= excess:
             pick = _draw(state, sampler, first, count, row[pick], flat.shift, temperature)
         if first + pick != state.choice[unit]:
             place(flat, state, unit, first + pick)
             if not sampler.one_unit:
                 bound_gains_around(flat, state, sampler.gains, unit)
-        keep_if_better(state, kept)
+        if state.totals.cost < kept.totals.cost:
+            kept.totals.cost = state.totals.cost
+            for other, option in enumerate(state.choice):
+                kept.choice[other] = option
     return steps
 
 

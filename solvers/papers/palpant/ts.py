@@ -8,14 +8,12 @@ plan, with more patience. The two switches among the parameters go beyond the pa
 from dataclasses import dataclass
 
 from solvers.model.errors import require
-from solvers.model.links.derived import posed
 from solvers.model.links.network import LinkNetwork
 from solvers.model.search import Search
 from solvers.model.solution import Found
 from solvers.papers.common.cn_tabu import Memory, cn_tabu, new_memory
-from solvers.papers.common.flatten import flatten_links
-from solvers.papers.common.link_state import adopt, most_constrained_first, new_link_state, place_greedily
-from solvers.papers.palpant.incumbent import LinkIncumbent
+from solvers.papers.common.link_state import adopt
+from solvers.papers.palpant.incumbent import LinkIncumbent, greedy_start
 
 STEPS_PER_WORK = 9e8
 STEPS_PER_ARC = 60
@@ -23,7 +21,7 @@ STEPS_PER_ARC = 60
 
 
 @dataclass(frozen=True)
-class TsParameters:
+class LinkTsParameters:
     tenure: int = 10
     """The most iterations that chance adds to a tabu."""
     patience: int = 200
@@ -38,12 +36,9 @@ class TsParameters:
         require(1 <= self.patience < 2**31, "patience must be at least 1 and below 2**31")
 
 
-def ts(network: LinkNetwork, search: Search, parameters: TsParameters) -> Found:
-    flat = flatten_links(posed(network, search.pursued))
-    state, memory = new_link_state(flat, search.seed), new_memory(flat, parameters.tenure, parameters.random_eviction)
-    best = LinkIncumbent(flat, state, search, STEPS_PER_WORK)
-    place_greedily(flat, state, most_constrained_first(flat))
-    best.offer(state.choice, state.totals.cost)
+def ts(network: LinkNetwork, search: Search, parameters: LinkTsParameters) -> Found:
+    best = greedy_start(network, search, STEPS_PER_WORK)
+    flat, state, memory = best.flat, best.state, new_memory(best.flat, parameters.tenure, parameters.random_eviction)
 
     failures = 0
     while best.improvable or best.narrowable:

@@ -8,7 +8,7 @@ from solvers.compiled.jit import compiled, inlined
 from solvers.compiled.rng import below
 from solvers.compiled.simd import WIDE
 from solvers.compiled.structs import Struct
-from solvers.search.evaluator import Evaluator, move, row_of
+from solvers.search.evaluator import Evaluator, along, move, row_of
 from solvers.search.gibbs import GibbsSampler, draw, held
 
 BROKEN = 1 << 44
@@ -34,14 +34,32 @@ class Walk(NamedTuple):
 
 
 @inlined
-def cost_of(walk: Walk, variable: int, option: int) -> int:
-    """Beside the other variables."""
-    evaluator, sampler = walk.evaluator, walk.sampler
-    both = (
-        evaluator.rows[row_of(evaluator, variable, 0) + option]
-        + evaluator.rows[row_of(evaluator, variable, 1) + option]
-    )
-    return both - sampler.masks[sampler.mask_at[variable] + option - evaluator.choice[variable]]
+def gain_of(walk: Walk, variable: int, option: int) -> int:
+    """What a 1-exchange would gain."""
+    evaluator, sampler, rows = walk.evaluator, walk.sampler, walk.evaluator.rows
+    both = rows[row_of(evaluator, variable, 0) + option] + rows[row_of(evaluator, variable, 1) + option]
+    from_itself = sampler.masks[sampler.mask_at[variable] + option - evaluator.choice[variable]]
+    return held(evaluator, sampler, variable) - (both - from_itself)
+
+
+@inlined
+def interaction(evaluator: Evaluator, member: int, arc: int, old: int, new: int, its_old: int, its_new: int) -> int:
+    """What an arc's two ends gain by moving together, beyond what each would gain by moving alone."""
+    alone = along(evaluator, member, arc, new, its_old) + along(evaluator, member, arc, old, its_new)
+    return alone - along(evaluator, member, arc, new, its_new) - along(evaluator, member, arc, old, its_old)
+
+
+@inlined
+def arcs_of(evaluator: Evaluator, member: int) -> range:
+    """Those of a set of variables."""
+    return range(evaluator.sections[member].narrow, evaluator.sections[member].end)
+
+
+@inlined
+def ends_of(evaluator: Evaluator, arc: int) -> range:
+    """The variables that an arc leads to."""
+    other = evaluator.arcs[arc].other
+    return range(evaluator.first[other], evaluator.end[other])
 
 
 @inlined
@@ -86,9 +104,8 @@ def keep(walk: Walk) -> int:
     evaluator, twice = walk.evaluator, 0
     for variable, option in enumerate(evaluator.choice):
         twice += held(evaluator, walk.sampler, variable) + walk.own[walk.role[variable], option]
-        ruled = (
-            evaluator.rows[row_of(evaluator, variable, 1) + option] - walk.sampler.masks[walk.sampler.mask_at[variable]]
-        )
+        from_itself = walk.sampler.masks[walk.sampler.mask_at[variable]]
+        ruled = evaluator.rows[row_of(evaluator, variable, 1) + option] - from_itself
         twice += 2 * BROKEN * (4 * ruled > 3 * walk.ceiling)
     evaluator.effort.steps += 6 * len(walk.best)
     if twice // 2 < walk.record.cost:
@@ -108,15 +125,13 @@ def gather(walk: Walk, free: np.ndarray, place: np.ndarray, centre: int) -> int:
     free[0], place[centre] = centre, 0
     while head < count < len(free):
         for member in evaluator.sets_of[free[head]]:
-            first, arcs = (
-                evaluator.sections[member].narrow,
-                evaluator.sections[member].end - evaluator.sections[member].narrow,
-            )
+            first = evaluator.sections[member].narrow
+            arcs = evaluator.sections[member].end - first
             offset = below(walk.sampler.rng, arcs)
             for k in range(arcs):
                 number = first + (k + offset) % arcs
                 arc = evaluator.arcs[number]
-                for other in range(evaluator.first[arc.other], evaluator.end[arc.other]):
+                for other in ends_of(evaluator, number):
                     near = abs(evaluator.choice[other] - evaluator.choice[free[head]]) <= arc.length // 2 + 1
                     if place[other] == OUTSIDE and count < len(free) and near:
                         free[count], place[other], count = other, count, count + 1

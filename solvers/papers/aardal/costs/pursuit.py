@@ -5,11 +5,12 @@ Less spectrum is a series of attempts, each for a plan without violations among 
 
 from collections.abc import Callable, Iterator
 from copy import copy
-from functools import partial
+from functools import partial, wraps
+from typing import TypeVar
 
 import numpy as np
 
-from solvers.model.arrays import starts
+from solvers.model.arrays import ranges, starts
 from solvers.model.cells.network import CellNetwork
 from solvers.model.links.network import LinkNetwork
 from solvers.model.objectives import Aim
@@ -24,6 +25,7 @@ from solvers.search.threads import together
 
 Network = LinkNetwork | CellNetwork
 Heuristic = Callable[[SearchState], None]
+P = TypeVar("P")
 
 SAMPLES = 3
 """The budget is shared among so many samples of the options, where not all fit into tables."""
@@ -33,6 +35,16 @@ PATIENCE, PATIENCE_A_VARIABLE, MORE_PATIENCE = 0.01, 1e-4, 1.4
 """The work for an attempt, and its growth with each failure at the least stride."""
 DEEPEST = 8
 """A violation counts the channels by which it misses its gap, as in Costa (1993), in at most so many grades."""
+
+
+def for_every_objective(improve: Callable[[SearchState, P], None]) -> Callable[[Network, Search, P], Found]:
+    """Turns a function that lowers the cost of a `SearchState` into a method, with the same parameters."""
+
+    @wraps(improve)
+    def method(instance: Network, search: Search, parameters: P) -> Found:
+        return pursue(instance, search, lambda state: improve(state, parameters))
+
+    return method
 
 
 def pursue(instance: Network, search: Search, heuristic: Heuristic) -> Found:
@@ -47,14 +59,9 @@ def _pursue(instance: Network, search: Search, heuristic: Heuristic) -> Found:
         stand_in = stand_in_for(best.plan)
         part = search.part(1, most=whole / SAMPLES) if stand_in.sampled else search
         if not best.clean:
-            weighted = has_weights(stand_in.lowering.network) and not search.pursued.strict
-            _attempt(
-                heuristic,
-                best,
-                stand_in,
-                stand_in.lowering.network if weighted else as_violations(stand_in.lowering.network),
-                part,
-            )
+            network = stand_in.lowering.network
+            weighted = has_weights(network) and not search.pursued.strict
+            _attempt(heuristic, best, stand_in, network if weighted else as_violations(network), part)
         if best.clean and spectral:
             _lower_spectrum(heuristic, best, stand_in, part)
         if not (stand_in.sampled and search.running) or (best.clean and not spectral):
@@ -67,26 +74,22 @@ def as_violations(network: CostNetwork) -> CostNetwork:
     near = np.flatnonzero(edges.reach != TABLE)
     reach, at = edges.reach[near], edges.at.copy()
     begins = starts(reach)
-    violated = network.costs[np.arange(begins[-1]) + np.repeat(at[near] - begins[:-1], reach)] > 0
+    violated = network.costs[ranges(at[near], reach)] > 0
     free = np.where(violated, np.repeat(begins[1:], reach), np.arange(len(violated)))
     depth = np.minimum.accumulate(free[::-1])[::-1] - np.arange(len(violated))
     tables = network.costs > 0 if len(near) < len(edges) else np.zeros(0)
-    at[near], costs = (
-        len(tables) + begins[:-1],
-        np.append(tables, np.ceil(depth * DEEPEST / depth.max(initial=DEEPEST))),
-    )
+    at[near] = len(tables) + begins[:-1]
+    costs = np.append(tables, np.ceil(depth * DEEPEST / depth.max(initial=DEEPEST)))
     edges = Edge.rows(len(edges), one=edges.one, other=edges.other, at=at, reach=edges.reach)
     return network._replace(own=own, costs=costs, edges=edges)
 
 
-def _attempt(heuristic: Heuristic, best: BestPlan, stand_in: StandIn, network: CostNetwork, search: Search) -> bool:
-    """Whether it has found a plan without any cost."""
+def _attempt(heuristic: Heuristic, best: BestPlan, stand_in: StandIn, network: CostNetwork, search: Search) -> None:
     start = np.full(len(network.sets_of), FREE) if best.plan is None else stand_in.lowering.choice_of(best.plan)
     state = SearchState(stand_in, network, start, best, search)
     if state.running:
         heuristic(state)
     state.report()
-    return state.solved
 
 
 def _lower_spectrum(heuristic: Heuristic, best: BestPlan, stand_in: StandIn, search: Search) -> None:

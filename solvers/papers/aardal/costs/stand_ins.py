@@ -99,12 +99,9 @@ class BestPlan:
 
     def offer(self, stand_in: StandIn, choice: np.ndarray) -> None:
         """Where the stand-in is not exact, the checker scores."""
-        objective, plan, pairs = (
-            self.search.pursued,
-            stand_in.lowering.plan_of(choice),
-            pair_count(stand_in.lowering.network),
-        )
-        (broken, value, _), work = rank_of(stand_in.lowering.network, choice), WORK_A_RANK + WORK_A_PAIR * pairs
+        objective, network, plan = self.search.pursued, stand_in.lowering.network, stand_in.lowering.plan_of(choice)
+        (broken, value, _), pairs = rank_of(network, choice), pair_count(network)
+        work = WORK_A_RANK + WORK_A_PAIR * pairs
         if not stand_in.exact:
             score = family_of(self.instance).score(self.instance, plan, objective)
             broken, value = sum(violation.cost is None for violation in score.violations), score.objective or 0

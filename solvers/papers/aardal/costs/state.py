@@ -16,11 +16,11 @@ from solvers.search.prepared import STEPS_PER_WORK, Prepared
 from solvers.search.weighting.search import ConstraintWeighting
 
 STEPS_A_CALL = 8_000
-"""What the work in Python counts."""
+"""The steps that are counted for each return from compiled code to Python."""
 OUTDATED = 1.05
 """A typical cost is found anew once the best plan is better by this factor."""
-FIRST_MENDING, MENDING_A_VARIABLE = 0.5, 1e-4
-"""Guided search may use this share of the budget to make the first plan feasible, and this work for a later one."""
+FIRST_REPAIR, REPAIR_A_VARIABLE = 0.5, 1e-4
+"""Constraint weighting gets this share of the budget to repair the first plan, and this work for later ones."""
 
 
 class SearchState:
@@ -40,7 +40,7 @@ class SearchState:
         within = (start != FREE) & (start < network.width)
         adopt(self.evaluator, np.where(within & (network.own[self.role, start * within] < np.inf), start, FREE))
         place_rest(self.evaluator, self.walk.sampler, self._most_partners_first())
-        self.settle(search.part(FIRST_MENDING))
+        self.settle(search.part(FIRST_REPAIR))
         if (scale := self.prepared.exact_scale(burdens(network, self.choice))) != self.patterns.scale:
             choice = self.walk.best
             self._build(scale)
@@ -120,13 +120,13 @@ class SearchState:
         adopt(self.evaluator, choice)
         self.evaluator.effort.steps += STEPS_A_CALL
 
-    def settle(self, mending: Search | None = None) -> int:
-        """Descend to a local optimum, after guided search has mended any broken rule. Returns its cost."""
+    def settle(self, repair: Search | None = None) -> int:
+        """Descend to a local optimum, after constraint weighting has repaired any broken rule. Returns its cost."""
         cost = self._descend()
         if cost >= BROKEN and self.search.running:
             self._weighting.start_from(self.choice)
             self._weighting.fade(0.5)
-            if self._weighting.mend(mending or self.search.part(1, most=MENDING_A_VARIABLE * self.size)):
+            if self._weighting.mend(repair or self.search.part(1, most=REPAIR_A_VARIABLE * self.size)):
                 self.take(self._weighting.choice)
                 cost = self._descend()
         return cost

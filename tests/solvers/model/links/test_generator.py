@@ -4,7 +4,7 @@ import pytest
 from solvers.model.arrays import components
 from solvers.model.links.generator import SIZES, fappg_look_alike
 from solvers.model.links.network import HARD
-from solvers.papers.common.flatten import flatten_links
+from solvers.papers.common.flat_links import flatten_links
 
 
 @pytest.mark.parametrize("name", SIZES)

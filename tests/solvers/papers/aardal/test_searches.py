@@ -14,11 +14,11 @@ from solvers.model.cells.philadelphia import philadelphia
 from solvers.model.links.network import LinkNetwork, Pairs, Rule
 from solvers.model.search import Search
 from solvers.papers.aardal import ants, guided, hopfield, kolen, local_search, orientation, solve_and_extend, threshold
-from solvers.papers.aardal.costs.features import new_features
 from solvers.papers.aardal.costs.pursuit import as_violations
-from solvers.papers.aardal.costs.shifting import new_shifts, solve_oriented
 from solvers.papers.aardal.costs.stand_ins import BestPlan, stand_ins
 from solvers.papers.aardal.costs.state import SearchState
+from solvers.papers.aardal.guided import new_features
+from solvers.papers.aardal.orientation import new_shifts, solve_oriented
 from solvers.search.evaluator import FREE
 from solvers.search.network import rank_of
 from solvers.search.recombination import couple

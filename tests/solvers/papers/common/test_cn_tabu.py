@@ -5,8 +5,7 @@ from solvers.model.arrays import ints
 from solvers.model.links.checker import check_links
 from solvers.model.links.network import HARD, Rule
 from solvers.papers.common.cn_tabu import cn_tabu, new_memory
-from solvers.papers.common.flat_links import frequencies_of
-from solvers.papers.common.flatten import flatten_links
+from solvers.papers.common.flat_links import flatten_links, frequencies_of
 from solvers.papers.common.link_state import FREE, adopt, new_link_state
 from tests.support.brute_force import feasible_link_plans
 from tests.support.by_definition import score_links

@@ -3,8 +3,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from solvers.model.links.checker import check_links
-from solvers.papers.common.flat_links import frequencies_of
-from solvers.papers.common.flatten import flatten_links
+from solvers.papers.common.flat_links import flatten_links, frequencies_of
 from solvers.papers.common.link_state import lift, new_link_state, place, price
 from tests.support.instances import random_links
 

@@ -10,7 +10,7 @@ import solvers
 from solvers.compiled.rng import new_rng
 from solvers.model.arrays import ints
 from solvers.papers.mabed import gts
-from solvers.papers.mabed.mutation import Rules, _choose_carrier, fitness, mutate, new_mutation
+from solvers.papers.mabed.mutation import MutationRules, _choose_carrier, fitness, mutate, new_mutation
 from solvers.papers.mabed.state import assign, new_cell_state
 from solvers.search.flat_cells import flatten_cells, random_channels
 from tests.support.by_definition import score_cells
@@ -39,7 +39,7 @@ def test_a_move_takes_the_best_other_channel_that_is_not_among_the_last_entries(
     """Each move enters the channel that it left, then the one that it took. Here a mutation is one move."""
     network, flat, state = crowded(size)
     mutation, tabu = (
-        new_mutation(flat, new_rng(0), OMEGA * flat.per_damage, Rules(1, size, shared, may_stay)),
+        new_mutation(flat, new_rng(0), OMEGA * flat.per_damage, MutationRules(1, size, shared, may_stay)),
         deque(maxlen=size),
     )
     held_back = 0
@@ -63,12 +63,12 @@ def test_a_mutation_yields_the_best_plan_of_its_walk_or_for_gls_the_last(last_on
     omega, differed = OMEGA * flat.per_damage, False
     for seed in range(30):
         start, walk = state.whole.copy(), [fitness(flat, state, omega)]
-        one_move = new_mutation(flat, new_rng(seed), omega, Rules(1, 0, False))
+        one_move = new_mutation(flat, new_rng(seed), omega, MutationRules(1, 0, False))
         for _ in range(6):
             mutate(flat, state, one_move, start.copy())
             walk.append(fitness(flat, state, omega))
         state.whole[:] = start
-        whole = new_mutation(flat, new_rng(seed), omega, Rules(6, 0, False, last_only=last_only))
+        whole = new_mutation(flat, new_rng(seed), omega, MutationRules(6, 0, False, last_only=last_only))
         assert mutate(flat, state, whole, start) == (min(walk[0], walk[-1]) if last_only else min(walk))
         differed |= min(walk) < min(walk[0], walk[-1])
     assert differed
@@ -79,14 +79,20 @@ def test_the_sums_after_many_moves_are_those_of_a_fresh_count(seed):
     flat = flatten_cells(random_cells(seed, cells=7, periods=3, most_demand=3))
     state, fresh = new_cell_state(flat), new_cell_state(flat)
     assign(flat, state, random_channels(flat, np.random.default_rng(seed)))
-    mutate(flat, state, new_mutation(flat, new_rng(0), flat.per_damage, Rules(200, 9, True)), state.whole.copy())
+    mutate(
+        flat, state, new_mutation(flat, new_rng(0), flat.per_damage, MutationRules(200, 9, True)), state.whole.copy()
+    )
     assign(flat, fresh, state.channel)
     assert state.whole.tolist() == fresh.whole.tolist()
 
 
 @pytest.mark.parametrize(
     ("method", "expected"),
-    [("gts", Rules(30, 500, True)), ("gts-ncl", Rules(30, 500, False)), ("gls", Rules(30, 0, False, last_only=True))],
+    [
+        ("gts", MutationRules(30, 500, True)),
+        ("gts-ncl", MutationRules(30, 500, False)),
+        ("gls", MutationRules(30, 0, False, last_only=True)),
+    ],
 )
 def test_the_three_methods_differ_in_their_list(method, expected, monkeypatch):
     made = []
@@ -110,10 +116,10 @@ def test_parents_and_victims_are_drawn_by_rank():
     for _ in range(6):
         assign(flat, state, random_channels(flat, rng))
         plans.append(state.whole.copy())
-    unchanged, rounds = new_mutation(flat, new_rng(0), 1.0, Rules(0, 0, False)), 6000
+    unchanged, rounds = new_mutation(flat, new_rng(0), 1.0, MutationRules(0, 0, False)), 6000
     parents, victims = np.zeros(4), np.zeros(4)
     for _ in range(rounds):
-        population = gts.Population(np.array(plans), np.argsort([*ranking, 4, 5]) - 9.0, ints(ranking), 0.0)
+        population = gts.RankedPlans(np.array(plans), np.argsort([*ranking, 4, 5]) - 9.0, ints(ranking), 0.0)
         gts._breed(flat, state, unchanged, population, 1, 2**60)
         parents += [(population.plans[4:] == plans[member]).all(axis=1).sum() for member in ranking]
         victims += population.fitness[ranking] >= 0  # no real fitness is negative
@@ -130,9 +136,9 @@ def test_the_crossover_swaps_a_cell_and_its_neighbours():
     for member in (0, 1, 2, 0, 0):
         assign(flat, state, 5 * member + np.arange(1, 6) - flat.base)
         plans.append(state.whole.copy())
-    unchanged = new_mutation(flat, new_rng(0), 1.0, Rules(0, 0, False))
+    unchanged = new_mutation(flat, new_rng(0), 1.0, MutationRules(0, 0, False))
     for _ in range(60):
-        population = gts.Population(np.array(plans), np.zeros(5), np.arange(3), 1.0)
+        population = gts.RankedPlans(np.array(plans), np.zeros(5), np.arange(3), 1.0)
         gts._breed(flat, state, unchanged, population, 1, 2**60)
         first, second = (population.plans[3:, :5] + flat.base - 1) // 5
         assert (first != second).all() and set(first) == set(second)

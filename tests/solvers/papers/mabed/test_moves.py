@@ -6,9 +6,8 @@ from solvers.compiled.rng import new_rng
 from solvers.model.cells.checker import check_cells
 from solvers.model.cells.generator import NAMES, traffic_look_alike
 from solvers.papers.mabed import ts
-from solvers.papers.mabed.mutation import Rules, choose_channel, new_mutation
-from solvers.papers.mabed.state import assign, new_cell_state
-from solvers.papers.mabed.surroundings import count_in, survey
+from solvers.papers.mabed.mutation import MutationRules, choose_channel, new_mutation
+from solvers.papers.mabed.state import assign, lift, new_cell_state
 from solvers.search.flat_cells import flatten_cells, random_channels
 from tests.support.instances import random_cells
 
@@ -31,9 +30,8 @@ def test_the_mutation_picks_the_true_best_channel(seed):
     state, omega = new_cell_state(flat), 50 * flat.per_damage
     assign(flat, state, channels := random_channels(flat, np.random.default_rng(seed)))
     least = min(checked_fitness(network, flat, plan, omega) for plan in neighbours(flat, channels, 0))
-    mutation = new_mutation(flat, new_rng(0), omega, Rules(1, 0, False, may_stay=True))
-    survey(flat, state, mutation.around, 0)
-    count_in(flat, state, mutation.around, 0, channels[0], -1)
+    mutation = new_mutation(flat, new_rng(0), omega, MutationRules(1, 0, False, may_stay=True))
+    lift(flat, state, 0)
     channels[0] = choose_channel(flat, state, mutation, 0, channels[0])
     assert checked_fitness(network, flat, channels, omega) == pytest.approx(least)
 

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from solvers.model.links.generator import Shape, fappg_look_alike
-from solvers.papers.common.flatten import flatten_links
+from solvers.papers.common.flat_links import flatten_links
 from solvers.papers.common.link_state import FREE, adopt, new_link_state, place, price
 from solvers.papers.palpant.gains import bound_all_gains, bound_gains_around, new_gains, unit_of_best_gain
 

@@ -7,10 +7,9 @@ import solvers
 from solvers.model.arrays import ints
 from solvers.model.links.generator import fappg_look_alike
 from solvers.model.links.network import LinkNetwork, Pairs, Rule
-from solvers.papers.common.flatten import flatten_links
+from solvers.papers.common.flat_links import flatten_links
 from solvers.papers.common.link_state import adopt, band, lift, new_link_state
 from solvers.papers.palpant import lns
-from solvers.papers.palpant.bare import take_over
 from solvers.papers.palpant.subproblem import new_subproblem
 from tests.support.instances import plain_links
 
@@ -36,7 +35,7 @@ def test_the_strategy_follows_which_ends_of_the_band_are_freed(freed, strategy):
     for unit in freed:
         sub.before[unit] = state.choice[unit]
         lift(flat, state, unit)
-    assert lns.choose_strategy(flat, take_over(state), sub, np.arange(4), len(freed), low, high) == strategy
+    assert lns.choose_strategy(flat, state, sub, np.arange(4), len(freed), low, high) == strategy
 
 
 @pytest.mark.parametrize("greedy", [True, False])
@@ -47,8 +46,8 @@ def test_only_a_strict_gain_is_kept(greedy):
     adopt(flat, state, start)
     parts = lns._parts(flat, np.arange(3), lns.LnsParameters(size=3))
     for _ in range(20):
-        arguments = take_over(state), new_subproblem(flat, 3), parts, 0
-        lns._greedy_rounds(flat, state, *arguments) if greedy else lns._exact_rounds(flat, *arguments)
+        arguments = state, new_subproblem(flat, 3), parts, 0
+        lns._greedy_rounds(flat, *arguments) if greedy else lns._exact_rounds(flat, *arguments)
         assert state.choice.tolist() == start.tolist()
 
 

@@ -5,8 +5,8 @@ import solvers
 from solvers.model.arrays import ints
 from solvers.model.links.generator import fappg_look_alike
 from solvers.model.links.network import Rule
-from solvers.papers.common.flatten import flatten_links
-from solvers.papers.common.link_state import KeptPlan, PlanTotals, adopt, new_link_state
+from solvers.papers.common.flat_links import flatten_links
+from solvers.papers.common.link_state import PlanTotals, adopt, new_link_state
 from solvers.papers.palpant import sa
 from solvers.papers.palpant.gains import bound_all_gains, new_gains
 from solvers.papers.palpant.incumbent import LinkIncumbent
@@ -18,7 +18,7 @@ def test_a_step_draws_by_liking_times_the_boltzmann_factor():
     flat = flatten_links(plain_links(2, range(3), preassigned=[(0, 0, 2), (1, 9, 1)]))
     state, liking, drawn = new_link_state(flat, 0), np.array([1.0, 1, 3, 1, 1, 1]), []
     adopt(flat, state, ints([0, 3]))
-    kept = KeptPlan(state.choice.copy(), PlanTotals.new(cost=1))
+    kept = sa.KeptPlan(state.choice.copy(), PlanTotals.new(cost=1))
     sampler = sa._Sampler(ints([0]), liking, np.zeros(3), new_gains(flat), 1.0, True, True)
     for _ in range(5000):
         sa._sample(flat, state, sampler, kept, 2.0, 1, 2**60)
@@ -31,11 +31,13 @@ def test_likings_move_towards_each_rounds_best_plan():
     """The best plan is the same in both rounds, so its likings go half the way from 1 to 5, and half the rest."""
     flat = flatten_links(plain_links(2, range(2), [(0, 1, Rule.NOT, 0, 1)], [(0, 1, 5), (1, 1, 5)]))
     state = new_link_state(flat, 0)
-    annealer = sa._Annealer(LinkIncumbent(flat, state, solvers.Search()), sa.SaParameters(learning_rate=0.5))
+    rounds = sa._Rounds(
+        LinkIncumbent(flat, state, solvers.Search(), sa.STEPS_PER_WORK), sa.SaParameters(learning_rate=0.5)
+    )
     for expected in ([1, 3, 1, 3], [1, 4, 1, 4]):
         adopt(flat, state, ints([1, 3]))
-        annealer.cool(1, 1.0)
-        assert annealer.liking.tolist() == expected
+        rounds.cool(1, 1.0)
+        assert rounds.liking.tolist() == expected
 
 
 @pytest.mark.parametrize(("one_unit", "expected"), [(False, {5}), (True, {0, 1, 2, 3, 4, 5})])
@@ -46,7 +48,7 @@ def test_as_published_a_step_takes_the_best_change_of_any_unit(one_unit, expecte
         state, gains = new_link_state(flat, seed), new_gains(flat)
         adopt(flat, state, flat.option_start[:-1] + 1)
         bound_all_gains(flat, state, gains)
-        kept = KeptPlan(state.choice.copy(), PlanTotals.new(cost=state.totals.cost))
+        kept = sa.KeptPlan(state.choice.copy(), PlanTotals.new(cost=state.totals.cost))
         sampler = sa._Sampler(np.arange(6), np.ones(12), np.zeros(2), gains, 1.0, False, one_unit)
         sa._sample(flat, state, sampler, kept, 1.0, 1, 2**60)
         moved |= set(np.flatnonzero(state.frequency == 0).tolist())

@@ -7,9 +7,8 @@ import pytest
 
 from solvers.model.arrays import ints
 from solvers.model.links.network import Cumulative, LinkNetwork, Pairs
-from solvers.papers.common.flatten import flatten_links
+from solvers.papers.common.flat_links import flatten_links
 from solvers.papers.common.link_state import FREE, NEVER, adopt, band, new_link_state
-from solvers.papers.palpant.bare import take_over
 from solvers.papers.palpant.subproblem import close, free, new_subproblem, solve_exactly
 from tests.support.instances import random_links
 
@@ -17,7 +16,7 @@ from tests.support.instances import random_links
 def freed(flat, start, units):
     state = new_link_state(flat, 0)
     adopt(flat, state, start)
-    plan, sub = take_over(state), new_subproblem(flat, len(units))
+    plan, sub = state, new_subproblem(flat, len(units))
     sub.units[:], sub.before[units] = units, start[units]
     free(flat, plan, sub, len(units))
     sub.windows[0].floor, sub.windows[0].ceiling = 0, NEVER - 1

@@ -1,4 +1,4 @@
-"""The best of all mixes of two plans, exactly.
+"""The crossover of Kolen's genetic algorithm: the best of all mixes of two plans, exactly.
 
 `recombine` leaves a good mix, with what each flip would change and how flips are coupled. Flips that can never gain, or
 never lose, are settled first. The rest are eliminated one by one, the least coupled first, each into a table over
@@ -91,8 +91,7 @@ def _gather(flips: Flips, buckets: Buckets, root: int) -> tuple[int, bool]:
                 place[other], variables[count], count = count, other, count + 1
         head += 1
     for a, variable in enumerate(variables[:count]):
-        for b in range(count):
-            buckets.coupling[a, b] = 0
+        buckets.coupling[a, :count] = 0
         for k in range(flips.begin[variable], flips.end[variable]):
             other = flips.partner[k]
             if place[other] >= 0:
