@@ -111,9 +111,8 @@ def cheapest_repairs(arrived: Arrived, search: Search, only: set[int] | None = N
         limit = int(counters.next_limit)
     found = chains.repairs[: counters.found]
     rows = found[:, : 1 + (found["path"] == OPEN).argmax(axis=1).max(initial=0)].tolist()
-    return CheapestRepairs(
-        [{paths[k]: v for k, v in takewhile(lambda pair: pair[0] != OPEN, row)} for row in rows], limit
-    )
+    repairs = [{paths[k]: v for k, v in takewhile(lambda pair: pair[0] != OPEN, row)} for row in rows]
+    return CheapestRepairs(repairs, limit)
 
 
 @compiled
@@ -123,12 +122,10 @@ def _deepen(chains: Chains, limit: int, pause: int) -> None:
         depth = counters.depth
         if counters.descending and (depth == counters.freed or depth == LONGEST):
             if depth == counters.freed:
+                repair = chains.repairs[counters.found]
                 for k in range(depth):
-                    chains.repairs[counters.found, k].path, chains.repairs[counters.found, k].value = (
-                        freed[k],
-                        value[freed[k]],
-                    )
-                chains.repairs[counters.found, depth].path = OPEN
+                    repair[k].path, repair[k].value = freed[k], value[freed[k]]
+                repair[depth].path = OPEN
                 counters.found += 1
             else:
                 counters.next_limit = 0  # cut short, so this round proves nothing more
@@ -139,9 +136,7 @@ def _deepen(chains: Chains, limit: int, pause: int) -> None:
         path, paid, row = levels[depth].path, levels[depth].paid, chains.rows[depth]
         for other in freed[levels[depth].freed : counters.freed]:
             value[other] = chains.old[other]
-        counters.freed, pick = levels[depth].freed, 0
-        for k in range(len(row)):
-            pick = k if row[k] < row[pick] else pick
+        counters.freed, pick = levels[depth].freed, row.argmin()
         counters.descending = paid + row[pick] <= limit
         if not counters.descending:
             counters.next_limit = min(counters.next_limit, paid + row[pick])
@@ -169,8 +164,7 @@ def _branch(chains: Chains, depth: int, limit: int) -> None:
     for path in chains.freed[: chains.counters.freed]:
         if chains.value[path] != OPEN or fewest == 0:
             continue
-        for k in range(len(row)):
-            row[k] = 0
+        row[:] = 0
         for edge in range(np.uint64(chains.start[path]), np.uint64(chains.start[path + 1])):
             other = np.uint64(chains.other[edge])
             if chains.value[other] != OPEN:

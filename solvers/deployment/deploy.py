@@ -74,9 +74,8 @@ def _load(parameters: DeployParameters) -> tuple[OnlineRule, Any, Any, Any]:
     if "combine" in signature(rule).parameters:
         rule = partial(rule, combine=parameters.combine, degree_cap=parameters.degree_cap)
     improver = KERNEL_IMPROVERS.get((parameters.online, parameters.kernel))
-    kernel, repair, improve = (
-        target and resolve_name(target) for target in (KERNELS[parameters.kernel], REPAIRS[parameters.repair], improver)
-    )
+    targets = KERNELS[parameters.kernel], REPAIRS[parameters.repair], improver
+    kernel, repair, improve = (target and resolve_name(target) for target in targets)
     return rule, kernel, repair, improve
 
 
@@ -85,7 +84,7 @@ LOOKAHEAD_SECONDS = 1.2e-3
 
 
 def expected_seconds(scenario: Scenario, given: Mapping[str, Any]) -> float:
-    """A rough fit to both sets of look-alikes: about one link in twenty is blocked."""
+    """A rough fit to both sets of synthetic instances: about one link in twenty is blocked."""
     parameters = DeployParameters(**given)
     parameters.kernel_size(scenario)
     decision = LOOKAHEAD_SECONDS if parameters.online == "lookahead" else parameters.work_per_arrival

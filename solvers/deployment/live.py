@@ -77,26 +77,22 @@ class Deployment:
         if not isinstance(scenario, Scenario):
             raise InputError(f"{scenario.name} has no sites.csv, so it cannot become a deployment")
         scale, deployment, plan = scenario.scale, cls(), read_plan(plan, scenario)
-        senders = [
-            (link, scenario.sites[site])
-            for link, ends in zip(scenario.links, scenario.ends, strict=True)
-            for site in ends
-        ]
+        senders = [(scenario.links[path // 2], scenario.sites[site]) for path, site in enumerate(scenario.ends.ravel())]
         values = [scale.frequency(value) if value >= 0 else value for value in to_frequencies(scenario, plan).tolist()]
-        deployment._commit(
-            Inventory(
-                [scale.frequency(value) for value in scenario.domain],
-                {name: scale.distance(gap) for name, gap in scenario.gaps._asdict().items()},
-                dict(zip(scenario.sites, scenario.given_places.tolist(), strict=True)),
-                {
-                    name: Link([site for _, site in senders[2 * k : 2 * k + 2]], values[2 * k : 2 * k + 2])
-                    for k, name in enumerate(scenario.links)
-                },
-                [[*senders[a], *senders[b], scale.distance(gap)] for a, b, gap in scenario.pair_gaps.tolist()],
-                scenario.duplex_rule,
-                scenario.degrees is not None,
-            )
+        links = {
+            name: Link([site for _, site in senders[2 * k : 2 * k + 2]], values[2 * k : 2 * k + 2])
+            for k, name in enumerate(scenario.links)
+        }
+        inventory = Inventory(
+            [scale.frequency(value) for value in scenario.domain],
+            {name: scale.distance(gap) for name, gap in scenario.gaps._asdict().items()},
+            dict(zip(scenario.sites, scenario.given_places.tolist(), strict=True)),
+            links,
+            [[*senders[a], *senders[b], scale.distance(gap)] for a, b, gap in scenario.pair_gaps.tolist()],
+            scenario.duplex_rule,
+            scenario.degrees is not None,
         )
+        deployment._commit(inventory)
         return deployment
 
     @classmethod
@@ -161,9 +157,8 @@ class Deployment:
         arrived = arrivals.nothing_yet()
         for number in range(len(links)):
             arrivals.connect(arrived, number)
-        arrived.assign(
-            dict(enumerate(np.searchsorted(scenario.domain, to_frequencies(scenario, self.plan)[:-2]).tolist()))
-        )
+        values = np.searchsorted(scenario.domain, to_frequencies(scenario, self.plan)[:-2])
+        arrived.assign(dict(enumerate(values.tolist())))
         arrived.price = {path: links[path // 2].prices[path % 2] or HARD for path in arrived.value}
 
         pair = choose(arrived, new, lookahead)
@@ -176,9 +171,8 @@ class Deployment:
         for path, value in sorted(repair.values.items()):
             link, frequency = links[path // 2], scenario.scale.frequency(scenario.domain[value])
             if path in arrived.value:
-                changes.append(
-                    Retuning(scenario.links[path // 2], link.sites[path % 2], link.frequencies[path % 2], frequency)
-                )
+                site, old = link.sites[path % 2], link.frequencies[path % 2]
+                changes.append(Retuning(scenario.links[path // 2], site, old, frequency))
             link.frequencies[path % 2] = frequency
         given = tuple(links[new].frequencies)
         if pair:
@@ -192,11 +186,9 @@ class Deployment:
         require(isinstance(step, Step), f"expected the step that add_link returned, not {type(step).__name__}")
         if step._move is None:
             raise InputError(f"there is no repair to accept for link {step.link}: its outcome is '{step.outcome}'")
-        require(
-            step._move[0] is self._inventory,
-            f"the deployment has changed since the repair for {step.link} was proposed",
-        )
-        self._commit(step._move[1])
+        before, after = step._move
+        require(before is self._inventory, f"the deployment has changed since the repair for {step.link} was proposed")
+        self._commit(after)
 
     def remove_link(self, name: str) -> None:
         changed = self._with_link(name)
@@ -219,8 +211,6 @@ class Deployment:
 
 
 def _require_new(what: str, name: Any, known: Mapping[str, Any]) -> None:
-    require(
-        isinstance(name, str) and name and name == name.strip(),
-        f"a {what}'s name must be text without padding, not {name!r}",
-    )
+    is_name = isinstance(name, str) and name and name == name.strip()
+    require(is_name, f"a {what}'s name must be text without padding, not {name!r}")
     require(name not in known, f"{what} {name} is there already")

@@ -19,7 +19,7 @@ from solvers.model.deployment.arrived import Arrived
 from solvers.model.deployment.online import RECEIVE, SEND, choose
 from solvers.model.deployment.scenario import MOST_LINKS_A_SITE
 
-# These were tuned on the look-alikes of generator seeds 1 and 2, by the links dropped without repair.
+# These were tuned on the synthetic instances of generator seeds 1 and 2, by the links dropped without repair.
 LOST = 0.47
 """The chance that a frequency which is usable now will not be when the link arrives."""
 LOST_LATER, LATER = 0.9, 0.09

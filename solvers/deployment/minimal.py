@@ -66,8 +66,6 @@ def _priced(arrived: Arrived) -> LinkNetwork:
 def _conflict(links: LinkNetwork, suspects: list[int], paths: list[int], new: int, search: Search) -> list[int]:
     from solvers.exact.conflict import conflicting_links
 
-    groups = [
-        [paths.index(2 * link), paths.index(2 * link + 1)]
-        for link in dict.fromkeys([new, *(path // 2 for path in suspects)])
-    ]
+    suspected = dict.fromkeys([new, *(path // 2 for path in suspects)])
+    groups = [[paths.index(2 * link), paths.index(2 * link + 1)] for link in suspected]
     return sorted(paths[group[0]] // 2 for group in conflicting_links(hard_part(links), groups, search))

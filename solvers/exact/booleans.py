@@ -61,13 +61,8 @@ class Booleans:
     def takes(self, link: int, value: int) -> Any:
         return self._literals[link].get(value, 0)
 
-    def pair(self, k: int, broken: Any) -> None:
-        """Equations 7 to 9. `broken` is None for a hard constraint."""
-        a, b, rule, distance, _ = (int(column[k]) for column in self.network.pairs)
-        self.apart(a, b, rule, distance, [] if broken is None else [broken])
-
     def apart(self, a: int, b: int, rule: int, distance: int, unless: list[Any]) -> None:
-        """The rule holds unless one of some booleans is true."""
+        """Equations 7 to 9. The rule holds unless one of some booleans is true."""
         mine, theirs, slack = self.values[a], self.values[b], sum(unless)
         if rule in (Rule.AT_LEAST, Rule.AT_MOST):
             reach = distance + (rule == Rule.AT_MOST)
@@ -84,18 +79,18 @@ class Booleans:
             elif others:
                 self.backend.add(self._any([x, *others]) <= 1 + slack)
 
-    def product(self, k: int, broken: Any) -> None:
+    def product(self, k: int, unless: list[Any]) -> None:
         """A row for each two frequencies that may be sent."""
         _, victim, doubled, other, gap, _ = (int(column[k]) for column in self.network.products.columns)
         hit = 2 * self.values[doubled][:, None] - self.values[other]
         lows, highs = (np.searchsorted(self.values[victim], hit + edge) for edge in (1 - gap, gap))
         for f, g in np.argwhere(lows < highs).tolist():
             literals = [self.x[doubled][f], self.x[other][g], *self.x[victim][lows[f, g] : highs[f, g]]]
-            self.backend.add(self._any(literals) <= 2 + (0 if broken is None else broken))
+            self.backend.add(self._any(literals) <= 2 + sum(unless))
 
-    def cumulative(self, k: int, broken: Any) -> None:
+    def cumulative(self, k: int, unless: list[Any]) -> None:
         """Equation 10, with the least M that will do."""
-        sums, slack = self.network.cumulative, 0 if broken is None else broken
+        sums, slack = self.network.cumulative, sum(unless)
         for x, value in zip(self.x[sums.victim[k]], self.values[sums.victim[k]], strict=True):
             literals = []
             by_term, threshold = self._coefficients(self._loads(k, value), int(sums.threshold[k]))
@@ -109,10 +104,8 @@ class Booleans:
         """For each term of a sum: the disturbance from each of its link's frequencies, if the victim has `value`."""
         sums, loads = self.network.cumulative, []
         for term in sums.terms(k):
-            curve, apart = (
-                np.append(sums.curves[sums.curve[term]], 0),
-                np.abs(self.values[sums.disturber[term]] - value),
-            )
+            curve = np.append(sums.curves[sums.curve[term]], 0)
+            apart = np.abs(self.values[sums.disturber[term]] - value)
             loads.append(sums.multiplier[term] * curve[np.minimum(apart, len(curve) - 1)])
         return loads
 

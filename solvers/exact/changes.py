@@ -94,6 +94,5 @@ def _relaxation(network: LinkNetwork, border: np.ndarray) -> Question:
     link, frequency, price = network.preassigned
     leaving = border[link] & (price != HARD)
     losses = dict(zip(link[leaving].tolist(), price[leaving].tolist(), strict=True))
-    return Question(
-        replace(network, preassigned=Preassigned(link, frequency, ints(np.where(leaving, HARD, price)))), losses=losses
-    )
+    preassigned = Preassigned(link, frequency, ints(np.where(leaving, HARD, price)))
+    return Question(replace(network, preassigned=preassigned), losses=losses)

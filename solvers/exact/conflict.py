@@ -52,21 +52,12 @@ def explain(question: Question, links: np.ndarray, search: Search) -> list[str]:
     network, wanted = hard_part(question.network), links.tolist()
     for link in wanted:
         wanted += [a for a, b in question.follows if b == link and a not in wanted]
-    pairs = network.pairs
-    unit_of = components(
-        len(network.ids), pairs.first[pairs.rule == Rule.EXACTLY], pairs.second[pairs.rule == Rule.EXACTLY]
-    )
+    tied = network.pairs.rule == Rule.EXACTLY
+    unit_of = components(len(network.ids), network.pairs.first[tied], network.pairs.second[tied])
     groups: dict[int, list[int]] = {}
     for link in wanted:
         groups.setdefault(unit_of[link], []).append(link)
-    core = select(
-        network,
-        ints(
-            link
-            for group in conflicting_links(network, list(groups.values()), search.part(0.7, most=20))
-            for link in group
-        ),
-    )
+    core = select(network, ints(chain(*conflicting_links(network, list(groups.values()), search.part(0.7, most=20)))))
     rules = {name: own for name, own in core.rules.items() if name != "penalties" or len(own) <= MOST_WEIGHED}
     *cuts, total = starts([len(core.pairs.first), len(core.cumulative.victim), *map(len, rules.values())])[1:]
 

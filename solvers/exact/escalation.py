@@ -13,12 +13,9 @@ from solvers.model.solution import Found, is_settled
 from solvers.search.threads import best_of
 
 SMALL = 24
-"""Carriers."""
-
+"""The carriers of a network that gets a turn of CP-SAT."""
 WORTH_PROVING = 2.0
 """A search with less budget than this gives none of it to proofs."""
-
-
 FIRST_EFFORT = 0.5
 """Work. Most networks that have a feasible plan show one by then, and never pay for loading OR-Tools."""
 

@@ -45,9 +45,9 @@ class SmallBooleans(Booleans):
         """In whole steps above the origin."""
         return self.backend.total(self.x[link], ((self.values[link] - self.origin) // self.step).tolist())
 
-    def cumulative(self, k: int, broken: Any) -> None:
-        self._broken[k] = 0 if broken is None else broken
-        super().cumulative(k, broken)
+    def cumulative(self, k: int, unless: list[Any]) -> None:
+        self._broken[k] = sum(unless)
+        super().cumulative(k, unless)
 
     def _coefficients(self, loads: list[np.ndarray], threshold: int) -> tuple[list[np.ndarray], int]:
         """A sum that is within its threshold still is when its terms and the threshold are all rounded down."""

@@ -26,66 +26,54 @@ class Integers:
     def frequency(self, link: int) -> Any:
         return self.f[link]
 
-    def _when(self, broken: Any, *links: int) -> list[Any]:
-        return [
-            *([] if broken is None else [~broken]),
-            *(self.served[k] for k in links if not isinstance(self.served[k], int)),
-        ]
+    def _when(self, unless: list[Any], *links: int) -> list[Any]:
+        """The conditions of a constraint: that none of some booleans is true, and that its links are served."""
+        served = (self.served[link] for link in links)
+        return [~literal for literal in unless] + [literal for literal in served if not isinstance(literal, int)]
 
     def takes(self, link: int, value: int) -> Any:
         if (link, value) in self._literals:
             return self._literals[link, value]
         literal = self._literals[link, value] = self.native.new_bool_var("")
         self.native.add(self.f[link] == value).only_enforce_if(literal)
-        self.native.add(self.f[link] != value).only_enforce_if([~literal, *self._when(None, link)])
+        self.native.add(self.f[link] != value).only_enforce_if([~literal, *self._when([], link)])
         self.native.add(literal <= self.served[link])
         return literal
 
-    def pair(self, k: int, broken: Any) -> None:
-        """Equations 20 to 22. `broken` is None for a hard constraint."""
-        a, b, rule, distance, _ = (int(column[k]) for column in self.network.pairs)
-        self._apart(a, b, rule, distance, self._when(broken, a, b))
-
-    def apart(self, a: int, b: int, rule: int, distance: int, unless: list[Any]) -> None:
-        """The rule holds unless one of some booleans is true."""
-        self._apart(a, b, rule, distance, [*(~literal for literal in unless), *self._when(None, a, b)])
-
-    def product(self, k: int, broken: Any) -> None:
+    def product(self, k: int, unless: list[Any]) -> None:
         _, victim, doubled, other, gap, _ = (int(column[k]) for column in self.network.products.columns)
         miss, near = 2 * self.f[doubled] - self.f[other] - self.f[victim], cp_model.Domain(1 - gap, gap - 1)
-        when = self._when(broken, victim, doubled, other)
+        when = self._when(unless, victim, doubled, other)
         self.native.add_linear_expression_in_domain(miss, near.complement()).only_enforce_if(when)
 
-    def _apart(self, a: int, b: int, rule: int, distance: int, when: list[Any]) -> None:
+    def apart(self, a: int, b: int, rule: int, distance: int, unless: list[Any]) -> None:
+        """Equations 20 to 22. The rule holds unless one of some booleans is true."""
         allowed = cp_model.Domain.from_values([-distance, distance])
         if rule == Rule.AT_LEAST:
             allowed = cp_model.Domain.from_intervals([[-FAR, -distance], [distance, FAR]])
         elif rule == Rule.AT_MOST:
             allowed = cp_model.Domain(-distance, distance)
         allowed = allowed.complement() if rule == Rule.NOT else allowed
+        when = self._when(unless, a, b)
         self.native.add_linear_expression_in_domain(self.f[a] - self.f[b], allowed).only_enforce_if(when)
 
-    def cumulative(self, k: int, broken: Any) -> None:
+    def cumulative(self, k: int, unless: list[Any]) -> None:
         """Equations 23 to 25, and the least gaps that equation 32 derives from them."""
         sums, native, loads = self.network.cumulative, self.native, []
         victim = int(sums.victim[k])
         for term in sums.terms(k):
-            other, table = (
-                int(sums.disturber[term]),
-                [*(sums.multiplier[term] * sums.curves[sums.curve[term]]).tolist(), 0],
-            )
+            other = int(sums.disturber[term])
+            table = [*(sums.multiplier[term] * sums.curves[sums.curve[term]]).tolist(), 0]
             apart, index = native.new_int_var(0, self.widest, ""), native.new_int_var(0, len(table) - 1, "")
             disturbance, counted = (native.new_int_var(0, table[0], "") for _ in range(2))
             native.add_abs_equality(apart, self.f[victim] - self.f[other])
             native.add_min_equality(index, [apart, len(table) - 1])
             native.add_element(index, table, disturbance)
-            native.add(counted == disturbance).only_enforce_if(self._when(None, other))
-            self._apart(
-                victim, other, Rule.AT_LEAST, sums.least_gap(term, sums.threshold[k]), self._when(broken, victim, other)
-            )
+            native.add(counted == disturbance).only_enforce_if(self._when([], other))
+            self.apart(victim, other, Rule.AT_LEAST, sums.least_gap(term, sums.threshold[k]), unless)
             loads.append(counted)
         if loads:
-            native.add(sum(loads) <= int(sums.threshold[k])).only_enforce_if(self._when(broken, victim))
+            native.add(sum(loads) <= int(sums.threshold[k])).only_enforce_if(self._when(unless, victim))
 
     def hint(self, frequencies: np.ndarray) -> None:
         for f, served, frequency in zip(self.f, self.served, frequencies.tolist(), strict=True):

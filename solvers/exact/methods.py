@@ -87,6 +87,5 @@ def _solve(
     bound = objective.sign * result.bound + 0  # never -0.0
     if result.frequencies is None:
         return Found(start.frequencies, None, bound=bound)
-    return Found(
-        result.frequencies, family_of(instance).score(instance, result.frequencies, objective).objective, bound=bound
-    )
+    cost = family_of(instance).score(instance, result.frequencies, objective).objective
+    return Found(result.frequencies, cost, bound=bound)

@@ -10,9 +10,8 @@ from solvers.exact.backends import EXACT_IN_A_FLOAT, Answer, Backend, CpSat
 from solvers.exact.booleans import Booleans, coefficients
 from solvers.exact.integers import Integers
 from solvers.exact.question import Question, size_of
-from solvers.exact.rules import RulePoster
+from solvers.exact.rules import Costs, RulePoster
 from solvers.model.errors import require
-from solvers.model.links.network import HARD
 from solvers.model.objectives import Aim
 from solvers.model.search import Search
 
@@ -39,25 +38,16 @@ class Programme:
         self.question, self.backend, network = question, backend, question.network
         if question.measure and question.measure.aim is Aim.COUNT:
             choices = sum(map(len, network.candidates()))
-            require(
-                choices <= MOST_CHOICES,
-                f"an exact programme of order would have {choices:,} choices; the limit is {MOST_CHOICES:,}",
-            )
+            limit = f"the limit is {MOST_CHOICES:,}"
+            require(choices <= MOST_CHOICES, f"an exact programme of order would have {choices:,} choices; {limit}")
         self.form = form = formulation(question, backend)
         self.whole = question.damage is None and all(loss == int(loss) for loss in question.losses.values())
         total = sum(question.losses.values()) + (0 if question.damage is None else question.damage.sum())
         if scaled and total and not self.whole:
             backend.scale_to(total)
-        terms: list[tuple[Any, Any]] = [
-            (1 - form.served[link], backend.weight(loss)) for link, loss in question.losses.items()
-        ]
-        broken = self._post(form.pair, network.pairs.weight, "c")
-        for k, literal in self._post(form.cumulative, network.cumulative.weight, "d").items():
-            terms.append((literal, int(network.cumulative.weight[k])))
         self.rules = RulePoster(question, form, backend)
-        for link, signal, price in np.column_stack(network.preassigned).tolist():
-            terms += [(1 - self.rules.keeps(link, signal), price)] if price > 0 else []
-        terms += self.rules.post()
+        costs, broken = self.rules.post()
+        terms: Costs = [(1 - form.served[link], backend.weight(loss)) for link, loss in question.losses.items()] + costs
         for a, b in question.follows:
             if not isinstance(form.served[a], int):
                 backend.add(form.served[a] >= form.served[b])
@@ -84,17 +74,10 @@ class Programme:
         highest = max((int(values.max(initial=0)) for values in self.form.values), default=0)
         return max(sum(weight for _, weight in self.terms), highest, heard)
 
-    def _sum(self, terms: list[tuple[Any, Any]]) -> Any:
+    def _sum(self, terms: Costs) -> Any:
         return self.backend.total([x for x, _ in terms], [weight for _, weight in terms]) if terms else 0
 
-    def _post(self, post: Any, weights: np.ndarray, letter: str) -> dict[int, Any]:
-        """Returns the literals that say which soft constraints are broken."""
-        broken = {k: self.backend.boolean(f"{letter}_{k}") for k in np.flatnonzero(weights > 0).tolist()}
-        for k in np.flatnonzero((weights > 0) | (weights == HARD)).tolist():
-            post(k, broken.get(k))
-        return broken
-
-    def _damage(self, broken: dict[int, Any], damage: np.ndarray, victim: np.ndarray | None) -> list[tuple[Any, Any]]:
+    def _damage(self, broken: dict[int, Any], damage: np.ndarray, victim: np.ndarray | None) -> Costs:
         """F1, and with traffic F2 and F3."""
         backend = self.backend
         terms = [(literal, backend.weight(damage[k].sum())) for k, literal in broken.items()]

@@ -61,11 +61,9 @@ def size_of(network: LinkNetwork) -> int:
 
 
 def _require_small(constraints: int) -> None:
+    size = f"the instance has about {constraints:,} pairs of frequencies to relate"
     limit = f"the limit for an exact programme is {MOST_CONSTRAINTS:,}. The method auto has none."
-    require(
-        constraints <= MOST_CONSTRAINTS,
-        f"the instance has about {constraints:,} pairs of frequencies to relate; {limit}",
-    )
+    require(constraints <= MOST_CONSTRAINTS, f"{size}; {limit}")
 
 
 def _links(network: Instance, objective: Objective) -> Question:

@@ -1,6 +1,6 @@
-"""Polarisation, levels, particular frequencies and intermodulation, in either formulation and on either solver."""
+"""Every kind of rule between links, in either formulation and on either solver."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from functools import cache
 from itertools import pairwise
 from typing import Any
@@ -13,10 +13,11 @@ from solvers.exact.integers import Integers
 from solvers.exact.question import Question
 from solvers.model.arrays import ints, runs
 from solvers.model.links.network import Rule
-from solvers.model.links.rules import ENDLESS, HARD, Penalties, Rules
+from solvers.model.links.rules import ENDLESS, HARD, Penalties
 from solvers.model.plan import HORIZONTAL, UNASSIGNED, VERTICAL, bare, marks
 
-Terms = list[tuple[Any, int]]
+Costs = list[tuple[Any, Any]]
+"""What can be paid, each with its weight."""
 
 
 class RulePoster:
@@ -30,7 +31,7 @@ class RulePoster:
             backend.add(self.vertical[link] == int(self.fixed[link] == VERTICAL))
         self._relation = cache(self._new_relation)
 
-    def keeps(self, link: int, signal: int) -> Any:
+    def _keeps(self, link: int, signal: int) -> Any:
         """True only if the link has this signal."""
         if not signal & (HORIZONTAL | VERTICAL):
             return self.form.takes(link, signal)
@@ -39,31 +40,38 @@ class RulePoster:
         self.backend.add(kept <= (self.vertical[link] if signal & VERTICAL else 1 - self.vertical[link]))
         return kept
 
-    def post(self) -> Terms:
-        """Returns what can be paid, each with its weight."""
-        network, form, terms = self.network, self.form, Terms()
-        crossings = dict(self._rows(network.crossings, "p", terms))
-        for row, broken in crossings.items():
-            self._crossing(row, [] if broken is None else [broken])
-        for row, broken in self._rows(network.products, "i", terms):
-            form.product(row, broken)
-        for row, broken in self._rows(network.prices, "q", terms):
+    def post(self) -> tuple[Costs, dict[int, Any]]:
+        """Returns the costs of all but the pairs, and for each soft pair the literal that says that it is broken."""
+        network, form, costs = self.network, self.form, Costs()
+        pairs = self._rows(network.pairs.weight, "c", [])
+        for row, unless in pairs.items():
+            a, b, rule, distance, _ = (int(column[row]) for column in network.pairs)
+            form.apart(a, b, rule, distance, unless)
+        for row, unless in self._rows(network.cumulative.weight, "d", costs).items():
+            form.cumulative(row, unless)
+        for link, signal, price in np.column_stack(network.preassigned).tolist():
+            costs += [(1 - self._keeps(link, signal), price)] if price > 0 else []
+        crossings = self._rows(network.crossings.weight, "p", costs)
+        for row, unless in crossings.items():
+            self._crossing(row, unless)
+        for row, unless in self._rows(network.products.weight, "i", costs).items():
+            form.product(row, unless)
+        for row, unless in self._rows(network.prices.weight, "q", costs).items():
             taken = form.takes(int(network.prices.link[row]), int(network.prices.frequency[row]))
             if not isinstance(taken, int):
-                self.backend.add(taken <= (0 if broken is None else broken))
+                self.backend.add(taken <= sum(unless))
         priced = network.penalties.only(network.penalties.weight > 0)
-        for row, broken in self._rows(priced, "r", terms):
+        for row, (broken,) in self._rows(priced.weight, "r", costs).items():
             _, a, mine, b, theirs = (int(column[row]) for column in priced.columns)
             self.backend.add(form.takes(a, mine) + form.takes(b, theirs) <= 1 + broken)
         self._forbid(network.penalties.only(network.penalties.weight == HARD))
-        return terms + self._levels(crossings)
+        return costs + self._levels(crossings), {row: unless[0] for row, unless in pairs.items() if unless}
 
-    def _rows(self, rules: Rules, letter: str, terms: Terms) -> Iterator[tuple[int, Any]]:
-        """Those that count, each with a literal that says that it is broken, or with None if it is hard."""
-        for row in np.flatnonzero(rules.weight).tolist():
-            if rules.weight[row] != HARD:
-                terms.append((self.backend.boolean(f"{letter}_{row}"), int(rules.weight[row])))
-            yield row, None if rules.weight[row] == HARD else terms[-1][0]
+    def _rows(self, weights: np.ndarray, letter: str, costs: Costs) -> dict[int, list[Any]]:
+        """Those that count. A soft one gets a literal that says that it is broken, whose cost is added to `costs`."""
+        broken = {row: self.backend.boolean(f"{letter}_{row}") for row in np.flatnonzero(weights > 0).tolist()}
+        costs += [(literal, int(weights[row])) for row, literal in broken.items()]
+        return {row: [broken[row]] if row in broken else [] for row in np.flatnonzero(weights).tolist()}
 
     def _new_relation(self, a: int, b: int) -> tuple[Any, Any]:
         """Whether two links are crossed, and whether they are not."""
@@ -97,7 +105,7 @@ class RulePoster:
                 others = (takes(b, value) for value in dict.fromkeys(forbidden[begin:end]))
                 self.backend.at_most_one([first, *(literal for literal in others if not isinstance(literal, int))])
 
-    def _levels(self, broken: dict[int, Any]) -> Terms:
+    def _levels(self, crossings: dict[int, list[Any]]) -> Costs:
         """`above_l` says that the plan's level is above l. A violation counts for more if the next is not true."""
         level, worth, backend = self.question.level, self.question.worth, self.backend
         if level is None or worth is None:
@@ -107,9 +115,9 @@ class RulePoster:
             backend.add(lower >= higher)
         terms = [(literal, worth.level) for literal in above]
         for row in np.flatnonzero(level >= 0).tolist():
-            last, own = backend.boolean(f"last_{row}"), level[row]
-            backend.add(above[own] >= broken[row])
-            backend.add(last >= broken[row] - sum(above[own + 1 : own + 2]))
+            last, own, (broken,) = backend.boolean(f"last_{row}"), level[row], crossings[row]
+            backend.add(above[own] >= broken)
+            backend.add(last >= broken - sum(above[own + 1 : own + 2]))
             terms.append((last, worth.violation - worth.lower))
         return terms
 

@@ -13,10 +13,10 @@ from solvers.exact.bounds.duality import least_whole
 from solvers.model.search import Search
 from solvers.model.separations import Separations
 
-MOST_SEEDS = 200
-
-
-MOST_NEIGHBOURS = 400
+MOST_SEEDS, MOST_NEIGHBOURS = 200, 400
+"""Cliques are grown from so many vertices, each among so many of its neighbours."""
+MOST_MATCHED = 60
+"""Vertices in a clique that gets the matching bound."""
 
 
 def cliques(graph: Separations, search: Search, levels: int) -> Iterator[tuple[np.ndarray, np.ndarray]]:
@@ -40,9 +40,6 @@ def cliques(graph: Separations, search: Search, levels: int) -> Iterator[tuple[n
                 yield near[members], matrix[np.ix_(members, members)]
         if not search.running:
             return
-
-
-MOST_MATCHED = 60
 
 
 def order_bound(graph: Separations, search: Search) -> int:

@@ -7,7 +7,7 @@ from functools import cache
 import numpy as np
 
 from solvers.exact.bounds.demands import Demands
-from solvers.exact.bounds.patterns import GRAINS, Block, Prices, blocks_of, price
+from solvers.exact.bounds.patterns import GRAINS, Block, DualPrices, blocks_of, price
 from solvers.model.arrays import ints
 from solvers.model.cells.network import capacity
 from solvers.model.search import Search
@@ -52,7 +52,7 @@ def _rounded_up(count: int, multiple: int) -> int:
     return -(-count // multiple) * multiple
 
 
-def _more(blocks: list[Block], prices: Prices, wanted: np.ndarray) -> int:
+def _more(blocks: list[Block], prices: DualPrices, wanted: np.ndarray) -> int:
     """How many frequencies, beyond those that are paid for, it takes to be worth as much as all that is wanted."""
     missing, more = sum(own * count for own, count in zip(prices.by_vertex, wanted.tolist(), strict=True)), 0
     for block, worth in sorted(zip(blocks, prices.by_block, strict=True), key=lambda pair: (pair[0].cost, -pair[1])):
@@ -95,9 +95,8 @@ def _least_loss(demands: Demands, region: np.ndarray, width: int, lost: list[np.
     for prices in price(blocks, steps, search) if blocks else ():
         served = zip(grains, least, prices.by_vertex, strict=True)
         bought = sum(min((own[k] + cost * k for k in range(low, len(own))), default=0) for own, low, cost in served)
-        best = max(
-            best, bought - sum(block.count * worth for block, worth in zip(blocks, prices.by_block, strict=True))
-        )
+        supplied = sum(block.count * worth for block, worth in zip(blocks, prices.by_block, strict=True))
+        best = max(best, bought - supplied)
         if prices.mixed * GRAINS <= best:
             break
     return (best >> 8 << 8) / GRAINS  # few enough digits for a float

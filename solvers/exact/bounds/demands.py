@@ -69,9 +69,8 @@ def _narrowed(lowering: Lowering, served: np.ndarray) -> list[np.ndarray]:
                     usable[other] = usable[other] & ~breaks(arc.kind, arc.gap, values[arc.other] - mine).all(axis=0)
                     counts[other] = usable[other].sum()
     keys = [(id(usable[variable]), place) for variable, place in zip(variable_of, lowering.place, strict=True)]
-    left = {
-        key: values[link][usable[variable_of[link]]] for key, link in {key: k for k, key in enumerate(keys)}.items()
-    }
+    link_of = {key: link for link, key in enumerate(keys)}
+    left = {key: values[link][usable[variable_of[link]]] for key, link in link_of.items()}
     return [left[key] for key in keys]
 
 
@@ -82,11 +81,8 @@ def _paired(demands: Demands, lowering: Lowering, options: list[np.ndarray]) -> 
     """
     if (np.bincount(lowering.variable_of) != 2).any():
         return demands
-    mate, graph, pairs = (
-        np.zeros(len(options), np.int64),
-        demands.graph,
-        np.argsort(lowering.variable_of).reshape(-1, 2),
-    )
+    mate, graph = np.zeros(len(options), np.int64), demands.graph
+    pairs = np.argsort(lowering.variable_of).reshape(-1, 2)
     mate[pairs] = pairs[:, ::-1]
     links = list({id(own): link for link, own in enumerate(options)}.values())
     mine, theirs = (np.concatenate([options[link] for link in own]) for own in (links, mate[links]))

@@ -1,7 +1,7 @@
 """The bound on interference: the best of cliques, regions and the whole network, and how they share the budget."""
 
 import math
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Generator
 from contextlib import closing
 from functools import partial
 
@@ -22,11 +22,9 @@ MOST_PAIRS = 1_000_000
 LEADING, TRAILING = 0.8, 0.1
 """The share of the work for the whole network, while its bound leads and is over half the cost, and otherwise."""
 FAIR_TRIAL = 0.4
-"""If they are still far below the cliques after this share of the budget, or at zero, they give up."""
+"""After this share of the budget, regions and the whole network give up unless they pass half of the first bound."""
 FIRST_CROWDING = 0.5
 """The share of what the first step has, for the cliques."""
-
-
 FIRST_EFFORT, EFFORT_A_TERM = 0.2, 4e-4
 FIRST_SHARE, MOST_FIRST = 0.07, 5.0
 """The first attempt gets this share of the budget, up to this work, if that is more."""
@@ -86,12 +84,12 @@ class InterferenceProver(Prover):
         problem = partial(Toulbar2Terms, network) if pair_count(network) <= MOST_PAIRS else None
         return cls(search, least_cost(network), problem, network)
 
-    def steps(self) -> Iterator[None]:
+    def steps(self) -> Generator[float, None, None]:
         if self._network:
             base, part = least_cost(self._network), self.search.part(FIRST_CROWDING if self._problem else 1)
             for bound in crowding_bounds(self._network, part):
                 self.prove(base + bound)
-            yield
+            yield self.bound
         if self._problem:
             with closing(self._problem(self.search)) as problem, ThreadPool(self.search.workers) as pool:
                 regions, whole = Regions(problem, self.plan, self.search.seed), Whole(problem, self.search.left)
@@ -103,7 +101,7 @@ class InterferenceProver(Prover):
                     self.prove(problem.base + known)
                     if known <= rival / 2 and self._rest.progress > FAIR_TRIAL:
                         return
-                    yield
+                    yield self.bound
 
     def _round(self, pool: ThreadPool, regions: Regions, whole: Whole, known: float) -> None:
         """One job for each thread: moves of regions, and the whole network when its share has come together."""

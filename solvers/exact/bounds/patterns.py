@@ -30,7 +30,7 @@ class Block(NamedTuple):
     conflicts: np.ndarray  # (items, items)
 
 
-class Prices(NamedTuple):
+class DualPrices(NamedTuple):
     mixed: float
     """The cost of the best mix so far. No bound from this region will pass it."""
     by_vertex: list[int]
@@ -53,13 +53,12 @@ def blocks_of(matrix: np.ndarray, values: list[np.ndarray], width: int, paid: np
     for key, cut in dict(zip(keys, cuts, strict=True)).items():
         vertex, place = np.nonzero(allowed[:, cut])
         own = frequencies[cut][place]
-        blocks.append(
-            Block(counts[key], int(key[2]), vertex, np.abs(own[:, None] - own) < matrix[np.ix_(vertex, vertex)])
-        )
+        conflicts = np.abs(own[:, None] - own) < matrix[np.ix_(vertex, vertex)]
+        blocks.append(Block(counts[key], int(key[2]), vertex, conflicts))
     return blocks
 
 
-def price(blocks: list[Block], losses: list[np.ndarray], search: Search) -> Iterator[Prices]:
+def price(blocks: list[Block], losses: list[np.ndarray], search: Search) -> Iterator[DualPrices]:
     """Ever better prices. `losses` has, for each vertex, the cost of going without each of the frequencies it wants."""
     master = pywraplp.Solver.CreateSolver("GLOP")
     master.SetSolverSpecificParametersAsString("use_preprocessing: false")
@@ -86,7 +85,7 @@ def price(blocks: list[Block], losses: list[np.ndarray], search: Search) -> Iter
                     covers[vertex].SetCoefficient(pattern, count)
                     size += 1
                 growing = True
-        yield Prices(mixed, prices.tolist(), worths)
+        yield DualPrices(mixed, prices.tolist(), worths)
 
 
 def _filled(block: Block, items: np.ndarray) -> np.ndarray:

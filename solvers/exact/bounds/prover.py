@@ -1,7 +1,7 @@
 """A bound that is raised in steps: between the rounds of a search for plans, or with a whole budget."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Iterator
+from collections.abc import Generator
 from functools import cached_property
 from typing import Self
 
@@ -28,17 +28,14 @@ class Prover(ABC):
         return self
 
     def __exit__(self, *_: object) -> None:
-        self.close()
-
-    def close(self) -> None:
-        self._steps.close()  # type: ignore[attr-defined]
+        self._steps.close()
 
     @abstractmethod
-    def steps(self) -> Iterator[None]:
-        """Each step spends `self.search`, which changes between them. They end when nothing more can be tried."""
+    def steps(self) -> Generator[float, None, None]:
+        """A bound for each step, until nothing is left to try. Each spends `self.search`, which is set anew."""
 
     @cached_property
-    def _steps(self) -> Iterator[None]:
+    def _steps(self) -> Generator[float, None, None]:
         return self.steps()
 
     def prove(self, bound: float) -> None:
@@ -67,4 +64,7 @@ class Prover(ABC):
 
     def _step(self, search: Search) -> None:
         self.search = search
-        self._ended = bool(next(self._steps, True))
+        bound = next(self._steps, None)
+        self._ended = bound is None
+        if bound is not None:
+            self.prove(bound)

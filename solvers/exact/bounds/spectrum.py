@@ -1,6 +1,6 @@
 """The bounds on span, largest frequency, order, service and blocking, each from the cheapest to the dearest."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Generator, Iterator
 
 import numpy as np
 
@@ -45,30 +45,25 @@ class SpectrumProver(Prover):
             self._cliques = sorted(clique_spans(graph, quick), key=lambda clique: -clique[1])
             super().__init__(search, objective, self._offset + span_bound(graph, self._cliques))
 
-    def steps(self) -> Iterator[None]:
-        yield from self._columns() if self.objective.aim is Aim.COUNT else self._paths()
+    def steps(self) -> Generator[float, None, None]:
+        if self.objective.aim is Aim.COUNT:
+            from solvers.exact.bounds.columns import order_bounds
+
+            yield from order_bounds(self._demands(), int(self.bound), lambda: self.search)
+        else:
+            yield from self._paths()
         if self.with_parts and (network := self._links()):
             from solvers.exact.bounds.parts import part_bounds
 
-            for bound in part_bounds(network, self.objective, lambda: (self.bound, self.value, self.search)):
-                self.prove(bound)
-                yield
+            yield from part_bounds(network, self.objective, lambda: (self.bound, self.value, self.search))
 
-    def _columns(self) -> Iterator[None]:
-        from solvers.exact.bounds.columns import order_bounds
-
-        for bound in order_bounds(self._demands(), int(self.bound), lambda: self.search):
-            self.prove(bound)
-            yield
-
-    def _paths(self) -> Iterator[None]:
+    def _paths(self) -> Iterator[int]:
         cliques = [members for members, _ in self._cliques if len(members) <= MOST_MEMBERS][:MOST_CLIQUES]
         for memory in MEMORIES:
             for members in cliques[:]:
                 span = path_bound(self._graph.matrix(members), self._graph.demand[members], memory, self.search)
                 cliques = [own for own in cliques if span is not None or own is not members]
-                self.prove(self._offset + (span or 0))
-                yield
+                yield self._offset + (span or 0)
 
 
 class ServiceProver(Prover):
@@ -78,12 +73,11 @@ class ServiceProver(Prover):
         super().__init__(search, search.pursued, bound)
         self._instance, self._demands = instance, demands
 
-    def steps(self) -> Iterator[None]:
+    def steps(self) -> Generator[float, None, None]:
         from solvers.exact.bounds.columns import loss_bounds
 
         assert self.objective.by_served
         demands, sign, table = self._demands(), self.objective.sign, self.objective.by_served(self._instance)
         full = table[np.arange(len(table)), demands.graph.demand]
         for loss in loss_bounds(demands, sign * (table - full[:, None]), lambda: self.search):
-            self.prove(full.sum().item() + sign * loss)
-            yield
+            yield full.sum().item() + sign * loss

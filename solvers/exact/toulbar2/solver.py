@@ -7,6 +7,7 @@ import subprocess
 import sys
 import warnings
 from collections.abc import Callable, Iterator
+from contextlib import AbstractContextManager
 from multiprocessing import Pipe
 from typing import Any, NamedTuple
 
@@ -54,14 +55,11 @@ def finest_grain(patch: Patch, cutoff: float) -> float:
     return least
 
 
-class Toulbar2:
+class Toulbar2(AbstractContextManager["Toulbar2"]):
     """One process, for one job at a time. It starts with the first job, and ends with `close`."""
 
     def __init__(self) -> None:
         self._process: subprocess.Popen[bytes] | None = None
-
-    def __enter__(self) -> "Toulbar2":
-        return self
 
     def __exit__(self, *_: object) -> None:
         self.close()

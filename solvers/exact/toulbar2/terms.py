@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from solvers.model.arrays import starts
+from solvers.model.arrays import ranges, starts
 from solvers.search.network import TABLE, CostNetwork, variable_pairs
 
 
@@ -68,14 +68,10 @@ class Terms:
         first, kind = np.unique(edges.at[self.edge[pairs]], return_inverse=True)
         length = np.zeros(len(first), np.int64)
         np.maximum.at(length, kind, np.where(reach == TABLE, own.shape[1] ** 2, reach))
-        at = starts(length)
-        costs = self.network.costs[np.arange(at[-1]) + np.repeat(first - at[:-1], length)]
+        costs = self.network.costs[ranges(first, length)]
         one, other = (np.searchsorted(variables, end[pairs]) for end in (self.one, self.other))
-        return Patch(own, one, other, at[kind], reach, costs)
+        return Patch(own, one, other, starts(length)[kind], reach, costs)
 
     def whole(self) -> Patch:
-        edges = self.network.edges[self.edge]
-        pairs = slice(len(self.edge))
-        return Patch(
-            self._own[self._role], self.one[pairs], self.other[pairs], edges.at, edges.reach, self.network.costs
-        )
+        edges, one, other = self.network.edges[self.edge], self.one[: len(self.edge)], self.other[: len(self.edge)]
+        return Patch(self._own[self._role], one, other, edges.at, edges.reach, self.network.costs)

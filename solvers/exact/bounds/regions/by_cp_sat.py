@@ -49,9 +49,8 @@ class CpSatTerms(SumOfTerms):
         apart, gap = np.abs(frequency[pairs.first] - frequency[pairs.second]), pairs.distance
         at = self._curve_start[sums.curve] + np.abs(frequency[sums.victim[self._sum]] - frequency[sums.disturber])
         loads = np.zeros(len(sums.victim), np.int64)
-        np.add.at(
-            loads, self._sum, heard * sums.multiplier * self._curves[at.clip(max=self._curve_start[sums.curve + 1] - 1)]
-        )
+        disturbance = sums.multiplier * self._curves[at.clip(max=self._curve_start[sums.curve + 1] - 1)]
+        np.add.at(loads, self._sum, heard * disturbance)
         broken = [np.choose(pairs.rule, [apart < gap, apart != gap, apart == gap, apart > gap]), loads > sums.threshold]
         broken += [~matches(signals[given.link], given.frequency), np.zeros(len(self._sum), np.bool_)]
         products = self._network.products
@@ -100,7 +99,6 @@ class CpSatTerms(SumOfTerms):
         result = programme.solve(part, frequencies[links])
         if result.frequencies is not None:
             frequencies[links] = result.frequencies
-            piece = min(
-                piece, self.estimate(*piece[:2], [lowering.choice_of(frequencies)], search), key=lambda own: own.cost
-            )
+            found = self.estimate(piece.variables, piece.terms, [lowering.choice_of(frequencies)], search)
+            piece = found if found.cost < piece.cost else piece
         return Outcome(piece, result.bound, part.running or result.bound >= piece.cost, search.spent - began)

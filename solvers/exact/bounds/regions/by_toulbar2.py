@@ -8,13 +8,7 @@ import numpy as np
 from solvers.compiled.rng import new_rng
 from solvers.exact.bounds.regions.estimator import Estimator
 from solvers.exact.bounds.regions.pieces import Outcome, Piece, SumOfTerms, Task
-from solvers.exact.toulbar2.solver import (
-    DEPTH_FIRST,
-    MOST_ENTRIES,
-    VIRTUAL_ARC_CONSISTENCY,
-    Toulbar2,
-    finest_grain,
-)
+from solvers.exact.toulbar2.solver import DEPTH_FIRST, MOST_ENTRIES, VIRTUAL_ARC_CONSISTENCY, Toulbar2, finest_grain
 from solvers.exact.toulbar2.terms import Patch, Terms
 from solvers.model.search import Search
 from solvers.search.network import TABLE, CostNetwork

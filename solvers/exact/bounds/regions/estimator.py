@@ -18,7 +18,7 @@ MOST_KICKED, MOST_CENTRES = 4, 60
 STEPS_PER_WORK, STEPS_A_CALL = 5e8, 40_000
 
 
-class _Rows(NamedTuple):
+class _Arcs(NamedTuple):
     """An arc's costs for its other variable, when its own takes option k, begin at `at + k * stride`."""
 
     own: np.ndarray  # (variables * width,)
@@ -30,16 +30,16 @@ class _Rows(NamedTuple):
     width: int
 
 
-class _Counters(Struct):
+class _Account(Struct):
     change: int
     steps: int
 
 
-class _Walk(NamedTuple):
+class _Plan(NamedTuple):
     active: np.ndarray
     choice: np.ndarray
     costs_now: np.ndarray  # (variables * width,) what each option would cost beside the others' choices
-    counters: _Counters
+    account: _Account
     rng: np.ndarray
 
 
@@ -64,12 +64,12 @@ class Estimator:
         at[:, tabled] = begin[:2, None] + kind * options**2
         at[:, ~tabled] = begin[2] + np.arange(len(curves)) * len(apart) + options - 1
         stride, other = np.tile(np.where(tabled, options, -1), 2), np.append(patch.other, patch.one)
-        arcs = (ints(column[by_variable]) for column in (other, at.ravel(), stride))
-        self._rows = _Rows(own.ravel(), start, *arcs, np.concatenate(parts), width)  # type: ignore[call-arg, arg-type]
+        columns = (ints(column[by_variable]) for column in (other, at.ravel(), stride))
+        self._arcs = _Arcs(own.ravel(), start, *columns, np.concatenate(parts), width)  # type: ignore[call-arg, arg-type]
         search.spend((10 * STEPS_A_CALL + 4 * begin[-1]) / STEPS_PER_WORK)
 
     def neighbours(self, variable: int) -> np.ndarray:
-        return self._rows.other[self._rows.start[variable] : self._rows.start[variable + 1]]
+        return self._arcs.other[self._arcs.start[variable] : self._arcs.start[variable + 1]]
 
     def burdens(self, choice: np.ndarray, active: np.ndarray) -> tuple[float, np.ndarray]:
         """The cost among the active variables, and how much of it each has a part in."""
@@ -83,79 +83,78 @@ class Estimator:
     ) -> tuple[float, np.ndarray]:
         """The cost and the plan, for the active variables alone, after so many kicks for each of the centres."""
         centres, moving = ints(centres[active[centres]]), ints(np.flatnonzero(active))
-        trial, walk = choice.copy(), _Walk(active, choice.copy(), self._rows.own.copy(), _Counters.new(), self.rng)
-        _search(
-            self._rows, walk, moving, np.searchsorted(moving, centres), trial, kicks * min(MOST_CENTRES, len(centres))
-        )
-        self.search.spend((walk.counters.steps + STEPS_A_CALL) / STEPS_PER_WORK)
+        trial, plan = choice.copy(), _Plan(active, choice.copy(), self._arcs.own.copy(), _Account.new(), self.rng)
+        kicks *= min(MOST_CENTRES, len(centres))
+        _search(self._arcs, plan, moving, np.searchsorted(moving, centres), trial, kicks)
+        self.search.spend((plan.account.steps + STEPS_A_CALL) / STEPS_PER_WORK)
         return min(((self.burdens(own, active)[0], own) for own in (trial, choice)), key=lambda pair: pair[0])
 
 
 @inlined
-def _move(rows: _Rows, walk: _Walk, variable: int, new: int) -> None:
-    costs_now, old, width = walk.costs_now, walk.choice[variable], rows.width
-    walk.counters.change += costs_now[variable * width + new] - costs_now[variable * width + old]
-    walk.counters.steps += 20 + width + (rows.start[variable + 1] - rows.start[variable]) * width // 8
-    walk.choice[variable] = new
-    for arc in range(rows.start[variable], rows.start[variable + 1]):
-        if walk.active[rows.other[arc]]:
-            there, at, stride = rows.other[arc] * width, rows.at[arc], rows.stride[arc]
+def _move(arcs: _Arcs, plan: _Plan, variable: int, new: int) -> None:
+    costs_now, old, width = plan.costs_now, plan.choice[variable], arcs.width
+    plan.account.change += costs_now[variable * width + new] - costs_now[variable * width + old]
+    plan.account.steps += 20 + width + (arcs.start[variable + 1] - arcs.start[variable]) * width // 8
+    plan.choice[variable] = new
+    for arc in range(arcs.start[variable], arcs.start[variable + 1]):
+        if plan.active[arcs.other[arc]]:
+            there, at, stride = arcs.other[arc] * width, arcs.at[arc], arcs.stride[arc]
             for k in range(0, width, WIDE):
-                change = minus(load(rows.costs, at + new * stride + k), load(rows.costs, at + old * stride + k))
+                change = minus(load(arcs.costs, at + new * stride + k), load(arcs.costs, at + old * stride + k))
                 store(costs_now, there + k, plus(load(costs_now, there + k), change))
 
 
 @inlined
-def _improve(rows: _Rows, walk: _Walk, variable: int) -> bool:
+def _improve(arcs: _Arcs, plan: _Plan, variable: int) -> bool:
     """Move it to one of its cheapest options, unless it has one."""
-    here, width = variable * rows.width, rows.width
-    lowest = load(walk.costs_now, here)
+    here, width = variable * arcs.width, arcs.width
+    lowest = load(plan.costs_now, here)
     for k in range(WIDE, width, WIDE):
-        lowest = lower(lowest, load(walk.costs_now, here + k))
+        lowest = lower(lowest, load(plan.costs_now, here + k))
     cost = least(lowest)
-    if cost == walk.costs_now[here + walk.choice[variable]]:
+    if cost == plan.costs_now[here + plan.choice[variable]]:
         return False
-    option = below(walk.rng, width)
-    while walk.costs_now[here + option] != cost:
+    option = below(plan.rng, width)
+    while plan.costs_now[here + option] != cost:
         option = (option + 1) * (option + 1 < width)
-    _move(rows, walk, variable, option)
+    _move(arcs, plan, variable, option)
     return True
 
 
 @inlined
-def _kick(rows: _Rows, walk: _Walk, variable: int) -> None:
-    option = below(walk.rng, rows.width)
-    while rows.own[variable * rows.width + option] == NO_OPTION:
-        option = below(walk.rng, rows.width)
-    _move(rows, walk, variable, option)
+def _kick(arcs: _Arcs, plan: _Plan, variable: int) -> None:
+    option = below(plan.rng, arcs.width)
+    while arcs.own[variable * arcs.width + option] == NO_OPTION:
+        option = below(plan.rng, arcs.width)
+    _move(arcs, plan, variable, option)
 
 
 @compiled
-def _search(rows: _Rows, walk: _Walk, moving: np.ndarray, centres: np.ndarray, best: np.ndarray, kicks: int) -> None:
+def _search(arcs: _Arcs, plan: _Plan, moving: np.ndarray, centres: np.ndarray, best: np.ndarray, kicks: int) -> None:
     """Kick a variable and some of its neighbours, descend, and go back unless the plan is as good.
 
     `centres` are places in `moving`.
     """
     for variable in moving:
-        for arc in range(rows.start[variable], rows.start[variable + 1]):
-            there, at = rows.other[arc] * rows.width, rows.at[arc] + best[variable] * rows.stride[arc]
-            for k in range(0, rows.width, WIDE):
-                store(walk.costs_now, there + k, plus(load(walk.costs_now, there + k), load(rows.costs, at + k)))
+        for arc in range(arcs.start[variable], arcs.start[variable + 1]):
+            there, at = arcs.other[arc] * arcs.width, arcs.at[arc] + best[variable] * arcs.stride[arc]
+            for k in range(0, arcs.width, WIDE):
+                store(plan.costs_now, there + k, plus(load(plan.costs_now, there + k), load(arcs.costs, at + k)))
     for _ in range(kicks):
-        place, walk.counters.change = centres[below(walk.rng, len(centres))], 0
-        first, end = rows.start[moving[place]], rows.start[moving[place] + 1]
-        _kick(rows, walk, moving[place])
-        for _ in range(below(walk.rng, MOST_KICKED) * (end > first)):
-            neighbour = rows.other[first + below(walk.rng, end - first)]
-            if walk.active[neighbour]:
-                _kick(rows, walk, neighbour)
+        place, plan.account.change = centres[below(plan.rng, len(centres))], 0
+        first, end = arcs.start[moving[place]], arcs.start[moving[place] + 1]
+        _kick(arcs, plan, moving[place])
+        for _ in range(below(plan.rng, MOST_KICKED) * (end > first)):
+            neighbour = arcs.other[first + below(plan.rng, end - first)]
+            if plan.active[neighbour]:
+                _kick(arcs, plan, neighbour)
         calm = 0
         while calm < len(moving):  # the kicked variable comes last, so that the others can make room for it
             place = (place + 1) * (place + 1 < len(moving))
-            calm = (calm + 1) * (not _improve(rows, walk, moving[place]))
-            walk.counters.steps += 2 + rows.width // WIDE
-        worse = walk.counters.change > 0
+            calm = (calm + 1) * (not _improve(arcs, plan, moving[place]))
+            plan.account.steps += 2 + arcs.width // WIDE
+        worse = plan.account.change > 0
         for variable in moving:
-            if worse and walk.choice[variable] != best[variable]:
-                _move(rows, walk, variable, best[variable])
-            best[variable] = walk.choice[variable]
+            if worse and plan.choice[variable] != best[variable]:
+                _move(arcs, plan, variable, best[variable])
+            best[variable] = plan.choice[variable]

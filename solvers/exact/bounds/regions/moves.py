@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from solvers.exact.bounds.regions.pieces import FREE, Partition, Piece, Region
+from solvers.exact.bounds.regions.pieces import FREE, Partition, Piece, ProvedRegion
 from solvers.model.arrays import ints
 from solvers.model.search import Search
 
@@ -41,7 +41,7 @@ def walls_near(walls: list[Wall], variables: np.ndarray) -> list[Wall]:
     return [wall for wall in walls if 3 * len(wall.variables & own) > len(wall.variables) + len(own)]
 
 
-def expected_effort(walls: list[Wall], variables: np.ndarray, target: float, parts: list[Region]) -> float:
+def expected_effort(walls: list[Wall], variables: np.ndarray, target: float, parts: list[ProvedRegion]) -> float:
     known = [(region.bound, region.effort) for region in parts if region.bound]
     known += [(wall.target, wall.effort) for wall in walls_near(walls, variables)]
     guesses = (work * min(MOST_RATIO, target / cost) ** STEEPNESS for cost, work in known)
@@ -52,7 +52,7 @@ class Move(NamedTuple):
     """New pieces in the place of some regions. The first has grown, and the others are what it leaves of the rest."""
 
     pieces: list[Piece]
-    replaced: list[Region]
+    replaced: list[ProvedRegion]
     gain: float
     effort: float
     target: float = 0
@@ -70,12 +70,12 @@ class MoveFinder:
     def follow(self, plan: np.ndarray) -> None:
         self.plan, self.paid = plan, self._problem.paid(plan)
 
-    def moves_of(self, region: Region, search: Search) -> list[Move]:
+    def moves_of(self, region: ProvedRegion, search: Search) -> list[Move]:
         search.spend(WORK_A_SEARCH + WORK_A_VARIABLE * self._problem.size)
         moves = self._grown(region, False, search)
         return [*moves, *self._grown(region, True, search), *self._merged(region, search)] if region.bound else moves
 
-    def move_to(self, region: Region, piece: Piece, search: Search) -> Move | None:
+    def move_to(self, region: ProvedRegion, piece: Piece, search: Search) -> Move | None:
         """None if it would gain nothing, beside what it takes from other regions."""
         problem, owners = self._problem, np.unique(self._partition.owner[piece.terms]).tolist()
         robbed, pieces = [self._partition.regions[k] for k in owners if k not in (FREE, region.number)], [piece]
@@ -93,7 +93,7 @@ class MoveFinder:
         effort = expected_effort(self._walls, piece.variables, target, replaced) + sum(other.effort for other in robbed)
         return Move([own for own in pieces if own.cost], replaced, gain, effort, target)
 
-    def _grown(self, region: Region, rob: bool, search: Search) -> list[Move]:
+    def _grown(self, region: ProvedRegion, rob: bool, search: Search) -> list[Move]:
         """By the variables that it pulls at most. To `rob` is to take the terms among them from other regions."""
         problem, size, stride = self._problem, len(region.piece.variables), FIRST_STRIDE
         order, moves = self._pulled(region, rob), list[Move]()
@@ -109,7 +109,7 @@ class MoveFinder:
             stride = 2 * (stride if len(variables) < len(order) else MOST_STRIDE)
         return moves
 
-    def _merged(self, region: Region, search: Search) -> list[Move]:
+    def _merged(self, region: ProvedRegion, search: Search) -> list[Move]:
         """With the region to which the free terms tie it most."""
         partition, problem = self._partition, self._problem
         arcs = partition.arcs_of(region.piece.variables)
@@ -126,7 +126,7 @@ class MoveFinder:
         piece = problem.estimate(variables, terms, self._starts([region, other]), search)
         return self._within(region, piece, search) if piece.cost > region.bound + other.bound else []
 
-    def _within(self, region: Region, piece: Piece, search: Search) -> list[Move]:
+    def _within(self, region: ProvedRegion, piece: Piece, search: Search) -> list[Move]:
         """To the piece if that is quick to prove, and otherwise to its parts, for as long as they gain."""
         if not (whole := self.move_to(region, piece, search)):
             return []
@@ -139,14 +139,14 @@ class MoveFinder:
                 break
         return moves or [whole]
 
-    def _starts(self, regions: list[Region]) -> list[np.ndarray]:
+    def _starts(self, regions: list[ProvedRegion]) -> list[np.ndarray]:
         """The plan, and the same with the regions' own best plans in it."""
         own = self.plan.copy()
         for region in regions[::-1]:
             own[region.piece.variables] = region.piece.choice
         return [self.plan, own] if regions[0].bound else [self.plan]
 
-    def _pulled(self, region: Region, rob: bool) -> np.ndarray:
+    def _pulled(self, region: ProvedRegion, rob: bool) -> np.ndarray:
         """Its variables, and then each time the one that those before pull at most."""
         partition, order, pull = self._partition, region.piece.variables.tolist(), np.zeros(self._problem.size)
         noise, size = self._rng.uniform(1, 1 + NOISE, len(pull)), len(order)

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from solvers.model.arrays import group_by, starts
+from solvers.model.arrays import group_by, ranges
 from solvers.model.search import Search
 
 
@@ -83,7 +83,7 @@ FREE = -1
 
 
 @dataclass(eq=False)
-class Region:
+class ProvedRegion:
     piece: Piece
     bound: float = 0
     effort: float = 0
@@ -98,31 +98,29 @@ class Partition:
     """
 
     def __init__(self, problem: SumOfTerms) -> None:
-        self.problem, self.regions = problem, dict[int, Region]()
+        self.problem, self.regions = problem, dict[int, ProvedRegion]()
         self.owner, self._made = np.full(len(problem.one), FREE), 0
         self.start, by_variable = group_by(np.append(problem.one, problem.other), problem.size)
         self.term, self.across = by_variable % len(problem.one), np.append(problem.other, problem.one)[by_variable]
 
-    def add(self, region: Region) -> None:
+    def add(self, region: ProvedRegion) -> None:
         region.number, self._made = self._made, self._made + 1
         self.regions[region.number], terms = region, region.piece.terms
         own = terms[~self.problem.shared[terms]]
         assert (self.owner[own] == FREE).all(), "a cost would count twice"
         self.owner[own] = region.number
 
-    def remove(self, region: Region) -> None:
+    def remove(self, region: ProvedRegion) -> None:
         self.owner[region.piece.terms[self.owner[region.piece.terms] == region.number]] = FREE
         del self.regions[region.number]
 
     def arcs_of(self, variables: np.ndarray) -> np.ndarray:
-        counts = self.start[variables + 1] - self.start[variables]
-        begin = starts(counts)
-        return np.arange(begin[-1]) + np.repeat(self.start[variables] - begin[:-1], counts)
+        return ranges(self.start[variables], self.start[variables + 1] - self.start[variables])
 
     def terms_among(self, variables: np.ndarray) -> np.ndarray:
         arcs = self.arcs_of(variables)
         return np.unique(self.term[arcs[np.isin(self.across[arcs], variables)]])
 
-    def open_to(self, regions: list[Region], terms: np.ndarray) -> np.ndarray:
+    def open_to(self, regions: list[ProvedRegion], terms: np.ndarray) -> np.ndarray:
         """Marks the terms that no other region has."""
         return np.isin(self.owner[terms], [FREE, *(region.number for region in regions)])

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from solvers.exact.bounds.regions.moves import LEAST_EFFORT, Move, MoveFinder, Wall, expected_effort, walls_near
-from solvers.exact.bounds.regions.pieces import FREE, Outcome, Partition, Piece, Region, SumOfTerms, Task
+from solvers.exact.bounds.regions.pieces import FREE, Outcome, Partition, Piece, ProvedRegion, SumOfTerms, Task
 from solvers.model.arrays import ints
 from solvers.model.search import Search
 
@@ -32,7 +32,7 @@ class _Next(NamedTuple):
 class Regions:
     def __init__(self, problem: SumOfTerms, plan: np.ndarray, seed: int) -> None:
         self.problem, self._partition, self._walls = problem, Partition(problem), list[Wall]()
-        self._finder, self._next = MoveFinder(self._partition, self._walls, plan, seed), dict[Region, _Next]()
+        self._finder, self._next = MoveFinder(self._partition, self._walls, plan, seed), dict[ProvedRegion, _Next]()
         self._seeded, self._barren, self._spent = np.zeros(problem.size, np.bool_), 0, 0.0
 
     def follow(self, plan: np.ndarray) -> float:
@@ -53,7 +53,7 @@ class Regions:
         """Those that promise most for their effort, and touch none of the same terms. Fewer if it had to think."""
         moves, left = list[Move](), search.left
 
-        def promise(entry: tuple[Region, _Next]) -> tuple[bool, float]:
+        def promise(entry: tuple[ProvedRegion, _Next]) -> tuple[bool, float]:
             return entry[1].effort < left, entry[1].gain / entry[1].effort
 
         for region, next_ in sorted((self._next | self._seed()).items(), key=promise, reverse=True):
@@ -94,27 +94,26 @@ class Regions:
             self._remove(other)
         for piece, bound, _, effort in outcomes:
             if bound:
-                self._partition.add(new := Region(piece, bound, max(LEAST_EFFORT / 5, effort - LEAST_EFFORT)))
+                self._partition.add(new := ProvedRegion(piece, bound, max(LEAST_EFFORT / 5, effort - LEAST_EFFORT)))
                 self._hope(new, gain, effort, thought)
 
-    def _remove(self, region: Region) -> None:
+    def _remove(self, region: ProvedRegion) -> None:
         self._partition.remove(region)
         del self._next[region]
 
-    def _seed(self) -> dict[Region, _Next]:
+    def _seed(self) -> dict[ProvedRegion, _Next]:
         """An empty region at the dearest term that none has, if there is one."""
         problem, paid = self.problem, self._finder.paid
         terms = np.flatnonzero(paid)
-        new = (self._partition.owner[terms] == FREE) & ~(
-            self._seeded[problem.one[terms]] & self._seeded[problem.other[terms]]
-        )
+        seeded = self._seeded[problem.one[terms]] & self._seeded[problem.other[terms]]
+        new = (self._partition.owner[terms] == FREE) & ~seeded
         if not new.any():
             if self._next:
                 return {}
             self._seeded[:], new[:] = False, True
         term = terms[np.argmax(paid[terms] * new)]
         variables = np.unique([problem.one[term], problem.other[term]])
-        region = Region(Piece(variables, ints(), self._finder.plan[variables], 0))
+        region = ProvedRegion(Piece(variables, ints(), self._finder.plan[variables], 0))
         return {region: _Next(paid[term], LEAST_EFFORT * (1 + self._barren), THINKING)}
 
     def _is_open(self, move: Move) -> bool:
@@ -125,7 +124,7 @@ class Regions:
         common = np.intersect1d(move.pieces[0].terms, other.pieces[0].terms)
         return any(region in other.replaced for region in move.replaced) or not self.problem.shared[common].all()
 
-    def _think(self, region: Region, hope: _Next, search: Search) -> None:
+    def _think(self, region: ProvedRegion, hope: _Next, search: Search) -> None:
         began = search.spent
         moves = self._finder.moves_of(region, search)
         best = max(moves, key=lambda move: move.gain / (THINKING + move.effort), default=None)
@@ -140,7 +139,7 @@ class Regions:
         else:
             self._next[region] = _Next(self._room(region), RETHINK * max(hope.effort, thought), thought)
 
-    def _reconsider(self, region: Region, old: Move, search: Search) -> None:
+    def _reconsider(self, region: ProvedRegion, old: Move, search: Search) -> None:
         """Its move, after others have changed what that would replace, or what it is expected to take."""
         piece, thought = old.pieces[0], self._next[region].thought
         if self._is_open(old):
@@ -153,11 +152,11 @@ class Regions:
         else:
             self._hope(region, old.gain, 0, thought)
 
-    def _hope(self, region: Region, gain: float, effort: float, thought: float) -> None:
+    def _hope(self, region: ProvedRegion, gain: float, effort: float, thought: float) -> None:
         """For another move like the last."""
         self._next[region] = _Next(min(gain, self._room(region)) or gain / 100, thought + effort, thought)
 
-    def _room(self, region: Region) -> float:
+    def _room(self, region: ProvedRegion) -> float:
         """What the plan pays in and next to a region, and no region accounts for."""
         terms = np.unique(self._partition.term[self._partition.arcs_of(region.piece.variables)])
         return max(0, self._finder.paid[terms[self._partition.open_to([region], terms)]].sum() - region.bound)
