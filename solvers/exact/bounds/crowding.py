@@ -13,12 +13,13 @@ from solvers.model.search import Search
 from solvers.search.network import TABLE, CostNetwork, set_groups, set_sizes
 
 MOST_GROUPS = 1500
-"""The busiest."""
+"""Only so many cells or variables are looked at: those with the most neighbours."""
 MOST_MISSES = 200
-"""Cliques in a row that are not crowded."""
+"""The search ends after so many cliques in a row that are not crowded."""
 GRAINS = 2**30
-"""In the heaviest cost that counts in full, which is this many times the median."""
+"""Costs are counted in whole grains, about so many in the heaviest."""
 HEAVIEST = 2**10
+"""A cost counts as at most so many times the median."""
 WORK_AN_EDGE, WORK_A_MEMBER, WORK_AN_ENTRY = 5e-7, 2e-5, 5e-9
 NOISE, PRICE_POWER = 0.2, 0.1
 

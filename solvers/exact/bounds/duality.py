@@ -7,7 +7,7 @@ import numpy as np
 from solvers.compiled import stopwatch
 
 GRAINS = 2**40
-"""In a unit of price."""
+"""Prices are counted in whole grains, so many to a price of 1."""
 
 
 def least_whole(costs: np.ndarray, rows: Any, totals: np.ndarray, most: np.ndarray) -> int:

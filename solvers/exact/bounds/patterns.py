@@ -16,7 +16,7 @@ from solvers.model.arrays import ints
 from solvers.model.search import Search
 
 GRAINS = 2**36
-"""In a price of 1."""
+"""Prices are counted in whole grains, so many to a price of 1."""
 WORK_A_SOLUTION, WORK_A_COEFFICIENT = 3e-4, 3e-7
 
 

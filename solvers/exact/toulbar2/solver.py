@@ -27,7 +27,7 @@ MOST_GRAINS = 2**46
 """In a cutoff. Floats are exact far beyond this, and toulbar2 adds up multiples of it in 64 bits."""
 WORK_A_START, WORK_A_JOB, WORK_AN_ENTRY = 0.2, 0.005, 2e-7
 WORK_A_BACKTRACK, WORK_A_NEIGHBOURING_ENTRY = 4e-6, 1.2e-8
-"""For each variable, and for each entry in the tables of an average variable."""
+"""A backtrack counts the first for each variable, and the second for each table entry of an average variable."""
 GLANCE = 0.02
 """Seconds between two looks at the budget."""
 

@@ -13,7 +13,7 @@ from solvers.search.region import restrict
 
 STEPS_PER_WORK = 6e8
 MOST_GENES = 2**24
-"""Members x variables, which bounds the memory."""
+"""The most members times variables in a population, which bounds its memory."""
 
 
 @dataclass(frozen=True)

@@ -16,7 +16,7 @@ from solvers.papers.aardal.costs.state import SearchState
 from solvers.search.solve_and_extend import GROWTH, PATIENCE, extend
 
 CLIQUE_SHARE = 0.3
-"""Of the first attempt."""
+"""The share of the first attempt that goes to finding the clique."""
 
 
 @dataclass(frozen=True)

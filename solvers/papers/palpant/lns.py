@@ -141,7 +141,7 @@ def _sort(units: np.ndarray, precedence: np.ndarray) -> None:
 
 @compiled
 def _exact_rounds(flat: FlatLinks, state: LinkState, sub: Subproblem, parts: _Parts, pause: int) -> None:
-    """Likewise, by the exact solver."""
+    """Whole rounds by the exact solver, at least one, until the pause. Only strict gains are kept."""
     while True:
         for part in range(len(parts.patience)):
             count = _around_a_violation(flat, state, sub, parts, part)

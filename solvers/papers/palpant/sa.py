@@ -159,7 +159,7 @@ def _sample(
             unit = below(state.rng, len(units))
         first, row = flat.option_start[unit], state.row
         count = price(flat, state, unit)
-        pick = row[:count].argmin()
+        pick = int(row[:count].argmin())
         if row[state.choice[unit] - first] - row[pick] <= excess:
             pick = _draw(state, sampler, first, count, row[pick], flat.shift, temperature)
         if first + pick != state.choice[unit]:
