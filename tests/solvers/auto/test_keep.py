@@ -9,9 +9,12 @@ from pipeline.cli import main
 from solvers.model.arrays import ints
 from solvers.model.cells.checker import check_cells
 from solvers.model.links.derived import select
-from solvers.model.links.network import HARD, LinkNetwork, Pairs, Rule
+from solvers.model.links.network import HARD, LinkNetwork, Pairs, Preassigned, Rule
+from solvers.search.annealing.capped import WithinCap
+from solvers.search.incumbent import Goal
 from tests.support.brute_force import all_plans, feasible_link_plans
 from tests.support.by_definition import score_cells
+from tests.support.costs import lowered
 from tests.support.files import write_calma
 from tests.support.instances import plain_links, random_cells, random_links
 
@@ -124,3 +127,11 @@ def test_an_old_plan_that_breaks_nearly_every_rule_is_mended_within_the_budget()
     solution = solvers.solve(network, keep=dict.fromkeys(ids, 0), work=0.5)
     assert solution.score.feasible and solution.work < 0.75
     assert solution.kept.least_changes <= 500 <= len(solution.kept.changes) < 520
+
+
+def test_a_plan_past_the_cap_loses_to_a_dearer_one_within_it():
+    network = plain_links(2, range(4), [(0, 1, Rule.AT_LEAST, 3, 5)])
+    lowering = lowered(network).lowering.keeping(Preassigned.from_rows([(0, 1, 1), (1, 2, 1)]))
+    old, past = (lowering.choice_of(ints(plan)) for plan in ([1, 2], [0, 3]))
+    tight, loose = (WithinCap(Goal(lowering.network), cap) for cap in (1, 2))
+    assert tight.rank(old) < tight.rank(past) and loose.rank(past) < loose.rank(old)
