@@ -69,7 +69,8 @@ def median_of_three(network: Instance, objective: str, seconds: float) -> tuple[
     """It prints and returns the median cost, and the published one."""
     runs = (solvers.solve(network, objective=objective, seconds=seconds, seed=seed) for seed in range(3))
     low, median, high = sorted(np.inf if run.score.objective is None else run.score.objective for run in runs)
-    known, name = BEST_KNOWN[objective][network.name], network.name + "*" * (network.name.split("_")[0] in HELD_OUT)
+    known = BEST_KNOWN[objective.removesuffix("-only")][network.name]
+    name = network.name + "*" * (network.name.split("_")[0] in HELD_OUT)
     print(f"{name}, {seconds:g} s: published {known}, auto {median:.6g} ({low:.6g} to {high:.6g})", flush=True)
     return median, known
 

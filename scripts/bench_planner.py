@@ -41,7 +41,7 @@ def waiting(folder: Path) -> None:
 
 
 def wide(folder: Path) -> None:
-    """Synthetic duplex, polarised links. With weights the gaps are wider, so that some must be broken."""
+    """Synthetic duplex, polarised links. With weights the gaps are wider."""
     ids, rng = np.char.add("L", np.arange(LINKS).astype(str)), np.random.default_rng(0)
     duplex = pd.DataFrame({"first": ids[::2], "second": ids[1::2], "rule": "exactly", "gap": 100})
     first = np.repeat(np.arange(LINKS), RULES_A_LINK)
