@@ -82,7 +82,7 @@ def _run(annealer: Annealer, best: Incumbent, search: Search, hot: float, loose:
     assert isinstance(best.goal, WithinCap)
     changes, cap, floor, progress = annealer.sampler.changes, best.goal.cap, hot * (2 if loose else WALL), 0.0
     _start(annealer, best, floor)
-    spare = loose * annealer.rng.integers(1, SPARE + int(SPARE_SHARE * cap), endpoint=True)
+    spare = loose * int(annealer.rng.integers(1, SPARE + int(SPARE_SHARE * cap), endpoint=True))
     steps, toll = max(search.left / LEVELS * annealer.steps_per_work, FEWEST_STEPS), 8.0
     while search.running:
         step, progress = search.progress - progress, search.progress
