@@ -20,7 +20,7 @@ instances, brute_force = (importlib.import_module(f"tests.support.{name}") for n
 
 OBJECTIVES = ("span", "largest", "order", "service")
 COLD = {"work": 5, "parameters": {"warm_start": False}}
-UNSUITED = ("cannot pursue", "needs a cost network")
+UNSUITED = ("cannot pursue", "needs tables of costs")
 ATTEMPTS: list[tuple[str, dict[str, Any]]] = [
     ("exact", COLD),
     ("ilp", COLD),
