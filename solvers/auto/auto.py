@@ -65,6 +65,8 @@ def _without_interference(problem: Problem, start: np.ndarray | None, search: Se
     if (conflict := feasibility.settle()) or not feasibility.found:
         return Found(feasibility.plan, None, conflict=conflict)
     if search.pursued.of_spectrum or search.pursued.then_span:
-        return least_spectrum(problem, feasibility.best.choice, search)
+        choice = feasibility.best.choice
+        del feasibility  # its tables can take hundreds of megabytes
+        return least_spectrum(problem, choice, search)
     search.record(0)
     return Found(feasibility.plan, 0, bound=0)
