@@ -35,7 +35,7 @@ class _Account(Struct):
     steps: int
 
 
-class _Plan(NamedTuple):
+class _Assignment(NamedTuple):
     active: np.ndarray
     choice: np.ndarray
     costs_now: np.ndarray  # (variables * width,) what each option would cost beside the others' choices
@@ -83,7 +83,7 @@ class Estimator:
     ) -> tuple[float, np.ndarray]:
         """The cost and the plan, for the active variables alone, after so many kicks for each of the centres."""
         centres, moving = ints(centres[active[centres]]), ints(np.flatnonzero(active))
-        trial, plan = choice.copy(), _Plan(active, choice.copy(), self._arcs.own.copy(), _Account.new(), self.rng)
+        trial, plan = choice.copy(), _Assignment(active, choice.copy(), self._arcs.own.copy(), _Account.new(), self.rng)
         kicks *= min(MOST_CENTRES, len(centres))
         _search(self._arcs, plan, moving, np.searchsorted(moving, centres), trial, kicks)
         self.search.spend((plan.account.steps + STEPS_A_CALL) / STEPS_PER_WORK)
@@ -91,7 +91,7 @@ class Estimator:
 
 
 @inlined
-def _move(arcs: _Arcs, plan: _Plan, variable: int, new: int) -> None:
+def _move(arcs: _Arcs, plan: _Assignment, variable: int, new: int) -> None:
     costs_now, old, width = plan.costs_now, plan.choice[variable], arcs.width
     plan.account.change += costs_now[variable * width + new] - costs_now[variable * width + old]
     plan.account.steps += 20 + width + (arcs.start[variable + 1] - arcs.start[variable]) * width // 8
@@ -105,7 +105,7 @@ def _move(arcs: _Arcs, plan: _Plan, variable: int, new: int) -> None:
 
 
 @inlined
-def _improve(arcs: _Arcs, plan: _Plan, variable: int) -> bool:
+def _improve(arcs: _Arcs, plan: _Assignment, variable: int) -> bool:
     """Move it to one of its cheapest options, unless it has one."""
     here, width = variable * arcs.width, arcs.width
     lowest = load(plan.costs_now, here)
@@ -122,7 +122,7 @@ def _improve(arcs: _Arcs, plan: _Plan, variable: int) -> bool:
 
 
 @inlined
-def _kick(arcs: _Arcs, plan: _Plan, variable: int) -> None:
+def _kick(arcs: _Arcs, plan: _Assignment, variable: int) -> None:
     option = below(plan.rng, arcs.width)
     while arcs.own[variable * arcs.width + option] == NO_OPTION:
         option = below(plan.rng, arcs.width)
@@ -130,7 +130,9 @@ def _kick(arcs: _Arcs, plan: _Plan, variable: int) -> None:
 
 
 @compiled
-def _search(arcs: _Arcs, plan: _Plan, moving: np.ndarray, centres: np.ndarray, best: np.ndarray, kicks: int) -> None:
+def _search(
+    arcs: _Arcs, plan: _Assignment, moving: np.ndarray, centres: np.ndarray, best: np.ndarray, kicks: int
+) -> None:
     """Kick a variable and some of its neighbours, descend, and go back unless the plan is as good.
 
     `centres` are places in `moving`.
