@@ -28,8 +28,8 @@ class Feasibility:
     def __init__(self, problem: Problem, search: Search, start: np.ndarray | None = None) -> None:
         self.problem, self.search, self._region = problem, search, FIRST_REGION
         self.network = network = (strict if problem.objective.strict else hard_rules)(problem.lowering.network)
-        self._is_listed = len(getattr(problem.instance, "penalties", ())) > 0
-        self.weighting = ConstraintWeighting(network, search.seed, memory=LISTED_MEMORY if self._is_listed else MEMORY)
+        memory = LISTED_MEMORY if problem.has_listed_pairs else MEMORY
+        self.weighting = ConstraintWeighting(network, search.seed, memory=memory)
         self.weighting.start_from(np.full(len(network.sets_of), FREE) if start is None else start, packed=True)
         self.weighting.charge(search)
         self.best = Incumbent(Goal(network), search.part(1, silent=True))
@@ -65,8 +65,8 @@ class Feasibility:
 
     def attempt(self, effort: float) -> bool:
         """Among forbidden pairs of frequencies, clause learning looks for a plan too, once a first proof has failed."""
-        self.mend(self.search.part(1, most=effort * (LISTED_LEAD if self._is_listed else 1)))
-        if self._is_listed and effort > FIRST_EFFORT:
+        self.mend(self.search.part(1, most=effort * (LISTED_LEAD if self.problem.has_listed_pairs else 1)))
+        if self.problem.has_listed_pairs and effort > FIRST_EFFORT:
             part = self.search.part(LEARNING_SHARE, most=effort)
             while not self.best.feasible and part.running and self._learn(part):
                 pass

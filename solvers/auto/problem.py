@@ -52,6 +52,8 @@ class Problem(ABC):
     """(ids,) the frequencies that each must get where demand may go unserved."""
     good_enough = 0.0
     """A search for least interference ends at this cost."""
+    has_listed_pairs = False
+    """Whether some rules name particular pairs of frequencies."""
 
     def __init__(self, instance: Network, objective: Objective) -> None:
         self.instance, self.objective, self._first_carrier = instance, objective, starts(instance.demand)
@@ -129,7 +131,7 @@ class LinkProblem(Problem):
         self.lowering = tabulated(self.with_constraints, MOST_BY_DISTANCE) or self.with_constraints
         self.least_served = np.zeros(len(network.ids), np.int64)
         self.least_served[network.preassigned.link[network.preassigned.price == HARD]] = 1
-        self.good_enough = max(0, rank - 1)
+        self.good_enough, self.has_listed_pairs = max(0, rank - 1), len(instance.penalties) > 0
         rules = len(network.pairs.first) + len(network.cumulative.disturber) + sum(map(len, network.rules.values()))
         options, costs = self.with_constraints.signals.size, len(self.lowering.network.costs)
         search.spend(

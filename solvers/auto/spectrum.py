@@ -83,7 +83,7 @@ def _narrowing(problem: Problem, best: Incumbent) -> list[Iterator[None]]:
     """Constraint weighting, after solve-and-extend if all share one band and some have several carriers."""
     lowering, network, search = problem.lowering, best.goal.network, best.search
     windows = Windows(lowering, network, search.pursued.aim is Aim.TOP)
-    memory = LISTED_MEMORY if len(getattr(problem.instance, "penalties", ())) else MEMORY
+    memory = LISTED_MEMORY if problem.has_listed_pairs else MEMORY
     arms = [narrow(best, windows, by_weighting(ConstraintWeighting(network, search.seed, lowering.banded, memory)))]
     if not lowering.banded:
         quick = ConstraintWeighting(network, search.seed, memory=QUICK_MEMORY)

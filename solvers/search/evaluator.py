@@ -8,7 +8,8 @@ from solvers.compiled.jit import compiled, inlined
 from solvers.compiled.simd import aligned_zeros, load4, load8, minus, padded, plus, store, times
 from solvers.compiled.structs import Rows, Struct
 from solvers.search.adjacency import LANES, NARROW, Adjacency, Patterns
-from solvers.search.constraint_costs import Breaches, add_prices, assign, new_breaches, paid
+from solvers.search.breaches import Breaches, assign, new_breaches, paid
+from solvers.search.constraint_costs import add_prices
 from solvers.search.constraints import FREE
 from solvers.search.network import CostNetwork, OldPlan, option_counts
 

@@ -20,7 +20,7 @@ import numpy as np
 from solvers.compiled.jit import compiled, inlined
 from solvers.compiled.structs import Rows, Struct
 from solvers.model.arrays import components, ints, ranges, starts
-from solvers.search.constraint_costs import Breaches, assign, new_breaches, paid
+from solvers.search.breaches import Breaches, assign, new_breaches, paid
 from solvers.search.constraints import FREE, Constraints, degrees, ends, indexed, restricted
 
 TABLE = 0
@@ -293,6 +293,11 @@ def burdens(network: CostNetwork, choice: np.ndarray) -> np.ndarray:
     if network.constraints is not None:
         _add_paid(_breaches(network, network.constraints, choice), burden)
     return burden
+
+
+def avoidable_burdens(network: CostNetwork, choice: np.ndarray) -> np.ndarray:
+    """(variables,) the burden of each, less what its cheapest option costs on its own."""
+    return burdens(network, choice) - network.own.min(axis=1)[network.domain_of]
 
 
 def _breaches(network: CostNetwork, constraints: Constraints, choice: np.ndarray) -> Breaches:

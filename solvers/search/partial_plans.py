@@ -12,7 +12,7 @@ from solvers.compiled.jit import compiled, inlined
 from solvers.compiled.rng import below, uniform
 from solvers.model.arrays import group_by
 from solvers.search.adjacency import BLOCKED
-from solvers.search.constraint_costs import Breaches, any_broken, assign
+from solvers.search.breaches import Breaches, any_broken, assign
 from solvers.search.constraints import FREE
 from solvers.search.evaluator import Evaluator, along, move, row_of
 from solvers.search.network import CostNetwork, components_of

@@ -9,7 +9,7 @@ from solvers.model.arrays import group_by, ints
 from solvers.model.search import Search
 from solvers.model.separations import Separations
 from solvers.search.incumbent import Goal, Incumbent
-from solvers.search.network import CostNetwork, burdens, components_of, neighbours, subnetwork
+from solvers.search.network import CostNetwork, avoidable_burdens, components_of, neighbours, subnetwork
 from solvers.search.prepared import STEPS_PER_WORK
 
 REGION = 120
@@ -78,7 +78,7 @@ def improve_part(best: Incumbent, variables: np.ndarray, search: Search, improve
 
 def improve_components(best: Incumbent, parts: list[np.ndarray], search: Search, improve: Improve) -> None:
     """Each gets work by its size. What one does not need goes to the larger ones."""
-    troubled = burdens(best.goal.network, best.choice) > best.goal.network.own.min(axis=1)[best.goal.network.domain_of]
+    troubled = avoidable_burdens(best.goal.network, best.choice) > 0
     parts = [variables for variables in parts if troubled[variables].any()]
     left = sum(map(len, parts))
     for variables in parts:
@@ -93,9 +93,9 @@ def regions_in_turn(best: Incumbent, rng: np.random.Generator, work: float, impr
     A region grows from a dear variable among those that were tried least. It gets more `work` with each try.
     """
     network, tries = best.goal.network, np.zeros(len(best.choice))
-    around, unavoidable = Neighbourhoods(network), network.own.min(axis=1)[network.domain_of]
+    around = Neighbourhoods(network)
     while True:
-        paid, before = (burdens(network, best.choice) - unavoidable) * rng.uniform(0.5, 1, len(tries)), best.rank
+        paid, before = avoidable_burdens(network, best.choice) * rng.uniform(0.5, 1, len(tries)), best.rank
         centre = np.lexsort((-paid, tries, paid <= 0))[0]
         inside = around.around(centre, 4 * REGION // 3, REGION // 2)
         border = around.border(inside)

@@ -5,7 +5,7 @@ import numpy as np
 from solvers.compiled.jit import compiled
 from solvers.compiled.structs import Rows
 from solvers.model.arrays import ints, starts
-from solvers.search.constraint_costs import AT_LEAST, distance_is_broken, pair_is_broken
+from solvers.search.breaches import AT_LEAST, distance_is_broken, pair_is_broken
 from solvers.search.constraints import LISTED, SUM, Constraints
 from solvers.search.lowering import Lowering
 from solvers.search.network import TABLE, Edges, option_counts

@@ -19,7 +19,8 @@ from solvers.model.plan import span_of
 from solvers.model.search import Search
 from solvers.model.solution import Found
 from solvers.papers.aardal.vertex_orders import GreedyParameters, vertex_order
-from solvers.search.constraint_costs import Breaches, add_prices, assign, new_breaches
+from solvers.search.breaches import Breaches, assign, new_breaches
+from solvers.search.constraint_costs import add_prices
 from solvers.search.constraints import FREE, degrees
 from solvers.search.from_links import lower_links
 from solvers.search.lowering import Lowering

@@ -13,7 +13,7 @@ from solvers.model.budget import CHUNK
 from solvers.model.search import Search
 from solvers.search.annealing.annealer import Annealer, Cooling
 from solvers.search.incumbent import Goal, Incumbent
-from solvers.search.network import Rank, burdens
+from solvers.search.network import Rank, avoidable_burdens
 from solvers.search.prepared import Prepared
 
 FIRST_RUN, RUN_A_VARIABLE = 0.002, 1e-3
@@ -56,7 +56,7 @@ def anneal_within(best: Incumbent) -> None:
     annealer, work = Annealer(goal.prepared, search.seed), FIRST_RUN
     annealer.choice = best.choice.copy()
     for number in count():
-        paid = burdens(goal.network, best.choice) - goal.network.own.min(axis=1)[goal.network.domain_of]
+        paid = avoidable_burdens(goal.network, best.choice)
         if not (best.improvable and paid.any() and goal.cap):
             break
         usual, loose = float(np.median(paid[paid > 0])), number % 2 == 1

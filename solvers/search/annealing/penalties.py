@@ -11,7 +11,7 @@ import numpy as np
 from solvers.compiled.jit import compiled, inlined
 from solvers.compiled.structs import Rows, Struct
 from solvers.search.adjacency import Adjacency, Patterns
-from solvers.search.constraint_costs import Breaches
+from solvers.search.breaches import Breaches
 from solvers.search.evaluator import Evaluator, update_edge
 from solvers.search.gibbs import GibbsSampler, held
 from solvers.search.network import TABLE, CostNetwork, set_groups, set_sizes

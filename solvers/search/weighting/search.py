@@ -8,7 +8,7 @@ from solvers.model.arrays import group_by, ints
 from solvers.model.budget import CHUNK
 from solvers.model.search import Search
 from solvers.search.adjacency import BLOCKED, adjacency_of, loop_arcs, patterns_of
-from solvers.search.constraint_costs import new_breaches
+from solvers.search.breaches import new_breaches
 from solvers.search.constraints import FREE, ends
 from solvers.search.evaluator import adopt, domain_rows, new_evaluator
 from solvers.search.network import CostNetwork, components_of, has_weights, most_constrained_first, with_costs

@@ -14,7 +14,7 @@ from solvers.compiled.rng import below, uniform
 from solvers.compiled.simd import WIDE, least, load, lower, plus, store
 from solvers.compiled.structs import Struct
 from solvers.search.adjacency import BLOCKED
-from solvers.search.constraint_costs import Breaches, any_broken, any_neighbour
+from solvers.search.breaches import Breaches, any_broken, any_neighbour
 from solvers.search.constraints import FREE
 from solvers.search.evaluator import Evaluator, add_constraints, along, move, row_of, update_edge
 from solvers.search.network import OldPlan

@@ -10,7 +10,8 @@ from solvers.model.arrays import ints
 from solvers.model.links.checker import check_links
 from solvers.model.links.network import HARD, Cumulative, Pairs, Preassigned, Rule
 from solvers.model.links.rules import Crossings, Penalties, Prices, Products
-from solvers.search.constraint_costs import add_prices, assign, new_breaches
+from solvers.search.breaches import assign, new_breaches
+from solvers.search.constraint_costs import add_prices
 from solvers.search.constraints import FREE, JOINT
 from solvers.search.from_links import lower_links
 from solvers.search.network import burdens, components_of, leading, rank_of, subnetwork
