@@ -32,8 +32,8 @@ HOTTER = 6
 """All runs but the last begin up to so many times hotter, which wide gaps need to get out of a poor order."""
 FIRST_WEIGHTING, GROWTH, WEIGHTING_SHARE = 0.02, 1.5, 0.25
 """A turn of constraint weighting is ever longer, and at most this share of what is left."""
-FAR_BEHIND = 2.5
-"""It drops out once it breaks so many times as many rules as variables go unserved."""
+FAR_BEHIND, FEW = 2.5, 0.01
+"""It drops out once it breaks so many times as many rules as variables go unserved, or as this share of them all."""
 
 
 def serve(problem: Problem, search: Search) -> Found:
@@ -83,11 +83,9 @@ def serve(problem: Problem, search: Search) -> Found:
             take_over(partial.evaluator, partial.weights, service, choice)
             yield
 
-    def unserved() -> int:
-        return int(np.sum(service.best == FREE))
-
     def is_close() -> bool:
-        return whole.best.rank.broken <= FAR_BEHIND * unserved() + 1 and going()
+        unserved = max(np.sum(service.best == FREE), FEW * len(service.best))
+        return whole.best.rank.broken <= FAR_BEHIND * unserved + 1 and going()
 
     arms = [weighting(), annealing()]
     next(arms[0])

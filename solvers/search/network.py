@@ -143,7 +143,9 @@ def with_costs(network: CostNetwork, change: Callable[[np.ndarray], np.ndarray])
     if (constraints := network.constraints) is not None:
         constraints = constraints._replace(costs=change(constraints.costs))
         constraints = constraints if constraints.costs.all() else indexed(constraints, constraints.costs > 0)
-    return network._replace(costs=change(network.costs), constraints=constraints, ranks=np.zeros(0))
+    if np.array_equal(costs := change(network.costs), network.costs):
+        costs = network.costs  # a copy can take hundreds of megabytes
+    return network._replace(costs=costs, constraints=constraints, ranks=np.zeros(0))
 
 
 def hard_rules(network: CostNetwork) -> CostNetwork:

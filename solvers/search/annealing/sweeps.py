@@ -25,8 +25,10 @@ def energy(evaluator: Evaluator, sampler: GibbsSampler, most: int) -> int:
 
 def sweep(evaluator: Evaluator, sampler: GibbsSampler, groups: np.ndarray, steps: int, whole_groups: int) -> float:
     """Sweeps for about so many steps, and at least one. Returns how much cost the moves of a sweep put on."""
-    size, apart = len(groups) if len(groups) <= MOST_AT_ONCE else BLOCK, sampler.apart if sampler.apart.any() else None
-    blocks = (groups[low : low + size] for low in range(0, len(groups), max(1, size)))
+    apart = sampler.apart if len(sampler.chosen) else None
+    if len(groups) <= MOST_AT_ONCE:
+        return _sweep_block(evaluator, sampler, apart, groups, steps, whole_groups)
+    blocks = (groups[low : low + BLOCK] for low in range(0, len(groups), BLOCK))
     return sum(
         _sweep_block(evaluator, sampler, apart, block, steps * len(block) // len(groups), whole_groups)
         for block in blocks
@@ -47,7 +49,7 @@ def _sweep_block(
     `apart` is the sampler's, or None if no group moves as a whole, which spares compiling that move.
     """
     pause = evaluator.effort.steps + steps
-    row, rise, sweeps = sampler.row, 0.0, 0
+    row, rise, sweeps, has_toll = sampler.row, 0.0, 0, sampler.changes.toll != 0
     while sweeps == 0 or evaluator.effort.steps < pause:
         visits = 0
         for k in range(len(groups)):
@@ -63,21 +65,19 @@ def _sweep_block(
                     move_group(evaluator, sampler, groups[k])
                     continue
             for variable in range(np.uint64(evaluator.first[group]), np.uint64(evaluator.end[group])):
+                visits += 8 + evaluator.length[variable] // WIDE
                 old, noise = evaluator.choice[variable], below(sampler.rng, NOISE)
                 cheapest = draw(evaluator, sampler, variable, old, noise)
-                if sampler.changes.toll:
+                if has_toll:
                     cheapest = _with_tolls(sampler, np.int64(variable), cheapest)  # type: ignore[arg-type]
                 if cheapest < row[np.uint64(old)]:
                     new = first_at(row, cheapest)
-                    if sampler.changes.toll and not _is_within_the_cap(sampler, np.int64(variable), old, new):  # type: ignore[arg-type]
+                    if has_toll and not _is_within_the_cap(sampler, np.int64(variable), old, new):  # type: ignore[arg-type]
                         continue
                     change = cheapest - sampler.noise[noise + new] - row[old] + sampler.noise[noise + old]
                     rise += max(change, 0) / pace.share
                     pace.moved += 1
                     move(evaluator, np.int64(variable), new)  # type: ignore[arg-type]
-            visits += (evaluator.end[group] - evaluator.first[group]) * (
-                8 + evaluator.length[evaluator.first[group]] // WIDE
-            )
         evaluator.effort.steps += len(groups) + visits
         sweeps += 1
     return rise / sweeps

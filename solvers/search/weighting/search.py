@@ -46,9 +46,10 @@ class ConstraintWeighting:
         """If `graded`, a near miss of an edge counts for less than a wide one, so variables push one another."""
         self.memory, self.rng, self.allowed = memory, np.random.default_rng(seed), network.own < np.inf
         weighted = network.constraints is not None and has_weights(network)
-        self.network = _eased(network) if weighted else with_costs(network, lambda costs: 1.0 * (costs > 0))
-        adjacency, (near_miss, grades) = adjacency_of(self.network), (NEAR_MISS, GRADES) if graded else (1, 0)
-        patterns = patterns_of(self.network, adjacency, near_miss if network.constraints is None else FIRST_WEIGHT)
+        eased = _eased(network) if weighted else with_costs(network, lambda costs: 1.0 * (costs > 0))
+        adjacency, (near_miss, grades) = adjacency_of(eased), (NEAR_MISS, GRADES) if graded else (1, 0)
+        patterns = patterns_of(eased, adjacency, near_miss if network.constraints is None else FIRST_WEIGHT)
+        self.network = eased._replace(costs=network.costs)  # only the patterns need the eased ones
         self._unit = unit = new_evaluator(self.network, adjacency, patterns)
         if weighted and network.constraints is not None:  # its account of what is broken is in the true costs
             self._unit = unit = unit._replace(
