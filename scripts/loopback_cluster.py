@@ -29,7 +29,7 @@ def main() -> None:
     with suppress(KeyboardInterrupt), ExitStack() as cleanup:
         folder = Path(short_temporary_folder())
         cleanup.callback(shutil.rmtree, folder, ignore_errors=True)
-        head = ["--head", f"--port={port}", f"--temp-dir={folder}", "--include-dashboard=false", "--no-monitor"]
+        head = ["--head", f"--port={port}", f"--temp-dir={folder}", "--include-dashboard=false"]
         start(cleanup, folder / "head.log", [*head, "--num-cpus=0"])
         for k in range(WORKERS):
             pid = start(cleanup, folder / f"worker{k}.log", [f"--address={HOST}:{port}", "--num-cpus=1"])
@@ -62,7 +62,7 @@ def end(node: subprocess.Popen) -> None:
 def be_a_node() -> None:
     """Ray's own command line, which refuses the loopback switch unless it is told that clusters are allowed."""
     environment.keep_ray_on_loopback()
-    environment.disable_ray_api_server()
+    environment.skip_ray_services()
     from ray._private import ray_constants, services
     from ray.scripts import scripts
 

@@ -30,9 +30,9 @@ class _ArgumentParser(argparse.ArgumentParser):
 def main(arguments: Sequence[str] | None = None) -> int:
     words = list(sys.argv[1:] if arguments is None else arguments)
     name = words.pop(0) if words and words[0] in COMMANDS else "sweep"
-    if name != "sweep":  # collecting garbage among the libraries' objects, and again at exit, takes a fifth of a start
-        gc.set_threshold(50_000)
-        atexit.register(gc.freeze)
+    # Collecting garbage among the libraries' objects, and again at exit, takes a fifth of a start.
+    gc.set_threshold(50_000)
+    atexit.register(gc.freeze)
     command = importlib.import_module(f"pipeline.cli.{name}")
     parser = _ArgumentParser(
         prog="freqlab" if name == "sweep" else f"freqlab {name}",

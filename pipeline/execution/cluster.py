@@ -90,7 +90,7 @@ def short_temporary_folder() -> str:
 
 
 def _private(cpus: int, folder: str) -> dict[str, Any]:
-    environment.disable_ray_api_server()
+    environment.skip_ray_services()
     os.environ.update(ONE_THREAD | environment.search_path())
     return {
         "address": "local",

@@ -34,15 +34,17 @@ def keep_ray_on_loopback() -> None:
     os.environ["RAY_ENABLE_WINDOWS_OR_OSX_CLUSTER"] = "0"
 
 
-def disable_ray_api_server() -> None:
-    """That process asks cloud metadata addresses where it runs, even with dashboard and statistics off.
+def skip_ray_services() -> None:
+    """Ray's API server asks cloud metadata addresses where it runs, even with dashboard and statistics off.
+    Its autoscaler and its log monitor have nothing to do on a private node, and take a fifth of a launch.
 
-    No flag prevents it, so this replaces a private method. Hence the cap on Ray's version, and the
+    `ray.init` has no flag for them, so this replaces private methods. Hence the cap on Ray's version, and the
     test that traces a sweep's connections.
     """
     stay_offline()
     from ray._private.node import Node
 
-    if not hasattr(Node, "start_api_server"):
-        raise RuntimeError("this version of Ray cannot be kept from contacting cloud metadata addresses")
-    Node.start_api_server = lambda *args, **kwargs: None  # type: ignore[method-assign]
+    for name in ("start_api_server", "start_monitor", "start_log_monitor"):
+        if not hasattr(Node, name):
+            raise RuntimeError("this version of Ray cannot be kept from contacting cloud metadata addresses")
+        setattr(Node, name, lambda *args, **kwargs: None)
