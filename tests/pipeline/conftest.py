@@ -1,12 +1,16 @@
 import fcntl
 from contextlib import nullcontext
+from pathlib import Path
+from unittest.mock import Mock
+from urllib.parse import urlparse
 
 import pytest
 
 from pipeline.cli import main
 from pipeline.grids import catalogue, plugin
 from pipeline.run import execute, failure
-from tests.pipeline.sweeps import can_trace
+from pipeline.tracking import database
+from tests.pipeline.sweeps import SMOKE, can_trace
 from tests.support.program import freqlab
 
 
@@ -20,13 +24,19 @@ def smoke(tmp_path_factory, worker_id):
         fcntl.flock(lock, fcntl.LOCK_EX)
         if not out.exists():
             trace = ["strace", "-f", "--seccomp-bpf", "-e", "trace=connect,bind", "-o", folder / "trace"]
-            result = freqlab("+grid=smoke", f"out={out}", "ray.num_cpus=2", prefix=trace if can_trace() else ())
+            result = freqlab(*SMOKE, f"out={out}", "ray.num_cpus=2", prefix=trace if can_trace() else ())
             assert result.returncode == 0, result.stderr
     return out
 
 
+@pytest.fixture(scope="session")
+def empty_database(tmp_path_factory):
+    """MLflow takes seconds to make one."""
+    return database.Database(tmp_path_factory.mktemp("mlflow")).file.read_bytes()
+
+
 @pytest.fixture
-def launch(monkeypatch, capsys, tmp_path):
+def launch(monkeypatch, capsys, tmp_path, empty_database):
     """Runs a command in this process and in `tmp_path`, a sweep without Ray. Returns all that it printed."""
 
     def run_all(runs, instances, config, arrived, every):
@@ -46,7 +56,12 @@ def launch(monkeypatch, capsys, tmp_path):
         assert result == status, printed
         return printed
 
+    def client_of_a_copy(uri):
+        Path(urlparse(uri).path.removeprefix("/file:")).write_bytes(empty_database)
+        return Mock()
+
     monkeypatch.chdir(tmp_path)
+    monkeypatch.setattr(database, "MlflowClient", client_of_a_copy)
     monkeypatch.setattr("pipeline.execution.cluster.connected", lambda settings: nullcontext())
     monkeypatch.setattr("pipeline.execution.executor.run_all", run_all)
     monkeypatch.setattr("pipeline.report.page.png", lambda plot: b"")

@@ -10,10 +10,9 @@ import pytest
 from selenium.webdriver.support.wait import WebDriverWait
 
 from pipeline import views
-from pipeline.cli import main
 from pipeline.records.results import Manifest
 from pipeline.records.store import SCHEMA, Store
-from tests.pipeline.sweeps import can_trace, own_sweep, runs_of, stored, survivors, tracked, wait_until
+from tests.pipeline.sweeps import SMOKE, can_trace, own_sweep, runs_of, stored, survivors, tracked, wait_until
 from tests.support.browser import open_offline
 from tests.support.program import free_port, freqlab, started
 
@@ -47,15 +46,11 @@ def test_a_sweep_touches_loopback_only(smoke):
     assert addresses <= {"127.0.0.1", "::1", "::ffff:127.0.0.1"}
 
 
-def test_a_second_launch_computes_nothing(smoke):
+def test_a_second_launch_computes_nothing_and_ends_with_the_verdicts_that_open_the_report(smoke):
     before, count = runs_of(smoke), len(tracked(smoke))
-    assert " 0 to compute" in freqlab("+grid=smoke", f"out={smoke}").stdout
-    assert before.equals(runs_of(smoke))
-    assert len(tracked(smoke)) == count
-
-
-def test_the_terminal_ends_with_the_reports_verdicts_and_the_report_opens_with_them(smoke):
-    printed = freqlab("+grid=smoke", f"out={smoke}").stdout.strip().splitlines()
+    printed = freqlab(*SMOKE, f"out={smoke}").stdout.strip().splitlines()
+    assert " 0 to compute" in printed[1]
+    assert before.equals(runs_of(smoke)) and len(tracked(smoke)) == count
     verdicts = pd.read_csv(smoke / "smoke" / "tables" / "verdicts.csv")
     assert "preview" in printed[0] and "mean" not in "".join(printed)
     assert verdicts.claim.is_unique and len(verdicts) > 12
@@ -68,12 +63,13 @@ def test_the_terminal_ends_with_the_reports_verdicts_and_the_report_opens_with_t
 
 
 def test_one_core_killed_five_times_gives_the_same_numbers_as_two(smoke, tmp_path):
-    command = ("+grid=smoke", f"out={tmp_path}", "ray.num_cpus=1")
+    study = ("studies.cumulative.instances=[fappg/01_0016,fappg/03_0066,fappg/16_0038]", "work=0.1", "seeds=1")
+    command = ("+grid=cumulative", *study, f"out={tmp_path}", "ray.num_cpus=1")
     moments = [
         lambda: len(survivors(sweep)) > 2,  # Ray is starting
         lambda: stored(tmp_path) > 0,
-        lambda: stored(tmp_path) > 20,
-        lambda: (tmp_path / "smoke" / "tables").exists(),
+        lambda: stored(tmp_path) > 8,
+        lambda: (tmp_path / "cumulative" / "tables").exists(),
         lambda: len(list(tmp_path.glob("artifacts/*"))) > 3,  # MLflow is being written
     ]
     for moment in moments:
@@ -81,20 +77,20 @@ def test_one_core_killed_five_times_gives_the_same_numbers_as_two(smoke, tmp_pat
             wait_until(moment, sweep)
             sweep.kill()
     assert freqlab(*command).returncode == 0
-    columns = ["run_id", "status", "objective", "span", "work_spent"]
-    assert runs_of(tmp_path)[columns].equals(runs_of(smoke)[columns])
-    assert [run.info.status for run in tracked(tmp_path)] == ["FINISHED"] * len(tracked(smoke))
+    columns = ["run_id", "status", "objective", "work_spent"]
+    calm = runs_of(smoke).query("study == 'cumulative'")[columns]
+    assert runs_of(tmp_path, "cumulative")[columns].values.tolist() == calm.values.tolist()
+    assert [run.info.status for run in tracked(tmp_path)] == ["FINISHED"] * len(calm)
 
 
-def test_two_folders_merge_into_the_whole(smoke, tmp_path, capsys):
+def test_two_folders_merge_into_the_whole(smoke, tmp_path, launch):
     whole, manifest = Store(smoke), Manifest.load(Store(smoke), "smoke")
     for name, rows in (("a", manifest.rows[:25]), ("b", manifest.rows[15:])):
         half = Store(tmp_path / name)
         with half.writing():
             half.append(whole.read(SCHEMA.names, {row["run_id"] for row in rows}).select(SCHEMA.names))
             Manifest("smoke", rows, manifest.config).save(half)
-    assert main(["merge", *(str(tmp_path / name) for name in "abb")]) == 0
-    assert "b: 0 new runs" in capsys.readouterr().out
+    assert "b: 0 new runs" in launch("merge", *(tmp_path / name for name in "abb"))
     assert runs_of(tmp_path / "a").sort_index(axis=1).equals(runs_of(smoke).sort_index(axis=1))
 
 

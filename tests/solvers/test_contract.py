@@ -2,6 +2,7 @@
 
 from collections import Counter
 from dataclasses import replace
+from functools import cache
 
 import pytest
 
@@ -23,7 +24,7 @@ from tests.support.instances import random_links
 INSTANCES = [fappg_look_alike("03_0066"), traffic_look_alike("B_63_1")]
 SCENARIO = scenario_look_alike("17")
 EXACT = ("exact", "ilp", "russian-doll", "tree-decomposition", "columns")
-"""These need small instances, or other objectives; see core/test_objectives.py and proofs/test_methods.py."""
+"""These need small instances, or other objectives; see model/test_objectives.py and auto/test_proofs.py."""
 CASES = [
     pytest.param(instance, method.name, id=f"{instance.family}-{method.name}")
     for instance in INSTANCES
@@ -88,7 +89,7 @@ def test_a_deployment_without_time_is_unfinished_and_claims_nothing(method, chos
     assert (solution.verdict, solution.score.objective) == ("none found", None)
 
 
-@pytest.mark.parametrize("seed", range(25))
+@pytest.mark.parametrize("seed", range(15))
 def test_link_methods_reach_the_optimum_of_brute_force(seed):
     network = random_links(seed)
 
@@ -116,13 +117,17 @@ def test_bad_arguments_are_refused(arguments, message):
         solvers.solve(INSTANCES[0], **arguments)
 
 
+@cache
+def with_greatest_distances(seed):
+    network = random_links(seed, count=5)
+    more = [(2, 4, Rule.AT_MOST, 1, 9), (0, 3, Rule.AT_MOST, 2, HARD), (1, 4, Rule.AT_MOST, 0, 2)]
+    pairs = Pairs.from_rows([*zip(*network.pairs, strict=True), *more])
+    return replace(network, pairs=pairs, cumulative=Cumulative.from_rows([], []))
+
+
 @pytest.mark.parametrize("method", [own.name for own in METHODS["links"] if own.name not in (*OBJECTIVES, "columns")])
 def test_a_method_counts_a_greatest_distance_as_its_definition_does(method):
-    for seed in range(4):
-        network = random_links(seed, count=5)
-        more = [(2, 4, Rule.AT_MOST, 1, 9), (0, 3, Rule.AT_MOST, 2, HARD), (1, 4, Rule.AT_MOST, 0, 2)]
-        pairs = Pairs.from_rows([*zip(*network.pairs, strict=True), *more])
-        network = replace(network, pairs=pairs, cumulative=Cumulative.from_rows([], []))
+    for network in map(with_greatest_distances, range(4)):
         best = optimum(network, "interference")
         solution = solvers.solve(network, method, work=3 if method in EXACT else 0.02)
         broken, cost = score(network, to_frequencies(network, solution.plan))

@@ -1,5 +1,6 @@
 """Right answers by plain enumeration."""
 
+from functools import lru_cache
 from itertools import product
 
 import solvers
@@ -61,10 +62,18 @@ def all_plans(instance, partial=False):
     return map(ints, product(*([*own, UNASSIGNED] if partial else own for own in values)))
 
 
+@lru_cache(64)
+def _feasible_plans(instance):
+    score, objective = family_of(instance).score, objective_named("interference-only")
+    return [plan for plan in all_plans(instance) if score(instance, plan, objective).feasible]
+
+
+@lru_cache(256)
 def optimum(instance, name):
     """None if there is no feasible plan."""
     objective = objective_named(name)
-    scores = (family_of(instance).score(instance, plan, objective) for plan in all_plans(instance, objective.by_served))
+    plans = all_plans(instance, partial=True) if objective.by_served else _feasible_plans(instance)
+    scores = (family_of(instance).score(instance, plan, objective) for plan in plans)
     return (max if objective.shortfall else min)((score.objective for score in scores if score.feasible), default=None)
 
 

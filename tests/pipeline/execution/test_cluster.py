@@ -11,7 +11,7 @@ import pytest
 
 from pipeline.execution import probe
 from solvers import InputError
-from tests.pipeline.sweeps import own_sweep, runs_of, stored, wait_until
+from tests.pipeline.sweeps import SMOKE, own_sweep, runs_of, stored, wait_until
 from tests.support.program import ROOT, free_port, freqlab, started
 
 SLOW_IMPORT = """
@@ -122,7 +122,7 @@ def test_a_dead_or_mute_address_is_named(tmp_path, monkeypatch):
 
 
 def test_losing_a_node_changes_no_result(cluster, smoke, tmp_path):
-    command = ("+grid=smoke", f"out={tmp_path}", "mlflow.enabled=false", cluster.address)
+    command = (*SMOKE, f"out={tmp_path}", "mlflow.enabled=false", cluster.address)
     with started(*command, RAY_AUTH_TOKEN=cluster.token) as sweep:
         wait_until(lambda: stored(tmp_path) >= 3, sweep)
         os.killpg(cluster.workers[0], signal.SIGKILL)

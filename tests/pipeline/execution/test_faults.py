@@ -1,9 +1,11 @@
 """Sweeps in real processes that are interrupted, starved or sabotaged."""
 
+import re
 import resource
 import signal
 import sqlite3
 from contextlib import closing
+from pathlib import Path
 
 import pytest
 
@@ -14,18 +16,19 @@ from tests.support.program import free_port, freqlab, started
 
 
 @pytest.mark.parametrize("sign", [signal.SIGINT, signal.SIGTERM])
-def test_an_interrupted_sweep_keeps_its_runs_and_leaves_no_process(tmp_path, sign):
+def test_an_interrupted_sweep_keeps_its_runs_and_leaves_no_process(tmp_path, launch, sign):
     command = own_sweep(tmp_path, seeds=2000)
     with started(*command) as sweep:
         wait_until(lambda: stored(tmp_path / "out") >= 2, sweep)
-        second = freqlab(*command)
-        assert second.returncode == 2 and "another sweep" in second.stderr
+        assert "another sweep" in launch(*command, status=2)
+        commands = "".join(Path(f"/proc/{pid}/cmdline").read_text() for pid in survivors(sweep))
+        assert "raylet" in commands and not re.search(r"monitor\.py|dashboard\.py", commands)
         sweep.send_signal(sign)
         assert sweep.wait(30) == 130
         printed = sweep.stderr.read()
         wait_until(lambda: not survivors(sweep), seconds=20)
     assert "repeat the same command to resume" in printed and "Traceback" not in printed
-    assert f"{2000 - stored(tmp_path / 'out'):,} to compute" in freqlab(*command, "dry_run=true").stdout
+    assert f"{2000 - stored(tmp_path / 'out'):,} to compute" in launch(*command, "dry_run=true")
 
 
 def test_runs_that_hang_crash_or_eat_memory_fail_with_their_cause(tmp_path):
@@ -57,22 +60,20 @@ def test_a_full_disk_stops_the_sweep_and_spoils_nothing(tmp_path):
     assert len(runs_of(tmp_path / "out", "own")) >= 2
 
 
-def test_damage_and_mlflow_trouble_are_caught_up_on_the_next_launch(tmp_path):
+def test_damage_and_mlflow_trouble_are_caught_up_on_the_next_launch(tmp_path, launch):
     command, out = own_sweep(tmp_path, seeds=4, mlflow=True), tmp_path / "out"
-    down = freqlab(*command, f"mlflow.uri=http://127.0.0.1:{free_port()}")
-    assert down.returncode == 0 and "MLflow is not up to date" in down.stderr
+    assert "MLflow is not up to date" in launch(*command, f"mlflow.uri=http://127.0.0.1:{free_port()}")
     assert tracked(out) == []
 
     part = Store(out).parts()[0]
     part.write_bytes(part.read_bytes()[:-20])
     with closing(sqlite3.connect(out / "mlflow.db")) as database:
         database.execute("BEGIN EXCLUSIVE")
-        locked = freqlab(*command)
-    assert locked.returncode == 0 and "database is locked" in locked.stderr
-    assert f"{part.name} is damaged" in locked.stderr
+        printed = launch(*command)
+    assert "database is locked" in printed and f"{part.name} is damaged" in printed
     assert stored(out) == 4
 
-    assert main(command) == 0
+    launch(*command)
     assert sorted(run.data.tags["run_id"] for run in tracked(out)) == sorted(runs_of(out, "own").run_id)
 
 

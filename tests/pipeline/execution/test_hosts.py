@@ -13,7 +13,7 @@ import pytest
 from pipeline.records.store import Store
 from tests.pipeline.sweeps import own_sweep, runs_of, stored, wait_until
 from tests.support.hosts import finished, network, why_not
-from tests.support.program import ROOT, freqlab
+from tests.support.program import ROOT
 
 pytestmark = pytest.mark.skipif(bool(why_not()), reason=why_not() or "")
 
@@ -37,7 +37,7 @@ def cluster():
         yield SimpleNamespace(switch=switch, head=hosts[0], one=hosts[1], two=hosts[2])
 
 
-def launch(host, arguments):
+def start_sweep(host, arguments):
     return host.start(PREPARE + SWEEP.replace("+grid=paper budget=full", shlex.join(arguments)))
 
 
@@ -52,11 +52,11 @@ def test_the_hosts_share_no_folder_and_have_no_way_out(cluster):
         assert [line.split()[0] for line in host.run("ip route").splitlines()] == ["10.77.0.0/24"]
 
 
-def test_three_hosts_give_the_rows_of_one_machine_through_a_partition(cluster, tmp_path):
+def test_three_hosts_give_the_rows_of_one_machine_through_a_partition(cluster, tmp_path, launch):
     gate = tmp_path / "gate"
     methods = [{"_target_": "methods.held", "gate": str(gate)}, "greedy"]
     command, out = own_sweep(tmp_path, methods, seeds=12), tmp_path / "out"
-    sweep = launch(cluster.head, command)
+    sweep = start_sweep(cluster.head, command)
 
     def until_said(text):
         wait_until(lambda: text in sweep.printed() or sweep.poll() is not None)
@@ -82,8 +82,7 @@ def test_three_hosts_give_the_rows_of_one_machine_through_a_partition(cluster, t
     assert finished(sweep).count("using 3 CPUs on 3 nodes") == 2
     assert set(hosts_in(out)) == {"head", "one", "two"}
 
-    alone = freqlab(*command, f"out={tmp_path / 'alone'}")
-    assert alone.returncode == 0, alone.stderr
+    launch(*command, f"out={tmp_path / 'alone'}")
     together, alone = (runs_of(folder, "own").drop(columns="cpu_seconds") for folder in (out, tmp_path / "alone"))
     assert together.equals(alone) and len(together) == 24 and together.span.nunique() > 3
     plans = [Store(f).read(["plan"]).sort_by("run_id")["plan"].to_pylist() for f in (out, tmp_path / "alone")]
@@ -94,7 +93,7 @@ def test_a_dead_head_is_named_and_nothing_finished_is_lost(cluster, tmp_path):
     marks, out = tmp_path / "marks", tmp_path / "out"
     marks.mkdir()
     command = own_sweep(tmp_path, [{"_target_": "methods.marking", "folder": str(marks)}], seeds=5000)
-    sweep = launch(cluster.head, command)
+    sweep = start_sweep(cluster.head, command)
     wait_until(lambda: stored(out) >= 6 or sweep.poll() is not None)
     before = {int(mark.name) for mark in marks.iterdir()}
     for pid in cluster.head.pids("gcs_server"):

@@ -6,7 +6,6 @@ import pandas as pd
 import pytest
 
 import solvers
-from pipeline.cli import main
 from solvers.model.arrays import ints
 from solvers.model.links.network import HARD, Rule
 from solvers.running import run
@@ -32,7 +31,7 @@ def liar(network, search):
 """
 
 
-def test_a_users_methods_are_checked_reported_and_rerun_when_edited(tmp_path):
+def test_a_users_methods_are_checked_reported_and_rerun_when_edited(tmp_path, launch):
     shutil.copy(ROOT / "examples" / "restarts.py", tmp_path)
     (tmp_path / "liar.py").write_text(LIAR)
     write_grid(tmp_path, "own", GRID)
@@ -46,14 +45,14 @@ def test_a_users_methods_are_checked_reported_and_rerun_when_edited(tmp_path):
     assert "=a&lt;b&gt;_c%|d" in page and "<b>_c" not in page
     assert page.index("failed<") < page.index("own: ranking") < page.index("own: paired tests")
 
-    assert "2 to compute" in freqlab(*command, "dry_run=true").stdout  # the failed ones
+    assert "2 to compute" in launch(*command, "dry_run=true")  # the failed ones
     with (tmp_path / "restarts.py").open("a") as file:
         file.write("EDITED = True\n")
     edited = freqlab(*command, "dry_run=true").stdout
     assert "4 to compute" in edited
 
     sorted((tmp_path / "out" / "store" / "parts").iterdir())[0].unlink()
-    assert main(["report", str(tmp_path / "out")]) == 0
+    launch("report", tmp_path / "out")
     page = (tmp_path / "out" / "own" / "report.html").read_text()
     assert "This report is partial" in page or "The store is empty" in page
 

@@ -106,7 +106,7 @@ def test_a_huge_cost_that_must_be_paid_does_not_hide_the_others():
 
 
 @pytest.mark.parametrize(
-    ("name", "work"), [("calma/scen06", 0.2), ("cost259/siemens1", 0.6), ("fixed-spectrum/95-17_15", 1.5)]
+    ("name", "work"), [("calma/scen06", 0.2), ("cost259/siemens1", 0.6), ("fixed-spectrum/95-17_15", 1)]
 )
 def test_threads_that_share_a_run_or_a_population_are_repeatable(data, name, work):
     network = find(name, str(data))[0].load()

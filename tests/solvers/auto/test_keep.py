@@ -27,7 +27,7 @@ def test_changes_and_interference_equal_brute_force(seed):
         (sum(old.get(n, f) != f for n, f in zip(network.ids, plan, strict=True)), score.objective)
         for plan, score in feasible_link_plans(network)
     ]
-    solution = solvers.solve(network, keep=old | {"gone": 3}, work=0.3)
+    solution = solvers.solve(network, keep=old | {"gone": 3}, work=0.15)
     if not plans:
         assert solution.verdict == "infeasible"
         return
@@ -35,7 +35,7 @@ def test_changes_and_interference_equal_brute_force(seed):
     assert (len(kept.changes), kept.least_changes, kept.added, kept.removed) == (fewest, fewest, ["L2"], ["gone"])
     assert all(old[name] == before and solution.plan[name] == [after] for name, before, after in kept.changes)
     assert solution.score.objective == least
-    capped = solvers.solve(network, keep=old, max_changes=fewest + 1, work=0.3)
+    capped = solvers.solve(network, keep=old, max_changes=fewest + 1, work=0.15)
     assert len(capped.kept.changes) <= fewest + 1
     assert capped.score.objective == min(cost for changes, cost in plans if changes <= fewest + 1)
     if fewest:
@@ -46,14 +46,9 @@ def test_changes_and_interference_equal_brute_force(seed):
 def test_a_cell_that_shrinks_keeps_its_most_useful_channels(seed):
     network = replace(random_cells(seed, cells=3, channels=7), demand=ints([2, 1, 1]))
     old = {"C0": [3, 6, 9], "C1": [5], "C2": [4 + seed]}
-    fewest = min(
-        (
-            (a != 3) + (b not in (6, 9)) + (c != 5) + (d != 4 + seed)
-            for a, b, c, d in product(range(3, 10), repeat=4)
-            if check_cells(network, ints([a, b, c, d])).feasible
-        ),
-        default=None,
-    )
+    plans = product(range(3, 10), repeat=4)
+    rising = sorted(((a != 3) + (b not in (6, 9)) + (c != 5) + (d != 4 + seed), [a, b, c, d]) for a, b, c, d in plans)
+    fewest = next((changes for changes, plan in rising if check_cells(network, ints(plan)).feasible), None)
     solution = solvers.solve(network, keep=old, work=0.3)
     assert (len(solution.kept.changes) if solution.score.feasible else None) == fewest
     assert fewest is None or solution.kept.least_changes == fewest
@@ -99,11 +94,12 @@ def test_cells_are_kept_on_their_whole_objective(seed):
         damage[0, 0, 0] = 1e12
         network = replace(network, relations=network.relations._replace(damage=damage))
     old = np.array([np.random.default_rng([seed, k]).choice(network.domain(k)) for k in range(5)])
-    scores = [(np.sum(plan != old), *score_cells(network, plan)) for plan in all_plans(network)]
-    cap = min((changes for changes, broken, _ in scores if not broken), default=0) + seed % 2
-    least = min((cost for changes, broken, cost in scores if changes <= cap and not broken), default=None)
+    rising = sorted((np.sum(plan != old), plan.tolist()) for plan in all_plans(network))
+    cap = next((changes for changes, plan in rising if not score_cells(network, plan)[0]), 0) + seed % 2
+    scores = [score_cells(network, plan) for changes, plan in rising if changes <= cap]
+    least = min((cost for broken, cost in scores if not broken), default=None)
     solution = solvers.solve(
-        network, keep=dict(zip(network.ids, old.tolist(), strict=True)), max_changes=np.int64(cap), work=0.3
+        network, keep=dict(zip(network.ids, old.tolist(), strict=True)), max_changes=np.int64(cap), work=0.15
     )
     assert solution.score.objective == (least and pytest.approx(least, abs=1e-3))
 

@@ -55,18 +55,17 @@ def test_the_checker_sees_a_logged_pair_that_is_too_far_apart():
         replay(radios(1), Found(np.array([0, 5, *[-1] * 10]), None, log=log))
 
 
-@pytest.mark.parametrize("by_chains", [True, False])
-def test_minimal_equals_brute_force(by_chains, monkeypatch):
-    if not by_chains:
-        monkeypatch.setattr(module, "CHAIN_WORK", 1e-9)
-    prices = []
+def test_minimal_equals_brute_force_with_chains_and_without(monkeypatch):
+    prices, usual = [], module.CHAIN_WORK
     for seed in BLOCKED:
         (arrived, link), rng = first_blocking(radios(seed)), np.random.default_rng(seed)
         arrived.price = {path: int(rng.choice([HARD, 1, 1, 2, 5])) for path in arrived.value if seed % 3 == 0}
         free = [path for path in arrived.sender if arrived.price.get(path) != HARD]
         least = fewest_changes(radios(seed), arrived, free, lambda path, price=arrived.price: price.get(path, 1))
-        repair = minimal(arrived, link, RepairLimits(2, 300), solvers.Search())
-        assert (repair.values and price_of(arrived, repair.values), repair.bound) == (least, least), seed
+        for work in (usual, 1e-9):
+            monkeypatch.setattr(module, "CHAIN_WORK", work)
+            repair = minimal(arrived, link, RepairLimits(2, 300), solvers.Search())
+            assert (repair.values and price_of(arrived, repair.values), repair.bound) == (least, least), seed
         prices.append(least)
     assert {None, 2, 4} <= set(prices)
 

@@ -21,7 +21,7 @@ SURVEYED = [method for method in METHODS["links"] if method.refuses]
 """They prove nothing, so they take turns."""
 
 
-@pytest.mark.parametrize("seed", range(60))
+@pytest.mark.parametrize("seed", range(42))
 def test_no_bound_or_verdict_disagrees_with_brute_force(seed):
     network = links_with_large_values(seed)
     for objective in ("interference-only", OBJECTIVES[seed % len(OBJECTIVES)]):

@@ -27,11 +27,6 @@ def tiny(family, seed):
     return replace(network, demand=demand, slots=2, least_service=ints([seed % 3 == 0, 0, 0]))
 
 
-@cache
-def brute_force(family, seed, objective):
-    return optimum(tiny(family, seed), objective)
-
-
 CASES = [
     (family, seed, objective)
     for family, seeds in (("links", 16), ("cells", 6))
@@ -42,7 +37,8 @@ CASES = [
 
 @pytest.mark.parametrize(("family", "seed", "objective"), CASES)
 def test_methods_and_bounds_agree_with_brute_force(family, seed, objective):
-    instance, best = tiny(family, seed), brute_force(family, seed, objective)
+    instance = tiny(family, seed)
+    best = optimum(instance, objective)
     for method in ("exact", "ilp"):
         solution = solvers.solve(instance, method, objective=objective, work=20, parameters={"warm_start": False})
         assert solution.verdict == ("infeasible" if best is None else "optimal"), method
@@ -105,10 +101,10 @@ def test_the_help_and_the_manual_name_every_objective():
 def test_the_default_objective_is_proved_in_both_phases(seed):
     instance = tiny("links", seed)
     solution = solvers.solve(instance, work=20)
-    assert solution.score.objective == brute_force("links", seed, "interference")
+    assert solution.score.objective == optimum(instance, "interference")
     assert solution.verdict in ("optimal", "infeasible")
     if solution.score.objective == 0:
-        assert solution.score.metrics["span"] == brute_force("links", seed, "span")
+        assert solution.score.metrics["span"] == optimum(instance, "span")
 
 
 @pytest.mark.parametrize("family", ["links", "cells"])

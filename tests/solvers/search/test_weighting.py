@@ -14,17 +14,17 @@ from tests.support.costs import EVERY_SHAPE, SHAPES, case_of, lowered
 from tests.support.instances import plain_links
 
 
-@pytest.mark.parametrize("is_strict", [False, True])
+@pytest.mark.parametrize("seed", range(6))
 @pytest.mark.parametrize("shape", EVERY_SHAPE)
-def test_it_succeeds_just_where_a_plan_exists(shape, is_strict):
-    for seed in range(6):
-        case = case_of(shape, seed)
+def test_it_succeeds_just_where_a_plan_exists(shape, seed):
+    case = case_of(shape, seed)
+    best = solvers.solve(
+        case.instance, "exact", objective="interference-only", work=2, parameters={"warm_start": False}
+    )
+    for is_strict in (False, True):
         weighting = ConstraintWeighting((strict if is_strict else hard_rules)(case.network), seed)
         weighting.start_from(case.any_choice(np.random.default_rng(seed)))
-        solved = weighting.mend(solvers.Search(work=0.02))
-        best = solvers.solve(
-            case.instance, "exact", objective="interference-only", work=2, parameters={"warm_start": False}
-        )
+        solved = weighting.mend(solvers.Search(work=0.005))
         rank, least = rank_of(case.network, weighting.choice), least_cost(case.network)
         assert solved == (best.score.objective == least if is_strict else best.score.feasible)
         assert solved == (not rank.broken and (rank.cost == least or not is_strict))

@@ -1,7 +1,7 @@
 """Each bound, driven on as if the best plan were a poor one, against brute force."""
 
 from dataclasses import replace
-from functools import partial
+from functools import cache, partial
 from itertools import combinations, product
 
 import numpy as np
@@ -24,6 +24,11 @@ KINDS = {
 }
 
 
+@cache
+def instance_of(kind, seed):
+    return KINDS[kind](seed)
+
+
 def bound_of(instance, objective, with_parts=False):
     search = solvers.Search(work=10, objective=objective)
     problem = (LinkProblem if instance.family == "links" else CellProblem)(instance, search)
@@ -42,7 +47,7 @@ def bound_of(instance, objective, with_parts=False):
 )
 def test_no_bound_passes_the_optimum(kind, objective, monkeypatch):
     monkeypatch.setattr(columns, "SIZES", (2, 9))
-    instances = [KINDS[kind](seed) for seed in range(4 if OBJECTIVES[objective].by_served else 5)]
+    instances = [instance_of(kind, seed) for seed in range(4 if OBJECTIVES[objective].by_served else 5)]
     sign, met = OBJECTIVES[objective].sign, 0
     for seed, instance in enumerate(instances):
         if (best := optimum(instance, objective)) is not None:

@@ -10,14 +10,12 @@ from tests.support.instances import random_cells, random_links
 from tests.support.mixed import mixed_links, optimum_of, value_in
 
 SEARCHES = [method.name for method in METHODS["links"] if method.refuses and method.name != "solve-and-extend"]
+TINY = [random_cells(seed, cells=2, channels=7) if seed % 2 else random_links(seed, 4, 4) for seed in range(10)]
 
 
 @pytest.mark.parametrize("objective", ["interference-only", "span", "largest", "order"])
 def test_each_search_mostly_reaches_the_optimum_of_brute_force(objective):
-    instances = [
-        random_cells(seed, cells=2, channels=7) if seed % 2 else random_links(seed, 4, 4) for seed in range(10)
-    ]
-    optima = [(own, best) for own in instances if (best := optimum(own, objective)) is not None]
+    optima = [(own, best) for own in TINY if (best := optimum(own, objective)) is not None]
     for method in SEARCHES:
         values = [solvers.solve(own, method, objective=objective, work=0.02).score.objective for own, _ in optima]
         reached = [value == pytest.approx(best) for value, (_, best) in zip(values, optima, strict=True)]
