@@ -78,11 +78,11 @@ def _lower(best: Incumbent, prove: Prove) -> None:
         parts = [] if best.goal.steered else separate_parts(network)
         if len(parts) < 2:
             return _Portfolio(best, pool, prove).run()
-        part = search.part(FIRST_PASS, PASS_A_VARIABLE * len(best.choice))
+        first = search.part(FIRST_PASS, PASS_A_VARIABLE * len(best.choice))
+        improve_components(best, parts, first, lambda own: _Portfolio(own, pool, lambda _: None).begin())
         while best.improvable:
-            improve_components(best, parts, part, lambda own: _Portfolio(own, pool, lambda _: None).run())
             prove(1 if best.goal.prepared.tabled else ANNEALING_PROOFS)
-            part = search
+            improve_components(best, parts, search, lambda own: _Portfolio(own, pool, lambda _: None).run())
 
 
 class _Portfolio:
@@ -91,6 +91,12 @@ class _Portfolio:
     def __init__(self, best: Incumbent, pool: ThreadPool, prove: Prove) -> None:
         self.best, self.pool, self.prove, self.search, self.goal = best, pool, prove, best.search, best.goal
         self.annealing, self.size = ParallelAnnealing(best, pool), len(best.choice)
+
+    def begin(self) -> None:
+        """A first plan. With tables it is not annealed: the memetic algorithm would stay in that plan's valley."""
+        if not self.goal.prepared.tabled:
+            return self.run()
+        self._evolve(self.best, self.search)
 
     def run(self) -> None:
         best, search, evolved = self.best, self.search, Incumbent(self.goal, self.search)

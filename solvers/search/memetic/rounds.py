@@ -22,7 +22,7 @@ MOST_PARTNERS = 60
 MOST_TABLED, MOST_ENTRIES = 128, 2**23
 """Options, and entries of all tables, up to which costs by distance become tables, for belief propagation."""
 LARGEST_WHOLE = 600
-"""Groups. A larger network is solved in parts of a quarter of this, whose tables stay in the processor's cache."""
+"""Groups. A larger component is solved in parts of this size. Smaller parts are hemmed in by the plan around them."""
 MOST_GENES = 2**24
 """Members x variables of one population, which bounds its memory."""
 FIRST_MEMBERS, GROWTH = 12, 2
@@ -61,7 +61,6 @@ class MemeticAlgorithm:
     def round(self, best: Incumbent, search: Search) -> None:
         """Each troubled component as a whole, and then regions."""
         network, choice, began = self.prepared.network, best.choice.copy(), search.spent
-        whole = network.groups if network.groups <= LARGEST_WHOLE else LARGEST_WHOLE // 4
 
         def going() -> bool:
             return best.improvable and search.running
@@ -76,7 +75,7 @@ class MemeticAlgorithm:
         covered = np.zeros(network.groups, np.bool_)
         for group in troubled():
             if not covered[group] and going():
-                covered[self._improve(best, search, choice, group, whole, self.members)] = True
+                covered[self._improve(best, search, choice, group, LARGEST_WHOLE, self.members)] = True
         until = search.spent + REGION_WORK * (search.spent - began)
         while search.spent < until and going():
             for group in troubled()[: LEAST_CENTRES + network.groups // GROUPS_A_CENTRE]:
