@@ -49,24 +49,27 @@ def pursue(problem: Problem, search: Search, known: np.ndarray | None) -> Found:
     start = None if known is None else lowering.choice_of(known)
     if objective.strict or not (has_weights(lowering.network) or least_cost(lowering.network)):
         return together(search, partial(_without_interference, problem, start))
-    feasibility = Feasibility(problem, search, start)
-    if (conflict := feasibility.settle()) or not feasibility.found:
-        return Found(feasibility.plan, None, conflict=conflict)
-    found = least_interference(problem, search, feasibility.best.choice)
+    if isinstance(choice := _first_plan(problem, search, start), Found):
+        return choice
+    found = least_interference(problem, search, choice)
     if found.cost == 0 and objective.then_span and search.running:
-        return together(
-            search, partial(least_spectrum, problem, lowering.choice_of(ints(np.asarray(found.frequencies))))
-        )
+        choice = lowering.choice_of(ints(np.asarray(found.frequencies)))
+        return together(search, partial(least_spectrum, problem, choice))
     return found
 
 
 def _without_interference(problem: Problem, start: np.ndarray | None, search: Search) -> Found:
+    if isinstance(choice := _first_plan(problem, search, start), Found):
+        return choice
+    if search.pursued.of_spectrum or search.pursued.then_span:
+        return least_spectrum(problem, choice, search)
+    search.record(0)
+    return Found(problem.lowering.plan_of(choice), 0, bound=0)
+
+
+def _first_plan(problem: Problem, search: Search, start: np.ndarray | None) -> np.ndarray | Found:
+    """A feasible choice, or else the final result. Its search is not kept, whose tables can be very large."""
     feasibility = Feasibility(problem, search, start)
     if (conflict := feasibility.settle()) or not feasibility.found:
         return Found(feasibility.plan, None, conflict=conflict)
-    if search.pursued.of_spectrum or search.pursued.then_span:
-        choice = feasibility.best.choice
-        del feasibility  # its tables can take hundreds of megabytes
-        return least_spectrum(problem, choice, search)
-    search.record(0)
-    return Found(feasibility.plan, 0, bound=0)
+    return feasibility.best.choice
