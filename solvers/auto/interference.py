@@ -18,7 +18,7 @@ from solvers.search.threads import ThreadPool, together
 from solvers.search.weighting.least_cost import in_rounds
 from solvers.search.weighting.search import ConstraintWeighting
 
-RANK_SHARE = 0.12
+RANK_SHARE = 0.06
 """For each leading criterion on its own, since lighter costs only trap its search."""
 FIRST_PASS, PASS_A_VARIABLE = 0.08, 2e-3
 """Separate components first get this share, and at most this work, so that proofs and Ctrl-C find a good plan."""

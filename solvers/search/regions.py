@@ -1,6 +1,5 @@
 """Searching a network part by part: its separate components, or one region after another beside the rest."""
 
-import math
 from collections.abc import Callable, Iterator
 
 import numpy as np
@@ -18,6 +17,11 @@ SMALLEST_PART = 60
 """Variables. Components with fewer are searched several at a time, since each search takes some work to begin."""
 GAINFUL_TRY = 0.5
 """What a try counts if it has gained, since another may well gain again."""
+WORK_GROWTH = 0.75
+"""A region's work grows with this power of its tries."""
+DEARNESS, SHORTEST_WAIT, LONGEST_WAIT = 6, 0.25, 2
+"""A region that pays more than the average is likelier to be stuck. Its wait for the next try is divided by this power
+of their ratio, within these limits."""
 
 Improve = Callable[[Incumbent], object]
 """Improves the best plan of a part, within that plan's budget."""
@@ -90,17 +94,25 @@ def improve_components(best: Incumbent, parts: list[np.ndarray], search: Search,
 def regions_in_turn(best: Incumbent, rng: np.random.Generator, work: float, improve: Improve) -> Iterator[None]:
     """Each step searches one region and its border, which could otherwise hem it in.
 
-    A region grows from a dear variable among those that were tried least. It gets more `work` with each try.
+    A region grows from a dear variable among those that are due first. It gets more `work` with each try.
     """
-    network, tries = best.goal.network, np.zeros(len(best.choice))
+    network, (tries, due) = best.goal.network, np.zeros((2, len(best.choice)))
     around = Neighbourhoods(network)
     while True:
-        paid, before = avoidable_burdens(network, best.choice) * rng.uniform(0.5, 1, len(tries)), best.rank
-        centre = np.lexsort((-paid, tries, paid <= 0))[0]
+        paid, before = avoidable_burdens(network, best.choice), best.rank
+        centre = np.lexsort((-paid * rng.uniform(0.5, 1, len(paid)), due, paid <= 0))[0]
         inside = around.around(centre, 4 * REGION // 3, REGION // 2)
         border = around.border(inside)
-        part = best.search.part(1, most=work * math.sqrt(1 + tries[centre]))
+        part = best.search.part(1, most=work * (1 + tries[centre]) ** WORK_GROWTH)
         part.seed = int(rng.integers(2**62))
         improve_part(best, np.flatnonzero(inside | border & (border.sum() < inside.sum())), part, improve)
-        tries[inside] += GAINFUL_TRY if best.rank < before else 1
+        counted = GAINFUL_TRY if best.rank < before else 1
+        tries[inside] += counted
+        due[inside] += counted * _wait([paid, *(paid % rank for rank in network.ranks)], inside)
         yield
+
+
+def _wait(criteria: list[np.ndarray], inside: np.ndarray) -> float:
+    """By the criterion in which the region is dearest."""
+    ratio = min((paid.mean() / paid[inside].mean() for paid in criteria if paid[inside].any()), default=1)
+    return float(np.clip(ratio**DEARNESS, SHORTEST_WAIT, LONGEST_WAIT))

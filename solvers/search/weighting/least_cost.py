@@ -27,6 +27,8 @@ RATE_MEMORY = 0.3
 """The long memory gains seldom and much, so this share of its gain for its work still counts a round later."""
 REGION_WORK = 0.25
 """For a first try. With less, a long memory has no time to act."""
+FROM_THE_BEST = 0.7
+"""Of patient searches. The others start anew, to reach plans that the best one does not lead to."""
 LOOK_SHARE = 0.05
 """Of the work, at most, for scoring the best plan."""
 
@@ -67,8 +69,7 @@ def _anew(region: Incumbent) -> None:
 
 
 def _patiently(best: Incumbent, weighting: ConstraintWeighting, search: Search) -> None:
-    """Every other time it starts anew, to reach plans that the best one does not lead to."""
-    start = best.choice if weighting.rng.random() < 0.5 else np.full(len(best.choice), FREE)
+    start = best.choice if weighting.rng.random() < FROM_THE_BEST else np.full(len(best.choice), FREE)
     _lower(best, weighting, search.part(PATIENT_SHARE), start, patient=True)
     _lower(best, weighting, search, best.choice, patient=False)
 

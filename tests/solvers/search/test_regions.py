@@ -60,3 +60,13 @@ def test_a_component_is_solved_well_beside_one_whose_costs_dwarf_its_own(workers
     network = cliques([70, 70], 7, scales=[1, 10**9])
     solution = solvers.solve(network, objective="interference-only", work=0.2, workers=workers)
     assert solution.score.objective == 315 * (1 + 10**9) == solution.trace[-1].objective
+
+
+def test_every_region_gets_its_turn_and_a_dear_one_gets_more(monkeypatch):
+    monkeypatch.setattr(regions, "REGION", 6)
+    network = lowered(cliques([6, 6, 6], 3, joined=True, scales=[2, 3, 2]), edges=False).network
+    best, centres = Incumbent(Goal(network), solvers.Search(work=1)), []
+    best.offer(ints([0, 1, 2] * 6))
+    monkeypatch.setattr(regions, "improve_part", lambda _, variables, *rest: centres.append(np.median(variables) // 6))
+    list(islice(regions.regions_in_turn(best, np.random.default_rng(0), 0.01, None), 30))
+    assert centres.count(1) > 3 * centres.count(0) > 0 and abs(centres.count(0) - centres.count(2)) <= 1
