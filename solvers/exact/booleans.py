@@ -30,7 +30,7 @@ def coefficients(question: Question) -> int:
         more += sizes[crossings.first] @ ((3 + within(gap, crossings.second)) * (gap < ENDLESS))
     more += (sizes[products.doubled] * sizes[products.other]) @ (3 + within(products.gap, products.victim))
     reach = np.array([2 * len(curve) for curve in sums.curves], float)[sums.curve] / steps[sums.disturber]
-    victims = np.repeat(sums.victim, np.diff(sums.term_start))
+    victims = sums.victim[sums.owners]
     plain = sizes.sum() + sizes[pairs.first] @ (2 + window) + sizes[victims] @ np.minimum(reach, sizes[sums.disturber])
     return int(plain + more)
 

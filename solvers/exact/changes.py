@@ -48,7 +48,7 @@ def cheapest_change(
         return int(given.price @ ~matches(plan[given.link], given.frequency))
 
     sums = network.cumulative
-    victims = np.repeat(sums.victim, np.diff(sums.term_start))
+    victims = sums.victim[sums.owners]
 
     def around(marked: np.ndarray) -> np.ndarray:
         reached = marked.copy()

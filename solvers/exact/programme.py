@@ -70,7 +70,7 @@ class Programme:
         """Of the cost, the frequencies and the sums of disturbances."""
         sums = self.question.network.cumulative
         loudest = sums.multiplier * np.array([curve.max(initial=0) for curve in sums.curves], float)[sums.curve]
-        heard = np.bincount(np.repeat(sums.victim, np.diff(sums.term_start)), loudest).max(initial=0)
+        heard = np.bincount(sums.victim[sums.owners], loudest).max(initial=0)
         highest = max((int(values.max(initial=0)) for values in self.form.values), default=0)
         return max(sum(weight for _, weight in self.terms), highest, heard)
 

@@ -27,7 +27,7 @@ class CpSatTerms(SumOfTerms):
     def __init__(self, network: LinkNetwork, lowering: Lowering, search: Search) -> None:
         self._network, self._lowering, self._unit = network, lowering, lowering.variable_of
         pairs, sums, given = network.pairs, network.cumulative, network.preassigned
-        self._sum = np.repeat(np.arange(len(sums.victim)), np.diff(sums.term_start))
+        self._sum = sums.owners
         rules, products = network.rules.values(), network.products
         weights = [pairs.weight, sums.weight, given.price, np.full(len(self._sum), HARD)]
         weights += [*(own.weight for own in rules), np.full(len(products), HARD)]
