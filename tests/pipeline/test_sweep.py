@@ -77,7 +77,7 @@ def test_one_core_killed_five_times_gives_the_same_numbers_as_two(smoke, tmp_pat
             wait_until(moment, sweep)
             sweep.kill()
     assert freqlab(*command).returncode == 0
-    columns = ["run_id", "status", "objective", "work_spent"]
+    columns = ["run_id", "status", "objective", "span", "work_spent"]
     calm = runs_of(smoke).query("study == 'cumulative'")[columns]
     assert runs_of(tmp_path, "cumulative")[columns].values.tolist() == calm.values.tolist()
     assert [run.info.status for run in tracked(tmp_path)] == ["FINISHED"] * len(calm)

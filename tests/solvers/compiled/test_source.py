@@ -51,10 +51,11 @@ def test_any_other_change_is(old, new):
     assert essence(ast.parse(CODE.replace(old, new))) != essence(ast.parse(CODE))
 
 
-def test_a_changed_callee_in_another_file_is_compiled_anew(tmp_path):
+@pytest.mark.parametrize("line", ["from . import callee", "from solvers import callee"])
+def test_a_changed_callee_in_another_file_is_compiled_anew(line, tmp_path):
     package = shutil.copytree(ROOT / "solvers", tmp_path / "solvers", ignore=shutil.ignore_patterns("__pycache__"))
     head = "from solvers.compiled.jit import compiled\n"
-    (package / "caller.py").write_text(f"{head}from . import callee\n@compiled\ndef f():\n    return callee.g()\n")
+    (package / "caller.py").write_text(f"{head}{line}\n@compiled\ndef f():\n    return callee.g()\n")
 
     def result_and_cache_hits(body):
         (package / "callee.py").write_text(f"{head}@compiled\ndef g():\n    {body}\n")
