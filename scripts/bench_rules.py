@@ -120,7 +120,7 @@ def joined() -> None:
             sizes = "{} links, {} rows of levels, {} forbidden pairs".format(*cost.output.split())
             print(f"{path.name}: {sizes}, read in {cost.seconds:.1f} s and {cost.megabytes:.0f} MB", flush=True)
         for path, seconds, *more in (
-            (paths, 60),
+            *((paths, 60, "--seed", seed) for seed in SEEDS),
             (stations, 60, "--objective", "interference-only", "--plan", plan),
             (stations, 30, "--objective", "largest"),
             (stations, 30, "--objective", "service"),
@@ -130,7 +130,7 @@ def joined() -> None:
             result = json.loads(cost.output)
             shown = "verdict objective level level_violations lower_violations level_proved least_changes".split()  # noqa: SIM905
             facts = {key: result[key] for key in shown if key in result} | {"changes": len(result.get("changes", ()))}
-            asked = more[:2] if path is stations else more[:1]
+            asked = more[:1] if path is cleared else more[:2]
             print(f"{path.name} {asked}: {facts}, {cost.seconds:.1f} s, {cost.megabytes:.0f} MB", flush=True)
 
 

@@ -16,10 +16,12 @@ from solvers.search.weighting.search import ConstraintWeighting
 
 SHORT_MEMORY, TROUBLED_A_RAISE = 10, 8
 """Raises between two fadings, and one more for so many troubled variables, over which the raises are spread."""
+FIRM_MEMORY = 100
+"""In place of the short one, since the terms of a firm search take more raises to give way."""
 LONG_MEMORY, RAISES_A_TROUBLED = 2000, 20
 """At least, and for each troubled variable."""
-PATIENT_SHARE = 0.9
-"""Of a patient search, for the long memory. The short one then goes on from its best plan."""
+PATIENT_SHARE = 0.85
+"""Of a patient search, for the long memory. That finds a valley but seldom its floor, so a firm search goes on."""
 FIRST_ROUND, ROUND_A_VARIABLE, GROWTH = 0.01, 3e-4, 1.5
 QUICK_TRAILING, PATIENT_TRAILING = 0.05, 0.15
 """The share of a round's work for the way that has gained less. The long memory needs more to show what it can do."""
@@ -27,7 +29,7 @@ RATE_MEMORY = 0.3
 """The long memory gains seldom and much, so this share of its gain for its work still counts a round later."""
 REGION_WORK = 0.25
 """For a first try. With less, a long memory has no time to act."""
-FROM_THE_BEST = 0.7
+FROM_THE_BEST = 0.2
 """Of patient searches. The others start anew, to reach plans that the best one does not lead to."""
 LOOK_SHARE = 0.05
 """Of the work, at most, for scoring the best plan."""
@@ -36,7 +38,8 @@ LOOK_SHARE = 0.05
 def in_rounds(best: Incumbent, after_each: Callable[[], object]) -> None:
     """The two memories take turns, each round longer than the last. The one that has gained more gets most of it."""
     search, size = best.search, len(best.choice)
-    rng, weighting = np.random.default_rng(search.seed), ConstraintWeighting(best.goal.network, search.seed)
+    rng = np.random.default_rng(search.seed)
+    weighting = ConstraintWeighting(best.goal.network, search.seed, memory=SHORT_MEMORY)
     regions = regions_in_turn(best, rng, REGION_WORK, _anew)
 
     def quick(work: float) -> None:
@@ -71,7 +74,9 @@ def _anew(region: Incumbent) -> None:
 def _patiently(best: Incumbent, weighting: ConstraintWeighting, search: Search) -> None:
     start = best.choice if weighting.rng.random() < FROM_THE_BEST else np.full(len(best.choice), FREE)
     _lower(best, weighting, search.part(PATIENT_SHARE), start, patient=True)
-    _lower(best, weighting, search, best.choice, patient=False)
+    if best.improvable and search.running:
+        firm = ConstraintWeighting(best.goal.network, int(weighting.rng.integers(2**62)), memory=FIRM_MEMORY, firm=True)
+        _lower(best, firm, search, weighting.best, patient=False)
 
 
 def _lower(best: Incumbent, weighting: ConstraintWeighting, search: Search, start: np.ndarray, patient: bool) -> None:
@@ -82,8 +87,9 @@ def _lower(best: Incumbent, weighting: ConstraintWeighting, search: Search, star
     weighting.fade(1.0 * patient)
     weighting.start_from(start)
     while best.improvable and search.running:
-        short, long = SHORT_MEMORY + weighting.troubled // TROUBLED_A_RAISE, RAISES_A_TROUBLED * weighting.troubled
-        solved = weighting.advance(search, max(LONG_MEMORY, long) if patient else short)
+        short = weighting.memory + weighting.troubled // TROUBLED_A_RAISE
+        long = max(LONG_MEMORY, RAISES_A_TROUBLED * weighting.troubled)
+        solved = weighting.advance(search, long if patient else short)
         if true.least.sum() < offered and (solved or search.spent >= due or not search.running):
             offered, began = true.least.sum(), search.spent
             best.offer(true.best)

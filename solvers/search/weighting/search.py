@@ -37,16 +37,24 @@ HARD_WEIGHT = 3
 """A hard constraint starts at so many times the heaviest soft one: first in line, but not a wall."""
 RANK_WEIGHT = 8
 """A unit of a higher rank starts at so many times the median below it, since raises could never match its true cost."""
+FIRMNESS = 3.5
+"""In a firm search both start so many times heavier, so that it mends light terms without breaking them."""
 
 
 class ConstraintWeighting:
     """A network with edges may only forbid: see `strict` and `hard_rules`. Constraints may have weights too."""
 
-    def __init__(self, network: CostNetwork, seed: int, graded: bool = False, memory: int = MEMORY) -> None:
+    def __init__(
+        self, network: CostNetwork, seed: int, graded: bool = False, memory: int = MEMORY, firm: bool = False
+    ) -> None:
         """If `graded`, a near miss of an edge counts for less than a wide one, so variables push one another."""
         self.memory, self.rng, self.allowed = memory, np.random.default_rng(seed), network.own < np.inf
         weighted = network.constraints is not None and has_weights(network)
-        eased = _eased(network) if weighted else with_costs(network, lambda costs: 1.0 * (costs > 0))
+        eased = (
+            _eased(network, FIRMNESS if firm else 1)
+            if weighted
+            else with_costs(network, lambda costs: 1.0 * (costs > 0))
+        )
         adjacency, (near_miss, grades) = adjacency_of(eased), (NEAR_MISS, GRADES) if graded else (1, 0)
         patterns = patterns_of(eased, adjacency, near_miss if network.constraints is None else FIRST_WEIGHT)
         self.network = eased._replace(costs=network.costs)  # only the patterns need the eased ones
@@ -160,7 +168,7 @@ def _ranges(options: np.ndarray) -> np.ndarray:
     return np.column_stack([first // WIDE * WIDE, end])
 
 
-def _eased(network: CostNetwork) -> CostNetwork:
+def _eased(network: CostNetwork, firmness: float) -> CostNetwork:
     """With the costs at which the search begins, where a typical one is 1."""
     assert network.constraints is not None
     costs, own = network.constraints.costs, network.own - network.own.min(axis=1, keepdims=True)
@@ -171,11 +179,11 @@ def _eased(network: CostNetwork) -> CostNetwork:
 
     for rank in network.ranks[:1]:
         if len(lighter := weights()[weights() < rank]):
-            heavy = min(rank, RANK_WEIGHT * np.median(lighter))
+            heavy = min(rank, firmness * RANK_WEIGHT * np.median(lighter))
             costs, own = (
                 all_ - np.floor(np.where(all_ < np.inf, all_, 0) / rank) * (rank - heavy) for all_ in (costs, own)
             )
-    typical, hard = np.median(weights()), HARD_WEIGHT * weights().max()
+    typical, hard = np.median(weights()), firmness * HARD_WEIGHT * weights().max()
     return with_costs(network._replace(own=own / typical), lambda _: np.minimum(costs, hard) / typical)
 
 
