@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from solvers.compiled.bits import count_bits, pack
-from solvers.compiled.jit import compiled
+from solvers.compiled.jit import compiled, inlined
 from solvers.compiled.structs import Struct
 from solvers.model.arrays import ints
 from solvers.model.budget import CHUNK
@@ -157,7 +157,7 @@ def _explore(tree: Tree, pause: int) -> None:
     tree.counters.depth, tree.counters.backtracks, tree.counters.steps = depth, backtracks, steps
 
 
-@compiled
+@inlined
 def _consider(tree: Tree) -> None:
     room, available = tree.room_now, 0
     for word in range(tree.words):
