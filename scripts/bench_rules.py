@@ -119,13 +119,14 @@ def joined() -> None:
             cost = python("-c", reading, path)
             sizes = "{} links, {} rows of levels, {} forbidden pairs".format(*cost.output.split())
             print(f"{path.name}: {sizes}, read in {cost.seconds:.1f} s and {cost.megabytes:.0f} MB", flush=True)
-        for path, seconds, *more in (
+        runs: tuple[tuple, ...] = (
             *((paths, 60, "--seed", seed) for seed in SEEDS),
             (stations, 60, "--objective", "interference-only", "--plan", plan),
             (stations, 30, "--objective", "largest"),
             (stations, 30, "--objective", "service"),
             (cleared, 60, "--keep", plan),
-        ):
+        )
+        for path, seconds, *more in runs:
             cost = freqlab("solve", path, "--seconds", seconds, "--workers", 1, "--json", *more)
             result = json.loads(cost.output)
             shown = "verdict objective level level_violations lower_violations level_proved least_changes".split()  # noqa: SIM905
