@@ -41,7 +41,7 @@ def serve(problem: Problem, search: Search) -> Found:
     assert objective.by_served
     table, id_of = objective.by_served(instance), np.repeat(np.arange(len(instance.ids)), instance.demand)
     whole = Feasibility(problem, search)
-    partial = ConstraintWeighting(whole.network, search.seed)
+    partial = ConstraintWeighting(whole.network, search.seed, tables=whole.weighting.evaluator.tables)
     partial.weights.counters.outermost = 0
     service, gains = _service(problem, partial, -objective.sign * table.astype(float))
     prover = problem.service_prover(search, _first_bound(problem, table, search))

@@ -84,9 +84,10 @@ def _narrowing(problem: Problem, best: Incumbent) -> list[Iterator[None]]:
     lowering, network, search = problem.lowering, best.goal.network, best.search
     windows = Windows(lowering, network, search.pursued.aim is Aim.TOP)
     memory = LISTED_MEMORY if problem.has_listed_pairs else MEMORY
-    arms = [narrow(best, windows, by_weighting(ConstraintWeighting(network, search.seed, lowering.banded, memory)))]
+    patient = ConstraintWeighting(network, search.seed, lowering.banded, memory)
+    arms = [narrow(best, windows, by_weighting(patient))]
     if not lowering.banded:
-        quick = ConstraintWeighting(network, search.seed, memory=QUICK_MEMORY)
+        quick = ConstraintWeighting(network, search.seed, memory=QUICK_MEMORY, tables=patient.evaluator.tables)
         arms.insert(0, narrow(best, windows, by_weighting(quick), QUICK_PATIENCE))
     elif problem.instance.demand.max() > 1 and (network.own < np.inf).all():
         clique = widest_clique(problem.graph, search.part(CLIQUE_SHARE, most=MOST_CLIQUE_WORK))

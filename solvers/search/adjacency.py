@@ -119,15 +119,14 @@ def loop_arcs(network: CostNetwork, adjacency: Adjacency) -> np.ndarray:
     return loop
 
 
-def patterns_of(network: CostNetwork, adjacency: Adjacency, scale: float) -> Patterns:
+def patterns_of(network: CostNetwork, adjacency: Adjacency, scale: float, tables: np.ndarray | None = None) -> Patterns:
+    """`tables` are those of earlier patterns of the same network and scale. They are shared instead of filled again."""
     own = aligned_zeros(len(network.own) * adjacency.width).reshape(-1, adjacency.width)
     own[:] = BLOCKED
     costs = np.zeros(0) if network.constraints is None else network.constraints.costs
-    windows, tables, weights = map(aligned_zeros, (adjacency.windows, adjacency.tables, len(costs)))
-    patterns, done = (
-        Patterns(own, windows, tables, weights, float(scale)),
-        np.zeros(len(tables) // adjacency.width + 1, np.bool_),
-    )
+    done = np.full(adjacency.tables // adjacency.width + 1, tables is not None)
+    tables = aligned_zeros(adjacency.tables) if tables is None else tables
+    patterns = Patterns(own, aligned_zeros(adjacency.windows), tables, aligned_zeros(len(costs)), float(scale))
     _fill(network._replace(constraints=None), costs, adjacency, patterns, network.own.min(axis=1), done)
     return patterns
 

@@ -45,9 +45,18 @@ class ConstraintWeighting:
     """A network with edges may only forbid: see `strict` and `hard_rules`. Constraints may have weights too."""
 
     def __init__(
-        self, network: CostNetwork, seed: int, graded: bool = False, memory: int = MEMORY, firm: bool = False
+        self,
+        network: CostNetwork,
+        seed: int,
+        graded: bool = False,
+        memory: int = MEMORY,
+        firm: bool = False,
+        tables: np.ndarray | None = None,
     ) -> None:
-        """If `graded`, a near miss of an edge counts for less than a wide one, so variables push one another."""
+        """If `graded`, a near miss of an edge counts for less than a wide one, so variables push one another.
+
+        To save memory, it can share the `tables` of the evaluator of a search with the same network and grading.
+        """
         self.memory, self.rng, self.allowed = memory, np.random.default_rng(seed), network.own < np.inf
         weighted = network.constraints is not None and has_weights(network)
         eased = (
@@ -56,7 +65,7 @@ class ConstraintWeighting:
             else with_costs(network, lambda costs: 1.0 * (costs > 0))
         )
         adjacency, (near_miss, grades) = adjacency_of(eased), (NEAR_MISS, GRADES) if graded else (1, 0)
-        patterns = patterns_of(eased, adjacency, near_miss if network.constraints is None else FIRST_WEIGHT)
+        patterns = patterns_of(eased, adjacency, near_miss if network.constraints is None else FIRST_WEIGHT, tables)
         self.network = eased._replace(costs=network.costs)  # only the patterns need the eased ones
         self._unit = unit = new_evaluator(self.network, adjacency, patterns)
         if weighted and network.constraints is not None:  # its account of what is broken is in the true costs

@@ -51,6 +51,20 @@ def test_weights_that_have_faded_leave_no_trace(shape, graded):
     assert raised
 
 
+def test_a_search_that_shares_tables_takes_the_same_way():
+    tabled = 0
+    for network in (strict(case_of(shape, seed).network) for shape in SHAPES for seed in range(3)):
+        alone, owner = ConstraintWeighting(network, 0), ConstraintWeighting(network, 1)
+        sharing = ConstraintWeighting(network, 0, tables=owner.evaluator.tables)
+        for weighting in (owner, alone, sharing):
+            weighting.start_from(np.full(len(alone.choice), -1))
+            weighting.mend(solvers.Search(work=0.002))
+        assert sharing.evaluator.tables is owner.evaluator.tables
+        assert (sharing.choice == alone.choice).all() and (sharing.evaluator.rows == alone.evaluator.rows).all()
+        tabled += alone.evaluator.tables.any()
+    assert tabled
+
+
 def test_a_near_miss_counts_for_less():
     pairs = [(0, 1, Rule.AT_LEAST, 4, HARD), (1, 2, Rule.AT_LEAST, 2, HARD)]
     weighting = ConstraintWeighting(lowered(plain_links(3, range(9), pairs)).network, 0, graded=True)
