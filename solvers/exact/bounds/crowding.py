@@ -80,15 +80,21 @@ def _co_channel(network: CostNetwork) -> tuple[np.ndarray, np.ndarray, np.ndarra
 
     def matrix(kept: np.ndarray, values: np.ndarray) -> np.ndarray:
         sums = np.zeros((len(chosen) + 1,) * 2)
-        np.add.at(sums, (place[one[kept]], place[other[kept]]), values[kept])
-        return (sums + sums.T - np.diag(sums.diagonal()))[:-1, :-1]
+        for rows, columns, own in ((one, other, kept), (other, one, kept & (one != other))):
+            np.add.at(sums, (place[rows[own]], place[columns[own]]), values[own])
+        return sums[:-1, :-1]
 
     soft = costs < np.inf
     heaviest = HEAVIEST * np.median(costs[soft]) if soft.any() else 1
     grain = math.ldexp(1, math.frexp(heaviest / GRAINS)[1])
-    prices = np.floor(np.minimum(matrix(soft, costs), heaviest) / grain)
     pairs = members[edges.one] * (members[edges.other] - (edges.one == edges.other)) / (1 + (edges.one == edges.other))
-    prices[matrix(~soft, pairs) >= np.outer(sizes, sizes) - np.diag(sizes * (sizes + 1) / 2)] = np.inf
+    all_pairs = np.outer(sizes, sizes)
+    np.fill_diagonal(all_pairs, sizes * (sizes - 1) // 2)
+    forbidden = matrix(~soft, pairs) >= all_pairs
+    prices = matrix(soft, costs)
+    np.minimum(prices, heaviest, out=prices)  # in place, since each copy can take 18 MB
+    prices //= grain
+    prices[forbidden] = np.inf
     allowed = np.zeros((groups, network.width), np.bool_)
     np.logical_or.at(allowed, group_of[groups:], network.own < np.inf)
     return sizes, allowed[chosen], prices, grain
