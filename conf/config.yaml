@@ -25,3 +25,4 @@ limits:
   runs: 1000000  # a larger grid is refused
 
 studies: {}
+claims: {}

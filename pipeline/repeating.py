@@ -7,8 +7,8 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
-from pipeline.grids.catalogue import by_own_name
 from pipeline.grids.plugin import Plugin
+from pipeline.records import first_release
 from pipeline.records.instances import StoredInstances
 from pipeline.records.launches import every_launch
 from pipeline.records.sources import file_of, load_source
@@ -59,7 +59,7 @@ class StoredRun:
             names.sort(key=lambda name: not self.rows or name.case != self.rows[0]["case"])
             return instances.load(fingerprint, next(iter(names), None))
         for row in self.rows:
-            if instance := by_own_name(row["instance"], 0, None):
+            if instance := first_release.instance_named(row["instance"]):
                 for axis, change in family_of(instance).axes.items():
                     instance = change(instance, row[axis]) if axis in row else instance
                 if instance.fingerprint() == fingerprint:

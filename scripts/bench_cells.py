@@ -3,13 +3,13 @@
 from measuring import DATA, freqlab
 
 import solvers
-from solvers.model.cells.generator import traffic_look_alike
+from solvers.model.cells.generator import synthetic_traffic
 
 
 def main() -> None:
     folder = DATA / "cost259"
     siemens1 = solvers.read(folder / "siemens1.scen")
-    for network in (traffic_look_alike("B_63_1"), traffic_look_alike("RGG_50_2"), traffic_look_alike("D"), siemens1):
+    for network in (synthetic_traffic("B_63_1"), synthetic_traffic("RGG_50_2"), synthetic_traffic("D"), siemens1):
         for method in ("gts", "gts-ncl", "gls", "ts"):
             run = solvers.solve(network, method, work=1)
             print(f"{network.name} {method}: {run.score.objective}, {run.cpu_seconds / run.work:.2f} s a unit of work")
@@ -17,7 +17,7 @@ def main() -> None:
     check = freqlab("check", folder / "siemens4.scen", folder / "plans" / "siemens4" / "MaOrRi02.ass")
     solve = freqlab("solve", folder / "siemens4.scen", "--seconds", 3, "--method", "gts")
     print(f"siemens4: read and checked in {check.seconds:.2f} s, solved in {solve.megabytes:.0f} MB")
-    run = solvers.solve(traffic_look_alike("B_63_1"), "gts", work=1e6, parameters={"generations": 100_000})
+    run = solvers.solve(synthetic_traffic("B_63_1"), "gts", work=1e6, parameters={"generations": 100_000})
     print(f"{run.score.metrics['generations_run']} generations of GTS on B_63_1: {run.seconds:.1f} s")
 
 

@@ -6,7 +6,7 @@ import solvers
 from pipeline.execution import cluster
 from pipeline.grids.schema import Ray
 from solvers.model.deployment.arrived import Arrivals, Arrived
-from solvers.model.deployment.generator import scenario_look_alike
+from solvers.model.deployment.generator import synthetic_scenario
 from solvers.model.deployment.online import RepairLimits, choose
 from solvers.model.deployment.scenario import with_domain
 from solvers.model.search import Map
@@ -16,7 +16,7 @@ from solvers.papers.dupont.tabu_repair import tabu_repair
 
 
 def branch_and_bound() -> None:
-    arrivals = Arrivals(with_domain(scenario_look_alike("39"), "D2"))
+    arrivals = Arrivals(with_domain(synthetic_scenario("39"), "D2"))
     arrived, backtracks, seconds = arrivals.nothing_yet(), 0, 0.0
     for link in range(300):
         arrivals.connect(arrived, link)
@@ -33,13 +33,13 @@ def branch_and_bound() -> None:
 
 def disp6() -> None:
     parameters = {"online": "disp6", "kernel": "none", "repair": "none"}
-    runs = [solvers.solve(scenario_look_alike(f"3{k}"), "deploy", parameters=parameters) for k in range(5)]
+    runs = [solvers.solve(synthetic_scenario(f"3{k}"), "deploy", parameters=parameters) for k in range(5)]
     print(f"DISP(6): {1000 * sum(run.seconds for run in runs) / 1500:.2f} ms a decision")
 
 
 def hard_repair() -> Arrived:
     """Scenario 39 as Min-Freq leaves it, with all its blocked links still to be placed."""
-    arrivals = Arrivals(scenario_look_alike("39"))
+    arrivals = Arrivals(synthetic_scenario("39"))
     arrived = arrivals.nothing_yet()
     for link in range(300):
         arrivals.connect(arrived, link)

@@ -15,14 +15,14 @@ from solvers.compiled import stopwatch
 from solvers.deployment.lookahead import lookahead
 from solvers.deployment.minimal import minimal
 from solvers.model.deployment.arrived import Arrivals
-from solvers.model.deployment.generator import scenario_look_alike
+from solvers.model.deployment.generator import synthetic_scenario
 from solvers.model.deployment.online import RepairLimits, choose
 from solvers.model.deployment.scenario import DOMAINS, with_domain
 
 
 def timings() -> None:
     decisions, repairs = [], []
-    for scenario in (with_domain(scenario_look_alike(f"3{k}"), domain) for k in range(10) for domain in DOMAINS):
+    for scenario in (with_domain(synthetic_scenario(f"3{k}"), domain) for k in range(10) for domain in DOMAINS):
         arrivals = Arrivals(scenario)
         arrived = arrivals.nothing_yet()
         for link in range(len(scenario.links)):

@@ -13,7 +13,7 @@ import numpy as np
 from measuring import DATA, ROOT, freqlab, python
 
 import solvers
-from solvers.model.links.generator import fappg_look_alike
+from solvers.model.links.generator import synthetic_fappg
 from solvers.model.links.network import LinkNetwork
 from solvers.model.plan import to_frequencies
 from solvers.model.score import Score
@@ -23,7 +23,7 @@ WEIGHTED = ("CELAR6-SUB*", "scen0[6-9]", "graph0[5-7]", "graph11")
 LARGEST = """
 import solvers, solvers.model.links.generator as g
 for method in ("lns", "sa", "ts"):
-    solvers.solve(g.fappg_look_alike("15_2454"), method, work=1)
+    solvers.solve(g.synthetic_fappg("15_2454"), method, work=1)
 """
 
 
@@ -61,7 +61,7 @@ def optimum() -> None:
     def rank(score: Score) -> tuple:
         return score.objective, 0 if score.objective else score.metrics["span"]
 
-    smallest = [solvers.solve(fappg_look_alike("01_0016"), "lns", work=1, seed=seed).score for seed in range(10)]
+    smallest = [solvers.solve(synthetic_fappg("01_0016"), "lns", work=1, seed=seed).score for seed in range(10)]
     print(f"fappg/01_0016: span 409 with {sum(rank(score) == (0, 409) for score in smallest)} of 10 seeds")
 
     sys.path.insert(0, str(ROOT))

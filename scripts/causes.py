@@ -15,6 +15,7 @@ from unittest import mock
 import numba
 import numpy as np
 import pandas as pd
+from solvers.model.fitted import SHAPES
 
 from pipeline.grids.catalogue import find
 from pipeline.report.papers import dupont, palpant
@@ -24,7 +25,6 @@ from solvers.methods import method_named, model_named
 from solvers.model.deployment import generator as scenarios
 from solvers.model.deployment.arrived import Arrived
 from solvers.model.deployment.scenario import MOST_LINKS_A_SITE, Scenario, with_domain
-from solvers.model.fitted import SHAPES
 from solvers.model.instance import Instance
 from solvers.model.search import Search
 from solvers.papers.common.flat_links import FlatLinks
@@ -112,7 +112,7 @@ def availability() -> None:
 def _on_domain(domain: str, shape: Mapping[str, Any], scenario: Scenario) -> Scenario:
     name = scenario.name[-2:]
     fitted = json.loads(SHAPES.read_text())["scenarios"][scenarios.GROUPS[name]]
-    return with_domain(scenarios.scenario_look_alike(name, 0, scenarios.ScenarioShape(**fitted | shape)), domain)
+    return with_domain(scenarios.synthetic_scenario(name, 0, scenarios.ScenarioShape(**fitted | shape)), domain)
 
 
 def _deployed(shape: Mapping[str, Any], **given: Any) -> pd.DataFrame:

@@ -1,18 +1,18 @@
 name: full
-note: the papers' own limits
+note: longer searches and more seeds than the campaign, for a cluster
 
-scenario_instances: [fitted/scenarios/*, scenarios/*]
-link_instances: [fitted/fappg/*, fappg/*]
-cell_instances: [fitted/traffic/*, traffic/*]
-# Palpant et al. gave each method an hour at 350 MHz, which is about two minutes today.
+# No method was tuned on these draws, and no generator fitted.
+generator_seeds: [101, 102, 103]
+table_generator_seed: [101]
+many_generator_seeds: [101, 102, 103, 104, 105, 106, 107, 108, 109, 110, 111, 112, 113, 114, 115, 116, 117, 118]
 link_work: 120.0
+link_short_work: 12.0
 link_seeds: 10
 backtrack_limit: 20000000
 backtrack_cap: 20000000000
 tabu_iterations: 1000000
 deployment_seeds: 5
 arrival_orders: 50
-# The methods are compared at equal work: at least 100,000 generations on every look-alike.
 cell_work: 100.0
 cell_seeds: 30
 generations: 100000

@@ -1,10 +1,9 @@
 name: quick
 note: a preview, with far less search than the papers allowed
 
-scenario_instances: [fitted/scenarios/*]
-link_instances: [fitted/fappg/*]
-cell_instances: [fitted/traffic/*]
+many_generator_seeds: [0, 1, 2, 3, 4, 5]
 link_work: 1.0
+link_short_work: 0.1
 link_seeds: 1
 backtrack_limit: 20000000
 backtrack_cap: 100000000

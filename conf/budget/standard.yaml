@@ -1,22 +1,22 @@
 name: standard
-note: the papers' own limits where they fit into about 90 minutes on two cores; budget=full has them all
+note: the campaign on which the verdicts rest
 
-scenario_instances: [fitted/scenarios/*, scenarios/*]
-link_instances: [fitted/fappg/*, fappg/*]
-cell_instances: [fitted/traffic/*, traffic/*]
+# No method was tuned on these draws, and no generator fitted.
+generator_seeds: [101, 102, 103]
+table_generator_seed: [101]
+many_generator_seeds: [101, 102, 103, 104, 105, 106, 107, 108, 109, 110, 111, 112, 113, 114, 115, 116, 117, 118]
 link_work: 12.0
-link_seeds: 1
+link_short_work: 1.2
+link_seeds: 3
 backtrack_limit: 20000000
 backtrack_cap: 1000000000
 tabu_iterations: 100000
-deployment_seeds: 1
-arrival_orders: 5
-cell_work: 15.0
-cell_seeds: 1
+deployment_seeds: 3
+arrival_orders: 20
+cell_work: 30.0  # in which GTS makes 100,000 generations on the largest network
+cell_seeds: 3
+table_seeds: 30
 generations: 100000
-generation_work: 12.0
-# The largest network of COST 259 needs about 30 for its 100,000 generations.
-public_cell_work: 32.0
-public_generation_work: 32.0
+generation_work: null
 benchmark_work: 10.0
 benchmark_seeds: 3

@@ -1,18 +1,35 @@
 # @package _global_
 # Palpant et al. (2006): three methods on the cumulative model, and LNS on the binary one.
+defaults:
+  - /claims/cumulative
+
 studies:
   cumulative:
     instances: ${budget.link_instances}
+    generator_seed: ${budget.generator_seeds}
     methods:
       - lns
-      - {method: sa, cool_restarts: false, conflict_focus: false, one_unit: false, sliding_window: false}
-      - {method: ts, random_eviction: false, sliding_window: false}
+      - &sa {method: sa, cool_restarts: false, conflict_focus: false, one_unit: false, sliding_window: false}
+      - &ts {method: ts, random_eviction: false, sliding_window: false}
       - {method: sa, name: sa-plus}  # with our additions
     axes:
       model: [cumulative, binary]
     one_at_a_time: [method, model]
     work: ${budget.link_work}
     seeds: ${budget.link_seeds}
+  cumulative_short:
+    like: cumulative
+    part_of: cumulative
+    methods: [lns, *sa, *ts]
+    axes:
+      model: cumulative
+    work: ${budget.link_short_work}
+  cumulative_bounds:  # Tables 2 and 3
+    part_of: cumulative
+    instances: ${budget.link_instances}
+    generator_seed: ${budget.generator_seeds}
+    methods: [prove]
+    work: ${budget.link_work}
   cumulative_public:
     like: cumulative
     part_of: cumulative

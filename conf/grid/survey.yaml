@@ -51,11 +51,11 @@ studies:
     instances: [television/*]
   survey_fappg:
     <<: *links
-    instances: [fitted/fappg/*]
+    instances: [fappg/*]
     needs_data: false
     unless_data: true
   survey_traffic:
     <<: *cells
-    instances: [fitted/traffic/*]
+    instances: [traffic/*]
     needs_data: false
     unless_data: true

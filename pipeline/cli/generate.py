@@ -14,7 +14,7 @@ from pipeline.cli.common.arguments import define_instance, load_instance
 def define(parser: ArgumentParser) -> None:
     define_instance(parser)
     parser.add_argument("folder", type=Path, metavar="FOLDER", help="a new or empty folder, or a new .xlsx file")
-    parser.add_argument("--seed", type=int, default=0, metavar="N", help="of a look-alike's generator")
+    parser.add_argument("--seed", type=int, default=0, metavar="N", help="of a synthetic instance's generator")
 
 
 def run(options: Namespace) -> int:

@@ -28,6 +28,8 @@ class LazyInstance:
     load: Callable[[], Instance]
     group: str
     public: bool = False
+    draw: int | None = None
+    """Its generator's seed, if it is synthetic."""
 
     def best_known(self, objective: str | None) -> float | None:
         if not self.public:
@@ -48,7 +50,8 @@ def find(pattern: str, data: str | None = None, seed: int = 0, results: Path | N
     if collection in COLLECTIONS and wanted:
         groups, public = COLLECTIONS[collection].groups, COLLECTIONS[collection].public
         names = _matching(wanted, list(groups), collection)
-        return tuple(LazyInstance(partial(generated, collection, name, seed), groups[name], public) for name in names)
+        load, draw = partial(generated, collection), None if public else seed
+        return tuple(LazyInstance(partial(load, name, seed), groups[name], public, draw) for name in names)
     if collection in PUBLIC and wanted and (data or not Path(pattern).exists()):
         folder = "geom" if collection == "bandwidth" else collection
         require(data, f"'{pattern}' is public benchmark data: add data=DIR, the folder that holds {folder}/")
@@ -67,7 +70,7 @@ def find(pattern: str, data: str | None = None, seed: int = 0, results: Path | N
 
 
 def by_own_name(name: str, seed: int, results: Path | None) -> Instance | None:
-    """An instance by the name that results show. The store comes first: its look-alike may have had another seed."""
+    """An instance by the name that results show. The store comes first: a synthetic one may have had another seed."""
     is_built_in = name in full_names()
     results = results if results and results.is_dir() and not (is_built_in and seed) else None
     if results and (instance := stored(name, results, whole_case=is_built_in)):

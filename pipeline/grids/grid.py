@@ -20,6 +20,7 @@ from pipeline.records.instances import Name
 from pipeline.run import Recipe, Run
 from solvers.identity import code_hash
 from solvers.methods import METHODS, MODELS, Method, method_named, model_named
+from solvers.model.cells.generator import GRAPHS
 from solvers.model.errors import InputError, require, unknown
 from solvers.model.family import family_of
 from solvers.model.instance import Instance
@@ -29,7 +30,7 @@ from solvers.model.search import Search
 RESERVED_COLUMNS = {
     "run_id", "study", "part", "instance", "case", "group", "origin", "method", "variant", "seed", "status", "feasible",
     "objective", "objective_name", "cpu_seconds", "work", "seconds", "repeatable", "best_known", "error",
-    "verdict", "bound", "gap",
+    "verdict", "bound", "gap", "graph", "generator_seed",
 }  # fmt: skip
 
 
@@ -103,12 +104,16 @@ def _entries(study: Study, config: Config) -> list[catalogue.LazyInstance]:
     data, results = config.data, Path(config.out).expanduser()
     for pattern in study.instances:
         require(isinstance(pattern, str), f"instances must be text, but YAML read {pattern!r}: put it in quotes")
-    require(study.generator_seed >= 0, "generator_seed cannot be negative")
+    draws = study.generator_seed if isinstance(study.generator_seed, list) else [study.generator_seed]
+    is_valid = draws and all(type(draw) is int and draw >= 0 for draw in draws)
+    require(is_valid, f"generator_seed must be a whole number from 0, or a list of them, not {study.generator_seed!r}")
     entries: list[catalogue.LazyInstance] = []
     missing = []
     for pattern in study.instances:
         try:
-            entries += catalogue.find(pattern, data, study.generator_seed, results)
+            for draw in draws:
+                found = catalogue.find(pattern, data, draw, results)
+                entries += (entry for entry in found if entry.draw is not None or draw == draws[0])
         except InputError as error:
             if not study.skip_missing or (data and not Path(data).expanduser().is_dir()):
                 raise
@@ -209,8 +214,9 @@ def _rows(grid: Grid, key: str, study: Study, request: Request) -> Iterator[dict
     names: dict[str, Instance] = {}
     for entry in _entries(study, request.config):
         given = entry.load()
-        if names.setdefault(given.name, given) is not given:
-            require(names[given.name].fingerprint() == given.fingerprint(), f"two instances are called '{given.name}'")
+        drawn = f"#{entry.draw}" * (entry.draw is not None and isinstance(study.generator_seed, list))
+        if (known := names.setdefault(given.name + drawn, given)) is not given:
+            require(known.fingerprint() == given.fingerprint(), f"two instances are called '{given.name}'")
         family, objective = family_of(given), _objective(study, given)
         variants: dict[tuple, str] = {}
         origins: dict[tuple, str] = {}  # an instance of equal content but another origin may stand for this one
@@ -250,7 +256,9 @@ def _rows(grid: Grid, key: str, study: Study, request: Request) -> Iterator[dict
                 "study": study.part_of or key,
                 "part": key,
                 "instance": given.name,
-                "case": " ".join([given.name, *(str(value) for _, value in changes)]),
+                "case": " ".join([given.name + drawn, *(str(value) for _, value in changes)]),
+                "graph": (given.name if entry.draw is None else GRAPHS.get(given.name, given.name)) + drawn,
+                **({} if entry.draw is None else {"generator_seed": entry.draw}),
                 "group": entry.group,
                 "origin": origins[changes] or ("public" if entry.public else "own"),
                 "method": choice.label,

@@ -18,12 +18,39 @@ class Study:
     work: float | None = None
     seconds: float | None = None
     objective: str | None = None
-    generator_seed: int = 0
+    generator_seed: Any = 0
     part_of: str | None = None
     skip_missing: bool = False
     needs_data: bool = False
     unless_data: bool = False
     like: str | None = None
+
+
+@dataclass
+class Contrast:
+    """Two kinds of run, each by the values of its columns. The claim has the first one lower."""
+
+    says: str = MISSING
+    first: dict[str, Any] = MISSING
+    second: dict[str, Any] = field(default_factory=dict)
+    measure: list[str] | None = None
+
+
+@dataclass
+class Claim:
+    """How a claim is to be judged. A launch stores it before any run, and the report follows what was stored."""
+
+    study: str = MISSING
+    text: str = ""
+    source: str = ""
+    reading: str = ""
+    instead_of: str | None = None
+    test: str = MISSING
+    measure: list[str] = MISSING
+    margin: float | None = None
+    split: str | None = None
+    runs: dict[str, Any] = field(default_factory=dict)
+    comparisons: list[Contrast] = MISSING
 
 
 @dataclass
@@ -47,6 +74,11 @@ class BudgetSettings:
     scenario_instances: list[Any] = field(default_factory=lambda: ["scenarios/*"])
     link_instances: list[Any] = field(default_factory=lambda: ["fappg/*"])
     cell_instances: list[Any] = field(default_factory=lambda: ["traffic/*"])
+    generator_seeds: Any = 0
+    table_generator_seed: Any = "${.generator_seeds}"
+    many_generator_seeds: Any = "${.generator_seeds}"
+    table_seeds: int = II(".cell_seeds")
+    link_short_work: float = II(".link_work")
     survey_work: float = II(".benchmark_work")
     public_cell_work: float = II(".cell_work")
     public_generation_work: float | None = II(".generation_work")
@@ -86,3 +118,4 @@ class Config:
     mlflow: Mlflow = field(default_factory=Mlflow)
     limits: Limits = field(default_factory=Limits)
     studies: dict[str, Study] = field(default_factory=dict)
+    claims: dict[str, Claim] = field(default_factory=dict)

@@ -20,7 +20,7 @@ from solvers.model.errors import InputError, unknown
 ALWAYS = {
     **dict.fromkeys(("run_id", "study", "instance", "group", "method"), pa.string()),
     **{name: SCHEMA.field(name).type for name in ("seed", "status", "feasible", "objective", "cpu_seconds", "error")},
-    **dict.fromkeys(("part", "case", "origin", "variant", "objective_name", "verdict"), pa.string()),
+    **dict.fromkeys(("part", "case", "graph", "origin", "variant", "objective_name", "verdict"), pa.string()),
     **dict.fromkeys(("work", "seconds", "best_known", "bound", "gap", "interference"), pa.float64()),
 }
 SCORED = ("status", "feasible", "objective", "cpu_seconds", "error")

@@ -3,16 +3,9 @@
 from typing import Any
 
 import pandas as pd
+from solvers.model.instance import SYNTHETIC
 
-from solvers.model.fitted import PREFIX
-from solvers.model.instance import FITTED, LOOK_ALIKE
-
-SETS = {
-    "fitted": "the fitted look-alikes",
-    "released": "the released look-alikes",
-    "public": "public networks",
-    "own": "your own networks",
-}
+SETS = {SYNTHETIC: "synthetic instances", "public": "public networks", "own": "your own networks"}
 """A claim is judged on each separately. The first that a grid has leads."""
 
 
@@ -30,14 +23,13 @@ def where(runs: pd.DataFrame, **wanted: Any) -> pd.DataFrame:
 
 
 def by_set(runs: pd.DataFrame) -> dict[str, pd.DataFrame]:
-    names = runs.origin.map({FITTED: "fitted", LOOK_ALIKE: "released", "public": "public"})
-    names = names.fillna((runs.group == "own").map({True: "own", False: "public"}))  # such as under generated traffic
+    names = runs.group.eq("own").map({True: "own", False: "public"}).mask(runs.origin == SYNTHETIC, SYNTHETIC)
     return {name: runs[names == name] for name in SETS if (names == name).any()}
 
 
 def twin(instance: object) -> str:
     """An instance's name, or for a fitted look-alike that of the released one. Published figures go by it."""
-    return str(instance).removeprefix(PREFIX)
+    return str(instance)
 
 
 def mean(runs: pd.DataFrame, metric: str) -> float:

@@ -10,7 +10,7 @@ from solvers.auto.problem import Network, Problem, scored
 from solvers.exact.bounds.interference import MOST_PAIRS
 from solvers.exact.conflict import explain
 from solvers.exact.escalation import WORTH_PROVING, prove_small
-from solvers.exact.methods import ExactParameters, by_cp_sat, by_scip, first_plan
+from solvers.exact.methods import ExactParameters, IlpParameters, by_cp_sat, by_scip, first_plan
 from solvers.exact.question import question_of
 from solvers.exact.toulbar2.solver import (
     BEST_FIRST,
@@ -46,8 +46,8 @@ def exact(network: Network, search: Search, parameters: ExactParameters) -> Foun
     return by_cp_sat(network, search, heuristic if parameters.warm_start else None)
 
 
-def ilp(network: Network, search: Search, parameters: ExactParameters) -> Found:
-    return by_scip(network, search, heuristic if parameters.warm_start else None)
+def ilp(network: Network, search: Search, parameters: IlpParameters) -> Found:
+    return by_scip(network, search, heuristic if parameters.warm_start else None, parameters.cover_cuts)
 
 
 def prove(network: Network, search: Search, parameters: NoParameters) -> Found:

@@ -10,6 +10,10 @@ from typing import Any
 _DUPONT, _OWN = "solvers.papers.dupont", "solvers.deployment"
 RULES = {
     "min-freq": f"{_DUPONT}.rules:min_freq",
+    **{
+        name: f"{_DUPONT}.classical:{name.replace('-', '_')}"
+        for name in ("max-freq", "any-used", "most-used", "busiest-interval", "busiest-interval-most-used")
+    },
     "avail": f"{_DUPONT}.rules:avail",
     "lookahead": f"{_OWN}.lookahead:lookahead",
     **{f"disp{k}": f"solvers.papers.linhares.disp:disp{k}" for k in range(1, 7)},

@@ -32,8 +32,8 @@ def deploy(scenario: Scenario, search: Search, parameters: DeployParameters) -> 
     links, size = list(range(len(scenario.links))), parameters.kernel_size(scenario)
     if parameters.arrival == "random":
         np.random.default_rng(search.seed).shuffle(links)
-    arrivals = Arrivals(scenario)
-    history = History(scenario, arrivals.nothing_yet())
+    arrivals = Arrivals(scenario, search.seed)
+    history = History(scenario, arrivals)
     arrived, proves = history.arrived, parameters.repair == "minimal"
 
     start = kernel(arrivals, links, size, parameters, search.part(KERNEL_SHARE) if proves else search) if kernel else {}
@@ -84,7 +84,7 @@ LOOKAHEAD_SECONDS = 1.2e-3
 
 
 def expected_seconds(scenario: Scenario, given: Mapping[str, Any]) -> float:
-    """A rough fit to both sets of synthetic instances: about one link in twenty is blocked."""
+    """A rough fit to the synthetic instances: about one link in twenty is blocked."""
     parameters = DeployParameters(**given)
     parameters.kernel_size(scenario)
     decision = LOOKAHEAD_SECONDS if parameters.online == "lookahead" else parameters.work_per_arrival

@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from solvers.model.deployment.arrived import Arrived
+from solvers.model.deployment.arrived import Arrivals
 from solvers.model.deployment.online import Repair
 from solvers.model.deployment.scenario import Scenario
 from solvers.model.plan import UNASSIGNED
@@ -12,8 +12,8 @@ from solvers.model.solution import Found
 
 
 class History:
-    def __init__(self, scenario: Scenario, arrived: Arrived) -> None:
-        self.scenario, self.arrived = scenario, arrived
+    def __init__(self, scenario: Scenario, arrivals: Arrivals) -> None:
+        self.scenario, self.arrived, self.written = scenario, arrivals.nothing_yet(), arrivals.written
         self.log: list[dict[str, Any]] = []
         self.repairs: list[Repair] = []
 
@@ -22,8 +22,9 @@ class History:
         names, domain, old = self.scenario.links, self.arrived.domain.tolist(), self.arrived.value
         event: dict[str, Any] = {"link": names[link], "outcome": outcome}
         if values:
-            event["frequencies"] = [domain[values[2 * link]], domain[values[2 * link + 1]]]
-            if changed := [[names[p // 2], p % 2, domain[old[p]], domain[v]] for p, v in values.items() if p in old]:
+            event["frequencies"] = [domain[values[path]] for path in self.written[2 * link : 2 * link + 2]]
+            moved = ((self.written[path], old[path], new) for path, new in values.items() if path in old)
+            if changed := [[names[path // 2], path % 2, domain[was], domain[new]] for path, was, new in moved]:
                 event["changed"] = changed
             self.arrived.assign(values)
         if repair:
@@ -47,4 +48,4 @@ class History:
         blockings = outcomes.count("repaired") + outcomes.count("dropped")
         names = self.log[-1].get("conflict") if self.log else None
         conflict = names and [f"links {', '.join(names)} must all have frequencies"]
-        return Found(frequencies, blockings if complete else None, metrics, self.log, conflict=conflict)
+        return Found(frequencies[self.written], blockings if complete else None, metrics, self.log, conflict=conflict)

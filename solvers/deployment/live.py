@@ -158,8 +158,9 @@ class Deployment:
         for number in range(len(links)):
             arrivals.connect(arrived, number)
         values = np.searchsorted(scenario.domain, to_frequencies(scenario, self.plan)[:-2])
-        arrived.assign(dict(enumerate(values.tolist())))
-        arrived.price = {path: links[path // 2].prices[path % 2] or HARD for path in arrived.value}
+        written = arrivals.written
+        arrived.assign({written[path]: value for path, value in enumerate(values.tolist())})
+        arrived.price = {path: links[path // 2].prices[written[path] % 2] or HARD for path in arrived.value}
 
         pair = choose(arrived, new, lookahead)
         repair = Repair(pair) if pair else minimal(arrived, new, limits, Search())
@@ -168,7 +169,7 @@ class Deployment:
             conflict = [scenario.links[k] for k in repair.conflict or ()]
             return Step(name, outcome, least_price=repair.bound or 0, conflict=conflict)
         changes, links[new].frequencies = [], [0, 0]
-        for path, value in sorted(repair.values.items()):
+        for path, value in sorted((written[path], value) for path, value in repair.values.items()):
             link, frequency = links[path // 2], scenario.scale.frequency(scenario.domain[value])
             if path in arrived.value:
                 site, old = link.sites[path % 2], link.frequencies[path % 2]

@@ -28,7 +28,7 @@ class DeployParameters(RepairLimits):
     repair: str = "rep-lbb"
     arrival: str = "given"
     """`random` lets the seed draw the order."""
-    combine: str = "max"
+    combine: str = "sum"
     """How DISP(1), (2), (4) and (5) join a site's room for sending with that for receiving."""
     degree_cap: bool = True
     """The exact measures count at most the links that a site may still take. This is ours, and off in the study."""
@@ -41,7 +41,7 @@ class DeployParameters(RepairLimits):
             "kernel": tuple(KERNELS),
             "repair": tuple(REPAIRS),
             "arrival": ("given", "random"),
-            "combine": ("max", "sum"),
+            "combine": ("sum", "max"),
         }
         for name, known in choices.items():
             if getattr(self, name) not in known:

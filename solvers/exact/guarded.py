@@ -56,7 +56,10 @@ class SmallBooleans(Booleans):
         return [np.where(load > threshold, threshold // by + 1, load // by) for load in loads], threshold // by
 
     def cuts(self, plan: np.ndarray, value: Callable[[Any], int]) -> list[Any]:
-        """For each sum that is over its threshold unpaid: its disturbers may not all be this loud, or louder, again."""
+        """For each sum that is over its threshold unpaid: its disturbers may not all be this loud, or louder, again.
+
+        That is the cover inequality (18) of Palpant et al., lifted to the louder frequencies.
+        """
         sums, cuts = self.network.cumulative, []
         for k, broken in self._broken.items():
             victim, heard, together = sums.victim[k], 0, []
@@ -72,11 +75,18 @@ class SmallBooleans(Booleans):
         return cuts
 
 
+class CoverBooleans(SmallBooleans):
+    """Without the big M of equation 10: a sum enters only by the cover inequalities (18) that plans have broken."""
+
+    def cumulative(self, k: int, unless: list[Any]) -> None:
+        self._broken[k] = sum(unless)
+
+
 class GuardedProgramme(Programme):
     form: SmallBooleans
 
-    def __init__(self, question: Question) -> None:
-        super().__init__(question, SmallBooleans, Scip())
+    def __init__(self, question: Question, cover_cuts: bool = False) -> None:
+        super().__init__(question, CoverBooleans if cover_cuts else SmallBooleans, Scip())
 
     def _range(self, values: list[int]) -> tuple[int, int]:
         return 0, (values[-1] - self.form.origin) // self.form.step

@@ -32,18 +32,24 @@ class ExactParameters:
     """Whether `auto` first gets a tenth of the budget."""
 
 
+@dataclass(frozen=True)
+class IlpParameters(ExactParameters):
+    cover_cuts: bool = False
+    """Whether cumulative constraints are left out, and cover inequalities added where a plan breaks one."""
+
+
 def by_cp_sat(instance: Instance, search: Search, heuristic: Heuristic | None) -> Found:
     question = question_of(instance, search.pursued)
     start = first_plan(instance, search, heuristic)
     return improve(instance, question, start, search, lambda question: Programme(question, Integers, CpSat()))
 
 
-def by_scip(instance: Instance, search: Search, heuristic: Heuristic | None) -> Found:
+def by_scip(instance: Instance, search: Search, heuristic: Heuristic | None, cover_cuts: bool) -> Found:
     question = question_of(instance, search.pursued)
     if not slides(question):  # else the heuristic's band may still bring it within the limit
         require_programme(question)
     start = first_plan(instance, search, heuristic)
-    return improve(instance, question, start, search, GuardedProgramme)
+    return improve(instance, question, start, search, lambda question: GuardedProgramme(question, cover_cuts))
 
 
 def first_plan(instance: Instance, search: Search, heuristic: Heuristic | None, most: float = 60) -> Found:

@@ -4,7 +4,6 @@ from collections.abc import Callable
 from functools import cache
 from typing import NamedTuple
 
-from solvers.model import fitted
 from solvers.model.cells import generator as traffic
 from solvers.model.cells.philadelphia import VARIANTS, philadelphia
 from solvers.model.deployment import generator as scenarios
@@ -20,10 +19,9 @@ class Collection(NamedTuple):
 
 
 COLLECTIONS = {
-    "traffic": Collection(traffic.GROUPS, traffic.traffic_look_alike),
-    "scenarios": Collection(scenarios.GROUPS, scenarios.scenario_look_alike),
-    "fappg": Collection(fappg.GROUPS, fappg.fappg_look_alike),
-    "fitted": Collection(fitted.GROUPS, fitted.fitted_look_alike),
+    "traffic": Collection(traffic.GROUPS, traffic.synthetic_traffic),
+    "scenarios": Collection(scenarios.GROUPS, scenarios.synthetic_scenario),
+    "fappg": Collection(fappg.GROUPS, fappg.synthetic_fappg),
     "philadelphia": Collection(dict.fromkeys(VARIANTS, "philadelphia"), philadelphia, public=True),
 }
 
@@ -43,8 +41,7 @@ def built_in(name: str, seed: int = 0) -> Instance | None:
 def full_names() -> dict[str, str]:
     """From what an instance calls itself, which is what results show, to `collection/name`."""
     prefixes = {"traffic": "", "scenarios": "scn-", "fappg": "fappg-", "philadelphia": ""}
-    names = {prefix + name: f"{key}/{name}" for key, prefix in prefixes.items() for name in COLLECTIONS[key].groups}
-    return names | {fitted.PREFIX + name: f"fitted/{path}" for name, path in names.items() if path in fitted.GROUPS}
+    return {prefix + name: f"{key}/{name}" for key, prefix in prefixes.items() for name in COLLECTIONS[key].groups}
 
 
 @cache

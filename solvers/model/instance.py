@@ -9,8 +9,7 @@ import numpy as np
 
 from solvers.model.scale import Scale
 
-LOOK_ALIKE = "look-alike"
-FITTED = "fitted look-alike"
+SYNTHETIC = "synthetic"
 OPTIONAL = {"optional": True}
 """Marks a field that is no content while it has its default, so that instances without it keep their fingerprints."""
 OPTIONAL_ROWS = {"optional": "rows"}

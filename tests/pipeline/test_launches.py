@@ -113,7 +113,7 @@ def test_a_record_that_does_not_hold_is_called_different(launch, tmp_path, chang
     assert "DIFFERENT" in printed and said in printed
 
 
-def test_a_stored_name_means_the_stored_look_alike_and_two_are_told_apart(launch, tmp_path):
+def test_a_stored_name_means_the_stored_synthetic_instance_and_two_are_told_apart(launch, tmp_path):
     def generated(*arguments):
         launch("generate", *arguments, "tables")
         fingerprint = solvers.read("tables").fingerprint()

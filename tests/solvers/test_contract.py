@@ -9,11 +9,11 @@ import pytest
 import solvers
 from solvers.deployment.choices import KERNELS, REPAIRS, RULES
 from solvers.methods import METHODS
-from solvers.model.cells.generator import traffic_look_alike
+from solvers.model.cells.generator import synthetic_traffic
 from solvers.model.cells.multicolouring import colouring
 from solvers.model.cells.philadelphia import philadelphia
-from solvers.model.deployment.generator import scenario_look_alike
-from solvers.model.links.generator import fappg_look_alike
+from solvers.model.deployment.generator import synthetic_scenario
+from solvers.model.links.generator import synthetic_fappg
 from solvers.model.links.network import HARD, Cumulative, Pairs, Rule
 from solvers.model.plan import to_frequencies
 from solvers.search.as_links import as_links
@@ -21,8 +21,8 @@ from tests.support.brute_force import feasible_link_plans, optimum
 from tests.support.by_definition import score
 from tests.support.instances import random_links
 
-INSTANCES = [fappg_look_alike("03_0066"), traffic_look_alike("B_63_1")]
-SCENARIO = scenario_look_alike("17")
+INSTANCES = [synthetic_fappg("03_0066"), synthetic_traffic("B_63_1")]
+SCENARIO = synthetic_scenario("17")
 EXACT = ("exact", "ilp", "russian-doll", "tree-decomposition", "columns")
 """These need small instances, or other objectives; see model/test_objectives.py and auto/test_proofs.py."""
 CASES = [

@@ -27,7 +27,8 @@ def feasible_link_plans(network):
 
 def all_completions(scenario, arrived, freed):
     """Every consistent way of giving the freed paths values, beside the others."""
-    gaps, domain = gap_matrix(scenario).tolist(), scenario.domain.tolist()
+    written = [path ^ (site != scenario.ends.flat[path]) for path, site in sorted(arrived.sender.items())]
+    gaps, domain = gap_matrix(scenario)[written][:, written].tolist(), scenario.domain.tolist()
 
     def search(values, todo):
         if not todo:

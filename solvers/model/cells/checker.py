@@ -31,6 +31,8 @@ def check_cells(network: CellNetwork, channels: np.ndarray) -> Score:
         "f2": f2,
         "f3": f3,
         "lost_erlang_estimate": float(lost.sum()),
+        "lost_in_worst_period": float(lost.sum(axis=0).max()),
+        "lost_in_worst_cell": float(lost.sum(axis=1).max()),
         "interference_by_period": suffered.sum(axis=0).tolist(),
         "traffic_by_period": network.traffic.sum(axis=0).tolist(),
         "lost_by_period": lost.sum(axis=0).tolist(),

@@ -7,7 +7,7 @@ import numpy as np
 
 from solvers.model.cells.network import NO_SEPARATION, SLOTS, CellNetwork, Relations
 from solvers.model.cells.traffic import pattern_traffic, with_traffic
-from solvers.model.instance import LOOK_ALIKE
+from solvers.model.instance import SYNTHETIC
 
 CHANNELS = 62
 ADJACENT_SHARE = 0.12
@@ -15,6 +15,8 @@ RANDOM_GRAPHS = {"RGG_50_1": (0.5, 0.2), "RGG_50_2": (0.2, 0.5), "RGG_50_3": (0.
 """Density and heterogeneity."""
 NAMES = ("B_63_1", "B_63_2", "D", "B_63_1_log", "B_63_2_log", *RANDOM_GRAPHS)
 GROUPS = {name: name.split("_")[0] for name in NAMES}
+GRAPHS = dict.fromkeys((name for name in NAMES if name.startswith("B")), "B_63")
+"""The instances that are one network under other traffic or weights, and so are no independent evidence."""
 HOURLY_ERLANG = (
     504.11, 1170.02, 1747.71, 2017.26, 2177.03, 2104.73, 1863.42, 1953.59, 1984.12, 2174.47, 2521.20, 2792.91, 2743.83,
 )  # fmt: skip
@@ -24,14 +26,17 @@ HOURLY_ERLANG = (
 class TrafficShape(NamedTuple):
     """What the paper leaves open, and the ratios between its costs depend on."""
 
-    units_an_erlang: float = 1.0  # of damage, where its logarithm is taken
-    least_demand: int = 8  # in a random graph; the most is six more
-    growth: float = 0.0  # of a random graph's mean damage with its heterogeneity
-    adjacent_share: float = ADJACENT_SHARE  # in a random graph
+    units_an_erlang: float  # of damage, where its logarithm is taken
+    least_demand: int  # in a random graph; the most is six more
+    growth: float  # of a random graph's mean damage with its heterogeneity
+    adjacent_share: float  # in a random graph
 
 
-def traffic_look_alike(name: str, seed: int = 0, shape: TrafficShape | None = None) -> CellNetwork:
-    shape = shape or TrafficShape()
+SHAPE = TrafficShape(5000.0, 11, 1.6, 0.5)
+"""`scripts/fit_synthetic.py` finds it."""
+
+
+def synthetic_traffic(name: str, seed: int = 0, shape: TrafficShape = SHAPE) -> CellNetwork:
     if name in RANDOM_GRAPHS:
         network = _random_graph(*RANDOM_GRAPHS[name], shape, np.random.default_rng([seed, int(name[-1])]))
     elif name == "D":
@@ -45,7 +50,7 @@ def traffic_look_alike(name: str, seed: int = 0, shape: TrafficShape | None = No
     if name.endswith("_log"):
         damage = np.log10(100 * shape.units_an_erlang * network.relations.damage + 1) / shape.units_an_erlang
         network = replace(network, relations=network.relations._replace(damage=damage.round(9)))
-    return replace(network, name=name, origin=LOOK_ALIKE)
+    return replace(network, name=name, origin=SYNTHETIC)
 
 
 def _network(

@@ -125,20 +125,28 @@ class Arrived:
 
 
 class Arrivals:
-    """The only door from a scenario, which knows the future, to what has arrived, which must not."""
+    """The only door from a scenario, which knows the future, to what has arrived, which must not.
 
-    def __init__(self, scenario: Scenario) -> None:
-        self._scenario = scenario
+    Even the order of a link's two ends may tell of the future, as where a hub is always written first. Rules and
+    repairs break ties by that order, so the seed draws it anew.
+    """
+
+    def __init__(self, scenario: Scenario, seed: int = 0) -> None:
+        self._scenario, (first, second) = scenario, scenario.ends.T
+        turned = (first > second) ^ (np.random.default_rng([seed, 2]).random(len(first)) < 0.5)
+        self.written: list[int] = (np.arange(2 * len(first)) ^ np.repeat(turned, 2)).tolist()
+        """The scenario's number for each path that has arrived, and the other way round."""
         self._pair_gaps = defaultdict(list)
         for a, b, gap in scenario.pair_gaps.tolist():
-            self._pair_gaps[a // 2].append((a, b, gap))
-            self._pair_gaps[b // 2].append((b, a, gap))
+            self._pair_gaps[a // 2].append((self.written[a], self.written[b], gap))
+            self._pair_gaps[b // 2].append((self.written[b], self.written[a], gap))
 
     def nothing_yet(self) -> Arrived:
         return Arrived(self._scenario.domain, self._scenario.gaps, self._scenario.exact_duplex)
 
     def connect(self, arrived: Arrived, link: int) -> None:
         """Reveal a link, its two sites, and its gaps to the paths that are there already."""
-        sites = {site: complex(*self._scenario.positions[site]) for site in self._scenario.ends[link].tolist()}
+        ends = self._scenario.ends.ravel()[self.written[2 * link : 2 * link + 2]].tolist()
+        sites = {site: complex(*self._scenario.positions[site]) for site in ends}
         known = [row for row in self._pair_gaps[link] if row[1] in arrived.sender or row[1] // 2 == link]
         arrived.connect(link, sites, known)

@@ -1,9 +1,9 @@
-"""Synthetic instances like the 36 CELAR deployment scenarios, which are not public.
+"""Synthetic instances like the 36 CELAR deployment scenarios, which we could not obtain.
 
 Links, sites and Cart8 sites are those of Linhares et al., Table 1. A plan for each domain grows along
 with the network, and no link or gap is added that would break either, so every scenario is feasible.
-The plans are thrown away. `OTHER_DEGREE` and `FAR_FIELD_SHARE` were set by the failures of one rule alone: Min-Freq,
-which takes the lowest free frequencies. A Cart8 site is one with eight links, the most that a site may have.
+The plans are thrown away. `SHAPES` were fitted to the published failures of one rule alone: Min-Freq, which takes the
+lowest free frequencies. A Cart8 site is one with eight links, the most that a site may have.
 """
 
 from itertools import combinations, product
@@ -13,7 +13,7 @@ import numpy as np
 
 from solvers.model.arrays import ints
 from solvers.model.deployment.scenario import DOMAINS, MOST_LINKS_A_SITE, Gaps, Scenario
-from solvers.model.instance import LOOK_ALIKE
+from solvers.model.instance import SYNTHETIC
 
 
 class ScenarioSize(NamedTuple):
@@ -39,10 +39,6 @@ SIZES = {name: ScenarioSize(*size) for name, size in {
 }.items()}
 # fmt: on
 GROUPS = {name: "01-06" if name < "10" else f"{name[0]}0-{name[0]}9" for name in SIZES}
-OTHER_DEGREE = {50: 5, 100: 5, 150: 6, 300: 5}
-"""The most links on a site that is not Cart8, by the links of the scenario."""
-FAR_FIELD_SHARE = {50: 0.15, 100: 0.15, 150: 0.6, 300: 0.15}
-"""Of the published count of constraints between paths that share no site."""
 STEP = 70
 
 _CART8_VALUES = {
@@ -55,13 +51,20 @@ _CART8_VALUES = {
 class ScenarioShape(NamedTuple):
     """What the published sizes leave open, and decides the difficulty."""
 
-    degree: int  # as in OTHER_DEGREE
-    far_field: float  # as in FAR_FIELD_SHARE
-    hubs_first: int = 0  # the Cart8 sites whose links arrive before all others
-    busy: float = 0.0  # the share of sites that are planned like Cart8 sites, for up to six links
+    degree: int  # the most links on a site that is not Cart8
+    far_field: float  # a share of the published count of constraints between paths that share no site
 
 
-def scenario_look_alike(name: str, seed: int = 0, shape: ScenarioShape | None = None) -> Scenario:
+SHAPES = {
+    "01-06": ScenarioShape(6, 0.66),
+    "10-19": ScenarioShape(5, 0.16),
+    "20-29": ScenarioShape(5, 0.23),
+    "30-39": ScenarioShape(5, 0.23),
+}
+"""`scripts/fit_synthetic.py` finds them."""
+
+
+def synthetic_scenario(name: str, seed: int = 0, shape: ScenarioShape | None = None) -> Scenario:
     """On D1; `with_domain` moves it."""
     return planted(name, seed, shape)[0]
 
@@ -69,17 +72,17 @@ def scenario_look_alike(name: str, seed: int = 0, shape: ScenarioShape | None = 
 def planted(name: str, seed: int, shape: ScenarioShape | None = None) -> tuple[Scenario, dict[str, np.ndarray]]:
     """The scenario, and a feasible plan on each domain."""
     size, rng = SIZES[name], np.random.default_rng([seed, int(name)])
-    shape = shape or ScenarioShape(OTHER_DEGREE[size.links], FAR_FIELD_SHARE[size.links])
+    shape = shape or SHAPES[GROUPS[name]]
     while True:
         positions = np.round(10 * np.sqrt(size.sites) * rng.random((size.sites, 2)), 2)
         if (grown := _grow(size, shape, positions, rng)) is not None:
             break
-    sequence = _arrival_order(grown[0], min(shape.hubs_first, size.cart8), rng)
+    sequence = _arrival_order(grown[0], rng)
     ends = grown[0][sequence]
     plans = {domain: frequencies[sequence].ravel() for domain, frequencies in grown[1].items()}
     scenario = Scenario(
         name=f"scn-{name}",
-        origin=LOOK_ALIKE,
+        origin=SYNTHETIC,
         sites=tuple(f"S{k}" for k in range(size.sites)),
         positions=positions,
         links=tuple(f"L{k}" for k in range(size.links)),
@@ -126,20 +129,18 @@ class _Plan:
 def _grow(
     size: ScenarioSize, shape: ScenarioShape, positions: np.ndarray, rng: np.random.Generator
 ) -> tuple[np.ndarray, dict[str, np.ndarray]] | None:
-    """Short links: first those of the Cart8 sites, those that connect the network, the busy sites', the rest."""
+    """Short links: first those of the Cart8 sites, those that connect the network, and the rest."""
     first, second = np.triu_indices(size.sites, 1)
     length = np.hypot(*(positions[first] - positions[second]).T) * rng.uniform(0.7, 1.3, len(first))
     shortest = np.argsort(length, kind="stable")[: 30 * size.sites]
     candidates = list(zip(first[shortest].tolist(), second[shortest].tolist(), strict=True))
-    busy = round(shape.busy * (size.sites - size.cart8))
-    plans = {domain: _Plan(domain, size.sites, size.cart8 + busy) for domain in DOMAINS}
-    spare = [MOST_LINKS_A_SITE] * size.cart8 + [6] * busy + [shape.degree] * (size.sites - size.cart8 - busy)
+    plans = {domain: _Plan(domain, size.sites, size.cart8) for domain in DOMAINS}
+    spare = [MOST_LINKS_A_SITE] * size.cart8 + [shape.degree] * (size.sites - size.cart8)
     part = np.arange(size.sites)
     links: dict[tuple[int, int], None] = {}
     for wanted in (
         lambda a, b: a < size.cart8,
         lambda a, b: part[a] != part[b],
-        *(lambda a, b, hub=hub: hub in (a, b) and (a, b) not in links for hub in range(size.cart8, size.cart8 + busy)),
         lambda a, b: (a, b) not in links,
     ):
         for a, b in candidates:
@@ -156,11 +157,10 @@ def _grow(
     return np.array(list(links)), {domain: np.array(plan.frequencies) for domain, plan in plans.items()}
 
 
-def _arrival_order(ends: np.ndarray, hubs: int, rng: np.random.Generator) -> np.ndarray:
-    """The network spreads from its first `hubs` sites, or from any: each link touches a site that is there already."""
-    waiting, there = ends.min(axis=1) >= hubs, np.zeros(ends.max() + 1, np.bool_)
-    sequence = rng.permutation(np.flatnonzero(~waiting)).tolist() if hubs else []
-    there[ends[sequence] if hubs else rng.integers(len(there))] = True
+def _arrival_order(ends: np.ndarray, rng: np.random.Generator) -> np.ndarray:
+    """The network spreads from any one site: each link touches a site that is there already."""
+    waiting, there, sequence = np.ones(len(ends), np.bool_), np.zeros(ends.max() + 1, np.bool_), []
+    there[rng.integers(len(there))] = True
     while waiting.any():
         sequence.append(rng.choice(np.flatnonzero(waiting & there[ends].any(axis=1))))
         waiting[sequence[-1]], there[ends[sequence[-1]]] = False, True

@@ -1,8 +1,8 @@
-"""Synthetic instances like the 30 FAPPG instances, which are not public.
+"""Synthetic instances like the 30 FAPPG instances, which we could not obtain.
 
 They match Table 1 of Palpant et al. (2006) in links, components and the three counts of constraints.
-Each band is as wide as the spans of Table 4 suggest, and the eleven instances without a known
-interference-free plan get wider gaps. The places, domains and curves are invented.
+Each band is as wide as the spans of Table 4 suggest, and the gaps are fitted so that `auto` reaches about that table's
+best value. The places, domains and curves are invented.
 """
 
 from typing import NamedTuple
@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from solvers.model.arrays import ints
-from solvers.model.instance import LOOK_ALIKE
+from solvers.model.instance import SYNTHETIC
 from solvers.model.links.network import HARD, Cumulative, LinkNetwork, Pairs, Rule
 
 
@@ -20,26 +20,25 @@ class FappgSize(NamedTuple):
     binary: int
     cumulative: int
     band: int
-    crowded: bool = False
 
 
 # fmt: off
 SIZES = {
-    "01_0016": FappgSize(1, 10, 16, 16, 700),            "16_0038": FappgSize(1, 21, 128, 37, 146, True),
-    "02_0018": FappgSize(1, 11, 24, 18, 700),            "17_0040": FappgSize(1, 22, 92, 36, 99, True),
-    "03_0066": FappgSize(2, 35, 100, 50, 623, True),     "18_0052": FappgSize(1, 28, 116, 42, 500),
-    "04_0064": FappgSize(2, 34, 88, 48, 750),            "19_0770": FappgSize(1, 387, 2276, 770, 496, True),
-    "05_0064": FappgSize(1, 34, 80, 64, 700),            "20_1930": FappgSize(136, 967, 3896, 1075, 496, True),
+    "01_0016": FappgSize(1, 10, 16, 16, 700),            "16_0038": FappgSize(1, 21, 128, 37, 146),
+    "02_0018": FappgSize(1, 11, 24, 18, 700),            "17_0040": FappgSize(1, 22, 92, 36, 99),
+    "03_0066": FappgSize(2, 35, 100, 50, 623),           "18_0052": FappgSize(1, 28, 116, 42, 500),
+    "04_0064": FappgSize(2, 34, 88, 48, 750),            "19_0770": FappgSize(1, 387, 2276, 770, 496),
+    "05_0064": FappgSize(1, 34, 80, 64, 700),            "20_1930": FappgSize(136, 967, 3896, 1075, 496),
     "06_0182": FappgSize(4, 93, 245, 172, 800),          "21_1088": FappgSize(1, 546, 2789, 1081, 1000),
-    "07_0182": FappgSize(4, 93, 245, 172, 698, True),    "22_0768": FappgSize(2, 386, 1604, 757, 900),
+    "07_0182": FappgSize(4, 93, 245, 172, 698),          "22_0768": FappgSize(2, 386, 1604, 757, 900),
     "08_0608": FappgSize(20, 306, 812, 484, 700),        "23_0034": FappgSize(1, 19, 53, 24, 500),
     "09_1460": FappgSize(65, 732, 1862, 1123, 900),      "24_0048": FappgSize(1, 38, 80, 39, 500),
-    "10_1698": FappgSize(73, 851, 705, 1292, 900),       "25_0106": FappgSize(1, 68, 181, 63, 540, True),
+    "10_1698": FappgSize(73, 851, 705, 1292, 900),       "25_0106": FappgSize(1, 68, 181, 63, 540),
     "11_0164": FappgSize(3, 84, 439, 101, 700),          "26_0140": FappgSize(2, 85, 219, 83, 500),
-    "12_0902": FappgSize(23, 453, 2354, 572, 650),       "27_0154": FappgSize(1, 92, 255, 134, 490, True),
-    "13_0306": FappgSize(2, 155, 1142, 244, 399, True),  "28_0398": FappgSize(9, 199, 821, 340, 700),
+    "12_0902": FappgSize(23, 453, 2354, 572, 650),       "27_0154": FappgSize(1, 92, 255, 134, 490),
+    "13_0306": FappgSize(2, 155, 1142, 244, 399),        "28_0398": FappgSize(9, 199, 821, 340, 700),
     "14_0194": FappgSize(1, 99, 587, 163, 400),          "29_0526": FappgSize(17, 263, 980, 471, 900),
-    "15_2454": FappgSize(4, 1229, 5135, 2015, 399, True), "30_2166": FappgSize(46, 1083, 4155, 1985, 912, True),
+    "15_2454": FappgSize(4, 1229, 5135, 2015, 399),      "30_2166": FappgSize(46, 1083, 4155, 1985, 912),
 }
 # fmt: on
 MANY_COMPONENTS = "many components"
@@ -56,9 +55,23 @@ class FappgShape(NamedTuple):
     duplex_span: int  # duplex distances are 25% to 45% of this
 
 
-def fappg_look_alike(name: str, seed: int = 0, shape: FappgShape | None = None) -> LinkNetwork:
-    size, count = SIZES[name], int(name[3:])
-    shape = shape or FappgShape(1.5 if size.crowded else 0.62, size.band)
+# fmt: off
+SHAPES = {name: FappgShape(*shape) for name, shape in {
+    "01_0016": (0.918, 548), "02_0018": (1.158, 629), "03_0066": (1.397, 623), "04_0064": (0.88, 519),
+    "05_0064": (1.042, 599), "06_0182": (0.996, 718), "07_0182": (1.283, 698), "08_0608": (0.858, 620),
+    "09_1460": (0.565, 544), "10_1698": (0.353, 412), "11_0164": (1.134, 601), "12_0902": (0.938, 572),
+    "13_0306": (1.581, 399), "14_0194": (1.11, 354), "15_2454": (1.226, 399), "16_0038": (3.303, 146),
+    "17_0040": (3.303, 99), "18_0052": (1.13, 404), "19_0770": (1.763, 496), "20_1930": (1.553, 496),
+    "21_1088": (0.978, 982), "22_0768": (0.931, 788), "23_0034": (0.978, 380), "24_0048": (1.183, 410),
+    "25_0106": (1.134, 540), "26_0140": (1.315, 480), "27_0154": (1.208, 490), "28_0398": (0.996, 610),
+    "29_0526": (0.613, 542), "30_2166": (1.197, 912),
+}.items()}
+# fmt: on
+"""`scripts/fit_synthetic.py` finds them."""
+
+
+def synthetic_fappg(name: str, seed: int = 0, shape: FappgShape | None = None) -> LinkNetwork:
+    size, count, shape = SIZES[name], int(name[3:]), shape or SHAPES[name]
     rng = np.random.default_rng([seed, int(name[:2])])
     part, apart, tree = _lay_out(count // 2, size.components, rng)
     # Gaps shrink as constraints get denser, so that every size can fill most of its band.
@@ -91,7 +104,7 @@ def fappg_look_alike(name: str, seed: int = 0, shape: FappgShape | None = None) 
 
     return LinkNetwork(
         name=f"fappg-{name}",
-        origin=LOOK_ALIKE,
+        origin=SYNTHETIC,
         ids=tuple(str(link) for link in range(count)),
         domains=_domains(size.band, rng),
         domain_of=np.repeat(rng.choice(3, count // 2, p=(0.6, 0.2, 0.2)), 2),

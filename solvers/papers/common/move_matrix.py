@@ -49,20 +49,33 @@ def best_channel(flat: FlatCells, matrix: MoveMatrix, carrier: int, uses: np.nda
 
 
 def place_by_saturation(flat: FlatCells, matrix: MoveMatrix) -> tuple[np.ndarray, int]:
-    """DSATUR: a channel for each carrier, each added to a matrix that was empty, and the steps that it took."""
+    """DSATUR: a channel for each carrier, each added to a matrix that was empty, and the steps that it took.
+
+    Ties go to the cell with the most damage at stake, and then the most separation. The order of the ids would do
+    better or worse by how a file happens to be sorted.
+    """
     channels, no_uses = np.zeros(len(flat.cell_of), np.int64), np.zeros(flat.allowed.shape[1], np.int64)
-    return channels, _dsatur(flat, matrix, channels, flat.carrier_start[:-1].copy(), flat.allowed.sum(axis=1), no_uses)
+    stakes = np.stack([flat.arcs.separation.max(axis=(1, 2)), flat.arcs.both.sum(axis=1)], dtype=float)
+    stakes = np.add.reduceat(stakes * np.diff(flat.carrier_start)[flat.arcs.other], flat.arc_start[:-1], axis=1)
+    upcoming, clean = flat.carrier_start[:-1].copy(), flat.allowed.sum(axis=1)
+    return channels, _dsatur(flat, matrix, np.lexsort(-stakes), channels, upcoming, clean, no_uses)
 
 
 @compiled
 def _dsatur(
-    flat: FlatCells, matrix: MoveMatrix, channels: np.ndarray, upcoming: np.ndarray, clean: np.ndarray, uses: np.ndarray
+    flat: FlatCells,
+    matrix: MoveMatrix,
+    cells: np.ndarray,
+    channels: np.ndarray,
+    upcoming: np.ndarray,
+    clean: np.ndarray,
+    uses: np.ndarray,
 ) -> int:
-    """Next comes the `upcoming` carrier of the cell that has the fewest `clean` channels, which cost it nothing."""
+    """Next is the `upcoming` carrier of the first of `cells` with the fewest `clean` channels, which cost nothing."""
     steps, width = 0, flat.allowed.shape[1]
     for _ in range(len(channels)):
         cell, fewest = 0, width + 1
-        for other in range(len(clean)):
+        for other in cells:
             if upcoming[other] < flat.carrier_start[other + 1] and clean[other] < fewest:
                 cell, fewest = other, clean[other]
         carrier = upcoming[cell]

@@ -27,7 +27,7 @@ def _disp(
     arrived: Arrived,
     link: int,
     pairs: np.ndarray,
-    combine: str = "max",
+    combine: str = "sum",
     degree_cap: bool = True,
 ) -> np.ndarray:
     def score(site: int, own: np.ndarray) -> np.ndarray:

@@ -15,10 +15,20 @@ from solvers.model.errors import require
 from solvers.model.search import Search
 from solvers.model.solution import Found
 from solvers.papers.mabed.mutation import Mutation, MutationRules, fitness, mutate, new_mutation
-from solvers.papers.mabed.state import CellIncumbent, CellState, assign, copy, cost, move, new_cell_state
+from solvers.papers.mabed.state import (
+    STEPS_PER_WORK,
+    CellIncumbent,
+    CellState,
+    assign,
+    copy,
+    cost,
+    move,
+    new_cell_state,
+)
 from solvers.search.flat_cells import FlatCells, flatten_cells, random_channels
 
-STEPS_PER_WORK = 4.2e8
+PROFILED = [step * 10**power for power in range(9) for step in (1, 2, 5)]
+"""The generations at which the best member's fitness is noted, for Figure 7."""
 
 
 @dataclass(frozen=True)
@@ -28,8 +38,8 @@ class GlsParameters:
     mutation_length: int = 30
     generations: int = 0
     """0 runs until the budget ends."""
-    may_stay: bool = False
-    """A move may leave its carrier on its channel, where Section 4.5 asks for another value."""
+    may_stay: bool = True
+    """A move may leave its carrier on its channel, which makes a mutation the descent of Section 6."""
 
     def __post_init__(self) -> None:
         require(3 <= self.population <= 1000, "population must be between 3 and 1000")
@@ -40,6 +50,8 @@ class GlsParameters:
 
 @dataclass(frozen=True)
 class GtsParameters(GlsParameters):
+    may_stay: bool = False
+    """A tabu search moves to another value (Section 4.5)."""
     tabu_size: int = 500
 
     def __post_init__(self) -> None:
@@ -65,7 +77,7 @@ def gts_ncl(network: CellNetwork, search: Search, parameters: GtsParameters) -> 
 
 
 def gls(network: CellNetwork, search: Search, parameters: GlsParameters) -> Found:
-    """No list, and as printed in Section 6, a mutation yields its last plan if that beats its first."""
+    """A descent without a list. As printed in Section 6, a mutation yields its last plan if that beats its first."""
     return _evolve(network, search, parameters, MutationRules(parameters.mutation_length, 0, False, last_only=True))
 
 
@@ -89,14 +101,17 @@ def _evolve(network: CellNetwork, search: Search, parameters: GlsParameters, rul
     search.spend(2 * size * mutation.visits[flat.cell_of].sum() / STEPS_PER_WORK)
 
     done, limit = 0, parameters.generations or 1 << 62
+    profile: list[float] = []
     while done < limit and best.improvable:
-        mutation.counters.steps = 0
-        done += _breed(flat, state, mutation, population, limit - done, int(CHUNK * STEPS_PER_WORK))
+        mutation.counters.steps, noted = 0, next(iter(PROFILED[len(profile) :]), limit)
+        done += _breed(flat, state, mutation, population, min(limit, noted) - done, int(CHUNK * STEPS_PER_WORK))
+        if done == noted:
+            profile.append(float(f"{population.fitness[population.ranking[0]] / flat.per_damage:.4g}"))
         search.spend(mutation.counters.steps / STEPS_PER_WORK)
         state.whole[:] = population.plans[population.ranking[0]]
         best.offer(state.channel, state.totals.broken, cost(flat, state))
     distinct = len({plan[: len(flat.cell_of)].tobytes() for plan in population.plans[:size]})
-    return best.found({"generations_run": done, "distinct_plans": distinct})
+    return best.found({"generations_run": done, "distinct_plans": distinct, "fitness_by_generation": profile})
 
 
 @compiled

@@ -55,6 +55,8 @@ def mutate(flat: FlatCells, state: CellState, mutation: Mutation, best: np.ndarr
         counters.inserted += rules.tabu_size
     copy(state.whole, best)
     least = fitness(flat, state, mutation.omega)
+    cache_misses = min(flat.period_damage.size // 3500, 500)  # moves jump about in a table that may be megabytes
+    each_move = 100 + len(state.channel) // 20 + len(state.by_cell) // 5 + cache_misses
     for left in range(rules.length if least > 0 else 0, 0, -1):
         carrier = _choose_carrier(state, mutation)
         old = state.channel[carrier]
@@ -64,7 +66,7 @@ def mutate(flat: FlatCells, state: CellState, mutation: Mutation, best: np.ndarr
         mutation.tabu_since[carrier, old] = counters.inserted + 1
         mutation.tabu_since[carrier, new] = counters.inserted + 2
         counters.inserted += 2
-        counters.steps += steps + 100 + len(state.channel) // 20 + len(state.by_cell) // 5
+        counters.steps += steps + each_move
         now = fitness(flat, state, mutation.omega)
         if now < least and (left == 1 or not rules.last_only):
             least = now

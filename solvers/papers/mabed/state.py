@@ -16,6 +16,8 @@ from solvers.model.search import Search
 from solvers.model.solution import Found
 from solvers.search.flat_cells import FlatCells, building_work, rounding_of
 
+STEPS_PER_WORK = 4.2e8
+"""For all four methods, which count the same steps, so that equal work is equal time (Section 4.5)."""
 END = -1
 ASIDE = 0
 """The channel of a carrier that is not placed. It is in the margin of the band, so it meets no other."""

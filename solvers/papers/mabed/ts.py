@@ -20,6 +20,7 @@ from solvers.model.search import Search
 from solvers.model.solution import Found
 from solvers.papers.common.move_matrix import MoveMatrix, new_matrix, place_by_saturation, update
 from solvers.papers.mabed.state import (
+    STEPS_PER_WORK,
     CellIncumbent,
     CellState,
     assign,
@@ -34,8 +35,6 @@ from solvers.papers.mabed.state import (
     put_down,
 )
 from solvers.search.flat_cells import TCH, FlatCells, flatten_cells, random_channels
-
-STEPS_PER_WORK = 5e8
 
 
 class SearchCounters(Struct):
@@ -136,22 +135,21 @@ def _best_move(flat: FlatCells, state: CellState, matrix: MoveMatrix, tabu: Tabu
         counters.steps += 20 + len(bounds)
         if not hopeful:
             continue
-        if flat.robust:
-            lift(flat, state, carrier)
-        worst_cell, passes = largest(state.by_cell) if flat.robust else 0, 2 * flat.robust
+        steps = lift(flat, state, carrier) + len(state.by_cell) // 5 if flat.robust else 0
+        worst_cell = largest(state.by_cell) if flat.robust else 0
         for k in range(len(bounds)):
             if bounds[k] < least:
                 change = bounds[k]
                 if flat.robust:
                     change = tabu.omega * (clashes[k] - (abs(k - old) < own) - broken)
-                    maxima, _ = maxima_on(flat, state, cell, k, worst_cell)
+                    maxima, more = maxima_on(flat, state, cell, k, worst_cell)
                     change += state.totals.f1 + damage_on(state.around, k) + maxima - now
-                    passes += 1
+                    steps += more
                 if change < least and (tabu_until[k] < iteration or change < to_beat):
                     least, best_carrier, best_channel = change, carrier, k
         if flat.robust:
-            put_down(flat, state, carrier, old)
-        counters.steps += 2 * len(bounds) + 15 * passes * (flat.arc_start[cell + 1] - flat.arc_start[cell])
+            steps += put_down(flat, state, carrier, old)
+        counters.steps += 2 * len(bounds) + steps
     return best_carrier, best_channel
 
 

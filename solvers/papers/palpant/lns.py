@@ -15,7 +15,7 @@ from solvers.compiled.jit import compiled
 from solvers.compiled.rng import below
 from solvers.model.arrays import components, group_by
 from solvers.model.errors import require
-from solvers.model.links.network import LinkNetwork
+from solvers.model.links.network import HARD, LinkNetwork
 from solvers.model.search import Search
 from solvers.model.solution import Found
 from solvers.papers.common.flat_links import FREE, FlatLinks
@@ -23,7 +23,7 @@ from solvers.papers.common.link_state import NEVER, LinkState, band, lift, most_
 from solvers.papers.palpant.incumbent import greedy_start
 from solvers.papers.palpant.subproblem import Subproblem, close, free, gather, new_subproblem, solve_exactly, violates
 
-STEPS_PER_WORK = 4.9e8
+STEPS_PER_WORK = 5.5e8
 NO_MIN_MAX, ALL_MAX, ALL_MIN, ALL_MIN_MAX = range(4)
 GREEDY_SHARE = 0.1
 """The greedy sub-solver is for the first rounds, so it gets at most this share of what the first plan leaves."""
@@ -73,7 +73,22 @@ def lns(network: LinkNetwork, search: Search, parameters: LnsParameters) -> Foun
         best.offer(state.choice, state.totals.cost)
     found = best.found()
     counts = {"subproblems_solved": int(sub.counts.solved), "subproblems_cut": int(sub.counts.cut)}
-    return replace(found, metrics={**found.metrics, **counts})
+    return replace(found, metrics={**found.metrics, **counts, **_characteristics(network, flat, parts)})
+
+
+def _characteristics(network: LinkNetwork, flat: FlatLinks, parts: _Parts) -> dict[str, float]:
+    """The network as Table 1 describes it, and what the two reductions of Section 5.2 gained on it."""
+    differs = np.diff(flat.slots.ranked_frequency, prepend=-1) != 0
+    differs[flat.links.first_slot[:-1]] = True
+    imperative = int(np.sum(network.pairs.weight == HARD))
+    return {
+        "components": len(parts.patience),
+        "imperative_constraints": imperative,
+        "binary_constraints": len(network.pairs.weight) - imperative,
+        "cumulative_constraints": len(network.cumulative.victim),
+        "values_removed": 1 - int(differs.sum()) / sum(map(len, network.candidates())),
+        "violated_by_fixed_distances": int(np.sum(flat.sums.threshold < 0)),
+    }
 
 
 def _parts(flat: FlatLinks, ranked: np.ndarray, given: LnsParameters) -> _Parts:

@@ -34,7 +34,9 @@ from solvers.papers.common.link_state import (
 from solvers.papers.palpant.gains import Gains, bound_all_gains, bound_gains_around, new_gains, unit_of_best_gain
 from solvers.papers.palpant.incumbent import LinkIncumbent, greedy_start
 
-STEPS_PER_WORK = 7.2e8
+STEPS_PER_WORK = 7.9e8
+CACHED_OPTIONS = 100_000
+"""Steps jump about in the table of prices. They take a quarter longer at this size, and half as long again beyond."""
 LEVELS = 20
 """Temperatures in a round, so that it cools smoothly however short it is."""
 HOT_ROUND, COOL_START = 7, 2
@@ -86,6 +88,7 @@ class _Sampler(NamedTuple):
 def sa(network: LinkNetwork, search: Search, parameters: SaParameters) -> Found:
     best = greedy_start(network, search, STEPS_PER_WORK)
     flat, state, units = best.flat, best.state, most_constrained_first(best.flat)
+    best.steps_per_work /= 1 + 0.5 * len(state.table) / (len(state.table) + CACHED_OPTIONS)
     rounds = _Rounds(best, parameters)
 
     sweeps = 1

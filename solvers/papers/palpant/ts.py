@@ -15,7 +15,7 @@ from solvers.papers.common.cn_tabu import Memory, cn_tabu, new_memory
 from solvers.papers.common.link_state import adopt
 from solvers.papers.palpant.incumbent import LinkIncumbent, greedy_start
 
-STEPS_PER_WORK = 9e8
+STEPS_PER_WORK = 8.5e8
 STEPS_PER_ARC = 60
 """What a move takes for each arc of its unit, beyond the steps that CN-Tabu counts. It matters on dense networks."""
 

@@ -45,7 +45,7 @@ def test_public_networks_join_only_with_data_and_follow_their_study():
     ("override", "works"),
     [("budget.cell_work=7", [7, 0.3, 0.3]), ("budget=standard", [32, 32, 32]), ("budget=full", [100, None, None])],
 )
-def test_public_cells_get_the_look_alikes_work_unless_the_budget_has_more(override, works):
+def test_public_cells_get_the_synthetic_instances_work_unless_the_budget_has_more(override, works):
     found = studies("+grid=traffic", "data=somewhere", override)
     assert [found[f"traffic{part}_public"].work for part in ("", "_models", "_parameters")] == works
 

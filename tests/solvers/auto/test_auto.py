@@ -11,10 +11,10 @@ from pipeline.cli import main
 from pipeline.cli.solve import parameters_of
 from pipeline.grids.catalogue import find
 from solvers.model.arrays import ints
-from solvers.model.cells.generator import traffic_look_alike
+from solvers.model.cells.generator import synthetic_traffic
 from solvers.model.cells.philadelphia import philadelphia
 from solvers.model.links.derived import select
-from solvers.model.links.generator import fappg_look_alike
+from solvers.model.links.generator import synthetic_fappg
 from solvers.model.links.network import Rule
 from tests.support.instances import plain_cells, plain_links, random_cells, random_links
 from tests.support.program import started
@@ -22,7 +22,7 @@ from tests.support.program import started
 
 @pytest.mark.parametrize(
     ("instance", "slack"),
-    [(fappg_look_alike("07_0182"), 1), (philadelphia("P6"), 1), (traffic_look_alike("B_63_2"), 1.02)],
+    [(synthetic_fappg("07_0182"), 1), (philadelphia("P6"), 1), (synthetic_traffic("B_63_2"), 1.02)],
 )
 def test_two_workers_are_repeatable_and_no_worse_than_one(instance, slack):
     """Own seeds include that of one worker. A shared search takes another way, so it is as good only up to noise."""
@@ -56,7 +56,7 @@ def test_ctrl_c_writes_the_best_plan_so_far(tmp_path):
         solve.send_signal(signal.SIGINT)
         answer = json.loads(solve.communicate(timeout=100)[0])
     assert solve.returncode == 130
-    assert solvers.check(traffic_look_alike("B_63_1"), tmp_path / "plan.csv").objective == answer["objective"]
+    assert solvers.check(synthetic_traffic("B_63_1"), tmp_path / "plan.csv").objective == answer["objective"]
 
 
 def adjacent_only():

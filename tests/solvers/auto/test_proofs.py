@@ -10,7 +10,7 @@ import pytest
 
 import solvers
 from solvers.auto import proofs
-from solvers.model.cells.generator import traffic_look_alike
+from solvers.model.cells.generator import synthetic_traffic
 from solvers.model.links.network import HARD, Rule
 from tests.support.brute_force import assert_claims_are_true, optimum
 from tests.support.instances import crowded_cells, links_with_large_values, plain_links, random_links
@@ -66,11 +66,11 @@ def test_what_does_not_suit_a_method_is_refused(monkeypatch):
         solvers.solve(rings(1), "columns", objective="span")
     monkeypatch.setattr(proofs, "MOST_ENTRIES", 1000)
     with pytest.raises(solvers.InputError, match=r"would need about [\d,]+ costs.*the limits are 1,000"):
-        solvers.solve(traffic_look_alike("B_63_1"), "tree-decomposition")
+        solvers.solve(synthetic_traffic("B_63_1"), "tree-decomposition")
 
 
 def test_columns_bounds_the_blocking():
-    solution = solvers.solve(traffic_look_alike("B_63_1"), "columns", objective="blocking", work=0.5)
+    solution = solvers.solve(synthetic_traffic("B_63_1"), "columns", objective="blocking", work=0.5)
     assert 0.3 * solution.score.objective < solution.bound < solution.score.objective
 
 

@@ -10,12 +10,12 @@ from solvers.deployment.deploy import deploy
 from solvers.deployment.parameters import DeployParameters
 from solvers.model.arrays import ints
 from solvers.model.deployment.checker import replay
-from solvers.model.deployment.generator import scenario_look_alike
+from solvers.model.deployment.generator import synthetic_scenario
 from solvers.model.deployment.scenario import with_domain
 from solvers.model.errors import WrongResultError
 from tests.support.instances import random_scenario
 
-SCENARIO = scenario_look_alike("17")
+SCENARIO = synthetic_scenario("17")
 
 
 def run(scenario, **parameters):

@@ -5,7 +5,7 @@ import pytest
 import solvers
 from pipeline.cli import main
 from solvers import Deployment, InputError
-from solvers.model.deployment.generator import scenario_look_alike
+from solvers.model.deployment.generator import synthetic_scenario
 
 GAPS = {"duplex": 1, "transmit_receive": 1, "transmit_transmit": 0, "receive_receive": 0}
 
@@ -83,7 +83,7 @@ def test_a_damaged_state_is_refused(damage, message, tmp_path):
 
 
 def test_todays_network_survives_saving_and_loading(tmp_path):
-    scenario = scenario_look_alike("12")
+    scenario = synthetic_scenario("12")
     plan = solvers.solve(scenario).plan
     Deployment.from_plan(scenario, plan).save(tmp_path / "state.json")
     loaded = Deployment.load(tmp_path / "state.json")

@@ -4,7 +4,7 @@ import pytest
 import solvers
 from solvers.deployment import minimal as module
 from solvers.deployment.minimal import minimal, price_of
-from solvers.model.deployment.generator import scenario_look_alike
+from solvers.model.deployment.generator import synthetic_scenario
 from solvers.model.deployment.online import RepairLimits
 from solvers.model.deployment.scenario import with_domain
 from solvers.model.links.network import HARD
@@ -35,7 +35,7 @@ def test_minimal_equals_brute_force_with_prices_and_frozen_paths(seed, by_chains
 
 def test_a_repair_that_runs_out_of_budget_keeps_its_bound_below_its_price():
     parameters = {"online": "min-freq", "repair_work": 0.3}
-    solution = solvers.solve(scenario_look_alike("17", seed=1), parameters=parameters, work=1e6)
+    solution = solvers.solve(synthetic_scenario("17", seed=1), parameters=parameters, work=1e6)
     repaired = [event for event in solution.log if event["outcome"] == "repaired"]
     assert repaired
     for event in repaired:
@@ -45,7 +45,7 @@ def test_a_repair_that_runs_out_of_budget_keeps_its_bound_below_its_price():
 
 def test_lookahead_drops_fewer_links_than_avail():
     def dropped(rule):
-        scenarios = [with_domain(scenario_look_alike(name, seed=1), "D2") for name in ("20", "21", "22")]
+        scenarios = [with_domain(synthetic_scenario(name, seed=1), "D2") for name in ("20", "21", "22")]
         parameters = {"online": rule, "kernel": "none", "repair": "none"}
         return sum(solvers.solve(scenario, "deploy", parameters=parameters).score.objective for scenario in scenarios)
 

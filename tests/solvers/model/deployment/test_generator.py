@@ -7,7 +7,7 @@ from solvers.model.deployment.scenario import with_domain
 
 
 @pytest.mark.parametrize("name", SIZES)
-def test_a_look_alike_has_the_published_size_and_a_solution_on_both_domains(name):
+def test_a_synthetic_instance_has_the_published_size_and_a_solution_on_both_domains(name):
     scenario, plans = planted(name, 0)
     degrees = np.bincount(scenario.ends.ravel())
     assert (len(scenario.links), np.count_nonzero(degrees), np.sum(degrees == 8)) == SIZES[name][:3]

@@ -8,7 +8,7 @@ import pytest
 import solvers
 from solvers.compiled import stopwatch
 from solvers.model.arrays import ints
-from solvers.model.deployment.generator import scenario_look_alike
+from solvers.model.deployment.generator import synthetic_scenario
 from solvers.model.deployment.online import RepairLimits
 from solvers.papers.common.cn_tabu import cn_tabu
 from solvers.papers.dupont import tabu_repair as completion
@@ -45,7 +45,7 @@ def test_a_domain_of_several_words_gives_the_same_repairs():
 
 def test_a_hit_limit_is_recorded_and_falls_back_to_cn_tabu():
     repair = limited_branch_and_bound(
-        *first_blocking(scenario_look_alike("17")), RepairLimits(backtrack_limit=1), solvers.Search()
+        *first_blocking(synthetic_scenario("17")), RepairLimits(backtrack_limit=1), solvers.Search()
     )
     assert (repair.limit_hit, repair.backtracks, repair.tabu_calls) == (True, 1, 1)
     assert len(repair.values) > 2
@@ -55,7 +55,7 @@ def test_the_order_in_which_seeds_are_computed_does_not_matter():
     def backwards(function, items):
         return [function(item) for item in list(items)[::-1]][::-1]
 
-    scenario, parameters = scenario_look_alike("17"), {"repair": "rep"}
+    scenario, parameters = synthetic_scenario("17"), {"repair": "rep"}
     plain, other = (solvers.solve(scenario, "deploy", work=99, parameters=parameters, map=m) for m in (map, backwards))
     assert plain.score.metrics["tabu_calls"] > 0
     assert plain.log == other.log
@@ -74,14 +74,14 @@ def seeds_that_found(arrived, *changes):
 
 
 def test_rep_takes_the_seed_that_changes_the_fewest_paths():
-    arrived, link = first_blocking(scenario_look_alike("17"))
+    arrived, link = first_blocking(synthetic_scenario("17"))
     repair = tabu_repair(arrived, link, RepairLimits(), solvers.Search(map=seeds_that_found(arrived, 5, None, 2, 7, 3)))
     assert list(repair.values) == [0, 1, 2 * link, 2 * link + 1]
     assert not repair.limit_hit
 
 
 def test_what_seeds_found_before_the_deadline_still_counts_after_it():
-    arrived, link = first_blocking(scenario_look_alike("17"))
+    arrived, link = first_blocking(synthetic_scenario("17"))
     search = solvers.Search(seconds=1e-9, map=seeds_that_found(arrived, None, 5, 2))
     assert len(tabu_repair(arrived, link, RepairLimits(), search).values) == 2 + 2
 

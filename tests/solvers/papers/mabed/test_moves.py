@@ -4,7 +4,7 @@ import pytest
 import solvers
 from solvers.compiled.rng import new_rng
 from solvers.model.cells.checker import check_cells
-from solvers.model.cells.generator import NAMES, traffic_look_alike
+from solvers.model.cells.generator import NAMES, synthetic_traffic
 from solvers.papers.mabed import ts
 from solvers.papers.mabed.mutation import MutationRules, choose_channel, new_mutation
 from solvers.papers.mabed.state import assign, lift, new_cell_state
@@ -50,8 +50,8 @@ def test_tabu_search_makes_the_true_best_move(seed):
 
 
 @pytest.mark.parametrize("name", NAMES)
-def test_gts_and_ts_find_feasible_plans_on_a_look_alike(name):
-    network = traffic_look_alike(name)
+def test_gts_and_ts_find_feasible_plans_on_a_synthetic_instance(name):
+    network = synthetic_traffic(name)
     assert [solvers.solve(network, method, work=0.3).score.feasible for method in ("gts", "ts")] == [True, True]
 
 

@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from solvers.model.links.generator import FappgShape, fappg_look_alike
+from solvers.model.links.generator import FappgShape, synthetic_fappg
 from solvers.papers.common.flat_links import flatten_links
 from solvers.papers.common.link_state import FREE, adopt, new_link_state, place, price
 from solvers.papers.palpant.gains import bound_all_gains, bound_gains_around, new_gains, unit_of_best_gain
@@ -9,7 +9,7 @@ from solvers.papers.palpant.gains import bound_all_gains, bound_gains_around, ne
 
 @pytest.mark.parametrize("name", ["01_0016", "23_0034"])
 def test_the_best_gain_is_that_of_pricing_every_unit_after_every_move(name):
-    flat, rng = flatten_links(fappg_look_alike(name, shape=FappgShape(2.5, 400))), np.random.default_rng(0)
+    flat, rng = flatten_links(synthetic_fappg(name, shape=FappgShape(2.5, 400))), np.random.default_rng(0)
     state, gains, units = new_link_state(flat, 0), new_gains(flat), len(flat.option_start) - 1
     adopt(flat, state, rng.integers(flat.option_start[:-1], flat.option_start[1:]))
     bound_all_gains(flat, state, gains)

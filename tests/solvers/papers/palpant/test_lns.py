@@ -5,7 +5,7 @@ import pytest
 
 import solvers
 from solvers.model.arrays import ints
-from solvers.model.links.generator import fappg_look_alike
+from solvers.model.links.generator import synthetic_fappg
 from solvers.model.links.network import LinkNetwork, Pairs, Rule
 from solvers.papers.common.flat_links import flatten_links
 from solvers.papers.common.link_state import adopt, band, lift, new_link_state
@@ -51,10 +51,10 @@ def test_only_a_strict_gain_is_kept(greedy):
         assert state.choice.tolist() == start.tolist()
 
 
-def test_it_reaches_the_proved_optimum_of_the_smallest_look_alike():
-    scores = [solvers.solve(fappg_look_alike("01_0016"), "lns", work=1, seed=seed).score for seed in range(2)]
+def test_it_reaches_the_proved_optimum_of_the_smallest_synthetic_instance():
+    scores = [solvers.solve(synthetic_fappg("01_0016"), "lns", work=1, seed=seed).score for seed in range(2)]
     assert [(score.objective, score.metrics["span"]) for score in scores] == [(0, 409)] * 2
 
 
 def test_even_a_short_run_on_a_large_network_reaches_the_exact_search():
-    assert solvers.solve(fappg_look_alike("20_1930"), "lns", work=0.5).score.metrics["subproblems_solved"] > 0
+    assert solvers.solve(synthetic_fappg("20_1930"), "lns", work=0.5).score.metrics["subproblems_solved"] > 0

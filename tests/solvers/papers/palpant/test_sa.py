@@ -3,7 +3,7 @@ import pytest
 
 import solvers
 from solvers.model.arrays import ints
-from solvers.model.links.generator import fappg_look_alike
+from solvers.model.links.generator import synthetic_fappg
 from solvers.model.links.network import Rule
 from solvers.papers.common.flat_links import flatten_links
 from solvers.papers.common.link_state import PlanTotals, adopt, new_link_state
@@ -64,5 +64,5 @@ def test_as_published_a_step_takes_the_best_change_of_any_unit(one_unit, expecte
     ],
 )
 def test_each_addition_to_sa_and_ts_can_be_switched_off(method, name, switch):
-    runs = [solvers.solve(fappg_look_alike(name), method, work=0.3, parameters={switch: on}) for on in (True, False)]
+    runs = [solvers.solve(synthetic_fappg(name), method, work=0.3, parameters={switch: on}) for on in (True, False)]
     assert runs[0].score.metrics["moves"] != runs[1].score.metrics["moves"]
