@@ -3,6 +3,7 @@
 import json
 import tempfile
 import traceback
+import zlib
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
@@ -18,6 +19,7 @@ from solvers.api import check
 from solvers.formats.detect import read_plan
 from solvers.identity import code_hash
 from solvers.methods import Method, method_named
+from solvers.model.built_in import built_in
 from solvers.model.errors import InputError, require
 from solvers.model.family import family_of
 from solvers.model.instance import Instance
@@ -25,6 +27,11 @@ from solvers.model.plan import Plan, to_frequencies
 from solvers.model.solution import Found, converted_event
 
 COMPARED = ("status", "feasible", "objective", "plan", "log")
+
+
+def checksums(record: Record) -> dict[str, int]:
+    """What stands for the plan and the log among the metrics, in a store that does not keep them."""
+    return {"plan_checksum": zlib.crc32(f"{record.get('plan')}{record.get('log')}".encode())}
 
 
 @dataclass(frozen=True)
@@ -52,14 +59,15 @@ class StoredRun:
         return cls(store, record, stored_recipe(record["recipe"]), rows)
 
     def instance(self) -> Instance:
-        """The first release stored none, but a generated one can be made again."""
+        """The first release and the kept campaign store none, but a synthetic one can be made again."""
         instances, fingerprint = StoredInstances(self.store), self.recipe["instance"]
         if instances.file(fingerprint).exists():
             names = [name for name in instances.names() if name.fingerprint == fingerprint]
             names.sort(key=lambda name: not self.rows or name.case != self.rows[0]["case"])
             return instances.load(fingerprint, next(iter(names), None))
         for row in self.rows:
-            if instance := first_release.instance_named(row["instance"]):
+            name, draw = row["instance"], row.get("generator_seed")
+            if instance := first_release.instance_named(name) if draw is None else built_in(name, draw):
                 for axis, change in family_of(instance).axes.items():
                     instance = change(instance, row[axis]) if axis in row else instance
                 if instance.fingerprint() == fingerprint:
@@ -109,5 +117,7 @@ class StoredRun:
             {**json.loads(record["metrics"]), **{key: record.get(key) for key in COMPARED}}
             for record in (self.record, again)
         )
+        if "plan_checksum" in then:
+            now = {key: value for key, value in now.items() if key not in ("plan", "log")} | checksums(again)
         pairs = {key: (then[key], now[key]) for key in then if key in now}
         return {key: (a, b) for key, (a, b) in pairs.items() if a != b and repr(a) != repr(b)}  # NaN is not NaN

@@ -32,7 +32,7 @@ def write_files(manifest: Manifest, store: Store, force: bool = False) -> pd.Dat
     require_own_folder(folder := manifest.folder(store))
     runs = write_runs(join(manifest, store), manifest, folder).to_pandas()
     digest = hashlib.sha256((folder / "runs.parquet").read_bytes())
-    digest.update(json.dumps([len(manifest.rows), manifest.config["budget"], manifest.config["studies"]]).encode())
+    digest.update(json.dumps([len(manifest.rows), *map(manifest.config.get, ("budget", "studies", "claims"))]).encode())
     report = Path(__file__).with_name("report")
     for source in sorted([*report.rglob("*.py"), *report.glob("*.html")]):
         digest.update(source.read_bytes())

@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 
 import solvers
-from pipeline.report.statistics import mean_criteria, signed_differences
+from pipeline.report.comparing import means, signs
 from solvers.compiled import stopwatch
 from solvers.deployment.lookahead import lookahead
 from solvers.deployment.minimal import minimal
@@ -47,13 +47,14 @@ def totals(out: Path) -> None:
         for (origin, domain), own in common.groupby(["origin", "domain"]):
             sums = own.groupby(["online", "repair"])[["blockings", "repairs", "proved_repairs"]].sum()
             ratios = (sums / sums.loc["avail", "rep-lbb"])[["blockings", "repairs"]].round(3).add_suffix(" ratio")
-            print(f"{origin}s on {domain}", pd.concat([sums, ratios], axis=1).to_string(), sep="\n")
+            print(f"{origin} on {domain}", pd.concat([sums, ratios], axis=1).to_string(), sep="\n")
     if (runs := studies.pop("frontier_availability", None)) is not None:
         print(runs.groupby(["origin", "online"]).blockings.sum().sort_values())
     for study, runs in studies.items():
-        ours = mean_criteria(runs[runs.method == "auto"])
-        rivals = [mean_criteria(own).loc[ours.index] for method, own in runs.groupby("method") if method != "auto"]
-        worse = np.any([signed_differences(ours, rival) < 0 for rival in rivals], axis=0)
+        runs = runs.assign(graph=runs.case)
+        ours = means(runs[runs.method == "auto"])
+        rivals = [means(own).loc[ours.index] for method, own in runs.groupby("method") if method != "auto"]
+        worse = np.any([signs(ours, rival) < 0 for rival in rivals], axis=0)
         print(f"{study}: auto is at least as good as the best paper method on {np.sum(~worse)} of {len(worse)}")
 
 

@@ -15,8 +15,15 @@ studies:
         tabu_iterations: ${budget.tabu_iterations}
     axes:
       domain: [D1, D2]
-      online: [avail, min-freq, max-freq, any-used, most-used, busiest-interval, busiest-interval-most-used]
+      online: [avail, min-freq]
       kernel: [cnt, sol]
       repair: [rep-lbb, rep, rep-bb]
     one_at_a_time: [online, kernel, repair]
     seeds: ${budget.deployment_seeds}
+  dynamic_classical:  # Section 4.3.1
+    like: dynamic
+    part_of: dynamic
+    axes:
+      online: [min-freq, max-freq, any-used, most-used, busiest-interval, busiest-interval-most-used]
+      kernel: cnt
+      repair: rep-lbb

@@ -42,7 +42,8 @@ def run(options: Namespace) -> int:
     store = Store(options.folder.expanduser())
     require(store.exists, f"{options.folder}: not a results folder")
     stored = StoredRun.find(store, options.run_id)
-    require(not options.plan or stored.record["plan"], f"this run failed, so there is no plan for {options.plan}")
+    cause = "this run failed" if stored.record["status"] == "failed" else "this store keeps no plans"
+    require(not options.plan or stored.record["plan"], f"{cause}, so there is no plan for {options.plan}")
     require_apart(options.plan, options.tables)
     require_plan_file(options.plan, None)
     if options.tables:

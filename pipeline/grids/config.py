@@ -19,6 +19,7 @@ from omegaconf.errors import OmegaConfBaseException
 from pipeline.grids import studies
 from pipeline.grids.overrides import HYDRA_FOLDERS, ONE_STORE, VERBATIM, jobs_of, key_of, parsed, refused, verbatim
 from pipeline.grids.schema import Config
+from pipeline.report import claims
 from solvers.model.errors import InputError, require, unknown, warn_at
 
 _PACKAGE = Path(__file__).parents[1]
@@ -99,6 +100,7 @@ def _request(overrides: Sequence[str], config_dir: Path | None, number: int | No
 
 
 def _require_sound(config: Config) -> None:
+    claims.require_sound(config.claims)
     ray = config.ray
     for key in ("num_cpus", "max_cpus"):
         require(getattr(ray, key) is None or getattr(ray, key) >= 1, f"ray.{key} must be at least 1")

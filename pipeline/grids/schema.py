@@ -5,6 +5,8 @@ from typing import Any
 
 from omegaconf import II, MISSING
 
+from pipeline.report.claims import Claim
+
 
 @dataclass
 class Study:
@@ -24,33 +26,6 @@ class Study:
     needs_data: bool = False
     unless_data: bool = False
     like: str | None = None
-
-
-@dataclass
-class Contrast:
-    """Two kinds of run, each by the values of its columns. The claim has the first one lower."""
-
-    says: str = MISSING
-    first: dict[str, Any] = MISSING
-    second: dict[str, Any] = field(default_factory=dict)
-    measure: list[str] | None = None
-
-
-@dataclass
-class Claim:
-    """How a claim is to be judged. A launch stores it before any run, and the report follows what was stored."""
-
-    study: str = MISSING
-    text: str = ""
-    source: str = ""
-    reading: str = ""
-    instead_of: str | None = None
-    test: str = MISSING
-    measure: list[str] = MISSING
-    margin: float | None = None
-    split: str | None = None
-    runs: dict[str, Any] = field(default_factory=dict)
-    comparisons: list[Contrast] = MISSING
 
 
 @dataclass

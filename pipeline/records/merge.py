@@ -53,6 +53,7 @@ def merge(source: Store, target: Store, replacing: Callable[[Manifest], object] 
 def _union(first: Manifest, second: Manifest) -> Manifest:
     rows = {(row["study"], row["run_id"], row["case"], row["method"]): row for row in first.rows + second.rows}
     config = first.config | {"studies": second.config["studies"] | first.config["studies"]}
+    config["claims"] = second.config.get("claims", {}) | first.config.get("claims", {})
     if first.config["budget"] != second.config["budget"]:
         config["budget"] = {"name": "mixed", "note": "merged from sweeps with different budgets"}
     launched_at = max(first.launched_at or 0, second.launched_at or 0) or None

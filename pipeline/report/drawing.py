@@ -2,15 +2,17 @@
 
 import io
 import textwrap
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field
 from typing import Any
 
 import matplotlib
 import numpy as np
+import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
-from matplotlib.ticker import LogLocator, MaxNLocator
+from matplotlib.ticker import LogFormatter, LogLocator, MaxNLocator
 
-from pipeline.report.series import Panel, Plot
 from pipeline.report.table import shown
 
 COLOURS = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#222222", "#999999")
@@ -19,6 +21,42 @@ MORE_COLOURS = ("#5d3a9b", "#b8a900", "#8c510a", "#e7298a", "#66a61e", "#003f5c"
 """For plots of up to 16 methods, where the dashes help."""
 DASHES = ("-", "--", "-.", ":")
 STYLE: Any = {"text.parse_math": False, "axes.spines.top": False, "axes.spines.right": False, "font.size": 9}
+
+
+@dataclass
+class Line:
+    label: str
+    x: np.ndarray
+    y: np.ndarray
+    band: tuple[np.ndarray, np.ndarray] | None = None
+
+    @classmethod
+    def among(cls, label: str, x: np.ndarray, curves: Any, middle: Callable[..., np.ndarray]) -> "Line":
+        """The `middle` of several seeds' curves, in the band of their range."""
+        return cls(label, x, middle(curves, axis=0), (np.min(curves, axis=0), np.max(curves, axis=0)))
+
+
+@dataclass
+class Panel:
+    title: str
+    x_label: str
+    y_label: str
+    lines: list[Line] = field(default_factory=list)
+    heat: pd.DataFrame | None = None
+    log_x: bool = False
+    log_y: bool = False
+    steps: bool = False
+    y_range: tuple[float, float] | None = None
+
+
+@dataclass
+class Plot:
+    key: str
+    title: str
+    caption: str
+    panels: list[Panel]
+    variants: Sequence[str] = ()
+    """All of the study's, drawn here or not, so that each has the same colour in every plot."""
 
 
 def png(plot: Plot) -> bytes:
@@ -64,7 +102,10 @@ def _lines(axes: Axes, panel: Panel, labels: list[str]) -> dict[str, Any]:
             axes.xaxis.set_major_locator(LogLocator(subs=(1, 2, 3, 5)))
         values = np.concatenate([line.y for line in panel.lines])
         values = values[np.isfinite(values)]
-        if len(values) and values.max() > 3 * values.min() > 0:
+        if panel.log_y:
+            axes.set_yscale("log")
+            axes.yaxis.set(major_formatter="{x:g}", minor_formatter=LogFormatter(minor_thresholds=(2, 0.4)))
+        elif len(values) and values.max() > 3 * values.min() > 0:
             worst_end = max(np.nanmin(line.y) for line in panel.lines if np.isfinite(line.y).any())
             axes.set_ylim(0.9 * values.min(), max(3 * values.min(), 1.1 * worst_end))
     elif not panel.steps:

@@ -7,10 +7,12 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from pipeline.report import comparing
 from pipeline.report.ranking import MOST_TESTED, against_the_first, friedman, paired_tests, standings
-from pipeline.report.statistics import mean_criteria
+from pipeline.report.selecting import are_deployments
 from pipeline.report.table import ReportTable, columns, shown
-from pipeline.report.verdicts import COMPARISON_COLUMNS, comparison_cells
+from pipeline.report.verdicts import COUNTS, count_cells
+from pipeline.report.wording import described
 from solvers.model.objectives import OBJECTIVES
 
 MOST_ROWS = 300
@@ -44,7 +46,7 @@ def _cut(count: int) -> str:
 
 
 def tables(key: str, runs: pd.DataFrame) -> Iterator[ReportTable]:
-    means = mean_criteria(runs, by=("case", "variant"))
+    means = comparing.means(runs, by=("case", "variant"))
     yield _ranking(key, runs)
     variants = list(runs.variant.unique())
     if len(variants) <= MOST_VARIANTS:
@@ -57,7 +59,7 @@ def tables(key: str, runs: pd.DataFrame) -> Iterator[ReportTable]:
         parts |= {f"{key}-{domain}": own for domain, own in runs.groupby("domain", sort=False)}
     for name, own in parts.items():
         variants = list(own.variant.unique())[:MOST_TESTED]
-        if len(variants) > 1 and own.instance.nunique() > 1:
+        if len(variants) > 1 and own.graph.nunique() > 1:
             yield _tests(name, own, variants, "objective")
             if "repairs" in own and own.repairs.sum() > 0:
                 yield _tests(name, own, variants, "repairs")
@@ -65,11 +67,9 @@ def tables(key: str, runs: pd.DataFrame) -> Iterator[ReportTable]:
 
 def _ranking(key: str, runs: pd.DataFrame) -> ReportTable:
     table, remark = standings(runs), "Ranked on each case by feasibility, then the objective, then span."
-    if len(table) > 1 and runs.instance.nunique() > 1:
+    if len(table) > 1 and runs.graph.nunique() > 1:
         table = table.join(against_the_first(runs, list(table.index)))
-        remark += (
-            f" Each is paired with the first by instance, in Wilcoxon's test with Holm's correction. {friedman(runs)}"
-        )
+        remark += f" Each is paired with the first by instance, with Holm's correction. {friedman(runs)}"
     rows = [list(row) for row in table.head(MOST_ROWS).itertuples()]
     head = columns("variant", *table.columns)
     return ReportTable(f"{key}-ranking", f"{key}: ranking", head, rows, f"{remark.strip()} {_cut(len(table))}")
@@ -121,10 +121,12 @@ def _tests(key: str, runs: pd.DataFrame, variants: list[str], metric: str) -> Re
     against_first = [(variants[0], other) for other in variants[1:]]
     pairs = list(combinations(variants, 2)) if len(variants) <= ALL_PAIRS_UP_TO else against_first
     results = zip(pairs, paired_tests(runs, pairs, metric), strict=True)
-    rows = [[*pair, c.scale.value, *comparison_cells(c, c.scale.value)] for pair, c in results]
+    measure = ["blockings" if metric == "objective" and are_deployments(runs) else metric]
+    rows = [[*pair, c.scale.value, described(c, measure), *count_cells(c), c.corrected] for pair, c in results]
     remark = (
-        "Paired by instance. Wilcoxon's p has Holm's correction within this table. A positive effect favours the first."
+        "Paired by instance; the effect is the first's against the second. Net wins get the sign test, and sizes a "
+        "permutation test. p has Holm's correction within this table."
     )
     title = f"{key}: paired tests of {'the objective' if metric == 'objective' else metric}"
-    head = columns("first", "second", "effect") + COMPARISON_COLUMNS
+    head = columns("first", "second", "effect", "ours (95% interval)", *COUNTS, "p")
     return ReportTable(f"{key}-tests-{metric}", title, head, rows, remark)

@@ -11,14 +11,17 @@ import pandas as pd
 from pipeline.records.folders import FOLDERS, file_name, write_own
 from pipeline.records.results import Manifest
 from pipeline.records.store import Store
-from pipeline.report import general
-from pipeline.report.drawing import png
+from pipeline.report import general, wording
+from pipeline.report.claims import stored_claims
+from pipeline.report.drawing import Plot, png
 from pipeline.report.forest import forest_png
+from pipeline.report.judging import judge_all
+from pipeline.report.papers import PAPERS
 from pipeline.report.ranking import overview
-from pipeline.report.selecting import SETS, by_set, labelled, where
-from pipeline.report.series import Plot, plots
+from pipeline.report.selecting import by_set, labelled, set_title, where
+from pipeline.report.series import plots
 from pipeline.report.table import ReportTable
-from pipeline.report.verdicts import PAPERS, PROVISIONAL, claims_table, evidence_table, judge_papers, verdicts_table
+from pipeline.report.verdicts import by_paper, claims_table, evidence_table, verdicts_table
 from solvers.model.objectives import OBJECTIVES
 
 
@@ -42,19 +45,21 @@ def write_report(manifest: Manifest, runs: pd.DataFrame, store: Store, folder: P
             most = runs[objective.name] + runs[objective.shortfall]
             turned = ("objective", "bound", "best_known")
             runs = runs.assign(**{key: runs[key].mask(maximised, most - runs[key]) for key in turned})
+    runs = runs.assign(graph=runs.graph.fillna(runs.instance))
     budget = manifest.config["budget"]
     sections: list[Section] = []
     for study, own in runs.groupby("study", sort=False):
         paper = PAPERS.get(str(study))
         for k, (name, some) in enumerate(by_set(own).items() if paper else [("", own)]):
-            suffix, title = f"-{name}" * (k > 0), f"{study} on {SETS[name]}" if paper else str(study)
+            suffix, title = f"-{name}" * (k > 0), f"{study} on {set_title(name)}" if paper else str(study)
             sections.append(section := _section(title, suffix, some, own, manifest.config["studies"], store))
             tables = paper.tables(some) if paper else ()
             section.paper_tables = [replace(table, key=table.key + suffix) for table in tables if table.rows]
+            section.plots[:0] = (replace(plot, key=plot.key + suffix) for plot in (paper.plots(some) if paper else ()))
     attention = general.attention(runs) if len(runs) else None
     compared = overview({str(name): own for name, own in runs.groupby("study", sort=False) if name not in PAPERS})
-    verdicts = judge_papers(runs, budget["name"])
-    claims = [make(verdicts) for make in (verdicts_table, claims_table, evidence_table)] if verdicts else []
+    papers = by_paper(judge_all(stored_claims(manifest.config), runs))
+    claims = [make(papers, budget["name"]) for make in (verdicts_table, claims_table, evidence_table) if papers]
 
     files: dict[str, str | bytes] = {}
     of_studies = [table for section in sections for table in section.paper_tables + section.general_tables]
@@ -62,21 +67,23 @@ def write_report(manifest: Manifest, runs: pd.DataFrame, store: Store, folder: P
         for suffix, text in (("csv", table.csv()), ("md", table.markdown()), ("tex", table.latex())):
             files[f"tables/{file_name(table.key)}.{suffix}"] = text
     pictures = {plot.key: png(plot) for section in sections for plot in section.plots}
-    pictures |= {"verdicts": forest_png(verdicts, budget["name"])} if verdicts else {}
+    pictures |= {one.plot_of(own): forest_png(own, one.title_of(own)) for one in papers for own in one.judged}
     files |= {f"plots/{file_name(key)}.png": picture for key, picture in pictures.items()}
 
-    template = jinja2.Template(Path(__file__).with_name("page.html").read_text(encoding="utf-8"), autoescape=True)
-    page = template.render(
+    templates = jinja2.Environment(loader=jinja2.FileSystemLoader(Path(__file__).parent), autoescape=True)
+    templates.filters["set_title"] = set_title
+    page = templates.get_template("page.html").render(
         stamp=stamp,
         grid=manifest.grid,
         # A launch keeps its budget's note, and that of an earlier release gave this advice.
         budget=budget | {"note": budget["note"].removesuffix(". Cite verdicts from budget=standard")},
-        provisional=PROVISIONAL,
         stored=len(runs),
         planned=len(manifest.rows),
         attention=attention,
         overview=compared,
-        verdicts=verdicts,
+        papers=papers,
+        wording=wording,
+        table_keys={table.key for table in of_studies},
         failed=int((runs.status == "failed").sum()),
         claims=claims,
         sections=sections,

@@ -1,14 +1,13 @@
 """Which variant is best over the cases of a study, and whether chance could explain that."""
 
 from collections.abc import Mapping, Sequence
-from itertools import chain
 
 import numpy as np
 import pandas as pd
 from scipy import stats
 
-from pipeline.report.selecting import are_deployments
-from pipeline.report.statistics import FEWEST_INSTANCES, LEVEL, Comparison, Effect, compare, holm, mean_criteria, ranks
+from pipeline.report.comparing import compare_variants, means, ranks
+from pipeline.report.statistics import FEWEST_INSTANCES, LEVEL, Comparison, holm
 from pipeline.report.table import ReportTable, columns
 
 MOST_TESTED = 60
@@ -16,9 +15,9 @@ MOST_TESTED = 60
 
 def standings(runs: pd.DataFrame) -> pd.DataFrame:
     """A row for each variant, the lowest mean rank first."""
-    means = mean_criteria(runs, by=("case", "variant"))
-    rank = ranks(means, "case")
-    best = (rank == rank.groupby(level="case").transform("min")) & (means.unsolved < 1)
+    found = means(runs, by=("case", "variant"))
+    rank = ranks(found, "case")
+    best = (rank == rank.groupby(level="case").transform("min")) & (found.unsolved < 1)
     grouped = runs.groupby("variant")
     table = pd.DataFrame(
         {
@@ -35,27 +34,29 @@ def standings(runs: pd.DataFrame) -> pd.DataFrame:
 
 def paired_tests(runs: pd.DataFrame, pairs: Sequence[tuple[str, str]], metric: str = "objective") -> list[Comparison]:
     """Of pairs of variants, with Holm's correction for all of them."""
-    sides = {name: mean_criteria(runs[runs.variant == name], metric) for name in set(chain(*pairs))}
-    return holm([compare(sides[a], sides[b], Effect.TOTAL if are_deployments(runs) else None) for a, b in pairs])
+    sides = dict(list(runs.groupby("variant")))
+    return holm([compare_variants(sides[a], sides[b], metric) for a, b in pairs])
 
 
 def against_the_first(runs: pd.DataFrame, order: list[str]) -> pd.DataFrame:
-    """For each variant after the first: Wilcoxon's p with Holm's correction, and what that shows."""
+    """For each variant after the first: its p with Holm's correction, and what that shows."""
     results = paired_tests(runs, [(order[0], other) for other in order[1:MOST_TESTED]])
 
-    def reading(instances: int, differing: int, p: float, direction: int) -> str:
-        if p < LEVEL:
-            return "worse" if direction > 0 else "better"
-        return "equal" if not differing else "too few instances" if instances < FEWEST_INSTANCES else "not shown"
+    def reading(c: Comparison) -> str:
+        if c.corrected < LEVEL:
+            return "worse" if c.effect > 0 else "better"
+        return (
+            "equal" if c.ties == c.instances else "too few instances" if c.instances < FEWEST_INSTANCES else "not shown"
+        )
 
-    rows = [(c.p, reading(c.instances, c.wins + c.losses, c.p, c.direction)) for c in results]
+    rows = [(c.corrected, reading(c)) for c in results]
     table = pd.DataFrame(rows, order[1:MOST_TESTED], ["p against the first", "difference from the first"])
     return table.reindex(order).fillna({"difference from the first": ""})
 
 
 def friedman(runs: pd.DataFrame) -> str:
     """The test that any variant differs from the others, over the instances that all of them have."""
-    rank = ranks(mean_criteria(runs, by=("instance", "variant")), "instance").unstack().dropna()
+    rank = ranks(means(runs, by=("graph", "case", "variant")), "case").unstack().dropna().groupby(level="graph").mean()
     if min(rank.shape) < 3 or not rank.nunique(axis=1).gt(1).any():
         return ""
     p = stats.friedmanchisquare(*rank.to_numpy().T).pvalue
@@ -64,15 +65,15 @@ def friedman(runs: pd.DataFrame) -> str:
 
 def overview(studies: Mapping[str, pd.DataFrame]) -> ReportTable | None:
     """The mean ranks side by side. None unless the grid compares one large set of methods in several studies."""
-    means = {name: standings(runs)["mean rank"] for name, runs in studies.items()}
-    table = pd.DataFrame(means)
-    if len(means) < 3 or not 5 <= len(table.dropna()) <= len(table) <= MOST_TESTED:
+    of_studies = {name: standings(runs)["mean rank"] for name, runs in studies.items()}
+    table = pd.DataFrame(of_studies)
+    if len(of_studies) < 3 or not 5 <= len(table.dropna()) <= len(table) <= MOST_TESTED:
         return None
     behind_the_first = (table - table.min()).mean(axis=1)
     table = table.iloc[np.argsort(behind_the_first.to_numpy(), kind="stable")].round(2).T
     rows = [
         [name, studies[str(name)].case.nunique(), ", ".join(own.index[own == own.min()]), *table.loc[name]]
-        for name, own in means.items()
+        for name, own in of_studies.items()
     ]
     remark = (
         "The mean rank over each study's cases; 1 is best. Each study's own ranking says which gaps are significant."

@@ -3,15 +3,13 @@
 from typing import Any
 
 import pandas as pd
-from solvers.model.instance import SYNTHETIC
 
-SETS = {SYNTHETIC: "synthetic instances", "public": "public networks", "own": "your own networks"}
-"""A claim is judged on each separately. The first that a grid has leads."""
+ORDER = {"public": 1, "own": 2}
 
 
 def where(runs: pd.DataFrame, **wanted: Any) -> pd.DataFrame:
     """The runs with these values. A list means any of them; `part` is one of the parts that a run is in."""
-    keep = pd.Series(True, runs.index)
+    keep = pd.Series(True, runs.index, bool)
     for name, value in wanted.items():
         if name not in runs:
             return runs.iloc[:0]
@@ -23,18 +21,19 @@ def where(runs: pd.DataFrame, **wanted: Any) -> pd.DataFrame:
 
 
 def by_set(runs: pd.DataFrame) -> dict[str, pd.DataFrame]:
-    names = runs.group.eq("own").map({True: "own", False: "public"}).mask(runs.origin == SYNTHETIC, SYNTHETIC)
-    return {name: runs[names == name] for name in SETS if (names == name).any()}
+    """A claim is judged on each apart. A synthetic set goes by its origin, and leads."""
+    is_public = runs.origin.isin(["public", "generated traffic"])
+    names = runs.origin.mask(is_public, "public").mask(runs.group == "own", "own")
+    return {name: runs[names == name] for name in sorted(names.unique(), key=lambda name: ORDER.get(name, 0))}
 
 
-def twin(instance: object) -> str:
-    """An instance's name, or for a fitted look-alike that of the released one. Published figures go by it."""
-    return str(instance)
+def set_title(name: str) -> str:
+    return {"public": "public networks", "own": "your own networks"}.get(name, f"{name} instances")
 
 
 def mean(runs: pd.DataFrame, metric: str) -> float:
-    """Over instances, of each one's mean over seeds."""
-    return float(runs.groupby("instance")[metric].mean().mean()) if len(runs) and metric in runs else float("nan")
+    """Over cases, of each one's mean over seeds."""
+    return float(runs.groupby("case")[metric].mean().mean()) if len(runs) and metric in runs else float("nan")
 
 
 def are_deployments(runs: pd.DataFrame) -> bool:

@@ -1,57 +1,22 @@
 """The numbers behind the plots."""
 
 import json
-from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass, field, replace
-from typing import Any
+from collections.abc import Iterator
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
 
 from pipeline.records.store import Store
+from pipeline.report.comparing import means
+from pipeline.report.drawing import Line, Panel, Plot
 from pipeline.report.papers.mabed import MODELS, busiest_under_both_models
 from pipeline.report.selecting import are_deployments, where
-from pipeline.report.statistics import mean_criteria
 from pipeline.run import SIMPLIFIED, checked_trace
 
 MOST_LINES, MOST_METHODS = 8, 16
 """Variants in one plot: in general, and where each is a method of its own."""
 MOST_PANELS = 6
-
-
-@dataclass
-class Line:
-    label: str
-    x: np.ndarray
-    y: np.ndarray
-    band: tuple[np.ndarray, np.ndarray] | None = None
-
-    @classmethod
-    def among(cls, label: str, x: np.ndarray, curves: Any, middle: Callable[..., np.ndarray]) -> "Line":
-        """The `middle` of several seeds' curves, in the band of their range."""
-        return cls(label, x, middle(curves, axis=0), (np.min(curves, axis=0), np.max(curves, axis=0)))
-
-
-@dataclass
-class Panel:
-    title: str
-    x_label: str
-    y_label: str
-    lines: list[Line] = field(default_factory=list)
-    heat: pd.DataFrame | None = None
-    log_x: bool = False
-    steps: bool = False
-    y_range: tuple[float, float] | None = None
-
-
-@dataclass
-class Plot:
-    key: str
-    title: str
-    caption: str
-    panels: list[Panel]
-    variants: Sequence[str] = ()
-    """All of the study's, drawn here or not, so that each has the same colour in every plot."""
 
 
 def plots(key: str, runs: pd.DataFrame, axes: list[str], store: Store) -> Iterator[Plot]:
@@ -138,8 +103,8 @@ def quality(trace: list[dict], final: float, best: float, work: np.ndarray) -> n
 
 
 def _profile(key: str, runs: pd.DataFrame) -> Plot:
-    means = mean_criteria(runs, by=("case", "variant"))
-    value, span = (means[name].where(means.unsolved == 0).unstack() for name in ("value", "span"))
+    found = means(runs, by=("case", "variant"))
+    value, span = (found[name].where(found.unsolved == 0).unstack() for name in ("objective", "span"))
     counts = are_deployments(runs)
     value = value + 1 if counts else value
     ratio = value.div(value.min(axis=1), axis=0).where(value > 0, span.div(span.min(axis=1), axis=0).fillna(1))
@@ -190,9 +155,9 @@ def _by_period(key: str, runs: pd.DataFrame) -> Plot:
     both, panels = busiest_under_both_models(runs), []
     labels = {"interference_by_period": "interference", "lost_by_period": "estimated lost Erlang"}
     for column, label in labels.items() if len(both) else ():
-        panels.append(panel := Panel(str(both.case.iloc[0]), "period", label))
+        panels.append(panel := Panel(str(both.instance.iloc[0]), "period", label))
         for model in MODELS:
             curves = list(where(both, model=model)[column])
             panel.lines.append(Line.among(f"planned by {model}", np.arange(1, len(curves[0]) + 1), curves, np.mean))
-    caption = "Both plans are scored on the real periods. Bands span the seeds."
+    caption = "Both plans are scored on the real periods. Bands span the seeds and draws."
     return Plot(f"{key}-by-period", f"{key}: the two traffic models, period by period", caption, panels)

@@ -2,6 +2,7 @@
 
 import csv
 from collections.abc import Collection
+from itertools import groupby
 from pathlib import Path
 from typing import Any
 
@@ -16,8 +17,8 @@ from solvers.model.objectives import objective_named
 MOST_VARIANTS, MOST_COLUMNS = 12, 8
 STUDIED = {
     "dynamic": {"deploy"},
-    "availability": {"deploy", "deploy-sum"},
-    "cumulative": {"lns", "sa", "ts", "sa-plus"},
+    "availability": {"deploy", "deploy-max"},
+    "cumulative": {"lns", "sa", "ts", "sa-plus", "prove"},
     "traffic": {"gts", "gts-ncl", "gls", "ts"},
 }
 """The methods that the verdicts speak of, by study."""
@@ -62,13 +63,12 @@ def print_results(runs: pd.DataFrame, judged: bool) -> None:
 
 def print_verdicts(file: Path, budget: str) -> None:
     """From the report's own table, so that the two cannot differ."""
-    head, *rows = csv.reader(file.read_text(encoding="utf-8-sig").splitlines())
-    table = _table(
-        f"provisional verdicts at budget {budget}, by set of instances; the report gives the reasons", head, []
-    )
-    for row in rows:
-        table.add_row(*row)
-    out.print(table)
+    _, *rows = csv.reader(file.read_text(encoding="utf-8-sig").splitlines())
+    out.print(f"\nWhich claims carry over, at budget {budget}. The report has the effects and the reasons.")
+    for (paper, on), own in groupby(rows, lambda row: (row[0], row[-1])):
+        out.print(f"\n{paper}, on {on}")
+        for _, claim, verdict, held, _ in own:
+            out.print(f"  {verdict:<14}{claim}" + f" ({held} comparisons)" * (not held.endswith(" of 1")))
 
 
 def _by_rank(study: str, rows: pd.DataFrame) -> Table:
@@ -100,7 +100,7 @@ def _by_instance(study: str, rows: pd.DataFrame) -> Table:
 
 
 def _by_variant(study: str, rows: pd.DataFrame) -> Table:
-    generated = " (generated look-alikes)" if rows.origin.str.contains("look-alike|generated").any() else ""
+    generated = " (synthetic)" if rows.origin.str.contains("synthetic|generated").any() else ""
     table = _table(
         f"{study}{generated}",
         ["variant"],

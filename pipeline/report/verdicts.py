@@ -1,133 +1,133 @@
-"""Each claim's verdicts on all sets of instances, side by side: as a sentence, and as tables."""
+"""The verdicts as the page shows them, paper by paper, and as tables."""
 
-from collections.abc import Sequence
+import re
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass
+from itertools import groupby
 from typing import Any
 
-import pandas as pd
-
-from pipeline.report.claims import Claim, Judged, judge, judge_own_table
-from pipeline.report.papers import dupont, linhares, mabed, palpant
-from pipeline.report.selecting import SETS, by_set
-from pipeline.report.statistics import Comparison, describe
+from pipeline.report.judging import Judged
+from pipeline.report.papers import PAPERS
+from pipeline.report.selecting import set_title
+from pipeline.report.statistics import Comparison, Effect
 from pipeline.report.table import ReportTable, columns
+from pipeline.report.wording import described, effect_text, reason, sentence
 
-PAPERS = {"dynamic": dupont, "availability": linhares, "cumulative": palpant, "traffic": mabed}
-OWN_TABLE = "paper's table"
-PLACES = {**SETS, OWN_TABLE: "the paper's own table"}
-PROVISIONAL = (
-    "These verdicts are provisional, and should not be cited. Parts of them are known to be wrong: the generator of "
-    "deployments breaks ties with a bias, and the measure of availability, the unequal budgets and the choice of "
-    "statistical test need revising."
-)
-_CAVEAT = "The verdicts are provisional."
-"""Stands under each table, because a table is also saved as a file without the page's warning."""
+EVIDENCE = "claims-evidence"
 
 
 @dataclass(frozen=True)
 class Verdicts:
-    claim: Claim
+    """Of one study on one set of instances."""
+
     study: str
-    on: dict[str, Judged]
-    """By set of instances, the leading one first, and last by the paper's own table."""
+    on: str
+    judged: list[Judged]
+    leads: bool
+    """Whether this is the study's first set."""
 
     @property
-    def lead(self) -> Judged:
-        return next(iter(self.on.values()))
+    def author(self) -> str:
+        return PAPERS[self.study].AUTHOR if self.study in PAPERS else self.study
+
+    @property
+    def topic(self) -> str:
+        return PAPERS[self.study].TOPIC if self.study in PAPERS else ""
+
+    @property
+    def suffix(self) -> str:
+        """Of the keys of its tables and plots."""
+        return "" if self.leads else f"-{self.on}"
+
+    @property
+    def claims(self) -> list[Judged]:
+        return [one for one in self.judged if not one.claim.instead_of]
 
     @property
     def sentence(self) -> str:
-        """What follows the claim's title."""
-        (first, lead), *others = self.on.items()
-        test, reason = self.claim.tests[lead.weakest], lead.reasons[lead.weakest]
-        effect = describe(lead.comparisons[lead.weakest], self.claim.measure)
-        found = f"{test.name} gives {effect}, where the paper has {test.published:+.1%}"
-        parts = [f"{lead.verdict} on {PLACES[first]}" + (f", because {reason}" if reason else ""), found]
-        if agreeing := [PLACES[name] for name, other in others if other.verdict == lead.verdict]:
-            parts.append(f"it is {lead.verdict} on {' and on '.join(agreeing)} too")
-        if differing := [f"{one.verdict} on {PLACES[name]}" for name, one in others if one.verdict != lead.verdict]:
-            parts.append(f"but it is {' and '.join(differing)}")
-        return "; ".join(parts) + "."
+        return sentence(self.claims)
+
+    def readings_of(self, judged: Judged) -> list[Judged]:
+        return [one for one in self.judged if one.claim.instead_of == judged.key]
+
+    def leading(self, judged: Judged) -> Judged:
+        """The claim itself, where this is another reading of it."""
+        return next(one for one in self.judged if one.key == (judged.claim.instead_of or judged.key))
+
+    def title_of(self, judged: Judged) -> str:
+        return f"{self.author}: {self.leading(judged).claim.text}" + ", in another reading" * (not judged.claim.text)
+
+    def table_of(self, judged: Judged, keys: Collection[str]) -> str:
+        """Our form of the table that the claim rests on."""
+        lead, author = self.leading(judged), self.author.split()[0].lower()
+        names = [lead.key, *re.findall(r"Table (\d+)", lead.claim.source)]
+        return next((key for name in names if (key := f"{author}-{name}{self.suffix}") in keys), EVIDENCE)
+
+    def plot_of(self, judged: Judged) -> str:
+        return f"claim-{judged.key}{self.suffix}"
 
 
-def judge_papers(runs: pd.DataFrame, budget: str) -> list[Verdicts]:
-    found = []
-    for study, paper in PAPERS.items():
-        sets = by_set(runs[runs.study == study])
-        for claim in paper.CLAIMS:
-            on = {name: judge(claim, own, budget) for name, own in sets.items()}
-            on = {name: one for name, one in on.items() if _was_run(one)}
-            if on and (own_table := judge_own_table(claim)):
-                on[OWN_TABLE] = own_table
-            found += [Verdicts(claim, study, on)] if on else []
+def by_paper(judged: Sequence[Judged]) -> list[Verdicts]:
+    found: list[Verdicts] = []
+    for (study, on), own in groupby(judged, lambda one: (one.claim.study, one.on)):
+        found.append(Verdicts(study, on, list(own), all(earlier.study != study for earlier in found)))
     return found
 
 
-def _was_run(judged: Judged) -> bool:
-    """A claim under another reading may share comparisons with the plain one, so it counts only if all were run."""
-    return (all if judged.claim.reading else any)(comparison.instances for comparison in judged.comparisons)
-
-
-def places_of(found: Sequence[Verdicts]) -> list[str]:
-    """The sets of instances on which any claim was judged."""
-    return [place for place in PLACES if any(place in one.on for one in found)]
-
-
-def verdicts_table(found: Sequence[Verdicts]) -> ReportTable:
-    places = places_of(found)
-    rows = []
-    for one in found:
-        k = one.lead.weakest
-        shown = describe(one.lead.comparisons[k], one.claim.measure, interval=False)
-        words = (one.on[place].verdict if place in one.on else "" for place in places)
-        rows.append([one.claim.title, *words, f"{one.claim.tests[k].name}: {shown}"])
-    head = columns("claim", *places, "weakest effect on the first set")
-    remark = "A cell is empty where the claim cannot be judged."
-    remark += "" if "public" in places else " Public networks need data=DIR."
-    return ReportTable("verdicts", "The verdicts by set of instances", head, rows, f"{remark} {_CAVEAT}")
-
-
-def claims_table(found: Sequence[Verdicts]) -> ReportTable:
-    rows = []
-    for one in found:
-        for place, judged in one.on.items():
-            claim, k = one.claim, judged.weakest
-            test, margin = claim.tests[k], f", margin ±{claim.margin:.0%}" if claim.margin else ""
-            effect = describe(judged.comparisons[k], claim.measure)
-            figures = f"{test.published:+.1%}", effect, f"{test.name}: {claim.measure}{margin}"
-            if place != OWN_TABLE:
-                rows.append([claim.title, judged.verdict, *figures, judged.basis, place, judged.reasons[k]])
-    head = [
-        *columns("claim", "verdict"),
-        *columns("effect", published=True),
-        *columns("ours [95% interval]", "measure", "reached on", "set", "why"),
+def verdicts_table(papers: Sequence[Verdicts], budget: str) -> ReportTable:
+    rows = [
+        [paper.author, one.claim.text, one.verdict, _tally(one), set_title(paper.on)]
+        for paper in papers
+        for one in paper.claims
     ]
-    remark = "A claim that needs several comparisons shows its weakest. A positive effect is in the claim's favour."
-    return ReportTable("claims", "The papers' claims", head, rows, f"{remark} {_CAVEAT}")
+    head = columns("paper", "claim", "verdict", "comparisons that hold", "on")
+    return ReportTable("verdicts", f"Which claims carry over, at budget {budget}", head, rows)
 
 
-def evidence_table(found: Sequence[Verdicts]) -> ReportTable:
+def _every(papers: Sequence[Verdicts]) -> list[tuple[Verdicts, Judged]]:
+    return [(paper, one) for paper in papers for one in paper.judged]
+
+
+def _tally(judged: Judged) -> str:
+    return f"{judged.verdicts.count('supported')} of {len(judged.verdicts)}"
+
+
+def claims_table(papers: Sequence[Verdicts], budget: str) -> ReportTable:
     rows = []
-    for one in found:
-        for k, test in enumerate(one.claim.tests):
-            for place, judged in one.on.items():
-                cells = comparison_cells(judged.comparisons[k], one.claim.measure)
-                decided = "" if place == OWN_TABLE else f"{sum(judged.held_back.values())} of {judged.runs}"
-                outcome = judged.verdicts[k], place, judged.reasons[k], decided
-                rows.append([one.claim.title, test.name, f"{test.published:+.1%}", *cells, *outcome])
+    for paper, one in _every(papers):
+        for finding, word in zip(one.findings, one.verdicts, strict=True):
+            theirs = effect_text(finding.published, finding.measure) if finding.published else "not given"
+            figures = theirs, described(finding.ours, finding.measure), finding.ours.instances
+            about = one.claim.reading, set_title(paper.on)
+            rows.append([paper.author, finding.says, *figures, word, reason(one, finding), *about])
+    head = columns("paper", "claim", "published", "ours (95% interval)", "instances", "verdict", "why", "reading", "on")
+    return ReportTable("claims", f"Every comparison in words, at budget {budget}", head, rows)
+
+
+def evidence_table(papers: Sequence[Verdicts], budget: str) -> ReportTable:
+    rows = []
+    for paper, one in _every(papers):
+        for finding in one.findings:
+            c, theirs = finding.ours, finding.published
+            published = theirs and theirs.effect, theirs.p if theirs and finding.can_test_published else None
+            ours = c.effect, c.low, c.high, *count_cells(c), c.p, c.corrected
+            rows.append([one.key + paper.suffix, finding.says, one.claim.test, *published, *ours, *finding.cpu_seconds])
     head = [
-        *columns("claim", "comparison"),
-        *columns("effect", published=True),
-        *COMPARISON_COLUMNS,
-        *columns("verdict", "set", "why", "the claim's runs that our limits decided"),
+        *columns("key", "comparison", "test"),
+        *columns("effect", "p", group="paper", published=True),
+        *columns("effect", "low", "high", *COUNTS, "p", "corrected p", group="ours"),
+        *columns("first", "second", group="CPU seconds"),
     ]
-    remark = "Holm's correction of p is within each claim and set. The intervals are not corrected."
-    return ReportTable("claims-evidence", "Every comparison behind the claims", head, rows, f"{remark} {_CAVEAT}")
+    remark = (
+        "An effect is a share, and positive where the first side is lower. Holm's correction is within each claim, and "
+        "the 95% intervals are not corrected. Unsolved are the cases in which a side has a run without a feasible plan."
+    )
+    return ReportTable(EVIDENCE, f"Every comparison in numbers, at budget {budget}", head, rows, remark)
 
 
-COMPARISON_COLUMNS = columns("ours [95% interval]", "instances", "wins/ties/losses", "unsolved", "p")
+COUNTS = ("instances", "wins/ties/losses", "unsolved")
 
 
-def comparison_cells(c: Comparison, measure: str) -> list[Any]:
-    counts = f"{c.wins}/{c.ties}/{c.losses}", f"{c.unsolved[0]} and {c.unsolved[1]}"
-    return [describe(c, measure), c.instances, *counts, c.p]
+def count_cells(c: Comparison) -> list[Any]:
+    outcomes = "" if c.scale is Effect.GROUPS else f"{c.wins}/{c.ties}/{c.losses}"
+    return [c.instances, outcomes, f"{c.unsolved[0]} and {c.unsolved[1]}"]

@@ -17,7 +17,10 @@ KEY = "freqlab"
 TAG = f"mlflow.sharedViewState.{KEY}"
 LEADING = ("objective", "lost_erlang_estimate", "repairs", "span")
 """The first two that a study has get the first columns, and a chart each."""
-NO_AXES = ("run_id", "study", "part", "instance", "case", "group", "origin", "method", "variant", "seed", "best_known")
+NO_AXES = (
+    "run_id", "study", "part", "instance", "case", "graph", "group", "origin", "method", "variant", "seed",
+    "best_known",
+)  # fmt: skip
 MOST_COLUMNS = 40
 """An experiment's tag holds 20,000 characters."""
 LETTER = 7
@@ -39,7 +42,7 @@ def state_of(runs: Sequence[Labelled], store: Store) -> str:
     columns = [
         *[parameter("method")] * has_methods,
         *map(metric, leading),
-        *map(parameter, [*axes, "case", "seed"]),
+        *map(parameter, [*axes, "instance", "seed"]),  # not `case`, which MLflow's filter takes for SQL's keyword
         *((f"tags.`{name}`", 110) for name in ("budget", "grid", "code", "run_id")),
         *(metric(name) for name in measured if name not in leading),
     ][:MOST_COLUMNS]
@@ -53,7 +56,7 @@ def state_of(runs: Sequence[Labelled], store: Store) -> str:
         "columnOrder": [*widths, "duration"],
         "columnWidths": widths,
         "runsHiddenMode": "FIRST_20_RUNS",
-        **_charts(leading, ["case", *axes[:3], *["method"] * has_methods]),
+        **_charts(leading, ["instance", *axes[:3], *["method"] * has_methods]),
     }
     created = int(1000 * min(run.when for run in runs))
     return json.dumps({"name": "freqlab: current runs", "createdAt": created, "state": json.dumps(state)})

@@ -1,1 +1,6 @@
-"""One module a paper, with its claims and tables; `published` holds their figures."""
+"""For each paper's study: its author and topic, its `PUBLISHED` figures as runs, the columns that its claims need
+(`prepared`), and our form of its `tables` and `plots`."""
+
+from pipeline.report.papers import dupont, linhares, mabed, palpant
+
+PAPERS = {"dynamic": dupont, "availability": linhares, "cumulative": palpant, "traffic": mabed}

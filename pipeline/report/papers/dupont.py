@@ -1,82 +1,49 @@
-"""The claims and Tables 1 to 6 of Dupont et al. (2009)."""
+"""Tables 1 to 6 of Dupont et al. (2009), and one for the classical rules of its Section 4.3.1."""
 
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from itertools import product
 
 import numpy as np
 import pandas as pd
 
-from pipeline.report.claims import MARGIN, Claim, column, lower_by, repeated, versus
-from pipeline.report.papers.published import DUPONT_1, DUPONT_2, DUPONT_MEANS, DUPONT_SOLVED, GROUPS
-from pipeline.report.selecting import mean, twin, where
-from pipeline.report.statistics import Comparison, Effect, compare_ratios, mean_criteria
+from pipeline.report.drawing import Plot
+from pipeline.report.papers.published import DUPONT_1, DUPONT_2, DUPONT_MEANS, DUPONT_SOLVED, GROUPS, as_runs
+from pipeline.report.selecting import mean, where
 from pipeline.report.table import ReportTable, cells, paper_table, published
+from solvers.model.deployment import generator
 from solvers.model.deployment.generator import SIZES
 
-PAPER = "Dupont et al. (2009): deployments with repair"
-PAPERS_BACKTRACKS = 20_000_000
+AUTHOR, TOPIC = "Dupont et al. (2009)", "links that arrive one by one, with repairs"
 BASE = {"online": "avail", "kernel": "cnt", "repair": "rep-lbb"}
 AXIS = {"min-freq": "online", "sol": "kernel", "rep": "repair", "rep-bb": "repair"}
 DOMAINS = ("D1", "D2")
 
 
-def _totals(variant: str, metric: str) -> np.ndarray:
-    return np.multiply(DUPONT_MEANS[variant][metric], DUPONT_SOLVED).reshape(2, 4).sum(axis=1)
+def prepared(runs: pd.DataFrame) -> pd.DataFrame:
+    """`sparse` marks the half of each group with the fewest constraints a site."""
+    sizes = runs.reindex(columns=["constraints", "sites"]).astype(float)
+    density = (sizes.constraints / sizes.sites).groupby([runs.group, runs.graph]).mean()
+    sparse = density[density < density.groupby(level="group").transform("median")]
+    return runs.assign(sparse=runs.graph.isin(sparse.index.get_level_values("graph")))
 
 
-def _claim(text: str, change: str, metric: str, margin: float | None = None) -> Claim:
-    effect = lower_by(_totals("base", metric).sum(), _totals(change, metric).sum())
-    axis = AXIS[change]
-    test = versus(f"{BASE[axis]} against {change}", effect, BASE, BASE | {axis: change}, metric, Effect.TOTAL)
-    return Claim(text, f"fewer {metric} in total", [test], margin, our_limits=_our_limits)
-
-
-def _our_limits(_: Claim, runs: pd.DataFrame) -> dict[str, pd.Series]:
-    """Rep-LBB's limit is the method itself once it is as high as the paper's. The paper gives none for CN-Tabu."""
-    if "repair" not in runs:
-        return {}
-    hit = column(runs, "limit_hit") > 0
-    lowered = hit & (runs.repair == "rep-lbb") & (column(runs, "backtrack_limit") < PAPERS_BACKTRACKS)
-    capped = hit & (runs.repair == "rep-bb") & runs.feasible
-    return {
-        "our lower limit on backtracks": lowered & runs.feasible,
-        "our cap on Rep-BB": capped,
-        "our limit on CN-Tabu": hit & ~runs.feasible.astype(bool),
-    }
-
-
-def _finished(*sides: pd.DataFrame) -> list[pd.DataFrame]:
-    """Each side's runs on the scenarios that every side finished."""
-    common = set.intersection(*(set(side.instance) - set(side.instance[~side.feasible]) for side in sides))
-    return [side[side.instance.isin(common)] for side in sides]
-
-
-def _d2_against_d1(runs: pd.DataFrame) -> Comparison:
-    """All repairs over all blockings, as in Table 2, on the scenarios that were finished on both domains."""
-    sides = _finished(*(where(runs, **BASE, domain=domain) for domain in ("D2", "D1")))
-    totals = [[mean_criteria(side, name).value.sort_index() for name in ("repairs", "blockings")] for side in sides]
-    return compare_ratios(*(np.column_stack(side) for side in totals))
-
-
-_TABLE_1 = pd.DataFrame(
-    {"instance": name, "domain": domain, "feasible": (done := row[2 * k] != "x"), **BASE}
-    | ({"blockings": row[2 * k], "repairs": row[2 * k + 1]} if done else {})
+_TABLE_1 = as_runs(
+    {"instance": f"scn-{name}", "group": generator.GROUPS[name], "domain": domain, **BASE, **SIZES[name]._asdict()}
+    | ({"feasible": False} if row[2 * k] == "x" else {"blockings": row[2 * k], "repairs": row[2 * k + 1]})
     for name, row in DUPONT_1.items()
     for k, domain in enumerate(DOMAINS)
 )
-CLAIMS = [
-    _claim("Avail beats Min-Freq", "min-freq", "blockings"),
-    _claim("The kernel matters little", "sol", "blockings", MARGIN),
-    _claim("Rep-LBB changes fewer paths than Rep", "rep", "repairs"),
-    _claim("The limit on branch and bound costs little", "rep-bb", "repairs", MARGIN),
-    Claim(
-        "D1 is harder to repair than D2",
-        "fewer repairs a blocking",
-        [repeated("D2 against D1", _d2_against_d1, _TABLE_1, [(BASE | {"domain": "D2"}, BASE | {"domain": "D1"})])],
-        own_table=_TABLE_1,
-        our_limits=_our_limits,
+_TABLES_3_TO_6 = as_runs(
+    (
+        {"instance": group, "group": group, "domain": domain, **BASE, AXIS.get(change, "change"): change}
+        | {metric: figures[metric][k] * DUPONT_SOLVED[k] for metric in ("blockings", "repairs")}
+        for change, figures in DUPONT_MEANS.items()
+        for k, (domain, group) in enumerate(product(DOMAINS, GROUPS))
     ),
-]
+    pooled=True,
+)
+PUBLISHED = [prepared(_TABLE_1), _TABLES_3_TO_6]
 
 
 def tables(runs: pd.DataFrame) -> Iterator[ReportTable]:
@@ -86,6 +53,17 @@ def tables(runs: pd.DataFrame) -> Iterator[ReportTable]:
     yield _variants(4, "Cnt against Sol kernels", runs, "sol")
     yield _variants(5, "Rep-LBB against Rep", runs, "rep")
     yield _variants(6, "Rep-LBB against Rep-BB", runs, "rep-bb")
+    yield _rules(where(runs, kernel=BASE["kernel"], repair=BASE["repair"]))
+
+
+def plots(runs: pd.DataFrame) -> list[Plot]:
+    return []
+
+
+def _finished(*sides: pd.DataFrame) -> list[pd.DataFrame]:
+    """Each side's runs on the cases that every side finished."""
+    common = set.intersection(*(set(side.case) - set(side.case[~side.feasible]) for side in sides))
+    return [side[side.case.isin(common)] for side in sides]
 
 
 def _means(runs: pd.DataFrame, metrics: Sequence[str]) -> dict[str, float]:
@@ -93,17 +71,17 @@ def _means(runs: pd.DataFrame, metrics: Sequence[str]) -> dict[str, float]:
 
 
 def _by_scenario(runs: pd.DataFrame) -> ReportTable:
-    rows, metrics = [], ("blockings", "repairs")
+    rows, metrics, sizes = [], ("blockings", "repairs"), ("paths", "sites", "constraints")
     for instance, own in runs.groupby("instance", sort=False):
-        number = twin(instance).removeprefix("scn-")
-        row = cells({"scenario": instance} | {size: mean(own, size) for size in ("paths", "sites", "constraints")})
+        number = str(instance).removeprefix("scn-")
+        row = cells({"scenario": instance} | {size: round(mean(own, size), 0) for size in sizes})
         row |= published(["constraints"], [SIZES[number].constraints] if number in SIZES else [])
         for k, domain in enumerate(DOMAINS):
-            ours = _means(here := where(own, domain=domain), metrics)
-            row |= cells(ours if here.feasible.all() else dict.fromkeys(ours, "x"), domain)
+            here = where(own, domain=domain)
+            row |= cells(_means(*_finished(here), metrics) | {"unfinished": int((~here.feasible).sum())}, domain)
             row |= published(metrics, DUPONT_1.get(number, ())[2 * k : 2 * k + 2], domain)
         rows.append(row)
-    remark = "An x marks a deployment that was not finished."
+    remark = "Means over the draws that every seed finished. An x marks a deployment that the paper did not finish."
     return paper_table("Dupont", 1, "Avail with Cnt and Rep-LBB", rows, remark)
 
 
@@ -131,7 +109,20 @@ def _variants(number: int, title: str, runs: pd.DataFrame, change: str) -> Repor
         row = cells({"domain": domain, "scenarios": group})
         for name, side, done in zip((BASE[axis], change), sides, _finished(*sides), strict=True):
             figures = DUPONT_MEANS[change if name == change else "base"]
-            row |= cells(_means(done, metrics) | {"unfinished": side.instance[~side.feasible].nunique()}, name)
+            limited = {"runs at the limit": int(side.limit_hit.eq(True).sum())} if "backtracks" in metrics else {}
+            row |= cells(limited | _means(done, metrics) | {"unfinished": side.case[~side.feasible].nunique()}, name)
             row |= published(metrics, [] if place is None else [figures[metric][place] for metric in metrics], name)
         rows.append(row)
     return paper_table("Dupont", number, title, rows, "Means over the scenarios that both finished.")
+
+
+def _rules(runs: pd.DataFrame) -> ReportTable:
+    rules = list(runs.online.unique()) if len(runs) else []
+    sides = _finished(*(where(runs, online=rule) for rule in rules)) if len(rules) > 2 else []
+    rows = [cells({"rule": rule}) for rule in rules[: len(sides)]]
+    for (row, done), (domain, group, _) in product(zip(rows, sides, strict=True), _groups(runs)):
+        row |= cells({group: mean(where(done, domain=domain, group=group), "blockings")}, domain)
+    table = paper_table(
+        "Dupont", 0, "", rows, "Means over the scenarios that all finished. The paper gives no figures."
+    )
+    return replace(table, key="dupont-classical", title="Dupont et al., Section 4.3.1: blockings by online rule")

@@ -1,91 +1,88 @@
-"""The claims and Tables 1 to 4 of Mabed et al. (2011)."""
+"""Tables 1 to 4 and Figure 7 of Mabed et al. (2011)."""
 
 from collections.abc import Iterator, Mapping, Sequence
-from functools import partial
-from statistics import fmean
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from pipeline.report.claims import Claim, Test, catching_up, column, lower_by, versus
-from pipeline.report.papers.published import MABED_1, MABED_2, MABED_3, MABED_4, MABED_4_TOTAL, MABED_4_WORST_CELL
-from pipeline.report.selecting import mean, twin, where
+from pipeline.report.drawing import Line, Panel, Plot
+from pipeline.report.papers.published import (
+    MABED_1,
+    MABED_2,
+    MABED_3,
+    MABED_4,
+    MABED_4_TOTAL,
+    MABED_4_WORST_CELL,
+    as_runs,
+)
+from pipeline.report.selecting import mean, where
 from pipeline.report.table import ReportTable, cells, columns, paper_table, published
+from solvers.model.cells.generator import GROUPS
 
-PAPER = "Mabed et al. (2011): GSM under changing traffic"
-PAPERS_GENERATIONS = 100_000
+AUTHOR, TOPIC = "Mabed et al. (2011)", "GSM planning under changing traffic"
 METHODS = ("gts", "gts-ncl", "gls", "ts")
-OF_METHODS, OF_PARAMETERS, OF_MODELS = (
-    [part, f"{part}_public"] for part in ("traffic", "traffic_parameters", "traffic_models")
-)
-SIZES = {"part": OF_PARAMETERS, "mutation_length": 30}
-LENGTHS = {"part": OF_PARAMETERS, "tabu_size": 200}
+OF_METHODS, OF_MODELS = ([part, f"{part}_public"] for part in ("traffic", "traffic_models"))
+SIZES = {"part": "traffic_parameters", "mutation_length": 30}
+LENGTHS = {"part": "traffic_parameters", "tabu_size": 200}
 MODELS = ("2bh", "dynamic")
-_TABLE_3 = pd.DataFrame(
-    {"instance": name, "method": method, "objective": cost, "part": "traffic", "feasible": True}
-    for name, row in MABED_3.items()
-    for method, (_, cost) in zip(METHODS, row, strict=True)
-)
-"""The paper also counts broken separations. We judge by cost alone, since its means mix runs with and without any."""
 
 
-def _against(rival: int) -> Test:
-    effect = fmean(lower_by(row[0][1], row[rival][1]) for row in MABED_3.values())
-    first, second = ({"part": OF_METHODS, "method": METHODS[k]} for k in (0, rival))
-    return versus(f"gts against {METHODS[rival]}", effect, first, second)
+def prepared(runs: pd.DataFrame) -> pd.DataFrame:
+    """`damage` is F1 + F2 + F3 of any plan, feasible or not, which is what the paper's tables average."""
+    return runs.assign(damage=runs.reindex(columns=["f1", "f2", "f3"]).sum(axis=1, min_count=3).fillna(runs.objective))
 
 
-def _our_limits(claim: Claim, runs: pd.DataFrame) -> dict[str, pd.Series]:
-    """TS makes no generations. It had the paper's time if GTS, with the same work on the same case, made them all."""
-    made = column(runs, "generations_run")
-    of_gts = made.where(runs.index.isin(where(runs, part=OF_METHODS, method="gts").index))
-    made = made.fillna(of_gts.groupby(runs.case).transform("min"))
-    return {"our shorter search": ~(made >= PAPERS_GENERATIONS) & catching_up(claim, runs)}
+def _swept(axis: str, figures: Mapping[int, Sequence[int]], fixed: dict[str, Any]) -> pd.DataFrame:
+    return as_runs(
+        fixed | {"instance": f"B_63_{k}", "part": "traffic_extremes", axis: value, "objective": row[2 * k - 2]}
+        for value, row in figures.items()
+        for k in (1, 2)
+    )
 
 
-def _unstarted(runs: pd.DataFrame) -> dict[str, pd.Series]:
-    unmoved = (column(runs, "generations_run") == 0) | (column(runs, "iterations") == 0)
-    return {"a first generation or move": unmoved & ~(runs.objective == 0)}
-
-
-def _middle(axis: str, fixed: dict[str, Any], figures: Mapping[int, Sequence[int]], middle: list[int]) -> list[Test]:
-    """The middle values of the axis against each of its ends."""
-    tests = []
-    for end in (min(figures), max(figures)):
-        effects = [lower_by(fmean(figures[value][k] for value in middle), figures[end][k]) for k in (0, 2)]
-        name, sides = f"{middle[0]} to {middle[-1]} against {end}", (fixed | {axis: middle}, fixed | {axis: end})
-        tests.append(versus(name, fmean(effects), *sides))
-    return tests
-
-
-def _dynamic_against_2bh() -> Test:
-    dynamic, busy_hours = ({"part": OF_MODELS, "model": model} for model in ("dynamic", "2bh"))
-    effect = lower_by(MABED_4_TOTAL[3], MABED_4_TOTAL[2])
-    return versus("dynamic against 2bh", effect, dynamic, busy_hours, "lost_erlang_estimate")
-
-
-_claim = partial(Claim, our_limits=_our_limits, unstarted=_unstarted)
-_COST = "lower cost on average"
-CLAIMS = [
-    _claim("GTS beats GTS_NCL, GLS and TS", _COST, [_against(rival) for rival in (1, 2, 3)], own_table=_TABLE_3),
-    _claim("A middle tabu list size is best", _COST, _middle("tabu_size", SIZES, MABED_1, [100, 200, 500])),
-    _claim("A middle mutation length is best", _COST, _middle("mutation_length", LENGTHS, MABED_2, [30, 100])),
-    _claim("The dynamic model beats 2BH", "less lost traffic on average", [_dynamic_against_2bh()]),
+PUBLISHED = [
+    _swept("tabu_size", MABED_1, SIZES),
+    _swept("mutation_length", MABED_2, LENGTHS),
+    as_runs(
+        {"instance": name, "group": GROUPS[name], "part": "traffic", "method": method, "broken": broken, "damage": cost}
+        for name, row in MABED_3.items()
+        for method, (broken, cost) in zip(METHODS, row, strict=True)
+    ),
+    as_runs(
+        {"instance": "D", "part": "traffic_models", "model": model}
+        | {"lost_erlang_estimate": MABED_4_TOTAL[k], "lost_in_worst_period": max(hour[k] for hour in MABED_4)}
+        for k, model in enumerate(MODELS, 2)  # at the middle threshold
+    ),
 ]
+
+
+def plots(runs: pd.DataFrame) -> list[Plot]:
+    runs = where(runs, **LENGTHS, instance="B_63_1")
+    if "fitness_by_generation" not in runs or (runs := runs.dropna(subset="fitness_by_generation")).empty:
+        return []
+    from solvers.papers.mabed.gts import PROFILED  # loads Numba
+
+    panel = Panel(str(runs.case.iloc[0]), "generations", "fitness of the best plan", log_x=True, log_y=True)
+    for length, own in runs.groupby("mutation_length"):
+        if count := own.fitness_by_generation.map(len).min():
+            curve = np.mean([profile[:count] for profile in own.fitness_by_generation], axis=0)
+            panel.lines.append(Line(f"{length:g} moves", np.array(PROFILED[:count]), curve))
+    caption = "Means over seeds. Fitness is equation 7, so it includes the penalty for broken separations."
+    title = "Mabed et al., Figure 7: GTS by the length of its mutation"
+    return [Plot("mabed-figure-7", title, caption, [panel])] if panel.lines else []
 
 
 def tables(runs: pd.DataFrame) -> Iterator[ReportTable]:
     yield _sweep(1, "tabu_size", where(runs, **SIZES), MABED_1)
     yield _sweep(2, "mutation_length", where(runs, **LENGTHS), MABED_2)
-    yield _methods(where(runs, part=OF_METHODS))
+    yield _methods(prepared(where(runs, part=OF_METHODS)))
     if len(both := busiest_under_both_models(runs)):
         yield _lost(both)
 
 
 def _sweep(number: int, axis: str, runs: pd.DataFrame, figures: Mapping[int, Sequence[int]]) -> ReportTable:
     rows, names = [], ["B_63_1", "B_63_2"]
-    runs = runs.assign(instance=runs.instance.map(twin))
     for value in sorted(runs[axis].unique()) if len(where(runs, instance=names)) else ():
         row = cells({axis: value})
         for k, name in enumerate(names):
@@ -100,40 +97,40 @@ def _sweep(number: int, axis: str, runs: pd.DataFrame, figures: Mapping[int, Seq
 
 def _methods(runs: pd.DataFrame) -> ReportTable:
     rows = []
-    for instance, own in runs.groupby("instance", sort=False):
-        row, figures = cells({"instance": instance}), MABED_3.get(twin(instance))
+    for case, own in runs.groupby("case", sort=False):
+        row, figures = cells({"instance": case}), MABED_3.get(own.instance.iloc[0])
         for k, method in enumerate(METHODS):
             here = where(own, method=method)
-            spread = {} if method == "ts" else {"min": here.objective.min(), "SD": here.objective.std()}
-            row |= cells({"VC": mean(here, "broken"), "mean": here.objective.mean(), **spread}, method)
+            spread = {} if method == "ts" else {"min": here.damage.min(), "SD": here.damage.std()}
+            row |= cells({"VC": mean(here, "broken"), "mean": here.damage.mean(), **spread}, method)
             row |= published(["VC", "mean"], figures[k] if figures else (), method)
         rows.append(row)
-    remark = "VC is the mean number of broken separations. Our costs are those of the feasible runs."
+    remark = "VC is the mean number of broken separations. As in the paper, the costs are those of all runs."
     return paper_table("Mabed", 3, "F1 + F2 + F3 of the four methods", rows, remark)
 
 
 def busiest_under_both_models(runs: pd.DataFrame) -> pd.DataFrame:
-    """The feasible runs on the case with the most periods, among those solved under both models."""
+    """The feasible runs on all draws of the instance with the most periods, where solved under both models."""
     solved = where(runs, model=list(MODELS), method="gts", feasible=True)
     if "traffic_models" in "+".join(runs.part.unique()):
         solved = where(solved, part=OF_MODELS)
     solved = solved.groupby("case").filter(lambda own: own.model.nunique() == 2) if len(solved) else solved
-    if solved.empty or "lost_by_period" not in solved:
+    if "lost_by_period" not in solved or (solved := solved.dropna(subset="lost_by_period")).empty:
         return runs.iloc[:0]
-    return where(solved, case=solved.case[solved.lost_by_period.map(len).idxmax()])
+    return where(solved, instance=solved.instance[solved.lost_by_period.map(len).idxmax()])
 
 
 def _lost(runs: pd.DataFrame) -> ReportTable:
-    lost, by_cell = (
-        np.array([np.mean(list(where(runs, model=m)[name]), axis=0) for m in MODELS])
-        for name in ("lost_by_period", "lost_by_cell")
-    )
-    traffic, is_d = runs.traffic_by_period.iloc[0], twin(runs.instance.iloc[0]) == "D" and lost.shape[1] == len(MABED_4)
+    if "lost_in_worst_cell" not in runs:
+        runs = runs.assign(lost_in_worst_cell=runs.lost_by_cell.map(max))
+    sides, name = [where(runs, model=model) for model in MODELS], runs.instance.iloc[0]
+    lost = np.array([np.mean(list(side.lost_by_period), axis=0) for side in sides])
+    traffic, is_d = np.mean(list(runs.traffic_by_period), axis=0), name == "D" and lost.shape[1] == len(MABED_4)
     rows = [[f"{7 + h}:00" if is_d else str(h + 1), traffic[h], *lost[:, h]] for h in range(len(traffic))]
     rows += [
         ["total", traffic.sum(), *lost.sum(axis=1)],
-        ["worst period", None, *lost.max(axis=1)],
-        ["worst cell", None, *by_cell.max(axis=1)],
+        ["worst period", None, *(side.lost_by_period.map(max).mean() for side in sides)],
+        ["worst cell", None, *(side.lost_in_worst_cell.mean() for side in sides)],
     ]
     head = columns("period", "traffic") + columns(*MODELS, group="our estimate")
     if is_d:
@@ -141,6 +138,7 @@ def _lost(runs: pd.DataFrame) -> ReportTable:
         rows = [[*row, *theirs] for row, theirs in zip(rows, figures, strict=True)]
         head += [column for rate in (2, 4, 7) for column in columns(*MODELS, group=f"{rate}% FER", published=True)]
     remark = (
-        "Ours is an estimate: traffic x (1 - exp(-damage / traffic)), by cell and period. The paper's is simulated."
+        "Means over draws and seeds. Ours is an estimate: traffic x (1 - exp(-damage / traffic)), by cell and period. "
+        "The paper's is simulated."
     )
-    return ReportTable("mabed-4", f"Mabed et al., Table 4: lost Erlang on {runs.case.iloc[0]}", head, rows, remark)
+    return ReportTable("mabed-4", f"Mabed et al., Table 4: lost Erlang on {name}", head, rows, remark)

@@ -1,79 +1,41 @@
-"""The claims and Tables 4 and 5 of Palpant et al. (2006)."""
+"""Tables 1 to 5 of Palpant et al. (2006)."""
 
 from collections.abc import Iterator
-from functools import partial
 
-import numpy as np
 import pandas as pd
 
-from pipeline.report.claims import Claim, Test, catching_up, column, lead_by_instance, repeated, versus
-from pipeline.report.papers.published import PALPANT
-from pipeline.report.selecting import mean, twin, where
-from pipeline.report.statistics import Comparison, Effect, compare_groups
+from pipeline.report.drawing import Plot
+from pipeline.report.papers.published import PALPANT, PALPANT_2, PALPANT_3, as_runs
+from pipeline.report.selecting import mean, where
 from pipeline.report.table import ReportTable, cells, paper_table, published
-from solvers.model.links.generator import GROUPS, MANY_COMPONENTS
+from solvers.model.links.generator import GROUPS, MANY_COMPONENTS, SIZES
 
-PAPER = "Palpant et al. (2006): cumulative interference"
-PAPERS_WORK = 120
-"""The paper gave each run an hour on a processor of 350 MHz, which is about so many CPU seconds today."""
+AUTHOR, TOPIC = "Palpant et al. (2006)", "sums of interference"
 SIDES = [
     *({"method": method, "model": "cumulative"} for method in ("lns", "sa", "ts")),
     {"method": "lns", "model": "binary"},
 ]
-_AGAINST_SA_AND_TS = [(SIDES[0], rival) for rival in SIDES[1:3]]
-_TABLES_4_AND_5 = pd.DataFrame(
+COUNTS = {"components": "components"} | {kind: f"{kind}_constraints" for kind in ("imperative", "binary", "cumulative")}
+
+
+def prepared(runs: pd.DataFrame) -> pd.DataFrame:
+    return runs.assign(many_components=runs.group == MANY_COMPONENTS)
+
+
+_TABLES_4_AND_5 = as_runs(
     {"instance": name, "group": group, "objective": max(-figure, 0), "span": max(figure, 0), **side}
     for name, group in GROUPS.items()
     for side, figure in zip(SIDES, PALPANT[name[:2]], strict=True)
-).assign(feasible=True, objective_name=None)
-
-
-def _test(name: str, rival: int, **changed: str) -> Test:
-    as_published = versus(name, 0, SIDES[0], SIDES[rival], "objective", Effect.WINS).run(_TABLES_4_AND_5).effect
-    return versus(name, as_published, SIDES[0], SIDES[rival] | changed, "objective", Effect.WINS)
-
-
-def _by_components(runs: pd.DataFrame) -> Comparison:
-    wins = [lead_by_instance(runs, *pair).map(np.sign) for pair in _AGAINST_SA_AND_TS]
-    net = pd.concat(wins, axis=1).dropna().mean(axis=1)
-    many = net.index.isin(where(runs, group=MANY_COMPONENTS).instance)
-    return compare_groups(net[many].to_numpy(float), net[~many].to_numpy(float))
-
-
-def _stopped(runs: pd.DataFrame) -> pd.Series:
-    """The runs that their budget ended, and not a bound that they met."""
-    return (column(runs, "work_spent") >= column(runs, "work")) | runs.seconds.notna()
-
-
-def _our_limits(claim: Claim, runs: pd.DataFrame) -> dict[str, pd.Series]:
-    shorter = runs[["work", "seconds"]].min(axis=1) < PAPERS_WORK
-    return {"our shorter time": shorter & _stopped(runs) & catching_up(claim, runs)}
-
-
-def _unstarted(runs: pd.DataFrame) -> dict[str, pd.Series]:
-    return {"the exact search of LNS": _stopped(runs) & (column(runs, "subproblems_solved") == 0)}
-
-
-_claim = partial(Claim, own_table=_TABLES_4_AND_5, our_limits=_our_limits, unstarted=_unstarted)
-CLAIMS = [
-    _claim("LNS beats SA and TS", "net wins", [_test("lns against sa", 1), _test("lns against ts", 2)]),
-    _claim(
-        "LNS beats SA and TS",
-        "net wins",
-        [_test("lns against sa-plus", 1, method="sa-plus")],
-        reading="with our additions to SA",
-        own_table=None,
-    ),
-    _claim(
-        "LNS gains most on instances with many components",
-        "more net wins",
-        [repeated("nine or more against fewer", _by_components, _TABLES_4_AND_5, _AGAINST_SA_AND_TS)],
-    ),
-    _claim("The cumulative model beats the binary one", "net wins", [_test("cumulative against binary", 3)]),
-]
+)
+PUBLISHED = [prepared(_TABLES_4_AND_5.assign(part="cumulative"))]
 
 
 def tables(runs: pd.DataFrame) -> Iterator[ReportTable]:
+    proofs = where(runs, method="prove", feasible=True)
+    runs = where(runs, part=["cumulative", "cumulative_public"])
+    yield _characteristics(where(runs, **SIDES[0]))
+    yield _bounds(proofs)
+    yield _spans(where(proofs, objective=0))
     remark = "Means over seeds. Span is shown where no seed left interference; x marks a run without a feasible plan."
     yield _table(4, "the three methods", runs, {"LNS": 0, "SA": 1, "TS": 2}, remark)
     remark += " The cumulative constraints score both plans; 'in own model' counts the binary ones, like the paper."
@@ -81,12 +43,62 @@ def tables(runs: pd.DataFrame) -> Iterator[ReportTable]:
         yield _table(5, "the two models, by LNS", runs, {"cumulative": 0, "binary": 3}, remark)
 
 
+def plots(runs: pd.DataFrame) -> list[Plot]:
+    return []
+
+
+def _name(runs: pd.DataFrame) -> str:
+    """The paper's name for the instance that these runs' one is like. Empty if there is none."""
+    name = runs.instance.iloc[0].removeprefix("fappg-")
+    return name if name in SIZES else ""
+
+
+def _characteristics(runs: pd.DataFrame) -> ReportTable:
+    rows = []
+    for instance, own in runs.groupby("instance", sort=False) if "components" in runs else ():
+        row = cells({"instance": instance}) | cells({name: mean(own, key) for name, key in COUNTS.items()}, "ours")
+        row |= published(list(COUNTS), SIZES[_name(own)][:4] if _name(own) else (), "paper")
+        gains = {"values removed %": round(100 * mean(own, "values_removed"), 1)}
+        rows.append(row | cells(gains | {"sums violated": mean(own, "violated_by_fixed_distances")}, "by Section 5.2"))
+    remark = (
+        "Means over draws. Section 5.2 removes the values that have no partner at a fixed distance, and finds the sums "
+        "that fixed distances alone violate. In the paper, 14 instances lose 2% to 33% of their values, and 25 and 27 "
+        "have two such sums each."
+    )
+    return paper_table("Palpant", 1, "the instances, and what preprocessing gains", rows, remark)
+
+
+_PROOFS = "The method prove stands in for the paper's hybrid, at the work that the searches have."
+
+
+def _bounds(proofs: pd.DataFrame) -> ReportTable:
+    rows = []
+    for case, own in proofs.groupby("case", sort=False):
+        if (theirs := PALPANT_2.get(_name(own)[:2])) or own.bound.max() > 0:
+            row = cells({"instance": case, "lower bound": own.bound.max(), "best found": own.objective.min()})
+            rows.append(row | published(["lower bound"], [theirs]))
+    return paper_table("Palpant", 2, "lower bounds on the violated weight, where above zero", rows, _PROOFS)
+
+
+def _spans(proofs: pd.DataFrame) -> ReportTable:
+    rows = []
+    for case, own in proofs.groupby("case", sort=False):
+        is_proved, bound = (own.verdict == "optimal").any(), mean(own, "span_bound")
+        if (theirs := PALPANT_3.get(_name(own)[:2])) or is_proved:
+            row = {
+                "instance": case,
+                "lower bound": bound,
+                "span": own.span.min(),
+                "proved": "yes" if is_proved else "no",
+            }
+            rows.append(cells(row) | published(["optimal span"], [theirs]))
+    return paper_table("Palpant", 3, "spans that we or the paper proved optimal", rows, _PROOFS)
+
+
 def _table(number: int, title: str, runs: pd.DataFrame, sides: dict[str, int], remark: str) -> ReportTable:
     rows = []
-    for instance, own in runs.groupby("instance", sort=False):
-        row = cells({"instance": instance})
-        kind, _, code = twin(instance).partition("-")
-        figures = PALPANT.get(code[:2]) if kind == "fappg" else None
+    for case, own in runs.groupby("case", sort=False):
+        row, figures = cells({"instance": case}), PALPANT.get(_name(own)[:2])
         for name, side in sides.items():
             here = where(own, **SIDES[side])
             interference = mean(here, "objective") if here.feasible.all() else "x"

@@ -1,4 +1,18 @@
-"""Figures from the four papers, for showing beside ours. They were measured on instances that are not public."""
+"""Figures from the four papers, for showing beside ours. They were measured on instances that we could not obtain."""
+
+from collections.abc import Iterable
+from typing import Any
+
+import pandas as pd
+
+from solvers.model.cells.generator import GRAPHS
+
+
+def as_runs(rows: Iterable[dict[str, Any]], pooled: bool = False) -> pd.DataFrame:
+    """In the form of our runs, so that the same test reads both. A `pooled` row is the total of several instances."""
+    table = pd.DataFrame({"feasible": True} | row for row in rows).assign(objective_name=None, pooled=pooled)
+    return table.assign(graph=table.instance.replace(GRAPHS), case=table.instance + " " + table.get("domain", ""))
+
 
 # fmt: off
 GROUPS = ("01-06", "10-19", "20-29", "30-39")
@@ -59,6 +73,8 @@ PALPANT = {  # Tables 4 and 5: LNS, SA, TS, and LNS on the binary model. A span;
     "24": (410, 430, 410, 440), "25": (-2, -2, -2, -2), "26": (480, -1, 480, 480), "27": (-2, -4, -2, -2),
     "28": (610, 646, 638, 634), "29": (542, 852, 866, 548), "30": (-23, -27, -32, -27),
 }
+PALPANT_2 = {"16": 1, "17": 2, "19": 4, "20": 1, "25": 2, "27": 2}  # lower bounds on violated constraints
+PALPANT_3 = {"01": 548, "23": 380, "24": 410}  # optimal spans
 
 MABED_1 = {  # tabu list size: mean and deviation on B_63_1, then on B_63_2
     20: (557718, 25045, 504325, 29247), 50: (546582, 31105, 498448, 20491), 100: (532261, 26826, 445287, 28418),
