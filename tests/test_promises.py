@@ -10,6 +10,7 @@ import pytest
 
 import solvers
 from pipeline.cli import COMMANDS, main
+from pipeline.records import first_release
 from pipeline.records.store import SCHEMA, Store
 from solvers.formats.tables.folder import write_folder
 from tests.pipeline.sweeps import tracked
@@ -76,6 +77,20 @@ def test_runs_of_version_1_are_shown_and_tracked(tmp_path, capsys):
     assert main(["show", out, "a7c183e1", "--rerun"]) == 2 and "is not stored" in capsys.readouterr().err
     assert main(["track", out]) == 0
     assert sorted(run.data.metrics["objective"] for run in tracked(tmp_path / "results")) == [1.25, 6]
+
+
+@pytest.mark.parametrize(
+    ("name", "fingerprint"),
+    [
+        ("scn-03", "f1f63d8f6e46221f0257e28994bff870"),
+        ("fappg-01_0016", "f2178e156f35924db337344f9653849f"),
+        ("fappg-03_0066", "1f0c4cd0cc3e33f35c3ad4b9e20a0304"),
+        ("B_63_1_log", "d6dc1e6bf216a9ef6d42440b95f3ff7b"),
+        ("RGG_50_2", "11b54c03a279f168c622ad608f6db60e"),
+    ],
+)
+def test_the_synthetic_instances_that_version_1_did_not_store_are_made_again(name, fingerprint):
+    assert first_release.instance_named(name).fingerprint() == fingerprint
 
 
 def test_a_store_of_version_2_opens_whole(tmp_path, capsys):

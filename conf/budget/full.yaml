@@ -1,6 +1,9 @@
 name: full
 note: longer searches and more seeds than the campaign, for a cluster
 
+scenario_instances: [scenarios/*]
+link_instances: [fappg/*]
+cell_instances: [traffic/*]
 # No method was tuned on these draws, and no generator fitted.
 generator_seeds: [101, 102, 103]
 table_generator_seed: [101]

@@ -54,5 +54,5 @@ claims:
     measure: [unsolved, objective, span]
     runs: {part: cumulative_short}
     comparisons:
-      - {says: LNS beats SA (our design), first: {method: lns}, second: {method: sa}}
-      - {says: LNS beats TS (our design), first: {method: lns}, second: {method: ts}}
+      - {says: LNS beats SA (our design), first: {method: lns-short}, second: {method: sa-short}}
+      - {says: LNS beats TS (our design), first: {method: lns-short}, second: {method: ts-short}}

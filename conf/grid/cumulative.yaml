@@ -20,16 +20,20 @@ studies:
   cumulative_short:
     like: cumulative
     part_of: cumulative
-    methods: [lns, *sa, *ts]
+    methods:
+      - {method: lns, name: lns-short}
+      - {<<: *sa, name: sa-short}
+      - {<<: *ts, name: ts-short}
     axes:
       model: cumulative
     work: ${budget.link_short_work}
   cumulative_bounds:  # Tables 2 and 3
+    like: cumulative
     part_of: cumulative
-    instances: ${budget.link_instances}
-    generator_seed: ${budget.generator_seeds}
     methods: [prove]
-    work: ${budget.link_work}
+    axes:
+      model: cumulative
+    seeds: 1
   cumulative_public:
     like: cumulative
     part_of: cumulative

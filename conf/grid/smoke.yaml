@@ -19,7 +19,6 @@ studies:
     work: 0.05
   cumulative_bounds:
     instances: [fappg/01_0016]
-    work: 0.1
   traffic: &small
     instances: [traffic/B_63_2]
     generator_seed: 0

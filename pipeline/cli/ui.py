@@ -8,6 +8,13 @@ from argparse import ArgumentParser, Namespace
 
 from pipeline.cli.common.arguments import define_folder, results_folder
 
+ADVICE = """
+Each link opens on a table of runs, and the button beside the table's shows charts. Three things are MLflow's own:
+- The bare address opens its pages for GenAI, which look empty. Use a link, or choose "Model training" at the top left.
+- Back forgets the view's columns. Reload the page, or open a run in a new tab.
+- A filter reads params.instance = 'scn-15'. The name case needs backticks: params.`case` = 'scn-15 D1'.
+Ctrl-C stops the UI."""
+
 
 def define(parser: ArgumentParser) -> None:
     define_folder(parser)
@@ -37,8 +44,5 @@ def run(options: Namespace) -> int:
     with ui.serving(database_uri(folder / "mlflow.db"), options.port) as server:
         for name, experiment in experiments.items():
             print(f"{name}: {ui.address(options.port, experiment, None if name == SUMMARIES else KEY)}")
-        print(
-            "Each opens on its table of runs; the button beside the table's shows its charts. Ctrl-C stops the UI.",
-            flush=True,
-        )
+        print(ADVICE, flush=True)
         return int(server.wait() != 0)

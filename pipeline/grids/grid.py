@@ -202,6 +202,8 @@ def _choices(study: Study, instance: Instance, request: Request) -> list[_Choice
     require(len(set(labels)) == len(labels), f"two methods have one name, so give each a 'name': {labels}")
     known = {*family_of(instance).axes, *(["model"] if MODELS[instance.family] else [])}
     known.update(name for choice in choices for name in choice.method.complete(choice.parameters))
+    if parent := request.config.studies.get(study.like or ""):  # its axes may be for methods that this study lacks
+        known.update(parent.axes)
     for axis in study.axes:
         if axis not in known:
             raise unknown("axis or parameter", axis, known)

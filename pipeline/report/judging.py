@@ -56,7 +56,7 @@ def judge_all(claims: Mapping[str, Claim], runs: pd.DataFrame) -> list[Judged]:
     found = []
     for study in dict.fromkeys(claim.study for claim in claims.values()):
         for name, own in by_set(runs[runs.study == study]).items():
-            own, ours = PAPERS[study].prepared(own) if study in PAPERS else own, set()
+            own, ours = PAPERS[study].prepared(own) if study in PAPERS else own, set[str]()
             for key, claim in claims.items():
                 if claim.study == study and claim.instead_of in (None, *ours):
                     judged = judge(key, claim, own, name)
@@ -89,7 +89,7 @@ def _finding(claim: Claim, contrast: Contrast, runs: pd.DataFrame, tables: Seque
         return _test(claim, contrast, where(runs, **wanted)), theirs if theirs and theirs.instances else None
 
     ours, published = tested()
-    is_testable = bool(published and published.instances >= FEWEST_INSTANCES and not table.pooled.any())  # type: ignore[union-attr]
+    is_testable = table is not None and table.graph.nunique() >= FEWEST_INSTANCES and not table.pooled.any()
     sides, by = _sides(contrast, runs), "group" if runs.group.nunique() > 1 else "instance"
     parts = runs[by].unique() if 1 < runs[by].nunique() <= 4 and claim.test not in BY_GROUP else ()
     seconds = sides[0].cpu_seconds.mean(), sides[-1].cpu_seconds.mean()
@@ -109,5 +109,6 @@ def _test(claim: Claim, contrast: Contrast, runs: pd.DataFrame) -> Comparison:
     by = ("graph", "instance" if CHANGE_THE_CASE & contrast.first.keys() else "case")
     a, b = (means(side, measure, by) for side in sides)
     if claim.test == "wins-by-group":
-        return compare_groups(signs(*a.align(b, join="inner", axis=0), measure), inside)
+        a, b = a.align(b, join="inner", axis=0)
+        return compare_groups(signs(a, b, measure), inside)
     return compare(a, b, claim.test, measure)

@@ -51,8 +51,8 @@ def sign_test(signs: np.ndarray) -> Comparison:
     (wins, _, losses), count = _outcomes(signs), len(signs)
     won, lost = (wins + 1) / (count + 2), (losses + 1) / (count + 2)
     reach = stats.norm.isf(LEVEL / 2) * np.sqrt((won + lost - (won - lost) ** 2) / (count + 2))
-    interval = np.clip([won - lost - reach, won - lost + reach], -1, 1) if count > 1 else (np.nan, np.nan)
-    return _found(Effect.WINS, signs, (wins - losses) / count if count else np.nan, *interval, sign_p(wins, losses))
+    low, high = np.clip([won - lost - reach, won - lost + reach], -1, 1) if count > 1 else (np.nan, np.nan)
+    return _found(Effect.WINS, signs, (wins - losses) / count if count else np.nan, low, high, sign_p(wins, losses))
 
 
 def sign_p(wins: int, losses: int) -> float:
@@ -126,7 +126,8 @@ def _swaps(count: int) -> np.ndarray:
 
 
 def _found(scale: Effect, leads: np.ndarray, effect: float, low: float, high: float, p: float) -> Comparison:
-    return Comparison(scale, len(leads), *_outcomes(leads), *map(float, (effect, low, high, p, p)))
+    effect, low, high, p = map(float, (effect, low, high, p))
+    return Comparison(scale, len(leads), *_outcomes(leads), effect, low, high, p, p)
 
 
 def _outcomes(leads: np.ndarray) -> tuple[int, int, int]:

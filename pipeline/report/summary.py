@@ -18,7 +18,7 @@ MOST_VARIANTS, MOST_COLUMNS = 12, 8
 STUDIED = {
     "dynamic": {"deploy"},
     "availability": {"deploy", "deploy-max"},
-    "cumulative": {"lns", "sa", "ts", "sa-plus", "prove"},
+    "cumulative": {"lns", "sa", "ts", "sa-plus", "lns-short", "sa-short", "ts-short", "prove"},
     "traffic": {"gts", "gts-ncl", "gls", "ts"},
 }
 """The methods that the verdicts speak of, by study."""

@@ -35,6 +35,10 @@ class Verdicts:
         return PAPERS[self.study].TOPIC if self.study in PAPERS else ""
 
     @property
+    def terms(self) -> str:
+        return PAPERS[self.study].TERMS if self.study in PAPERS else ""
+
+    @property
     def suffix(self) -> str:
         """Of the keys of its tables and plots."""
         return "" if self.leads else f"-{self.on}"

@@ -84,23 +84,21 @@ def reason(judged: Judged, finding: Finding) -> str:
     return f"It could be chance ({p_text(c.p)})." + " The published effect is ruled out." * (c.high < theirs > 0)
 
 
-def published_remark(judged: Judged, finding: Finding) -> str:
-    if not (finding.can_test_published and finding.published):
-        return ""
-    word = verdict(finding.published, judged.claim.margin)
-    return f"{word} by this test on the paper's {finding.published.instances} ({p_text(finding.published.p)})"
+def published_remark(finding: Finding) -> str:
+    c = finding.published
+    return f"{p_text(c.p)} on its {c.instances} instances" if c and finding.can_test_published else ""
 
 
 def budget_text(judged: Judged) -> str:
     """What a run was allowed, and what it took."""
     runs, limits = judged.runs, []
-    for name, unit in (("generations", "generations"), ("work", "units of work"), ("seconds", "seconds")):
+    for name, unit in (("generations", "generation{}"), ("work", "unit{} of work"), ("seconds", "second{}")):
         if name in runs and len(values := sorted(runs[name][runs[name] > 0].unique())):
-            limits.append(f"{' or '.join(f'{value:,g}' for value in values)} {unit}")
+            limits.append(f"{' or '.join(f'{value:,g}' for value in values)} {unit.format('s' * (values != [1]))}")
     if not limits:
         return ""
     least, most = np.nanquantile([seconds for one in judged.findings for seconds in one.cpu_seconds], [0, 1])
-    return f"A run had {' or at most '.join(limits)}; the sides took {least:.3g} to {most:.3g} CPU seconds on average."
+    return f"A run had {' and at most '.join(limits)}; the sides took {least:.3g} to {most:.3g} CPU seconds."
 
 
 def sentence(claims: Sequence[Judged]) -> str:

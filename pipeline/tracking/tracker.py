@@ -22,6 +22,8 @@ from pipeline.tracking.schema import require_usable
 from pipeline.tracking.server import Server, runs_in
 
 SUMMARIES = "grid summaries"
+NOTE, SIGNPOST = "mlflow.note.content", 'Choose "Model training" at the top left to see the runs.'
+"""MLflow's first page shows this beside each experiment, and would otherwise lead to its empty pages for GenAI."""
 READ_AT_ONCE = 2000
 IMPATIENT = {"MLFLOW_HTTP_REQUEST_MAX_RETRIES": "1", "MLFLOW_HTTP_REQUEST_TIMEOUT": "15"}
 
@@ -98,6 +100,8 @@ class Tracker:
             return None
         if "study" not in found.tags:
             self.client.set_experiment_tag(found.experiment_id, "study", name)
+        if NOTE not in found.tags:
+            self.client.set_experiment_tag(found.experiment_id, NOTE, SIGNPOST)
         self.experiments[name] = found.experiment_id
         return found
 

@@ -1,5 +1,6 @@
 """Real sweeps through real Ray, Parquet and MLflow."""
 
+import json
 import os
 import re
 import socket
@@ -12,6 +13,8 @@ from selenium.webdriver.support.wait import WebDriverWait
 from pipeline import views
 from pipeline.records.results import Manifest
 from pipeline.records.store import SCHEMA, Store
+from pipeline.tracking import view
+from pipeline.tracking.tracker import NOTE, Tracker
 from tests.pipeline.sweeps import SMOKE, can_trace, own_sweep, runs_of, stored, survivors, tracked, wait_until
 from tests.support.browser import open_offline
 from tests.support.program import free_port, freqlab, started
@@ -54,16 +57,17 @@ def test_a_second_launch_computes_nothing_and_ends_with_the_verdicts_that_open_t
     verdicts = pd.read_csv(smoke / "smoke" / "tables" / "verdicts.csv")
     assert "preview" in printed[0] and "mean" not in "".join(printed)
     assert verdicts.claim.is_unique and len(verdicts) > 12
-    rows = [re.split(" {2,}", line.strip()) for line in printed if re.match(r"  \S.*  \S", line)]
-    assert printed[-1].strip().startswith(verdicts.claim.iloc[-1])
-    for (claim, verdict, *_), row in zip(rows[-len(verdicts) :], verdicts.itertuples(), strict=True):
-        assert row.claim.startswith(claim) and verdict == row.released  # a long claim wraps
+    rows = [line.split(maxsplit=1) for line in printed if line.startswith("  ")]
+    assert printed[-1].endswith(verdicts.claim.iloc[-1])
+    for (verdict, claim), row in zip(rows, verdicts.itertuples(), strict=True):
+        assert claim.startswith(row.claim) and verdict == row.verdict
     page = (smoke / "smoke" / "report.html").read_text()
-    assert page.index("<img") < page.index('id="sentences"') < page.index("<table") < page.index(">Attention<")
+    assert page.index('id="sentences"') < page.index("<table") < page.index("<img") < page.index(">Attention<")
 
 
 def test_one_core_killed_five_times_gives_the_same_numbers_as_two(smoke, tmp_path):
     study = ("studies.cumulative.instances=[fappg/01_0016,fappg/03_0066,fappg/16_0038]", "work=0.1", "seeds=1")
+    study += ("~studies.cumulative_short", "~studies.cumulative_bounds")
     command = ("+grid=cumulative", *study, f"out={tmp_path}", "ray.num_cpus=1")
     moments = [
         lambda: len(survivors(sweep)) > 2,  # Ray is starting
@@ -78,7 +82,7 @@ def test_one_core_killed_five_times_gives_the_same_numbers_as_two(smoke, tmp_pat
             sweep.kill()
     assert freqlab(*command).returncode == 0
     columns = ["run_id", "status", "objective", "span", "work_spent"]
-    calm = runs_of(smoke).query("study == 'cumulative'")[columns]
+    calm = runs_of(smoke).query("part == 'cumulative'")[columns]
     assert runs_of(tmp_path, "cumulative")[columns].values.tolist() == calm.values.tolist()
     assert [run.info.status for run in tracked(tmp_path)] == ["FINISHED"] * len(calm)
 
@@ -95,9 +99,9 @@ def test_two_folders_merge_into_the_whole(smoke, tmp_path, launch):
 
 
 def test_a_dry_run_counts_and_writes_nothing(tmp_path):
-    result = freqlab("+grid=cumulative", "dry_run=true", cwd=tmp_path)
-    assert re.search(r"cumulative +30 +5 +150 +0 +150", result.stdout)
-    assert "preview" in result.stdout.splitlines()[0] and "budget=standard: 300 to compute" in result.stdout
+    result = freqlab("+grid=cumulative", "instances=fappg/0[1-3]*", "dry_run=true", cwd=tmp_path)
+    assert re.search(r"cumulative +3 +9 +27 +0 +27", result.stdout)
+    assert "preview" in result.stdout.splitlines()[0] and "budget=standard: 225 to compute" in result.stdout
     assert not list(tmp_path.iterdir())
 
 
@@ -153,7 +157,10 @@ def test_a_users_files_hide_nothing_and_what_a_method_prints_is_kept(tmp_path, l
 
 def test_the_report_opens_offline_without_errors(smoke, browser):
     open_offline(browser, smoke / "smoke" / "report.html")
-    assert "Avail beats Min-Freq" in browser.find_element("id", "claims").text
+    assert len(browser.find_elements("css selector", "#sentences li")) == 4
+    assert "Avail is blocked less often than Min-Freq" in browser.find_element("css selector", ".claims").text
+    targets = "return [...document.querySelectorAll('a')].map(a => document.getElementById(a.hash.slice(1))?.tagName)"
+    assert set(browser.execute_script(targets)) == {"H2", "TABLE", "FIGURE"}
     widths = [image.get_property("naturalWidth") for image in browser.find_elements("tag name", "img")]
     assert len(widths) >= 5 and all(widths)
 
@@ -177,3 +184,13 @@ def test_the_mlflow_ui_opens_on_a_comparison_of_the_methods(smoke, browser):
         ]
     with socket.socket() as probe:
         assert probe.connect_ex(("127.0.0.1", port)) != 0
+
+
+def test_every_column_of_the_saved_views_can_be_filtered_as_it_is_titled(smoke):
+    with Tracker(smoke, None) as tracker:
+        experiments = [own for own in tracker.client.search_experiments() if view.TAG in own.tags]
+        assert len(experiments) == 4 and all("Model training" in own.tags[NOTE] for own in experiments)
+        for own in experiments:
+            for column in json.loads(json.loads(own.tags[view.TAG])["state"])["selectedColumns"]:
+                value = 1 if column.startswith("metrics.") else "'x'"
+                tracker.client.search_runs([own.experiment_id], f"{column.replace('`', '')} = {value}", max_results=1)

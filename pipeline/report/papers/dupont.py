@@ -15,6 +15,11 @@ from solvers.model.deployment import generator
 from solvers.model.deployment.generator import SIZES
 
 AUTHOR, TOPIC = "Dupont et al. (2009)", "links that arrive one by one, with repairs"
+TERMS = (
+    "A link has two paths. Min-Freq gives it the lowest frequencies that fit, and Avail those that leave its two sites"
+    " the most. If none fit, which is a blocking, a repair retunes other paths: Rep by tabu search, and Rep-LBB and "
+    "Rep-BB by branch and bound, with and without a limit. The band D1 has six narrow intervals, and D2 one wide one."
+)
 BASE = {"online": "avail", "kernel": "cnt", "repair": "rep-lbb"}
 AXIS = {"min-freq": "online", "sol": "kernel", "rep": "repair", "rep-bb": "repair"}
 DOMAINS = ("D1", "D2")
@@ -78,7 +83,7 @@ def _by_scenario(runs: pd.DataFrame) -> ReportTable:
         row |= published(["constraints"], [SIZES[number].constraints] if number in SIZES else [])
         for k, domain in enumerate(DOMAINS):
             here = where(own, domain=domain)
-            row |= cells(_means(*_finished(here), metrics) | {"unfinished": int((~here.feasible).sum())}, domain)
+            row |= cells(_means(_finished(here)[0], metrics) | {"unfinished": int((~here.feasible).sum())}, domain)
             row |= published(metrics, DUPONT_1.get(number, ())[2 * k : 2 * k + 2], domain)
         rows.append(row)
     remark = "Means over the draws that every seed finished. An x marks a deployment that the paper did not finish."

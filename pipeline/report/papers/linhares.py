@@ -11,6 +11,12 @@ from pipeline.report.selecting import mean, where
 from pipeline.report.table import ReportTable, cells, paper_table, published
 
 AUTHOR, TOPIC = "Linhares et al.", "links that arrive one by one, without repairs"
+TERMS = (
+    "A link that fits nowhere is dropped. Min-Freq takes the lowest frequencies that fit. The DISP rules take those "
+    "that leave the link's two sites the most room, counted as (1) all frequencies, (2) the single paths that fit "
+    "together, or (3) the whole links that do. DISP(4) to (6) are the same, weighted by what the sites nearby could "
+    "use."
+)
 COMBINING = ("disp1", "disp2", "disp4", "disp5")
 """The rules that join a site's two availabilities: by the sum in Section 3, and by the larger in Table 2."""
 PUBLISHED = [

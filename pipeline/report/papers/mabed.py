@@ -21,6 +21,11 @@ from pipeline.report.table import ReportTable, cells, columns, paper_table, publ
 from solvers.model.cells.generator import GROUPS
 
 AUTHOR, TOPIC = "Mabed et al. (2011)", "GSM planning under changing traffic"
+TERMS = (
+    "GTS is the paper's genetic search, whose mutation is a short tabu search. The cost adds the day's interference, "
+    "the worst period's and the worst cell's. The dynamic model plans for all periods, and 2BH for each cell's second "
+    "busiest hour. The networks B and D have 63 and 639 cells."
+)
 METHODS = ("gts", "gts-ncl", "gls", "ts")
 OF_METHODS, OF_MODELS = ([part, f"{part}_public"] for part in ("traffic", "traffic_models"))
 SIZES = {"part": "traffic_parameters", "mutation_length": 30}

@@ -11,6 +11,10 @@ from pipeline.report.table import ReportTable, cells, paper_table, published
 from solvers.model.links.generator import GROUPS, MANY_COMPONENTS, SIZES
 
 AUTHOR, TOPIC = "Palpant et al. (2006)", "sums of interference"
+TERMS = (
+    "LNS is the paper's large neighbourhood search, SA is simulated annealing, and TS is tabu search. A plan wins by "
+    "less interference or, where neither has any, by a narrower span."
+)
 SIDES = [
     *({"method": method, "model": "cumulative"} for method in ("lns", "sa", "ts")),
     {"method": "lns", "model": "binary"},

@@ -51,14 +51,15 @@ def best_channel(flat: FlatCells, matrix: MoveMatrix, carrier: int, uses: np.nda
 def place_by_saturation(flat: FlatCells, matrix: MoveMatrix) -> tuple[np.ndarray, int]:
     """DSATUR: a channel for each carrier, each added to a matrix that was empty, and the steps that it took.
 
-    Ties go to the cell with the most damage at stake, and then the most separation. The order of the ids would do
+    Ties go to the cell with the most damage at stake, and then by a fixed scramble. The order of the ids would do
     better or worse by how a file happens to be sorted.
     """
     channels, no_uses = np.zeros(len(flat.cell_of), np.int64), np.zeros(flat.allowed.shape[1], np.int64)
-    stakes = np.stack([flat.arcs.separation.max(axis=(1, 2)), flat.arcs.both.sum(axis=1)], dtype=float)
-    stakes = np.add.reduceat(stakes * np.diff(flat.carrier_start)[flat.arcs.other], flat.arc_start[:-1], axis=1)
+    damage = flat.arcs.both.sum(axis=1, dtype=float) * np.diff(flat.carrier_start)[flat.arcs.other]
+    stakes = np.add.reduceat(damage, flat.arc_start[:-1])
+    cells = np.lexsort((np.random.default_rng(0).random(len(stakes)), -stakes))
     upcoming, clean = flat.carrier_start[:-1].copy(), flat.allowed.sum(axis=1)
-    return channels, _dsatur(flat, matrix, np.lexsort(-stakes), channels, upcoming, clean, no_uses)
+    return channels, _dsatur(flat, matrix, cells, channels, upcoming, clean, no_uses)
 
 
 @compiled

@@ -36,11 +36,11 @@ def test_a_value_takes_the_form_that_its_key_needs(prefix, key, given, meant):
 
 def test_a_key_for_one_study_wins_over_one_for_all():
     studies = config("studies.availability.seeds=5", "seeds=2", grid="paper").studies
-    assert [studies[key].seeds for key in ("dynamic", "availability", "availability_sum", "traffic")] == [2, 5, 5, 2]
+    assert [studies[key].seeds for key in ("dynamic", "availability", "availability_max", "traffic")] == [2, 5, 5, 2]
 
 
 def test_a_method_of_the_grid_keeps_its_parameters_or_is_warned_of():
-    with pytest.warns(InputWarning, match="none of these: dynamic, availability"):
+    with pytest.warns(InputWarning, match="none of these: dynamic, .*availability"):
         studies = config("methods=sa", grid="paper").studies
     assert list(studies) == ["cumulative"] and studies["cumulative"].methods[0]["cool_restarts"] is False
     with pytest.warns(InputWarning, match="'sa' has its defaults here, while the grid sets its cool_restarts"):
@@ -50,9 +50,8 @@ def test_a_method_of_the_grid_keeps_its_parameters_or_is_warned_of():
 @pytest.mark.parametrize("prefix", ["", "+", "studies.cumulative."])
 def test_one_methods_parameter_is_set_by_its_name(prefix):
     studies = config(f"{prefix}methods.lns.size=8", f"{prefix}methods.sa-plus.one_unit=true", "data=there").studies
-    for lns, sa, _, plus in (study.methods for study in studies.values()):
+    for lns, sa, _, plus in (studies[key].methods for key in ("cumulative", "cumulative_public")):
         assert (lns, sa["one_unit"], plus["one_unit"]) == ({"method": "lns", "size": 8}, False, True)
-    assert len(studies) == 2
 
 
 def test_paths_are_interpolated_and_otherwise_left_alone(monkeypatch):

@@ -11,7 +11,7 @@ from tests.support.files import RULE_TABLES
 from tests.support.program import ROOT
 from tests.support.reading import written
 
-SOME = [f"{prefix}{name}" for prefix in ("", "fitted/") for name in ("fappg/03_0066", "scenarios/15", "traffic/B_63_2")]
+SOME = ["fappg/03_0066", "scenarios/15", "traffic/B_63_2"]
 
 
 def kept(instance, folder):

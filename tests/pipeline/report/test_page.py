@@ -13,18 +13,21 @@ def test_an_empty_store_gives_a_report_that_says_so(tmp_path):
     assert "The store is empty" in (tmp_path / "empty" / "report.html").read_text()
 
 
-def test_verdicts_are_called_provisional_even_if_the_stored_note_says_to_cite_them(launch, tmp_path, monkeypatch):
+def test_a_report_judges_by_the_claims_that_its_launch_stored(launch, tmp_path, monkeypatch):
     monkeypatch.setattr("pipeline.report.page.forest_png", lambda *_: b"")
-    only = ["instances=scn-15", "studies.availability.axes.online=min-freq,disp1", "~studies.availability_sum"]
+    only = ["instances=scn-15", "studies.availability.axes.online=min-freq,disp1", "~studies.availability_max"]
+    only += ["claims.availability.text=Room helps"]
     printed = launch("+grid=availability", *only, "seeds=1", "out=.", "mlflow.enabled=false")
-    assert "provisional verdicts" in printed and "cite" not in printed.lower()
+    assert "Linhares et al., on synthetic instances\n  inconclusive  Room helps (0 of 6 comparisons)" in printed
+    launch("report", ".")
+    page = tmp_path / "availability" / "report.html"
+    assert "Room helps" in page.read_text() and "This preview" in page.read_text()
+
     manifest = Manifest.load(Store(tmp_path), "availability")
-    manifest.config["budget"]["note"] += ". Cite verdicts from budget=standard"
+    del manifest.config["claims"]  # as the earlier releases stored it
     manifest.save(Store(tmp_path))
     launch("report", ".")
-    page = (tmp_path / "availability" / "report.html").read_text()
-    assert "should not be cited" in page and "Cite" not in page
-    assert "provisional" in (tmp_path / "availability" / "tables" / "verdicts.tex").read_text()
+    assert "What held" not in page.read_text() and "Linhares et al., Table 3" in page.read_text()
 
 
 def test_names_stay_text_in_every_form():

@@ -12,7 +12,7 @@ from pipeline.report.series import quality
 def runs_of(costs):
     """From each method's cost on each instance. None is no feasible plan."""
     return pd.DataFrame(
-        {"instance": f"n{k}", "case": f"n{k}", "variant": method, "feasible": cost is not None, "objective": cost}
+        {"graph": f"n{k}", "case": f"n{k}", "variant": method, "feasible": cost is not None, "objective": cost}
         | {"objective_name": "interference", "best_known": np.nan, "cpu_seconds": 1.0}
         for method, own in costs.items()
         for k, cost in enumerate(own)

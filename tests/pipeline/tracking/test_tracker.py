@@ -84,7 +84,7 @@ def test_the_view_shows_the_runs_of_the_code_that_was_launched_last(launch, comm
 
 
 def test_parameters_that_choose_other_code_outdate_nothing(launch, tmp_path):
-    only = ["+grid=availability", "~studies.availability_sum", "instances=scn-15", "seeds=1", "out=out"]
+    only = ["+grid=availability", "~studies.availability_max", "instances=scn-15", "seeds=1", "out=out"]
     for rule in ("min-freq", "disp1"):
         launch(*only, f"studies.availability.axes.online={rule}")
     tags = [run.data.tags for run in tracked(tmp_path / "out")]

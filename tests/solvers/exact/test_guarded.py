@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 import solvers
-from solvers.exact.booleans import Booleans
+from solvers.exact.guarded import SmallBooleans
 from solvers.exact.programme import on_cp_sat
 from solvers.exact.question import question_of
 from solvers.methods import METHODS
@@ -96,7 +96,7 @@ def test_damage_of_very_different_sizes_gets_no_false_bound(seed):
 
 @pytest.mark.parametrize("seed", range(12))
 def test_cover_cuts_alone_lead_to_the_optimum(seed, monkeypatch):
-    monkeypatch.setattr(Booleans, "cumulative", None)  # the rows with a big M
+    monkeypatch.setattr(SmallBooleans, "_coefficients", None)  # the rows with a big M
     network, given = links_with_large_values(seed), {"warm_start": False, "cover_cuts": True}
     for objective in ("interference-only", "order"):
         solution = assert_claims_are_true(network, "ilp", objective, optimum(network, objective), parameters=given)

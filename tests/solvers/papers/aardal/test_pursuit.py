@@ -38,7 +38,7 @@ def test_intermodulation_is_refused_by_name():
 
 
 def test_long_domains_are_searched_on_samples_of_their_options():
-    network = synthetic_fappg("03_0066")
+    network = synthetic_fappg("07_0182")
     assert solvers.solve(network, "guided", work=0.5).score.objective < solvers.solve(network, "greedy").score.objective
 
 

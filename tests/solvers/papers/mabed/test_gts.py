@@ -9,6 +9,7 @@ import pytest
 import solvers
 from solvers.compiled.rng import new_rng
 from solvers.model.arrays import ints
+from solvers.model.cells.generator import synthetic_traffic
 from solvers.papers.mabed import gts
 from solvers.papers.mabed.mutation import MutationRules, _choose_carrier, fitness, mutate, new_mutation
 from solvers.papers.mabed.state import assign, new_cell_state
@@ -91,7 +92,7 @@ def test_the_sums_after_many_moves_are_those_of_a_fresh_count(seed):
     [
         ("gts", MutationRules(30, 500, True)),
         ("gts-ncl", MutationRules(30, 500, False)),
-        ("gls", MutationRules(30, 0, False, last_only=True)),
+        ("gls", MutationRules(30, 0, False, may_stay=True, last_only=True)),
     ],
 )
 def test_the_three_methods_differ_in_their_list(method, expected, monkeypatch):
@@ -144,3 +145,9 @@ def test_the_crossover_swaps_a_cell_and_its_neighbours():
         assert (first != second).all() and set(first) == set(second)
         swapped.add(tuple(np.flatnonzero(np.diff(first)).tolist()))
     assert swapped == {(1,), (2,), (0, 3)}  # the borders of ab, abc, bcd, cde and de
+
+
+def test_the_best_fitness_is_noted_after_1_2_5_10_and_so_on_generations():
+    network = synthetic_traffic("B_63_1")
+    ten, twenty = (solvers.solve(network, "gts", parameters={"generations": count}).score for count in (10, 20))
+    assert twenty.metrics["fitness_by_generation"][3:] == pytest.approx([ten.objective, twenty.objective], rel=1e-3)

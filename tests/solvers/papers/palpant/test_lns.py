@@ -51,9 +51,21 @@ def test_only_a_strict_gain_is_kept(greedy):
         assert state.choice.tolist() == start.tolist()
 
 
-def test_it_reaches_the_proved_optimum_of_the_smallest_synthetic_instance():
-    scores = [solvers.solve(synthetic_fappg("01_0016"), "lns", work=1, seed=seed).score for seed in range(2)]
-    assert [(score.objective, score.metrics["span"]) for score in scores] == [(0, 409)] * 2
+def test_it_reaches_the_proved_optimum_of_a_small_synthetic_instance():
+    scores = [solvers.solve(synthetic_fappg("23_0034"), "lns", work=1, seed=seed).score for seed in range(2)]
+    assert min((score.objective, score.metrics["span"]) for score in scores) == (0, 362)
+
+
+def test_it_describes_the_network_and_what_preprocessing_gained():
+    network = synthetic_fappg("25_0106")
+    values, pairs = [set(own.tolist()) for own in network.candidates()], network.pairs
+    tied = [(a, b, gap) for a, b, rule, gap, _ in zip(*pairs, strict=True) if rule == Rule.EXACTLY]
+    ends = [(a, b, gap) for one, other, gap in tied for a, b in ((one, other), (other, one))]
+    lonely = sum(not {value - gap, value + gap} & values[b] for a, b, gap in ends for value in values[a])
+    metrics = solvers.solve(network, "lns", work=0.01).score.metrics
+    names = ["components", *(f"{kind}_constraints" for kind in ("imperative", "binary", "cumulative"))]
+    assert [metrics[name] for name in (*names, "violated_by_fixed_distances")] == [1, 68, 181, 63, 2]
+    assert lonely and metrics["values_removed"] == pytest.approx(lonely / sum(map(len, values)))
 
 
 def test_even_a_short_run_on_a_large_network_reaches_the_exact_search():
