@@ -11,7 +11,7 @@ from pipeline.cli.common.arguments import define_folder, results_folder
 ADVICE = """
 Each link opens on a table of runs, and the button beside the table's shows charts. Three things are MLflow's own:
 - The bare address opens its pages for GenAI, which look empty. Use a link, or choose "Model training" at the top left.
-- Back forgets the view's columns. Reload the page, or open a run in a new tab.
+- Back forgets the view's columns, unless you have clicked "Override saved view" above the table.
 - A filter reads params.instance = 'scn-15'. The name case needs backticks: params.`case` = 'scn-15 D1'.
 Ctrl-C stops the UI."""
 

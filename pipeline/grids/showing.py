@@ -34,6 +34,8 @@ def config_text(
     with explained(words.file):
         whole = composed(words)
         config = typed(whole)
+        if resolve:  # a study may refer to a key that the budget's file leaves to its default
+            whole.budget = vars(config.budget)
         parts: Any = OmegaConf.to_container(without_hydra(whole), resolve=resolve) if kind != "hydra" else {}
         if kind != "job":
             OmegaConf.set_readonly(whole.hydra, False)

@@ -4,7 +4,7 @@ import pytest
 
 import solvers
 from solvers.methods import METHODS
-from solvers.model.links.generator import synthetic_fappg
+from solvers.model.links.generator import FappgShape, synthetic_fappg
 from tests.support.brute_force import optimum
 from tests.support.instances import random_cells, random_links
 from tests.support.mixed import mixed_links, optimum_of, value_in
@@ -38,7 +38,7 @@ def test_intermodulation_is_refused_by_name():
 
 
 def test_long_domains_are_searched_on_samples_of_their_options():
-    network = synthetic_fappg("07_0182")
+    network = synthetic_fappg("03_0066", shape=FappgShape(1.5, 623))
     assert solvers.solve(network, "guided", work=0.5).score.objective < solvers.solve(network, "greedy").score.objective
 
 
