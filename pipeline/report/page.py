@@ -85,7 +85,6 @@ def write_report(manifest: Manifest, runs: pd.DataFrame, store: Store, folder: P
         wording=wording,
         table_keys={table.key for table in of_studies},
         failed=int((runs.status == "failed").sum()),
-        claims=claims,
         sections=sections,
         images={key: base64.b64encode(picture).decode() for key, picture in pictures.items()},
     )

@@ -13,8 +13,6 @@ from pipeline.report.statistics import Comparison, Effect
 from pipeline.report.table import ReportTable, columns
 from pipeline.report.wording import described, effect_text, reason, sentence
 
-EVIDENCE = "claims-evidence"
-
 
 @dataclass(frozen=True)
 class Verdicts:
@@ -62,10 +60,10 @@ class Verdicts:
         return f"{self.author}: {self.leading(judged).claim.text}" + ", in another reading" * (not judged.claim.text)
 
     def table_of(self, judged: Judged, keys: Collection[str]) -> str:
-        """Our form of the table that the claim rests on."""
+        """Our form of the table that the claim rests on, if there is one."""
         lead, author = self.leading(judged), self.author.split()[0].lower()
         names = [lead.key, *re.findall(r"Table (\d+)", lead.claim.source)]
-        return next((key for name in names if (key := f"{author}-{name}{self.suffix}") in keys), EVIDENCE)
+        return next((key for name in names if (key := f"{author}-{name}{self.suffix}") in keys), "")
 
     def plot_of(self, judged: Judged) -> str:
         return f"claim-{judged.key}{self.suffix}"
@@ -126,7 +124,7 @@ def evidence_table(papers: Sequence[Verdicts], budget: str) -> ReportTable:
         "An effect is a share, and positive where the first side is lower. Holm's correction is within each claim, and "
         "the 95% intervals are not corrected. Unsolved are the cases in which a side has a run without a feasible plan."
     )
-    return ReportTable(EVIDENCE, f"Every comparison in numbers, at budget {budget}", head, rows, remark)
+    return ReportTable("claims-evidence", f"Every comparison in numbers, at budget {budget}", head, rows, remark)
 
 
 COUNTS = ("instances", "wins/ties/losses", "unsolved")

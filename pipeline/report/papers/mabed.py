@@ -68,14 +68,21 @@ def plots(runs: pd.DataFrame) -> list[Plot]:
         return []
     from solvers.papers.mabed.gts import PROFILED  # loads Numba
 
-    panel = Panel(str(runs.case.iloc[0]), "generations", "fitness of the best plan", log_x=True, log_y=True)
+    panels = [
+        Panel(f"{runs.case.iloc[0]}{part}", "generations", "fitness of the best plan", log_x=True, log_y=True)
+        for part in ("", ", from generation 100 on")
+    ]
     for length, own in runs.groupby("mutation_length"):
-        if count := own.fitness_by_generation.map(len).min():
-            curve = np.mean([profile[:count] for profile in own.fitness_by_generation], axis=0)
-            panel.lines.append(Line(f"{length:g} moves", np.array(PROFILED[:count]), curve))
+        count = own.fitness_by_generation.map(len).min()
+        curve = np.mean([profile[:count] for profile in own.fitness_by_generation], axis=0)
+        for panel, first in zip(panels, (0, PROFILED.index(100)), strict=True):
+            panel.lines += [Line(f"{length:g} moves", np.array(PROFILED[first:count]), curve[first:])] * int(
+                count > first
+            )
+    panels = [panel for panel in panels if panel.lines]
     caption = "Means over seeds. Fitness is equation 7, so it includes the penalty for broken separations."
     title = "Mabed et al., Figure 7: GTS by the length of its mutation"
-    return [Plot("mabed-figure-7", title, caption, [panel])] if panel.lines else []
+    return [Plot("mabed-figure-7", title, caption, panels)] if panels else []
 
 
 def tables(runs: pd.DataFrame) -> Iterator[ReportTable]:

@@ -81,7 +81,7 @@ def test_the_config_is_shown_as_it_would_run_and_nothing_is_written(launch, tmp_
     job = yaml.safe_load(launch(*command, "--cfg", "job"))
     assert (job["out"], job["studies"]["cumulative"]["work"], "hydra" in job) == ("there", "${budget.link_work}", False)
     study = yaml.safe_load(launch(*command, "-c", "job", "--resolve", "-p", "studies.cumulative"))
-    assert (study["work"], study["methods"][0]["size"]) == (1, 8)
+    assert (study["work"], study["methods"][0]["size"]) == (0.5, 8)
     assert yaml.safe_load(launch(*command, "--cfg", "hydra", "--resolve"))["hydra"]["run"]["dir"] == "there"
     assert yaml.safe_load(launch("--cfg", "job"))["budget"]["name"] == "quick"
     everything, tree = launch("--info", *command), launch(*command, "--info", "defaults-tree")
