@@ -8,7 +8,8 @@ import numpy as np
 
 from solvers.model.arrays import ints, starts
 from solvers.model.cells.network import NO_SEPARATION, CellNetwork, Relations
-from solvers.model.links.network import HARD, LinkNetwork, Pairs, Preassigned, Rule
+from solvers.model.links.derived import select
+from solvers.model.links.network import HARD, LinkNetwork, Pairs, Rule
 from solvers.search.as_links import as_links
 
 Network = CellNetwork | LinkNetwork
@@ -76,21 +77,21 @@ def cells_of(links: LinkNetwork) -> CellNetwork | None:
     )
 
 
-def shuffled(network: Network) -> tuple[Network, np.ndarray]:
+def shuffled(network: Network, seed: int = 0) -> tuple[Network, np.ndarray]:
     """The ids in another order, and the constraints too."""
-    rng = np.random.default_rng(0)
+    rng = np.random.default_rng(seed)
     order, first = rng.permutation(len(network.ids)), starts(network.demand)
     place, carriers = np.argsort(order), np.concatenate([np.arange(first[k], first[k + 1]) for k in order])
-    common: dict[str, Any] = {"ids": tuple(network.ids[k] for k in order), "domain_of": network.domain_of[order]}
-    table = network.pairs if isinstance(network, LinkNetwork) else network.relations
-    rows = rng.permutation(len(table[0]))
-    columns = [column[rows] for column in (place[table[0]], place[table[1]], *table[2:])]
     if isinstance(network, LinkNetwork):
-        given = Preassigned(place[network.preassigned.link], *network.preassigned[1:])
-        return replace(network, **common, pairs=Pairs(*columns), preassigned=given), carriers
-    by_cell = {name: getattr(network, name)[order] for name in ("positions", "demand", "co_cell")}
-    sites = tuple(network.sites[k] for k in order)
-    return replace(network, **common, **by_cell, sites=sites, relations=Relations(*columns)), carriers
+        links, rows = select(network, order), rng.permutation(len(network.pairs.first))
+        return replace(links, pairs=Pairs(*(column[rows] for column in links.pairs))), carriers
+    victim, other, *rest = network.relations
+    rows = rng.permutation(len(victim))
+    relations = Relations(*(column[rows] for column in (place[victim], place[other], *rest)))
+    arrays = ("positions", "demand", "co_cell", "domain_of", "traffic")
+    by_cell: dict[str, Any] = {name: own[order] for name in arrays if (own := getattr(network, name)) is not None}
+    by_cell |= {name: tuple(getattr(network, name)[k] for k in order) for name in ("ids", "sites")}
+    return replace(network, **by_cell, relations=relations), carriers
 
 
 def scaled(network: Network, factor: float) -> Network:

@@ -1,6 +1,6 @@
 """From runs to a test. Seeds are averaged first, and the cases of one graph count as one instance."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -63,11 +63,18 @@ def compare(first: pd.DataFrame, second: pd.DataFrame, test: str, measure: Seque
     return replace(found, unsolved=counts, is_lopsided=is_masked and sign_p(*alone) < LEVEL)
 
 
-def compare_variants(first: pd.DataFrame, second: pd.DataFrame, metric: str = "objective") -> Comparison:
-    """Of two sets of runs: by sizes if every case has them, and otherwise by who wins, so that no case is dropped."""
+def compare_variants(
+    variants: Mapping[str, pd.DataFrame], pairs: Sequence[tuple[str, str]], metric: str = "objective"
+) -> list[Comparison]:
+    """By sizes if every case of a pair has them, and otherwise by who wins, so that no case is dropped."""
     measure = CRITERIA if metric == "objective" else ("unsolved", metric)
-    a, b = means(first, measure).align(means(second, measure), join="inner", axis=0)
-    both, counts = pd.concat([a, b]), are_deployments(first)
+    found = {name: means(variants[name], measure) for name in {name for pair in pairs for name in pair}}
+    return [_by_sizes_or_wins(found[a], found[b], measure, are_deployments(variants[a])) for a, b in pairs]
+
+
+def _by_sizes_or_wins(first: pd.DataFrame, second: pd.DataFrame, measure: Sequence[str], counts: bool) -> Comparison:
+    a, b = first.align(second, join="inner", axis=0)
+    both, metric = pd.concat([a, b]), measure[1]
     if both.unsolved.any() or ("span" in both and both["span"].notna().any()):
         return compare(a, b, "sign", measure)
     has_ratio = ((a[metric] > 0) & (b[metric] > 0)) | (a[metric] == b[metric])

@@ -2,16 +2,19 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
+from importlib import import_module
 
 import pandas as pd
 
 from pipeline.report.claims import BY_GROUP, Claim, Contrast
 from pipeline.report.comparing import compare, compare_groups, means, savings, signs
 from pipeline.report.papers import PAPERS
-from pipeline.report.selecting import by_set, where
+from pipeline.report.selecting import by_set, set_suffixes, where
 from pipeline.report.statistics import FEWEST_INSTANCES, Comparison, holm, verdict
+from solvers.methods import METHODS
+from solvers.model.family import family_module
 
-CHANGE_THE_CASE = {"domain", "traffic_pattern"}
+CHANGE_THE_CASE = {axis for name in METHODS for axis in import_module(family_module(name)).FAMILY.axes}
 """Sides that differ in such an axis share no case, so they are paired by instance."""
 
 
@@ -37,6 +40,7 @@ class Judged:
     claim: Claim
     on: str
     """The set of instances."""
+    suffix: str
     findings: list[Finding]
     runs: pd.DataFrame = field(compare=False)
     """All that it compares."""
@@ -55,11 +59,12 @@ def judge_all(claims: Mapping[str, Claim], runs: pd.DataFrame) -> list[Judged]:
     """Those that were run, by study and then by set. Another reading counts only if all of it was run."""
     found = []
     for study in dict.fromkeys(claim.study for claim in claims.values()):
-        for name, own in by_set(runs[runs.study == study]).items():
+        sets = by_set(runs[runs.study == study])
+        for name, own in sets.items():
             own, ours = PAPERS[study].prepared(own) if study in PAPERS else own, set[str]()
             for key, claim in claims.items():
                 if claim.study == study and claim.instead_of in (None, *ours):
-                    judged = judge(key, claim, own, name)
+                    judged = judge(key, claim, own, name, set_suffixes(sets)[name])
                     were_run = [one.ours.instances or any(one.ours.unsolved) for one in judged.findings]
                     if all(were_run) if claim.instead_of else any(were_run):
                         found.append(judged)
@@ -67,18 +72,14 @@ def judge_all(claims: Mapping[str, Claim], runs: pd.DataFrame) -> list[Judged]:
     return found
 
 
-def judge(key: str, claim: Claim, runs: pd.DataFrame, on: str) -> Judged:
+def judge(key: str, claim: Claim, runs: pd.DataFrame, on: str, suffix: str = "") -> Judged:
     runs, tables = where(runs, **claim.runs), PAPERS[claim.study].PUBLISHED if claim.study in PAPERS else ()
     tables = [where(table, **claim.runs) for table in tables]
     findings = [_finding(claim, contrast, runs, tables) for contrast in claim.comparisons]
     ours = holm([finding.ours for finding in findings])
-    theirs = iter(holm([finding.published for finding in findings if finding.published]))
-    findings = [
-        replace(finding, ours=own, published=finding.published and next(theirs))
-        for finding, own in zip(findings, ours, strict=True)
-    ]
+    findings = [replace(finding, ours=own) for finding, own in zip(findings, ours, strict=True)]
     used = {index for contrast in claim.comparisons for side in _sides(contrast, runs) for index in side.index}
-    return Judged(key, claim, on, findings, runs[runs.index.isin(used)])
+    return Judged(key, claim, on, suffix, findings, runs[runs.index.isin(used)])
 
 
 def _finding(claim: Claim, contrast: Contrast, runs: pd.DataFrame, tables: Sequence[pd.DataFrame]) -> Finding:

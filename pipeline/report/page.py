@@ -18,7 +18,7 @@ from pipeline.report.forest import forest_png
 from pipeline.report.judging import judge_all
 from pipeline.report.papers import PAPERS
 from pipeline.report.ranking import overview
-from pipeline.report.selecting import by_set, labelled, set_title, where
+from pipeline.report.selecting import by_set, labelled, set_suffixes, set_title, where
 from pipeline.report.series import plots
 from pipeline.report.table import ReportTable
 from pipeline.report.verdicts import by_paper, claims_table, evidence_table, verdicts_table
@@ -50,12 +50,13 @@ def write_report(manifest: Manifest, runs: pd.DataFrame, store: Store, folder: P
     sections: list[Section] = []
     for study, own in runs.groupby("study", sort=False):
         paper = PAPERS.get(str(study))
-        for k, (name, some) in enumerate(by_set(own).items() if paper else [("", own)]):
-            suffix, title = f"-{name}" * (k > 0), f"{study} on {set_title(name)}" if paper else str(study)
-            sections.append(section := _section(title, suffix, some, own, manifest.config["studies"], store))
-            tables = paper.tables(some) if paper else ()
-            section.paper_tables = [replace(table, key=table.key + suffix) for table in tables if table.rows]
-            section.plots[:0] = (replace(plot, key=plot.key + suffix) for plot in (paper.plots(some) if paper else ()))
+        sets = by_set(own) if paper else {"": own}
+        for name, suffix in set_suffixes(sets).items():
+            title = f"{study} on {set_title(name)}" if paper else str(study)
+            sections.append(section := _section(title, suffix, sets[name], own, manifest.config["studies"], store))
+            shown = [replace(one, key=one.key + suffix) for one in (paper.exhibits(sets[name]) if paper else ())]
+            section.paper_tables = [one for one in shown if isinstance(one, ReportTable) and one.rows]
+            section.plots[:0] = (one for one in shown if isinstance(one, Plot))
     attention = general.attention(runs) if len(runs) else None
     compared = overview({str(name): own for name, own in runs.groupby("study", sort=False) if name not in PAPERS})
     papers = by_paper(judge_all(stored_claims(manifest.config), runs))

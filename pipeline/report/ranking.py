@@ -34,8 +34,7 @@ def standings(runs: pd.DataFrame) -> pd.DataFrame:
 
 def paired_tests(runs: pd.DataFrame, pairs: Sequence[tuple[str, str]], metric: str = "objective") -> list[Comparison]:
     """Of pairs of variants, with Holm's correction for all of them."""
-    sides = dict(list(runs.groupby("variant")))
-    return holm([compare_variants(sides[a], sides[b], metric) for a, b in pairs])
+    return holm(compare_variants(dict(list(runs.groupby("variant"))), pairs, metric))
 
 
 def against_the_first(runs: pd.DataFrame, order: list[str]) -> pd.DataFrame:

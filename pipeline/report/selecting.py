@@ -1,5 +1,6 @@
 """Picking runs by their columns."""
 
+from collections.abc import Iterable
 from typing import Any
 
 import pandas as pd
@@ -25,6 +26,11 @@ def by_set(runs: pd.DataFrame) -> dict[str, pd.DataFrame]:
     is_public = runs.origin.isin(["public", "generated traffic"])
     names = runs.origin.mask(is_public, "public").mask(runs.group == "own", "own")
     return {name: runs[names == name] for name in sorted(names.unique(), key=lambda name: ORDER.get(name, 0))}
+
+
+def set_suffixes(names: Iterable[str]) -> dict[str, str]:
+    """What the keys of each set's tables and plots end in."""
+    return {name: f"-{name}" * (k > 0) for k, name in enumerate(names)}
 
 
 def set_title(name: str) -> str:

@@ -105,8 +105,11 @@ def published(names: Sequence[str], figures: Sequence[Any], group: str = "") -> 
 
 
 def paper_table(author: str, number: int, title: str, rows: Sequence[dict], remark: str = "") -> ReportTable:
-    """Our version of a paper's table. Each row has the same columns as its keys."""
-    key, title = f"{author.lower()}-{number}", f"{author} et al., Table {number}: {title}"
+    return keyed_table(f"{author.lower()}-{number}", f"{author} et al., Table {number}: {title}", rows, remark)
+
+
+def keyed_table(key: str, title: str, rows: Sequence[dict], remark: str) -> ReportTable:
+    """Each row has the same columns as its keys."""
     return ReportTable(key, title, list(rows[0]) if rows else [], [list(row.values()) for row in rows], remark)
 
 

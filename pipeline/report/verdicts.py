@@ -37,11 +37,6 @@ class Verdicts:
         return PAPERS[self.study].TERMS if self.study in PAPERS else ""
 
     @property
-    def suffix(self) -> str:
-        """Of the keys of its tables and plots."""
-        return "" if self.leads else f"-{self.on}"
-
-    @property
     def claims(self) -> list[Judged]:
         return [one for one in self.judged if not one.claim.instead_of]
 
@@ -63,10 +58,10 @@ class Verdicts:
         """Our form of the table that the claim rests on, if there is one."""
         lead, author = self.leading(judged), self.author.split()[0].lower()
         names = [lead.key, *re.findall(r"Table (\d+)", lead.claim.source)]
-        return next((key for name in names if (key := f"{author}-{name}{self.suffix}") in keys), "")
+        return next((key for name in names if (key := f"{author}-{name}{judged.suffix}") in keys), "")
 
     def plot_of(self, judged: Judged) -> str:
-        return f"claim-{judged.key}{self.suffix}"
+        return f"claim-{judged.key}{judged.suffix}"
 
 
 def by_paper(judged: Sequence[Judged]) -> list[Verdicts]:
@@ -108,12 +103,12 @@ def claims_table(papers: Sequence[Verdicts], budget: str) -> ReportTable:
 
 def evidence_table(papers: Sequence[Verdicts], budget: str) -> ReportTable:
     rows = []
-    for paper, one in _every(papers):
+    for _, one in _every(papers):
         for finding in one.findings:
             c, theirs = finding.ours, finding.published
             published = theirs and theirs.effect, theirs.p if theirs and finding.can_test_published else None
             ours = c.effect, c.low, c.high, *count_cells(c), c.p, c.corrected
-            rows.append([one.key + paper.suffix, finding.says, one.claim.test, *published, *ours, *finding.cpu_seconds])
+            rows.append([one.key + one.suffix, finding.says, one.claim.test, *published, *ours, *finding.cpu_seconds])
     head = [
         *columns("key", "comparison", "test"),
         *columns("effect", "p", group="paper", published=True),

@@ -24,7 +24,7 @@ DEPLOYED += [QUICK | {"kernel": kernel} for kernel in KERNELS] + [QUICK | {"repa
 @cache
 def both_ways(collection, name, draw):
     instance = generated(collection, name, draw)
-    return instance, shuffled(instance, np.random.default_rng(draw))
+    return instance, shuffled(instance, draw)
 
 
 @pytest.mark.parametrize("parameters", DEPLOYED, ids=lambda own: " ".join(v for v in own.values() if type(v) is str))

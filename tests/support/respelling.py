@@ -4,10 +4,10 @@ from dataclasses import replace
 
 import numpy as np
 
+from scripts import spellings
 from solvers.model.arrays import ints
 from solvers.model.cells.network import CellNetwork
-from solvers.model.links.derived import select
-from solvers.model.links.network import LinkNetwork, Pairs
+from solvers.model.links.network import LinkNetwork
 
 
 def with_ends_swapped(scenario, rng):
@@ -17,22 +17,15 @@ def with_ends_swapped(scenario, rng):
     return replace(scenario, ends=np.where(turned[:, None], scenario.ends[:, ::-1], scenario.ends), pair_gaps=pair_gaps)
 
 
-def shuffled(instance, rng):
+def shuffled(instance, seed):
     """Its ids, its constraints and the two ends of each. A deployment's links keep their order of arrival."""
+    rng = np.random.default_rng(seed)
+    if isinstance(instance, CellNetwork):
+        return spellings.shuffled(instance, seed)[0]
     if isinstance(instance, LinkNetwork):
-        network = select(instance, rng.permutation(len(instance.ids)))
-        first, second, *rest = network.pairs
-        ends, rows = rng.permuted([first, second], axis=0), rng.permutation(len(first))
-        return replace(network, pairs=Pairs(*(column[rows] for column in (*ends, *rest))))
+        network = spellings.shuffled(instance, seed)[0]
+        first, second = rng.permuted(network.pairs[:2], axis=0)
+        return replace(network, pairs=network.pairs._replace(first=first, second=second))
     order = rng.permutation(len(instance.sites))
-    place, sites = np.argsort(order), tuple(instance.sites[k] for k in order)
-    if not isinstance(instance, CellNetwork):
-        moved = replace(instance, sites=sites, positions=instance.positions[order], ends=ints(place[instance.ends]))
-        return with_ends_swapped(moved, rng)
-    victim, other, *rest = instance.relations
-    rows = rng.permutation(len(victim))
-    relations = type(instance.relations)(*(column[rows] for column in (place[victim], place[other], *rest)))
-    by_cell = {
-        name: getattr(instance, name)[order] for name in ("positions", "demand", "co_cell", "domain_of", "traffic")
-    }
-    return replace(instance, ids=tuple(instance.ids[k] for k in order), sites=sites, relations=relations, **by_cell)
+    sites, ends = tuple(instance.sites[k] for k in order), ints(np.argsort(order)[instance.ends])
+    return with_ends_swapped(replace(instance, sites=sites, positions=instance.positions[order], ends=ends), rng)

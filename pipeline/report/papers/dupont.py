@@ -1,16 +1,14 @@
 """Tables 1 to 6 of Dupont et al. (2009), and one for the classical rules of its Section 4.3.1."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import replace
 from itertools import product
 
 import numpy as np
 import pandas as pd
 
-from pipeline.report.drawing import Plot
 from pipeline.report.papers.published import DUPONT_1, DUPONT_2, DUPONT_MEANS, DUPONT_SOLVED, GROUPS, as_runs
 from pipeline.report.selecting import mean, where
-from pipeline.report.table import ReportTable, cells, paper_table, published
+from pipeline.report.table import ReportTable, cells, keyed_table, paper_table, published
 from solvers.model.deployment import generator
 from solvers.model.deployment.generator import SIZES
 
@@ -51,7 +49,7 @@ _TABLES_3_TO_6 = as_runs(
 PUBLISHED = [prepared(_TABLE_1), _TABLES_3_TO_6]
 
 
-def tables(runs: pd.DataFrame) -> Iterator[ReportTable]:
+def exhibits(runs: pd.DataFrame) -> Iterator[ReportTable]:
     yield _by_scenario(where(runs, **BASE))
     yield _per_blocking(where(runs, **BASE))
     yield _variants(3, "Avail against Min-Freq", runs, "min-freq")
@@ -59,10 +57,6 @@ def tables(runs: pd.DataFrame) -> Iterator[ReportTable]:
     yield _variants(5, "Rep-LBB against Rep", runs, "rep")
     yield _variants(6, "Rep-LBB against Rep-BB", runs, "rep-bb")
     yield _rules(where(runs, kernel=BASE["kernel"], repair=BASE["repair"]))
-
-
-def plots(runs: pd.DataFrame) -> list[Plot]:
-    return []
 
 
 def _finished(*sides: pd.DataFrame) -> list[pd.DataFrame]:
@@ -127,7 +121,5 @@ def _rules(runs: pd.DataFrame) -> ReportTable:
     rows = [cells({"rule": rule}) for rule in rules[: len(sides)]]
     for (row, done), (domain, group, _) in product(zip(rows, sides, strict=True), _groups(runs)):
         row |= cells({group: mean(where(done, domain=domain, group=group), "blockings")}, domain)
-    table = paper_table(
-        "Dupont", 0, "", rows, "Means over the scenarios that all finished. The paper gives no figures."
-    )
-    return replace(table, key="dupont-classical", title="Dupont et al., Section 4.3.1: blockings by online rule")
+    remark = "Means over the scenarios that all finished. The paper gives no figures."
+    return keyed_table("dupont-classical", "Dupont et al., Section 4.3.1: blockings by online rule", rows, remark)

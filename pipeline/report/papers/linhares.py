@@ -5,7 +5,6 @@ from collections.abc import Iterator
 import numpy as np
 import pandas as pd
 
-from pipeline.report.drawing import Plot
 from pipeline.report.papers.published import GROUPS, LINHARES_3, as_runs
 from pipeline.report.selecting import mean, where
 from pipeline.report.table import ReportTable, cells, paper_table, published
@@ -36,11 +35,7 @@ def prepared(runs: pd.DataFrame) -> pd.DataFrame:
     return runs
 
 
-def plots(runs: pd.DataFrame) -> list[Plot]:
-    return []
-
-
-def tables(runs: pd.DataFrame) -> Iterator[ReportTable]:
+def exhibits(runs: pd.DataFrame) -> Iterator[ReportTable]:
     groups, rows = list(runs.group.unique()), []
     for (rule, combine), own in runs.groupby(["online", "combine"], sort=False) if "online" in runs else ():
         means = {group: mean(where(own, group=group, feasible=True), "blockings") for group in groups}

@@ -62,7 +62,7 @@ PUBLISHED = [
 ]
 
 
-def plots(runs: pd.DataFrame) -> list[Plot]:
+def _figure_7(runs: pd.DataFrame) -> list[Plot]:
     runs = where(runs, **LENGTHS, instance="B_63_1")
     if "fitness_by_generation" not in runs or (runs := runs.dropna(subset="fitness_by_generation")).empty:
         return []
@@ -85,7 +85,8 @@ def plots(runs: pd.DataFrame) -> list[Plot]:
     return [Plot("mabed-figure-7", title, caption, panels)] if panels else []
 
 
-def tables(runs: pd.DataFrame) -> Iterator[ReportTable]:
+def exhibits(runs: pd.DataFrame) -> Iterator[ReportTable | Plot]:
+    yield from _figure_7(runs)
     yield _sweep(1, "tabu_size", where(runs, **SIZES), MABED_1)
     yield _sweep(2, "mutation_length", where(runs, **LENGTHS), MABED_2)
     yield _methods(prepared(where(runs, part=OF_METHODS)))

@@ -4,7 +4,6 @@ from collections.abc import Iterator
 
 import pandas as pd
 
-from pipeline.report.drawing import Plot
 from pipeline.report.papers.published import PALPANT, PALPANT_2, PALPANT_3, as_runs
 from pipeline.report.selecting import mean, where
 from pipeline.report.table import ReportTable, cells, paper_table, published
@@ -34,7 +33,7 @@ _TABLES_4_AND_5 = as_runs(
 PUBLISHED = [prepared(_TABLES_4_AND_5.assign(part="cumulative"))]
 
 
-def tables(runs: pd.DataFrame) -> Iterator[ReportTable]:
+def exhibits(runs: pd.DataFrame) -> Iterator[ReportTable]:
     proofs = where(runs, method="prove", feasible=True)
     runs = where(runs, part=["cumulative", "cumulative_public"])
     yield _characteristics(where(runs, **SIDES[0]))
@@ -45,10 +44,6 @@ def tables(runs: pd.DataFrame) -> Iterator[ReportTable]:
     remark += " The cumulative constraints score both plans; 'in own model' counts the binary ones, like the paper."
     if len(where(runs, model="binary")):
         yield _table(5, "the two models, by LNS", runs, {"cumulative": 0, "binary": 3}, remark)
-
-
-def plots(runs: pd.DataFrame) -> list[Plot]:
-    return []
 
 
 def _name(runs: pd.DataFrame) -> str:

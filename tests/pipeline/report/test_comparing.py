@@ -15,27 +15,31 @@ def runs(objectives, spans=None, seeds=1, cases_a_graph=1):
     return pd.DataFrame(table).assign(feasible=~np.isnan(objectives), objective_name=None)
 
 
+def of_two(first, second):
+    return compare_variants({"a": first, "b": second}, [("a", "b")])[0]
+
+
 @pytest.mark.parametrize("repeated", [{"seeds": 100}, {"cases_a_graph": 4}])
 def test_neither_seeds_nor_variants_of_a_graph_count_as_instances(repeated):
     count = 3 * repeated.get("cases_a_graph", 1)
-    found = compare_variants(runs([1] * count, **repeated), runs(2 + np.arange(count), **repeated))
+    found = of_two(runs([1] * count, **repeated), runs(2 + np.arange(count), **repeated))
     assert (found.instances, verdict(found)) == (3, "inconclusive")
 
 
 def test_an_infeasible_run_loses_and_no_size_is_made_up_for_it():
-    found = compare_variants(runs([np.nan] * 10 + [1]), runs([99] * 11))
+    found = of_two(runs([np.nan] * 10 + [1]), runs([99] * 11))
     assert (found.scale, found.wins, found.losses, found.unsolved) == (Effect.WINS, 1, 10, (10, 0))
     assert (found.p, verdict(found)) == (pytest.approx(24 / 2**11), "contradicted")
 
 
 def test_interference_comes_before_span():
-    found = compare_variants(runs([0, 0, 1], [900, 10, 5]), runs([1, 0, 1], [1, 20, 6]))
+    found = of_two(runs([0, 0, 1], [900, 10, 5]), runs([1, 0, 1], [1, 20, 6]))
     assert (found.scale, found.wins, found.ties, found.losses) == (Effect.WINS, 2, 1, 0)
 
 
 def test_costs_get_their_geometric_mean_unless_one_side_alone_has_none():
-    assert compare_variants(runs([1, 1000, 0]), runs([8, 1000, 0])).effect == pytest.approx(0.5)
-    assert compare_variants(runs([1, 1000, 0]), runs([8, 1000, 1])).scale is Effect.WINS
+    assert of_two(runs([1, 1000, 0]), runs([8, 1000, 0])).effect == pytest.approx(0.5)
+    assert of_two(runs([1, 1000, 0]), runs([8, 1000, 1])).scale is Effect.WINS
 
 
 @pytest.mark.parametrize(("unfinished", "expected"), [(2, "supported"), (8, "inconclusive")])
