@@ -39,9 +39,19 @@ def test_swapped_ends_change_nothing_but_the_order_of_a_links_two_frequencies(pa
     }
 
 
+def test_the_site_that_is_listed_first_gets_the_lower_frequency_half_the_time():
+    """The generator lists the future hubs first. Ties by that order would give 62%, and hardly move the failures."""
+    lower = []
+    for seed in range(100):
+        scenario = both_ways("scenarios", f"1{seed % 10}", 0)[0]
+        plan = solvers.solve(scenario, "deploy", seed=seed, work=99, parameters=ALONE | {"online": "min-freq"}).plan
+        placed = [(plan[link], ends) for link, ends in zip(scenario.links, scenario.ends, strict=True) if link in plan]
+        lower += [np.argmin(pair) == np.argmin(ends) for pair, ends in placed]
+    assert np.mean(lower) == pytest.approx(0.5, abs=0.05)
+
+
 @pytest.mark.parametrize("rule", RULES)
 def test_shuffled_sites_do_not_move_a_rules_failures(rule):
-    """The generator numbers the future hubs first. A rule that could see that would fail a tenth less often."""
     seeds = range(12 if rule == "min-freq" else 2)
     pairs = [
         (both_ways("scenarios", f"1{k}", draw), 99 * k + seed) for k in range(10) for draw in (0, 1) for seed in seeds
