@@ -1,13 +1,13 @@
 """From runs to a test. Seeds are averaged first, and the cases of one graph count as one instance."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
 import pandas as pd
 
 from pipeline.report.selecting import are_deployments
-from pipeline.report.statistics import LEVEL, Comparison, groups_test, ratios_test, sign_p, sign_test, totals_test
+from pipeline.report.statistics import LEVEL, Comparison, groups_test, holm, ratios_test, sign_p, sign_test, totals_test
 
 CRITERIA = ("unsolved", "objective", "span")
 OF_ANY_PLAN = ("unsolved", "broken", "damage")
@@ -63,18 +63,20 @@ def compare(first: pd.DataFrame, second: pd.DataFrame, test: str, measure: Seque
     return replace(found, unsolved=counts, is_lopsided=is_masked and sign_p(*alone) < LEVEL)
 
 
-def compare_variants(
-    variants: Mapping[str, pd.DataFrame], pairs: Sequence[tuple[str, str]], metric: str = "objective"
-) -> list[Comparison]:
-    """By sizes if every case of a pair has them, and otherwise by who wins, so that no case is dropped."""
+def paired_tests(runs: pd.DataFrame, pairs: Sequence[tuple[str, str]], metric: str = "objective") -> list[Comparison]:
+    """Of pairs of variants, with Holm's correction for all of them."""
     measure = CRITERIA if metric == "objective" else ("unsolved", metric)
-    found = {name: means(variants[name], measure) for name in {name for pair in pairs for name in pair}}
-    return [_by_sizes_or_wins(found[a], found[b], measure, are_deployments(variants[a])) for a, b in pairs]
+    names, counts = {name for pair in pairs for name in pair}, are_deployments(runs)
+    found = {name: means(own, measure) for name, own in runs.groupby("variant") if name in names}
+    return holm([_by_sizes_or_wins(found[a], found[b], measure, metric, counts) for a, b in pairs])
 
 
-def _by_sizes_or_wins(first: pd.DataFrame, second: pd.DataFrame, measure: Sequence[str], counts: bool) -> Comparison:
+def _by_sizes_or_wins(
+    first: pd.DataFrame, second: pd.DataFrame, measure: Sequence[str], metric: str, counts: bool
+) -> Comparison:
+    """By sizes if every case has them, and otherwise by who wins, so that no case is dropped."""
     a, b = first.align(second, join="inner", axis=0)
-    both, metric = pd.concat([a, b]), measure[1]
+    both = pd.concat([a, b])
     if both.unsolved.any() or ("span" in both and both["span"].notna().any()):
         return compare(a, b, "sign", measure)
     has_ratio = ((a[metric] > 0) & (b[metric] > 0)) | (a[metric] == b[metric])

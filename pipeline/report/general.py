@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from pipeline.report import comparing
-from pipeline.report.ranking import MOST_TESTED, against_the_first, friedman, paired_tests, standings
+from pipeline.report.ranking import MOST_TESTED, against_the_first, friedman, standings
 from pipeline.report.selecting import are_deployments
 from pipeline.report.table import ReportTable, columns, shown
 from pipeline.report.verdicts import COUNTS, count_cells
@@ -120,7 +120,7 @@ def _by_case(key: str, runs: pd.DataFrame, means: pd.DataFrame, variants: list[s
 def _tests(key: str, runs: pd.DataFrame, variants: list[str], metric: str) -> ReportTable:
     against_first = [(variants[0], other) for other in variants[1:]]
     pairs = list(combinations(variants, 2)) if len(variants) <= ALL_PAIRS_UP_TO else against_first
-    results = zip(pairs, paired_tests(runs, pairs, metric), strict=True)
+    results = zip(pairs, comparing.paired_tests(runs, pairs, metric), strict=True)
     measure = ["blockings" if metric == "objective" and are_deployments(runs) else metric]
     rows = [[*pair, c.scale.value, described(c, measure), *count_cells(c), c.corrected] for pair, c in results]
     remark = (

@@ -60,11 +60,11 @@ def judge_all(claims: Mapping[str, Claim], runs: pd.DataFrame) -> list[Judged]:
     found = []
     for study in dict.fromkeys(claim.study for claim in claims.values()):
         sets = by_set(runs[runs.study == study])
-        for name, own in sets.items():
-            own, ours = PAPERS[study].prepared(own) if study in PAPERS else own, set[str]()
+        for name, suffix in set_suffixes(sets).items():
+            own, ours = PAPERS[study].prepared(sets[name]) if study in PAPERS else sets[name], set[str]()
             for key, claim in claims.items():
                 if claim.study == study and claim.instead_of in (None, *ours):
-                    judged = judge(key, claim, own, name, set_suffixes(sets)[name])
+                    judged = judge(key, claim, own, name, suffix)
                     were_run = [one.ours.instances or any(one.ours.unsolved) for one in judged.findings]
                     if all(were_run) if claim.instead_of else any(were_run):
                         found.append(judged)
@@ -72,7 +72,7 @@ def judge_all(claims: Mapping[str, Claim], runs: pd.DataFrame) -> list[Judged]:
     return found
 
 
-def judge(key: str, claim: Claim, runs: pd.DataFrame, on: str, suffix: str = "") -> Judged:
+def judge(key: str, claim: Claim, runs: pd.DataFrame, on: str, suffix: str) -> Judged:
     runs, tables = where(runs, **claim.runs), PAPERS[claim.study].PUBLISHED if claim.study in PAPERS else ()
     tables = [where(table, **claim.runs) for table in tables]
     findings = [_finding(claim, contrast, runs, tables) for contrast in claim.comparisons]

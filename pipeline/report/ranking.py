@@ -1,13 +1,13 @@
 """Which variant is best over the cases of a study, and whether chance could explain that."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 
 import numpy as np
 import pandas as pd
 from scipy import stats
 
-from pipeline.report.comparing import compare_variants, means, ranks
-from pipeline.report.statistics import FEWEST_INSTANCES, LEVEL, Comparison, holm
+from pipeline.report.comparing import means, paired_tests, ranks
+from pipeline.report.statistics import FEWEST_INSTANCES, LEVEL, Comparison
 from pipeline.report.table import ReportTable, columns
 
 MOST_TESTED = 60
@@ -30,11 +30,6 @@ def standings(runs: pd.DataFrame) -> pd.DataFrame:
         }
     )
     return table.loc[runs.variant.unique()].sort_values("mean rank", kind="stable")
-
-
-def paired_tests(runs: pd.DataFrame, pairs: Sequence[tuple[str, str]], metric: str = "objective") -> list[Comparison]:
-    """Of pairs of variants, with Holm's correction for all of them."""
-    return holm(compare_variants(dict(list(runs.groupby("variant"))), pairs, metric))
 
 
 def against_the_first(runs: pd.DataFrame, order: list[str]) -> pd.DataFrame:

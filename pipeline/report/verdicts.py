@@ -81,29 +81,26 @@ def verdicts_table(papers: Sequence[Verdicts], budget: str) -> ReportTable:
     return ReportTable("verdicts", f"Which claims carry over, at budget {budget}", head, rows)
 
 
-def _every(papers: Sequence[Verdicts]) -> list[tuple[Verdicts, Judged]]:
-    return [(paper, one) for paper in papers for one in paper.judged]
-
-
 def _tally(judged: Judged) -> str:
     return f"{judged.verdicts.count('supported')} of {len(judged.verdicts)}"
 
 
 def claims_table(papers: Sequence[Verdicts], budget: str) -> ReportTable:
     rows = []
-    for paper, one in _every(papers):
-        for finding, word in zip(one.findings, one.verdicts, strict=True):
-            theirs = effect_text(finding.published, finding.measure) if finding.published else "not given"
-            figures = theirs, described(finding.ours, finding.measure), finding.ours.instances
-            about = one.claim.reading, set_title(paper.on)
-            rows.append([paper.author, finding.says, *figures, word, reason(one, finding), *about])
+    for paper in papers:
+        for one in paper.judged:
+            for finding, word in zip(one.findings, one.verdicts, strict=True):
+                theirs = effect_text(finding.published, finding.measure) if finding.published else "not given"
+                figures = theirs, described(finding.ours, finding.measure), finding.ours.instances
+                about = one.claim.reading, set_title(paper.on)
+                rows.append([paper.author, finding.says, *figures, word, reason(one, finding), *about])
     head = columns("paper", "claim", "published", "ours (95% interval)", "instances", "verdict", "why", "reading", "on")
     return ReportTable("claims", f"Every comparison in words, at budget {budget}", head, rows)
 
 
 def evidence_table(papers: Sequence[Verdicts], budget: str) -> ReportTable:
     rows = []
-    for _, one in _every(papers):
+    for one in (one for paper in papers for one in paper.judged):
         for finding in one.findings:
             c, theirs = finding.ours, finding.published
             published = theirs and theirs.effect, theirs.p if theirs and finding.can_test_published else None

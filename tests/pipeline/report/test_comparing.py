@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from pipeline.report.comparing import compare, compare_groups, compare_variants, means, savings
+from pipeline.report.comparing import compare, compare_groups, means, paired_tests, savings
 from pipeline.report.statistics import Effect, verdict
 
 
@@ -16,7 +16,7 @@ def runs(objectives, spans=None, seeds=1, cases_a_graph=1):
 
 
 def of_two(first, second):
-    return compare_variants({"a": first, "b": second}, [("a", "b")])[0]
+    return paired_tests(pd.concat([first.assign(variant="a"), second.assign(variant="b")]), [("a", "b")])[0]
 
 
 @pytest.mark.parametrize("repeated", [{"seeds": 100}, {"cases_a_graph": 4}])

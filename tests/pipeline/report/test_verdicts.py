@@ -113,6 +113,12 @@ def test_each_set_gets_its_own_verdict_and_the_synthetic_one_leads():
     assert budget_text(papers[0].judged[0]) == "A run had 12 units of work; the sides took 2 to 2 CPU seconds."
 
 
+def test_a_claim_links_to_the_table_of_its_own_set_when_the_first_set_has_no_claim():
+    sets = [links().assign(method="auto"), links(origin="public")]
+    (paper,) = by_paper(judge_all(claims(), pd.concat(sets, ignore_index=True)))
+    assert paper.table_of(paper.claims[0], {"palpant-4", "palpant-4-public"}) == "palpant-4-public"
+
+
 def test_the_forest_plot_is_not_cut_off_at_its_sides():
     picture = imread(io.BytesIO(forest_png(judged("lns", links()), "A long title " * 9)))
     assert picture.min() == 0 and (picture[:, [0, 1, -2, -1]] == 1).all()
@@ -140,7 +146,7 @@ def test_a_broken_separation_outweighs_any_cost_unless_the_reading_says_otherwis
 
 def published(key, table):
     runs = PAPERS[claims()[key].study].PUBLISHED[table].assign(cpu_seconds=0)
-    return [finding.published for finding in judge(key, claims()[key], runs, "").findings]
+    return [finding.published for finding in judge(key, claims()[key], runs, "", "").findings]
 
 
 def test_the_papers_own_tables_get_the_same_tests():
