@@ -50,8 +50,7 @@ def main(runs: pd.DataFrame) -> None:
         totals = own.groupby("method", sort=False)[["cpu_seconds", "work_spent"]].sum()
         show(str(study), totals.cpu_seconds / totals.work_spent)
     for study, keys in COMPARED.items():
-        own = where(runs, study=study, status="ok")
-        own = where(own, part=["traffic", "traffic_public"]) if study == "traffic" else own
+        own = where(runs, study=study, status="ok", part=[study, f"{study}_public"])
         for name, some in by_set(own).items():
             totals = some.groupby(keys, sort=False)[["cpu_seconds", "work_spent"]].sum()
             show(f"{study}, {name}", totals.cpu_seconds / totals.work_spent)
