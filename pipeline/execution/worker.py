@@ -1,5 +1,6 @@
 """What a Ray task does: a few runs on one instance, each within its limits."""
 
+import gc
 import time
 import traceback
 from typing import NamedTuple
@@ -12,6 +13,9 @@ from pipeline.grids.schema import Limits
 from pipeline.records.provenance import machine, versions
 from pipeline.run import Record, Run, execute, failure
 from solvers.model.instance import Instance
+
+COLLECT_AFTER_SECONDS = 2
+"""A model of CP-SAT refers to itself, and Python does not see its size. A collection is too slow for every short run."""
 
 
 class WorkerSettings(NamedTuple):
@@ -40,5 +44,7 @@ def _attempt(run: Run, instance: Instance, settings: WorkerSettings) -> Record:
             record = execute(run, instance, seeds)
     except BaseException:
         record = {**failure(run, traceback.format_exc()), "cpu_seconds": time.process_time() - began}
+    if record["cpu_seconds"] > COLLECT_AFTER_SECONDS:
+        gc.collect()
     record["cpu_seconds"] += seeds.remote_cpu_seconds
     return {**record, "printed": take_printed(run.run_id)}

@@ -20,7 +20,7 @@ def forest_png(judged: Judged, title: str) -> bytes:
     count, rows = len(judged.findings), 1 + max(len(finding.by_group) for finding in judged.findings)
     across, down, margin = min(count, MOST_ACROSS), -(-count // MOST_ACROSS), judged.claim.margin
     with matplotlib.rc_context(STYLE):
-        figure = Figure(figsize=(max(7, 3.5 * across), 1.1 + down * (0.8 + 0.2 * rows)), layout="constrained")
+        figure = Figure(figsize=(max(8, 3.5 * across), 1.1 + down * (0.8 + 0.2 * rows)), layout="constrained")
         panels = figure.subplots(down, across, sharex=True, squeeze=False).ravel()
         for axes, finding in zip(panels, judged.findings, strict=False):
             parts = {"all": (finding.ours, finding.published)} | finding.by_group
@@ -35,7 +35,7 @@ def forest_png(judged: Judged, title: str) -> bytes:
             axes.set_yticks(range(len(parts)), [f"{name} ({own.instances})" for name, (own, _) in parts.items()])
             axes.set_ylim(len(parts) - 0.4, -0.6)
             axes.set_title(textwrap.fill(finding.says, 44 if across > 1 else 90), size=9)
-            axes.xaxis.set(major_locator=MaxNLocator(5), major_formatter=PercentFormatter(1))
+            axes.xaxis.set(major_locator=MaxNLocator("auto"), major_formatter=PercentFormatter(1))
             axes.tick_params(labelbottom=True)
             axes.grid(axis="x", alpha=0.25)
         for axes in panels[count:]:

@@ -67,8 +67,8 @@ def print_verdicts(file: Path, budget: str) -> None:
     out.print(f"\nWhich claims carry over, at budget {budget}. The report has the effects and the reasons.")
     for (paper, on), own in groupby(rows, lambda row: (row[0], row[-1])):
         out.print(f"\n{paper}, on {on}")
-        for _, claim, verdict, held, _ in own:
-            out.print(f"  {verdict:<14}{claim}" + f" ({held} comparisons)" * (not held.endswith(" of 1")))
+        for _, claim, verdict, remark, _ in own:
+            out.print(f"  {verdict:<14}{claim}" + f"\n{'':16}({remark})" * bool(remark))
 
 
 def _by_rank(study: str, rows: pd.DataFrame) -> Table:

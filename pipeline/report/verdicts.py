@@ -1,6 +1,7 @@
 """The verdicts as the page shows them, paper by paper, and as tables."""
 
 import re
+from collections import Counter
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 from itertools import groupby
@@ -44,8 +45,16 @@ class Verdicts:
     def sentence(self) -> str:
         return sentence(self.claims)
 
-    def readings_of(self, judged: Judged) -> list[Judged]:
-        return [one for one in self.judged if one.claim.instead_of == judged.key]
+    def dissent(self, judged: Judged) -> str:
+        """What other readings of the claim find, if that differs."""
+        others = {one.verdict for one in self.judged if one.claim.instead_of == judged.key} - {judged.verdict}
+        return f"{' or '.join(sorted(others))} in another reading" if others else ""
+
+    def remark(self, judged: Judged) -> str:
+        """What the verdict alone would hide."""
+        counts = Counter(judged.verdicts)
+        mixed = "comparisons: " + ", ".join(f"{count} {word}" for word, count in counts.most_common())
+        return "; ".join(filter(None, [mixed * (len(counts) > 1), self.dissent(judged)]))
 
     def leading(self, judged: Judged) -> Judged:
         """The claim itself, where this is another reading of it."""
@@ -73,16 +82,12 @@ def by_paper(judged: Sequence[Judged]) -> list[Verdicts]:
 
 def verdicts_table(papers: Sequence[Verdicts], budget: str) -> ReportTable:
     rows = [
-        [paper.author, one.claim.text, one.verdict, _tally(one), set_title(paper.on)]
+        [paper.author, one.claim.text, one.verdict, paper.remark(one), set_title(paper.on)]
         for paper in papers
         for one in paper.claims
     ]
-    head = columns("paper", "claim", "verdict", "comparisons that hold", "on")
+    head = columns("paper", "claim", "verdict", "remark", "on")
     return ReportTable("verdicts", f"Which claims carry over, at budget {budget}", head, rows)
-
-
-def _tally(judged: Judged) -> str:
-    return f"{judged.verdicts.count('supported')} of {len(judged.verdicts)}"
 
 
 def claims_table(papers: Sequence[Verdicts], budget: str) -> ReportTable:

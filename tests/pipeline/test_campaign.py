@@ -1,12 +1,54 @@
 """The kept campaign: keeping loses nothing that the report shows, and its runs repeat."""
 
+import re
 import runpy
 import shutil
 
 import pandas as pd
+import pytest
 
+from pipeline.records.results import ALWAYS, Manifest, join, typed_table
 from pipeline.records.store import Store
+from pipeline.repeating import StoredRun
+from pipeline.report.claims import stored_claims
+from pipeline.report.judging import judge_all
+from pipeline.report.verdicts import by_paper
+from pipeline.report.wording import effect_text
 from tests.support.program import ROOT
+
+KEPT = Store(ROOT / "campaign")
+
+
+@pytest.fixture(scope="module")
+def campaign():
+    manifest = Manifest.load(KEPT, "paper")
+    return manifest, typed_table(join(manifest, KEPT), ALWAYS).to_pandas()
+
+
+def test_the_readme_and_the_manual_give_the_campaigns_verdicts(campaign):
+    manifest, runs = campaign
+    readme, manual = ((ROOT / name).read_text() for name in ("README.md", "docs/papers.md"))
+    assert len(runs) == len(manifest.rows) and runs.feasible.all() and f"Its {len(runs):,} runs" in manual
+    papers = by_paper(judge_all(stored_claims(manifest.config), runs))
+    words = "supported", "contradicted", "inconclusive"
+    assert re.findall(rf"^\| (\w+) \| (.*?) \| ({'|'.join(words)}) \|", manual, re.M) == [
+        (paper.author.split()[0], one.claim.text, one.verdict) for paper in papers for one in paper.claims
+    ]
+    for paper in papers:
+        counts = " | ".join(str([one.verdict for one in paper.claims].count(word)) for word in words)
+        (summary,) = re.findall(re.escape(f"| {paper.author} | {counts} |") + "(.*)", readme)
+        effects = [effect_text(own.ours, own.measure) for one in paper.claims for own in one.findings]
+        assert "%" not in summary or any(effect in summary for effect in effects)
+
+
+def test_the_shortest_kept_run_of_each_method_repeats_with_todays_code(campaign):
+    _, runs = campaign
+    short = runs[(runs.method != "prove") & runs.cpu_seconds.between(0.05, 2)].sort_values("cpu_seconds")
+    sample = short.groupby(["study", "method"]).head(1)
+    assert sample.study.nunique() == 4
+    for run_id in sample.run_id:
+        stored = StoredRun.find(KEPT, run_id)
+        assert stored.differences(stored.repeat(stored.instance())[0]) == {}
 
 
 def test_a_kept_store_gives_the_same_tables_and_its_runs_repeat(smoke, launch, tmp_path, monkeypatch):

@@ -130,10 +130,7 @@ def test_the_sum_leads_and_the_larger_is_another_reading():
     sides += [{"online": rule, "combine": "max", "factor": 3} for rule in linhares.COMBINING]
     runs = planted("availability", sides)
     (paper,) = by_paper(judge_all(claims(), runs))
-    assert [one.verdict for one in (paper.claims[0], *paper.readings_of(paper.claims[0]))] == [
-        "supported",
-        "contradicted",
-    ]
+    assert (paper.claims[0].verdict, paper.remark(paper.claims[0])) == ("supported", "contradicted in another reading")
     assert not [one for one in judge_all(claims(), runs[runs["combine"] == "sum"]) if one.claim.instead_of]
 
 
