@@ -73,10 +73,10 @@ def sweep(*requests: Request) -> int:
             _name_job(request, requests)
             tables.append(_present(manifest, store))
             if request is not requests[-1]:
-                _print_verdicts(manifest, store)
+                summary.print_verdicts(manifest, store)
         if config.mlflow.enabled and views.track(folder, uri, tracked) is not None:
             out.print(f"MLflow:  {hidden(uri) if uri else f'freqlab ui {shlex.quote(str(folder))}'}")
-        _print_verdicts(manifests[-1], store)
+        summary.print_verdicts(manifests[-1], store)
     return _report_failures(tables)
 
 
@@ -155,11 +155,6 @@ def _present(manifest: Manifest, store: Store) -> pd.DataFrame:
     summary.print_results(runs, (folder / "tables" / "verdicts.csv").exists())
     out.print(f"report:  {folder / 'report.html'}\nruns:    {folder / 'runs.parquet'}")
     return runs
-
-
-def _print_verdicts(manifest: Manifest, store: Store) -> None:
-    if (verdicts := manifest.folder(store) / "tables" / "verdicts.csv").exists():
-        summary.print_verdicts(verdicts, manifest.config["budget"]["name"])
 
 
 def _report_failures(tables: Sequence[pd.DataFrame]) -> int:

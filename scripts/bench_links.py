@@ -48,7 +48,7 @@ def main() -> None:
     with tempfile.NamedTemporaryFile(suffix=".csv") as file:
         solve = freqlab("solve", scen08, "--seconds", 3, "--plan", file.name)
         print(f"solve --seconds 3: {solve.seconds:.2f} s; check: {freqlab('check', scen08, file.name).seconds:.2f} s")
-    print(f"the 2,454-link look-alike: {python('-c', LARGEST).megabytes:.0f} MB")
+    print(f"the synthetic network of 2,454 links: {python('-c', LARGEST).megabytes:.0f} MB")
 
 
 def quality() -> None:

@@ -17,6 +17,7 @@ def run(options: Namespace) -> int:
     from pipeline.records.launches import earlier
     from pipeline.records.results import Manifest, all_manifests, grid_names
     from pipeline.records.store import Store
+    from pipeline.report.summary import print_verdicts
     from pipeline.views import write_files
 
     folder = results_folder(options)
@@ -30,4 +31,5 @@ def run(options: Namespace) -> int:
             if not (launch.folder(store) / "report.html").exists():  # one that is there stays as it was published
                 write_files(launch, store)
             print(f"  earlier: {launch.folder(store) / 'report.html'}")
+        print_verdicts(manifest, store)
     return 0

@@ -15,7 +15,7 @@ from pipeline.run import Record, Run, execute, failure
 from solvers.model.instance import Instance
 
 COLLECT_AFTER_SECONDS = 2
-"""A model of CP-SAT refers to itself, and Python does not see its size. A collection is too slow for every short run."""
+"""A model of CP-SAT refers to itself, and Python does not see its size. Collecting is too slow for every short run."""
 
 
 class WorkerSettings(NamedTuple):

@@ -3,7 +3,6 @@
 import csv
 from collections.abc import Collection
 from itertools import groupby
-from pathlib import Path
 from typing import Any
 
 import pandas as pd
@@ -11,6 +10,8 @@ from rich import box
 from rich.table import Table
 
 from pipeline.console import out
+from pipeline.records.results import Manifest
+from pipeline.records.store import Store
 from pipeline.report.selecting import are_deployments
 from solvers.model.objectives import objective_named
 
@@ -61,8 +62,11 @@ def print_results(runs: pd.DataFrame, judged: bool) -> None:
             out.print(_by_variant(str(part), own))
 
 
-def print_verdicts(file: Path, budget: str) -> None:
-    """From the report's own table, so that the two cannot differ."""
+def print_verdicts(manifest: Manifest, store: Store) -> None:
+    """From the report's own table, if it has one, so that the two cannot differ."""
+    file, budget = manifest.folder(store) / "tables" / "verdicts.csv", manifest.config["budget"]["name"]
+    if not file.exists():
+        return
     _, *rows = csv.reader(file.read_text(encoding="utf-8-sig").splitlines())
     out.print(f"\nWhich claims carry over, at budget {budget}. The report has the effects and the reasons.")
     for (paper, on), own in groupby(rows, lambda row: (row[0], row[-1])):

@@ -34,6 +34,8 @@ def test_the_readme_and_the_manual_give_the_campaigns_verdicts(campaign):
     assert re.findall(rf"^\| (\w+) \| (.*?) \| ({'|'.join(words)}) \|", manual, re.M) == [
         (paper.author.split()[0], one.claim.text, one.verdict) for paper in papers for one in paper.claims
     ]
+    mixed = "comparisons: 3 supported, 1 contradicted, 1 inconclusive; supported in another reading"
+    assert papers[1].remark(papers[1].claims[1]) == mixed
     for paper in papers:
         counts = " | ".join(str([one.verdict for one in paper.claims].count(word)) for word in words)
         (summary,) = re.findall(re.escape(f"| {paper.author} | {counts} |") + "(.*)", readme)

@@ -19,7 +19,7 @@ def test_a_report_judges_by_the_claims_that_its_launch_stored(launch, tmp_path, 
     only += ["claims.availability.text=Room helps"]
     printed = launch("+grid=availability", *only, "seeds=1", "out=.", "mlflow.enabled=false")
     assert "Linhares et al., on synthetic instances\n  inconclusive  Room helps\n" in printed
-    launch("report", ".")
+    assert "  inconclusive  Room helps\n" in launch("report", ".")
     page = tmp_path / "availability" / "report.html"
     assert "Room helps" in page.read_text() and "This preview" in page.read_text()
 

@@ -99,9 +99,9 @@ def test_each_set_gets_its_own_verdict_and_the_synthetic_one_leads():
     sets = [links(3, origin="generated traffic"), links(), links(origin="synthetic, edited", group="own")]
     papers = by_paper(judge_all(claims(), pd.concat(sets, ignore_index=True)))
     assert [row[2:] for row in verdicts_table(papers, "b").rows] == [
-        ["supported", "2 of 2", "synthetic instances"],
-        ["contradicted", "0 of 2", "public networks"],
-        ["supported", "2 of 2", "your own networks"],
+        ["supported", "", "synthetic instances"],
+        ["contradicted", "", "public networks"],
+        ["supported", "", "your own networks"],
     ]
     assert [paper.leads for paper in papers] == [True, False, False]
     assert papers[1].sentence.startswith("none of its 1 claim carries over; our runs contradict “Large neighbourhood")
