@@ -1,6 +1,6 @@
 """Measure the synthetic instances against the published figures that they were fitted to, or fit them again.
 
-    python scripts/fit_synthetic.py [fappg] [traffic] [scenarios]        measure; about 12 minutes on two cores
+    python scripts/fit_synthetic.py [fappg] [traffic] [scenarios]        measure; about 10 minutes on two cores
     python scripts/fit_synthetic.py --fit [fappg] [traffic] [scenarios]  print new shapes for the generators
 
 Only `auto` and Min-Freq are run, which no claim favours. Measuring uses the generator seeds of `budget=standard`, which
