@@ -19,6 +19,10 @@ from solvers.compiled.source import hash_of, package_hash, reach
 
 F = TypeVar("F", bound=Callable[..., Any])
 
+config: Any = numba.config
+if config.CPU_FEATURES is None:  # our loops are short: with vectors of 512 bits, LNS takes up to 2.5 times as long
+    config.CPU_FEATURES = codegen.get_host_cpu_features().replace("+avx512f,", "+avx512f,+prefer-256-bit,")
+
 
 @cache
 def cache_folder() -> Path:
@@ -43,7 +47,6 @@ def compiled(function: F, **more: Any) -> F:
     In return it runs without reference counting, which would otherwise dominate the cost of passing
     a NamedTuple of arrays to a helper.
     """
-    config: Any = numba.config
     users_choice, config.CACHE_LOCATOR_CLASSES = config.CACHE_LOCATOR_CLASSES, f"{__name__}.{_ByContent.__name__}"
     try:
         options: dict[str, Any] = {"_nrt": False, "no_cfunc_wrapper": True, "error_model": "numpy"}

@@ -1,7 +1,9 @@
-"""The cache of compiled code mends itself."""
+"""The cache of compiled code mends itself, and the code suits the processor."""
 
 import re
 import shutil
+import subprocess
+import sys
 from contextlib import nullcontext
 from pathlib import Path
 
@@ -102,3 +104,22 @@ def test_the_key_that_is_noted_for_a_module_is_used_only_while_it_is_whole_and_t
     assert folder_of(module) != right
     monkeypatch.setattr(jit, "_package_hash", lambda: "edited")
     assert folder_of(module) == right
+
+
+@pytest.mark.parametrize(
+    ("host", "chosen", "used"),
+    [
+        ("+avx512f,+avx512fp16", None, "+avx512f,+prefer-256-bit,+avx512fp16"),
+        ("+avx2,-avx512f,+bmi", None, "+avx2,-avx512f,+bmi"),
+        ("+avx512f,+bmi", "+avx2", "+avx2"),
+    ],
+)
+def test_the_widest_vectors_are_avoided_unless_the_user_names_the_features(host, chosen, used):
+    program = f"""
+import numba.core.codegen
+numba.core.codegen.get_host_cpu_features = lambda: {host!r}
+numba.config.CPU_FEATURES = {chosen!r}
+from solvers.compiled.rng import below
+print(below.targetctx.codegen().magic_tuple()[2])
+"""
+    assert subprocess.check_output([sys.executable, "-c", program], cwd=ROOT, text=True).strip() == used
