@@ -6,6 +6,7 @@ import pty
 import shutil
 import signal
 import subprocess
+from functools import partial
 from pathlib import Path
 
 import pytest
@@ -107,7 +108,9 @@ def test_a_deployment_stays_one_behind_a_link_and_replaces_no_other_file():
 def test_a_terminal_that_closes_leaves_the_best_plan():
     terminal, its_end = pty.openpty()
     command = [*PROGRAM, "solve", "traffic/B_63_1", "--seconds=400", "--workers=1", "--plan=plan.csv"]
-    with subprocess.Popen(command, stdout=its_end, stderr=its_end, env=os.environ | ENVIRONMENT) as process:
+    hears = partial(signal.signal, signal.SIGHUP, signal.SIG_DFL)  # the tests themselves may run under nohup
+    environment = os.environ | ENVIRONMENT
+    with subprocess.Popen(command, stdout=its_end, stderr=its_end, env=environment, preexec_fn=hears) as process:
         os.close(its_end)
         shown = b""
         while b"best" not in shown:
