@@ -1,5 +1,6 @@
 """The score of a plan for cells, computed from nothing but the definitions."""
 
+import math
 from collections.abc import Iterator
 
 import numpy as np
@@ -113,7 +114,8 @@ def lost_traffic(traffic: np.ndarray, suffered: np.ndarray) -> np.ndarray:
 
     It reads damage as disturbed Erlang, and disturbances as independent, so that no call is lost twice.
     """
-    return -traffic * np.expm1(-suffered / np.where(traffic > 0, traffic, 1))
+    expm1 = np.vectorize(math.expm1, otypes=[float])  # the last bit of NumPy's own depends on the processor
+    return -traffic * expm1(-suffered / np.where(traffic > 0, traffic, 1))
 
 
 def _lacks(network: CellNetwork, objective: Objective) -> str | None:

@@ -1,3 +1,4 @@
+import math
 from dataclasses import replace
 
 import numpy as np
@@ -12,6 +13,11 @@ from tests.support.instances import plain_cells, random_cells
 
 def test_lost_traffic_starts_as_the_damage_and_never_exceeds_the_traffic():
     assert lost_traffic(np.array([10.0, 10, 0]), np.array([1e-4, 1e4, 0])) == pytest.approx([1e-4, 10, 0], rel=1e-4)
+
+
+def test_lost_traffic_is_the_same_to_the_last_bit_with_or_without_avx_512():
+    suffered = np.linspace(0, 1, 1000)
+    assert lost_traffic(np.ones(1000), suffered).tolist() == [-math.expm1(-one) for one in suffered]
 
 
 def test_f3_is_the_damage_that_a_cell_suffers():
