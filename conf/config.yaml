@@ -3,7 +3,7 @@ defaults:
   - budget: quick
 
 out: results
-data: null  # the folder that holds the public benchmarks
+data: auto  # the folder of public benchmarks, or null; auto is ./data once `freqlab fetch` has put some there
 dry_run: false
 
 ray:

@@ -14,6 +14,7 @@ import numpy as np
 from pipeline.records.provenance import machine
 from solvers.formats.csv_text import plan_csv
 from solvers.methods import MODELS, model_named
+from solvers.model.errors import WrongResultError
 from solvers.model.instance import Instance
 from solvers.model.search import Map, Search
 from solvers.model.trace import Improvement
@@ -23,6 +24,8 @@ Record = dict[str, Any]
 """One row of the store; see `store.SCHEMA`."""
 
 TRACE_POINTS = 200
+OVERRUN, OVERRUN_SECONDS = 0.15, 0.25
+"""A run may pass its CPU time by this share or, if that is more, by these seconds: some steps cannot be cut short."""
 SIMPLIFIED = {name for models in MODELS.values() for name, code in models.items() if code}
 """The models that are not the instance itself."""
 
@@ -48,10 +51,12 @@ class Recipe:
     work: float | None
     seconds: float | None
     code: str  # a hash of all that can run
+    cpu_seconds: float | None = None
+    workers: int = 1
 
     @cached_property
     def description(self) -> str:
-        content = {part.name: getattr(self, part.name) for part in fields(self)}
+        content = {own.name: value for own in fields(self) if (value := getattr(self, own.name)) != own.default}
         return json.dumps({**content, "method": self.method.name}, sort_keys=True)
 
 
@@ -77,13 +82,18 @@ def stored_recipe(description: str) -> dict[str, Any]:
 
 def execute(job: Run, instance: Instance, map_seeds: Map = map) -> Record:
     recipe = job.recipe
-    search = Search(job.seed, recipe.work, recipe.seconds, recipe.objective, map=map_seeds)
+    map_seeds = map if recipe.cpu_seconds else map_seeds  # only here can their time be watched
+    budget = recipe.work, recipe.seconds
+    search = Search(job.seed, *budget, recipe.objective, recipe.workers, map_seeds, cpu_seconds=recipe.cpu_seconds)
     solution = run(instance, recipe.method.load(recipe.parameters), search, model_named(instance, recipe.model))
+    if solution.cpu_seconds > cpu_seconds_allowed(recipe):
+        raise WrongResultError(overrun(recipe, solution.cpu_seconds))
     score, trace = solution.score, thin(solution.trace, TRACE_POINTS)
     proved = {"verdict": solution.verdict, "bound": solution.bound, "gap": solution.gap}
     if solution.conflict:
         proved["conflict"] = "; ".join(solution.conflict)
-    effort = {"work_spent": solution.work, "late_gain": late_gain(solution.trace, solution.work)}
+    clock, end = ("seconds", solution.seconds) if recipe.cpu_seconds else ("work", solution.work)
+    effort = {"work_spent": solution.work, "late_gain": late_gain(solution.trace, end, clock)}
     return {
         **_common(job, "ok"),
         "feasible": score.feasible,
@@ -94,6 +104,17 @@ def execute(job: Run, instance: Instance, map_seeds: Map = map) -> Record:
         "trace": [point._asdict() for point in trace],
         "log": None if solution.log is None else _to_json(solution.log),
     }
+
+
+def cpu_seconds_allowed(recipe: Recipe) -> float:
+    return recipe.cpu_seconds + max(OVERRUN * recipe.cpu_seconds, OVERRUN_SECONDS) if recipe.cpu_seconds else math.inf
+
+
+def overrun(recipe: Recipe, used: float) -> str:
+    return (
+        f"the run took {used:.2f} CPU seconds of its {recipe.cpu_seconds:g}, so its plan does not count. The method "
+        "must ask search.running more often, or needs more cpu_seconds"
+    )
 
 
 def is_in_checkers_terms(model: str | None, last: float, objective: float | None) -> bool:
@@ -113,11 +134,11 @@ def checked_trace(record: Record, model: str | None) -> list[dict[str, Any]]:
     return trace if trace and is_in_checkers_terms(model, trace[-1]["objective"], record["objective"]) else []
 
 
-def late_gain(trace: Sequence[Improvement], work: float) -> float | None:
-    """The share by which the last fifth of the work improved the objective, or if that stayed, the span."""
+def late_gain(trace: Sequence[Improvement], end: float, clock: str = "work") -> float | None:
+    """The share by which the last fifth of the run improved the objective, or if that stayed, the span."""
     if not trace:
         return None
-    early, last = [point for point in trace if point.work <= 0.8 * work], trace[-1]
+    early, last = [point for point in trace if getattr(point, clock) <= 0.8 * end], trace[-1]
     if not early:
         return 1.0
     for before, after in ((early[-1].objective, last.objective), (early[-1].span, last.span)):

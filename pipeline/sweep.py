@@ -3,9 +3,10 @@
 import shlex
 import time
 from collections import deque
-from collections.abc import Sequence
-from contextlib import closing
+from collections.abc import Callable, Collection, Iterator, Sequence
+from contextlib import ExitStack, closing, contextmanager
 from dataclasses import asdict
+from functools import cache
 from pathlib import Path
 
 import pandas as pd
@@ -13,6 +14,7 @@ import pandas as pd
 from pipeline import views
 from pipeline.console import Meter, counted, duration, err, out
 from pipeline.execution import cluster
+from pipeline.grids.command import Command
 from pipeline.grids.config import Request, compose_request
 from pipeline.grids.grid import Grid, expand
 from pipeline.grids.plugin import Plugin
@@ -50,8 +52,11 @@ def sweep(*requests: Request) -> int:
     grids = [expand(request) for request in requests]
     for grid in grids:
         require_own_folder(folder / grid.name)
-    for budget in {request.config.budget.name: request.config.budget for request in requests}.values():
-        out.print(f"budget {budget.name}: {budget.note}")
+    notes = (
+        summary.budget_lines(asdict(own.config.budget), grid.rows) for own, grid in zip(requests, grids, strict=True)
+    )
+    for line in dict.fromkeys(line for lines in notes for line in lines):
+        out.print(line)
     if config.dry_run:
         for request, grid in zip(requests, grids, strict=True):
             _name_job(request, requests)
@@ -60,13 +65,9 @@ def sweep(*requests: Request) -> int:
     # A server may be shared with others, so it is sent only the grids that were named.
     tracked = {grid.name for grid in grids} if uri else None
     with store.writing():
-        manifests = _record_launches(requests, grids, store)
-        if due := _due(grids, store):
-            if config.ray.address is None and is_cold():
-                err.print("compiling the solvers as they are first needed; later launches start at once")
-            follower = views.Follower(folder, uri, tracked, config.mlflow.enabled)
-            with cluster.connected(config.ray), closing(follower):
-                _compute(due, grids, store, config, follower)
+        manifests = record_launches(requests, grids, store)
+        with computing(config, store, views.Follower(folder, uri, tracked, config.mlflow.enabled)) as compute:
+            compute(grids, store.finished())
         store.compact()
         tables = []
         for request, manifest in zip(requests, manifests, strict=True):
@@ -77,7 +78,7 @@ def sweep(*requests: Request) -> int:
         if config.mlflow.enabled and views.track(folder, uri, tracked) is not None:
             out.print(f"MLflow:  {hidden(uri) if uri else f'freqlab ui {shlex.quote(str(folder))}'}")
         summary.print_verdicts(manifests[-1], store)
-    return _report_failures(tables)
+    return report_failures(tables)
 
 
 def _name_job(request: Request, requests: Sequence[Request]) -> None:
@@ -86,15 +87,12 @@ def _name_job(request: Request, requests: Sequence[Request]) -> None:
         out.print(f"job #{[other is request for other in requests].index(True)}: {hidden(' '.join(own))}")
 
 
-def _record_launches(requests: Sequence[Request], grids: Sequence[Grid], store: Store) -> list[Manifest]:
+def record_launches(requests: Sequence[Request], grids: Sequence[Grid], store: Store) -> list[Manifest]:
     """Store all that a run needs to be understood, before any run. A grid's last job becomes its latest launch."""
     manifests, now = [], time.time()
     for k, (request, grid) in enumerate(zip(requests, grids, strict=True)):
         write_hydra_folder(request)
-        StoredInstances(store).keep(grid.instances, grid.names())
-        for method in {id(run.recipe): run.recipe.method for run in grid.runs.values()}.values():
-            if isinstance(method, Plugin):
-                keep_source(store, method.own_code, method.files)
+        keep_inputs(grid, store)
         manifest = Manifest(grid.name, grid.rows, asdict(request.config), now, request.overrides)
         if any(later.name == grid.name for later in grids[k + 1 :]):
             manifest = launches.as_earlier(manifest, store)
@@ -107,15 +105,46 @@ def _record_launches(requests: Sequence[Request], grids: Sequence[Grid], store: 
     return manifests
 
 
-def _due(grids: Sequence[Grid], store: Store) -> list[Run]:
-    runs, finished = {key: run for grid in grids for key, run in grid.runs.items()}, store.finished()
-    due = [run for run in runs.values() if run.run_id not in finished]
-    title = ", ".join(dict.fromkeys(grid.name for grid in grids)) + f" in {len(grids)} jobs" * (len(grids) > 1)
-    out.print(f"grid {title}: {len(runs):,} runs, {len(runs) - len(due):,} stored, {len(due):,} to compute")
-    return due
+def keep_inputs(grid: Grid, store: Store) -> None:
+    StoredInstances(store).keep(grid.instances, grid.names())
+    for method in {id(run.recipe): run.recipe.method for run in grid.runs.values()}.values():
+        if isinstance(method, Plugin | Command):
+            keep_source(store, method.own_code, method.files)
 
 
-def _compute(due: list[Run], grids: Sequence[Grid], store: Store, config: Config, follower: views.Follower) -> None:
+@contextmanager
+def computing(
+    config: Config, store: Store, follower: views.Follower | None = None
+) -> Iterator[Callable[[Sequence[Grid], Collection[str]], None]]:
+    """Gives a function that computes and stores the runs of some grids, but for the ids that are done.
+
+    Ray starts when there first is work. The caller has the store's lock.
+    """
+    with ExitStack() as stack:
+
+        @cache
+        def connect() -> None:
+            if config.ray.address is None and is_cold():
+                err.print("compiling the solvers as they are first needed; later launches start at once")
+            stack.enter_context(cluster.connected(config.ray))
+            if follower:
+                stack.callback(follower.close)
+
+        def compute(grids: Sequence[Grid], done: Collection[str]) -> None:
+            runs = {key: run for grid in grids for key, run in grid.runs.items()}
+            due = [run for run in runs.values() if run.run_id not in done]
+            title = ", ".join(dict.fromkeys(grid.name for grid in grids)) + f" in {len(grids)} jobs" * (len(grids) > 1)
+            out.print(f"grid {title}: {len(runs):,} runs, {len(runs) - len(due):,} stored, {len(due):,} to compute")
+            if due:
+                connect()
+                _compute(due, grids, store, config, follower)
+
+        yield compute
+
+
+def _compute(
+    due: list[Run], grids: Sequence[Grid], store: Store, config: Config, follower: views.Follower | None
+) -> None:
     from pipeline.execution.executor import run_all
 
     expected = {run.run_id: run.expected_seconds for run in due}
@@ -142,7 +171,8 @@ def _compute(due: list[Run], grids: Sequence[Grid], store: Store, config: Config
                 if arrived and (writes := writes + 1) % COMPACT_EVERY == 0:
                     store.compact()
                 write()
-                follower.poll()
+                if follower:
+                    follower.poll()
         finally:
             write()
     if printers:
@@ -152,12 +182,12 @@ def _compute(due: list[Run], grids: Sequence[Grid], store: Store, config: Config
 
 def _present(manifest: Manifest, store: Store) -> pd.DataFrame:
     runs, folder = views.write_files(manifest, store), manifest.folder(store)
-    summary.print_results(runs, (folder / "tables" / "verdicts.csv").exists())
+    summary.print_results(runs, manifest.config["studies"], (folder / "tables" / "verdicts.csv").exists())
     out.print(f"report:  {folder / 'report.html'}\nruns:    {folder / 'runs.parquet'}")
     return runs
 
 
-def _report_failures(tables: Sequence[pd.DataFrame]) -> int:
+def report_failures(tables: Sequence[pd.DataFrame]) -> int:
     failed = {run.run_id: run for runs in tables for run in runs[runs.status == "failed"].itertuples()}
     for run in list(failed.values())[:5]:
         err.print(f"failed: {run.instance} {run.variant} seed {run.seed}: {str(run.error).strip().splitlines()[-1]}")
@@ -172,15 +202,18 @@ def _forecast(grid: Grid, store: Store, request: Request) -> None:
     """What a launch would compute, and what that would cost."""
     finished = store.finished()
     summary.print_plan(grid.name, grid.rows, finished)
-    out.print(_cost(grid, finished, request.config))
     overrides = [word for word in request.overrides if not word.startswith(("budget=", "budget."))]
-    for name in ("standard", "full"):
+    others = []
+    for name in (name for name in ("standard", "full") if name != request.config.budget.name):
         try:
-            if name != request.config.budget.name:
-                other = compose_request([*overrides, f"budget={name}"], request.config_dir)
-                out.print(_cost(expand(other), finished, other.config))
+            other = compose_request([*overrides, f"budget={name}"], request.config_dir)
+            if other.config.studies != compose_request([*overrides, "budget=quick"], request.config_dir).config.studies:
+                others.append(f"budget={name}: {_cost(expand(other), finished, other.config)}")
         except InputError as error:
-            out.print(f"budget={name}: {error}")
+            others.append(f"budget={name}: {error}")
+    out.print(f"budget={request.config.budget.name}: " * bool(others) + _cost(grid, finished, request.config))
+    for line in others:
+        out.print(line)
 
 
 def _cost(grid: Grid, finished: set[str], config: Config) -> str:
@@ -189,4 +222,4 @@ def _cost(grid: Grid, finished: set[str], config: Config) -> str:
     tracking = (SERVER_SECONDS if config.mlflow.uri else TRACKING_SECONDS) * config.mlflow.enabled
     seconds = len(due) * tracking + 5 + (START_SECONDS + max(sum(due) / cpus, *due) if due else 0)
     cost = f"{duration(sum(due))} of CPU time, about {duration(seconds)} on {counted(cpus, 'CPU')}"
-    return f"budget={config.budget.name}: {len(due):,} to compute, {cost}"
+    return f"{len(due):,} to compute, {cost}"

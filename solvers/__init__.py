@@ -13,9 +13,11 @@ if TYPE_CHECKING:
     from solvers.model.score import Score
     from solvers.model.search import Search
     from solvers.model.solution import Found, Solution
+    from solvers.own.evaluator import Evaluator
 
 __all__ = [
     "Deployment",
+    "Evaluator",
     "Found",
     "InputError",
     "InputWarning",
@@ -30,6 +32,7 @@ __all__ = [
 ]
 _HOMES = {
     "Deployment": "deployment.live",
+    "Evaluator": "own.evaluator",
     "Found": "model.solution",
     "InputError": "model.errors",
     "InputWarning": "model.errors",

@@ -26,7 +26,7 @@ from solvers.model.objectives import objective_named
 from solvers.model.plan import to_frequencies
 from solvers.model.score import Score
 from solvers.model.search import Map, Search
-from solvers.model.solution import Solution, shown_score
+from solvers.model.solution import Found, Solution, shown_score
 from solvers.running import Solver, run
 
 if TYPE_CHECKING:
@@ -148,7 +148,7 @@ def check(instance: Instance, plan: AnyPlan, *, objective: str | None = None, en
 
 def solve(
     instance: Instance,
-    method: str = "auto",
+    method: str | Callable[..., Found] = "auto",
     *,
     objective: str | None = None,
     seconds: float | None = None,
@@ -160,8 +160,11 @@ def solve(
     max_changes: int | None = None,
     map: Map = map,
 ) -> Solution:
-    """Search for a plan, for ten seconds unless `seconds` or `work` says otherwise."""
-    _require_kind(str, method=method, objective=objective)
+    """Search for a plan, for ten seconds unless `seconds` or `work` says otherwise.
+
+    The method is a name, or a function of your own, whose keyword arguments are the `parameters`.
+    """
+    _require_kind(str, method=None if callable(method) else method, objective=objective)
     _require_kind(Real, seconds=seconds, work=work)
     _require_kind(Integral, max_changes=max_changes)
     _require_kind(Mapping, parameters=parameters)
@@ -176,23 +179,33 @@ def solve(
 def solve_within(
     search: Search,
     instance: Instance,
-    method: str,
+    method: str | Callable[..., Found],
     parameters: Mapping[str, Any],
     keep: AnyPlan | None = None,
     max_changes: int | None = None,
 ) -> Solution:
     family_of(instance).require_objective(instance, search.objective)
-    chosen = method_named(instance, method)
-    chosen.require_objective(method, search.objective)
-    chosen.require_rules(method, instance)
     if keep is None:
         require(max_changes is None, "a cap on changes needs an old plan to keep")
-        return run(instance, _spreading(instance, chosen.load(parameters)), search)
+        # Nothing is plotted from the trace here, so a slip in ours must not cost a planner a checked plan.
+        solver = _spreading(instance, _solver(instance, method, search.objective, parameters))
+        return run(instance, solver, search, verify_trace=callable(method))
     require(method == "auto" and not parameters, "an old plan is kept by the method auto only")
 
     keeper = resolve_name(KEEPER)(instance, read_plan(keep, instance, exact=False), max_changes)
-    solution = run(instance, _spreading(instance, keeper.search, keeper.old), search)
+    solution = run(instance, _spreading(instance, keeper.search, keeper.old), search, verify_trace=False)
     return replace(solution, kept=keeper.report(solution))
+
+
+def _solver(instance: Instance, method: Any, objective: str | None, parameters: Mapping[str, Any]) -> Solver:
+    if callable(method):
+        from solvers.own.function import complete, solver_of
+
+        return solver_of(method, complete(method, parameters))
+    chosen = method_named(instance, method)
+    chosen.require_objective(method, objective)
+    chosen.require_rules(method, instance)
+    return chosen.load(parameters)
 
 
 def _spreading(instance: Instance, solver: Solver, old: Any = None) -> Solver:

@@ -22,22 +22,30 @@ Solver = Callable[[Any, Search], Found]
 """A method with its parameters filled in."""
 
 
-def run(instance: Instance, solver: Solver, search: Search, model: Callable[[Any], Instance] | None = None) -> Solution:
+def run(
+    instance: Instance,
+    solver: Solver,
+    search: Search,
+    model: Callable[[Any], Instance] | None = None,
+    verify_trace: bool = True,
+) -> Solution:
     """Run a method and verify its answer. A plan made for a model of the instance is then scored on the instance."""
     if (pursued := search.pursued.on(instance)) is not search.pursued:
         search.objective = pursued.name
     family, scale, objective = family_of(instance), instance.scale, search.pursued
     family.require_objective(instance, search.objective)
     solved = model(instance) if model else instance
+    began = stopwatch.cpu_seconds(fresh=True)
     search.start(scale)
-    began = stopwatch.cpu_seconds()
     found = solver(solved, search)
-    seconds, cpu_seconds = search.elapsed, stopwatch.cpu_seconds() - began
+    seconds, cpu_seconds = search.elapsed, stopwatch.cpu_seconds(fresh=True) - began
 
     found = _marked(solved, found)
     score = _verify(solved, found, objective)
+    if verify_trace:
+        _verify_trace(solved, found, score, search)
     frequencies = ints(np.asarray(found.frequencies))
-    metrics = dict(found.metrics)
+    metrics = {**found.metrics, **({"warm_up_seconds": sum(search.warm_ups)} if search.warm_ups else {})}
     if model is not None:
         metrics["model_objective"] = None if score.objective is None else objective.shown(scale, score.objective)
     if solved is not instance:
@@ -97,3 +105,23 @@ def _verify(instance: Instance, found: Found, objective: Objective) -> Score:
         if too_high or too_wide or found.conflict is not None:
             raise WrongResultError("the method's own plan is better than what it claims to have proved")
     return score
+
+
+def _verify_trace(instance: Instance, found: Found, score: Score, search: Search) -> None:
+    """A trace may not end better than the plan. One that ends worse has only missed the last improvement."""
+    if not search.trace:
+        return
+    objective, scale, last = search.pursued, instance.scale, search.trace[-1]
+    if score.objective is None:
+        raise WrongResultError(f"the method recorded a feasible plan of cost {last.objective:g}, but returned none")
+    true = objective.shown(scale, score.objective)
+    recorded, reached = (scale.place(own) if objective.aim is Aim.TOP else own for own in (last.objective, true))
+    span = span_of(found.frequencies) if last.span is not None and not score.objective else None
+    if not math.isclose(recorded, reached, rel_tol=1e-7, abs_tol=1e-7 + found.rounding):
+        if objective.sign * (recorded - reached) < 0:
+            raise WrongResultError(f"the method recorded a cost of {last.objective:g}, but its plan has {true:g}")
+    elif last.span is not None and span is not None and last.span < scale.distance(span):
+        raise WrongResultError(
+            f"the method recorded a span of {last.span:g}, but its plan has {scale.distance(span):g}"
+        )
+    search.record(score.objective, span)

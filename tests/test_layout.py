@@ -8,11 +8,12 @@ from solvers.compiled.source import imports_in, reach
 from tests.support.program import ROOT
 
 LAYERS = """
-    pipeline.__main__ pipeline.cli pipeline.sweep pipeline.repeating pipeline.views
+    pipeline.__main__ pipeline.cli pipeline.tuning pipeline.reviewing pipeline.packing
+    pipeline.sweep pipeline.repeating pipeline.views
     pipeline.tracking pipeline.execution pipeline.grids
-    pipeline.report pipeline.run pipeline.records pipeline.console
+    pipeline.report pipeline.run pipeline.records pipeline.public pipeline.console
     pipeline.passwords pipeline
-    solvers solvers.identity solvers.api solvers.methods solvers.running solvers.planning solvers.deployment
+    solvers solvers.identity solvers.api solvers.methods solvers.running solvers.own solvers.planning solvers.deployment
     solvers.auto solvers.papers solvers.exact solvers.search solvers.formats solvers.model solvers.compiled
 """.split()  # noqa: SIM905
 """From the top down."""
@@ -62,6 +63,7 @@ def test_a_checker_reaches_no_search_and_no_compiled_code():
     reached = reach(f"solvers.model.{family}.checker" for family in ("links", "cells", "deployment"))
     assert {module for module in reached if ".model" not in module} == {
         "solvers.compiled",
+        "solvers.compiled.descendants",
         "solvers.compiled.stopwatch",
     }
 
@@ -79,6 +81,7 @@ def test_the_library_stands_alone():
         "openpyxl",
         "ortools",
         "pandas",
+        "psutil",
         "pyproj",
         "pytoulbar2",
         "scipy",

@@ -1,5 +1,5 @@
 # @package _global_
-# Bandwidth colouring: the GEOM graphs with one colour a vertex. Needs data=DIR.
+# Bandwidth colouring: the GEOM graphs with one colour a vertex.
 studies:
   bandwidth:
     instances: [bandwidth/*]

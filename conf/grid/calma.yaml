@@ -1,5 +1,5 @@
 # @package _global_
-# The CALMA networks of CELAR and TU Delft, each under its own objective. Needs data=DIR.
+# The CALMA networks of CELAR and TU Delft, each under its own objective.
 studies:
   calma:
     instances: [calma/CELAR*, "calma/scen0[6-9]", "calma/graph0[5-7]", "calma/graph1[1-3]", calma/scen10]

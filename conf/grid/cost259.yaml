@@ -1,5 +1,5 @@
 # @package _global_
-# The GSM networks of COST 259, as they are and under generated traffic. Needs data=DIR.
+# The GSM networks of COST 259, as they are and under generated traffic.
 studies:
   cost259:
     instances: [cost259/*]

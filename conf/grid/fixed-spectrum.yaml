@@ -1,5 +1,5 @@
 # @package _global_
-# Least interference in a fixed band, on the instances of Montemanni and Smith. Needs data=DIR.
+# Least interference in a fixed band, on the instances of Montemanni and Smith.
 studies:
   fixed_spectrum:
     instances: [fixed-spectrum/*]

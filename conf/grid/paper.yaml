@@ -1,4 +1,5 @@
 # @package _global_
+# The studies of the four papers: dynamic, availability, cumulative and traffic.
 defaults:
   - dynamic
   - availability

@@ -1,5 +1,5 @@
 # @package _global_
-# Polarisation and levels of relaxation, on the networks of the ROADEF 2001 challenge. Needs data=DIR.
+# Polarisation and levels of relaxation, on the networks of the ROADEF 2001 challenge.
 studies:
   roadef:
     instances: [roadef/*]

@@ -1,5 +1,5 @@
 # @package _global_
-# Least span on Philadelphia, which is built in, and on the GEOM graphs if data=DIR has them.
+# Least span on Philadelphia, which is built in, and on the GEOM graphs if they are fetched.
 studies:
   span:
     instances: [philadelphia/*, geom/*]

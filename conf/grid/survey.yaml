@@ -1,6 +1,6 @@
 # @package _global_
 # Aardal et al. (2003): the survey's heuristics beside the papers' methods and auto, at equal work.
-# With data=DIR it runs on each public benchmark there, and otherwise on the built-in networks.
+# It runs on each public benchmark that is fetched, and otherwise on the built-in networks.
 studies:
   survey_calma: &links
     instances: [calma/CELAR*, "calma/scen0[6-9]", calma/scen10, "calma/graph0[5-7]", "calma/graph1[1-3]"]

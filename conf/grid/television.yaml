@@ -1,6 +1,5 @@
 # @package _global_
-# Repacking television, on parts of the FCC's constraint files: the lowest top channel, and the most stations on the
-# air. Needs data=DIR.
+# Repacking television, on parts of the FCC's constraint files: the lowest top channel, and the most stations served.
 studies:
   television_largest: &repacking
     instances: [television/*]

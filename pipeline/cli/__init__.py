@@ -19,7 +19,10 @@ from pipeline.passwords import hidden
 from solvers.formats.files import decoding
 from solvers.model.errors import InputError, WrongResultError
 
-COMMANDS = ("solve", "check", "derive", "generate", "deployment", "export", "report", "show", "ui", "track", "merge")
+COMMANDS = (
+    "solve", "check", "derive", "generate", "deployment", "export", "list", "fetch", "tune",
+    "report", "show", "ui", "track", "merge", "pack", "repeat",
+)  # fmt: skip
 
 
 class _ArgumentParser(argparse.ArgumentParser):
@@ -57,7 +60,8 @@ def main(arguments: Sequence[str] | None = None) -> int:
     try:
         return _run(command.run, options)
     except KeyboardInterrupt:
-        resume = " Finished runs are stored: repeat the same command to resume." if name == "sweep" else ""
+        resume = " Finished runs are stored: repeat the same command to resume."
+        resume *= name in ("sweep", "tune", "repeat")
         print(f"interrupted.{resume}", file=sys.stderr)
         return 130
 

@@ -83,8 +83,9 @@ def _describe(stored: "StoredRun") -> None:
     _line("instance", f"{row['case']} ({row['origin']}), {recipe['instance']}" if row else recipe["instance"])
     label = row.get("method", recipe["method"])
     _line("method", label + f" ({recipe['method']})" * (label != recipe["method"]))
+    _line("command", stored.command_text())
     _line("parameters", ", ".join(f"{name}={json.dumps(value)}" for name, value in recipe["parameters"].items()))
-    asked = {key: recipe[key] for key in ("model", "objective", "work", "seconds")}
+    asked = {key: recipe.get(key) for key in ("model", "objective", "work", "seconds", "cpu_seconds", "workers")}
     _line("asked", _pairs({**asked, "seed": record["seed"]}))
     versions = json.loads(record["versions"] or "{}")
     _line("code", _pairs({"hash": recipe["code"], "commit": record["commit"], **versions}))
@@ -129,8 +130,7 @@ def _rerun(stored: "StoredRun", instance: "Instance") -> bool:
         _line("rerun", f"the same plan and the same numbers, {code}" if again["status"] == "ok" else "it fails again")
         return again["status"] == "ok"
     reasons = ["the code has changed"] * (not is_same_code)
-    is_timed = stored.recipe["seconds"] is not None or any(not row["repeatable"] for row in stored.rows)
-    reasons += ["the clock limits it, so it is not repeatable"] * is_timed
+    reasons += ["the clock limits it, so it is not repeatable"] * stored.is_timed
     _line("rerun", f"DIFFERENT{', and ' if reasons else ', with the same code'}{' and '.join(reasons)}")
     for name, (then, now) in differences.items():
         is_long = name in ("plan", "log") or isinstance(then, list | dict)

@@ -21,7 +21,7 @@ if TYPE_CHECKING:
 
 def define(parser: ArgumentParser) -> None:
     define_instance(parser)
-    parser.add_argument("--method", default="auto", metavar="M", help="default: auto, the best for the instance")
+    parser.add_argument("--method", default="auto", metavar="M", help="a name, or module.function (default: auto)")
     described = "a parameter of the method; may be repeated"
     parser.add_argument("--param", action="append", default=[], metavar="NAME=VALUE", help=described)
     parser.add_argument("--objective", metavar="O", help=OBJECTIVE_HELP)
@@ -51,6 +51,7 @@ def run(options: Namespace) -> int:
     workers = usable_cpus() if options.workers is None else options.workers
     search = Search(options.seed, options.work, seconds, options.objective, workers)
     parameters = parameters_of(options.param)
+    method, parameters = _method(options.method, parameters)
     instance = load_instance(options)
     require_apart(options.plan, options.picture)
     require_plan_file(options.plan, instance, options.instance, options.keep)
@@ -65,11 +66,11 @@ def run(options: Namespace) -> int:
     signal.signal(signal.SIGINT, stop)
     on_termination(stop)
     with ticking(search):
-        solution = api.solve_within(search, instance, options.method, parameters, old, options.max_changes)
+        solution = api.solve_within(search, instance, method, parameters, old, options.max_changes)
     score = solution.score
     failure = _write_plan(options.plan, instance, solution) if options.plan and score.feasible else None
     if options.json:
-        repeatable = seconds is None and method_named(instance, options.method).repeatable
+        repeatable = seconds is None and (callable(method) or method_named(instance, method).repeatable)
         facts = {"method": options.method, "seed": options.seed, "repeatable": repeatable, "parameters": parameters}
         verdict.print_json(instance, score, options.objective, **facts, **verdict.facts(solution))
     else:
@@ -85,6 +86,22 @@ def run(options: Namespace) -> int:
     if options.picture:
         write_picture(options.picture, instance, solution.plan, score, old, solution.kept)
     return 130 if search.stopped else int(bool(failure) or not score.feasible)
+
+
+def _method(name: str, parameters: dict[str, Any]) -> tuple[Any, dict[str, Any]]:
+    """A built-in name or a function, for any name that a grid takes."""
+    from solvers.methods import METHODS
+
+    if "." in name:
+        from pipeline.grids.plugin import find_plugin
+
+        return find_plugin(name, (Path().resolve(),)).function, parameters
+    if all(name != method.name for methods in METHODS.values() for method in methods):
+        from pipeline.grids.config import named_in_grids
+
+        name, own = named_in_grids().get(name, (name, {}))
+        parameters = own | parameters
+    return name, parameters
 
 
 def _write_plan(path: Path, instance: "Instance", solution: "Solution") -> str | None:

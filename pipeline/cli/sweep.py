@@ -2,18 +2,23 @@
 
   freqlab +grid=smoke                       a little of every study
   freqlab +grid=paper dry_run=true          what the four studies would cost
-  freqlab +grid=calma data=DIR              public benchmarks beside their best known values
+  freqlab list                              the methods, grids and instances
+  freqlab fetch calma                       download public benchmarks
+  freqlab +grid=calma                       public benchmarks beside their best known values
   freqlab derive SHEET FOLDER               make a network of a GSM planner's sheet
   freqlab solve NETWORK --plan plan.csv     find a plan
   freqlab check NETWORK plan.csv            score a plan and list what it breaks
   freqlab generate fappg/01_0016 my-tables  write an instance as CSV tables, to use as a template
   freqlab deployment add net.json L7 A B    add a link to a live network
   freqlab export NETWORK model.lp           write its integer programme
+  freqlab tune +grid=NAME                   search a method's parameters, and test the best
   freqlab report results                    rebuild the reports from the store
   freqlab show results RUN_ID --rerun       one stored run, and whether it repeats
   freqlab ui results                        browse the runs in MLflow
   freqlab track results                     bring MLflow up to date
   freqlab merge results other-results       add another machine's runs
+  freqlab pack results paper.zip            all that a reviewer needs, in one file
+  freqlab repeat paper.zip                  compute a pack's runs again, and compare
 
 Each command has its own --help. A sweep takes Hydra overrides, such as out=results,
 budget=quick|standard|full, seeds=5, methods=lns,sa, methods.lns.size=8, ray.num_cpus=N,
@@ -52,10 +57,17 @@ def define(parser: ArgumentParser) -> None:
     shown.add_argument("--info", "-i", nargs="?", const="all", metavar="TOPIC", help=f"one of {', '.join(_TOPICS)}")
     parser.add_argument("--package", "-p", metavar="KEY", help="with --cfg: only this part")
     parser.add_argument("--resolve", action="store_true", help="with --cfg: fill in each ${...}")
+    parser.add_argument("--version", action="store_true", help="print freqlab's version")
     parser.add_argument("--hydra-help", action="help", help="the same as --help")
 
 
 def run(options: Namespace) -> int:
+    if options.version:
+        from importlib.metadata import version
+
+        print(f"freqlab {version('freqlab')}")
+        return 0
+
     from pipeline.grids.config import compose_requests
 
     require(options.cfg or not (options.package or options.resolve), "--package and --resolve need --cfg job")

@@ -4,18 +4,21 @@ import faulthandler
 import os
 import resource
 import signal
+import time
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
 from pipeline.grids.schema import Limits
-from pipeline.run import Run
+from pipeline.run import Recipe, Run, cpu_seconds_allowed, overrun
 from solvers.compiled import stopwatch
 
 GRACE_SECONDS = 3.0
 """A run that cannot be interrupted, because it is in compiled code, loses its process this much later."""
 
 COMPILE_SECONDS = 900.0
+CHECKING_SECONDS = 10.0
+"""Of CPU time, for loading a method and checking its plan. A run that is so far past its budget is not waited for."""
 TICK = 0.5
 
 
@@ -28,13 +31,17 @@ def seconds_allowed(run: Run, limits: Limits) -> float:
 
 
 @contextmanager
-def time_limit(seconds: float) -> Iterator[None]:
+def time_limit(seconds: float, recipe: Recipe) -> Iterator[None]:
     """Compiling does not count. The watchdog is a native thread, so it needs no turn in the interpreter."""
-    deadline, raised = stopwatch.seconds() + seconds, False
+    deadline, last_chance = stopwatch.seconds() + seconds, time.monotonic() + seconds + COMPILE_SECONDS
+    began, raised = stopwatch.cpu_seconds(), False
 
     def tick(*_: object) -> None:
         nonlocal raised
-        left = COMPILE_SECONDS if stopwatch.paused_at else deadline - stopwatch.seconds()
+        left = last_chance - time.monotonic() if stopwatch.paused_at else deadline - stopwatch.seconds()
+        if not raised and (used := stopwatch.cpu_seconds() - began) > cpu_seconds_allowed(recipe) + CHECKING_SECONDS:
+            raised = True
+            raise TimeLimit(overrun(recipe, used))
         if left > 0:
             faulthandler.dump_traceback_later(left + GRACE_SECONDS, exit=True, file=2)
         elif not raised:

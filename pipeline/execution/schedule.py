@@ -6,6 +6,7 @@ from collections import deque
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
+from typing import Any
 
 import ray
 from ray.exceptions import NodeDiedError, RayError, RayTaskError, RuntimeEnvSetupError, WorkerCrashedError
@@ -13,6 +14,7 @@ from ray.util.scheduling_strategies import NodeAffinitySchedulingStrategy
 
 from pipeline import SweepError
 from pipeline.execution.census import Census
+from pipeline.execution.cluster import ONE_THREAD
 from pipeline.execution.limits import GRACE_SECONDS, seconds_allowed
 from pipeline.execution.surroundings import take_printed
 from pipeline.execution.worker import WorkerSettings, compute
@@ -40,9 +42,13 @@ class _Batch:
     nodes_lost: int = 0
     sent_at: float = 0.0
 
+    @property
+    def workers(self) -> int:
+        return self.runs[0].recipe.workers
+
 
 class Scheduler:
-    """One task a CPU is in flight, so the number follows the cluster as nodes join and leave."""
+    """The tasks in flight fill the CPUs, so their number follows the cluster as nodes join and leave."""
 
     def __init__(
         self,
@@ -77,13 +83,24 @@ class Scheduler:
         cpus, settings = max(self.census.cpus, 1), self.settings
         if self.most and self.most < cpus:  # the CPUs that are idle are not ours
             cpus, settings = self.most, settings._replace(fan_out="never") if settings.fan_out == "auto" else settings
-        while self.waiting and len(self.flying) < cpus:
+        busy = sum(batch.workers for batch in self.flying.values())
+        while self.waiting and (not busy or busy + self.waiting[0].workers <= cpus):
             batch = self.waiting[0]
+            busy += batch.workers
             key = batch.runs[0].recipe.instance
             if key not in self.sent:
                 self.sent[key] = ray.put(self.instances[key])
             batch.sent_at = time.monotonic()
-            self.flying[_task.remote(batch.runs, self.sent[key], settings)] = self.waiting.popleft()
+            self.flying[self._task_for(batch.workers).remote(batch.runs, self.sent[key], settings)] = (
+                self.waiting.popleft()
+            )
+
+    def _task_for(self, workers: int) -> Any:
+        if workers == 1:
+            return _task
+        if 0 < (most := max((node.cpus for node in self.census.nodes), default=0)) < workers:  # Ray would just wait
+            raise SweepError(f"a run with {workers} workers needs as many CPUs on one node, and the largest has {most}")
+        return _task.options(num_cpus=workers, runtime_env={"env_vars": dict.fromkeys(ONE_THREAD, str(workers))})
 
     def _collect(self) -> None:
         if not self.flying:
@@ -133,13 +150,17 @@ class Scheduler:
 
 
 def _batches(runs: Sequence[Run]) -> deque[_Batch]:
-    """The longest first. Very short runs on one instance share a task."""
+    """The widest and then the longest first. Very short runs on one instance share a task."""
     batches: deque[_Batch] = deque()
     seconds = 0.0
-    for run in sorted(runs, key=lambda run: (-run.expected_seconds, run.recipe.instance)):
+    for run in sorted(runs, key=lambda run: (-run.recipe.workers, -run.expected_seconds, run.recipe.instance)):
         last = batches[-1].runs if batches else []
         seconds += run.expected_seconds
-        if 0 < len(last) < BATCH_RUNS and seconds <= BATCH_SECONDS and last[0].recipe.instance == run.recipe.instance:
+        is_alike = last and (last[0].recipe.instance, last[0].recipe.workers) == (
+            run.recipe.instance,
+            run.recipe.workers,
+        )
+        if is_alike and len(last) < BATCH_RUNS and seconds <= BATCH_SECONDS:
             last.append(run)
         else:
             batches.append(_Batch([run]))

@@ -39,8 +39,9 @@ def compute(runs: list[Run], instance: Instance, settings: WorkerSettings) -> li
 def _attempt(run: Run, instance: Instance, settings: WorkerSettings) -> Record:
     """A method's fault is a record too."""
     began, seeds, limits = time.process_time(), FanOut(settings.fan_out, settings.folder), settings.limits
+    allowed = seconds_allowed(run, limits)
     try:
-        with printing_to(run.run_id), memory_limit(limits.memory_gb), time_limit(seconds_allowed(run, limits)):
+        with printing_to(run.run_id), memory_limit(limits.memory_gb), time_limit(allowed, run.recipe):
             record = execute(run, instance, seeds)
     except BaseException:
         record = {**failure(run, traceback.format_exc()), "cpu_seconds": time.process_time() - began}

@@ -1,16 +1,19 @@
 """The instances that a grid can name: generated sets, public benchmarks, and the user's own paths."""
 
 import glob
-from collections.abc import Callable
+import shlex
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from fnmatch import fnmatchcase
 from functools import cache, partial
 from pathlib import Path
 
 from pipeline.grids.best_known import BEST_KNOWN, FIXED_SPECTRUM, ROADEF
+from pipeline.public.collections import DEFAULT_FOLDER, MADE_OF, sources
 from pipeline.records.instances import StoredInstances
 from pipeline.records.store import Store
 from solvers.api import read
+from solvers.formats.frequencies import NAMES_ITS_BAND
 from solvers.model.built_in import COLLECTIONS, built_in, full_names, generated
 from solvers.model.cells.multicolouring import colouring
 from solvers.model.cells.network import CellNetwork
@@ -53,10 +56,12 @@ def find(pattern: str, data: str | None = None, seed: int = 0, results: Path | N
         load, draw = partial(generated, collection), None if public else seed
         return tuple(LazyInstance(partial(load, name, seed), groups[name], public, draw) for name in names)
     if collection in PUBLIC and wanted and (data or not Path(pattern).exists()):
-        folder = "geom" if collection == "bandwidth" else collection
-        require(data, f"'{pattern}' is public benchmark data: add data=DIR, the folder that holds {folder}/")
-        loads = _public_loads(collection, _public_files(Path(str(data)).expanduser() / folder), wanted)
-        return tuple(LazyInstance(loads[name], collection, True) for name in _matching(wanted, list(loads), collection))
+        loads = _public_loads(collection, data, wanted)
+        names = [name for name in loads if fnmatchcase(name, wanted)]
+        if names:
+            return tuple(LazyInstance(loads[name], collection, True) for name in names)
+        if not Path(pattern).exists():
+            raise _not_fetched(pattern, data, loads)
     path = Path(pattern).expanduser()
     paths = [path] if path.exists() else sorted(map(Path, glob.glob(str(path))))
     if not paths:
@@ -110,9 +115,38 @@ def _matching(pattern: str, names: list[str], collection: str) -> list[str]:
     raise unknown(f"instance of {collection}", pattern, names)
 
 
-def _public_files(folder: Path) -> dict[str, Path]:
-    if not folder.is_dir():
-        raise InputError.at(folder, None, "no such folder")
+def _not_fetched(pattern: str, data: str | None, present: Iterable[str]) -> InputError:
+    collection, _, wanted = pattern.partition("/")
+    folder = MADE_OF.get(collection, collection)
+    published = {source.instance for source in sources() if source.collection == folder}
+    if not any(fnmatchcase(name, own) for name in published for own in (wanted, wanted.rpartition("_")[0])):
+        return unknown(f"instance of {collection}", wanted, set(present) or published)
+    where = f" --data {shlex.quote(data)}" if data not in (None, DEFAULT_FOLDER) and data else ""
+    remedy = f"run `freqlab fetch {folder}{where}`" + ", or name the folder that has it with data=DIR" * (not where)
+    return InputError(f"{pattern} is public data that is not in {data or DEFAULT_FOLDER}: {remedy}")
+
+
+def public_instance(name: str, data: str | None, frequencies: str | None) -> Instance | None:
+    """One that is named as in a grid. None if the name is of no public collection."""
+    collection, _, wanted = name.partition("/")
+    if collection not in PUBLIC or not wanted:
+        return None
+    if frequencies and (file := _public_files(collection, data).get(wanted)) and collection not in MADE_OF:
+        return read(file, frequencies=frequencies)
+    require(frequencies is None, f"{name}: {NAMES_ITS_BAND}")
+    entries = find(name, data)
+    require(len(entries) == 1, f"{name} names {len(entries)} instances; choose one")
+    return entries[0].load()
+
+
+def public_names(collection: str, data: str | None) -> list[str]:
+    """Of those that are there."""
+    return list(_public_loads(collection, data, "*"))
+
+
+def _public_files(collection: str, data: str | None) -> dict[str, Path]:
+    if not data or not (folder := Path(data).expanduser() / MADE_OF.get(collection, collection)).is_dir():
+        return {}
     return {
         path.stem.removeprefix("var"): path
         for path in sorted(folder.iterdir())
@@ -120,8 +154,9 @@ def _public_files(folder: Path) -> dict[str, Path]:
     }
 
 
-def _public_loads(collection: str, files: dict[str, Path], wanted: str) -> dict[str, Callable[[], Instance]]:
+def _public_loads(collection: str, data: str | None, wanted: str) -> dict[str, Callable[[], Instance]]:
     """A fixed-spectrum instance is `FILE_CHANNELS`. Wildcards find those with a published value."""
+    files = _public_files(collection, data)
     if collection == "bandwidth":
         return {name: partial(_colouring, path) for name, path in files.items()}
     if collection != "fixed-spectrum":

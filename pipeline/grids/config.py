@@ -18,7 +18,8 @@ from omegaconf.errors import OmegaConfBaseException
 
 from pipeline.grids import studies
 from pipeline.grids.overrides import HYDRA_FOLDERS, ONE_STORE, VERBATIM, jobs_of, key_of, parsed, refused, verbatim
-from pipeline.grids.schema import Config
+from pipeline.grids.schema import Config, Tuning
+from pipeline.public.collections import default_folder
 from pipeline.report import claims
 from solvers.model.errors import InputError, require, unknown, warn_at
 
@@ -82,7 +83,7 @@ def compose_request(overrides: Sequence[str], config_dir: Path | None = None) ->
 def _request(overrides: Sequence[str], config_dir: Path | None, number: int | None) -> Request:
     words = sorted_words(overrides, config_dir)
     if words.grid is None:
-        raise InputError(f"name a grid, such as +grid=smoke. Choose from: {', '.join(_choices('grid', config_dir))}.")
+        raise InputError(f"name a grid, such as +grid=smoke. Choose from: {', '.join(choices('grid', config_dir))}.")
     with explained(words.file):
         whole = composed(words)
         config, folder = typed(whole), None
@@ -91,9 +92,10 @@ def _request(overrides: Sequence[str], config_dir: Path | None, number: int | No
             folder = Path(str(OmegaConf.select(whole, key)), job, whole.hydra.output_subdir).expanduser()
     require(config.out, "out must name a folder")
     require(config.studies, f"{words.file}: the grid has no studies")
+    config.data = default_folder() if config.data == "auto" else config.data
     every = config.studies.items()
     config.studies = {key: own for key, own in every if not (own.unless_data if config.data else own.needs_data)}
-    wanted = "is for use without data" if config.data else "needs data=DIR"
+    wanted = "is for use without data" if config.data else "needs public data: see `freqlab fetch`, or set data=DIR"
     require(config.studies, f"{words.file}: every study of the grid {wanted}")
     _require_sound(config)
     return Request(words.grid, config, config_dir, tuple(overrides), folder)
@@ -150,27 +152,35 @@ def _folder_key(words: Words) -> str | None:
     return next((key for key in HYDRA_FOLDERS if words.verbatim.get(key)), None)
 
 
-def _choices(group: str, config_dir: Path | None) -> dict[str, Path]:
+def choices(group: str, config_dir: Path | None) -> dict[str, Path]:
     folders = [folder / group for folder in (config_dir, CONF) if folder]
     return {file.stem: file for folder in folders for file in sorted(folder.glob("*.yaml"))}
+
+
+def named_in_grids() -> dict[str, tuple[str, dict[str, Any]]]:
+    """The methods that our grids give names of their own, each as a built-in method and its parameters."""
+    grids = (yaml.safe_load(file.read_bytes()) for file in choices("grid", None).values())
+    lists = (study.get("methods", []) for grid in grids for study in grid.get("studies", {}).values())
+    entries = [dict(item) for items in lists for item in items if isinstance(item, dict) and "name" in item]
+    return {entry.pop("name"): (entry.pop("method"), entry) for entry in entries}
 
 
 def _find(group: str, name: str, config_dir: Path | None) -> Path:
     if config_dir and not config_dir.is_dir():
         raise InputError.at(config_dir, None, "no such folder")
-    choices = _choices(group, config_dir)
-    if name not in choices:
-        raise unknown(group, name, choices)
-    own = config_dir / group / f"{name}.yaml" if config_dir else choices[name]
-    if own.exists() and own.resolve() != choices[name].resolve():
+    known = choices(group, config_dir)
+    if name not in known:
+        raise unknown(group, name, known)
+    own = config_dir / group / f"{name}.yaml" if config_dir else known[name]
+    if own.exists() and own.resolve() != known[name].resolve():
         raise InputError.at(own, None, f"'{name}' is the name of a built-in {group}: rename the file")
-    text = choices[name].read_bytes()
+    text = known[name].read_bytes()
     if group == "grid" and not re.search(rb"^#\s*@package _global_", text, re.M):
-        raise InputError.at(choices[name], 1, "a grid must begin with the line '# @package _global_'")
+        raise InputError.at(known[name], 1, "a grid must begin with the line '# @package _global_'")
     if section := re.search(rb"^hydra\s*:", text, re.M):
         line = text.count(b"\n", 0, section.start()) + 1
-        warn_at(choices[name], line, "the section 'hydra' has no effect. Set out, or use -m, instead.")
-    return choices[name]
+        warn_at(known[name], line, "the section 'hydra' has no effect. Set out, or use -m, instead.")
+    return known[name]
 
 
 def _require_known(path: list[str], also: Sequence[str] = ()) -> None:
@@ -186,6 +196,7 @@ def _require_known(path: list[str], also: Sequence[str] = ()) -> None:
                 hint = " A method's parameter is set as methods.METHOD.PARAMETER=VALUE." if could_be_parameter else ""
                 raise InputError(f"{error}{hint}")
             node = get_type_hints(node).get(name)
+            node = Tuning if node == Tuning | None else node
         else:
             node = get_args(node)[-1] if get_args(node) else None
 

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cache
 from itertools import product
 from pathlib import Path
@@ -12,10 +12,13 @@ from typing import Any
 
 from pipeline.console import warn
 from pipeline.grids import catalogue
+from pipeline.grids.command import Command, find_command
 from pipeline.grids.config import Request
 from pipeline.grids.plugin import Plugin, find_plugin
+from pipeline.grids.programs import listed_files
 from pipeline.grids.schema import Config, Study
 from pipeline.grids.studies import label_of
+from pipeline.public.collections import DEFAULT_FOLDER
 from pipeline.records.instances import Name
 from pipeline.run import Recipe, Run
 from solvers.identity import code_hash
@@ -30,7 +33,7 @@ from solvers.model.search import Search
 RESERVED_COLUMNS = {
     "run_id", "study", "part", "instance", "case", "group", "origin", "method", "variant", "seed", "status", "feasible",
     "objective", "objective_name", "cpu_seconds", "work", "seconds", "repeatable", "best_known", "error",
-    "verdict", "bound", "gap", "graph", "generator_seed",
+    "verdict", "bound", "gap", "graph", "generator_seed", "cpu_budget", "workers",
 }  # fmt: skip
 
 
@@ -60,15 +63,18 @@ class _Choice:
     """An item of a study's `methods`."""
 
     label: str
-    method: Method | Plugin
+    method: Method | Plugin | Command
     parameters: dict[str, Any]
 
     def takes(self, axis: str) -> bool:
         return axis in self.method.complete(self.parameters)
 
-    def code(self, instance: Instance, model: str | None, parameters: dict[str, Any]) -> str:
-        ours = code_hash(instance.family, model, tuple(self.method.targets(parameters)))
-        return f"{ours}-{self.method.own_code}" if isinstance(self.method, Plugin) else ours
+
+def code_of(
+    method: Method | Plugin | Command, instance: Instance, model: str | None, parameters: dict[str, Any]
+) -> str:
+    ours = code_hash(instance.family, model, tuple(method.targets(parameters)))
+    return ours if isinstance(method, Method) else f"{ours}-{method.own_code}"
 
 
 def expand(request: Request) -> Grid:
@@ -82,7 +88,7 @@ def expand(request: Request) -> Grid:
     seen: dict[tuple, dict[str, Any]] = {}
     for key, study in config.studies.items():
         with _naming_study(key):
-            for row in _rows(grid, key, study, request):
+            for row in _rows(grid, key, budgeted(study, request), request):
                 first = seen.setdefault((row["study"], row["run_id"], row["case"], row["method"]), row)
                 if first is row:
                     grid.rows.append(row)
@@ -127,7 +133,9 @@ def _entries(study: Study, config: Config) -> list[catalogue.LazyInstance]:
 
 @cache
 def _note_skipped(pattern: str, data: str | None) -> None:
-    warn(f"skipping {pattern}: " + (f"it is not in {data}" if data else "it needs data=DIR"))
+    collection = pattern.partition("/")[0]
+    remedy = f"; `freqlab fetch {collection}` downloads it" * (collection in catalogue.PUBLIC)
+    warn(f"skipping {pattern}: it is not in {data or DEFAULT_FOLDER}{remedy}")
 
 
 def _seeds(study: Study) -> Sequence[int]:
@@ -184,20 +192,52 @@ def _suits(only: Any, instance: Instance, study: Study) -> bool:
     return all(own & set(words) or not set(words) & set(kind) for kind, own in kinds)
 
 
+def _method(kind: str, named: Any, patterns: Any, instance: Instance, request: Request) -> Method | Plugin | Command:
+    if kind == "method" and "." not in str(named):
+        return method_named(instance, str(named))
+    folders = tuple(dict.fromkeys(folder.resolve() for folder in (request.config_dir, Path()) if folder))
+    listed = tuple(sorted(listed_files(patterns, folders)))
+    if kind == "command":
+        return find_command(tuple(map(str, named)) if isinstance(named, list) else str(named), listed, folders)
+    return find_plugin(str(named), folders, listed)
+
+
+def budgeted(study: Study, request: Request) -> Study:
+    """With `cpu_seconds` as a number, which is then its only budget, or as None.
+
+    A user's method counts its own work, so that is trusted only where nothing is compared with it.
+    """
+    Search(work=study.work, seconds=study.seconds, workers=study.workers)  # refuses a bad budget
+    seconds = study.cpu_seconds
+    if seconds == "auto":
+        seconds, limits = None, [limit * study.workers for limit in (study.work, study.seconds) if limit]
+        may_be_own = any(isinstance(item, dict) or "." in str(item) for item in study.methods)
+        for entry in _entries(study, request.config) if limits and may_be_own else ():
+            methods = [choice.method for choice in _choices(study, entry.load(), request)]
+            compares = len(methods) > 1 or any(len(values) > 1 for values in _axes(study).values())
+            if any(isinstance(own, Command) or (compares and isinstance(own, Plugin)) for own in methods):
+                seconds = min(limits)
+                break
+    if seconds is None:
+        return replace(study, cpu_seconds=None)
+    require(type(seconds) in (int, float), f"cpu_seconds must be a number, auto or null, not {seconds!r}")
+    Search(cpu_seconds=seconds)
+    return replace(study, work=None, seconds=None, cpu_seconds=float(seconds))
+
+
 def _choices(study: Study, instance: Instance, request: Request) -> list[_Choice]:
     choices = []
     for item in study.methods:
         spec = dict(item) if isinstance(item, dict) else {"method": item}
-        name, target, built_in = spec.pop("name", None), spec.pop("_target_", None), spec.pop("method", None)
-        require(target or built_in or name, f"a method needs 'method' or '_target_': {item!r}")
-        label = label_of(item)
-        if not _suits(spec.pop("_only_", []), instance, study):
-            continue
-        if target:
-            folders = tuple(folder.resolve() for folder in (request.config_dir, Path()) if folder)
-            choices.append(_Choice(label, find_plugin(str(target), folders), spec))
-        else:
-            choices.append(_Choice(label, method_named(instance, str(built_in or name)), spec))
+        name, only = spec.pop("name", None), spec.pop("_only_", [])
+        given = [key for key in ("method", "_target_", "command") if spec.get(key)]
+        require(
+            len(given) == 1 or (name and not given), f"a method needs one of method, _target_ and command: {item!r}"
+        )
+        if _suits(only, instance, study):
+            kind = given[0] if given else "method"
+            named, listed = spec.pop(kind, name), spec.pop("_files_", [])
+            choices.append(_Choice(label_of(item), _method(kind, named, listed, instance, request), spec))
     labels = [choice.label for choice in choices]
     require(len(set(labels)) == len(labels), f"two methods have one name, so give each a 'name': {labels}")
     known = {*family_of(instance).axes, *(["model"] if MODELS[instance.family] else [])}
@@ -211,7 +251,6 @@ def _choices(study: Study, instance: Instance, request: Request) -> list[_Choice
 
 
 def _rows(grid: Grid, key: str, study: Study, request: Request) -> Iterator[dict[str, Any]]:
-    Search(work=study.work, seconds=study.seconds)  # refuses a bad budget
     axes = _axes(study)
     names: dict[str, Instance] = {}
     for entry in _entries(study, request.config):
@@ -242,12 +281,16 @@ def _rows(grid: Grid, key: str, study: Study, request: Request) -> Iterator[dict
             if isinstance(choice.method, Method):
                 choice.method.require_objective(choice.label, study.objective)
                 choice.method.require_rules(choice.label, instance)
+            elif isinstance(choice.method, Command):
+                require(not family.replay, f"{choice.label} is a command, which cannot give the log of a deployment")
+                require(study.cpu_seconds or study.seconds, f"the command {choice.label} needs cpu_seconds, or seconds")
             own = {axis: value for axis, value in point.items() if choice.takes(axis)}
             parameters = choice.method.complete(choice.parameters | own)
-            code = choice.code(instance, model, parameters)
-            recipe = Recipe(
-                variants[changes], choice.method, parameters, model, objective, study.work, study.seconds, code
-            )
+            if isinstance(choice.method, Command):
+                choice.method.require_values(parameters)
+            code = code_of(choice.method, instance, model, parameters)
+            asked = parameters, model, objective, study.work, study.seconds, code, study.cpu_seconds, study.workers
+            recipe = Recipe(variants[changes], choice.method, *asked)
             plain = {name: value for name, value in parameters.items() if isinstance(value, str | int | float)}
             varied = [
                 f"{axis}={value}"
@@ -268,13 +311,15 @@ def _rows(grid: Grid, key: str, study: Study, request: Request) -> Iterator[dict
                 "objective_name": objective,
                 "work": study.work,
                 "seconds": study.seconds,
-                "repeatable": study.seconds is None and getattr(choice.method, "repeatable", True),
+                **({"cpu_budget": study.cpu_seconds} if study.cpu_seconds else {}),
+                **({"workers": study.workers} if study.workers > 1 else {}),
+                "repeatable": not (study.seconds or study.cpu_seconds) and getattr(choice.method, "repeatable", True),
                 "best_known": None if origins[changes] else entry.best_known(study.objective),
                 **dict(changes),
                 **({"model": model} if model else {}),
                 **{name: value for name, value in plain.items() if name not in RESERVED_COLUMNS},
             }
-            expected = _expected_seconds(recipe, instance, choice.label)
+            expected = expected_seconds(recipe, instance, choice.label)
             once = isinstance(choice.method, Method) and choice.method.deterministic
             for seed in [0] if once else _seeds(study):
                 run = Run.of(recipe, seed, expected)
@@ -282,9 +327,12 @@ def _rows(grid: Grid, key: str, study: Study, request: Request) -> Iterator[dict
                 yield {"run_id": run.run_id, "seed": seed, **labels}
 
 
-def _expected_seconds(recipe: Recipe, instance: Instance, label: str) -> float:
-    guesses = [limit for limit in (recipe.work, recipe.seconds) if limit]
+def expected_seconds(recipe: Recipe, instance: Instance, label: str) -> float:
+    guesses = [limit for limit in (recipe.work, recipe.seconds, recipe.cpu_seconds) if limit]
     if isinstance(recipe.method, Method) and recipe.method.estimate:
         guesses.append(resolve_name(recipe.method.estimate)(instance, recipe.parameters))
-    require(min(guesses, default=math.inf) < math.inf, f"the method {label} needs a budget: set work, or seconds")
+    require(
+        min(guesses, default=math.inf) < math.inf,
+        f"the method {label} needs a budget: set cpu_seconds, work or seconds",
+    )
     return min(guesses)

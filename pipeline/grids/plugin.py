@@ -1,12 +1,9 @@
 """A user's own method: one function in their own file, which travels to the workers as source."""
 
 import ast
-import atexit
 import importlib
 import inspect
-import shutil
 import sys
-import tempfile
 import traceback
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
@@ -14,17 +11,23 @@ from functools import cache, cached_property
 from pathlib import Path
 from typing import Any
 
+from pipeline.grids.programs import checksum, code_named, with_what_they_call
+from pipeline.records.sources import Files, unpacked
+from solvers.compiled import stopwatch
 from solvers.compiled.source import digest, essence
 from solvers.identity import modules_used_by
 from solvers.model.errors import InputError, unknown
+from solvers.own import function as calling
 
 OUR_PACKAGES = ("pipeline", "solvers")
+SUMS = "_files_.py"
+"""Among a method's files: the sums of the programs and data that it uses, which stay where they are."""
 
 
 @dataclass(frozen=True)
 class Plugin:
     target: str
-    files: tuple[tuple[str, bytes], ...]
+    files: Files
     """The method's file and the user's other modules that it imports, by relative path."""
 
     @property
@@ -33,7 +36,7 @@ class Plugin:
 
     def targets(self, parameters: Mapping[str, Any]) -> list[str]:
         """The solvers' modules that it uses."""
-        return self._modules
+        return [calling.__name__, *self._modules]
 
     @cached_property
     def _modules(self) -> list[str]:
@@ -44,23 +47,20 @@ class Plugin:
         """A hash of the user's files, without their comments and docstrings."""
         return digest(f"{name} {essence(ast.parse(source))}" for name, source in self.files)
 
+    @property
+    def function(self) -> Callable[..., Any]:
+        with stopwatch.loading():
+            return _unpack(self)
+
     def load(self, parameters: Mapping[str, Any]) -> Callable[..., Any]:
-        function = _unpack(self)
-        return lambda instance, search: function(instance, search, **parameters)
+        return calling.solver_of(self.function, parameters)
 
     def complete(self, given: Mapping[str, Any]) -> dict[str, Any]:
-        """The keyword arguments given, and the plain defaults of the rest."""
-        accepted = list(inspect.signature(_unpack(self)).parameters.values())[2:]
-        names = [p.name for p in accepted if p.kind in (p.POSITIONAL_OR_KEYWORD, p.KEYWORD_ONLY)]
-        for name in given:
-            if name not in names and not any(p.kind is p.VAR_KEYWORD for p in accepted):
-                raise unknown("parameter", name, names)
-        defaults = {p.name: p.default for p in accepted if isinstance(p.default, int | float | str | None)}
-        return {**defaults, **given}
+        return calling.complete(self.function, given)
 
 
 @cache
-def find_plugin(target: str, folders: tuple[Path, ...]) -> Plugin:
+def find_plugin(target: str, folders: tuple[Path, ...], listed: tuple[Path, ...] = ()) -> Plugin:
     """Look for `module.function` in `folders`, then among the installed packages."""
     module_name, _, function_name = target.rpartition(".")
     if not module_name:
@@ -90,7 +90,18 @@ def find_plugin(target: str, folders: tuple[Path, ...]) -> Plugin:
     own = {module_name: file, **_own_modules(set(sys.modules) - before, root, module_name, root in folders)}
     for name in own.keys() - before:
         del sys.modules[name]
-    return Plugin(target, tuple(sorted((str(f.relative_to(root)), f.read_bytes()) for f in own.values())))
+    files = {str(file.relative_to(root)): file.read_bytes() for file in own.values()}
+    called = code_named(" ".join(text for source in files.values() for text in _texts(source)), folders, modules=False)
+    if used := with_what_they_call({*called, *listed} - set(own.values()), folders) - set(own.values()):
+        files[SUMS] = f"SUMS = {sorted((file.name, checksum(file)) for file in used)}\n".encode()
+    return Plugin(target, tuple(sorted(files.items())))
+
+
+def _texts(source: bytes) -> list[str]:
+    """Without docstrings."""
+    nodes = list(ast.walk(ast.parse(source)))
+    idle = {id(node.value) for node in nodes if isinstance(node, ast.Expr)}
+    return [n.value for n in nodes if isinstance(n, ast.Constant) and isinstance(n.value, str) and id(n) not in idle]
 
 
 def _own_modules(names: set[str], root: Path, module: str, whole_folder: bool) -> dict[str, Path]:
@@ -117,11 +128,8 @@ def _import_error(target: str, folders: tuple[Path, ...], error: Exception) -> I
 @cache
 def _unpack(plugin: Plugin) -> Callable[..., Any]:
     """Import exactly the source that was hashed, whatever has happened to the files since."""
-    folder = Path(tempfile.mkdtemp(prefix="freqlab-method-"))
-    atexit.register(shutil.rmtree, folder, ignore_errors=True)
-    for name, source in plugin.files:
-        (folder / name).parent.mkdir(parents=True, exist_ok=True)
-        (folder / name).write_bytes(source)
+    folder = unpacked(plugin.files)
+    for name, _ in plugin.files:
         sys.modules.pop(name.removesuffix(".py").removesuffix("/__init__").replace("/", "."), None)
     module_name, _, function_name = plugin.target.rpartition(".")
     before = set(sys.modules)

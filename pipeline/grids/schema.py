@@ -19,6 +19,8 @@ class Study:
     seeds: Any = 1
     work: float | None = None
     seconds: float | None = None
+    cpu_seconds: Any = "auto"
+    workers: int = 1
     objective: str | None = None
     generator_seed: Any = 0
     part_of: str | None = None
@@ -26,6 +28,17 @@ class Study:
     needs_data: bool = False
     unless_data: bool = False
     like: str | None = None
+
+
+@dataclass
+class Tuning:
+    method: str = MISSING
+    train: list[Any] = MISSING
+    space: dict[str, Any] = MISSING
+    trials: int = 40
+    batch: int = 4
+    seeds: Any = None
+    seed: int = 0
 
 
 @dataclass
@@ -94,3 +107,4 @@ class Config:
     limits: Limits = field(default_factory=Limits)
     studies: dict[str, Study] = field(default_factory=dict)
     claims: dict[str, Claim] = field(default_factory=dict)
+    tune: Tuning | None = None

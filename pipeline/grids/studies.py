@@ -15,7 +15,7 @@ from pipeline.console import warn
 from solvers.methods import METHODS
 from solvers.model.errors import require, unknown, warn_at
 
-FOR_ALL = ("instances", "methods", "seeds", "work", "seconds", "objective", "generator_seed")
+FOR_ALL = ("instances", "methods", "seeds", "work", "seconds", "cpu_seconds", "workers", "objective", "generator_seed")
 ADDED = "add_methods"
 _PARAMETER = re.compile(r"(?:studies\.([^.]+)\.)?methods\.(?!\d+\.)(.+)\.([^.]+)")
 """A number in place of the name is an index, which is Hydra's own business."""
@@ -31,8 +31,8 @@ def is_shortcut(key: str) -> bool:
 def label_of(item: Any) -> str:
     """What an entry of `methods` is called."""
     if not isinstance(item, Mapping):
-        return str(item)
-    return str(item.get("name") or str(item.get("_target_") or "").rpartition(".")[2] or item.get("method"))
+        return str(item).rpartition(".")[2]
+    return str(item.get("name") or label_of(item.get("_target_") or item.get("method") or "command"))
 
 
 def complete(composed: DictConfig, shortcuts: Mapping[str, Any], named: set[str], defined: DictConfig) -> None:
@@ -115,11 +115,10 @@ def _choose(composed: DictConfig, wanted: Any, named: set[str]) -> None:
 
 
 def _add(composed: DictConfig, wanted: Any) -> None:
-    """To every study that lacks them. A name with a dot is a user's own function."""
+    """To every study that lacks them."""
     items = wanted if isinstance(wanted, list) else [wanted]
-    items = [{"_target_": item} if isinstance(item, str) and "." in item else item for item in items]
     for _, study in _studies(composed):
-        new = [item for item in items if isinstance(item, dict) or item not in _entries(study)]
+        new = [item for item in items if isinstance(item, dict) or label_of(item) not in _entries(study) or "." in item]
         study.methods = [*(study.get("methods") or []), *new]
 
 

@@ -1,8 +1,12 @@
 """The store's copy of users' own methods, so that their runs can be repeated after the files have changed."""
 
+import atexit
 import io
+import shutil
+import tempfile
 import zipfile
 from collections.abc import Iterable
+from functools import cache
 from pathlib import Path, PurePath
 
 from pipeline.records.store import Store
@@ -26,11 +30,23 @@ def keep_source(store: Store, code: str, files: Iterable[tuple[str, bytes]]) -> 
         write_atomically(file, content.getvalue())
 
 
-def load_source(store: Store, code: str) -> Files:
+def load_source(file: Path) -> Files:
     try:
-        with zipfile.ZipFile(file_of(store, code)) as archive:
+        with zipfile.ZipFile(file) as archive:
             if not any(PurePath(name).is_absolute() or ".." in PurePath(name).parts for name in archive.namelist()):
                 return tuple((name, archive.read(name)) for name in archive.namelist())
     except (OSError, zipfile.BadZipFile):
         pass
-    raise InputError.at(file_of(store, code), None, "the method's source is missing or damaged")
+    raise InputError.at(file, None, "the method's source is missing or damaged")
+
+
+@cache
+def unpacked(files: Files) -> Path:
+    """A temporary folder with these files, which lasts as long as the process."""
+    folder = Path(tempfile.mkdtemp(prefix="freqlab-method-"))
+    atexit.register(shutil.rmtree, folder, ignore_errors=True)
+    for name, content in files:
+        (folder / name).parent.mkdir(parents=True, exist_ok=True)
+        (folder / name).write_bytes(content)
+        (folder / name).chmod(0o700)
+    return folder

@@ -21,6 +21,7 @@ MORE_COLOURS = ("#5d3a9b", "#b8a900", "#8c510a", "#e7298a", "#66a61e", "#003f5c"
 """For plots of up to 16 methods, where the dashes help."""
 DASHES = ("-", "--", "-.", ":")
 STYLE: Any = {"text.parse_math": False, "axes.spines.top": False, "axes.spines.right": False, "font.size": 9}
+STYLE["pdf.fonttype"] = 42  # publishers refuse the default, Type 3
 
 
 @dataclass
@@ -59,7 +60,15 @@ class Plot:
     """All of the study's, drawn here or not, so that each has the same colour in every plot."""
 
 
-def png(plot: Plot) -> bytes:
+def saved(figure: Figure, dpi: int) -> dict[str, bytes]:
+    """By suffix. The PDF keeps the layout of the PNG, and has no date, so that equal plots are equal files."""
+    figure.savefig(png := io.BytesIO(), format="png", dpi=dpi)
+    figure.set_layout_engine("none")
+    figure.savefig(pdf := io.BytesIO(), format="pdf", metadata={"CreationDate": None})
+    return {"png": png.getvalue(), "pdf": pdf.getvalue()}
+
+
+def drawn(plot: Plot) -> dict[str, bytes]:
     count = len(plot.panels)
     across = count if count <= 4 else -(-count // 2)
     down = -(-count // across)
@@ -80,8 +89,7 @@ def png(plot: Plot) -> bytes:
         if handles:
             per_row = max(1, int(figure.get_figwidth() * 11 // (6 + max(map(len, handles)))))
             figure.legend(handles.values(), handles.keys(), loc="outside lower center", ncols=per_row, frameon=False)
-        figure.savefig(buffer := io.BytesIO(), format="png", dpi=110)
-    return buffer.getvalue()
+        return saved(figure, 110)
 
 
 def _lines(axes: Axes, panel: Panel, labels: list[str]) -> dict[str, Any]:

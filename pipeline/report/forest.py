@@ -1,6 +1,5 @@
 """A claim's forest plot: the published effects against ours, on all instances and on each group of them."""
 
-import io
 import textwrap
 
 import matplotlib
@@ -8,7 +7,7 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.ticker import MaxNLocator, PercentFormatter
 
-from pipeline.report.drawing import COLOURS, STYLE
+from pipeline.report.drawing import COLOURS, STYLE, saved
 from pipeline.report.judging import Judged
 from pipeline.report.selecting import set_title
 
@@ -16,7 +15,7 @@ OURS, PUBLISHED = COLOURS[:2]
 MOST_ACROSS = 3
 
 
-def forest_png(judged: Judged, title: str) -> bytes:
+def drawn_forest(judged: Judged, title: str) -> dict[str, bytes]:
     count, rows = len(judged.findings), 1 + max(len(finding.by_group) for finding in judged.findings)
     across, down, margin = min(count, MOST_ACROSS), -(-count // MOST_ACROSS), judged.claim.margin
     with matplotlib.rc_context(STYLE):
@@ -47,5 +46,4 @@ def forest_png(judged: Judged, title: str) -> bytes:
         meaning = "the green band counts as little" if margin else "to the right is in the claim's favour"
         figure.legend(handles=keys, title=f"Effect; {meaning}", loc="outside lower center", ncols=2, frameon=False)
         figure.suptitle(textwrap.fill(title, int(figure.get_figwidth() * 11)), fontweight="bold")
-        figure.savefig(buffer := io.BytesIO(), format="png", dpi=100)
-    return buffer.getvalue()
+        return saved(figure, 100)

@@ -9,8 +9,8 @@ import pandas as pd
 
 from pipeline.report import comparing
 from pipeline.report.ranking import MOST_TESTED, against_the_first, friedman, standings
-from pipeline.report.selecting import are_deployments
-from pipeline.report.table import ReportTable, columns, shown
+from pipeline.report.selecting import are_deployments, budget_of
+from pipeline.report.table import DOWN, Mean, ReportColumn, ReportTable, columns, shown
 from pipeline.report.verdicts import COUNTS, count_cells
 from pipeline.report.wording import described
 from solvers.model.objectives import OBJECTIVES
@@ -21,13 +21,13 @@ ALL_PAIRS_UP_TO = 4
 
 
 def attention(runs: pd.DataFrame) -> ReportTable:
-    ok = runs.status == "ok"
+    ok, by_cpu = runs.status == "ok", runs.reindex(columns=["cpu_budget"]).cpu_budget.notna()
     problems = {
         "failed": ~ok,
         "no feasible plan found": ok & ~runs.feasible.astype(bool) & (runs.verdict != "infeasible"),
         "proved infeasible": runs.verdict == "infeasible",
         "a work limit was hit": runs.limit_hit.eq(True) if "limit_hit" in runs else ok & False,
-        "limited by the clock, so not repeatable": runs.repeatable.eq(False),
+        "limited by the clock, so not repeatable": runs.repeatable.eq(False) & ~by_cpu,
     }
     rows = []
     for problem, affected in problems.items():
@@ -38,7 +38,9 @@ def attention(runs: pd.DataFrame) -> ReportTable:
                 detail += f". {own.error.iloc[0].strip().splitlines()[-1][:300]}"
             rows.append([problem, study, variant, len(own), detail])
     head = columns("what", "study", "variant", "runs", "where")
-    return ReportTable("attention", "Runs that need attention", head, rows[:MOST_ROWS], _cut(len(rows)))
+    return ReportTable(
+        "attention", "Runs that need attention", head, rows[:MOST_ROWS], _cut(len(rows)), budget_of(runs)
+    )
 
 
 def _cut(count: int) -> str:
@@ -46,11 +48,9 @@ def _cut(count: int) -> str:
 
 
 def tables(key: str, runs: pd.DataFrame) -> Iterator[ReportTable]:
-    means = comparing.means(runs, by=("case", "variant"))
-    yield _ranking(key, runs)
-    variants = list(runs.variant.unique())
-    if len(variants) <= MOST_VARIANTS:
-        yield _by_case(key, runs, means, variants)
+    yield ranking(key, runs)
+    if runs.variant.nunique() <= MOST_VARIANTS:
+        yield by_case(key, runs)
     if "level" in runs and runs.level.notna().any():
         yield _levels(key, runs)
     parts = {key: runs}
@@ -65,14 +65,16 @@ def tables(key: str, runs: pd.DataFrame) -> Iterator[ReportTable]:
                 yield _tests(name, own, variants, "repairs")
 
 
-def _ranking(key: str, runs: pd.DataFrame) -> ReportTable:
+def ranking(key: str, runs: pd.DataFrame) -> ReportTable:
     table, remark = standings(runs), "Ranked on each case by feasibility, then the objective, then span."
     if len(table) > 1 and runs.graph.nunique() > 1:
         table = table.join(against_the_first(runs, list(table.index)))
         remark += f" Each is paired with the first by instance, with Holm's correction. {friedman(runs)}"
     rows = [list(row) for row in table.head(MOST_ROWS).itertuples()]
-    head = columns("variant", *table.columns)
-    return ReportTable(f"{key}-ranking", f"{key}: ranking", head, rows, f"{remark.strip()} {_cut(len(table))}")
+    head = columns("variant") + columns("mean rank", rivals=DOWN) + columns(*table.columns[1:])
+    return ReportTable(
+        f"{key}-ranking", f"{key}: ranking", head, rows, f"{remark.strip()} {_cut(len(table))}", budget_of(runs)
+    )
 
 
 def _levels(key: str, runs: pd.DataFrame) -> ReportTable:
@@ -83,19 +85,31 @@ def _levels(key: str, runs: pd.DataFrame) -> ReportTable:
         rows.append([case, variant, *criteria, "yes" if own.level_proved.any() else "no"])
     head = columns("case", "variant", "level", "violations one level down", "violations below", "level proved least")
     remark = "The best of the seeds. In the other tables, the digits of the objective are these three numbers in turn."
-    return ReportTable(f"{key}-levels", f"{key}: levels by case", head, rows[:MOST_ROWS], f"{remark} {_cut(len(rows))}")
+    return ReportTable(
+        f"{key}-levels",
+        f"{key}: levels by case",
+        head,
+        rows[:MOST_ROWS],
+        f"{remark} {_cut(len(rows))}",
+        budget_of(runs),
+    )
 
 
-def _by_case(key: str, runs: pd.DataFrame, means: pd.DataFrame, variants: list[str]) -> ReportTable:
+def by_case(key: str, runs: pd.DataFrame) -> ReportTable:
+    means, variants = comparing.means(runs, by=("case", "variant")), list(runs.variant.unique())
+    seeds = runs.reindex(columns=["case", "variant", "objective", "span"]).groupby(["case", "variant"])
     known = runs.groupby("case", sort=False).best_known.max()
     public, spans, bounded = known.notna().any(), means.span.notna().any(), "bound" in runs and runs.bound.gt(0).any()
     bounds = runs.groupby("case").bound.max() if bounded else None
     head = columns("case", *["best known"] * int(public), *["lower bound"] * int(bounded))
     parts = ["mean", *["span"] * int(spans), *["gap %"] * int(public or bounded)]
     for variant in variants:
-        head += columns(*parts, group=variant) if len(parts) > 1 else columns(variant)
+        named = [ReportColumn(part, variant, rivals=part * (part != "gap %")) for part in parts]
+        head += named if len(parts) > 1 else columns(variant, rivals="mean")
     proofs = runs[runs.verdict == "infeasible"] if "verdict" in runs else runs.head(0)
     rows, proved = [], set(zip(proofs.case, proofs.variant, strict=True))
+    has_failed = runs.reindex(columns=["status"]).status.eq("failed").groupby([runs.case, runs.variant]).all()
+    failed = set(has_failed.index[has_failed])
     for case, best in known.head(MOST_ROWS).items():
         bound = np.nan if bounds is None else bounds[case]
         row: list[Any] = [case, *[best] * int(public), *[bound] * int(bounded)]
@@ -104,7 +118,11 @@ def _by_case(key: str, runs: pd.DataFrame, means: pd.DataFrame, variants: list[s
             unsolved, value, span = (
                 means.loc[(case, variant)] if (case, variant) in means.index else (0, np.nan, np.nan)
             )
+            if not unsolved and not np.isnan(value):
+                own = seeds.get_group((case, variant))
+                value, span = Mean(own.objective, value), span if np.isnan(span) else Mean(own["span"], span)
             no_plan = "infeasible" if (case, variant) in proved else "none found"
+            no_plan = "failed" if (case, variant) in failed else no_plan
             cell = no_plan if unsolved == 1 else f"{shown(value)} ({unsolved:.0%} unsolved)" if unsolved else value
             gap = round(100 * (value / reference - 1), 2) if reference > 0 else None
             row += [cell, *[span] * int(spans), *[gap] * int(public or bounded)]
@@ -113,8 +131,12 @@ def _by_case(key: str, runs: pd.DataFrame, means: pd.DataFrame, variants: list[s
     if (runs.objective < runs.best_known).any():
         remark += " A lower value is no record: those of the fixed spectrum date from 2010, and others may be old too."
     shortfalls = {name: f"{own.shortfall} demand" for name, own in OBJECTIVES.items() if own.shortfall}
-    name = runs.objective_name.fillna("the objective").replace(shortfalls).iloc[0]
-    return ReportTable(f"{key}-results", f"{key}: {name} by case", head, rows, f"{remark} {_cut(len(known))}")
+    name = (
+        runs.objective_name.fillna("blockings" if are_deployments(runs) else "interference").replace(shortfalls).iloc[0]
+    )
+    return ReportTable(
+        f"{key}-results", f"{key}: mean {name} by case", head, rows, f"{remark} {_cut(len(known))}", budget_of(runs)
+    )
 
 
 def _tests(key: str, runs: pd.DataFrame, variants: list[str], metric: str) -> ReportTable:
@@ -129,4 +151,4 @@ def _tests(key: str, runs: pd.DataFrame, variants: list[str], metric: str) -> Re
     )
     title = f"{key}: paired tests of {'the objective' if metric == 'objective' else metric}"
     head = columns("first", "second", "effect", "ours (95% interval)", *COUNTS, "p")
-    return ReportTable(f"{key}-tests-{metric}", title, head, rows, remark)
+    return ReportTable(f"{key}-tests-{metric}", title, head, rows, remark, budget_of(runs))

@@ -7,6 +7,7 @@ import pandas as pd
 from scipy import stats
 
 from pipeline.report.comparing import means, paired_tests, ranks
+from pipeline.report.selecting import budget_of
 from pipeline.report.statistics import FEWEST_INSTANCES, LEVEL, Comparison
 from pipeline.report.table import ReportTable, columns
 
@@ -29,6 +30,8 @@ def standings(runs: pd.DataFrame) -> pd.DataFrame:
             "mean CPU seconds": grouped.cpu_seconds.mean(),
         }
     )
+    if "warm_up_seconds" in runs and runs.warm_up_seconds.notna().any():
+        table["and for warming up"] = grouped.warm_up_seconds.mean()
     return table.loc[runs.variant.unique()].sort_values("mean rank", kind="stable")
 
 
@@ -48,9 +51,14 @@ def against_the_first(runs: pd.DataFrame, order: list[str]) -> pd.DataFrame:
     return table.reindex(order).fillna({"difference from the first": ""})
 
 
+def ranks_by_instance(runs: pd.DataFrame) -> pd.DataFrame:
+    """A column for each variant, and a row for each instance that all of them have."""
+    return ranks(means(runs, by=("graph", "case", "variant")), "case").unstack().dropna().groupby(level="graph").mean()
+
+
 def friedman(runs: pd.DataFrame) -> str:
-    """The test that any variant differs from the others, over the instances that all of them have."""
-    rank = ranks(means(runs, by=("graph", "case", "variant")), "case").unstack().dropna().groupby(level="graph").mean()
+    """The test that any variant differs from the others."""
+    rank = ranks_by_instance(runs)
     if min(rank.shape) < 3 or not rank.nunique(axis=1).gt(1).any():
         return ""
     p = stats.friedmanchisquare(*rank.to_numpy().T).pvalue
@@ -72,6 +80,5 @@ def overview(studies: Mapping[str, pd.DataFrame]) -> ReportTable | None:
     remark = (
         "The mean rank over each study's cases; 1 is best. Each study's own ranking says which gaps are significant."
     )
-    return ReportTable(
-        "overview", "Mean ranks in all studies", columns("study", "cases", "first", *table.columns), rows, remark
-    )
+    head = columns("study", "cases", "first") + columns(*table.columns, rivals="rank")
+    return ReportTable("overview", "Mean ranks in all studies", head, rows, remark, budget_of(pd.concat(studies)))

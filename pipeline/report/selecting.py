@@ -5,6 +5,9 @@ from typing import Any
 
 import pandas as pd
 
+from pipeline.report.table import Mean
+from solvers.model.objectives import OBJECTIVES
+
 ORDER = {"public": 1, "own": 2}
 
 
@@ -38,8 +41,43 @@ def set_title(name: str) -> str:
 
 
 def mean(runs: pd.DataFrame, metric: str) -> float:
-    """Over cases, of each one's mean over seeds."""
-    return float(runs.groupby("case")[metric].mean().mean()) if len(runs) and metric in runs else float("nan")
+    """Over cases, of each one's mean over seeds. Its deviation is among the seeds that have all the cases."""
+    if not len(runs) or metric not in runs:
+        return float("nan")
+    by_case = runs.groupby(["case", "seed"])[metric].mean().astype(float).unstack().dropna(how="all")
+    return Mean(by_case.dropna(axis=1).mean(), float(runs.groupby("case")[metric].mean().mean()))
+
+
+def minimised(runs: pd.DataFrame) -> pd.DataFrame:
+    """As the report needs them. It always minimises, so it is shown the shortfall of an objective that is maximised."""
+    for objective in OBJECTIVES.values():
+        if (maximised := runs.objective_name == objective.name).any() and objective.shortfall in runs:
+            most = runs[objective.name] + runs[objective.shortfall]
+            turned = ("objective", "bound", "best_known")
+            runs = runs.assign(**{key: runs[key].mask(maximised, most - runs[key]) for key in turned})
+    return runs.assign(graph=runs.graph.fillna(runs.instance))
+
+
+_LIMITS = {
+    "cpu_budget": "CPU second{}",
+    "work": "unit{} of work",
+    "seconds": "second{}",
+    "generations": "generation{}",
+    "backtrack_limit": "backtrack{}",
+    "tabu_iterations": "tabu iteration{}",
+    "workers": "worker{}",
+}
+
+
+def budget_of(runs: pd.DataFrame) -> str:
+    """What a run was allowed, as a sentence. The papers' own limits are named only where there is no other."""
+    limits: list[str] = []
+    for name, unit in _LIMITS.items():
+        is_wanted = name in runs and not (limits and name in ("generations", "backtrack_limit"))
+        if is_wanted and len(values := sorted(runs[name][runs[name] > 0].unique())):
+            limits.append(f"{' or '.join(f'{value:,.10g}' for value in values)} {unit.format('s' * (values != [1]))}")
+    seeds = runs.seed.nunique() if "seed" in runs else 0
+    return f"Budget: {' and '.join(limits) or 'no limit'} a run, {seeds} seed{'s' * (seeds != 1)}." if seeds else ""
 
 
 def are_deployments(runs: pd.DataFrame) -> bool:

@@ -17,6 +17,8 @@ from pipeline.run import SIMPLIFIED, checked_trace
 MOST_LINES, MOST_METHODS = 8, 16
 """Variants in one plot: in general, and where each is a method of its own."""
 MOST_PANELS = 6
+TARGETS = (0.1, 0.01)
+"""How far above the best value a run has arrived."""
 
 
 def plots(key: str, runs: pd.DataFrame, axes: list[str], store: Store) -> Iterator[Plot]:
@@ -30,15 +32,26 @@ def plots(key: str, runs: pd.DataFrame, axes: list[str], store: Store) -> Iterat
         candidates.append(_profile(key, runs))
     elif variants == runs.method.nunique() <= MOST_METHODS and not are_deployments(runs):
         candidates.append(_with_quality(_profile(key, runs), runs, store))
+    if 1 < variants <= MOST_METHODS and not are_deployments(runs):
+        candidates.append(_time_to_target(key, runs, store))
     if len(numeric) == 2 and len(runs[numeric].drop_duplicates()) == runs[numeric].nunique().prod() <= 400:
         candidates.append(_heat_map(key, runs, *numeric))
     return (replace(plot, variants=list(runs.variant.unique())) for plot in candidates if plot.panels)
 
 
+def _clock(runs: pd.DataFrame) -> tuple[str, str, str]:
+    """What progress is plotted against: the field of a trace, the column with its end, and its name."""
+    if "cpu_budget" in runs and runs.cpu_budget.notna().all():
+        return "seconds", "cpu_seconds", "CPU seconds"
+    return "work", "work_spent", "work, in about CPU seconds"
+
+
 def _traces(store: Store, runs: pd.DataFrame) -> dict[str, list[dict]]:
+    """Each point has its time on the runs' clock as `when`."""
     models = dict(zip(runs.run_id, runs.model, strict=True)) if "model" in runs else {}
     records = store.read(["trace", "objective"], set(runs.run_id)).to_pylist()
-    return {record["run_id"]: checked_trace(record, models.get(record["run_id"])) for record in records}
+    traces, clock = {own["run_id"]: checked_trace(own, models.get(own["run_id"])) for own in records}, _clock(runs)[0]
+    return {key: [point | {"when": point[clock]} for point in trace] for key, trace in traces.items()}
 
 
 def _convergence(key: str, runs: pd.DataFrame, store: Store) -> Plot:
@@ -46,25 +59,25 @@ def _convergence(key: str, runs: pd.DataFrame, store: Store) -> Plot:
     cases = runs.case.unique()
     cases = cases[np.unique(np.linspace(0, len(cases) - 1, min(len(cases), MOST_PANELS)).round().astype(int))]
     runs = where(runs, case=list(cases)).groupby(["case", "variant"], sort=False).head(30)
-    traces, panels = _traces(store, runs), []
+    (_, spent, clock), traces, panels = _clock(runs), _traces(store, runs), []
     for case, own in runs.groupby("case", sort=False):
         points = [point for run_id in own.run_id for point in traces[run_id]]
         by_span = (own.objective == 0).all() and any(point["span"] is not None for point in points)
-        name, end = "span" if by_span else "objective", own.work_spent.max()
+        name, end = "span" if by_span else "objective", own[spent].max()
         label = "span without interference" if by_span else own.objective_name.fillna("objective").iloc[0]
         if not points or not end > 0:
             continue
-        x = np.geomspace(max(min(point["work"] for point in points), end / 1000), end, 120)
-        panel = Panel(str(case), "work", label, log_x=True)
+        x = np.geomspace(max(min(point["when"] for point in points), end / 1000), end, 120)
+        panel = Panel(str(case), clock, label, log_x=True)
         for variant, seeds in own.groupby("variant", sort=False):
             curves = []
             for run_id in seeds.run_id:
                 trace = [point for point in traces[run_id] if point[name] is not None]
                 values = np.array([np.nan, *(point[name] for point in trace)])
-                curves.append(values[np.searchsorted([point["work"] for point in trace], x, side="right")])
+                curves.append(values[np.searchsorted([point["when"] for point in trace], x, side="right")])
             panel.lines.append(Line.among(str(variant), x, curves, np.median))
         panels.append(panel)
-    caption = "The best so far: the seeds' median, in a band of their range. A unit of work is about a CPU second."
+    caption = "The best so far: the seeds' median, in a band of their range."
     return Plot(f"{key}-convergence", f"{key}: convergence", caption, panels)
 
 
@@ -73,7 +86,8 @@ def _with_quality(profile: Plot, runs: pd.DataFrame, store: Store) -> Plot:
     runs = runs[runs.status == "ok"].groupby(["case", "variant"], sort=False).head(30)
     runs = runs[runs.feasible.groupby(runs.case).transform("any")]
     panels = list(profile.panels)
-    if len(runs) and (end := runs.work_spent.max()) > 0:
+    _, spent, clock = _clock(runs)
+    if len(runs) and (end := runs[spent].max()) > 0:
         traces, best = _traces(store, runs), runs.groupby("case").objective.min()
         x, lines = np.geomspace(end / 300, end, 120), []
         for variant, own in runs.groupby("variant", sort=False):
@@ -83,7 +97,7 @@ def _with_quality(profile: Plot, runs: pd.DataFrame, store: Store) -> Plot:
         ends = sorted(line.y[-1] for line in lines)
         lowest = max(0, 1 - 2.5 * (1 - ends[len(ends) // 2]) - 0.01)
         shown = lowest, 1.02 - lowest / 50
-        panels.append(Panel("", "work, in about CPU seconds", "quality", lines, log_x=True, y_range=shown))
+        panels.append(Panel("", clock, "quality", lines, log_x=True, y_range=shown))
     caption = (
         "Quality is the best value that any run reached on a case, divided by a run's value so far, and 0 without a "
         "feasible plan. It is averaged over the cases that some run solved, and its axis may leave out the weakest. "
@@ -97,9 +111,51 @@ def quality(trace: list[dict], final: float, best: float, work: np.ndarray) -> n
     if np.isnan(final):
         return np.zeros(len(work))
     values = np.array([point["objective"] for point in trace] or [final])
-    values, when = final + np.abs(values - values[-1]), [point["work"] for point in trace] or [work[-1]]
+    values, when = final + np.abs(values - values[-1]), [point["when"] for point in trace] or [work[-1]]
     shares = np.where(np.isclose(values, best), 1, best / np.maximum(values, 1e-300))
     return np.append(0, shares)[np.searchsorted(when, work, side="right")]
+
+
+def _time_to_target(key: str, runs: pd.DataFrame, store: Store) -> Plot:
+    runs = runs.groupby(["case", "variant"], sort=False).head(30)
+    runs = runs[runs.feasible.groupby(runs.case).transform("any")]
+    (_, spent, clock), panels = _clock(runs), []
+    if len(runs) and (end := runs[spent].max()) > 0:
+        traces, x = _traces(store, runs), np.geomspace(end / 1000, end, 200)
+        best = runs.groupby("case").objective.transform("min")
+        spans = runs.reindex(columns=["span"])["span"].where((runs.objective == 0) & runs.objective_name.isna())
+        rows = list(zip(runs.itertuples(), best, spans.groupby(runs.case).transform("min"), runs[spent], strict=True))
+        for share in TARGETS:
+            times = pd.Series(
+                [
+                    arrival(
+                        traces[run.run_id], (run.objective, getattr(run, "span", np.nan), ended), value, span, share
+                    )
+                    for run, value, span, ended in rows
+                ],
+                runs.index,
+            )
+            panels.append(
+                panel := Panel(f"within {share:.0%} of the best", clock, "share of runs", log_x=True, steps=True)
+            )
+            panel.y_range = -0.02, 1.02
+            for variant, own in times.groupby(runs.variant, sort=False):
+                panel.lines.append(Line(str(variant), x, (own.to_numpy()[:, None] <= x * (1 + 1e-9)).mean(axis=0)))
+    caption = (
+        "The share of runs that have come so near to the best value that any run reached on their case. Where that is "
+        "no interference, they must also come so near to the least span. A run without a trace counts from its end."
+    )
+    return Plot(f"{key}-time-to-target", f"{key}: time to target", caption, panels)
+
+
+def arrival(trace: list[dict], final: tuple[float, float, float], best: float, span: float, share: float) -> float:
+    """When a run met its target, or infinity. `final` is its objective, span and time. A `span` of NaN is none."""
+    last = trace[-1]["objective"] if trace else 0
+    points = [(final[0] + abs(point["objective"] - last), point["span"] or np.inf, point["when"]) for point in trace]
+    for value, width, when in [*points, final]:
+        if value <= best * (1 + share) and not width > span * (1 + share):
+            return when
+    return np.inf
 
 
 def _profile(key: str, runs: pd.DataFrame) -> Plot:

@@ -1,9 +1,12 @@
-"""A table of the report, and its forms as CSV, Markdown and LaTeX. In each, a name stays text."""
+"""A table of the report, and its forms as CSV and Markdown. In each, a name stays text."""
 
+import math
 import re
+from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from itertools import groupby, zip_longest
+from functools import cached_property
+from itertools import groupby, product, zip_longest
 from typing import Any, NamedTuple
 
 import pandas as pd
@@ -15,10 +18,37 @@ PUBLISHED_NOTE = (
 )
 
 
+DOWN = "down"
+"""As `rivals`: the column's own rows."""
+
+
+class Mean(float):
+    """Over seeds, with their standard deviation. That is NaN for a single one."""
+
+    deviation: float
+
+    def __new__(cls, by_seed: Any, value: float | None = None) -> "Mean":
+        mean = super().__new__(cls, by_seed.mean() if value is None else value)
+        mean.deviation = by_seed.std() if by_seed.nunique() > 1 else 0 if by_seed.count() > 1 else math.nan
+        return mean
+
+
+class Cell(NamedTuple):
+    text: str
+    is_number: bool
+    deviation: str
+    is_best: bool
+
+    def __str__(self) -> str:
+        return self.text + f" ± {self.deviation}" * bool(self.deviation)
+
+
 class ReportColumn(NamedTuple):
     name: str
     group: str = ""
     published: bool = False
+    rivals: str = ""
+    """In each row, the lowest of the columns that have the same word here is the best."""
 
     @property
     def heading(self) -> str:
@@ -36,10 +66,19 @@ class ReportTable:
     columns: Sequence[ReportColumn]
     rows: Sequence[Sequence[Any]]
     remark: str = ""
+    budget: str = ""
+    """What its runs were allowed, as a sentence."""
 
     @property
     def note(self) -> str:
-        return f"{self.remark} {PUBLISHED_NOTE * any(column.published for column in self.columns)}".strip()
+        return f"{self.budget} {self.note_without_budget}".strip()
+
+    @property
+    def note_without_budget(self) -> str:
+        is_published = any(column.published for column in self.columns)
+        spread, bold = "After ± is the standard deviation over seeds.", "The best is in bold."
+        parts = self.remark.strip(), spread * bool(self._varied), bold * bool(self._best), PUBLISHED_NOTE * is_published
+        return " ".join(filter(None, parts))
 
     @property
     def groups(self) -> list[tuple[str, int]]:
@@ -51,52 +90,72 @@ class ReportTable:
     def numeric(self) -> list[bool]:
         return [k > 0 and not all(isinstance(row[k], str) for row in self.rows) for k in range(len(self.columns))]
 
-    @property
-    def cells(self) -> list[list[str]]:
-        return [[shown(value) for value in row] for row in self.rows]
+    @cached_property
+    def cells(self) -> list[list[Cell]]:
+        return [
+            [
+                Cell(shown(value), _is_number(value), self._deviation(value, k), (i, k) in self._best)
+                for k, value in enumerate(row)
+            ]
+            for i, row in enumerate(self.rows)
+        ]
+
+    @cached_property
+    def _varied(self) -> list[int]:
+        """The columns in which seeds make a difference."""
+        return [k for k in range(len(self.columns)) if any(getattr(row[k], "deviation", 0) > 0 for row in self.rows)]
+
+    def _deviation(self, value: Any, column: int) -> str:
+        """To two digits, or whole."""
+        if column not in self._varied or not (deviation := getattr(value, "deviation", math.nan)) >= 0:
+            return ""
+        return f"{deviation:,.0f}" if deviation >= 10 else shown(float(f"{deviation:.2g}"))
+
+    @cached_property
+    def _best(self) -> set[tuple[int, int]]:
+        """The lowest of each set of rivals, as shown. One without a number, for lack of a plan say, has lost."""
+        rivals = defaultdict(list)
+        for (i, row), (k, column) in product(enumerate(self.rows), enumerate(self.columns)):
+            if column.rivals:
+                rivals[k if column.rivals == DOWN else (i, column.rivals)].append((row[k], i, k))
+        best = set()
+        for own in (own for own in rivals.values() if len(own) > 1):
+            numbers = [place for place in own if _is_number(place[0])]
+            least = min((value for value, _, _ in numbers), default=None)
+            best |= {(i, k) for value, i, k in numbers if shown(value) == shown(least)}
+        return best
 
     def csv(self) -> str:
-        rows = [["" if pd.isna(value) else value for value in row] for row in self.rows]
-        return table_text([column.full_name for column in self.columns], rows)
+        """The deviations come last."""
+        names = [column.full_name for column in self.columns] + [
+            f"{self.columns[k].full_name} SD" for k in self._varied
+        ]
+        rows = [[*row, *(getattr(row[k], "deviation", None) for k in self._varied)] for row in self.rows]
+        return table_text(
+            names, [["" if pd.isna(v) else float(v) if isinstance(v, Mean) else v for v in row] for row in rows]
+        )
 
     def markdown(self) -> str:
-        def line(cells: Sequence[str]) -> str:
-            return f"| {' | '.join(map(_markdown, cells))} |"
+        def line(cells: Sequence[Cell | str]) -> str:
+            texts = (f"**{own}**" if getattr(own, "is_best", False) else _markdown(str(own)) for own in cells)
+            return f"| {' | '.join(texts)} |"
 
         rule = "|" + "|".join("--:" if numeric else "---" for numeric in self.numeric) + "|"
         header = line([f"{column.group} {column.heading}".strip() for column in self.columns])
         lines = [f"**{_markdown(self.title)}**", "", header, rule, *map(line, self.cells), "", _markdown(self.note)]
         return "\n".join(lines) + "\n"
 
-    def latex(self) -> str:
-        def line(cells: Sequence[str]) -> str:
-            return " & ".join(map(_latex, cells)) + r" \\"
 
-        upper = " & ".join(rf"\multicolumn{{{count}}}{{c}}{{{_latex(name)}}}" for name, count in self.groups)
-        lines = [
-            r"% Needs \usepackage{booktabs}.",
-            r"\begin{table}\centering",
-            rf"\caption{{{_latex(f'{self.title}. {self.note}'.strip())}}}",
-            rf"\begin{{tabular}}{{{''.join('r' if numeric else 'l' for numeric in self.numeric)}}}",
-            r"\toprule",
-            *([upper + r" \\"] if upper else []),
-            line([column.heading for column in self.columns]),
-            r"\midrule",
-            *map(line, self.cells),
-            r"\bottomrule",
-            r"\end{tabular}",
-            r"\end{table}",
-        ]
-        return "\n".join(lines) + "\n"
+def columns(*names: str, group: str = "", published: bool = False, rivals: str = "") -> list[ReportColumn]:
+    return [ReportColumn(name, group, published, rivals) for name in names]
 
 
-def columns(*names: str, group: str = "", published: bool = False) -> list[ReportColumn]:
-    return [ReportColumn(name, group, published) for name in names]
-
-
-def cells(values: Mapping[str, Any], group: str = "") -> dict[ReportColumn, Any]:
-    """A part of a row of `paper_table`."""
-    return {ReportColumn(name, group): value for name, value in values.items()}
+def cells(
+    values: Mapping[str, Any], group: str = "", across: Sequence[str] = (), down: Sequence[str] = ()
+) -> dict[ReportColumn, Any]:
+    """A part of a row of `paper_table`. Those named `across` compete with their namesakes in the other groups."""
+    rivals = {name: name for name in across} | dict.fromkeys(down, DOWN)
+    return {ReportColumn(name, group, rivals=rivals.get(name, "")): value for name, value in values.items()}
 
 
 def published(names: Sequence[str], figures: Sequence[Any], group: str = "") -> dict[ReportColumn, Any]:
@@ -104,13 +163,19 @@ def published(names: Sequence[str], figures: Sequence[Any], group: str = "") -> 
     return dict(zip_longest(columns(*names, group=group, published=True), figures))
 
 
-def paper_table(author: str, number: int, title: str, rows: Sequence[dict], remark: str = "") -> ReportTable:
-    return keyed_table(f"{author.lower()}-{number}", f"{author} et al., Table {number}: {title}", rows, remark)
+def paper_table(
+    author: str, number: int, title: str, rows: Sequence[dict], budget: str, remark: str = ""
+) -> ReportTable:
+    return keyed_table(f"{author.lower()}-{number}", f"{author} et al., Table {number}: {title}", rows, budget, remark)
 
 
-def keyed_table(key: str, title: str, rows: Sequence[dict], remark: str) -> ReportTable:
+def keyed_table(key: str, title: str, rows: Sequence[dict], budget: str, remark: str) -> ReportTable:
     """Each row has the same columns as its keys."""
-    return ReportTable(key, title, list(rows[0]) if rows else [], [list(row.values()) for row in rows], remark)
+    return ReportTable(key, title, list(rows[0]) if rows else [], [list(row.values()) for row in rows], remark, budget)
+
+
+def _is_number(value: Any) -> bool:
+    return not isinstance(value, str) and not pd.isna(value)
 
 
 def shown(value: Any) -> str:
@@ -118,7 +183,7 @@ def shown(value: Any) -> str:
         return value
     if pd.isna(value):
         return "-"
-    if value == int(value) or abs(value) >= 10_000:
+    if abs(value) >= 10_000 or value == int(value):
         return f"{value:,.0f}"
     if abs(value) >= 10:
         return f"{value:,.2f}"
@@ -128,20 +193,3 @@ def shown(value: Any) -> str:
 def _markdown(text: str) -> str:
     text = " ".join(text.split()).replace("&", "&amp;").replace("<", "&lt;").replace(">", "&gt;")
     return re.sub(r"([\\`*_|$~\[\]])", r"\\\1", text)
-
-
-_LATEX = {
-    **{sign: "\\" + sign for sign in "&%$#_{}"},
-    **{sign: f"{{{sign}}}" for sign in "[]*"},  # after a line break, these would be read as its options
-    "\\": r"\textbackslash{}",
-    "~": r"\textasciitilde{}",
-    "^": r"\textasciicircum{}",
-    "<": r"\textless{}",
-    ">": r"\textgreater{}",
-    "|": r"\textbar{}",
-    "†": r"\dag{}",
-}
-
-
-def _latex(text: str) -> str:
-    return " ".join(text.split()).translate(str.maketrans(_LATEX))

@@ -80,17 +80,18 @@ def by_paper(judged: Sequence[Judged]) -> list[Verdicts]:
     return found
 
 
-def verdicts_table(papers: Sequence[Verdicts], budget: str) -> ReportTable:
+def verdicts_table(papers: Sequence[Verdicts], at: str) -> ReportTable:
+    """`at` ends the title."""
     rows = [
         [paper.author, one.claim.text, one.verdict, paper.remark(one), set_title(paper.on)]
         for paper in papers
         for one in paper.claims
     ]
     head = columns("paper", "claim", "verdict", "remark", "on")
-    return ReportTable("verdicts", f"Which claims carry over, at budget {budget}", head, rows)
+    return ReportTable("verdicts", f"Which claims carry over{at}", head, rows)
 
 
-def claims_table(papers: Sequence[Verdicts], budget: str) -> ReportTable:
+def claims_table(papers: Sequence[Verdicts], at: str) -> ReportTable:
     rows = []
     for paper in papers:
         for one in paper.judged:
@@ -100,10 +101,10 @@ def claims_table(papers: Sequence[Verdicts], budget: str) -> ReportTable:
                 about = one.claim.reading, set_title(paper.on)
                 rows.append([paper.author, finding.says, *figures, word, reason(one, finding), *about])
     head = columns("paper", "claim", "published", "ours (95% interval)", "instances", "verdict", "why", "reading", "on")
-    return ReportTable("claims", f"Every comparison in words, at budget {budget}", head, rows)
+    return ReportTable("claims", f"Every comparison in words{at}", head, rows)
 
 
-def evidence_table(papers: Sequence[Verdicts], budget: str) -> ReportTable:
+def evidence_table(papers: Sequence[Verdicts], at: str) -> ReportTable:
     rows = []
     for one in (one for paper in papers for one in paper.judged):
         for finding in one.findings:
@@ -121,7 +122,7 @@ def evidence_table(papers: Sequence[Verdicts], budget: str) -> ReportTable:
         "An effect is a share, and positive where the first side is lower. Holm's correction is within each claim, and "
         "the 95% intervals are not corrected. Unsolved are the cases in which a side has a run without a feasible plan."
     )
-    return ReportTable("claims-evidence", f"Every comparison in numbers, at budget {budget}", head, rows, remark)
+    return ReportTable("claims-evidence", f"Every comparison in numbers{at}", head, rows, remark)
 
 
 COUNTS = ("instances", "wins/ties/losses", "unsolved")

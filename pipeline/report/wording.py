@@ -92,7 +92,12 @@ def published_remark(finding: Finding) -> str:
 def budget_text(judged: Judged) -> str:
     """What a run was allowed, and what it took."""
     runs, limits = judged.runs, []
-    for name, unit in (("generations", "generation{}"), ("work", "unit{} of work"), ("seconds", "second{}")):
+    for name, unit in (
+        ("generations", "generation{}"),
+        ("work", "unit{} of work"),
+        ("seconds", "second{}"),
+        ("cpu_budget", "CPU second{}"),
+    ):
         if name in runs and len(values := sorted(runs[name][runs[name] > 0].unique())):
             limits.append(f"{' or '.join(f'{value:,g}' for value in values)} {unit.format('s' * (values != [1]))}")
     if not limits:

@@ -60,10 +60,11 @@ def entry_of(run: Labelled, record: Record, colours: dict[str, str]) -> Entry:
     values = json.loads(record["metrics"]) | {key: record[key] for key in ("feasible", "objective", "cpu_seconds")}
     numbers = {key_of(k): float(v) for k, v in values.items() if isinstance(v, int | float) and math.isfinite(v)}
     metrics = [Point(key, value, ended, 0) for key, value in numbers.items()]
+    clock = "seconds" if row.get("cpu_budget") else "work"
     for point in thin(checked_trace(record, row.get("model")), TRACE_POINTS):
         for name, field in PROGRESS.items():
             if (value := point[field]) is not None and math.isfinite(value):
-                metrics.append(Point(name, value, ended + len(metrics), round(1000 * point["work"])))
+                metrics.append(Point(name, value, ended + len(metrics), round(1000 * point[clock])))
     tags = {key: record[key] for key in ("run_id", "commit", "host", "status") if record[key]}
     files = {"plan.csv": record["plan"], "error.txt": record["error"], "printed.txt": record["printed"]}
     return Entry(

@@ -72,6 +72,7 @@ def labelled_runs(launches: Sequence[Manifest], store: Store, grids: Collection[
 def _row_of(recipe: dict[str, Any], names: dict[str, str]) -> dict[str, Any]:
     case, method = names.get(recipe["instance"], recipe["instance"][:8]), recipe["method"]
     budget = {key: recipe[key] for key in ("model", "work", "seconds")} | {"objective_name": recipe["objective"]}
+    budget |= {"cpu_budget": recipe.get("cpu_seconds"), "workers": recipe.get("workers")}
     return {**recipe["parameters"], **budget, "study": UNLISTED, "case": case, "method": method, "variant": method}
 
 

@@ -5,6 +5,8 @@ import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 
+from solvers.compiled.descendants import Descendants
+
 paused_at: tuple[float, float] | None = None
 """What the two clocks show while they stand."""
 
@@ -13,9 +15,7 @@ _behind, _depth, _lock = (0.0, 0.0), 0, threading.Lock()
 on_compile: list[Callable[[], None]] = []
 """Called whenever a function is missing from the cache, so that a program can explain the wait."""
 
-
-def _read() -> tuple[float, float]:
-    return paused_at or (time.perf_counter() - _behind[0], time.process_time() - _behind[1])
+descendants = Descendants()
 
 
 def seconds() -> float:
@@ -23,29 +23,28 @@ def seconds() -> float:
     return standing[0] if standing else time.perf_counter() - _behind[0]
 
 
-def cpu_seconds() -> float:
-    return _read()[1]
+def cpu_seconds(fresh: bool = False) -> float:
+    """Of all threads and all descendants. Unless `fresh`, those of living descendants may lag a little."""
+    standing = paused_at
+    return standing[1] if standing else all_cpu_seconds(fresh) - _behind[1]
 
 
-def add_cpu_seconds(seconds: float) -> None:
-    """Those of a process that has worked for this one."""
-    global paused_at, _behind
-    with _lock:
-        _behind, paused_at = (_behind[0], _behind[1] - seconds), paused_at and (paused_at[0], paused_at[1] + seconds)
+def all_cpu_seconds(fresh: bool = True) -> float:
+    """The same on a clock that never stands."""
+    return descendants.cpu_seconds(fresh) + time.process_time()
 
 
 def pause() -> None:
     global paused_at, _depth
     with _lock:
-        paused_at, _depth = _read(), _depth + 1
+        paused_at, _depth = (seconds(), cpu_seconds(fresh=True)), _depth + 1
 
 
 def resume() -> None:
     global paused_at, _behind, _depth
     with _lock:
-        (wall, cpu), _depth = _read(), _depth - 1
-        if not _depth:
-            _behind, paused_at = (time.perf_counter() - wall, time.process_time() - cpu), None
+        if not (_depth := _depth - 1):
+            _behind, paused_at = (time.perf_counter() - seconds(), all_cpu_seconds() - cpu_seconds()), None
 
 
 @contextmanager

@@ -29,13 +29,13 @@ class Answer(NamedTuple):
 
 
 def _watched(search: Search, solve: Callable[[], Any], stop: Callable[[], Any]) -> Any:
-    """Solve on another thread, so that this one can still take signals."""
+    """Solve on another thread, so that this one can still take signals, and watch a budget of CPU time."""
     results: list[Any] = []
     thread = threading.Thread(target=lambda: results.append(solve()))
     thread.start()
     try:
-        while thread.is_alive() and not search.interrupted:
-            thread.join(0.05)
+        while thread.is_alive() and not search.interrupted and search.budget.seconds_left > 0:
+            thread.join(0.01)
     finally:
         while thread.is_alive():
             stop()
@@ -87,7 +87,7 @@ class CpSat:
             parameters.presolve_inclusion_work_limit = 0
         for name, value in self.settings.items():
             setattr(parameters, name, value)
-        parameters.max_time_in_seconds = part.seconds or math.inf
+        parameters.max_time_in_seconds = part.budget.timeout
         parameters.max_deterministic_time = (part.work or math.inf) / self.slowness
         status = _watched(search, lambda: solver.solve(self.native), solver.stop_search)
         search.spend(0.002 + self.slowness * solver.deterministic_time)
@@ -138,7 +138,7 @@ class Scip:
         native, parameters, began = self.native, pywraplp.MPSolverParameters(), stopwatch.seconds()
         native.Minimize(cost)
         native.SetHint([variable for variable, _ in self.hints], [float(value) for _, value in self.hints])
-        native.SetTimeLimit(int(1 + 1000 * min(search.left, 1e8)))
+        native.SetTimeLimit(int(1 + 1000 * min(search.budget.timeout, search.part(1).work or 1e8, 1e8)))
         native.SetSolverSpecificParametersAsString("misc/catchctrlc = FALSE")
         parameters.SetDoubleParam(parameters.RELATIVE_MIP_GAP, 0)
         status = _watched(search, lambda: native.Solve(parameters), native.InterruptSolve)

@@ -1,4 +1,4 @@
-"""What a search may use: work and seconds. A budget can be divided, and its parts spend through it."""
+"""What a search may use: work, and seconds of the clock or of CPU time. Its parts spend through it."""
 
 import math
 import threading
@@ -15,15 +15,18 @@ CHUNK = 0.005
 class Budget:
     """It ends when its work or its seconds are used up, whichever is first, or when it is stopped."""
 
-    def __init__(self, work: float | None = None, seconds: float | None = None) -> None:
-        for name, limit in (("work", work), ("seconds", seconds)):
+    def __init__(self, work: float | None = None, seconds: float | None = None, of_cpu: bool = False) -> None:
+        for name, limit in (("work", work), ("cpu_seconds" if of_cpu else "seconds", seconds)):
             require(limit is None or 0 < limit < math.inf, f"{name} must be a number above 0, not {limit}")
-        self.work, self.seconds = work, seconds
-        self.stopped, self._spent = False, 0.0
+        self.work, self.seconds, self.of_cpu = work, seconds, of_cpu
+        self.stopped, self.is_warming_up, self._spent = False, False, 0.0
         self.start_clock()
 
+    def _clock(self) -> float:
+        return stopwatch.cpu_seconds() if self.of_cpu else stopwatch.seconds()
+
     def start_clock(self) -> None:
-        self._began = stopwatch.seconds()
+        self._began = self._clock()
 
     def spend(self, work: float) -> None:
         self._spent += work
@@ -34,11 +37,11 @@ class Budget:
 
     @property
     def elapsed(self) -> float:
-        return stopwatch.seconds() - self._began
+        return self._clock() - self._began
 
     @property
     def interrupted(self) -> bool:
-        return self.stopped
+        return self.stopped or self.is_warming_up
 
     @property
     def progress(self) -> float:
@@ -49,6 +52,11 @@ class Budget:
     @property
     def seconds_left(self) -> float:
         return self.seconds - self.elapsed if self.seconds else math.inf
+
+    @property
+    def timeout(self) -> float:
+        """For a solver that goes by the clock. CPU time must be watched instead."""
+        return math.inf if self.of_cpu else max(_LEAST, self.seconds_left)
 
     @property
     def left(self) -> float:
@@ -62,6 +70,7 @@ class Part(Budget):
         super().__init__(
             whole.work and max(_LEAST, min(most, share * (whole.work - whole.spent))),
             whole.seconds and max(_LEAST, min(most, share * whole.seconds_left)),
+            whole.of_cpu,
         )
         self._whole, self._offset = whole, whole.spent
 
@@ -74,7 +83,7 @@ class Part(Budget):
 
     @property
     def interrupted(self) -> bool:
-        return self.stopped or self._whole.interrupted
+        return super().interrupted or self._whole.interrupted
 
 
 _LEAST = 1e-9

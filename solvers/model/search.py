@@ -1,10 +1,12 @@
 """What a method is given besides its instance: what was asked for, a budget, and a place to report progress."""
 
 import math
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager
 from copy import copy
 from typing import Any, Generic, TypeVar, cast
 
+from solvers.compiled import stopwatch
 from solvers.model.budget import Alongside, Budget, Part
 from solvers.model.errors import require
 from solvers.model.objectives import Objective, objective_named
@@ -34,7 +36,7 @@ class Search:
     """One run of a method. It only joins a `Budget` and a `Trace`, which do the counting and the recording.
 
     Methods count their own work, in units of about one CPU second, so a budget of work gives the
-    same result on every machine.
+    same result on every machine. `cpu_seconds` are measured instead, and take the place of `seconds`.
     """
 
     def __init__(
@@ -46,13 +48,16 @@ class Search:
         workers: int = 1,
         map: Map = map,
         on_improve: Callable[[Improvement], None] | None = None,
+        cpu_seconds: float | None = None,
     ) -> None:
         require(isinstance(seed, int) and 0 <= seed < 2**63, f"the seed must be a whole number from 0, not {seed!r}")
         require(isinstance(workers, int) and workers >= 1, f"workers must be at least 1, not {workers!r}")
         self.seed, self.objective, self.workers = seed, objective, workers
         self.map = map
         """Runs independent seeds. It may do so in parallel, but keeps their order."""
-        self.budget = Budget(work, seconds)
+        self.budget = Budget(work, seconds) if cpu_seconds is None else Budget(work, cpu_seconds, of_cpu=True)
+        self.warm_ups: list[float] = []
+        """The CPU seconds of each."""
         self._trace, self._silent = Trace(self.budget, on_improve), False
         self._offset: float = 0
         self._has_bounds = True
@@ -70,6 +75,17 @@ class Search:
     def stop(self) -> None:
         """Ask the method to return its best plan. Safe in a signal handler."""
         self.budget.stopped = True
+
+    @contextmanager
+    def warm_up(self) -> Iterator[None]:
+        """For loading a library or a model, which the budget leaves out. Meanwhile the search is not `running`."""
+        began, self.budget.is_warming_up = stopwatch.all_cpu_seconds(), True
+        try:
+            with stopwatch.loading():
+                yield
+        finally:
+            self.budget.is_warming_up = False
+            self.warm_ups.append(stopwatch.all_cpu_seconds() - began)
 
     def spend(self, work: float) -> None:
         self.budget.spend(work)

@@ -64,5 +64,6 @@ def launch(monkeypatch, capsys, tmp_path, empty_database):
     monkeypatch.setattr(database, "MlflowClient", client_of_a_copy)
     monkeypatch.setattr("pipeline.execution.cluster.connected", lambda settings: nullcontext())
     monkeypatch.setattr("pipeline.execution.executor.run_all", run_all)
-    monkeypatch.setattr("pipeline.report.page.png", lambda plot: b"")
+    for name in ("drawn", "drawn_diagram", "drawn_forest"):
+        monkeypatch.setattr(f"pipeline.report.page.{name}", lambda *_: {"png": b"", "pdf": b""})
     return launch

@@ -5,6 +5,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 import solvers
+from pipeline.public.collections import DEFAULT_FOLDER, default_folder
 from solvers.model.errors import InputError, require
 
 if TYPE_CHECKING:
@@ -17,14 +18,13 @@ OBJECTIVE_HELP = (
 
 
 def define_instance(parser: ArgumentParser) -> None:
-    described = (
-        "a workbook, a folder of tables, a benchmark file, a built-in name such as philadelphia/P1, or a stored one"
-    )
+    described = "a workbook, a folder of tables, a benchmark file, or a name as in a grid, such as philadelphia/P1"
     parser.add_argument("instance", type=Path, metavar="INSTANCE", help=described)
     band = "the band, for input that names none: a number of channels, or channels such as '0..39 45'"
     parser.add_argument("--frequencies", metavar="SPEC", help=band)
     define_encoding(parser)
     define_results(parser)
+    define_data(parser)
 
 
 def define_encoding(parser: ArgumentParser) -> None:
@@ -37,20 +37,34 @@ def define_results(parser: ArgumentParser) -> None:
     parser.add_argument("--results", type=Path, metavar="RESULTS", help=described)
 
 
+def define_data(parser: ArgumentParser) -> None:
+    parser.add_argument("--data", metavar="DIR", help=f"the folder of public benchmarks (default: {DEFAULT_FOLDER})")
+
+
+def data_folder(options: Namespace) -> str | None:
+    return getattr(options, "data", None) or default_folder()
+
+
 def define_picture(parser: ArgumentParser) -> None:
     described = "draw the plan: .html for a page with a map, or .png, .svg or .pdf"
     parser.add_argument("--picture", type=Path, metavar="FILE", help=described)
 
 
 def load_instance(options: Namespace, seed: int = 0) -> "Instance":
-    """With `--results`, the one stored there. Otherwise a path, a built-in name, or one stored in `results/`."""
+    """With `--results`, the one stored there. Otherwise a path, a name as in a grid, or one stored in `results/`."""
     name, frequencies, results = options.instance, options.frequencies, options.results
     require(seed >= 0, "the seed cannot be negative")
     if results or not (name.exists() or _is_built_in(name)):
-        from pipeline.grids.catalogue import by_own_name, require_stored
+        from pipeline.grids.catalogue import by_own_name, public_instance, require_stored
         from solvers.formats.frequencies import NAMES_ITS_BAND
 
-        instance = require_stored(str(name), results) if results else by_own_name(str(name), seed, Path("results"))
+        if results:
+            instance: Instance | None = require_stored(str(name), results)
+        else:
+            instance = public_instance(str(name), data_folder(options), frequencies)
+            if instance:
+                return instance
+            instance = by_own_name(str(name), seed, Path("results"))
         if instance:
             require(frequencies is None, f"{name}: {NAMES_ITS_BAND}")
             return instance

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from pipeline.report.papers.published import DUPONT_1, DUPONT_2, DUPONT_MEANS, DUPONT_SOLVED, GROUPS, as_runs
-from pipeline.report.selecting import mean, where
+from pipeline.report.selecting import budget_of, mean, where
 from pipeline.report.table import ReportTable, cells, keyed_table, paper_table, published
 from solvers.model.deployment import generator
 from solvers.model.deployment.generator import SIZES
@@ -81,7 +81,7 @@ def _by_scenario(runs: pd.DataFrame) -> ReportTable:
             row |= published(metrics, DUPONT_1.get(number, ())[2 * k : 2 * k + 2], domain)
         rows.append(row)
     remark = "Means over the draws that every seed finished. An x marks a deployment that the paper did not finish."
-    return paper_table("Dupont", 1, "Avail with Cnt and Rep-LBB", rows, remark)
+    return paper_table("Dupont", 1, "Avail with Cnt and Rep-LBB", rows, budget_of(runs), remark)
 
 
 def _groups(runs: pd.DataFrame) -> Iterator[tuple[str, str, int | None]]:
@@ -96,7 +96,9 @@ def _per_blocking(runs: pd.DataFrame) -> ReportTable:
         (done,) = _finished(where(runs, domain=domain, group=group))
         rows[group] |= cells({"ours": mean(done, "repairs") / (mean(done, "blockings") or np.nan)}, domain)
         rows[group] |= published(["paper"], [] if place is None else [DUPONT_2[place]], domain)
-    return paper_table("Dupont", 2, "repairs a blocking", list(rows.values()), "Finished scenarios only.")
+    return paper_table(
+        "Dupont", 2, "repairs a blocking", list(rows.values()), budget_of(runs), "Finished scenarios only."
+    )
 
 
 def _variants(number: int, title: str, runs: pd.DataFrame, change: str) -> ReportTable:
@@ -109,10 +111,12 @@ def _variants(number: int, title: str, runs: pd.DataFrame, change: str) -> Repor
         for name, side, done in zip((BASE[axis], change), sides, _finished(*sides), strict=True):
             figures = DUPONT_MEANS[change if name == change else "base"]
             limited = {"runs at the limit": int(side.limit_hit.eq(True).sum())} if "backtracks" in metrics else {}
-            row |= cells(limited | _means(done, metrics) | {"unfinished": side.case[~side.feasible].nunique()}, name)
+            row |= cells(
+                limited | _means(done, metrics) | {"unfinished": side.case[~side.feasible].nunique()}, name, metrics
+            )
             row |= published(metrics, [] if place is None else [figures[metric][place] for metric in metrics], name)
         rows.append(row)
-    return paper_table("Dupont", number, title, rows, "Means over the scenarios that both finished.")
+    return paper_table("Dupont", number, title, rows, budget_of(runs), "Means over the scenarios that both finished.")
 
 
 def _rules(runs: pd.DataFrame) -> ReportTable:
@@ -120,6 +124,8 @@ def _rules(runs: pd.DataFrame) -> ReportTable:
     sides = _finished(*(where(runs, online=rule) for rule in rules)) if len(rules) > 2 else []
     rows = [cells({"rule": rule}) for rule in rules[: len(sides)]]
     for (row, done), (domain, group, _) in product(zip(rows, sides, strict=True), _groups(runs)):
-        row |= cells({group: mean(where(done, domain=domain, group=group), "blockings")}, domain)
+        row |= cells({group: mean(where(done, domain=domain, group=group), "blockings")}, domain, down=[group])
     remark = "Means over the scenarios that all finished. The paper gives no figures."
-    return keyed_table("dupont-classical", "Dupont et al., Section 4.3.1: blockings by online rule", rows, remark)
+    return keyed_table(
+        "dupont-classical", "Dupont et al., Section 4.3.1: blockings by online rule", rows, budget_of(runs), remark
+    )

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from pipeline.report.papers.published import GROUPS, LINHARES_3, as_runs
-from pipeline.report.selecting import mean, where
+from pipeline.report.selecting import budget_of, mean, where
 from pipeline.report.table import ReportTable, cells, paper_table, published
 
 AUTHOR, TOPIC = "Linhares et al.", "links that arrive one by one, without repairs"
@@ -41,6 +41,8 @@ def exhibits(runs: pd.DataFrame) -> Iterator[ReportTable]:
         means = {group: mean(where(own, group=group, feasible=True), "blockings") for group in groups}
         ours = means | {"mean": np.mean(list(means.values())), "unfinished": len(where(own, feasible=False))}
         name = f"{rule}, by the larger" if combine == "max" and rule in COMBINING else rule
-        row = cells({"rule": name}) | cells(ours, "ours")
+        row = cells({"rule": name}) | cells(ours, "ours", down=[*means, "mean"])
         rows.append(row | published([*GROUPS, "mean"], LINHARES_3.get(rule, ()), "paper"))
-    yield paper_table("Linhares", 3, "dropped links", rows, "The mean is that of the groups, as in the paper.")
+    yield paper_table(
+        "Linhares", 3, "dropped links", rows, budget_of(runs), "The mean is that of the groups, as in the paper."
+    )

@@ -1,6 +1,7 @@
 """Tables 1 to 4 and Figure 7 of Mabed et al. (2011)."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from operator import itemgetter
 from typing import Any
 
 import numpy as np
@@ -16,8 +17,8 @@ from pipeline.report.papers.published import (
     MABED_4_WORST_CELL,
     as_runs,
 )
-from pipeline.report.selecting import mean, where
-from pipeline.report.table import ReportTable, cells, columns, paper_table, published
+from pipeline.report.selecting import budget_of, mean, where
+from pipeline.report.table import Mean, ReportTable, cells, columns, paper_table, published
 from solvers.model.cells.generator import GROUPS
 
 AUTHOR, TOPIC = "Mabed et al. (2011)", "GSM planning under changing traffic"
@@ -102,10 +103,12 @@ def _sweep(number: int, axis: str, runs: pd.DataFrame, figures: Mapping[int, Seq
             costs = where(runs, instance=name, **{axis: value}).objective
             middle, spread = costs.mean(), costs.std()
             share = 100 * spread / middle if middle else None
-            row |= cells({"mean": middle, "SD": spread, "SD %": share, "infeasible": costs.isna().sum()}, name)
+            row |= cells(
+                {"mean": middle, "SD": spread, "SD %": share, "infeasible": costs.isna().sum()}, name, down=["mean"]
+            )
             row |= published(["mean", "SD"], figures.get(value, ())[2 * k : 2 * k + 2], name)
         rows.append(row)
-    return paper_table("Mabed", number, f"F1 + F2 + F3 of GTS by {axis}", rows)
+    return paper_table("Mabed", number, f"F1 + F2 + F3 of GTS by {axis}", rows, budget_of(runs))
 
 
 def _methods(runs: pd.DataFrame) -> ReportTable:
@@ -115,11 +118,11 @@ def _methods(runs: pd.DataFrame) -> ReportTable:
         for k, method in enumerate(METHODS):
             here = where(own, method=method)
             spread = {} if method == "ts" else {"min": here.damage.min(), "SD": here.damage.std()}
-            row |= cells({"VC": mean(here, "broken"), "mean": here.damage.mean(), **spread}, method)
+            row |= cells({"VC": mean(here, "broken"), "mean": here.damage.mean(), **spread}, method, ["VC", "mean"])
             row |= published(["VC", "mean"], figures[k] if figures else (), method)
         rows.append(row)
     remark = "VC is the mean number of broken separations. As in the paper, the costs are those of all runs."
-    return paper_table("Mabed", 3, "F1 + F2 + F3 of the four methods", rows, remark)
+    return paper_table("Mabed", 3, "F1 + F2 + F3 of the four methods", rows, budget_of(runs), remark)
 
 
 def busiest_under_both_models(runs: pd.DataFrame) -> pd.DataFrame:
@@ -137,15 +140,20 @@ def _lost(runs: pd.DataFrame) -> ReportTable:
     if "lost_in_worst_cell" not in runs:
         runs = runs.assign(lost_in_worst_cell=runs.lost_by_cell.map(max))
     sides, name = [where(runs, model=model) for model in MODELS], runs.instance.iloc[0]
-    lost = np.array([np.mean(list(side.lost_by_period), axis=0) for side in sides])
-    traffic, is_d = np.mean(list(runs.traffic_by_period), axis=0), name == "D" and lost.shape[1] == len(MABED_4)
-    rows = [[f"{7 + h}:00" if is_d else str(h + 1), traffic[h], *lost[:, h]] for h in range(len(traffic))]
+    traffic = np.mean(list(runs.traffic_by_period), axis=0)
+    is_d = name == "D" and len(traffic) == len(MABED_4)
+
+    def of_sides(figure: Callable[[Any], float], column: str = "lost_by_period") -> list[Mean]:
+        return [Mean((own := side[column].map(figure)).groupby(side.seed).mean(), own.mean()) for side in sides]
+
+    periods = [f"{7 + h}:00" if is_d else str(h + 1) for h in range(len(traffic))]
+    rows = [[period, traffic[h], *of_sides(itemgetter(h))] for h, period in enumerate(periods)]
     rows += [
-        ["total", traffic.sum(), *lost.sum(axis=1)],
-        ["worst period", None, *(side.lost_by_period.map(max).mean() for side in sides)],
-        ["worst cell", None, *(side.lost_in_worst_cell.mean() for side in sides)],
+        ["total", traffic.sum(), *of_sides(sum)],
+        ["worst period", None, *of_sides(max)],
+        ["worst cell", None, *of_sides(float, "lost_in_worst_cell")],
     ]
-    head = columns("period", "traffic") + columns(*MODELS, group="our estimate")
+    head = columns("period", "traffic") + columns(*MODELS, group="our estimate", rivals="lost")
     if is_d:
         figures = [*MABED_4, MABED_4_TOTAL, np.max(MABED_4, axis=0), MABED_4_WORST_CELL]
         rows = [[*row, *theirs] for row, theirs in zip(rows, figures, strict=True)]
@@ -154,4 +162,4 @@ def _lost(runs: pd.DataFrame) -> ReportTable:
         "Means over draws and seeds. Ours is an estimate: traffic x (1 - exp(-damage / traffic)), by cell and period. "
         "The paper's is simulated."
     )
-    return ReportTable("mabed-4", f"Mabed et al., Table 4: lost Erlang on {name}", head, rows, remark)
+    return ReportTable("mabed-4", f"Mabed et al., Table 4: lost Erlang on {name}", head, rows, remark, budget_of(runs))

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import pandas as pd
 
 from pipeline.report.papers.published import PALPANT, PALPANT_2, PALPANT_3, as_runs
-from pipeline.report.selecting import mean, where
+from pipeline.report.selecting import budget_of, mean, where
 from pipeline.report.table import ReportTable, cells, paper_table, published
 from solvers.model.links.generator import GROUPS, MANY_COMPONENTS, SIZES
 
@@ -64,7 +64,7 @@ def _characteristics(runs: pd.DataFrame) -> ReportTable:
         "that fixed distances alone violate. In the paper, 14 instances lose 2% to 33% of their values, and 25 and 27 "
         "have two such sums each."
     )
-    return paper_table("Palpant", 1, "the instances, and what preprocessing gains", rows, remark)
+    return paper_table("Palpant", 1, "the instances, and what preprocessing gains", rows, budget_of(runs), remark)
 
 
 _PROOFS = "The method prove stands in for the paper's hybrid, at the work that the searches have."
@@ -76,7 +76,9 @@ def _bounds(proofs: pd.DataFrame) -> ReportTable:
         if (theirs := PALPANT_2.get(_name(own)[:2])) or own.bound.max() > 0:
             row = cells({"instance": case, "lower bound": own.bound.max(), "best found": own.objective.min()})
             rows.append(row | published(["lower bound"], [theirs]))
-    return paper_table("Palpant", 2, "lower bounds on the violated weight, where above zero", rows, _PROOFS)
+    return paper_table(
+        "Palpant", 2, "lower bounds on the violated weight, where above zero", rows, budget_of(proofs), _PROOFS
+    )
 
 
 def _spans(proofs: pd.DataFrame) -> ReportTable:
@@ -91,7 +93,7 @@ def _spans(proofs: pd.DataFrame) -> ReportTable:
                 "proved": "yes" if is_proved else "no",
             }
             rows.append(cells(row) | published(["optimal span"], [theirs]))
-    return paper_table("Palpant", 3, "spans that we or the paper proved optimal", rows, _PROOFS)
+    return paper_table("Palpant", 3, "spans that we or the paper proved optimal", rows, budget_of(proofs), _PROOFS)
 
 
 def _table(number: int, title: str, runs: pd.DataFrame, sides: dict[str, int], remark: str) -> ReportTable:
@@ -104,7 +106,7 @@ def _table(number: int, title: str, runs: pd.DataFrame, sides: dict[str, int], r
             in_own_model = {"in own model": mean(here, "model_objective")} if name == "binary" else {}
             span = mean(here, "span") if interference == 0 else None
             theirs = [max(-figures[side], 0), figures[side] if figures[side] > 0 else None] if figures else []
-            row |= cells({"interference": interference, **in_own_model, "span": span}, name)
+            row |= cells({"interference": interference, **in_own_model, "span": span}, name, ["interference", "span"])
             row |= published(["interference", "span"], theirs, name)
         rows.append(row)
-    return paper_table("Palpant", number, title, rows, remark)
+    return paper_table("Palpant", number, title, rows, budget_of(runs), remark)

@@ -132,7 +132,6 @@ class Toulbar2(AbstractContextManager["Toulbar2"]):
             elif kind == "searched":
                 proof, work = proof._replace(finished=told[0]), a_backtrack * told[1]
             else:
-                stopwatch.add_cpu_seconds(told[0])
                 search.spend(told[0] if work is None else work)
                 if told[1]:
                     warnings.warn(f"toulbar2 gave up, so a bound may be weaker; {told[1]}", stacklevel=1)

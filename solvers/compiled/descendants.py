@@ -1,0 +1,61 @@
+"""The CPU time of the processes that this one has started, and of theirs, whether they have ended or not."""
+
+import math
+import os
+import resource
+import threading
+import time
+from contextlib import suppress
+
+import psutil
+
+READ_EVERY = 0.005
+"""Seconds. The system counts the time of a living process in hundredths."""
+LISTING_SHARE = 0.01
+"""Finding new descendants goes through all processes of the machine, so it gets only this share of the time."""
+
+
+class Descendants:
+    def __init__(self) -> None:
+        self.living: list[psutil.Process] = []
+        """Parents come before their children. One that has lost its parent stays."""
+        self._seconds, self._last, self._lock = 0.0, _of_the_ended(), threading.RLock()
+        self._reading_due = self._listing_due = -math.inf
+
+    def cpu_seconds(self, fresh: bool = False) -> float:
+        """Unless `fresh`, it may lag a little. It never falls, though an orphan takes its time with it when it ends."""
+        with self._lock:
+            now, has_any = time.monotonic(), bool(self.living) or _has_children()
+            if has_any and (fresh or now > self._listing_due):
+                began = time.thread_time()
+                self.living = list(dict.fromkeys([*self.living, *psutil.Process().children(recursive=True)]))
+                self._listing_due = now + (time.thread_time() - began) / LISTING_SHARE
+            if fresh or not has_any or now > self._reading_due:
+                total, self._reading_due = self._total(), now + READ_EVERY
+                self._seconds, self._last = self._seconds + max(0, total - self._last), total
+            return self._seconds
+
+    def _total(self) -> float:
+        """The time of a child that ends moves to its parent, so all are then read again."""
+        total = _of_the_ended()
+        for process in self.living:
+            try:
+                total += sum(process.cpu_times()[:4])
+            except psutil.Error:
+                self.living = [other for other in self.living if other is not process]
+                return self._total()
+        return total
+
+
+def _of_the_ended() -> float:
+    usage = resource.getrusage(resource.RUSAGE_CHILDREN)
+    return usage.ru_utime + usage.ru_stime
+
+
+def _has_children() -> bool:
+    """In a microsecond. Before Python 3.13, macOS cannot tell."""
+    with suppress(ChildProcessError):
+        if hasattr(os, "waitid"):
+            os.waitid(os.P_ALL, 0, os.WEXITED | os.WNOHANG | os.WNOWAIT)
+        return True
+    return False

@@ -1,0 +1,98 @@
+"""An outside program as a method. It gets a folder of tables, writes a plan, and is stopped at its limit."""
+
+import os
+import signal
+import subprocess
+import tempfile
+import time
+from collections.abc import Callable
+from contextlib import suppress
+from pathlib import Path
+
+import psutil
+
+from solvers.compiled import stopwatch
+from solvers.formats.detect import read_plan
+from solvers.formats.tables.folder import write_folder
+from solvers.model.errors import WrongResultError
+from solvers.model.family import family_of
+from solvers.model.instance import Instance
+from solvers.model.plan import to_frequencies
+from solvers.model.search import Search
+from solvers.model.solution import Found
+
+PLACEHOLDERS = ("instance", "plan", "seed", "seconds", "objective", "workers")
+ASKED_AT, KILLED_AT = 1.05, 1.10
+"""Shares of the limit, for SIGTERM and SIGKILL. A program that ends by its own clock needs a moment to write."""
+IDLE_SECONDS = 5.0
+"""One that uses no CPU time for so long, or for the length of its limit, would never reach that."""
+GLANCE = 0.005
+
+
+def run_program(
+    instance: Instance, search: Search, words: Callable[[dict[str, object]], list[str]], cwd: Path | None = None
+) -> Found:
+    """`words` fills in the placeholders. No shell reads them. Writing the tables and scoring are not timed."""
+    with stopwatch.loading(), tempfile.TemporaryDirectory(prefix="freqlab-command-") as folder:
+        write_folder(tables := Path(folder, "instance"), instance)
+        plan, objective = Path(folder, "plan.csv"), search.pursued
+        values = tables, plan, search.seed, f"{search.seconds:g}", objective.name, search.workers
+        command = words(dict(zip(PLACEHOLDERS, values, strict=True)))
+        stopwatch.resume()
+        try:
+            status = _supervise(command, search, cwd)
+        finally:
+            stopwatch.pause()
+        if status:
+            raise WrongResultError(f"{command[0]} ended with the status {status}")
+        if not plan.is_file():
+            ending = "ended" if status == 0 else "was stopped at its limit"
+            raise WrongResultError(f"{command[0]} {ending}, and had written no plan to {{plan}}")
+        frequencies = to_frequencies(instance, read_plan(plan, instance))
+        if (cost := family_of(instance).score(instance, frequencies, objective).objective) is not None:
+            search.record(cost)
+        return Found(frequencies, cost, {"stopped_at_limit": status is None})
+
+
+def _supervise(command: list[str], search: Search, cwd: Path | None) -> int | None:
+    """Its exit status, or None if it was stopped. Nothing that it has started outlives it."""
+    others = set(stopwatch.descendants.living)
+    process, limit = subprocess.Popen(command, stdin=subprocess.DEVNULL, cwd=cwd, process_group=0), search.seconds
+    assert limit
+
+    def send(number: int) -> None:
+        stopwatch.cpu_seconds(fresh=True)  # an orphan takes its time with it
+        with suppress(ProcessLookupError, PermissionError):
+            os.killpg(process.pid, number)
+        for child in set(stopwatch.descendants.living) - others:
+            with suppress(psutil.Error, ProcessLookupError):
+                if os.getpgid(child.pid) != process.pid:
+                    child.send_signal(number)
+
+    try:
+        with suppress(AttributeError, psutil.Error, ValueError):  # in case that we are killed; only Linux has this
+            psutil.Process(process.pid).rlimit(psutil.RLIMIT_CPU, (int(2 * limit * search.workers) + 5,) * 2)
+        if _ends(process, search, ASKED_AT * limit):
+            return process.returncode
+        send(signal.SIGTERM)
+        _ends(process, search, max(KILLED_AT * limit, search.elapsed + (KILLED_AT - ASKED_AT) * limit / 2))
+        return None
+    finally:
+        send(signal.SIGKILL)
+        process.wait()
+
+
+def _ends(process: subprocess.Popen, search: Search, until: float) -> bool:
+    """By itself, before the budget's clock shows `until`. Watching is charged too, so it is rare at first."""
+    used, since, patience = 0.0, time.monotonic(), max(IDLE_SECONDS, until)
+    listing = since
+    while process.poll() is None:
+        if is_due := time.monotonic() > listing:  # on a busy machine, the stopwatch seldom looks for new processes
+            listing += until / 4
+        if (now := stopwatch.descendants.cpu_seconds(fresh=is_due)) > used:
+            used, since = now, time.monotonic()
+        if (left := until - search.elapsed) <= 0 or time.monotonic() - since > patience:
+            return False
+        with suppress(subprocess.TimeoutExpired):
+            process.wait(max(GLANCE, left / (2 * max(search.workers, psutil.cpu_count() or 1))))
+    return True
