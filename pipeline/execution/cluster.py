@@ -22,6 +22,8 @@ from pipeline.grids.schema import Ray
 from solvers.model.errors import require
 
 ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "NUMBA_NUM_THREADS"), "1")
+_TOKEN = secrets.token_hex(32)
+"""Of each private Ray of this process, since Ray reads its token only once."""
 LONGEST_TEMP_PATH = 39
 """Ray's sockets live below its temporary folder, and a socket's path is short."""
 
@@ -52,7 +54,7 @@ def connected(settings: Ray) -> Iterator[None]:
         probe(address)
     else:
         environment.keep_ray_on_loopback()
-        os.environ["RAY_AUTH_MODE"], os.environ["RAY_AUTH_TOKEN"] = "token", secrets.token_hex(32)
+        os.environ["RAY_AUTH_MODE"], os.environ["RAY_AUTH_TOKEN"] = "token", _TOKEN
     import ray
 
     handler, folder, is_lost = signal.getsignal(signal.SIGTERM), short_temporary_folder(), False

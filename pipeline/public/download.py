@@ -9,13 +9,16 @@ from pathlib import Path
 from urllib.parse import quote
 
 import pooch
+import requests
 
 from pipeline import SweepError
-from pipeline.console import Meter
+from pipeline.console import Meter, err
+from pipeline.passwords import hidden
 from pipeline.public.collections import COLLECTIONS, MADE_OF, Source, sources
 from solvers.model.errors import InputError, unknown
 
 GITHUB = "https://raw.githubusercontent.com"
+_AGAIN = "Repeat the command to go on, or name another server with --mirror."
 INCOMING = ".incoming"
 """An instance's files wait there until it has them all, since half of them might read as another network."""
 
@@ -41,29 +44,37 @@ def missing(wanted: Sequence[Source], folder: Path) -> list[Source]:
 
 
 def download(wanted: Sequence[Source], folder: Path, mirror: str | None) -> None:
+    """An instance that the server lacks does not hold up the others."""
     pooch.get_logger().setLevel("ERROR")
-    by_instance = sorted(wanted, key=lambda source: (source.collection, source.instance))
+    by_instance, lacking = sorted(wanted, key=lambda source: (source.collection, source.instance)), []
     with Meter(len(wanted), every=5) as meter:
-        for _, group in groupby(by_instance, lambda source: (source.collection, source.instance)):
-            for source in (files := list(group)):
-                _retrieve(source, folder / INCOMING, mirror or GITHUB)
-                count = int(meter.done) + 1
-                meter.advance(1, f"{count:,}/{len(wanted):,} files", is_last=count == len(wanted))
-            for source in files:
+        for name, group in groupby(by_instance, lambda source: f"{source.collection}/{source.instance}"):
+            files = list(group)
+            if cause := next(
+                filter(None, (_retrieve(own, folder / INCOMING, mirror or GITHUB) for own in files)), None
+            ):
+                err.print(f"not fetched: {cause}")
+                lacking.append(name)
+            for source in () if cause else files:
                 (folder / source.file).parent.mkdir(parents=True, exist_ok=True)
                 os.replace(folder / INCOMING / source.file, folder / source.file)
+            count = int(meter.done) + len(files)
+            meter.advance(len(files), f"{count:,}/{len(wanted):,} files", is_last=count == len(wanted))
     shutil.rmtree(folder / INCOMING, ignore_errors=True)
+    if lacking:
+        raise SweepError(f"all else is in {folder}, but not {', '.join(lacking)}. {_AGAIN}")
 
 
-def _retrieve(source: Source, folder: Path, mirror: str) -> None:
-    address, file = (
-        f"{mirror.rstrip('/')}/{source.repository}/{source.commit}/{quote(source.path)}",
-        folder / source.file,
-    )
-    file.parent.mkdir(parents=True, exist_ok=True)
+def _retrieve(source: Source, folder: Path, mirror: str) -> str | None:
+    """Returns what is wrong with the server's file, if anything is."""
+    address = f"{mirror.rstrip('/')}/{source.repository}/{source.commit}/{quote(source.path)}"
+    (file := folder / source.file).parent.mkdir(parents=True, exist_ok=True)
     try:
         pooch.retrieve(address, f"sha256:{source.sha256}", file.name, file.parent)
-    except (OSError, ValueError) as error:
-        cause = "what came has another sum, and was discarded" if "hash of downloaded" in str(error) else error
-        again = "Repeat the command to go on, or name a copy with --mirror."
-        raise SweepError(f"cannot fetch {source.file} from {address}: {cause}. {again}") from None
+    except requests.HTTPError as error:
+        return hidden(f"{source.file}: {error}")
+    except (requests.RequestException, ValueError) as error:
+        if "hash of downloaded" not in str(error):
+            raise SweepError(f"cannot reach {mirror} ({type(error).__name__}). {_AGAIN}") from None
+        return hidden(f"{source.file}: {address} has another sum than the published file, so it was discarded")
+    return None

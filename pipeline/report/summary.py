@@ -72,10 +72,8 @@ def print_results(runs: pd.DataFrame, entries: dict[str, Any], judged: bool) -> 
     from pipeline.report.sections import sections
 
     for part in (part for section in sections(minimised(runs), entries) for part in section.parts):
-        key, count = (
-            part.key + " (synthetic)" * part.runs.origin.str.contains("synthetic|generated").any(),
-            part.runs.variant.nunique(),
-        )
+        is_synthetic = bool(part.runs.origin.str.contains("synthetic|generated").any())
+        key, count = part.key + " (synthetic)" * is_synthetic, part.runs.variant.nunique()
         if count == 1 or (count <= MOST_COLUMNS and part.runs.case.nunique() <= MOST_CASES):
             _print(general.by_case(key, part.runs), MOST_CASES)
         if count > 1:

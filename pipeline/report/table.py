@@ -94,7 +94,7 @@ class ReportTable:
     def cells(self) -> list[list[Cell]]:
         return [
             [
-                Cell(shown(value), _is_number(value), self._deviation(value, k), (i, k) in self._best)
+                Cell(_rounded(value), _is_number(value), self._deviation(value, k), (i, k) in self._best)
                 for k, value in enumerate(row)
             ]
             for i, row in enumerate(self.rows)
@@ -113,7 +113,7 @@ class ReportTable:
 
     @cached_property
     def _best(self) -> set[tuple[int, int]]:
-        """The lowest of each set of rivals, as shown. One without a number, for lack of a plan say, has lost."""
+        """The lowest of each set of rivals. One without a number, for lack of a plan say, has lost."""
         rivals = defaultdict(list)
         for (i, row), (k, column) in product(enumerate(self.rows), enumerate(self.columns)):
             if column.rivals:
@@ -122,7 +122,7 @@ class ReportTable:
         for own in (own for own in rivals.values() if len(own) > 1):
             numbers = [place for place in own if _is_number(place[0])]
             least = min((value for value, _, _ in numbers), default=None)
-            best |= {(i, k) for value, i, k in numbers if shown(value) == shown(least)}
+            best |= {(i, k) for value, i, k in numbers if math.isclose(value, least or 0, rel_tol=1e-9)}
         return best
 
     def csv(self) -> str:
@@ -172,6 +172,11 @@ def paper_table(
 def keyed_table(key: str, title: str, rows: Sequence[dict], budget: str, remark: str) -> ReportTable:
     """Each row has the same columns as its keys."""
     return ReportTable(key, title, list(rows[0]) if rows else [], [list(row.values()) for row in rows], remark, budget)
+
+
+def _rounded(value: Any) -> str:
+    """Decimals mean nothing beside a large deviation."""
+    return shown(round(value) if getattr(value, "deviation", 0) >= 10 else value)
 
 
 def _is_number(value: Any) -> bool:
