@@ -203,11 +203,11 @@ def _forecast(grid: Grid, store: Store, request: Request) -> None:
     finished = store.finished()
     summary.print_plan(grid.name, grid.rows, finished)
     overrides = [word for word in request.overrides if not word.startswith(("budget=", "budget."))]
-    others = []
+    others, quick = [], compose_request([*overrides, "budget=quick"], request.config_dir).config
     for name in (name for name in ("standard", "full") if name != request.config.budget.name):
         try:
             other = compose_request([*overrides, f"budget={name}"], request.config_dir)
-            if other.config.studies != compose_request([*overrides, "budget=quick"], request.config_dir).config.studies:
+            if other.config.studies != quick.studies:  # a grid of one's own need not use the budget
                 others.append(f"budget={name}: {_cost(expand(other), finished, other.config)}")
         except InputError as error:
             others.append(f"budget={name}: {error}")

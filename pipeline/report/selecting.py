@@ -1,6 +1,6 @@
 """Picking runs by their columns."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from typing import Any
 
 import pandas as pd
@@ -58,26 +58,34 @@ def minimised(runs: pd.DataFrame) -> pd.DataFrame:
     return runs.assign(graph=runs.graph.fillna(runs.instance))
 
 
-_LIMITS = {
+_OF_A_RUN = {
     "cpu_budget": "CPU second{}",
     "work": "unit{} of work",
     "seconds": "second{}",
     "generations": "generation{}",
-    "backtrack_limit": "backtrack{}",
-    "tabu_iterations": "tabu iteration{}",
-    "workers": "worker{}",
 }
+_OF_A_REPAIR = {"backtrack_limit": "backtrack{}", "tabu_iterations": "tabu iteration{}"}
+
+
+def limits_of(runs: pd.DataFrame, units: Mapping[str, str] = _OF_A_RUN) -> list[str]:
+    """Each kind of limit that the runs have, with its values."""
+    values = {name: sorted(runs[name][runs[name] > 0].unique()) for name in units if name in runs}
+    return [
+        f"{' or '.join(f'{value:,.10g}' for value in own)} {units[name].format('s' * (own != [1]))}"
+        for name, own in values.items()
+        if own
+    ]
 
 
 def budget_of(runs: pd.DataFrame) -> str:
-    """What a run was allowed, as a sentence. The papers' own limits are named only where there is no other."""
-    limits: list[str] = []
-    for name, unit in _LIMITS.items():
-        is_wanted = name in runs and not (limits and name in ("generations", "backtrack_limit"))
-        if is_wanted and len(values := sorted(runs[name][runs[name] > 0].unique())):
-            limits.append(f"{' or '.join(f'{value:,.10g}' for value in values)} {unit.format('s' * (values != [1]))}")
-    seeds = runs.seed.nunique() if "seed" in runs else 0
-    return f"Budget: {' and '.join(limits) or 'no limit'} a run, {seeds} seed{'s' * (seeds != 1)}." if seeds else ""
+    """What a run was allowed, as a sentence."""
+    if not (seeds := runs.seed.nunique() if "seed" in runs else 0):
+        return ""
+    parts = [f"{' and '.join(limits)} a run" if (limits := limits_of(runs)) else "no limit on a run"]
+    if "repair" in runs and (limits := limits_of(runs[runs.repair != "none"], _OF_A_REPAIR)):
+        parts.append(f"{' or '.join(limits)} a repair")
+    parts += limits_of(runs, {"workers": "worker{}"})
+    return f"Budget: {', '.join(parts)}, {seeds} seed{'s' * (seeds != 1)}."
 
 
 def are_deployments(runs: pd.DataFrame) -> bool:

@@ -92,24 +92,23 @@ class ReportTable:
 
     @cached_property
     def cells(self) -> list[list[Cell]]:
-        return [
-            [
-                Cell(_rounded(value), _is_number(value), self._deviation(value, k), (i, k) in self._best)
-                for k, value in enumerate(row)
-            ]
-            for i, row in enumerate(self.rows)
-        ]
+        return [[self._cell(i, k) for k in range(len(self.columns))] for i in range(len(self.rows))]
+
+    def _cell(self, row: int, column: int) -> Cell:
+        """A deviation has two digits or is whole, and its mean has the same decimals."""
+        value = self.rows[row][column]
+        text, spread = shown(value), ""
+        if column in self._varied and (deviation := getattr(value, "deviation", math.nan)) >= 0:
+            spread = "0"
+            if deviation > 1e-9 * abs(value):
+                decimals = max(0, 1 - math.floor(math.log10(deviation)))
+                text, spread = f"{value:,.{decimals}f}", f"{deviation:,.{decimals}f}"
+        return Cell(text, _is_number(value), spread, (row, column) in self._best)
 
     @cached_property
     def _varied(self) -> list[int]:
         """The columns in which seeds make a difference."""
         return [k for k in range(len(self.columns)) if any(getattr(row[k], "deviation", 0) > 0 for row in self.rows)]
-
-    def _deviation(self, value: Any, column: int) -> str:
-        """To two digits, or whole."""
-        if column not in self._varied or not (deviation := getattr(value, "deviation", math.nan)) >= 0:
-            return ""
-        return f"{deviation:,.0f}" if deviation >= 10 else shown(float(f"{deviation:.2g}"))
 
     @cached_property
     def _best(self) -> set[tuple[int, int]]:
@@ -172,11 +171,6 @@ def paper_table(
 def keyed_table(key: str, title: str, rows: Sequence[dict], budget: str, remark: str) -> ReportTable:
     """Each row has the same columns as its keys."""
     return ReportTable(key, title, list(rows[0]) if rows else [], [list(row.values()) for row in rows], remark, budget)
-
-
-def _rounded(value: Any) -> str:
-    """Decimals mean nothing beside a large deviation."""
-    return shown(round(value) if getattr(value, "deviation", 0) >= 10 else value)
 
 
 def _is_number(value: Any) -> bool:

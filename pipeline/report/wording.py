@@ -5,6 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from pipeline.report.judging import Finding, Judged
+from pipeline.report.selecting import limits_of
 from pipeline.report.statistics import FEWEST_INSTANCES, LEVEL, Comparison, Effect, verdict
 
 COUNTED = {"blockings": "blockings", "repairs": "retuned paths", "dropped": "dropped links"}
@@ -91,16 +92,7 @@ def published_remark(finding: Finding) -> str:
 
 def budget_text(judged: Judged) -> str:
     """What a run was allowed, and what it took."""
-    runs, limits = judged.runs, []
-    for name, unit in (
-        ("generations", "generation{}"),
-        ("work", "unit{} of work"),
-        ("seconds", "second{}"),
-        ("cpu_budget", "CPU second{}"),
-    ):
-        if name in runs and len(values := sorted(runs[name][runs[name] > 0].unique())):
-            limits.append(f"{' or '.join(f'{value:,g}' for value in values)} {unit.format('s' * (values != [1]))}")
-    if not limits:
+    if not (limits := limits_of(judged.runs)):
         return ""
     least, most = np.nanquantile([seconds for one in judged.findings for seconds in one.cpu_seconds], [0, 1])
     return f"A run had {' and at most '.join(limits)}; the sides took {least:.3g} to {most:.3g} CPU seconds."

@@ -9,8 +9,8 @@ from contextlib import suppress
 
 import psutil
 
-READ_EVERY = 0.005
-"""Seconds. The system counts the time of a living process in hundredths."""
+READ_EVERY = 0.003
+"""Seconds."""
 LISTING_SHARE = 0.01
 """Finding new descendants goes through all processes of the machine, so it gets only this share of the time."""
 
@@ -40,11 +40,18 @@ class Descendants:
         total = _of_the_ended()
         for process in self.living:
             try:
-                total += sum(process.cpu_times()[:4])
-            except psutil.Error:
+                total += _of_the_living(process)
+            except (psutil.Error, OSError):
                 self.living = [other for other in self.living if other is not process]
                 return self._total()
         return total
+
+
+def _of_the_living(process: psutil.Process) -> float:
+    """With that of its ended children. psutil counts in hundredths, but on Linux each process has an exact clock."""
+    times = process.cpu_times()
+    own = time.clock_gettime(~process.pid << 3 | 2) if psutil.LINUX else times.user + times.system
+    return own + times.children_user + times.children_system
 
 
 def _of_the_ended() -> float:

@@ -2,23 +2,21 @@
 
 import numpy as np
 
+from solvers.auto.problem import CellProblem, LinkProblem, Problem
 from solvers.compiled.references import Shared, borrowed, borrowing, counting
 from solvers.model.cells.network import CellNetwork
 from solvers.model.errors import InputError, require
+from solvers.model.family import family_of
 from solvers.model.instance import Instance
-from solvers.model.links.derived import posed
 from solvers.model.links.levels import steeply_priced
 from solvers.model.links.network import LinkNetwork
 from solvers.model.plan import Plan, to_plan
 from solvers.model.search import Search
 from solvers.model.solution import Found
 from solvers.own.moves import Moves, delta, fill_deltas, move, new_moves
-from solvers.papers.aardal.costs.stand_ins import STEEPNESS, BestPlan, StandIn, stand_ins
-from solvers.search.from_links import lower_links
-from solvers.search.tabulation import tabulated
-
-MOST_BY_DISTANCE = 2**22
-"""Costs in all edges by distance. With more, the constraints are worked out for each move instead."""
+from solvers.papers.aardal.costs.stand_ins import STEEPNESS
+from solvers.search.incumbent import Goal, Incumbent
+from solvers.search.network import Rank
 
 
 class Evaluator(Shared):
@@ -41,13 +39,16 @@ class Evaluator(Shared):
     def __init__(self, instance: Instance, search: Search | None = None, penalty: float | None = None) -> None:
         require(penalty is None or 0 <= penalty < np.inf, f"the penalty must be a number from 0, not {penalty}")
         search = search or Search()
-        self._instance, self._stand_in, self._best = instance, _stand_in(instance, search), BestPlan(instance, search)
+        problem = _problem(instance, search)
+        self._instance, self._lowering = instance, problem.lowering
+        is_exact = problem.instance is instance and not (search.pursued.strict or len(problem.lowering.hopeless))
+        goal = problem.goal(problem.lowering.network) if is_exact else _ByChecker(instance, problem)
+        self._best, network = Incumbent(goal, search), goal.network
         self._offered: tuple[int, float] | None = None
-        lowering, network = self._stand_in.lowering, self._stand_in.lowering.network
         domain, listed = np.nonzero(network.own < np.inf)
         ends = np.searchsorted(domain, network.domain_of[:, None] + np.arange(2))
         choice = listed[np.random.default_rng(search.seed).integers(*ends.T)]
-        state = new_moves(network, choice, len(lowering.hopeless), penalty)
+        state = new_moves(network, choice, len(problem.lowering.hopeless), penalty)
         shown = {"choice": choice.view(), "listed": listed.copy()}
         for array in shown.values():
             array.flags.writeable = False
@@ -87,24 +88,33 @@ class Evaluator(Shared):
 
     def plan(self) -> Plan:
         """The present one, by id and in the user's units."""
-        return to_plan(self._instance, self._stand_in.lowering.plan_of(self.choice))
+        return to_plan(self._instance, self._lowering.plan_of(self.choice))
 
     def found(self) -> Found:
         """The best plan that the moves have passed through, which this also records in the search's trace."""
         if (rank := (self.state.standing.best_broken, self.state.standing.best_cost)) != self._offered:
             self._offered = rank
-            self._best.offer(self._stand_in, self.state.best)
-        return self._best.found()
+            self._best.offer(self.state.best)
+        return Found(self._lowering.plan_of(self._best.choice), self._best.rank.cost if self._best.feasible else None)
 
 
-def _stand_in(instance: Instance, search: Search) -> StandIn:
-    """Unlike those of the survey's searches, it keeps sums, products and every option."""
+def _problem(instance: Instance, search: Search) -> Problem:
     if isinstance(instance, CellNetwork):
-        stand_in = stand_ins(instance, search)(None)
-    elif isinstance(instance, LinkNetwork):
-        lowering = lower_links(steeply_priced(posed(instance, search.pursued), STEEPNESS))
-        exact = not (len(instance.levels) or len(lowering.hopeless))
-        stand_in = StandIn(tabulated(lowering, MOST_BY_DISTANCE) or lowering, None, exact)  # type: ignore[arg-type]
-    else:
+        return CellProblem(instance, search)
+    if not isinstance(instance, LinkNetwork):
         raise InputError("an Evaluator needs a network of links or cells")
-    return stand_in._replace(exact=stand_in.exact and not search.pursued.strict)
+    has_levels = len(instance.levels) and not search.pursued.strict
+    return LinkProblem(steeply_priced(instance, STEEPNESS) if has_levels else instance, search)
+
+
+class _ByChecker(Goal):
+    """Where the network's costs only come near the objective."""
+
+    def __init__(self, instance: Instance, problem: Problem) -> None:
+        super().__init__(problem.lowering.network)
+        self._instance, self._problem = instance, problem
+
+    def rank(self, choice: np.ndarray) -> Rank:
+        plan = self._problem.lowering.plan_of(choice)
+        score = family_of(self._instance).score(self._instance, plan, self._problem.objective)
+        return Rank(sum(violation.cost is None for violation in score.violations), score.objective or 0)

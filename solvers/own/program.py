@@ -22,11 +22,11 @@ from solvers.model.search import Search
 from solvers.model.solution import Found
 
 PLACEHOLDERS = ("instance", "plan", "seed", "seconds", "objective", "workers")
-ASKED_AT, KILLED_AT = 1.05, 1.10
+ASKED_AT, KILLED_AT = 1.04, 1.10
 """Shares of the limit, for SIGTERM and SIGKILL. A program that ends by its own clock needs a moment to write."""
 IDLE_SECONDS = 5.0
 """One that uses no CPU time for so long, or for the length of its limit, would never reach that."""
-GLANCE = 0.005
+GLANCE = 0.004
 
 
 def run_program(

@@ -7,7 +7,7 @@ from urllib.parse import urlparse
 import pytest
 
 from pipeline.cli import main
-from pipeline.grids import catalogue, plugin
+from pipeline.grids import catalogue, command, plugin
 from pipeline.run import execute, failure
 from pipeline.tracking import database
 from tests.pipeline.sweeps import SMOKE, can_trace
@@ -49,6 +49,7 @@ def launch(monkeypatch, capsys, tmp_path, empty_database):
 
     def launch(*arguments, status=0):
         plugin.find_plugin.cache_clear()
+        command.find_command.cache_clear()
         catalogue.find.cache_clear()
         catalogue._read.cache_clear()
         result = main(list(map(str, arguments)))

@@ -54,7 +54,6 @@ def test_the_shortest_kept_run_of_each_method_repeats_with_todays_code(campaign)
 
 
 def test_a_kept_store_gives_the_same_tables_and_its_runs_repeat(smoke, launch, tmp_path, monkeypatch):
-    monkeypatch.setattr("pipeline.report.page.forest_png", lambda *_: b"")
     shutil.copytree(smoke / "store", tmp_path / "whole" / "store")
     runpy.run_path(str(ROOT / "scripts" / "campaign.py"))["keep"](tmp_path / "whole", tmp_path / "kept", "smoke")
     launch("report", "kept")

@@ -9,7 +9,7 @@ import pytest
 from matplotlib.image import imread
 
 from pipeline.grids.config import compose_request
-from pipeline.report.forest import forest_png
+from pipeline.report.forest import drawn_forest
 from pipeline.report.judging import judge, judge_all
 from pipeline.report.papers import PAPERS, dupont, linhares
 from pipeline.report.verdicts import by_paper, claims_table, verdicts_table
@@ -120,7 +120,7 @@ def test_a_claim_links_to_the_table_of_its_own_set_when_the_first_set_has_no_cla
 
 
 def test_the_forest_plot_is_not_cut_off_at_its_sides():
-    picture = imread(io.BytesIO(forest_png(judged("lns", links()), "A long title " * 9)))
+    picture = imread(io.BytesIO(drawn_forest(judged("lns", links()), "A long title " * 9)["png"]))
     assert picture.min() == 0 and (picture[:, [0, 1, -2, -1]] == 1).all()
 
 
