@@ -18,7 +18,7 @@ gc.set_threshold(50_000)
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=40, database=None)
 settings.load_profile("seeded")
 
-FEW_BUT_LONG = {"test_hosts.py"}
+FEW_BUT_LONG = {"test_hosts.py", "test_docs.py"}
 
 
 @pytest.hookimpl(trylast=True)

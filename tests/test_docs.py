@@ -6,14 +6,24 @@ In shown output, `...` stands for any text.
 import re
 import shlex
 import shutil
+import subprocess
 from pathlib import Path
 
 import pytest
 
 from pipeline.cli import main
-from tests.support.program import ROOT
+from tests.support.mirror import mirror
+from tests.support.program import DATA, ROOT, freqlab
 
 PAGES = [ROOT / "README.md", ROOT / "CHANGELOG.md", *sorted((ROOT / "docs").glob("*.md"))]
+PIPES = {"stdin": subprocess.DEVNULL, "capture_output": True, "text": True}
+
+
+@pytest.fixture(scope="module", autouse=True)
+def downloads():
+    with mirror(DATA) as (address, _), pytest.MonkeyPatch.context() as patch:
+        patch.setenv("FREQLAB_MIRROR", address)
+        yield
 
 
 def blocks(page):
@@ -22,8 +32,16 @@ def blocks(page):
 
 def run_session(text, capsys):
     for command, shown in re.findall(r"^\$ (.*)\n((?:(?!\$ ).*\n)*)", text, re.M):
-        assert main(shlex.split(command, comments=True)[1:]) == int(command.endswith("# exit status 1")), command
-        printed = capsys.readouterr().out
+        program, *words = shlex.split(command, comments=True)
+        if program == "pdflatex" and not shutil.which(program):
+            continue
+        if program == "pdflatex" or words[0] in ("tune", "repeat"):  # Ray gets a process of its own
+            result = subprocess.run([program, *words], **PIPES) if program == "pdflatex" else freqlab(*words)
+            status, printed = result.returncode, result.stdout
+            assert not status and "Overfull" not in printed, printed + result.stderr
+        else:
+            assert main(words) == int(command.endswith("# exit status 1")), command
+            printed = capsys.readouterr().out
         pattern = ".*".join(map(re.escape, re.split(r"^\.\.\.\n|\.\.\.", shown, flags=re.M)))
         assert not shown or re.fullmatch(pattern, printed, re.S), printed
 
@@ -31,11 +49,15 @@ def run_session(text, capsys):
 @pytest.mark.parametrize(
     "page", [p for p in PAGES if any(b[0] in ("console", "python") for b in blocks(p))], ids=lambda p: p.name
 )
-def test_the_examples_run_and_print_what_they_show(page, tmp_path, monkeypatch, capsys):
+def test_the_examples_run_and_print_what_they_show(page, tmp_path, monkeypatch, capsys, request):
+    if "$ freqlab fetch" in page.read_text():
+        request.getfixturevalue("data")
     monkeypatch.chdir(tmp_path)
     shutil.copytree(ROOT / "examples", "examples")
     for language, name, text in blocks(page):
-        if name:
+        if name.startswith("examples/"):
+            assert Path(name).read_text() == text
+        elif name:
             Path(name).parent.mkdir(parents=True, exist_ok=True)
             Path(name).write_text(text)
         elif language == "console":

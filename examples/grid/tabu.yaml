@@ -3,14 +3,14 @@
 studies:
   tabu:
     instances: ["calma/scen0[679]", "calma/graph0[5-7]"]
-    methods: [tabu.tabu, auto, local-search]
+    methods: [tabu.tabu, local-search, auto]
     cpu_seconds: 0.5
     seeds: 3
 tune:
   method: tabu
   train: [calma/scen08, calma/graph11]
   seeds: 2
-  trials: 32
+  trials: 24
   space:
     tenure: {low: 1, high: 1000, log: true}
     sample: {low: 1, high: 100, log: true}

@@ -31,7 +31,7 @@ class _ArgumentParser(argparse.ArgumentParser):
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
-    words = list(sys.argv[1:] if arguments is None else arguments)
+    words = [*(sys.argv[1:] if arguments is None else arguments)]  # `list` is one of this package's modules
     name = words.pop(0) if words and words[0] in COMMANDS else "sweep"
     # Collecting garbage among the libraries' objects, and again at exit, takes a fifth of a start.
     gc.set_threshold(50_000)

@@ -12,6 +12,7 @@ PYTHON = (sys.executable, "-P")
 SWITCHES = {
     "RAY_USAGE_STATS_ENABLED": "0",
     "RAY_USAGE_STATS_REPORT_URL": "file:///dev/null",
+    "RAY_ENABLE_AUTO_CONNECT": "0",  # or a stray call would start a Ray with all of its defaults
     "RAY_ENABLE_UV_RUN_RUNTIME_ENV": "0",
     "MLFLOW_DISABLE_TELEMETRY": "true",
     "MLFLOW_MODEL_CATALOG_URI": "",

@@ -20,9 +20,6 @@ SILENCE_SECONDS = 15
 """A head that does not answer for so long is given up."""
 CLOSING_SECONDS = 5
 
-_announced: dict[tuple[str, str], tuple[ClusterNode, ...]] = {}
-"""The nodes of each connection, which tuning uses for many batches."""
-
 
 def run_all(
     runs: Sequence[Run], instances: Mapping[str, Instance], config: Config, arrived: deque[Record], every: float
@@ -109,12 +106,12 @@ class _Runner(threading.Thread):
             self.demand.ask(cpus, self.census.cpus)
 
     def _work(self) -> None:
-        job = ray.get_runtime_context().get_session_name(), ray.get_runtime_context().get_job_id()
+        known: tuple[ClusterNode, ...] | None = None
         while self.schedule.backlog and not self.stopping.is_set():
             self._ask(self.schedule.backlog)
-            if (nodes := self.census.nodes) != _announced.get(job):
-                _announce(_announced.get(job), nodes, self.settings.max_cpus)
-                _announced[job] = nodes
+            if (nodes := self.census.nodes) != known:
+                _announce(known, nodes, self.settings.max_cpus)
+                known = nodes
             self.schedule.step()
 
 

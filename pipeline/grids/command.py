@@ -44,7 +44,7 @@ class Command:
 
     @property
     def text(self) -> str:
-        return shlex.join(self.description["words"]).replace(f"{{{HOME}}}/", "")
+        return " ".join(self.description["words"]).replace(f"{{{HOME}}}/", "")
 
     def targets(self, parameters: Mapping[str, Any]) -> list[str]:
         return [program.__name__]

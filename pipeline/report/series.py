@@ -124,17 +124,11 @@ def _time_to_target(key: str, runs: pd.DataFrame, store: Store) -> Plot:
         traces, x = _traces(store, runs), np.geomspace(end / 1000, end, 200)
         best = runs.groupby("case").objective.transform("min")
         spans = runs.reindex(columns=["span"])["span"].where((runs.objective == 0) & runs.objective_name.isna())
-        rows = list(zip(runs.itertuples(), best, spans.groupby(runs.case).transform("min"), runs[spent], strict=True))
+        least = spans.astype(float).groupby(runs.case).transform("min")
+        finals = zip(runs.objective, spans.astype(float), runs[spent], strict=True)
+        rows = list(zip(runs.run_id, finals, best, least, strict=True))
         for share in TARGETS:
-            times = pd.Series(
-                [
-                    arrival(
-                        traces[run.run_id], (run.objective, getattr(run, "span", np.nan), ended), value, span, share
-                    )
-                    for run, value, span, ended in rows
-                ],
-                runs.index,
-            )
+            times = pd.Series([arrival(traces[run_id], *figures, share) for run_id, *figures in rows], runs.index)
             panels.append(
                 panel := Panel(f"within {share:.0%} of the best", clock, "share of runs", log_x=True, steps=True)
             )

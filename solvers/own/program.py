@@ -55,16 +55,20 @@ def run_program(
 
 
 def _supervise(command: list[str], search: Search, cwd: Path | None) -> int | None:
-    """Its exit status, or None if it was stopped. Nothing that it has started outlives it."""
-    others = set(stopwatch.descendants.living)
+    """Its exit status, or None if it was stopped. What it has started ends with it."""
     process, limit = subprocess.Popen(command, stdin=subprocess.DEVNULL, cwd=cwd, process_group=0), search.seconds
     assert limit
 
+    family: set[psutil.Process] = set()
+    """Some may have left its group."""
+
     def send(number: int) -> None:
         stopwatch.cpu_seconds(fresh=True)  # an orphan takes its time with it
+        with suppress(psutil.Error):
+            family.update(psutil.Process(process.pid).children(recursive=True) if process.returncode is None else ())
         with suppress(ProcessLookupError, PermissionError):
             os.killpg(process.pid, number)
-        for child in set(stopwatch.descendants.living) - others:
+        for child in family:
             with suppress(psutil.Error, ProcessLookupError):
                 if os.getpgid(child.pid) != process.pid:
                     child.send_signal(number)

@@ -83,7 +83,7 @@ def own_sweep(folder, methods="[{_target_: methods.nap}]", seeds=1, out="out", m
 
 
 DRAWN = "[{_target_: methods.drawn}]"
-SMOKE = ("+grid=smoke", "studies.dynamic.axes.repair=[rep-lbb,rep]")
+SMOKE = ("+grid=smoke", "data=null", "studies.dynamic.axes.repair=[rep-lbb,rep]")
 """Without the one repair that takes as long as all other runs together."""
 
 

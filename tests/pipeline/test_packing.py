@@ -60,14 +60,14 @@ def test_a_cost_that_is_not_its_plans_is_found_even_where_the_run_cannot_repeat(
 
 
 def test_cost_259_is_left_out_however_it_was_named_and_is_fetched_to_repeat(data, launch, tmp_path):
-    shutil.copy(data / "cost259" / "K.scen", tmp_path / "renamed.scen")
+    shutil.copy(data / "cost259" / "Swisscom.scen", tmp_path / "renamed.scen")
     studies = {
         "a": "{instances: [renamed.scen, calma/CELAR6-SUB0], methods: [greedy], work: 1}",
         "b": "{instances: [cost259/Tiny], methods: [greedy], work: 1, axes: {traffic_pattern: moving}}",
     }
     write_grid(tmp_path, "own", "studies:\n" + "".join(f"  {key}: {study}\n" for key, study in studies.items()))
     launch("+grid=own", "-cd", ".", f"data={data}", "mlflow.enabled=false")
-    assert "cost259/K, cost259/Tiny" in launch("pack", "results", "p.zip")
+    assert "cost259/Swisscom, cost259/Tiny" in launch("pack", "results", "p.zip")
     archive = zipfile.ZipFile("p.zip")
     assert sum("instances/" in name and ".parquet" in name for name in archive.namelist()) == 1
     assert b"CELAR" in archive.read("README.txt")

@@ -59,7 +59,7 @@ def test_an_input_is_never_overwritten(tmp_path, capsys):
         ("+grid=smoke studies.cumulative.instances=[nowhere]", "nowhere: no such file"),
         ("+grid=smoke ray.num_cpus=two", "ray.num_cpus"),
         ("+grid=smoke studies.cumulative.seeds=1000000000000", "limits.runs"),
-        ("+grid=calma", "add data=DIR"),
+        ("+grid=calma", "freqlab fetch calma"),
         ("slove x", "Did you mean 'solve'"),
         ("solve nowhere", "nowhere: no such file"),
     ],

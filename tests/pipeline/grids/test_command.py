@@ -72,10 +72,7 @@ def test_an_edit_to_anything_that_it_calls_reruns_it_and_the_stored_copy_repeats
         assert "1 to compute" in sweep(*arguments, **more), name
     (tmp_path / "solver.py").unlink()
     printed = launch("show", "results", only_run(tmp_path).run_id, "--rerun")
-    assert (
-        "run.sh '{instance}' '{plan}'" in printed
-        and "the same plan and the same numbers, with the same code" in printed
-    )
+    assert "run.sh {instance} {plan}" in printed and "the same plan and the same numbers, with the same code" in printed
 
 
 def test_an_installed_program_is_part_of_the_id(sweep, tmp_path, monkeypatch):

@@ -17,7 +17,7 @@ def study(*overrides):
 
 def test_a_folder_with_an_umlaut_is_swept(launch, tmp_path):
     shutil.copytree(CASE, tmp_path, dirs_exist_ok=True)
-    assert "quick: 1 to compute" in launch("+grid=mine", "--config-dir", "my", "dry_run=true", "instances=Süd")
+    assert "\n1 to compute" in launch("+grid=mine", "--config-dir", "my", "dry_run=true", "instances=Süd")
 
 
 @pytest.mark.parametrize(

@@ -67,5 +67,5 @@ def test_the_overview_names_every_method_that_comes_first():
     ],
 )
 def test_quality_is_the_best_value_over_the_value_so_far(values, final, best, expected):
-    trace = [{"work": work, "objective": value} for work, value in enumerate(values, 1)]
+    trace = [{"when": work, "objective": value} for work, value in enumerate(values, 1)]
     assert quality(trace, final, best, np.array([0.5, 1, 9])) == pytest.approx(expected)

@@ -64,7 +64,7 @@ def test_every_move_changes_the_cost_as_the_checker_says(kind):
 @pytest.mark.parametrize("name", ["calma/scen06", "calma/scen09", "cost259/Tiny.scen"])
 def test_it_agrees_with_the_checker_on_public_networks(data, name):
     plan = solvers.Evaluator(network := solvers.read(data / name))
-    picks = np.random.default_rng(0).integers(10**6, size=(150, 2))
+    picks = np.random.default_rng(0).integers(10**6, size=(150, 2)) | [0, 1] * (np.arange(150)[:, None] % 5 > 0)
     assert walk_and_check(network, plan, picks.tolist()) > 10
 
 
