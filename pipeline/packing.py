@@ -4,6 +4,7 @@ import json
 import shutil
 import tempfile
 import zipfile
+import zlib
 from collections.abc import Sequence
 from importlib import metadata
 from io import BytesIO
@@ -124,6 +125,6 @@ def unpack(file: Path, folder: Path) -> dict[str, str]:
             index = json.loads(archive.read(INDEX))
             require(index["format_version"] <= FORMAT_VERSION, f"{file}: a later freqlab made this pack. Upgrade.")
             archive.extractall(folder)
-    except (zipfile.BadZipFile, KeyError, json.JSONDecodeError, IsADirectoryError):
+    except (zipfile.BadZipFile, zlib.error, KeyError, json.JSONDecodeError, IsADirectoryError):
         raise InputError.at(file, None, "this is not a pack, or it is damaged") from None
     return index["left_out"]

@@ -208,7 +208,7 @@ def _head(panel: list[_Column]) -> tuple[list[str], int]:
 def _tabulars(panel: list[_Column], together: int, room: float) -> Iterator[tuple[list[str], float]]:
     """Each with its height, which is within the room."""
     (head, head_height), foot = _head(panel), [r"\bottomrule", r"\end{tabular}\par\medskip"]
-    lines, height = list[str](), head_height
+    lines, height = list[str](), float(head_height)
     for first in range(0, len(panel[0].cells), together):
         rows = [[column.cell(row) for column in panel] for row in range(first, first + together)]
         needed = sum(max(count for _, count in row) for row in rows) + 0.6 * (together > 1)

@@ -128,7 +128,7 @@ def _time_to_target(key: str, runs: pd.DataFrame, store: Store) -> Plot:
         finals = zip(runs.objective, spans.astype(float), runs[spent], strict=True)
         rows = list(zip(runs.run_id, finals, best, least, strict=True))
         for share in TARGETS:
-            times = pd.Series([arrival(traces[run_id], *figures, share) for run_id, *figures in rows], runs.index)
+            times = pd.Series([arrival(traces[key], final, a, b, share) for key, final, a, b in rows], runs.index)
             panels.append(
                 panel := Panel(f"within {share:.0%} of the best", clock, "share of runs", log_x=True, steps=True)
             )

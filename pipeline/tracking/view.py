@@ -101,7 +101,7 @@ def _charts(metrics: Sequence[str], parameters: Sequence[str]) -> dict[str, Any]
         "compareRunSections": [
             section("bars", "Each run, coloured by variant", len(metrics)),
             section("axes", "From the axes to the result", 1),
-            section("search", "The best objective so far, by thousandths of work", 1),
+            section("search", "The best objective so far, by thousandths of work or of a CPU second", 1),
         ],
         "compareRunCharts": [
             *(chart(name, "bars", "BAR", metricKey=name) for name in metrics),

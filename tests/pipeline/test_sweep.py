@@ -159,7 +159,8 @@ def test_the_report_opens_offline_without_errors(smoke, browser):
     open_offline(browser, smoke / "smoke" / "report.html")
     assert len(browser.find_elements("css selector", "#sentences li")) == 4
     assert "Avail is blocked less often than Min-Freq" in browser.find_element("css selector", ".claims").text
-    targets = "return [...document.querySelectorAll('a[href^=\"#\"]')].map(a => document.getElementById(a.hash.slice(1))?.tagName)"
+    within = "[...document.querySelectorAll('a')].filter(a => a.hash)"
+    targets = f"return {within}.map(a => document.getElementById(a.hash.slice(1))?.tagName)"
     assert set(browser.execute_script(targets)) == {"H2", "TABLE", "FIGURE"}
     widths = [image.get_property("naturalWidth") for image in browser.find_elements("tag name", "img")]
     assert len(widths) >= 5 and all(widths)

@@ -22,7 +22,7 @@ def test_a_name_that_works_in_a_grid_works_in_solve(launch, data, tmp_path):
     for name, title in (
         ("bandwidth/GEOM20", "GEOM20_1"),
         ("fixed-spectrum/45-17_9", "45-17_9"),
-        ("cost259/Tiny", "Tiny"),
+        ("calma/scen06", "scen06"),
     ):
         assert f"{title}: feasible" in launch("solve", name, "--data", data, "--method", "smallest-last")
     shutil.copy(ROOT / "examples" / "tabu.py", tmp_path / "mine.py")

@@ -93,7 +93,7 @@ def test_a_function_is_rerun_when_a_program_that_it_names_is_edited(launch, tmp_
     assert len(Store(tmp_path / "results").read([])) == 2
 
 
-@pytest.mark.parametrize("body", ["while :; do :; done", "sleep 500"])
+@pytest.mark.parametrize("body", ["while :; do :; done", "sleep 40"])
 def test_one_that_will_not_end_is_stopped_with_its_children_and_its_plan_counts(sweep, tmp_path, monkeypatch, body):
     monkeypatch.setattr("solvers.own.program.IDLE_SECONDS", 1.5)
     lines = [
