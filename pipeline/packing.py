@@ -47,7 +47,7 @@ def pack(folder: Path, file: Path, grids: Sequence[str]) -> list[str]:
                 launch.save(target)
                 write_files(launch, target)
         (target.folder / "lock").unlink(missing_ok=True)
-        lines = _contents(launches, len(runs), left_out)
+        lines = _contents(launches, len(runs), left_out, {name.instance for name in StoredInstances(target).names()})
         versions = {"freqlab": sorted(set(filter(None, runs["commit"].to_pylist())))}
         versions["packages"] = sorted(set(filter(None, runs["versions"].to_pylist())))
         index = {"format_version": FORMAT_VERSION, "packed_by": metadata.version("freqlab"), "left_out": left_out}
@@ -81,12 +81,12 @@ def _not_passed_on(instance: Instance) -> str | None:
     return name if name != "Tiny" or "tiny" in instance.name.lower() else None
 
 
-def _contents(launches: Sequence[Manifest], runs: int, left_out: dict[str, str]) -> list[str]:
+def _contents(launches: Sequence[Manifest], runs: int, left_out: dict[str, str], packed: set[str]) -> list[str]:
     rows = [row for launch in launches for row in launch.rows]
     lines = [f"{counted(runs, 'run')} of: {', '.join(dict.fromkeys(launch.grid for launch in launches))}"]
     if lacking := len({row["run_id"] for row in rows}) - runs:
         lines.append(f"not computed yet, and so not packed: {counted(lacking, 'run')}")
-    if own := sorted({row["instance"] for row in rows if row["group"] == "own"} - {n[8:] for n in left_out.values()}):
+    if own := sorted({row["instance"] for row in rows if row["group"] == "own"} & packed):
         lines.append(f"networks that were given as files, and are packed: {', '.join(own)}")
     if left_out:
         lines.append(f"left out for their terms, and to be fetched: {', '.join(sorted(set(left_out.values())))}")

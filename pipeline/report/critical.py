@@ -42,7 +42,7 @@ class Diagram:
         return (
             f"Mean ranks over {self.instances} instances; 1 is best. A bar joins variants that Nemenyi's test cannot "
             f"tell apart at the level {LEVEL:g}, which takes a difference of {self.difference:.2f}. It sees only "
-            "ranks, and finds fewer differences than the paired tests."
+            "ranks, and need not agree with the paired tests."
         )
 
 

@@ -13,7 +13,7 @@ from solvers.model.links.network import LinkNetwork
 from solvers.model.plan import Plan, to_plan
 from solvers.model.search import Search
 from solvers.model.solution import Found
-from solvers.own.moves import Moves, delta, fill_deltas, move, new_moves
+from solvers.own.moves import Moves, conflicts, delta, fill_deltas, move, new_moves
 from solvers.papers.aardal.costs.stand_ins import STEEPNESS
 from solvers.search.incumbent import Goal, Incumbent
 from solvers.search.network import Rank
@@ -86,6 +86,11 @@ class Evaluator(Shared):
     def feasible(self) -> bool:
         return borrowed(self).standing.broken == 0
 
+    @borrowing
+    def conflicts(self, variable: int) -> int:
+        """The broken hard rules that it shares with other variables."""
+        return conflicts(borrowed(self), variable)
+
     def plan(self) -> Plan:
         """The present one, by id and in the user's units."""
         return to_plan(self._instance, self._lowering.plan_of(self.choice))
@@ -115,6 +120,8 @@ class _ByChecker(Goal):
         self._instance, self._problem = instance, problem
 
     def rank(self, choice: np.ndarray) -> Rank:
+        if (own := super().rank(choice)).broken:
+            return own
         plan = self._problem.lowering.plan_of(choice)
         score = family_of(self._instance).score(self._instance, plan, self._problem.objective)
         return Rank(sum(violation.cost is None for violation in score.violations), score.objective or 0)

@@ -12,6 +12,7 @@ from solvers.compiled.jit import compiled, inlined
 from solvers.compiled.structs import Rows, Struct
 from solvers.search.adjacency import adjacency_of, loop_arcs
 from solvers.search.breaches import Breaches, assign, new_breaches
+from solvers.search.evaluator import paid_to_constraints
 from solvers.search.network import TABLE, CostNetwork, pair_cost, pair_count, rank_of
 
 COST, BROKEN = 0, 1
@@ -34,7 +35,7 @@ class Moves(NamedTuple):
     sections: Rows
     arcs: Rows
     loop: np.ndarray  # (sets,) the arc of each to itself, or -1
-    breaches: Breaches | None
+    breaches: Breaches | None  # in which a hard constraint weighs 1, and any other nothing
 
 
 def new_moves(network: CostNetwork, choice: np.ndarray, always_broken: int, penalty: float | None) -> Moves:
@@ -57,7 +58,7 @@ def new_moves(network: CostNetwork, choice: np.ndarray, always_broken: int, pena
         sections=adjacency.sections,
         arcs=adjacency.arcs,
         loop=loop_arcs(network, adjacency),
-        breaches=constraints and new_breaches(constraints, network.domain_of, np.zeros(len(constraints.table))),
+        breaches=constraints and new_breaches(constraints, network.domain_of, constraints.costs == np.inf),
     )
     _place_all(moves)
     return moves
@@ -138,6 +139,14 @@ def delta(moves: Moves, variable: int, option: int) -> float:
     cost, broken = _change(moves, variable, option)
     _tell(moves.breaches, variable, moves.choice[variable])
     return cost + moves.penalty * broken
+
+
+@inlined
+def conflicts(moves: Moves, variable: int) -> int:
+    if not 0 <= variable < len(moves.choice):
+        raise IndexError("there is no such variable")
+    of_edges = _by_itself_and_edges(moves, variable, moves.choice[variable])[BROKEN]
+    return int(of_edges) + paid_to_constraints(moves.breaches, variable)
 
 
 @compiled

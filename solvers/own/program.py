@@ -27,6 +27,8 @@ ASKED_AT, KILLED_AT = 1.04, 1.10
 IDLE_SECONDS = 5.0
 """One that uses no CPU time for so long, or for the length of its limit, would never reach that."""
 GLANCE = 0.004
+_GUARD = '(read -r _ || kill -s KILL -- "-$0") 2> /dev/null; :'
+"""Ends a group if this process dies before it says that it has. Ray kills a worker's children, but not theirs."""
 
 
 def run_program(
@@ -73,9 +75,8 @@ def _supervise(command: list[str], search: Search, cwd: Path | None) -> int | No
                 if os.getpgid(child.pid) != process.pid:
                     child.send_signal(number)
 
+    guard = subprocess.Popen(["/bin/sh", "-c", _GUARD, str(process.pid)], stdin=subprocess.PIPE, process_group=0)
     try:
-        with suppress(AttributeError, psutil.Error, ValueError):  # in case that we are killed; only Linux has this
-            psutil.Process(process.pid).rlimit(psutil.RLIMIT_CPU, (int(2 * limit * search.workers) + 5,) * 2)
         if _ends(process, search, ASKED_AT * limit):
             return process.returncode
         send(signal.SIGTERM)
@@ -84,6 +85,7 @@ def _supervise(command: list[str], search: Search, cwd: Path | None) -> int | No
     finally:
         send(signal.SIGKILL)
         process.wait()
+        guard.communicate(b"\n")
 
 
 def _ends(process: subprocess.Popen, search: Search, until: float) -> bool:

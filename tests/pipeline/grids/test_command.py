@@ -1,6 +1,7 @@
 """An outside program as a method."""
 
 import json
+import signal
 import sys
 
 import pandas as pd
@@ -10,6 +11,7 @@ import pytest
 from pipeline.records.store import Store
 from tests.pipeline.sweeps import wait_until
 from tests.support.files import write_grid
+from tests.support.program import started
 
 SOLVER = """
 import csv, sys
@@ -132,3 +134,13 @@ def test_a_fault_of_the_program_fails_its_run(sweep, tmp_path, body, message):
 )
 def test_a_command_that_cannot_work_is_refused_before_any_run(sweep, command, words, message):
     assert message in sweep(command, *words, status=2)
+
+
+def test_its_children_end_with_a_sweep_that_is_interrupted(sweep, tmp_path):
+    script(tmp_path, "slow", "sleep 100 & echo $! > draft; mv draft pid; wait")
+    sweep("./slow {plan}", "dry_run=true")
+    with started("+grid=own", "-cd", ".", "cpu_seconds=100", "mlflow.enabled=false") as process:
+        wait_until((tmp_path / "pid").exists, process)
+        process.send_signal(signal.SIGINT)
+        assert process.wait(60) == 130
+    wait_until(lambda: not is_alive(int((tmp_path / "pid").read_text())), seconds=20)

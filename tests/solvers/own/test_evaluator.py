@@ -40,6 +40,9 @@ def walk_and_check(network, plan, picks):
         assert promised == deltas[place] == pytest.approx(change, abs=1e-6) and plan.choice[variable] == options[place]
         score = solvers.check(network, plan.plan())
         assert plan.feasible() == score.feasible
+        in_conflict = sum(plan.conflicts(each) > 0 for each in range(plan.variables))
+        assert not (in_conflict and score.feasible)
+        assert in_conflict or score.feasible or len(plan._lowering.hopeless) or network.family == "links"
         if score.feasible:
             assert plan.cost() == pytest.approx(score.objective, abs=1e-6)
             feasible.append(score.objective)
@@ -77,7 +80,7 @@ def test_the_example_finds_the_optimum_of_tiny_networks_with_levels_and_polarisa
 @pytest.mark.parametrize(
     "name",
     [
-        *("calma/scen08", "rlfap-csp/2-f24", "cost259/siemens1", "roadef/fapp01_0200", "fixed-spectrum/Test95_36"),
+        *("calma/scen08", "rlfap-csp/2-f24", "cost259/siemens3", "roadef/fapp01_0200", "fixed-spectrum/Test95_36"),
         *("television/post-seed87-st50-ch30", "fappg/06_0182", "traffic/B_63_1"),
     ],
 )
