@@ -55,3 +55,16 @@ def loading() -> Iterator[None]:
         yield
     finally:
         resume()
+
+
+@contextmanager
+def supervising() -> Iterator[None]:
+    """Within a pause: the clocks run, but afterwards only the descendants' CPU time has counted, and not ours."""
+    global paused_at
+    resume()
+    began = cpu_seconds(), descendants.cpu_seconds()
+    try:
+        yield
+    finally:
+        pause()
+        paused_at = seconds(), began[0] + descendants.cpu_seconds() - began[1]

@@ -34,17 +34,14 @@ _GUARD = '(read -r _ || kill -s KILL -- "-$0") 2> /dev/null; :'
 def run_program(
     instance: Instance, search: Search, words: Callable[[dict[str, object]], list[str]], cwd: Path | None = None
 ) -> Found:
-    """`words` fills in the placeholders. No shell reads them. Writing the tables and scoring are not timed."""
+    """`words` fills in the placeholders. No shell reads them. Only the program's own time counts."""
     with stopwatch.loading(), tempfile.TemporaryDirectory(prefix="freqlab-command-") as folder:
         write_folder(tables := Path(folder, "instance"), instance)
         plan, objective = Path(folder, "plan.csv"), search.pursued
         values = tables, plan, search.seed, f"{search.seconds:g}", objective.name, search.workers
         command = words(dict(zip(PLACEHOLDERS, values, strict=True)))
-        stopwatch.resume()
-        try:
+        with stopwatch.supervising():
             status = _supervise(command, search, cwd)
-        finally:
-            stopwatch.pause()
         if status:
             raise WrongResultError(f"{command[0]} ended with the status {status}")
         if not plan.is_file():
@@ -58,11 +55,16 @@ def run_program(
 
 def _supervise(command: list[str], search: Search, cwd: Path | None) -> int | None:
     """Its exit status, or None if it was stopped. What it has started ends with it."""
+    clock = stopwatch.descendants.cpu_seconds if search.budget.of_cpu else time.monotonic
+    began = clock()
     process, limit = subprocess.Popen(command, stdin=subprocess.DEVNULL, cwd=cwd, process_group=0), search.seconds
     assert limit
 
     family: set[psutil.Process] = set()
     """Some may have left its group."""
+
+    def used() -> float:
+        return clock() - began
 
     def send(number: int) -> None:
         stopwatch.cpu_seconds(fresh=True)  # an orphan takes its time with it
@@ -77,10 +79,10 @@ def _supervise(command: list[str], search: Search, cwd: Path | None) -> int | No
 
     guard = subprocess.Popen(["/bin/sh", "-c", _GUARD, str(process.pid)], stdin=subprocess.PIPE, process_group=0)
     try:
-        if _ends(process, search, ASKED_AT * limit):
+        if _ends(process, used, ASKED_AT * limit):
             return process.returncode
         send(signal.SIGTERM)
-        _ends(process, search, max(KILLED_AT * limit, search.elapsed + (KILLED_AT - ASKED_AT) * limit / 2))
+        _ends(process, used, max(KILLED_AT * limit, used() + (KILLED_AT - ASKED_AT) * limit / 2))
         return None
     finally:
         send(signal.SIGKILL)
@@ -88,17 +90,17 @@ def _supervise(command: list[str], search: Search, cwd: Path | None) -> int | No
         guard.communicate(b"\n")
 
 
-def _ends(process: subprocess.Popen, search: Search, until: float) -> bool:
-    """By itself, before the budget's clock shows `until`. Watching is charged too, so it is rare at first."""
-    used, since, patience = 0.0, time.monotonic(), max(IDLE_SECONDS, until)
+def _ends(process: subprocess.Popen, used: Callable[[], float], until: float) -> bool:
+    """By itself, before it has used so much."""
+    busy, since, patience = 0.0, time.monotonic(), max(IDLE_SECONDS, until)
     listing = since
     while process.poll() is None:
         if is_due := time.monotonic() > listing:  # on a busy machine, the stopwatch seldom looks for new processes
             listing += until / 4
-        if (now := stopwatch.descendants.cpu_seconds(fresh=is_due)) > used:
-            used, since = now, time.monotonic()
-        if (left := until - search.elapsed) <= 0 or time.monotonic() - since > patience:
+        if (now := stopwatch.descendants.cpu_seconds(fresh=is_due)) > busy:
+            busy, since = now, time.monotonic()
+        if (left := until - used()) <= 0 or time.monotonic() - since > patience:
             return False
         with suppress(subprocess.TimeoutExpired):
-            process.wait(max(GLANCE, left / (2 * max(search.workers, psutil.cpu_count() or 1))))
+            process.wait(max(GLANCE, left / (2 * (psutil.cpu_count() or 1))))
     return True
