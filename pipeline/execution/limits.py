@@ -36,18 +36,22 @@ def time_limit(seconds: float, recipe: Recipe) -> Iterator[None]:
     deadline, last_chance = stopwatch.seconds() + seconds, time.monotonic() + seconds + COMPILE_SECONDS
     began, raised = stopwatch.cpu_seconds(), False
 
-    def tick(*_: object) -> None:
-        nonlocal raised
+    def arm() -> bool:
+        """False if no time is left. Compiled code may follow a pause at once, and then no tick comes any more."""
         left = last_chance - time.monotonic() if stopwatch.paused_at else deadline - stopwatch.seconds()
-        if not raised and (used := stopwatch.cpu_seconds() - began) > cpu_seconds_allowed(recipe) + CHECKING_SECONDS:
-            raised = True
-            raise TimeLimit(overrun(recipe, used))
         if left > 0:
             faulthandler.dump_traceback_later(left + GRACE_SECONDS, exit=True, file=2)
-        elif not raised:
-            raised = True
-            raise TimeLimit(f"the run took longer than its limit of {seconds:g} s (limits.seconds) and was stopped")
+        return left > 0
 
+    def tick(*_: object) -> None:
+        nonlocal raised
+        is_in_time, used = arm(), stopwatch.cpu_seconds() - began
+        if not raised and (not is_in_time or used > cpu_seconds_allowed(recipe) + CHECKING_SECONDS):
+            raised = True
+            too_long = f"the run took longer than its limit of {seconds:g} s (limits.seconds) and was stopped"
+            raise TimeLimit(overrun(recipe, used) if is_in_time else too_long)
+
+    stopwatch.on_resume.append(arm)
     handler = signal.signal(signal.SIGALRM, tick)
     try:
         tick()
@@ -55,6 +59,7 @@ def time_limit(seconds: float, recipe: Recipe) -> Iterator[None]:
         yield
     finally:
         signal.setitimer(signal.ITIMER_REAL, 0)
+        stopwatch.on_resume.remove(arm)
         signal.signal(signal.SIGALRM, handler)
         faulthandler.cancel_dump_traceback_later()
 

@@ -14,6 +14,8 @@ _behind, _depth, _lock = (0.0, 0.0), 0, threading.Lock()
 
 on_compile: list[Callable[[], None]] = []
 """Called whenever a function is missing from the cache, so that a program can explain the wait."""
+on_resume: list[Callable[[], object]] = []
+"""Called whenever the clocks start again."""
 
 descendants = Descendants()
 
@@ -45,6 +47,8 @@ def resume() -> None:
     with _lock:
         if not (_depth := _depth - 1):
             _behind, paused_at = (time.perf_counter() - seconds(), all_cpu_seconds() - cpu_seconds()), None
+            for callback in on_resume:
+                callback()
 
 
 @contextmanager

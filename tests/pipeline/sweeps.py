@@ -57,6 +57,8 @@ def hang(network, search):
             pass
 
 def spin(network, search):
+    with search.warm_up():
+        time.sleep(1)
     sum(range(10**15))
 
 def crash(network, search):
@@ -77,7 +79,7 @@ def die_once(network, search, mark=""):
 def own_sweep(folder, methods="[{_target_: methods.nap}]", seeds=1, out="out", mlflow=False):
     """The arguments of a sweep over METHODS."""
     (folder / "methods.py").write_text(METHODS)
-    study = f"{{instances: [fappg/01_0016], methods: {methods}, work: 1, seeds: {seeds}}}"
+    study = f"{{instances: [fappg/01_0016], methods: {methods}, work: 1, cpu_seconds: null, seeds: {seeds}}}"
     write_grid(folder, "own", f"studies:\n  own: {study}")
     return ["+grid=own", "--config-dir", str(folder), f"out={folder / out}", f"mlflow.enabled={mlflow}"]
 

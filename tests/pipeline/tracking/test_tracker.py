@@ -69,7 +69,7 @@ def test_the_variable_is_used_only_when_asked_for(launch, command, tmp_path, mon
 
 def test_the_view_shows_the_runs_of_the_code_that_was_launched_last(launch, command, tmp_path):
     out = tmp_path / "out"
-    launch(*command, "methods=[drawn,sa]", "work=0.01", "cpu_seconds=null")
+    launch(*command, "methods=[drawn,sa]", "work=0.01")
     first = runs_of(out, "own").groupby("method").run_id.agg(set)
     (tmp_path / "methods.py").write_text(METHODS + "EDITED = True\n")
     launch(*command, "seeds=1", "work=0.01")
