@@ -39,7 +39,7 @@ def repeat(file: Path, config: Config) -> int:
         raise InputError.at(folder, None, "this is neither empty nor a repetition of this pack. Choose another out=.")
     left_out = unpack(file, packed)
     then, now = Store(packed), Store(folder)
-    launches, stored = every_launch(then), _stored_runs(then)
+    stored = _stored_runs(then, launches := every_launch(then))
     grid, new_ids, faults = _grid_of(stored, left_out, config)
     out.print(
         f"{counted(len(stored), 'plan')} checked: {f'{len(faults)} score otherwise' if faults else 'all as stored'}"
@@ -70,9 +70,9 @@ def repeat(file: Path, config: Config) -> int:
     return int(bool(faults))
 
 
-def _stored_runs(store: Store) -> dict[str, StoredRun]:
+def _stored_runs(store: Store, launches: list[Manifest]) -> dict[str, StoredRun]:
     rows: dict[str, list[dict[str, Any]]] = {}
-    for row in (row for launch in every_launch(store) for row in launch.rows):
+    for row in (row for launch in launches for row in launch.rows):
         rows.setdefault(row["run_id"], []).append(row)
     return {
         record["run_id"]: StoredRun(store, record, stored_recipe(record["recipe"]), rows[record["run_id"]])

@@ -9,7 +9,7 @@ from functools import cache, partial
 from pathlib import Path
 
 from pipeline.grids.best_known import BEST_KNOWN, FIXED_SPECTRUM, ROADEF
-from pipeline.public.collections import DEFAULT_FOLDER, MADE_OF, sources
+from pipeline.public.collections import DEFAULT_FOLDER, MADE_OF, sources_of
 from pipeline.records.instances import StoredInstances
 from pipeline.records.store import Store
 from solvers.api import read
@@ -118,10 +118,10 @@ def _matching(pattern: str, names: list[str], collection: str) -> list[str]:
 def _not_fetched(pattern: str, data: str | None, present: Iterable[str]) -> InputError:
     collection, _, wanted = pattern.partition("/")
     folder = MADE_OF.get(collection, collection)
-    published = {source.instance for source in sources() if source.collection == folder}
-    if not any(fnmatchcase(name, own) for name in published for own in (wanted, wanted.rpartition("_")[0])):
+    if not sources_of(collection, wanted):
+        published = {source.instance for source in sources_of(collection)}
         return unknown(f"instance of {collection}", wanted, set(present) or published)
-    where = f" --data {shlex.quote(data)}" if data not in (None, DEFAULT_FOLDER) and data else ""
+    where = f" --data {shlex.quote(data)}" if data and data != DEFAULT_FOLDER else ""
     remedy = f"run `freqlab fetch {folder}{where}`" + ", or name the folder that has it with data=DIR" * (not where)
     return InputError(f"{pattern} is public data that is not in {data or DEFAULT_FOLDER}: {remedy}")
 

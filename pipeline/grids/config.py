@@ -7,6 +7,7 @@ from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field, fields, is_dataclass
 from pathlib import Path
+from types import UnionType
 from typing import Any, cast, get_args, get_type_hints
 
 import yaml
@@ -18,7 +19,7 @@ from omegaconf.errors import OmegaConfBaseException
 
 from pipeline.grids import studies
 from pipeline.grids.overrides import HYDRA_FOLDERS, ONE_STORE, VERBATIM, jobs_of, key_of, parsed, refused, verbatim
-from pipeline.grids.schema import Config, Tuning
+from pipeline.grids.schema import Config
 from pipeline.public.collections import default_folder
 from pipeline.report import claims
 from solvers.model.errors import InputError, require, unknown, warn_at
@@ -196,7 +197,7 @@ def _require_known(path: list[str], also: Sequence[str] = ()) -> None:
                 hint = " A method's parameter is set as methods.METHOD.PARAMETER=VALUE." if could_be_parameter else ""
                 raise InputError(f"{error}{hint}")
             node = get_type_hints(node).get(name)
-            node = Tuning if node == Tuning | None else node
+            node = get_args(node)[0] if isinstance(node, UnionType) else node  # it may be None
         else:
             node = get_args(node)[-1] if get_args(node) else None
 

@@ -49,11 +49,11 @@ class Plugin:
 
     @property
     def function(self) -> Callable[..., Any]:
-        with stopwatch.loading():
-            return _unpack(self)
+        return _unpack(self)
 
     def load(self, parameters: Mapping[str, Any]) -> Callable[..., Any]:
-        return calling.solver_of(self.function, parameters)
+        with stopwatch.loading():
+            return calling.solver_of(self.function, parameters)
 
     def complete(self, given: Mapping[str, Any]) -> dict[str, Any]:
         return calling.complete(self.function, given)

@@ -1,6 +1,7 @@
 """Who made each collection, on what terms it may be used, and which files it has."""
 
 import csv
+from fnmatch import fnmatchcase
 from functools import cache
 from pathlib import Path
 from typing import NamedTuple
@@ -68,6 +69,13 @@ class Source(NamedTuple):
 def sources() -> list[Source]:
     with Path(__file__).with_name("sources.csv").open(encoding="utf-8", newline="") as file:
         return [Source(**row) for row in csv.DictReader(file)]
+
+
+def sources_of(collection: str, pattern: str = "*") -> list[Source]:
+    """The files of the instances that a grid names so. A number of channels may follow a file's name."""
+    own = [source for source in sources() if source.collection == MADE_OF.get(collection, collection)]
+    names = (pattern, pattern.rpartition("_")[0])
+    return next(filter(None, ([one for one in own if fnmatchcase(one.instance, name)] for name in names)), [])
 
 
 def default_folder() -> str | None:

@@ -3,7 +3,6 @@
 import os
 import shutil
 from collections.abc import Sequence
-from fnmatch import fnmatchcase
 from itertools import groupby
 from pathlib import Path
 from urllib.parse import quote
@@ -14,7 +13,7 @@ import requests
 from pipeline import SweepError
 from pipeline.console import Meter, err
 from pipeline.passwords import hidden
-from pipeline.public.collections import COLLECTIONS, MADE_OF, Source, sources
+from pipeline.public.collections import COLLECTIONS, MADE_OF, Source, sources_of
 from solvers.model.errors import InputError, unknown
 
 GITHUB = "https://raw.githubusercontent.com"
@@ -28,11 +27,9 @@ def chosen(name: str) -> list[Source]:
     given, _, wanted = name.partition("/")
     if (collection := MADE_OF.get(given, given)) not in COLLECTIONS:
         raise unknown("collection", given, COLLECTIONS)
-    own = [source for source in sources() if source.collection == collection]
-    for pattern in (wanted or "*", wanted.rpartition("_")[0]):  # a number of channels may follow a file's name
-        if found := [source for source in own if fnmatchcase(source.instance, pattern)]:
-            return found
-    raise unknown(f"instance of {collection}", wanted, {source.instance for source in own})
+    if found := sources_of(collection, wanted or "*"):
+        return found
+    raise unknown(f"instance of {collection}", wanted, {source.instance for source in sources_of(collection)})
 
 
 def missing(wanted: Sequence[Source], folder: Path) -> list[Source]:

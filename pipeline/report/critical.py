@@ -2,6 +2,7 @@
 
 import textwrap
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 import matplotlib
@@ -25,7 +26,7 @@ class Diagram:
     """Rising."""
     instances: int
 
-    @property
+    @cached_property
     def difference(self) -> float:
         count = len(self.ranks)
         quantile = stats.studentized_range.isf(LEVEL, count, np.inf) / np.sqrt(2)

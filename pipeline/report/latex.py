@@ -10,6 +10,7 @@ import math
 import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
 from itertools import groupby
 
 from pipeline.records.folders import file_name
@@ -85,11 +86,15 @@ class _Column:
     is_numeric: bool
     width: float = 0
 
-    @property
+    @cached_property
+    def longest_decimals(self) -> str:
+        return max(map(_decimals, self.cells), key=len)
+
+    @cached_property
     def has_deviations(self) -> bool:
         return any(cell.deviation for cell in self.cells)
 
-    @property
+    @cached_property
     def natural_width(self) -> float:
         numbers = [cell for cell in self.cells if cell.is_number]
         whole = [_width(cell.text.removesuffix(_decimals(cell)).replace("-", "+")) for cell in numbers]
@@ -109,7 +114,7 @@ class _Column:
             lines = _wrapped(cell.text, self.width)
             text = "--" if cell.text == "-" else _stacked(lines, "r" if self.is_numeric else "l", "t")
             return self.spanning(text), len(lines)
-        own, longest = _decimals(cell), max(map(_decimals, self.cells), key=len)
+        own, longest = _decimals(cell), self.longest_decimals
         text = re.sub("^-", "$-$", cell.text)
         if cell.is_best:  # bold decimals are wider, which would push the point to the left
             text = rf"\textbf{{{text}}}" + rf"\kern-{BOLDER * _width(own):.2f}em" * bool(own)

@@ -2,7 +2,7 @@ import hashlib
 
 import pytest
 
-from pipeline.public import collections, download
+from pipeline.public import collections
 from tests.support.files import write_calma
 from tests.support.mirror import mirror
 from tests.support.program import free_port
@@ -16,8 +16,7 @@ def server(tmp_path, monkeypatch):
     names = [str(file.relative_to(served.parent)) for file in files]
     sums = [hashlib.sha256(file.read_bytes()).hexdigest() for file in files]
     sources = [collections.Source(n, "a/b", "c0", f"my data/{n}", own) for n, own in zip(names, sums, strict=True)]
-    for module in (collections, download):
-        monkeypatch.setattr(module, "sources", lambda: sources)
+    monkeypatch.setattr(collections, "sources", lambda: sources)
     with mirror(served.parent) as (address, asked):
         monkeypatch.setenv("FREQLAB_MIRROR", address)
         yield asked
