@@ -41,9 +41,8 @@ def repeat(file: Path, config: Config) -> int:
     then, now = Store(packed), Store(folder)
     stored = _stored_runs(then, launches := every_launch(then))
     grid, new_ids, faults = _grid_of(stored, left_out, config)
-    out.print(
-        f"{counted(len(stored), 'plan')} checked: {f'{len(faults)} score otherwise' if faults else 'all as stored'}"
-    )
+    plans = counted(sum(bool(run.record["plan"]) for run in stored.values()), "plan")  # a failed run has none
+    out.print(f"{plans} checked: {f'{len(faults)} score otherwise' if faults else 'all as stored'}")
     if changed := sum(old != new for old, new in new_ids.items()):
         out.print(f"{counted(changed, 'run')} will use other code than in the pack: freqlab or an installed program")
     again = [_renamed(launch, new_ids) for launch in launches]

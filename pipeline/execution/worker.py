@@ -1,7 +1,6 @@
 """What a Ray task does: a few runs on one instance, each within its limits."""
 
 import gc
-import time
 import traceback
 from typing import NamedTuple
 
@@ -12,6 +11,7 @@ from pipeline.execution.surroundings import enter, printing_to, take_printed
 from pipeline.grids.schema import Limits
 from pipeline.records.provenance import machine, versions
 from pipeline.run import Record, Run, execute, failure
+from solvers.compiled import stopwatch
 from solvers.model.instance import Instance
 
 COLLECT_AFTER_SECONDS = 2
@@ -38,13 +38,13 @@ def compute(runs: list[Run], instance: Instance, settings: WorkerSettings) -> li
 
 def _attempt(run: Run, instance: Instance, settings: WorkerSettings) -> Record:
     """A method's fault is a record too."""
-    began, seeds, limits = time.process_time(), FanOut(settings.fan_out, settings.folder), settings.limits
+    began, seeds, limits = stopwatch.cpu_seconds(), FanOut(settings.fan_out, settings.folder), settings.limits
     allowed = seconds_allowed(run, limits)
     try:
         with printing_to(run.run_id), memory_limit(limits.memory_gb), time_limit(allowed, run.recipe):
             record = execute(run, instance, seeds)
     except BaseException:
-        record = {**failure(run, traceback.format_exc()), "cpu_seconds": time.process_time() - began}
+        record = {**failure(run, traceback.format_exc()), "cpu_seconds": stopwatch.cpu_seconds() - began}
     if record["cpu_seconds"] > COLLECT_AFTER_SECONDS:
         gc.collect()
     record["cpu_seconds"] += seeds.remote_cpu_seconds

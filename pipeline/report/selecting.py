@@ -69,7 +69,9 @@ _OF_A_REPAIR = {"backtrack_limit": "backtrack{}", "tabu_iterations": "tabu itera
 
 def limits_of(runs: pd.DataFrame, units: Mapping[str, str] = _OF_A_RUN) -> list[str]:
     """Each kind of limit that the runs have, with its values."""
-    values = {name: sorted(runs[name][runs[name] > 0].unique()) for name in units if name in runs}
+    # A user's method may have a parameter of such a name that is no number.
+    numbers = {name: pd.to_numeric(runs[name], errors="coerce") for name in units if name in runs}
+    values = {name: sorted(own[own > 0].unique()) for name, own in numbers.items()}
     return [
         f"{' or '.join(f'{value:,.10g}' for value in own)} {units[name].format('s' * (own != [1]))}"
         for name, own in values.items()

@@ -87,3 +87,11 @@ def test_files_of_the_users_are_left_alone(results, launch, tmp_path):
     launch("pack", results, "p.zip")
     assert "Choose another out=" in launch("repeat", "p.zip", f"out={results}", status=2)
     assert (tmp_path / "mine.zip").read_text() == "mine"
+
+
+def test_a_run_without_a_plan_is_not_counted_as_checked(launch, tmp_path):
+    (tmp_path / "bad.py").write_text("def bad(network, search):\n    raise ValueError")
+    write_grid(tmp_path, "own", "studies: {a: {instances: [fappg/01_0016], methods: [bad.bad, greedy], work: 1}}")
+    launch("+grid=own", "-cd", ".", "mlflow.enabled=false", status=1)
+    launch("pack", "results", "p.zip")
+    assert "1 plan checked" in launch("repeat", "p.zip")

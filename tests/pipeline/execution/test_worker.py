@@ -1,4 +1,6 @@
 import gc
+import subprocess
+import sys
 import weakref
 from types import SimpleNamespace
 
@@ -31,3 +33,16 @@ def test_a_long_run_leaves_no_model_behind_and_a_short_one_pays_for_no_collectio
 
 def test_a_stray_call_starts_no_ray():
     assert not auto_init_hook.enable_auto_connect
+
+
+def test_a_failed_run_is_charged_its_childrens_time(tmp_path, monkeypatch):
+    def execute(*_):
+        subprocess.run([sys.executable, "-c", "import time\nwhile time.process_time() < 0.3: pass"], check=True)
+        raise ValueError
+
+    monkeypatch.setattr(worker, "execute", execute)
+    monkeypatch.setattr(surroundings, "_folder", lambda: tmp_path)
+    run = SimpleNamespace(run_id="run", seed=0, recipe=SimpleNamespace(cpu_seconds=None, description=""))
+    settings = worker.WorkerSettings("never", Limits(seconds=60, memory_gb=None, runs=1), {}, None)
+    (record,) = worker.compute([run], None, settings)
+    assert record["status"] == "failed" and record["cpu_seconds"] >= 0.3

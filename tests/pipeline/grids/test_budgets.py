@@ -75,3 +75,8 @@ def test_workers_get_as_many_cpus_and_threads(words, tmp_path):
     assert freqlab(*words, "ray.num_cpus=2").returncode == 0
     runs = pd.read_parquet(tmp_path / "out" / "own" / "runs.parquet")
     assert runs[["workers", "asked", "cpus", "threads"]].to_numpy().tolist() == [[2, 2, 2, 2]]
+
+
+def test_a_parameter_that_is_named_like_a_limit_may_be_text(launch, words, tmp_path):
+    (tmp_path / "text.py").write_text(METHODS.replace("noise=0", "generations='many'"))
+    assert "Budget: 2 units of work a run, 1 seed." in launch(*words, "-cd", ".", "methods=text.quick")

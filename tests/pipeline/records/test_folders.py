@@ -48,4 +48,10 @@ def test_files_that_were_added_stay_and_stale_ones_go(launch, tmp_path, has_list
     launch(*command, "methods=drawn")
     launch("report", "out")
     assert [file.read_text() for file in mine] == ["mine"] * 7
-    assert {file.suffix for file in before if not file.exists()} - {".pdf"} == {".csv", ".md", ".tex", ".png"}
+    assert {file.suffix for file in before if not file.exists()} == {
+        ".csv",
+        ".md",
+        ".tex",
+        ".png",
+        *[".pdf"] * has_list,
+    }
