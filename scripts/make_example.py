@@ -1,18 +1,19 @@
-"""Write the made-up workbook of the manual's walk-through: python scripts/make_example.py FILE.xlsx
+"""Write the made-up workbooks of the manual: python scripts/make_example.py examples
 
-It looks as a planner's would: a title, merged cells, units in the headers, and columns that freqlab has no use for.
-Today's plan pays no heed to damage. It keeps every rule, but for the two sites that were added last.
+They look as a planner's would: a title, merged cells, units in the headers, and columns that freqlab has no use for.
+Today's plans pay no heed to damage. They keep every rule, but for the two sites that were added last.
 """
 
 import sys
-import tempfile
 import warnings
+from collections import Counter
+from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
 from openpyxl import Workbook
-from openpyxl.styles import Alignment, Font
+from openpyxl.styles import Alignment, Font, PatternFill
 
 import solvers
 from solvers.planning.assumptions import Assumptions
@@ -42,35 +43,62 @@ def cells(rng: np.random.Generator) -> list[list]:
     return rows
 
 
-def write(path: Path, rows: list[list], more_titles: tuple[str, ...]) -> None:
+def write(path: Path, title: str, titles: Sequence[str], rows: list[list]) -> Workbook:
+    """The first four columns are a site's, and are merged over its cells."""
     book = Workbook()
     sheet = book.worksheets[0]
     sheet.title = "Cells"
-    for row in (["Lakeside GSM 900: a made-up network for the manual of freqlab"], [], [*TITLES, *more_titles], *rows):
+    for row in ([f"{title}: a made-up network for the manual of freqlab"], [], titles, *rows):
         sheet.append(row)
-    for title in (sheet["A1"], *sheet[3]):
-        title.font = Font(bold=True)
-        sheet.column_dimensions[title.column_letter].width = 14
-    for top in range(4, 4 + len(rows), 3):
+    for head in (sheet["A1"], *sheet[3]):
+        head.font = Font(bold=True)
+        sheet.column_dimensions[head.column_letter].width = 14
+    top = 4
+    for count in Counter(row[0] for row in rows).values():
         for column in "ABCD":
-            sheet.merge_cells(f"{column}{top}:{column}{top + 2}")
+            sheet.merge_cells(f"{column}{top}:{column}{top + count - 1}")
             sheet[f"{column}{top}"].alignment = Alignment(vertical="center")
+        top += count
     book.save(path)
+    return book
 
 
-def main(path: Path) -> None:
-    rng = np.random.default_rng(1)
-    rows = cells(rng)
-    with tempfile.TemporaryDirectory() as folder:
-        write(draft := Path(folder) / "draft.xlsx", [[*row, 1 + (row[7] > 3) + (row[7] > 9)] for row in rows], ("TRX",))
-        with warnings.catch_warnings(action="ignore", category=solvers.InputWarning):
-            network = derive(draft, BAND, Assumptions(least_share=1, shadowing=0)).network
+def lakeside(path: Path) -> None:
+    """One band, for `derive`."""
+    rows, title = cells(np.random.default_rng(1)), "Lakeside GSM 900"
+    write(path, title, (*TITLES, "TRX"), [[*row, 1 + (row[7] > 3) + (row[7] > 9)] for row in rows])
+    network = derive(path, BAND, Assumptions(least_share=1, shadowing=0)).network
     plan = solvers.solve(replace(network, spreads=False), work=0.02).plan
     for row in rows:
         shift = 5 * (row[0] in NEW_SITES)
         row += [(channel + shift - 1) % 24 + 1 for channel in plan[row[4]]]
-    write(path, rows, ("BCCH", "TCH1", "TCH2"))
+    write(path, title, (*TITLES, "BCCH", "TCH1", "TCH2"), rows)
+
+
+def riverton(path: Path) -> None:
+    """Two bands with sub-bands, for `plan`."""
+    rng, rows = np.random.default_rng(2), []
+    for k, (site, north, east, height, name, azimuth, _, traffic, _) in enumerate(cells(rng)):
+        for band in ("GSM900", "DCS1800")[: 1 + (k < 30)]:
+            cell = name if band == "GSM900" else f"{site}-{k % 3 + 4}"
+            antenna = [azimuth, int(rng.integers(2, 5)) + 2 * (k < 30), 15.5 + 2 * (band != "GSM900")]
+            identity = [cell, "0412", f"{10 * (k // 3) + 100 + int(cell[-1]):05}", band]
+            rows.append([site, north, east, height, *identity, *antenna, traffic, 1 + (traffic > 3) + (traffic > 8)])
+    titles = (*TITLES[:5], "LAC", "CI", "Band", "Azimuth", "Tilt", "Gain (dBi)", "Traffic (Erl)", "TRX")
+    write(path, "Riverton", titles, rows)
+    today = solvers.plan(path, bcch="1..18 600..612", tch="19..45 613..627", ncc=3, least_share=1, work=0.1).to_frame()
+    for row, (bcch, *tchs, bsic) in zip(rows, today.iloc[:, len(titles) :].to_numpy(), strict=True):
+        last = 612 if row[7] != "GSM900" else 18
+        moved = int(bcch) + (row[0] in NEW_SITES and int(bcch) < last)
+        row += [moved, int(bsic), ";".join(filter(None, tchs)), "yes" * (row[0] == "Lighthouse") or None]
+    book = write(path, "Riverton", (*titles, "BCCH", "BSIC", "TCH", "Locked"), rows)
+    for head in book["Cells"][3]:
+        head.fill = PatternFill("solid", fgColor="DDE6F0")
+    book["Cells"].freeze_panes = "F4"
+    book.save(path)
 
 
 if __name__ == "__main__":
-    main(Path(sys.argv[1]))
+    with warnings.catch_warnings(action="ignore", category=solvers.InputWarning):
+        for example in (lakeside, riverton):
+            example(Path(sys.argv[1], f"{example.__name__}.xlsx"))

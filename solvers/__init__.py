@@ -1,4 +1,4 @@
-"""Frequency assignment: `read` or `derive` a network, `solve` it, `check` a plan, or grow a `Deployment`.
+"""Frequency assignment: `plan` or `audit` a sheet, `read` and `solve` a network, or grow a `Deployment`.
 
 Each name is loaded when it is first used, so that importing one small module does not import all the others.
 """
@@ -7,7 +7,7 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
-    from solvers.api import check, derive, read, solve, write
+    from solvers.api import audit, check, derive, plan, read, solve, write
     from solvers.deployment.live import Deployment
     from solvers.model.errors import InputError, InputWarning
     from solvers.model.score import Score
@@ -24,8 +24,10 @@ __all__ = [
     "Score",
     "Search",
     "Solution",
+    "audit",
     "check",
     "derive",
+    "plan",
     "read",
     "solve",
     "write",

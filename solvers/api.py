@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import os
 from collections.abc import Callable, Mapping
-from dataclasses import fields, replace
+from dataclasses import fields
 from numbers import Integral, Real
 from pathlib import Path
 from pkgutil import resolve_name
@@ -18,7 +18,6 @@ from solvers.formats.frequencies import NAMES_ITS_BAND, Band, band_text
 from solvers.formats.sheets.book import Book
 from solvers.formats.sheets.frames import book_of, is_frame
 from solvers.formats.tables.folder import read_book, require_new, write_folder
-from solvers.methods import KEEPER, method_named
 from solvers.model.errors import InputError, require, unknown
 from solvers.model.family import family_of
 from solvers.model.instance import Instance
@@ -27,14 +26,17 @@ from solvers.model.plan import to_frequencies
 from solvers.model.score import Score
 from solvers.model.search import Map, Search
 from solvers.model.solution import Found, Solution, shown_score
-from solvers.running import Solver, run
+from solvers.planning.progress import Progress
+from solvers.solving import DEFAULT_SECONDS, solve_within
 
 if TYPE_CHECKING:
     from pandas import DataFrame
 
     from solvers.planning.gsm.derive import Derived
+    from solvers.planning.results import Audit, Planned
 
-DEFAULT_SECONDS = 10.0
+SHEETS = "solvers.planning.commands"
+"""It reaches the searches, so it is loaded by name: see `identity.py`."""
 
 AnyPath: TypeAlias = str | os.PathLike[str]
 AnyPlan: TypeAlias = "Mapping[Any, Any] | Solution | DataFrame | AnyPath"
@@ -95,8 +97,8 @@ def write(instance: Instance, path: AnyPath) -> list[str]:
 def derive(sheet: AnyPath | DataFrame | Frames, folder: AnyPath | None = None, **flags: Any) -> Instance:
     """The network of a GSM planner's sheet of cells. With `folder`, its tables and today's plan are written there.
 
-    The keywords are the flags of `freqlab derive`: `frequencies`, `neighbours`, `coordinates_checked`, `encoding`,
-    and each assumption, such as `environment="rural"`.
+    The keywords are the flags of `freqlab derive`: `frequencies`, `neighbours`, `matrix`, `coordinates_checked`,
+    `encoding`, and each assumption, such as `environment="rural"`.
     """
     derived = derivation(sheet, folder, **flags)
     if folder is not None:
@@ -110,6 +112,7 @@ def derivation(
     *,
     frequencies: Band | None = None,
     neighbours: AnyPath | DataFrame | None = None,
+    matrix: AnyPath | DataFrame | None = None,
     coordinates_checked: bool = False,
     encoding: str | None = None,
     **assumptions: Any,
@@ -120,13 +123,69 @@ def derivation(
 
     known = [own.name for own in fields(Assumptions)]
     for name in sorted(assumptions.keys() - known):
-        raise unknown("keyword", name, [*known, "frequencies", "neighbours", "coordinates_checked", "encoding"])
+        raise unknown(
+            "keyword", name, [*known, "frequencies", "neighbours", "matrix", "coordinates_checked", "encoding"]
+        )
     _require_kind((bool, np.bool_), coordinates_checked=coordinates_checked)
-    assumed, listed = Assumptions(**assumptions), None if neighbours is None else _source("neighbours", neighbours)
+    assumed, beside = Assumptions(**assumptions), _sheet_flags({"neighbours": neighbours, "matrix": matrix})
     if folder is not None:
         require_new(as_path(folder))
     with decoding(encoding):
-        return gsm.derive(_source("cells", sheet), frequencies, assumed, listed, coordinates_checked)
+        return gsm.derive(_source("cells", sheet), frequencies, assumed, checked=coordinates_checked, **beside)
+
+
+def plan(
+    sheet: AnyPath | DataFrame | Frames,
+    new: AnyPath | None = None,
+    *,
+    keep: bool | AnyPlan | None = False,
+    max_changes: int | None = None,
+    changes: AnyPath | None = None,
+    picture: AnyPath | None = None,
+    method: str | Callable[..., Found] = "auto",
+    parameters: Mapping[str, Any] | None = None,
+    objective: str | None = None,
+    seconds: float | None = None,
+    work: float | None = None,
+    seed: int = 0,
+    workers: int = 1,
+    encoding: str | None = None,
+    progress: Progress | None = None,
+    **flags: Any,
+) -> Planned:
+    """Plan a planner's sheet. With `new`, it is written there with the planned columns filled in.
+
+    The keywords are the flags of `freqlab plan`, such as `keep=True`, `bcch="1..14"` or `hopping=True`.
+    """
+    commands = resolve_name(SHEETS)
+    search = _search(method, parameters, max_changes, seed, work, seconds, objective, workers)
+    keep = _plain(False if keep is None else keep)
+    keep = as_path(keep) if isinstance(keep, str | os.PathLike) else keep
+    outputs = (None if own is None else as_path(own) for own in (new, changes, picture))
+    job = commands.Job(search, keep, _plain(max_changes), method, parameters or {}, *outputs)
+    with decoding(encoding):
+        return commands.plan(_source("cells", sheet), _sheet_flags(flags), job, progress or Progress())
+
+
+def audit(
+    sheet: AnyPath | DataFrame | Frames,
+    *,
+    picture: AnyPath | None = None,
+    encoding: str | None = None,
+    progress: Progress | None = None,
+    **flags: Any,
+) -> Audit:
+    """Score the values that a planner's sheet has now. The keywords are the flags of `freqlab audit`."""
+    commands = resolve_name(SHEETS)
+    drawn = None if picture is None else as_path(picture)
+    with decoding(encoding):
+        return commands.audit(_source("cells", sheet), _sheet_flags(flags), drawn, progress or Progress())
+
+
+def _sheet_flags(flags: Mapping[str, Any]) -> dict[str, Any]:
+    _require_kind((bool, np.bool_), **{name: flags.get(name) for name in ("coordinates_checked", "hopping")})
+    tables = {name: _source(name, own) for name in ("neighbours", "matrix") if (own := flags.get(name)) is not None}
+    return {name: _plain(own) for name, own in flags.items()} | tables
 
 
 def _source(table: str, given: Any) -> Path | Book:
@@ -164,54 +223,18 @@ def solve(
 
     The method is a name, or a function of your own, whose keyword arguments are the `parameters`.
     """
+    _require_kind(Callable, map=map)
+    seconds = DEFAULT_SECONDS if seconds is None and work is None else seconds
+    search = _search(method, parameters, max_changes, seed, work, seconds, objective, workers)
+    search.map = map
+    return solve_within(search, instance, method, parameters or {}, keep, _plain(max_changes))
+
+
+def _search(
+    method: Any, parameters: Any, max_changes: Any, seed: Any, work: Any, seconds: Any, objective: Any, workers: Any
+) -> Search:
     _require_kind(str, method=None if callable(method) else method, objective=objective)
     _require_kind(Real, seconds=seconds, work=work)
     _require_kind(Integral, max_changes=max_changes)
     _require_kind(Mapping, parameters=parameters)
-    _require_kind(Callable, map=map)
-    seed, workers, max_changes, seconds, work = (_plain(own) for own in (seed, workers, max_changes, seconds, work))
-    if seconds is None and work is None:
-        seconds = DEFAULT_SECONDS
-    search = Search(seed, work, seconds, objective, workers, map)
-    return solve_within(search, instance, method, parameters or {}, keep, max_changes)
-
-
-def solve_within(
-    search: Search,
-    instance: Instance,
-    method: str | Callable[..., Found],
-    parameters: Mapping[str, Any],
-    keep: AnyPlan | None = None,
-    max_changes: int | None = None,
-) -> Solution:
-    family_of(instance).require_objective(instance, search.objective)
-    if keep is None:
-        require(max_changes is None, "a cap on changes needs an old plan to keep")
-        # Nothing is plotted from the trace here, so a slip in ours must not cost a planner a checked plan.
-        solver = _spreading(instance, _solver(instance, method, search.objective, parameters))
-        return run(instance, solver, search, verify_trace=callable(method))
-    require(method == "auto" and not parameters, "an old plan is kept by the method auto only")
-
-    keeper = resolve_name(KEEPER)(instance, read_plan(keep, instance, exact=False), max_changes)
-    solution = run(instance, _spreading(instance, keeper.search, keeper.old), search, verify_trace=False)
-    return replace(solution, kept=keeper.report(solution))
-
-
-def _solver(instance: Instance, method: Any, objective: str | None, parameters: Mapping[str, Any]) -> Solver:
-    if callable(method):
-        from solvers.own.function import complete, solver_of
-
-        return solver_of(method, complete(method, parameters))
-    chosen = method_named(instance, method)
-    chosen.require_objective(method, objective)
-    chosen.require_rules(method, instance)
-    return chosen.load(parameters)
-
-
-def _spreading(instance: Instance, solver: Solver, old: Any = None) -> Solver:
-    """Whichever method plans a derived network, spare channels then buy distance."""
-    if not getattr(instance, "spreads", False):
-        return solver
-    from solvers.search.spreading import spread
-
-    return lambda network, search: spread(network, solver(network, search), search, old)
+    return Search(_plain(seed), _plain(work), _plain(seconds), objective, _plain(workers))

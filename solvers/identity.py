@@ -17,6 +17,8 @@ TABLES = (methods.__name__, choices.__name__)
 """They only map names to code. What a run chooses from them counts, and their other entries do not."""
 BY_NAME = ("solve", "solve_within", "methods", "choices", "*")
 """Through these, a user's own code can run any method."""
+OF_SHEETS = tuple(f"{module}.{verb}" for module in (PACKAGE, api.__name__) for verb in ("plan", "audit"))
+"""Likewise. Their code is loaded by name, so that it is no part of what `check` can reach."""
 
 
 @cache
@@ -37,7 +39,7 @@ def modules_used_by(trees: Iterable[ast.AST]) -> list[str]:
 def _home(name: str) -> str | None:
     """The module that defines a name. None for a whole package, and for what can run any method."""
     parts = name.split(".")
-    if any(part in BY_NAME for part in parts):
+    if any(part in BY_NAME for part in parts) or name in OF_SHEETS:
         return None
     if len(parts) > 1 and parts[1] in (public := sys.modules[PACKAGE]).__all__:
         return getattr(public, parts[1]).__module__

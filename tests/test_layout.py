@@ -13,8 +13,9 @@ LAYERS = """
     pipeline.tracking pipeline.execution pipeline.grids
     pipeline.report pipeline.run pipeline.records pipeline.public pipeline.console
     pipeline.passwords pipeline
-    solvers solvers.identity solvers.api solvers.methods solvers.running solvers.own solvers.planning solvers.deployment
-    solvers.auto solvers.papers solvers.exact solvers.search solvers.formats solvers.model solvers.compiled
+    solvers solvers.identity solvers.api solvers.planning solvers.solving solvers.methods solvers.running solvers.own
+    solvers.deployment solvers.auto solvers.papers solvers.exact solvers.search
+    solvers.formats solvers.model solvers.compiled
 """.split()  # noqa: SIM905
 """From the top down."""
 FILES = {

@@ -20,7 +20,7 @@ from solvers.formats.files import decoding
 from solvers.model.errors import InputError, WrongResultError
 
 COMMANDS = (
-    "solve", "check", "derive", "generate", "deployment", "export", "list", "fetch", "tune",
+    "plan", "audit", "solve", "check", "derive", "generate", "deployment", "export", "list", "fetch", "tune",
     "report", "show", "ui", "track", "merge", "pack", "repeat",
 )  # fmt: skip
 

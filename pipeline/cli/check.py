@@ -20,14 +20,16 @@ def define(parser: ArgumentParser) -> None:
 
 def run(options: Namespace) -> int:
     from pipeline.cli.common import verdict
-    from pipeline.cli.common.outputs import require_drawable, write_picture
     from solvers.formats.detect import read_plan
+    from solvers.planning.pictures.files import draw, require_drawable
 
     instance = load_instance(options)
     require_drawable(options.picture, options.instance, options.plan)
     plan = read_plan(options.plan, instance)
     score = solvers.check(instance, plan, objective=options.objective)
     if options.picture:
-        write_picture(options.picture, instance, plan, score)
+        from solvers.planning.pictures.scene import scene_of
+
+        draw(options.picture, scene_of(instance, plan, score))
     (verdict.print_json if options.json else verdict.print_text)(instance, score, options.objective)
     return int(not score.feasible)

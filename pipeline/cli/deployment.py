@@ -66,8 +66,8 @@ def define(parser: ArgumentParser) -> None:
 
 
 def run(options: Namespace) -> int:
-    from pipeline.cli.common.outputs import require_writable
     from pipeline.records.locking import locked
+    from solvers.formats.outputs import require_writable
 
     if options.action == "show":
         return _show(solvers.Deployment.load(options.state), options)
@@ -147,8 +147,7 @@ def _report(step: "Step", done: bool, options: Namespace) -> None:
 
 
 def _show(deployment: "Deployment", options: Namespace) -> int:
-    from pipeline.cli.common.outputs import require_plan_file
-    from solvers.formats.outputs import write_plan
+    from solvers.formats.outputs import require_plan_file, write_plan
 
     scenario = deployment.instance
     if options.plan:

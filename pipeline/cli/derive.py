@@ -12,48 +12,35 @@ from dataclasses import asdict, fields
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from pipeline.cli.common.arguments import define_encoding
 from pipeline.cli.common.running import warned
+from pipeline.cli.common.sheet import define_sheet, keywords_of
 from solvers.planning.assumptions import Assumptions, flag_of, shown
 
 if TYPE_CHECKING:
     from solvers.planning.gsm.derive import Derived
 
-CAVEAT = (
-    "This is an estimate without terrain or buildings. If you have a measured matrix, it is better: use it instead."
-)
+CAVEAT = "This is an estimate without terrain or buildings. A measured matrix is better: give it as --matrix."
+MEASURED = "The damage is that of the measured matrix. Only new cells and guessed neighbours rest on the estimate."
 
 
 def define(parser: ArgumentParser) -> None:
-    parser.add_argument("sheet", type=Path, metavar="SHEET", help="a CSV file, a workbook or a folder")
+    define_sheet(parser)
     parser.add_argument("folder", type=Path, metavar="FOLDER", help="a new or empty folder, or a new .xlsx file")
-    band = "ARFCNs such as '1..30 512..540', of which each cell takes those in its band (default: those in use today)"
-    parser.add_argument("--frequencies", metavar="SPEC", help=band)
-    parser.add_argument("--neighbours", type=Path, metavar="FILE", help="a list of neighbours that is not in SHEET")
-    checked = "accept places that look like slips, such as a site far from all others"
-    parser.add_argument("--coordinates-checked", action="store_true", help=checked)
-    define_encoding(parser)
-    parser.add_argument("--json", action="store_true", help="print one JSON object")
-    group = parser.add_argument_group("assumptions")
-    for own in fields(Assumptions):
-        kind: dict[str, Any] = {"type": int if isinstance(own.default, int) else float, "metavar": "N"}
-        if isinstance(own.metadata["allowed"][0], str):
-            kind = {"choices": own.metadata["allowed"]}
-        elif isinstance(own.default, tuple):
-            kind = {"type": int, "nargs": len(own.default), "metavar": "N"}
-        meaning = own.metadata["meaning"] + ("" if own.default is None else f" (default: {shown(own.default)})")
-        group.add_argument(flag_of(own.name), default=own.default, help=meaning, **kind)
 
 
 def run(options: Namespace) -> int:
     from solvers.api import derivation
 
-    flags = {key: value for key, value in vars(options).items() if key != "json"}
-    derived = derivation(**flags)
+    derived = derivation(**keywords_of(options))
     names = derived.write(options.folder)
     facts = _facts(derived)
     if options.json:
-        more = {"assumptions": asdict(derived.assumed), "caveat": CAVEAT, "written": names, "warnings": warned}
+        more = {
+            "assumptions": asdict(derived.assumed),
+            "caveat": MEASURED if derived.measured else CAVEAT,
+            "written": names,
+            "warnings": warned,
+        }
         print(json.dumps(facts | more))
     else:
         _print(derived, facts, options)
@@ -87,11 +74,9 @@ def _facts(derived: "Derived") -> dict[str, Any]:
 
 
 def _print(derived: "Derived", facts: dict[str, Any], options: Namespace) -> None:
-    around = ""
-    if facts["middle"]:
-        north, east = facts["middle"]
-        around = f", around {abs(north):.2f} {'NS'[north < 0]} {abs(east):.2f} {'EW'[east < 0]}"
-    print("{cells:,} cells with {carriers:,} carriers on {sites:,} sites".format(**facts) + around)
+    from solvers.planning.gsm.derive import described
+
+    print(described(derived.cells))
     notes = [f"{count:,} in the {band} MHz band" for band, count in facts["bands"].items() if len(facts["bands"]) > 1]
     remarks = {"all_round": "sending all round", "without_traffic": "with the average traffic, for lack of their own"}
     notes += [f"{facts[key]:,} {remark}" for key, remark in remarks.items() if facts[key]]
@@ -105,4 +90,4 @@ def _print(derived: "Derived", facts: dict[str, Any], options: Namespace) -> Non
         meanings[f"{flag_of(own.name)} {shown(getattr(derived.assumed, own.name))}"] = own.metadata["meaning"]
     for flag, meaning in meanings.items():
         print(f"  {flag:24} {meaning}")
-    print(CAVEAT)
+    print(MEASURED if derived.measured else CAVEAT)

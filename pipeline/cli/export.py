@@ -23,8 +23,8 @@ def _is_programme(path: Path) -> bool:
 
 
 def run(options: Namespace) -> int:
-    from pipeline.cli.common.outputs import require_writable
     from solvers.exact.export import programme_text
+    from solvers.formats.outputs import require_writable
 
     kind = options.file.suffix.lower()
     require(kind in (".lp", ".mps"), f"{options.file}: the name must end in .lp or .mps")

@@ -16,9 +16,9 @@ def define(parser: ArgumentParser) -> None:
 
 
 def run(options: Namespace) -> int:
-    from pipeline.cli.common.outputs import require_writable
     from pipeline.packing import is_pack, pack
     from solvers.formats.files import require_own_kind
+    from solvers.formats.outputs import require_writable
     from solvers.model.errors import require
 
     require(options.file.suffix.lower() == ".zip", f"{options.file}: the name must end in .zip")

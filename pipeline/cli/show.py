@@ -33,10 +33,10 @@ def define(parser: ArgumentParser) -> None:
 
 
 def run(options: Namespace) -> int:
-    from pipeline.cli.common.outputs import require_apart, require_plan_file
     from pipeline.records.store import Store
     from pipeline.repeating import StoredRun
     from solvers import write
+    from solvers.formats.outputs import require_apart, require_plan_file
     from solvers.formats.tables.folder import require_new
 
     store = Store(options.folder.expanduser())

@@ -5,7 +5,9 @@
   freqlab list                              the methods, grids and instances
   freqlab fetch calma                       download public benchmarks
   freqlab +grid=calma                       public benchmarks beside their best known values
-  freqlab derive SHEET FOLDER               make a network of a GSM planner's sheet
+  freqlab plan SHEET NEW --keep             plan a GSM planner's sheet, and write it back
+  freqlab audit SHEET                       score the values that it has now
+  freqlab derive SHEET FOLDER               make a network of it, for solve and for sweeps
   freqlab solve NETWORK --plan plan.csv     find a plan
   freqlab check NETWORK plan.csv            score a plan and list what it breaks
   freqlab generate fappg/01_0016 my-tables  write an instance as CSV tables, to use as a template

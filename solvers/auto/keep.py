@@ -41,7 +41,10 @@ SPARING_SHARE, MOST_SPARING = 0.3, 1.0
 
 
 class Keeper:
-    def __init__(self, instance: Instance, plan: Mapping[Any, Any], cap: int | None) -> None:
+    def __init__(
+        self, instance: Instance, plan: Mapping[Any, Any], cap: int | None, prices: Mapping[str, int] | None = None
+    ) -> None:
+        """Changing the first carrier of an id that has a price counts as so many changes."""
         if not isinstance(instance, LinkNetwork | CellNetwork):
             raise InputError("an old plan can be kept for links and cells; for a deployment, see `freqlab deployment`")
         whole = cap is None or (isinstance(cap, int | np.integer) and cap >= 0)
@@ -62,7 +65,9 @@ class Keeper:
             for rank in range(min(len(old), self.demand[name])):
                 # A cell that has shrunk may keep any of its old traffic channels.
                 values = set(old[1:]) if rank and len(old) > self.demand[name] else {old[rank]}
-                rows += [(first + rank, value, 1) for value in values - {UNASSIGNED}]
+                rows += [
+                    (first + rank, value, 1 if rank else (prices or {}).get(name, 1)) for value in values - {UNASSIGNED}
+                ]
         self.old = Preassigned.from_rows(rows)
 
     def search(self, instance: Instance, search: Search) -> Found:
@@ -85,7 +90,16 @@ class Keeper:
             unchanged[self.old.link] = np.where(bare(self.old.frequency) == self.gone, UNASSIGNED, self.old.frequency)
             return Found(unchanged, None, conflict=conflict)
         cap = made if self.cap is None else self.cap
-        return self._by_levels(levelled, plan, cap, search) if levelled else self._within(problem, plan, cap, search)
+        if levelled:
+            return self._by_levels(levelled, plan, cap, search)
+        self.made, self._posed, self._plans = made, problem, {made: plan}
+        return self.within(cap, search)
+
+    def within(self, cap: int, search: Search) -> Found:
+        """Once `search` has found a plan, the least interference within any cap that this plan meets."""
+        found = self._within(self._posed, self._plans[max(own for own in self._plans if own <= cap)], cap, search)
+        self._plans[cap] = np.asarray(found.frequencies)
+        return found
 
     def _problem(self, network: LinkNetwork | CellNetwork, search: Search) -> Problem:
         problem = CellProblem(network, search) if isinstance(network, CellNetwork) else LinkProblem(network, search)

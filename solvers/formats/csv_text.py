@@ -22,7 +22,7 @@ def table_text(header: Sequence[str], rows: Iterable[Sequence[object]]) -> str:
 
 
 def _as_text(cell: str) -> str:
-    return f"'{cell}" if ESCAPED.match(cell) and not NUMBER.fullmatch(cell) else cell
+    return f"'{cell}" if ESCAPED.match(cell) and not NUMBER.fullmatch(cell) and cell != "-" else cell
 
 
 def plan_sheet(plan: Mapping[str, Sequence[float]]) -> tuple[Sequence[str], list[Sequence[Any]]]:

@@ -73,9 +73,8 @@ def is_workbook(path: Path) -> bool:
         return False
 
 
-def read_text(path: Path) -> str:
-    """The file's text with plain line ends."""
-    data = read_bytes(path).rstrip(b"\x1a")
+def decoded(data: bytes, path: Path) -> tuple[str, str]:
+    """A file's text just as it stands, and its encoding."""
     if data.startswith(b"\xd0\xcf\x11\xe0"):
         raise InputError.at(path, None, "this is an old .xls workbook, or has a password; save it as a plain .xlsx")
     found = _encoding_of(data)
@@ -88,6 +87,15 @@ def read_text(path: Path) -> str:
     if found and found not in UNICODE and not _named_encoding.get():
         name = f"{encoding} (GBK)" if encoding == "gb18030" else encoding.replace("cp125", "Windows-125")
         warn_at(path, None, f"this is not Unicode, and is read as {name}. If names look wrong, give --encoding")
+    return text, encoding
+
+
+def read_text(path: Path) -> str:
+    return plain_text(decoded(read_bytes(path).rstrip(b"\x1a"), path)[0], path)
+
+
+def plain_text(text: str, path: Path) -> str:
+    """With plain line ends, and without the marks at its start and its end."""
     text = text.lstrip("\ufeff").rstrip("\0\x1a")
     text = re.sub(r"\r+\n|\r", "\n", text) if "\r" in text else text
     if "\0" in text.rstrip("\0\n "):

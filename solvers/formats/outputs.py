@@ -1,5 +1,8 @@
-"""Writing a plan in the format that its name asks for, and telling which files that would harm."""
+"""Writing a plan in the format that its name asks for, and refusing outputs that would harm a file."""
 
+import os
+import tempfile
+from itertools import permutations
 from pathlib import Path
 
 import numpy as np
@@ -7,12 +10,12 @@ import numpy as np
 from solvers.formats.calma import calma_files, rlfap_files
 from solvers.formats.cost259 import assignment_text, is_cost259
 from solvers.formats.csv_text import COLUMNS, plan_csv, plan_sheet
-from solvers.formats.files import is_workbook, read_text, require_own_kind, write_atomically
+from solvers.formats.files import is_stream, is_workbook, read_text, require_own_kind, write_atomically
 from solvers.formats.roadef import SearchSummary, is_roadef_plan, roadef_plan_text
 from solvers.formats.sheets.book import sheets_in, stem_of
 from solvers.formats.tables.folder import has_tables, table_files, table_named
 from solvers.formats.television import television_files
-from solvers.model.errors import errors_at
+from solvers.model.errors import InputError, errors_at
 from solvers.model.instance import Instance
 from solvers.model.plan import HORIZONTAL, Plan, to_plan
 
@@ -61,8 +64,48 @@ def is_part_of(file: Path, given: Path) -> bool:
         return False
     folder = given if given.is_dir() else given.parent
     whole = given.is_dir() or given in table_files(folder)
-    if whole and has_tables(folder) and file.parent.samefile(folder) and table_named(stem_of(file)):
+    if (
+        whole
+        and has_tables(folder)
+        and file.parent.exists()
+        and file.parent.samefile(folder)
+        and table_named(stem_of(file))
+    ):
         return True
     members = [given, *calma_files(folder).values(), *rlfap_files(given), *table_files(folder) * whole]
     members += television_files(folder).values()
     return file.exists() and any(member.exists() and file.samefile(member) for member in members)
+
+
+def require_writable(path: Path, *inputs: Path | None, makes_folders: bool = False) -> None:
+    """Checked before any time is spent."""
+    target = Path(os.path.realpath(path))
+    folder = next(own for own in target.parents if os.path.lexists(own)) if makes_folders else target.parent
+    try:
+        if is_stream(path):
+            return
+        if target.is_dir():
+            raise InputError.at(path, None, "this is a folder; name a file")
+        if not folder.is_dir():
+            raise InputError.at(path, None, "its folder does not exist")
+        tempfile.TemporaryFile(dir=folder).close()
+        if os.path.lexists(target):
+            os.close(os.open(target, os.O_WRONLY))
+    except OSError as error:
+        raise InputError.at(path, None, f"this cannot be written: {(error.strerror or '').lower()}") from None
+    if any(given and is_part_of(own, given) for given in inputs for own in (path, target)):
+        raise InputError.at(path, None, "this is an input, and inputs are never overwritten; choose another name")
+
+
+def require_plan_file(path: Path | None, instance: Instance | None, *inputs: Path | None) -> None:
+    if path is not None:
+        require_writable(path, *inputs)
+        require_own_kind(path, "plan", is_plan)
+        if instance is not None:
+            require_fitting(path, instance)
+
+
+def require_apart(*outputs: Path | None) -> None:
+    for one, other in permutations([path for path in outputs if path is not None], 2):
+        if Path(os.path.realpath(one)).is_relative_to(os.path.realpath(other)):
+            raise InputError.at(one, None, f"this and {other} are both written, and need a place each")

@@ -26,6 +26,10 @@ HOPPING = ("ma", "hsn", "maio")
 PLAN = Form("plan", ("id",), ("frequency", "bcch", "type"), ("tch", "carrier"), one_of=("frequency", "bcch", "carrier"))
 _BY_CARRIER = Form("plan", ("id", "frequency"), ("bcch", "type", "active", *HOPPING))
 _BY_CELL = Form("by cell", ("id",), ("bcch", *HOPPING), ("tch", "carrier"), one_of=("bcch", "carrier"))
+SEEMS_TO_HOP = (
+    "this cell seems to hop over a list of channels, which only `freqlab plan` and `audit` can read. "
+    "If it does not hop, give it as many TRXs as channels, and no MA"
+)
 ACTIVE = (*YES, "", "active", "activated", "on", "enabled")
 _OF_INSTANCES = (
     *("cells", "relations", "links", "constraints", "domains", "settings", "traffic", "sites", "gaps"),
@@ -43,14 +47,25 @@ class Channels:
         self.lists = [Lists(table, name, expected) for name in names]
         if names and names[0].startswith("tch"):
             raise table.error(f"which column has the BCCH? Title it BCCH; or if '{table.title(names[0])}' has it, TRX1")
-        self._is_list_of_all = names == ["bcch"] and "bcch" not in table.title("bcch").lower()
+        self.is_list_of_all = names == ["bcch"] and "bcch" not in table.title("bcch").lower()
 
     def of(self, row: Row, demand: int | None) -> list[Decimal]:
-        """Some planners fill unused columns with 0. Those that the `demand` has no room for are left out."""
-        found = [own.values(row) if row.has(own.column) else [] for own in self.lists]
+        """Of a cell that does not hop."""
+        bcch, others = self.by_role(row, demand)
+        if others and not bcch and self.lists[0].column == "bcch" and not row.table.problems:
+            row.complain("bcch", "a cell with channels needs one BCCH, and this has 0")
+        require_fixed(row, len(channels := bcch + others) > 1 and len(channels) != demand)
+        return channels
+
+    def by_role(self, row: Row, demand: int | None) -> tuple[list[Decimal], list[Decimal]]:
+        """The BCCH, if it is not blank, and the others.
+
+        Some planners fill unused columns with 0. Those that the `demand` has no room for are left out.
+        """
+        found = [own.values(row) if row.has(own.column) else [] for own in self.lists] or [[]]
         zeros = [values for values in found[:0:-1] if values == [0]]
-        if found and self.lists[0].column == "bcch" and not self._is_list_of_all and not row.table.problems:
-            if len(found[0]) > 1 or (not found[0] and any(values not in ([], [0]) for values in found)):
+        if "bcch" in row.table.columns and not self.is_list_of_all and not row.table.problems:
+            if len(found[0]) > 1:
                 row.complain("bcch", f"a cell with channels needs one BCCH, and this has {len(found[0])}")
             elif repeated := [values for values in found[1:] if found[0] and found[0][0] in values]:
                 row.warn("repeated", f"the BCCH {found[0][0]} is among the other channels too, and is counted once")
@@ -59,16 +74,13 @@ class Channels:
             if not found[0] or (demand is not None and sum(map(len, found)) > demand):
                 row.warn("zero", "a 0 is read as no carrier, because the cell has no more")
                 values.clear()
-        channels = [value for values in found for value in values]
-        require_fixed(row, len(channels) > 1 and len(channels) != demand)
-        return channels
+        return found[0][:1], [value for values in (found[0][1:], *found[1:]) for value in values]
 
 
 def require_fixed(row: Row, may_be_list: bool) -> None:
     """Under synthesized hopping, the channels in a row are a list that the cell's carriers share."""
     if row.has("ma") or (may_be_list and (row.has("hsn") or row.has("maio"))):
-        cause = "this cell seems to hop over a list of channels, and freqlab plans a fixed channel for each TRX"
-        row.complain(None, f"{cause}. If it does not hop, give it as many TRXs as channels, and no MA")
+        row.complain(None, SEEMS_TO_HOP)
 
 
 def plan_sheet_in(path: Path) -> Sheet:

@@ -1,4 +1,4 @@
-"""All that `derive` assumes. Each field is a flag, and is printed. Nothing heavy is imported, so help is instant."""
+"""All that is assumed of a planner's sheet. Each field is a flag. Nothing heavy is imported, so help is instant."""
 
 from collections.abc import Iterable
 from dataclasses import Field, dataclass, field, fields
@@ -7,26 +7,46 @@ from typing import Any
 
 from solvers.model.errors import require
 
+OUTSKIRTS = 0.7
+"""Of `plan` and `audit`. A sector of a regular network reaches two thirds of the way to the next site."""
 
-def _assumed(default: Any, meaning: str, allowed: tuple[Any, ...]) -> Any:
+
+def _assumed(default: Any, meaning: str, allowed: tuple[Any, ...], whole: bool = False) -> Any:
     """`allowed` holds the choices, or the least and the largest number."""
-    return field(default=default, metadata={"meaning": meaning, "allowed": allowed})
+    whole = whole or isinstance(default, int | tuple)
+    return field(default=default, metadata={"meaning": meaning, "allowed": allowed, "whole": whole})
 
 
 @dataclass(frozen=True)
-class Assumptions:
+class Flags:
+    def __post_init__(self) -> None:
+        for own in fields(self):
+            if (value := getattr(self, own.name)) is not own.default:
+                object.__setattr__(self, own.name, _checked(own, value))
+
+
+@dataclass(frozen=True)
+class Assumptions(Flags):
+    """Of the estimate, and of the separations."""
+
     mhz: float | None = _assumed(None, "the radio frequency, which by default is that of each cell's band", (150, 2000))
     environment: str = _assumed("urban", "of the propagation model", ("urban", "suburban", "rural"))
     height: float = _assumed(30.0, "metres above ground, of an antenna that has none in the sheet", (1, 1000))
     mobile_height: float = _assumed(1.5, "metres above ground, of a phone", (1, 10))
     power: float = _assumed(43.0, "dBm into an antenna that has none in the sheet", (0, 80))
     power_unit: str | None = _assumed(None, "of the sheet's powers, where it names none", ("dBm", "dBW", "W"))
-    gain: float = _assumed(17.0, "dBi of a sector antenna", (-10, 30))
+    gain: float = _assumed(17.0, "dBi of a sector antenna that has none in the sheet", (-10, 30))
     omni_gain: float = _assumed(11.0, "dBi of an antenna without an azimuth", (-10, 30))
     beam_width: float = _assumed(65.0, "degrees between the half-power points, where the sheet has none", (1, 360))
     front_to_back: float = _assumed(20.0, "dB by which a sector antenna is weaker behind", (0, 50))
+    tilt: float | None = _assumed(
+        None, "degrees downwards, where the sheet has none; else no vertical pattern", (-30, 30)
+    )
     least_level: float = _assumed(-95.0, "dBm below which a test point is not served", (-130, -30))
     reach: float = _assumed(20.0, "km from the nearest antenna beyond which there are no test points", (0.1, 120))
+    outskirts: float | None = _assumed(
+        None, f"site spacings that count beyond the outermost sites: {OUTSKIRTS}, but all in derive", (0.1, 1000)
+    )
     resolution: int = _assumed(40, "test points, at least, along the distance between neighbouring sites", (4, 400))
     co_channel_ratio: float = _assumed(9.0, "dB of carrier to interference that the same channel needs", (-30, 30))
     adjacent_ratio: float = _assumed(-9.0, "dB that an adjacent channel needs", (-30, 30))
@@ -44,10 +64,25 @@ class Assumptions:
     )
 
     def __post_init__(self) -> None:
-        for own in fields(self):
-            if (value := getattr(self, own.name)) is not own.default:
-                object.__setattr__(self, own.name, _checked(own, value))
+        super().__post_init__()
         require(self.adjacent_ratio <= self.co_channel_ratio, "--adjacent-ratio cannot be above --co-channel-ratio")
+
+
+@dataclass(frozen=True)
+class Practice(Flags):
+    """What differs between operators of GSM."""
+
+    lists: str | None = _assumed(
+        None,
+        "of hopping: one for all sectors, one for each, or free; as today, or else free",
+        ("one", "sector", "free"),
+    )
+    fractional_load: float = _assumed(0.4, "a cell's hopping carriers over the length of its free list", (0.02, 1))
+    bcch_weight: int = _assumed(3, "changes that a new BCCH counts as", (1, 100))
+    ncc: int | None = _assumed(None, "of cells that have none: that of the nearest cell, or else 0", (0, 7), whole=True)
+    bsic_notation: str | None = _assumed(
+        None, "of the column BSIC, where its values do not tell: 8 NCC + BCC, or two digits", ("decimal", "octal")
+    )
 
 
 def _checked(own: Field, value: Any) -> Any:
@@ -57,7 +92,7 @@ def _checked(own: Field, value: Any) -> Any:
         require(isinstance(value, str) and value in allowed, f"{flag} must be one of {', '.join(allowed)}, not {value}")
         return value
     values = tuple(value) if len(usual) > 1 and isinstance(value, Iterable) else (value,)
-    kind, noun = (int, "whole number") if isinstance(usual[0], int) else (float, "number")
+    kind, noun = (int, "whole number") if own.metadata["whole"] else (float, "number")
     wrong = f"{flag} must be {f'{len(usual)} {noun}s' if len(usual) > 1 else f'a {noun}'}, not {value!r}"
     require(len(values) == len(usual) and all(isinstance(x, Real) and not isinstance(x, bool) for x in values), wrong)
     within = all(allowed[0] <= number <= allowed[1] for number in values)

@@ -1,8 +1,4 @@
-"""Test points, the best server at each, and the shares of each cell's area that the others disturb.
-
-The grid is made of square tiles, which are halved where sites are dense. A tile looks only at the antennas that
-can matter in it, so the work grows with the number of cells and not with its square.
-"""
+"""The best server at each test point, and the shares of each cell's area that the others disturb."""
 
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
@@ -12,28 +8,24 @@ from scipy.sparse import block_diag, coo_array, csr_array
 from scipy.spatial import KDTree
 from scipy.special import ndtr
 
+from solvers.model.arrays import group_by
 from solvers.model.errors import InputError
 from solvers.planning.assumptions import Assumptions
+from solvers.planning.grid import LEAST_SPACING_KM, OWNED, POINTS, Grid
+from solvers.planning.progress import Progress
 from solvers.planning.propagation import Antennas
 
-POINTS = 24
-"""Test points along a tile's side."""
 PATCH = 4
 """Weak antennas, which disturb only through shadowing, are measured once in each square of so many points a side."""
 NEGLIGIBLE = 0.05
 """A weak antenna is left out of a tile where it disturbs less than this times `least_share` of a cell's part."""
-LEAST_SPACING_KM = 0.1
-"""Sites that are closer than this make the grid no finer."""
-FIRST_GUESSES = 12
-"""The nearest antennas, which show how strong a tile's best servers are at least."""
-DEVIATIONS = 3.0
-"""An antenna that is too weak by so many standard deviations of shadowing disturbs under 0.14%, and is left out."""
 AROUND, SMALL_CELL_KM = 100, 0.5
 """For a cell that serves no test point: how many of the nearest antennas may disturb it, and its greatest radius."""
 MOST_PAIRS = 20_000_000
-TIE_DB, ROUNDING_DB = 1e-9, 0.01
-ASKEW = (0.0137, 0.0291)
-"""Shifts the grid, so that the borders of a regular layout do not run through its points."""
+TIE_DB = 1e-9
+DEEPEST, FINENESS = 6, 1024
+"""The normal distribution is looked up in a table: to so many standard deviations, in so many steps for each."""
+_NORMAL = ndtr(np.arange(-DEEPEST * FINENESS, DEEPEST * FINENESS + 1) / FINENESS).astype(np.float32)
 
 
 class Coverage(NamedTuple):
@@ -42,6 +34,8 @@ class Coverage(NamedTuple):
     adjacent_channel: csr_array
     touching: csr_array  # positive where two areas touch
     points: int
+    spots: np.ndarray  # (spots, 2) the middle of each part of a cell's area that lies in one tile
+    spot_of: np.ndarray  # (spots,) that cell
 
 
 class _Sums:
@@ -68,34 +62,24 @@ class _Sums:
         return self._total
 
 
-def cover(antennas: Antennas, sites: np.ndarray, assumed: Assumptions) -> Coverage:
-    """`sites` has a place for each site. Antennas that are equally strong at a point all serve it."""
+def cover(antennas: Antennas, assumed: Assumptions, progress: Progress, stage: str) -> Coverage:
+    """Antennas that are equally strong at a point all serve it."""
     count, spread = len(antennas.places), 2**0.5 * assumed.shadowing
-    margins = (max(0, assumed.co_channel_ratio + own) for own in (0, DEVIATIONS * spread))
-    neighbourhood = _Neighbourhood(antennas, assumed.least_level, *margins)
-    farthest = min(assumed.reach, neighbourhood.range_at(assumed.least_level))
+    layer = Grid(antennas, assumed, assumed.co_channel_ratio)
     areas, points, (co_channel, adjacent, touching) = np.zeros(count), 0, (_Sums(count) for _ in range(3))
     kinds = (co_channel, assumed.co_channel_ratio), (adjacent, assumed.adjacent_ratio)
-    # One more row and column than a tile owns show which areas touch across its edge.
-    steps = (np.arange(POINTS + 1) + 0.5) / POINTS - 0.5
-    offsets = np.stack(np.meshgrid(steps, steps, indexing="ij"), axis=-1).reshape(-1, 2)
-    owned = (offsets < 0.5).all(axis=1)
-    for centre, side in _tiles(neighbourhood.tree, sites, farthest, assumed.resolution):
-        grid = centre + side * offsets
-        near, far = neighbourhood.of(centre, side, grid)
-        if not len(near):
-            continue
-        levels = antennas.levels(grid, near)
+    spots, spot_of = [antennas.places], [np.arange(count)]
+    squares = progress.through(stage, layer.squares(assumed.resolution))
+    for side, grid, served, near, levels, far in layer.tiles(squares):
         best = levels.max(axis=1)
-        served = best >= assumed.least_level
-        if farthest == assumed.reach:
-            served &= neighbourhood.tree.query(grid)[0] <= assumed.reach
         ratios = best[:, None] - levels
         serving = (ratios <= TIE_DB) & served[:, None]
         servers, serves = near[serving.any(axis=0)], serving[:, serving.any(axis=0)].astype(np.float32)
-        weights, area = serves.T * owned, (side / POINTS) ** 2
+        weights, area = serves.T * OWNED, (side / POINTS) ** 2
         areas[servers] += area * weights.sum(axis=1, dtype=float)
-        points += int(np.count_nonzero(served & owned))
+        points += int(np.count_nonzero(served & OWNED))
+        spots.append(np.einsum("ps,px->sx", serves, grid) / serves.sum(axis=0)[:, None])
+        spot_of.append(servers)
         for sums, needed in kinds:
             if spread or needed > 0:
                 disturbed = _disturbed(ratios, needed, spread)
@@ -111,11 +95,12 @@ def cover(antennas: Antennas, sites: np.ndarray, assumed: Assumptions) -> Covera
         for one, other in ((square[:-1], square[1:]), (square[:, :-1], square[:, 1:])):
             touching.add(servers, servers, np.einsum("xya,xyb->ab", one, other))
     for cell in np.flatnonzero(areas == 0).tolist():
-        near, ratios = _ahead_of(cell, antennas, neighbourhood.tree)
+        near, ratios = _ahead_of(cell, antennas, layer.tree)
         for sums, needed in kinds:
             sums.add(np.array([cell]), near, _disturbed(ratios, needed, spread).mean(axis=0, dtype=float)[None])
     shares = (csr_array(sums.total() / np.where(areas, areas, 1)[:, None]) for sums in (co_channel, adjacent))
-    return Coverage(areas, next(shares), next(shares), touching.total() + touching.total().T, points)
+    touches = touching.total() + touching.total().T
+    return Coverage(areas, next(shares), next(shares), touches, points, np.vstack(spots), np.concatenate(spot_of))
 
 
 def _patches(weights: np.ndarray, best: np.ndarray, grid: np.ndarray) -> tuple[np.ndarray, ...]:
@@ -131,7 +116,10 @@ def _patches(weights: np.ndarray, best: np.ndarray, grid: np.ndarray) -> tuple[n
 
 def _disturbed(ratios: np.ndarray, needed: float, spread: float) -> np.ndarray:
     """The chance that a ratio of carrier to interference falls short."""
-    return (ndtr((needed - ratios) / spread) if spread else ratios < needed).astype(np.float32)
+    if not spread:
+        return (ratios < needed).astype(np.float32)
+    steps = ((needed / spread + DEEPEST) * FINENESS + 0.5) - ratios * (FINENESS / spread)
+    return _NORMAL.take(steps.astype(np.intp), mode="clip")
 
 
 def _ahead_of(cell: int, antennas: Antennas, tree: KDTree) -> tuple[np.ndarray, np.ndarray]:
@@ -151,44 +139,20 @@ def _ahead_of(cell: int, antennas: Antennas, tree: KDTree) -> tuple[np.ndarray, 
 def joined(layers: Sequence[tuple[np.ndarray, Coverage]]) -> Coverage:
     """One coverage from those of bands that do not disturb each other. Each comes with the numbers of its cells."""
     order = np.argsort(np.concatenate([cells for cells, _ in layers]))
-    areas, *matrices, points = zip(*(coverage for _, coverage in layers), strict=True)
+    areas, *matrices, points, spots, _ = zip(*(coverage for _, coverage in layers), strict=True)
     co_channel, adjacent, touching = (csr_array(block_diag(own))[order][:, order] for own in matrices)
-    return Coverage(np.concatenate(areas)[order], co_channel, adjacent, touching, sum(points))
+    spot_of = np.concatenate([cells[coverage.spot_of] for cells, coverage in layers])
+    return Coverage(
+        np.concatenate(areas)[order], co_channel, adjacent, touching, sum(points), np.vstack(spots), spot_of
+    )
 
 
-class _Neighbourhood:
-    """Finds the antennas that serve some point of a tile, or come within `close` dB of one that does, and apart from
-    those the ones that come within `margin` dB."""
-
-    def __init__(self, antennas: Antennas, least_level: float, close: float, margin: float) -> None:
-        self.antennas, self.least_level, self.close, self.margin = antennas, least_level, close, margin
-        self.tree = KDTree(antennas.places)
-        self._strongest = antennas.at_one_km.max()
-        self._slopes = np.array([antennas.slopes.min(), antennas.slopes.max()])
-
-    def range_at(self, level: float) -> float:
-        """Beyond which no antenna has this level."""
-        return float(10 ** ((self._strongest - level) / self._slopes).max())
-
-    def of(self, centre: np.ndarray, side: float, grid: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        guesses = np.atleast_1d(self.tree.query(centre, min(FIRST_GUESSES, self.tree.n))[1])
-        weakest_server = max(self.least_level, float(self.antennas.levels(grid, guesses).max(axis=1).min()))
-        level, radius = weakest_server - self.margin - ROUNDING_DB, side * 2**0.5 * (0.5 + 0.5 / POINTS)
-        near = np.array(self.tree.query_ball_point(centre, self.range_at(level) + radius, return_sorted=True), np.int64)
-        strongest = self.antennas.levels(centre[None], near, within=radius)[0]
-        is_close = strongest >= level + self.margin - self.close
-        return near[is_close], near[(strongest >= level) & ~is_close]
-
-
-def _tiles(antennas: KDTree, sites: np.ndarray, farthest: float, resolution: int) -> Iterator[tuple[np.ndarray, float]]:
-    """The centre and the side of each. How far the second nearest site is tells how dense the sites are there."""
-    low, high, tree = antennas.mins, antennas.maxes, KDTree(sites)
-    side = 1.1 * (float((high - low).max()) + 2 * farthest)
-    centres = ((low + high) / 2 + side * np.array(ASKEW))[None]
-    while len(centres):
-        centres = centres[antennas.query(centres)[0] <= farthest + side / np.sqrt(2)]
-        spacing = np.maximum(np.minimum(tree.query(centres, [2])[0][:, 0], farthest), LEAST_SPACING_KM)
-        fine = side / POINTS <= spacing / resolution
-        yield from ((centre, side) for centre in centres[fine])
-        side /= 2
-        centres = (centres[~fine, None] + side / 2 * np.array([(-1, -1), (-1, 1), (1, -1), (1, 1)])).reshape(-1, 2)
+def overlying(coverage: Coverage, cells: np.ndarray, layer: Antennas, least: float) -> Iterator[tuple[int, int]]:
+    """Each of these cells, with each antenna of another layer that serves a part of its area at the `least` level."""
+    tree, (start, by_cell) = KDTree(layer.places), group_by(coverage.spot_of, len(coverage.areas))
+    for cell in cells.tolist():
+        spots = coverage.spots[by_cell[start[cell] : start[cell + 1]]]
+        near = np.atleast_1d(tree.query(spots.mean(axis=0), min(AROUND, tree.n))[1])
+        levels = layer.levels(spots, near)
+        servers = near[levels.argmax(axis=1)[levels.max(axis=1) >= least]]
+        yield from ((cell, other) for other in np.unique(servers).tolist())

@@ -9,9 +9,12 @@ from argparse import Namespace
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from solvers.model.errors import InputWarning, UnreadFileWarning
+
+if TYPE_CHECKING:
+    from solvers.model.search import Search
 
 warned: list[str] = []
 """The warnings of the command that is running, for `--json`."""
@@ -53,3 +56,15 @@ def on_termination(handler: Callable[[int, Any], Any]) -> None:
     signal.signal(signal.SIGTERM, handler)
     if signal.getsignal(signal.SIGHUP) is not signal.SIG_IGN:
         signal.signal(signal.SIGHUP, hang_up)
+
+
+def stopping_at_signals(search: "Callable[[], Search | None]") -> None:
+    """The first Ctrl-C ends a search that has begun, which keeps its best plan. Any other ends the command."""
+
+    def stop(number: int, _: object) -> None:
+        if (own := search()) is None or (own.stopped and number != signal.SIGHUP):
+            raise KeyboardInterrupt
+        own.stop()
+
+    signal.signal(signal.SIGINT, stop)
+    on_termination(stop)

@@ -1,6 +1,8 @@
-"""The best cost and bound so far, on standard error, while a search runs."""
+"""Progress on standard error: a search's best cost and bound so far, or the stage that a command is in."""
 
 import sys
+import threading
+import time
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from functools import cache
@@ -8,6 +10,10 @@ from functools import cache
 from pipeline.cli.common.verdict import number
 from solvers.compiled import stopwatch
 from solvers.model.search import Search
+from solvers.planning.progress import Progress
+
+LIVE_EVERY, LOGGED_EVERY = 0.5, 5.0
+"""Seconds."""
 
 
 def _say(text: str) -> None:
@@ -52,3 +58,24 @@ def ticking(search: Search) -> Iterator[None]:
     finally:
         if live:
             _say("\r\033[K")
+
+
+@contextmanager
+def following() -> Iterator[Progress]:
+    """Shows the stage that a long command is in, in one line on a terminal, and otherwise in a line now and then."""
+    progress, ended, live, began = Progress(), threading.Event(), sys.stderr.isatty(), time.monotonic()
+
+    def follow() -> None:
+        while not ended.wait(LIVE_EVERY if live else LOGGED_EVERY):
+            name, done = progress.stage
+            line = f"{time.monotonic() - began:5.0f} s  {name}" + (f", {done():.0%}" if done else "")
+            _say(f"\r\033[K{line}\r" if live else f"{line}\n")
+
+    (thread := threading.Thread(target=follow, daemon=True)).start()
+    try:
+        with announcing_compilation():
+            yield progress
+    finally:
+        ended.set()
+        thread.join()
+        _say("\r\033[K" * live)

@@ -39,7 +39,7 @@ def print_json(instance: Instance, score: Score, objective: str | None, **more: 
     print(json.dumps(facts, default=lambda number: number.item()))
 
 
-def _listing(lines: Sequence[str], most: int = LISTED) -> None:
+def listing(lines: Sequence[str], most: int = LISTED) -> None:
     for line in lines[:most]:
         print(f"  {line}")
     if len(lines) > most:
@@ -60,7 +60,7 @@ def print_text(instance: Instance, score: Score, objective: str | None, remark: 
         print(f"{instance.title}: feasible, {value}{remark}")
         others = [f"{key} {number(value)}" for key, value in numbers.items() if key not in (name, *UNSHOWN)]
         print(f"  {', '.join(others)}")
-    _listing([f"{'hard' if v.cost is None else 'costs ' + number(v.cost)}: {v.message}" for v in score.violations])
+    listing([f"{'hard' if v.cost is None else 'costs ' + number(v.cost)}: {v.message}" for v in score.violations])
 
 
 def _level_remark(solution: Solution) -> str:
@@ -78,10 +78,10 @@ def _change(kept: Kept, change: Change) -> str:
 def print_solution(instance: Instance, solution: Solution, objective: str | None) -> None:
     if solution.verdict == "infeasible":
         print(f"{instance.title}: proved infeasible. These cannot all hold:")
-        return _listing(solution.conflict, 50)
+        return listing(solution.conflict, 50)
     if not solution.score.feasible:
         print(f"{instance.title}: none found. The best attempt breaks these hard rules:")
-        return _listing([violation.message for violation in solution.score.violations if violation.cost is None])
+        return listing([violation.message for violation in solution.score.violations if violation.cost is None])
     remark, span_bound = solution.verdict, solution.score.metrics.get("span_bound")
     narrows = objective_named(objective).on(instance).then_span
     if "level" in solution.score.metrics and not objective_named(objective).strict and solution.score.objective:
@@ -96,7 +96,7 @@ def print_solution(instance: Instance, solution: Solution, objective: str | None
         least = kept.least_changes
         proof = "proved least" if len(kept.changes) == least else f"not proved least; at least {least} are needed"
         print(f"changes: {len(kept.changes)}, {proof}")
-        _listing([_change(kept, change) for change in kept.changes], len(kept.changes))
+        listing([_change(kept, change) for change in kept.changes], len(kept.changes))
         dropped = [f"{name} ({' '.join(map(number, values))})" for name, values in kept.dropped.items()]
         for word, names in (("added", kept.added), ("removed", kept.removed), ("carriers taken out", dropped)):
             if names:

@@ -39,6 +39,24 @@ class FrameSheet(Sheet):
         require(frame.columns.nlevels == 1, f"{place}: its columns have several levels; give each column one title")
         require(len(frame) <= MAX_ROWS, f"{place}: the table has more than the limit of {MAX_ROWS:,} rows")
         super().__init__(name.partition(".")[0], place, lambda: _records(frame))
+        self.frame = frame
+
+    def edited(self, edits: Mapping[tuple[int, int], str]) -> "DataFrame":
+        """A copy with other values, by line and column. A column past the last is added."""
+        pandas, frame = sys.modules["pandas"], self.frame.copy()
+        labels = len(self._rows[0][1]) - frame.shape[1]
+        for at in sorted({at for _, at in edits}):
+            require(at >= labels, f"{self.place}: a planned column is its index; call reset_index() first")
+            if at - labels == frame.shape[1]:
+                frame.insert(at - labels, edits.get((1, at), ""), None, allow_duplicates=True)
+            old = frame.iloc[:, at - labels]
+            values = old.tolist()
+            for row in (row for row in range(len(frame)) if (row + 2, at) in edits):
+                text = edits[row + 2, at]
+                values[row] = int(text) if isinstance(text, Numeric) else text or None
+            new = pandas.Series(values, frame.index, object)
+            frame.isetitem(at - labels, new.infer_objects() if new.notna().all() else new.convert_dtypes())
+        return frame
 
 
 def _records(frame: "DataFrame") -> list[Record]:

@@ -33,7 +33,7 @@ _SPELLINGS = {
     "Erlang": "erl erlangs e",
     "mErlang": "merl me",
 }
-UNITS = {unit.lower(): unit for unit in (*HERTZ, *METRES, *POWERS, *_SPELLINGS, "dB", "dBi", "rad", "miles")}
+UNITS = {unit.lower(): unit for unit in (*HERTZ, *METRES, *POWERS, *_SPELLINGS, "dB", "dBi", "dBd", "rad", "miles")}
 UNITS |= {word: unit for unit, words in _SPELLINGS.items() for word in words.split()}
 _AFTER_VALUE = re.compile(r"(?<=[0-9])\s?([^\W\d_]{1,8}|[%°])$")
 

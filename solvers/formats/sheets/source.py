@@ -7,7 +7,7 @@ from collections.abc import Callable, Iterator
 from functools import cached_property
 from pathlib import Path
 
-from solvers.formats.files import read_text
+from solvers.formats.files import decoded, plain_text, read_bytes
 from solvers.model.errors import InputError, warn_at, warn_of_file
 
 MAX_ROWS = 5_000_000
@@ -63,6 +63,13 @@ class Sheet:
         return next(self.records(self.delimiters[0]), None) is None
 
 
+class WorkbookSheet(Sheet):
+    def __init__(self, title: str, path: Path, data: bytes, part: str, load: Callable[[str], list[Record]]) -> None:
+        """`data` is the whole workbook, and `part` the sheet's name in that archive. `load` is given the place."""
+        super().__init__(title, f"{path}, sheet {title}", lambda: load(self.place))
+        self.path, self.data, self.part = path, data, part
+
+
 class TextSheet(Sheet):
     noun = "file"
 
@@ -74,8 +81,13 @@ class TextSheet(Sheet):
         warn_of_file(self.path, f"this file is not read: {why}")
 
     @cached_property
+    def verbatim(self) -> tuple[str, str]:
+        """Its text with its own line ends, and its encoding."""
+        return decoded(read_bytes(self.path).rstrip(b"\x1a"), self.path)
+
+    @cached_property
     def _text(self) -> str:
-        text = read_text(self.path)
+        text = plain_text(self.verbatim[0], self.path)
         if text.count("\n") > MAX_ROWS:
             raise InputError.at(self.path, MAX_ROWS, f"the table has more than the limit of {MAX_ROWS:,} rows")
         return text

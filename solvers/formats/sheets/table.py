@@ -19,7 +19,7 @@ from solvers.model.errors import InputError, Remarks, line_name, warn_at
 from solvers.model.scale import MOST_DECIMALS, decimals_of
 
 MAX_PROBLEMS = 10
-LISTS_OF_WHOLES = ("bcch", "tch", "neighbour", "maio")
+LISTS_OF_WHOLES = ("bcch", "tch", "neighbour", "ma", "forbidden")
 """Columns in which `5,20` says nothing about decimal marks."""
 
 

@@ -91,5 +91,6 @@ def _is_slip(key: str, names: list[str]) -> bool:
 def _is_covered(name: str, header: Header) -> bool:
     """Whether other columns give what this one would."""
     others = {"power": ("eirp",), "eirp": ("power",), "demand": ("tch 1", "carrier 1")}
+    others |= {"tilt": ("mechanical_tilt", "electrical_tilt"), "gain": ("eirp",), "bsic": ("bcc",)}
     others |= {"other": ("neighbours", "neighbour 1"), "neighbours": ("other", "neighbour 1")}
     return any(other in header.columns for other in others.get(name, ()))

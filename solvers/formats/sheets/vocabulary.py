@@ -75,12 +75,32 @@ COLUMNS = {
     "type": "carriertype channeltype trxtype role",
     "bcch": f"{_BCCH} isbcch ismainbcchtrx mainbcch mainbcchtrx",
     **dict.fromkeys(("cells.bcch", "by cell.bcch"), f"{_BCCH} arfcn arfcns frequencies 频点"),
+    "is_bcch": "ismainbcchtrx mainbcch mainbcchtrx",
     "active": "activestatus",
     "ma": "malist mal mobileallocation hoppinglist",
     "maio": "maios maiolist",
     "height": "antennaheight antheight heightagl agl heightaboveground 挂高 天线挂高 站高",
     "power": "txpower transmitpower outputpower pwr",
     "beam_width": "horizontalbeamwidth hbeamwidth hbw hpbw beam antbeamwidth antennabeamwidth sectorangle",
+    "gain": "antennagain antgain 天线增益 增益",
+    "tilt": "anttilt antennatilt downtilt totaltilt totaldowntilt 下倾角 总下倾角",
+    "mechanical_tilt": "mtilt mechtilt mdt mechanicaldowntilt mechdowntilt antmtilt 机械下倾角 机械下倾",
+    "electrical_tilt": "etilt electilt eletilt edt electricaldowntilt elecdowntilt antetilt lteetilt gsmetilt "
+    "电下倾角 电子下倾角 电调下倾角 电下倾",
+    "cell_identity": "ci cellid cgi",
+    "area_code": "lac locationareacode",
+    "controller": "bsc bscname bscid",
+    "site_code": "siteid siteno",
+    "ncc": "networkcolourcode networkcolorcode",
+    "bcc": "btscolourcode btscolorcode basestationcolourcode basestationcolorcode",
+    "hsn": "hoppingsequencenumber",
+    "locked": "lock islocked frozen isfrozen freeze fixed isfixed",
+    "measured.co_channel": f"{_CO} damage interference share probability",
+    "forbidden": " ".join(
+        f"{verb}{noun}"
+        for verb in ("forbidden", "blocked", "barred", "excluded", "prohibited")
+        for noun in ("channels", "arfcns", "arfcn", "frequencies", "freqs", "ch", "list")
+    ),
     "neighbours": "neighbors neighbourlist neighborlist ncells",
     "handovers": "handovercount hocount count hos ho handover attempts hoattempts handoverattempts numberofhandovers",
 }
@@ -91,6 +111,8 @@ SERIES = {
     "carrier": r"(?:trx|carrier|frequency|freq|f|channel|ch|arfcn)([0-9]{1,3})",
     "level": r"(?:level|gap|gaplevel|gapatlevel)([0-9]{1,3})",
     "crossed_level": r"crossed(?:level|gap|gaplevel|gapatlevel)?([0-9]{1,3})",
+    "neighbour_ci": r"cin([0-9]{1,3})",
+    "neighbour_lac": r"lacn([0-9]{1,3})",
     "neighbour": r"(?:neighbour|neighbor|ncell|nb|n|target)([0-9]{1,3})",
 }
 """Columns that come numbered."""
@@ -115,16 +137,20 @@ HINTS = {
     "band": "band(?!w)",
     "bcch": "bcch",
     "beam_width": "(?<!v)(?<!vertical)beam",
+    "bsic": "^bsic|bsic$",
     "crossed_gap": "cross|xpol",
     "current": "current|today|existing|now$",
     "demand": "trx|transceiver|tch",
     "erlang": "erlang|traffic",
+    "gain": "gain",
     "height": "height|hgt",
     "level": "[0-9]$",
+    "maio": "^maio",
     "polarisation": "pol[aeo]r",
     "power": "power|pwr|^ei?rp",
     "site": "site(name|id|no|code)",
     "tch": "^tch(?!.*(num|count|traffic|drop|block|cong|erl|avail))",
+    "tilt": "tilt",
     "weight": "weight|penalt",
 }
 """Parts of a title which show that it may stand for a column that the table lacks."""
@@ -138,11 +164,11 @@ LABELS = r"^(|n|no|nr|num|number|index|row|line|ref|year|distance|unnamed[0-9]*)
 """Titles of numbers that are no part of a rule, though they stand in a table of rules."""
 UNSUPPORTED = {
     "(forbidden|blocked|barred|excluded|prohibited)(ch.*|freq.*|arfcns?|list)?": (
-        "takes channels away; leave them out of the frequencies instead"
+        "takes channels away; `freqlab plan` reads that under 'Forbidden', and in tables you leave them out"
     ),
     "(is)?(locked|lock|frozen|freeze|fixed)": (
-        "locks frequencies, which --keep would change all the same; "
-        "in the tables, give such a row only the frequencies that it has"
+        "locks frequencies, which only `freqlab plan` respects; "
+        "in tables, give such a row only the frequencies that it has"
     ),
     "(lat|latitude|lon|long|longitude)(min|minutes|sec|seconds|m|s|ns|ew|hemisphere)|ns|ew|hemisphere": (
         "holds a part of a coordinate; write each coordinate in one column, as in 51°12'00\"N"
@@ -167,6 +193,8 @@ UNITS_OF = {
     ),
     **dict.fromkeys(("co_channel", "adjacent_channel"), ("%", "Erlang")),
     **dict.fromkeys(("latitude", "longitude", "azimuth", "beam_width"), ("deg",)),
+    **dict.fromkeys(("tilt", "mechanical_tilt", "electrical_tilt"), ("deg",)),
+    "gain": ("dBi", "dBd", "dB"),
     **dict.fromkeys(("x", "y", "height"), tuple(METRES)),
     **dict.fromkeys(("power", "eirp"), POWERS),
     "erlang": ("Erlang", "mErlang"),

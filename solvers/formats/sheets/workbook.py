@@ -24,7 +24,7 @@ from openpyxl.worksheet._reader import FORMULA_TAG, WorkSheetParser
 from solvers.formats.files import read_bytes
 from solvers.formats.sheets.archive import require_modest
 from solvers.formats.sheets.numbers import HERTZ, METRES, POWERS, UNITS
-from solvers.formats.sheets.source import Fault, Numeric, Record, Sheet
+from solvers.formats.sheets.source import Fault, Numeric, Record, Sheet, WorkbookSheet
 from solvers.model.errors import InputError
 
 MOST_CELLS = 20_000_000
@@ -41,9 +41,9 @@ def sheets_of(path: Path) -> list[Sheet]:
         sheets = load_workbook(io.BytesIO(data), read_only=True, data_only=True, keep_links=False).worksheets
     if len(sheets) > MOST_SHEETS:
         raise InputError.at(path, None, f"this workbook has more than the limit of {MOST_SHEETS} sheets")
-    places = [f"{path}, sheet {sheet.title}" for sheet in sheets]
-    rows = [partial(_rows, own, place, is_calculated) for own, place in zip(sheets, places, strict=True)]
-    return [Sheet(own.title, place, load) for own, place, load in zip(sheets, places, rows, strict=True)]
+    return [
+        WorkbookSheet(own.title, path, data, own._worksheet_path, partial(_rows, own, is_calculated)) for own in sheets
+    ]
 
 
 def _is_calculated(archive: zipfile.ZipFile) -> bool:
@@ -77,7 +77,7 @@ class _CellParser(WorkSheetParser):
         return cell
 
 
-def _rows(sheet: Any, place: str, is_calculated: bool) -> list[Record]:
+def _rows(sheet: Any, is_calculated: bool, place: str) -> list[Record]:
     book, size = sheet.parent, 0
     grid: dict[int, list[str]] = {}
     formats: dict[int, str] = {}

@@ -2,9 +2,10 @@
 
 import re
 from collections.abc import Iterator, Sequence
+from itertools import zip_longest
 
 from solvers.formats.sheets.form import Form
-from solvers.formats.sheets.ids import Ids, id_in
+from solvers.formats.sheets.ids import Ids, id_in, likeness
 from solvers.formats.sheets.matrix import MatrixTable, table_or_matrix
 from solvers.formats.sheets.numbers import ungrouped
 from solvers.formats.sheets.source import Numeric, Sheet
@@ -64,6 +65,30 @@ def add_rows(
         cause = f"no row here names two known cells, such as '{ids.names[0][:40]}'"
         raise InputError.at(table.place, named[0].line, cause)
     table.finish()
+
+
+def add_identities(found: Neighbours, rows: Sequence[Row]) -> None:
+    """From a sheet with a row for each cell, which names its neighbours by CI, and perhaps by LAC."""
+    table = rows[0].table
+    cis, lacs = table.series("neighbour_ci"), table.series("neighbour_lac")
+    if lacs and (len(lacs) != len(cis) or "area_code" not in table.columns):
+        raise table.error("each neighbour's LAC needs its CI beside it, and the cells a column LAC")
+    column, known = "cell_identity" if "cell_identity" in table.columns else "id", dict[tuple[str, ...], list[int]]()
+    for number, row in enumerate(rows if cis else ()):
+        known.setdefault(_identity(row, column, "area_code" * bool(lacs)), []).append(number)
+    for number, row in enumerate(rows):
+        for ci, lac in ((ci, lac) for ci, lac in zip_longest(cis, lacs, fillvalue="") if row.has(ci)):
+            if len(meant := known.get(_identity(row, ci, lac), [])) > 1:
+                row.complain(ci, f"is this the cell in {rows[meant[0]].where}, or that in {rows[meant[1]].where}?")
+            elif not meant:
+                row.warn("unknown", f"there is no cell with the CI {row.text(ci)[:40]}, so this neighbour is left out")
+            elif meant != [number]:
+                found.setdefault((number, meant[0]), None)
+    table.finish()
+
+
+def _identity(row: Row, *columns: str) -> tuple[str, ...]:
+    return tuple(likeness(row.text(column)) for column in columns)
 
 
 def _count(row: Row) -> float | None:

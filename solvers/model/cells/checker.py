@@ -96,7 +96,7 @@ def _separations(network: CellNetwork, channels: np.ndarray) -> Iterator[Violati
         ("handover", relations.victim[hands_over], relations.other[hands_over], network.handover),
         ("explicit", relations.victim[explicit], relations.other[explicit], relations.separation[explicit, None]),
     )
-    seen = set()
+    seen, first = set(), starts(network.demand)
     for rule, u, v, separations in rules:
         pair, a, b, apart = _carrier_pairs(network, channels, u, v)
         needed = np.broadcast_to(separations, (len(u), 4))[pair, 2 * (a > 0) + (b > 0)]
@@ -104,9 +104,22 @@ def _separations(network: CellNetwork, channels: np.ndarray) -> Iterator[Violati
             x, y = network.ids[u[pair[k]]], network.ids[v[pair[k]]]
             if (carriers := frozenset(((x, a[k]), (y, b[k])))) not in seen:
                 seen.add(carriers)
-                where = f"carrier {a[k]} of cell {x} and carrier {b[k]} of cell {y}"
-                actual, wanted = map(network.scale.distance, (apart[k], needed[k]))
-                yield Violation((x, y), f"{where} are {actual} apart; the {rule} separation is {wanted}")
+                one, other = (
+                    _held(network, channels, first[u[pair[k]]], a[k]),
+                    _held(network, channels, first[v[pair[k]]], b[k]),
+                )
+                both = (
+                    f"cells {x} and {y} both have {one}" if one == other else f"cell {x} has {one} and cell {y} {other}"
+                )
+                both = f"cell {x} has {one} and {other}" if x == y else both
+                both += f", which are {network.scale.distance(apart[k])} apart" * bool(apart[k])
+                yield Violation((x, y), f"{both}; the {rule} separation is {network.scale.distance(needed[k])}")
+
+
+def _held(network: CellNetwork, channels: np.ndarray, first: int, rank: int) -> str:
+    """Only GSM's networks tell a cell's first carrier from the others."""
+    role = ("TCH" if rank else "BCCH") if any(network.handover) or network.spreads else "channel"
+    return f"{role} {network.scale.frequency(channels[first + rank])}"
 
 
 def lost_traffic(traffic: np.ndarray, suffered: np.ndarray) -> np.ndarray:

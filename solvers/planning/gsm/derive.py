@@ -1,6 +1,7 @@
 """The whole way from a planner's sheet to a network of cells."""
 
 import math
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from pathlib import Path
 
@@ -10,11 +11,11 @@ from scipy.sparse import coo_array, csr_array
 from solvers.formats import gsm
 from solvers.formats.csv_text import plan_sheet
 from solvers.formats.frequencies import Band, channels_of
-from solvers.formats.sheets.book import Book
+from solvers.formats.plan_table import SEEMS_TO_HOP
 from solvers.formats.sheets.source import MAX_ROWS, Sheet
 from solvers.formats.tables.cells import ESTIMATED, require_room
 from solvers.formats.tables.folder import TODAY, write_folder
-from solvers.formats.tables.neighbours import Neighbours, add_list, add_rows
+from solvers.formats.tables.neighbours import Neighbours, add_identities, add_list, add_rows
 from solvers.formats.tables.sites import WIDEST_SITE_KM
 from solvers.model.arrays import ints
 from solvers.model.cells.network import NO_SEPARATION, CellNetwork, Relations, capacity
@@ -23,8 +24,10 @@ from solvers.model.scale import Scale
 from solvers.planning.assumptions import Assumptions
 from solvers.planning.coverage import Coverage, cover, joined
 from solvers.planning.gsm.carriers import NO_BAND
-from solvers.planning.gsm.finding import find_sheets
+from solvers.planning.gsm.finding import Sheets, Source, find_sheets
 from solvers.planning.gsm.sheet import IF_RIGHT, CellSheet, read_cell_sheet
+from solvers.planning.measured import Measured, read_measured
+from solvers.planning.progress import Progress
 from solvers.planning.propagation import Antennas, path_loss
 
 USUAL_MHZ = 900
@@ -38,15 +41,26 @@ DIGITS = 6
 
 
 @dataclass(frozen=True)
-class Derived:
-    network: CellNetwork
+class Given:
+    """All that the planner's files say."""
+
     cells: CellSheet
+    listed: Neighbours | None
+    measured: Measured | None
+
+
+@dataclass(frozen=True)
+class Derived(Given):
+    network: CellNetwork
     assumed: Assumptions
     """As they were used: with the radio frequency and the kind of damage that the sheet decided."""
     coverage: Coverage
-    listed: Neighbours | None
     mhz: dict[int, float]
     """By band, in the order of the network's domains."""
+    layers: dict[int, tuple[np.ndarray, Antennas]]
+    """Each band's cells, and their antennas. Those of other bands neither serve nor disturb its phones."""
+    weights: np.ndarray
+    """(cells,) of each one's carriers. A relation's damage is a share of the victim times this."""
 
     def write(self, folder: Path) -> list[str]:
         """The network's tables, and today's plan if the sheet has one. Returns their names."""
@@ -54,31 +68,72 @@ class Derived:
 
 
 def derive(
-    source: Path | Book,
+    source: Source,
     band: Band | None,
     assumed: Assumptions,
-    neighbours: Path | Book | None = None,
+    neighbours: Source | None = None,
     checked: bool = False,
+    matrix: Source | None = None,
 ) -> Derived:
-    sheet, lists = find_sheets(source, neighbours)
-    given = None if band is None else channels_of(band)
-    cells = read_cell_sheet(sheet, assumed, given, checked)
-    listed, channels = _listed(cells, lists, checked), _channels(cells, given)
-    scale = Scale(wraps=NO_BAND not in channels and gsm.wraps([own for some in channels.values() for own in some]))
-    domains = {band: np.sort(ints(scale.wholes(own))) for band, own in channels.items()}
-    most = {band: capacity(own, assumed.co_cell) for band, own in domains.items()}
+    offered = None if band is None else channels_of(band)
+    given = read_given(find_sheets(source, neighbours, matrix), assumed, offered, checked)
+    cells, channels = given.cells, channels_by_band(given.cells, offered)
+    for row, today, own in zip(cells.rows, cells.settings, cells.bands.tolist(), strict=True):
+        if today.ma:
+            row.complain(None, SEEMS_TO_HOP)
+        elif today.tchs and today.bcch is None:
+            row.complain("bcch", "a cell with channels needs one BCCH, and this has 0")
+        elif outside := [channel for channel in today.channels if channel not in channels[own]]:
+            row.warn("outside", f"today's channel {outside[0]} is not in the band, so a plan must change it")
+    most = {band: capacity(own, assumed.co_cell) for band, own in _domains(channels)[1].items()}
     room = [most[band] for band in cells.bands.tolist()]
     require_room(cells.rows, None, cells.demand.tolist(), room, f"in the band at --co-cell {assumed.co_cell}")
+    return estimate(given, channels, assumed, Progress())
+
+
+def read_given(
+    sheets: Sheets, assumed: Assumptions, offered: np.ndarray | None, checked: bool, more: tuple[str, ...] = ()
+) -> Given:
+    cells = read_cell_sheet(sheets.cells, assumed, offered, checked, more)
+    measured = read_measured(sheets.measured, cells.ids, cells.traffic is not None) if sheets.measured else None
+    return Given(cells, _listed(cells, sheets.neighbours, checked), measured)
+
+
+def described(cells: CellSheet) -> str:
+    around = ""
+    if cells.middle is not None:
+        north, east = cells.middle.tolist()
+        around = f", around {abs(north):.2f} {'NS'[north < 0]} {abs(east):.2f} {'EW'[east < 0]}"
+    return f"{len(cells.ids):,} cells with {cells.demand.sum():,} carriers on {len(set(cells.sites)):,} sites{around}"
+
+
+def _domains(channels: dict[int, list[int]]) -> tuple[Scale, dict[int, np.ndarray]]:
+    scale = Scale(wraps=NO_BAND not in channels and gsm.wraps([own for some in channels.values() for own in some]))
+    return scale, {band: np.sort(ints(scale.wholes(own))) for band, own in channels.items()}
+
+
+def estimate(given: Given, channels: dict[int, list[int]], assumed: Assumptions, progress: Progress) -> Derived:
+    cells, (scale, domains) = given.cells, _domains(channels)
     require(len(domains) == 1 or not assumed.mhz, "--mhz is for one band; each of this sheet's has its own frequency")
     mhz = {band: assumed.mhz or float(band or USUAL_MHZ) for band in domains}
     assumed = replace(assumed, damage="area" if cells.traffic is None else assumed.damage)
     assumed = replace(assumed, mhz=next(iter(mhz.values()))) if len(mhz) == 1 else assumed
-    coverage = joined([_coverage(cells, band, own, assumed) for band, own in mhz.items()])
+    layers = {band: _layer(cells, band, own, assumed) for band, own in mhz.items()}
+    coverage = joined(
+        [
+            (own, cover(antennas, assumed, progress, f"estimating coverage at {mhz[band]:g} MHz"))
+            for band, (own, antennas) in layers.items()
+        ]
+    )
     if len(shares := coverage.co_channel.data) > MOST_RELATIONS:
         cut = float(np.partition(shares, -MOST_RELATIONS)[-MOST_RELATIONS])
         assumed = replace(assumed, least_share=max(assumed.least_share, math.ceil(cut * 10**4) / 10**4))
+    # Damage counts for each pair of carriers, and a carrier has its part of the cell's traffic.
+    weights = np.ones(len(cells.ids))
+    if cells.traffic is not None and assumed.damage == "traffic":
+        weights = cells.traffic / np.maximum(cells.demand, 1)
     network = CellNetwork(
-        origin=ESTIMATED,
+        origin=ESTIMATED if given.measured is None else "",
         scale=scale,
         spreads=True,
         ids=tuple(cells.ids),
@@ -90,28 +145,36 @@ def derive(
         co_cell=np.full(len(cells.ids), assumed.co_cell),
         co_site=assumed.co_site,
         handover=assumed.handover,
-        relations=_relations(cells, coverage, listed, assumed),
+        relations=_relations(given, coverage, weights, assumed),
         traffic=None if cells.traffic is None else cells.traffic.round(DIGITS)[:, None],
         azimuths=None if np.isnan(cells.bearings).all() else cells.bearings.round(1) % 360,
     )
     if not network.relations.handover.any():
         network = replace(network, handover=(0, 0, 0, 0))
-    return Derived(network, cells, assumed, coverage, listed, mhz)
+    return Derived(cells, given.listed, given.measured, network, assumed, coverage, mhz, layers, weights)
 
 
-def _coverage(cells: CellSheet, band: int, mhz: float, assumed: Assumptions) -> tuple[np.ndarray, Coverage]:
-    """The cells of one band, and how they cover the map. Those of other bands neither serve nor disturb its phones."""
+def _layer(cells: CellSheet, band: int, mhz: float, assumed: Assumptions) -> tuple[np.ndarray, Antennas]:
     own = np.flatnonzero(cells.bands == band)
     loss, slopes = path_loss(mhz, cells.heights[own], assumed)
-    places, at_one_km = cells.places[own], cells.eirp[own] - loss
-    antennas = Antennas(places, cells.bearings[own], cells.beam_widths[own], at_one_km, slopes, assumed.front_to_back)
-    return own, cover(antennas, places[np.unique(np.array(cells.sites)[own], return_index=True)[1]], assumed)
+    return own, Antennas(
+        places=cells.places[own],
+        sites=cells.site_numbers[own],
+        bearings=cells.bearings[own],
+        beam_widths=cells.beam_widths[own],
+        tilts=cells.tilts[own],
+        heights=(cells.heights[own] - assumed.mobile_height) / 1000,
+        at_one_km=cells.eirp[own] - loss,
+        slopes=slopes,
+        front_to_back=assumed.front_to_back,
+    )
 
 
 def _listed(cells: CellSheet, lists: list[Sheet], checked: bool) -> Neighbours | None:
     """The neighbours in the sheet of cells itself, and in the lists. None if there are none."""
     found: Neighbours = {}
-    add_rows(found, cells.rows[0].table, list(enumerate(cells.rows)), cells.ids)
+    add_rows(found, cells.table, list(enumerate(cells.rows)), cells.ids)
+    add_identities(found, cells.rows)
     for sheet in lists:
         add_list(found, sheet, cells.ids)
     if not checked:
@@ -129,12 +192,12 @@ def _require_unmirrored(cells: CellSheet, listed: Neighbours) -> None:
         given, swapped = (np.cos(way - np.radians(cells.bearings[own]))[telling].mean() for way in ways)
         if swapped > max(given, 0) + MIRRORED_BY:
             cause = "the antennas would point at their neighbours if the two coordinates were swapped; are they?"
-            raise cells.rows[0].table.error(f"{cause} {IF_RIGHT}")
+            raise cells.table.error(f"{cause} {IF_RIGHT}")
 
 
-def _channels(cells: CellSheet, given: np.ndarray | None) -> dict[int, list[int]]:
-    """By band. Without any that are given, those that are in use today."""
-    table, used = cells.rows[0].table, {channel for own in cells.today.values() for channel in own}
+def channels_by_band(cells: CellSheet, given: np.ndarray | None) -> dict[int, list[int]]:
+    """Without any that are given, those that are in use today."""
+    table, used = cells.table, {channel for own in cells.settings for channel in own.channels}
     if given is None and not used:
         raise InputError.at(table.place, None, "this names no channels; give the band, as in --frequencies 1..124")
     offered = used if given is None else set(given.tolist())
@@ -142,39 +205,50 @@ def _channels(cells: CellSheet, given: np.ndarray | None) -> dict[int, list[int]
     for band in (band for band, own in channels.items() if not own):
         cause = f"this cell is in the band {band}, which has none of the channels; add some to --frequencies"
         raise cells.rows[int(np.argmax(cells.bands == band))].error(cause)
-    for row, name in zip(cells.rows, cells.ids, strict=True):
-        if outside := [channel for channel in cells.today.get(name, ()) if channel not in offered]:
-            row.warn("outside", f"today's channel {outside[0]} is not in the band, so a plan must change it")
     return channels
 
 
-def _by_pair(values: dict[tuple[int, int], float], count: int) -> csr_array:
+def _shares(given: Given, coverage: Coverage, least: float) -> list[csr_array]:
+    """On the same and on an adjacent channel. A new cell, which no measurement names, keeps its estimate."""
+    cells, estimated = (
+        given.cells,
+        [own.multiply(own >= least) for own in (coverage.co_channel, coverage.adjacent_channel)],
+    )
+    if given.measured is None:
+        return estimated
+    is_new = ~given.measured.named & np.array([not own.channels for own in cells.settings]) & bool(cells.today)
+    shares = []
+    for measured, own in zip(given.measured.shares, map(coo_array, estimated), strict=True):
+        own.data *= is_new[own.row] | is_new[own.col]
+        in_band = {(a, b): share for (a, b), share in measured.items() if cells.bands[a] == cells.bands[b]}
+        shares.append(by_pair(in_band, len(cells.ids)) + own.tocsr())
+    return shares
+
+
+def by_pair(values: Mapping[tuple[int, int], float], count: int) -> csr_array:
     pairs = np.array(list(values), np.int64).reshape(-1, 2)
     return coo_array((np.array(list(values.values()), float), tuple(pairs.T)), shape=(count, count)).tocsr()
 
 
-def _relations(cells: CellSheet, coverage: Coverage, listed: Neighbours | None, assumed: Assumptions) -> Relations:
-    count, hands_over, adjacent = len(cells.ids), coverage.touching, coverage.adjacent_channel
+def _relations(given: Given, coverage: Coverage, weights: np.ndarray, assumed: Assumptions) -> Relations:
+    cells, listed, least = given.cells, given.listed, max(assumed.least_share, 1e-9)
+    count, hands_over, (same, adjacent) = len(cells.ids), coverage.touching, _shares(given, coverage, least)
     if listed is not None:
         # Calls are handed over between bands too, but those cells cannot disturb each other.
         in_band = {(a, b): own for (a, b), own in listed.items() if cells.bands[a] == cells.bands[b]}
         busy = [pair for pair, own in in_band.items() if own is None or own >= assumed.least_handovers]
-        hands_over = _by_pair(dict.fromkeys(busy, 1), count)
-        counts, totals = (_by_pair({pair: n for pair, n in own.items() if n}, count) for own in (in_band, listed))
+        hands_over = by_pair(dict.fromkeys(busy, 1), count)
+        counts, totals = (by_pair({pair: n for pair, n in own.items() if n}, count) for own in (in_band, listed))
         by_handovers = csr_array(assumed.handover_damage * counts / np.maximum(totals.sum(axis=1), 1e-300)[:, None])
-        adjacent = adjacent.maximum(by_handovers)
+        if given.measured is None:
+            adjacent = adjacent.maximum(by_handovers.multiply(by_handovers >= least))
     # Whatever an adjacent channel disturbs, the same channel does.
-    least = max(assumed.least_share, 1e-9)
-    shares = [own.multiply(own >= least) for own in (coverage.co_channel.maximum(adjacent), adjacent)]
+    shares = same.maximum(adjacent), adjacent
     victim, other = map(ints, csr_array(shares[0] + hands_over).sorted_indices().nonzero())
     if len(victim) >= MAX_ROWS:
         raise InputError(f"there are {len(victim):,} relations, and a table holds {MAX_ROWS:,}; raise --least-share")
     co_channel, adjacent_channel, flags = (
         csr_array(own)[victim, other] if len(victim) else np.zeros(0) for own in (*shares, hands_over)
     )
-    # Damage counts for each pair of carriers, and a carrier has its part of the cell's traffic.
-    weights = np.ones(count)
-    if cells.traffic is not None and assumed.damage == "traffic":
-        weights = cells.traffic / np.maximum(cells.demand, 1)
     damage = (np.column_stack([co_channel, adjacent_channel]) * weights[victim, None]).round(DIGITS)
     return Relations(victim, other, flags > 0, np.full(len(victim), NO_SEPARATION), damage[:, None, :])

@@ -1,7 +1,8 @@
-"""Finding a planner's sheet of cells, and the lists of neighbours beside it, by their columns."""
+"""Finding a planner's sheet of cells, and the neighbours and measurements beside it, by their columns."""
 
 from dataclasses import replace
 from pathlib import Path
+from typing import NamedTuple
 
 from solvers.formats.plan_table import HOPPING
 from solvers.formats.sheets.book import Book, files_in, is_tabular, leave_unread, stem_of
@@ -10,37 +11,61 @@ from solvers.formats.sheets.source import Sheet
 from solvers.formats.tables.folder import OF_PAIRS, OTHER_SPREADSHEETS, named_sheets, table_named
 from solvers.formats.tables.neighbours import NEIGHBOURS
 from solvers.model.errors import InputError, require
+from solvers.planning.measured import MEASURED
 
-OF_AN_ANTENNA = ("height", "power", "eirp", "beam_width")
+TILTS = ("tilt", "mechanical_tilt", "electrical_tilt")
+OF_AN_ANTENNA = ("height", "power", "eirp", "gain", "beam_width", *TILTS)
+IDENTIFIERS = ("site", "site_code", "controller", "area_code", "cell_identity")
+"""Beside the cell's name."""
 ON_GLOBE = Form(
     "cells",
     required=("id", "latitude", "longitude"),
-    optional=("site", "azimuth", "demand", "bcch", *OF_AN_ANTENNA, "erlang", "neighbours", "band", *HOPPING),
-    series=("tch", "carrier", "neighbour"),
+    optional=(*IDENTIFIERS, "azimuth", "demand", "bcch", *OF_AN_ANTENNA, "erlang", "neighbours", "band", *HOPPING),
+    series=("tch", "carrier", "neighbour", "neighbour_ci", "neighbour_lac"),
 )
 ON_MAP = replace(ON_GLOBE, required=("id", "x", "y"))
+OF_A_PLAN = ("bsic", "ncc", "bcc", "locked", "forbidden")
+"""Columns that the tables of `derive` have no place for."""
+BY_CARRIER = Form("cells", ("id", "is_bcch", "frequency"))
+
+Source = Path | Book
 
 
-def form_of(sheet: Sheet) -> Form:
-    return ON_MAP if fits(sheet, ON_MAP) and not fits(sheet, ON_GLOBE) else ON_GLOBE
+class Sheets(NamedTuple):
+    cells: Sheet
+    neighbours: list[Sheet]
+    measured: list[Sheet]
 
 
-def find_sheets(source: Path | Book, neighbours: Path | Book | None) -> tuple[Sheet, list[Sheet]]:
+def form_of(sheet: Sheet, more: tuple[str, ...] = ()) -> Form:
+    form = ON_MAP if fits(sheet, ON_MAP) and not fits(sheet, ON_GLOBE) else ON_GLOBE
+    first = (*BY_CARRIER.required[1:], "active") if fits(sheet, BY_CARRIER) else ()
+    return replace(form, optional=(*first, *form.optional, *more))
+
+
+def find_sheets(source: Source, neighbours: Source | None, matrix: Source | None) -> Sheets:
     sheets = _sheets(source)
-    cells, lists = _sheet_of_cells(sheets), []
+    cells, lists, measured = _sheet_of_cells(sheets), [], []
     for sheet in (sheet for sheet in sheets if sheet is not cells):
         name = table_named(sheet.name)
-        if name == "neighbours" or (not fits(sheet, form_of(sheet)) and fits(sheet, NEIGHBOURS)):
-            lists.append(sheet)
-        elif name in OF_PAIRS:
+        if name in ("gap", "gaps", "constraints"):
             raise sheet.error(
-                "derive cannot use this table of rules or damage. Move it away, and give it to solve beside the tables"
+                "this table of rules cannot be used here. Move it away, and give it to solve beside the tables"
             )
+        if name != "neighbours" and (name in OF_PAIRS or fits(sheet, MEASURED)):
+            measured.append(sheet)
+        elif name == "neighbours" or (not fits(sheet, form_of(sheet)) and fits(sheet, NEIGHBOURS)):
+            lists.append(sheet)
+        elif fits(sheet, BY_CARRIER):
+            cause = (
+                f"are these the carriers of {cells.place}? Put the cells' columns into these rows, or move this away"
+            )
+            raise sheet.error(cause)
         elif name == "traffic":
-            cause = "derive reads traffic only from a column of the sheet of cells. Put it there, or rename this"
+            cause = "traffic is read only from a column of the sheet of cells. Put it there, or rename this"
             raise sheet.error(cause)
         else:
-            sheet.leave_unread("it is neither the sheet of cells nor a list of neighbours")
+            sheet.leave_unread("it is not the sheet of cells, nor their neighbours, nor a measured matrix")
     if neighbours is not None:
         given = _sheets(neighbours)
         usable = [sheet for sheet in given if fits(sheet, NEIGHBOURS)] or given[:1]
@@ -53,7 +78,9 @@ def find_sheets(source: Path | Book, neighbours: Path | Book | None) -> tuple[Sh
             if is_tabular(file) and table_named(stem_of(file)) == "neighbours":
                 cause = f"are these the neighbours of {source.name}? Name this with --neighbours, or move it elsewhere"
                 raise InputError.at(file, None, cause)
-    return cells, lists
+    if matrix is not None:
+        measured += [sheet for sheet in _sheets(matrix) if sheet.place not in [own.place for own in measured]]
+    return Sheets(cells, lists, measured)
 
 
 def _sheet_of_cells(sheets: list[Sheet]) -> Sheet:
@@ -70,7 +97,7 @@ def _sheet_of_cells(sheets: list[Sheet]) -> Sheet:
     return chosen[0]
 
 
-def _sheets(source: Path | Book) -> list[Sheet]:
+def _sheets(source: Source) -> list[Sheet]:
     """At least one."""
     if isinstance(source, Book):
         require(source.sheets, "no table is given")

@@ -5,10 +5,12 @@ import re
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from itertools import pairwise
 
 import numpy as np
 
+from solvers.formats.plan_table import ACTIVE
 from solvers.formats.sheets import headers
 from solvers.formats.sheets.ids import Ids
 from solvers.formats.sheets.numbers import METRES
@@ -19,13 +21,16 @@ from solvers.formats.tables.common import define
 from solvers.formats.tables.sites import WIDEST_SITE_KM, Place, sites_of
 from solvers.model.errors import InputError
 from solvers.planning.assumptions import Assumptions
-from solvers.planning.gsm.carriers import read_carriers
-from solvers.planning.gsm.finding import OF_AN_ANTENNA, form_of
+from solvers.planning.gsm.carriers import Setting, read_carriers
+from solvers.planning.gsm.finding import OF_AN_ANTENNA, TILTS, form_of
 
 TALLEST_MAST = 200
 """Metres. The Okumura-Hata model was fitted to masts up to this height."""
 USUAL_DBM = {"power": (30, 49), "eirp": (40, 69)}
 """Powers without a unit that all lie here are in dBm, unless all are as round as watts usually are."""
+STEEPEST = 30
+"""Degrees of tilt."""
+DIPOLE_DBI = 2.15
 IF_RIGHT = "If the coordinates are right, add --coordinates-checked"
 DESERTED = (
     *((-90, -56, -180, 180), (72, 90, -180, 180)),
@@ -37,28 +42,49 @@ Americas, India and western Europe come to lie if their latitudes and longitudes
 
 @dataclass(frozen=True)
 class CellSheet:
-    rows: list[Row]
+    rows_of: list[list[Row]]  # a cell's one row, or one for each carrier with the BCCH's first
     ids: Ids
     sites: list[str]
     places: np.ndarray  # (cells, 2) km east and north
     middle: np.ndarray | None  # the latitude and longitude of 0, 0
     bearings: np.ndarray  # degrees clockwise from the map's north; NaN for all round
     beam_widths: np.ndarray
+    tilts: np.ndarray  # degrees downwards; NaN where unknown
     heights: np.ndarray  # metres
     eirp: np.ndarray  # dBm
     demand: np.ndarray
-    today: dict[str, list[int]]
+    settings: list[Setting]  # today's, without the BSICs
     bands: np.ndarray  # in MHz, or NO_BAND
     traffic: np.ndarray | None  # Erlang
 
+    @cached_property
+    def rows(self) -> list[Row]:
+        return [own[0] for own in self.rows_of]
 
-def read_cell_sheet(sheet: Sheet, assumed: Assumptions, band: np.ndarray | None, checked: bool) -> CellSheet:
-    """If the coordinates are `checked`, places that are only unlikely are not refused."""
-    table, ids = InputTable.of(sheet, form_of(sheet)), Ids()
+    @property
+    def table(self) -> InputTable:
+        return self.rows_of[0][0].table
+
+    @property
+    def today(self) -> dict[str, list[int]]:
+        return {name: own.channels for name, own in zip(self.ids, self.settings, strict=True) if own.channels}
+
+    @cached_property
+    def site_numbers(self) -> np.ndarray:
+        return np.unique(self.sites, return_inverse=True)[1]
+
+
+def read_cell_sheet(
+    sheet: Sheet, assumed: Assumptions, band: np.ndarray | None, checked: bool, more: tuple[str, ...] = ()
+) -> CellSheet:
+    """If the coordinates are `checked`, places that are only unlikely are not refused. It may have `more` columns."""
+    table, ids = InputTable.of(sheet, form_of(sheet, more)), Ids()
     rows = list(table)
     table.finish()
     if not rows:
         raise InputError.at(sheet.place, table.header.line + 1, "the table has no rows")
+    rows_of = _by_cell(rows) if "is_bcch" in table.columns else [[row] for row in rows]
+    rows = [own[0] for own in rows_of]
     _require_columns(table)
     given = [_place(row) for row in rows]
     named = sites_of(rows, _in_km(table, given))
@@ -68,16 +94,34 @@ def read_cell_sheet(sheet: Sheet, assumed: Assumptions, band: np.ndarray | None,
     filled = _filled(rows, given, named)
     table.finish()
     places, turns, middle = _on_map(rows, filled, checked)
-    demand, channels, bands = read_carriers(rows, band)
+    demand, settings, bands = read_carriers(rows_of, band)
     sites, unit = _sites(rows, named, places, ids, checked), _power_unit(rows, assumed)
     widths = np.array([_within(row, "beam_width", 1, 360, assumed.beam_width) for row in rows])
     azimuths = _azimuths(rows, list(zip(sites, bands.tolist(), strict=True)))
     bearings = np.where(widths < 360, (azimuths + turns) % 360, np.nan)
     heights = np.array([_height(row, assumed.height) for row in rows])
     eirp = np.array([_eirp(row, math.isnan(own), unit, assumed) for row, own in zip(rows, bearings, strict=True)])
-    today, traffic = {name: own for name, own in zip(ids, channels, strict=True) if own}, _traffic(rows, demand)
+    tilts, traffic = _tilts(rows, assumed.tilt), _traffic(rows, demand)
     table.finish()
-    return CellSheet(rows, ids, sites, places, middle, bearings, widths, heights, eirp, demand, today, bands, traffic)
+    antennas = bearings, widths, tilts, heights, eirp
+    return CellSheet(rows_of, ids, sites, places, middle, *antennas, demand, settings, bands, traffic)
+
+
+def _by_cell(rows: Sequence[Row]) -> list[list[Row]]:
+    """Of a sheet with a row for each carrier. A cell's other columns are read in the row of its BCCH."""
+    table, cells = rows[0].table, dict[tuple[str, ...], list[Row]]()
+    for name in (name for name in ("bcch", "tch 1", "carrier 1") if name in table.columns):
+        raise table.error(f"both '{table.title('frequency')}' and '{table.title(name)}' give channels; keep one")
+    for row in rows:
+        cells.setdefault(tuple(map(row.text, ("id", "area_code", "site"))), []).append(row)
+        if row.text("active").lower() not in ACTIVE:
+            row.complain("active", "this carrier is not active: is it part of the plan? Delete its row, or this column")
+    for own in cells.values():
+        if (marked := sum(row.flag("is_bcch") for row in own)) != 1:
+            own[0].complain("is_bcch", f"a cell needs one BCCH, and this has {marked}")
+        own.sort(key=lambda row: not row.flag("is_bcch"))
+    table.finish()
+    return list(cells.values())
 
 
 def _require_columns(table: InputTable) -> None:
@@ -112,14 +156,18 @@ def _in_km(table: InputTable, given: Sequence[Place]) -> Sequence[Place]:
 
 
 def _names(rows: Sequence[Row], sites: Sequence[str | None]) -> list[str]:
-    """Sectors that are only numbered within their sites get the site's name before their own."""
-    names = [row.id("id") or row.where for row in rows]
-    joined = [f"{site}-{name}" for site, name in zip(sites, names, strict=True)]
-    if len(set(names)) < len(names) == len(set(joined)) and all(sites) and max(map(len, names)) <= 3:
-        table = rows[0].table
-        repeat = f"the names under '{table.title('id')}' repeat"
-        table.warn("names", f"{repeat}, so cells are named by site too, as in '{joined[0][:40]}'")
-        return joined
+    """Sectors that are only numbered within their sites get the site's name before their own, and CIs their LAC."""
+    names, table = [row.id("id") or row.where for row in rows], rows[0].table
+    prefixes = {
+        "site": sites if max(map(len, names)) <= 3 else [None],
+        "LAC": [row.text("area_code") for row in rows] if all(map(str.isdecimal, names)) else [None],
+    }
+    for kind, own in prefixes.items():
+        joined = [f"{prefix}-{name}" for prefix, name in zip(own, names, strict=False)]
+        if len(set(names)) < len(names) == len(set(joined)) and all(own):
+            repeat = f"the names under '{table.title('id')}' repeat"
+            table.warn("names", f"{repeat}, so cells are named by {kind} too, as in '{joined[0][:40]}'")
+            return joined
     return names
 
 
@@ -205,12 +253,27 @@ def _height(row: Row, default: float) -> float:
 
 
 def _within(row: Row, column: str, least: float, most: float, default: float) -> float:
-    if not row.has(column) or (value := row.real(column)) is None:
+    if not row.has(column) or (value := row.real(column, signed=least < 0)) is None:
         return default
     if not least <= (own := float(value) * METRES.get(row.unit(column), 1.0)) <= most:
         row.complain(column, f"{row.text(column)[:40]} is not from {least} to {most}")
         return default
     return own
+
+
+def _tilts(rows: Sequence[Row], default: float | None) -> np.ndarray:
+    """The mechanical and the electrical one add up, unless their total is given."""
+    table = rows[0].table
+    if len(given := [name for name in TILTS if name in table.columns]) == 2 and given[0] == "tilt":
+        both = f"is '{table.title('tilt')}' the total, or added to '{table.title(given[1])}'?"
+        raise table.error(f"{both} Title it M_TILT or E_TILT, or keep only the total")
+    parts = np.array([[_within(row, name, -STEEPEST, STEEPEST, np.nan) for name in TILTS] for row in rows])
+    tilts = np.where(np.isnan(parts[:, 0]), np.nansum(parts, axis=1), parts[:, 0])
+    if (tilts < 0).sum() > max(1, (tilts > 0).sum()):
+        rows[int(tilts.argmin())].complain(
+            None, "most tilts are negative: do they point up? Write a downtilt as positive"
+        )
+    return np.where(np.isnan(parts).all(axis=1), np.nan if default is None else default, tilts)
 
 
 def _power_column(row: Row) -> str:
@@ -230,7 +293,8 @@ def _power_unit(rows: Sequence[Row], assumed: Assumptions) -> str:
 
 def _eirp(row: Row, all_round: bool, usual_unit: str, assumed: Assumptions) -> float:
     column = _power_column(row)
-    gain = 0 if column == "eirp" else assumed.omni_gain if all_round else assumed.gain
+    gain = _within(row, "gain", -10, 30, assumed.omni_gain if all_round else assumed.gain)
+    gain = 0 if column == "eirp" else gain + DIPOLE_DBI * (row.has("gain") and row.unit("gain") == "dBd")
     if not row.has(column) or (value := row.real(column, signed=True)) is None:
         return assumed.power + gain
     unit, power = row.unit(column) or usual_unit, float(value)

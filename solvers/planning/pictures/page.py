@@ -2,7 +2,6 @@
 
 import base64
 import hashlib
-from collections.abc import Mapping
 from itertools import islice
 from pathlib import Path
 from typing import Any
@@ -10,8 +9,11 @@ from typing import Any
 import jinja2
 import numpy as np
 
+from solvers.model.arrays import ints
+from solvers.model.cells.network import CellNetwork
+from solvers.model.instance import Instance
 from solvers.model.scale import ARFCNS, LOWEST_ARFCN
-from solvers.model.solution import Change
+from solvers.planning.pictures.placing import shapes_of
 from solvers.planning.pictures.scene import COLOURS, MOST_LINES, RAMP, Clash, Scene, View
 
 WEB = Path(__file__).with_name("web")
@@ -38,15 +40,26 @@ def page_of(scene: Scene) -> str:
 
 
 def _data(scene: Scene) -> dict[str, Any]:
-    shapes, layout = scene.shapes, scene.layout
+    layout, of_cells = scene.layout, scene.layout.noun == "cell"
+    shapes = shapes_of(layout, scene.layers) if scene.layers else scene.shapes
     low, number = shapes.ends.min(axis=(0, 1)), {name: k for k, name in enumerate(layout.ids)}
     unit = (float((shapes.ends - low).max()) or 10.0) / SPAN
-    changes, of_cells = scene.kept.changes if scene.kept else (), layout.noun == "cell"
-    turned = scene.kept.turned if scene.kept else {}
+
+    def view(own: View) -> dict[str, Any]:
+        poor = {name: (squares - (*low, 0, 0)) / (unit, unit, unit, 0.01) for name, squares in own.poor.items()}
+        more = {"values": own.values if scene.table else [], "figures": own.figures}
+        return (
+            _view(own, scene.instance)
+            | more
+            | {"poor": {name: ints(own.round()).tolist() for name, own in poor.items()}}
+        )
+
     return {
         "noun": layout.noun,
         "ids": layout.ids,
         "sites": layout.sites,
+        "layers": scene.layers,
+        "unit": scene.unit,
         "ends": np.round((shapes.ends - low) / unit).astype(np.int64).tolist(),
         "radii": np.round(shapes.radii / unit).astype(np.int64).tolist(),
         **{name: getattr(shapes, name).round(2).tolist() for name in ("sizes", "bearings", "widths", "lanes")},
@@ -54,19 +67,13 @@ def _data(scene: Scene) -> dict[str, Any]:
         "wrap": (LOWEST_ARFCN, ARFCNS) if scene.instance.scale.wraps else None,
         "colours": COLOURS,
         "ramp": RAMP,
-        "now": _view(scene.now, of_cells),
-        "before": scene.before and _view(scene.before, of_cells),
-        "changes": [(number[change.id], *_old_and_new(change, turned)) for change in changes],
+        "now": view(scene.now),
+        "before": scene.before and view(scene.before),
+        "changes": [(number[name], *change) for name, *change in scene.changes],
     }
 
 
-def _old_and_new(change: Change, turned: Mapping[str, tuple[str, str]]) -> tuple[Any, Any]:
-    if change.id not in turned:
-        return change.old, change.new
-    return f"{change.old} {turned[change.id][0]}", f"{change.new} {turned[change.id][1]}"
-
-
-def _view(view: View, of_cells: bool) -> dict[str, Any]:
+def _view(view: View, instance: Instance) -> dict[str, Any]:
     hard, soft = view.pairs()
     cut = f"Only the worst {MOST_CLASHES:,} of {len(view.clashes):,} violations are listed."
     return {
@@ -77,16 +84,21 @@ def _view(view: View, of_cells: bool) -> dict[str, Any]:
         "polarisation": view.polarisation if any(view.polarisation) else [],
         "damage": [_short(value) for value in view.damage.tolist()],
         "broken": view.broken.tolist(),
-        "clashes": [_clash(clash, of_cells) for clash in view.clashes[:MOST_CLASHES]],
+        "clashes": _clashes(view.clashes[:MOST_CLASHES], instance),
         "lines": [(*pair, None) for pair in islice(hard, MOST_LINES)]
         + [(*pair, _short(cost)) for pair, cost in islice(soft.items(), MOST_LINES)],
     }
 
 
-def _clash(clash: Clash, of_cells: bool) -> tuple[Any, ...]:
-    """The message is left out where it would only say that one cell disturbs another."""
-    is_plain = of_cells and clash.cost is not None
-    return clash.victims, clash.causes, clash.cost and _short(clash.cost), "" if is_plain else clash.message
+def _clashes(clashes: list[Clash], instance: Instance) -> list[tuple[Any, ...]]:
+    """That one cell disturbs another needs no message, but 1 if equal channels cost, plus 2 if adjacent ones do."""
+    rows = [(own.victims, own.causes, own.cost and _short(own.cost), own.message) for own in clashes]
+    if isinstance(instance, CellNetwork):
+        relations, count = instance.relations, len(instance.ids)
+        keys = relations.victim * count + relations.other
+        costing = dict(zip(keys.tolist(), ((relations.damage.sum(axis=1) > 0) @ (1, 2)).tolist(), strict=True))
+        return [row if row[2] is None else (*row[:3], costing[row[0][0] * count + row[1][0]]) for row in rows]
+    return rows
 
 
 def _short(value: float) -> float:

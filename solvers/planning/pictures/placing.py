@@ -1,6 +1,7 @@
 """Where each cell or link is drawn, and in which shape."""
 
 from collections import Counter, defaultdict
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -32,7 +33,8 @@ class Shapes(NamedTuple):
         return self.ends.shape[1] == 2
 
 
-def shapes_of(layout: Layout) -> Shapes:
+def shapes_of(layout: Layout, layers: Sequence[str] = ()) -> Shapes:
+    """Ids of different `layers` are never drawn together."""
     ends, count = layout.ends.copy(), len(layout.ids)
     unknown, notes = np.isnan(ends).any(axis=(1, 2)), []
     if not (mapped := 2 * int(unknown.sum()) <= count):
@@ -43,7 +45,7 @@ def shapes_of(layout: Layout) -> Shapes:
         notes.append(f"The {layout.noun}s without coordinates, {unknown.sum():,} in all, are in a row at the bottom.")
     together = defaultdict(list)
     for k, own in enumerate(ends.tolist()):
-        together[tuple(sorted(map(tuple, own)))].append(k)
+        together[layers[k] if layers else "", *sorted(map(tuple, own))].append(k)
     azimuths = layout.azimuths if mapped else None
     sizes, bearings, widths, lanes = np.ones(count), np.zeros(count), np.full(count, 360.0), np.zeros(count)
     for members in together.values():

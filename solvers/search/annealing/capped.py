@@ -55,9 +55,10 @@ def anneal_within(best: Incumbent) -> None:
     assert isinstance(goal, WithinCap)
     annealer, work = Annealer(goal.prepared, search.seed), FIRST_RUN
     annealer.choice = best.choice.copy()
+    has_freedom = goal.cap or not np.diff(goal.network.old.start).all()  # what is new moves for nothing
     for number in count():
         paid = avoidable_burdens(goal.network, best.choice)
-        if not (best.improvable and paid.any() and goal.cap):
+        if not (best.improvable and paid.any() and has_freedom):
             break
         usual, loose = float(np.median(paid[paid > 0])), number % 2 == 1
         prepared = goal.steer(best.choice, annealer.prepared, search)

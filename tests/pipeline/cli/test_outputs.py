@@ -30,7 +30,7 @@ def folder(tmp_path, monkeypatch):
 
 @pytest.fixture
 def no_search(monkeypatch):
-    monkeypatch.setattr("solvers.api.solve_within", lambda *_: pytest.fail("the search began"))
+    monkeypatch.setattr("solvers.solving.solve_within", lambda *_: pytest.fail("the search began"))
 
 
 @pytest.mark.parametrize(

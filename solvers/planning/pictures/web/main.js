@@ -13,15 +13,32 @@ function redraw() {
   });
 }
 
+// What had the keyboard's focus may be drawn anew. Then its successor gets it, or else the heading of the details.
 function update(changes) {
+  const focused = document.activeElement;
   Object.assign(state, changes);
-  if ("view" in changes) showView();
-  if ("view" in changes || "channel" in changes) {
+  if ("view" in changes || "layer" in changes) showView();
+  if ("view" in changes || "layer" in changes || "channel" in changes) {
     showChannels();
     order = drawingOrder();
   }
+  if ("chosen" in changes && !matching(byId("find").value).includes(state.chosen) && focused !== byId("find")) {
+    byId("find").value = "";
+    byId("found").hidden = true;
+  }
   showDetails();
   draw();
+  if (focused.isConnected) return;
+  const successor = [...document.querySelectorAll("[data-key]")].find(own => own.dataset.key === focused.dataset.key);
+  (successor ?? byId("details").querySelector("h2") ?? canvas).focus({ preventScroll: true });
+}
+
+// On a phone the details lie over the bottom of the screen, so the map goes to the top.
+function choose(k, layer = {}) {
+  update({ chosen: k, ...layer });
+  if (k === null) return;
+  if (getComputedStyle(byId("details")).position === "fixed") byId("frame").scrollIntoView();
+  else byId("details").scrollIntoView({ block: "nearest" });
 }
 
 // Chooses one, and shows it with those that disturb it most.
@@ -30,8 +47,7 @@ function goTo(k) {
   frame([k, ...others], Math.max(camera.whole, areLines ? 0 : MOST_RADIUS / Math.max(data.radii[k], 50)));
   if (camera.zoom <= 1.3 * camera.whole) frameAll();
   camera.isMoved = true;
-  update({ chosen: k });
-  byId("details").scrollIntoView({ block: "nearest" });
+  choose(k, isShown(k) ? {} : { layer: data.layers[k], channel: null });
 }
 
 function resize() {
@@ -73,7 +89,7 @@ canvas.onpointermove = ({ pointerId, offsetX: x, offsetY: y }) => {
   redraw();
 };
 canvas.onpointerup = event => {
-  if (pointers.delete(event.pointerId) && dragged < DRAG_FROM) update({ chosen: at(event.offsetX, event.offsetY) });
+  if (pointers.delete(event.pointerId) && dragged < DRAG_FROM) choose(at(event.offsetX, event.offsetY));
 };
 canvas.onpointercancel = event => pointers.delete(event.pointerId);
 canvas.onpointerleave = () => byId("tip").hidden = true;
@@ -84,13 +100,16 @@ canvas.addEventListener("wheel", event => {
   redraw();
 }, { passive: false });
 
+// The chosen one stays where it is, if it is on the screen.
+const pivot = () => state.chosen !== null && isVisible(state.chosen) ? middleOf(state.chosen, 0) : [];
 const moves = {
-  in: () => zoomBy(1.6), out: () => zoomBy(1 / 1.6), fit: frameAll,
+  in: () => zoomBy(1.6, ...pivot()), out: () => zoomBy(1 / 1.6, ...pivot()), fit: frameAll,
   ArrowLeft: () => panBy(80, 0), ArrowRight: () => panBy(-80, 0), ArrowUp: () => panBy(0, 80), ArrowDown: () => panBy(0, -80),
 };
-canvas.onkeydown = event => {
-  const move = moves[{ "+": "in", "=": "in", "-": "out" }[event.key] ?? event.key];
-  if (!move || event.ctrlKey || event.metaKey) return;
+document.onkeydown = event => {
+  if (event.key === "Escape") return update({ chosen: null, channel: null });
+  const move = moves[{ "+": "in", "=": "in", "-": "out" }[event.key] ?? (event.target === canvas && event.key)];
+  if (!move || event.ctrlKey || event.metaKey || event.target.matches("#find, select")) return;
   event.preventDefault();
   move();
   redraw();
@@ -102,9 +121,6 @@ for (const id of ["in", "out", "fit"]) {
     draw();
   };
 }
-document.onkeydown = event => {
-  if (event.key === "Escape") update({ chosen: null, channel: null });
-};
 
 byId("lines").onchange = event => update({ lines: event.target.checked });
 byId("channel").onchange = ({ target: { value } }) => update({ channel: value === "" ? null : Number(value) });
@@ -114,7 +130,17 @@ byId("find").oninput = ({ target: { value } }) => {
   byId("found").replaceChildren(...found.length ? [`${found.length} found: `, ...names] : ["No name is like that."]);
   byId("found").hidden = !value.trim() || found.length === 1;
   if (found.length === 1) goTo(found[0]);
+  else update({ chosen: null });
 };
+// Enter goes from one match to the next.
+byId("find").onkeydown = ({ key, target: { value } }) => {
+  const found = key === "Enter" && value.trim() ? matching(value) : [];
+  if (found.length) goTo(found[(found.indexOf(state.chosen) + 1) % found.length]);
+};
+if (byId("poor")) byId("poor").onchange = event => update({ poor: event.target.checked });
+for (const layer of layers.length > 1 ? layers : []) {
+  byId("layers").append(make("button", { onclick: () => update({ layer, chosen: null, channel: null }) }, layer));
+}
 for (const name of data.before ? ["before", "now"] : []) byId(name).onclick = () => update({ view: data[name] });
 
 showChanges();

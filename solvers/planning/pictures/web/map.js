@@ -7,12 +7,14 @@ const areLines = data.ends[0].length === 2;
 const INK = "#1c2330", FADED = "#e9edf2";
 const LEAST_RADIUS = 5, MOST_RADIUS = 30, LABELLED_RADIUS = 19, LANE = 7, MARGIN = 60; // pixels
 const MOST_LABELS = 250, MOST_OF_THE_DAMAGE = 0.9;
+const POOREST = 50, DARKEST = 0.7; // a square that is poor to this percentage is so opaque
 
 function frame(ids, closest = Infinity) {
   const points = ids.flatMap(k => data.ends[k]);
   const [left, right, bottom, top] = [0, 1].flatMap(axis =>
     [Math.min, Math.max].map(pick => points.reduce((best, point) => pick(best, point[axis]), points[0][axis])));
-  const room = [camera.width - 2 * MARGIN, camera.height].map(side => Math.max(side - 2 * MARGIN, camera.height / 3));
+  const margin = Math.min(MARGIN, camera.width / 16);
+  const room = [camera.width - 2 * margin, camera.height].map(side => Math.max(side - 2 * margin, camera.height / 3));
   const zoom = Math.min(room[0] / (right - left), room[1] / (top - bottom), closest);
   Object.assign(camera, { x: (left + right) / 2, y: (bottom + top) / 2, zoom: Number.isFinite(zoom) ? zoom : 1 });
 }
@@ -76,7 +78,7 @@ function middleOf(k, out = 0.72) {
 
 function isVisible(k) {
   const [x, y] = middleOf(k);
-  return x > -MARGIN && y > -MARGIN && x < camera.width + MARGIN && y < camera.height + MARGIN;
+  return isShown(k) && x > -MARGIN && y > -MARGIN && x < camera.width + MARGIN && y < camera.height + MARGIN;
 }
 
 function outline(k) {
@@ -97,8 +99,12 @@ function drawingOrder() {
 
 let order = everyone;
 
-// The topmost shape under a point, or else one that it nearly hits.
+let labels = [];
+
+// The label or the topmost shape under a point, or else a shape that it nearly hits.
 function at(x, y) {
+  const label = labels.find(({ left, middle, width }) => x >= left && x <= left + width && Math.abs(y - middle) <= 6);
+  if (label) return label.k;
   const ratio = canvas.width / camera.width, near = order.filter(k => areLines || isVisible(k)).reverse();
   const isHit = (k, slack) => {
     if (!areLines && Math.hypot(...middleOf(k).map((own, axis) => own - [x, y][axis])) > 2 * MOST_RADIUS) return false;
@@ -134,6 +140,16 @@ function dot([x, y], radius) {
   pen.fill();
 }
 
+function drawPoor() {
+  pen.fillStyle = data.colours.poor;
+  for (const [east, north, side, percent] of state.poor && state.view.poor[state.layer] || []) {
+    const [x, y] = onScreen([east, north]), size = side * camera.zoom;
+    pen.globalAlpha = Math.min(DARKEST, percent / POOREST * DARKEST);
+    pen.fillRect(x - size / 2, y - size / 2, size, size);
+  }
+  pen.globalAlpha = 1;
+}
+
 function drawShape(k) {
   const colour = colourOf(k), isBroken = state.view.broken[k] > 0, isSmall = !areLines && radiusOf(k) < 9;
   outline(k);
@@ -154,7 +170,8 @@ function linesToDraw() {
   if (!state.lines) return [];
   const isLit = k => view.channels[k].some(own => own === channel || areAdjacent(own, channel));
   const isOn = k => view.channels[k].includes(channel);
-  return channel === null ? view.lines : view.lines.filter(([a, b]) => isOn(a) && isLit(b) || isOn(b) && isLit(a));
+  const lines = view.lines.filter(([a]) => isShown(a));
+  return channel === null ? lines : lines.filter(([a, b]) => isOn(a) && isLit(b) || isOn(b) && isLit(a));
 }
 
 function drawLines(lines) {
@@ -171,19 +188,37 @@ function drawLines(lines) {
   pen.globalAlpha = 1;
 }
 
-// A label that would cover an earlier one is left out.
-function drawLabels(ids) {
-  const taken = [];
+// Whether a label would lie on a sector or a disc.
+function liesOn({ left, middle, width }, k) {
+  const [x, y] = onScreen(data.ends[k][0]), radius = radiusOf(k);
+  if (Math.abs(y - middle) > radius + 5 || x + radius < left || x - radius > left + width) return false;
+  for (let along = left; along < left + width + 4; along += 4) {
+    for (const dy of [middle - 5 - y, middle + 5 - y]) {
+      const dx = Math.min(along, left + width) - x, aside = Math.acos(Math.cos(Math.atan2(dy, dx) - angleOf(k)));
+      if (Math.hypot(dx, dy) < radius && aside <= data.widths[k] * Math.PI / 360) return true;
+    }
+  }
+  return false;
+}
+
+// A label stands beyond its sector's arc, or a little to one side, where it covers no other shape or label.
+function drawLabels(ids, shapes) {
+  labels = [];
   Object.assign(pen, { font: "11px system-ui, sans-serif", textBaseline: "middle", textAlign: "left", fillStyle: INK });
   for (const k of new Set(ids)) {
-    const text = data.ids[k].length > 28 ? `${data.ids[k].slice(0, 27)}…` : data.ids[k];
-    const width = pen.measureText(text).width, [x, y] = middleOf(k, 1.05), angle = areLines ? 0 : angleOf(k);
-    const left = x + (Math.cos(angle) - 1) * width / 2 + 2 * Math.cos(angle), middle = y + 7 * Math.sin(angle);
-    if (taken.some(([l, m, w]) => left < l + w + 2 && l < left + width + 2 && Math.abs(middle - m) < 12)) continue;
-    taken.push([left, middle, width]);
+    const text = data.ids[k].length > 28 ? `${data.ids[k].slice(0, 27)}…` : data.ids[k], width = pen.measureText(text).width;
+    const [x, y] = middleOf(k, 1.05), angle = areLines ? 0 : angleOf(k);
+    const placed = turn => ({
+      k, width, left: x + (Math.cos(angle + turn) - 1) * width / 2 + 2 * Math.cos(angle), middle: y + 7 * Math.sin(angle + turn),
+    });
+    const isFree = own => !shapes.some(other => other !== k && liesOn(own, other)) && !labels.some(other =>
+      own.left < other.left + other.width + 2 && other.left < own.left + width + 2 && Math.abs(own.middle - other.middle) < 12);
+    const label = [0, 0.8, -0.8, 1.6, -1.6].map(placed).find(isFree);
+    if (!label) continue;
+    labels.push(label);
     Object.assign(pen, { strokeStyle: "#fbfcfd", lineWidth: 3 });
-    pen.strokeText(text, left, middle);
-    pen.fillText(text, left, middle);
+    pen.strokeText(text, label.left, label.middle);
+    pen.fillText(text, label.left, label.middle);
   }
 }
 
@@ -193,7 +228,8 @@ function draw() {
   pen.clearRect(0, 0, camera.width, camera.height);
   pen.lineJoin = pen.lineCap = "round";
   const visible = order.filter(k => areLines || isVisible(k));
-  const involved = chosen === null ? [] : [chosen, ...lines.map(line => line[1])];
+  const involved = chosen === null ? [] : [chosen, ...lines.map(line => line[1])].filter(isShown);
+  drawPoor();
   if (chosen === null) drawLines(lines);
   pen.globalAlpha = chosen === null || state.channel !== null ? 1 : 0.35;
   visible.forEach(drawShape);
@@ -209,5 +245,5 @@ function draw() {
   }
   const inView = visible.filter(isVisible).reverse();
   const roomy = inView.length > MOST_LABELS ? [] : inView.filter(k => areLines || radiusOf(k) >= LABELLED_RADIUS * data.sizes[k]);
-  drawLabels([...involved.slice(0, 40), ...roomy]);
+  drawLabels([...involved.slice(0, 40), ...roomy], areLines ? [] : inView);
 }

@@ -5,13 +5,17 @@ const data = JSON.parse(document.getElementById("data").textContent);
 const everyone = data.ids.map((_, k) => k);
 const views = [data.now, data.before].filter(Boolean);
 const changed = new Set(data.changes.map(([k]) => k));
-const state = { view: data.now, chosen: null, channel: null, lines: true };
+const state = { view: data.now, chosen: null, channel: null, lines: true, poor: true };
+const layers = [...new Set(data.layers)].sort((a, b) => parseFloat(a) - parseFloat(b));
+const isShown = k => data.layers[k] === state.layer;
+state.layer = layers[0];
 
 // One scale serves before and after, so that their colours compare.
 const mostDamage = views.flatMap(view => view.damage).reduce((a, b) => Math.max(a, b), 0);
 
 for (const view of views) {
-  view.clashes = view.clashes.map(([victims, causes, cost, message]) => ({ victims, causes, cost, message }));
+  view.clashes = view.clashes.map(([victims, causes, cost, why]) =>
+    ({ victims, causes, cost, ...typeof why === "number" ? { sameCosts: why & 1, adjacentCosts: why & 2 } : { message: why } }));
   view.suffers = everyone.map(() => []);
   view.causes = everyone.map(() => []);
   for (const clash of view.clashes) {
@@ -34,13 +38,14 @@ function areAdjacent(one, other) {
 }
 
 function usesOfChannels(view) {
-  const uses = new Map(views.flatMap(own => own.channels.flat()).sort((a, b) => placeOf(a) - placeOf(b)).map(channel => [channel, 0]));
-  for (const channel of view.channels.flat()) uses.set(channel, uses.get(channel) + 1);
+  const inLayer = own => own.channels.filter((_, k) => isShown(k)).flat();
+  const uses = new Map(views.flatMap(inLayer).sort((a, b) => placeOf(a) - placeOf(b)).map(channel => [channel, 0]));
+  for (const channel of inLayer(view)) uses.set(channel, uses.get(channel) + 1);
   return uses;
 }
 
 function worstFirst(view) {
-  const troubled = everyone.filter(k => view.broken[k] || view.damage[k]);
+  const troubled = everyone.filter(k => isShown(k) && (view.broken[k] || view.damage[k]));
   return troubled.sort((a, b) => view.broken[b] - view.broken[a] || view.damage[b] - view.damage[a]);
 }
 

@@ -136,8 +136,8 @@ def test_a_sheet_that_may_mean_two_things_is_refused(titles, rows, band, message
         ({"cells": f"{SHEET},TRX\nA,N,51,4,0,1\nB,N,51,4,,1\n"}, "line 3: .* a sector, or does it send all round"),
         ({"cells": f"{SHEET},TRX\nA,N,51,4,360,1\n"}, "line 2.* does 360 mean north or all round"),
         ({"cells": pair(), "ho": "Source,Target,Count\nA,B,5\nA,B,5\n"}, "line 3: .* do their handovers add up"),
-        ({"cells": pair(), "interference": ",A,B\nA,0,0.5\nB,0,0\n"}, "derive cannot use this table"),
-        ({"cells": pair(), "traffic": "Cell,Erlang\nA,4\n"}, "derive reads traffic only from a column"),
+        ({"cells": pair(), "gaps": ",A,B\nA,0,2\nB,0,0\n"}, "this table of rules cannot be used"),
+        ({"cells": pair(), "traffic": "Cell,Erlang\nA,4\n"}, "traffic is read only from a column"),
         ({"cells": pair(), "neighbours.xls": "?"}, "neighbours.xls: this kind of file cannot be read"),
     ],
 )

@@ -73,10 +73,23 @@ def test_the_loss_over_a_kilometre_is_hatas(mhz, environment, loss):
     assert path_loss(mhz, np.array(30), Assumptions(environment=environment)) == pytest.approx((loss, 35.22), abs=0.01)
 
 
+def towards_the_east(tilt):
+    """An antenna 100 m above the phones."""
+    return Antennas(np.zeros((1, 2)), *np.array([[0, 90, 60, tilt, 0.1, 0, 35]]).T, 20)
+
+
 def test_a_sector_is_3_db_down_at_half_its_beam_and_no_more_than_20_behind():
-    east = Antennas(np.zeros((1, 2)), np.array([90.0]), np.array([60.0]), np.zeros(1), np.array([35.0]), 20)
     points = np.array([(1, 0), (math.sqrt(0.75), 0.5), (math.sqrt(0.75), -0.5), (-1, 0), (10, 0)])
-    assert east.levels(points, np.array([0]))[:, 0] == pytest.approx([0, -3, -3, -20, -35])
+    assert towards_the_east(np.nan).levels(points, np.array([0]))[:, 0] == pytest.approx([0, -3, -3, -20, -35])
+
+
+def test_a_tilted_beam_is_3_db_down_at_5_degrees_from_its_middle():
+    km = 0.1 / np.tan(np.radians([8, 3, 13, 40]))
+    points, antenna, first = np.column_stack([km, 0 * km]), towards_the_east(8), np.array([0])
+    assert (levels := antenna.levels(points, first)[:, 0]) + 35 * np.log10(km) == pytest.approx(
+        [0, -3, -3, -20], abs=1e-3
+    )
+    assert antenna.levels(points[1:2], first, within=km[1] - km[2])[0, 0] >= levels[:3].max()
 
 
 @pytest.mark.parametrize("shadowing", [0, 6])
@@ -275,7 +288,7 @@ def test_the_tables_may_be_a_workbook_that_holds_todays_plan_too(tmp_path, capsy
     facts = json.loads(capsys.readouterr().out)
     assert (facts["frequencies"], facts["carriers"], facts["warnings"]) == ("12..21 step 3", 5, [])
     assert main(["check", book, book]) == 1
-    assert "carrier 0 of cell C1 and carrier 0 of cell 142 are 0 apart" in capsys.readouterr().out
+    assert "cells C1 and 142 both have BCCH 12; the handover separation is 2" in capsys.readouterr().out
 
 
 def test_the_manual_names_every_assumption_and_its_example_breaks_five_rules(tmp_path, capsys):

@@ -98,6 +98,14 @@ def test_a_click_on_a_cell_shows_its_channels_and_who_disturbs_it(page):
     assert page["#details"].text.startswith("Click a cell")
 
 
+def test_an_adjacent_channel_that_costs_nothing_is_not_named(shown, tmp_path):
+    files = {"cells": "id,demand,frequencies\nA,1,1..9\nB,2,1..9\n", "relations": "cell,other,co_channel\nA,B,0.5\n"}
+    plan = written(tmp_path, {"plan": "id,frequency\nA,1\nB,1\nB,2\n"}) / "plan.csv"
+    page = shown("check", written(tmp_path / "net", files), plan)
+    page["#find"].send_keys("A")
+    assert page.rows("#details") == [["B", "same: 1", "0.5"]]
+
+
 def test_a_link_shows_its_polarisation_and_what_a_product_does_to_it(shown, tmp_path):
     plan = written(tmp_path, {"plan": "id,frequency,polarisation\na,1,H\nb,5,V\nc,8,V\nd,8,H\n"}) / "plan.csv"
     page = shown("check", written(tmp_path / "net", RULE_TABLES), plan)
@@ -151,7 +159,7 @@ def test_with_an_old_plan_it_shows_before_and_after(shown, tmp_path):
         "1",
         "0",
     ]
-    assert [row[:2] for row in page.rows("#changes")] == [["Far", "2"]]
+    assert [row[:3] for row in page.rows("#changes")] == [["Far", "BCCH", "2"]]
     assert "Removed: Gone" in page["aside"].text
     page["#before"].click()
     assert page["#summary"].text == "INFEASIBLE, 1 hard rule broken, interference 0.85"

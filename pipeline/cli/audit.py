@@ -1,0 +1,34 @@
+"""Score the values that a planner's sheet has now, rule by rule. The exit status is 1 if a hard one is broken.
+
+freqlab audit cells.xlsx --picture today.html
+"""
+
+import json
+from argparse import ArgumentParser, Namespace
+
+from pipeline.cli.common.arguments import define_picture
+from pipeline.cli.common.running import warned
+from pipeline.cli.common.sheet import define_gsm, define_sheet, facts_of, keywords_of
+
+
+def define(parser: ArgumentParser) -> None:
+    define_sheet(parser)
+    define_picture(parser)
+    define_gsm(parser, plans=False)
+
+
+def run(options: Namespace) -> int:
+    from pipeline.cli.common.ticker import following
+    from pipeline.cli.common.verdict import listing
+    from solvers import api
+
+    with following() as progress:
+        audit = api.audit(**keywords_of(options), progress=progress)
+    if options.json:
+        print(json.dumps({"about": audit.about, **facts_of(audit), "warnings": warned}))
+    else:
+        print(audit.summary)
+        for kind, violations in audit.broken.items():
+            print(f"{kind}:")
+            listing([own.message for own in violations])
+    return int(not audit.feasible)

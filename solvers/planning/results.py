@@ -1,0 +1,137 @@
+"""What `plan` and `audit` return for any kind of network, and their summary in words."""
+
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import dataclass, field
+from decimal import Decimal
+from typing import TYPE_CHECKING, Any, NamedTuple
+
+from solvers.model.score import Violation
+
+if TYPE_CHECKING:
+    from pandas import DataFrame
+
+MOST_NAMED = 12
+
+
+class Figure(NamedTuple):
+    key: str
+    label: str
+    value: float
+    unit: str = ""
+    """A value in % is held as a share."""
+
+    def __str__(self) -> str:
+        if isinstance(self.value, int):
+            return f"{self.value:,}"
+        value = self.value * (100 if self.unit == "%" else 1)
+        digits = format(Decimal(f"{value:.2e}"), "f") if value else "0"
+        return f"{digits}{' ' * (self.unit != '%')}{self.unit}".rstrip()
+
+
+def listed(names: Iterable[str]) -> str:
+    *first, last = names = list(names)
+    if len(names) > MOST_NAMED:
+        first, last = first[: MOST_NAMED - 1], f"{len(names) - MOST_NAMED + 1:,} more"
+    return f"{', '.join(first)} and {last}" if first else last
+
+
+@dataclass(frozen=True)
+class Audit:
+    about: Sequence[str]
+    """The network, and what is assumed of it."""
+    broken: Mapping[str, Sequence[Violation]]
+    """The hard rules that are broken, by kind."""
+    measures: Sequence[Figure]
+    """The one that matters most is first."""
+
+    @property
+    def feasible(self) -> bool:
+        return not self.broken
+
+    @property
+    def figures(self) -> dict[str, float]:
+        return {own.key: own.value for own in self.measures}
+
+    @property
+    def summary(self) -> str:
+        return "\n".join([*self.about, *_aligned(compared([self]))])
+
+
+def compared(audits: Sequence[Audit]) -> list[list[str]]:
+    """A row for each figure and each kind of broken rule: its label, and a column for each audit."""
+    known = {own.key: own for audit in reversed(audits) for own in audit.measures}
+    shown = [{own.key: str(own) for own in audit.measures} for audit in audits]
+    absent = {key: "0" if isinstance(own.value, int) else "-" for key, own in known.items()}
+    rows = [[known[key].label, *(own.get(key, absent[key]) for own in shown)] for key in known]
+    rows.append(["hard rules broken", *(f"{sum(map(len, audit.broken.values())):,}" for audit in audits)])
+    kinds = dict.fromkeys(kind for audit in audits for kind in audit.broken)
+    return rows + [[f"  {kind}", *(f"{len(audit.broken.get(kind, ())):,}" for audit in audits)] for kind in kinds]
+
+
+def _aligned(rows: Sequence[Sequence[str]]) -> list[str]:
+    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
+    return [
+        row[0].ljust(widths[0]) + "".join(own.rjust(3 + width) for own, width in zip(row[1:], widths[1:], strict=True))
+        for row in rows
+    ]
+
+
+class Offer(NamedTuple):
+    """What a plan with more changes has reached."""
+
+    max_changes: int
+    changes: int
+    figure: Figure
+
+
+@dataclass(frozen=True)
+class Planned:
+    verdict: str
+    """`best found`; or without a plan `infeasible`, which is proved, or `none found`."""
+    conflict: Sequence[str] = ()
+    before: Audit | None = None
+    """None if the sheet had no values."""
+    after: Audit | None = None
+    counts: Mapping[str, int] = field(default_factory=dict)
+    """The old values that have changed, by role."""
+    first_values: int = 0
+    """Blanks that were filled. They are no changes."""
+    offers: Sequence[Offer] = ()
+    changes: Sequence[Mapping[str, Any]] = ()
+    """The rows of the list of changes."""
+    frame: "Callable[[], DataFrame] | None" = field(default=None, repr=False)
+
+    @property
+    def feasible(self) -> bool:
+        return self.after is not None
+
+    def to_frame(self) -> "DataFrame":
+        """The new sheet. That of a file has all its values as text."""
+        if self.frame is None:
+            raise ValueError(self.summary)
+        return self.frame()
+
+    @property
+    def remarks(self) -> list[str]:
+        """On the changes."""
+        roles = ", ".join(f"{count:,} {role}" for role, count in self.counts.items())
+        made = f"changes: {sum(self.counts.values()):,}" + f" ({roles})" * bool(roles)
+        lines = [made + f"; blanks filled: {self.first_values:,}" * bool(self.first_values)]
+        if self.offers:
+            lines.append(f"more changes would lower the {self.offers[0].figure.label} to about:")
+        return lines + [f"  {own.figure} with {own.changes:,} (--max-changes {own.max_changes})" for own in self.offers]
+
+    @property
+    def summary(self) -> str:
+        if self.after is None:
+            head = "no plan exists" if self.verdict == "infeasible" else "no plan was found"
+            return "\n  ".join([f"{head}. These do not hold together:", *self.conflict])
+        rows = (
+            [["", "before", "after"], *compared([self.before, self.after])] if self.before else compared([self.after])
+        )
+        return "\n".join([*self.after.about, *_aligned(rows), *self.remarks])
+
+
+class NoPlanError(Exception):
+    def __init__(self, conflict: Sequence[str], is_proved: bool = False) -> None:
+        self.result = Planned("infeasible" if is_proved else "none found", conflict)
