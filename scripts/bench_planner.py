@@ -23,21 +23,12 @@ LINKS, FREQUENCIES, RULES_A_LINK = 10_000, 2000, 10
 
 
 def waiting(folder: Path) -> None:
-    """The README's commands, from an empty cache and then with a full one."""
+    """The README's command, from an empty cache and then with a full one."""
     os.environ["FREQLAB_CACHE"], os.environ["PYTHONDONTWRITEBYTECODE"] = str(folder / "cache"), ""
-    network, plan = folder / "lakeside", folder / "plan.xlsx"
-    outputs = "--plan", plan, "--picture", folder / "plan.html", "--seconds", SECONDS, "--json"
-
-    def beside_the_search(number: int) -> list[float]:
-        target = folder / f"again{number}" if number else network
-        derived = freqlab("derive", ROOT / "examples/lakeside.xlsx", target, "--frequencies", "1..24")
-        solved = freqlab("solve", network, "--keep", network / "current.csv", *outputs)
-        checked = freqlab("check", network, plan)
-        return [derived.seconds, solved.seconds - json.loads(solved.output)["seconds"], checked.seconds]
-
-    first, *later = map(beside_the_search, range(1 + REPEATS))
-    for command, cold, *warm in zip(("derive", "solve", "check"), first, *later, strict=True):
-        print(f"{command}: {cold:.1f} s at first, then {statistics.median(warm):.2f} s")
+    outputs = folder / "new.xlsx", "--changes", folder / "changes.csv", "--picture", folder / "plan.html"
+    command = "plan", ROOT / "examples/riverton.xlsx", *outputs, "--keep", "--seconds", SECONDS
+    cold, *warm = (freqlab(*command).seconds - SECONDS for _ in range(1 + REPEATS))
+    print(f"beside the search: {cold:.1f} s at first, then {statistics.median(warm):.1f} s")
 
 
 def wide(folder: Path) -> None:

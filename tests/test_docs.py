@@ -81,10 +81,8 @@ def test_the_readme_leads_to_every_page():
     assert linked == {page.name for page in (ROOT / "docs").glob("*.md")}
 
 
-def test_the_readmes_planner_commands_are_the_tested_ones_and_write_only_what_git_ignores():
-    commands = re.findall(r"^scripts/run ((?:derive|solve|check) .*)", (ROOT / "README.md").read_text(), re.M)
-    tested = (ROOT / "docs" / "gsm.md").read_text().replace(" --work 2 --workers 1", "")
-    assert len(commands) == 3 and all(f"$ freqlab {command}\n" in tested for command in commands)
-    derive, solve, _ = map(str.split, commands)
-    written = [derive[2], solve[solve.index("--plan") + 1], solve[solve.index("--picture") + 1]]
+def test_the_readmes_planner_command_is_the_tested_one_and_writes_only_what_git_ignores():
+    (command,) = re.findall(r"^scripts/run (plan .*)", (ROOT / "README.md").read_text(), re.M)
+    assert f"$ freqlab {command} --work 2 --workers 1\n" in (ROOT / "docs" / "gsm.md").read_text()
+    written = [word for word in command.split()[2:] if not word.startswith("--")]
     assert {f"/{Path(path).parts[0]}/" for path in written} <= set((ROOT / ".gitignore").read_text().split())

@@ -2,14 +2,16 @@
 
 import os
 import tempfile
+from collections.abc import Sequence
 from itertools import permutations
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
 from solvers.formats.calma import calma_files, rlfap_files
 from solvers.formats.cost259 import assignment_text, is_cost259
-from solvers.formats.csv_text import COLUMNS, plan_csv, plan_sheet
+from solvers.formats.csv_text import COLUMNS, plan_sheet, table_text
 from solvers.formats.files import is_stream, is_workbook, read_text, require_own_kind, write_atomically
 from solvers.formats.roadef import SearchSummary, is_roadef_plan, roadef_plan_text
 from solvers.formats.sheets.book import sheets_in, stem_of
@@ -23,11 +25,18 @@ from solvers.model.plan import HORIZONTAL, Plan, to_plan
 def _content(path: Path, instance: Instance, plan: Plan, effort: SearchSummary | None = None) -> str | bytes:
     if instance.is_polarised and path.suffix.lower() == ".out":
         return roadef_plan_text(instance, plan, effort)
-    if path.suffix.lower() == ".xlsx":
-        from solvers.formats.sheets.writing import workbook_bytes
+    if path.suffix.lower() == ".ass":
+        return assignment_text(instance, plan)
+    return table_bytes(path.suffix, "plan", *plan_sheet(plan))
 
-        return workbook_bytes({"plan": plan_sheet(plan)})
-    return assignment_text(instance, plan) if path.suffix.lower() == ".ass" else plan_csv(plan)
+
+def table_bytes(suffix: str, name: str, header: Sequence[str], rows: Sequence[Sequence[Any]]) -> bytes:
+    """As CSV, unless the suffix is that of a workbook."""
+    if suffix.lower() != ".xlsx":
+        return table_text(header, rows).encode()
+    from solvers.formats.sheets.writing import workbook_bytes
+
+    return workbook_bytes({name: (header, rows)})
 
 
 def write_plan(path: Path, instance: Instance, plan: Plan, effort: SearchSummary | None = None) -> None:

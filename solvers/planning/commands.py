@@ -5,9 +5,8 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from solvers.formats.csv_text import table_text
 from solvers.formats.files import require_own_kind, write_atomically
-from solvers.formats.outputs import require_apart, require_writable
+from solvers.formats.outputs import require_apart, require_writable, table_bytes
 from solvers.formats.sheets.book import TEXT, Book, sheets_in
 from solvers.formats.sheets.source import TextSheet, WorkbookSheet
 from solvers.model.errors import InputError, require
@@ -68,14 +67,10 @@ def plan(source: Path | Book, flags: Mapping[str, Any], job: Job, progress: Prog
     for path in filter(None, (job.new, job.changes, job.picture)):
         path.parent.mkdir(parents=True, exist_ok=True)
     titles, rows = sheet.revision.change_titles, [list(own.values()) for own in result.changes]
-    if job.changes and job.changes.suffix.lower() == ".xlsx":
-        from solvers.formats.sheets.writing import workbook_bytes
-
-        write_atomically(job.changes, workbook_bytes({"changes": (titles, rows)}))
-    elif job.changes:
-        write_atomically(job.changes, table_text(titles, rows))
+    if job.changes:
+        write_atomically(job.changes, table_bytes(job.changes.suffix, "changes", titles, rows))
     if job.new:
-        write_atomically(job.new, sheet.revision.content())
+        write_atomically(job.new, sheet.revision.content(job.new.suffix))
     if job.picture:
         draw(job.picture, drawing())
     return result
@@ -100,17 +95,13 @@ def _require_outputs(job: Job, revision: Revision, inputs: list[Path]) -> None:
         require_own_kind(job.changes, "list of changes", _is_list_of_changes)
     if job.new:
         require_writable(job.new, *inputs, makes_folders=True)
-        require(
-            isinstance(sheet, TextSheet | WorkbookSheet), "a data frame comes back from to_frame(), and not as a file"
-        )
-        suffix = getattr(sheet, "path").suffix.lower()  # noqa: B009
-        if job.new.suffix.lower() not in (suffix, *TEXT * isinstance(sheet, TextSheet)):
-            raise InputError.at(
-                job.new, None, f"the new sheet is of the old one's kind, so its name must end in {suffix}"
-            )
+        if isinstance(sheet, TextSheet | WorkbookSheet):
+            suffix = sheet.path.suffix.lower()
+            if job.new.suffix.lower() not in (suffix, *TEXT * isinstance(sheet, TextSheet)):
+                cause = f"the new sheet is of the old one's kind, so its name must end in {suffix}"
+                raise InputError.at(job.new, None, cause)
         require_own_kind(job.new, "planned copy of this sheet", revision.is_like)
-    if job.new or not isinstance(sheet, WorkbookSheet):
-        revision.require_writable()
+        revision.require_writable(job.new.suffix)
 
 
 def _is_list_of_changes(path: Path) -> bool:

@@ -3,12 +3,14 @@
 import re
 from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
+from decimal import Decimal
 from functools import cache
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+from solvers.formats.outputs import table_bytes
 from solvers.formats.sheets.book import sheets_in
-from solvers.formats.sheets.editing import edited_text, edited_workbook
+from solvers.formats.sheets.editing import Edits, edited_text, edited_workbook
 from solvers.formats.sheets.frames import FrameSheet
 from solvers.formats.sheets.source import Numeric, Sheet, TextSheet, WorkbookSheet
 from solvers.formats.sheets.table import Row
@@ -72,29 +74,35 @@ class Revision:
         blanks = {(row.line, at): "" for row in self.rows for at in added}
         return blanks | {(line, at): self._titles[at] for line in heads for at in added} | self._edits
 
-    def content(self, edits: Mapping[tuple[int, int], str] | None = None) -> bytes:
+    def content(self, suffix: str, edits: Edits | None = None) -> bytes:
+        """A file comes back as what it is, and a data frame as what the `suffix` asks for."""
         sheet, edits = self.table.sheet, self.edits() if edits is None else edits
         if isinstance(sheet, WorkbookSheet):
             return edited_workbook(sheet, edits)
-        assert isinstance(sheet, TextSheet)
-        return edited_text(sheet, self.table.header.delimiter, edits)
+        if isinstance(sheet, TextSheet):
+            return edited_text(sheet, self.table.header.delimiter, edits)
+        titles, rows = self._as_text(edits)
+        typed = [[Decimal(text) if isinstance(text, Numeric) else text for text in row] for row in rows]
+        return table_bytes(suffix, "cells", titles, typed)
 
-    def require_writable(self) -> None:
+    def require_writable(self, suffix: str) -> None:
         """Before any time is spent."""
         places = ((row, name, at) for row in self.rows for name, at in self._at.items())
         blanks = {(row.line, at): "" for row, name, at in places if name not in self._filled_in or not row.has(name)}
-        self.table.sheet.edited(blanks) if isinstance(self.table.sheet, FrameSheet) else self.content(blanks)
+        self.content(suffix, blanks)
+
+    def _as_text(self, edits: Edits) -> tuple[list[str], list[list[str]]]:
+        columns = range(self._width)
+        rows = [[edits.get((row.line, at), (row.cells[at:] or [""])[0]) for at in columns] for row in self.rows]
+        return [self._titles.get(at, "") for at in columns], rows
 
     def to_frame(self) -> "DataFrame":
         from pandas import DataFrame
 
-        edits, columns = self.edits(), range(self._width)
         if isinstance(self.table.sheet, FrameSheet):
-            return self.table.sheet.edited(edits)
-        rows = [
-            [str(edits.get((row.line, at), "".join(row.cells[at : at + 1]))) for at in columns] for row in self.rows
-        ]
-        return DataFrame(rows, columns=[self._titles.get(at, "") for at in columns])
+            return self.table.sheet.edited(self.edits())
+        titles, rows = self._as_text(self.edits())
+        return DataFrame([list(map(str, row)) for row in rows], columns=titles)
 
     def changes(self, sites: Mapping[int, str]) -> list[dict[str, Any]]:
         """A row for each value that is written. `sites` fill the blanks of merged ones, by line."""

@@ -48,7 +48,7 @@ def edited_text(sheet: TextSheet, delimiter: str, edits: Edits) -> bytes:
 
 
 def edited_workbook(sheet: WorkbookSheet, edits: Edits) -> bytes:
-    """Refuses to replace a formula or a merged cell. Other formulas are calculated again when it is next opened."""
+    """Refuses to replace a formula or a merged cell. Excel is asked to calculate the other formulas again."""
     buffer = io.BytesIO()
     with zipfile.ZipFile(io.BytesIO(sheet.data)) as old, zipfile.ZipFile(buffer, "w") as new:
         parts = {name: old.read(name) for name in old.namelist()}

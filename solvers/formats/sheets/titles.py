@@ -17,6 +17,8 @@ VAGUE = ("distance", "value", "channels", "cost")
 """Usual names of our columns that a column of remarks may have too, so they raise no doubt."""
 WORDY = ("band", "bcch", "polarisation", "site")
 """Columns whose values need not be numbers."""
+HARMLESS = ("cell_identity", "area_code", "controller", "site_code")
+"""Columns that only name a row once more, so a title that resembles theirs raises no doubt."""
 SAMPLED = 100
 ALIKE, SHORTEST_COMPARED = 0.8, 6
 """A title is taken for a misspelt name from this similarity on. Shorter synonyms resemble too much to be compared."""
@@ -56,7 +58,7 @@ def _doubt(sheet: Sheet, form: Form, header: Header, at: int, shown: str) -> str
     given = (text.lower() for cells in below for text in cells if text.lower() not in (*NO, *NOTHING))
     values = list(islice(given, SAMPLED))
     has_numbers = any(map(_is_numeric, values))
-    for name in (*form.required, *form.optional):
+    for name in (name for name in (*form.required, *form.optional) if name not in HARMLESS):
         names = [own for k, own in enumerate(headers.names_for(form.name, name)) if not k or own not in VAGUE]
         if name in header.columns:
             if name in SINGLE and title.key in names and headers.may_have(name, title.unit):
@@ -92,5 +94,6 @@ def _is_covered(name: str, header: Header) -> bool:
     """Whether other columns give what this one would."""
     others = {"power": ("eirp",), "eirp": ("power",), "demand": ("tch 1", "carrier 1")}
     others |= {"tilt": ("mechanical_tilt", "electrical_tilt"), "gain": ("eirp",), "bsic": ("bcc",)}
+    others |= {"mechanical_tilt": ("tilt",), "electrical_tilt": ("tilt",)}
     others |= {"other": ("neighbours", "neighbour 1"), "neighbours": ("other", "neighbour 1")}
     return any(other in header.columns for other in others.get(name, ()))

@@ -150,7 +150,7 @@ HINTS = {
     "power": "power|pwr|^ei?rp",
     "site": "site(name|id|no|code)",
     "tch": "^tch(?!.*(num|count|traffic|drop|block|cong|erl|avail))",
-    "tilt": "tilt",
+    **dict.fromkeys(("tilt", "mechanical_tilt", "electrical_tilt"), "tilt"),
     "weight": "weight|penalt",
 }
 """Parts of a title which show that it may stand for a column that the table lacks."""

@@ -211,6 +211,8 @@ class ChannelStage:
                 yield f"{name} is locked on {part.role} {network.text(part.old)}"
         for (needs, allowed), names in wanting.items():
             yield f"{listed(names)} {'each need' if len(names) > 1 else 'needs'} {needs} from {network.text(allowed)}"
+        if any(network.sub_bands[network.bands[part.cell]].are_todays for part in parts):
+            yield "the sub-bands are as today; --bcch and --tch give others"
 
     def _rules(self, parts: Sequence[Part]) -> Iterator[str]:
         network, ids, assumed = self.network, self.network.ids, self.network.derived.assumed

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
+from functools import cached_property
 from pathlib import Path
 
 import numpy as np
@@ -47,6 +48,19 @@ class Given:
     cells: CellSheet
     listed: Neighbours | None
     measured: Measured | None
+
+    @cached_property
+    def is_new(self) -> np.ndarray:
+        """(cells,) those without channels, among others that have some."""
+        is_blank = np.array([not own.channels for own in self.cells.settings])
+        return is_blank & ~is_blank.all()
+
+    @cached_property
+    def without_list(self) -> np.ndarray:
+        """(cells,) those whose neighbours are guessed: all without a list, and else the new ones that it lacks."""
+        if self.listed is None:
+            return np.ones_like(self.is_new)
+        return self.is_new & ~np.isin(np.arange(len(self.is_new)), list(self.listed))
 
 
 @dataclass(frozen=True)
@@ -216,13 +230,18 @@ def _shares(given: Given, coverage: Coverage, least: float) -> list[csr_array]:
     )
     if given.measured is None:
         return estimated
-    is_new = ~given.measured.named & np.array([not own.channels for own in cells.settings]) & bool(cells.today)
     shares = []
-    for measured, own in zip(given.measured.shares, map(coo_array, estimated), strict=True):
-        own.data *= is_new[own.row] | is_new[own.col]
+    for measured, own in zip(given.measured.shares, estimated, strict=True):
         in_band = {(a, b): share for (a, b), share in measured.items() if cells.bands[a] == cells.bands[b]}
-        shares.append(by_pair(in_band, len(cells.ids)) + own.tocsr())
+        shares.append(by_pair(in_band, len(cells.ids)) + _around(own, given.is_new & ~given.measured.named))
     return shares
+
+
+def _around(matrix: csr_array, marked: np.ndarray) -> csr_array:
+    """Only its entries in the row or the column of a marked cell."""
+    entries = coo_array(matrix, copy=True)
+    entries.data *= marked[entries.row] | marked[entries.col]
+    return entries.tocsr()
 
 
 def by_pair(values: Mapping[tuple[int, int], float], count: int) -> csr_array:
@@ -237,7 +256,7 @@ def _relations(given: Given, coverage: Coverage, weights: np.ndarray, assumed: A
         # Calls are handed over between bands too, but those cells cannot disturb each other.
         in_band = {(a, b): own for (a, b), own in listed.items() if cells.bands[a] == cells.bands[b]}
         busy = [pair for pair, own in in_band.items() if own is None or own >= assumed.least_handovers]
-        hands_over = by_pair(dict.fromkeys(busy, 1), count)
+        hands_over = by_pair(dict.fromkeys(busy, 1), count) + _around(hands_over, given.without_list)
         counts, totals = (by_pair({pair: n for pair, n in own.items() if n}, count) for own in (in_band, listed))
         by_handovers = csr_array(assumed.handover_damage * counts / np.maximum(totals.sum(axis=1), 1e-300)[:, None])
         if given.measured is None:

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cache, cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -72,8 +72,7 @@ class Network:
     @cached_property
     def place(self) -> Callable[[int], int]:
         """From a channel to a number that rises with its frequency."""
-        used = (*(own.channels for own in self.today), *(own.bcch | own.tch for own in self.sub_bands.values()))
-        return {channel: self.scale.place(channel) for channel in set().union(*used)}.__getitem__
+        return cache(self.scale.place)
 
     def text(self, channels: Iterable[int]) -> str:
         return frequencies_text(ints(sorted(map(self.place, channels))), self.scale) or "none"
@@ -107,12 +106,11 @@ class Network:
     def neighbourhoods(self) -> csr_array:
         """Each row marks a cell and its neighbours, of any band and in either direction."""
         derived, count = self.derived, len(self.ids)
-        pairs = list(derived.listed or map(tuple, self.handovers.tolist()))
-        for band, (others, antennas) in derived.layers.items() if derived.listed is None else ():
-            beneath = overlying(
-                derived.coverage, np.flatnonzero(derived.cells.bands != band), antennas, derived.assumed.least_level
-            )
-            pairs += [(cell, others[other]) for cell, other in beneath]
+        pairs, guessed = [*(derived.listed or ()), *map(tuple, self.handovers.tolist())], derived.without_list
+        for band, (others, antennas) in derived.layers.items() if guessed.any() else ():
+            cells = np.flatnonzero(derived.cells.bands != band)
+            beneath = overlying(derived.coverage, cells, antennas, derived.assumed.least_level)
+            pairs += [(cell, others[other]) for cell, other in beneath if guessed[cell] or guessed[others[other]]]
         marks = by_pair(dict.fromkeys(pairs, 1), count)
         return csr_array((marks + marks.T + eye_array(count)) > 0)
 
@@ -130,6 +128,8 @@ def read_network(
     lists = Lists(cells.table, "forbidden", is_channel) if "forbidden" in cells.table.columns else None
     forbidden = [frozenset(value for row in rows for value in wholes_in(row, lists)) for rows in cells.rows_of]
     locked = [any([row.flag("locked") for row in rows]) for rows in cells.rows_of]  # noqa: C419 (each may be wrong)
+    for row in (cells.rows[k] for k in np.flatnonzero(cells.demand == 0) if cells.rows[k].text("bcch").strip("0-")):
+        row.complain("demand", "this cell has a BCCH and no TRX: is it on air? Count the BCCH's TRX too, or clear it")
     cells.table.finish()
     today = [own._replace(bsic=bsic) for own, bsic in zip(cells.settings, bsics.today, strict=True)]
     named = {

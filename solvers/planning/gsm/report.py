@@ -80,7 +80,8 @@ class Report:
             where = f"all carriers on {network.text(own.bcch)}" if own.bcch == own.tch else where
             lines.append(f"{band} MHz: " * (band != NO_BAND) + where)
         source = "interference as measured" if derived.measured else "interference estimated without terrain"
-        lines.append(f"{source}, neighbours {'guessed' if derived.listed is None else 'as listed'}")
+        listed = "as listed" + ", and guessed for new cells" * bool(derived.without_list.any())
+        lines.append(f"{source}, neighbours {'guessed' if derived.listed is None else listed}")
         if not network.bsics.are_planned:
             lines.append("no BSICs: the sheet has no column for them; --ncc adds one")
         return [described(derived.cells), *(f"  {line}" for line in lines)]

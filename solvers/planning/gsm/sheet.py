@@ -19,6 +19,7 @@ from solvers.formats.sheets.source import Sheet
 from solvers.formats.sheets.table import InputTable, Row
 from solvers.formats.tables.common import define
 from solvers.formats.tables.sites import WIDEST_SITE_KM, Place, sites_of
+from solvers.model.arrays import ints
 from solvers.model.errors import InputError
 from solvers.planning.assumptions import Assumptions
 from solvers.planning.gsm.carriers import Setting, read_carriers
@@ -71,7 +72,7 @@ class CellSheet:
 
     @cached_property
     def site_numbers(self) -> np.ndarray:
-        return np.unique(self.sites, return_inverse=True)[1]
+        return ints(map(Ids().add, self.sites))
 
 
 def read_cell_sheet(

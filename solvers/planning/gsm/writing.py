@@ -93,8 +93,8 @@ class Writer:
                     own.append(new.bcch)
                 elif coming:
                     own.append(coming.pop(0))
-                elif value == 0 and value not in was:  # it fills an unused column
-                    own.append(0)
+                elif value not in was and (value == 0 or (old.ma and old.ma == new.ma)):  # a filler, or nominal
+                    own.append(value)
         for own in (own for own in values if not own and coming):
             own.append(coming.pop(0))
         while coming and not self._takes_lists:

@@ -119,7 +119,10 @@ def test_a_workbook_keeps_its_chart_its_formulas_and_its_formats(tmp_path):
     plan(old, new, changes=tmp_path / "changes.xlsx")
     before, after = parts(old), parts(new)
     assert list(before) == list(after) and any("chart" in name for name in after)
-    assert {name for name in before if before[name] != after[name]} <= {"xl/worksheets/sheet2.xml", "xl/workbook.xml"}
+    assert {name for name in before if before[name] != after[name]} <= {
+        "xl/worksheets/sheet2.xml",
+        "xl/workbook.xml",
+    }
     sheet = load_workbook(new)["Cells"]
     assert sheet["D2"].value in (4, 7) and (sheet["D2"].number_format, sheet["E2"].value) == ("000", "01")
     assert (sheet["G1"].value, sheet["G1"].fill.fgColor.rgb) == ("TCH2", "00FF0000")
@@ -160,13 +163,14 @@ def test_the_examples_changes_lead_to_the_new_workbook_and_back(tmp_path):
     )
 
 
-def test_a_frame_comes_back_as_a_frame():
+def test_a_frame_comes_back_as_a_frame(tmp_path):
     old = pd.DataFrame(
         {"Cell": ["007", "B"], "x (km)": [0, 30], "y (km)": 0, "BCCH": [1, 9], "TRX": [2, 1]}, index=[5, 3]
     )
-    copy, result = old.copy(), plan(old, frequencies=[1, 4])
+    copy, result = old.copy(), plan(old, tmp_path / "new.xlsx", frequencies=[1, 4])
     new = result.to_frame()
     assert old.equals(copy) and new.drop(columns=["BCCH", "TCH1"]).equals(old.drop(columns="BCCH"))
     assert new["BCCH"].dtype == old["BCCH"].dtype and new["TCH1"].tolist() == [4, pd.NA]
     assert [(own["Cell"], own["role"]) for own in result.changes] == [("007", "TCH"), ("B", "BCCH")]
+    assert [own.value for own in load_workbook(tmp_path / "new.xlsx").active[2]] == ["007", 0, 0, 1, 2, 4]
     assert solvers.audit(new, resolution=4, handover=(0, 0, 0, 0)).feasible

@@ -150,6 +150,8 @@ def test_the_plan_follows_the_matrix_and_a_new_cell_the_estimate(tmp_path):
         ("BCCH,TCH,HSN", ["1,10 20,4", "5,,"], {}, "line 2: are these TCHs carriers, or a list"),
         ("BCCH,MA", ["1,10 20", "5,"], {}, "line 2: this cell has neither a count of TRXs nor MAIOs"),
         ("TRX,BCCH,MA,MAIO", ["2,1,10 20,0 1", "1,5,,"], {}, "line 2.* are its 2 MAIOs for all its TRXs"),
+        ("TRX,BCCH", ["0,1", "1,5"], {}, "line 2.* has a BCCH and no TRX"),
+        ("BCCH,M_TILT,RET tilt", ["1,4,2", "5,6,2"], {}, "unknown column 'RET tilt'"),
         ("BCCH,Tilt", ["1,-4", "5,-6"], {}, "most tilts are negative"),
         ("BCCH,Tilt,E_TILT", ["1,4,2", "5,6,2"], {}, "is 'Tilt' the total, or added to 'E_TILT'"),
         ("BCCH", ["1", "5"], {"matrix": ",A,B\nA,,35\nB,2,\n"}, "line 2.* is 35 a percentage, or traffic"),

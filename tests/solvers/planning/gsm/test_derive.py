@@ -55,7 +55,7 @@ def damages(network):
 
 
 def test_two_cells_agree_with_the_calculation_by_hand(tmp_path):
-    """The calculation is that of docs/gsm.md."""
+    """The calculation is that of docs/estimate.md."""
     reach, k = 10 ** ((43 + 11 + 95 - 126.40) / 35.22), 10 ** (9 / 35.22)
     served = math.pi * reach**2 - (reach**2 * math.acos(1 / reach) - math.sqrt(reach**2 - 1))
     share = 1 - math.pi * (2 * k / (k**2 - 1)) ** 2 / served
@@ -292,7 +292,7 @@ def test_the_tables_may_be_a_workbook_that_holds_todays_plan_too(tmp_path, capsy
 
 
 def test_the_manual_names_every_assumption_and_its_example_breaks_five_rules(tmp_path, capsys):
-    manual = (ROOT / "docs" / "gsm.md").read_text().partition("## Assumptions")[2]
+    manual = (ROOT / "docs" / "estimate.md").read_text().partition("## Assumptions")[2]
     assert [own.name for own in fields(Assumptions) if f"`{flag_of(own.name)}`" not in manual] == []
     assert main(["derive", str(ROOT / "examples" / "lakeside.xlsx"), str(tmp_path), "--frequencies=24"]) == 0
     assert "the column 'BSIC' is not read" in capsys.readouterr().err

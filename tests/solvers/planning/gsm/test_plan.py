@@ -91,6 +91,12 @@ def test_a_new_cell_takes_the_least_disturbed_channel_though_nothing_may_change(
     assert planned(tmp_path, rows, [("C", "D")], keep=True)[1][0]["BCCH"] == "9"
 
 
+def test_a_new_cell_that_the_list_of_neighbours_lacks_gets_guessed_ones(tmp_path):
+    rows = row_of_sites("TRX,BCCH", "1,", "1,2", "1,9")
+    result, _ = planned(tmp_path, rows, [("B", "C")], frequencies="1..3 9", keep=True, least_share=1)
+    assert result.changes[0]["new"] == "9" and "guessed for new cells" in result.summary
+
+
 @pytest.mark.parametrize(("weight", "counts"), [(3, {"TCH": 2}), (1, {"BCCH": 1})])
 def test_two_tchs_change_sooner_than_one_bcch(weight, counts, tmp_path):
     rows = row_of_sites("BCCH,TCH", "1,10", "10,", "20,10")
