@@ -74,7 +74,7 @@ def _facts(derived: "Derived") -> dict[str, Any]:
 
 
 def _print(derived: "Derived", facts: dict[str, Any], options: Namespace) -> None:
-    from solvers.planning.gsm.derive import described
+    from solvers.planning.gsm.given import described
 
     print(described(derived.cells))
     notes = [f"{count:,} in the {band} MHz band" for band, count in facts["bands"].items() if len(facts["bands"]) > 1]

@@ -70,8 +70,9 @@ class Channels:
             elif repeated := [values for values in found[1:] if found[0] and found[0][0] in values]:
                 row.warn("repeated", f"the BCCH {found[0][0]} is among the other channels too, and is counted once")
                 repeated[0].remove(found[0][0])
+        is_blank = not found[0] and not any(map(any, found))
         for values in zeros:
-            if not found[0] or (demand is not None and sum(map(len, found)) > demand):
+            if is_blank or (demand is not None and sum(map(len, found)) + (not found[0]) > demand):
                 row.warn("zero", "a 0 is read as no carrier, because the cell has no more")
                 values.clear()
         return found[0][:1], [value for values in (found[0][1:], *found[1:]) for value in values]

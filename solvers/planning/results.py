@@ -124,8 +124,10 @@ class Planned:
     @property
     def summary(self) -> str:
         if self.after is None:
-            head = "no plan exists" if self.verdict == "infeasible" else "no plan was found"
-            return "\n  ".join([f"{head}. These do not hold together:", *self.conflict])
+            head = (
+                "no plan exists. These do not hold together:" if self.verdict == "infeasible" else "no plan was found:"
+            )
+            return "\n  ".join([head, *self.conflict])
         rows = (
             [["", "before", "after"], *compared([self.before, self.after])] if self.before else compared([self.after])
         )

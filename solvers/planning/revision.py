@@ -96,6 +96,17 @@ class Revision:
         rows = [[edits.get((row.line, at), (row.cells[at:] or [""])[0]) for at in columns] for row in self.rows]
         return [self._titles.get(at, "") for at in columns], rows
 
+    def as_sheet(self) -> Sheet:
+        """The new one, to be read again."""
+        old, lines = (
+            self.table.sheet,
+            {line: list(cells) for line, cells in self.table.sheet.records(self.table.header.delimiter)},
+        )
+        for (line, at), text in self.edits().items():
+            lines[line] += [""] * (at + 1 - len(lines[line]))
+            lines[line][at] = text
+        return Sheet(old.name, old.place, lambda: list(lines.items()), self.table.header.delimiter)
+
     def to_frame(self) -> "DataFrame":
         from pandas import DataFrame
 

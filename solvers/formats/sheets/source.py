@@ -32,8 +32,9 @@ class Sheet:
 
     noun = "sheet"
 
-    def __init__(self, name: str, place: str, load: Callable[[], list[Record]] = list) -> None:
-        self.name, self.place, self._load = name.strip(), place, load
+    def __init__(self, name: str, place: str, load: Callable[[], list[Record]] = list, delimiter: str = SPLIT) -> None:
+        """`delimiter` is that which its cells were split at."""
+        self.name, self.place, self._load, self._delimiter = name.strip(), place, load, delimiter
 
     def error(self, cause: str) -> InputError:
         return InputError.at(self.place, None, cause)
@@ -48,7 +49,7 @@ class Sheet:
     @property
     def delimiters(self) -> list[str]:
         """Those that it may have."""
-        return [SPLIT]
+        return [self._delimiter]
 
     @property
     def unfinished_line(self) -> int | None:

@@ -52,6 +52,11 @@ class Bsics:
         return bases if any(own[0] is not None for own in self._written) else bases[:1]
 
     @property
+    def notation(self) -> str:
+        """The one that values are read and written in."""
+        return next(name for name, base in BASES.items() if base == self._bases[0])
+
+    @property
     def is_ambiguous(self) -> bool:
         """Whether some cell cannot have all BCCs for that reason."""
         return any(len(self.allowed(cell)) < 8 for cell in range(len(self.ncc)))
@@ -70,7 +75,7 @@ class Bsics:
         """For a message."""
         if (columns := self._rows[0].table.columns.keys() & COLUMNS) and "bsic" not in columns:
             return f"{bsic // 8}-{bsic % 8}"
-        return f"{self.number(bsic):0{1 + (self._bases[0] == BASES['octal'])}}"
+        return f"{self.number(bsic):0{1 + (self.notation == 'octal')}}"
 
     def values(self, cell: int, bsic: int) -> dict[str, int]:
         """By column. The sheet may lack one of them so far."""

@@ -78,7 +78,7 @@ def read_carriers(rows_of: Sequence[Sequence[Row]], given: np.ndarray | None) ->
             bcch, tchs = (_wholes(row, own) for own in channels.by_role(row, count))
         bcchs.append(bcch)
         others.append(tchs)
-    uncounted = [(rows[k], bcchs[k], others[k]) for k, count in enumerate(counts) if count is None and bcchs[k]]
+    uncounted = [(rows[k], bcchs[k], others[k]) for k, count in enumerate(counts) if count is None]
     _drop_fillers(uncounted, given)
     cells = [_cell(*own, ma, maio) for own in zip(rows_of, counts, bcchs, others, strict=True)]
     table.finish()
@@ -115,13 +115,13 @@ def _cell(
 
 def _drop_fillers(cells: list[tuple[Row, list[int], list[int]]], given: np.ndarray | None) -> None:
     """Some planners fill unused columns with 0, which is also a channel of E-GSM. These cells have no count to tell."""
-    has_extended = any(bcch == [0] or max(bcch + tchs) >= LOWEST_ARFCN for _, bcch, tchs in cells)
+    has_extended = any(bcch == [0] or max(bcch + tchs, default=0) >= LOWEST_ARFCN for _, bcch, tchs in cells)
     is_extended = has_extended or (given is not None and 0 in given)
     zeros = [(row, bcch, tchs) for row, bcch, tchs in cells if 0 in tchs]
     fills = any((bcch + tchs).count(0) > 1 for _, bcch, tchs in zeros) or 3 * len(zeros) > max(6, len(cells))
     doubtful = []
     for row, bcch, tchs in zeros:
-        if is_extended and gsm.band_of(bcch[0]) == 900:
+        if is_extended and gsm.band_of((bcch or [max(tchs)])[0]) == 900:
             doubtful.append(row)
         else:
             row.warn("zero", "a 0 is read as no carrier, because this cell's band has no channel 0")

@@ -12,10 +12,10 @@ from typing import NamedTuple
 import numpy as np
 
 from solvers.model.arrays import group_by, ints, starts
-from solvers.model.cells.network import NO_SEPARATION, Relations, capacity
+from solvers.model.cells.network import NO_SEPARATION, CellNetwork, Relations, capacity
 from solvers.planning.gsm.carriers import Setting
 from solvers.planning.gsm.checker import BCCH, MA, TCH
-from solvers.planning.gsm.hopping import entry_gap, reach_of
+from solvers.planning.gsm.lists import entry_gap, reach_of
 from solvers.planning.gsm.network import Network
 from solvers.planning.results import listed
 from solvers.planning.stages import cells_of, id_of, numbers_in, pairs_of
@@ -66,6 +66,7 @@ class ChannelStage:
         self.parts = self._without_the_distant(parts)
         self.crowded = [line for k, part in enumerate(self.parts) for line in self._crowding(k, part)]
         """What does not fit even by itself. Then there is no instance."""
+        self.instance: CellNetwork | None = None
         if not self.parts or self.crowded:
             return
         # Wide holes, such as that between two bands, close up, which keeps the searches' rows short.
@@ -206,7 +207,10 @@ class ChannelStage:
                 needs = hops if part.role == MA else " and ".join(fixed)
                 wanting[needs, part.allowed].append(name)
             elif part.role == MA:
-                yield f"{name} hops over {network.text(self._kept[part.cell].ma)}"
+                yield (
+                    f"{name} hops over {network.text(self._kept[part.cell].ma)}"
+                    + ", and is locked" * network.locked[part.cell]
+                )
             else:
                 yield f"{name} is locked on {part.role} {network.text(part.old)}"
         for (needs, allowed), names in wanting.items():

@@ -1,9 +1,8 @@
-"""The whole way from a planner's sheet to a network of cells."""
+"""From a planner's sheet to a network of cells, with the damage between them."""
 
 import math
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
-from functools import cached_property
 from pathlib import Path
 
 import numpy as np
@@ -13,11 +12,9 @@ from solvers.formats import gsm
 from solvers.formats.csv_text import plan_sheet
 from solvers.formats.frequencies import Band, channels_of
 from solvers.formats.plan_table import SEEMS_TO_HOP
-from solvers.formats.sheets.source import MAX_ROWS, Sheet
+from solvers.formats.sheets.source import MAX_ROWS
 from solvers.formats.tables.cells import ESTIMATED, require_room
 from solvers.formats.tables.folder import TODAY, write_folder
-from solvers.formats.tables.neighbours import Neighbours, add_identities, add_list, add_rows
-from solvers.formats.tables.sites import WIDEST_SITE_KM
 from solvers.model.arrays import ints
 from solvers.model.cells.network import NO_SEPARATION, CellNetwork, Relations, capacity
 from solvers.model.errors import InputError, require
@@ -25,42 +22,17 @@ from solvers.model.scale import Scale
 from solvers.planning.assumptions import Assumptions
 from solvers.planning.coverage import Coverage, cover, joined
 from solvers.planning.gsm.carriers import NO_BAND
-from solvers.planning.gsm.finding import Sheets, Source, find_sheets
-from solvers.planning.gsm.sheet import IF_RIGHT, CellSheet, read_cell_sheet
-from solvers.planning.measured import Measured, read_measured
+from solvers.planning.gsm.finding import Source, find_sheets
+from solvers.planning.gsm.given import Given, channels_by_band, read_given
+from solvers.planning.gsm.sheet import CellSheet
 from solvers.planning.progress import Progress
 from solvers.planning.propagation import Antennas, path_loss
 
 USUAL_MHZ = 900
 MOST_RELATIONS = 3_000_000
 """Relations with damage. `least_share` is raised to keep to this, so that their table can be read back."""
-LEAST_WITNESSES, MIRRORED_BY = 12, 0.3
-"""Swapped coordinates are suspected only if so many cells have neighbours, and swapping raises by so much the mean
-cosine between an antenna's azimuth and the way to its neighbours."""
 DIGITS = 6
 """Decimals of a damage, and of a place in km."""
-
-
-@dataclass(frozen=True)
-class Given:
-    """All that the planner's files say."""
-
-    cells: CellSheet
-    listed: Neighbours | None
-    measured: Measured | None
-
-    @cached_property
-    def is_new(self) -> np.ndarray:
-        """(cells,) those without channels, among others that have some."""
-        is_blank = np.array([not own.channels for own in self.cells.settings])
-        return is_blank & ~is_blank.all()
-
-    @cached_property
-    def without_list(self) -> np.ndarray:
-        """(cells,) those whose neighbours are guessed: all without a list, and else the new ones that it lacks."""
-        if self.listed is None:
-            return np.ones_like(self.is_new)
-        return self.is_new & ~np.isin(np.arange(len(self.is_new)), list(self.listed))
 
 
 @dataclass(frozen=True)
@@ -103,22 +75,6 @@ def derive(
     room = [most[band] for band in cells.bands.tolist()]
     require_room(cells.rows, None, cells.demand.tolist(), room, f"in the band at --co-cell {assumed.co_cell}")
     return estimate(given, channels, assumed, Progress())
-
-
-def read_given(
-    sheets: Sheets, assumed: Assumptions, offered: np.ndarray | None, checked: bool, more: tuple[str, ...] = ()
-) -> Given:
-    cells = read_cell_sheet(sheets.cells, assumed, offered, checked, more)
-    measured = read_measured(sheets.measured, cells.ids, cells.traffic is not None) if sheets.measured else None
-    return Given(cells, _listed(cells, sheets.neighbours, checked), measured)
-
-
-def described(cells: CellSheet) -> str:
-    around = ""
-    if cells.middle is not None:
-        north, east = cells.middle.tolist()
-        around = f", around {abs(north):.2f} {'NS'[north < 0]} {abs(east):.2f} {'EW'[east < 0]}"
-    return f"{len(cells.ids):,} cells with {cells.demand.sum():,} carriers on {len(set(cells.sites)):,} sites{around}"
 
 
 def _domains(channels: dict[int, list[int]]) -> tuple[Scale, dict[int, np.ndarray]]:
@@ -182,44 +138,6 @@ def _layer(cells: CellSheet, band: int, mhz: float, assumed: Assumptions) -> tup
         slopes=slopes,
         front_to_back=assumed.front_to_back,
     )
-
-
-def _listed(cells: CellSheet, lists: list[Sheet], checked: bool) -> Neighbours | None:
-    """The neighbours in the sheet of cells itself, and in the lists. None if there are none."""
-    found: Neighbours = {}
-    add_rows(found, cells.table, list(enumerate(cells.rows)), cells.ids)
-    add_identities(found, cells.rows)
-    for sheet in lists:
-        add_list(found, sheet, cells.ids)
-    if not checked:
-        _require_unmirrored(cells, found)
-    return found or None
-
-
-def _require_unmirrored(cells: CellSheet, listed: Neighbours) -> None:
-    """Neighbours mostly lie ahead of an antenna. Swapping the coordinates mirrors the map, but not the azimuths."""
-    own, other = np.array(list(listed), np.int64).reshape(-1, 2).T
-    east, north = (cells.places[other] - cells.places[own]).T
-    telling = (np.hypot(east, north) > WIDEST_SITE_KM / 5) & ~np.isnan(cells.bearings[own])
-    if len(set(own[telling].tolist())) >= LEAST_WITNESSES:
-        ways = np.arctan2(east, north), np.arctan2(north, east)
-        given, swapped = (np.cos(way - np.radians(cells.bearings[own]))[telling].mean() for way in ways)
-        if swapped > max(given, 0) + MIRRORED_BY:
-            cause = "the antennas would point at their neighbours if the two coordinates were swapped; are they?"
-            raise cells.table.error(f"{cause} {IF_RIGHT}")
-
-
-def channels_by_band(cells: CellSheet, given: np.ndarray | None) -> dict[int, list[int]]:
-    """Without any that are given, those that are in use today."""
-    table, used = cells.table, {channel for own in cells.settings for channel in own.channels}
-    if given is None and not used:
-        raise InputError.at(table.place, None, "this names no channels; give the band, as in --frequencies 1..124")
-    offered = used if given is None else set(given.tolist())
-    channels = {band: sorted(offered & gsm.BANDS.get(band, offered)) for band in sorted(set(cells.bands.tolist()))}
-    for band in (band for band, own in channels.items() if not own):
-        cause = f"this cell is in the band {band}, which has none of the channels; add some to --frequencies"
-        raise cells.rows[int(np.argmax(cells.bands == band))].error(cause)
-    return channels
 
 
 def _shares(given: Given, coverage: Coverage, least: float) -> list[csr_array]:

@@ -20,8 +20,9 @@ from solvers.planning.assumptions import OUTSKIRTS, Assumptions, Practice
 from solvers.planning.coverage import overlying
 from solvers.planning.gsm.bsic import Bsics
 from solvers.planning.gsm.carriers import NO_BAND, Setting, is_channel, wholes_in
-from solvers.planning.gsm.derive import Derived, by_pair, channels_by_band, estimate, read_given
+from solvers.planning.gsm.derive import Derived, by_pair, estimate
 from solvers.planning.gsm.finding import OF_A_PLAN, Sheets
+from solvers.planning.gsm.given import channels_by_band, read_given
 from solvers.planning.gsm.sheet import CellSheet
 from solvers.planning.progress import Progress
 

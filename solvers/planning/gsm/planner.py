@@ -1,7 +1,7 @@
 """Planning a GSM network in stages: shared lists, then channels, then HSNs and MAIOs, and last the BSICs."""
 
 from collections import Counter
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -9,11 +9,13 @@ from scipy.sparse import csr_array, triu
 
 from solvers.auto.keep import Keeper
 from solvers.model.search import Search
-from solvers.planning.gsm import hopping
+from solvers.model.solution import Found
 from solvers.planning.gsm.carriers import Setting
 from solvers.planning.gsm.channels import ChannelStage
 from solvers.planning.gsm.checker import BCCH, BLANK, HSN, MA, TCH, breaches
+from solvers.planning.gsm.lists import choose_lists
 from solvers.planning.gsm.network import Network
+from solvers.planning.gsm.offsets import with_hsns, with_maios
 from solvers.planning.progress import Progress
 from solvers.planning.results import NoPlanError, listed
 from solvers.planning.reuse import Member, far_apart
@@ -28,6 +30,8 @@ OFFERED = (0.05, 0.15, 0.4)
 """Further changes that are tried, as shares of all old values."""
 MOST_ROUNDS = 12
 """Of moving BCCHs for the sake of the BSICs, or of cutting changes to make room for theirs."""
+MOST_TOLD = 3
+"""Of the rules that the best attempt breaks."""
 
 
 class Request(NamedTuple):
@@ -67,39 +71,10 @@ class Planner:
             names = listed(network.ids[cell] for cell in sorted({cell for own in broken for cell in own.cells}))
             raise NoPlanError([f"locked: {names}", *(own.message for own in broken)], is_proved=True)
         self.old = [own if network.locked[k] or request.old is None else request.old[k] for k, own in enumerate(locked)]
-        self._kept, self._lengths, self._wanting = list(self.old), dict[int, int](), set[int]()
-        self._choose_lists()
+        progress.begin("choosing hopping lists")
+        kept, self._lengths, self._anew = choose_lists(network, self.old, request.hopping, search.seed)
+        self._kept = kept if self._lengths else self._hopping(kept)
         self._keeper: Keeper | None = None
-
-    def _choose_lists(self) -> None:
-        """A list stays unless it has a part in a broken rule. Shared ones are chosen, and free ones get a length."""
-        network, kept, hops = self.network, self._kept, hopping.hopping_cells(self.network, self.request.hopping)
-        faulty = (
-            {cell for own in breaches(network, kept) for cell in own.hopping} if any(own.ma for own in kept) else set()
-        )
-        self._wanting = {cell for cell in hops if not kept[cell].ma or cell in faulty}
-        patterns = {band: hopping.pattern_of(network, band) for band in network.sub_bands}
-        for mast in (mast for mast in network.masts if patterns[network.bands[mast[0]]] != "free"):
-            self._wanting |= hops.intersection(mast) if self._wanting.intersection(mast) else set()
-        unlisted = {cell for cell in self._wanting if not (network.locked[cell] and kept[cell].ma)}
-        for cell, own in enumerate(kept):
-            if cell not in hops:
-                kept[cell] = own._replace(ma=(), hsn=None, maios=())
-            elif cell in unlisted:
-                kept[cell] = own._replace(tchs=(), ma=())
-        for band, pattern in patterns.items():
-            wanting = {cell for cell in unlisted if network.bands[cell] == band}
-            if pattern == "free":
-                for mast in (mast for mast in network.masts if wanting.intersection(mast)):
-                    self._lengths |= hopping.free_lengths(network, mast, sorted(wanting.intersection(mast)), kept)
-            elif wanting:
-                self.progress.begin("choosing hopping lists")
-                for cell, ma in hopping.shared_lists(network, band, pattern, wanting, kept, self.search.seed).items():
-                    if not ma:
-                        raise NoPlanError([f"the shared hopping list has no channel that {network.ids[cell]} may use"])
-                    kept[cell] = kept[cell]._replace(ma=ma)
-        if not self._lengths:
-            self._kept = self._hopping(kept)
 
     def plan(self) -> tuple[list[Setting], list[list[Setting]]]:
         """The plan, and with an old one to keep, some that have more changes."""
@@ -135,11 +110,10 @@ class Planner:
         """Two cells that no BSIC can tell apart get different BCCHs, and the rest moves as little as it can."""
         network, kept, differing = self.network, self._kept, set[tuple[int, ...]]()
         for _ in range(MOST_ROUNDS):
-            self._has_chosen = bool(differing or self._wanting or any(own.ma for own in kept))
+            self._has_chosen = bool(differing or self._anew or any(own.ma for own in kept))
             self._stage = ChannelStage(network, kept, self._lengths, differing)
-            settings = self._completed(
-                channels := self._channels(search, keeps=self.request.old is not None or bool(differing))
-            )
+            channels = self._channels(search, keeps=self.request.old is not None or bool(differing))
+            settings = self._completed(channels)
             if not (broken := breaches(network, settings)):
                 return settings
             if any(own.kind != "BSIC" for own in broken):
@@ -151,39 +125,37 @@ class Planner:
         raise NoPlanError([own.message for own in broken])
 
     def _channels(self, search: Search, keeps: bool) -> list[Setting]:
-        stage, request = self._stage, self.request
+        stage, request, instance = self._stage, self.request, self._stage.instance
         if stage.crowded:
             raise NoPlanError(stage.explain(stage.crowded[:1]), not self._has_chosen)
-        if not stage.parts:
+        if instance is None:
             return stage.settings([])
         self.progress.begin("searching for channels", lambda: search.progress)
         if keeps and stage.old:
-            self._keeper = keeper = Keeper(stage.instance, stage.old, None, stage.prices)
-            solution = run(
-                stage.instance, spreading(stage.instance, keeper.search, keeper.old), search, verify_trace=False
-            )
+            self._keeper = keeper = Keeper(instance, stage.old, None, stage.prices)
+            solution = run(instance, spreading(instance, keeper.search, keeper.old), search, verify_trace=False)
         else:
-            solution = solve_within(search, stage.instance, request.method, request.parameters)
-        settings = (
-            stage.settings(int(number) for own in solution.plan.values() for number in own)
-            if solution.score.feasible
-            else None
-        )
+            solution = solve_within(search, instance, request.method, request.parameters)
+        if solution.score.feasible:
+            return stage.settings(int(number) for own in solution.plan.values() for number in own)
+        if self._keeper and not solution.conflict and not search.interrupted:  # its best attempt is only the old plan
+            solution = solve_within(Search(search.seed, MOST_WORK), instance, "auto", {})
         if solution.conflict:
             raise NoPlanError(stage.explain(solution.conflict), not self._has_chosen and not search.pursued.strict)
-        if settings is None:
-            hard = [own.message for own in solution.score.violations if own.cost is None]
-            raise NoPlanError([*stage.explain(hard[:5]), "a longer search (--seconds) may yet find a plan"])
-        return settings
+        hard = [own.message for own in solution.score.violations if own.cost is None and not own.missing]
+        raise NoPlanError([*stage.explain(hard[:MOST_TOLD]), "a longer search (--seconds) may yet find a plan"])
 
     def _within(self, cap: int, search: Search, is_final: bool = False) -> list[Setting]:
         """The channels get what the other changes leave of the cap. How many those are shows only afterwards."""
         keeper, stage = self._keeper, self._stage
-        assert keeper
+        assert keeper and stage.instance
         self.progress.begin(f"searching within {cap:,} changes", lambda: search.progress)
         room = cap - self.weighed(self._fewest) + keeper.made
+
+        def solver(_: object, part: Search) -> Found:
+            return keeper.within(room, part)
+
         for _ in range(MOST_ROUNDS):
-            solver: Callable[..., Any] = lambda _, part, most=room: keeper.within(most, part)  # noqa: E731
             found = (spreading(stage.instance, solver, keeper.old) if is_final else solver)(stage.instance, search)
             settings = self._completed(stage.settings(np.asarray(found.frequencies).tolist()))
             excess = max(self.weighed(settings) - cap, len(breaches(self.network, settings)))
@@ -198,20 +170,12 @@ class Planner:
         return self._with_bsics(self._hopping(settings) if self._lengths else settings)
 
     def _hopping(self, settings: list[Setting]) -> list[Setting]:
-        network, assumed, seed = self.network, self.network.derived.assumed, self.search.seed
         if not any(own.ma for own in settings):
             return settings
         self.progress.begin("choosing HSNs and MAIOs")
-        settings, crowded = hopping.with_maios(network, hopping.with_hsns(network, settings, seed), self._wanting, seed)
-        if crowded:
-            lines = [
-                f"{network.ids[k]} hops with {network.demand[k] - 1} of its TRXs over {network.text(settings[k].ma)}"
-                + ", and is locked" * network.locked[k]
-                for k in crowded
-            ]
-            apart = f"{assumed.co_cell} apart in a cell (--co-cell), and {assumed.co_site} on the site (--co-site)"
-            raise NoPlanError([*lines, f"their MAIOs must keep them {apart}"])
-        return settings
+        return with_maios(
+            self.network, with_hsns(self.network, settings, self._anew, self.search.seed), self._anew, self.search.seed
+        )
 
     def _with_bsics(self, settings: list[Setting]) -> list[Setting]:
         """The cell whose BCCH changes anyway is the one to get another BSIC."""

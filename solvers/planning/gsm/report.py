@@ -7,7 +7,7 @@ import numpy as np
 from solvers.model.score import Score, Violation
 from solvers.planning.gsm.carriers import NO_BAND, Setting
 from solvers.planning.gsm.checker import BCCH, BLANK, HSN, MA, OUTSIDE, TCH, breaches, collisions
-from solvers.planning.gsm.derive import described
+from solvers.planning.gsm.given import described
 from solvers.planning.gsm.network import Network
 from solvers.planning.gsm.quality import MARGIN_DB, simulate
 from solvers.planning.pictures.scene import Shown

@@ -1,17 +1,23 @@
 """Putting GSM settings back into the columns that they were read from, or into new ones."""
 
 import re
+import warnings
 from collections import Counter
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import NamedTuple
 
 from solvers.formats.plan_table import HOPPING, Channels
 from solvers.formats.sheets.lists import Lists
 from solvers.formats.sheets.table import Row
+from solvers.model.arrays import ints
+from solvers.model.errors import InputWarning, WrongResultError
+from solvers.planning.gsm.bsic import Bsics
 from solvers.planning.gsm.carriers import Setting, is_channel, wholes_in
 from solvers.planning.gsm.checker import BCCH, HSN, MA, TCH
-from solvers.planning.gsm.finding import IDENTIFIERS
+from solvers.planning.gsm.finding import IDENTIFIERS, OF_A_PLAN
 from solvers.planning.gsm.network import Network
+from solvers.planning.gsm.sheet import read_cell_sheet
 from solvers.planning.revision import Revision
 
 
@@ -19,6 +25,10 @@ class _Slot(NamedTuple):
     row: Row
     column: str
     values: list[int]
+
+
+def _in_order(own: Setting) -> Setting:
+    return own._replace(tchs=tuple(sorted(own.tchs)))
 
 
 def revision_of(rows_of: Sequence[Sequence[Row]]) -> Revision:
@@ -46,7 +56,7 @@ class Writer:
             for slots, own in zip(self._slots, network.today, strict=True)
             if own.bcch is not None
         ]
-        self._repeats_bcch = 2 * sum(repeats) > len(repeats)
+        self._repeats_bcch = 2 * sum(repeats) > len(repeats) and "frequency" not in table.columns
         self._lists_as_tchs = "ma" not in table.columns and any(own.ma for own in network.today)
 
     def write(self, settings: Sequence[Setting]) -> None:
@@ -61,6 +71,18 @@ class Writer:
                     self._set(self._rows_of[cell], column, [value], "BSIC", digits)
         for cell, (old, new) in cells:
             self._hopping(cell, old, new)
+        self._verify(settings)
+
+    def _verify(self, settings: Sequence[Setting]) -> None:
+        """The new sheet must read as what was planned."""
+        network = self._network
+        offered = ints(set().union(*(own.bcch | own.tch for own in network.sub_bands.values())))
+        with warnings.catch_warnings(action="ignore", category=InputWarning):
+            cells = read_cell_sheet(self._revision.as_sheet(), network.derived.assumed, offered, True, OF_A_PLAN)
+        bsics = Bsics(cells, replace(network.practice, bsic_notation=network.bsics.notation)).today
+        for row, read, bsic, wanted in zip(cells.rows, cells.settings, bsics, settings, strict=True):
+            if _in_order(read._replace(bsic=bsic)) != _in_order(wanted):
+                raise WrongResultError(f"{row.table.place}, {row.where}: the plan cannot be written into this row")
 
     def _set(self, rows: Sequence[Row], column: str, values: Sequence[int], role: str, digits: int = 1) -> None:
         self._revision.add_column(column, column.upper())
@@ -72,10 +94,8 @@ class Writer:
 
     def _channels(self, cell: int, old: Setting, new: Setting) -> None:
         """A channel that stays keeps its place, and a new one takes that of one which goes."""
-        slots, was, now = (
-            self._slots[cell],
-            *(own.ma if self._is_under_tch(own, cell) else own.tchs for own in (old, new)),
-        )
+        slots = self._slots[cell]
+        was, now = (own.ma if self._is_under_tch(own, cell) else own.tchs for own in (old, new))
         if (old.bcch, sorted(was), old.ma) == (new.bcch, sorted(now), new.ma) or new.bcch is None:
             return
         if not slots:
@@ -105,24 +125,16 @@ class Writer:
             values[1].sort()
         for own, slot in zip(values, slots, strict=True):
             if own != slot.values:
-                has_bcch = new.bcch != old.bcch and new.bcch in own
-                has_others = [value for value in own if value != new.bcch] != [
-                    value for value in slot.values if value != old.bcch
-                ]
-                roles = [BCCH] * has_bcch + [MA if self._is_under_tch(new, cell) else TCH] * (
-                    has_others or not has_bcch
-                )
+                has_bcch, other = new.bcch != old.bcch and new.bcch in own, MA if self._is_under_tch(new, cell) else TCH
+                is_only_bcch = has_bcch and set(own) - {new.bcch} == set(slot.values) - {old.bcch}
+                roles = [BCCH] * has_bcch + [other] * (not is_only_bcch)
                 self._revision.set(slot.row, slot.column, own, " and ".join(roles))
 
     def _new_slot(self, cell: int, number: int) -> _Slot:
         """In a column that is titled like the last numbered one."""
         if number == len(self._columns):
-            last = (
-                self._table.title(own[-1])
-                if (own := [name for name in self._columns if name in self._table.columns])
-                else ""
-            )
-            numbered = re.fullmatch("(.*?)([0-9]+)", last)
+            own = [name for name in self._columns if name in self._table.columns]
+            numbered = re.fullmatch("(.*?)([0-9]+)", self._table.title(own[-1])) if own else None
             stem, first = (numbered[1], int(numbered[2]) + 1 - len(own)) if numbered else (TCH, 0)
             self._columns.append(f"added {number}")
             self._revision.add_column(self._columns[-1], f"{stem}{first + number}" if number else BCCH)

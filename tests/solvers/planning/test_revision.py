@@ -11,6 +11,7 @@ from openpyxl.chart import BarChart, Reference
 from openpyxl.styles import PatternFill
 
 import solvers
+from solvers.model.errors import WrongResultError
 from tests.support import gsm
 from tests.support.planning import QUICK, planned, require_reversible, row_of_sites
 from tests.support.program import ROOT
@@ -57,6 +58,22 @@ def test_a_text_file_keeps_every_other_byte(text, encoding, tmp_path):
 )
 def test_a_new_carrier_goes_where_the_sheet_would_have_it(titles, old, new, tmp_path):
     assert planned(tmp_path, row_of_sites(titles, old), **FORCED)[1][0].items() >= new.items()
+
+
+def test_the_channel_0_is_no_filler_beside_a_blank_bcch(tmp_path):
+    rows = row_of_sites("TRX,BCCH,TCH1,TCH2", "3,,0,1020")
+    assert planned(tmp_path, rows, frequencies="1020 0 4", keep=True)[1][0] == rows[0] | {
+        "BCCH": "4",
+        "x (km)": "0",
+        "y (km)": "0",
+    }
+
+
+def test_a_sheet_that_would_not_read_as_its_plan_is_not_written(tmp_path, monkeypatch):
+    monkeypatch.setattr("solvers.planning.gsm.writing.Writer._hopping", lambda *_: None)
+    with pytest.raises(WrongResultError, match="line 2: the plan cannot be written"):
+        planned(tmp_path, row_of_sites("TRX", "2"), frequencies=20, hopping=True)
+    assert not (tmp_path / "new.csv").exists()
 
 
 @pytest.mark.parametrize("flags", [{}, {"hopping": True}])

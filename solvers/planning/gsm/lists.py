@@ -1,21 +1,20 @@
-"""Synthesized hopping: which cells hop, over which lists, and with which HSNs and MAIOs."""
+"""Synthesized hopping: which cells hop, and over which lists."""
 
 import math
-from collections.abc import Sequence, Set
+from collections import Counter
+from collections.abc import Collection, Sequence, Set
 from itertools import combinations
-from typing import Any
+from typing import NamedTuple
 
 import numpy as np
 
-from solvers.model.arrays import ints
 from solvers.model.errors import require
-from solvers.model.links.network import HARD, LinkNetwork, Pairs
-from solvers.model.links.rules import Penalties
 from solvers.planning.assumptions import Assumptions
-from solvers.planning.gsm.carriers import HSNS, LONGEST_MA, Setting
+from solvers.planning.gsm.carriers import LONGEST_MA, Setting
+from solvers.planning.gsm.checker import breaches
 from solvers.planning.gsm.network import Network
-from solvers.planning.reuse import Member, far_apart
-from solvers.planning.stages import briefly, coloured, domains_of, id_of, pairs_of
+from solvers.planning.results import NoPlanError
+from solvers.planning.stages import briefly, coloured, pairs_of
 
 SECTORS = 3
 """The lists of the pattern `sector`. They take the hopping channels in turn."""
@@ -35,7 +34,57 @@ def entry_gap(length: int, carriers: int, co_cell: int) -> int:
     return max(1, math.ceil(co_cell / (length // carriers))) if carriers > 1 else 1
 
 
-def hopping_cells(network: Network, hopping: bool | None) -> set[int]:
+class Lists(NamedTuple):
+    kept: list[Setting]
+    """The old settings, with the lists that stay and the new shared ones."""
+    lengths: dict[int, int]
+    """Of the free lists that are yet to be planned, by cell."""
+    anew: set[int]
+    """The cells whose hopping is planned anew."""
+
+
+def choose_lists(network: Network, old: Sequence[Setting], hopping: bool | None, seed: int) -> Lists:
+    """A list stays unless it has a part in a broken rule, or leaves another cell of its site no room."""
+    hops, patterns = _hopping_cells(network, hopping), {band: _pattern_of(network, band) for band in network.sub_bands}
+    kept = [own if cell in hops else own._replace(ma=(), hsn=None, maios=()) for cell, own in enumerate(old)]
+    anew = {cell for cell in hops if not kept[cell].ma}
+    if len(anew) < len(hops):
+        anew |= {cell for own in breaches(network, kept) for cell in own.hopping}
+    lengths: dict[int, int] = {}
+    for mast in (mast for mast in network.masts if anew.intersection(mast)):
+        is_free, own = patterns[network.bands[mast[0]]] == "free", anew.intersection(mast)
+        if not is_free or _room(network, mast, own, kept) < sum(network.demand[cell] for cell in own) * _widest(
+            network
+        ):
+            anew |= hops.intersection(mast)
+        wanting = [cell for cell in mast if cell in anew and not (network.locked[cell] and kept[cell].ma)]
+        for cell in wanting:
+            kept[cell] = kept[cell]._replace(tchs=(), ma=())
+        lengths |= _free_lengths(network, mast, wanting, kept) if is_free and wanting else {}
+    for band, pattern in patterns.items():
+        unlisted = {cell for cell in anew if network.bands[cell] == band and not kept[cell].ma} - lengths.keys()
+        for cell, ma in _shared_lists(network, band, pattern, unlisted, kept, seed).items() if unlisted else ():
+            if not ma:
+                raise NoPlanError([f"the shared hopping list has no channel that {network.ids[cell]} may use"])
+            kept[cell] = kept[cell]._replace(ma=ma)
+    return Lists(kept, lengths, anew)
+
+
+def _widest(network: Network) -> int:
+    return max(network.derived.assumed.co_cell, network.derived.assumed.co_site)
+
+
+def _room(network: Network, mast: Sequence[int], wanting: Collection[int], kept: Sequence[Setting]) -> int:
+    """The channels that the rest of a site leaves for the lists of the cells that are `wanting` one."""
+    assumed, place, bands = network.derived.assumed, network.place, network.sub_bands[network.bands[mast[0]]]
+    others, steps = [cell for cell in mast if cell not in wanting], range(1 - assumed.co_site, assumed.co_site)
+    near = {place(channel) + step for cell in others for channel in kept[cell].ma for step in steps}
+    room = min(sum(place(own) not in near for own in network.allowed(cell, False)) for cell in wanting)
+    room -= assumed.co_site * sum(network.demand[cell] - 1 for cell in others if not kept[cell].ma)
+    return room - len(mast) * (2 * assumed.co_cell - 1) * bool(bands.bcch & bands.tch)
+
+
+def _hopping_cells(network: Network, hopping: bool | None) -> set[int]:
     """Unless the flag says otherwise, a cell goes on as today. One without TCHs so far hops if its whole band does."""
     today, bands = network.today, network.bands
     hop = {band for own, band in zip(today, bands, strict=True) if own.ma}
@@ -49,7 +98,7 @@ def hopping_cells(network: Network, hopping: bool | None) -> set[int]:
     return found
 
 
-def pattern_of(network: Network, band: int) -> str:
+def _pattern_of(network: Network, band: int) -> str:
     """That of --lists, or else today's."""
     masts = [
         [network.today[cell].ma for cell in mast if network.today[cell].ma]
@@ -61,20 +110,19 @@ def pattern_of(network: Network, band: int) -> str:
         return network.practice.lists or "free"
     if 2 * sum(len(set(own)) == 1 for own in several) > len(several):
         return "one"
-    return "sector" if len(set().union(*masts)) <= SECTORS < sum(map(len, masts)) else "free"
+    uses = Counter(own for mast in masts for own in mast)
+    commonest = sum(count for _, count in uses.most_common(SECTORS))
+    return "sector" if commonest >= 2 * SECTORS and 2 * commonest > uses.total() else "free"
 
 
-def free_lengths(
+def _free_lengths(
     network: Network, mast: Sequence[int], wanting: Sequence[int], kept: Sequence[Setting]
 ) -> dict[int, int]:
     """By the fractional load, as far as the site has room. `wanting` are its cells that need a list."""
     assumed, load = network.derived.assumed, network.practice.fractional_load
-    carriers, bands = {cell: network.demand[cell] - 1 for cell in wanting}, network.sub_bands[network.bands[mast[0]]]
+    carriers, room = {cell: network.demand[cell] - 1 for cell in wanting}, _room(network, mast, wanting, kept)
     lengths = {cell: max(own, min(LONGEST_MA, math.ceil(own / load - 1e-9))) for cell, own in carriers.items()}
     co_site = max(1, assumed.co_site * (len(mast) > 1))
-    taken = sum(len(kept[cell].ma) or network.demand[cell] - 1 for cell in mast if cell not in carriers)
-    room = min(len(network.allowed(cell, False)) for cell in wanting) - taken * co_site
-    room -= len(mast) * (2 * assumed.co_cell - 1) * bool(bands.bcch & bands.tch)
 
     def width() -> int:
         alone = (own * entry_gap(own, carriers[cell], assumed.co_cell) for cell, own in lengths.items())
@@ -86,16 +134,16 @@ def free_lengths(
     return lengths
 
 
-def shared_lists(
+def _shared_lists(
     network: Network, band: int, pattern: str, wanting: Set[int], kept: Sequence[Setting], seed: int
 ) -> dict[int, List]:
-    """Lists for the cells of a band that are `wanting` one. Those that are kept serve again if they are so few."""
+    """Lists for the cells of a band that are `wanting` one. The commonest of those that are kept serve again."""
     cells, count = (
         [cell for cell, own in enumerate(network.bands) if own == band],
         SECTORS if pattern == "sector" else 1,
     )
-    lists = sorted({kept[cell].ma for cell in cells} - {()})
-    if len(lists) != count:
+    lists = sorted(own for own, _ in Counter(kept[cell].ma for cell in cells if kept[cell].ma).most_common(count))
+    if len(lists) < count or len(set().union(*lists)) < sum(map(len, lists)):
         lists = _in_turn(network, band, count)
     hopping = [cell for cell in cells if cell in wanting or kept[cell].ma in lists]
     chosen = dict(zip(hopping, _choose(network, hopping, lists, kept, seed), strict=True))
@@ -152,93 +200,3 @@ def _barred(network: Network, kept: Sequence[Setting]) -> list[set[int]]:
         for locked, cell in pairs[np.array(network.locked)[pairs[:, 0]]].tolist():
             bar(cell, Setting(kept[locked].bcch).channels, gap)
     return barred
-
-
-def with_hsns(network: Network, settings: Sequence[Setting], seed: int) -> list[Setting]:
-    """The cells of a site share one, unless they have several already. HSN 0, which is cyclic, is never given anew."""
-    units: dict[tuple[int, int | None], list[int]] = {}
-    for number, mast in enumerate([cell for cell in mast if settings[cell].ma] for mast in network.masts):
-        usual = next((settings[cell].hsn for cell in mast if settings[cell].hsn is not None), None)
-        for cell in mast:
-            units.setdefault((number, usual if settings[cell].hsn is None else settings[cell].hsn), []).append(cell)
-    members, unit_of, sites = (
-        [],
-        {cell: k for k, cells in enumerate(units.values()) for cell in cells},
-        network.derived.cells.sites,
-    )
-    for (_, old), cells in units.items():
-        is_locked = any(network.locked[cell] and settings[cell].hsn is not None for cell in cells)
-        allowed = ([] if old is None else [old]) + [*range(1, HSNS)] * (not is_locked)
-        members.append(
-            Member(network.derived.cells.places[cells[0]], network.bands[cells[0]], allowed, old, len(cells))
-        )
-    differing = {
-        (unit_of[a], unit_of[b])
-        for a, b in network.handovers.tolist()
-        if sites[a] != sites[b] and not set(settings[a].ma).isdisjoint(settings[b].ma)
-    }
-    hsns = far_apart(members, pairs_of(differing), seed)
-    return [own._replace(hsn=hsns[unit_of[cell]]) if own.ma else own for cell, own in enumerate(settings)]
-
-
-def with_maios(
-    network: Network, settings: Sequence[Setting], wanting: Set[int], seed: int
-) -> tuple[list[Setting], list[int]]:
-    """For the cells that are `wanting` them, so that a site's carriers keep their separations in every frame.
-
-    Also returns the cells of a site for which there are none. Sites that are alike are solved once.
-    """
-    found, solved = list(settings), dict[tuple[object, ...], list[int] | None]()
-    for mast in ([cell for cell in mast if settings[cell].ma] for mast in network.masts):
-        if wanting.isdisjoint(mast):
-            continue
-        links = [(cell, rank) for cell in mast for rank in range(network.demand[cell] - 1)]
-        old = {
-            k: settings[cell].maios[rank] for k, (cell, rank) in enumerate(links) if rank < len(settings[cell].maios)
-        }
-        allowed = tuple(
-            (old[k],)
-            if k in old and (cell not in wanting or network.locked[cell])
-            else tuple(range(len(settings[cell].ma)))
-            for k, (cell, _) in enumerate(links)
-        )
-        clashes = {(a, b): _clashing(network, settings, a, b) for a in mast for b in mast if a <= b}
-        if None in clashes.values():
-            return found, mast
-        rules = tuple((j, k, clashes[links[j][0], links[k][0]]) for j, k in combinations(range(len(links)), 2))
-        if (key := (allowed, rules, *old.items())) not in solved:
-            solved[key] = _offsets(allowed, rules, old, seed)
-        if (maios := solved[key]) is None:
-            return found, mast
-        for cell in mast:
-            own = [maio for (its, _), maio in zip(links, maios, strict=True) if its == cell]
-            found[cell] = found[cell]._replace(maios=tuple(own if settings[cell].maios else sorted(own)))
-    return found, []
-
-
-def _clashing(network: Network, settings: Sequence[Setting], a: int, b: int) -> tuple[int, List] | None:
-    """The length of their lists, and the differences of two MAIOs with which the cells come too close in some frame.
-
-    None if they do whatever their MAIOs, because they are not in step.
-    """
-    assumed, (one, other) = network.derived.assumed, (ints(map(network.place, settings[cell].ma)) for cell in (a, b))
-    mine, theirs = np.nonzero(np.abs(one[:, None] - other) < (max(1, assumed.co_cell) if a == b else assumed.co_site))
-    if len(mine) and (len(one) != len(other) or settings[a].hsn != settings[b].hsn):
-        return None
-    return len(one), tuple(np.unique((theirs - mine) % len(one)).tolist())
-
-
-def _offsets(
-    allowed: Sequence[List], rules: Sequence[tuple[int, int, Any]], old: dict[int, int], seed: int
-) -> list[int] | None:
-    rows = [
-        (HARD, j, mine, k, (mine + step) % length)
-        for j, k, (length, steps) in rules
-        for mine in allowed[j]
-        for step in steps
-        if (mine + step) % length in allowed[k]
-    ]
-    ids = tuple(map(id_of, range(len(allowed))))
-    links = LinkNetwork(ids=ids, **domains_of(allowed), pairs=Pairs.from_rows(), penalties=Penalties.from_rows(rows))
-    maios, feasible = briefly(links, seed, old)
-    return maios if feasible else None
