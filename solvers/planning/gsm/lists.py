@@ -45,11 +45,12 @@ class Lists(NamedTuple):
 
 def choose_lists(network: Network, old: Sequence[Setting], hopping: bool | None, seed: int) -> Lists:
     """A list stays unless it has a part in a broken rule, or leaves another cell of its site no room."""
-    hops, patterns = _hopping_cells(network, hopping), {band: _pattern_of(network, band) for band in network.sub_bands}
+    hops = _hopping_cells(network, hopping)
     kept = [own if cell in hops else own._replace(ma=(), hsn=None, maios=()) for cell, own in enumerate(old)]
     anew = {cell for cell in hops if not kept[cell].ma}
     if len(anew) < len(hops):
         anew |= {cell for own in breaches(network, kept) for cell in own.hopping}
+    patterns = {band: _pattern_of(network, band, hops - anew) for band in network.sub_bands}
     lengths: dict[int, int] = {}
     for mast in (mast for mast in network.masts if anew.intersection(mast)):
         is_free, own = patterns[network.bands[mast[0]]] == "free", anew.intersection(mast)
@@ -98,15 +99,16 @@ def _hopping_cells(network: Network, hopping: bool | None) -> set[int]:
     return found
 
 
-def _pattern_of(network: Network, band: int) -> str:
-    """That of --lists, or else today's."""
+def _pattern_of(network: Network, band: int, staying: Set[int]) -> str:
+    """That of --lists, or else today's, if some lists are `staying` or the band has room for shared ones."""
     masts = [
         [network.today[cell].ma for cell in mast if network.today[cell].ma]
         for mast in network.masts
         if network.bands[mast[0]] == band
     ]
     several = [own for own in masts if len(own) > 1]
-    if network.practice.lists or not several:
+    can_share = _beside_the_bcchs(network, band) or any(network.bands[cell] == band for cell in staying)
+    if network.practice.lists or not several or not can_share:
         return network.practice.lists or "free"
     if 2 * sum(len(set(own)) == 1 for own in several) > len(several):
         return "one"
@@ -157,12 +159,18 @@ def _shared_lists(
     return found
 
 
-def _in_turn(network: Network, band: int, count: int) -> list[List]:
-    """They keep away from all channels that a BCCH may have."""
+def _beside_the_bcchs(network: Network, band: int) -> list[int]:
+    """The channels for TCHs that keep away from all that a BCCH may have."""
     bands, place, reach = network.sub_bands[band], network.place, reach_of(network.derived.assumed)
     guarded = {place(own) + step for own in bands.bcch for step in range(1 - reach, reach)}
-    channels = sorted(own for own in bands.tch if place(own) not in guarded)[: count * LONGEST_MA]
-    cause = f"shared hopping lists need channels that are {reach} from all those for BCCHs, {network.text(bands.bcch)}"
+    return sorted(own for own in bands.tch if place(own) not in guarded)
+
+
+def _in_turn(network: Network, band: int, count: int) -> list[List]:
+    channels, bcchs = _beside_the_bcchs(network, band)[: count * LONGEST_MA], network.text(network.sub_bands[band].bcch)
+    cause = (
+        f"shared hopping lists need channels that are {reach_of(network.derived.assumed)} from those for BCCHs, {bcchs}"
+    )
     require(len(channels) >= count, f"{cause}. Give --bcch and --tch, or --lists free")
     return [tuple(channels[k : len(channels) // count * count : count]) for k in range(count)]
 

@@ -98,6 +98,17 @@ def test_a_list_under_tch_is_read_as_one_and_written_back_there(tmp_path):
     assert len(gsm.numbers(new[2], "TCH")) > 1 and max(gsm.numbers(new[2], "TCH")) <= 32 and ";" in new[2]["TCH"]
 
 
+def test_offsets_keep_a_sites_cells_apart_only_under_one_hsn(tmp_path):
+    rows = gsm.hexagons(1, trxs=[2])
+    for k, row in enumerate(rows):
+        row |= {"BCCH": 1 + 2 * k, "BCC": k, "MA": "20..25", "HSN": 7, "MAIO": 2 * k}
+    assert audited(tmp_path, rows).feasible
+    rows[2]["HSN"] = 8
+    assert [own.ids[1] for own in audited(tmp_path, rows).broken["co-site"]] == ["S0G2", "S0G2"]
+    assert planned(tmp_path, rows, keep=True, bcch="1..9", tch="20..25")[0].counts == {"HSN": 1}
+    assert planned(tmp_path, rows, frequencies=40)[0].feasible, "without sub-bands, the lists are free"
+
+
 def test_a_list_that_is_too_short_for_a_site_is_named(tmp_path):
     result, _ = planned(tmp_path, gsm.hexagons(1, trxs=[3]), bcch="1..9", tch="12..22", lists="one")
     assert (
