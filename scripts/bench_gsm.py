@@ -65,8 +65,9 @@ def size(folder: Path) -> None:
             ("giving up a third", fresh, sheet.with_suffix(".2.csv"), "--frequencies=1..40", "--keep", *more),
             ("free lists", sheet, sheet.with_suffix(".3.csv"), "--frequencies=1..70", "--hopping"),
         ):
-            cost = freqlab("plan", *words, "--ncc=3")
-            print(f"{layout.__name__}, {name}: {cost.seconds:.0f} s, {cost.megabytes:.0f} MB", flush=True)
+            seconds, megabytes, output = freqlab("plan", *words, "--ncc=3", "--json")
+            share = json.loads(output)["after"]["traffic_below_9_db"]
+            print(f"{layout.__name__}, {name}: {seconds:.0f} s, {megabytes:.0f} MB, {share:.2%} below 9 dB", flush=True)
 
 
 if __name__ == "__main__":

@@ -23,6 +23,8 @@ from solvers.search.from_cells import harmful_pairs
 
 WHOLE = "whole"
 """The role of a part with all the carriers of its cell, the BCCH first."""
+MOST_RELATIONS = 1_200_000
+"""Between parts. Each takes the search about 1 kB, so beyond this the least harmful ones are left out."""
 AT_ONCE = 100_000
 """Pairs of cells, which keeps the arrays for their parts small."""
 
@@ -171,7 +173,15 @@ class ChannelStage:
         pairs, both_ways = np.column_stack(harmful[:2]), harmful.added(network.derived.network.relations.damage[:, 0])
         for at in range(0, len(pairs), AT_ONCE):
             add(pairs[at : at + AT_ONCE], [0] * 4, both_ways[at : at + AT_ONCE])
-        return Relations(*map(np.concatenate, zip(*found, strict=True)))
+        return self._strongest(Relations(*map(np.concatenate, zip(*found, strict=True))))
+
+    def _strongest(self, relations: Relations) -> Relations:
+        if len(relations.victim) <= MOST_RELATIONS:
+            return relations
+        demand, is_rule = ints(part.demand for part in self.parts), relations.handover | (relations.separation > 0)
+        harm = relations.damage.sum(axis=(1, 2)) * demand[relations.victim] * demand[relations.other]
+        kept = is_rule | (harm > np.partition(harm, -MOST_RELATIONS)[-MOST_RELATIONS])
+        return Relations(*(column[kept] for column in relations))
 
     def settings(self, plan: Iterable[int]) -> list[Setting]:
         """From the instance's carriers."""

@@ -16,8 +16,9 @@ from solvers.search.incumbent import Goal, Incumbent
 from solvers.search.network import Rank, avoidable_burdens
 from solvers.search.prepared import Prepared
 
-FIRST_RUN, RUN_A_VARIABLE = 0.002, 1e-3
-"""Work. Each pair of runs has twice that of the last, up to a limit that grows with the network."""
+FIRST_RUN, FIRST_A_VARIABLE, RUN_A_VARIABLE = 0.002, 4e-5, 1e-3
+"""Work. Each pair of runs has twice that of the last. The first and the limit grow with the network, or a large one
+would spend all its budget on starting and ending runs."""
 LEVELS, FEWEST_STEPS = 200, 30_000
 """The temperatures of a run, and the steps at each."""
 HOTTEST, OCTAVES, FALL = 1.0, 5, 100
@@ -53,7 +54,7 @@ def anneal_within(best: Incumbent) -> None:
     """From a feasible plan within the cap of its goal."""
     goal, search = best.goal, best.search
     assert isinstance(goal, WithinCap)
-    annealer, work = Annealer(goal.prepared, search.seed), FIRST_RUN
+    annealer, work = Annealer(goal.prepared, search.seed), max(FIRST_RUN, FIRST_A_VARIABLE * len(best.choice))
     annealer.choice = best.choice.copy()
     has_freedom = goal.cap or not np.diff(goal.network.old.start).all()  # what is new moves for nothing
     for number in count():
