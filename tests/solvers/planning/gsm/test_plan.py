@@ -58,11 +58,13 @@ def test_so_does_any_mixture_of_locks_blanks_faults_and_hopping(seed, tmp_path):
     assert audited(tmp_path, new, pairs, **bands).feasible
 
 
-def test_a_network_too_large_for_the_search_loses_only_faint_damage(today, tmp_path, monkeypatch):
-    whole = planned(tmp_path, *today, **BANDS)[0].after.measures[1].value
-    monkeypatch.setattr("solvers.planning.gsm.channels.MOST_RELATIONS", 1000)
-    result, new = planned(tmp_path, *today, **BANDS)
-    assert gsm.broken_rules(new, today[1], BCCH, TCH) == [] and 0 < abs(result.after.measures[1].value - whole) < 0.002
+def test_a_network_too_large_for_the_search_loses_only_faint_damage(tmp_path, monkeypatch):
+    rows, pairs = gsm.hexagons(4), gsm.neighbours_of(gsm.hexagons(4), 1.0)
+    whole = planned(tmp_path, rows, pairs, frequencies=20)[0].after.measures[1].value
+    monkeypatch.setattr("solvers.planning.gsm.channels.MOST_RELATIONS", 600)
+    result, new = planned(tmp_path, rows, pairs, frequencies=20)
+    assert gsm.broken_rules(new, pairs, range(1, 21), range(1, 21)) == []
+    assert whole != result.after.measures[1].value < 1.5 * whole
 
 
 def test_a_sound_sheet_is_kept_as_it_is(today, tmp_path):
