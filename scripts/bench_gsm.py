@@ -16,6 +16,8 @@ import numpy as np
 from bench_derive import even, towns, write_sheet
 from measuring import ROOT, freqlab
 
+import solvers
+
 sys.path.insert(0, str(ROOT))
 gsm = importlib.import_module("tests.support.gsm")
 
@@ -38,7 +40,7 @@ def quality(folder: Path) -> None:
         printed = figures["area_below_9_db"]
         shares = [gsm.simulated_share(new, points=POINTS, by_site=own) for own in (True, False)]
         simulated = ", ".join(f"{own:.3%} (x{printed / own:.2f})" for own in shares)
-        wide = json.loads(freqlab("audit", folder / "new.csv", "--outskirts=100", "--json").output)["area_below_9_db"]
+        wide = solvers.audit(folder / "new.csv", outskirts=100).figures["area_below_9_db"]
         print(f"shaken by {shake}: printed {printed:.3%}; fading by site, by cell: {simulated}; all served {wide:.1%}")
 
 

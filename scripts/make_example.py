@@ -87,10 +87,12 @@ def riverton(path: Path) -> None:
     titles = (*TITLES[:5], "LAC", "CI", "Band", "Azimuth", "Tilt", "Gain (dBi)", "Traffic (Erl)", "TRX")
     write(path, "Riverton", titles, rows)
     today = solvers.plan(path, bcch="1..18 600..612", tch="19..45 613..627", ncc=3, least_share=1, work=0.1).to_frame()
-    for row, (bcch, *tchs, bsic) in zip(rows, today.iloc[:, len(titles) :].to_numpy(), strict=True):
-        last = 612 if row[7] != "GSM900" else 18
-        moved = int(bcch) + (row[0] in NEW_SITES and int(bcch) < last)
-        row += [moved, int(bsic), ";".join(filter(None, tchs)), "yes" * (row[0] == "Lighthouse") or None]
+    values = today.iloc[:, len(titles) :].to_numpy().copy()
+    for site in NEW_SITES:  # their sectors have each other's BCCHs
+        own = [k for k, row in enumerate(rows) if row[0] == site and row[7] == "GSM900"]
+        values[own, 0] = np.roll(values[own, 0], 1)
+    for row, (bcch, *tchs, bsic) in zip(rows, values, strict=True):
+        row += [int(bcch), int(bsic), ";".join(filter(None, tchs)), "yes" * (row[0] == "Lighthouse") or None]
     book = write(path, "Riverton", (*titles, "BCCH", "BSIC", "TCH", "Locked"), rows)
     for head in book["Cells"][3]:
         head.fill = PatternFill("solid", fgColor="DDE6F0")

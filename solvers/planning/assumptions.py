@@ -7,8 +7,8 @@ from typing import Any
 
 from solvers.model.errors import require
 
-OUTSKIRTS = 0.7
-"""Of `plan` and `audit`. A sector of a regular network reaches two thirds of the way to the next site."""
+OUTSKIRTS = 0.6
+"""Of `plan` and `audit`. In a regular network, the corners of a site's hexagon lie at 0.58 of its spacing."""
 
 
 def _assumed(default: Any, meaning: str, allowed: tuple[Any, ...], whole: bool = False) -> Any:

@@ -60,7 +60,7 @@ def test_the_collisions_in_the_standards_frames_are_the_expected_ones(hopping, t
 
 def test_the_printed_share_is_that_of_the_standards_frames(hopping, tmp_path):
     printed = audited(tmp_path, hopping[2], resolution=20).figures["area_below_9_db"]
-    assert 1 / 1.5 < printed / gsm.simulated_share(hopping[2], points=50_000, margin=0.7) < 1.5
+    assert 1 / 1.5 < printed / gsm.simulated_share(hopping[2], points=50_000, margin=0.5) < 1.5
 
 
 def test_a_sheet_that_hops_goes_on_so_and_new_cells_join_its_pattern(hopping, tmp_path):
