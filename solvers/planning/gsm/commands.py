@@ -22,6 +22,8 @@ from solvers.planning.progress import Progress
 from solvers.planning.results import Audit, Offer, Planned
 
 Drawing = Callable[[], Scene]
+WORTH_OFFERING = 0.98
+"""A plan with more changes is named only if it leaves less than this share of the interference."""
 
 
 class GsmSheet:
@@ -72,7 +74,7 @@ class GsmSheet:
         audits = [report.audit(k, is_replaced=own is not settings) for k, own in enumerate(plans)]
         offers, least = [], audits[-1].measures[0].value
         for k, own in enumerate(more, len(plans)):
-            if (figure := report.measures(k)[0]).value < least:
+            if (figure := report.measures(k)[0]).value < WORTH_OFFERING * least:
                 offers.append(Offer(planner.weighed(own), changes_between(network.today, own)[0].total(), figure))
                 least = figure.value
         Writer(network, self.revision).write(settings)

@@ -8,7 +8,7 @@ import pytest
 
 import solvers
 from pipeline.cli import main
-from pipeline.cli.solve import parameters_of
+from pipeline.cli.common.searching import parameters_of
 from pipeline.grids.catalogue import find
 from solvers.model.arrays import ints
 from solvers.model.cells.generator import synthetic_traffic

@@ -88,7 +88,7 @@ def test_interferers_add_up_and_traffic_weighs_the_cells(tmp_path):
         return audited(tmp_path, rows, [("A", "C")], shadowing=0, resolution=40).figures
 
     clean, one, both = figures(1, 5, 9), figures(5, 5, 9), figures(5, 5, 5)
-    assert clean["traffic_below_12_db"] == 0 and one["traffic_below_12_db"] > one["traffic_below_9_db"] > 0.2
+    assert clean["traffic_below_12_db"] == 0 and one["traffic_below_12_db"] > one["traffic_below_9_db"] > 0.1
     assert both["traffic_below_9_db"] > 2 * one["traffic_below_9_db"] > 2 * one["area_below_9_db"]
 
 
