@@ -150,7 +150,7 @@ def read_book(book: Book, band: str | None = None) -> Instance:
 def derive_hint(book: Book) -> str:
     how = "solvers.derive(sheet)" if book.noun == "table" else f"freqlab derive {book.place} FOLDER"
     planners = any(fits(sheet, _PLANNERS) for sheet in book.sheets)
-    return f". This looks like a planner's sheet of cells: `{how}` makes tables of it" * planners
+    return f". This looks like a planner's sheet of cells: `plan` plans it, and `{how}` makes tables of it" * planners
 
 
 def _refuse_slips(sheets: Sequence[Sheet], kind: _Kind | None) -> None:

@@ -33,9 +33,8 @@ class Report:
                 [len(own.tchs) + len(own.maios) + (own.bcch is not None) for own in settings]
             )
             suffered = np.bincount(derived.network.relations.victim, self._damage(number), len(offered))
-            noun = "traffic" if derived.assumed.damage == "traffic" else "carriers' area"
             share = float(np.minimum(suffered, offered).sum() / (offered.sum() or 1))
-            return [Figure("disturbed", f"{noun} below {needed:g} dB, by the matrix", share, "%")]
+            return [Figure("disturbed", f"{derived.assumed.damage} below {needed:g} dB, by the matrix", share, "%")]
         areas, below, _ = self._qualities[number]
         weights = {"area": areas} if traffic is None else {"traffic": traffic * (areas > 0), "area": areas}
         return [
