@@ -73,8 +73,9 @@ def is_workbook(path: Path) -> bool:
         return False
 
 
-def decoded(data: bytes, path: Path) -> tuple[str, str]:
+def read_verbatim(path: Path) -> tuple[str, str]:
     """A file's text just as it stands, and its encoding."""
+    data = read_bytes(path).rstrip(b"\x1a")
     if data.startswith(b"\xd0\xcf\x11\xe0"):
         raise InputError.at(path, None, "this is an old .xls workbook, or has a password; save it as a plain .xlsx")
     found = _encoding_of(data)
@@ -91,7 +92,7 @@ def decoded(data: bytes, path: Path) -> tuple[str, str]:
 
 
 def read_text(path: Path) -> str:
-    return plain_text(decoded(read_bytes(path).rstrip(b"\x1a"), path)[0], path)
+    return plain_text(read_verbatim(path)[0], path)
 
 
 def plain_text(text: str, path: Path) -> str:

@@ -47,7 +47,7 @@ class Channels:
         self.lists = [Lists(table, name, expected) for name in names]
         if names and names[0].startswith("tch"):
             raise table.error(f"which column has the BCCH? Title it BCCH; or if '{table.title(names[0])}' has it, TRX1")
-        self.is_list_of_all = names == ["bcch"] and "bcch" not in table.title("bcch").lower()
+        self._is_list_of_all = names == ["bcch"] and "bcch" not in table.title("bcch").lower()
 
     def of(self, row: Row, demand: int | None) -> list[Decimal]:
         """Of a cell that does not hop."""
@@ -64,7 +64,7 @@ class Channels:
         """
         found = [own.values(row) if row.has(own.column) else [] for own in self.lists] or [[]]
         zeros = [values for values in found[:0:-1] if values == [0]]
-        if "bcch" in row.table.columns and not self.is_list_of_all and not row.table.problems:
+        if "bcch" in row.table.columns and not self._is_list_of_all and not row.table.problems:
             if len(found[0]) > 1:
                 row.complain("bcch", f"a cell with channels needs one BCCH, and this has {len(found[0])}")
             elif repeated := [values for values in found[1:] if found[0] and found[0][0] in values]:

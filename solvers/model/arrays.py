@@ -21,6 +21,14 @@ def ranges(begins: np.ndarray, sizes: np.ndarray) -> np.ndarray:
     return np.arange(at[-1]) + np.repeat(begins - at[:-1], sizes)
 
 
+def products(ones: np.ndarray, others: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """For each k, all pairs of a number below `ones[k]` and one below `others[k]`: k, and the two numbers."""
+    sizes = ones * others
+    k = np.repeat(np.arange(len(sizes)), sizes)
+    one, other = np.divmod(np.arange(len(k)) - starts(sizes)[k], others[k])
+    return k, one, other
+
+
 def group_by(keys: np.ndarray, count: int) -> tuple[np.ndarray, np.ndarray]:
     """`start, by_key` such that `by_key[start[k]:start[k + 1]]` are the positions of key k."""
     return starts(np.bincount(keys, minlength=count)), np.argsort(keys, kind="stable")

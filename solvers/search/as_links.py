@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from solvers.model.arrays import ints, starts
+from solvers.model.arrays import ints, products, starts
 from solvers.model.cells.network import CellNetwork, co_site_pairs
 from solvers.model.links.network import HARD, LinkNetwork, Pairs, Rule
 from solvers.search.flat_cells import flatten_cells
@@ -29,9 +29,7 @@ def as_links(network: CellNetwork) -> AsLinks:
     flat, first, relations = flatten_cells(network), starts(network.demand), network.relations
 
     def carrier_pairs(u: np.ndarray, v: np.ndarray) -> tuple[np.ndarray, ...]:
-        sizes = network.demand[u] * network.demand[v]
-        pair = np.repeat(np.arange(len(u)), sizes)
-        a, b = np.divmod(np.arange(len(pair)) - starts(sizes)[pair], network.demand[v][pair])
+        pair, a, b = products(network.demand[u], network.demand[v])
         return pair, first[u][pair] + a, first[v][pair] + b, ints(a > 0), ints(b > 0)
 
     ruled = np.flatnonzero(flat.arcs.separation.any(axis=(1, 2)))

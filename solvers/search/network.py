@@ -19,7 +19,7 @@ import numpy as np
 
 from solvers.compiled.jit import compiled, inlined
 from solvers.compiled.structs import Rows, Struct
-from solvers.model.arrays import components, ints, ranges, starts
+from solvers.model.arrays import components, ints, products, ranges, starts
 from solvers.search.breaches import Breaches, assign, new_breaches, paid
 from solvers.search.constraints import FREE, Constraints, degrees, ends, indexed, restricted
 
@@ -335,9 +335,7 @@ def pair_count(network: CostNetwork) -> int:
 def variable_pairs(network: CostNetwork) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     """Each pair of variables that an edge holds for: the edge, the variable of its `one`, and that of its `other`."""
     edges, members = network.edges, set_sizes(network)
-    sizes = members[edges.one] * members[edges.other]
-    edge = np.repeat(np.arange(len(edges)), sizes)
-    one, other = np.divmod(np.arange(len(edge)) - starts(sizes)[edge], members[edges.other[edge]])
+    edge, one, other = products(members[edges.one], members[edges.other])
     kept = (edges.one[edge] != edges.other[edge]) | (one < other)
     edge = edge[kept]
     return edge, one[kept] + network.first[edges.one[edge]], other[kept] + network.first[edges.other[edge]]

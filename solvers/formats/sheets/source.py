@@ -7,7 +7,7 @@ from collections.abc import Callable, Iterator
 from functools import cached_property
 from pathlib import Path
 
-from solvers.formats.files import decoded, plain_text, read_bytes
+from solvers.formats.files import plain_text, read_verbatim
 from solvers.model.errors import InputError, warn_at, warn_of_file
 
 MAX_ROWS = 5_000_000
@@ -84,7 +84,7 @@ class TextSheet(Sheet):
     @cached_property
     def verbatim(self) -> tuple[str, str]:
         """Its text with its own line ends, and its encoding."""
-        return decoded(read_bytes(self.path).rstrip(b"\x1a"), self.path)
+        return read_verbatim(self.path)
 
     @cached_property
     def _text(self) -> str:

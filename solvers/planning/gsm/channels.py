@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from solvers.model.arrays import group_by, ints, starts
+from solvers.model.arrays import group_by, ints, products, starts
 from solvers.model.cells.network import NO_SEPARATION, CellNetwork, Relations, capacity
 from solvers.planning.gsm.carriers import Setting
 from solvers.planning.gsm.checker import BCCH, MA, TCH
@@ -125,7 +125,7 @@ class ChannelStage:
     def _without_the_distant(self, parts: list[Part]) -> list[Part]:
         """Of what is pinned, only the channels matter that a part which moves can come near."""
         place, moving = self.network.place, {part.allowed for part in parts if not part.is_pinned}
-        near = {place(own) + step for own in set().union(*moving) for step in range(1 - self._reach, self._reach)}
+        near = self.network.near(set().union(*moving), self._reach)
         for k, part in ((k, part) for k, part in enumerate(parts) if part.is_pinned):
             old = tuple(own for own in part.old if place(own) in near)
             parts[k] = part._replace(demand=len(old), allowed=frozenset(old), old=old)
@@ -150,8 +150,7 @@ class ChannelStage:
         ) -> None:
             """`gaps` are by the two roles, as in --handover. A neighbour's list keeps them only from a BCCH."""
             a, b = pairs.T
-            pair = np.repeat(np.arange(len(a)), sizes := count[a] * count[b])
-            one, other = np.divmod(np.arange(len(pair)) - starts(sizes)[pair], count[b][pair])
+            pair, one, other = products(count[a], count[b])
             one, other = one + start[a][pair], other + start[b][pair]
             gap = ints(gaps)[2 * is_tch[one] + is_tch[other]]
             gap *= ~(hands_over & is_tch[one] & is_tch[other] & (hops[one] | hops[other]))

@@ -34,7 +34,7 @@ def entry_gap(length: int, carriers: int, co_cell: int) -> int:
     return max(1, math.ceil(co_cell / (length // carriers))) if carriers > 1 else 1
 
 
-class Lists(NamedTuple):
+class ChosenLists(NamedTuple):
     kept: list[Setting]
     """The old settings, with the lists that stay and the new shared ones."""
     lengths: dict[int, int]
@@ -43,9 +43,9 @@ class Lists(NamedTuple):
     """The cells whose hopping is planned anew."""
 
 
-def choose_lists(network: Network, old: Sequence[Setting], hopping: bool | None, seed: int) -> Lists:
+def choose_lists(network: Network, old: Sequence[Setting], hopping: bool | None, seed: int) -> ChosenLists:
     """A list stays unless it has a part in a broken rule, or leaves another cell of its site no room."""
-    hops = _hopping_cells(network, hopping)
+    hops, assumed = _hopping_cells(network, hopping), network.derived.assumed
     kept = [own if cell in hops else own._replace(ma=(), hsn=None, maios=()) for cell, own in enumerate(old)]
     anew = {cell for cell in hops if not kept[cell].ma}
     if len(anew) < len(hops):
@@ -54,9 +54,8 @@ def choose_lists(network: Network, old: Sequence[Setting], hopping: bool | None,
     lengths: dict[int, int] = {}
     for mast in (mast for mast in network.masts if anew.intersection(mast)):
         is_free, own = patterns[network.bands[mast[0]]] == "free", anew.intersection(mast)
-        if not is_free or _room(network, mast, own, kept) < sum(network.demand[cell] for cell in own) * _widest(
-            network
-        ):
+        needed = sum(network.demand[cell] for cell in own) * max(assumed.co_cell, assumed.co_site)
+        if not is_free or _room(network, mast, own, kept) < needed:
             anew |= hops.intersection(mast)
         wanting = [cell for cell in mast if cell in anew and not (network.locked[cell] and kept[cell].ma)]
         for cell in wanting:
@@ -68,18 +67,14 @@ def choose_lists(network: Network, old: Sequence[Setting], hopping: bool | None,
             if not ma:
                 raise NoPlanError([f"the shared hopping list has no channel that {network.ids[cell]} may use"])
             kept[cell] = kept[cell]._replace(ma=ma)
-    return Lists(kept, lengths, anew)
-
-
-def _widest(network: Network) -> int:
-    return max(network.derived.assumed.co_cell, network.derived.assumed.co_site)
+    return ChosenLists(kept, lengths, anew)
 
 
 def _room(network: Network, mast: Sequence[int], wanting: Collection[int], kept: Sequence[Setting]) -> int:
     """The channels that the rest of a site leaves for the lists of the cells that are `wanting` one."""
     assumed, place, bands = network.derived.assumed, network.place, network.sub_bands[network.bands[mast[0]]]
-    others, steps = [cell for cell in mast if cell not in wanting], range(1 - assumed.co_site, assumed.co_site)
-    near = {place(channel) + step for cell in others for channel in kept[cell].ma for step in steps}
+    others = [cell for cell in mast if cell not in wanting]
+    near = network.near((channel for cell in others for channel in kept[cell].ma), assumed.co_site)
     room = min(sum(place(own) not in near for own in network.allowed(cell, False)) for cell in wanting)
     room -= assumed.co_site * sum(network.demand[cell] - 1 for cell in others if not kept[cell].ma)
     return room - len(mast) * (2 * assumed.co_cell - 1) * bool(bands.bcch & bands.tch)
@@ -161,9 +156,9 @@ def _shared_lists(
 
 def _beside_the_bcchs(network: Network, band: int) -> list[int]:
     """The channels for TCHs that keep away from all that a BCCH may have."""
-    bands, place, reach = network.sub_bands[band], network.place, reach_of(network.derived.assumed)
-    guarded = {place(own) + step for own in bands.bcch for step in range(1 - reach, reach)}
-    return sorted(own for own in bands.tch if place(own) not in guarded)
+    bands = network.sub_bands[band]
+    guarded = network.near(bands.bcch, reach_of(network.derived.assumed))
+    return sorted(own for own in bands.tch if network.place(own) not in guarded)
 
 
 def _in_turn(network: Network, band: int, count: int) -> list[List]:
@@ -196,9 +191,8 @@ def _barred(network: Network, kept: Sequence[Setting]) -> list[set[int]]:
     assumed, place, barred = network.derived.assumed, network.place, [set(own) for own in network.forbidden]
 
     def bar(cell: int, channels: Sequence[int], gap: int) -> None:
-        barred[cell] |= {
-            own for own in network.allowed(cell, False) for other in channels if abs(place(own) - place(other)) < gap
-        }
+        near = network.near(channels, gap)
+        barred[cell] |= {own for own in network.allowed(cell, False) if place(own) in near}
 
     for mast in network.masts:
         for locked in (cell for cell in mast if network.locked[cell]):

@@ -75,6 +75,10 @@ class Network:
         """From a channel to a number that rises with its frequency."""
         return cache(self.scale.place)
 
+    def near(self, channels: Iterable[int], gap: int) -> set[int]:
+        """The places that are less than `gap` from one of these channels."""
+        return {self.place(own) + step for own in channels for step in range(1 - gap, gap)}
+
     def text(self, channels: Iterable[int]) -> str:
         return frequencies_text(ints(sorted(map(self.place, channels))), self.scale) or "none"
 

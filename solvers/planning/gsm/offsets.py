@@ -11,12 +11,11 @@ from solvers.model.arrays import ints
 from solvers.model.links.network import HARD, LinkNetwork, Pairs
 from solvers.model.links.rules import Penalties
 from solvers.planning.gsm.carriers import HSNS, Setting
+from solvers.planning.gsm.lists import List
 from solvers.planning.gsm.network import Network
 from solvers.planning.results import NoPlanError
 from solvers.planning.reuse import Member, far_apart
 from solvers.planning.stages import briefly, domains_of, id_of, pairs_of
-
-List = tuple[int, ...]
 
 
 def with_hsns(network: Network, settings: Sequence[Setting], wanting: Set[int], seed: int) -> list[Setting]:

@@ -1,6 +1,7 @@
 """GSM settings in a manager's figures, and as the page shows them."""
 
 from collections.abc import Sequence
+from functools import cache
 
 import numpy as np
 
@@ -22,6 +23,7 @@ class Report:
     def __init__(self, network: Network, plans: Sequence[Sequence[Setting]], progress: Progress) -> None:
         self._network, self._plans = network, plans
         self._qualities = None if network.derived.measured else simulate(network, plans, progress)
+        self._collisions = cache(lambda number: collisions(network, plans[number]))
         progress.begin("checking")
 
     def measures(self, number: int) -> list[Figure]:
@@ -49,14 +51,14 @@ class Report:
 
     def _damage(self, number: int) -> np.ndarray:
         relations = self._network.derived.network.relations
-        return (collisions(self._network, self._plans[number]) * relations.damage[:, 0]).sum(axis=1)
+        return (self._collisions(number) * relations.damage[:, 0]).sum(axis=1)
 
     def audit(self, number: int, is_replaced: bool = False) -> Audit:
         """In a plan that `is_replaced`, blanks and channels that are given up are work to do, and no faults."""
         network, settings, measures = self._network, self._plans[number], self.measures(number)
         if any(own.ma for plan in self._plans for own in plan):
             relations = network.derived.network.relations
-            met = collisions(network, settings)[relations.handover, 0]
+            met = self._collisions(number)[relations.handover, 0]
             measures.append(Figure("collisions", "collisions with neighbours", float(met.sum()), "a frame"))
         pairs = [None if None in (own.bcch, own.bsic) else (own.bcch, own.bsic) for own in settings]
         if (km := least_repeat(network.derived.cells.places, pairs)) is not None:
