@@ -1,8 +1,8 @@
-"""What a planner waits for: a first command, a later one, a wide band, and many old values to keep.
+"""What a planner waits for: a first command, a later one, and a wide band.
 
 python scripts/bench_planner.py PART
 
-The parts: waiting, wide and keep.
+The parts: waiting and wide.
 """
 
 import json
@@ -14,9 +14,7 @@ from pathlib import Path
 
 import numpy as np
 import pandas as pd
-from measuring import DATA, ROOT, freqlab, python
-
-import solvers
+from measuring import ROOT, freqlab, python
 
 REPEATS, SECONDS = 5, 3
 LINKS, FREQUENCIES, RULES_A_LINK = 10_000, 2000, 10
@@ -54,21 +52,6 @@ def wide(folder: Path) -> None:
         print(f"{name}: {found}, {cost.megabytes:.0f} MB; read in {reading.seconds:.1f} s, and {late:.1f} s late")
 
 
-def keep(folder: Path) -> None:
-    """Root sequences, written as links."""
-    given = json.loads((DATA / "rsi/short_n1026_r010_139.json").read_text())
-    (least, most), old = given["rsi_min_max_distance"], dict(enumerate(given["original_rsis"]))
-    links = pd.DataFrame({"id": list(old), "frequencies": "{}..{}".format(*given["rsi_range"])})
-    pairs = pd.DataFrame(np.unique(np.sort(given["neighbors"]), axis=0), columns=["first", "second"])
-    rules = pd.concat([pairs.assign(rule="at least", gap=least), pairs.assign(rule="at most", gap=most)])
-    network = solvers.read({"links": links, "constraints": rules})
-    for seed in range(3):
-        solution = solvers.solve(network, keep={k: own for k, own in old.items() if own >= 0}, work=5, seed=seed)
-        assert solution.kept and solution.score.feasible
-        changes = f"{len(solution.kept.changes)} changes, at least {solution.kept.least_changes}"
-        print(f"seed {seed}: {changes}, after {solution.seconds:.1f} s")
-
-
 if __name__ == "__main__":
     with tempfile.TemporaryDirectory() as temporary:
-        {"waiting": waiting, "wide": wide, "keep": keep}[sys.argv[1]](Path(temporary))
+        {"waiting": waiting, "wide": wide}[sys.argv[1]](Path(temporary))

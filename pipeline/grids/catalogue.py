@@ -8,7 +8,7 @@ from fnmatch import fnmatchcase
 from functools import cache, partial
 from pathlib import Path
 
-from pipeline.grids.best_known import BEST_KNOWN, FIXED_SPECTRUM, ROADEF
+from pipeline.grids.best_known import BEST_KNOWN, FIXED_SPECTRUM, PCI, ROADEF
 from pipeline.public.collections import DEFAULT_FOLDER, MADE_OF, sources_of
 from pipeline.records.instances import StoredInstances
 from pipeline.records.store import Store
@@ -40,10 +40,13 @@ class LazyInstance:
         instance, objective = self.load(), objective_named(objective).measure
         if objective == "interference" and instance.name in ROADEF and isinstance(instance, LinkNetwork):
             return worth_of(instance).of(*ROADEF[instance.name])
+        if objective == "interference" and instance.name in PCI and isinstance(instance, LinkNetwork):
+            return sum(own.worth * count for own, count in zip(instance.criteria, PCI[instance.name], strict=True))
         return BEST_KNOWN.get(objective, {}).get(instance.name)
 
 
-PUBLIC = ("calma", "cost259", "geom", "rlfap-csp", "fixed-spectrum", "bandwidth", "roadef", "television")
+PUBLIC = ("calma", "cost259", "geom", "rlfap-csp", "fixed-spectrum", "bandwidth", "roadef", "television", "pci", "rsi")
+NO_INSTANCES = ("plans", "README", "LICENSE")
 
 
 @cache
@@ -150,7 +153,9 @@ def _public_files(collection: str, data: str | None) -> dict[str, Path]:
     return {
         path.stem.removeprefix("var"): path
         for path in sorted(folder.iterdir())
-        if path.name[0] != "." and path.stem not in ("plans", "README") and not path.name.startswith(("dom", "ctr"))
+        if path.name[0] != "."
+        and path.stem not in NO_INSTANCES
+        and not path.name.startswith(("dom", "ctr", "deviation_"))
     }
 
 

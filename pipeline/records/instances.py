@@ -18,8 +18,9 @@ from solvers.model.cells.network import CellNetwork, Relations
 from solvers.model.deployment.scenario import Gaps, Scenario
 from solvers.model.errors import InputError
 from solvers.model.instance import Instance
+from solvers.model.links.criteria import Criterion
 from solvers.model.links.network import Cumulative, LinkNetwork, Pairs, Preassigned
-from solvers.model.links.rules import Crossings, Levels, Penalties, Prices, Products
+from solvers.model.links.rules import Crossings, Levels, Penalties, Prices, Products, Remainders
 from solvers.model.scale import Scale
 
 KINDS: dict[str, type] = {
@@ -33,6 +34,8 @@ KINDS: dict[str, type] = {
     "penalties": Penalties,
     "prices": Prices,
     "products": Products,
+    "remainders": Remainders,
+    "criterion": Criterion,
     "cells": CellNetwork,
     "relations": Relations,
     "deployment": Scenario,

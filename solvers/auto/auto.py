@@ -5,9 +5,11 @@ from functools import partial
 import numpy as np
 
 from solvers.auto.feasibility import Feasibility
+from solvers.auto.fewest_changes import least_changed, only_changes_cost
 from solvers.auto.interference import least_interference
 from solvers.auto.levels import by_levels
 from solvers.auto.problem import CellProblem, Driver, LinkProblem, Network, Problem
+from solvers.auto.remainders import by_remainders, has_remainders
 from solvers.auto.service import serve
 from solvers.auto.spectrum import least_spectrum
 from solvers.exact.escalation import prove_small
@@ -49,9 +51,14 @@ def pursue(problem: Problem, search: Search, known: np.ndarray | None) -> Found:
     start = None if known is None else lowering.choice_of(known)
     if objective.strict or not (has_weights(lowering.network) or least_cost(lowering.network)):
         return together(search, partial(_without_interference, problem, start))
-    if isinstance(choice := _first_plan(problem, search, start), Found):
+    if isinstance(problem, LinkProblem) and only_changes_cost(problem):
+        found = together(search, partial(least_changed, problem, known))
+    elif isinstance(choice := _first_plan(problem, search, start), Found):
         return choice
-    found = least_interference(problem, search, choice)
+    elif isinstance(problem, LinkProblem) and has_remainders(problem):
+        found = by_remainders(problem, search, choice, pursue)
+    else:
+        found = least_interference(problem, search, choice)
     if found.cost == 0 and objective.then_span and search.running:
         choice = lowering.choice_of(ints(np.asarray(found.frequencies)))
         return together(search, partial(least_spectrum, problem, choice))

@@ -1,24 +1,28 @@
 """The driver for the fewest changes that make an old plan feasible: constraint weighting, and CP-SAT for a bound."""
 
+from copy import copy
 from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 
 from solvers.auto.feasibility import Feasibility
-from solvers.auto.problem import Problem
-from solvers.exact.escalation import FIRST_EFFORT
+from solvers.auto.problem import LinkProblem, Problem
+from solvers.exact.escalation import FIRST_EFFORT, conflict_in
 from solvers.model.links.checker import check_links
-from solvers.model.links.network import LinkNetwork, Preassigned
+from solvers.model.links.derived import hard_part
+from solvers.model.links.network import HARD, LinkNetwork, Preassigned
 from solvers.model.plan import UNASSIGNED, marks, matches
 from solvers.model.search import Search
+from solvers.model.solution import Found
 from solvers.search.constraints import FREE
 from solvers.search.lowering import Lowering
 from solvers.search.weighting.fewest_changes import send_back, usual_toll
 
 FIRST_SHARE, FIRST_WORK, WORK_A_LINK = 0.3, 0.02, 2e-4
 """The search before CP-SAT gets this share, and at most this work."""
-PROOF_SHARE = 0.5
+PROOF_SHARE, SIDE_PROOF_SHARE = 0.5, 0.2
+"""The second is for an instance whose objective the changes are, where proofs get no more than under any other."""
 
 
 class Changed(NamedTuple):
@@ -28,10 +32,17 @@ class Changed(NamedTuple):
     """Proved: no feasible plan has cheaper changes."""
     infeasible: np.ndarray | None = None
     """Links that are proved to have no feasible plan."""
+    attempt: np.ndarray | None = None
+    """Without a plan: one that breaks the least."""
 
 
 def fewest_changes(
-    problem: Problem, old: Preassigned, search: Search, least: int = 0, known: np.ndarray | None = None
+    problem: Problem,
+    old: Preassigned,
+    search: Search,
+    least: int = 0,
+    known: np.ndarray | None = None,
+    proof_share: float = PROOF_SHARE,
 ) -> Changed:
     """The problem's lowering is `keeping` the old plan. `least` and `known` are a bound and a plan to start from."""
     lowering, rigid = problem.lowering, problem.rigid
@@ -43,16 +54,36 @@ def fewest_changes(
     if not feasibility.attempt(FIRST_EFFORT / 2):
         weighting.weights.counters.toll = 0
         if (links := feasibility.refute()) is not None or not feasibility.found:
-            return Changed(None, least, links)
+            return Changed(None, least, links, feasibility.plan)
     part = search.part(FIRST_SHARE, most=FIRST_WORK + WORK_A_LINK * len(lowering.variable_of))
     choice = send_back(weighting, feasibility.best.choice, part, least)
     if keeps.changes(choice) > least and rigid is not None and search.running:
         from solvers.exact.changes import cheapest_change
 
         network, offset = _priced(rigid, old, keeps.total)
-        better, bound = cheapest_change(network, search.part(PROOF_SHARE), lowering.plan_of(choice), least - offset)
+        better, bound = cheapest_change(network, search.part(proof_share), lowering.plan_of(choice), least - offset)
         choice, least = choice if better is None else lowering.choice_of(better), bound + offset
+    search.record_bound(least)
     return Changed(lowering.plan_of(send_back(weighting, choice, search, least)), least)
+
+
+def only_changes_cost(problem: LinkProblem) -> bool:
+    """Whether its one cost is that of leaving old frequencies."""
+    network, given = problem.links, problem.links.preassigned
+    priced, weighted = given.link[given.price > 0], sum(np.count_nonzero(own > 0) for own in network.weights())
+    return 0 < weighted == len(set(priced.tolist()) - set(given.link[given.price == HARD].tolist()))
+
+
+def least_changed(problem: LinkProblem, known: np.ndarray | None, search: Search) -> Found:
+    """Least interference, where `only_changes_cost`."""
+    problem, given = copy(problem), problem.links.preassigned
+    old = Preassigned(*(column[given.price > 0] for column in given))
+    problem.lowering = lowering = problem.lowering.keeping(old)
+    plan, least, infeasible, attempt = fewest_changes(problem, old, search, 0, known, SIDE_PROOF_SHARE)
+    if plan is None:
+        assert attempt is not None
+        return Found(attempt, None, conflict=conflict_in(hard_part(problem.links), infeasible, search))
+    return Found(plan, lowering.network.old.changes(lowering.choice_of(plan)), bound=least)
 
 
 def _separate_conflicts(lowering: Lowering, rigid: LinkNetwork) -> int:

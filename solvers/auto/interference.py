@@ -1,6 +1,6 @@
 """The driver for least interference: which search gets how much of the budget."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from functools import cached_property, partial
 
 import numpy as np
@@ -12,7 +12,8 @@ from solvers.search.annealing.long_run import anneal
 from solvers.search.annealing.parallel import LEAST_WORK, ParallelAnnealing
 from solvers.search.incumbent import WORST, Goal, Incumbent
 from solvers.search.memetic.rounds import MemeticAlgorithm, prepared_for_memetic
-from solvers.search.network import burdens, has_weights, leading, strict
+from solvers.search.network import CostNetwork, burdens, has_weights, strict
+from solvers.search.ranks import eased, leading
 from solvers.search.regions import improve_components, separate_parts
 from solvers.search.threads import ThreadPool, together
 from solvers.search.weighting.least_cost import in_rounds
@@ -20,6 +21,8 @@ from solvers.search.weighting.search import ConstraintWeighting
 
 RANK_SHARE = 0.06
 """For each leading criterion on its own, since lighter costs only trap its search."""
+EASED_RATIO, EASED_SHARE = 40, 0.85
+"""On edges, the leading criterion counts only so many times the last, for this share."""
 FIRST_PASS, PASS_A_VARIABLE = 0.08, 2e-3
 """Separate components first get this share, and at most this work, so that proofs and Ctrl-C find a good plan."""
 FIRST_MEMETIC, MEMETIC_A_VARIABLE = 0.3, 2e-3
@@ -56,8 +59,8 @@ def _least_interference(problem: Problem, start: np.ndarray, search: Search) -> 
                 if prover.plan is not plan:
                     best.offer(prover.plan)
 
-        for rank in goal.network.ranks.tolist():
-            first = Incumbent(Goal(leading(goal.network, rank)), search.part(RANK_SHARE, silent=True))
+        for network, share in _stand_ins(goal.network):
+            first = Incumbent(Goal(network), search.part(share, silent=True))
             first.offer(best.choice)
             _lower(first, lambda _: None)
             best.offer(first.choice)
@@ -65,6 +68,14 @@ def _least_interference(problem: Problem, start: np.ndarray, search: Search) -> 
     return Found(
         problem.lowering.plan_of(best.choice), problem.shown(best.rank.cost), bound=problem.shown(prover.bound)
     )
+
+
+def _stand_ins(network: CostNetwork) -> Iterator[tuple[CostNetwork, float]]:
+    """For criteria in order of rank: networks that are easier to search, each with its share of what is left."""
+    if network.constraints is not None:
+        yield from ((leading(network, rank), RANK_SHARE) for rank in network.ranks.tolist())
+    elif len(network.ranks):
+        yield eased(network, EASED_RATIO), EASED_SHARE
 
 
 def _lower(best: Incumbent, prove: Prove) -> None:

@@ -78,7 +78,7 @@ class Keeper:
         levelled = network if isinstance(network, LinkNetwork) and len(network.levels) else None
         problem = self._problem(hard_part(levelled) if levelled else network, search)
         part = search.part(CHANGES_SHARE if levelled or has_weights(problem.lowering.network) else 1, silent=True)
-        plan, self.least, infeasible = fewest_changes(problem, self.old, part)
+        plan, self.least, infeasible, _ = fewest_changes(problem, self.old, part)
         conflict = (
             None if infeasible is None or problem.rigid is None else conflict_in(problem.rigid, infeasible, search)
         )
@@ -117,7 +117,9 @@ class Keeper:
         anneal_within(best)
         if best.rank.cost == best.goal.least.cost and best.rank.changes > self.least and has_weights(lowering.network):
             weighting = ConstraintWeighting(strict(lowering.network), search.seed)
-            best.offer(send_back(weighting, best.choice, search.part(SPARING_SHARE, MOST_SPARING), self.least))
+            best.offer(
+                send_back(weighting, best.choice, search.part(SPARING_SHARE, MOST_SPARING, silent=True), self.least)
+            )
         return Found(lowering.plan_of(best.choice), problem.shown(best.rank.cost))
 
     def _by_levels(self, network: LinkNetwork, plan: np.ndarray, cap: int, search: Search) -> Found:

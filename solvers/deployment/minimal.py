@@ -31,7 +31,7 @@ def minimal(arrived: Arrived, link: int, limits: RepairLimits, search: Search) -
     problem = LinkProblem(hard_part(links), budget)
     old = Preassigned(*(column[links.preassigned.price != HARD] for column in links.preassigned))
     problem.lowering = problem.lowering.keeping(old)
-    plan, bound, infeasible = fewest_changes(problem, old, budget, 0 if hopeless else bound, known)
+    plan, bound, infeasible, _ = fewest_changes(problem, old, budget, 0 if hopeless else bound, known)
     if hopeless and infeasible is None:  # the chains have proved it, though CP-SAT had no time to say where
         infeasible = np.arange(len(paths))
     if infeasible is not None:

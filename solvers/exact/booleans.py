@@ -26,6 +26,7 @@ def coefficients(question: Question) -> int:
 
     window = np.where(np.isin(pairs.rule, (Rule.AT_LEAST, Rule.AT_MOST)), within(pairs.distance, pairs.second), 4)
     more = 3 * len(network.penalties) + len(network.prices)
+    more += 3 * np.minimum(network.remainders.modulus, sizes[network.remainders.first]).sum()
     for gap in (crossings.gap, crossings.crossed_gap):
         more += sizes[crossings.first] @ ((3 + within(gap, crossings.second)) * (gap < ENDLESS))
     more += (sizes[products.doubled] * sizes[products.other]) @ (3 + within(products.gap, products.victim))
@@ -60,6 +61,14 @@ class Booleans:
 
     def takes(self, link: int, value: int) -> Any:
         return self._literals[link].get(value, 0)
+
+    def remainders(self, link: int, modulus: int) -> dict[int, Any]:
+        """For each that the link can leave, a boolean that is true if it does."""
+        rests = self.values[link] % modulus
+        leaves = {own: self.backend.boolean(f"rest_{link}_{modulus}_{own}") for own in np.unique(rests).tolist()}
+        for own, literal in leaves.items():
+            self.backend.add(self._any([self.x[link][k] for k in np.flatnonzero(rests == own)]) == literal)
+        return leaves
 
     def apart(self, a: int, b: int, rule: int, distance: int, unless: list[Any]) -> None:
         """Equations 7 to 9. The rule holds unless one of some booleans is true."""

@@ -40,6 +40,16 @@ class Integers:
         self.native.add(literal <= self.served[link])
         return literal
 
+    def remainders(self, link: int, modulus: int) -> dict[int, Any]:
+        """For each that the link can leave, a boolean that is true if it does."""
+        values, native = self.values[link], self.native
+        leaves = {own: native.new_bool_var("") for own in np.unique(values % modulus).tolist()}
+        for own, literal in leaves.items():
+            domain = cp_model.Domain.from_values(values[values % modulus == own].tolist())
+            native.add_linear_expression_in_domain(self.f[link], domain).only_enforce_if(literal)
+        native.add(sum(leaves.values()) == self.served[link])
+        return leaves
+
     def product(self, k: int, unless: list[Any]) -> None:
         _, victim, doubled, other, gap, _ = (int(column[k]) for column in self.network.products.columns)
         miss, near = 2 * self.f[doubled] - self.f[other] - self.f[victim], cp_model.Domain(1 - gap, gap - 1)

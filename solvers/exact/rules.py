@@ -29,7 +29,7 @@ class RulePoster:
         self.vertical = [backend.boolean(f"v_{link}") for link in range(len(self.fixed))]
         for link in np.flatnonzero(self.fixed).tolist():
             backend.add(self.vertical[link] == int(self.fixed[link] == VERTICAL))
-        self._relation = cache(self._new_relation)
+        self._relation, self._remainders = cache(self._new_relation), cache(form.remainders)
 
     def _keeps(self, link: int, signal: int) -> Any:
         """True only if the link has this signal."""
@@ -56,6 +56,11 @@ class RulePoster:
             self._crossing(row, unless)
         for row, unless in self._rows(network.products.weight, "i", costs).items():
             form.product(row, unless)
+        for row, unless in self._rows(network.remainders.weight, "m", costs).items():
+            _, a, b, modulus = (int(column[row]) for column in network.remainders.columns)
+            mine, theirs = self._remainders(a, modulus), self._remainders(b, modulus)
+            for own in sorted(mine.keys() & theirs.keys()):
+                self.backend.add(mine[own] + theirs[own] <= 1 + sum(unless))
         for row, unless in self._rows(network.prices.weight, "q", costs).items():
             taken = form.takes(int(network.prices.link[row]), int(network.prices.frequency[row]))
             if not isinstance(taken, int):

@@ -5,6 +5,7 @@ from functools import partial
 from pathlib import Path
 
 from solvers.formats.calma import calma_files, is_rlfap, read_calma, read_rlfap
+from solvers.formats.codes import has_codes, read_codes
 from solvers.formats.cost259 import is_cost259, read_assignment, read_cost259
 from solvers.formats.dimacs import is_dimacs, read_dimacs
 from solvers.formats.files import as_path, is_workbook, read_text, unreadable
@@ -23,7 +24,7 @@ from solvers.model.solution import Solution
 
 KNOWN = (
     "a workbook, a folder with links.csv or cells.csv, "
-    "or CALMA, RLFAP, COST 259, DIMACS, fixed-spectrum, ROADEF or FCC files"
+    "or CALMA, RLFAP, COST 259, DIMACS, fixed-spectrum, ROADEF, FCC, PCI or RSI files"
 )
 
 
@@ -77,6 +78,8 @@ def _reader_with_a_band(path: Path, folder: Path) -> Callable[[], Instance] | No
     text = read_text(path) if path.is_file() else ""
     if is_roadef(text) and not (stem_of(path).lower() in tables.NAMES and path in tables.table_files(folder)):
         return partial(read_roadef, path)
+    if has_codes(text):
+        return partial(read_codes, path)
     return partial(read_cost259, path) if is_cost259(text) else None
 
 

@@ -8,7 +8,7 @@ from solvers.compiled.jit import compiled, inlined
 from solvers.compiled.rng import below
 from solvers.compiled.structs import Struct
 from solvers.model.links.network import Rule
-from solvers.search.constraints import FREE, LISTED, PRODUCT, SUM, Constraint, Constraints, Share, Term
+from solvers.search.constraints import FREE, LISTED, MODULO, PRODUCT, SUM, Constraint, Constraints, Share, Term
 
 AT_LEAST, EXACTLY, NOT, AT_MOST = (rule.value for rule in Rule)
 FAR = 1 << 60
@@ -35,6 +35,7 @@ class Breaches(NamedTuple):
     line: np.ndarray  # (slots,) int32 scratch, all zero between calls
     heard: np.ndarray  # (slots,) likewise
     by_option: np.ndarray  # (width,) likewise
+    by_class: np.ndarray  # (moduli, slots + 1) int32, likewise. The last entry marks a row that is in use
     totals: Totals
 
 
@@ -52,6 +53,7 @@ def new_breaches(constraints: Constraints, domain_of: np.ndarray, weight: np.nda
         np.zeros(len(values), np.int32),
         np.zeros(len(values), np.int64),
         np.zeros(constraints.slots.shape[2], np.int64),
+        np.zeros((len(constraints.classes), len(values) + 1), np.int32),
         Totals.new(),
     )
     _load_the_fixed(breaches)
@@ -84,9 +86,11 @@ def pair_is_broken(constraints: Constraints, arc: Constraint, mine: int, theirs:
 
 @inlined
 def distance_is_broken(arc: Constraint, apart: int) -> bool:
-    """For the kinds of `Rule`, in one polarisation."""
+    """For the kinds of `Rule` and MODULO, in one polarisation."""
     if arc.kind == AT_LEAST:
         return apart < arc.gap
+    if arc.kind == MODULO:
+        return apart % arc.gap == 0
     return apart > arc.gap if arc.kind == AT_MOST else (apart == arc.gap) == (arc.kind == NOT)
 
 

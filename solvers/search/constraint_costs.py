@@ -9,7 +9,7 @@ import numpy as np
 
 from solvers.compiled.jit import compiled, inlined
 from solvers.search.breaches import AT_LEAST, AT_MOST, FAR, NOT, Breaches, listed_with, own_load, product_without
-from solvers.search.constraints import FREE, JOINT, LISTED, PRODUCT, SUM, Raster, Share
+from solvers.search.constraints import FREE, JOINT, LISTED, MODULO, PRODUCT, SUM, Raster, Share
 
 
 @inlined
@@ -57,6 +57,7 @@ def add_prices(breaches: Breaches, variable: int, row: np.ndarray, low: int, hig
             total = np.int32(0)
             for slot in range(np.uint64(plane + first), np.uint64(plane + end)):
                 line[slot] = total = np.int32(total + line[slot])
+        _add_classes(breaches, first, end)
         slots = constraints.slots[breaches.domain_of[variable], place]
         for k in range(np.uint64(low), np.uint64(high)):
             row[k] += line[np.uint32(slots[k])]
@@ -91,6 +92,11 @@ def _note_pairs(breaches: Breaches, link: int) -> None:
             for mine in pairs[begin:end, 1]:
                 _note(line, stride, (mine, mine + 1), weight * (lowest <= raster.values[mine] <= highest))
             steps += 6
+        elif arc.kind == MODULO:
+            weights = breaches.by_class[np.uint64(arc.crossed_gap)]
+            weights[np.uint32(constraints.classes[np.uint64(arc.crossed_gap), np.uint64(theirs)])] += weight
+            weights[-1] = 1
+            steps += 2
         else:
             # EXACTLY and AT_MOST charge the whole band, and then take back what they allow.
             if arc.kind != NOT:
@@ -101,6 +107,21 @@ def _note_pairs(breaches: Breaches, link: int) -> None:
                 _note(line, stride, ranks, weight if arc.kind == NOT else -weight)
             steps += 5
     breaches.totals.steps += steps
+
+
+@inlined
+def _add_classes(breaches: Breaches, first: int, end: int) -> None:
+    """To the running sums of these ranks, add what was noted for their remainders."""
+    line, classes = breaches.line, breaches.constraints.classes
+    for modulus in range(len(classes)):
+        weights = breaches.by_class[modulus]
+        if weights[-1]:
+            for plane in range(0, len(line), breaches.constraints.raster.stride):
+                for slot in range(np.uint64(plane + first), np.uint64(plane + end)):
+                    line[slot] += weights[np.uint32(classes[modulus, slot])]
+            for own in range(len(weights)):
+                weights[own] = 0
+            breaches.totals.steps += 5 + len(line) // 6
 
 
 @inlined

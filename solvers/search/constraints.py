@@ -11,7 +11,7 @@ import numpy as np
 from solvers.compiled.structs import Rows, Struct
 from solvers.model.arrays import group_by, ints, ranges, runs
 
-LISTED, SUM, PRODUCT = 4, 5, 6
+LISTED, MODULO, SUM, PRODUCT = 4, 5, 6, 7
 """The kinds of constraint beyond the four of `Rule`."""
 FREE = -1
 """The option, the slot and the frequency of what is not placed."""
@@ -26,6 +26,7 @@ class Constraint(Struct):
 
     - as a `Rule` says of the distance `gap`. For AT_LEAST, links of different polarisations need `crossed_gap`;
     - LISTED: if the two frequencies are one of its pairs;
+    - MODULO: if their distance is a multiple of `gap`. Its `crossed_gap` is the row of `Constraints.classes`;
     - SUM: if its terms disturb the victim `one` by more than `gap`;
     - PRODUCT: if its terms' frequencies, each times its multiplier, add up to less than `gap` from zero.
     """
@@ -94,6 +95,7 @@ class Constraints(NamedTuple):
     pairs: np.ndarray  # (2, listed pairs, 2) for `one` and for `other`: the rank of the far end, rising, and its own
     terms: Rows  # of Term
     curves: np.ndarray
+    classes: np.ndarray  # (moduli, slots) int32: the same number for equal remainders
     # The rest follows from those, by `indexed`.
     arc_start: np.ndarray = ints()  # (links + 1,)
     arcs: Rows = Constraint.rows(0)  # each constraint between two links, from either end

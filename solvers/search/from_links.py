@@ -7,6 +7,7 @@ import numpy as np
 from solvers.compiled.structs import Rows
 from solvers.model.arrays import ints, starts
 from solvers.model.errors import require
+from solvers.model.links.criteria import ranks_among
 from solvers.model.links.network import HARD, LinkNetwork, Rule
 from solvers.model.links.rules import Penalties
 from solvers.model.links.ties import breaks, find_units, folded_sums
@@ -14,6 +15,7 @@ from solvers.model.plan import VERTICAL, bare, marks, matches
 from solvers.search.constraints import (
     FREE,
     LISTED,
+    MODULO,
     PRODUCT,
     SUM,
     Constraint,
@@ -28,6 +30,7 @@ from solvers.search.network import constrained
 
 MOST_SLOTS = 100_000_000
 """Different domains, times the options of the longest, times the links of the largest variable."""
+MOST_MODULI = 64
 _OLD, _PRICE, _ALWAYS = range(PRODUCT + 1, PRODUCT + 4)
 """What a variable can break on its own, beyond the kinds of constraint."""
 
@@ -36,7 +39,7 @@ OwnRule = tuple[int, ...]
 
 
 def lower_links(network: LinkNetwork, whole_ties: bool = False, rank: int = 0) -> Lowering:
-    """The network has no levels. `whole_ties` is for `find_units`. A `rank` outweighs all lighter weights together."""
+    """The network has no levels. `whole_ties` is for `find_units`. A `rank` stands for those that its weights have."""
     assert not len(network.levels)
     total = sum(sum(column[column > 0].tolist()) for column in network.weights())
     require(total < 2**53, "the weights are too large to be added up exactly; scale them down")
@@ -51,7 +54,8 @@ def lower_links(network: LinkNetwork, whole_ties: bool = False, rank: int = 0) -
     )
     raster = Raster.of(values, network.is_polarised)
     (listed, pairs), (sums, terms) = builder.listed(values), builder.sums_and_products()
-    tables, weights = zip(builder.pairs(), listed, sums, strict=True)
+    remainders, classes = builder.remainders(raster)
+    tables, weights = zip(builder.pairs(), listed, remainders, sums, strict=True)
     own, signals, domain_of, hopeless = builder.domains(most)
 
     frequencies = bare(signals)
@@ -75,8 +79,10 @@ def lower_links(network: LinkNetwork, whole_ties: bool = False, rank: int = 0) -
         pairs,
         terms,
         np.concatenate([ints(), *network.cumulative.curves]),
+        classes,
     )
-    lowered = constrained(own, domain_of, indexed(constraints))._replace(ranks=np.array([rank] if rank else [], float))
+    ranks = [rank] if rank else ranks_among(np.concatenate(network.weights()))
+    lowered = constrained(own, domain_of, indexed(constraints))._replace(ranks=np.array(ranks, float))
     return Lowering(lowered, signals, builder.variable_of, builder.place, np.flatnonzero(hopeless[domain_of]))
 
 
@@ -137,6 +143,18 @@ class _Builder:
             Constraint.rows(len(begin), kind=LISTED, one=one, other=other, begin=begin, end=end),
             weight[begin],
         ), pairs
+
+    def remainders(self, raster: Raster) -> tuple[tuple[Rows, np.ndarray], np.ndarray]:
+        """Their constraints, and the classes of each modulus."""
+        given = self.network.remainders
+        given = given.only(self._between(MODULO, given.weight, given.links, [given.modulus]))
+        moduli, row = np.unique(given.modulus, return_inverse=True)
+        require(len(moduli) <= MOST_MODULI, f"the rule 'not modulo' may have at most {MOST_MODULI} different gaps")
+        classes = [np.unique(raster.values % modulus, return_inverse=True)[1] for modulus in moduli]
+        table = Constraint.rows(
+            len(given), kind=MODULO, one=given.first, other=given.second, gap=given.modulus, crossed_gap=row
+        )
+        return (table, given.weight), np.array(classes, np.int32).reshape(-1, len(raster.values))
 
     def sums_and_products(self) -> tuple[tuple[Rows, np.ndarray], Rows]:
         sums, products, rows, terms = self.network.cumulative, self.network.products, [], list[tuple]()
@@ -214,6 +232,8 @@ def _breaks_alone(signals: np.ndarray, kind: int, details: list[int]) -> np.ndar
         return ~matches(signals[:, details[0]], details[1])
     if kind == _PRICE:
         return frequencies[details[0]] == details[1]
+    if kind == MODULO:
+        return (frequencies[details[0]] - frequencies[details[1]]) % details[2] == 0
     if kind == PRODUCT:
         victim, doubled, other, gap = details
         return np.abs(2 * frequencies[doubled] - frequencies[other] - frequencies[victim]) < gap

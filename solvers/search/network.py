@@ -167,14 +167,6 @@ def strict(network: CostNetwork) -> CostNetwork:
     return network._replace(own=np.where(own == own.min(axis=1, keepdims=True), 0, np.inf))
 
 
-def leading(network: CostNetwork, rank: float) -> CostNetwork:
-    """Only the criteria down to this one of its `ranks`, which becomes the unit."""
-    network = with_costs(network, lambda costs: np.floor(costs / rank))._replace(
-        ranks=network.ranks[network.ranks > rank] / rank
-    )
-    return network._replace(own=np.floor(network.own / rank))
-
-
 def neighbours(network: CostNetwork) -> tuple[np.ndarray, np.ndarray]:
     """The pairs of different groups that have a cost between them, once in each order, and rising."""
     one, other = set_groups(network)[np.array([network.edges.one, network.edges.other])]

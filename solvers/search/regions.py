@@ -53,13 +53,13 @@ class Neighbourhoods:
         return (np.bincount(self._other[groups[self._one]], minlength=len(groups)) > 0)[self._group_of] & ~inside
 
 
-def separate_parts(network: CostNetwork) -> list[np.ndarray]:
+def separate_parts(network: CostNetwork, smallest: int = SMALLEST_PART) -> list[np.ndarray]:
     """The variables of each component, or of several small ones, from the smallest to the largest."""
     component = components_of(network)
     sizes, part = np.bincount(component), np.zeros(component.max() + 1, np.int64)
     number = filled = 0
     for own in np.argsort(sizes, kind="stable").tolist():
-        if filled and max(filled, sizes[own]) >= SMALLEST_PART:
+        if filled and max(filled, sizes[own]) >= smallest:
             number, filled = number + 1, 0
         part[own], filled = number, filled + sizes[own]
     start, variables = group_by(part[component], number + 1)

@@ -6,7 +6,7 @@ from solvers.compiled.jit import compiled
 from solvers.compiled.structs import Rows
 from solvers.model.arrays import ints, starts
 from solvers.search.breaches import AT_LEAST, distance_is_broken, pair_is_broken
-from solvers.search.constraints import LISTED, SUM, Constraints
+from solvers.search.constraints import LISTED, MODULO, SUM, Constraints
 from solvers.search.lowering import Lowering
 from solvers.search.network import TABLE, Edges, option_counts
 from solvers.search.twins import hashed, with_twins
@@ -115,6 +115,8 @@ def _edges(
     keys, edge = np.unique(variable[arcs.one] * count + variable[arcs.other], return_inverse=True)
     one, other = np.divmod(keys, count)
     needed = np.choose(arcs.kind, [-(-arcs.gap // step), width, arcs.gap // step + 1, width], mode="clip")
+    last_multiple = (width - 1) * step // arcs.gap.clip(1) * arcs.gap
+    needed = np.where(arcs.kind == MODULO, last_multiple // step + 1, needed)
     reach = np.ones(len(keys), np.int64)
     np.maximum.at(reach, edge, np.minimum(needed, width))
     reach[~(banded[one] & banded[other])] = reach[edge[arcs.kind == LISTED]] = TABLE

@@ -6,6 +6,7 @@ from typing import Any
 
 from pipeline.cli.common.running import warned
 from solvers.model.instance import Instance
+from solvers.model.links.criteria import Criterion
 from solvers.model.objectives import objective_named
 from solvers.model.score import Score
 from solvers.model.solution import Change, Kept, Solution
@@ -46,6 +47,10 @@ def listing(lines: Sequence[str], most: int = LISTED) -> None:
         print(f"  and {len(lines) - most} more; --json lists them all")
 
 
+def _criteria(instance: Instance, objective: str | None) -> tuple[Criterion, ...]:
+    return () if objective_named(objective).strict else getattr(instance, "criteria", ())
+
+
 def print_text(instance: Instance, score: Score, objective: str | None, remark: str = "") -> None:
     if score.objective is None:
         print(f"{instance.title}: INFEASIBLE, hard rules broken: {score.metrics['broken']}")
@@ -57,8 +62,10 @@ def print_text(instance: Instance, score: Score, objective: str | None, remark: 
         value = f"{name} {number(score.objective)}"
         if "level" in measured and name == "interference":
             name, value = "", score.level_text
+        criteria = [own.name for own in _criteria(instance, objective)]
+        value = ", ".join(f"{own} {numbers[own]}" for own in criteria) or value
         print(f"{instance.title}: feasible, {value}{remark}")
-        others = [f"{key} {number(value)}" for key, value in numbers.items() if key not in (name, *UNSHOWN)]
+        others = [f"{key} {number(value)}" for key, value in numbers.items() if key not in (name, *criteria, *UNSHOWN)]
         print(f"  {', '.join(others)}")
     listing([f"{'hard' if v.cost is None else 'costs ' + number(v.cost)}: {v.message}" for v in score.violations])
 
@@ -86,6 +93,8 @@ def print_solution(instance: Instance, solution: Solution, objective: str | None
     narrows = objective_named(objective).on(instance).then_span
     if "level" in solution.score.metrics and not objective_named(objective).strict and solution.score.objective:
         remark += _level_remark(solution)
+    elif solution.bound and solution.gap and (criteria := _criteria(instance, objective)):
+        remark += f"; at least {least} {criteria[0].name}" if (least := solution.bound // criteria[0].worth) else ""
     elif solution.bound and solution.gap:
         remark += f"; bound {number(solution.bound)}, gap {solution.gap:.1%}"
     elif narrows and solution.score.objective == 0 and "span" in solution.score.metrics and not solution.kept:

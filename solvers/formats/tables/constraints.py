@@ -1,4 +1,4 @@
-"""constraints.csv of radio links: gaps, forbidden distances, and rules of polarisation."""
+"""constraints.csv of radio links: gaps, forbidden distances, remainders, and rules of polarisation."""
 
 import re
 from collections.abc import Sequence
@@ -14,15 +14,16 @@ from solvers.formats.tables.common import Folder, Repeats, Sheets, Weight, weigh
 from solvers.formats.tables.pairs import pair_tables
 from solvers.formats.tables.spectrum import Spectrum
 from solvers.model.links.network import LinkNetwork, Pairs, Rule
-from solvers.model.links.rules import ENDLESS, Crossings, crossing_of
+from solvers.model.links.rules import ENDLESS, Crossings, Remainders, crossing_of
 from solvers.model.scale import Scale
 
-SAME, CROSSED = "same polarisation", "crossed polarisation"
+MODULO, SAME, CROSSED = "not modulo", "same polarisation", "crossed polarisation"
 RULES: dict[str, Any] = {
     "at least": Rule.AT_LEAST,
     "exactly": Rule.EXACTLY,
     "not": Rule.NOT,
     "at most": Rule.AT_MOST,
+    MODULO: MODULO,
     SAME: SAME,
     CROSSED: CROSSED,
 }
@@ -31,6 +32,7 @@ OTHER_WORDS: dict[str, Any] = {
     **dict.fromkeys(("<=", "≤", "max", "maximum"), Rule.AT_MOST),
     **dict.fromkeys(("=", "==", "exact", "equal"), Rule.EXACTLY),
     **dict.fromkeys(("!=", "<>", "≠"), Rule.NOT),
+    "not mod": MODULO,
     **dict.fromkeys(("equal polarisation", "co polar", "copolar"), SAME),
     **dict.fromkeys(("crossed", "different polarisation", "opposite polarisation", "cross polar"), CROSSED),
 }
@@ -68,6 +70,8 @@ def read_constraints(
             if a == b and isinstance(table, MatrixTable):
                 row.warn("diagonal", "the diagonal of this matrix is not read: a link has one frequency")
                 continue
+            if rule == MODULO and not all(gaps):
+                row.complain("gap", f"under the rule '{MODULO}' this is the divisor, which cannot be 0")
             is_void = rule is Rule.AT_LEAST and not any(gaps) and not crossed_gap
             if a == b and not is_void:
                 row.complain("second", "a link cannot be constrained against itself")
@@ -110,16 +114,23 @@ def _crossed_gap(row: Row, rule: Any, spectrum: Spectrum) -> Decimal | None:
     return spectrum.distance(row, "crossed_gap")
 
 
-def constraints_on(constraints: Sequence[ConstraintRow], scale: Scale, weight: Weight) -> tuple[Pairs, Crossings]:
-    pairs, crossings = [], []
+def constraints_on(constraints: Sequence[ConstraintRow], scale: Scale, weight: Weight) -> dict[str, Any]:
+    """Three fields of a network."""
+    pairs, crossings, remainders = [], [], []
     for a, b, rule, gap, crossed_gap, cost in constraints:
         if rule in (SAME, CROSSED):
             crossings.append((weight(cost), a, b, *crossing_of(rule == CROSSED)))
+        elif rule == MODULO:
+            remainders.append((weight(cost), a, b, scale.gap(gap)))
         elif crossed_gap is not None:
             crossings.append((weight(cost), a, b, scale.gap(gap), scale.gap(crossed_gap)))
         else:
             pairs.append((a, b, rule, scale.gap(gap), weight(cost)))
-    return Pairs.from_rows(pairs), Crossings.from_rows(crossings)
+    return {
+        "pairs": Pairs.from_rows(pairs),
+        "crossings": Crossings.from_rows(crossings),
+        "remainders": Remainders.from_rows(remainders),
+    }
 
 
 def constraint_sheet(network: LinkNetwork) -> Sheets:
@@ -128,6 +139,8 @@ def constraint_sheet(network: LinkNetwork) -> Sheets:
         (ids[a], ids[b], list(RULES)[rule], scale.distance(gap), write_weight(scale, cost))
         for a, b, rule, gap, cost in zip(*network.pairs, strict=True)
     ]
+    for cost, a, b, modulus in zip(*network.remainders.columns, strict=True):
+        rows.append((ids[a], ids[b], MODULO, scale.distance(modulus), write_weight(scale, cost)))
     if not network.is_polarised:
         return {"constraints": (header, rows)}
     rows = [(*row, "") for row in rows]

@@ -70,18 +70,16 @@ def read_links(folder: Folder) -> LinkNetwork:
         return HARD if value < 0 else int(value.scaleb(scale.weight_decimals))
 
     cumulative, load_decimals = _cumulative(folder, sums, curves, scale, weight)
-    pairs, crossings = constraints_on(constraints, scale, weight)
     preassigned = [(link, *scale.wholes([value]), weight(price)) for link, value, price in given]
     return LinkNetwork(
         **labels,
         **rules.on(scale, weight),
+        **constraints_on(constraints, scale, weight),
         polarisation=polarisation,
-        crossings=crossings,
         scale=scale._replace(load_decimals=load_decimals),
         ids=tuple(ids),
         domains=domains.on(scale),
         domain_of=ints(domain_of),
-        pairs=pairs,
         preassigned=Preassigned.from_rows(preassigned),
         cumulative=cumulative,
     )
@@ -173,6 +171,7 @@ def _repeats(network: LinkNetwork) -> bool:
     for weight, one, other, *rest in (
         (pairs.weight, pairs.first, pairs.second, pairs.rule, pairs.distance),
         crossings.columns,
+        network.remainders.columns,
         (prices.weight, prices.link, prices.link, prices.frequency),
     ):
         rules.append(np.column_stack([np.minimum(one, other), np.maximum(one, other), *rest])[weight > 0])

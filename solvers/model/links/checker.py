@@ -6,6 +6,7 @@ import numpy as np
 
 from solvers.model.arrays import ints
 from solvers.model.family import Family
+from solvers.model.links.criteria import counts_in
 from solvers.model.links.levels import criteria, worth_of
 from solvers.model.links.network import HARD, LinkNetwork, Rule
 from solvers.model.objectives import Objective, service_metrics, spectrum_metrics
@@ -28,7 +29,7 @@ def check_links(network: LinkNetwork, signals: np.ndarray) -> Score:
         *_rules(network, signals),
     ]
     objective = sum(violation.cost or 0 for violation in violations)
-    metrics = spectrum_metrics(frequencies[frequencies != UNASSIGNED])
+    metrics = counts_in(int(objective), network.criteria) | spectrum_metrics(frequencies[frequencies != UNASSIGNED])
     if len(network.levels):
         needed = network.levels.levels_needed(signals)
         violations += _levels(network, signals, needed)

@@ -90,6 +90,7 @@ def separations(network: LinkNetwork) -> Separations:
         (pairs.first, pairs.second, gap),
         (sums.victim[owner], sums.disturber, implied),
         (*crossings.links, np.minimum(crossings.gap, crossings.crossed_gap) * (crossings.weight != 0)),
+        (*network.remainders.links, network.remainders.weight != 0),
         _never_equal(network),
     )
     columns = map(np.concatenate, zip(*kinds, strict=True))

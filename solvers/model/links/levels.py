@@ -7,6 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from solvers.model.errors import require
+from solvers.model.links.criteria import power_above
 from solvers.model.links.network import LinkNetwork
 from solvers.model.links.rules import HARD, Crossings, Levels
 
@@ -22,16 +23,12 @@ class Worth(NamedTuple):
         return level * self.level + violations * self.violation + lower * self.lower
 
 
-def _power_above(number: int) -> int:
-    return 10 ** len(str(number)) if number else 1
-
-
 def worth_of(network: LinkNetwork) -> Worth:
     rows, levels = network.levels.gaps.shape
     weights = sum(sum(column[column > 0].tolist()) for column in network.weights())
-    lower = max(_power_above(weights), 10**network.scale.weight_decimals)
-    violation = lower * _power_above(rows * (levels - 1))
-    worth = Worth(violation * _power_above(rows), violation, lower)
+    lower = max(power_above(weights), 10**network.scale.weight_decimals)
+    violation = lower * power_above(rows * (levels - 1))
+    worth = Worth(violation * power_above(rows), violation, lower)
     is_exact = worth.level * (levels + 1) <= 2**53
     require(is_exact, "levels and weights together have too many digits; scale the weights down")
     return worth

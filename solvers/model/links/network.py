@@ -10,10 +10,11 @@ import numpy as np
 
 from solvers.model.arrays import ints, starts
 from solvers.model.instance import OPTIONAL, OPTIONAL_ROWS, Instance, Layout
-from solvers.model.links.rules import HARD, Crossings, Levels, Penalties, Prices, Products, Rules
+from solvers.model.links.criteria import Criterion
+from solvers.model.links.rules import HARD, Crossings, Levels, Penalties, Prices, Products, Remainders, Rules
 from solvers.model.plan import HORIZONTAL, VERTICAL, bare, marks
 
-RULES = ("crossings", "penalties", "prices", "products")
+RULES = ("crossings", "penalties", "prices", "remainders", "products")
 """The fields of a network that are `Rules`."""
 
 
@@ -125,6 +126,8 @@ class LinkNetwork(Instance):
     prices: Prices = _rows(Prices.from_rows)  # noqa: RUF009
     products: Products = _rows(Products.from_rows)  # noqa: RUF009
     sites: tuple[str, ...] = _rows(tuple)  # where the products arise
+    remainders: Remainders = _rows(Remainders.from_rows)  # noqa: RUF009
+    criteria: tuple[Criterion, ...] = _rows(tuple)  # what its weights count, if they have names
 
     @property
     def is_polarised(self) -> bool:
@@ -139,6 +142,7 @@ class LinkNetwork(Instance):
             "polarisation": self.is_polarised,
             "levels of relaxation": len(self.levels),
             "forbidden or priced pairs of frequencies": len(self.penalties),
+            "remainders": len(self.remainders),
             "intermodulation": len(self.products),
         }
         return [name for name, present in kinds.items() if present]

@@ -1,4 +1,4 @@
-"""The rules that go beyond a gap: polarisation, levels, particular frequencies and intermodulation.
+"""The rules that go beyond a gap: polarisation, levels, particular frequencies, remainders and intermodulation.
 
 Each kind is a table of columns, which knows when one of its rows is broken and how to say what the row asks.
 """
@@ -168,6 +168,30 @@ class Prices(Rules):
 
     def breach(self, row: int, network: Any, signals: np.ndarray) -> str:
         return f"link {network.ids[self.link[row]]} is on {network.scale.frequency(self.frequency[row])}"
+
+
+@dataclass(frozen=True, eq=False)
+class Remainders(Rules):
+    """Two links must leave different remainders on division by a modulus: their distance is no multiple of it."""
+
+    LINKS = ("first", "second")
+
+    first: np.ndarray
+    second: np.ndarray
+    modulus: np.ndarray
+
+    def broken(self, signals: np.ndarray) -> np.ndarray:
+        frequencies = bare(signals)
+        return (frequencies[self.first] - frequencies[self.second]) % self.modulus == 0
+
+    def _parts(self, row: int, network: Any) -> tuple[str, str, float]:
+        return network.ids[self.first[row]], network.ids[self.second[row]], network.scale.distance(self.modulus[row])
+
+    def demand(self, row: int, network: Any) -> str:
+        return "{} and {} must differ modulo {}".format(*self._parts(row, network))
+
+    def breach(self, row: int, network: Any, signals: np.ndarray) -> str:
+        return "links {} and {} are equal modulo {}".format(*self._parts(row, network))
 
 
 @dataclass(frozen=True, eq=False)

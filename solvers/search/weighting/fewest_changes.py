@@ -24,10 +24,11 @@ def usual_toll(weighting: ConstraintWeighting) -> float:
 
 
 def send_back(weighting: ConstraintWeighting, choice: np.ndarray, search: Search, least: int) -> np.ndarray:
-    """From a feasible choice to one with no more changes. It ends at the bound `least`."""
+    """From a feasible choice to one with no more changes. It records their number, and ends at the bound `least`."""
     old, rng, counters = weighting.network.old, weighting.rng, weighting.weights.counters
     home = old.home()
     most, kept = old.kept_by(home), old.kept_by(choice)
+    search.record(old.total - int(kept.sum()))
     while old.total - kept.sum() > max(least, old.total - most.sum()) and search.running:
         away, start = np.flatnonzero(kept < most), choice.copy()
         sent = rng.permutation(away)[: int(len(away) ** rng.random() + 0.5)]
@@ -40,4 +41,5 @@ def send_back(weighting: ConstraintWeighting, choice: np.ndarray, search: Search
             settle(weighting.evaluator, weighting.weights, np.flatnonzero(old.kept_by(weighting.choice) < most), True)
             if (now := old.kept_by(weighting.choice)).sum() >= kept.sum():
                 choice, kept = weighting.choice.copy(), now
+                search.record(old.total - int(kept.sum()))
     return choice

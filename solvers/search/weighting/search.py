@@ -12,6 +12,7 @@ from solvers.search.breaches import new_breaches
 from solvers.search.constraints import FREE, ends
 from solvers.search.evaluator import adopt, domain_rows, new_evaluator
 from solvers.search.network import CostNetwork, components_of, has_weights, most_constrained_first, with_costs
+from solvers.search.ranks import eased, weights_in
 from solvers.search.weighting.steps import (
     FIRST_WEIGHT,
     OFTEN,
@@ -59,14 +60,14 @@ class ConstraintWeighting:
         """
         self.memory, self.rng, self.allowed = memory, np.random.default_rng(seed), network.own < np.inf
         weighted = network.constraints is not None and has_weights(network)
-        eased = (
-            _eased(network, FIRMNESS if firm else 1)
+        light = (
+            _first_weights(network, FIRMNESS if firm else 1)
             if weighted
             else with_costs(network, lambda costs: 1.0 * (costs > 0))
         )
-        adjacency, (near_miss, grades) = adjacency_of(eased), (NEAR_MISS, GRADES) if graded else (1, 0)
-        patterns = patterns_of(eased, adjacency, near_miss if network.constraints is None else FIRST_WEIGHT, tables)
-        self.network = eased._replace(costs=network.costs)  # only the patterns need the eased ones
+        adjacency, (near_miss, grades) = adjacency_of(light), (NEAR_MISS, GRADES) if graded else (1, 0)
+        patterns = patterns_of(light, adjacency, near_miss if network.constraints is None else FIRST_WEIGHT, tables)
+        self.network = light._replace(costs=network.costs)  # only the patterns need the light ones
         self._unit = unit = new_evaluator(self.network, adjacency, patterns)
         if weighted and network.constraints is not None:  # its account of what is broken is in the true costs
             self._unit = unit = unit._replace(
@@ -177,23 +178,12 @@ def _ranges(options: np.ndarray) -> np.ndarray:
     return np.column_stack([first // WIDE * WIDE, end])
 
 
-def _eased(network: CostNetwork, firmness: float) -> CostNetwork:
+def _first_weights(network: CostNetwork, firmness: float) -> CostNetwork:
     """With the costs at which the search begins, where a typical one is 1."""
-    assert network.constraints is not None
-    costs, own = network.constraints.costs, network.own - network.own.min(axis=1, keepdims=True)
-
-    def weights() -> np.ndarray:
-        both = np.append(costs, np.unique(own))
-        return both[(both > 0) & (both < np.inf)]
-
-    for rank in network.ranks[:1]:
-        if len(lighter := weights()[weights() < rank]):
-            heavy = min(rank, firmness * RANK_WEIGHT * np.median(lighter))
-            costs, own = (
-                all_ - np.floor(np.where(all_ < np.inf, all_, 0) / rank) * (rank - heavy) for all_ in (costs, own)
-            )
-    typical, hard = np.median(weights()), firmness * HARD_WEIGHT * weights().max()
-    return with_costs(network._replace(own=own / typical), lambda _: np.minimum(costs, hard) / typical)
+    network = eased(network, firmness * RANK_WEIGHT)
+    weights = weights_in(network)
+    typical, hard = np.median(weights), firmness * HARD_WEIGHT * weights.max()
+    return with_costs(network._replace(own=network.own / typical), lambda costs: np.minimum(costs, hard) / typical)
 
 
 def _true_costs(network: CostNetwork) -> TrueCosts:

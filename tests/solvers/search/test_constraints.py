@@ -14,7 +14,8 @@ from solvers.search.breaches import assign, new_breaches
 from solvers.search.constraint_costs import add_prices
 from solvers.search.constraints import FREE, JOINT
 from solvers.search.from_links import lower_links
-from solvers.search.network import burdens, components_of, leading, rank_of, subnetwork
+from solvers.search.network import burdens, components_of, rank_of, subnetwork
+from solvers.search.ranks import leading
 from solvers.search.tabulation import tabulated
 from tests.support.instances import plain_links
 
