@@ -28,9 +28,8 @@ TUNED_ON = ("001", "008", "031", "050", "069", "089", "095")
 
 
 def by_auto(path: Path, seconds: float) -> tuple[list[Any] | None, float | None]:
-    network = solvers.read(path)
-    solution = solvers.solve(network, seconds=seconds, workers=1, seed=int(os.environ.get("SEED", 0)))
-    return [solution.plan[name][0] for name in network.ids] if solution.score.feasible else None, solution.bound
+    solution = solvers.solve(solvers.read(path), seconds=seconds, workers=1, seed=int(os.environ.get("SEED", 0)))
+    return [own[0] for own in solution.plan.values()] if solution.score.feasible else None, solution.bound
 
 
 def by_cp_sat(path: Path, seconds: float) -> tuple[list[Any] | None, float | None]:

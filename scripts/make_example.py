@@ -100,7 +100,17 @@ def riverton(path: Path) -> None:
     book.save(path)
 
 
+def hillside(path: Path) -> None:
+    """Two carriers of LTE, numbered site after site as they were built. The last site is new."""
+    rows = []
+    for k, (site, north, east, height, name, azimuth, *_) in enumerate(cells(np.random.default_rng(3))):
+        for earfcn, letter in ((1300, "L18"), (6300, "L08"))[: 1 + (k // 3 % 2 == 0)]:
+            today = [100 + k % 48, 10 * (k % 42)] if site != SITES[-1] else [None, None]
+            rows.append([site, north, east, height, f"{name}-{letter}", azimuth, earfcn, *today])
+    write(path, "Hillside LTE", (*TITLES[:6], "EARFCN", "PCI", "RachRootSequence"), rows)
+
+
 if __name__ == "__main__":
     with warnings.catch_warnings(action="ignore", category=solvers.InputWarning):
-        for example in (lakeside, riverton):
+        for example in (lakeside, riverton, hillside):
             example(Path(sys.argv[1], f"{example.__name__}.xlsx"))

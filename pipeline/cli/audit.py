@@ -8,13 +8,13 @@ from argparse import ArgumentParser, Namespace
 
 from pipeline.cli.common.arguments import define_picture
 from pipeline.cli.common.running import warned
-from pipeline.cli.common.sheet import define_gsm, define_sheet, facts_of, keywords_of
+from pipeline.cli.common.sheet import define_kinds, define_sheet, facts_of, keywords_of
 
 
 def define(parser: ArgumentParser) -> None:
     define_sheet(parser)
     define_picture(parser)
-    define_gsm(parser, plans=False)
+    define_kinds(parser, plans=False)
 
 
 def run(options: Namespace) -> int:

@@ -74,9 +74,8 @@ def _facts(derived: "Derived") -> dict[str, Any]:
 
 
 def _print(derived: "Derived", facts: dict[str, Any], options: Namespace) -> None:
-    from solvers.planning.gsm.given import described
 
-    print(described(derived.cells))
+    print(derived.cells.description)
     notes = [f"{count:,} in the {band} MHz band" for band, count in facts["bands"].items() if len(facts["bands"]) > 1]
     remarks = {"all_round": "sending all round", "without_traffic": "with the average traffic, for lack of their own"}
     notes += [f"{facts[key]:,} {remark}" for key, remark in remarks.items() if facts[key]]

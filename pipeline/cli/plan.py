@@ -2,7 +2,8 @@
 
 freqlab plan cells.xlsx new.xlsx --keep --changes changes.csv --picture plan.html
 
-The sheet has a row for each GSM cell: its place and azimuth, and a count of TRXs or today's BCCH and TCHs.
+The sheet has a row for each cell, with its place and azimuth. For GSM it has a count of TRXs or today's BCCH and TCHs,
+and for LTE or NR a column PCI or EARFCN.
 Ctrl-C ends the search and keeps the best plan so far.
 """
 
@@ -15,7 +16,7 @@ from typing import TYPE_CHECKING, Any
 from pipeline.cli.common.arguments import define_picture
 from pipeline.cli.common.running import stopping_at_signals, warned
 from pipeline.cli.common.searching import define_search, method_of, workers_of
-from pipeline.cli.common.sheet import define_gsm, define_sheet, facts_of, keywords_of
+from pipeline.cli.common.sheet import define_kinds, define_sheet, facts_of, keywords_of
 
 if TYPE_CHECKING:
     from solvers.planning.results import Planned
@@ -31,7 +32,7 @@ def define(parser: ArgumentParser) -> None:
     )
     define_picture(parser)
     define_search(parser, seconds="10, and more from 1,500 cells")
-    define_gsm(parser, plans=True)
+    define_kinds(parser, plans=True)
 
 
 def run(options: Namespace) -> int:

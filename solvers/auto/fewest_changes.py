@@ -70,7 +70,7 @@ def fewest_changes(
 def only_changes_cost(problem: LinkProblem) -> bool:
     """Whether its one cost is that of leaving old frequencies."""
     network, given = problem.links, problem.links.preassigned
-    priced, weighted = given.link[given.price > 0], sum(np.count_nonzero(own > 0) for own in network.weights())
+    priced, weighted = given.link[given.price > 0], sum(int(np.sum(own > 0)) for own in network.weights())
     return 0 < weighted == len(set(priced.tolist()) - set(given.link[given.price == HARD].tolist()))
 
 

@@ -58,9 +58,9 @@ class RulePoster:
             form.product(row, unless)
         for row, unless in self._rows(network.remainders.weight, "m", costs).items():
             _, a, b, modulus = (int(column[row]) for column in network.remainders.columns)
-            mine, theirs = self._remainders(a, modulus), self._remainders(b, modulus)
-            for own in sorted(mine.keys() & theirs.keys()):
-                self.backend.add(mine[own] + theirs[own] <= 1 + sum(unless))
+            one, other = self._remainders(a, modulus), self._remainders(b, modulus)
+            for own in sorted(one.keys() & other.keys()):
+                self.backend.add(one[own] + other[own] <= 1 + sum(unless))
         for row, unless in self._rows(network.prices.weight, "q", costs).items():
             taken = form.takes(int(network.prices.link[row]), int(network.prices.frequency[row]))
             if not isinstance(taken, int):

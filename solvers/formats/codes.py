@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 
 from solvers.formats.files import read_text
-from solvers.model.arrays import ints
+from solvers.model.arrays import columns, ints
 from solvers.model.cells.network import MOST_CARRIERS
 from solvers.model.errors import InputError
 from solvers.model.links.criteria import ranked
@@ -68,10 +68,6 @@ class _File:
         )
 
 
-def _rows(*columns: Any) -> np.ndarray:
-    return np.column_stack(np.broadcast_arrays(*columns))
-
-
 def read_codes(path: Path) -> LinkNetwork:
     file = _File(path)
     return _identities(file) if "original_pcis" in file.fields else _roots(file)
@@ -84,16 +80,16 @@ def _identities(file: _File) -> LinkNetwork:
     old = file.numbers("original_pcis", (file.cells,))
     top, regular, second = (file.neighbours(f"{kind}_neighbors") for kind in ("top", "regular", "second_level"))
     differing = np.unique(np.vstack([top, regular, second]), axis=0)
-    taken, counts = np.unique(_rows(differing.ravel(), old[differing[:, ::-1].ravel()]), axis=0, return_counts=True)
+    taken, counts = np.unique(columns(differing.ravel(), old[differing[:, ::-1].ravel()]), axis=0, return_counts=True)
     criteria = clash, shuffle, _ = ranked(clashes=len(regular), shuffles=differing.size, changes=file.cells)
-    shuffles = Prices.from_rows(_rows(shuffle.worth * counts, *taken.T))
+    shuffles = Prices.from_rows(columns(shuffle.worth * counts, *taken.T))
     return file.links(
         low,
         high,
         old,
-        [_rows(*differing.T, Rule.AT_LEAST, 1, HARD)],
+        [columns(*differing.T, Rule.AT_LEAST, 1, HARD)],
         remainders=Remainders.from_rows(
-            np.vstack([_rows(HARD, *top.T, modulus), _rows(clash.worth, *regular.T, modulus)])
+            np.vstack([columns(HARD, *top.T, modulus), columns(clash.worth, *regular.T, modulus)])
         ),
         prices=shuffles.only((low <= shuffles.frequency) & (shuffles.frequency <= high)),
         criteria=criteria,
@@ -103,5 +99,7 @@ def _identities(file: _File) -> LinkNetwork:
 def _roots(file: _File) -> LinkNetwork:
     (low, high), (least, most) = (file.numbers(key, (2,)).tolist() for key in ("rsi_range", "rsi_min_max_distance"))
     old, pairs = file.numbers("original_rsis", (file.cells,)), file.neighbours("neighbors").T
-    rows = [_rows(*pairs, Rule.AT_LEAST, least, HARD)] + [_rows(*pairs, Rule.AT_MOST, most, HARD)] * (most < high - low)
+    rows = [columns(*pairs, Rule.AT_LEAST, least, HARD)] + [columns(*pairs, Rule.AT_MOST, most, HARD)] * (
+        most < high - low
+    )
     return file.links(low, high, old, rows, criteria=ranked(changes=file.cells))

@@ -10,6 +10,11 @@ def ints(values: Iterable[int] | np.ndarray = ()) -> np.ndarray:
     return np.array(values if isinstance(values, np.ndarray) else list(values), np.int64, order="C")
 
 
+def columns(*values: np.ndarray | int) -> np.ndarray:
+    """A table of these columns. A single number fills its whole column."""
+    return np.column_stack(np.broadcast_arrays(*values))
+
+
 def starts(sizes: Iterable[int] | np.ndarray) -> np.ndarray:
     """Offsets of consecutive slices of these sizes, with the total last."""
     return np.concatenate(([0], np.cumsum(ints(sizes))))

@@ -1,9 +1,9 @@
 """All that is assumed of a planner's sheet. Each field is a flag. Nothing heavy is imported, so help is instant."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from dataclasses import Field, dataclass, field, fields
 from numbers import Real
-from typing import Any
+from typing import Any, TypeVar
 
 from solvers.model.errors import require
 
@@ -83,6 +83,24 @@ class Practice(Flags):
     bsic_notation: str | None = _assumed(
         None, "of the column BSIC, where its values do not tell: 8 NCC + BCC, or two digits", ("decimal", "octal")
     )
+
+
+@dataclass(frozen=True)
+class Coding(Flags):
+    """What a sheet of LTE or NR may leave open."""
+
+    technology: str | None = _assumed(None, "where the sheet does not tell: LTE, unless PCIs pass 503", ("LTE", "NR"))
+    roots_a_cell: int = _assumed(10, "root sequences of a cell that has no count or setting in the sheet", (1, 64))
+    root_format: str | None = _assumed(
+        None, "838 long sequences, or 138 short ones: long, unless --roots ends at 137", ("long", "short")
+    )
+
+
+Kind = TypeVar("Kind", bound=Flags)
+
+
+def flags_in(kind: type[Kind], keywords: Mapping[str, Any]) -> Kind:
+    return kind(**{own.name: keywords[own.name] for own in fields(kind) if own.name in keywords})
 
 
 def _checked(own: Field, value: Any) -> Any:

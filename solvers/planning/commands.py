@@ -12,7 +12,7 @@ from solvers.formats.sheets.source import TextSheet, WorkbookSheet
 from solvers.model.errors import InputError, require
 from solvers.model.objectives import Aim
 from solvers.model.search import Search
-from solvers.planning.gsm.commands import GsmSheet
+from solvers.planning.kinds import read_sheet
 from solvers.planning.pictures.files import draw, require_drawable
 from solvers.planning.progress import Progress
 from solvers.planning.results import Audit, NoPlanError, Planned
@@ -47,7 +47,7 @@ class Job:
 
 def audit(source: Path | Book, flags: Mapping[str, Any], picture: Path | None, progress: Progress) -> Audit:
     require_drawable(picture, *_inputs(source, *flags.values()))
-    found, drawing = _read(source, flags).audit(progress)
+    found, drawing = read_sheet(source, flags).audit(progress)
     if picture:
         draw(picture, drawing())
     return found
@@ -55,7 +55,7 @@ def audit(source: Path | Book, flags: Mapping[str, Any], picture: Path | None, p
 
 def plan(source: Path | Book, flags: Mapping[str, Any], job: Job, progress: Progress) -> Planned:
     """Without a plan, nothing is written."""
-    sheet, search = _read(source, flags), job.search
+    sheet, search = read_sheet(source, flags), job.search
     _require_outputs(job, sheet.revision, _inputs(source, job.keep, *flags.values()))
     if search.work is None and search.seconds is None:
         search.seconds = max(DEFAULT_SECONDS, sheet.size / ROWS_A_SECOND)
@@ -74,10 +74,6 @@ def plan(source: Path | Book, flags: Mapping[str, Any], job: Job, progress: Prog
     if job.picture:
         draw(job.picture, drawing())
     return result
-
-
-def _read(source: Path | Book, flags: Mapping[str, Any]) -> GsmSheet:
-    return GsmSheet(source, (Book.at(source, []) if isinstance(source, Path) else source).name, flags)
 
 
 def _inputs(*given: object) -> list[Path]:

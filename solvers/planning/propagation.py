@@ -7,6 +7,8 @@ import numpy as np
 
 from solvers.planning.assumptions import Assumptions
 
+USUAL_MHZ = 900
+"""Where the band is not known. It reaches far, so few neighbours are missed."""
 COST_231_FROM = 1500
 """Above so many MHz, COST 231-Hata takes over from Okumura-Hata."""
 NEAREST_KM = 0.01

@@ -11,6 +11,19 @@ if TYPE_CHECKING:
     from pandas import DataFrame
 
 MOST_NAMED = 12
+OFFERED = (0.05, 0.15, 0.4)
+"""Further changes that are tried, as shares of all old values."""
+WORTH_OFFERING = 0.98
+"""A plan with more changes is named only if it leaves less than this share of the interference."""
+
+
+@dataclass(frozen=True)
+class Breach:
+    """Of a hard rule."""
+
+    kind: str
+    cells: tuple[int, ...]
+    message: str
 
 
 class Figure(NamedTuple):
@@ -43,6 +56,25 @@ class Audit:
     """The hard rules that are broken, by kind."""
     measures: Sequence[Figure]
     """The one that matters most is first."""
+
+    @classmethod
+    def of(
+        cls, about: Sequence[str], breaches: Iterable[Breach], ids: Sequence[str], measures: Sequence[Figure]
+    ) -> "Audit":
+        broken: dict[str, list[Violation]] = {}
+        for own in breaches:
+            broken.setdefault(own.kind, []).append(Violation(tuple(ids[cell] for cell in own.cells), own.message))
+        return cls(about, broken, measures)
+
+    def with_work(self, outside: str, values: str, blank: str) -> "Audit":
+        """For a plan that is being replaced. Two kinds of broken rule are then work to do, and no faults."""
+        work = {outside: ("given_up", f"cells on {values} that are given up"), blank: ("blank", "cells with blanks")}
+        counts = [
+            Figure(*work[kind], len({own.ids for own in self.broken[kind]})) for kind in work if kind in self.broken
+        ]
+        return Audit(
+            self.about, {kind: own for kind, own in self.broken.items() if kind not in work}, [*self.measures, *counts]
+        )
 
     @property
     def feasible(self) -> bool:
@@ -82,6 +114,14 @@ class Offer(NamedTuple):
     max_changes: int
     changes: int
     figure: Figure
+
+
+def worthwhile(offers: Iterable[Offer], reached: Figure) -> list[Offer]:
+    """Those that gain on the plan itself, and on the offers before them."""
+    kept: list[Offer] = []
+    for offer in offers:
+        kept += [offer] * (offer.figure.value < WORTH_OFFERING * (kept[-1].figure if kept else reached).value)
+    return kept
 
 
 @dataclass(frozen=True)
@@ -137,3 +177,10 @@ class Planned:
 class NoPlanError(Exception):
     def __init__(self, conflict: Sequence[str], is_proved: bool = False) -> None:
         self.result = Planned("infeasible" if is_proved else "none found", conflict)
+
+
+def require_lockable(breaches: Sequence[Breach], ids: Sequence[str]) -> None:
+    """These are the rules that the locked values break on their own."""
+    if breaches:
+        names = listed(ids[cell] for cell in sorted({cell for own in breaches for cell in own.cells}))
+        raise NoPlanError([f"locked: {names}", *(own.message for own in breaches)], is_proved=True)

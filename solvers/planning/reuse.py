@@ -1,15 +1,18 @@
 """Codes that some cells may not share, and that otherwise repeat as far away as they can, such as BSICs."""
 
-from collections.abc import Hashable, Mapping, Sequence
+from collections.abc import Hashable, Sequence
 from typing import NamedTuple
 
 import numpy as np
 from scipy.spatial import KDTree
 
+from solvers.model.arrays import ints
 from solvers.planning.stages import briefly, coloured
 
-NEAREST_A_CODE, MOST_NEAREST = 4, 100
-"""The nearest members of a group that count, for each code that there is."""
+NEAREST_A_CODE, MOST_PAIRS, FEWEST_NEAREST = 4, 2_400_000, 30
+"""The nearest others that count, for each code that there is. A large network has fewer, to keep to so many pairs."""
+REPEAT, DEAREST = 1000, 1000
+"""What a repeat costs at the distance within which all codes are needed; and how many times that at most."""
 FALL = 6
 """A repeat costs less with this power of its distance, so that the nearest ones matter most."""
 CLOSEST_KM = 0.05
@@ -44,23 +47,30 @@ def far_apart(members: Sequence[Member], differing: np.ndarray, seed: int) -> li
     differing = differing[[members[a].group == members[b].group for a, b in differing.tolist()]]
     if len(old) == len(members) and all(old[a] != old[b] for a, b in differing.tolist()):
         return list(old.values())
-    pairs, costs = _repeats(places, groups, len(set().union(*(own.allowed for own in members))))
-    network = coloured([own.allowed for own in members], differing, pairs, costs)
+    count, pairs, costs = len(set().union(*(own.allowed for own in members))), [], []
+    for group in map(np.array, groups.values()):
+        near, cost = repeats(places[group], count, np.ones(len(group), np.bool_))
+        pairs.append(group[near])
+        costs.append(cost)
+    network = coloured([own.allowed for own in members], differing, np.vstack(pairs), np.concatenate(costs))
     codes, feasible = briefly(network, seed, old, {k: members[k].price for k in old})
     return briefly(network, seed)[0] if old and not feasible else codes
 
 
-def _repeats(places: np.ndarray, groups: Mapping[Hashable, list[int]], codes: int) -> tuple[np.ndarray, np.ndarray]:
-    """Pairs that are near each other, and what it costs if they share a code."""
-    pairs, distances = [np.zeros((0, 2), np.int64)], [np.zeros(0)]
-    for group in map(np.array, groups.values()):
-        count = min(len(group), 1 + NEAREST_A_CODE * codes, MOST_NEAREST)
-        km, near = KDTree(places[group]).query(places[group], range(1, 1 + count))
-        others = group[near] != group[:, None]
-        pairs.append(np.column_stack([np.repeat(group, count), group[near].ravel()])[others.ravel()])
-        distances.append(np.maximum(km[others], CLOSEST_KM))
-    km = np.concatenate(distances)
-    return np.vstack(pairs), (np.median(km) / km) ** FALL if len(km) else km
+def repeats(places: np.ndarray, codes: int, is_free: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """Pairs that are near each other and not both fixed, and what it costs if they share one of so many codes.
+
+    Distance counts by how dense the places are around, so that the countryside matters as much as a town.
+    """
+    free = np.flatnonzero(is_free)
+    count = min(len(places), 1 + NEAREST_A_CODE * max(1, codes), max(FEWEST_NEAREST, MOST_PAIRS // max(1, len(free))))
+    km, near = KDTree(places).query(places[free], range(1, 1 + count))
+    km = np.maximum(km, CLOSEST_KM)
+    costs = np.minimum(REPEAT * (km[:, [min(codes, count - 1)]] / km) ** FALL, DEAREST * REPEAT)
+    keys = np.minimum(near, free[:, None]) * len(places) + np.maximum(near, free[:, None])
+    keys, pair = np.unique(keys[near != free[:, None]], return_inverse=True)
+    means = np.bincount(pair, costs[near != free[:, None]]) / np.bincount(pair)
+    return np.column_stack(np.divmod(keys, len(places))), ints(np.ceil(means))
 
 
 def least_repeat(places: np.ndarray, codes: Sequence[Hashable | None]) -> float | None:

@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from pipeline.cli.common.arguments import define_encoding
-from solvers.planning.assumptions import Assumptions, Flags, Practice, flag_of, shown
+from solvers.planning.assumptions import Assumptions, Coding, Flags, Practice, flag_of, shown
 
 if TYPE_CHECKING:
     from solvers.planning.results import Audit
@@ -25,7 +25,7 @@ def define_sheet(parser: ArgumentParser) -> None:
     _define_flags(parser.add_argument_group("assumptions"), Assumptions)
 
 
-def define_gsm(parser: ArgumentParser, plans: bool) -> None:
+def define_kinds(parser: ArgumentParser, plans: bool) -> None:
     group = parser.add_argument_group("GSM")
     group.add_argument("--bcch", metavar="SPEC", help="the channels for BCCHs (default: those that --tch leaves)")
     group.add_argument("--tch", metavar="SPEC", help="the channels for TCHs (default: those that --bcch leaves)")
@@ -33,6 +33,10 @@ def define_gsm(parser: ArgumentParser, plans: bool) -> None:
         hopping = "whether the TCHs hop over lists (default: as today)"
         group.add_argument("--hopping", action=BooleanOptionalAction, help=hopping)
     _define_flags(group, Practice)
+    group = parser.add_argument_group("LTE and NR")
+    group.add_argument("--pcis", metavar="SPEC", help="the PCIs that may be used, such as '0..449' (default: all)")
+    group.add_argument("--roots", metavar="SPEC", help="the roots that blocks may cover (default: all)")
+    _define_flags(group, Coding)
 
 
 def _define_flags(group: Any, flags: type[Flags]) -> None:

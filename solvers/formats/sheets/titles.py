@@ -11,7 +11,7 @@ from solvers.formats.sheets.source import Sheet
 from solvers.formats.sheets.vocabulary import HINTS, NO, NOTHING, PLAIN_REMARKS, UNITS_OF, VALUES
 from solvers.model.errors import InputError
 
-SINGLE = ("gap", "weight", "crossed_gap", "co_channel", "adjacent_channel", "co_cell", "demand", "price")
+SINGLE = ("gap", "weight", "crossed_gap", "co_channel", "adjacent_channel", "co_cell", "demand", "price", "pci", "root")
 """Columns that may stand only once, under whichever name. A second one of ids or sites is harmless, and allowed."""
 VAGUE = ("distance", "value", "channels", "cost")
 """Usual names of our columns that a column of remarks may have too, so they raise no doubt."""
@@ -92,7 +92,7 @@ def _is_slip(key: str, names: list[str]) -> bool:
 
 def _is_covered(name: str, header: Header) -> bool:
     """Whether other columns give what this one would."""
-    others = {"power": ("eirp",), "eirp": ("power",), "demand": ("tch 1", "carrier 1")}
+    others = {"power": ("eirp", "reference_power"), "eirp": ("power",), "demand": ("tch 1", "carrier 1")}
     others |= {"tilt": ("mechanical_tilt", "electrical_tilt"), "gain": ("eirp",), "bsic": ("bcc",)}
     others |= {"mechanical_tilt": ("tilt",), "electrical_tilt": ("tilt",)}
     others |= {"other": ("neighbours", "neighbour 1"), "neighbours": ("other", "neighbour 1")}

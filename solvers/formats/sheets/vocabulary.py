@@ -2,7 +2,10 @@
 
 from solvers.formats.sheets.numbers import CHANNELS, HERTZ, METRES, POWERS
 
-_CELL = "cell cellname cellid name sector sectorname sectorid ci bts 小区名称 小区名 小区"
+_CELL = (
+    "cell cellname cellid name sector sectorname sectorid ci bts 小区名称 小区名 小区 "
+    "eutrancell eutrancellfdd eutrancelltdd nrcell"
+)
 _GAP = (
     "separation mingap minimumgap minseparation minimumseparation channelgap channelseparation sep minsep gaps "
     "requiredgap requiredseparation frequencygap frequencyseparation channeldistance"
@@ -24,7 +27,8 @@ COLUMNS = {
     "arfcns freqs domain spectrum frequency",
     "domains.frequencies": "channels values freqs frequency",
     "domain": "name id",
-    "site": "sitename siteid sitecode station mast tower btsname 基站名称 基站名 站名 基站",
+    "site": "sitename siteid sitecode station mast tower btsname 基站名称 基站名 站名 基站 "
+    "enodebname enbname gnodebname gnbname enodeb enb gnodeb gnb enodebid enbid gnodebid gnbid",
     "x": "easting",
     "y": "northing",
     "latitude": "lat latsite sitelat sitelatitude celllat celllatitude 纬度",
@@ -87,10 +91,10 @@ COLUMNS = {
     "mechanical_tilt": "mtilt mechtilt mdt mechanicaldowntilt mechdowntilt antmtilt 机械下倾角 机械下倾",
     "electrical_tilt": "etilt electilt eletilt edt electricaldowntilt elecdowntilt antetilt lteetilt gsmetilt "
     "电下倾角 电子下倾角 电调下倾角 电下倾",
-    "cell_identity": "ci cellid cgi",
-    "area_code": "lac locationareacode",
+    "cell_identity": "ci cellid cgi eci nci localcellid",
+    "area_code": "lac locationareacode tac",
     "controller": "bsc bscname bscid",
-    "site_code": "siteid siteno",
+    "site_code": "siteid siteno enodebid enbid gnodebid gnbid",
     "ncc": "networkcolourcode networkcolorcode",
     "bcc": "btscolourcode btscolorcode basestationcolourcode basestationcolorcode",
     "hsn": "hoppingsequencenumber",
@@ -101,6 +105,19 @@ COLUMNS = {
         for verb in ("forbidden", "blocked", "barred", "excluded", "prohibited")
         for noun in ("channels", "arfcns", "arfcn", "frequencies", "freqs", "ch", "list")
     ),
+    "pci": "phycellid physicalcellid physicalcellidentity physcellid physicallayercellid nrpci 物理小区标识",
+    "root": "rootsequenceindex rachrootsequence rootsequenceidx rootsequence rootseqindex rootindex rsi "
+    "prachrootsequenceindex prachrootsequence prachrsi logicalrootsequenceindex 根序列索引 根序列",
+    "root_count": "numberofroots numroots rootsneeded rootsacell rootspercell roots",
+    "zero_correlation": "zerocorrelationzoneconfig zerocorrelationzone zerocorrelationzonecfg zczc zcz "
+    "prachcs ncsconfig ncs",
+    "high_speed": "highspeedflag prachhsflag restrictedsetconfig",
+    "earfcn": "earfcndl dlearfcn downlinkearfcn",
+    "nr_arfcn": "ssbarfcn ssbnrarfcn ssbfrequency absolutefrequencyssb nrarfcndl dlnrarfcn narfcn dlnarfcn arfcndl",
+    "channel": "arfcn 频点 下行频点 中心频点 carrier dlfrequency centrefrequency centerfrequency frequency freq",
+    "technology": "tech rat 制式",
+    "reference_power": "referencesignalpower referencesignalpwr rspower 参考信号功率",
+    "forbidden_pcis": "forbiddenpci forbidden blockedpcis barredpcis excludedpcis",
     "neighbours": "neighbors neighbourlist neighborlist ncells",
     "handovers": "handovercount hocount count hos ho handover attempts hoattempts handoverattempts numberofhandovers",
 }
@@ -146,12 +163,15 @@ HINTS = {
     "height": "height|hgt",
     "level": "[0-9]$",
     "maio": "^maio",
+    "pci": "^pci|pci$|^phy.*cell",
     "polarisation": "pol[aeo]r",
     "power": "power|pwr|^ei?rp",
+    "root": "root|^rsi|rsi$",
     "site": "site(name|id|no|code)",
     "tch": "^tch(?!.*(num|count|traffic|drop|block|cong|erl|avail))",
     **dict.fromkeys(("tilt", "mechanical_tilt", "electrical_tilt"), "tilt"),
     "weight": "weight|penalt",
+    "zero_correlation": "zerocorr",
 }
 """Parts of a title which show that it may stand for a column that the table lacks."""
 VALUES = {
@@ -197,6 +217,7 @@ UNITS_OF = {
     "gain": ("dBi", "dBd", "dB"),
     **dict.fromkeys(("x", "y", "height"), tuple(METRES)),
     **dict.fromkeys(("power", "eirp"), POWERS),
+    "reference_power": ("dBm",),
     "erlang": ("Erlang", "mErlang"),
     "demand": (CHANNELS,),
 }

@@ -66,7 +66,7 @@ def read_carriers(rows_of: Sequence[Sequence[Row]], given: np.ndarray | None) ->
     if "demand" not in table.columns and not channels.lists and not single:
         found = ", ".join(title[:40] for title in table.header.titles[:40] if title)
         cause = f"no column says how many carriers a cell needs. Found: {found}. Missing: TRX, or BCCH and TCH"
-        raise table.error(cause)
+        raise table.error(f"{cause}. For LTE or NR, `freqlab plan` needs a column PCI or EARFCN")
     counts = [
         len(own) if single else own[0].whole("demand", MOST_LISTED) if own[0].has("demand") else None for own in rows_of
     ]

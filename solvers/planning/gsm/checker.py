@@ -1,11 +1,13 @@
 """The rules that GSM settings break, and the interference to expect of them, from nothing but the definitions."""
 
 from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
 from itertools import combinations, product
 from typing import NamedTuple
 
 import numpy as np
 
+from solvers.planning import results
 from solvers.planning.gsm.carriers import LONGEST_MA, Setting
 from solvers.planning.gsm.network import Network
 
@@ -26,10 +28,8 @@ BCCH, TCH, MA = "BCCH", "TCH", "MA"
 AT_ONCE = 50_000
 
 
-class Breach(NamedTuple):
-    kind: str
-    cells: tuple[int, ...]
-    message: str
+@dataclass(frozen=True)
+class Breach(results.Breach):
     hopping: tuple[int, ...] = ()
     """The cells whose hopping carriers have a part in it."""
 

@@ -1,46 +1,36 @@
 """`plan` and `audit` for a sheet of GSM cells."""
 
-from collections.abc import Callable, Mapping
-from dataclasses import fields, replace
+from collections.abc import Mapping
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
 from solvers.formats.detect import read_plan
-from solvers.model.errors import require, unknown, warn_at
+from solvers.model.errors import require, warn_at
 from solvers.model.plan import UNASSIGNED
 from solvers.model.search import Search
-from solvers.planning.assumptions import Assumptions, Practice
+from solvers.planning.assumptions import Assumptions, Practice, flags_in
+from solvers.planning.cells.finding import Sheets
 from solvers.planning.gsm.carriers import Setting
-from solvers.planning.gsm.finding import Source, find_sheets
 from solvers.planning.gsm.network import Network, Specs, read_network
 from solvers.planning.gsm.planner import Planner, Request, changes_between
 from solvers.planning.gsm.report import Report
 from solvers.planning.gsm.writing import Writer, revision_of
-from solvers.planning.pictures.scene import Scene, scene_of_sheet
+from solvers.planning.pictures.scene import Drawing, Scene, scene_of_sheet
 from solvers.planning.progress import Progress
-from solvers.planning.results import Audit, Offer, Planned
-
-Drawing = Callable[[], Scene]
-WORTH_OFFERING = 0.98
-"""A plan with more changes is named only if it leaves less than this share of the interference."""
+from solvers.planning.results import Audit, Offer, Planned, worthwhile
 
 
 class GsmSheet:
     """It is read at once, so that what is wrong with it is refused before any time is spent."""
 
-    def __init__(self, source: Source, name: str, flags: Mapping[str, Any]) -> None:
-        kinds = [[own.name for own in fields(kind)] for kind in (Assumptions, Practice)]
-        known = [*kinds[0], *kinds[1], *Specs._fields, "neighbours", "matrix", "coordinates_checked", "hopping"]
-        for flag in sorted(flags.keys() - known):
-            raise unknown("keyword", flag, known)
-        assumed, practice, specs = ({key: flags[key] for key in own if key in flags} for own in (*kinds, Specs._fields))
-        given = Assumptions(**assumed), Practice(**practice), flags.get("coordinates_checked", False)
-        self._hopping = flags.get("hopping")
-        require(self._hopping is not False or not practice.get("lists"), "--lists is for a network that hops")
-        self._hopping = True if practice.get("lists") else self._hopping
-        sheets = find_sheets(source, flags.get("neighbours"), flags.get("matrix"))
-        self._cells, self._estimate = read_network(sheets, Specs(**specs), *given)
+    def __init__(self, sheets: Sheets, name: str, flags: Mapping[str, Any]) -> None:
+        assumed, practice = flags_in(Assumptions, flags), flags_in(Practice, flags)
+        require(flags.get("hopping") is not False or not practice.lists, "--lists is for a network that hops")
+        self._hopping = True if practice.lists else flags.get("hopping")
+        specs, checked = Specs(*map(flags.get, Specs._fields)), flags.get("coordinates_checked", False)
+        self._cells, self._estimate = read_network(sheets, specs, assumed, practice, checked)
         self.name, self.size, self.revision = name, len(self._cells.ids), revision_of(self._cells.rows_of)
 
     def audit(self, progress: Progress) -> tuple[Audit, Drawing]:
@@ -72,11 +62,11 @@ class GsmSheet:
         plans = [network.today] * any(own.channels for own in network.today) + [settings]
         report = Report(network, plans + more, progress)
         audits = [report.audit(k, is_replaced=own is not settings) for k, own in enumerate(plans)]
-        offers, least = [], audits[-1].measures[0].value
-        for k, own in enumerate(more, len(plans)):
-            if (figure := report.measures(k)[0]).value < WORTH_OFFERING * least:
-                offers.append(Offer(planner.weighed(own), changes_between(network.today, own)[0].total(), figure))
-                least = figure.value
+        tried = (
+            Offer(planner.weighed(own), changes_between(network.today, own)[0].total(), report.measures(k)[0])
+            for k, own in enumerate(more, len(plans))
+        )
+        offers = worthwhile(tried, audits[-1].measures[0])
         Writer(network, self.revision).write(settings)
         sites = {
             row.line: site for rows, site in zip(self._cells.rows_of, self._cells.sites, strict=True) for row in rows

@@ -1,12 +1,11 @@
 """From a planner's sheet to a network of cells, with the damage between them."""
 
 import math
-from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from pathlib import Path
 
 import numpy as np
-from scipy.sparse import coo_array, csr_array
+from scipy.sparse import csr_array
 
 from solvers.formats import gsm
 from solvers.formats.csv_text import plan_sheet
@@ -20,15 +19,14 @@ from solvers.model.cells.network import NO_SEPARATION, CellNetwork, Relations, c
 from solvers.model.errors import InputError, require
 from solvers.model.scale import Scale
 from solvers.planning.assumptions import Assumptions
+from solvers.planning.cells.finding import Source, find_sheets
+from solvers.planning.cells.given import Given, around, by_pair
 from solvers.planning.coverage import Coverage, cover, joined
 from solvers.planning.gsm.carriers import NO_BAND
-from solvers.planning.gsm.finding import Source, find_sheets
-from solvers.planning.gsm.given import Given, channels_by_band, read_given
-from solvers.planning.gsm.sheet import CellSheet
+from solvers.planning.gsm.sheet import CellSheet, channels_by_band, read_given
 from solvers.planning.progress import Progress
-from solvers.planning.propagation import Antennas, path_loss
+from solvers.planning.propagation import USUAL_MHZ, Antennas
 
-USUAL_MHZ = 900
 MOST_RELATIONS = 3_000_000
 """Relations with damage. `least_share` is raised to keep to this, so that their table can be read back."""
 DIGITS = 6
@@ -36,7 +34,7 @@ DIGITS = 6
 
 
 @dataclass(frozen=True)
-class Derived(Given):
+class Derived(Given[CellSheet]):
     network: CellNetwork
     assumed: Assumptions
     """As they were used: with the radio frequency and the kind of damage that the sheet decided."""
@@ -82,13 +80,15 @@ def _domains(channels: dict[int, list[int]]) -> tuple[Scale, dict[int, np.ndarra
     return scale, {band: np.sort(ints(scale.wholes(own))) for band, own in channels.items()}
 
 
-def estimate(given: Given, channels: dict[int, list[int]], assumed: Assumptions, progress: Progress) -> Derived:
+def estimate(
+    given: Given[CellSheet], channels: dict[int, list[int]], assumed: Assumptions, progress: Progress
+) -> Derived:
     cells, (scale, domains) = given.cells, _domains(channels)
     require(len(domains) == 1 or not assumed.mhz, "--mhz is for one band; each of this sheet's has its own frequency")
     mhz = {band: assumed.mhz or float(band or USUAL_MHZ) for band in domains}
     assumed = replace(assumed, damage="area" if cells.traffic is None else assumed.damage)
     assumed = replace(assumed, mhz=next(iter(mhz.values()))) if len(mhz) == 1 else assumed
-    layers = {band: _layer(cells, band, own, assumed) for band, own in mhz.items()}
+    layers = {band: cells.layer(band, own, assumed) for band, own in mhz.items()}
     coverage = joined(
         [
             (own, cover(antennas, assumed, progress, f"estimating coverage at {mhz[band]:g} MHz"))
@@ -121,26 +121,10 @@ def estimate(given: Given, channels: dict[int, list[int]], assumed: Assumptions,
     )
     if not network.relations.handover.any():
         network = replace(network, handover=(0, 0, 0, 0))
-    return Derived(cells, given.listed, given.measured, network, assumed, coverage, mhz, layers, weights)
+    return Derived(cells, given.listed, given.measured, given.is_new, network, assumed, coverage, mhz, layers, weights)
 
 
-def _layer(cells: CellSheet, band: int, mhz: float, assumed: Assumptions) -> tuple[np.ndarray, Antennas]:
-    own = np.flatnonzero(cells.bands == band)
-    loss, slopes = path_loss(mhz, cells.heights[own], assumed)
-    return own, Antennas(
-        places=cells.places[own],
-        sites=cells.site_numbers[own],
-        bearings=cells.bearings[own],
-        beam_widths=cells.beam_widths[own],
-        tilts=cells.tilts[own],
-        heights=(cells.heights[own] - assumed.mobile_height) / 1000,
-        at_one_km=cells.eirp[own] - loss,
-        slopes=slopes,
-        front_to_back=assumed.front_to_back,
-    )
-
-
-def _shares(given: Given, coverage: Coverage, least: float) -> list[csr_array]:
+def _shares(given: Given[CellSheet], coverage: Coverage, least: float) -> list[csr_array]:
     """On the same and on an adjacent channel. A new cell, which no measurement names, keeps its estimate."""
     cells, estimated = (
         given.cells,
@@ -151,30 +135,18 @@ def _shares(given: Given, coverage: Coverage, least: float) -> list[csr_array]:
     shares = []
     for measured, own in zip(given.measured.shares, estimated, strict=True):
         in_band = {(a, b): share for (a, b), share in measured.items() if cells.bands[a] == cells.bands[b]}
-        shares.append(by_pair(in_band, len(cells.ids)) + _around(own, given.is_new & ~given.measured.named))
+        shares.append(by_pair(in_band, len(cells.ids)) + around(own, given.is_new & ~given.measured.named))
     return shares
 
 
-def _around(matrix: csr_array, marked: np.ndarray) -> csr_array:
-    """Only its entries in the row or the column of a marked cell."""
-    entries = coo_array(matrix, copy=True)
-    entries.data *= marked[entries.row] | marked[entries.col]
-    return entries.tocsr()
-
-
-def by_pair(values: Mapping[tuple[int, int], float], count: int) -> csr_array:
-    pairs = np.array(list(values), np.int64).reshape(-1, 2)
-    return coo_array((np.array(list(values.values()), float), tuple(pairs.T)), shape=(count, count)).tocsr()
-
-
-def _relations(given: Given, coverage: Coverage, weights: np.ndarray, assumed: Assumptions) -> Relations:
+def _relations(given: Given[CellSheet], coverage: Coverage, weights: np.ndarray, assumed: Assumptions) -> Relations:
     cells, listed, least = given.cells, given.listed, max(assumed.least_share, 1e-9)
     count, hands_over, (same, adjacent) = len(cells.ids), coverage.touching, _shares(given, coverage, least)
     if listed is not None:
         # Calls are handed over between bands too, but those cells cannot disturb each other.
         in_band = {(a, b): own for (a, b), own in listed.items() if cells.bands[a] == cells.bands[b]}
         busy = [pair for pair, own in in_band.items() if own is None or own >= assumed.least_handovers]
-        hands_over = by_pair(dict.fromkeys(busy, 1), count) + _around(hands_over, given.without_list)
+        hands_over = by_pair(dict.fromkeys(busy, 1), count) + around(hands_over, given.without_list)
         counts, totals = (by_pair({pair: n for pair, n in own.items() if n}, count) for own in (in_band, listed))
         by_handovers = csr_array(assumed.handover_damage * counts / np.maximum(totals.sum(axis=1), 1e-300)[:, None])
         if given.measured is None:

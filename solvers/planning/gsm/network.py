@@ -17,13 +17,13 @@ from solvers.model.cells.network import MOST_CARRIERS, co_site_pairs
 from solvers.model.errors import require
 from solvers.model.scale import Scale
 from solvers.planning.assumptions import OUTSKIRTS, Assumptions, Practice
+from solvers.planning.cells.finding import OF_A_PLAN, Sheets
+from solvers.planning.cells.given import by_pair
 from solvers.planning.coverage import overlying
 from solvers.planning.gsm.bsic import Bsics
 from solvers.planning.gsm.carriers import NO_BAND, Setting, is_channel, wholes_in
-from solvers.planning.gsm.derive import Derived, by_pair, estimate
-from solvers.planning.gsm.finding import OF_A_PLAN, Sheets
-from solvers.planning.gsm.given import channels_by_band, read_given
-from solvers.planning.gsm.sheet import CellSheet
+from solvers.planning.gsm.derive import Derived, estimate
+from solvers.planning.gsm.sheet import CellSheet, channels_by_band, read_given
 from solvers.planning.progress import Progress
 
 LEAST_REUSE, MOST_CLASHING = 2, 0.05
@@ -87,13 +87,9 @@ class Network:
         channels = own.bcch if is_bcch else own.tch
         return channels - self.forbidden[cell] if self.forbidden[cell] else channels
 
-    @cached_property
+    @property
     def masts(self) -> list[list[int]]:
-        """The cells of each site in each band."""
-        found: dict[tuple[str, int], list[int]] = {}
-        for cell, mast in enumerate(zip(self.derived.cells.sites, self.bands, strict=True)):
-            found.setdefault(mast, []).append(cell)
-        return list(found.values())
+        return self.derived.cells.masts
 
     @cached_property
     def co_sited(self) -> np.ndarray:

@@ -17,7 +17,7 @@ from solvers.planning.gsm.lists import choose_lists
 from solvers.planning.gsm.network import Network
 from solvers.planning.gsm.offsets import with_hsns, with_maios
 from solvers.planning.progress import Progress
-from solvers.planning.results import NoPlanError, listed
+from solvers.planning.results import OFFERED, NoPlanError, require_lockable
 from solvers.planning.reuse import Member, far_apart
 from solvers.planning.stages import MOST_WORK
 from solvers.running import run
@@ -26,8 +26,6 @@ from solvers.solving import solve_within, spreading
 FEWEST_SHARE, CAPPED_SHARE = 0.3, 0.6
 """Of the budget that is left: for the fewest changes where a cap allows more, and for the plan that is returned where
 others are offered beside it."""
-OFFERED = (0.05, 0.15, 0.4)
-"""Further changes that are tried, as shares of all old values."""
 MOST_ROUNDS = 12
 """Of moving BCCHs for the sake of the BSICs, or of cutting changes to make room for theirs."""
 MOST_TOLD = 3
@@ -67,9 +65,7 @@ class Planner:
     def __init__(self, network: Network, request: Request, search: Search, progress: Progress) -> None:
         self.network, self.request, self.search, self.progress = network, request, search, progress
         locked = [own if is_locked else Setting() for own, is_locked in zip(network.today, network.locked, strict=True)]
-        if broken := [own for own in breaches(network, locked) if own.kind != BLANK]:
-            names = listed(network.ids[cell] for cell in sorted({cell for own in broken for cell in own.cells}))
-            raise NoPlanError([f"locked: {names}", *(own.message for own in broken)], is_proved=True)
+        require_lockable([own for own in breaches(network, locked) if own.kind != BLANK], network.ids)
         self.old = [own if network.locked[k] or request.old is None else request.old[k] for k, own in enumerate(locked)]
         progress.begin("choosing hopping lists")
         kept, self._lengths, self._anew = choose_lists(network, self.old, request.hopping, search.seed)

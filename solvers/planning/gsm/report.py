@@ -8,7 +8,6 @@ import numpy as np
 from solvers.model.score import Score, Violation
 from solvers.planning.gsm.carriers import NO_BAND, Setting
 from solvers.planning.gsm.checker import BCCH, BLANK, HSN, MA, OUTSIDE, TCH, breaches, collisions
-from solvers.planning.gsm.given import described
 from solvers.planning.gsm.network import Network
 from solvers.planning.gsm.quality import MARGIN_DB, simulate
 from solvers.planning.pictures.scene import Shown
@@ -63,16 +62,8 @@ class Report:
         pairs = [None if None in (own.bcch, own.bsic) else (own.bcch, own.bsic) for own in settings]
         if (km := least_repeat(network.derived.cells.places, pairs)) is not None:
             measures.append(Figure("bsic_repeat_km", "nearest repeat of a BCCH and BSIC", km, "km"))
-        found: dict[str, list[Violation]] = {}
-        for kind, cells, message, _ in breaches(network, settings):
-            found.setdefault(kind, []).append(Violation(tuple(network.ids[cell] for cell in cells), message))
-        for kind, key, label in (
-            (OUTSIDE, "given_up", "cells on channels that are given up"),
-            (BLANK, "blank", "cells with blanks"),
-        ):
-            if is_replaced and kind in found:
-                measures.append(Figure(key, label, len({own.ids for own in found.pop(kind)})))
-        return Audit(self._about(), found, measures)
+        audit = Audit.of(self._about(), breaches(network, settings), network.ids, measures)
+        return audit.with_work(OUTSIDE, "channels", BLANK) if is_replaced else audit
 
     def _about(self) -> list[str]:
         network, derived, lines = self._network, self._network.derived, []
@@ -81,11 +72,10 @@ class Report:
             where = f"all carriers on {network.text(own.bcch)}" if own.bcch == own.tch else where
             lines.append(f"{band} MHz: " * (band != NO_BAND) + where)
         source = "interference as measured" if derived.measured else "interference estimated without terrain"
-        listed = "as listed" + ", and guessed for new cells" * bool(derived.without_list.any())
-        lines.append(f"{source}, neighbours {'guessed' if derived.listed is None else listed}")
+        lines.append(f"{source}, {derived.source_of_neighbours}")
         if not network.bsics.are_planned:
             lines.append("no BSICs: the sheet has no column for them; --ncc adds one")
-        return [described(derived.cells), *(f"  {line}" for line in lines)]
+        return [derived.cells.description, *(f"  {line}" for line in lines)]
 
     def shown(self, number: int, audit: Audit) -> Shown:
         network, settings, damage = self._network, self._plans[number], self._damage(number)

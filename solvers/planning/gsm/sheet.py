@@ -1,105 +1,64 @@
 """A planner's sheet: a row for each cell, with its antenna and its carriers."""
 
-import math
 from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import cached_property
-from itertools import pairwise
+from functools import cache
 
 import numpy as np
 
+from solvers.formats import gsm
 from solvers.formats.plan_table import ACTIVE
-from solvers.formats.sheets import headers
-from solvers.formats.sheets.ids import Ids
-from solvers.formats.sheets.numbers import METRES
-from solvers.formats.sheets.places import MOST_KM, coordinates, flat_places, middle_of, projected, suspects
 from solvers.formats.sheets.source import Sheet
-from solvers.formats.sheets.table import InputTable, Row
-from solvers.formats.tables.common import define
-from solvers.formats.tables.sites import WIDEST_SITE_KM, Place, sites_of
-from solvers.model.arrays import ints
+from solvers.formats.sheets.table import Row
 from solvers.model.errors import InputError
 from solvers.planning.assumptions import Assumptions
-from solvers.planning.gsm import antennas
+from solvers.planning.cells.finding import Sheets, form_of
+from solvers.planning.cells.given import Given, given_with
+from solvers.planning.cells.sectors import Sectors, read_sectors, rows_in
 from solvers.planning.gsm.carriers import Setting, read_carriers
-from solvers.planning.gsm.finding import OF_AN_ANTENNA, form_of
-
-IF_RIGHT = "If the coordinates are right, add --coordinates-checked"
-DESERTED = (
-    *((-90, -56, -180, 180), (72, 90, -180, 180)),
-    *((-3, 8, 50.5, 72), (-3, 3, 47, 50.5), (-9, -3, 41, 52), (8, 11.5, 52, 71)),
-)
-"""South, north, west and east ends of the polar regions and of open sea in the Indian Ocean. That is where the
-Americas, India and western Europe come to lie if their latitudes and longitudes are swapped."""
 
 
 @dataclass(frozen=True)
-class CellSheet:
+class CellSheet(Sectors):
     rows_of: list[list[Row]]  # a cell's one row, or one for each carrier with the BCCH's first
-    ids: Ids
-    sites: list[str]
-    places: np.ndarray  # (cells, 2) km east and north
-    middle: np.ndarray | None  # the latitude and longitude of 0, 0
-    bearings: np.ndarray  # degrees clockwise from the map's north; NaN for all round
-    beam_widths: np.ndarray
-    tilts: np.ndarray  # degrees downwards; NaN where unknown
-    heights: np.ndarray  # metres
-    eirp: np.ndarray  # dBm
     demand: np.ndarray
     settings: list[Setting]  # today's, without the BSICs
-    bands: np.ndarray  # in MHz, or NO_BAND
     traffic: np.ndarray | None  # Erlang
 
-    @cached_property
-    def rows(self) -> list[Row]:
-        return [own[0] for own in self.rows_of]
-
     @property
-    def table(self) -> InputTable:
-        return self.rows_of[0][0].table
+    def bands(self) -> np.ndarray:
+        """In MHz, or NO_BAND."""
+        return self.layers
 
     @property
     def today(self) -> dict[str, list[int]]:
         return {name: own.channels for name, own in zip(self.ids, self.settings, strict=True) if own.channels}
 
-    @cached_property
-    def site_numbers(self) -> np.ndarray:
-        return ints(map(Ids().add, self.sites))
+    @property
+    def description(self) -> str:
+        return self.described(f" with {self.demand.sum():,} carriers")
 
 
 def read_cell_sheet(
     sheet: Sheet, assumed: Assumptions, band: np.ndarray | None, checked: bool, more: tuple[str, ...] = ()
 ) -> CellSheet:
-    """If the coordinates are `checked`, places that are only unlikely are not refused. It may have `more` columns."""
-    table, ids = InputTable.of(sheet, form_of(sheet, more)), Ids()
-    rows = list(table)
-    table.finish()
-    if not rows:
-        raise InputError.at(sheet.place, table.header.line + 1, "the table has no rows")
-    rows_of = _by_cell(rows) if "is_bcch" in table.columns else [[row] for row in rows]
-    rows = [own[0] for own in rows_of]
-    _require_columns(table)
-    given = [_place(row) for row in rows]
-    named = sites_of(rows, _in_km(table, given))
-    for row, name in zip(rows, _names(rows, named), strict=True):
-        define(row, name, ids)
-    _unmerge(rows, named)
-    filled = _filled(rows, given, named)
-    table.finish()
-    places, turns, middle = _on_map(rows, filled, checked)
-    demand, settings, bands = read_carriers(rows_of, band)
-    sites, unit = _sites(rows, named, places, ids, checked), antennas.power_unit_of(rows, assumed)
-    widths = np.array([antennas.beam_width_of(row, assumed.beam_width) for row in rows])
-    azimuths = antennas.azimuths_of(rows, list(zip(sites, bands.tolist(), strict=True)))
-    bearings = np.where(widths < 360, (azimuths + turns) % 360, np.nan)
-    heights = np.array([antennas.height_of(row, assumed.height) for row in rows])
-    eirp = np.array(
-        [antennas.eirp_of(row, math.isnan(own), unit, assumed) for row, own in zip(rows, bearings, strict=True)]
-    )
-    tilts, traffic = antennas.tilts_of(rows, assumed.tilt), _traffic(rows, demand)
-    table.finish()
-    columns = bearings, widths, tilts, heights, eirp
-    return CellSheet(rows_of, ids, sites, places, middle, *columns, demand, settings, bands, traffic)
+    """It may have `more` columns."""
+    rows = rows_in(sheet, form_of(sheet, more))
+    rows_of = _by_cell(rows) if "is_bcch" in rows[0].table.columns else [[row] for row in rows]
+    carriers = cache(lambda: read_carriers(rows_of, band))
+    cells = read_sectors([own[0] for own in rows_of], lambda: carriers().bands, assumed, checked)
+    demand, settings, _ = carriers()
+    traffic = _traffic(cells.rows, demand)
+    cells.table.finish()
+    return CellSheet(**vars(cells), rows_of=rows_of, demand=demand, settings=settings, traffic=traffic)
+
+
+def read_given(
+    sheets: Sheets, assumed: Assumptions, offered: np.ndarray | None, checked: bool, more: tuple[str, ...] = ()
+) -> Given[CellSheet]:
+    cells = read_cell_sheet(sheets.cells, assumed, offered, checked, more)
+    is_blank = np.array([not own.channels for own in cells.settings])
+    return given_with(cells, is_blank, sheets, checked, cells.traffic is not None)
 
 
 def _by_cell(rows: Sequence[Row]) -> list[list[Row]]:
@@ -119,110 +78,6 @@ def _by_cell(rows: Sequence[Row]) -> list[list[Row]]:
     return list(cells.values())
 
 
-def _require_columns(table: InputTable) -> None:
-    if "power" in table.columns and "eirp" in table.columns:
-        table.warn("power", f"the column '{table.title('power')}' is not read where an EIRP is given")
-    for axis in ("x", "y") if "x" in table.columns else ():
-        if not table.columns[axis].unit and headers.key_of(table.title(axis)) == axis:
-            doubt = f"is '{table.title(axis)}' in degrees, metres or kilometres?"
-            raise table.error(f"{doubt} Title the columns longitude and latitude, or as in '{axis} (m)'")
-
-
-def _place(row: Row) -> tuple[float, float] | None:
-    """None where it is blank or wrong."""
-    if "x" in row.table.columns:
-        if not row.text("x") and not row.text("y"):
-            return None
-        x, y = (float(row.real(axis, signed=True) or 0) * METRES.get(row.unit(axis), 1.0) / 1000 for axis in "xy")
-        return x, y
-    if not row.text("latitude") and not row.text("longitude"):
-        return None
-    if isinstance(place := coordinates(row), str):
-        row.complain(None, place)
-        return None
-    return place
-
-
-def _in_km(table: InputTable, given: Sequence[Place]) -> Sequence[Place]:
-    if "x" in table.columns:
-        return given
-    flat = flat_places(np.array([place or (np.nan, np.nan) for place in given])).tolist()
-    return [place and (x, y) for place, (x, y) in zip(given, flat, strict=True)]
-
-
-def _names(rows: Sequence[Row], sites: Sequence[str | None]) -> list[str]:
-    """Sectors that are only numbered within their sites get the site's name before their own, and CIs their LAC."""
-    names, table = [row.id("id") or row.where for row in rows], rows[0].table
-    prefixes = {
-        "site": sites if max(map(len, names)) <= 3 else [None],
-        "LAC": [row.text("area_code") for row in rows] if all(map(str.isdecimal, names)) else [None],
-    }
-    for kind, own in prefixes.items():
-        joined = [f"{prefix}-{name}" for prefix, name in zip(own, names, strict=False)]
-        if len(set(names)) < len(names) == len(set(joined)) and all(own):
-            repeat = f"the names under '{table.title('id')}' repeat"
-            table.warn("names", f"{repeat}, so cells are named by {kind} too, as in '{joined[0][:40]}'")
-            return joined
-    return names
-
-
-def _unmerge(rows: Sequence[Row], sites: Sequence[str | None]) -> None:
-    """Where a site's name was merged over its cells, so may the other facts of its antennas have been."""
-    columns = [rows[0].table.columns[name].at for name in OF_AN_ANTENNA if name in rows[0].table.columns]
-    for (above, its_site), (row, site) in pairwise(zip(rows, sites, strict=True)):
-        if site is not None and site == its_site and not row.text("site"):
-            row.cells += [""] * (len(above.cells) - len(row.cells))
-            for at in (at for at in columns if at < len(above.cells)):
-                row.cells[at] = row.cells[at] or above.cells[at]
-
-
-def _filled(rows: Sequence[Row], given: Sequence[Place], sites: Sequence[str | None]) -> np.ndarray:
-    """A cell without coordinates stands with the first of its site that has some."""
-    of_site = {site: place for site, place in reversed(list(zip(sites, given, strict=True))) if site and place}
-    places = [place or of_site.get(site or "") for site, place in zip(sites, given, strict=True)]
-    for row in (row for row, place in zip(rows, places, strict=True) if place is None):
-        if not any(map(row.text, ("x", "y", "latitude", "longitude"))):
-            row.complain(None, "this cell has no coordinates, and no other cell of its site has")
-    return np.array([place or (0, 0) for place in places], float)
-
-
-def _on_map(rows: Sequence[Row], given: np.ndarray, checked: bool) -> tuple[np.ndarray, np.ndarray, np.ndarray | None]:
-    """The places, the turn of true north at each, and the middle."""
-    table = rows[0].table
-    if "x" in table.columns:
-        for k in np.flatnonzero(np.hypot(*(given - np.median(given, axis=0)).T) > MOST_KM)[:1]:
-            raise rows[k].error(f"this cell is more than {MOST_KM:,} km from the others")
-        return given, np.zeros(len(given)), None
-    for k, is_wrong, cause in suspects(given):
-        if is_wrong:
-            rows[k].complain(None, cause)
-        elif not checked:
-            rows[k].complain(None, f"{cause} {IF_RIGHT}")
-    table.finish()
-    latitude, longitude = middle = middle_of(given)
-    is_deserted = any(south <= latitude <= north and west <= longitude <= east for south, north, west, east in DESERTED)
-    if is_deserted and not checked:
-        cause = f"the network lies at {latitude:.1f}, {longitude:.1f}, where hardly anyone lives"
-        raise rows[0].error(f"{cause}; are latitude and longitude swapped? {IF_RIGHT}")
-    return *projected(given), middle
-
-
-def _sites(rows: Sequence[Row], named: Sequence[str | None], places: np.ndarray, ids: Ids, checked: bool) -> list[str]:
-    """Cells that stand in one spot share a site, whatever it is called."""
-    spots = [(x, y) for x, y in places.round(3).tolist()]
-    at_spot = {spot: site for spot, site in reversed(list(zip(spots, named, strict=True))) if site}
-    sites = [
-        site or at_spot.setdefault(spot, f"site of {name}") for site, spot, name in zip(named, spots, ids, strict=True)
-    ]
-    first: dict[str, int] = {}
-    for k, (row, site) in enumerate(zip(rows, sites, strict=True)):
-        at = first.setdefault(site, k)
-        if (apart := math.dist(spots[k], spots[at])) > WIDEST_SITE_KM and not checked:
-            where = f"this cell is {apart:.1f} km from the one in {rows[at].where}, on the same site '{site[:40]}'"
-            row.complain(None, f"{where}; is a coordinate wrong? {IF_RIGHT}")
-    return [at_spot[spots[first[site]]] for site in sites]
-
-
 def _traffic(rows: Sequence[Row], demand: np.ndarray) -> np.ndarray | None:
     """A cell without any, such as a new one, gets the others' average for each TRX."""
     known = np.array([row.has("erlang") for row in rows])
@@ -233,3 +88,16 @@ def _traffic(rows: Sequence[Row], demand: np.ndarray) -> np.ndarray | None:
         return None
     usual = traffic.sum() / max(1, demand[known].sum())
     return np.where(known, traffic, usual * demand)
+
+
+def channels_by_band(cells: CellSheet, given: np.ndarray | None) -> dict[int, list[int]]:
+    """Without any that are given, those that are in use today."""
+    table, used = cells.table, {channel for own in cells.settings for channel in own.channels}
+    if given is None and not used:
+        raise InputError.at(table.place, None, "this names no channels; give the band, as in --frequencies 1..124")
+    offered = used if given is None else set(given.tolist())
+    channels = {band: sorted(offered & gsm.BANDS.get(band, offered)) for band in sorted(set(cells.bands.tolist()))}
+    for band in (band for band, own in channels.items() if not own):
+        cause = f"this cell is in the band {band}, which has none of the channels; add some to --frequencies"
+        raise cells.rows[int(np.argmax(cells.bands == band))].error(cause)
+    return channels

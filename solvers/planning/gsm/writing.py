@@ -12,10 +12,10 @@ from solvers.formats.sheets.lists import Lists
 from solvers.formats.sheets.table import Row
 from solvers.model.arrays import ints
 from solvers.model.errors import InputWarning, WrongResultError
+from solvers.planning.cells.finding import IDENTIFIERS, OF_A_PLAN
 from solvers.planning.gsm.bsic import Bsics
 from solvers.planning.gsm.carriers import Setting, is_channel, wholes_in
 from solvers.planning.gsm.checker import BCCH, HSN, MA, TCH
-from solvers.planning.gsm.finding import IDENTIFIERS, OF_A_PLAN
 from solvers.planning.gsm.network import Network
 from solvers.planning.gsm.sheet import read_cell_sheet
 from solvers.planning.revision import Revision

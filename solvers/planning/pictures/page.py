@@ -14,7 +14,7 @@ from solvers.model.cells.network import CellNetwork
 from solvers.model.instance import Instance
 from solvers.model.scale import ARFCNS, LOWEST_ARFCN
 from solvers.planning.pictures.placing import shapes_of
-from solvers.planning.pictures.scene import COLOURS, MOST_LINES, RAMP, Clash, Scene, View
+from solvers.planning.pictures.scene import COLOURS, MOST_LINES, RAMP, REMAINDERS, Clash, Scene, View
 
 WEB = Path(__file__).with_name("web")
 SCRIPTS = ("plan.js", "map.js", "panels.js", "main.js")
@@ -63,10 +63,12 @@ def _data(scene: Scene) -> dict[str, Any]:
         "ends": np.round((shapes.ends - low) / unit).astype(np.int64).tolist(),
         "radii": np.round(shapes.radii / unit).astype(np.int64).tolist(),
         **{name: getattr(shapes, name).round(2).tolist() for name in ("sizes", "bearings", "widths", "lanes")},
-        "step": scene.instance.scale.distance(1) if of_cells else None,
+        "step": scene.instance.scale.distance(1) if of_cells and not scene.moduli else None,
         "wrap": (LOWEST_ARFCN, ARFCNS) if scene.instance.scale.wraps else None,
         "colours": COLOURS,
         "ramp": RAMP,
+        "moduli": scene.moduli,
+        "remainders": REMAINDERS,
         "now": view(scene.now),
         "before": scene.before and view(scene.before),
         "changes": [(number[name], *change) for name, *change in scene.changes],
@@ -97,7 +99,7 @@ def _clashes(clashes: list[Clash], instance: Instance) -> list[tuple[Any, ...]]:
         relations, count = instance.relations, len(instance.ids)
         keys = relations.victim * count + relations.other
         costing = dict(zip(keys.tolist(), ((relations.damage.sum(axis=1) > 0) @ (1, 2)).tolist(), strict=True))
-        return [row if row[2] is None else (*row[:3], costing[row[0][0] * count + row[1][0]]) for row in rows]
+        return [row if row[3] else (*row[:3], costing[row[0][0] * count + row[1][0]]) for row in rows]
     return rows
 
 

@@ -1,7 +1,7 @@
 """What a picture shows of a plan. Every cost in it is the checker's."""
 
 from collections import Counter
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
@@ -28,6 +28,7 @@ COLOURS = {
     "plain": "#8d9aad",
     "poor": "#5b2a9d",
 }
+REMAINDERS = ("#56b4e9", "#f0c83c", "#009e73", "#7d5fc0")
 MOST_LINES = 300
 """So many lines are drawn between pairs that break hard rules, and as many between pairs that only cost."""
 
@@ -120,6 +121,11 @@ class Scene:
     unit: str = ""
     """Of the damage."""
     poor_means: str = ""
+    moduli: Sequence[int] = ()
+    """With these the values are PCIs, and cells are coloured by their remainders."""
+
+
+Drawing = Callable[[], Scene]
 
 
 def scene_of(instance: Instance, plan: Plan, score: Score, old: Plan | None = None, kept: Kept | None = None) -> Scene:

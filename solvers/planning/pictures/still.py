@@ -7,18 +7,20 @@ from itertools import islice
 
 import matplotlib
 import numpy as np
+from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.cm import ScalarMappable
 from matplotlib.collections import LineCollection, PolyCollection
 from matplotlib.colors import LinearSegmentedColormap, PowerNorm, to_rgba
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
+from matplotlib.patches import Patch
 from matplotlib.ticker import MaxNLocator
 
 from solvers.formats.gsm import WRAPPED
 from solvers.model.scale import Scale
 from solvers.planning.pictures.placing import Shapes
-from solvers.planning.pictures.scene import COLOURS, MOST_LINES, RAMP, Scene, View
+from solvers.planning.pictures.scene import COLOURS, MOST_LINES, RAMP, REMAINDERS, Scene, View
 
 MOST_LABELS = 40
 MOST_RELATIONS = 3000
@@ -36,7 +38,7 @@ def still_picture(scene: Scene, kind: str, maker: str) -> bytes:
         network, spectrum = figure.subplots(2, height_ratios=(height, 1.2))
         figure.suptitle(textwrap.fill(f"{scene.instance.title}: {scene.now.summary}", 100), fontweight="bold")
         _network(network, scene)
-        _spectrum(spectrum, scene.now, scene.instance.scale)
+        _spectrum(spectrum, scene.now, scene.instance.scale, bool(scene.moduli))
         buffer = io.BytesIO()
         figure.savefig(buffer, format=kind, dpi=120, metadata={"Software" if kind == "png" else "Creator": maker})
     return buffer.getvalue()
@@ -48,6 +50,12 @@ def _network(axes: Axes, scene: Scene) -> None:
     outlines, middles = _lines(shapes, extent) if shapes.are_lines else _sectors(shapes, extent)
     ramp = ScalarMappable(PowerNorm(0.5, 0, view.damage.max() or 1), LinearSegmentedColormap.from_list("", RAMP))
     fills = np.where(view.damage[:, None] > 0, ramp.to_rgba(view.damage), to_rgba(COLOURS["clean"]))
+    keys: list[Artist] = []
+    for modulus in scene.moduli[:1]:
+        fills = np.array(
+            [to_rgba(REMAINDERS[int(own[0]) % modulus] if own else COLOURS["clean"]) for own in view.channels]
+        )
+        keys += [Patch(color=REMAINDERS[rest], label=f"PCI modulo {modulus} is {rest}") for rest in range(modulus)]
     edges = np.array([COLOURS["hard" if broken else "edge"] for broken in view.broken])
     if not shapes.mapped and len(related) <= MOST_RELATIONS:
         axes.add_collection(LineCollection(list(middles[related]), colors="#e6e9ee", linewidths=0.5, zorder=0))
@@ -59,9 +67,9 @@ def _network(axes: Axes, scene: Scene) -> None:
         sectors = PolyCollection(list(outlines[order]), facecolors=fills[order], edgecolors=edges[order], zorder=3)
         sectors.set_linewidth(list(0.25 + (view.broken[order] > 0)))
         axes.add_collection(sectors)
-    if view.damage.any():
+    if view.damage.any() and not scene.moduli:
         axes.figure.colorbar(ramp, ax=axes, shrink=0.5, aspect=30, label=f"damage that a {scene.layout.noun} suffers")
-    _clashes(axes, view, middles)
+    _clashes(axes, view, middles, keys)
     for k, name in enumerate(scene.layout.ids) if len(middles) <= MOST_LABELS else ():
         values = ", ".join(f"{value:.12g}" for value in view.channels[k][:4]) + ", ..." * (len(view.channels[k]) > 4)
         _label(axes, f"{name}: {values} {view.polarisation[k]}".rstrip(), shapes, k, outlines[k], middles[k])
@@ -109,9 +117,9 @@ def _pen(share: float) -> tuple[tuple[float, float, float, float], float]:
     return to_rgba(COLOURS["soft"], 0.25 + 0.55 * share), 0.3 + THICKEST * share
 
 
-def _clashes(axes: Axes, view: View, middles: np.ndarray) -> None:
+def _clashes(axes: Axes, view: View, middles: np.ndarray, keys: list[Artist]) -> None:
+    """With the legend, which begins with these keys."""
     hard, soft = view.pairs()
-    keys = []
     if soft:
         pairs, most = list(islice(soft, MOST_LINES)), max(soft.values())
         colours, widths = zip(*(_pen(soft[pair] / most) for pair in pairs), strict=True)
@@ -129,11 +137,14 @@ def _clashes(axes: Axes, view: View, middles: np.ndarray) -> None:
         axes.legend(handles=keys, title=title, frameon=False, loc="upper center", bbox_to_anchor=(0.5, -0.03), ncols=3)
 
 
-def _spectrum(axes: Axes, view: View, scale: Scale) -> None:
+def _spectrum(axes: Axes, view: View, scale: Scale, of_codes: bool) -> None:
     used = Counter(scale.place(value) for values in view.channels for value in values)
     width = float(np.clip(150 / (len(used) + 1), 0.5, 4))
     axes.vlines(list(used), 0, list(used.values()), color=COLOURS["chosen"], linewidth=width)
-    axes.set(title=f"spectrum: {len(used)} frequencies in use", xlabel="frequency", ylabel="uses", ylim=(0, None))
+    title, label = (
+        (f"{len(used)} PCIs in use", "PCI") if of_codes else (f"spectrum: {len(used)} frequencies in use", "frequency")
+    )
+    axes.set(title=title, xlabel=label, ylabel="uses", ylim=(0, None))
     axes.yaxis.set_major_locator(MaxNLocator(4, integer=True))
     axes.ticklabel_format(useOffset=False, style="plain")
     if scale.wraps:

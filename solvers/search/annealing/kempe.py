@@ -117,24 +117,26 @@ class KempeAnnealer:
         self._across_kinds = len(classes) == 1 and classes.max() < MOST_KINDS
         self._hard = np.flatnonzero(true == np.inf)
         self.chains = Chains(
-            differ,
-            np.searchsorted(one[is_rule], np.arange(count + 1)),
-            Rule.rows(
+            differ=differ,
+            start=np.searchsorted(one[is_rule], np.arange(count + 1)),
+            rules=Rule.rows(
                 len(weight),
                 other=other[is_rule],
                 modulus=arcs.crossed_gap[is_rule],
                 weight=weight / unit,
                 true=np.minimum(true, 1 + 2 * dearest),
             ),
-            classes,
-            np.unique(classes, axis=1, return_inverse=True)[1].ravel(),
-            network.domain_of,
-            own,
-            *np.zeros((3, count), np.int64),
-            np.zeros(count + values, np.int64),
-            np.zeros(LONGEST_CHAIN, np.int64),
-            Tally.new(steps=100_000 + 100 * len(arcs) + 20 * own.size),
-            new_rng(seed),
+            classes=classes,
+            kind=np.unique(classes, axis=1, return_inverse=True)[1].ravel(),
+            domain_of=network.domain_of,
+            own=own,
+            value=np.zeros(count, np.int64),
+            tried=np.zeros(count, np.int64),
+            best=np.zeros(count, np.int64),
+            following=np.zeros(count + values, np.int64),
+            chain=np.zeros(LONGEST_CHAIN, np.int64),
+            tally=Tally.new(steps=100_000 + 100 * len(arcs) + 20 * own.size),
+            rng=new_rng(seed),
         )
 
     def run(self, choice: np.ndarray, heat: Heat, search: Search) -> np.ndarray:
@@ -210,7 +212,7 @@ def _more_broken(chains: Chains, rule: Rule, member: int, theirs: int) -> int:
     """1 if the member's move breaks the rule and -1 if it mends it, where the other end then has this value."""
     classes = chains.classes[np.uint64(rule.modulus)]
     before = classes[np.uint64(chains.value[member])] == classes[np.uint64(chains.value[np.uint64(rule.other)])]
-    return np.int64(classes[np.uint64(chains.tried[member])] == classes[np.uint64(theirs)]) - before  # type: ignore[return-value]
+    return np.int64(classes[np.uint64(chains.tried[member])] == classes[np.uint64(theirs)]) - before
 
 
 @inlined

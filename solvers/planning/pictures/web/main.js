@@ -18,7 +18,7 @@ function update(changes) {
   const focused = document.activeElement;
   Object.assign(state, changes);
   if ("view" in changes || "layer" in changes) showView();
-  if ("view" in changes || "layer" in changes || "channel" in changes) {
+  if ("view" in changes || "layer" in changes || "channel" in changes || "modulus" in changes) {
     showChannels();
     order = drawingOrder();
   }
@@ -137,6 +137,7 @@ byId("find").onkeydown = ({ key, target: { value } }) => {
   const found = key === "Enter" && value.trim() ? matching(value) : [];
   if (found.length) goTo(found[(found.indexOf(state.chosen) + 1) % found.length]);
 };
+if (byId("colours")) byId("colours").onchange = event => update({ modulus: Number(event.target.value), channel: null });
 if (byId("poor")) byId("poor").onchange = event => update({ poor: event.target.checked });
 for (const layer of layers.length > 1 ? layers : []) {
   byId("layers").append(make("button", { onclick: () => update({ layer, chosen: null, channel: null }) }, layer));

@@ -122,6 +122,7 @@ function colourOf(k) {
   if (channel !== null) {
     return own.includes(channel) ? data.colours.chosen : own.some(one => areAdjacent(one, channel)) ? data.colours.beside : FADED;
   }
+  if (state.modulus) return own.length ? data.remainders[own[0] % state.modulus] : FADED;
   if (!view.damage[k]) return areLines ? data.colours.plain : data.colours.clean;
   const place = Math.sqrt(view.damage[k] / mostDamage) * (stops.length - 1);
   const low = Math.min(Math.floor(place), stops.length - 2);

@@ -2,8 +2,8 @@
 
 const byId = id => document.getElementById(id);
 const ROWS = 20, MOST_BARS = 500, BAR_LABELS = 24;
-const CHANNEL = data.noun === "cell" ? "channel" : "frequency";
-const CHANNELS = data.noun === "cell" ? "channels" : "frequencies";
+const [CHANNEL, CHANNELS] = data.moduli.length ? ["PCI", "PCI"] : data.noun === "cell" ? ["channel", "channels"] : ["frequency", "frequencies"];
+const FIRST_ROLE = data.moduli.length ? "PCI" : "BCCH";
 
 function make(tag, properties = {}, ...children) {
   const element = Object.assign(document.createElement(tag), properties);
@@ -85,7 +85,7 @@ function sideBySide(k) {
 function details(k) {
   const { view } = state, sites = data.sites[k] ?? [], own = view.channels[k];
   const label = (channel, at) =>
-    areLines ? `${channel} from ${sites[at]}` : data.noun === "cell" && !at ? `${channel} BCCH` : own.length > 1 ? String(channel) : held(view, k);
+    areLines ? `${channel} from ${sites[at]}` : data.noun === "cell" && !at ? `${channel} ${FIRST_ROLE}` : own.length > 1 ? String(channel) : held(view, k);
   const chips = own.map((channel, at) => channelButton(channel, { className: "chip" }, label(channel, at)));
   const place = sites.filter(site => site !== data.ids[k] && site !== `site of ${data.ids[k]}`).join(" to ");
   const groups = [
@@ -124,7 +124,9 @@ function showChannels() {
   byId("spectrum").replaceChildren(...uses.length > MOST_BARS ? [] : uses.map(bar));
   byId("spectrum").hidden = uses.length > MOST_BARS;
   byId("channel-key").hidden = state.channel === null;
-  byId("damage-key").hidden = state.channel !== null || !mostDamage;
+  byId("damage-key").hidden = state.channel !== null || !mostDamage || state.modulus > 0;
+  const keys = data.remainders.slice(0, state.channel === null ? state.modulus : 0);
+  byId("remainders")?.replaceChildren(...keys.flatMap((colour, rest) => [make("i", { style: `background: ${colour}` }), `${rest} `]));
   byId("lit").textContent = state.channel;
 }
 

@@ -5,8 +5,8 @@ const data = JSON.parse(document.getElementById("data").textContent);
 const everyone = data.ids.map((_, k) => k);
 const views = [data.now, data.before].filter(Boolean);
 const changed = new Set(data.changes.map(([k]) => k));
-const state = { view: data.now, chosen: null, channel: null, lines: true, poor: true };
-const layers = [...new Set(data.layers)].sort((a, b) => parseFloat(a) - parseFloat(b));
+const state = { view: data.now, chosen: null, channel: null, lines: true, poor: true, modulus: data.moduli[0] ?? 0 };
+const layers = [...new Set(data.layers)].sort((a, b) => a.localeCompare(b, "en", { numeric: true }));
 const isShown = k => data.layers[k] === state.layer;
 state.layer = layers[0];
 

@@ -8,8 +8,8 @@ import pytest
 
 import solvers
 from solvers.planning.assumptions import Assumptions, Practice
+from solvers.planning.cells.finding import find_sheets
 from solvers.planning.gsm.checker import collisions
-from solvers.planning.gsm.finding import find_sheets
 from solvers.planning.gsm.network import Specs, read_network
 from solvers.planning.progress import Progress
 from tests.support import gsm

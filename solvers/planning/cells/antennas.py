@@ -11,7 +11,7 @@ from solvers.formats.sheets.numbers import METRES
 from solvers.formats.sheets.places import azimuth_of
 from solvers.formats.sheets.table import Row
 from solvers.planning.assumptions import Assumptions
-from solvers.planning.gsm.finding import TILTS
+from solvers.planning.cells.finding import TILTS
 
 TALLEST_MAST = 200
 """Metres. The Okumura-Hata model was fitted to masts up to this height."""
@@ -20,6 +20,8 @@ USUAL_DBM = {"power": (30, 49), "eirp": (40, 69)}
 STEEPEST = 30
 """Degrees of tilt."""
 DIPOLE_DBI = 2.15
+SUBCARRIERS_DB = 28
+"""From the power of a reference signal to that of a whole carrier of 10 MHz, which has 600 subcarriers."""
 
 
 def azimuths_of(rows: Sequence[Row], masts: Sequence[tuple[str, int]]) -> np.ndarray:
@@ -90,7 +92,7 @@ def eirp_of(row: Row, all_round: bool, usual_unit: str, assumed: Assumptions) ->
     gain = _within(row, "gain", -10, 30, assumed.omni_gain if all_round else assumed.gain)
     gain = 0 if column == "eirp" else gain + DIPOLE_DBI * (row.has("gain") and row.unit("gain") == "dBd")
     if not row.has(column) or (value := row.real(column, signed=True)) is None:
-        return assumed.power + gain
+        return _within(row, "reference_power", -60, 50, assumed.power - SUBCARRIERS_DB) + SUBCARRIERS_DB + gain
     unit, power = row.unit(column) or usual_unit, float(value)
     if unit.endswith("W") and unit != "dBW":
         power = 10 * math.log10(power) if power > 0 else -math.inf
