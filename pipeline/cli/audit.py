@@ -10,6 +10,8 @@ from pipeline.cli.common.arguments import define_picture
 from pipeline.cli.common.running import warned
 from pipeline.cli.common.sheet import define_kinds, define_sheet, facts_of, keywords_of
 
+MOST_LISTED = 1000
+
 
 def define(parser: ArgumentParser) -> None:
     define_sheet(parser)
@@ -19,7 +21,7 @@ def define(parser: ArgumentParser) -> None:
 
 def run(options: Namespace) -> int:
     from pipeline.cli.common.ticker import following
-    from pipeline.cli.common.verdict import listing
+    from pipeline.cli.common.verdict import LISTED, listing
     from solvers import api
 
     with following() as progress:
@@ -30,5 +32,5 @@ def run(options: Namespace) -> int:
         print(audit.summary)
         for kind, violations in audit.broken.items():
             print(f"{kind}:")
-            listing([own.message for own in violations])
+            listing([own.message for own in violations], LISTED if kind == "blank" else MOST_LISTED)
     return int(not audit.feasible)

@@ -9,7 +9,7 @@ from solvers.auto.fewest_changes import least_changed, only_changes_cost
 from solvers.auto.interference import least_interference
 from solvers.auto.levels import by_levels
 from solvers.auto.problem import CellProblem, Driver, LinkProblem, Network, Problem
-from solvers.auto.remainders import by_remainders, has_remainders
+from solvers.auto.remainders import by_remainders, suits_remainders
 from solvers.auto.service import serve
 from solvers.auto.spectrum import least_spectrum
 from solvers.exact.escalation import prove_small
@@ -55,7 +55,7 @@ def pursue(problem: Problem, search: Search, known: np.ndarray | None) -> Found:
         found = together(search, partial(least_changed, problem, known))
     elif isinstance(choice := _first_plan(problem, search, start), Found):
         return choice
-    elif isinstance(problem, LinkProblem) and has_remainders(problem):
+    elif isinstance(problem, LinkProblem) and suits_remainders(problem):
         found = by_remainders(problem, search, choice, pursue)
     else:
         found = least_interference(problem, search, choice)

@@ -22,7 +22,7 @@ from solvers.search.weighting.search import ConstraintWeighting
 RANK_SHARE = 0.06
 """For each leading criterion on its own, since lighter costs only trap its search."""
 EASED_RATIO, EASED_SHARE = 40, 0.85
-"""On edges, the leading criterion counts only so many times the last, for this share."""
+"""Remainders leave many ties. For this share, the first criterion counts only so many times the last."""
 FIRST_PASS, PASS_A_VARIABLE = 0.08, 2e-3
 """Separate components first get this share, and at most this work, so that proofs and Ctrl-C find a good plan."""
 FIRST_MEMETIC, MEMETIC_A_VARIABLE = 0.3, 2e-3
@@ -59,7 +59,7 @@ def _least_interference(problem: Problem, start: np.ndarray, search: Search) -> 
                 if prover.plan is not plan:
                     best.offer(prover.plan)
 
-        for network, share in _stand_ins(goal.network):
+        for network, share in _stand_ins(goal.network, problem.has_remainders):
             first = Incumbent(Goal(network), search.part(share, silent=True))
             first.offer(best.choice)
             _lower(first, lambda _: None)
@@ -70,12 +70,12 @@ def _least_interference(problem: Problem, start: np.ndarray, search: Search) -> 
     )
 
 
-def _stand_ins(network: CostNetwork) -> Iterator[tuple[CostNetwork, float]]:
+def _stand_ins(network: CostNetwork, eases: bool) -> Iterator[tuple[CostNetwork, float]]:
     """For criteria in order of rank: networks that are easier to search, each with its share of what is left."""
-    if network.constraints is not None:
-        yield from ((leading(network, rank), RANK_SHARE) for rank in network.ranks.tolist())
-    elif len(network.ranks):
+    if eases and len(network.ranks):
         yield eased(network, EASED_RATIO), EASED_SHARE
+    else:
+        yield from ((leading(network, rank), RANK_SHARE) for rank in network.ranks.tolist())
 
 
 def _lower(best: Incumbent, prove: Prove) -> None:

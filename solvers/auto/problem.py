@@ -54,6 +54,8 @@ class Problem(ABC):
     """A search for least interference ends at this cost."""
     has_listed_pairs = False
     """Whether some rules name particular pairs of frequencies."""
+    has_remainders = False
+    """Whether equal remainders cost something."""
 
     def __init__(self, instance: Network, objective: Objective) -> None:
         self.instance, self.objective, self._first_carrier = instance, objective, starts(instance.demand)
@@ -132,6 +134,7 @@ class LinkProblem(Problem):
         self.least_served = np.zeros(len(network.ids), np.int64)
         self.least_served[network.preassigned.link[network.preassigned.price == HARD]] = 1
         self.good_enough, self.has_listed_pairs = max(0, rank - 1), len(instance.penalties) > 0
+        self.has_remainders = bool((network.remainders.weight > 0).any())
         rules = len(network.pairs.first) + len(network.cumulative.disturber) + sum(map(len, network.rules.values()))
         options, costs = self.with_constraints.signals.size, len(self.lowering.network.costs)
         search.spend(

@@ -43,9 +43,9 @@ POLISH, POLISH_SHARE = Heat(0.1 / 30, 0.01 / 30, 30), 0.2
 """Ends each run, for the lesser criteria."""
 
 
-def has_remainders(problem: LinkProblem) -> bool:
+def suits_remainders(problem: LinkProblem) -> bool:
     """Whether some cost something, in a network that suits this driver and has more codes than remainders."""
-    if not (problem.links.remainders.weight > 0).any() or not is_colouring(problem.with_constraints.network):
+    if not problem.has_remainders or not is_colouring(problem.with_constraints.network):
         return False
     codes = np.unique(problem.with_constraints.signals)
     return len(np.unique(codes % _modulus(problem.links))) < len(codes)

@@ -64,9 +64,9 @@ def repeats(places: np.ndarray, codes: int, is_free: np.ndarray) -> tuple[np.nda
     """
     free = np.flatnonzero(is_free)
     count = min(len(places), 1 + NEAREST_A_CODE * max(1, codes), max(FEWEST_NEAREST, MOST_PAIRS // max(1, len(free))))
-    km, near = KDTree(places).query(places[free], range(1, 1 + count))
-    km = np.maximum(km, CLOSEST_KM)
-    costs = np.minimum(REPEAT * (km[:, [min(codes, count - 1)]] / km) ** FALL, DEAREST * REPEAT)
+    km, near = (tree := KDTree(places)).query(places[free], range(1, 1 + count))
+    radius = np.median(tree.query(places, [min(1 + codes, count)])[0][near], axis=1)
+    costs = np.minimum(REPEAT * ((CLOSEST_KM + radius) / np.maximum(km, CLOSEST_KM)) ** FALL, DEAREST * REPEAT)
     keys = np.minimum(near, free[:, None]) * len(places) + np.maximum(near, free[:, None])
     keys, pair = np.unique(keys[near != free[:, None]], return_inverse=True)
     means = np.bincount(pair, costs[near != free[:, None]]) / np.bincount(pair)

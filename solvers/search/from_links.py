@@ -81,7 +81,8 @@ def lower_links(network: LinkNetwork, whole_ties: bool = False, rank: int = 0) -
         np.concatenate([ints(), *network.cumulative.curves]),
         classes,
     )
-    ranks = [rank] if rank else ranks_among(np.concatenate(network.weights()))
+    # Elsewhere a weight that outweighs all others is nearly a hard rule, which the searches' penalties handle better.
+    ranks = [rank] if rank else ranks_among(np.concatenate(network.weights())) if len(network.remainders) else []
     lowered = constrained(own, domain_of, indexed(constraints))._replace(ranks=np.array(ranks, float))
     return Lowering(lowered, signals, builder.variable_of, builder.place, np.flatnonzero(hopeless[domain_of]))
 

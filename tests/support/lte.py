@@ -1,6 +1,7 @@
 """Synthetic sheets of LTE cells, and a checker that reads only their rows."""
 
 import math
+from collections import Counter
 from itertools import combinations, product
 
 import numpy as np
@@ -92,4 +93,4 @@ def nearest_repeats(rows):
 
 def split_sites(rows):
     groups = {(row["Site"], row["EARFCN"], int(row["PCI"]) // 3) for row in rows}
-    return len(groups) - len({own[:2] for own in groups})
+    return sum(count > 1 for count in Counter(own[:2] for own in groups).values())

@@ -8,7 +8,7 @@ import numpy as np
 
 from solvers.model.arrays import ints
 from solvers.model.links.network import HARD, Cumulative, LinkNetwork, Pairs, Preassigned, Rule
-from solvers.model.links.rules import Crossings, Levels, Penalties, Prices, Products, crossing_of
+from solvers.model.links.rules import Crossings, Levels, Penalties, Prices, Products, Remainders, crossing_of
 
 COUNT, VALUES = 4, 3
 
@@ -49,6 +49,9 @@ def mixed_links(seed):
     sums = [(3, 6, weight(), [(0, 1, 0), (2, 1, 0)])] * (rng.random() < 0.15)
     more = np.random.default_rng([seed, 1])
     pairs += [(*more.permutation(COUNT)[:2], Rule.AT_MOST, more.integers(4), more.choice((HARD, 3)))] * (seed % 3 == 0)
+    modulo = [
+        (more.choice((HARD, 2, 5)), *more.permutation(COUNT)[:2], more.integers(2, 5)) for _ in range(seed % 5 // 2)
+    ]
     network = LinkNetwork(
         ids=tuple("abcd"),
         domains=domains,
@@ -61,6 +64,7 @@ def mixed_links(seed):
         penalties=Penalties.from_rows(penalties),
         prices=Prices.from_rows([(weight(), k, value(k)) for k in range(COUNT) if rng.random() < 0.3]),
         products=Products.from_rows(products),
+        remainders=Remainders.from_rows(modulo),
         sites=("hill",) * bool(products),
     )
     polarisation = ints(rng.choice((-1, 0, 0, 1), COUNT))
@@ -102,6 +106,9 @@ def judged(network, plan):
     weights += [weight for weight, a, f, b, g in rows(network.penalties, 1, 3) if (at[a], at[b]) == (f, g)]
     weights += [weight for weight, link, f in rows(network.prices, 1) if at[link] == f]
     weights += [w for w, r, f, g, gap, _ in rows(network.products, 1, 2, 3) if abs(2 * at[f] - at[g] - at[r]) < gap]
+    weights += [
+        weight for weight, a, b, modulus in rows(network.remainders, 1, 2) if at[a] % modulus == at[b] % modulus
+    ]
     levels = rows(network.levels, 0, 1)
     count = network.levels.gaps.shape[1]
     return weights, [sum(too_near(a, b, g[k], x[k]) for a, b, g, x in levels) for k in range(count)]

@@ -17,7 +17,7 @@ from solvers.model.links.derived import select
 from solvers.model.links.network import HARD, LinkNetwork, Rule
 from solvers.model.plan import UNASSIGNED
 from solvers.model.search import Search
-from solvers.planning.lte.checker import moduli_of
+from solvers.planning.lte.checker import clash_share, moduli_of
 from solvers.planning.lte.network import SECTORS, Network
 from solvers.planning.lte.solving import anyhow, linked, neatly, old_plan, stage
 from solvers.planning.results import NoPlanError
@@ -71,11 +71,29 @@ class Identities:
         return linked(self.allowed, [columns(*network.differing.T, Rule.AT_LEAST, 1, HARD)], [soft, hard])
 
     def fewest_changes(self, search: Search) -> int:
-        """Settles which old values go."""
+        """Settles which old values go. Where it costs nothing, a stray does, so that it can rejoin its site."""
         if ((self.old != UNASSIGNED) & ~self.is_locked).any():
-            self._feasible, self.least = anyhow(self._whole, old_plan(self.old), search, self._explain)
-            self.stays = self._feasible == self.old
+            strays = self._strays()
+            found, self.least = anyhow(
+                self._whole, old_plan(self.old), stage(search, 1 / (1 + strays.any())), self._explain
+            )
+            if (strays & (found == self.old)).any():
+                others = old_plan(np.where(strays, UNASSIGNED, self.old))
+                found = min(anyhow(self._whole, others, stage(search, 1), self._explain)[0], found, key=self._rank)
+            self._feasible, self.stays = found, found == self.old
         return int(np.count_nonzero(~self.stays & (self.old != UNASSIGNED)))
+
+    def _strays(self) -> np.ndarray:
+        """The cells that are outside the group of their site's others, and have the PCI of one that they must not."""
+        is_stray, pairs = np.zeros(len(self.old), np.bool_), self.network.differing
+        for mast in (own for own in self.network.rings if len(own) == SECTORS):
+            groups = (self.old[mast] // SECTORS).tolist()
+            is_stray[mast] = [len(set(groups)) == 2 and groups.count(own) == 1 for own in groups]
+        equal = pairs[(np.diff(self.old[pairs]) == 0)[:, 0] & ~is_stray[pairs].all(axis=1)]
+        return is_stray & np.isin(np.arange(len(self.old)), equal) & (self.old != UNASSIGNED)
+
+    def _rank(self, pcis: np.ndarray) -> tuple[int, float]:
+        return int(np.count_nonzero(pcis != self.old)), clash_share(self.network, pcis, SECTORS).value
 
     def remainders(self, spare: int, search: Search, method: Any, parameters: Mapping[str, Any]) -> np.ndarray | None:
         """So many of those that could stay may get another. None if none are found."""

@@ -99,7 +99,9 @@ def _clashes(clashes: list[Clash], instance: Instance) -> list[tuple[Any, ...]]:
         relations, count = instance.relations, len(instance.ids)
         keys = relations.victim * count + relations.other
         costing = dict(zip(keys.tolist(), ((relations.damage.sum(axis=1) > 0) @ (1, 2)).tolist(), strict=True))
-        return [row if row[3] else (*row[:3], costing[row[0][0] * count + row[1][0]]) for row in rows]
+        return [
+            row if row[2] is None or not row[1] else (*row[:3], costing[row[0][0] * count + row[1][0]]) for row in rows
+        ]
     return rows
 
 

@@ -2,6 +2,7 @@ import numpy as np
 import pytest
 
 import solvers
+from solvers.auto.fewest_changes import Changed
 from solvers.deployment import minimal as module
 from solvers.deployment.minimal import minimal, price_of
 from solvers.model.deployment.generator import synthetic_scenario
@@ -58,7 +59,7 @@ def test_an_impossible_deployment_is_proved_so():
 
 
 def test_a_proof_by_the_chains_is_kept_when_cp_sat_has_no_time(monkeypatch):
-    monkeypatch.setattr(module, "fewest_changes", lambda problem, old, search, least, known: (None, least, None))
+    monkeypatch.setattr(module, "fewest_changes", lambda problem, old, search, least, known: Changed(None, least))
     arrived, link = first_blocking(random_scenario(0, values=4))
     arrived.price = dict.fromkeys(arrived.value, HARD)
     assert link in minimal(arrived, link, RepairLimits(), solvers.Search()).conflict

@@ -13,6 +13,7 @@ from solvers.formats.detect import read_plan
 from solvers.planning.assumptions import Assumptions
 from solvers.planning.gsm.derive import derive
 from tests.solvers.formats.saving import MATRICES, NETWORKS, PLANNERS, write_tables, write_workbook
+from tests.support import codes
 from tests.support.files import FCC_FILES, ROADEF_PLAN, ROADEF_TEXT, RULE_TABLES, SCENARIO_TEXT, write_calma
 from tests.support.reading import written
 
@@ -27,6 +28,11 @@ TOKENS = [
     *(word.encode() for word in ("BCCH", "TCH2", "51°12'N", "omni", "n/a", "exactly", "XFD1048576", "A1:XFD1048576")),
     *(word.encode() for word in ("CE", "CD", "TR", "ADJ+1", "ADJ-9", "DOMAIN", "AL", "V", "not", "crossed", "gap_7")),
 ]
+LTE_SHEET = """Site,Cell,x (km),y (km),Azimuth,EARFCN,PCI,RSI,Ncs,Locked,Forbidden PCIs,Neighbours
+a,a1,0,0,0,1300,0,830,119,yes,,b1
+a,a2,0,0,120,1300,1,20,93,,7..9,
+b,b1,1,0,240,1300,,,,,,a1 a2
+"""
 
 
 def samples(folder: Path):
@@ -50,6 +56,9 @@ def samples(folder: Path):
         found[name] = [folder / file for file in files], lambda first=files[0]: solvers.read(folder / first)
     (folder / "a.ctr").write_text("0 1 R > 2 100000000\n0 2 R > 0 7\n1 2 R > 1 3\n")
     found["fixed-spectrum"] = [folder / "a.ctr"], lambda: solvers.read(folder / "a.ctr", frequencies=5)
+    for name, given in (("pci", codes.identities(0)), ("rsi", codes.roots(0))):
+        file = codes.saved(written(folder / name, {}), given)
+        found[name] = [file], lambda file=file: solvers.read(file)
     rules = written(folder / "rules", RULE_TABLES)
     found["rules"] = sorted(rules.iterdir()), lambda: solvers.read(rules)
     television = written(folder / "television", FCC_FILES)
@@ -72,6 +81,8 @@ def samples(folder: Path):
     found["band"] = [band], lambda: solvers.read(folder / "a.ctr", frequencies=band.read_text("latin-1"))
     sheet = write_tables(folder / "sheet", PLANNERS)
     found["sheet"] = sorted(sheet.iterdir()), lambda: derive(sheet, None, Assumptions(resolution=4)).network
+    (of_lte := folder / "lte.csv").write_text(LTE_SHEET)
+    found["lte"] = [of_lte], lambda: solvers.audit(of_lte, resolution=4)
     found |= _workbooks(folder)
     scenario = solvers.read(folder / "deployment")
     solvers.Deployment.from_plan(scenario, {"=b": [7442.5, 7512.5], "142": [7502, 7456.5]}).save(folder / "state.json")

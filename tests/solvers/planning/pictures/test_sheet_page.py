@@ -2,6 +2,7 @@
 
 import pytest
 from selenium.webdriver import ActionChains, Keys
+from selenium.webdriver.support.select import Select
 
 import solvers
 from tests.solvers.planning.pictures.test_page import Page
@@ -147,3 +148,20 @@ def test_on_a_phone_the_answer_is_on_the_screen_and_a_swipe_scrolls_the_page(pag
     finally:
         devtools("Emulation.clearDeviceMetricsOverride")
         devtools("Emulation.setTouchEmulationEnabled", enabled=False)
+
+
+def test_cells_of_lte_are_coloured_by_remainder_one_carrier_at_a_time(browser, tmp_path):
+    flags = {"keep": True, "work": 0.3, "resolution": 10, "picture": tmp_path / "plan.html"}
+    pcis = solvers.plan(ROOT / "examples/hillside.xlsx", **flags).to_frame()["PCI"].astype(int)
+    page, colours = Page(browser, flags["picture"]), "return everyone.map(colourOf)"
+    assert (
+        len(set(zip(browser.execute_script(colours), pcis % 3, strict=True)))
+        == len(set(browser.execute_script(colours)))
+        == 3
+    )
+    assert page["#layers"].text.split("LTE ")[1:] in (["1300\n", "6300"], ["1300", "6300"])
+    page["#find"].send_keys("Market-1-L18")
+    assert "equal modulo 3" in page["#details"].text and page.rows("#values")[1] == ["root", "0 to 9", "0 to 9"]
+    Select(page["#colours"]).select_by_visible_text("damage")
+    assert len(set(browser.execute_script(colours))) > 3 and page["#damage-key"].is_displayed()
+    assert [entry for entry in browser.get_log("browser") if entry["level"] == "SEVERE"] == []
