@@ -3,7 +3,8 @@
 python scripts/bench_codes.py pci|rsi auto|cp-sat [PATTERN ...]
 
 Each plan is scored from the file itself, by the plain checkers of the tests. CP-SAT gets a plain model, and the old
-codes as a hint. WORKERS=8 gives it its whole portfolio of searches, on however many cores there are.
+codes as a hint. Two files run at a time, one on each core. WORKERS=8 gives CP-SAT its whole portfolio of searches
+instead, and all cores for one file.
 """
 
 import importlib
@@ -11,6 +12,8 @@ import json
 import os
 import sys
 import time
+from concurrent.futures import ProcessPoolExecutor
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -23,6 +26,7 @@ from pipeline.grids.best_known import PCI
 sys.path.insert(0, str(ROOT))
 checkers = importlib.import_module("tests.support.codes")
 
+WORKERS = int(os.environ.get("WORKERS", 1))
 SECONDS = {("rsi", "auto"): 9}
 TUNED_ON = ("001", "008", "031", "050", "069", "089", "095")
 
@@ -41,7 +45,7 @@ def by_cp_sat(path: Path, seconds: float) -> tuple[list[Any] | None, float | Non
         model.add(code == before).only_enforce_if(~change)
         model.add_hint(code, min(max(before, low), high))
     model.minimize(sum(changed) + (_roots if "rsi_range" in given else _identities)(model, given, codes))
-    solver.parameters.max_time_in_seconds, solver.parameters.num_workers = seconds, int(os.environ.get("WORKERS", 1))
+    solver.parameters.max_time_in_seconds, solver.parameters.num_workers = seconds, WORKERS
     has_plan = solver.solve(model) in (cp_model.OPTIMAL, cp_model.FEASIBLE)
     return [solver.value(code) for code in codes] if has_plan else None, solver.best_objective_bound
 
@@ -80,22 +84,28 @@ def _identities(model: Any, given: dict[str, Any], codes: list[Any]) -> Any:
     return (len(codes) + 1) * (sum(shuffles) + (2 * len(pairs) + 1) * sum(clashes))
 
 
+def measured(method: str, path: Path) -> str:
+    solve, began = METHODS[method], time.perf_counter()
+    plan, bound = solve(path, SECONDS.get((path.parent.name, method), 60))
+    given, facts = json.loads(path.read_text()), f"{path.stem}, {time.perf_counter() - began:.1f} s: "
+    if plan is None:
+        facts += "no plan"
+    elif "rsi_range" in given:
+        facts += f"{checkers.changes_of(given, plan)} changes, at least {bound}"
+    else:
+        ours, best = checkers.triple_of(given, plan), PCI[path.stem]
+        facts += f"{ours}, published {best}: {'better' if ours < best else 'equal' if ours == best else 'worse'}"
+    return facts + " (tuned on)" * (path.stem[4:7] in TUNED_ON)
+
+
+METHODS = {"auto": by_auto, "cp-sat": by_cp_sat}
+
+
 def main(collection: str, method: str, *patterns: str) -> None:
     paths = sorted({path for own in patterns or ["*"] for path in (DATA / collection).glob(f"{own}.json")})
-    solve, seconds = {"auto": by_auto, "cp-sat": by_cp_sat}[method], SECONDS.get((collection, method), 60)
-    solve(paths[0], 3)  # to compile
-    for path in paths:
-        began = time.perf_counter()
-        (plan, bound), given = solve(path, seconds), json.loads(path.read_text())
-        facts = f"{path.stem}, {time.perf_counter() - began:.1f} s: "
-        if plan is None:
-            facts += "no plan"
-        elif collection == "rsi":
-            facts += f"{checkers.changes_of(given, plan)} changes, at least {bound}"
-        else:
-            ours, best = checkers.triple_of(given, plan), PCI[path.stem]
-            facts += f"{ours}, published {best}: {'better' if ours < best else 'equal' if ours == best else 'worse'}"
-        print(facts + " (tuned on)" * (path.stem[4:7] in TUNED_ON), flush=True)
+    with ProcessPoolExecutor(1 if WORKERS > 1 else 2, initializer=METHODS[method], initargs=(paths[0], 3)) as pool:
+        for line in pool.map(partial(measured, method), paths):
+            print(line, flush=True)
 
 
 if __name__ == "__main__":

@@ -105,7 +105,7 @@ def hillside(path: Path) -> None:
     rows = []
     for k, (site, north, east, height, name, azimuth, *_) in enumerate(cells(np.random.default_rng(3))):
         for earfcn, letter in ((1300, "L18"), (6300, "L08"))[: 1 + (k // 3 % 2 == 0)]:
-            today = [100 + k % 48, 10 * (k % 42)] if site != SITES[-1] else [None, None]
+            today = [102 + k % 48, 10 * (k % 42)] if site != SITES[-1] else [None, None]
             rows.append([site, north, east, height, f"{name}-{letter}", azimuth, earfcn, *today])
     write(path, "Hillside LTE", (*TITLES[:6], "EARFCN", "PCI", "RachRootSequence"), rows)
 

@@ -89,7 +89,9 @@ class Roots:
     def _on_carrier(self, cells: np.ndarray, search: Search) -> np.ndarray:
         sheet, is_free = self.network.cells, ~self.stays[cells]
         pairs, costs = repeats(sheet.places[cells], int(len(sheet.roots) / self.lengths[cells].mean()), is_free)
-        if is_free.mean() > 0.5:
+        old, lengths = self._middle(self.old, self.lengths)[cells].tolist(), self.lengths[cells].tolist()
+        is_spaced = [own in self._middles(length, True) for own, length in zip(old, lengths, strict=True)]
+        if (is_free | is_spaced).mean() > 0.5:  # else each block that stays would take up two of the choices
             found = neatly(select(self._network(self.stays, True, cells[pairs], costs), cells), search)
             if found is not None:
                 return found
