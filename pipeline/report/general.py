@@ -53,6 +53,8 @@ def tables(key: str, runs: pd.DataFrame) -> Iterator[ReportTable]:
         yield by_case(key, runs)
     if "level" in runs and runs.level.notna().any():
         yield _levels(key, runs)
+    if "shuffles" in runs and runs.shuffles.notna().any():
+        yield _triples(key, runs)
     parts = {key: runs}
     if "domain" in runs and runs.domain.nunique() > 1:
         # A rule can gain much on one domain and nothing on another, which the pooled effect hides.
@@ -93,6 +95,18 @@ def _levels(key: str, runs: pd.DataFrame) -> ReportTable:
         f"{remark} {_cut(len(rows))}",
         budget_of(runs),
     )
+
+
+def _triples(key: str, runs: pd.DataFrame) -> ReportTable:
+    rows, names = [], ("clashes", "shuffles", "changes")
+    for (case, variant), own in runs[runs.feasible & runs.shuffles.notna()].groupby(["case", "variant"], sort=False):
+        best = own.loc[own.objective.idxmin()]
+        beside = {-1: "better", 0: "equal", 1: "worse"}.get(np.sign(best.objective - (best.best_known or np.nan)), "")
+        rows.append([case, variant, *(int(best[name]) for name in names), beside])
+    head = columns("case", "variant", *names, "beside the best published")
+    remark = "The best of the seeds. In the other tables, the digits of the objective are these three numbers in turn."
+    remark += f" What counts as a shuffle is our reading of the problem. {_cut(len(rows))}"
+    return ReportTable(f"{key}-criteria", f"{key}: criteria by case", head, rows[:MOST_ROWS], remark, budget_of(runs))
 
 
 def by_case(key: str, runs: pd.DataFrame) -> ReportTable:

@@ -73,10 +73,8 @@ class Identities:
     def fewest_changes(self, search: Search) -> int:
         """Settles which old values go. Where it costs nothing, a stray does, so that it can rejoin its site."""
         if ((self.old != UNASSIGNED) & ~self.is_locked).any():
-            strays = self._strays()
-            found, self.least = anyhow(
-                self._whole, old_plan(self.old), stage(search, 1 / (1 + strays.any())), self._explain
-            )
+            first = stage(search, 0.5 if (strays := self._strays()).any() else 1)
+            found, self.least = anyhow(self._whole, old_plan(self.old), first, self._explain)
             if (strays & (found == self.old)).any():
                 others = old_plan(np.where(strays, UNASSIGNED, self.old))
                 found = min(anyhow(self._whole, others, stage(search, 1), self._explain)[0], found, key=self._rank)
@@ -129,12 +127,10 @@ class Identities:
     def _on_carrier(self, cells: np.ndarray, rests: np.ndarray | None, search: Search) -> np.ndarray:
         """Where PCIs are scarce, sites give up their groups first, and then cells their remainders."""
         found = None
-        for is_tied in (True, False) if rests is not None else ():
-            assert rests is not None
-            if found is None:
-                found = neatly(self._grouping(cells, rests, is_tied), search)
+        if rests is not None and (found := neatly(self._grouping(cells, rests, True), search)) is None:
+            found = neatly(self._grouping(cells, rests, False), search)
         if found is None:
-            known = np.zeros_like(self.old) if self._feasible is None else self._feasible.copy()
+            known = ints(map(min, self.allowed)) if self._feasible is None else self._feasible
             if self._feasible is None:
                 known[cells] = anyhow(select(self._whole, cells), {}, stage(search, FALLBACK_SHARE), self._explain)[0]
             found = neatly(self._grouping(cells, known % SECTORS, False), stage(search, 1), _stretched(known[cells]))

@@ -25,7 +25,7 @@ class Roots:
         self.stays, self.least = self.is_locked, 0
         """Which cells need not change, and a bound on the changes."""
         self._feasible: np.ndarray | None = None
-        self._middles = cache(self._middles_of)
+        self._middles, self._old_middles = cache(self._middles_of), self._middle(old, self.lengths)
         for mast in network.cells.masts:
             if not all(self._middles(length, False) for length in self.lengths[mast].tolist()):
                 why = f"no {self.lengths[mast].max()} of the allowed roots follow one another"
@@ -47,19 +47,14 @@ class Roots:
 
     def _network(self, is_fixed: np.ndarray, end_to_end: bool, pairs: np.ndarray, weights: np.ndarray) -> LinkNetwork:
         """Beside the neighbours' blocks, those of these pairs overlap at a cost."""
-        fixed = self._middle(self.old, self.lengths).tolist()
+        lengths, near = self.lengths, self.network.near
         allowed = [
-            frozenset([middle]) if stays else self._middles(length, end_to_end)
-            for middle, stays, length in zip(fixed, is_fixed, self.lengths.tolist(), strict=True)
+            frozenset([middle]) if stays else self._middles(length, end_to_end) or self._middles(length, False)
+            for middle, stays, length in zip(self._old_middles.tolist(), is_fixed, lengths.tolist(), strict=True)
         ]
-        (one, other), weights = (
-            np.vstack([self.network.near, pairs]).T,
-            np.append(np.full(len(self.network.near), HARD), weights),
-        )
-        gap, wraps = (
-            self.lengths[one] + self.lengths[other],
-            np.where(is_fixed, self.old + self.lengths > self.cycle, not end_to_end),
-        )
+        may_wrap = cache(lambda middles, length: min(middles) < length or max(middles) > 2 * self.cycle - length)
+        wraps, (one, other) = np.array(list(map(may_wrap, allowed, lengths.tolist()))), np.vstack([near, pairs]).T
+        gap, weights = lengths[one] + lengths[other], np.append(np.full(len(near), HARD), weights)
         round_the_back = columns(one, other, Rule.AT_MOST, 2 * self.cycle - gap, weights)[wraps[one] | wraps[other]]
         return linked(allowed, [columns(one, other, Rule.AT_LEAST, gap, weights), round_the_back])
 
@@ -69,17 +64,13 @@ class Roots:
     def fewest_changes(self, search: Search) -> int:
         """Settles which old values go."""
         if ((self.old != UNASSIGNED) & ~self.is_locked).any():
-            old = self._middle(self.old, self.lengths)
-            self._feasible, self.least = anyhow(self._hard_rules(), old_plan(old), search, self._explain)
-            self.stays = self._feasible == old
+            self._feasible, self.least = anyhow(self._hard_rules(), old_plan(self._old_middles), search, self._explain)
+            self.stays = self._feasible == self._old_middles
         return int(np.count_nonzero(~self.stays & (self.old != UNASSIGNED)))
 
     def far_apart(self, search: Search) -> np.ndarray:
         """The first root of each block, carrier by carrier."""
-        layers, middles = (
-            self.network.cells.layers,
-            np.where(self.stays, self._middle(self.old, self.lengths), UNASSIGNED),
-        )
+        layers, middles = self.network.cells.layers, np.where(self.stays, self._old_middles, UNASSIGNED)
         for layer in np.unique(layers[~self.stays]).tolist():
             cells = np.flatnonzero(layers == layer)
             part = stage(search, np.count_nonzero(~self.stays[cells]) / np.count_nonzero(middles == UNASSIGNED))
@@ -89,7 +80,7 @@ class Roots:
     def _on_carrier(self, cells: np.ndarray, search: Search) -> np.ndarray:
         sheet, is_free = self.network.cells, ~self.stays[cells]
         pairs, costs = repeats(sheet.places[cells], int(len(sheet.roots) / self.lengths[cells].mean()), is_free)
-        old, lengths = self._middle(self.old, self.lengths)[cells].tolist(), self.lengths[cells].tolist()
+        old, lengths = self._old_middles[cells].tolist(), self.lengths[cells].tolist()
         is_spaced = [own in self._middles(length, True) for own, length in zip(old, lengths, strict=True)]
         if (is_free | is_spaced).mean() > 0.5:  # else each block that stays would take up two of the choices
             found = neatly(select(self._network(self.stays, True, cells[pairs], costs), cells), search)

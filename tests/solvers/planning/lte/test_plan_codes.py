@@ -194,3 +194,7 @@ def test_a_search_that_is_stopped_at_once_still_gives_a_whole_plan(tmp_path):
     rows = lte.grid(4)
     _, new = plan(tmp_path, rows, listed := lte.handovers(rows), progress=Stopping(), work=1000)
     assert not lte.broken_rules(new, listed)
+
+
+def test_the_only_block_may_be_one_that_wraps_round(tmp_path):
+    assert plan(tmp_path, row_of_sites("PCI,RSI", "1,"), roots="833..837 0..4")[1][0]["RSI"] == "833"
