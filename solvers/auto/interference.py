@@ -12,7 +12,7 @@ from solvers.search.annealing.long_run import anneal
 from solvers.search.annealing.parallel import LEAST_WORK, ParallelAnnealing
 from solvers.search.incumbent import WORST, Goal, Incumbent
 from solvers.search.memetic.rounds import MemeticAlgorithm, prepared_for_memetic
-from solvers.search.network import CostNetwork, burdens, has_weights, strict
+from solvers.search.network import CostNetwork, burdens, hard_rules, has_weights, strict
 from solvers.search.ranks import eased, leading
 from solvers.search.regions import improve_components, separate_parts
 from solvers.search.threads import ThreadPool, together
@@ -35,6 +35,8 @@ FEW_TROUBLED, TROUBLED_SHARE = 12, 0.03
 """With no more variables in trouble than this number and this share, a plan without any cost may exist."""
 WEIGHTING_SHARE = 0.2
 """Then constraint weighting gets this share to look for it."""
+FAR_CHEAPER, RESCUE_A_VARIABLE = 0.8, 2e-5
+"""An infeasible plan that costs this share of the best one gets so much work, even past the budget."""
 
 Prove = Callable[[float], None]
 """Gives proofs their turn, with so much of their usual share."""
@@ -125,6 +127,16 @@ class _Portfolio:
         rng = np.random.default_rng(search.seed)
         while best.improvable:
             anneal(self.annealing, rng, self._look_for_no_cost)
+        self._rescue()
+
+    def _rescue(self) -> None:
+        """With too little time to find their temperatures, all runs may end infeasible. The last is then mended."""
+        last = self.annealing.last
+        if last is not None and last.rank.broken and last.rank.cost < FAR_CHEAPER * self.best.rank.cost:
+            weighting = ConstraintWeighting(hard_rules(self.goal.network), self.search.seed)
+            weighting.start_from(last.choice)
+            if weighting.mend(Search(self.search.seed, RESCUE_A_VARIABLE * self.size)):
+                self.best.offer(weighting.choice)
 
     @cached_property
     def _memetics(self) -> list[MemeticAlgorithm]:

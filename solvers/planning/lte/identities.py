@@ -28,6 +28,8 @@ GROUP_STEP = 63
 """Groups are planned this far apart. PCIs then keep their remainders by 3, 4 and 30, and those within 2 are a group."""
 CLASHES_A_CELL, LEAST_CLASH, SPLIT = 10 * REPEAT, REPEAT // 10, 10_000 * REPEAT
 """Beside a repeat: all weights of an average cell, the least of them that counts, and two sectors in two groups."""
+FEWEST_WEIGHED, WEIGHED_A_CELL = 200_000, 25
+"""Pairs that count in the search for remainders. Far more would slow it, and a third of the light ones clash anyway."""
 FALLBACK_SHARE = 0.5
 
 
@@ -48,6 +50,10 @@ class Identities:
         """Which cells need not change, and a bound on the changes."""
         self._feasible: np.ndarray | None = None
         self._keeper: Keeper | None = None
+        heaviest = np.sort(
+            np.argsort(-network.weights, kind="stable")[: max(FEWEST_WEIGHED, WEIGHED_A_CELL * len(old))]
+        )
+        self._weighed, self._weights = network.weighed[heaviest], network.weights[heaviest]
         self._require_room()
 
     def _require_room(self) -> None:
@@ -67,7 +73,7 @@ class Identities:
     @cached_property
     def _whole(self) -> LinkNetwork:
         network = self.network
-        soft, hard = columns(network.weights, *network.weighed.T, 3), columns(HARD, *network.sectors.T, 3)
+        soft, hard = columns(self._weights, *self._weighed.T, 3), columns(HARD, *network.sectors.T, 3)
         return linked(self.allowed, [columns(*network.differing.T, Rule.AT_LEAST, 1, HARD)], [soft, hard])
 
     def fewest_changes(self, search: Search) -> int:
@@ -96,7 +102,7 @@ class Identities:
     def remainders(self, spare: int, search: Search, method: Any, parameters: Mapping[str, Any]) -> np.ndarray | None:
         """So many of those that could stay may get another. None if none are found."""
         network, rests = self.network, cache(lambda own: frozenset(pci % SECTORS for pci in own))
-        soft = columns(*network.weighed.T, Rule.AT_LEAST, 1, network.weights)
+        soft = columns(*self._weighed.T, Rule.AT_LEAST, 1, self._weights)
         instance = linked(map(rests, self.allowed), [soft, columns(*network.sectors.T, Rule.AT_LEAST, 1, HARD)])
         if (self.stays & ~self.is_locked).any():
             keeper = Keeper(instance, old_plan(np.where(self.stays, self.old % SECTORS, UNASSIGNED)), spare)

@@ -64,6 +64,8 @@ class ParallelAnnealing:
         self.best, self.goal, self.search, self.pool, self.size = best, goal, search, pool, goal.prepared.size
         self.workers = [_Worker(goal, search.member(number).seed) for number in range(pool.size)]
         self.calibration = Calibration(float(np.median(goal.prepared.sample)))
+        self.last: Incumbent | None = None
+        """The result of the latest run."""
 
     def cooling(self, style: Style) -> Cooling:
         values = *self.calibration.between(style.hot, style.cold), style.floor * self.calibration.temperature(MELTING)
@@ -77,6 +79,7 @@ class ParallelAnnealing:
     def gather(self, results: list[Incumbent]) -> list[Incumbent]:
         for found in results:
             self.best.offer(found.choice, found.rank)
+            self.last = self.last if found is self.best else found
         return results
 
     def calibrate(self) -> None:
@@ -92,6 +95,7 @@ class ParallelAnnealing:
     def unite(self, best: Incumbent, results: list[Incumbent]) -> None:
         for found in results:
             best.offer(found.choice, found.rank)
+            self.last = found
         for found in results:
             if len(results) > 1 and found.rank > best.rank:
                 self.workers[0].cross(best, found.choice)

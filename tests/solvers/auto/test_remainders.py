@@ -6,8 +6,11 @@ import numpy as np
 import pytest
 
 import solvers
+from solvers.model.arrays import columns
 from solvers.model.links.criteria import ranks_among
+from solvers.model.links.network import HARD, Rule
 from solvers.model.search import Search
+from solvers.planning.lte.solving import linked
 from solvers.search.annealing.kempe import Heat, KempeAnnealer
 from solvers.search.from_links import lower_links
 from solvers.search.network import rank_of
@@ -77,3 +80,15 @@ def test_relabelling_finds_the_best_permutation_that_no_rule_notices(seed, acros
 def test_a_rank_divides_the_heavier_weights_and_outweighs_the_others():
     assert ranks_among(np.array([1, 1, 1, 10, 20, 1000, 3000, -1, 0])) == [3000, 1000, 20, 10]
     assert ranks_among(np.array([4, 4, 4, 10, 10])) == []
+
+
+def test_annealing_that_has_no_time_to_become_feasible_is_mended_and_not_dropped():
+    """Most weights are so light that the first temperatures are far too low for the hard rules of the triangles."""
+    rng, count = np.random.default_rng(0), 1500
+    one, other = np.repeat(np.arange(count), 100), (np.arange(count)[:, None] + np.arange(1, 101)).ravel() % count
+    weights = np.where(
+        rng.random(len(one)) < 0.7, 1, rng.integers(3000, size=len(one)) * (1 + ((other - one) % 3 == 0))
+    )
+    rows = columns(one, other, Rule.AT_LEAST, 1, np.where(one // 3 == other // 3, HARD, weights))
+    network = linked([range(3)] * count, [rows])
+    assert solvers.solve(network, work=0.15).score.objective < 0.33 * weights.sum()
