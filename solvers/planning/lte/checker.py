@@ -74,8 +74,8 @@ def _of_roots(network: Network, roots: list[int]) -> Iterator[Breach]:
 
 def moduli_of(network: Network) -> dict[int, np.ndarray]:
     """Each, with marks on the weighed pairs for which it counts."""
-    is_nr = network.cells.is_nr[network.weighed[:, 0]]
-    return {3: is_nr | True, **({4: is_nr} if network.cells.is_nr.any() else {}), 30: is_nr | True}
+    is_nr, every = network.cells.is_nr, np.ones(len(network.weighed), np.bool_)
+    return {3: every, **({4: is_nr[network.weighed[:, 0]]} if is_nr.any() else {}), 30: every}
 
 
 def clashes(network: Network, pcis: np.ndarray, modulus: int) -> np.ndarray:
@@ -87,7 +87,8 @@ def clashes(network: Network, pcis: np.ndarray, modulus: int) -> np.ndarray:
 def clash_share(network: Network, pcis: np.ndarray, modulus: int) -> Figure:
     counted = (pcis[network.weighed] != UNASSIGNED).all(axis=1) & moduli_of(network)[modulus]
     share = float(network.weights @ clashes(network, pcis, modulus) / (network.weights @ counted or 1))
-    return Figure(f"modulo_{modulus}", f"{network.measure} between cells equal modulo {modulus}", share, "%")
+    measure = "handovers" if network.is_counted else "overlap"
+    return Figure(f"modulo_{modulus}", f"{measure} between cells equal modulo {modulus}", share, "%")
 
 
 def measures(network: Network, codes: Codes) -> list[Figure]:

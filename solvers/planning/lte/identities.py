@@ -113,10 +113,9 @@ class Identities:
         solution = solve_within(search, instance, method, parameters)
         return ints(int(own[0]) for own in solution.plan.values()) if solution.score.feasible else None
 
-    def with_more_changes(self, spare: int, search: Search) -> tuple[np.ndarray, int] | None:
-        """Remainders, and how many of those that could stay get another."""
-        if self._keeper is None:
-            return None
+    def within(self, spare: int, search: Search) -> tuple[np.ndarray, int]:
+        """Once remainders have been kept: those with more spare changes, and how many of these they use."""
+        assert self._keeper
         rests = ints(np.asarray(self._keeper.within(spare, search).frequencies))
         return rests, int(np.count_nonzero(self.stays & (rests != self.old % SECTORS)))
 

@@ -33,8 +33,8 @@ class Network:
     """(pairs, 2) those whose equal remainders cost."""
     weights: np.ndarray
     """(pairs,) whole numbers."""
-    measure: str
-    """What the weights count."""
+    is_counted: bool
+    """Whether those are handovers, and not overlap."""
 
     @property
     def cells(self) -> CodeSheet:
@@ -105,4 +105,4 @@ def network_of(given: Given[CodeSheet], assumed: Assumptions, progress: Progress
     is_whole = is_counted and not (totals % 1).any()
     totals = totals if is_whole else totals * OVERLAP_UNITS / (totals.max(initial=0) if is_counted else 1)
     either_way = csr_array((neighbours + neighbours.T + guessed) > 0).astype(np.int64)
-    return Network(given, either_way, pairs, np.ceil(totals).astype(np.int64), "handovers" if is_counted else "overlap")
+    return Network(given, either_way, pairs, np.ceil(totals).astype(np.int64), is_counted)

@@ -34,12 +34,7 @@ def plan_codes(network: Network, request: Request, search: Search, progress: Pro
     cells, blank = network.cells, np.full(len(network.cells.ids), UNASSIGNED)
     locked = Codes(*(np.where(cells.locked, own, UNASSIGNED) for own in cells.today))
     require_lockable([own for own in breaches(network, locked) if own.kind != BLANK], cells.ids.names)
-    old = Codes(
-        *(
-            np.where(own == UNASSIGNED, kept, own)
-            for own, kept in zip(locked, request.old or (blank, blank), strict=True)
-        )
-    )
+    old = locked if request.old is None else Codes(*np.where(np.equal(locked, UNASSIGNED), request.old, locked))
     identities, roots = Identities(network, old.pcis), Roots(network, old.roots) if cells.roots else None
     search.start()
     progress.search = search
@@ -58,20 +53,13 @@ def plan_codes(network: Network, request: Request, search: Search, progress: Pro
     part = begin("searching for remainders modulo 3", REMAINDERS_SHARE)
     rests, offers = identities.remainders(spare, part, request.method, request.parameters), list[Offer]()
     every = int(np.count_nonzero(identities.stays & ~identities.is_locked))
-    for more in sorted({min(every, spare + max(SECTORS, round(share * every))) for share in OFFERED} - {spare}):
-        if (
-            more > spare
-            and search.running
-            and (
-                found := identities.with_more_changes(
-                    more, begin(f"searching within {needed + more:,} changes", OFFER_SHARE)
-                )
-            )
-        ):
-            offers.append(Offer(needed + more, needed + found[1], clash_share(network, found[0], SECTORS)))
+    caps = sorted({min(every, spare + max(SECTORS, round(share * every))) for share in OFFERED})
+    for more in (own for own in caps if own > spare and rests is not None and search.running):
+        others, made = identities.within(more, begin(f"searching within {needed + more:,} changes", OFFER_SHARE))
+        offers.append(Offer(needed + more, needed + made, clash_share(network, others, SECTORS)))
     pcis = identities.with_groups(rests, begin("searching for groups", GROUPS_SHARE if roots else 1))
     codes = Codes(pcis, roots.far_apart(begin("searching for roots", 1)) if roots else blank)
     progress.begin("checking")
-    for breach in breaches(network, codes):
-        raise WrongResultError(f"the plan breaks a hard rule: {breach.message}")
+    if broken := breaches(network, codes):
+        raise WrongResultError(f"the plan breaks a hard rule: {broken[0].message}")
     return codes, worthwhile(offers, clash_share(network, pcis, SECTORS))

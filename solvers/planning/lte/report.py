@@ -7,7 +7,6 @@ import numpy as np
 
 from solvers.formats.tables.spectrum import frequencies_text
 from solvers.model.arrays import ints
-from solvers.model.plan import UNASSIGNED
 from solvers.model.scale import Scale
 from solvers.model.score import Score, Violation
 from solvers.planning.lte.checker import BLANK, OUTSIDE, block_text, blocks_of, breaches, clashes, measures, moduli_of
@@ -42,35 +41,22 @@ def _about(network: Network) -> list[str]:
         lines.append(f"{cells.root_format} root sequences from {_text(cells.roots)}, {lengths} a cell")
     else:
         lines.append("no root sequences: the sheet has no column for them; --roots adds one")
-    overlap = "overlap as measured" if network.given.measured else "overlap estimated without terrain"
-    lines.append(
-        f"{overlap if network.measure == 'overlap' else 'handovers as counted'}, {network.given.source_of_neighbours}"
-    )
+    source = "overlap as measured" if network.given.measured else "overlap estimated without terrain"
+    source = "handovers as counted" if network.is_counted else source
+    lines.append(f"{source}, {network.given.source_of_neighbours}")
     return [cells.described(), *(f"  {line}" for line in lines)]
 
 
 def _shown(network: Network, codes: Codes, audit: Audit) -> Shown:
     """The damage is that of the clashes modulo 3."""
-    ids, pcis, unit = (
-        network.cells.ids.names,
-        codes.pcis.tolist(),
-        1 if network.measure == "handovers" else OVERLAP_UNITS,
-    )
+    ids, pcis, unit = network.cells.ids.names, codes.pcis.tolist(), 1 if network.is_counted else OVERLAP_UNITS
     violations, equal = [own for some in audit.broken.values() for own in some], clashes(network, codes.pcis, SECTORS)
     for (a, b), weight in zip(network.weighed[equal].tolist(), network.weights[equal].tolist(), strict=True):
-        modulus = 30 if (pcis[a] - pcis[b]) % 30 == 0 else SECTORS
-        violations.append(
-            Violation((ids[a], ids[b]), f"{pcis[a]} and {pcis[b]} are equal modulo {modulus}", weight / unit)
-        )
-    plan = {name: list[float]([pci] * (pci != UNASSIGNED)) for name, pci in zip(ids, pcis, strict=True)}
-    values = [
-        {
-            role: text
-            for role, text in zip(ROLES, ("".join(map(str, plan[name])), block_text(block)), strict=True)
-            if text
-        }
-        for name, block in zip(ids, blocks_of(network, codes.roots.tolist()), strict=True)
-    ]
+        message = f"{pcis[a]} and {pcis[b]} are equal modulo {SECTORS if (pcis[a] - pcis[b]) % 30 else 30}"
+        violations.append(Violation((ids[a], ids[b]), message, weight / unit))
+    plan = {name: [pci] for name, pci in zip(ids, pcis, strict=True)}
+    texts = zip(codes.pcis.astype(str).tolist(), map(block_text, blocks_of(network, codes.roots.tolist())), strict=True)
+    values = [{role: own for role, own in zip(ROLES, both, strict=True) if own[:1].isdigit()} for both in texts]
     total = float(network.weights @ equal) / unit
     return Shown(plan, Score.of(total, total, violations, {}), values, (), {})
 
@@ -88,6 +74,6 @@ def scene_of_codes(
         azimuths=cells.bearings.copy(),
     )
     shown = [_shown(network, own, audit) for own, audit in zip(plans, audits, strict=True)]
-    layers, unit = [str(cells.carriers[own]) for own in cells.layers], "handovers" * (network.measure == "handovers")
+    layers, unit = [str(cells.carriers[own]) for own in cells.layers], "handovers" * network.is_counted
     scene = scene_of_sheet(drawn, shown, audits, remarks, layers, unit)
     return replace(scene, moduli=[own for own in moduli_of(network) if own <= len(REMAINDERS)])

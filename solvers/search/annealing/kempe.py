@@ -23,8 +23,8 @@ from solvers.search.regions import separate_parts
 from solvers.search.relabelling import relabelled
 
 STEPS_PER_WORK = 5e8
-MOST_VARIABLES = 2**15
-"""Each pair of them takes a bit."""
+MOST_VARIABLES, MOST_VALUES = 2**15, 2**11
+"""Each pair of variables takes a bit, and each variable a cost for every value."""
 LONGEST_CHAIN = 6
 """A longer one takes long to price, and is seldom taken."""
 RATIO = 16
@@ -87,10 +87,12 @@ def is_colouring(network: CostNetwork) -> bool:
     """Whether each variable is one link without a polarisation, and all rules suit this search."""
     if (constraints := network.constraints) is None or len(network.domain_of) > MOST_VARIABLES:
         return False
-    table, raster = constraints.table, constraints.raster
-    step = np.diff(raster.values[:-1]).min(initial=2**62) if len(raster.values) == raster.stride else 0
+    table, values = constraints.table, constraints.raster.values[:-1]
+    if len(values) >= constraints.raster.stride or len(values) > MOST_VALUES or constraints.members.shape[1] > 1:
+        return False
+    step = np.diff(values).min(initial=2**62)
     differ = (table.kind == AT_LEAST) & (table.gap > 0) & (table.gap <= step) & (constraints.costs == np.inf)
-    return bool(step and constraints.members.shape[1] == 1 and (differ | (table.kind == MODULO)).all())
+    return bool((differ | (table.kind == MODULO)).all())
 
 
 class KempeAnnealer:
@@ -102,6 +104,7 @@ class KempeAnnealer:
         one, other, is_rule = variable[arcs.one], variable[arcs.other], arcs.kind == MODULO
         classes = constraints.classes[:, :-1].copy()
         parts_all = np.array([len(set(row)) == len(row) for row in classes.tolist()])
+        # A hard rule whose modulus leaves each value a remainder of its own only asks for different values.
         is_rule &= ~(parts_all[arcs.crossed_gap * is_rule] & (constraints.costs[arcs.number] == np.inf))
         differ = np.zeros((count, count // 64 + 1), np.int64)
         np.bitwise_or.at(differ, (one[~is_rule], other[~is_rule] // 64), np.int64(1) << other[~is_rule] % 64)
@@ -110,9 +113,8 @@ class KempeAnnealer:
         unit, values = np.median(weight[weight < np.inf]), constraints.raster.stride - 1
         own, (domain, option) = np.full((2, len(network.own), values), np.inf), np.nonzero(network.own < np.inf)
         own[:, domain, self._slots[domain, option]] = light.own[domain, option] / unit, network.own[domain, option]
-        self._dearest = dearest = (
-            true[true < np.inf].sum() / 2 + np.where(own[1] < np.inf, own[1], 0).max(axis=1)[network.domain_of].sum()
-        )
+        dearest_own = np.where(own[1] < np.inf, own[1], 0).max(axis=1)[network.domain_of].sum()
+        self._dearest = true[true < np.inf].sum() / 2 + dearest_own
         self._components = [own for own in separate_parts(network, 1) if len(own) > LONGEST_CHAIN]
         self._across_kinds = len(classes) == 1 and classes.max() < MOST_KINDS
         self._hard = np.flatnonzero(true == np.inf)
@@ -124,7 +126,7 @@ class KempeAnnealer:
                 other=other[is_rule],
                 modulus=arcs.crossed_gap[is_rule],
                 weight=weight / unit,
-                true=np.minimum(true, 1 + 2 * dearest),
+                true=np.minimum(true, 1 + 2 * self._dearest),
             ),
             classes=classes,
             kind=np.unique(classes, axis=1, return_inverse=True)[1].ravel(),
