@@ -36,6 +36,7 @@ def test_each_fault_is_told_by_the_cells_names(tmp_path):
 def test_rules_hold_within_a_carrier_but_a_cell_of_another_can_be_confused(tmp_path):
     rows = row_of_sites("EARFCN,PCI", "100,7", "200,7", "200,7")
     assert audited(tmp_path, rows, ["AB"]).feasible
+    assert audited(tmp_path, rows, ["AB", "BC"]).broken.keys() == {"collision"}
     assert list(audited(tmp_path, rows, ["AB", "AC"]).broken) == ["confusion"]
 
 
