@@ -111,6 +111,7 @@ COLUMNS = {
     "root_count": "numberofroots numroots rootsneeded rootsacell rootspercell roots",
     "zero_correlation": "zerocorrelationzoneconfig zerocorrelationzone zerocorrelationzonecfg zczc zcz "
     "prachcs ncsconfig ncs",
+    "cell_radius": "cellrange",
     "high_speed": "highspeedflag prachhsflag restrictedsetconfig",
     "earfcn": "earfcndl dlearfcn downlinkearfcn",
     "nr_arfcn": "ssbarfcn ssbnrarfcn ssbfrequency absolutefrequencyssb nrarfcndl dlnrarfcn narfcn dlnarfcn arfcndl",
@@ -215,7 +216,7 @@ UNITS_OF = {
     **dict.fromkeys(("latitude", "longitude", "azimuth", "beam_width"), ("deg",)),
     **dict.fromkeys(("tilt", "mechanical_tilt", "electrical_tilt"), ("deg",)),
     "gain": ("dBi", "dBd", "dB"),
-    **dict.fromkeys(("x", "y", "height"), tuple(METRES)),
+    **dict.fromkeys(("x", "y", "height", "cell_radius"), tuple(METRES)),
     **dict.fromkeys(("power", "eirp"), POWERS),
     "reference_power": ("dBm",),
     "erlang": ("Erlang", "mErlang"),

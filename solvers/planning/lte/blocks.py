@@ -5,6 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from solvers.formats.sheets import headers
+from solvers.formats.sheets.numbers import METRES
 from solvers.formats.sheets.table import Row
 from solvers.formats.sheets.vocabulary import YES
 from solvers.model.arrays import ints
@@ -13,6 +14,8 @@ ROOTS = {"long": 838, "short": 138}
 PREAMBLES, LONG_SEQUENCE = 64, 839
 SHIFTS = (0, 13, 15, 18, 22, 26, 32, 38, 46, 59, 76, 93, 119, 167, 279, 419)
 """Ncs for each zero-correlation setting, in the unrestricted set of long sequences."""
+SHIFT_A_KM, SPARE_SHIFT, WIDEST_KM = 7.0, 7.5, 120
+"""A radius without a unit is in km up to the last, and beyond that in metres."""
 MANY = 8
 """So many cells of NR, all on low roots, are no chance."""
 
@@ -42,9 +45,23 @@ def block_lengths(rows: Sequence[Row], usual: int, root_format: str) -> np.ndarr
             row.complain(None, f"how many roots does {kind} take? Give that in a column 'Root count'")
             length = None
         else:
-            length = usual if shift is None else -(-PREAMBLES // (LONG_SEQUENCE // shift if shift else 1))
+            length = usual if shift is None else _length(shift)
+        if shift is None and not row.has("root_count") and row.has("cell_radius") and _needed(row) > usual:
+            both = f"do {usual} roots reach as far as this cell's radius?"
+            row.complain("cell_radius", f"{both} Give its zeroCorrelationZoneConfig, or a column 'Root count'")
         lengths.append(length or usual)
     return ints(lengths)
+
+
+def _length(shift: int) -> int:
+    return -(-PREAMBLES // (LONG_SEQUENCE // shift if shift else 1))
+
+
+def _needed(row: Row) -> int:
+    """About how many roots a cell's radius calls for: the cyclic shift must outlast the way there and back."""
+    radius = float(row.real("cell_radius") or 0)
+    km = radius * METRES.get(row.unit("cell_radius"), 1 if radius > WIDEST_KM else 1000) / 1000
+    return _length(next((own for own in SHIFTS if own >= SHIFT_A_KM * km + SPARE_SHIFT), 0))
 
 
 def _shifts(rows: Sequence[Row]) -> list[int | None]:

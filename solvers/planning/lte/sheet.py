@@ -24,7 +24,7 @@ from solvers.planning.lte.carriers import LTE, NR, NUMBERED, PCIS, Carrier, read
 PLANNED = ("pci", "root")
 _COLUMNS = (
     *(*IDENTIFIERS, "azimuth", *OF_AN_ANTENNA, "reference_power", "neighbours", *NUMBERED, "band", "technology"),
-    *(*PLANNED, "root_count", "zero_correlation", "high_speed", "locked", "forbidden_pcis"),
+    *(*PLANNED, "root_count", "zero_correlation", "high_speed", "cell_radius", "locked", "forbidden_pcis"),
 )
 
 

@@ -103,6 +103,7 @@ def test_the_columns_tell_carrier_and_technology(tmp_path, titles, values, carri
         (("PCI,Root seq no", "1,1"), {}, "Did you mean 'root'"),
         (("PCI,RSI,Ncs", "1,1,13"), {}, "cyclic shifts, or their settings"),
         (("PCI,RSI,High Speed Flag", "1,1,HIGH_SPEED"), {}, "line 2.*how many roots does a high-speed cell take"),
+        (("PCI,RSI,Cell Radius", "1,1,15000", "2,20,15", "3,40,30000"), {}, "^[^\n]*line 4.*do 10 roots reach"),
         (("PCI,RSI", *(f"{600 + k},{k}" for k in range(8))), {}, "short sequences, or long ones"),
         (("PCI,RSI", "1,200"), {"root_format": "short"}, "line 2.*past the last short root"),
         (("PCI,BCCH", "1,1"), {}, "of GSM, by 'BCCH', or of LTE or NR, by 'PCI'"),
