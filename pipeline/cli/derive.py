@@ -74,7 +74,6 @@ def _facts(derived: "Derived") -> dict[str, Any]:
 
 
 def _print(derived: "Derived", facts: dict[str, Any], options: Namespace) -> None:
-
     print(derived.cells.description)
     notes = [f"{count:,} in the {band} MHz band" for band, count in facts["bands"].items() if len(facts["bands"]) > 1]
     remarks = {"all_round": "sending all round", "without_traffic": "with the average traffic, for lack of their own"}

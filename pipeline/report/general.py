@@ -18,6 +18,9 @@ from solvers.model.objectives import OBJECTIVES
 MOST_ROWS = 300
 MOST_VARIANTS = 16
 ALL_PAIRS_UP_TO = 4
+THREE_CRITERIA = (
+    "The best of the seeds. In the other tables, the digits of the objective are these three numbers in turn."
+)
 
 
 def attention(runs: pd.DataFrame) -> ReportTable:
@@ -79,33 +82,35 @@ def ranking(key: str, runs: pd.DataFrame) -> ReportTable:
     )
 
 
+def _best_of_seeds(runs: pd.DataFrame, metric: str) -> Iterator[tuple[Any, Any, pd.DataFrame, Any]]:
+    """Each case and variant, with its feasible runs that have this metric, and the best of those."""
+    for (case, variant), own in runs[runs.feasible & runs[metric].notna()].groupby(["case", "variant"], sort=False):
+        yield case, variant, own, own.loc[own.objective.idxmin()]
+
+
 def _levels(key: str, runs: pd.DataFrame) -> ReportTable:
     rows = []
-    for (case, variant), own in runs[runs.feasible & runs.level.notna()].groupby(["case", "variant"], sort=False):
-        best = own.loc[own.objective.idxmin()]
+    for case, variant, own, best in _best_of_seeds(runs, "level"):
         criteria = [int(best[name]) for name in ("level", "level_violations", "lower_violations")]
         rows.append([case, variant, *criteria, "yes" if own.level_proved.any() else "no"])
     head = columns("case", "variant", "level", "violations one level down", "violations below", "level proved least")
-    remark = "The best of the seeds. In the other tables, the digits of the objective are these three numbers in turn."
     return ReportTable(
         f"{key}-levels",
         f"{key}: levels by case",
         head,
         rows[:MOST_ROWS],
-        f"{remark} {_cut(len(rows))}",
+        f"{THREE_CRITERIA} {_cut(len(rows))}",
         budget_of(runs),
     )
 
 
 def _triples(key: str, runs: pd.DataFrame) -> ReportTable:
     rows, names = [], ("clashes", "shuffles", "changes")
-    for (case, variant), own in runs[runs.feasible & runs.shuffles.notna()].groupby(["case", "variant"], sort=False):
-        best = own.loc[own.objective.idxmin()]
+    for case, variant, _, best in _best_of_seeds(runs, "shuffles"):
         beside = {-1: "better", 0: "equal", 1: "worse"}.get(np.sign(best.objective - (best.best_known or np.nan)), "")
         rows.append([case, variant, *(int(best[name]) for name in names), beside])
     head = columns("case", "variant", *names, "beside the best published")
-    remark = "The best of the seeds. In the other tables, the digits of the objective are these three numbers in turn."
-    remark += f" What counts as a shuffle is our reading of the problem. {_cut(len(rows))}"
+    remark = f"{THREE_CRITERIA} What counts as a shuffle is our reading of the problem. {_cut(len(rows))}"
     return ReportTable(f"{key}-criteria", f"{key}: criteria by case", head, rows[:MOST_ROWS], remark, budget_of(runs))
 
 

@@ -10,7 +10,6 @@ from solvers.auto.feasibility import Feasibility
 from solvers.auto.problem import LinkProblem, Problem
 from solvers.exact.escalation import FIRST_EFFORT, conflict_in
 from solvers.model.links.checker import check_links
-from solvers.model.links.derived import hard_part
 from solvers.model.links.network import HARD, LinkNetwork, Preassigned
 from solvers.model.plan import UNASSIGNED, marks, matches
 from solvers.model.search import Search
@@ -22,7 +21,7 @@ from solvers.search.weighting.fewest_changes import send_back, usual_toll
 FIRST_SHARE, FIRST_WORK, WORK_A_LINK = 0.3, 0.02, 2e-4
 """The search before CP-SAT gets this share, and at most this work."""
 PROOF_SHARE, SIDE_PROOF_SHARE = 0.5, 0.2
-"""The second is for an instance whose objective the changes are, where proofs get no more than under any other."""
+"""The second is for an instance whose objective the changes are, where the search makes better use of the time."""
 
 
 class Changed(NamedTuple):
@@ -81,8 +80,8 @@ def least_changed(problem: LinkProblem, known: np.ndarray | None, search: Search
     problem.lowering = lowering = problem.lowering.keeping(old)
     plan, least, infeasible, attempt = fewest_changes(problem, old, search, 0, known, SIDE_PROOF_SHARE)
     if plan is None:
-        assert attempt is not None
-        return Found(attempt, None, conflict=conflict_in(hard_part(problem.links), infeasible, search))
+        assert attempt is not None and problem.rigid is not None
+        return Found(attempt, None, conflict=conflict_in(problem.rigid, infeasible, search))
     return Found(plan, lowering.network.old.changes(lowering.choice_of(plan)), bound=least)
 
 

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from solvers.model.arrays import ints, products, starts
+from solvers.model.arrays import columns, ints, products, starts
 from solvers.model.cells.network import CellNetwork, co_site_pairs
 from solvers.model.links.network import HARD, LinkNetwork, Pairs, Rule
 from solvers.search.flat_cells import flatten_cells
@@ -36,13 +36,12 @@ def as_links(network: CellNetwork) -> AsLinks:
     mine = np.repeat(np.arange(len(network.ids)), np.diff(flat.arc_start))
     arc, a, b, my_role, their_role = carrier_pairs(mine[ruled], flat.arcs.other[ruled])
     gap = flat.arcs.separation[ruled[arc], my_role, their_role]
-    rows = [np.column_stack(np.broadcast_arrays(a, b, Rule.AT_LEAST, gap, HARD, -1))[(a < b) & (gap > 0)]]
+    rows = [columns(a, b, Rule.AT_LEAST, gap, HARD, -1)[(a < b) & (gap > 0)]]
     relation, a, b, *_ = carrier_pairs(relations.victim, relations.other)
     damage = relations.damage.sum(axis=1)[relation]
     weight = ints(np.ceil(damage * (TOTAL_WEIGHT / (damage.sum() or 1))))
     for apart in (0, 1):
-        columns = np.broadcast_arrays(a, b, Rule.NOT, apart, weight[:, apart], relation)
-        rows.append(np.column_stack(columns)[weight[:, apart] > 0])
+        rows.append(columns(a, b, Rule.NOT, apart, weight[:, apart], relation)[weight[:, apart] > 0])
     table = np.vstack(rows)
     names = [
         name if count == 1 else f"{name} (carrier {rank})"

@@ -5,7 +5,7 @@ from collections import defaultdict
 import numpy as np
 
 from solvers.compiled.structs import Rows
-from solvers.model.arrays import ints, starts
+from solvers.model.arrays import columns, ints, starts
 from solvers.model.errors import require
 from solvers.model.links.criteria import ranks_among
 from solvers.model.links.network import HARD, LinkNetwork, Rule
@@ -109,8 +109,8 @@ class _Builder:
         """Marks the rules that count and join several variables. It notes those within one."""
         variables = self.variable_of[np.array(links)]
         within = (variables == variables[0]).all(axis=0) & (weight != 0)
-        columns = [variables[0], kind + 0 * weight, weight, *(self.place[own] for own in links), *details]
-        for variable, *rule in np.column_stack([column[within] for column in columns]).tolist():
+        fields = [variables[0], kind + 0 * weight, weight, *(self.place[own] for own in links), *details]
+        for variable, *rule in np.column_stack([column[within] for column in fields]).tolist():
             self._own[variable].append(tuple(rule))
         return ~within & (weight != 0)
 
@@ -171,9 +171,7 @@ class _Builder:
                 ]
         products = products.only(self._between(PRODUCT, products.weight, products.links, [products.gap]))
         begin = len(terms) + 3 * np.arange(len(products))
-        more = np.column_stack(
-            np.broadcast_arrays(PRODUCT, products.victim, begin, begin + 3, products.gap, products.weight)
-        )
+        more = columns(PRODUCT, products.victim, begin, begin + 3, products.gap, products.weight)
         kind, one, begin, end, gap, weight = np.vstack([ints(np.reshape(rows, (-1, 6))), more]).T
         factors = Term.rows(
             3 * len(products),

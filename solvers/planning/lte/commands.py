@@ -91,14 +91,10 @@ class LteSheet:
                 row.complain("id", "this cell is there twice")
         rows[0].table.finish()
         require(places, "the plan to keep is for another network")
-        old = Codes(
-            *(
-                np.where(name in rows[0].table.columns, UNASSIGNED, own)
-                for name, own in zip(PLANNED, today, strict=True)
-            )
-        )
+        old = Codes(*map(np.copy, today))
         for name, own, values in zip(PLANNED, old, given, strict=True):
             if name in rows[0].table.columns:
+                own[:] = UNASSIGNED
                 own[list(places)] = values[list(places.values())]
         return old
 

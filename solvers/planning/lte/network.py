@@ -72,7 +72,7 @@ class Network:
             f"{needed}, for {listed(names[cell] for cell in cells) if cells else 'all cells'}",
             f"the range of {flag}",
         ]
-        return lines + [f"locked: {listed(names[cell] for cell in locked)}" for _ in locked[:1]]
+        return [*lines, f"locked: {listed(names[cell] for cell in locked)}"] if locked else lines
 
 
 def pairs_in(matrix: csr_array, cells: CodeSheet) -> tuple[np.ndarray, np.ndarray]:
@@ -89,9 +89,11 @@ def network_of(given: Given[CodeSheet], assumed: Assumptions, progress: Progress
     is_counted, neighbours = any(counts) and given.measured is None, by_pair(dict.fromkeys(listed, 1), count)
     weights = guessed = csr_array((count, count))
     if given.without_list.any() or not (is_counted or given.measured):
-        layers = [cells.layer(number, assumed.mhz or USUAL_MHZ, assumed) for number in range(len(cells.carriers))]
-        stages = (f"estimating coverage on {carrier}" for carrier in cells.carriers)
-        coverage = joined([(own, cover(antennas, assumed, progress, next(stages))) for own, antennas in layers])
+        covered = []
+        for number, carrier in enumerate(cells.carriers):
+            members, antennas = cells.layer(number, assumed.mhz or USUAL_MHZ, assumed)
+            covered.append((members, cover(antennas, assumed, progress, f"estimating coverage on {carrier}")))
+        coverage = joined(covered)
         guessed = csr_array(around(coverage.touching, given.without_list) > 0).astype(float)
         weights = coverage.co_channel.multiply(coverage.co_channel >= assumed.least_share)
     if given.measured:
